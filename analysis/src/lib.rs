@@ -1,0 +1,1 @@
+//! Flow analysis of Scheme programs.

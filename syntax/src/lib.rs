@@ -1,0 +1,1 @@
+//! Reads Scheme text into a lossless tree.
