@@ -1,1 +1,6 @@
 //! Flow analysis of Scheme programs.
+
+mod builtins;
+mod core;
+mod domain;
+mod source_map;

@@ -1,0 +1,108 @@
+//! The language in which the table says what a builtin does to abstract values.
+
+use crate::domain::Kinds;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Effect {
+    /// Returns these values and changes no pair, vector or other container.
+    Returns(Flow),
+    /// Adds `value` to one part of the containers in `into`. The result is unspecified.
+    Stores { into: Flow, part: Part, value: Flow },
+    /// A test of one argument. It may be true only for `true_for`, and false only for `false_for`:
+    /// `pair?` is (`PAIR`, all but `PAIR`), `list?` is (`LIST`, all but `NULL`), `not` is (`FALSE`, all but `FALSE`).
+    Tests { true_for: Kinds, false_for: Kinds },
+    /// `eq?` and `eqv?`, or with `structural`, `equal?`.
+    Same { structural: bool },
+    /// A chain of comparisons, which holds for the listed orders of neighbours. With one argument it
+    /// is compared with zero (`zero?`, `positive?`, `negative?`) if `with_zero`.
+    Compares { less: bool, equal: bool, greater: bool, with_zero: bool },
+    /// An exact integer if every argument is one, else any number.
+    Arithmetic(Arithmetic),
+    /// A new container of this kind (`PAIR`, `VECTOR`, `VALUES`, `PROMISE`, `TABLE` or `CONDITION`) with
+    /// argument `n` in field `n`. `values` of one argument is that argument.
+    Makes(Kinds),
+    /// `list`.
+    List,
+    /// `vector-ref`.
+    VectorRef,
+    /// `vector-set!`.
+    VectorSet,
+    /// The prelude defines it, and each call site gets an analysis of its own.
+    Prelude,
+    Control(Control),
+}
+
+/// Which operation to fold small constants with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Other,
+}
+
+/// A set of values, in terms of the arguments.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Flow {
+    /// Any value of these kinds. For a container or procedure that means one we know nothing about.
+    /// With no kinds, the builtin never returns.
+    Any(Kinds),
+    /// Argument `n`, or nothing if there are fewer.
+    Argument(usize),
+    /// Argument `n`, or the other flow if there are fewer.
+    ArgumentOr(usize, &'static Flow),
+    /// Every argument from the `n`th on.
+    From(usize),
+    /// Every argument but the last.
+    Leading,
+    /// The last argument, or `()` if there is none.
+    Last,
+    Part(Part, &'static Flow),
+    /// The cars of these lists.
+    Elements(&'static Flow),
+    /// These values, and all that following cdrs reaches.
+    Tails(&'static Flow),
+    Only(Kinds, &'static Flow),
+    Either(&'static [Flow]),
+    /// A new proper list of these elements, perhaps empty.
+    ListOf(&'static Flow),
+    /// One or more new pairs that hold `elements` and end in `tail`. Nothing, if there are no elements.
+    Chain { elements: &'static Flow, tail: &'static Flow },
+    /// A new vector of any length that holds these.
+    VectorOf(&'static Flow),
+    /// The first flow if the second is not empty.
+    Provided(&'static Flow, &'static Flow),
+    /// Whatever `read` can make, but the end-of-file object.
+    Datum,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    /// Field `n` of a container of one kind: the car is `Field(PAIR, 0)`.
+    Field(Kinds, u32),
+    /// Any item of a vector.
+    Items,
+}
+
+/// Builtins that the engines treat themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Control {
+    // The machine's own transitions.
+    Apply,
+    CallWithValues,
+    /// `(%call/cc receiver)`: knows nothing of handlers or `dynamic-wind`. Its continuations take
+    /// exactly one value, which may hold several.
+    RawCallCc,
+    /// `(%marks)`: the enabled permissions, as an integer.
+    Marks,
+    /// `(%with-marks marks thunk)`.
+    WithMarks,
+    // The machine runs the prelude's definition of these, and the solver has a rule for each.
+    CallCc,
+    DynamicWind,
+    WithExceptionHandler,
+    Raise,
+    RaiseContinuable,
+    /// `exit`, which runs the outstanding `dynamic-wind` thunks.
+    Exit,
+}

@@ -1,0 +1,57 @@
+//! One table of the standard procedures: name, library, arity, doc line, abstract effect and concrete function.
+
+mod effect;
+
+pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
+
+use crate::domain::Kinds;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct BuiltinId(u16);
+
+pub(crate) struct Builtin {
+    /// Names that start with `%` are for the prelude and the expander; programs cannot see them.
+    pub(crate) name: &'static str,
+    /// The libraries that export it, such as `"scheme base"` or `"srfi 1"`. `"sicp"` stands for the names
+    /// that SICP and MIT Scheme users expect, and `"schemeflow base"` for the dialect's own.
+    pub(crate) libraries: &'static [&'static str],
+    /// As in `(substring string start [end])`.
+    pub(crate) signature: &'static str,
+    pub(crate) doc: &'static str,
+    /// The kinds that each argument must have for a call to succeed in any implementation.
+    pub(crate) parameters: &'static [Kinds],
+    pub(crate) required: usize,
+    /// The kinds of further arguments, if it takes any number.
+    pub(crate) rest: Option<Kinds>,
+    pub(crate) effect: Effect,
+    /// The arguments that it calls to make its own result, such as 0 for `apply` and 1 for `dynamic-wind`.
+    pub(crate) returns_from: &'static [usize],
+    /// It cannot fail once its arguments have the right kinds.
+    pub(crate) is_total: bool,
+}
+
+static TABLE: &[Builtin] = &[];
+
+impl BuiltinId {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        (0..TABLE.len() as u16).map(Self)
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::all().find(|id| id.get().name == name)
+    }
+
+    pub(crate) fn get(self) -> &'static Builtin {
+        &TABLE[usize::from(self.0)]
+    }
+}
+
+impl Builtin {
+    pub(crate) fn accepts(&self, count: usize) -> bool {
+        count >= self.required && (self.rest.is_some() || count <= self.parameters.len())
+    }
+
+    pub(crate) fn parameter(&self, index: usize) -> Option<Kinds> {
+        self.parameters.get(index).copied().or(self.rest)
+    }
+}

@@ -1,0 +1,258 @@
+//! The core language: what the expander makes and the engines read.
+//!
+//! It holds no positions, so an edit that only moves text yields an equal [`Program`] and no
+//! flow analysis runs again.
+
+mod ids;
+
+pub(crate) use ids::{Id, Table, dense_id};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use schemeflow_syntax::Number;
+use smol_str::SmolStr;
+
+use crate::builtins::BuiltinId;
+
+/// How deeply core expressions may nest, through lambdas too. Passes over the core recurse.
+pub(crate) const MAX_DEPTH: usize = 5_000;
+
+/// How many permission names one program may use: a set of them fits a small integer.
+pub(crate) const MAX_PERMISSIONS: usize = 62;
+
+dense_id!(ExprId, LambdaId, VarId, ConstantId, QuotedId, RecordTypeId, RecordProcedureId);
+
+/// A set of permissions: bit `n` stands for `Program::permissions[n]`.
+pub(crate) type Permissions = u64;
+
+/// A program with its libraries and the part of the prelude that it uses.
+///
+/// Expressions form a forest: each has one parent at most, and each lambda is made by one expression.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Program {
+    pub(crate) exprs: Table<ExprId, Expr>,
+    pub(crate) lambdas: Table<LambdaId, Lambda>,
+    pub(crate) variables: Table<VarId, Variable>,
+    pub(crate) constants: IndexSet<Constant, FxBuildHasher>,
+    pub(crate) quoted: Table<QuotedId, Quoted>,
+    pub(crate) record_types: Table<RecordTypeId, RecordType>,
+    pub(crate) record_procedures: Table<RecordProcedureId, RecordProcedure>,
+    /// Top-level forms in the order they run: the prelude's, the libraries', then the file's own.
+    /// A variable that no lambda, `Let` or `Letrec` binds is global.
+    pub(crate) forms: Vec<ExprId>,
+    /// How many of `forms` are the prelude's.
+    pub(crate) prelude_forms: usize,
+    /// Globals that unknown code can read, because the file is a library or module opened by itself.
+    pub(crate) exports: Vec<VarId>,
+    /// The prelude's definition of each builtin it defines and the program may use.
+    /// No expression makes these lambdas, and they refer to globals only.
+    pub(crate) implementations: FxHashMap<BuiltinId, LambdaId>,
+    pub(crate) permissions: Vec<SmolStr>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Expr {
+    Constant(ConstantId),
+    Quoted(QuotedId),
+    Variable(VarId),
+    Builtin(BuiltinId),
+    RecordProcedure(RecordProcedureId),
+    Lambda(LambdaId),
+    Call {
+        operator: ExprId,
+        operands: Box<[ExprId]>,
+    },
+    If {
+        test: ExprId,
+        then: ExprId,
+        otherwise: ExprId,
+    },
+    /// The first true value of two or more expressions, or the last value.
+    Or(Box<[ExprId]>),
+    /// Whether `key` is `eqv?` to one of the constants: the test of a `case` clause.
+    Matches {
+        key: ExprId,
+        constants: Box<[ConstantId]>,
+    },
+    /// One or more expressions.
+    Sequence(Box<[ExprId]>),
+    /// Evaluates every initialiser, then binds every variable.
+    Let {
+        variables: Box<[VarId]>,
+        inits: Box<[ExprId]>,
+        body: ExprId,
+    },
+    /// Binds variables that have no value until a `Define` inside `body` gives one.
+    Letrec {
+        variables: Box<[VarId]>,
+        body: ExprId,
+    },
+    /// Initialises a global or `Letrec` variable. A variable has one at most: a redefinition is a `Set`.
+    Define {
+        variable: VarId,
+        value: ExprId,
+    },
+    Set {
+        variable: VarId,
+        value: ExprId,
+        yields_old: bool,
+    },
+    /// Runs `body` with every permission but these denied.
+    Frame {
+        permissions: Permissions,
+        body: ExprId,
+    },
+    Grant {
+        permissions: Permissions,
+        body: ExprId,
+    },
+    /// Whether all of these are enabled on the current stack: the condition of a `test` form.
+    Permitted(Permissions),
+    Fail,
+    /// A memoised thunk for by-need code. The lambda has one clause and no parameters.
+    Suspend(LambdaId),
+    /// The value of the expression, forced if it is a thunk.
+    Demand(ExprId),
+    /// Code we cannot see. It may return anything, any number of times, call or change whatever
+    /// `reads` hold, and store anything in `assigns`.
+    Opaque {
+        reads: Box<[ExprId]>,
+        assigns: Box<[VarId]>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Lambda {
+    pub(crate) name: Option<SmolStr>,
+    /// One for `lambda`; any number for `case-lambda`, where the first that fits is taken.
+    pub(crate) clauses: Box<[Clause]>,
+    pub(crate) in_prelude: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Clause {
+    /// The required parameters, then the rest parameter if there is one.
+    pub(crate) parameters: Box<[VarId]>,
+    pub(crate) has_rest: bool,
+    pub(crate) body: ExprId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Variable {
+    pub(crate) name: SmolStr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Constant {
+    Boolean(bool),
+    Null,
+    Unspecified,
+    Number(Number),
+    Char(char),
+    String(Box<str>),
+    Symbol(SmolStr),
+    /// Another implementation's `#:name`.
+    Keyword(SmolStr),
+}
+
+/// A literal with structure. Cell 0 is the whole; cells refer to each other by index, and may form cycles.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Quoted {
+    pub(crate) cells: Box<[QuotedCell]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum QuotedCell {
+    Constant(ConstantId),
+    Pair(u32, u32),
+    Vector(Box<[u32]>),
+    Bytevector(Box<[u8]>),
+    /// Reader syntax that we do not know.
+    Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct RecordType {
+    pub(crate) name: SmolStr,
+    pub(crate) fields: Box<[SmolStr]>,
+    /// Defined inside a body, so each evaluation makes a distinct type.
+    pub(crate) is_local: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct RecordProcedure {
+    pub(crate) name: SmolStr,
+    pub(crate) record: RecordTypeId,
+    pub(crate) operation: RecordOperation,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum RecordOperation {
+    /// Argument `n` goes to the field with the `n`th index; other fields are unspecified.
+    Construct(Box<[u32]>),
+    Test,
+    Get(u32),
+    Set(u32),
+}
+
+impl Program {
+    pub(crate) fn intern(&mut self, constant: Constant) -> ConstantId {
+        ConstantId::new(self.constants.insert_full(constant).0)
+    }
+
+    pub(crate) fn constant(&self, id: ConstantId) -> &Constant {
+        &self.constants[id.index()]
+    }
+}
+
+impl Clause {
+    pub(crate) fn required(&self) -> usize {
+        self.parameters.len() - usize::from(self.has_rest)
+    }
+
+    pub(crate) fn accepts(&self, count: usize) -> bool {
+        count == self.required() || self.has_rest && count > self.required()
+    }
+}
+
+impl RecordOperation {
+    pub(crate) fn arity(&self) -> usize {
+        match self {
+            Self::Construct(fields) => fields.len(),
+            Self::Test | Self::Get(_) => 1,
+            Self::Set(_) => 2,
+        }
+    }
+}
+
+impl Expr {
+    /// The `index`th subexpression in evaluation order. Lambda bodies are not subexpressions.
+    pub(crate) fn child(&self, index: usize) -> Option<ExprId> {
+        match self {
+            Self::Call { operator, .. } if index == 0 => Some(*operator),
+            Self::Call { operands, .. } => operands.get(index - 1).copied(),
+            Self::If { test, then, otherwise } => [*test, *then, *otherwise].get(index).copied(),
+            Self::Or(items) | Self::Sequence(items) | Self::Opaque { reads: items, .. } => items.get(index).copied(),
+            Self::Let { inits, body, .. } => inits.get(index).copied().or((index == inits.len()).then_some(*body)),
+            Self::Matches { key: only, .. }
+            | Self::Letrec { body: only, .. }
+            | Self::Define { value: only, .. }
+            | Self::Set { value: only, .. }
+            | Self::Frame { body: only, .. }
+            | Self::Grant { body: only, .. }
+            | Self::Demand(only) => (index == 0).then_some(*only),
+            Self::Constant(_)
+            | Self::Quoted(_)
+            | Self::Variable(_)
+            | Self::Builtin(_)
+            | Self::RecordProcedure(_)
+            | Self::Lambda(_)
+            | Self::Permitted(_)
+            | Self::Fail
+            | Self::Suspend(_) => None,
+        }
+    }
+
+    pub(crate) fn children(&self) -> impl Iterator<Item = ExprId> {
+        (0..).map_while(|index| self.child(index))
+    }
+}
