@@ -1,1 +1,23 @@
-//! Reads Scheme text into a lossless tree.
+//! The Scheme reader: text to a lossless tree ([`parse`]), and that tree to position-free data ([`read`]).
+//!
+//! Reading never fails and never recurses. This crate knows nothing of salsa, LSP or what forms mean.
+
+mod atom;
+mod datum;
+mod kind;
+mod lexer;
+mod number;
+mod parser;
+mod reader;
+mod tree;
+mod write;
+
+pub use datum::{Datum, Forms, NodeId, Spans};
+pub use kind::{Scheme, SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
+pub use lexer::datum_end;
+pub use number::{MAX_EXACT_EXPONENT, MAX_NUMBER_LENGTH, Number, parse_number};
+pub use parser::{MAX_ERRORS, MAX_NESTING, parse};
+pub use reader::read;
+pub use rowan::{TextRange, TextSize};
+pub use tree::{Parse, SyntaxError};
+pub use write::{write_char, write_string, write_symbol};

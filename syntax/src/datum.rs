@@ -1,0 +1,101 @@
+//! Data without positions, and the positions beside them.
+
+use rowan::{TextRange, TextSize};
+use smol_str::SmolStr;
+
+use crate::Number;
+
+/// A datum of one file. Ids are dense and in preorder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Datum {
+    Boolean(bool),
+    Number(Number),
+    Char(char),
+    String(Box<str>),
+    Symbol(SmolStr),
+    /// `#:key`, without the `#:`.
+    Keyword(SmolStr),
+    Bytevector(Box<[u8]>),
+    List(Box<[NodeId]>),
+    /// At least one element, and a tail that is a list only if it carries a label.
+    Dotted(Box<[NodeId]>, NodeId),
+    Vector(Box<[NodeId]>),
+    /// `#0#`: the labelled datum, which may enclose this one and is never itself a reference.
+    Reference(NodeId),
+    /// `#!optional`, `#!eof` and the like, without the `#!`.
+    Directive(SmolStr),
+    /// Broken syntax, or that of another implementation.
+    Opaque,
+}
+
+/// The data of a file. An edit to whitespace or comments gives an equal value.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Forms {
+    pub(crate) data: Vec<Datum>,
+    pub(crate) top_level: Vec<NodeId>,
+    /// Sorted.
+    pub(crate) broken: Vec<NodeId>,
+    pub(crate) lang: Option<SmolStr>,
+}
+
+impl Forms {
+    pub fn top_level(&self) -> &[NodeId] {
+        &self.top_level
+    }
+
+    /// The number of data at every depth.
+    pub fn len(&self) -> usize {
+        self.data.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.data.is_empty()
+    }
+
+    pub fn get(&self, id: NodeId) -> &Datum {
+        &self.data[id.0 as usize]
+    }
+
+    /// The name on the `#lang` line.
+    pub fn lang(&self) -> Option<&str> {
+        self.lang.as_deref()
+    }
+
+    /// Whether a top-level form is unclosed or holds a syntax error. It still has its best-effort content.
+    pub fn is_broken(&self, top_level: NodeId) -> bool {
+        self.broken.binary_search(&top_level).is_ok()
+    }
+}
+
+/// Where each datum of a [`Forms`] is written.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Spans {
+    pub(crate) ranges: Vec<TextRange>,
+    /// A top-level form is its own parent.
+    pub(crate) parents: Vec<NodeId>,
+}
+
+impl Spans {
+    pub fn range(&self, id: NodeId) -> TextRange {
+        self.ranges[id.0 as usize]
+    }
+
+    /// The list or vector that directly holds `id`.
+    pub fn parent(&self, id: NodeId) -> Option<NodeId> {
+        Some(self.parents[id.0 as usize]).filter(|&parent| parent != id)
+    }
+
+    /// The data that contain `offset`, outermost first. A datum does not contain its end.
+    pub fn path_at(&self, offset: TextSize) -> Vec<NodeId> {
+        let started = self.ranges.partition_point(|range| range.start() <= offset);
+        let last_started = started.checked_sub(1).map(|index| NodeId(index as u32));
+        let mut path: Vec<NodeId> = std::iter::successors(last_started, |&id| self.parent(id))
+            .filter(|&id| self.range(id).contains(offset))
+            .collect();
+        path.reverse();
+        path
+    }
+}

@@ -1,0 +1,379 @@
+//! Text to tokens. Every byte lands in exactly one token; [`crate::atom`] decodes what is inside them.
+
+use crate::SyntaxKind::{self, *};
+use crate::atom;
+use crate::number::{MAX_NUMBER_LENGTH, parse_number};
+
+/// What is wrong with a token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    UnclosedString,
+    UnclosedComment,
+    UnclosedSymbol,
+    LoneBar,
+    CurlyQuote,
+    OddSpace,
+    ControlCharacter,
+    BadNumber,
+    LongNumber,
+    UnknownCharacter,
+    UnknownHash,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Token {
+    pub(crate) kind: SyntaxKind,
+    pub(crate) flaw: Option<Flaw>,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+const FLAGS: [&str; 7] =
+    ["fold-case", "no-fold-case", "r6rs", "r7rs", "chezscheme", "curly-infix", "curly-infix-and-bracket-lists"];
+const UNIFORM_VECTORS: [&str; 11] = ["s8", "u16", "s16", "u32", "s32", "u64", "s64", "f32", "f64", "c32", "c64"];
+
+/// The bytes that can continue an atom with no further thought.
+const PLAIN: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = b'!';
+    while byte <= b'~' {
+        table[byte as usize] = !matches!(byte, b'(' | b')' | b'[' | b']' | b'"' | b';' | b'|' | b'\\');
+        byte += 1;
+    }
+    table
+};
+
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+pub(crate) fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+/// Spaces that arrive by pasting from a web page, and that look like an ordinary one or like nothing.
+fn is_odd_space(c: char) -> bool {
+    !c.is_ascii() && (c.is_whitespace() || c == '\u{200b}')
+}
+
+/// Whether `c` ends a symbol or number.
+pub(crate) fn is_delimiter(c: char) -> bool {
+    matches!(c, ' ' | '(' | ')' | '[' | ']' | '"' | ';' | '“' | '”' | BYTE_ORDER_MARK)
+        || c.is_ascii_control()
+        || is_odd_space(c)
+}
+
+pub(crate) fn starts_line(text: &str, offset: usize) -> bool {
+    let before = &text[..offset];
+    before.bytes().next_back().is_none_or(is_line_end) || before.ends_with(BYTE_ORDER_MARK)
+}
+
+type Lexed = (SyntaxKind, Option<Flaw>);
+
+pub(crate) struct Lexer<'a> {
+    text: &'a str,
+    position: usize,
+    /// End a string at a `(` in column 0: for texts known to lack a closing quote.
+    recover_strings: bool,
+    /// Keeps the searches for `!#` linear.
+    no_script_comment_end: bool,
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = Token;
+
+    fn next(&mut self) -> Option<Token> {
+        let start = self.position;
+        let (kind, flaw) = match self.peek(0)? {
+            byte if is_blank(byte) => {
+                self.skip_while(is_blank);
+                (Whitespace, None)
+            }
+            b'(' | b'[' => self.take(1, Open),
+            b')' | b']' => self.take(1, Close),
+            b';' => self.rest_of_line(LineComment),
+            b',' if self.peek(1) == Some(b'@') => self.take(2, Prefix),
+            b'\'' | b'`' | b',' => self.take(1, Prefix),
+            b'"' => self.string(),
+            b'#' => self.hash(),
+            b'!'..=b'~' => self.symbol_or_number(),
+            _ => self.unusual(),
+        };
+        Some(Token { kind, flaw, start: start as u32, end: self.position as u32 })
+    }
+}
+
+impl<'a> Lexer<'a> {
+    pub(crate) fn new(text: &'a str, recover_strings: bool) -> Self {
+        Self { text, position: 0, recover_strings, no_script_comment_end: false }
+    }
+
+    fn peek(&self, ahead: usize) -> Option<u8> {
+        self.text.as_bytes().get(self.position + ahead).copied()
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    fn take(&mut self, length: usize, kind: SyntaxKind) -> Lexed {
+        self.position += length;
+        (kind, None)
+    }
+
+    fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
+        let rest = &self.text.as_bytes()[self.position..];
+        self.position += rest.iter().position(|&byte| !wanted(byte)).unwrap_or(rest.len());
+    }
+
+    fn skip_char(&mut self) {
+        self.position += self.rest().chars().next().map_or(0, char::len_utf8);
+    }
+
+    fn rest_of_line(&mut self, kind: SyntaxKind) -> Lexed {
+        self.skip_while(|byte| !is_line_end(byte));
+        (kind, None)
+    }
+
+    /// Skips to the next delimiter, giving bars no meaning.
+    fn skip_word(&mut self) {
+        let rest = self.rest();
+        self.position += rest.find(is_delimiter).unwrap_or(rest.len());
+    }
+
+    /// A token that starts with a control or non-ASCII character.
+    fn unusual(&mut self) -> Lexed {
+        let first = self.rest().chars().next().unwrap_or_default();
+        if !is_delimiter(first) && !matches!(first, '‘' | '’') {
+            return self.symbol_or_number();
+        }
+        self.skip_char();
+        match first {
+            BYTE_ORDER_MARK => (Whitespace, None),
+            '‘' | '’' => (Prefix, Some(Flaw::CurlyQuote)),
+            '“' | '”' => {
+                let rest = self.rest();
+                let stop = rest.char_indices().find(|(_, c)| matches!(c, '“' | '”' | '"' | '\n' | '\r'));
+                if let Some((index, quote @ ('“' | '”' | '"'))) = stop {
+                    self.position += index + quote.len_utf8();
+                }
+                (Opaque, Some(Flaw::CurlyQuote))
+            }
+            _ if is_odd_space(first) => (Whitespace, Some(Flaw::OddSpace)),
+            _ => {
+                self.skip_while(|byte| byte.is_ascii_control() && !is_blank(byte));
+                (Whitespace, Some(Flaw::ControlCharacter))
+            }
+        }
+    }
+
+    fn string(&mut self) -> Lexed {
+        let start = self.position;
+        self.position += 1;
+        while let Some(byte) = self.peek(0) {
+            if self.recover_strings && is_line_end(byte) && self.peek(1) == Some(b'(') {
+                break;
+            }
+            self.position += 1;
+            match byte {
+                b'"' => return (String, None),
+                b'\\' => self.skip_char(),
+                _ => {}
+            }
+        }
+        self.position = start + self.text[start..self.position].trim_ascii_end().len();
+        (Opaque, Some(Flaw::UnclosedString))
+    }
+
+    fn symbol_or_number(&mut self) -> Lexed {
+        let start = self.position;
+        let flaw = self.skip_symbol();
+        let word = &self.text[start..self.position];
+        match word.as_bytes() {
+            b"." => (Dot, None),
+            [b'0'..=b'9', ..] | [b'+' | b'-' | b'.', b'0'..=b'9', ..] if word.len() > MAX_NUMBER_LENGTH => {
+                (Opaque, Some(Flaw::LongNumber))
+            }
+            [b'0'..=b'9' | b'+' | b'-' | b'.', ..] if parse_number(word, 10).is_some() => (Number, None),
+            _ => (Symbol, flaw),
+        }
+    }
+
+    fn skip_symbol(&mut self) -> Option<Flaw> {
+        let mut flaw = None;
+        loop {
+            self.skip_while(|byte| PLAIN[usize::from(byte)]);
+            match self.peek(0) {
+                Some(b'|') => match atom::barred_length(self.rest()) {
+                    Some(length) => self.position += length,
+                    None => {
+                        self.position += 1;
+                        flaw = Some(Flaw::LoneBar);
+                    }
+                },
+                Some(b'\\') => self.position += atom::backslash_length(self.rest()),
+                Some(0x80..) if !self.rest().starts_with(is_delimiter) => self.skip_char(),
+                _ => return flaw,
+            }
+        }
+    }
+
+    fn hash(&mut self) -> Lexed {
+        match self.peek(1) {
+            Some(b'(') => self.take(2, VectorOpen),
+            Some(b';') => self.take(2, DatumCommentStart),
+            Some(b',') if self.peek(2) == Some(b'@') => self.take(3, Prefix),
+            Some(b'\'' | b'`' | b',') => self.take(2, Prefix),
+            Some(b'|') => self.block_comment(),
+            Some(b'!') => self.bang(),
+            Some(b'\\') => self.character(),
+            Some(b'{') => self.braced_symbol(),
+            Some(b':') => {
+                self.position += 2;
+                (Keyword, self.skip_symbol())
+            }
+            _ => self.label().unwrap_or_else(|| self.hash_word()),
+        }
+    }
+
+    fn block_comment(&mut self) -> Lexed {
+        let mut depth = 0usize;
+        while let Some(byte) = self.peek(0) {
+            match (byte, self.peek(1)) {
+                (b'#', Some(b'|')) => depth += 1,
+                (b'|', Some(b'#')) if depth == 1 => return self.take(2, BlockComment),
+                (b'|', Some(b'#')) => depth -= 1,
+                _ => {
+                    self.position += 1;
+                    continue;
+                }
+            }
+            self.position += 2;
+        }
+        (BlockComment, Some(Flaw::UnclosedComment))
+    }
+
+    fn bang(&mut self) -> Lexed {
+        let start = self.position;
+        if self.peek(2).is_some_and(|byte| byte.is_ascii_alphabetic()) {
+            self.skip_word();
+            let name = &self.text[start + 2..self.position];
+            return (if FLAGS.iter().any(|flag| flag.eq_ignore_ascii_case(name)) { Flag } else { Directive }, None);
+        }
+        if !self.no_script_comment_end {
+            let body = &self.rest()[2..];
+            let ends_word = |end: &usize| body.as_bytes().get(*end).is_none_or(|&byte| is_blank(byte));
+            match body.match_indices("!#").map(|(index, _)| index + 2).find(ends_word) {
+                Some(end) => return self.take(2 + end, BlockComment),
+                None => self.no_script_comment_end = true,
+            }
+        }
+        if self.text[..start].chars().all(|c| c == BYTE_ORDER_MARK) {
+            return self.rest_of_line(Shebang);
+        }
+        self.skip_word();
+        (Opaque, Some(Flaw::UnknownHash))
+    }
+
+    fn character(&mut self) -> Lexed {
+        let start = self.position;
+        self.position += 2;
+        let stands_alone = self.rest().starts_with(is_delimiter);
+        self.skip_char();
+        if !stands_alone {
+            self.skip_word();
+        }
+        match atom::character(&self.text[start..self.position]) {
+            Some(_) => (Char, None),
+            None => (Opaque, Some(Flaw::UnknownCharacter)),
+        }
+    }
+
+    /// Guile's `#{a symbol}#`.
+    fn braced_symbol(&mut self) -> Lexed {
+        self.position += 2;
+        while self.peek(0).is_some_and(|byte| !is_line_end(byte)) {
+            if self.peek(0) == Some(b'}') && self.peek(1) == Some(b'#') {
+                return self.take(2, Symbol);
+            }
+            self.position += 1;
+        }
+        (Opaque, Some(Flaw::UnclosedSymbol))
+    }
+
+    fn label(&mut self) -> Option<Lexed> {
+        let digits = self.rest().bytes().skip(1).take_while(u8::is_ascii_digit).count();
+        match self.peek(1 + digits).filter(|_| digits > 0)? {
+            b'=' => Some(self.take(digits + 2, Label)),
+            b'#' => Some(self.take(digits + 2, LabelReference)),
+            _ => None,
+        }
+    }
+
+    fn hash_word(&mut self) -> Lexed {
+        let start = self.position;
+        self.skip_word();
+        let word = &self.text[start..self.position];
+        let name = &word[1..];
+        let is_one_of = |names: &[&str]| names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        let next = self.peek(0);
+        if is_one_of(&["t", "f", "true", "false"]) {
+            (Boolean, None)
+        } else if name == "nil" {
+            (Opaque, None)
+        } else if name == "lang" && next == Some(b' ') {
+            self.skip_while(|byte| byte == b' ');
+            self.skip_word();
+            (LangLine, None)
+        } else if parse_number(word, 10).is_some() {
+            (Number, None)
+        } else if next == Some(b'(') && is_one_of(&["u8", "vu8"]) {
+            self.take(1, BytevectorOpen)
+        } else if matches!(next, Some(b'(' | b'[')) {
+            self.position += 1;
+            (ForeignOpen, (!is_one_of(&UNIFORM_VECTORS)).then_some(Flaw::UnknownHash))
+        } else if next == Some(b'"') {
+            (Opaque, self.string().1.or(Some(Flaw::UnknownHash)))
+        } else if let [b'b' | b'o' | b'd' | b'x' | b'e' | b'i', b'0'..=b'9' | b'#' | b'+' | b'-' | b'.', ..] =
+            name.to_ascii_lowercase().as_bytes()
+        {
+            (Opaque, Some(Flaw::BadNumber))
+        } else {
+            (Opaque, Some(Flaw::UnknownHash))
+        }
+    }
+}
+
+/// Finds the token that completes a datum, in constant space.
+#[derive(Default)]
+pub(crate) struct DatumScanner {
+    depth: usize,
+    commented_out: usize,
+}
+
+impl DatumScanner {
+    pub(crate) fn is_inside_list(&self) -> bool {
+        self.depth > 0
+    }
+
+    pub(crate) fn ends_with(&mut self, kind: SyntaxKind) -> bool {
+        match kind {
+            _ if kind.is_open() => self.depth += 1,
+            Close if self.depth > 1 => self.depth -= 1,
+            Prefix | Label => {}
+            _ if kind.is_trivia() || (self.depth > 0 && kind != Close) => {}
+            DatumCommentStart => self.commented_out += 1,
+            _ if self.commented_out == 0 => return true,
+            _ => *self = Self { depth: 0, commented_out: self.commented_out - 1 },
+        }
+        false
+    }
+}
+
+/// The length in bytes through the first whole datum, or `None` if the text ends first. The rest is not scanned.
+pub fn datum_end(text: &str) -> Option<usize> {
+    let mut scanner = DatumScanner::default();
+    let last = Lexer::new(text, false).find(|token| scanner.ends_with(token.kind))?;
+    (last.flaw != Some(Flaw::UnclosedString)).then_some(last.end as usize)
+}

@@ -1,0 +1,46 @@
+//! Written forms that read back as the same value and hold no control characters.
+
+use crate::atom::STANDARD_CHARACTER_NAMES;
+use crate::lexer::is_delimiter;
+use crate::parse_number;
+
+/// A symbol as `write` prints it, between bars when it needs them.
+pub fn write_symbol(name: &str) -> String {
+    let needs_bars = matches!(name, "" | ".")
+        || name.starts_with(['#', '‘', '’'])
+        || name.contains(|c: char| is_delimiter(c) || c.is_control() || matches!(c, '|' | '\\' | '\'' | '`' | ','))
+        || parse_number(name, 10).is_some();
+    if needs_bars { enclose(name, '|') } else { name.to_owned() }
+}
+
+/// A character as `write` prints it.
+pub fn write_char(value: char) -> String {
+    match STANDARD_CHARACTER_NAMES.iter().find(|(_, named)| *named == value) {
+        Some((name, _)) => format!("#\\{name}"),
+        None if value.is_control() || value.is_whitespace() => format!("#\\x{:x}", u32::from(value)),
+        None => format!("#\\{value}"),
+    }
+}
+
+/// A string as `write` prints it.
+pub fn write_string(value: &str) -> String {
+    enclose(value, '"')
+}
+
+fn enclose(text: &str, quote: char) -> String {
+    let mut written = String::from(quote);
+    for c in text.chars() {
+        match c {
+            '\x07' => written.push_str("\\a"),
+            '\x08' => written.push_str("\\b"),
+            '\n' => written.push_str("\\n"),
+            '\r' => written.push_str("\\r"),
+            '\t' => written.push_str("\\t"),
+            _ if c == quote || c == '\\' => written.extend(['\\', c]),
+            _ if c.is_control() => written.push_str(&format!("\\x{:x};", u32::from(c))),
+            _ => written.push(c),
+        }
+    }
+    written.push(quote);
+    written
+}
