@@ -69,6 +69,10 @@ pub(crate) fn starts_line(text: &str, offset: usize) -> bool {
     before.bytes().next_back().is_none_or(is_line_end) || before.ends_with(BYTE_ORDER_MARK)
 }
 
+pub(crate) fn is_unclosed_string(token: &str) -> bool {
+    Lexer::new(token, false).next().is_some_and(|token| token.flaw == Some(Flaw::UnclosedString))
+}
+
 type Lexed = (SyntaxKind, Option<Flaw>);
 
 pub(crate) struct Lexer<'a> {

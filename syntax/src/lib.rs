@@ -4,18 +4,22 @@
 
 mod atom;
 mod datum;
+mod indent;
 mod kind;
 mod lexer;
 mod number;
+mod outline;
 mod parser;
 mod reader;
 mod tree;
 mod write;
 
 pub use datum::{Datum, Forms, NodeId, Spans};
+pub use indent::{IndentEdit, MAX_INDENT, reindent, reindent_line, reindent_range};
 pub use kind::{Scheme, SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
 pub use lexer::datum_end;
 pub use number::{MAX_EXACT_EXPONENT, MAX_NUMBER_LENGTH, Number, parse_number};
+pub use outline::{Fold, folding_ranges, selection_ranges};
 pub use parser::{MAX_ERRORS, MAX_NESTING, parse};
 pub use reader::read;
 pub use rowan::{TextRange, TextSize};

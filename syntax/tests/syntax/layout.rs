@@ -1,0 +1,92 @@
+use schemeflow_syntax::{
+    IndentEdit, TextRange, folding_ranges, parse, reindent, reindent_line, reindent_range, selection_ranges,
+};
+
+pub(crate) fn apply(text: &str, edits: &[IndentEdit]) -> String {
+    let mut text = text.to_owned();
+    for edit in edits.iter().rev() {
+        text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.new_text());
+    }
+    text
+}
+
+const CONVENTIONAL: &str = "\
+(define (walk tree
+              visit)
+  ;; A comment.
+  (let loop ((tree tree)
+             (seen '(a b
+                     c)))
+    (cond ((null? tree) ; A remark
+                        ; that goes on.
+           seen)
+          (else
+           (if (pair? tree)
+               (loop (cdr tree)
+                     seen)
+               #(1
+                 2))))))
+
+(do ((i 0 (+ i 1)))
+    ((= i 3))
+  (call-with-port port
+    (λ (p)
+      (display
+       i))))
+(let
+    ((x 1))
+  (表示 #;skipped x
+                  y))
+";
+
+#[test]
+fn indentation_is_conventional() {
+    for (indent, line_end) in [("", "\n"), ("\t ", "\r\n"), (" ", "\r")] {
+        let messy: String = CONVENTIONAL.lines().map(|line| format!("{indent}{}{line_end}", line.trim())).collect();
+        assert_eq!(apply(&messy, &reindent(&parse(&messy))), CONVENTIONAL.replace('\n', line_end));
+    }
+}
+
+#[test]
+fn strings_block_comments_and_headings_are_left_alone() {
+    assert_eq!(reindent(&parse("(f \"a\n b\" #|\n c |#\n;;; d\n\x0c\n   e)")), []);
+}
+
+#[test]
+fn a_range_changes_only_its_lines() {
+    let text = "(begin\n(f a\nb)\nc)";
+    let edits = reindent_range(&parse(text), TextRange::new(9.into(), 15.into()));
+    assert_eq!(apply(text, &edits), "(begin\n  (f a\n     b)\nc)");
+}
+
+#[test]
+fn the_line_after_enter_is_indented() {
+    let cases = [
+        ("(define (f)\n$)", 2),
+        ("(define (f)\n  (if a\n$", 6),
+        ("(let ((a 1)\r\n$\r\n(next)", 6),
+        ("(f a)\n    $", 0),
+    ];
+    for (marked, width) in cases {
+        let offset = marked.find('$').unwrap() as u32;
+        let edit = reindent_line(&parse(&marked.replace('$', "")), offset.into());
+        assert_eq!(edit.map(|edit| edit.width), Some(width), "{marked}");
+    }
+    assert_eq!(reindent_line(&parse("(f \"a\n\")"), 6.into()), None);
+}
+
+#[test]
+fn folds_cover_forms_and_runs_of_comments() {
+    let text = ";; a\n;; b\n\n;; c\n(f (g ; d\n ; e\n x)\n '(h\n i))\n#|\n|#";
+    let folds: Vec<_> = folding_ranges(&parse(text)).iter().map(|fold| (&text[fold.range], fold.is_comment)).collect();
+    let form = "(f (g ; d\n ; e\n x)\n '(h\n i))";
+    assert_eq!(folds, [(";; a\n;; b", true), (form, false), ("'(h\n i)", false), ("#|\n|#", true)]);
+}
+
+#[test]
+fn selection_grows_by_datum() {
+    let text = "(f '(a bc)) x";
+    let selected: Vec<_> = selection_ranges(&parse(text), 9.into()).into_iter().map(|range| &text[range]).collect();
+    assert_eq!(selected, ["bc", "(a bc)", "'(a bc)", "(f '(a bc))", text]);
+    assert_eq!(selection_ranges(&parse(""), 5.into()), [TextRange::default()]);
+}
