@@ -3,4 +3,6 @@
 mod builtins;
 mod core;
 mod domain;
+mod expand;
+mod finding;
 mod source_map;

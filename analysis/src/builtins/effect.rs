@@ -7,15 +7,29 @@ pub(crate) enum Effect {
     /// Returns these values and changes no pair, vector or other container.
     Returns(Flow),
     /// Adds `value` to one part of the containers in `into`. The result is unspecified.
-    Stores { into: Flow, part: Part, value: Flow },
+    Stores {
+        into: Flow,
+        part: Part,
+        value: Flow,
+    },
     /// A test of one argument. It may be true only for `true_for`, and false only for `false_for`:
     /// `pair?` is (`PAIR`, all but `PAIR`), `list?` is (`LIST`, all but `NULL`), `not` is (`FALSE`, all but `FALSE`).
-    Tests { true_for: Kinds, false_for: Kinds },
+    Tests {
+        true_for: Kinds,
+        false_for: Kinds,
+    },
     /// `eq?` and `eqv?`, or with `structural`, `equal?`.
-    Same { structural: bool },
+    Same {
+        structural: bool,
+    },
     /// A chain of comparisons, which holds for the listed orders of neighbours. With one argument it
     /// is compared with zero (`zero?`, `positive?`, `negative?`) if `with_zero`.
-    Compares { less: bool, equal: bool, greater: bool, with_zero: bool },
+    Compares {
+        less: bool,
+        equal: bool,
+        greater: bool,
+        with_zero: bool,
+    },
     /// An exact integer if every argument is one, else any number.
     Arithmetic(Arithmetic),
     /// A new container of this kind (`PAIR`, `VECTOR`, `VALUES`, `PROMISE`, `TABLE` or `CONDITION`) with
@@ -67,7 +81,10 @@ pub(crate) enum Flow {
     /// A new proper list of these elements, perhaps empty.
     ListOf(&'static Flow),
     /// One or more new pairs that hold `elements` and end in `tail`. Nothing, if there are no elements.
-    Chain { elements: &'static Flow, tail: &'static Flow },
+    Chain {
+        elements: &'static Flow,
+        tail: &'static Flow,
+    },
     /// A new vector of any length that holds these.
     VectorOf(&'static Flow),
     /// The first flow if the second is not empty.

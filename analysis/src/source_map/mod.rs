@@ -23,7 +23,10 @@ pub(crate) enum Origin {
     /// expression only. Several expressions share a node when a macro copies it.
     Written(Node),
     /// A user macro's template wrote it, for the outermost use `used_at`.
-    Template { written: Node, used_at: Node },
+    Template {
+        written: Node,
+        used_at: Node,
+    },
     /// The expander made it for this form.
     Derived(Node),
     Prelude,

@@ -1,0 +1,106 @@
+//! What every identifier means, for the features that go by name and need no flow analysis.
+
+use smol_str::SmolStr;
+
+use super::Keyword;
+use crate::builtins::BuiltinId;
+use crate::core::{Table, dense_id};
+use crate::source_map::Node;
+
+dense_id!(BindingId, ScopeId);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Names {
+    pub(crate) bindings: Table<BindingId, Binding>,
+    /// In no useful order. An identifier that a macro copies occurs once for each copy.
+    pub(crate) occurrences: Vec<Occurrence>,
+    /// An enclosing scope comes before those inside it.
+    pub(crate) scopes: Table<ScopeId, Scope>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Binding {
+    pub(crate) name: SmolStr,
+    pub(crate) kind: BindingKind,
+    /// The binding identifier. It tells a binding from others across expansions, and across a macro's copies.
+    pub(crate) site: Option<Node>,
+    /// The definition that holds `site`, if it is not a parameter or a `let` variable.
+    pub(crate) definition: Option<Node>,
+    pub(crate) alias: Option<Alias>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BindingKind {
+    Variable,
+    /// A variable that is defined as a lambda or by `define-record-type`.
+    Procedure,
+    Parameter,
+    Macro,
+    PatternVariable,
+    RecordType,
+    Field,
+    Builtin(BuiltinId),
+    /// A standard value that is not in the table of procedures, with its description.
+    StandardValue(&'static str),
+    Keyword(Keyword),
+    /// Unbound, or bound by code that we cannot see.
+    Unknown,
+}
+
+/// How an import or export gave another name to a binding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Alias {
+    Prefixed(BindingId),
+    Renamed(BindingId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Occurrence {
+    pub(crate) node: Node,
+    pub(crate) binding: BindingId,
+    pub(crate) role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    Definition,
+    Assignment,
+    Use,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Scope {
+    pub(crate) parent: Option<ScopeId>,
+    /// The form it spans. The top level of the root file and the standard scopes have none.
+    pub(crate) form: Option<Node>,
+    /// It starts where this part of the form ends, as the body of a `let` does after its bindings.
+    pub(crate) after: Option<Node>,
+    /// The bindings that a user can name here: not those that a macro generates.
+    pub(crate) bindings: Vec<BindingId>,
+}
+
+impl Names {
+    /// The root file's top level.
+    pub(crate) const ROOT: ScopeId = ScopeId(0);
+
+    /// The binding as first defined, through every `prefix` and `rename`.
+    pub(crate) fn origin(&self, mut id: BindingId) -> BindingId {
+        while let Some(Alias::Prefixed(of) | Alias::Renamed(of)) = self.bindings[id].alias {
+            id = of;
+        }
+        id
+    }
+
+    /// The binding whose name this one's ends with: through `prefix`, but not through `rename`.
+    pub(crate) fn spelling(&self, mut id: BindingId) -> BindingId {
+        while let Some(Alias::Prefixed(of)) = self.bindings[id].alias {
+            id = of;
+        }
+        id
+    }
+
+    /// What the identifier at `node` means. There is more than one answer only where a macro copies it.
+    pub(crate) fn at(&self, node: Node) -> impl Iterator<Item = &Occurrence> {
+        self.occurrences.iter().filter(move |occurrence| occurrence.node == node)
+    }
+}

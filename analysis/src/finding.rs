@@ -1,0 +1,132 @@
+//! What the expander and the flow analysis report, before it has positions.
+
+use smol_str::SmolStr;
+
+use crate::source_map::Node;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Code {
+    SyntaxError,
+    UnboundVariable,
+    UnreachableBranch,
+    UnreachableCode,
+    PermissionDenied,
+    PermissionMayBeDenied,
+    WrongArity,
+    NotAProcedure,
+    WrongType,
+    UncaughtException,
+    NeverForced,
+    UnusedVariable,
+}
+
+/// Ordered from the most severe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    Error,
+    Warning,
+    Information,
+    Hint,
+}
+
+/// A diagnostic on the data from `first` to `last`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Finding {
+    pub(crate) code: Code,
+    pub(crate) severity: Severity,
+    pub(crate) first: Node,
+    pub(crate) last: Node,
+    pub(crate) message: String,
+    pub(crate) related: Vec<(Node, String)>,
+    pub(crate) fix: Option<Fix>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Fix {
+    ReplaceWithLiveArm {
+        conditional: Node,
+        test: Node,
+        live: Option<Node>,
+        keep_test: bool,
+    },
+    /// Writes this name in place of the one reported.
+    Rename(SmolStr),
+    /// Imports the library written like this: `(scheme write)`.
+    Import(String),
+}
+
+impl Code {
+    pub const ALL: [Self; 12] = [
+        Self::SyntaxError,
+        Self::UnboundVariable,
+        Self::UnreachableBranch,
+        Self::UnreachableCode,
+        Self::PermissionDenied,
+        Self::PermissionMayBeDenied,
+        Self::WrongArity,
+        Self::NotAProcedure,
+        Self::WrongType,
+        Self::UncaughtException,
+        Self::NeverForced,
+        Self::UnusedVariable,
+    ];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::SyntaxError => "syntax-error",
+            Self::UnboundVariable => "unbound-variable",
+            Self::UnreachableBranch => "unreachable-branch",
+            Self::UnreachableCode => "unreachable-code",
+            Self::PermissionDenied => "permission-denied",
+            Self::PermissionMayBeDenied => "permission-may-be-denied",
+            Self::WrongArity => "wrong-arity",
+            Self::NotAProcedure => "not-a-procedure",
+            Self::WrongType => "wrong-type",
+            Self::UncaughtException => "uncaught-exception",
+            Self::NeverForced => "never-forced",
+            Self::UnusedVariable => "unused-variable",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|code| code.as_str() == name)
+    }
+
+    pub fn default_severity(self) -> Severity {
+        match self {
+            Self::SyntaxError | Self::UnboundVariable => Severity::Error,
+            Self::PermissionMayBeDenied => Severity::Information,
+            Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable => Severity::Hint,
+            Self::UnreachableBranch
+            | Self::PermissionDenied
+            | Self::WrongArity
+            | Self::NotAProcedure
+            | Self::WrongType
+            | Self::UncaughtException => Severity::Warning,
+        }
+    }
+
+    /// Whether an editor should dim the code that it covers.
+    pub fn is_faded(self) -> bool {
+        matches!(self, Self::UnreachableBranch | Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable)
+    }
+}
+
+impl Severity {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Information => "information",
+            Self::Hint => "hint",
+        }
+    }
+}
+
+impl Finding {
+    /// A finding on one datum, with the code's default severity.
+    pub(crate) fn new(code: Code, at: Node, message: impl Into<String>) -> Self {
+        let severity = code.default_severity();
+        Self { code, severity, first: at, last: at, message: message.into(), related: Vec::new(), fix: None }
+    }
+}
