@@ -5,4 +5,5 @@ mod core;
 mod domain;
 mod expand;
 mod finding;
+mod machine;
 mod source_map;

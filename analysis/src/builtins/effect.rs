@@ -46,6 +46,13 @@ pub(crate) enum Effect {
     Control(Control),
 }
 
+impl Effect {
+    /// Whether a call runs Scheme code or a rule of the machine, rather than one concrete function.
+    pub(crate) fn takes_steps(&self) -> bool {
+        matches!(self, Self::Prelude | Self::Control(_))
+    }
+}
+
 /// Which operation to fold small constants with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Arithmetic {
@@ -102,7 +109,7 @@ pub(crate) enum Part {
 }
 
 /// Builtins that the engines treat themselves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Control {
     // The machine's own transitions.
     Apply,

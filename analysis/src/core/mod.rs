@@ -4,9 +4,11 @@
 //! flow analysis runs again.
 
 mod ids;
+mod layout;
 
 pub(crate) use ids::{Id, Table, dense_id};
 use indexmap::IndexSet;
+pub(crate) use layout::{BodyId, Layout};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::Number;
 use smol_str::SmolStr;
@@ -194,9 +196,23 @@ pub(crate) enum RecordOperation {
     Set(u32),
 }
 
+/// A procedure that takes no steps of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Primitive {
+    Builtin(BuiltinId),
+    Record(RecordProcedureId),
+}
+
 impl Program {
     pub(crate) fn intern(&mut self, constant: Constant) -> ConstantId {
         ConstantId::new(self.constants.insert_full(constant).0)
+    }
+
+    pub(crate) fn accepts(&self, primitive: Primitive, count: usize) -> bool {
+        match primitive {
+            Primitive::Builtin(builtin) => builtin.get().accepts(count),
+            Primitive::Record(procedure) => self.record_procedures[procedure].operation.arity() == count,
+        }
     }
 
     pub(crate) fn constant(&self, id: ConstantId) -> &Constant {
@@ -211,6 +227,13 @@ impl Clause {
 
     pub(crate) fn accepts(&self, count: usize) -> bool {
         count == self.required() || self.has_rest && count > self.required()
+    }
+}
+
+impl Lambda {
+    /// The index of the clause that takes this many arguments.
+    pub(crate) fn clause_for(&self, count: usize) -> Option<usize> {
+        self.clauses.iter().position(|clause| clause.accepts(count))
     }
 }
 
@@ -249,6 +272,17 @@ impl Expr {
             | Self::Permitted(_)
             | Self::Fail
             | Self::Suspend(_) => None,
+        }
+    }
+
+    /// Whether it ends by evaluating its `index`th child, whose value is then its own.
+    pub(crate) fn yields_child(&self, index: usize) -> bool {
+        match self {
+            Self::If { .. } => index > 0,
+            Self::Or(items) | Self::Sequence(items) => index + 1 == items.len(),
+            Self::Let { inits, .. } => index == inits.len(),
+            Self::Letrec { .. } | Self::Frame { .. } | Self::Grant { .. } => true,
+            _ => false,
         }
     }
 

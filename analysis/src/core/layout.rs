@@ -1,0 +1,281 @@
+//! What follows from the shape of a program alone: who contains what, and who owns each variable.
+
+use super::{Clause, Expr, ExprId, Id, LambdaId, Permissions, Program, Table, VarId, dense_id};
+use crate::builtins::{BuiltinId, Control, Effect};
+
+dense_id!(
+    /// The code of one activation: a lambda's clause or a top-level form, without the lambdas inside it.
+    BodyId
+);
+
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub(crate) places: Table<ExprId, Place>,
+    /// The top-level forms come first, in order. A body comes before the bodies inside it.
+    pub(crate) bodies: Table<BodyId, Body>,
+    pub(crate) bindings: Table<VarId, Binding>,
+    /// The expression that makes each lambda.
+    pub(crate) makers: Table<LambdaId, Option<ExprId>>,
+    first_bodies: Table<LambdaId, BodyId>,
+    /// Empty if the program names no permission.
+    marks: Table<ExprId, MarkChange>,
+    pub(crate) all_permissions: Permissions,
+    pub(crate) global_count: u32,
+    pub(crate) has_thunks: bool,
+    /// `raise`, if the program can install a handler.
+    pub(crate) raise: Option<BuiltinId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub(crate) parent: Option<ExprId>,
+    /// Which child of its parent it is.
+    pub(crate) index: u32,
+    pub(crate) body: BodyId,
+    /// Its value is the value of its lambda. Nothing at top level is in tail position.
+    pub(crate) is_tail: bool,
+    /// Within a body, what starts later in this numbering runs later or not at all.
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Body {
+    pub(crate) root: ExprId,
+    /// The lambda and the index of the clause.
+    pub(crate) clause: Option<(LambdaId, u32)>,
+    pub(crate) parent: Option<BodyId>,
+    /// How many variables it owns. Parameters have the first slots.
+    pub(crate) slots: u32,
+    /// How many expressions it has.
+    pub(crate) size: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Binding {
+    /// None for a global.
+    pub(crate) owner: Option<BodyId>,
+    /// Its number among the variables of its owner, or among the globals.
+    pub(crate) slot: u32,
+    /// The first of the variables that are bound together with it, and its index among them.
+    pub(crate) group: VarId,
+    pub(crate) index: u32,
+    /// Its value can change once it has one.
+    pub(crate) is_assigned: bool,
+    /// The value of its `Define`.
+    pub(crate) definition: Option<ExprId>,
+}
+
+/// What the `frame` and `grant` forms around an expression do to the permissions its body was entered with.
+#[derive(Clone, Copy, Debug)]
+struct MarkChange {
+    keep: Permissions,
+    add: Permissions,
+}
+
+const NO_CHANGE: MarkChange = MarkChange { keep: Permissions::MAX, add: 0 };
+
+/// The body of an expression that nothing contains.
+const NOWHERE: BodyId = BodyId(u32::MAX);
+
+impl Layout {
+    pub(crate) fn of(program: &Program) -> Self {
+        let unplaced = Place { parent: None, index: 0, body: NOWHERE, is_tail: false, start: 0, end: 0 };
+        let global = |group| Binding { owner: None, slot: 0, group, index: 0, is_assigned: false, definition: None };
+        let marked = if program.permissions.is_empty() { 0 } else { program.exprs.len() };
+        let can_handle = control_builtin(program, Control::WithExceptionHandler).is_some();
+        let mut builder = Builder {
+            program,
+            next_position: 0,
+            may_reenter: control_builtin(program, Control::CallCc).is_some(),
+            layout: Self {
+                places: Table::filled(unplaced, program.exprs.len()),
+                bodies: Table::default(),
+                bindings: program.variables.ids().map(global).collect(),
+                makers: Table::filled(None, program.lambdas.len()),
+                first_bodies: Table::filled(NOWHERE, program.lambdas.len()),
+                marks: Table::filled(NO_CHANGE, marked),
+                all_permissions: (1 << program.permissions.len()) - 1,
+                global_count: 0,
+                has_thunks: false,
+                raise: control_builtin(program, Control::Raise).filter(|_| can_handle),
+            },
+        };
+        builder.place_bodies();
+        builder.classify_variables();
+        builder.layout
+    }
+
+    /// False for an expression that the expander made and then did not use.
+    pub(crate) fn is_placed(&self, expr: ExprId) -> bool {
+        self.places[expr].body != NOWHERE
+    }
+
+    pub(crate) fn body_of(&self, lambda: LambdaId, clause: usize) -> BodyId {
+        BodyId::new(self.first_bodies[lambda].index() + clause)
+    }
+
+    pub(crate) fn lambda_of(&self, body: BodyId) -> Option<LambdaId> {
+        self.bodies[body].clause.map(|(lambda, _)| lambda)
+    }
+
+    pub(crate) fn clause_of<'p>(&self, program: &'p Program, body: BodyId) -> Option<&'p Clause> {
+        self.bodies[body].clause.map(|(lambda, clause)| &program.lambdas[lambda].clauses[clause as usize])
+    }
+
+    pub(crate) fn in_prelude(&self, program: &Program, body: BodyId) -> bool {
+        self.lambda_of(body).map_or(body.index() < program.prelude_forms, |lambda| program.lambdas[lambda].in_prelude)
+    }
+
+    /// The permissions enabled at `expr`, in a body entered with `entry` enabled.
+    pub(crate) fn marks_at(&self, expr: ExprId, entry: Permissions) -> Permissions {
+        if self.all_permissions == 0 { entry } else { entry & self.marks[expr].keep | self.marks[expr].add }
+    }
+
+    /// The lambda that a variable always names, closed over the variable's own scope.
+    pub(crate) fn fixed_lambda(&self, program: &Program, variable: VarId) -> Option<LambdaId> {
+        let binding = &self.bindings[variable];
+        let definition = binding.definition.filter(|_| !binding.is_assigned)?;
+        let body = self.places[definition].body;
+        let in_scope = binding.owner.map_or(self.bodies[body].slots == 0, |owner| owner == body);
+        match program.exprs[definition] {
+            Expr::Lambda(lambda) if in_scope && (binding.owner.is_some() || self.bodies[body].parent.is_none()) => {
+                Some(lambda)
+            }
+            _ => None,
+        }
+    }
+}
+
+fn control_builtin(program: &Program, control: Control) -> Option<BuiltinId> {
+    let has_control = |id: &BuiltinId| matches!(id.get().effect, Effect::Control(own) if own == control);
+    program.implementations.keys().copied().filter(has_control).min()
+}
+
+struct Builder<'p> {
+    program: &'p Program,
+    layout: Layout,
+    next_position: u32,
+    /// A call may return twice.
+    may_reenter: bool,
+}
+
+impl Builder<'_> {
+    fn place_bodies(&mut self) {
+        for &root in &self.program.forms {
+            self.layout.bodies.push(Body { root, clause: None, parent: None, slots: 0, size: 0 });
+        }
+        let mut implementations: Vec<LambdaId> = self.program.implementations.values().copied().collect();
+        implementations.sort_unstable();
+        implementations.dedup();
+        for lambda in implementations {
+            self.add_clauses(lambda, None);
+        }
+        let mut next = 0;
+        while next < self.layout.bodies.len() {
+            let body = BodyId::new(next);
+            let clause = self.layout.clause_of(self.program, body);
+            self.bind(clause.map_or(&[], |clause| &clause.parameters), body);
+            let place = Place { parent: None, index: 0, body, is_tail: clause.is_some(), start: 0, end: 0 };
+            self.next_position = 0;
+            self.place(self.layout.bodies[body].root, place, NO_CHANGE);
+            self.layout.bodies[body].size = self.next_position;
+            next += 1;
+        }
+    }
+
+    fn add_clauses(&mut self, lambda: LambdaId, parent: Option<BodyId>) {
+        self.layout.first_bodies[lambda] = BodyId::new(self.layout.bodies.len());
+        for (index, clause) in self.program.lambdas[lambda].clauses.iter().enumerate() {
+            let clause_id = Some((lambda, index as u32));
+            self.layout.bodies.push(Body { root: clause.body, clause: clause_id, parent, slots: 0, size: 0 });
+        }
+    }
+
+    fn bind(&mut self, variables: &[VarId], owner: BodyId) {
+        for (index, &variable) in variables.iter().enumerate() {
+            let binding = &mut self.layout.bindings[variable];
+            let slots = &mut self.layout.bodies[owner].slots;
+            (binding.owner, binding.slot) = (Some(owner), *slots);
+            (binding.group, binding.index) = (variables[0], index as u32);
+            *slots += 1;
+        }
+    }
+
+    fn place(&mut self, id: ExprId, mut place: Place, mut change: MarkChange) {
+        place.start = self.next_position;
+        self.next_position += 1;
+        if self.layout.all_permissions != 0 {
+            self.layout.marks[id] = change;
+        }
+        let expr = &self.program.exprs[id];
+        match *expr {
+            Expr::Lambda(lambda) | Expr::Suspend(lambda) => {
+                self.layout.makers[lambda] = Some(id);
+                self.layout.has_thunks |= matches!(expr, Expr::Suspend(_));
+                self.add_clauses(lambda, Some(place.body));
+            }
+            Expr::Let { ref variables, .. } | Expr::Letrec { ref variables, .. } => self.bind(variables, place.body),
+            Expr::Define { variable, value } => {
+                let binding = &mut self.layout.bindings[variable];
+                binding.is_assigned |= binding.definition.replace(value).is_some();
+            }
+            Expr::Set { variable, .. } => self.layout.bindings[variable].is_assigned = true,
+            Expr::Opaque { ref assigns, .. } => {
+                assigns.iter().for_each(|&variable| self.layout.bindings[variable].is_assigned = true);
+            }
+            Expr::Frame { permissions, .. } => {
+                change = MarkChange { keep: change.keep & permissions, add: change.add & permissions };
+            }
+            Expr::Grant { permissions, .. } => change.add |= permissions,
+            _ => {}
+        }
+        for (index, child) in expr.children().enumerate() {
+            let is_tail = place.is_tail && expr.yields_child(index);
+            self.place(child, Place { parent: Some(id), index: index as u32, is_tail, ..place }, change);
+        }
+        place.end = self.next_position;
+        self.layout.places[id] = place;
+    }
+
+    fn classify_variables(&mut self) {
+        let is_opaque = |(_, expr): (ExprId, &Expr)| matches!(expr, Expr::Opaque { .. });
+        let may_reenter = self.may_reenter || self.program.exprs.iter().any(is_opaque);
+        // A call that returns twice runs every later definition in its scope again.
+        let mut first_calls: Table<BodyId, u32> = Table::filled(u32::MAX, self.layout.bodies.len());
+        for (id, expr) in self.program.exprs.iter().filter(|_| may_reenter) {
+            let place = self.layout.places[id];
+            if self.layout.is_placed(id) && self.may_return_twice(expr) {
+                first_calls[place.body] = first_calls[place.body].min(place.start);
+            }
+        }
+        for variable in self.program.variables.ids() {
+            let binding = &mut self.layout.bindings[variable];
+            if binding.owner.is_none() {
+                binding.slot = self.layout.global_count;
+                self.layout.global_count += 1;
+            }
+            if let Some(definition) = binding.definition.filter(|_| may_reenter) {
+                let place = self.layout.places[definition];
+                let is_steady = matches!(
+                    self.program.exprs[definition],
+                    Expr::Lambda(_) | Expr::Constant(_) | Expr::Quoted(_) | Expr::Builtin(_) | Expr::RecordProcedure(_)
+                );
+                binding.is_assigned |= !is_steady && (binding.owner.is_none() || first_calls[place.body] < place.end);
+            }
+        }
+    }
+
+    fn may_return_twice(&self, expr: &Expr) -> bool {
+        match *expr {
+            Expr::Call { operator, .. } => match self.program.exprs[operator] {
+                Expr::Builtin(builtin) => {
+                    self.layout.raise.is_some() || builtin.get().effect.takes_steps()
+                }
+                _ => true,
+            },
+            Expr::Opaque { .. } | Expr::Demand(_) => true,
+            _ => false,
+        }
+    }
+}
