@@ -269,9 +269,7 @@ impl Builder<'_> {
     fn may_return_twice(&self, expr: &Expr) -> bool {
         match *expr {
             Expr::Call { operator, .. } => match self.program.exprs[operator] {
-                Expr::Builtin(builtin) => {
-                    self.layout.raise.is_some() || builtin.get().effect.takes_steps()
-                }
+                Expr::Builtin(builtin) => self.layout.raise.is_some() || builtin.get().effect.takes_steps(),
                 _ => true,
             },
             Expr::Opaque { .. } | Expr::Demand(_) => true,

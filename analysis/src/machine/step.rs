@@ -26,7 +26,9 @@ impl Rules<'_> {
         match state.control {
             Control::Eval(expr) => self.eval(policy, state, expr),
             Control::Done(expr) => self.proceed(policy, state, expr),
-            Control::Apply(call) => self.apply(policy, state, call).or_else(|stop| self.raise(policy, state, call, stop)),
+            Control::Apply(call) => {
+                self.apply(policy, state, call).or_else(|stop| self.raise(policy, state, call, stop))
+            }
             Control::Operate(rule, call) => {
                 self.operate(policy, state, rule, call).or_else(|stop| self.raise(policy, state, call, stop))
             }
