@@ -1,9 +1,25 @@
 //! Flow analysis of Scheme programs.
+//!
+//! A [`Host`] holds the files and a [`Snapshot`] of it answers questions. All reading goes through a [`Disk`].
 
 mod builtins;
 mod core;
+mod database;
 mod domain;
 mod expand;
 mod finding;
+mod ide;
 mod machine;
+mod pending;
+mod settings;
 mod source_map;
+
+pub use database::{Cancelled, Disk, Host, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
+pub use finding::{Code, Severity};
+pub use ide::*;
+use pending::{facts, findings, solver};
+pub use settings::{Engine, Settings, StackMode, StoreMode};
+pub use source_map::FileId;
+
+/// The stack that a thread needs to ask a [`Snapshot`] anything. Passes recurse, and only the part used is touched.
+pub const STACK_BYTES: usize = 256 << 20;

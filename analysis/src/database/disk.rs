@@ -1,0 +1,49 @@
+//! What the analysis asks of the world outside it.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use crate::{Code, Settings, Severity};
+
+/// The largest file that is analysed.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+
+/// Files are read on demand through this. Answers are remembered until the [`crate::Host`] hears of a change.
+pub trait Disk: Send + Sync {
+    /// The decoded text, or why there is none.
+    fn read(&self, path: &Path) -> Result<Arc<str>, String>;
+
+    /// The Scheme files under a project's root or a library path. `poll` unwinds if the answer is no longer wanted.
+    fn list(&self, folder: &Path, poll: &dyn Fn()) -> Arc<[PathBuf]>;
+
+    fn project(&self, file: &Path) -> Project;
+}
+
+/// Where a file's libraries and includers are looked for, and how it is analysed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Project {
+    /// `None` for a buffer that has no file, in an editor that has no folder.
+    pub root: Option<PathBuf>,
+    pub library_paths: Vec<PathBuf>,
+    pub settings: Settings,
+    /// `None` turns the code off.
+    pub severities: Vec<(Code, Option<Severity>)>,
+}
+
+/// Why a text longer than [`MAX_FILE_BYTES`] is not analysed.
+pub fn too_large() -> String {
+    format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)
+}
+
+/// The path without `.` and `..`. Links are not followed, so a file keeps the name that the editor knows it by.
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => _ = normal.pop(),
+            other => normal.push(other),
+        }
+    }
+    normal
+}

@@ -1,0 +1,99 @@
+//! The two handles on the database: one that changes it, and any number that ask it questions.
+
+use std::panic::AssertUnwindSafe;
+use std::path::Path;
+use std::sync::Arc;
+
+use salsa::{Database as _, Durability, Setter};
+
+use super::{Database, Db, Disk, World};
+use crate::source_map::FileId;
+
+/// Owns the analysis. Each change cancels every [`Snapshot`] and waits until they are dropped.
+pub struct Host {
+    pub(super) db: Database,
+}
+
+/// The analysis at one moment. Ask it inside [`Snapshot::run`], on a thread with a stack of [`crate::STACK_BYTES`].
+#[derive(Clone)]
+pub struct Snapshot {
+    pub(crate) db: Database,
+}
+
+/// Why a question has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cancelled {
+    /// The host is being changed.
+    Outdated,
+    /// It needed a result whose computation panicked on another thread.
+    Poisoned,
+}
+
+impl Host {
+    pub fn new(disk: Arc<dyn Disk>) -> Self {
+        Self { db: Database::new(disk, salsa::Storage::default()) }
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { db: self.db.clone() }
+    }
+
+    /// The id of a normalised path. Nothing is read.
+    pub fn file(&self, path: &Path) -> FileId {
+        self.db.file_at(path).id(&self.db)
+    }
+
+    /// Gives the editor's text for a file, or with `None` hands it back to the disk.
+    pub fn set_buffer(&mut self, id: FileId, text: Option<Arc<str>>) {
+        let (file, world, is_open) = (self.db.file(id), World::get(&self.db), text.is_some());
+        let durability = if is_open { Durability::LOW } else { Durability::MEDIUM };
+        file.set_buffer(&mut self.db).with_durability(durability).to(text);
+        if file.is_open(&self.db) != is_open {
+            let others = world.open_files(&self.db).iter().copied().filter(|&other| other != file);
+            let open_files = others.chain(is_open.then_some(file)).collect();
+            file.set_is_open(&mut self.db).to(is_open);
+            world.set_open_files(&mut self.db).to(open_files);
+        }
+    }
+
+    /// The file was written, made or deleted.
+    pub fn file_changed(&mut self, path: &Path) {
+        if let Some(file) = self.db.known_file(path) {
+            let changes = file.changes(&self.db);
+            file.set_changes(&mut self.db).to(changes + 1);
+        }
+    }
+
+    /// [`Disk::list`] may now answer differently.
+    pub fn listings_changed(&mut self) {
+        let world = World::get(&self.db);
+        let changes = world.listings(&self.db);
+        world.set_listings(&mut self.db).to(changes + 1);
+    }
+
+    /// [`Disk::project`] may now answer differently.
+    pub fn projects_changed(&mut self) {
+        let world = World::get(&self.db);
+        let changes = world.projects(&self.db);
+        world.set_projects(&mut self.db).to(changes + 1);
+    }
+
+    /// Frees the large results of files not asked about lately. Every change does so too.
+    pub fn trim(&mut self) {
+        self.db.trigger_lru_eviction();
+    }
+}
+
+impl Snapshot {
+    pub fn run<T>(&self, question: impl FnOnce(&Self) -> T) -> Result<T, Cancelled> {
+        salsa::Cancelled::catch(AssertUnwindSafe(|| question(self))).map_err(|cancelled| match cancelled {
+            salsa::Cancelled::PropagatedPanic => Cancelled::Poisoned,
+            _ => Cancelled::Outdated,
+        })
+    }
+
+    /// Unwinds to [`Self::run`] if the host is being changed.
+    pub fn poll(&self) {
+        self.db.unwind_if_revision_cancelled();
+    }
+}

@@ -1,0 +1,57 @@
+//! From a file to its data.
+
+use std::sync::Arc;
+
+use schemeflow_syntax::{Forms, Parse, Spans};
+
+use super::{Db, File, MAX_FILE_BYTES, too_large};
+
+/// What is on disk. It is never evicted, because a second reading might not match results made from the first.
+#[salsa::tracked]
+fn saved_text(db: &dyn Db, file: File) -> Result<Arc<str>, String> {
+    read_disk(db, file)
+}
+
+fn read_disk(db: &dyn Db, file: File) -> Result<Arc<str>, String> {
+    file.changes(db);
+    db.disk().read(file.path(db))
+}
+
+/// The text to analyse, or why there is none.
+pub(crate) fn text(db: &dyn Db, file: File) -> Result<&Arc<str>, String> {
+    match file.buffer(db) {
+        Some(buffer) if buffer.len() > MAX_FILE_BYTES => Err(too_large()),
+        Some(buffer) => Ok(buffer),
+        None => saved_text(db, file).as_ref().map_err(String::clone),
+    }
+}
+
+/// The text without keeping it, for a pass over the whole workspace.
+pub(crate) fn glimpse(db: &dyn Db, file: File) -> Option<Arc<str>> {
+    if file.is_open(db) { text(db, file).ok().cloned() } else { read_disk(db, file).ok() }
+}
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn is_readable(db: &dyn Db, file: File) -> bool {
+    text(db, file).is_ok()
+}
+
+#[salsa::tracked(lru = 32)]
+pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
+    schemeflow_syntax::parse(text(db, file).map_or("", |text| text))
+}
+
+#[salsa::tracked(no_eq, lru = 128)]
+fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Spans) {
+    let (forms, spans) = schemeflow_syntax::read(parse(db, file));
+    (Arc::new(forms), spans)
+}
+
+#[salsa::tracked(lru = 128)]
+pub(crate) fn forms(db: &dyn Db, file: File) -> Arc<Forms> {
+    data(db, file).0.clone()
+}
+
+pub(crate) fn spans(db: &dyn Db, file: File) -> &Spans {
+    &data(db, file).1
+}

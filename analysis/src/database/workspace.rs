@@ -1,0 +1,186 @@
+//! How files find each other: libraries by name, and included files by their includers.
+//!
+//! A library is first looked for at the path that its name spells. Only when that fails, or when a file may be
+//! part of another, are the headers of a whole folder read.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::{Datum, Forms};
+use smol_str::SmolStr;
+
+use super::source::{forms, glimpse, is_readable};
+use super::{Db, File, Project, World, flow, normalize};
+use crate::expand::{self, Header};
+use crate::source_map::FileId;
+
+/// The most programs that an included file is analysed in. With more, it is analysed by itself.
+const MAX_INCLUDERS: usize = 16;
+
+const LIBRARY_EXTENSIONS: [&str; 4] = ["sld", "sls", "scm", "ss"];
+
+/// A file in which no list starts with one of these has an empty header, and is indexed without being parsed.
+const HEADER_WORDS: [&str; 4] = ["define-library", "library", "include", "load"];
+
+/// A file that starts with one of these says for itself what it can see.
+const OPENING_WORDS: [&str; 4] = ["import", "define-library", "library", "define-module"];
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Index {
+    pub(crate) libraries: FxHashMap<Vec<SmolStr>, Vec<FileId>>,
+    includers: FxHashMap<FileId, Vec<FileId>>,
+}
+
+#[salsa::tracked]
+pub(crate) fn project(db: &dyn Db, file: File) -> Project {
+    World::get(db).projects(db);
+    db.disk().project(file.path(db))
+}
+
+/// The project's root, then its library paths.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn search_path(db: &dyn Db, file: File) -> Vec<File> {
+    let project = project(db, file);
+    project.root.iter().chain(&project.library_paths).map(|folder| db.file_at(folder)).collect()
+}
+
+/// The Scheme files under a folder, saved or not, in order of path.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn listing(db: &dyn Db, folder: File) -> Vec<File> {
+    let world = World::get(db);
+    world.listings(db);
+    let saved = db.disk().list(folder.path(db), &|| db.unwind_if_revision_cancelled());
+    let open = world.open_files(db).iter().map(|file| file.path(db)).filter(|path| path.starts_with(folder.path(db)));
+    let mut paths: Vec<&Path> = saved.iter().map(PathBuf::as_path).chain(open).collect();
+    paths.sort();
+    paths.dedup();
+    paths.into_iter().map(|path| db.file_at(path)).collect()
+}
+
+#[salsa::tracked]
+pub(crate) fn header(db: &dyn Db, file: File) -> Header {
+    if file.is_open(db) {
+        return expand::header(forms(db, file));
+    }
+    let text = glimpse(db, file).filter(|text| may_have_header(text)).unwrap_or_default();
+    expand::header(&schemeflow_syntax::read(&schemeflow_syntax::parse(&text)).0)
+}
+
+fn may_have_header(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    (0..bytes.len()).filter(|&at| matches!(bytes[at], b'(' | b'[')).any(|at| {
+        let rest = bytes[at + 1..].trim_ascii_start();
+        let starts_with =
+            |word: &str| rest.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word.as_bytes()));
+        HEADER_WORDS.into_iter().any(starts_with)
+    })
+}
+
+#[salsa::tracked]
+pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
+    let mut index = Index::default();
+    for &file in listing(db, folder) {
+        let header = header(db, file);
+        for name in &header.libraries {
+            index.libraries.entry(name.to_vec()).or_default().push(file.id(db));
+        }
+        for included in header.includes.iter().flat_map(|path| candidates(db, file, path)) {
+            index.includers.entry(included.id(db)).or_default().push(file.id(db));
+        }
+    }
+    index
+}
+
+/// Where the `path` of an `include` or `load` may lead, best first.
+fn candidates(db: &dyn Db, from: File, path: &str) -> Vec<File> {
+    let beside = from.path(db).parent().filter(|folder| folder.is_absolute());
+    let folders = beside.into_iter().chain(search_path(db, from).iter().map(|folder| folder.path(db)));
+    let paths = folders.map(|folder| normalize(&folder.join(path)));
+    let with_extension = paths.flat_map(|path| {
+        let completed = path.extension().is_none().then(|| path.with_extension("scm"));
+        std::iter::once(path).chain(completed)
+    });
+    with_extension.map(|path| db.file_at(&path)).collect()
+}
+
+/// The file that defines a library: the nearest, if several do.
+pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr]) -> Option<File> {
+    let defines = |file: &File| header(db, *file).libraries.iter().any(|defined| **defined == *name);
+    let search_path = search_path(db, from);
+    let enclosing = from.path(db).ancestors().skip(1).filter(|folder| folder.is_absolute());
+    let within_project = |folder: &&Path| project(db, from).root.as_ref().is_some_and(|root| folder.starts_with(root));
+    let folders = enclosing.take_while(within_project).chain(search_path.iter().map(|folder| folder.path(db)));
+    let spelled = name.join("/");
+    let by_convention = folders
+        .flat_map(|folder| LIBRARY_EXTENSIONS.map(|extension| folder.join(format!("{spelled}.{extension}"))))
+        .map(|path| db.file_at(&normalize(&path)))
+        .find(defines);
+    by_convention.or_else(|| {
+        let definers = search_path.iter().find_map(|&folder| index(db, folder).libraries.get(name))?;
+        let nearness = |file: &File| file.path(db).iter().zip(from.path(db)).take_while(|(a, b)| a == b).count();
+        definers.iter().rev().map(|&id| db.file(id)).max_by_key(nearness)
+    })
+}
+
+#[salsa::tracked(returns(copy))]
+fn stands_alone(db: &dyn Db, file: File) -> bool {
+    let forms = forms(db, file);
+    let opening = forms.top_level().first().and_then(|&first| match forms.get(first) {
+        Datum::List(items) => items.first().map(|&head| forms.get(head)),
+        _ => None,
+    });
+    forms.lang().is_some() || matches!(opening, Some(Datum::Symbol(word)) if OPENING_WORDS.contains(&word.as_str()))
+}
+
+fn includers(db: &dyn Db, file: File) -> impl Iterator<Item = File> {
+    let has_root = !stands_alone(db, file) && project(db, file).root.is_some();
+    let ids = has_root.then(|| index(db, search_path(db, file)[0]).includers.get(&file.id(db))).flatten();
+    ids.into_iter().flatten().map(|&id| db.file(id))
+}
+
+#[salsa::tracked(returns(deref))]
+fn members(db: &dyn Db, root: File) -> Vec<FileId> {
+    flow::expansion(db, root).files.to_vec()
+}
+
+/// The files whose programs this one is analysed in: its outermost includers, or else itself.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn roots(db: &dyn Db, file: File) -> Vec<File> {
+    let mut seen = FxHashSet::from_iter([file]);
+    let mut pending: Vec<File> = includers(db, file).collect();
+    let mut roots = Vec::new();
+    while let Some(includer) = pending.pop() {
+        if seen.insert(includer) {
+            let above = pending.len();
+            pending.extend(includers(db, includer));
+            // A header also lists what `cond-expand` leaves out, and every place that a path may lead to.
+            if pending.len() == above && members(db, includer).contains(&file.id(db)) {
+                roots.push(includer);
+            }
+        }
+        if roots.len() > MAX_INCLUDERS {
+            return vec![file];
+        }
+    }
+    roots.sort_by_key(|root| root.path(db));
+    if roots.is_empty() { vec![file] } else { roots }
+}
+
+/// The expander's view of the database.
+pub(crate) struct Sources<'db>(pub(crate) &'db dyn Db);
+
+impl expand::Sources for Sources<'_> {
+    fn forms(&self, file: FileId) -> Arc<Forms> {
+        forms(self.0, self.0.file(file)).clone()
+    }
+
+    fn library(&self, from: FileId, name: &[SmolStr]) -> Option<FileId> {
+        library(self.0, self.0.file(from), name).map(|file| file.id(self.0))
+    }
+
+    fn file(&self, from: FileId, relative_path: &str) -> Option<FileId> {
+        let candidates = candidates(self.0, self.0.file(from), relative_path);
+        candidates.into_iter().find(|&file| is_readable(self.0, file)).map(|file| file.id(self.0))
+    }
+}
