@@ -1,10 +1,34 @@
 //! One table of the standard procedures: name, library, arity, doc line, abstract effect and concrete function.
 
 mod effect;
+mod table;
+
+use std::sync::LazyLock;
 
 pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
+use rustc_hash::FxHashMap;
 
 use crate::domain::Kinds;
+
+/// The definitions of the builtins that call procedures, in Scheme.
+pub(crate) const PRELUDE: &[&str] = &[
+    include_str!("prelude/control.scm"),
+    include_str!("prelude/base.scm"),
+    include_str!("prelude/folds.scm"),
+    include_str!("prelude/lists.scm"),
+    include_str!("prelude/tables.scm"),
+    include_str!("prelude/sicp.scm"),
+    include_str!("prelude/by-need.scm"),
+];
+
+/// The prelude's globals that programs can see: name, libraries and doc line.
+pub(crate) const PRELUDE_VALUES: &[(&str, &[&str], &str)] = &[
+    ("true", &["sicp"], "Another name for #t."),
+    ("false", &["sicp"], "Another name for #f."),
+    ("nil", &["sicp"], "The empty list."),
+    ("the-empty-stream", &["sicp"], "The stream with no elements."),
+    ("stream-nil", &["sicp"], "The stream with no elements."),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct BuiltinId(u16);
@@ -13,7 +37,7 @@ pub(crate) struct Builtin {
     /// Names that start with `%` are for the prelude and the expander; programs cannot see them.
     pub(crate) name: &'static str,
     /// The libraries that export it, such as `"scheme base"` or `"srfi 1"`. `"sicp"` stands for the names
-    /// that SICP and MIT Scheme users expect, and `"schemeflow base"` for the dialect's own.
+    /// that SICP and MIT Scheme users expect, `"guile"` for Guile's core and `"schemeflow base"` for the dialect's own.
     pub(crate) libraries: &'static [&'static str],
     /// As in `(substring string start [end])`.
     pub(crate) signature: &'static str,
@@ -30,19 +54,20 @@ pub(crate) struct Builtin {
     pub(crate) is_total: bool,
 }
 
-static TABLE: &[Builtin] = &[];
+static BY_NAME: LazyLock<FxHashMap<&str, BuiltinId>> =
+    LazyLock::new(|| BuiltinId::all().map(|id| (id.get().name, id)).collect());
 
 impl BuiltinId {
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        (0..TABLE.len() as u16).map(Self)
+        (0..table::ALL.len() as u16).map(Self)
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::all().find(|id| id.get().name == name)
+        BY_NAME.get(name).copied()
     }
 
     pub(crate) fn get(self) -> &'static Builtin {
-        &TABLE[usize::from(self.0)]
+        table::ALL[usize::from(self.0)]
     }
 }
 

@@ -1,0 +1,104 @@
+;;; The R7RS procedures that call procedures or return several values.
+;;; One and two lists have clauses of their own, which keep the usual calls precise.
+
+(define map
+  (case-lambda
+    ((f xs)
+     (let loop ((xs xs))
+       (if (pair? xs) (cons (f (car xs)) (loop (cdr xs))) '())))
+    ((f xs ys)
+     (let loop ((xs xs) (ys ys))
+       (if (and (pair? xs) (pair? ys))
+           (cons (f (car xs) (car ys)) (loop (cdr xs) (cdr ys)))
+           '())))
+    ((f . lists)
+     (let loop ((lists lists))
+       (if (%all-pairs? lists) (cons (apply f (%cars lists)) (loop (%cdrs lists))) '())))))
+
+(define for-each
+  (case-lambda
+    ((f xs)
+     (let loop ((xs xs))
+       (when (pair? xs)
+         (f (car xs))
+         (loop (cdr xs)))))
+    ((f xs ys)
+     (let loop ((xs xs) (ys ys))
+       (when (and (pair? xs) (pair? ys))
+         (f (car xs) (car ys))
+         (loop (cdr xs) (cdr ys)))))
+    ((f . lists)
+     (let loop ((lists lists))
+       (when (%all-pairs? lists)
+         (apply f (%cars lists))
+         (loop (%cdrs lists)))))))
+
+(define member
+  (case-lambda
+    ((x xs) (%member x xs))
+    ((x xs same?)
+     (let loop ((xs xs))
+       (and (pair? xs) (if (same? x (car xs)) xs (loop (cdr xs))))))))
+
+(define assoc
+  (case-lambda
+    ((key entries) (%assoc key entries))
+    ((key entries same?)
+     (let loop ((entries entries))
+       (and (pair? entries)
+            (if (same? key (caar entries)) (car entries) (loop (cdr entries))))))))
+
+(define vector-map
+  (case-lambda
+    ((f xs) (list->vector (map f (vector->list xs))))
+    ((f xs ys) (list->vector (map f (vector->list xs) (vector->list ys))))
+    ((f . vectors) (list->vector (apply map f (map vector->list vectors))))))
+
+(define vector-for-each
+  (case-lambda
+    ((f xs)
+     (let loop ((index 0))
+       (when (< index (vector-length xs))
+         (f (vector-ref xs index))
+         (loop (+ index 1)))))
+    ((f xs ys) (for-each f (vector->list xs) (vector->list ys)))
+    ((f . vectors) (apply for-each f (map vector->list vectors)))))
+
+(define string-map
+  (case-lambda
+    ((f text) (list->string (map f (string->list text))))
+    ((f text . more) (list->string (apply map f (%char-lists text more))))))
+
+(define string-for-each
+  (case-lambda
+    ((f text) (for-each f (string->list text)))
+    ((f text . more) (apply for-each f (%char-lists text more)))))
+
+(define (floor/ n d)
+  (values (floor-quotient n d) (floor-remainder n d)))
+
+(define (truncate/ n d)
+  (values (truncate-quotient n d) (truncate-remainder n d)))
+
+(define (exact-integer-sqrt k)
+  (let ((root (%integer-sqrt k)))
+    (values root (- k (* root root)))))
+
+(define (call-with-port port f)
+  (let ((result (f port)))
+    (close-port port)
+    result))
+
+(define (call-with-input-file path f . options)
+  (call-with-port (open-input-file path) f))
+
+(define (call-with-output-file path f . options)
+  (call-with-port (open-output-file path) f))
+
+(define (with-input-from-file path thunk . options)
+  (call-with-port (open-input-file path)
+                  (lambda (port) (%with-parameter current-input-port port thunk))))
+
+(define (with-output-to-file path thunk . options)
+  (call-with-port (open-output-file path)
+                  (lambda (port) (%with-parameter current-output-port port thunk))))

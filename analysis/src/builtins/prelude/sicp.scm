@@ -1,0 +1,146 @@
+;;; What readers of SICP and users of MIT Scheme expect to find.
+
+(define true #t)
+(define false #f)
+(define nil '())
+(define the-empty-stream '())
+(define stream-nil '())
+
+(define (assert condition . details)
+  (unless condition (raise (%condition "assertion failed:" details)))
+  (when (%elsewhere?) condition))
+
+(define (make-initialized-list count f) (list-tabulate count f))
+
+(define (make-initialized-vector count f) (list->vector (list-tabulate count f)))
+
+(define fold-left
+  (case-lambda
+    ((f result xs)
+     (let loop ((result result) (xs xs))
+       (if (pair? xs) (loop (f result (car xs)) (cdr xs)) result)))
+    ((f result xs ys)
+     (let loop ((result result) (xs xs) (ys ys))
+       (if (and (pair? xs) (pair? ys))
+           (loop (f result (car xs) (car ys)) (cdr xs) (cdr ys))
+           result)))
+    ((f result . lists)
+     (let loop ((result result) (lists lists))
+       (if (%all-pairs? lists) (loop (apply f result (%cars lists)) (%cdrs lists)) result)))))
+
+(define (reduce-left f default xs)
+  (if (pair? xs) (fold-left f (car xs) (cdr xs)) default))
+
+(define (delq x xs) (delete x xs eq?))
+
+(define (del-assq key entries) (alist-delete key entries eq?))
+
+(define (del-assv key entries) (alist-delete key entries eqv?))
+
+(define (del-assoc key entries) (alist-delete key entries))
+
+(define (list-sort less? xs)
+  (define (merge xs ys)
+    (let loop ((xs xs) (ys ys) (merged '()))
+      (cond ((not (pair? xs)) (append-reverse merged ys))
+            ((not (pair? ys)) (append-reverse merged xs))
+            ((less? (car ys) (car xs)) (loop xs (cdr ys) (cons (car ys) merged)))
+            (else (loop (cdr xs) ys (cons (car xs) merged))))))
+  (let sort-first ((count (length xs)) (xs xs))
+    (if (< count 2)
+        (take xs count)
+        (let ((half (quotient count 2)))
+          (merge (sort-first half xs) (sort-first (- count half) (drop xs half)))))))
+
+(define (sort a b)
+  (let ((sequence (if (procedure? a) b a)) (less? (if (procedure? a) a b)))
+    (if (vector? sequence)
+        (list->vector (list-sort less? (vector->list sequence)))
+        (list-sort less? sequence))))
+
+(define (sort! a b)
+  (let ((sequence (if (procedure? a) b a)) (sorted (sort a b)))
+    (cond ((vector? sequence) (vector-copy! sequence 0 sorted) sequence)
+          (else (%reusing (list sequence) (map! (lambda (old new) new) sequence sorted))))))
+
+(define (string-index text wanted . range)
+  (let ((found (list-index (lambda (char) (if (procedure? wanted) (wanted char) (eqv? wanted char)))
+                           (apply string->list text range))))
+    (and found (+ found (if (pair? range) (car range) 0)))))
+
+(define (call-with-output-string f)
+  (let ((port (open-output-string)))
+    (f port)
+    (get-output-string port)))
+
+(define (with-output-to-string thunk)
+  (call-with-output-string (lambda (port) (%with-parameter current-output-port port thunk))))
+
+;; A stream is () or a pair whose cdr is a promise of a stream.
+
+(define (stream-cdr s) (force (cdr s)))
+
+(define (stream-rest s) (force (cdr s)))
+
+(define (stream . xs) (list->stream xs))
+
+(define (list->stream xs)
+  (let loop ((xs xs))
+    (if (pair? xs) (cons (car xs) (%delay (lambda () (loop (cdr xs))))) '())))
+
+(define (stream->list s . limit)
+  (let loop ((s s) (left (if (pair? limit) (car limit) -1)))
+    (cond ((or (not (pair? s)) (= left 0)) '())
+          ((= left 1) (list (car s)))
+          (else (cons (car s) (loop (force (cdr s)) (- left 1)))))))
+
+(define (stream-head s k) (list->stream (stream->list s k)))
+
+(define (stream-tail s k)
+  (let loop ((s s) (k k))
+    (if (> k 0) (loop (force (cdr s)) (- k 1)) s)))
+
+(define (stream-ref s k) (car (stream-tail s k)))
+
+(define (stream-length s) (length (stream->list s)))
+
+(define stream-map
+  (case-lambda
+    ((f s)
+     (let loop ((s s))
+       (if (pair? s) (cons (f (car s)) (%delay (lambda () (loop (force (cdr s)))))) '())))
+    ((f s t)
+     (let loop ((s s) (t t))
+       (if (and (pair? s) (pair? t))
+           (cons (f (car s) (car t)) (%delay (lambda () (loop (force (cdr s)) (force (cdr t))))))
+           '())))
+    ((f . streams)
+     (let loop ((streams streams))
+       (if (%all-pairs? streams)
+           (cons (apply f (%cars streams)) (%delay (lambda () (loop (map stream-cdr streams)))))
+           '())))))
+
+(define (stream-filter test s)
+  (let loop ((s s))
+    (cond ((not (pair? s)) '())
+          ((test (car s)) (cons (car s) (%delay (lambda () (loop (force (cdr s)))))))
+          (else (loop (force (cdr s)))))))
+
+(define stream-for-each
+  (case-lambda
+    ((f s)
+     (let loop ((s s))
+       (when (pair? s)
+         (f (car s))
+         (loop (force (cdr s))))))
+    ((f . streams)
+     (let loop ((streams streams))
+       (when (%all-pairs? streams)
+         (apply f (%cars streams))
+         (loop (map stream-cdr streams)))))))
+
+(define (stream-append . streams)
+  (let loop ((s '()) (later streams))
+    (cond ((pair? s) (cons (car s) (%delay (lambda () (loop (force (cdr s)) later)))))
+          ((pair? later) (loop (car later) (cdr later)))
+          (else '()))))

@@ -1,0 +1,91 @@
+//! The table's rows, one file a topic.
+
+/// Defines a topic's `ROWS`. A row is
+///
+/// ```text
+/// LIBRARIES "(signature)" [REQUIRED; OPTIONAL ..REST] total|partial effect, "doc" via 0 1 => concrete result;
+/// ```
+///
+/// `via` gives `returns_from`. The concrete result is an expression in the runtime and the arguments, under the two
+/// names that open the table. It runs only once the arguments' number and kinds are right.
+macro_rules! rows {
+    (|$runtime:ident, $arguments:ident| $(
+        $libraries:ident $signature:literal [$($required:ident)* $(; $($optional:ident)*)? $(..$rest:ident)?]
+        $totality:ident $effect:expr, $doc:literal $(via $($from:literal)+)? $(=> $native:expr)?;
+    )*) => {
+        pub(super) static ROWS: &[$crate::builtins::Builtin] = &[$($crate::builtins::Builtin {
+            name: super::name_in($signature),
+            libraries: $libraries,
+            signature: $signature,
+            doc: $doc,
+            parameters: &[$($required,)* $($($optional,)*)?],
+            required: <[$crate::domain::Kinds]>::len(&[$($required),*]),
+            rest: rows!(@option $($rest)?),
+            effect: $effect,
+            returns_from: &[$($($from),+)?],
+            is_total: rows!(@$totality),
+        }),*];
+    };
+    (@total) => { true };
+    (@partial) => { false };
+    (@option) => { None };
+    (@option $value:expr) => { Some($value) };
+}
+
+mod control;
+mod lists;
+mod numbers;
+mod ports;
+mod shorthand;
+mod sicp;
+mod srfi1;
+mod tables;
+mod text;
+mod vectors;
+
+use super::Builtin;
+
+const TOPICS: &[&[Builtin]] = &[
+    control::ROWS,
+    lists::ROWS,
+    numbers::ROWS,
+    text::ROWS,
+    vectors::ROWS,
+    ports::ROWS,
+    srfi1::ROWS,
+    tables::ROWS,
+    sicp::ROWS,
+];
+
+const COUNT: usize = {
+    let (mut count, mut topic) = (0, 0);
+    while topic < TOPICS.len() {
+        count += TOPICS[topic].len();
+        topic += 1;
+    }
+    count
+};
+
+/// Every row, joined at compile time so that a look-up is one load.
+pub(super) static ALL: [&Builtin; COUNT] = {
+    let mut all = [&TOPICS[0][0]; COUNT];
+    let (mut filled, mut topic) = (0, 0);
+    while topic < TOPICS.len() {
+        let mut row = 0;
+        while row < TOPICS[topic].len() {
+            all[filled + row] = &TOPICS[topic][row];
+            row += 1;
+        }
+        filled += row;
+        topic += 1;
+    }
+    all
+};
+
+const fn name_in(signature: &'static str) -> &'static str {
+    let mut end = 1;
+    while !matches!(signature.as_bytes()[end], b' ' | b')') {
+        end += 1;
+    }
+    signature.split_at(end).0.split_at(1).1
+}

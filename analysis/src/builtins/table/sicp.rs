@@ -1,0 +1,96 @@
+//! What readers of SICP and users of MIT Scheme expect to find.
+
+use super::shorthand::*;
+use crate::builtins::Arithmetic;
+
+const SORTING: Libraries = &["srfi 132", "rnrs sorting", "sicp"];
+const R6RS_LISTS: Libraries = &["rnrs lists", "sicp"];
+
+const KEEPS_INTEGERS: Effect = Effect::Arithmetic(Arithmetic::Other);
+const INDEX_OR_FALSE: Effect = gives(INT.union(FALSE));
+const ERROR: Kinds = Kinds::CONDITION.union(Kinds::OTHER);
+/// Implementations disagree about the order of `sort`'s arguments.
+const SORTABLE: Kinds = LIST.union(VECTOR).union(PROC);
+
+rows! { |m, a|
+    SICP "(1+ z)" [NUM] total KEEPS_INTEGERS, "The number plus one." => m.sum(&[a[0], Value::Integer(1)])?;
+    SICP "(-1+ z)" [NUM] total KEEPS_INTEGERS, "The number minus one." => m.sum(&[a[0], Value::Integer(-1)])?;
+    SICP "(1- z)" [NUM] total KEEPS_INTEGERS, "The number minus one." => m.sum(&[a[0], Value::Integer(-1)])?;
+    SICP "(inc z)" [NUM] total KEEPS_INTEGERS, "The number plus one." => m.sum(&[a[0], Value::Integer(1)])?;
+    SICP "(dec z)" [NUM] total KEEPS_INTEGERS, "The number minus one." => m.sum(&[a[0], Value::Integer(-1)])?;
+    SICP "(add1 z)" [NUM] total KEEPS_INTEGERS, "The number plus one." => m.sum(&[a[0], Value::Integer(1)])?;
+    SICP "(sub1 z)" [NUM] total KEEPS_INTEGERS, "The number minus one." => m.sum(&[a[0], Value::Integer(-1)])?;
+    SICP "(cube z)" [NUM] total KEEPS_INTEGERS, "The number to the third power." => m.product(&[a[0]; 3])?;
+    SICP "(floor->exact x)" [NUM] partial gives(INT), "The nearest exact integer that is not above x." => m.number(a[0])?.floor()?.exact()?;
+    SICP "(ceiling->exact x)" [NUM] partial gives(INT), "The nearest exact integer that is not below x." => m.number(a[0])?.ceiling()?.exact()?;
+    SICP "(round->exact x)" [NUM] partial gives(INT), "The nearest exact integer." => m.number(a[0])?.round()?.exact()?;
+    SICP "(truncate->exact x)" [NUM] partial gives(INT), "The number without its fraction, as an exact integer." => m.number(a[0])?.truncate()?.exact()?;
+    SICP "(exact-rational? value)" [ANY] total Tests { true_for: NUM, false_for: INT.complement() }, "Whether the value is an exact integer or fraction." => m.number(a[0]).is_ok_and(|n| n.is_exact());
+    SICP "(exact-nonnegative-integer? value)" [ANY] total is_some(INT), "Whether the value is an exact integer, zero or above." => a[0].is(INT) && m.numbers_ordered(&[a[0], Value::Integer(0)], Ordering::is_ge)?;
+    SICP "(random limit)" [; NUM ANY] partial Returns(Either(&[Any(INT), Provided(&Any(NUM), &Only(Kinds::OTHER_NUMBER, &ArgumentOr(0, &Any(NUM))))])), "A random number from zero up to the limit, exact if the limit is." => m.random(a.first())?;
+    SICP "(runtime)" [] total gives(NUM), "Seconds since the program started." => m.elapsed().as_secs_f64();
+    SICP "(real-time)" [] total gives(NUM), "Milliseconds since the program started." => m.elapsed().as_secs_f64() * 1000.0;
+    SICP "(current-time)" [] total gives(INT), "Whole seconds since the start of 1970." => m.host.now().as_secs() as i64;
+
+    SICP "(identity value)" [ANY] total Returns(A0), "The value itself." => a[0];
+    SICP "(void)" [..ANY] total ACTS, "An unspecified value." => ();
+    SICP "(false? value)" [ANY] total is(FALSE), "True for #f alone." => a[0].is(FALSE);
+    SICP "(assert condition message ...)" [ANY ..ANY] partial Prelude, "Raises an error if the condition is #f.";
+    SICP "(error? value)" [ANY] total DECIDES, "Whether the value is an error object." => a[0].is(ERROR);
+    SICP "(condition? value)" [ANY] total is_some(ERROR), "Whether the value is an error object." => a[0].is(ERROR);
+    SICP "(condition/report-string error)" [ANY] partial gives(STRING), "The error's message and irritants as text." => m.report(a[0]);
+    SICP "(call-with-escape-continuation receiver)" [PROC] partial Effect::Control(crate::builtins::Control::CallCc), "Calls the receiver on a procedure that returns from this call." via 0;
+
+    SICP "(list* value ... tail)" [ANY ..ANY] total CONS_STAR, "The values put in front of the tail." => m.list_onto(&a[..a.len() - 1], a[a.len() - 1]);
+    SICP "(list-head list k)" [ANY INT] partial SOME_ELEMENTS, "A new list of the first k elements." => m.take(a[0], a[1].index()?)?;
+    SICP "(sublist list start end)" [LIST INT INT] partial SOME_ELEMENTS, "A new list of the elements from start up to end." => part(&m.elements(a[0])?, &a[1..])?.to_vec();
+    SICP "(except-last-pair list)" [PAIR] partial SOME_ELEMENTS, "A new list without the last element." => m.take(a[0], m.all_but(a[0], 1)?)?;
+    SICP "(make-initialized-list k procedure)" [INT PROC] partial Prelude, "A list of the procedure's results for each index below k.";
+    R6RS_LISTS "(fold-left combine initial list ...)" [PROC ANY LIST ..LIST] partial Prelude, "Combines the result so far with each element, from the left: (combine result element).";
+    SICP "(reduce-left combine default list)" [PROC ANY LIST] partial Prelude, "Like fold-left, starting from the first element. The default is for an empty list.";
+    SICP "(delq value list)" [ANY LIST] partial Prelude, "The list without the elements that are eq? to the value.";
+    SICP "(del-assq key alist)" [ANY LIST] partial Prelude, "The association list without the entries whose key is eq? to this one.";
+    SICP "(del-assv key alist)" [ANY LIST] partial Prelude, "The association list without the entries whose key is eqv? to this one.";
+    SICP "(del-assoc key alist)" [ANY LIST] partial Prelude, "The association list without the entries whose key is equal? to this one.";
+    SICP "(sort sequence less?)" [SORTABLE SORTABLE] partial Prelude, "A new list or vector in order. Equal elements keep their places.";
+    SICP "(sort! sequence less?)" [SORTABLE SORTABLE] partial Prelude, "Puts the list or vector in order, and returns it.";
+    SORTING "(list-sort less? list)" [PROC LIST] partial Prelude, "A new list in order. Equal elements keep their places.";
+
+    SICP "(symbol<? symbol ...)" [SYMBOL ..SYMBOL] total DECIDES, "Whether the symbols' names are in rising order." => m.symbols_rise(a)?;
+    SICP "(symbol-append symbol ...)" [..SYMBOL] total gives(SYMBOL), "The symbol whose name is these names joined." => m.symbol(&a.iter().map(|&name| m.text(name)).collect::<Result<String, _>>()?);
+    SICP "(generate-uninterned-symbol)" [; ANY] total gives(SYMBOL), "A symbol unlike any other." => m.fresh_symbol();
+    SICP "(gensym)" [; ANY] total gives(SYMBOL), "A symbol unlike any other." => m.fresh_symbol();
+    SICP "(char->digit char [radix])" [CHAR; INT] partial INDEX_OR_FALSE, "The value of a digit, or #f." => a[0].char()?.to_digit(radix(a.get(1))?).map(i64::from);
+    SICP "(digit->char digit [radix])" [INT; INT] partial gives(CHAR.union(FALSE)), "The character for a digit, or #f." => char::from_digit(a[0].byte()?.into(), radix(a.get(1))?);
+    SICP "(string-null? string)" [STRING] total DECIDES, "Whether the string is empty." => m.chars(a[0])?.is_empty();
+    SICP "(string-head string end)" [STRING INT] partial gives(STRING), "A new string of the characters before end." => Text(part(m.chars(a[0])?, &[Value::Integer(0), a[1]])?.to_vec());
+    SICP "(string-tail string start)" [STRING INT] partial gives(STRING), "A new string of the characters from start on." => Text(part(m.chars(a[0])?, &a[1..])?.to_vec());
+    SICP "(string-reverse string)" [STRING; INT INT] partial gives(STRING), "A new string in the opposite order." => part(m.chars(a[0])?, &a[1..])?.iter().rev().collect::<String>();
+    SICP "(string-prefix? prefix string)" [STRING STRING ..INT] partial DECIDES, "Whether the string starts with the prefix." => part(m.chars(a[1])?, &a[2..])?.starts_with(m.chars(a[0])?);
+    SICP "(string-suffix? suffix string)" [STRING STRING ..INT] partial DECIDES, "Whether the string ends with the suffix." => part(m.chars(a[1])?, &a[2..])?.ends_with(m.chars(a[0])?);
+    SICP "(string-search-forward pattern string [start])" [STRING STRING; INT] partial INDEX_OR_FALSE, "The index where the pattern first occurs, or #f." => m.search(a[0], a[1], &a[2..])?;
+    SICP "(string-contains string pattern)" [STRING STRING ..INT] partial INDEX_OR_FALSE, "The index where the pattern first occurs, or #f." => m.search(a[1], a[0], &a[2..])?;
+    SICP "(string-index string char-or-test [start end])" [STRING ANY; INT INT] partial Prelude, "The index of the first character that matches, or #f.";
+    SICP "(string-pad-left string k [char])" [STRING INT; CHAR] partial gives(STRING), "The string's last k characters, padded on the left." => m.pad(a, Side::Left)?;
+    SICP "(string-pad-right string k [char])" [STRING INT; CHAR] partial gives(STRING), "The string's first k characters, padded on the right." => m.pad(a, Side::Right)?;
+    SICP "(string-join strings [separator])" [LIST; STRING ANY] partial gives(STRING), "The strings joined, with a space or the separator between them." => m.string_join(a[0], a.get(1))?;
+
+    SICP "(stream-car stream)" [PAIR] total Returns(car(&A0)), "The stream's first element." => m.pair(a[0])?.0;
+    SICP "(stream-first stream)" [PAIR] total Returns(car(&A0)), "The stream's first element." => m.pair(a[0])?.0;
+    SICP "(stream-cdr stream)" [PAIR] partial Prelude, "The rest of the stream, computed on first use.";
+    SICP "(stream-rest stream)" [PAIR] partial Prelude, "The rest of the stream, computed on first use.";
+    SICP "(stream-null? stream)" [ANY] total is(NULL), "Whether the stream is empty." => a[0].is(NULL);
+    SICP "(empty-stream? stream)" [ANY] total is(NULL), "Whether the stream is empty." => a[0].is(NULL);
+    SICP "(stream-pair? value)" [ANY] total is_some(PAIR), "Whether the value is a stream with an element." => m.pair(a[0]).is_ok_and(|(_, rest)| rest.is(Kinds::PROMISE));
+    SICP "(stream value ...)" [..ANY] total Prelude, "A stream of the arguments.";
+    SICP "(list->stream list)" [LIST] partial Prelude, "A stream of the list's elements.";
+    SICP "(stream->list stream [k])" [LIST; INT] partial Prelude, "A list of the stream's elements, or of its first k.";
+    SICP "(stream-head stream k)" [LIST INT] partial Prelude, "A stream of the first k elements.";
+    SICP "(stream-tail stream k)" [LIST INT] partial Prelude, "The stream without its first k elements.";
+    SICP "(stream-ref stream k)" [PAIR INT] partial Prelude, "The element at index k, counting from 0.";
+    SICP "(stream-length stream)" [LIST] partial Prelude, "How many elements a finite stream has.";
+    SICP "(stream-map procedure stream ...)" [PROC LIST ..LIST] partial Prelude, "A stream of the procedure's results for each element.";
+    SICP "(stream-filter test stream)" [PROC LIST] partial Prelude, "A stream of the elements that pass the test.";
+    SICP "(stream-for-each procedure stream ...)" [PROC LIST ..LIST] partial Prelude, "Calls the procedure on each element in order, for its effects.";
+    SICP "(stream-append stream ...)" [..LIST] partial Prelude, "A stream of the streams' elements, one stream after another.";
+}

@@ -1,0 +1,123 @@
+//! SRFI 1, beyond what it shares with R7RS.
+
+use super::shorthand::*;
+
+const SRFI_1: Libraries = &["srfi 1", "scheme list"];
+
+const ELEMENT: Effect = Returns(Elements(&A0));
+const TAIL: Effect = Returns(Tails(&A0));
+const COUNTS: Effect = Returns(ListOf(&Either(&[Any(INT), Provided(&Any(NUM), &Only(Kinds::OTHER_NUMBER, &From(1)))])));
+const REVERSES_ONTO: Effect =
+    Returns(Either(&[Chain { elements: &Elements(&A0), tail: &A1 }, Provided(&A1, &Only(NULL, &A0))]));
+const ALL_TAILS: Flow = Tails(&Elements(&A0));
+
+rows! { |m, a|
+    SRFI_1 "(xcons d a)" [ANY ANY] total Prelude, "A new pair, with the arguments the other way round.";
+    SRFI_1 "(cons* value ... tail)" [ANY ..ANY] total CONS_STAR, "The values put in front of the tail." => m.list_onto(&a[..a.len() - 1], a[a.len() - 1]);
+    SRFI_1 "(list-tabulate k procedure)" [INT PROC] partial Prelude, "A list of the procedure's results for each index below k.";
+    SRFI_1 "(circular-list value ...)" [..ANY] total Prelude, "A list that repeats the values for ever.";
+    SRFI_1 "(iota count [start step])" [INT; NUM NUM] partial COUNTS, "A list of count numbers, from 0 in steps of 1 unless told." => m.iota(a)?;
+    SRFI_1 "(proper-list? value)" [ANY] total Tests { true_for: LIST, false_for: NULL.complement() }, "Whether the value is a finite list that ends in ()." => m.shape(a[0]) == Shape::Proper;
+    SRFI_1 "(circular-list? value)" [ANY] total is_some(PAIR), "Whether following cdrs never ends." => m.shape(a[0]) == Shape::Circular;
+    SRFI_1 "(dotted-list? value)" [ANY] total Tests { true_for: NULL.complement(), false_for: LIST }, "Whether following cdrs ends in something other than ()." => m.shape(a[0]) == Shape::Dotted;
+    SRFI_1 "(not-pair? value)" [ANY] total is(PAIR.complement()), "Whether the value is anything but a pair." => !a[0].is(PAIR);
+    SRFI_1 "(null-list? list)" [ANY] partial is(NULL), "Whether the list is empty." => a[0].is(NULL);
+    SRFI_1 "(list= same? list ...)" [PROC ..LIST] partial Prelude, "Whether the lists have matching elements in the same order.";
+
+    SRFI_1 "(first list)" [PAIR] total Returns(car(&A0)), "The first element." => m.list_ref(a[0], 0)?;
+    SRFI_1 "(second list)" [PAIR] partial Returns(car(&cdr(&A0))), "The second element." => m.list_ref(a[0], 1)?;
+    SRFI_1 "(third list)" [PAIR] partial Returns(car(&cdr(&cdr(&A0)))), "The third element." => m.list_ref(a[0], 2)?;
+    SRFI_1 "(fourth list)" [PAIR] partial Returns(car(&cdr(&cdr(&cdr(&A0))))), "The fourth element." => m.list_ref(a[0], 3)?;
+    SRFI_1 "(fifth list)" [PAIR] partial ELEMENT, "The fifth element." => m.list_ref(a[0], 4)?;
+    SRFI_1 "(sixth list)" [PAIR] partial ELEMENT, "The sixth element." => m.list_ref(a[0], 5)?;
+    SRFI_1 "(seventh list)" [PAIR] partial ELEMENT, "The seventh element." => m.list_ref(a[0], 6)?;
+    SRFI_1 "(eighth list)" [PAIR] partial ELEMENT, "The eighth element." => m.list_ref(a[0], 7)?;
+    SRFI_1 "(ninth list)" [PAIR] partial ELEMENT, "The ninth element." => m.list_ref(a[0], 8)?;
+    SRFI_1 "(tenth list)" [PAIR] partial ELEMENT, "The tenth element." => m.list_ref(a[0], 9)?;
+    SRFI_1 "(car+cdr pair)" [PAIR] total Prelude, "Two values: the car and the cdr.";
+    SRFI_1 "(take list k)" [ANY INT] partial SOME_ELEMENTS, "A new list of the first k elements." => m.take(a[0], a[1].index()?)?;
+    SRFI_1 "(drop list k)" [ANY INT] partial TAIL, "The list without its first k elements." => m.list_tail(a[0], a[1].index()?)?;
+    SRFI_1 "(take-right list k)" [ANY INT] partial TAIL, "The last k elements." => m.list_tail(a[0], m.all_but(a[0], a[1].index()?)?)?;
+    SRFI_1 "(drop-right list k)" [ANY INT] partial SOME_ELEMENTS, "A new list without the last k elements." => m.take(a[0], m.all_but(a[0], a[1].index()?)?)?;
+    SRFI_1 "(take! list k)" [ANY INT] partial Prelude, "Cuts the list after k elements.";
+    SRFI_1 "(drop-right! list k)" [ANY INT] partial Prelude, "Cuts the last k elements off the list.";
+    SRFI_1 "(split-at list k)" [ANY INT] partial Prelude, "Two values: the first k elements, and the rest.";
+    SRFI_1 "(split-at! list k)" [ANY INT] partial Prelude, "Like split-at, and may reuse the list's pairs.";
+    SRFI_1 "(last list)" [PAIR] partial ELEMENT, "The last element." => m.pair(m.last_pair(a[0])?)?.0;
+    SRFI_1 "(last-pair list)" [LIST] partial Returns(Either(&[Only(PAIR, &Tails(&A0)), Only(NULL, &A0)])), "The last pair of the list." => m.last_pair(a[0])?;
+
+    SRFI_1 "(length+ list)" [LIST] partial gives(INT.union(FALSE)), "How many elements the list has, or #f if it is circular." => m.length(a[0]).ok();
+    SRFI_1 "(append! list ...)" [..ANY] partial Prelude, "Joins the lists by changing the last cdr of each.";
+    SRFI_1 "(concatenate lists)" [LIST] partial Prelude, "The lists in a list, joined.";
+    SRFI_1 "(concatenate! lists)" [LIST] partial Prelude, "Like concatenate, and may reuse the lists' pairs.";
+    SRFI_1 "(reverse! list)" [LIST; ANY] partial Prelude, "Like reverse, and may reuse the list's pairs.";
+    SRFI_1 "(append-reverse list tail)" [LIST ANY] partial REVERSES_ONTO, "The list reversed, in front of the tail." => m.reverse_onto(a[0], a[1])?;
+    SRFI_1 "(append-reverse! list tail)" [LIST ANY] partial Prelude, "Like append-reverse, and may reuse the list's pairs.";
+    SRFI_1 "(zip list ...)" [LIST ..LIST] partial Prelude, "A list of the first elements, a list of the second elements, and so on.";
+    SRFI_1 "(unzip1 lists)" [LIST] partial Prelude, "The first element of each list.";
+    SRFI_1 "(unzip2 lists)" [LIST] partial Prelude, "Two values: the lists' first elements, and their second elements.";
+    SRFI_1 "(unzip3 lists)" [LIST] partial Prelude, "Three values: the lists' first, second and third elements.";
+    SRFI_1 "(unzip4 lists)" [LIST] partial Prelude, "Four values: the lists' first to fourth elements.";
+    SRFI_1 "(unzip5 lists)" [LIST] partial Prelude, "Five values: the lists' first to fifth elements.";
+    SRFI_1 "(count test list ...)" [PROC LIST ..LIST] partial Prelude, "How many elements pass the test.";
+
+    SRFI_1 "(fold combine initial list ...)" [PROC ANY LIST ..LIST] partial Prelude, "Combines each element with the result so far, from the left: (combine element result).";
+    SRFI_1 "(fold-right combine initial list ...)" [PROC ANY LIST ..LIST] partial Prelude, "Combines each element with the result so far, from the right: (combine element result).";
+    SRFI_1 "(pair-fold combine initial list ...)" [PROC ANY LIST ..LIST] partial Prelude, "Like fold, over the list's tails.";
+    SRFI_1 "(pair-fold-right combine initial list ...)" [PROC ANY LIST ..LIST] partial Prelude, "Like fold-right, over the list's tails.";
+    SRFI_1 "(reduce combine default list)" [PROC ANY LIST] partial Prelude, "Like fold, starting from the first element. The default is for an empty list.";
+    SRFI_1 "(reduce-right combine default list)" [PROC ANY LIST] partial Prelude, "Like fold-right, starting from the last element. The default is for an empty list.";
+    SRFI_1 "(unfold stop? element next seed [tail])" [PROC PROC PROC ANY; PROC] partial Prelude, "A list of the element for each seed, until one passes stop?.";
+    SRFI_1 "(unfold-right stop? element next seed [tail])" [PROC PROC PROC ANY; ANY] partial Prelude, "Like unfold, building the list from its end.";
+    SRFI_1 "(append-map procedure list ...)" [PROC LIST ..LIST] partial Prelude, "The lists that the procedure returns for each element, joined.";
+    SRFI_1 "(append-map! procedure list ...)" [PROC LIST ..LIST] partial Prelude, "Like append-map, and may reuse the pairs of the procedure's results.";
+    SRFI_1 "(map! procedure list ...)" [PROC LIST ..LIST] partial Prelude, "Like map, storing the results in the first list.";
+    SRFI_1 "(map-in-order procedure list ...)" [PROC LIST ..LIST] partial Prelude, "Like map, calling the procedure from left to right.";
+    SRFI_1 "(pair-for-each procedure list ...)" [PROC LIST ..LIST] partial Prelude, "Like for-each, over the list's tails.";
+    SRFI_1 "(filter-map procedure list ...)" [PROC LIST ..LIST] partial Prelude, "Like map, leaving out the results that are #f.";
+
+    SRFI_1 "(filter test list)" [PROC LIST] partial Prelude, "The elements that pass the test.";
+    SRFI_1 "(remove test list)" [PROC LIST] partial Prelude, "The elements that fail the test.";
+    SRFI_1 "(partition test list)" [PROC LIST] partial Prelude, "Two values: the elements that pass the test, and those that fail it.";
+    SRFI_1 "(filter! test list)" [PROC LIST] partial Prelude, "Like filter, and may reuse the list's pairs.";
+    SRFI_1 "(remove! test list)" [PROC LIST] partial Prelude, "Like remove, and may reuse the list's pairs.";
+    SRFI_1 "(partition! test list)" [PROC LIST] partial Prelude, "Like partition, and may reuse the list's pairs.";
+    SRFI_1 "(find test list)" [PROC LIST] partial Prelude, "The first element that passes the test, or #f.";
+    SRFI_1 "(find-tail test list)" [PROC LIST] partial Prelude, "The first tail whose car passes the test, or #f.";
+    SRFI_1 "(take-while test list)" [PROC LIST] partial Prelude, "The elements before the first that fails the test.";
+    SRFI_1 "(take-while! test list)" [PROC LIST] partial Prelude, "Like take-while, and may reuse the list's pairs.";
+    SRFI_1 "(drop-while test list)" [PROC LIST] partial Prelude, "The list from the first element that fails the test.";
+    SRFI_1 "(span test list)" [PROC LIST] partial Prelude, "Two values: the elements before the first that fails the test, and the rest.";
+    SRFI_1 "(span! test list)" [PROC LIST] partial Prelude, "Like span, and may reuse the list's pairs.";
+    SRFI_1 "(break test list)" [PROC LIST] partial Prelude, "Two values: the elements before the first that passes the test, and the rest.";
+    SRFI_1 "(break! test list)" [PROC LIST] partial Prelude, "Like break, and may reuse the list's pairs.";
+    SRFI_1 "(any test list ...)" [PROC LIST ..LIST] partial Prelude, "The test's first true result, or #f.";
+    SRFI_1 "(every test list ...)" [PROC LIST ..LIST] partial Prelude, "#f if an element fails the test, else the test's last result.";
+    SRFI_1 "(list-index test list ...)" [PROC LIST ..LIST] partial Prelude, "The index of the first element that passes the test, or #f.";
+    SRFI_1 "(delete value list [same?])" [ANY LIST; PROC] partial Prelude, "The list without the elements that are equal? to the value.";
+    SRFI_1 "(delete! value list [same?])" [ANY LIST; PROC] partial Prelude, "Like delete, and may reuse the list's pairs.";
+    SRFI_1 "(delete-duplicates list [same?])" [LIST; PROC] partial Prelude, "The list with only the first of each set of equal elements.";
+    SRFI_1 "(delete-duplicates! list [same?])" [LIST; PROC] partial Prelude, "Like delete-duplicates, and may reuse the list's pairs.";
+    SRFI_1 "(alist-cons key value alist)" [ANY ANY ANY] total Prelude, "The association list with a new entry in front.";
+    SRFI_1 "(alist-copy alist)" [LIST] partial Prelude, "A new association list with new entries.";
+    SRFI_1 "(alist-delete key alist [same?])" [ANY LIST; PROC] partial Prelude, "The association list without the entries for the key.";
+    SRFI_1 "(alist-delete! key alist [same?])" [ANY LIST; PROC] partial Prelude, "Like alist-delete, and may reuse the list's pairs.";
+
+    SRFI_1 "(lset<= same? list ...)" [PROC ..LIST] partial Prelude, "Whether each list's elements are all in the next.";
+    SRFI_1 "(lset= same? list ...)" [PROC ..LIST] partial Prelude, "Whether the lists have the same elements, in any order.";
+    SRFI_1 "(lset-adjoin same? list value ...)" [PROC LIST ..ANY] partial Prelude, "The list with those of the values that it lacks.";
+    SRFI_1 "(lset-union same? list ...)" [PROC ..LIST] partial Prelude, "The elements that are in any of the lists.";
+    SRFI_1 "(lset-intersection same? list ...)" [PROC LIST ..LIST] partial Prelude, "The first list's elements that are in all the others.";
+    SRFI_1 "(lset-difference same? list ...)" [PROC LIST ..LIST] partial Prelude, "The first list's elements that are in none of the others.";
+    SRFI_1 "(lset-xor same? list ...)" [PROC ..LIST] partial Prelude, "The elements that are in an odd number of the lists.";
+    SRFI_1 "(lset-diff+intersection same? list ...)" [PROC LIST ..LIST] partial Prelude, "Two values: the first list's elements that are in none of the others, and the rest.";
+    SRFI_1 "(lset-union! same? list ...)" [PROC ..LIST] partial Prelude, "Like lset-union, and may reuse the lists' pairs.";
+    SRFI_1 "(lset-intersection! same? list ...)" [PROC LIST ..LIST] partial Prelude, "Like lset-intersection, and may reuse the first list's pairs.";
+    SRFI_1 "(lset-difference! same? list ...)" [PROC LIST ..LIST] partial Prelude, "Like lset-difference, and may reuse the first list's pairs.";
+    SRFI_1 "(lset-xor! same? list ...)" [PROC ..LIST] partial Prelude, "Like lset-xor, and may reuse the lists' pairs.";
+    SRFI_1 "(lset-diff+intersection! same? list ...)" [PROC LIST ..LIST] partial Prelude, "Like lset-diff+intersection, and may reuse the first list's pairs.";
+
+    HIDDEN "(%reusing lists result)" [LIST ANY] total Prelude, "The result, which another implementation may have built from the lists' pairs.";
+    HIDDEN "(%relink! lists)" [LIST] total Stores { into: Only(PAIR, &ALL_TAILS), part: CDR, value: ALL_TAILS }, "Tells the analysis that the lists' pairs may be joined in any order." => ();
+    HIDDEN "(%any-tail lists)" [LIST] partial Returns(Either(&[ALL_TAILS, Any(NULL)])), "Some tail of one of the lists." => Value::Null;
+}

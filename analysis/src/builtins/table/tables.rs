@@ -1,0 +1,99 @@
+//! Hash tables, under the names of SRFI 69, MIT Scheme, R6RS and Guile.
+//!
+//! To the analysis a table has two fields: a vector of `(key . value)` entries, and the program's own
+//! equivalence procedure or `#f`.
+
+use super::shorthand::*;
+
+const SRFI_69: Libraries = &["srfi 69", "sicp"];
+const SHARED: Libraries = &["srfi 69", "sicp", "guile"];
+const R6RS: Libraries = &["rnrs hashtables"];
+const R6RS_MIT: Libraries = &["rnrs hashtables", "sicp"];
+const HASHES: Libraries = &["srfi 69", "rnrs hashtables", "sicp"];
+const GUILE: Libraries = &["guile"];
+
+const TABLE: Kinds = Kinds::TABLE;
+const ENTRIES: Flow = items(&field(TABLE, 0));
+const LISTS_KEYS: Effect = Returns(ListOf(&car(&ENTRIES)));
+const LISTS_VALUES: Effect = Returns(ListOf(&cdr(&ENTRIES)));
+
+rows! { |m, a|
+    HIDDEN "(%table entries same? by-identity?)" [VECTOR ANY ANY] total Makes(TABLE), "A new table that keeps its entries in the empty vector." => m.table(a[0], a[1], a[2]);
+    HIDDEN "(%make-table same? hash)" [ANY ANY] partial Prelude, "A new table for the program's equivalence and hash procedures, or #f.";
+    HIDDEN "(%table-equivalence table)" [TABLE] total Returns(field(TABLE, 1)), "The program's own equivalence procedure, or #f." => m.field(a[0], TABLE, 1)?;
+    HIDDEN "(%table-by-identity? table)" [TABLE] total DECIDES, "Whether keys are compared by eqv? rather than equal?." => m.field(a[0], TABLE, 2)?.is_true();
+    HIDDEN "(%table-entry table key)" [TABLE ANY] total Returns(Either(&[ENTRIES, Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f." => m.table_entry(a[0], a[1])?;
+    HIDDEN "(%table-find table key)" [TABLE ANY] partial Prelude, "The entry for the key by the table's equivalence, or #f.";
+    HIDDEN "(%table-entries table)" [TABLE] total Returns(ListOf(&ENTRIES)), "A new list of the table's own entries." => m.table_entries(a[0])?;
+    HIDDEN "(%table-add! table entry)" [TABLE PAIR] total Stores { into: field(TABLE, 0), part: Part::Items, value: A1 }, "Adds an entry for a key that has none." => m.table_add(a[0], a[1])?;
+    HIDDEN "(%table-remove! table entry)" [TABLE PAIR] total ACTS, "Removes one of the table's entries." => m.table_remove(a[0], a[1])?;
+
+    SHARED "(make-hash-table [same? hash])" [..ANY] partial Prelude, "A new table, whose keys are compared by equal? unless told.";
+    SHARED "(hash-table? value)" [ANY] total is(TABLE), "Whether the value is a hash table." => a[0].is(TABLE);
+    SRFI_69 "(alist->hash-table alist [same? hash])" [LIST ..ANY] partial Prelude, "A new table of the association list's entries.";
+    SRFI_69 "(hash-table-ref table key [on-missing on-found])" [TABLE ANY; ANY PROC] partial Prelude, "The key's value. Without one, calls on-missing or raises an error.";
+    SRFI_69 "(hash-table-ref/default table key default)" [TABLE ANY ANY] partial Prelude, "The key's value, or the default.";
+    SRFI_69 "(hash-table-set! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value.";
+    SRFI_69 "(hash-table-delete! table key)" [TABLE ANY] partial Prelude, "Removes the key and its value.";
+    SRFI_69 "(hash-table-exists? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
+    SRFI_69 "(hash-table-update! table key change [on-missing])" [TABLE ANY PROC; PROC] partial Prelude, "Replaces the key's value by what change makes of it.";
+    SRFI_69 "(hash-table-update!/default table key change default)" [TABLE ANY PROC ANY] partial Prelude, "Replaces the key's value, or the default, by what change makes of it.";
+    SRFI_69 "(hash-table-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table_size(a[0])?;
+    SRFI_69 "(hash-table-keys table)" [TABLE] total LISTS_KEYS, "A list of the keys." => m.table_parts(a[0], "a")?;
+    SRFI_69 "(hash-table-values table)" [TABLE] total LISTS_VALUES, "A list of the values." => m.table_parts(a[0], "d")?;
+    SRFI_69 "(hash-table-walk table procedure)" [TABLE PROC] partial Prelude, "Calls the procedure on each key and its value.";
+    SRFI_69 "(hash-table-fold table combine initial)" [TABLE PROC ANY] partial Prelude, "Folds over the table: (combine key value result).";
+    SRFI_69 "(hash-table->alist table)" [TABLE] total Prelude, "An association list of the keys and values.";
+    SRFI_69 "(hash-table-copy table)" [TABLE; ANY] total Prelude, "A new table with the same keys and values.";
+    SRFI_69 "(hash-table-merge! table other)" [TABLE TABLE] partial Prelude, "Adds the other table's keys and values, and returns the first table.";
+    SRFI_69 "(hash value [bound])" [ANY; INT] partial gives(INT), "A hash code that is the same for equal? values." => m.hash_code(a, Keys::ByContents)?;
+    SRFI_69 "(hash-by-identity value [bound])" [ANY; INT] partial gives(INT), "A hash code that is the same for eq? values." => m.hash_code(a, Keys::ByIdentity)?;
+    HASHES "(string-hash string [bound])" [STRING ..ANY] partial gives(INT), "A hash code that is the same for equal strings." => m.hash_code(a, Keys::ByContents)?;
+    HASHES "(string-ci-hash string [bound])" [STRING ..ANY] partial Prelude, "A hash code that ignores case.";
+
+    SICP "(make-equal-hash-table)" [; ANY] total Prelude, "A new table whose keys are compared by equal?.";
+    SICP "(make-strong-eqv-hash-table)" [; ANY] total Prelude, "A new table whose keys are compared by eqv?.";
+    SICP "(make-eqv-hash-table)" [; ANY] total Prelude, "A new table whose keys are compared by eqv?.";
+    SICP "(make-eq-hash-table)" [; ANY] total Prelude, "A new table whose keys are compared by eq?.";
+    SICP "(make-string-hash-table)" [; ANY] total Prelude, "A new table whose keys are strings.";
+    SICP "(hash-table-contains? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
+    SICP "(hash-table-count table)" [ANY; ANY] partial Prelude, "How many keys the table has.";
+    SICP "(hash-table-clear! table)" [TABLE; ANY] total ACTS, "Removes every key." => m.table_clear(a[0])?;
+    SICP "(hash-table/get table key default)" [TABLE ANY ANY] partial Prelude, "The key's value, or the default.";
+    SICP "(hash-table/put! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value.";
+    SICP "(hash-table/remove! table key)" [TABLE ANY] partial Prelude, "Removes the key and its value.";
+    SICP "(hash-table/count table)" [TABLE] total gives(INT), "How many keys the table has." => m.table_size(a[0])?;
+    SICP "(hash-table/key-list table)" [TABLE] total LISTS_KEYS, "A list of the keys." => m.table_parts(a[0], "a")?;
+    SICP "(hash-table/datum-list table)" [TABLE] total LISTS_VALUES, "A list of the values." => m.table_parts(a[0], "d")?;
+
+    R6RS "(make-eq-hashtable [size])" [; ANY] total Prelude, "A new table whose keys are compared by eq?.";
+    R6RS "(make-eqv-hashtable [size])" [; ANY] total Prelude, "A new table whose keys are compared by eqv?.";
+    R6RS "(make-hashtable hash same? [size])" [PROC PROC; ANY] total Prelude, "A new table with these hash and equivalence procedures.";
+    R6RS "(hashtable? value)" [ANY] total is(TABLE), "Whether the value is a hash table." => a[0].is(TABLE);
+    R6RS "(hashtable-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table_size(a[0])?;
+    R6RS "(hashtable-ref table key default)" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default.";
+    R6RS "(hashtable-set! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value.";
+    R6RS "(hashtable-delete! table key)" [TABLE ANY] partial Prelude, "Removes the key and its value.";
+    R6RS "(hashtable-contains? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
+    R6RS "(hashtable-update! table key change default)" [TABLE ANY PROC ANY] partial Prelude, "Replaces the key's value, or the default, by what change makes of it.";
+    R6RS "(hashtable-copy table [mutable?])" [TABLE; ANY] total Prelude, "A new table with the same keys and values.";
+    R6RS "(hashtable-clear! table [size])" [TABLE; ANY] total ACTS, "Removes every key." => m.table_clear(a[0])?;
+    R6RS "(hashtable-keys table)" [TABLE] total Returns(VectorOf(&car(&ENTRIES))), "A vector of the keys." => Items(m.table_parts(a[0], "a")?);
+    R6RS "(hashtable-entries table)" [TABLE] total Prelude, "Two values: a vector of the keys, and a vector of their values.";
+    R6RS_MIT "(equal-hash value)" [ANY; INT] partial gives(INT), "A hash code that is the same for equal? values." => m.hash_code(a, Keys::ByContents)?;
+    R6RS_MIT "(symbol-hash symbol)" [SYMBOL; INT] partial gives(INT), "A hash code for a symbol." => m.hash_code(a, Keys::ByIdentity)?;
+
+    GUILE "(hash-ref table key [default])" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default, or #f.";
+    GUILE "(hashq-ref table key [default])" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default, or #f.";
+    GUILE "(hashv-ref table key [default])" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default, or #f.";
+    GUILE "(hash-set! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value, and returns it.";
+    GUILE "(hashq-set! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value, and returns it.";
+    GUILE "(hashv-set! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value, and returns it.";
+    GUILE "(hash-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
+    GUILE "(hashq-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
+    GUILE "(hashv-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
+    GUILE "(hash-clear! table)" [TABLE] total ACTS, "Removes every key." => m.table_clear(a[0])?;
+    GUILE "(hash-for-each procedure table)" [PROC TABLE] partial Prelude, "Calls the procedure on each key and its value.";
+    GUILE "(hash-map->list procedure table)" [PROC TABLE] partial Prelude, "A list of the procedure's results for each key and its value.";
+    GUILE "(hash-fold combine initial table)" [PROC ANY TABLE] partial Prelude, "Folds over the table: (combine key value result).";
+}

@@ -1,0 +1,42 @@
+//! Vectors and bytevectors.
+
+use super::shorthand::*;
+
+const COPIES: Effect = Returns(VectorOf(&items(&A0)));
+const UNSET: Flow = Any(Kinds::UNSPECIFIED);
+
+rows! { |m, a|
+    R5RS "(vector? value)" [ANY] total is(VECTOR), "Whether the value is a vector." => a[0].is(VECTOR);
+    R5RS "(make-vector k [fill])" [INT; ANY] partial Returns(VectorOf(&ArgumentOr(1, &UNSET))), "A new vector of k copies of the fill." => Items(filled(a)?);
+    R5RS "(vector value ...)" [..ANY] total Makes(VECTOR), "A new vector of the arguments." => Items(a.to_vec());
+    R5RS "(vector-length vector)" [VECTOR] total gives(INT), "How many items the vector has." => m.items(a[0])?.len();
+    R5RS "(vector-ref vector k)" [VECTOR INT] partial Effect::VectorRef, "The item at index k, counting from 0." => *at(m.items(a[0])?, a[1])?;
+    R5RS "(vector-set! vector k value)" [VECTOR INT ANY] partial Effect::VectorSet, "Changes the item at index k." => put(m.items_mut(a[0])?, a[1], a[2])?;
+    R5RS "(vector->list vector [start end])" [VECTOR; INT INT] partial Returns(ListOf(&items(&A0))), "A list of the vector's items." => part(m.items(a[0])?, &a[1..])?.to_vec();
+    R5RS "(list->vector list)" [LIST] partial Returns(VectorOf(&Elements(&A0))), "A new vector of the list's elements." => Items(m.elements(a[0])?);
+    BASE "(vector->string vector [start end])" [VECTOR; INT INT] partial gives(STRING), "A new string of the vector's characters." => m.string_of(part(m.items(a[0])?, &a[1..])?)?;
+    BASE "(string->vector string [start end])" [STRING; INT INT] partial Returns(VectorOf(&Any(CHAR))), "A new vector of the string's characters." => Items(part(m.chars(a[0])?, &a[1..])?.iter().copied().map(Value::Char).collect());
+    BASE "(vector-copy vector [start end])" [VECTOR; INT INT] partial COPIES, "A new vector of the same items." => Items(part(m.items(a[0])?, &a[1..])?.to_vec());
+    BASE "(vector-copy! to at from [start end])" [VECTOR INT VECTOR; INT INT] partial Stores { into: A0, part: Part::Items, value: items(&A2) }, "Copies items of one vector into another." => m.copy_into(a, Runtime::items, Runtime::items_mut)?;
+    BASE "(vector-append vector ...)" [..VECTOR] total Returns(VectorOf(&items(&From(0)))), "A new vector of the vectors joined." => Items(joined(a, |vector| m.items(vector))?);
+    R5RS "(vector-fill! vector value [start end])" [VECTOR ANY; INT INT] partial Stores { into: A0, part: Part::Items, value: A1 }, "Sets each item of the vector." => fill(m.items_mut(a[0])?, a[1], &a[2..])?;
+    BASE "(vector-map procedure vector ...)" [PROC VECTOR ..VECTOR] partial Prelude, "A new vector of the procedure's results for each item.";
+    BASE "(vector-for-each procedure vector ...)" [PROC VECTOR ..VECTOR] partial Prelude, "Calls the procedure on each item in order, for its effects.";
+    SICP "(subvector vector start end)" [VECTOR INT INT] partial COPIES, "A new vector of the items from start up to end." => Items(part(m.items(a[0])?, &a[1..])?.to_vec());
+    SICP "(vector-head vector end)" [VECTOR INT] partial COPIES, "A new vector of the items before end." => Items(part(m.items(a[0])?, &[Value::Integer(0), a[1]])?.to_vec());
+    SICP "(vector-tail vector start)" [VECTOR INT] partial COPIES, "A new vector of the items from start on." => Items(part(m.items(a[0])?, &a[1..])?.to_vec());
+    SICP "(vector-grow vector k)" [VECTOR INT] partial Returns(VectorOf(&Either(&[items(&A0), UNSET]))), "A new vector of k items that starts with the old ones." => m.vector_grow(a[0], a[1])?;
+    SICP "(make-initialized-vector k procedure)" [INT PROC] partial Prelude, "A new vector of the procedure's results for each index.";
+
+    BASE "(bytevector? value)" [ANY] total is(BYTES), "Whether the value is a bytevector." => a[0].is(BYTES);
+    BASE "(make-bytevector k [byte])" [INT; INT] partial gives(BYTES), "A new bytevector of k copies of the byte." => Bytes(vec![a.get(1).map_or(Ok(0), |byte| byte.byte())?; a[0].size()?]);
+    BASE "(bytevector byte ...)" [..INT] partial gives(BYTES), "A new bytevector of the arguments." => Bytes(a.iter().map(|byte| byte.byte()).collect::<Result<_, _>>()?);
+    BASE "(bytevector-length bytevector)" [BYTES] total gives(INT), "How many bytes the bytevector has." => m.bytes(a[0])?.len();
+    BASE "(bytevector-u8-ref bytevector k)" [BYTES INT] partial gives(INT), "The byte at index k, counting from 0." => i64::from(*at(m.bytes(a[0])?, a[1])?);
+    BASE "(bytevector-u8-set! bytevector k byte)" [BYTES INT INT] partial ACTS, "Changes the byte at index k." => put(m.bytes_mut(a[0])?, a[1], a[2].byte()?)?;
+    BASE "(bytevector-copy bytevector [start end])" [BYTES; INT INT] partial gives(BYTES), "A new bytevector of the same bytes." => Bytes(part(m.bytes(a[0])?, &a[1..])?.to_vec());
+    BASE "(bytevector-copy! to at from [start end])" [BYTES INT BYTES; INT INT] partial ACTS, "Copies bytes of one bytevector into another." => m.copy_into(a, Runtime::bytes, Runtime::bytes_mut)?;
+    BASE "(bytevector-append bytevector ...)" [..BYTES] total gives(BYTES), "A new bytevector of the bytevectors joined." => Bytes(joined(a, |bytes| m.bytes(bytes))?);
+    BASE "(utf8->string bytevector [start end])" [BYTES; INT INT] partial gives(STRING), "The text that the bytes encode in UTF-8." => String::from_utf8_lossy(part(m.bytes(a[0])?, &a[1..])?).into_owned();
+    BASE "(string->utf8 string [start end])" [STRING; INT INT] partial gives(BYTES), "The text encoded in UTF-8." => Bytes(String::from_iter(part(m.chars(a[0])?, &a[1..])?).into_bytes());
+}
