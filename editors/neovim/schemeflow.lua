@@ -1,0 +1,32 @@
+-- Schemeflow for Neovim 0.7 and later. Copy this file to ~/.config/nvim/plugin/.
+
+local clients = {}
+
+local function project_root(file)
+  local folder = vim.fn.fnamemodify(file, ":p:h")
+  local candidate = folder
+  while vim.fn.filereadable(candidate .. "/schemeflow.toml") == 0 and vim.fn.getftype(candidate .. "/.git") == "" do
+    local parent = vim.fn.fnamemodify(candidate, ":h")
+    if parent == candidate then
+      return folder
+    end
+    candidate = parent
+  end
+  return candidate
+end
+
+vim.filetype.add({ extension = { sld = "scheme", sls = "scheme", sps = "scheme" } })
+
+vim.api.nvim_create_autocmd("FileType", {
+  pattern = "scheme",
+  callback = function(event)
+    local root = project_root(event.file)
+    local config = { name = "schemeflow", cmd = { "schemeflow", "lsp" }, root_dir = root }
+    if vim.lsp.start then
+      vim.lsp.start(config)
+    else -- Neovim 0.7 does not reuse clients by itself.
+      clients[root] = clients[root] or vim.lsp.start_client(config)
+      vim.lsp.buf_attach_client(event.buf, clients[root])
+    end
+  end,
+})

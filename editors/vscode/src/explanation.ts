@@ -1,0 +1,92 @@
+// The Value Flow view: one branch for each value, with the steps it takes.
+//
+// Program text goes only into labels and plain tooltips. Notifications and view messages would turn it into links.
+
+import * as vscode from "vscode";
+import type * as lsp from "vscode-languageclient/node";
+import { cursorOf, toLocation } from "./navigation";
+import type { Chain, ChainParams, ChainsRequest } from "./protocol";
+import type { Server } from "./server";
+
+const VIEW = "schemeflow.explanation";
+
+/** The argument of a "why?" link in a hover, or of a finding's code action. */
+export interface Question {
+  uri: string;
+  position: lsp.Position;
+  value?: string;
+}
+
+class Row extends vscode.TreeItem {
+  constructor(
+    label: string,
+    icon: string,
+    location: lsp.Location | null | undefined,
+    readonly children: Row[] = [],
+  ) {
+    super(label, vscode.TreeItemCollapsibleState[children.length > 0 ? "Expanded" : "None"]);
+    this.iconPath = new vscode.ThemeIcon(icon);
+    this.tooltip = label;
+    if (!location) return;
+    const { uri, range } = toLocation(location);
+    this.description = place(uri, range.start.line);
+    this.command = { title: "Open", command: "vscode.open", arguments: [uri, { selection: range }] };
+  }
+}
+
+function place(uri: vscode.Uri, line: number): string {
+  return `${vscode.workspace.asRelativePath(uri)}:${line + 1}`;
+}
+
+function toRow({ label, location, steps }: Chain): Row {
+  const rows = steps.map((step, index) => new Row(step.message, index ? "arrow-down" : "circle-filled", step.location));
+  return new Row(label, "symbol-variable", location, rows);
+}
+
+export class Explanation implements vscode.Disposable {
+  private rows: Row[] = [];
+  private readonly changed = new vscode.EventEmitter<undefined>();
+  private readonly view = vscode.window.createTreeView<Row>(VIEW, {
+    showCollapseAll: true,
+    treeDataProvider: {
+      onDidChangeTreeData: this.changed.event,
+      getTreeItem: (row) => row,
+      getChildren: (row) => row?.children ?? this.rows,
+    },
+  });
+
+  constructor(private readonly server: Server) {}
+
+  /** Answers `question`, or the same question about the cursor. The context menu passes a `Uri`. */
+  async show(request: ChainsRequest, ifNone: string, question?: Question | vscode.Uri): Promise<void> {
+    const editor = vscode.window.activeTextEditor;
+    const params: ChainParams | undefined =
+      question && "position" in question
+        ? { textDocument: { uri: question.uri }, position: question.position, value: question.value }
+        : editor && cursorOf(editor);
+    if (!params) return;
+    const chains = await this.server.request(request, params);
+    if (!chains?.length) {
+      void vscode.window.showInformationMessage(ifNone);
+      return;
+    }
+    this.view.description = place(vscode.Uri.parse(params.textDocument.uri), params.position.line);
+    await this.setRows(chains.map(toRow));
+    await vscode.commands.executeCommand(`${VIEW}.focus`);
+  }
+
+  close(): Promise<void> {
+    return this.setRows([]);
+  }
+
+  dispose(): void {
+    this.view.dispose();
+    this.changed.dispose();
+  }
+
+  private async setRows(rows: Row[]): Promise<void> {
+    this.rows = rows;
+    this.changed.fire(undefined);
+    await vscode.commands.executeCommand("setContext", "schemeflow.hasExplanation", rows.length > 0);
+  }
+}

@@ -1,0 +1,35 @@
+// Jumps to the places that the server names.
+
+import * as vscode from "vscode";
+import type * as lsp from "vscode-languageclient/node";
+import type { LocationsRequest } from "./protocol";
+import type { Server } from "./server";
+
+function toPosition({ line, character }: lsp.Position): vscode.Position {
+  return new vscode.Position(line, character);
+}
+
+export function toLocation({ uri, range }: lsp.Location): vscode.Location {
+  return new vscode.Location(vscode.Uri.parse(uri), new vscode.Range(toPosition(range.start), toPosition(range.end)));
+}
+
+export function cursorOf(editor: vscode.TextEditor): lsp.TextDocumentPositionParams {
+  const { line, character } = editor.selection.start;
+  return { textDocument: { uri: editor.document.uri.toString() }, position: { line, character } };
+}
+
+/** Jumps to the answer for the cursor, or lists the answers if there are several. */
+export async function goTo(server: Server, request: LocationsRequest, ifNone: string): Promise<void> {
+  const editor = vscode.window.activeTextEditor;
+  if (!editor) return;
+  const { document, selection } = editor;
+  const locations = ((await server.request(request, cursorOf(editor))) ?? []).map(toLocation);
+  const command = "editor.action.goToLocations";
+  await vscode.commands.executeCommand(command, document.uri, selection.start, locations, "peek", ifNone);
+}
+
+/** The command of a code lens. */
+export async function showLocations(uri: string, position: lsp.Position, locations: lsp.Location[]): Promise<void> {
+  const anchor = [vscode.Uri.parse(uri), toPosition(position)];
+  await vscode.commands.executeCommand("editor.action.showReferences", ...anchor, locations.map(toLocation));
+}

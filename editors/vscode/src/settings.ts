@@ -1,0 +1,17 @@
+import * as vscode from "vscode";
+
+/** The server's settings. Those the user has not set are left out, so that schemeflow.toml can supply them. */
+export function serverSettings(): object {
+  const configuration = vscode.workspace.getConfiguration("schemeflow");
+  const chosen = (key: string): unknown => {
+    const values = configuration.inspect(key);
+    return (values?.workspaceValue ?? values?.globalValue) === undefined ? undefined : configuration.get(key);
+  };
+  return {
+    engine: chosen("engine"),
+    machine: Object.fromEntries(["k", "store", "gc", "stack", "fuel"].map((key) => [key, chosen(`machine.${key}`)])),
+    libraryPaths: chosen("libraryPaths"),
+    inlayHints: { enabled: configuration.get<boolean>("inlayHints.enabled") },
+    codeLens: { enabled: configuration.get<boolean>("codeLens.enabled") },
+  };
+}

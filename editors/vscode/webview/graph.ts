@@ -1,0 +1,132 @@
+// Draws a call graph as SVG, laid out by dagre. Labels are set as text, never as markup.
+
+import { Graph, layout } from "@dagrejs/dagre";
+import type { EdgeLabel, GraphLabel, NodeLabel, Point } from "@dagrejs/dagre";
+import type { CallGraph } from "../src/protocol";
+import type { FromWebview } from "./messages";
+import { onePerPair, select } from "./select";
+
+type Node = CallGraph["nodes"][number];
+type Edge = CallGraph["edges"][number];
+
+const NODE_HEIGHT = 26;
+const NODE_PADDING = 10;
+const MAX_LABEL_LENGTH = 48;
+/** Room around the picture, for the loop above a recursive procedure. */
+const MARGIN = 24;
+
+const host = acquireVsCodeApi();
+const filter = find("filter", HTMLInputElement);
+const zoom = find("zoom", HTMLInputElement);
+const summary = find("summary", HTMLElement);
+const picture = find("picture", SVGSVGElement);
+const drawing = find("drawing", SVGGElement);
+let whole: CallGraph = { nodes: [], edges: [] };
+
+function find<T>(id: string, type: new () => T): T {
+  const element = document.getElementById(id);
+  if (element instanceof type) return element;
+  throw new Error(`The page has no #${id}`);
+}
+
+function send(message: FromWebview): void {
+  host.postMessage(message);
+}
+
+function append<K extends keyof SVGElementTagNameMap>(
+  parent: Element,
+  tag: K,
+  attributes: Record<string, string | number> = {},
+): SVGElementTagNameMap[K] {
+  const element = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  return element;
+}
+
+function appendLink(className: string, title: string, location: Node["location"]): SVGGElement {
+  const group = append(drawing, "g", { class: className, role: "link", tabindex: 0 });
+  append(group, "title").textContent = title;
+  const open = (): void => {
+    if (location) send({ kind: "open", location });
+  };
+  group.addEventListener("click", open);
+  group.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") open();
+  });
+  return group;
+}
+
+function drawNode({ label, location }: Node): { group: SVGGElement; width: number } {
+  const group = appendLink("node", label, location);
+  const box = append(group, "rect", { y: -NODE_HEIGHT / 2, height: NODE_HEIGHT, rx: 5 });
+  const text = append(group, "text");
+  text.textContent = label.length > MAX_LABEL_LENGTH ? `${label.slice(0, MAX_LABEL_LENGTH)}…` : label;
+  const width = text.getComputedTextLength() + 2 * NODE_PADDING;
+  box.setAttribute("x", String(-width / 2));
+  box.setAttribute("width", String(width));
+  return { group, width };
+}
+
+function drawEdge({ indirect, location }: Edge, path: string): void {
+  const group = appendLink(indirect ? "edge indirect" : "edge", indirect ? "Indirect call" : "Call", location);
+  append(group, "path", { class: "target", d: path });
+  append(group, "path", { class: "line", d: path, "marker-end": "url(#arrow)" });
+}
+
+/** A path along `points` with its corners rounded. */
+function curve(points: Point[]): string {
+  const segments = points.map((point, index) => {
+    const next = points[index + 1];
+    if (index === 0 || !next) return `${index === 0 ? "M" : "L"}${point.x} ${point.y}`;
+    const share = index === points.length - 2 ? 1 : 0.5;
+    return `Q${point.x} ${point.y} ${point.x + (next.x - point.x) * share} ${point.y + (next.y - point.y) * share}`;
+  });
+  return (points.length > 2 ? segments.slice(0, -1) : segments).join("");
+}
+
+function loopAbove({ x = 0, y = 0 }: NodeLabel): string {
+  return `M${x - 8} ${y - NODE_HEIGHT / 2}c-8 -22 24 -22 16 0`;
+}
+
+function draw(): void {
+  const { nodes, edges } = select(whole, filter.value);
+  const calls = onePerPair(whole.edges).length;
+  summary.textContent =
+    nodes.length < whole.nodes.length || edges.length < calls
+      ? `Showing ${nodes.length} of ${whole.nodes.length} procedures and ${edges.length} of ${calls} calls.`
+      : "Dashed calls are indirect.";
+
+  drawing.replaceChildren();
+  const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>();
+  graph.setGraph({ rankdir: "LR", nodesep: 24, ranksep: 40, marginx: MARGIN, marginy: MARGIN });
+  const drawn = nodes.map((node) => ({ id: String(node.id), ...drawNode(node) }));
+  for (const { id, width } of drawn) graph.setNode(id, { width, height: NODE_HEIGHT });
+  for (const { from, to } of edges) if (from !== to) graph.setEdge(String(from), String(to), {});
+  if (nodes.length > 0) layout(graph);
+
+  for (const edge of edges) {
+    const [from, to] = [String(edge.from), String(edge.to)];
+    drawEdge(edge, from === to ? loopAbove(graph.node(from)) : curve(graph.edge(from, to).points ?? []));
+  }
+  for (const { id, group } of drawn) {
+    const { x = 0, y = 0 } = graph.node(id);
+    group.setAttribute("transform", `translate(${x} ${y})`);
+    drawing.append(group);
+  }
+  const { width = 0, height = 0 } = graph.graph();
+  picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  resize();
+}
+
+function resize(): void {
+  picture.setAttribute("width", String(picture.viewBox.baseVal.width * zoom.valueAsNumber));
+  picture.setAttribute("height", String(picture.viewBox.baseVal.height * zoom.valueAsNumber));
+}
+
+filter.addEventListener("input", draw);
+zoom.addEventListener("input", resize);
+window.addEventListener("message", ({ data }: MessageEvent<CallGraph | null>) => {
+  whole = data ?? { nodes: [], edges: [] };
+  draw();
+});
+send({ kind: "ready" });

@@ -1,0 +1,30 @@
+// Chooses the part of a call graph to draw.
+
+import type { CallGraph } from "../src/protocol";
+
+/** Layout time grows quickly, and a larger picture cannot be read anyway. */
+const MAX_NODES = 150;
+const MAX_EDGES = 400;
+
+/** The procedures whose name contains `filter`, then their callers and callees, as far as the limits allow. */
+export function select(graph: CallGraph, filter: string): CallGraph {
+  const matches = new Set(graph.nodes.filter((node) => node.label.includes(filter)).map((node) => node.id));
+  const calls = onePerPair(graph.edges.filter((edge) => matches.has(edge.from) || matches.has(edge.to)));
+  const wanted = new Set([...matches, ...calls.flatMap((edge) => [edge.from, edge.to])]);
+  const shown = new Set([...wanted].slice(0, MAX_NODES));
+  return {
+    nodes: graph.nodes.filter((node) => shown.has(node.id)),
+    edges: calls.filter((edge) => shown.has(edge.from) && shown.has(edge.to)).slice(0, MAX_EDGES),
+  };
+}
+
+/** One edge for each caller and callee: the first direct call, or else the first indirect one. */
+export function onePerPair(edges: CallGraph["edges"]): CallGraph["edges"] {
+  const pairs = new Map<string, CallGraph["edges"][number]>();
+  for (const edge of edges) {
+    const key = JSON.stringify([edge.from, edge.to]);
+    const kept = pairs.get(key);
+    if (!kept || (kept.indirect && !edge.indirect)) pairs.set(key, edge);
+  }
+  return [...pairs.values()];
+}
