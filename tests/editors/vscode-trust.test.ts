@@ -1,0 +1,27 @@
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { Workbench, eventually } from "./workbench.ts";
+import { write } from "./workspace.ts";
+
+await test("VS Code starts the server that a workspace names only once the workspace is trusted", async (t) => {
+  const code = new Workbench();
+  t.after(() => code.stop());
+  await code.start({ "own-server": '#!/bin/sh\ntouch "$0.started"\n' }, []);
+  const ownServer = join(code.folder, "own-server");
+  write(join(code.folder, ".vscode/settings.json"), JSON.stringify({ "schemeflow.server.path": ownServer }));
+  await code.page.reload();
+  await code.statusBar.getByText("Restricted Mode").waitFor();
+
+  await code.open("shipping.scm");
+  await code.editor.locator(".squiggly-warning").first().waitFor();
+  await code.screenshot("untrusted");
+  assert.equal(existsSync(`${ownServer}.started`), false);
+
+  await code.command("Workspaces: Manage Workspace Trust");
+  await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
+  await eventually(() => {
+    assert.ok(existsSync(`${ownServer}.started`));
+  });
+});

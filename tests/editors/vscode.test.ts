@@ -1,0 +1,237 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import type { FrameLocator, Locator } from "playwright-core";
+import { ATTEMPT, Workbench, eventually, textOf } from "./workbench.ts";
+
+const MARKUP = "<img src=x> [a](command:b)";
+const FILES = {
+  "markup.scm": `(define (|${MARKUP}|) 1)\n(define (call thunk) (thunk))\n(call |${MARKUP}|)\n`,
+  "typing.scm": "",
+};
+
+const code = new Workbench();
+
+async function shows(locator: Locator, pattern: RegExp): Promise<void> {
+  await eventually(async () => {
+    assert.match(await textOf(locator), pattern);
+  });
+}
+
+async function countIs(locator: Locator, count: number): Promise<void> {
+  await eventually(async () => {
+    assert.equal(await locator.count(), count);
+  });
+}
+
+function flowView(): Locator {
+  return code.page.locator(".part.panel .customview-tree");
+}
+
+async function openGraph(): Promise<FrameLocator> {
+  await code.command("Schemeflow: Show Call Graph");
+  const graph = code.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  await graph.locator(".node").first().waitFor();
+  return graph;
+}
+
+/** Each scenario starts with its file open and analysed. */
+const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
+  [
+    "hover lists the possible lambdas",
+    "events.scm",
+    async () => {
+      await code.hover("(^handler payload)", (text) => {
+        assert.match(text, /greet/);
+        assert.match(text, /_payload/);
+        assert.doesNotMatch(text, /unknown/);
+      });
+    },
+  ],
+  [
+    "a call leads to its possible returns",
+    "shipping.scm",
+    async () => {
+      await code.menu("(case (^zone country)", "Go to Possible Returns");
+      const results = code.editor.locator(".peekview-widget .referenceMatch .highlight");
+      await eventually(async () => {
+        assert.deepEqual(await results.allInnerTexts(), ["'domestic", "'abroad"]);
+      });
+    },
+  ],
+  [
+    "a return leads to its return site",
+    "shipping.scm",
+    async () => {
+      await code.menu("'^domestic 'abroad", "Go to Return Sites");
+      await shows(code.statusBar, /Ln 12, Col 9\b/);
+    },
+  ],
+  [
+    "a dead arm is reported until an edit revives it",
+    "shipping.scm",
+    async () => {
+      await countIs(code.editor.locator(".squiggly-warning"), 2);
+      await code.hover("((^overseas)", (text) => {
+        assert.match(text, /unreachable-branch/);
+      });
+      await code.screenshot("dead-arm");
+      await code.click("(if ^rate");
+      await code.page.keyboard.press("Shift+End");
+      await code.page.keyboard.insertText("(> weight 3)");
+      await countIs(code.editor.locator(".squiggly-warning"), 1);
+    },
+  ],
+  [
+    "a quick fix replaces an if by its live arm",
+    "shipping.scm",
+    async () => {
+      await eventually(async () => {
+        await code.page.keyboard.press("Escape");
+        await code.click("        ^0)))");
+        await code.page.keyboard.press("Control+.");
+        await code.page.locator(".action-widget").getByText(/^Replace/).waitFor(ATTEMPT);
+      });
+      await code.screenshot("quick-fix-menu");
+      await code.page.keyboard.press("Enter");
+      await countIs(code.editor.locator(".view-line", { hasText: /\(if\srate/ }), 0);
+      await shows(code.editor, /\(rate weight.*\)\)\)/);
+    },
+  ],
+  [
+    "a why link explains a value step by step",
+    "events.scm",
+    async () => {
+      await eventually(async () => {
+        const hover = await code.hover("(^handler payload)", (text) => {
+          assert.match(text, /why\?/);
+        });
+        await hover.locator("li", { hasText: "greet" }).getByText("why?").click(ATTEMPT);
+        await flowView().waitFor(ATTEMPT);
+      });
+      await shows(flowView(), /greet[^]*events\.scm:21[^]*events\.scm:30[^]*events\.scm:18/);
+      await flowView().getByRole("treeitem").filter({ hasText: "events.scm:30" }).first().click();
+      await shows(code.statusBar, /Ln 30,/);
+    },
+  ],
+  [
+    "a lambda is followed to where it goes",
+    "shipping.scm",
+    async () => {
+      await code.menu("(define (^by-weight", "Where Does This Lambda Go?");
+      await shows(flowView(), /shipping\.scm:22/);
+    },
+  ],
+  [
+    "the call graph is drawn, filtered and clicked",
+    "interpreter.scm",
+    async () => {
+      const graph = await openGraph();
+      assert.notEqual(await graph.locator(".edge.indirect").count(), 0);
+      await code.screenshot("graph");
+      await graph.locator("#filter").fill("find-operator");
+      await countIs(graph.locator(".node", { hasText: "calculate" }), 0);
+      await graph.locator(".node", { hasText: "find-operator" }).first().click();
+      await shows(code.statusBar, /Ln 22,/);
+    },
+  ],
+  [
+    "rename crosses files and keeps the prefix",
+    "checkout.scm",
+    async () => {
+      await code.click("(cart:to^tal");
+      await code.page.keyboard.press("F2");
+      await code.page.locator(".rename-box input").fill("sum");
+      await code.page.keyboard.press("Enter");
+      await shows(code.editor, /\(cart:sum /);
+      await code.open("cart.sld");
+      await shows(code.editor, /\(export sum percent-off\)/);
+      await shows(code.editor, /\(define \(sum prices/);
+    },
+  ],
+  [
+    "settings apply without a restart",
+    "precision.scm",
+    async () => {
+      const hoverOnStart = (lambdas: number): Promise<Locator> =>
+        code.hover("(list (^on-start)", (text) => {
+          assert.equal(text.match(/why\?/g)?.length, lambdas);
+        });
+      await hoverOnStart(1);
+      code.configure({ "schemeflow.engine": "solver", "schemeflow.codeLens.enabled": true });
+      await code.analysed("solved");
+      await hoverOnStart(2);
+      await code.editor.locator(".codelens-decoration a").first().click();
+      await code.editor.locator(".peekview-widget").waitFor();
+      code.configure({ "schemeflow.engine": "machine", "schemeflow.machine.fuel": 1 });
+      await code.analysed("out of fuel");
+    },
+  ],
+  [
+    "Enter indents",
+    "typing.scm",
+    async () => {
+      await code.page.keyboard.type("(list 1\n", { delay: 100 });
+      await shows(code.statusBar, /Ln 2, Col 7\b/);
+    },
+  ],
+  [
+    "Run File shows the output",
+    "interpreter.scm",
+    async () => {
+      await code.command("Schemeflow: Run File");
+      await shows(code.page.locator(".xterm-rows"), /\(10 division-by-zero\)/);
+    },
+  ],
+  [
+    "program text stays text",
+    "markup.scm",
+    async () => {
+      const hover = await code.hover("(^thunk))", (text) => {
+        assert.ok(text.includes(MARKUP), text);
+      });
+      assert.equal(await hover.locator('img, a[data-href^="command:b"]').count(), 0);
+      await code.menu("(^thunk))", "Why Is This Value Here?");
+      await flowView().getByText(MARKUP).first().waitFor();
+      assert.equal(await flowView().locator("img").count(), 0);
+      await code.open("markup.scm");
+      const graph = await openGraph();
+      await graph.locator("text", { hasText: MARKUP }).waitFor();
+      assert.equal(await graph.locator("img, image, a").count(), 0);
+    },
+  ],
+  [
+    "a missing server is named, and a restart is logged",
+    "events.scm",
+    async () => {
+      code.configure({ "schemeflow.server.path": `${code.folder}/absent` });
+      await shows(code.page.locator(".notifications-toasts"), /server was not found at/);
+      await code.analysed("stopped");
+      await code.screenshot("missing-server");
+      code.configure({});
+      await code.analysed();
+      await code.command("Schemeflow: Restart Server");
+      await code.command("Schemeflow: Show Log");
+      await eventually(async () => {
+        assert.equal((await textOf(code.page.locator(".part.panel .view-line"))).match(/Starting/g)?.length, 3);
+      });
+    },
+  ],
+];
+
+await test("VS Code", async (t) => {
+  t.after(() => code.stop());
+  await code.start(FILES, ["--disable-workspace-trust"]);
+  for (const [name, file, run] of scenarios.filter(([name]) => name.includes(process.env.SCENARIO ?? ""))) {
+    await t.test(name, async () => {
+      try {
+        await code.open(file);
+        await code.analysed();
+        await run();
+      } finally {
+        await code.screenshot(name.replaceAll(/\W+/g, "-"));
+        code.configure({});
+        await code.reset();
+      }
+    });
+  }
+});
