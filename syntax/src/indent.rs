@@ -126,12 +126,14 @@ impl Frame {
 
     fn next_item_column(&self) -> Option<usize> {
         let inside = self.inside?;
-        Some(match self.style {
+        let column = match self.style {
             Style::Data => self.first_item.unwrap_or(inside),
             Style::Call => self.first_operand.or(self.first_item).unwrap_or(inside),
             Style::Body(header) if self.items > header => inside - 1 + BODY_INDENT,
             Style::Body(_) => self.first_operand.filter(|_| !self.is_let).unwrap_or(inside - 1 + HEADER_INDENT),
-        })
+        };
+        // A parenthesis in column 0 would end an unclosed form.
+        Some(column.max(1))
     }
 }
 

@@ -53,6 +53,11 @@ fn strings_block_comments_and_headings_are_left_alone() {
 }
 
 #[test]
+fn nothing_inside_a_form_moves_to_column_zero() {
+    assert_eq!(reindent(&parse("(\n\x0ba\n (")), []);
+}
+
+#[test]
 fn a_range_changes_only_its_lines() {
     let text = "(begin\n(f a\nb)\nc)";
     let edits = reindent_range(&parse(text), TextRange::new(9.into(), 15.into()));
