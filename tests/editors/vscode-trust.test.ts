@@ -3,14 +3,13 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Workbench, eventually } from "./workbench.ts";
-import { write } from "./workspace.ts";
 
 await test("VS Code starts the server that a workspace names only once the workspace is trusted", async (t) => {
   const code = new Workbench();
   t.after(() => code.stop());
   await code.start({ "own-server": '#!/bin/sh\ntouch "$0.started"\n' }, []);
   const ownServer = join(code.folder, "own-server");
-  write(join(code.folder, ".vscode/settings.json"), JSON.stringify({ "schemeflow.server.path": ownServer }));
+  code.configure({ "schemeflow.server.path": ownServer });
   await code.page.reload();
   await code.statusBar.getByText("Restricted Mode").waitFor();
 

@@ -221,7 +221,8 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
 await test("VS Code", async (t) => {
   t.after(() => code.stop());
   await code.start(FILES, ["--disable-workspace-trust"]);
-  for (const [name, file, run] of scenarios.filter(([name]) => name.includes(process.env.SCENARIO ?? ""))) {
+  const wanted = new RegExp(process.env.SCENARIO ?? "");
+  for (const [name, file, run] of scenarios.filter(([name]) => wanted.test(name))) {
     await t.test(name, async () => {
       try {
         await code.open(file);

@@ -29,6 +29,7 @@ const SETTINGS = {
   "editor.stickyScroll.enabled": false,
   "editor.occurrencesHighlight": "off",
   "files.autoSave": "off",
+  "terminal.integrated.gpuAcceleration": "off",
 };
 
 const BROWSER_FLAGS = [
@@ -72,6 +73,7 @@ export class Workbench {
   /** Opens a copy of the examples, with `files` added. */
   async start(files: Record<string, string>, flags: string[]): Promise<void> {
     ({ home: this.home, folder: this.folder } = makeHome(files));
+    write(join(this.home, "data/User/settings.json"), JSON.stringify(SETTINGS));
     this.configure({});
     const address = await this.startServer(flags);
     const executablePath = searchPath()
@@ -122,9 +124,9 @@ export class Workbench {
     return eventually(() => address ?? Promise.reject(new Error("code-server did not start")));
   }
 
-  /** Replaces the user's settings. */
+  /** Replaces the workspace's settings. */
   configure(settings: Record<string, unknown>): void {
-    write(join(this.home, "data/User/settings.json"), JSON.stringify({ ...SETTINGS, ...settings }));
+    write(join(this.folder, ".vscode/settings.json"), JSON.stringify(settings));
   }
 
   get editor(): Locator {

@@ -14,6 +14,8 @@ const NODE_PADDING = 10;
 const MAX_LABEL_LENGTH = 48;
 /** Room around the picture, for the loop above a recursive procedure. */
 const MARGIN = 24;
+/** A wide picture shrinks to fit the panel, but only as far as its labels stay readable. */
+const MIN_FITTED_ZOOM = 0.65;
 
 const host = acquireVsCodeApi();
 const filter = find("filter", HTMLInputElement);
@@ -22,6 +24,7 @@ const summary = find("summary", HTMLElement);
 const picture = find("picture", SVGSVGElement);
 const drawing = find("drawing", SVGGElement);
 let whole: CallGraph = { nodes: [], edges: [] };
+let isZoomChosen = false;
 
 function find<T>(id: string, type: new () => T): T {
   const element = document.getElementById(id);
@@ -115,6 +118,7 @@ function draw(): void {
   }
   const { width = 0, height = 0 } = graph.graph();
   picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  if (!isZoomChosen) zoom.valueAsNumber = Math.min(1, Math.max(MIN_FITTED_ZOOM, (innerWidth - MARGIN) / width));
   resize();
 }
 
@@ -124,7 +128,10 @@ function resize(): void {
 }
 
 filter.addEventListener("input", draw);
-zoom.addEventListener("input", resize);
+zoom.addEventListener("input", () => {
+  isZoomChosen = true;
+  resize();
+});
 window.addEventListener("message", ({ data }: MessageEvent<CallGraph | null>) => {
   whole = data ?? { nodes: [], edges: [] };
   draw();
