@@ -3,6 +3,7 @@
 //! A [`Host`] holds the files and a [`Snapshot`] of it answers questions. All reading goes through a [`Disk`].
 
 mod builtins;
+mod by_need;
 mod core;
 mod database;
 mod domain;
@@ -11,6 +12,7 @@ mod finding;
 mod ide;
 mod machine;
 mod pending;
+mod runtime;
 mod settings;
 mod source_map;
 
@@ -18,6 +20,7 @@ pub use database::{Cancelled, Disk, Host, MAX_FILE_BYTES, Outcome, Project, Snap
 pub use finding::{Code, Severity};
 pub use ide::*;
 use pending::{facts, findings, solver};
+pub use runtime::{Ending, RunError, RunOptions, System, TracedCall};
 pub use settings::{Engine, Settings, StackMode, StoreMode};
 pub use source_map::FileId;
 

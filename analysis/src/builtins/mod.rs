@@ -9,6 +9,7 @@ pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
 use rustc_hash::FxHashMap;
 
 use crate::domain::Kinds;
+use crate::runtime::Native;
 
 /// The definitions of the builtins that call procedures, in Scheme.
 pub(crate) const PRELUDE: &[&str] = &[
@@ -52,6 +53,8 @@ pub(crate) struct Builtin {
     pub(crate) returns_from: &'static [usize],
     /// It cannot fail once its arguments have the right kinds.
     pub(crate) is_total: bool,
+    /// None if it takes steps of the machine.
+    pub(crate) native: Option<Native>,
 }
 
 static BY_NAME: LazyLock<FxHashMap<&str, BuiltinId>> =

@@ -17,11 +17,6 @@
              (loop next)))
           (else xs))))
 
-(define (%force-entries entries)
-  (for-each (lambda (entry) (when (pair? entry) (set-car! entry (%force-deep (car entry)))))
-            (%force-elements entries))
-  entries)
-
 (define (%force-deep value)
   (when (or (pair? value) (vector? value))
     (let ((visited (%table (list->vector '()) #f #t)))
@@ -33,7 +28,6 @@
                (walk (cdr value)))
               ((and (vector? value) (%first-visit? visited value))
                (do ((index 0 (+ index 1))) ((= index (vector-length value)))
-                 (vector-set! value index (vector-ref value index))
                  (walk (vector-ref value index))))))))
   value)
 
@@ -63,6 +57,14 @@
 (define (%lazy-list-ref xs k)
   (car (%lazy-list-tail xs k)))
 
-(define (%lazy-member x xs . same)
-  (let ((same? (if (pair? same) (car same) equal?)))
-    (find-tail (lambda (y) (same? x y)) xs)))
+(define (%lazy-memv x xs)
+  (find-tail (lambda (y) (eqv? x y)) xs))
+
+(define (%lazy-member x xs)
+  (find-tail (lambda (y) (equal? x y)) xs))
+
+(define (%lazy-assv key entries)
+  (find (lambda (entry) (eqv? key (car entry))) entries))
+
+(define (%lazy-assoc key entries)
+  (find (lambda (entry) (equal? key (car entry))) entries))

@@ -51,7 +51,7 @@ rows! { |m, a|
     BASE "(read-error? value)" [ANY] total is_some(ERROR), "Whether the value was raised by read on malformed text." => m.is_error_of(a[0], Topic::Read);
     BASE "(file-error? value)" [ANY] total is_some(ERROR), "Whether the value was raised because a file could not be used." => m.is_error_of(a[0], Topic::File);
     HIDDEN "(%condition message irritants)" [ANY LIST] total Makes(CONDITION), "A new error object." => m.condition(a[0], a[1]);
-    HIDDEN "(%uncaught value)" [ANY] total NEVER_RETURNS, "Ends the run, because nothing handles the value." => Stop::Uncaught(a[0]);
+    HIDDEN "(%uncaught value)" [ANY] total NEVER_RETURNS, "Ends the run, because nothing handles the value." => Halt::Uncaught(a[0]);
     HIDDEN "(%guard body clauses)" [PROC PROC] partial Prelude, "Implements guard." via 0 1;
     HIDDEN "(%catch body handler)" [PROC ANY] partial Prelude, "Implements catch." via 0 1;
 
@@ -69,7 +69,7 @@ rows! { |m, a|
     HIDDEN "(%set-promise-state! promise state)" [PROMISE ANY] total Stores { into: A0, part: Part::Field(PROMISE, 0), value: A1 }, "Changes the promise's state." => m.set_field(a[0], 0, a[1]);
 
     PROCESS "(exit [status])" [..ANY] partial Controls(Control::Exit), "Runs the outstanding dynamic-wind thunks and ends the program.";
-    PROCESS "(emergency-exit [status])" [..ANY] total NEVER_RETURNS, "Ends the program at once." => Stop::exit(a.first().copied());
+    PROCESS "(emergency-exit [status])" [..ANY] total NEVER_RETURNS, "Ends the program at once." => Halt::exit(a.first().copied());
     PROCESS "(command-line)" [] total Returns(ListOf(&Any(STRING))), "The program's name and arguments." => m.host.command_line();
     PROCESS "(get-environment-variable name)" [STRING] total gives(STRING.union(FALSE)), "The value of an environment variable, or #f." => m.environment_variable(a[0])?;
     PROCESS "(get-environment-variables)" [] total Returns(ListOf(&STRING_PAIRS)), "The environment, as an association list of strings." => m.host.environment();
@@ -84,12 +84,14 @@ rows! { |m, a|
 
     HIDDEN "(%force-spine list)" [ANY] partial Prelude, "Replaces the thunks among a by-need list's cdrs by their values.";
     HIDDEN "(%force-elements list)" [ANY] partial Prelude, "Replaces the thunks among a by-need list's cdrs and elements by their values.";
-    HIDDEN "(%force-entries list)" [ANY] partial Prelude, "Replaces the thunks in a by-need association list, but for its values.";
     HIDDEN "(%force-deep value)" [ANY] partial Prelude, "Replaces every thunk inside by-need data by its value.";
     HIDDEN "(%first-visit? visited value)" [ANY ANY] total DECIDES, "Adds the value to the table, and says whether it is new there." => m.first_visit(a[0], a[1])?;
     HIDDEN "(%lazy-append list ...)" [..ANY] partial Prelude, "The lists joined, each pair made when it is needed.";
     HIDDEN "(%lazy-list-tail list k)" [ANY INT] partial Prelude, "The list without its first k elements.";
     HIDDEN "(%lazy-list-ref list k)" [PAIR INT] partial Prelude, "The element at index k.";
     HIDDEN "(%lazy-take list k)" [ANY INT] partial Prelude, "The first k elements, each pair made when it is needed.";
-    HIDDEN "(%lazy-member value list [same?])" [ANY LIST; PROC] partial Prelude, "The first tail that starts with the value, or #f.";
+    HIDDEN "(%lazy-memv value list)" [ANY LIST] partial Prelude, "The first tail whose car is eqv? to the value, or #f.";
+    HIDDEN "(%lazy-member value list)" [ANY LIST] partial Prelude, "The first tail whose car is equal? to the value, or #f.";
+    HIDDEN "(%lazy-assv key alist)" [ANY LIST] partial Prelude, "The first entry whose car is eqv? to the key, or #f.";
+    HIDDEN "(%lazy-assoc key alist)" [ANY LIST] partial Prelude, "The first entry whose car is equal? to the key, or #f.";
 }

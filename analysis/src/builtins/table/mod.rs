@@ -24,6 +24,10 @@ macro_rules! rows {
             effect: $effect,
             returns_from: &[$($($from),+)?],
             is_total: rows!(@$totality),
+            native: rows!(@option $(|$runtime, $arguments| {
+                let _ = $arguments;
+                $crate::runtime::natives::IntoValue::into_value($native, $runtime)
+            })?),
         }),*];
     };
     (@total) => { true };

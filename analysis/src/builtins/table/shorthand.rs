@@ -6,6 +6,7 @@ pub(super) use crate::builtins::Flow::{
 };
 pub(super) use crate::builtins::{Effect, Flow, Part};
 pub(super) use crate::domain::Kinds;
+pub(super) use crate::runtime::natives::*;
 
 pub(super) type Libraries = &'static [&'static str];
 

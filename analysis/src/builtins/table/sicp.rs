@@ -57,7 +57,7 @@ rows! { |m, a|
     SORTING "(list-sort less? list)" [PROC LIST] partial Prelude, "A new list in order. Equal elements keep their places.";
 
     SICP "(symbol<? symbol ...)" [SYMBOL ..SYMBOL] total DECIDES, "Whether the symbols' names are in rising order." => m.symbols_rise(a)?;
-    SICP "(symbol-append symbol ...)" [..SYMBOL] total gives(SYMBOL), "The symbol whose name is these names joined." => m.symbol(&a.iter().map(|&name| m.text(name)).collect::<Result<String, _>>()?);
+    SICP "(symbol-append symbol ...)" [..SYMBOL] total gives(SYMBOL), "The symbol whose name is these names joined." => m.symbol(&a.iter().map(|&name| m.text(name)).collect::<Result<String>>()?);
     SICP "(generate-uninterned-symbol)" [; ANY] total gives(SYMBOL), "A symbol unlike any other." => m.fresh_symbol();
     SICP "(gensym)" [; ANY] total gives(SYMBOL), "A symbol unlike any other." => m.fresh_symbol();
     SICP "(char->digit char [radix])" [CHAR; INT] partial INDEX_OR_FALSE, "The value of a digit, or #f." => a[0].char()?.to_digit(radix(a.get(1))?).map(i64::from);

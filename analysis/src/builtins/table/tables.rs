@@ -18,13 +18,13 @@ const LISTS_KEYS: Effect = Returns(ListOf(&car(&ENTRIES)));
 const LISTS_VALUES: Effect = Returns(ListOf(&cdr(&ENTRIES)));
 
 rows! { |m, a|
-    HIDDEN "(%table entries same? by-identity?)" [VECTOR ANY ANY] total Makes(TABLE), "A new table that keeps its entries in the empty vector." => m.table(a[0], a[1], a[2]);
+    HIDDEN "(%table entries same? by-identity?)" [VECTOR ANY ANY] total Makes(TABLE), "A new table that keeps its entries in the empty vector." => m.new_table(a[1], a[2]);
     HIDDEN "(%make-table same? hash)" [ANY ANY] partial Prelude, "A new table for the program's equivalence and hash procedures, or #f.";
-    HIDDEN "(%table-equivalence table)" [TABLE] total Returns(field(TABLE, 1)), "The program's own equivalence procedure, or #f." => m.field(a[0], TABLE, 1)?;
-    HIDDEN "(%table-by-identity? table)" [TABLE] total DECIDES, "Whether keys are compared by eqv? rather than equal?." => m.field(a[0], TABLE, 2)?.is_true();
+    HIDDEN "(%table-equivalence table)" [TABLE] total Returns(field(TABLE, 1)), "The program's own equivalence procedure, or #f." => m.table(a[0])?.equivalence;
+    HIDDEN "(%table-by-identity? table)" [TABLE] total DECIDES, "Whether keys are compared by eqv? rather than equal?." => m.table(a[0])?.keys == Keys::ByIdentity;
     HIDDEN "(%table-entry table key)" [TABLE ANY] total Returns(Either(&[ENTRIES, Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f." => m.table_entry(a[0], a[1])?;
     HIDDEN "(%table-find table key)" [TABLE ANY] partial Prelude, "The entry for the key by the table's equivalence, or #f.";
-    HIDDEN "(%table-entries table)" [TABLE] total Returns(ListOf(&ENTRIES)), "A new list of the table's own entries." => m.table_entries(a[0])?;
+    HIDDEN "(%table-entries table)" [TABLE] total Returns(ListOf(&ENTRIES)), "A new list of the table's own entries." => m.table(a[0])?.entries();
     HIDDEN "(%table-add! table entry)" [TABLE PAIR] total Stores { into: field(TABLE, 0), part: Part::Items, value: A1 }, "Adds an entry for a key that has none." => m.table_add(a[0], a[1])?;
     HIDDEN "(%table-remove! table entry)" [TABLE PAIR] total ACTS, "Removes one of the table's entries." => m.table_remove(a[0], a[1])?;
 
@@ -38,7 +38,7 @@ rows! { |m, a|
     SRFI_69 "(hash-table-exists? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
     SRFI_69 "(hash-table-update! table key change [on-missing])" [TABLE ANY PROC; PROC] partial Prelude, "Replaces the key's value by what change makes of it.";
     SRFI_69 "(hash-table-update!/default table key change default)" [TABLE ANY PROC ANY] partial Prelude, "Replaces the key's value, or the default, by what change makes of it.";
-    SRFI_69 "(hash-table-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table_size(a[0])?;
+    SRFI_69 "(hash-table-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table(a[0])?.len();
     SRFI_69 "(hash-table-keys table)" [TABLE] total LISTS_KEYS, "A list of the keys." => m.table_parts(a[0], "a")?;
     SRFI_69 "(hash-table-values table)" [TABLE] total LISTS_VALUES, "A list of the values." => m.table_parts(a[0], "d")?;
     SRFI_69 "(hash-table-walk table procedure)" [TABLE PROC] partial Prelude, "Calls the procedure on each key and its value.";
@@ -58,11 +58,11 @@ rows! { |m, a|
     SICP "(make-string-hash-table)" [; ANY] total Prelude, "A new table whose keys are strings.";
     SICP "(hash-table-contains? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
     SICP "(hash-table-count table)" [ANY; ANY] partial Prelude, "How many keys the table has.";
-    SICP "(hash-table-clear! table)" [TABLE; ANY] total ACTS, "Removes every key." => m.table_clear(a[0])?;
+    SICP "(hash-table-clear! table)" [TABLE; ANY] total ACTS, "Removes every key." => m.table_mut(a[0])?.clear();
     SICP "(hash-table/get table key default)" [TABLE ANY ANY] partial Prelude, "The key's value, or the default.";
     SICP "(hash-table/put! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value.";
     SICP "(hash-table/remove! table key)" [TABLE ANY] partial Prelude, "Removes the key and its value.";
-    SICP "(hash-table/count table)" [TABLE] total gives(INT), "How many keys the table has." => m.table_size(a[0])?;
+    SICP "(hash-table/count table)" [TABLE] total gives(INT), "How many keys the table has." => m.table(a[0])?.len();
     SICP "(hash-table/key-list table)" [TABLE] total LISTS_KEYS, "A list of the keys." => m.table_parts(a[0], "a")?;
     SICP "(hash-table/datum-list table)" [TABLE] total LISTS_VALUES, "A list of the values." => m.table_parts(a[0], "d")?;
 
@@ -70,14 +70,14 @@ rows! { |m, a|
     R6RS "(make-eqv-hashtable [size])" [; ANY] total Prelude, "A new table whose keys are compared by eqv?.";
     R6RS "(make-hashtable hash same? [size])" [PROC PROC; ANY] total Prelude, "A new table with these hash and equivalence procedures.";
     R6RS "(hashtable? value)" [ANY] total is(TABLE), "Whether the value is a hash table." => a[0].is(TABLE);
-    R6RS "(hashtable-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table_size(a[0])?;
+    R6RS "(hashtable-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table(a[0])?.len();
     R6RS "(hashtable-ref table key default)" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default.";
     R6RS "(hashtable-set! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value.";
     R6RS "(hashtable-delete! table key)" [TABLE ANY] partial Prelude, "Removes the key and its value.";
     R6RS "(hashtable-contains? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
     R6RS "(hashtable-update! table key change default)" [TABLE ANY PROC ANY] partial Prelude, "Replaces the key's value, or the default, by what change makes of it.";
     R6RS "(hashtable-copy table [mutable?])" [TABLE; ANY] total Prelude, "A new table with the same keys and values.";
-    R6RS "(hashtable-clear! table [size])" [TABLE; ANY] total ACTS, "Removes every key." => m.table_clear(a[0])?;
+    R6RS "(hashtable-clear! table [size])" [TABLE; ANY] total ACTS, "Removes every key." => m.table_mut(a[0])?.clear();
     R6RS "(hashtable-keys table)" [TABLE] total Returns(VectorOf(&car(&ENTRIES))), "A vector of the keys." => Items(m.table_parts(a[0], "a")?);
     R6RS "(hashtable-entries table)" [TABLE] total Prelude, "Two values: a vector of the keys, and a vector of their values.";
     R6RS_MIT "(equal-hash value)" [ANY; INT] partial gives(INT), "A hash code that is the same for equal? values." => m.hash_code(a, Keys::ByContents)?;
@@ -92,7 +92,7 @@ rows! { |m, a|
     GUILE "(hash-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
     GUILE "(hashq-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
     GUILE "(hashv-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
-    GUILE "(hash-clear! table)" [TABLE] total ACTS, "Removes every key." => m.table_clear(a[0])?;
+    GUILE "(hash-clear! table)" [TABLE] total ACTS, "Removes every key." => m.table_mut(a[0])?.clear();
     GUILE "(hash-for-each procedure table)" [PROC TABLE] partial Prelude, "Calls the procedure on each key and its value.";
     GUILE "(hash-map->list procedure table)" [PROC TABLE] partial Prelude, "A list of the procedure's results for each key and its value.";
     GUILE "(hash-fold combine initial table)" [PROC ANY TABLE] partial Prelude, "Folds over the table: (combine key value result).";

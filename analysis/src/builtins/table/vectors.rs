@@ -30,7 +30,7 @@ rows! { |m, a|
 
     BASE "(bytevector? value)" [ANY] total is(BYTES), "Whether the value is a bytevector." => a[0].is(BYTES);
     BASE "(make-bytevector k [byte])" [INT; INT] partial gives(BYTES), "A new bytevector of k copies of the byte." => Bytes(vec![a.get(1).map_or(Ok(0), |byte| byte.byte())?; a[0].size()?]);
-    BASE "(bytevector byte ...)" [..INT] partial gives(BYTES), "A new bytevector of the arguments." => Bytes(a.iter().map(|byte| byte.byte()).collect::<Result<_, _>>()?);
+    BASE "(bytevector byte ...)" [..INT] partial gives(BYTES), "A new bytevector of the arguments." => Bytes(a.iter().map(|byte| byte.byte()).collect::<Result<_>>()?);
     BASE "(bytevector-length bytevector)" [BYTES] total gives(INT), "How many bytes the bytevector has." => m.bytes(a[0])?.len();
     BASE "(bytevector-u8-ref bytevector k)" [BYTES INT] partial gives(INT), "The byte at index k, counting from 0." => i64::from(*at(m.bytes(a[0])?, a[1])?);
     BASE "(bytevector-u8-set! bytevector k byte)" [BYTES INT INT] partial ACTS, "Changes the byte at index k." => put(m.bytes_mut(a[0])?, a[1], a[2].byte()?)?;

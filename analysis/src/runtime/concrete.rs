@@ -1,0 +1,369 @@
+//! The concrete policy: every allocation is fresh, and nothing is ever joined.
+
+use std::sync::Arc;
+
+use super::data::describe;
+use super::fault::{Cause, Fault, Halt, Result, Topic};
+use super::heap::{Address, MAX_LIVE_BYTES};
+use super::value::Value;
+use super::{Runtime, System};
+use crate::builtins::Builtin;
+use crate::core::{
+    BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Layout, Permissions, Primitive, Program, RecordOperation,
+    RecordProcedureId, VarId,
+};
+use crate::machine::{Call, Callee, Failure, Frame, Outcome, Policy, Resume, StateOf, Stop, Thunk};
+
+pub(super) struct Concrete<'p> {
+    pub(super) runtime: Runtime,
+    program: &'p Program,
+    layout: &'p Layout,
+    globals: Vec<Value>,
+    constants: Vec<Value>,
+    quoted: Vec<Value>,
+    /// The program's latest call into the prelude, which no frame records if it was a tail call.
+    pub(super) prelude_entry: Option<ExprId>,
+}
+
+// An environment is a block tagged with its first variable: the outer environment, then the values.
+const FIRST_VARIABLE: usize = 2;
+
+// A frame is a block tagged with its site and what it does there: a link, the marks, then the operands.
+const AFTER: u32 = 0;
+const CONSUME: u32 = 1;
+const UPDATE: u32 = 2;
+const RESUME_BITS: u32 = 2;
+
+impl<'p> Concrete<'p> {
+    pub(super) fn new(program: &'p Arc<Program>, layout: &'p Layout, host: Box<dyn System>) -> Self {
+        let mut runtime = Runtime::new(program.clone(), host);
+        let constants: Vec<Value> = program.constants.iter().map(|constant| runtime.constant(constant)).collect();
+        let quoted = program.quoted.iter().map(|(_, quoted)| runtime.quoted(quoted, &constants)).collect();
+        let globals = vec![Value::Undefined; layout.global_count as usize];
+        Self { runtime, program, layout, globals, constants, quoted, prelude_entry: None }
+    }
+
+    /// Collects everything that the state cannot reach, and says how many bytes are left.
+    pub(super) fn collect(&mut self, state: &mut StateOf<Self>) -> Outcome<usize, Self> {
+        let mut link = Value::Link { env: state.env, kont: state.kont };
+        let Runtime { heap, current_ports, console, .. } = &mut self.runtime;
+        let tables = [&mut state.operands[..], &mut self.globals, &mut self.constants, &mut self.quoted, current_ports];
+        let live = heap.collect(tables.into_iter().flatten().chain([&mut link, console]));
+        if let Value::Link { env, kont } = link {
+            (state.env, state.kont) = (env, kont);
+        }
+        if live > MAX_LIVE_BYTES { Err(Stop::Ended(Halt::OutOfMemory)) } else { Ok(live) }
+    }
+
+    /// The frames of a continuation, innermost first.
+    pub(super) fn frames(&self, mut kont: Address) -> impl Iterator<Item = Resume> {
+        std::iter::from_fn(move || {
+            let &Value::Link { kont: beneath, .. } = self.runtime.heap.block(kont).first()? else { return None };
+            Some(resume_of(self.runtime.heap.tag(std::mem::replace(&mut kont, beneath))))
+        })
+    }
+
+    /// The local variables in scope and their values, innermost group first.
+    pub(super) fn locals(&self, mut env: Address) -> impl Iterator<Item = (VarId, &[Value])> {
+        std::iter::from_fn(move || {
+            let (&Value::Outer(outer), values) = self.runtime.heap.block(env).split_first()? else { return None };
+            Some((VarId(self.runtime.heap.tag(std::mem::replace(&mut env, outer))), values))
+        })
+    }
+
+    pub(super) fn in_prelude(&self, expr: ExprId) -> bool {
+        self.layout.in_prelude(self.program, self.layout.places[expr].body)
+    }
+
+    #[inline]
+    pub(super) fn location(&mut self, variable: VarId, mut env: Address) -> &mut Value {
+        let binding = &self.layout.bindings[variable];
+        if binding.owner.is_none() {
+            return &mut self.globals[binding.slot as usize];
+        }
+        let heap = &mut self.runtime.heap;
+        while heap.tag(env) != binding.group.0 {
+            let Value::Outer(outer) = heap.cell(env, 1) else { unreachable!("a local is in scope where it is used") };
+            env = outer;
+        }
+        heap.cell_mut(env, FIRST_VARIABLE + binding.index as usize)
+    }
+
+    #[inline]
+    fn extend(&mut self, variables: &[VarId], values: &[Value], env: Address) -> Address {
+        self.runtime.heap.add_block(variables.first().map_or(u32::MAX, |first| first.0), [Value::Outer(env)], values)
+    }
+
+    fn call_record(&mut self, id: RecordProcedureId, arguments: &[Value]) -> Result<Value> {
+        let procedure = &self.program.record_procedures[id];
+        let (record_type, heap) = (&self.program.record_types[procedure.record], &mut self.runtime.heap);
+        let record = match arguments.first() {
+            Some(&Value::Record(address)) if heap.tag(address) == procedure.record.0 => Some(address),
+            _ => None,
+        };
+        match (&procedure.operation, record) {
+            (RecordOperation::Construct(fields), _) => {
+                let unset = smallvec::SmallVec::<[Value; 8]>::from_elem(Value::Unspecified, record_type.fields.len());
+                let address = heap.add_block(procedure.record.0, [], &unset);
+                for (&field, &value) in fields.iter().zip(arguments) {
+                    heap.block_mut(address)[field as usize] = value;
+                }
+                Ok(Value::Record(address))
+            }
+            (RecordOperation::Test, _) => Ok(Value::Boolean(record.is_some())),
+            (&RecordOperation::Get(field), Some(address)) => Ok(heap.block(address)[field as usize]),
+            (&RecordOperation::Set(field), Some(address)) => {
+                heap.block_mut(address)[field as usize] = arguments[1];
+                Ok(Value::Unspecified)
+            }
+            (_, None) => Err(Fault::expected(&format!("a record of type {}", record_type.name), arguments[0])),
+        }
+    }
+
+    #[cold]
+    fn stop(&mut self, procedure: &str, fault: Fault) -> Stop<Value, Halt> {
+        match *fault.0 {
+            Cause::Halt(halt) => Stop::Ended(halt),
+            Cause::Error { topic, message, value } => {
+                let value = value.map(|value| format!(" {}", self.runtime.brief(value))).unwrap_or_default();
+                let procedure = procedure.trim_start_matches('%');
+                Stop::Condition(self.runtime.failure(topic, &format!("{procedure}: {message}{value}")))
+            }
+        }
+    }
+}
+
+#[inline]
+pub(super) fn check_kinds(builtin: &Builtin, arguments: &[Value]) -> Result<()> {
+    for (index, &argument) in arguments.iter().enumerate() {
+        if let Some(kinds) = builtin.parameter(index).filter(|&kinds| !argument.is(kinds)) {
+            return Err(Fault::expected(&describe(kinds), argument));
+        }
+    }
+    Ok(())
+}
+
+#[inline]
+fn resume_of(tag: u32) -> Resume {
+    let site = ExprId(tag >> RESUME_BITS);
+    match tag & ((1 << RESUME_BITS) - 1) {
+        AFTER => Resume::After(site),
+        CONSUME => Resume::Consume(site),
+        _ => Resume::Update(site),
+    }
+}
+
+#[inline]
+fn last(state: &StateOf<Concrete>) -> Value {
+    state.operands[state.operands.len() - 1]
+}
+
+impl Policy for Concrete<'_> {
+    type Value = Value;
+    type Env = Address;
+    type Kont = Address;
+    type End = Halt;
+
+    #[inline]
+    fn literal(&mut self, expr: ExprId) -> Value {
+        match self.program.exprs[expr] {
+            Expr::Constant(constant) => self.constants[constant.index()],
+            Expr::Quoted(quoted) => self.quoted[quoted.index()],
+            Expr::Builtin(builtin) => Value::Primitive(Primitive::Builtin(builtin)),
+            Expr::RecordProcedure(procedure) => Value::Primitive(Primitive::Record(procedure)),
+            _ => Value::Unspecified,
+        }
+    }
+
+    fn primitive(&mut self, primitive: Primitive) -> Value {
+        Value::Primitive(primitive)
+    }
+
+    fn boolean(&mut self, truth: bool) -> Value {
+        Value::Boolean(truth)
+    }
+
+    fn unspecified(&mut self) -> Value {
+        Value::Unspecified
+    }
+
+    fn close(&mut self, lambda: LambdaId, env: Address) -> Value {
+        Value::Closure(lambda, env)
+    }
+
+    fn suspend(&mut self, _: ExprId, lambda: LambdaId, env: Address) -> Value {
+        Value::Thunk(self.runtime.heap.add_block(0, [Value::Boolean(false), Value::Closure(lambda, env)], &[]))
+    }
+
+    fn matches(&mut self, key: Value, constants: &[ConstantId]) -> Value {
+        Value::Boolean(constants.iter().any(|constant| self.runtime.eqv(key, self.constants[constant.index()])))
+    }
+
+    fn condition(&mut self, failure: Failure<Value>) -> Value {
+        let message = match failure {
+            Failure::NotAProcedure(value) => format!("{} is not a procedure", self.runtime.brief(value)),
+            Failure::WrongArity(procedure, count) => {
+                let plural = if count == 1 { "" } else { "s" };
+                format!("{} does not take {count} argument{plural}", self.runtime.brief(procedure))
+            }
+        };
+        self.runtime.failure(Topic::General, &message)
+    }
+
+    fn top_level(&mut self, _: Option<BodyId>) -> Address {
+        Address::EMPTY
+    }
+
+    #[inline]
+    fn bind(&mut self, variables: &[VarId], values: Option<&[Value]>, env: Address) -> Address {
+        match values {
+            Some(values) => self.extend(variables, values, env),
+            None => {
+                let undefined = smallvec::SmallVec::<[Value; 8]>::from_elem(Value::Undefined, variables.len());
+                self.extend(variables, &undefined, env)
+            }
+        }
+    }
+
+    #[inline]
+    fn unbind(&mut self, env: Address) -> Address {
+        if let Value::Outer(outer) = self.runtime.heap.cell(env, 1) { outer } else { Address::EMPTY }
+    }
+
+    #[inline]
+    fn enter(&mut self, _: Call, body: BodyId, env: Address, arguments: &[Value]) -> Address {
+        match self.layout.clause_of(self.program, body) {
+            Some(clause) if clause.has_rest => {
+                let (required, rest) = arguments.split_at(clause.required());
+                let mut values = smallvec::SmallVec::<[Value; 8]>::from_slice(required);
+                values.push(self.runtime.list(rest));
+                self.extend(&clause.parameters, &values, env)
+            }
+            Some(clause) if !arguments.is_empty() => self.extend(&clause.parameters, arguments, env),
+            _ => env,
+        }
+    }
+
+    #[inline]
+    fn lookup(&mut self, site: ExprId, variable: VarId, env: Address) -> Outcome<Value, Self> {
+        match *self.location(variable, env) {
+            Value::Undefined => Err(Stop::Ended(Halt::Undefined(site, variable))),
+            value => Ok(value),
+        }
+    }
+
+    #[inline]
+    fn assign(&mut self, _: ExprId, variable: VarId, value: Value, env: Address) -> Value {
+        match std::mem::replace(self.location(variable, env), value) {
+            Value::Undefined => Value::Unspecified,
+            old => old,
+        }
+    }
+
+    fn update(&mut self, thunk: Value, value: Value) {
+        self.runtime.set_field(thunk, 0, Value::Boolean(true));
+        self.runtime.set_field(thunk, 1, value);
+    }
+
+    #[inline]
+    fn push(&mut self, frame: Frame<'_, Value, Address>, kont: &mut Address) {
+        let tag = match frame.resume {
+            Resume::After(site) => site.0 << RESUME_BITS | AFTER,
+            Resume::Consume(site) => site.0 << RESUME_BITS | CONSUME,
+            Resume::Update(site) => site.0 << RESUME_BITS | UPDATE,
+        };
+        // Only a frame that goes back into its body needs the environment; the others must not keep it alive.
+        let env = if matches!(frame.resume, Resume::After(_)) { frame.env } else { Address::EMPTY };
+        let fixed = [Value::Link { env, kont: *kont }, Value::Integer(frame.marks as i64)];
+        *kont = self.runtime.heap.add_block(tag, fixed, frame.operands);
+    }
+
+    #[inline]
+    fn pop(&mut self, state: &mut StateOf<Self>) -> Resume {
+        let heap = &self.runtime.heap;
+        let &[Value::Link { env, kont }, Value::Integer(marks), ref operands @ ..] = heap.block(state.kont) else {
+            unreachable!("nothing at top level is in tail position, so every return has a frame");
+        };
+        let resume = resume_of(heap.tag(state.kont));
+        (state.env, state.kont, state.marks) = (env, kont, marks as Permissions);
+        state.operands.clear();
+        state.operands.extend(operands.iter().copied());
+        resume
+    }
+
+    fn capture(&mut self, site: ExprId, kont: &Address) -> Value {
+        Value::Continuation(site, *kont)
+    }
+
+    #[inline]
+    fn call(&mut self, _: Call, primitive: Primitive, arguments: &[Value]) -> Outcome<Value, Self> {
+        match primitive {
+            Primitive::Builtin(builtin) => {
+                let builtin = builtin.get();
+                let native = builtin.native.expect("a builtin that takes no steps has a concrete function");
+                let result = check_kinds(builtin, arguments).and_then(|()| native(&mut self.runtime, arguments));
+                result.map_err(|fault| self.stop(builtin.name, fault))
+            }
+            Primitive::Record(id) => {
+                let name = &self.program.record_procedures[id].name;
+                self.call_record(id, arguments).map_err(|fault| self.stop(name, fault))
+            }
+        }
+    }
+
+    fn summarise(&mut self, site: ExprId, _: &[Value], _: &StateOf<Self>) -> Outcome<Value, Self> {
+        Err(Stop::Ended(Halt::Opaque(site)))
+    }
+
+    fn marks_to_value(&mut self, marks: Permissions) -> Value {
+        Value::Integer(marks as i64)
+    }
+
+    #[inline]
+    fn is_true(&mut self, _: ExprId, state: &mut StateOf<Self>) -> Outcome<bool, Self> {
+        Ok(last(state).is_true())
+    }
+
+    #[inline]
+    fn callee(&mut self, call: Call, state: &StateOf<Self>) -> Outcome<Callee<Address, Address>, Self> {
+        let start = state.operands.len() - call.count;
+        Ok(match state.operands[start - 1] {
+            Value::Closure(lambda, env) => Callee::Closure(lambda, env),
+            Value::Primitive(primitive @ Primitive::Builtin(builtin)) if builtin.get().effect.takes_steps() => {
+                if !self.in_prelude(call.site) {
+                    self.prelude_entry = Some(call.site);
+                }
+                let builtin = builtin.get();
+                check_kinds(builtin, &state.operands[start..]).map_err(|fault| self.stop(builtin.name, fault))?;
+                Callee::Primitive(primitive)
+            }
+            Value::Primitive(primitive) => Callee::Primitive(primitive),
+            Value::Continuation(_, kont) => Callee::Continuation(kont),
+            _ => Callee::Failing,
+        })
+    }
+
+    #[inline]
+    fn thunk(&mut self, _: ExprId, state: &StateOf<Self>) -> Outcome<Thunk<Value, Address>, Self> {
+        let Value::Thunk(address) = last(state) else { return Ok(Thunk::Computed(last(state))) };
+        Ok(match (self.runtime.heap.cell(address, 1), self.runtime.heap.cell(address, 2)) {
+            (Value::Boolean(false), Value::Closure(lambda, env)) => Thunk::Delayed(lambda, env),
+            (_, value) => Thunk::Computed(value),
+        })
+    }
+
+    fn spread(&mut self, _: Value, is_values: bool, state: &mut StateOf<Self>) -> Outcome<bool, Self> {
+        let members = match last(state) {
+            Value::Values(address) if is_values => self.runtime.heap.block(address).to_vec(),
+            _ if is_values => return Ok(false),
+            list => self.runtime.elements(list).map_err(|fault| self.stop("apply", fault))?,
+        };
+        state.operands.pop();
+        state.operands.extend(members);
+        Ok(false)
+    }
+
+    fn value_to_marks(&mut self, value: Value, _: &StateOf<Self>) -> Outcome<Permissions, Self> {
+        Ok(if let Value::Integer(marks) = value { marks as Permissions } else { 0 })
+    }
+}

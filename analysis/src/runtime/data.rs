@@ -1,0 +1,262 @@
+//! Making values, and taking them apart.
+
+use super::Runtime;
+use super::fault::{Fault, Halt, Result, Topic};
+use super::heap::Blob;
+use super::number::Num;
+use super::port::Port;
+use super::value::Value;
+use crate::domain::Kinds;
+
+impl Runtime {
+    #[inline]
+    pub(crate) fn cons(&mut self, car: Value, cdr: Value) -> Value {
+        Value::Pair(self.heap.add_pair(car, cdr))
+    }
+
+    #[inline]
+    pub(crate) fn pair(&self, value: Value) -> Result<(Value, Value)> {
+        self.parts(value).ok_or_else(|| Fault::expected("a pair", value))
+    }
+
+    #[inline]
+    pub(super) fn parts(&self, value: Value) -> Option<(Value, Value)> {
+        match value {
+            Value::Pair(address) => Some((self.heap.cell(address, 0), self.heap.cell(address, 1))),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn list(&mut self, elements: &[Value]) -> Value {
+        self.list_onto(elements, Value::Null)
+    }
+
+    pub(crate) fn list_onto(&mut self, elements: &[Value], tail: Value) -> Value {
+        elements.iter().rfold(tail, |rest, &element| self.cons(element, rest))
+    }
+
+    pub(super) fn vector(&mut self, items: &[Value]) -> Value {
+        Value::Vector(self.heap.add_block(0, [], items))
+    }
+
+    pub(super) fn string(&mut self, text: &str) -> Value {
+        Value::String(self.heap.add_blob(Blob::Text(text.chars().collect())))
+    }
+
+    pub(super) fn bytevector(&mut self, bytes: Vec<u8>) -> Value {
+        Value::Bytevector(self.heap.add_blob(Blob::Bytes(bytes)))
+    }
+
+    pub(crate) fn symbol(&mut self, name: &str) -> Value {
+        Value::Symbol(self.intern(name))
+    }
+
+    pub(crate) fn values(&mut self, values: &[Value]) -> Value {
+        if let &[only] = values { only } else { Value::Values(self.heap.add_block(0, [], values)) }
+    }
+
+    pub(crate) fn promise(&mut self, state: Value) -> Value {
+        Value::Promise(self.heap.add_block(0, [state], &[]))
+    }
+
+    pub(crate) fn condition(&mut self, message: Value, irritants: Value) -> Value {
+        Value::Condition(self.heap.add_block(Topic::General as u32, [message, irritants], &[]))
+    }
+
+    /// The condition of a failing call. It holds no value of the program's, so none escapes the analysis through it.
+    pub(super) fn failure(&mut self, topic: Topic, message: &str) -> Value {
+        let message = self.string(message);
+        Value::Condition(self.heap.add_block(topic as u32, [message, Value::Null], &[]))
+    }
+
+    pub(crate) fn is_error_of(&self, value: Value, topic: Topic) -> bool {
+        matches!(value, Value::Condition(address) if self.heap.tag(address) == topic as u32)
+    }
+
+    /// A field of a promise or an error object.
+    pub(crate) fn field(&self, value: Value, kind: Kinds, index: usize) -> Result<Value> {
+        match value.address().filter(|_| value.is(kind)) {
+            Some(address) => Ok(self.heap.block(address)[index]),
+            None => Err(Fault::expected(&describe(kind), value)),
+        }
+    }
+
+    /// Changes a field of a pair or a block.
+    #[inline]
+    pub(crate) fn set_field(&mut self, container: Value, index: usize, value: Value) {
+        if let Some(address) = container.address() {
+            *self.heap.cell_mut(address, index + usize::from(!matches!(container, Value::Pair(_)))) = value;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn items(&self, value: Value) -> Result<&[Value]> {
+        match value {
+            Value::Vector(address) => Ok(self.heap.block(address)),
+            _ => Err(Fault::expected("a vector", value)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn items_mut(&mut self, value: Value) -> Result<&mut [Value]> {
+        match value {
+            Value::Vector(address) => Ok(self.heap.block_mut(address)),
+            _ => Err(Fault::expected("a vector", value)),
+        }
+    }
+
+    pub(crate) fn chars(&self, value: Value) -> Result<&[char]> {
+        if let Value::String(id) = value
+            && let Blob::Text(chars) = self.heap.blob(id)
+        {
+            return Ok(chars);
+        }
+        Err(Fault::expected("a string", value))
+    }
+
+    pub(crate) fn chars_mut(&mut self, value: Value) -> Result<&mut [char]> {
+        if let Value::String(id) = value
+            && let Blob::Text(chars) = self.heap.blob_mut(id)
+        {
+            return Ok(chars);
+        }
+        Err(Fault::expected("a string", value))
+    }
+
+    /// The text of a string, or the name of a symbol.
+    pub(crate) fn text(&self, value: Value) -> Result<String> {
+        match value {
+            Value::Symbol(symbol) => Ok(self.name(symbol).to_owned()),
+            _ => Ok(self.chars(value)?.iter().collect()),
+        }
+    }
+
+    pub(crate) fn bytes(&self, value: Value) -> Result<&[u8]> {
+        if let Value::Bytevector(id) = value
+            && let Blob::Bytes(bytes) = self.heap.blob(id)
+        {
+            return Ok(bytes);
+        }
+        Err(Fault::expected("a bytevector", value))
+    }
+
+    pub(crate) fn bytes_mut(&mut self, value: Value) -> Result<&mut [u8]> {
+        if let Value::Bytevector(id) = value
+            && let Blob::Bytes(bytes) = self.heap.blob_mut(id)
+        {
+            return Ok(bytes);
+        }
+        Err(Fault::expected("a bytevector", value))
+    }
+
+    pub(crate) fn port(&mut self, value: Value) -> Result<&mut Port> {
+        if let Value::Port(id) = value
+            && let Blob::Port(port) = self.heap.blob_mut(id)
+        {
+            return Ok(port);
+        }
+        Err(Fault::expected("a port", value))
+    }
+
+    #[inline]
+    pub(crate) fn number(&self, value: Value) -> Result<Num> {
+        match value {
+            Value::Integer(integer) => Ok(Num::Small(integer)),
+            Value::Real(real) => Ok(Num::Real(real)),
+            Value::BigInteger(id) | Value::OtherNumber(id) if let Blob::Number(number) = self.heap.blob(id) => {
+                Ok(number.clone())
+            }
+            _ => Err(Fault::expected("a number", value)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn store_number(&mut self, number: Num) -> Value {
+        match number {
+            Num::Small(integer) => Value::Integer(integer),
+            Num::Real(real) => Value::Real(real),
+            Num::Big(_) => Value::BigInteger(self.heap.add_blob(Blob::Number(number))),
+            Num::Ratio(_) | Num::Complex(_) => Value::OtherNumber(self.heap.add_blob(Blob::Number(number))),
+        }
+    }
+}
+
+/// The values of these kinds, as in "a list or a vector".
+pub(super) fn describe(mut kinds: Kinds) -> String {
+    const NAMES: &[(Kinds, &str)] = &[
+        (Kinds::LIST, "a list"),
+        (Kinds::NUMBER, "a number"),
+        (Kinds::BOOLEAN, "a boolean"),
+        (Kinds::INTEGER, "an exact integer"),
+        (Kinds::PAIR, "a pair"),
+        (Kinds::CHAR, "a character"),
+        (Kinds::STRING, "a string"),
+        (Kinds::SYMBOL, "a symbol"),
+        (Kinds::VECTOR, "a vector"),
+        (Kinds::BYTEVECTOR, "a bytevector"),
+        (Kinds::PORT, "a port"),
+        (Kinds::PROCEDURE, "a procedure"),
+        (Kinds::PROMISE, "a promise"),
+        (Kinds::TABLE, "a hash table"),
+        (Kinds::CONDITION, "an error object"),
+    ];
+    let mut names = Vec::new();
+    for &(named, name) in NAMES {
+        if kinds.contains(named) {
+            kinds.remove(named);
+            names.push(name);
+        }
+    }
+    names.join(" or ")
+}
+
+/// What a row of the table may give as its concrete result. A `Vec` is a list, and `None` is `#f`.
+pub(crate) trait IntoValue {
+    fn into_value(self, runtime: &mut Runtime) -> Result<Value>;
+}
+
+/// A new string.
+pub(crate) struct Text(pub(crate) Vec<char>);
+/// A new vector.
+pub(crate) struct Items(pub(crate) Vec<Value>);
+/// A new bytevector.
+pub(crate) struct Bytes(pub(crate) Vec<u8>);
+/// `None` is the end-of-file object.
+pub(crate) struct OrEof<T>(pub(crate) Option<T>);
+
+macro_rules! into_value {
+    (|$this:ident, $runtime:ident| $($(<$($parameter:ident),+>)? for $type:ty => $value:expr;)*) => {$(
+        impl$(<$($parameter: IntoValue),+>)? IntoValue for $type {
+            #[inline]
+            fn into_value(self, $runtime: &mut Runtime) -> Result<Value> {
+                let $this = self;
+                let _ = (&$this, &$runtime);
+                $value
+            }
+        }
+    )*};
+}
+
+into_value! { |this, runtime|
+    for Value => Ok(this);
+    for () => Ok(Value::Unspecified);
+    for bool => Ok(Value::Boolean(this));
+    for i64 => Ok(Value::Integer(this));
+    for usize => Ok(Value::Integer(this as i64));
+    for f64 => Ok(Value::Real(this));
+    for char => Ok(Value::Char(this));
+    for Num => Ok(runtime.store_number(this));
+    for String => Ok(runtime.string(&this));
+    for Text => Ok(Value::String(runtime.heap.add_blob(Blob::Text(this.0))));
+    for Items => Ok(runtime.vector(&this.0));
+    for Bytes => Ok(runtime.bytevector(this.0));
+    for Port => Ok(Value::Port(runtime.heap.add_blob(Blob::Port(Box::new(this)))));
+    for Halt => Err(this.into());
+    <T> for Option<T> => this.map_or(Ok(Value::Boolean(false)), |value| value.into_value(runtime));
+    <T> for OrEof<T> => this.0.map_or(Ok(Value::Eof), |value| value.into_value(runtime));
+    <A, B> for (A, B) => {
+        let (car, cdr) = (this.0.into_value(runtime)?, this.1.into_value(runtime)?);
+        Ok(runtime.cons(car, cdr))
+    };
+    <T> for Vec<T> => this.into_iter().try_rfold(Value::Null, |rest, element| (element, rest).into_value(runtime));
+}

@@ -1,0 +1,90 @@
+//! The ways in which a builtin does not return.
+
+use std::io;
+
+use super::value::Value;
+use crate::core::{ExprId, VarId};
+
+pub(crate) type Result<T> = std::result::Result<T, Fault>;
+
+/// Boxed, so that a result is no larger than a value.
+#[derive(Debug)]
+pub(crate) struct Fault(pub(super) Box<Cause>);
+
+#[derive(Debug)]
+pub(super) enum Cause {
+    /// The program can handle it. The value, if any, is written after the message.
+    Error {
+        topic: Topic,
+        message: String,
+        value: Option<Value>,
+    },
+    Halt(Halt),
+}
+
+/// What `read-error?` and `file-error?` ask about.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Topic {
+    General,
+    Read,
+    File,
+}
+
+/// An end of the run that no handler sees.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Halt {
+    Exit(u8),
+    Uncaught(Value),
+    Undefined(ExprId, VarId),
+    /// Code that the expander could not see.
+    Opaque(ExprId),
+    OutOfMemory,
+    /// An exact number would have more than this many bits.
+    NumberTooLarge(u64),
+    /// Nothing reads the program's output any more.
+    OutputClosed,
+}
+
+impl Halt {
+    pub(crate) fn exit(status: Option<Value>) -> Self {
+        Self::Exit(match status {
+            Some(Value::Boolean(false)) => 1,
+            Some(Value::Integer(code)) => code as u8,
+            _ => 0,
+        })
+    }
+}
+
+impl Fault {
+    #[cold]
+    pub(super) fn about(topic: Topic, message: impl Into<String>) -> Self {
+        Self(Box::new(Cause::Error { topic, message: message.into(), value: None }))
+    }
+
+    #[cold]
+    pub(super) fn new(message: impl Into<String>) -> Self {
+        Self::about(Topic::General, message)
+    }
+
+    #[cold]
+    pub(super) fn expected(wanted: &str, value: Value) -> Self {
+        let message = format!("expected {wanted}, but got");
+        Self(Box::new(Cause::Error { topic: Topic::General, message, value: Some(value) }))
+    }
+}
+
+impl From<Halt> for Fault {
+    #[cold]
+    fn from(halt: Halt) -> Self {
+        Self(Box::new(Cause::Halt(halt)))
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Halt::OutputClosed.into(),
+            _ => Self::about(Topic::File, error.to_string()),
+        }
+    }
+}

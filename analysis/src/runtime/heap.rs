@@ -1,0 +1,272 @@
+//! The store, and its collector.
+//!
+//! Pairs, blocks, environments and frames are runs of cells, allocated in order and collected by copying, breadth
+//! first, so the depth of data costs no stack. What has no fixed shape is a blob, which is marked and never moves.
+
+use super::natives::Table;
+use super::number::Num;
+use super::port::Port;
+use super::value::Value;
+
+/// The most memory that a program's live data may take.
+pub(super) const MAX_LIVE_BYTES: usize = 1 << 30;
+/// The longest vector, string, bytevector or list that one call may make.
+pub(super) const MAX_LENGTH: usize = MAX_LIVE_BYTES / CELL_BYTES;
+
+const CELL_BYTES: usize = size_of::<Value>();
+/// How many cells may be allocated between two collections, at least. They fit a processor's cache.
+const MIN_ALLOWANCE: usize = 1 << 16;
+/// What an open port counts as, in bytes, so that forgotten files are closed before too many are open.
+const PORT_BYTES: usize = 8 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Address(pub(super) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct BlobId(pub(super) u32);
+
+impl Address {
+    /// An empty block that is both the empty environment and the empty continuation.
+    pub(super) const EMPTY: Self = Self(0);
+}
+
+pub(super) enum Blob {
+    Free,
+    Number(Num),
+    Text(Vec<char>),
+    Bytes(Vec<u8>),
+    Port(Box<Port>),
+    Table(Box<Table>),
+}
+
+impl Blob {
+    fn cells(&self) -> usize {
+        let bytes = match self {
+            Self::Free => 0,
+            Self::Number(number) => number.bits() as usize / 8,
+            Self::Text(chars) => size_of_val(chars.as_slice()),
+            Self::Bytes(bytes) => bytes.len(),
+            Self::Port(port) => PORT_BYTES.max(port.buffered()),
+            Self::Table(table) => 2 * CELL_BYTES * table.len(),
+        };
+        (bytes + size_of::<Self>()) / CELL_BYTES
+    }
+}
+
+pub(super) struct Heap {
+    cells: Vec<Value>,
+    /// The space that the last collection emptied, kept while it is small.
+    spare: Vec<Value>,
+    blobs: Vec<Blob>,
+    free_blobs: Vec<BlobId>,
+    /// The length of `cells` at which to collect. Each new blob brings it nearer.
+    limit: usize,
+}
+
+impl Heap {
+    pub(super) fn new() -> Self {
+        let cells = vec![Value::Header { length: 0, tag: u32::MAX }];
+        Self { cells, spare: Vec::new(), blobs: Vec::new(), free_blobs: Vec::new(), limit: MIN_ALLOWANCE }
+    }
+
+    #[inline]
+    pub(super) fn add_pair(&mut self, car: Value, cdr: Value) -> Address {
+        let address = Address(self.cells.len() as u32);
+        self.cells.extend([car, cdr]);
+        address
+    }
+
+    /// A block of `first` and then `rest`.
+    #[inline]
+    pub(super) fn add_block<const N: usize>(&mut self, tag: u32, first: [Value; N], rest: &[Value]) -> Address {
+        let address = Address(self.cells.len() as u32);
+        self.cells.push(Value::Header { length: (N + rest.len()) as u32, tag });
+        self.cells.extend(first);
+        self.cells.extend(rest.iter().copied());
+        address
+    }
+
+    pub(super) fn add_blob(&mut self, blob: Blob) -> BlobId {
+        self.charge(blob.cells() * CELL_BYTES);
+        let id = self.free_blobs.pop().unwrap_or_else(|| {
+            self.blobs.push(Blob::Free);
+            BlobId(self.blobs.len() as u32 - 1)
+        });
+        self.blobs[id.0 as usize] = blob;
+        id
+    }
+
+    /// Counts memory that a blob has taken towards the next collection.
+    pub(super) fn charge(&mut self, bytes: usize) {
+        self.limit = self.limit.saturating_sub(bytes.div_ceil(CELL_BYTES));
+    }
+
+    /// Cell 0 of a block is its header; a pair has none.
+    #[inline]
+    pub(super) fn cell(&self, address: Address, index: usize) -> Value {
+        self.cells[address.0 as usize + index]
+    }
+
+    #[inline]
+    pub(super) fn cell_mut(&mut self, address: Address, index: usize) -> &mut Value {
+        &mut self.cells[address.0 as usize + index]
+    }
+
+    #[inline]
+    pub(super) fn tag(&self, block: Address) -> u32 {
+        match self.cell(block, 0) {
+            Value::Header { tag, .. } => tag,
+            _ => u32::MAX,
+        }
+    }
+
+    #[inline]
+    fn extent(&self, block: Address) -> std::ops::Range<usize> {
+        let start = block.0 as usize + 1;
+        match self.cell(block, 0) {
+            Value::Header { length, .. } => start..start + length as usize,
+            _ => start..start,
+        }
+    }
+
+    #[inline]
+    pub(super) fn block(&self, block: Address) -> &[Value] {
+        &self.cells[self.extent(block)]
+    }
+
+    #[inline]
+    pub(super) fn block_mut(&mut self, block: Address) -> &mut [Value] {
+        let extent = self.extent(block);
+        &mut self.cells[extent]
+    }
+
+    #[inline]
+    pub(super) fn blob(&self, id: BlobId) -> &Blob {
+        &self.blobs[id.0 as usize]
+    }
+
+    #[inline]
+    pub(super) fn blob_mut(&mut self, id: BlobId) -> &mut Blob {
+        &mut self.blobs[id.0 as usize]
+    }
+
+    pub(super) fn ports(&mut self) -> impl Iterator<Item = &mut Port> {
+        self.blobs.iter_mut().filter_map(|blob| if let Blob::Port(port) = blob { Some(&mut **port) } else { None })
+    }
+
+    #[inline]
+    pub(super) fn is_due(&self) -> bool {
+        self.cells.len() >= self.limit
+    }
+
+    /// Keeps what the roots reach, updates them, and says how many bytes are live.
+    pub(super) fn collect<'r>(&mut self, roots: impl Iterator<Item = &'r mut Value>) -> usize {
+        let from = std::mem::replace(&mut self.cells, std::mem::take(&mut self.spare));
+        let marked = vec![false; self.blobs.len()];
+        let mut copier = Copier { from, to: &mut self.cells, marked, tables: Vec::new() };
+        copier.block(Address::EMPTY);
+        roots.for_each(|root| *root = copier.forward(*root));
+        let mut scanned = 0;
+        loop {
+            while scanned < copier.to.len() {
+                let value = copier.forward(copier.to[scanned]);
+                copier.to[scanned] = value;
+                scanned += 1;
+            }
+            let Some(id) = copier.tables.pop() else { break };
+            if let Blob::Table(table) = &mut self.blobs[id.0 as usize] {
+                table.forward(|value| copier.forward(value));
+            }
+        }
+        let Copier { mut from, marked, .. } = copier;
+        if from.capacity() <= 64 * MIN_ALLOWANCE {
+            from.clear();
+            self.spare = from;
+        } else {
+            drop(from);
+        }
+        let live = self.cells.len() + self.sweep(&marked);
+        let allowance = (2 * live).clamp(MIN_ALLOWANCE, MAX_LENGTH / 2);
+        self.limit = self.cells.len() + allowance;
+        self.cells.reserve_exact(allowance + MIN_ALLOWANCE);
+        live * CELL_BYTES
+    }
+
+    /// Frees the unmarked blobs, and gives the size of the others in cells.
+    fn sweep(&mut self, marked: &[bool]) -> usize {
+        self.blobs.truncate(marked.iter().rposition(|&is_marked| is_marked).map_or(0, |last| last + 1));
+        self.free_blobs.clear();
+        let mut live = 0;
+        for (index, blob) in self.blobs.iter_mut().enumerate().rev() {
+            if marked[index] {
+                live += blob.cells();
+            } else {
+                *blob = Blob::Free;
+                self.free_blobs.push(BlobId(index as u32));
+            }
+        }
+        live
+    }
+}
+
+struct Copier<'h> {
+    from: Vec<Value>,
+    to: &'h mut Vec<Value>,
+    marked: Vec<bool>,
+    /// Marked, with entries still to copy.
+    tables: Vec<BlobId>,
+}
+
+impl Copier<'_> {
+    #[inline]
+    fn forward(&mut self, value: Value) -> Value {
+        match value {
+            Value::Pair(address) => Value::Pair(self.copy(address, 2)),
+            Value::Vector(address) => Value::Vector(self.block(address)),
+            Value::Record(address) => Value::Record(self.block(address)),
+            Value::Promise(address) => Value::Promise(self.block(address)),
+            Value::Condition(address) => Value::Condition(self.block(address)),
+            Value::Values(address) => Value::Values(self.block(address)),
+            Value::Thunk(address) => Value::Thunk(self.block(address)),
+            Value::Closure(lambda, env) => Value::Closure(lambda, self.block(env)),
+            Value::Continuation(site, kont) => Value::Continuation(site, self.block(kont)),
+            Value::Outer(env) => Value::Outer(self.block(env)),
+            Value::Link { env, kont } => Value::Link { env: self.block(env), kont: self.block(kont) },
+            Value::BigInteger(id)
+            | Value::OtherNumber(id)
+            | Value::String(id)
+            | Value::Bytevector(id)
+            | Value::Port(id) => {
+                self.marked[id.0 as usize] = true;
+                value
+            }
+            Value::Table(id) => {
+                if !std::mem::replace(&mut self.marked[id.0 as usize], true) {
+                    self.tables.push(id);
+                }
+                value
+            }
+            _ => value,
+        }
+    }
+
+    #[inline]
+    fn block(&mut self, address: Address) -> Address {
+        match self.from[address.0 as usize] {
+            Value::Header { length, .. } => self.copy(address, length as usize + 1),
+            _ => self.copy(address, 1),
+        }
+    }
+
+    #[inline]
+    fn copy(&mut self, address: Address, cells: usize) -> Address {
+        let start = address.0 as usize;
+        if let Value::Moved(moved) = self.from[start] {
+            return moved;
+        }
+        let moved = Address(self.to.len() as u32);
+        self.to.extend_from_slice(&self.from[start..start + cells]);
+        self.from[start] = Value::Moved(moved);
+        moved
+    }
+}

@@ -1,0 +1,88 @@
+//! The concrete machine: the step relation with fresh allocation, a collected heap and the builtins' concrete functions.
+//!
+//! It does no I/O of its own: everything outside the program is reached through a [`System`].
+
+mod concrete;
+mod data;
+mod fault;
+mod heap;
+mod literals;
+pub(crate) mod natives;
+mod number;
+mod port;
+mod print;
+mod run;
+mod system;
+mod value;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use fault::Result;
+use heap::Heap;
+pub use run::{Ending, RunError, RunOptions, TracedCall};
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+pub use system::System;
+use value::{Symbol, Value};
+
+use crate::core::Program;
+
+/// A builtin's concrete function. The number and kinds of its arguments are already checked.
+pub(crate) type Native = fn(&mut Runtime, &[Value]) -> Result<Value>;
+
+/// All that a builtin can see and change. The collector runs between steps only, so builtins need not protect values.
+pub(crate) struct Runtime {
+    pub(crate) host: Box<dyn System>,
+    program: Arc<Program>,
+    heap: Heap,
+    symbol_names: Vec<SmolStr>,
+    symbols: FxHashMap<SmolStr, Symbol>,
+    /// The current input, output and error ports.
+    current_ports: [Value; 3],
+    /// The process's own output, which is flushed before the program waits for input.
+    console: Value,
+    started: Duration,
+    random: fastrand::Rng,
+}
+
+impl Runtime {
+    fn new(program: Arc<Program>, mut host: Box<dyn System>) -> Self {
+        let mut heap = Heap::new();
+        let ports = [
+            port::Port::from_reader(host.input(), port::Mode::Textual),
+            port::Port::to_writer(host.output(), port::Mode::Textual),
+            port::Port::to_writer(host.errors(), port::Mode::Textual),
+        ];
+        let current_ports = ports.map(|port| Value::Port(heap.add_blob(heap::Blob::Port(Box::new(port)))));
+        let started = host.now();
+        Self {
+            host,
+            program,
+            heap,
+            symbol_names: Vec::new(),
+            symbols: FxHashMap::default(),
+            current_ports,
+            console: current_ports[1],
+            started,
+            random: fastrand::Rng::with_seed(started.as_nanos() as u64),
+        }
+    }
+
+    fn intern(&mut self, name: &str) -> Symbol {
+        self.symbols.get(name).copied().unwrap_or_else(|| {
+            let symbol = self.uninterned(name.into());
+            self.symbols.insert(name.into(), symbol);
+            symbol
+        })
+    }
+
+    fn uninterned(&mut self, name: SmolStr) -> Symbol {
+        self.symbol_names.push(name);
+        Symbol(self.symbol_names.len() as u32 - 1)
+    }
+
+    fn name(&self, symbol: Symbol) -> &str {
+        &self.symbol_names[symbol.0 as usize]
+    }
+}

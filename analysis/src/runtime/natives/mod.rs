@@ -1,0 +1,30 @@
+//! What the concrete results in the table of builtins are written with.
+
+mod equivalence;
+mod lists;
+mod numbers;
+mod ports;
+mod process;
+mod sequences;
+mod tables;
+mod text;
+
+pub(crate) use std::cmp::Ordering;
+
+pub(crate) use lists::Shape;
+pub(crate) use num_complex::Complex64;
+pub(crate) use num_rational::BigRational;
+pub(crate) use numbers::radix;
+pub(crate) use ports::Standard;
+pub(crate) use sequences::{at, fill, filled, filled_with, joined, part, put};
+pub(crate) use tables::Keys;
+pub(super) use tables::Table;
+pub(crate) use text::{Case, Side, digit_value, downcase, fold_case, upcase};
+
+pub(crate) use super::Runtime;
+pub(crate) use super::data::{Bytes, IntoValue, Items, OrEof, Text};
+pub(crate) use super::fault::{Halt, Result, Topic};
+pub(crate) use super::number::Num;
+pub(crate) use super::port::{Mode, Port};
+pub(crate) use super::print::Style;
+pub(crate) use super::value::Value;

@@ -1,0 +1,124 @@
+//! Arithmetic on values, with short cuts for two small integers or two reals.
+
+use num_bigint::{BigInt, BigUint};
+
+use super::{Complex64, Num, Ordering, Result, Runtime, Value};
+use crate::runtime::fault::Fault;
+
+pub(crate) fn radix(given: Option<&Value>) -> Result<u32> {
+    match given {
+        None => Ok(10),
+        Some(&Value::Integer(radix @ 2..=36)) => Ok(radix as u32),
+        Some(&other) => Err(Fault::expected("a radix from 2 to 36", other)),
+    }
+}
+
+impl Runtime {
+    #[inline]
+    pub(crate) fn fold(
+        &mut self,
+        first: Num,
+        rest: &[Value],
+        combine: impl Fn(Num, Num) -> Result<Num>,
+    ) -> Result<Value> {
+        let result = rest.iter().try_fold(first, |result, &next| combine(result, self.number(next)?))?;
+        Ok(self.store_number(result))
+    }
+
+    #[inline]
+    pub(crate) fn reduce(&mut self, numbers: &[Value], combine: impl Fn(Num, Num) -> Result<Num>) -> Result<Value> {
+        self.fold(self.number(numbers[0])?, &numbers[1..], combine)
+    }
+
+    #[inline]
+    pub(crate) fn sum(&mut self, numbers: &[Value]) -> Result<Value> {
+        match *numbers {
+            [Value::Integer(a), Value::Integer(b)] if let Some(sum) = a.checked_add(b) => Ok(Value::Integer(sum)),
+            [Value::Real(a), Value::Real(b)] => Ok(Value::Real(a + b)),
+            [] => Ok(Value::Integer(0)),
+            _ => self.reduce(numbers, Num::plus),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn difference(&mut self, numbers: &[Value]) -> Result<Value> {
+        match *numbers {
+            [Value::Integer(a), Value::Integer(b)] if let Some(rest) = a.checked_sub(b) => Ok(Value::Integer(rest)),
+            [Value::Real(a), Value::Real(b)] => Ok(Value::Real(a - b)),
+            [only] => Ok(self.store_number(self.number(only)?.negated())),
+            _ => self.reduce(numbers, Num::minus),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn product(&mut self, numbers: &[Value]) -> Result<Value> {
+        match *numbers {
+            [Value::Integer(a), Value::Integer(b)] if let Some(product) = a.checked_mul(b) => {
+                Ok(Value::Integer(product))
+            }
+            [Value::Real(a), Value::Real(b)] => Ok(Value::Real(a * b)),
+            [] => Ok(Value::Integer(1)),
+            _ => self.reduce(numbers, Num::times),
+        }
+    }
+
+    pub(crate) fn ratio(&mut self, numbers: &[Value]) -> Result<Value> {
+        match *numbers {
+            [Value::Real(a), Value::Real(b)] => Ok(Value::Real(a / b)),
+            [_] => self.fold(Num::Small(1), numbers, Num::over),
+            _ => self.reduce(numbers, Num::over),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn numbers_equal(&self, numbers: &[Value]) -> Result<bool> {
+        if let [Value::Integer(a), Value::Integer(b)] = *numbers {
+            return Ok(a == b);
+        }
+        numbers
+            .windows(2)
+            .try_fold(true, |holds, pair| Ok(self.number(pair[0])?.equals(self.number(pair[1])?)? && holds))
+    }
+
+    #[inline]
+    pub(crate) fn numbers_ordered(&self, numbers: &[Value], wanted: impl Fn(Ordering) -> bool) -> Result<bool> {
+        if let [Value::Integer(a), Value::Integer(b)] = *numbers {
+            return Ok(wanted(a.cmp(&b)));
+        }
+        numbers.windows(2).try_fold(true, |holds, pair| {
+            Ok(self.number(pair[0])?.compare(self.number(pair[1])?)?.is_some_and(&wanted) && holds)
+        })
+    }
+
+    pub(crate) fn logarithm(&self, arguments: &[Value]) -> Result<Num> {
+        let logarithm = self.number(arguments[0])?.ln();
+        match arguments.get(1) {
+            Some(&base) => logarithm.over(self.number(base)?.ln()),
+            None => Ok(logarithm),
+        }
+    }
+
+    pub(crate) fn arctangent(&self, arguments: &[Value]) -> Result<Num> {
+        let y = self.number(arguments[0])?;
+        match arguments.get(1) {
+            Some(&x) => Ok(Num::Real(y.real()?.to_f64().atan2(self.number(x)?.real()?.to_f64()))),
+            None => Ok(y.transcendental(f64::atan, Complex64::atan)),
+        }
+    }
+
+    pub(crate) fn random(&mut self, limit: Option<&Value>) -> Result<Num> {
+        let limit = limit.copied().unwrap_or(Value::Real(1.0));
+        if !self.numbers_ordered(&[limit, Value::Integer(0)], Ordering::is_gt)? {
+            return Err(Fault::expected("a limit above zero", limit));
+        }
+        Ok(match self.number(limit)? {
+            Num::Small(limit) => Num::Small(self.random.i64(0..limit)),
+            Num::Big(limit) => {
+                // The extra digits make the remainder's bias negligible.
+                let digits = (0..limit.bits() / 32 + 3).map(|_| self.random.u32(..)).collect();
+                (BigInt::from(BigUint::new(digits)) % limit).into()
+            }
+            limit => Num::Real(self.random.f64() * limit.to_f64()),
+        })
+    }
+}

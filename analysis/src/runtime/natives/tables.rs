@@ -1,0 +1,203 @@
+//! Hash tables. They list their entries in the order of insertion, until one is removed.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Result, Runtime, Value};
+use crate::runtime::fault::Fault;
+use crate::runtime::heap::Blob;
+
+/// How many parts of a key are hashed. It also ends the walk of a circular one.
+const MAX_HASHED_PARTS: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keys {
+    ByIdentity,
+    ByContents,
+}
+
+pub(crate) struct Table {
+    /// The `(key . value)` pairs, each with the hash it is indexed under.
+    entries: Vec<(Value, u64)>,
+    /// The positions in `entries` for each hash.
+    index: FxHashMap<u64, SmallVec<[u32; 2]>>,
+    pub(crate) equivalence: Value,
+    pub(crate) keys: Keys,
+    /// Some hash depends on where a key is.
+    hashes_addresses: bool,
+    /// The collector has since moved such keys.
+    is_stale: bool,
+}
+
+impl Table {
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(crate) fn entries(&self) -> Vec<Value> {
+        self.entries.iter().map(|&(entry, _)| entry).collect()
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.entries.clear();
+        self.index.clear();
+    }
+
+    pub(in crate::runtime) fn forward(&mut self, mut forward: impl FnMut(Value) -> Value) {
+        self.equivalence = forward(self.equivalence);
+        self.entries.iter_mut().for_each(|(entry, _)| *entry = forward(*entry));
+        self.is_stale |= self.hashes_addresses;
+    }
+
+    fn positions(&self, hash: u64) -> impl Iterator<Item = usize> {
+        self.index.get(&hash).into_iter().flatten().map(|&position| position as usize)
+    }
+
+    fn push(&mut self, entry: Value, hash: u64) {
+        self.index.entry(hash).or_default().push(self.entries.len() as u32);
+        self.entries.push((entry, hash));
+    }
+
+    fn pop(&mut self, position: usize) -> (Value, u64) {
+        let (entry, hash) = self.entries[position];
+        let positions = self.index.entry(hash).or_default();
+        positions.retain(|&mut own| own as usize != position);
+        if positions.is_empty() {
+            self.index.remove(&hash);
+        }
+        (entry, hash)
+    }
+
+    fn remove(&mut self, position: usize) {
+        let last = self.entries.len() - 1;
+        self.pop(position);
+        if position != last {
+            let (_, hash) = self.pop(last);
+            self.index.entry(hash).or_default().push(position as u32);
+        }
+        self.entries.swap_remove(position);
+    }
+}
+
+impl Runtime {
+    pub(crate) fn new_table(&mut self, equivalence: Value, by_identity: Value) -> Value {
+        let keys = if by_identity.is_true() { Keys::ByIdentity } else { Keys::ByContents };
+        let (entries, index) = Default::default();
+        let table = Table { entries, index, equivalence, keys, hashes_addresses: false, is_stale: false };
+        Value::Table(self.heap.add_blob(Blob::Table(Box::new(table))))
+    }
+
+    pub(crate) fn table(&self, value: Value) -> Result<&Table> {
+        if let Value::Table(id) = value
+            && let Blob::Table(table) = self.heap.blob(id)
+        {
+            return Ok(table);
+        }
+        Err(Fault::expected("a hash table", value))
+    }
+
+    pub(crate) fn table_mut(&mut self, value: Value) -> Result<&mut Table> {
+        if let Value::Table(id) = value
+            && let Blob::Table(table) = self.heap.blob_mut(id)
+        {
+            return Ok(table);
+        }
+        Err(Fault::expected("a hash table", value))
+    }
+
+    /// The key's hash, in a table whose index is up to date.
+    fn hash_for(&mut self, table: Value, key: Value) -> Result<(u64, bool)> {
+        if std::mem::take(&mut self.table_mut(table)?.is_stale) {
+            let entries = self.table(table)?.entries();
+            self.table_mut(table)?.clear();
+            entries.into_iter().try_for_each(|entry| self.table_add(table, entry))?;
+        }
+        let (mut by_address, keys) = (false, self.table(table)?.keys);
+        let hash = self.hash(key, keys, |value, hasher| {
+            by_address = true;
+            value.address().hash(hasher);
+        });
+        Ok((hash, by_address))
+    }
+
+    pub(crate) fn table_entry(&mut self, table: Value, key: Value) -> Result<Option<Value>> {
+        let (hash, _) = self.hash_for(table, key)?;
+        let table = self.table(table)?;
+        let same = if table.keys == Keys::ByIdentity { Self::eqv } else { Self::equal };
+        let mut candidates = table.positions(hash).map(|position| table.entries[position].0);
+        Ok(candidates.find(|&entry| self.parts(entry).is_some_and(|(own, _)| same(self, own, key))))
+    }
+
+    pub(crate) fn table_add(&mut self, table: Value, entry: Value) -> Result<()> {
+        let (hash, by_address) = self.hash_for(table, self.pair(entry)?.0)?;
+        let table = self.table_mut(table)?;
+        table.hashes_addresses |= by_address;
+        table.push(entry, hash);
+        Ok(())
+    }
+
+    pub(crate) fn table_remove(&mut self, table: Value, entry: Value) -> Result<()> {
+        let (hash, _) = self.hash_for(table, self.pair(entry)?.0)?;
+        let table = self.table_mut(table)?;
+        // A key that was changed after it went in is no longer where its hash says.
+        let found = table.positions(hash).chain(0..table.len()).find(|&position| table.entries[position].0 == entry);
+        found.into_iter().for_each(|position| table.remove(position));
+        Ok(())
+    }
+
+    pub(crate) fn table_parts(&self, table: Value, path: &str) -> Result<Vec<Value>> {
+        self.table(table)?.entries().into_iter().map(|entry| self.follow(entry, path)).collect()
+    }
+
+    pub(crate) fn first_visit(&mut self, visited: Value, value: Value) -> Result<bool> {
+        let is_new = self.table_entry(visited, value)?.is_none();
+        if is_new {
+            let entry = self.cons(value, Value::Null);
+            self.table_add(visited, entry)?;
+        }
+        Ok(is_new)
+    }
+
+    /// For the arguments `value [bound]`. Addresses change, so they are left out.
+    pub(crate) fn hash_code(&self, arguments: &[Value], keys: Keys) -> Result<i64> {
+        let code = (self.hash(arguments[0], keys, |_, _| {}) >> 32) as i64;
+        match arguments.get(1) {
+            Some(&Value::Integer(bound)) if bound > 0 => Ok(code % bound),
+            Some(&bound @ Value::Integer(_)) => Err(Fault::expected("a bound above zero", bound)),
+            _ => Ok(code),
+        }
+    }
+
+    fn hash(&self, key: Value, keys: Keys, mut hash_movable: impl FnMut(Value, &mut FxHasher)) -> u64 {
+        let mut hasher = FxHasher::default();
+        let mut pending: SmallVec<[Value; 8]> = smallvec![key];
+        for _ in 0..MAX_HASHED_PARTS {
+            let Some(value) = pending.pop() else { break };
+            std::mem::discriminant(&value).hash(&mut hasher);
+            match (value, keys) {
+                (Value::Pair(pair), Keys::ByContents) => {
+                    pending.extend([1, 0].map(|index| self.heap.cell(pair, index)))
+                }
+                (Value::Vector(vector), Keys::ByContents) => {
+                    pending.extend(self.heap.block(vector).iter().copied().take(MAX_HASHED_PARTS).rev());
+                }
+                (Value::String(_), Keys::ByContents) => self.chars(value).ok().hash(&mut hasher),
+                (Value::Bytevector(_), Keys::ByContents) => self.bytes(value).ok().hash(&mut hasher),
+                (Value::String(id) | Value::Bytevector(id) | Value::Port(id) | Value::Table(id), _) => {
+                    id.hash(&mut hasher)
+                }
+                (Value::Integer(integer), _) => integer.hash(&mut hasher),
+                (Value::Char(char), _) => char.hash(&mut hasher),
+                (Value::Symbol(symbol), _) => symbol.hash(&mut hasher),
+                _ if value.address().is_some() => hash_movable(value, &mut hasher),
+                _ => {
+                    let real = self.number(value).ok().map(|number| number.to_f64());
+                    real.filter(|real| !real.is_nan()).map(f64::to_bits).hash(&mut hasher);
+                }
+            }
+        }
+        hasher.finish()
+    }
+}

@@ -1,0 +1,115 @@
+//! Characters, strings and symbols.
+
+use std::borrow::Cow;
+
+use super::sequences::range;
+use super::{Ordering, Result, Runtime, Text, Value, joined, part};
+use crate::domain::Kinds;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Case {
+    Kept,
+    Folded,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Side {
+    Left,
+    Right,
+}
+
+/// The zero of each run of ten decimal digits in Unicode.
+const ZEROS: &[u32] = &[
+    0x30, 0x660, 0x6f0, 0x7c0, 0x966, 0x9e6, 0xa66, 0xae6, 0xb66, 0xbe6, 0xc66, 0xce6, 0xd66, 0xde6, 0xe50, 0xed0,
+    0xf20, 0x1040, 0x1090, 0x17e0, 0x1810, 0x1946, 0x19d0, 0x1a80, 0x1a90, 0x1b50, 0x1bb0, 0x1c40, 0x1c50, 0xa620,
+    0xa8d0, 0xa900, 0xa9d0, 0xa9f0, 0xaa50, 0xabf0, 0xff10, 0x104a0, 0x10d30, 0x11066, 0x110f0, 0x11136, 0x111d0,
+    0x112f0, 0x11450, 0x114d0, 0x11650, 0x116c0, 0x11730, 0x118e0, 0x11950, 0x11c50, 0x11d50, 0x11da0, 0x16a60,
+    0x16ac0, 0x16b50, 0x1d7ce, 0x1d7d8, 0x1d7e2, 0x1d7ec, 0x1d7f6, 0x1e140, 0x1e2f0, 0x1e950, 0x1fbf0,
+];
+
+pub(crate) fn digit_value(char: char) -> Option<i64> {
+    let zero = ZEROS[..ZEROS.partition_point(|&zero| zero <= char.into())].last()?;
+    Some(i64::from(u32::from(char) - zero)).filter(|&value| value < 10)
+}
+
+/// A mapping that gives several characters does not apply to one alone.
+fn single(char: char, mut mapped: impl ExactSizeIterator<Item = char>) -> char {
+    if mapped.len() == 1 { mapped.next().unwrap_or(char) } else { char }
+}
+
+pub(crate) fn upcase(char: char) -> char {
+    single(char, char.to_uppercase())
+}
+
+pub(crate) fn downcase(char: char) -> char {
+    single(char, char.to_lowercase())
+}
+
+pub(crate) fn fold_case(chars: &[char]) -> Vec<char> {
+    chars.iter().flat_map(|char| char.to_uppercase()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether each neighbour's key is in the wanted order with the next.
+fn ordered<K: Ord>(values: &[Value], key: impl Fn(Value) -> Result<K>, wanted: fn(Ordering) -> bool) -> Result<bool> {
+    values.windows(2).try_fold(true, |holds, pair| Ok(holds && wanted(key(pair[0])?.cmp(&key(pair[1])?))))
+}
+
+impl Runtime {
+    #[inline]
+    pub(crate) fn chars_ordered(&self, chars: &[Value], case: Case, wanted: fn(Ordering) -> bool) -> Result<bool> {
+        ordered(
+            chars,
+            |char| char.char().map(|char| if case == Case::Kept { char } else { downcase(upcase(char)) }),
+            wanted,
+        )
+    }
+
+    pub(crate) fn strings_ordered(&self, strings: &[Value], case: Case, wanted: fn(Ordering) -> bool) -> Result<bool> {
+        let key = |chars| if case == Case::Kept { Cow::Borrowed(chars) } else { Cow::Owned(fold_case(chars)) };
+        ordered(strings, |string| self.chars(string).map(key), wanted)
+    }
+
+    pub(crate) fn symbols_rise(&self, symbols: &[Value]) -> Result<bool> {
+        ordered(symbols, |symbol| self.text(symbol), Ordering::is_lt)
+    }
+
+    pub(crate) fn fresh_symbol(&mut self) -> Value {
+        Value::Symbol(self.uninterned(format!("g{}", self.symbol_names.len()).into()))
+    }
+
+    pub(crate) fn string_of(&self, chars: &[Value]) -> Result<Text> {
+        chars.iter().map(|char| char.char()).collect::<Result<_>>().map(Text)
+    }
+
+    pub(crate) fn char_lists(&self, string: Value, more: Value) -> Result<Vec<Vec<char>>> {
+        let more = self.elements(more)?;
+        if more.first().is_some_and(|first| first.is(Kinds::INTEGER)) {
+            return Ok(vec![part(self.chars(string)?, &more)?.to_vec()]);
+        }
+        std::iter::once(string).chain(more).map(|string| Ok(self.chars(string)?.to_vec())).collect()
+    }
+
+    pub(crate) fn search(&self, pattern: Value, string: Value, bounds: &[Value]) -> Result<Option<usize>> {
+        let (pattern, chars) = (self.chars(pattern)?, self.chars(string)?);
+        let range = range(chars.len(), bounds)?;
+        Ok((range.start..=range.end).find(|&start| chars[start..range.end].starts_with(pattern)))
+    }
+
+    /// For the arguments `string k [char]`.
+    pub(crate) fn pad(&self, arguments: &[Value], side: Side) -> Result<Text> {
+        let (chars, length) = (self.chars(arguments[0])?, arguments[1].size()?);
+        let kept = chars.len().min(length);
+        let padding = vec![arguments.get(2).map_or(Ok(' '), |char| char.char())?; length - kept];
+        Ok(Text(match side {
+            Side::Left => [&padding, &chars[chars.len() - kept..]].concat(),
+            Side::Right => [&chars[..kept], &padding].concat(),
+        }))
+    }
+
+    pub(crate) fn string_join(&mut self, strings: Value, separator: Option<&Value>) -> Result<Text> {
+        let separator = separator.copied().unwrap_or_else(|| self.string(" "));
+        let parts: Vec<Value> =
+            self.elements(strings)?.into_iter().flat_map(|part| [separator, part]).skip(1).collect();
+        joined(&parts, |part| self.chars(part)).map(Text)
+    }
+}

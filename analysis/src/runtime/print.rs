@@ -1,0 +1,213 @@
+//! Values as text. It keeps its own stack, and labels cycles, so any data can be printed.
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::{write_char, write_string, write_symbol};
+
+use super::Runtime;
+use super::heap::{Address, MAX_LIVE_BYTES};
+use super::value::Value;
+use crate::core::{Primitive, RecordTypeId};
+
+/// The most bytes of a value in a message or a trace.
+const MAX_BRIEF_LENGTH: usize = 80;
+/// The most bytes of an irritant in an error's report.
+const MAX_IRRITANT_LENGTH: usize = 2_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    Display,
+    Write,
+    /// Labels all that is shared, not only cycles.
+    Shared,
+}
+
+enum Task {
+    Print(Value),
+    /// What follows an element of a list.
+    Rest(Value),
+    /// The parts of a block from this index on, each after a space.
+    Parts(Address, usize),
+    Close(&'static str),
+}
+
+impl Runtime {
+    pub(super) fn printed(&self, value: Value, style: Style) -> String {
+        self.printed_up_to(value, style, MAX_LIVE_BYTES)
+    }
+
+    pub(crate) fn displayed(&self, value: Value) -> String {
+        self.printed(value, Style::Display)
+    }
+
+    pub(super) fn brief(&self, value: Value) -> String {
+        self.printed_up_to(value, Style::Write, MAX_BRIEF_LENGTH)
+    }
+
+    /// What to tell the user about a raised value.
+    pub(crate) fn report(&self, raised: Value) -> String {
+        let shown = |value, style| self.printed_up_to(value, style, MAX_IRRITANT_LENGTH);
+        let Value::Condition(address) = raised else {
+            return format!("uncaught exception: {}", shown(raised, Style::Write));
+        };
+        let (message, irritants) = (self.heap.cell(address, 1), self.heap.cell(address, 2));
+        let mut parts = std::iter::once(message).chain(self.elements(irritants).unwrap_or_default()).peekable();
+        // As in (error 'who "message" irritant ...), where who may be #f.
+        let who = parts.next_if(|who| matches!(who, Value::Symbol(_) | Value::Boolean(false)));
+        let who = who
+            .filter(|who| who.is_true())
+            .map(|who| shown(who, Style::Display).trim_end_matches(':').to_owned() + ":");
+        let message = parts.next().map(|message| shown(message, Style::Display));
+        who.into_iter().chain(message).chain(parts.map(|part| shown(part, Style::Write))).collect::<Vec<_>>().join(" ")
+    }
+
+    /// A thunk that has been forced stands for its value.
+    fn settled(&self, value: Value) -> Value {
+        match value {
+            Value::Thunk(address) if self.heap.cell(address, 1).is_true() => self.heap.cell(address, 2),
+            _ => value,
+        }
+    }
+
+    /// The `index`th value printed inside this one.
+    fn printed_part(&self, value: Value, index: usize) -> Option<Value> {
+        let part = match value {
+            Value::Pair(address) => (index < 2).then(|| self.heap.cell(address, index)),
+            Value::Vector(address) | Value::Record(address) | Value::Values(address) | Value::Condition(address) => {
+                self.heap.block(address).get(index).copied()
+            }
+            _ => None,
+        };
+        part.map(|part| self.settled(part))
+    }
+
+    /// The containers that need labels, among the first `budget`.
+    fn labelled(&self, root: Value, style: Style, budget: usize) -> FxHashSet<Address> {
+        let (mut labelled, mut is_open) = (FxHashSet::default(), FxHashMap::default());
+        let (mut stack, mut next) = (Vec::new(), Some(root));
+        while is_open.len() <= budget {
+            if let Some(value) = next.filter(|&value| self.printed_part(value, 0).is_some())
+                && let Some(address) = value.address()
+            {
+                match is_open.get(&address) {
+                    Some(&is_open) if is_open || style == Style::Shared => _ = labelled.insert(address),
+                    Some(_) => {}
+                    None => {
+                        is_open.insert(address, true);
+                        stack.push((value, address, 0));
+                    }
+                }
+            }
+            let Some((container, address, index)) = stack.last_mut() else { break };
+            next = self.printed_part(*container, *index);
+            *index += 1;
+            if next.is_none() {
+                is_open.insert(*address, false);
+                stack.pop();
+            }
+        }
+        labelled
+    }
+
+    fn printed_up_to(&self, root: Value, style: Style, limit: usize) -> String {
+        let root = self.settled(root);
+        let (labelled, mut labels) = (self.labelled(root, style, limit), FxHashMap::default());
+        let label_address = |value: Value| value.address().filter(|address| labelled.contains(address));
+        let (mut text, mut tasks) = (String::new(), vec![Task::Print(root)]);
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Print(value) => {
+                    let (value, count) = (self.settled(value), labels.len());
+                    let label = label_address(value).map(|address| *labels.entry(address).or_insert(count));
+                    if let Some(label) = label {
+                        _ = write!(text, "#{label}{}", if label < count { '#' } else { '=' });
+                    }
+                    if label.is_none_or(|label| label == count) {
+                        self.open(value, style, &mut text, &mut tasks);
+                    }
+                }
+                Task::Rest(rest) => match self.settled(rest) {
+                    Value::Null => text.push(')'),
+                    rest if let Some((car, cdr)) = self.parts(rest).filter(|_| label_address(rest).is_none()) => {
+                        text.push(' ');
+                        tasks.extend([Task::Rest(cdr), Task::Print(car)]);
+                    }
+                    rest => {
+                        text.push_str(" . ");
+                        tasks.extend([Task::Close(")"), Task::Print(rest)]);
+                    }
+                },
+                Task::Parts(address, index) => {
+                    if let Some(&part) = self.heap.block(address).get(index) {
+                        text.push(' ');
+                        tasks.extend([Task::Parts(address, index + 1), Task::Print(part)]);
+                    }
+                }
+                Task::Close(ending) => text.push_str(ending),
+            }
+            if text.len() > limit {
+                text.truncate(text.floor_char_boundary(limit));
+                return text + "…";
+            }
+        }
+        text
+    }
+
+    /// Prints an atom, or the start of a container.
+    fn open(&self, value: Value, style: Style, text: &mut String, tasks: &mut Vec<Task>) {
+        let (opening, address) = match value {
+            Value::Pair(address) => {
+                text.push('(');
+                return tasks.extend([Task::Rest(self.heap.cell(address, 1)), Task::Print(self.heap.cell(address, 0))]);
+            }
+            Value::Vector(address) => {
+                text.push_str("#(");
+                tasks.extend([Task::Close(")"), Task::Parts(address, 1)]);
+                return tasks.extend(self.heap.block(address).first().copied().map(Task::Print));
+            }
+            Value::Record(address) => {
+                let name = &self.program.record_types[RecordTypeId(self.heap.tag(address))].name;
+                (name.trim_start_matches('<').trim_end_matches('>'), address)
+            }
+            Value::Values(address) => ("values", address),
+            Value::Condition(address) => ("error", address),
+            _ => return text.push_str(&self.atom(value, style)),
+        };
+        text.extend(["#<", opening]);
+        tasks.extend([Task::Close(">"), Task::Parts(address, 0)]);
+    }
+
+    fn atom(&self, value: Value, style: Style) -> String {
+        let is_bare = style == Style::Display;
+        let procedure =
+            |name: Option<&str>| name.map_or("#<procedure>".to_owned(), |name| format!("#<procedure {name}>"));
+        match value {
+            Value::Char(char) if is_bare => char.to_string(),
+            Value::Char(char) => write_char(char),
+            Value::String(_) | Value::Symbol(_) if is_bare => self.text(value).unwrap_or_default(),
+            Value::String(_) => write_string(&self.text(value).unwrap_or_default()),
+            Value::Symbol(symbol) => write_symbol(self.name(symbol)),
+            Value::Keyword(symbol) => format!("#:{}", self.name(symbol)),
+            Value::Bytevector(_) => {
+                let bytes = self.bytes(value).unwrap_or_default().iter().map(u8::to_string);
+                format!("#u8({})", bytes.collect::<Vec<_>>().join(" "))
+            }
+            Value::Closure(lambda, _) => procedure(self.program.lambdas[lambda].name.as_deref()),
+            Value::Primitive(Primitive::Builtin(builtin)) => procedure(Some(builtin.get().name)),
+            Value::Primitive(Primitive::Record(id)) => procedure(Some(&self.program.record_procedures[id].name)),
+            Value::Boolean(true) => "#t".to_owned(),
+            Value::Boolean(false) => "#f".to_owned(),
+            Value::Null => "()".to_owned(),
+            Value::Eof => "#<eof>".to_owned(),
+            Value::Environment => "#<environment>".to_owned(),
+            Value::Continuation(..) => "#<continuation>".to_owned(),
+            Value::Promise(_) => "#<promise>".to_owned(),
+            Value::Thunk(_) => "#<thunk>".to_owned(),
+            Value::Port(_) => "#<port>".to_owned(),
+            Value::Table(_) => "#<hash-table>".to_owned(),
+            Value::Undefined => "#<undefined>".to_owned(),
+            _ => self.number(value).map_or_else(|_| "#<unspecified>".to_owned(), |number| number.written(10)),
+        }
+    }
+}
