@@ -134,13 +134,13 @@ fn stands_alone(db: &dyn Db, file: File) -> bool {
 }
 
 fn includers(db: &dyn Db, file: File) -> impl Iterator<Item = File> {
-    let has_root = !stands_alone(db, file) && project(db, file).root.is_some();
+    let has_root = file.path(db).is_absolute() && !stands_alone(db, file) && project(db, file).root.is_some();
     let ids = has_root.then(|| index(db, search_path(db, file)[0]).includers.get(&file.id(db))).flatten();
     ids.into_iter().flatten().map(|&id| db.file(id))
 }
 
 #[salsa::tracked(returns(deref))]
-fn members(db: &dyn Db, root: File) -> Vec<FileId> {
+pub(crate) fn members(db: &dyn Db, root: File) -> Vec<FileId> {
     flow::expansion(db, root).files.to_vec()
 }
 

@@ -33,12 +33,13 @@ impl Snapshot {
     pub fn explain(&self, at: FilePosition, label: Option<&str>) -> Vec<Explanation> {
         let findings = self.diagnostics(at.file).iter().filter(|it| label.is_none() && it.range.start() == at.offset);
         let of_finding = findings.map(|finding| self.explain_finding(at.file, finding)).find(|it| !it.is_empty());
-        of_finding.or_else(|| Some(self.explain_values(self.node_at(at)?, label))).unwrap_or_default()
+        of_finding.or_else(|| Some(self.explain_values(self.node_at(at)?, label, MAX_EXPLANATIONS))).unwrap_or_default()
     }
 
     /// How the values that cause a finding get there. For one that is about a call path, that path.
     pub fn explain_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Explanation> {
-        let of_values = self.cause(file, finding).map(|node| self.explain_values(node, None)).unwrap_or_default();
+        let of_values =
+            self.cause(file, finding).map(|node| self.explain_values(node, None, MAX_EXPLANATIONS)).unwrap_or_default();
         if !of_values.is_empty() || finding.related.is_empty() {
             return of_values;
         }
@@ -46,6 +47,16 @@ impl Snapshot {
         let location = Some(FileRange { file, range: finding.range });
         let subject = Value { label: finding.message.clone(), location };
         vec![Explanation { subject, steps: finding.related.iter().map(step).collect() }]
+    }
+
+    /// How the first value that causes a finding gets there, less the places that it already links.
+    pub fn steps_to_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Step> {
+        let first = self.cause(file, finding).and_then(|node| self.explain_values(node, None, 1).pop());
+        let is_news = |step: &Step| {
+            step.location != FileRange { file, range: finding.range }
+                && finding.related.iter().all(|(linked, _)| *linked != step.location)
+        };
+        first.into_iter().flat_map(|explanation| explanation.steps).filter(is_news).collect()
     }
 
     /// Whether [`Self::explain_finding`] has something to go on.
@@ -81,15 +92,14 @@ impl Snapshot {
         clauses.filter_map(|&clause| self.head(node(clause))).find(is_reached)
     }
 
-    fn explain_values(&self, node: Node, label: Option<&str>) -> Vec<Explanation> {
+    fn explain_values(&self, node: Node, label: Option<&str>, most: usize) -> Vec<Explanation> {
         let mut explanations: Vec<Explanation> = Vec::new();
         for flow in self.flows(node.file) {
             for subject in flow.subjects_at(node) {
                 for possibility in flow.facts.possibilities(&[subject]) {
                     let value = flow.value(&possibility);
                     let is_new = explanations.iter().all(|known| known.subject != value);
-                    if is_new && label.is_none_or(|label| label == value.label) && explanations.len() < MAX_EXPLANATIONS
-                    {
+                    if is_new && label.is_none_or(|label| label == value.label) && explanations.len() < most {
                         let steps = flow.steps(flow.facts.explain(subject, &possibility, &|| self.poll()));
                         explanations.push(Explanation { subject: value, steps });
                     }

@@ -16,6 +16,8 @@ const MAX_LISTED_VALUES: usize = 12;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Hover {
     pub range: TextRange,
+    /// How a macro or special form is used.
+    pub signature: Option<String>,
     pub sections: Vec<HoverSection>,
     /// A sentence of ours: a builtin's description, or why there are no values.
     pub note: Option<String>,

@@ -100,6 +100,11 @@ impl Snapshot {
         self.header(file);
     }
 
+    /// Whether `other` is part of a program that `file` is analysed in.
+    pub fn depends_on(&self, file: FileId, other: FileId) -> bool {
+        self.roots(file).into_iter().any(|root| workspace::members(&self.db, self.db.file(root)).contains(&other))
+    }
+
     pub(crate) fn header(&self, file: FileId) -> &Header {
         workspace::header(&self.db, self.db.file(file))
     }

@@ -1,0 +1,249 @@
+//! `schemeflow check`
+
+use std::io::IsTerminal;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use annotate_snippets::Renderer;
+use clap::{Args, ColorChoice, ValueEnum};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use rustc_hash::FxHashSet;
+use schemeflow_analysis::{Diagnostic, FileRange, Host, STACK_BYTES, Severity};
+use serde::Serialize;
+
+use super::input::{Analysis, Input, Opened, Place, Workspace};
+use super::{COULD_NOT_RUN, FOUND_PROBLEMS, Outcome, print, print_json, sarif, snippet, tell};
+
+/// A run shorter than this shows no progress bar.
+const PROGRESS_DELAY: Duration = Duration::from_millis(300);
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// Files and folders, or `-` for standard input
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// How to print the findings
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// Exit with 1 on warnings too
+    #[arg(long)]
+    deny_warnings: bool,
+    /// When to colour the text
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+    #[command(flatten)]
+    analysis: Analysis,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Sarif,
+}
+
+#[derive(Serialize)]
+pub(super) struct Finding {
+    pub(super) code: &'static str,
+    #[serde(serialize_with = "by_name")]
+    pub(super) severity: Severity,
+    pub(super) message: String,
+    #[serde(flatten)]
+    pub(super) place: Place,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) related: Vec<Related>,
+    #[serde(skip)]
+    text: String,
+}
+
+#[derive(Serialize)]
+pub(super) struct Related {
+    pub(super) message: String,
+    #[serde(flatten)]
+    pub(super) place: Place,
+}
+
+fn by_name<S: serde::Serializer>(severity: &Severity, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(severity.as_str())
+}
+
+enum Checked {
+    Done { findings: Vec<Finding>, note: Option<String> },
+    Unreadable(String),
+    Panicked,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let workspace = Workspace::new(&arguments.analysis, &arguments.paths)?;
+    let inputs = inputs(&workspace, &arguments.paths)?;
+    let renderer = (arguments.format == Format::Text).then(|| renderer(arguments.color));
+    let results = check_all(&workspace, &inputs, renderer.as_ref());
+    workspace.guesses(&inputs).iter().for_each(|guess| tell(guess));
+
+    let named: FxHashSet<&PathBuf> = arguments.paths.iter().collect();
+    let (mut all, mut checked, mut has_failed) = (Vec::new(), 0, false);
+    for (input, result) in inputs.iter().zip(results) {
+        let name = input.name.display();
+        match result {
+            Checked::Done { findings, note } => {
+                note.inspect(|note| tell(note));
+                all.extend(findings);
+                checked += 1;
+            }
+            Checked::Unreadable(why) if !named.contains(&input.name) => tell(&format!("{name}: skipped: {why}")),
+            Checked::Unreadable(why) => {
+                tell(&format!("{name}: {why}"));
+                has_failed = true;
+            }
+            Checked::Panicked => {
+                tell(&format!("{name}: not checked, because of a bug in schemeflow"));
+                has_failed = true;
+            }
+        }
+    }
+    match arguments.format {
+        Format::Text => print(|out| all.iter().try_for_each(|finding| writeln!(out, "{}\n", finding.text)))?,
+        Format::Json => print_json(&all)?,
+        Format::Sarif => print_json(&sarif::log(&all))?,
+    };
+    if arguments.format == Format::Text && (checked > 0 || !has_failed) {
+        tell(&summary(&all, checked));
+    }
+    let least_fatal = if arguments.deny_warnings { Severity::Warning } else { Severity::Error };
+    let is_fatal = all.iter().any(|finding| finding.severity <= least_fatal);
+    Ok(if has_failed {
+        COULD_NOT_RUN
+    } else if is_fatal {
+        FOUND_PROBLEMS
+    } else {
+        0
+    }
+    .into())
+}
+
+/// Each file once, in the order given.
+fn inputs(workspace: &Workspace, paths: &[PathBuf]) -> Result<Vec<Input>, String> {
+    let mut inputs = Vec::new();
+    for name in paths {
+        let input = workspace.input(name)?;
+        if input.text.is_some() || !input.path.is_dir() {
+            inputs.push(input);
+            continue;
+        }
+        input.path.read_dir().map_err(|error| format!("{}: {error}", name.display()))?;
+        let walk = workspace.disk.walk(&input.path);
+        walk.skipped.iter().for_each(|skipped| tell(skipped));
+        for path in walk.files.iter() {
+            // The walk knows only the configuration of its root, and a folder below may have its own.
+            let config = path.parent().and_then(|folder| workspace.disk.config(folder));
+            if !config.is_some_and(|config| config.excludes(path, false)) {
+                let below = path.strip_prefix(&input.path).unwrap_or(path);
+                let name = name.strip_prefix(".").unwrap_or(name).join(below);
+                inputs.push(Input { name, path: path.clone(), text: None });
+            }
+        }
+    }
+    let mut seen = FxHashSet::default();
+    inputs.retain(|input| seen.insert(input.path.clone()));
+    inputs.iter().try_for_each(|input| workspace.validate(input))?;
+    Ok(inputs)
+}
+
+fn renderer(color: ColorChoice) -> Renderer {
+    let is_colored = match color {
+        ColorChoice::Auto => {
+            anstream::AutoStream::auto(std::io::stdout()).current_choice() != anstream::ColorChoice::Never
+        }
+        chosen => chosen == ColorChoice::Always,
+    };
+    if is_colored { Renderer::styled() } else { Renderer::plain() }
+}
+
+/// One result for each input. Each thread has a database of its own, so that it can free it between files.
+fn check_all(workspace: &Workspace, inputs: &[Input], renderer: Option<&Renderer>) -> Vec<Checked> {
+    // The largest first, so that no thread is left with one at the end.
+    let mut order: Vec<usize> = (0..inputs.len()).collect();
+    order.sort_by_cached_key(|&index| std::cmp::Reverse(inputs[index].path.metadata().map_or(0, |it| it.len())));
+    let (next, progress) = (AtomicUsize::new(0), Progress::new(inputs.len()));
+    let work = || {
+        let (mut host, mut results) = (workspace.host(), Vec::new());
+        while let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
+            host.trim();
+            let check = AssertUnwindSafe(|| check_one(workspace, &mut host, &inputs[index], renderer));
+            results.push((index, catch_unwind(check).unwrap_or(Checked::Panicked)));
+            progress.advance();
+        }
+        results
+    };
+    let cores = if inputs.len() > 1 { std::thread::available_parallelism().map_or(1, usize::from) } else { 1 };
+    let mut results = std::thread::scope(|scope| {
+        let spawn = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (1..cores.min(inputs.len())).map_while(spawn).collect();
+        let mut results = work();
+        for helper in helpers {
+            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    progress.0.inspect(ProgressBar::finish_and_clear);
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+fn check_one(workspace: &Workspace, host: &mut Host, input: &Input, renderer: Option<&Renderer>) -> Checked {
+    let opened = match workspace.open(host, input) {
+        Ok(opened) => opened,
+        Err(why) => return Checked::Unreadable(why),
+    };
+    let findings = opened.snapshot.diagnostics(opened.file).iter().map(|it| finding(&opened, it, renderer)).collect();
+    Checked::Done { findings, note: opened.analyse() }
+}
+
+fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>) -> Finding {
+    let related = |(at, message): &(FileRange, String)| Related { message: message.clone(), place: opened.place(*at) };
+    Finding {
+        code: diagnostic.code.as_str(),
+        severity: diagnostic.severity,
+        message: diagnostic.message.clone(),
+        place: opened.place(FileRange { file: opened.file, range: diagnostic.range }),
+        related: diagnostic.related.iter().map(related).collect(),
+        text: renderer.map(|renderer| snippet::diagnostic(renderer, opened, diagnostic)).unwrap_or_default(),
+    }
+}
+
+fn summary(findings: &[Finding], files: usize) -> String {
+    let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let nouns = [
+        (Severity::Error, "error"),
+        (Severity::Warning, "warning"),
+        (Severity::Information, "note"),
+        (Severity::Hint, "hint"),
+    ];
+    let counts = nouns.map(|(severity, noun)| (findings.iter().filter(|it| it.severity == severity).count(), noun));
+    let parts: Vec<String> =
+        counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect();
+    let found = if parts.is_empty() { "nothing to report".to_owned() } else { parts.join(", ") };
+    format!("{found} in {}", counted(files, "file"))
+}
+
+struct Progress(Option<ProgressBar>);
+
+impl Progress {
+    fn new(files: usize) -> Self {
+        Self((files > 1 && std::io::stderr().is_terminal()).then(|| {
+            let style = ProgressStyle::with_template("checking {wide_bar} {pos}/{len}");
+            ProgressBar::with_draw_target(Some(files as u64), ProgressDrawTarget::hidden())
+                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        }))
+    }
+
+    fn advance(&self) {
+        let Some(bar) = &self.0 else { return };
+        if bar.is_hidden() && bar.elapsed() > PROGRESS_DELAY {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        bar.inc(1);
+    }
+}

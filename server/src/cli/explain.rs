@@ -1,0 +1,107 @@
+//! `schemeflow explain`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use schemeflow_analysis::{Explanation, FilePosition, FileRange};
+use serde_json::{Value, json};
+
+use super::check::Related;
+use super::input::{Analysis, Opened, with_file};
+use super::{FOUND_PROBLEMS, Outcome, print, print_json, tell};
+use crate::printable::plain;
+
+/// The most characters of source under a step.
+const MAX_EXCERPT_LENGTH: usize = 72;
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// A name, an expression or a finding. Lines and columns count from 1
+    #[arg(value_name = "FILE:LINE:COLUMN", value_parser = target)]
+    target: Target,
+    /// Explain only the value with this label, as hover shows it
+    #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
+    value: Option<String>,
+    /// Say where the lambda there goes
+    #[arg(long, conflicts_with = "value")]
+    flows_to: bool,
+    /// How to print the steps
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    analysis: Analysis,
+}
+
+#[derive(Clone)]
+struct Target {
+    file: PathBuf,
+    line: u32,
+    column: u32,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+fn target(text: &str) -> Result<Target, &'static str> {
+    let mut parts = text.rsplitn(3, ':');
+    let mut number = || parts.next()?.parse().ok().filter(|&number: &u32| number > 0);
+    match (number(), number(), parts.next()) {
+        (Some(column), Some(line), Some(file)) => Ok(Target { file: file.into(), line, column }),
+        _ => Err("expected FILE:LINE:COLUMN, counting from 1, as in main.scm:12:5"),
+    }
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let Target { file, line, column } = &arguments.target;
+    with_file(file, &arguments.analysis, |opened| {
+        let lines = opened.lines(opened.file);
+        lines.line(line - 1).ok_or_else(|| format!("{} has no line {line}", file.display()))?;
+        opened.analyse().inspect(|note| tell(note));
+        let at = FilePosition { file: opened.file, offset: lines.offset(line - 1, column - 1).into() };
+        let explanations = match arguments.flows_to {
+            true => opened.snapshot.flows_to(at),
+            false => opened.snapshot.explain(at, arguments.value.as_deref()),
+        };
+        match arguments.format {
+            Format::Text => print(|out| explanations.iter().try_for_each(|it| write_text(out, opened, it)))?,
+            Format::Json => print_json(&explanations.iter().map(|it| to_json(opened, it)).collect::<Vec<_>>())?,
+        };
+        if !explanations.is_empty() {
+            return Ok(0.into());
+        }
+        let missing = match &arguments.value {
+            Some(label) => format!("the value {label} does not reach"),
+            None if arguments.flows_to => "no lambda that goes anywhere is at".to_owned(),
+            None => "no value reaches, and no finding starts at,".to_owned(),
+        };
+        tell(&format!("{missing} {}:{line}:{column}", file.display()));
+        Ok(FOUND_PROBLEMS.into())
+    })
+}
+
+fn write_text(out: &mut dyn Write, opened: &Opened, explanation: &Explanation) -> io::Result<()> {
+    writeln!(out, "{}", plain(&explanation.subject.label))?;
+    for (index, step) in explanation.steps.iter().enumerate() {
+        let place = opened.place(step.location);
+        let heading = format!("{}:{}:{}: {}", place.file, place.line, place.column, step.message);
+        writeln!(out, "{:>3}. {}\n       {}", index + 1, plain(&heading), excerpt(opened, step.location))?;
+    }
+    writeln!(out)
+}
+
+fn excerpt(opened: &Opened, at: FileRange) -> String {
+    let source = &opened.snapshot.text(at.file)[at.range];
+    let start: String = source.chars().take_while(|c| !matches!(c, '\r' | '\n')).take(MAX_EXCERPT_LENGTH).collect();
+    plain(&start.replace('\t', " ")) + if start.len() < source.len() { " …" } else { "" }
+}
+
+fn to_json(opened: &Opened, explanation: &Explanation) -> Value {
+    let steps = explanation.steps.iter();
+    let steps: Vec<_> =
+        steps.map(|it| Related { message: it.message.clone(), place: opened.place(it.location) }).collect();
+    json!({ "label": explanation.subject.label, "steps": steps })
+}

@@ -1,0 +1,180 @@
+//! From the paths on a command line to files in a database, and back to places a person can read.
+
+use std::cell::RefCell;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use clap::Args;
+use rustc_hash::FxHashMap;
+use schemeflow_analysis::{Disk, Engine, FileId, FileRange, Host, Outcome, Snapshot, normalize};
+use serde::Serialize;
+
+use super::tell;
+use crate::config::EngineOptions;
+use crate::disk::{self, FileSystem, Notice, Options};
+use crate::lines::{Lines, Unit};
+
+const STANDARD_INPUT: &str = "<stdin>";
+
+/// The options of every command that analyses.
+#[derive(Args)]
+pub(super) struct Analysis {
+    /// Also look for libraries in this folder
+    #[arg(long, short = 'L', value_name = "FOLDER")]
+    library_path: Vec<PathBuf>,
+    /// Treat standard input, given as `-`, as the text of this file
+    #[arg(long, value_name = "FILE")]
+    stdin_filename: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) engine: EngineOptions,
+}
+
+/// A file to analyse.
+pub(super) struct Input {
+    /// As the user would write it.
+    pub(super) name: PathBuf,
+    pub(super) path: PathBuf,
+    /// What was read from standard input.
+    pub(super) text: Option<Arc<str>>,
+}
+
+pub(super) struct Workspace {
+    pub(super) disk: Arc<FileSystem>,
+    working_folder: PathBuf,
+    stdin_filename: Option<PathBuf>,
+}
+
+impl Workspace {
+    pub(super) fn new(arguments: &Analysis, paths: &[PathBuf]) -> Result<Self, String> {
+        arguments.engine.validate()?;
+        let working_folder = std::env::current_dir().map_err(|error| format!("no working folder: {error}"))?;
+        let absolute = |path: &PathBuf| absolute(&working_folder, path);
+        let options = Options {
+            roots: Vec::new(),
+            named_folders: paths.iter().filter(|path| path.is_dir()).map(absolute).collect(),
+            working_folder: Some(working_folder.clone()),
+            library_paths: arguments.library_path.iter().map(absolute).collect(),
+            engine: arguments.engine,
+        };
+        let stdin_filename = arguments.stdin_filename.clone();
+        Ok(Self { disk: Arc::new(FileSystem::new(options)), working_folder, stdin_filename })
+    }
+
+    pub(super) fn input(&self, name: &Path) -> Result<Input, String> {
+        if name != Path::new("-") {
+            return Ok(Input { name: name.to_owned(), path: absolute(&self.working_folder, name), text: None });
+        }
+        let read = disk::read_stream(std::io::stdin().lock(), 0).map_err(|why| format!("{STANDARD_INPUT}: {why}"))?;
+        read.guess.inspect(|guess| tell(&format!("{STANDARD_INPUT}: {guess}")));
+        let name = self.stdin_filename.clone().unwrap_or(STANDARD_INPUT.into());
+        let path = self.stdin_filename.as_ref().map_or(name.clone(), |name| absolute(&self.working_folder, name));
+        Ok(Input { name, path, text: Some(read.text.into()) })
+    }
+
+    /// Refuses a file whose `schemeflow.toml` is wrong.
+    pub(super) fn validate(&self, input: &Input) -> Result<(), String> {
+        let path = self.working_folder.join(&input.path);
+        let config = path.parent().and_then(|folder| self.disk.config(folder));
+        config.and_then(|config| config.problem.clone()).map_or(Ok(()), Err)
+    }
+
+    /// Freeing a large analysis takes time, and the process is about to end.
+    pub(super) fn host(&self) -> ManuallyDrop<Host> {
+        ManuallyDrop::new(Host::new(self.disk.clone()))
+    }
+
+    /// The error is why the file cannot be read.
+    pub(super) fn open<'a>(&'a self, host: &mut Host, input: &'a Input) -> Result<Opened<'a>, String> {
+        let file = host.file(&input.path);
+        if input.text.is_some() {
+            host.set_buffer(file, input.text.clone());
+        }
+        let snapshot = host.snapshot();
+        snapshot.source(file)?;
+        Ok(Opened { workspace: self, input, snapshot, file, lines: RefCell::default() })
+    }
+
+    /// What was guessed in reading these files.
+    pub(super) fn guesses(&self, inputs: &[Input]) -> Vec<String> {
+        let guesses: FxHashMap<PathBuf, String> = (self.disk.take_notices().into_iter())
+            .filter_map(|notice| if let Notice::Guessed(path, guess) = notice { Some((path, guess)) } else { None })
+            .collect();
+        let named = |input: &Input| Some(format!("{}: {}", input.name.display(), guesses.get(&input.path)?));
+        inputs.iter().filter_map(named).collect()
+    }
+}
+
+/// After a link, `..` does not undo the step before it, so only the file system can say where it leads.
+fn absolute(working_folder: &Path, path: &Path) -> PathBuf {
+    let (joined, climbs) = (working_folder.join(path), path.iter().any(|part| part == ".."));
+    let normal = normalize(&joined);
+    let real = climbs.then(|| joined.canonicalize().ok()).flatten();
+    real.filter(|real| normal.canonicalize().ok().as_ref() != Some(real)).unwrap_or(normal)
+}
+
+/// Runs a command that is about one file.
+pub(super) fn with_file(
+    name: &Path,
+    arguments: &Analysis,
+    command: impl FnOnce(&Opened) -> super::Outcome,
+) -> super::Outcome {
+    let workspace = Workspace::new(arguments, &[])?;
+    let input = workspace.input(name)?;
+    workspace.validate(&input)?;
+    let opened = workspace.open(&mut workspace.host(), &input).map_err(|why| format!("{}: {why}", name.display()))?;
+    workspace.guesses(std::slice::from_ref(&input)).iter().for_each(|guess| tell(guess));
+    command(&opened)
+}
+
+pub(super) struct Opened<'a> {
+    workspace: &'a Workspace,
+    input: &'a Input,
+    pub(super) snapshot: Snapshot,
+    pub(super) file: FileId,
+    lines: RefCell<FxHashMap<FileId, Rc<Lines>>>,
+}
+
+/// Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Place {
+    pub(super) file: String,
+    pub(super) span: [u32; 2],
+    pub(super) line: u32,
+    pub(super) column: u32,
+    #[serde(skip)]
+    pub(super) end: (u32, u32),
+}
+
+impl Opened<'_> {
+    /// Finishes the analysis, and says so if the machine that was asked for could not.
+    pub(super) fn analyse(&self) -> Option<String> {
+        let is_machine = self.workspace.disk.project(&self.input.path).settings.engine == Engine::Machine;
+        (is_machine && self.snapshot.analyse(self.file) == Outcome::OutOfFuel).then(|| {
+            format!(
+                "{}: the machine ran out of fuel, so this is the solver's result; raise --fuel",
+                self.name(self.file)
+            )
+        })
+    }
+
+    pub(super) fn name(&self, file: FileId) -> String {
+        let path = if file == self.file { &self.input.name } else { self.snapshot.path(file) };
+        let is_shortened = file != self.file && self.input.name.is_relative();
+        let relative = path.strip_prefix(&self.workspace.working_folder).ok().filter(|_| is_shortened);
+        relative.unwrap_or(path).to_string_lossy().into_owned()
+    }
+
+    pub(super) fn lines(&self, file: FileId) -> Rc<Lines> {
+        let index = || Lines::of_saved(self.snapshot.source(file).cloned().unwrap_or_default(), Unit::Character).into();
+        self.lines.borrow_mut().entry(file).or_insert_with(index).clone()
+    }
+
+    pub(super) fn place(&self, at: FileRange) -> Place {
+        let (lines, span) = (self.lines(at.file), [at.range.start().into(), at.range.end().into()]);
+        let [(line, column), end] =
+            span.map(|offset| lines.position(offset)).map(|(line, column)| (line + 1, column + 1));
+        Place { file: self.name(at.file), span, line, column, end }
+    }
+}

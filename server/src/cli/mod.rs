@@ -1,0 +1,83 @@
+//! The command line.
+
+mod check;
+mod explain;
+mod facts;
+mod graph;
+mod input;
+mod sarif;
+mod snippet;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::printable::plain_lines;
+
+const FOUND_PROBLEMS: u8 = 1;
+pub(crate) const COULD_NOT_RUN: u8 = 2;
+
+/// A Scheme language server that knows what each call calls
+#[derive(Parser)]
+#[command(name = "schemeflow", version)]
+enum Command {
+    /// Serve the Language Server Protocol on standard input and output
+    Lsp {
+        /// Accepted and ignored, since some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Report the editor's diagnostics for files and folders
+    Check(check::Arguments),
+    /// Print what the analysis knows of a file, as JSON
+    Facts(facts::Arguments),
+    /// Print the call graph or the abstract state graph, as DOT
+    Graph(graph::Arguments),
+    /// Say how a value gets to a place, or where a lambda goes
+    Explain(explain::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The exit code, or why the command could not run.
+type Outcome = Result<ExitCode, String>;
+
+pub(crate) fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Lsp { stdio: _ } => crate::lsp::serve(),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Facts(arguments) => facts::run(&arguments),
+        Command::Graph(arguments) => graph::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "schemeflow", &mut script);
+            print(|out| out.write_all(&script))
+        }
+    };
+    outcome.unwrap_or_else(|message| {
+        tell(&message);
+        COULD_NOT_RUN.into()
+    })
+}
+
+/// Writes a line to standard error, which may be closed.
+fn tell(message: &str) {
+    _ = writeln!(io::stderr(), "schemeflow: {}", plain_lines(message));
+}
+
+/// Writes to standard output. A reader that has seen enough, as `head` does, is no error.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}")),
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+fn print_json(value: &impl serde::Serialize) -> Outcome {
+    let mut json = serde_json::to_vec(value).map_err(|error| error.to_string())?;
+    json.push(b'\n');
+    print(|out| out.write_all(&json))
+}

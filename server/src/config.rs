@@ -1,0 +1,196 @@
+//! `schemeflow.toml`, and the engine options that it shares with the command line and the editor.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use schemeflow_analysis::{Code, Engine, Settings, Severity, StackMode, StoreMode, normalize};
+use serde::Deserialize;
+
+pub(crate) const FILE_NAME: &str = "schemeflow.toml";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum EngineName {
+    /// The solver, refined by the machine where that can be afforded
+    Auto,
+    /// The widened analysis alone: fast, and always finishes
+    Solver,
+    /// The abstract machine over the whole program, on fuel
+    Machine,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+enum Store {
+    PerState,
+    Global,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+enum Stack {
+    Finite,
+    Pushdown,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Args, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) struct MachineOptions {
+    /// How many call sites the machine's addresses remember
+    #[arg(long, value_name = "N")]
+    k: Option<u8>,
+    /// One store for each state, or one for all (which rules out garbage collection)
+    #[arg(long)]
+    store: Option<Store>,
+    /// Turn abstract garbage collection off
+    #[arg(long = "no-gc", action = clap::ArgAction::Set, num_args = 0, default_missing_value = "false")]
+    gc: Option<bool>,
+    /// Merge returns by procedure, or match each return to its call
+    #[arg(long)]
+    stack: Option<Stack>,
+    /// How much work the machine may do
+    #[arg(long, value_name = "N")]
+    fuel: Option<u64>,
+    /// In by-need code, make a thunk when its parameter is bound
+    #[arg(long, action = clap::ArgAction::Set, num_args = 0, default_missing_value = "true")]
+    postpone_thunks: Option<bool>,
+}
+
+/// One source's say on the engine. What it leaves out comes from the source below it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Args)]
+#[command(next_help_heading = "Engine")]
+pub(crate) struct EngineOptions {
+    /// Which analysis runs. Any option below implies the machine
+    #[arg(long)]
+    pub(crate) engine: Option<EngineName>,
+    #[command(flatten)]
+    pub(crate) machine: MachineOptions,
+}
+
+impl EngineOptions {
+    /// Refuses a combination without meaning.
+    pub(crate) fn validate(&self) -> Result<(), &'static str> {
+        let but_fuel = MachineOptions { fuel: None, ..self.machine };
+        match self.engine {
+            Some(EngineName::Solver) if self.machine != MachineOptions::default() => {
+                Err("the solver takes none of the machine's options")
+            }
+            Some(EngineName::Auto) if but_fuel != MachineOptions::default() => {
+                Err("the engine `auto` takes only the fuel option; the others need the engine `machine`")
+            }
+            _ if self.machine.store == Some(Store::Global) && self.machine.gc == Some(true) => {
+                Err("garbage collection needs a store for each state")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn chosen_engine(&self) -> Option<EngineName> {
+        self.engine.or((self.machine != MachineOptions::default()).then_some(EngineName::Machine))
+    }
+
+    pub(crate) fn over(&self, below: &Self) -> Settings {
+        let (above, under, default) = (self.machine, below.machine, Settings::default());
+        let fuel = above.fuel.or(under.fuel);
+        let is_global = above.store.or(under.store) == Some(Store::Global);
+        match self.chosen_engine().or(below.chosen_engine()).unwrap_or(EngineName::Auto) {
+            EngineName::Auto => Settings { fuel, ..default },
+            EngineName::Solver => Settings { engine: Engine::Solver, ..default },
+            EngineName::Machine => Settings {
+                engine: Engine::Machine,
+                k: above.k.or(under.k).unwrap_or(default.k),
+                store: if is_global { StoreMode::Global } else { StoreMode::PerState },
+                gc: !is_global && above.gc.or(under.gc).unwrap_or(default.gc),
+                stack: match above.stack.or(under.stack) {
+                    Some(Stack::Finite) => StackMode::Finite,
+                    Some(Stack::Pushdown) => StackMode::Pushdown,
+                    None => default.stack,
+                },
+                fuel,
+                postpone_thunks: above.postpone_thunks.or(under.postpone_thunks).unwrap_or(default.postpone_thunks),
+            },
+        }
+    }
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Level {
+    Error,
+    Warning,
+    Information,
+    Hint,
+    Off,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
+struct Written {
+    library_paths: Vec<PathBuf>,
+    exclude: Vec<String>,
+    engine: Option<EngineName>,
+    machine: MachineOptions,
+    severities: BTreeMap<String, Level>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Config {
+    /// The folder that holds the file.
+    pub(crate) root: PathBuf,
+    pub(crate) library_paths: Vec<PathBuf>,
+    pub(crate) engine: EngineOptions,
+    pub(crate) severities: Vec<(Code, Option<Severity>)>,
+    /// What is wrong with the file. It then sets nothing.
+    pub(crate) problem: Option<String>,
+    exclude: Option<Gitignore>,
+}
+
+impl Config {
+    pub(crate) fn new(root: &Path, text: Result<&str, String>) -> Self {
+        text.and_then(|text| Self::parse(root, text)).unwrap_or_else(|problem| Self {
+            root: root.to_owned(),
+            problem: Some(format!("{}: {}", root.join(FILE_NAME).display(), problem.trim_end())),
+            ..Self::default()
+        })
+    }
+
+    fn parse(root: &Path, text: &str) -> Result<Self, String> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let written: Written = toml::from_str(&text).map_err(|error| error.to_string())?;
+        let engine = EngineOptions { engine: written.engine, machine: written.machine };
+        engine.validate()?;
+        let mut exclude = GitignoreBuilder::new(root);
+        for pattern in &written.exclude {
+            exclude.add_line(None, pattern.trim_start_matches("./")).map_err(|error| error.to_string())?;
+        }
+        Ok(Self {
+            root: root.to_owned(),
+            library_paths: written.library_paths.iter().map(|path| normalize(&root.join(path))).collect(),
+            engine,
+            severities: written.severities.iter().map(severity).collect::<Result<_, _>>()?,
+            problem: None,
+            exclude: Some(exclude.build().map_err(|error| error.to_string())?),
+        })
+    }
+
+    pub(crate) fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        let matches = |patterns: &Gitignore| patterns.matched_path_or_any_parents(path, is_folder).is_ignore();
+        path.starts_with(&self.root) && self.exclude.as_ref().is_some_and(matches)
+    }
+}
+
+fn severity((name, level): (&String, &Level)) -> Result<(Code, Option<Severity>), String> {
+    let code = Code::named(name).ok_or_else(|| {
+        format!("unknown code `{name}` under [severities]; the codes are {}", Code::ALL.map(Code::as_str).join(", "))
+    })?;
+    let severity = match level {
+        Level::Error => Some(Severity::Error),
+        Level::Warning => Some(Severity::Warning),
+        Level::Information => Some(Severity::Information),
+        Level::Hint => Some(Severity::Hint),
+        Level::Off => None,
+    };
+    Ok((code, severity))
+}

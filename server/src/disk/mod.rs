@@ -1,0 +1,276 @@
+//! The real file system, as the analysis sees it.
+
+mod decode;
+mod stamp;
+mod walk;
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::time::Duration;
+
+use dashmap::{DashMap, DashSet};
+pub(crate) use decode::Decoded;
+use schemeflow_analysis::{Disk, Host, MAX_FILE_BYTES, Project, normalize, too_large};
+use stamp::{Stamp, Stamps};
+pub(crate) use walk::{EXTENSIONS, Walk, is_scheme};
+
+use crate::config::{self, Config, EngineOptions};
+
+const NOT_A_FILE: &str = "it is not a regular file";
+
+/// How often a question that waits for a listing checks whether it is still wanted.
+const LISTING_POLL: Duration = Duration::from_millis(1);
+
+/// What the editor or the command line says about projects.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Options {
+    /// The editor's folders.
+    pub(crate) roots: Vec<PathBuf>,
+    /// The folders that the command line names. A Git repository around one wins over it.
+    pub(crate) named_folders: Vec<PathBuf>,
+    pub(crate) working_folder: Option<PathBuf>,
+    /// A relative one starts at the project's root.
+    pub(crate) library_paths: Vec<PathBuf>,
+    pub(crate) engine: EngineOptions,
+}
+
+/// Something the user should hear of once.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Notice {
+    Skipped(String),
+    Guessed(PathBuf, String),
+    BadConfig(String),
+}
+
+#[derive(Default)]
+struct Listing {
+    is_started: AtomicBool,
+    walk: OnceLock<Walk>,
+}
+
+#[derive(Default)]
+pub(crate) struct FileSystem {
+    options: RwLock<Options>,
+    /// By folder. `None` where there is no configuration file.
+    configs: DashMap<PathBuf, Option<Arc<Config>>>,
+    listings: DashMap<PathBuf, Arc<Listing>>,
+    /// Roots that nothing marks as a project. They may be as large as `/tmp`, so they are searched less deeply.
+    guessed_roots: DashSet<PathBuf>,
+    /// Kept only by a server.
+    stamps: Option<Stamps>,
+    notices: Mutex<Vec<Notice>>,
+}
+
+/// What differs on disk from what was read.
+#[derive(Default)]
+pub(crate) struct Changes {
+    pub(crate) files: Vec<PathBuf>,
+    /// Some listing has been brought up to date, and differs.
+    relisted: bool,
+}
+
+impl Changes {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.files.is_empty() && !self.relisted
+    }
+}
+
+impl FileSystem {
+    pub(crate) fn new(options: Options) -> Self {
+        Self { options: options.into(), ..Self::default() }
+    }
+
+    /// One that can tell what has changed.
+    pub(crate) fn watched() -> Self {
+        Self { stamps: Some(Stamps::default()), ..Self::default() }
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        self.options.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn set_options(&self, options: Options, host: &mut Host) {
+        if options != self.options() {
+            *self.options.write().unwrap_or_else(PoisonError::into_inner) = options;
+            host.projects_changed();
+        }
+    }
+
+    pub(crate) fn take_notices(&self) -> Vec<Notice> {
+        std::mem::take(&mut self.notices.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn notify(&self, notices: impl IntoIterator<Item = Notice>) {
+        self.notices.lock().unwrap_or_else(PoisonError::into_inner).extend(notices);
+    }
+
+    /// The configuration in a folder, or in the nearest one above it.
+    pub(crate) fn config(&self, folder: &Path) -> Option<Arc<Config>> {
+        folder.ancestors().find_map(|folder| {
+            let known = self.configs.get(folder).map(|known| known.clone());
+            known.unwrap_or_else(|| self.configs.entry(folder.to_owned()).or_insert_with(|| self.load(folder)).clone())
+        })
+    }
+
+    fn load(&self, folder: &Path) -> Option<Arc<Config>> {
+        let path = folder.join(config::FILE_NAME);
+        let text = self.read(&path);
+        (text.is_ok() || path.exists()).then(|| {
+            let config = Config::new(folder, text.as_deref().map_err(String::clone));
+            self.notify(config.problem.clone().map(Notice::BadConfig));
+            Arc::new(config)
+        })
+    }
+
+    pub(crate) fn walk(&self, folder: &Path) -> Walk {
+        walk::walk(folder, self.config(folder), self.guessed_roots.contains(folder))
+    }
+
+    fn root_without_config(&self, file: &Path, options: &Options) -> Option<PathBuf> {
+        let holds = |folder: &&PathBuf| file.starts_with(folder);
+        let outermost =
+            |folders: &[PathBuf]| folders.iter().filter(holds).min_by_key(|it| it.as_os_str().len()).cloned();
+        let repository = || file.ancestors().skip(1).find(|folder| folder.join(".git").exists()).map(Path::to_owned);
+        outermost(&options.roots).or_else(repository).or_else(|| outermost(&options.named_folders)).or_else(|| {
+            let guess = options.working_folder.as_ref().filter(holds).map(PathBuf::as_path).or(file.parent())?;
+            self.guessed_roots.insert(guess.to_owned());
+            Some(guess.to_owned())
+        })
+    }
+
+    /// Looks at everything that was read. It may take a while, and needs no database.
+    pub(crate) fn sweep(&self) -> Changes {
+        let files = self.stamps.as_ref().map(Stamps::changed).unwrap_or_default();
+        let listings: Vec<_> = self.listings.iter().map(|entry| (entry.key().clone(), entry.value().clone())).collect();
+        let mut relisted = false;
+        for (folder, listing) in listings {
+            let Some(old) = listing.walk.get() else { continue };
+            if old.folders.iter().any(|(path, stamp)| Stamp::of(path) != *stamp) {
+                let walk = self.walk(&folder);
+                relisted |= walk.files != old.files;
+                self.listings.insert(folder, Arc::new(Listing { is_started: true.into(), walk: walk.into() }));
+            }
+        }
+        Changes { files, relisted }
+    }
+
+    pub(crate) fn apply(&self, changes: &Changes, host: &mut Host) {
+        if changes.relisted {
+            host.listings_changed();
+        }
+        changes.files.iter().for_each(|path| self.changed(path, host));
+    }
+
+    /// A file was written, made or deleted.
+    pub(crate) fn changed(&self, path: &Path, host: &mut Host) {
+        // No question may read between the forgetting here and the host's hearing of it.
+        host.trim();
+        if let Some(stamps) = &self.stamps {
+            stamps.forget(path);
+        }
+        host.file_changed(path);
+        let is_config = path.ends_with(config::FILE_NAME);
+        if is_config {
+            self.configs.clear();
+            host.projects_changed();
+        }
+        let is_outdated = |folder: &Path, listing: &Listing| {
+            let is_listed = listing.walk.get().map(|walk| walk.files.binary_search_by(|it| (**it).cmp(path)).is_ok());
+            is_config || path.starts_with(folder) && !(is_scheme(path) && is_listed == Some(path.is_file()))
+        };
+        let before = self.listings.len();
+        self.listings.retain(|folder, listing| !is_outdated(folder, listing));
+        if self.listings.len() != before {
+            host.listings_changed();
+        }
+    }
+}
+
+impl Disk for FileSystem {
+    fn read(&self, path: &Path) -> Result<Arc<str>, String> {
+        if !path.is_absolute() {
+            return Err("it is not a file on disk".to_owned());
+        }
+        if let Some(stamps) = &self.stamps {
+            stamps.record(path);
+        }
+        let Decoded { text, guess } = read_file(path)?;
+        self.notify(guess.map(|guess| Notice::Guessed(path.to_owned(), guess)));
+        Ok(text.into())
+    }
+
+    fn list(&self, folder: &Path, poll: &dyn Fn()) -> Arc<[PathBuf]> {
+        let listing = self.listings.entry(folder.to_owned()).or_default().clone();
+        // On a thread of its own, so that an edit neither waits for the walk nor makes it start again.
+        if !listing.is_started.swap(true, Ordering::Relaxed) {
+            let (config, is_guessed) = (self.config(folder), self.guessed_roots.contains(folder));
+            let (folder, listing, waiting) = (folder.to_owned(), listing.clone(), std::thread::current());
+            let fill = move || {
+                listing.walk.get_or_init(|| walk::walk(&folder, config.clone(), is_guessed));
+                waiting.unpark();
+            };
+            if std::thread::Builder::new().spawn(fill.clone()).is_err() {
+                fill();
+            }
+        }
+        loop {
+            if let Some(walk) = listing.walk.get() {
+                self.notify(walk.skipped.iter().cloned().map(Notice::Skipped));
+                return walk.files.clone();
+            }
+            poll();
+            std::thread::park_timeout(LISTING_POLL);
+        }
+    }
+
+    fn project(&self, file: &Path) -> Project {
+        let options = self.options();
+        // A buffer with no file belongs to the first folder.
+        let home = options.roots.first().or(options.working_folder.as_ref());
+        let file = if file.is_absolute() { Some(file.to_owned()) } else { home.map(|home| home.join("-")) };
+        let config = file.as_deref().and_then(Path::parent).and_then(|folder| self.config(folder));
+        let root = config.as_ref().map(|it| it.root.clone()).or_else(|| self.root_without_config(&file?, &options));
+        let config = config.unwrap_or_default();
+
+        let from_root = |path: &PathBuf| normalize(&root.as_deref().unwrap_or(Path::new("")).join(path));
+        let given = options.library_paths.iter().map(from_root).filter(|path| path.is_absolute());
+        let other_roots =
+            options.roots.iter().filter(|other| root.as_ref().is_none_or(|root| !other.starts_with(root)));
+        Project {
+            library_paths: given.chain(config.library_paths.iter().cloned()).chain(other_roots.cloned()).collect(),
+            root,
+            settings: options.engine.over(&config.engine),
+            severities: config.severities.clone(),
+        }
+    }
+}
+
+/// The text of a file, or why there is none.
+pub(crate) fn read_file(path: &Path) -> Result<Decoded, String> {
+    let metadata = path.metadata().map_err(|error| reason(path, &error))?;
+    // Opening a FIFO would wait for a writer.
+    if !metadata.is_file() {
+        return Err(if metadata.is_dir() { "it is a folder" } else { NOT_A_FILE }.to_owned());
+    }
+    if metadata.len() > MAX_FILE_BYTES as u64 {
+        return Err(too_large());
+    }
+    read_stream(std::fs::File::open(path).map_err(|error| reason(path, &error))?, metadata.len() as usize)
+}
+
+pub(crate) fn read_stream(stream: impl Read, expected_bytes: usize) -> Result<Decoded, String> {
+    let mut bytes = Vec::with_capacity(expected_bytes + 1);
+    stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    if bytes.len() > MAX_FILE_BYTES { Err(too_large()) } else { decode::decode(bytes) }
+}
+
+fn reason(path: &Path, error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound if path.is_symlink() => "it is a link to nothing".to_owned(),
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::PermissionDenied => "permission to read it is denied".to_owned(),
+        _ => error.to_string(),
+    }
+}

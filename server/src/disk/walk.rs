@@ -1,0 +1,92 @@
+//! Finding the Scheme files under a folder.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ignore::WalkBuilder;
+use rustc_hash::FxHashSet;
+
+use super::stamp::Stamp;
+use super::{NOT_A_FILE, reason};
+use crate::config::Config;
+
+pub(crate) const EXTENSIONS: [&str; 6] = ["scm", "sld", "sls", "sps", "ss", "sch"];
+
+/// The most files and folders looked at under a project's root.
+const MAX_ENTRIES: usize = 500_000;
+
+/// The same, and the most levels, under a folder that only happens to hold a file.
+const MAX_GUESSED_ENTRIES: usize = 20_000;
+const MAX_GUESSED_DEPTH: usize = 4;
+
+#[derive(Debug, Default)]
+pub(crate) struct Walk {
+    /// In order of path.
+    pub(crate) files: Arc<[PathBuf]>,
+    /// What was passed over, and why.
+    pub(crate) skipped: Vec<String>,
+    pub(super) folders: Vec<(PathBuf, Stamp)>,
+}
+
+pub(crate) fn is_scheme(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+/// Follows links. Leaves out hidden entries, and those that `.gitignore` or the configuration excludes.
+pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -> Walk {
+    let mut builder = WalkBuilder::new(root);
+    builder.follow_links(true).require_git(false).max_depth(is_guessed.then_some(MAX_GUESSED_DEPTH));
+    if let Some(config) = config {
+        let is_folder = |entry: &ignore::DirEntry| entry.file_type().is_some_and(|kind| kind.is_dir());
+        builder.filter_entry(move |entry| !config.excludes(entry.path(), is_folder(entry)));
+    }
+    let most = if is_guessed { MAX_GUESSED_ENTRIES } else { MAX_ENTRIES };
+    let (mut files, mut skipped, mut has_links) = (Vec::new(), Vec::new(), false);
+    let mut folders = vec![(root.to_owned(), Stamp::of(root))];
+    for (count, entry) in builder.build().enumerate() {
+        if count == most {
+            skipped.push(format!("{}: skipped all but its first {most} files and folders", root.display()));
+            break;
+        }
+        match entry {
+            Ok(entry) => {
+                has_links |= entry.path_is_symlink();
+                let kind = entry.file_type().filter(|kind| kind.is_dir() || is_scheme(entry.path()));
+                match kind {
+                    Some(kind) if kind.is_dir() => folders.push((entry.path().to_owned(), Stamp::of(entry.path()))),
+                    Some(kind) if kind.is_file() => files.push(entry.into_path()),
+                    Some(_) => skipped.push(format!("{}: skipped: {NOT_A_FILE}", entry.path().display())),
+                    None => {}
+                }
+            }
+            Err(error) => skipped.push(describe(&error)),
+        }
+    }
+    if has_links {
+        keep_one_name_each(root, &mut files);
+    }
+    files.sort();
+    skipped.sort();
+    Walk { files: files.into(), skipped, folders }
+}
+
+/// Of the paths that lead to one file, keeps one that passes no link, if there is one.
+fn keep_one_name_each(root: &Path, files: &mut Vec<PathBuf>) {
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let real_root = real(root);
+    files.sort_by_cached_key(|file| (real(file).strip_prefix(&real_root) != file.strip_prefix(root), file.clone()));
+    let mut seen = FxHashSet::default();
+    files.retain(|file| seen.insert(real(file)));
+}
+
+fn describe(error: &ignore::Error) -> String {
+    match error {
+        ignore::Error::WithDepth { err, .. } => describe(err),
+        ignore::Error::Loop { child, .. } => format!("{}: skipped: it links to a folder above it", child.display()),
+        ignore::Error::WithPath { path, err } => {
+            let why = path.read_dir().err().map_or_else(|| err.to_string(), |error| reason(path, &error));
+            format!("{}: skipped: {why}", path.display())
+        }
+        other => format!("skipped: {other}"),
+    }
+}

@@ -1,0 +1,168 @@
+//! Brings every open document's analysis up to date after a change, and tells the client what that changed.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_analysis::{FileId, Outcome};
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::ErrorCode;
+use tower_lsp::lsp_types::notification::Notification;
+use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
+
+use crate::disk::Notice;
+use crate::lsp::documents::Document;
+use crate::lsp::features::diagnostics;
+use crate::lsp::session::{Pace, Session};
+use crate::printable::plain;
+
+enum Status {}
+
+impl Notification for Status {
+    type Params = Value;
+    const METHOD: &'static str = "schemeflow/status";
+}
+
+/// What the client was last told of a document.
+struct Told {
+    uri: Url,
+    /// The document's `changed_in` when diagnostics were last made for it, and those diagnostics.
+    diagnostics: Option<(u64, Vec<Diagnostic>)>,
+    state: &'static str,
+}
+
+struct Analyser {
+    session: Arc<Session>,
+    told: FxHashMap<FileId, Told>,
+    noticed: FxHashSet<Notice>,
+    /// The last generation for which every document was brought up to date.
+    finished: u64,
+    /// Some document's answers changed without an edit to it, so the client does not know to ask again.
+    needs_refresh: bool,
+}
+
+pub(super) async fn keep_analysing(session: Arc<Session>) {
+    let (told, noticed) = Default::default();
+    let mut analyser = Analyser { session, told, noticed, finished: 0, needs_refresh: false };
+    loop {
+        analyser.session.changed.notified().await;
+        analyser.pass().await;
+        analyser.pass_on_notices().await;
+    }
+}
+
+impl Analyser {
+    /// Gives up at the first change, which starts another pass.
+    async fn pass(&mut self) -> Option<()> {
+        let (documents, generation, surroundings) = {
+            let state = self.session.state();
+            (state.documents.clone(), state.generation, state.surroundings_changed_in)
+        };
+        let closed: Vec<Told> = self.told.extract_if(|file, _| !documents.contains_key(file)).map(|it| it.1).collect();
+        for told in closed.into_iter().filter(|_| !self.session.capabilities().pulls_diagnostics()) {
+            self.session.client.publish_diagnostics(told.uri, Vec::new(), None).await;
+        }
+        let mut newest_first: Vec<_> = documents.iter().collect();
+        newest_first.sort_by_key(|(_, document)| std::cmp::Reverse(document.changed_in));
+        let edited: Arc<[FileId]> =
+            newest_first.iter().filter(|(_, it)| it.changed_in > self.finished).map(|(file, _)| **file).collect();
+        for (&file, document) in newest_first {
+            self.needs_refresh |= surroundings > self.finished && self.told.contains_key(&file);
+            if document.changed_in.max(surroundings) > self.finished {
+                self.tell_state(file, document, "analysing").await;
+            }
+            self.update(file, document, generation, edited.clone()).await?;
+        }
+        self.finished = generation;
+        if std::mem::take(&mut self.needs_refresh) {
+            self.ask_for_refresh();
+        }
+        Some(())
+    }
+
+    async fn update(
+        &mut self,
+        file: FileId,
+        document: &Document,
+        generation: u64,
+        edited: Arc<[FileId]>,
+    ) -> Option<()> {
+        let question = move |context: &crate::lsp::context::Context| {
+            let is_affected = edited.iter().any(|&other| other != file && context.snapshot.depends_on(file, other));
+            (diagnostics::of_file(context, file), context.snapshot.analyse(file), is_affected)
+        };
+        let answer = self.session.ask_unless(|state| state.generation != generation, Pace::Prompt, question).await;
+        let (diagnostics, outcome, is_affected) = match answer {
+            Ok(answer) => answer,
+            Err(error) if error.code == ErrorCode::ContentModified => return None,
+            // After a panic, no diagnostics are better than stale ones.
+            Err(_) => (Vec::new(), Outcome::OutOfFuel, false),
+        };
+        if self.session.state().generation != generation {
+            return None;
+        }
+        let before = self.told(file, document).diagnostics.replace((document.changed_in, diagnostics.clone()));
+        let is_edited = before.as_ref().is_none_or(|(changed_in, _)| *changed_in != document.changed_in);
+        let differs = before.is_some_and(|(_, before)| before != diagnostics);
+        self.needs_refresh |= is_affected || differs && !is_edited;
+
+        let client = self.session.capabilities();
+        if !client.pulls_diagnostics() && (is_edited || differs) {
+            let version = client.has("textDocument/publishDiagnostics/versionSupport").then_some(document.version);
+            self.session.client.publish_diagnostics(document.uri.clone(), diagnostics, version).await;
+        }
+        let state = match outcome {
+            Outcome::Refined => "refined",
+            Outcome::Solved => "solved",
+            Outcome::OutOfFuel => "outOfFuel",
+        };
+        self.tell_state(file, document, state).await;
+        Some(())
+    }
+
+    fn told(&mut self, file: FileId, document: &Document) -> &mut Told {
+        self.told.entry(file).or_insert_with(|| Told { uri: document.uri.clone(), diagnostics: None, state: "" })
+    }
+
+    async fn tell_state(&mut self, file: FileId, document: &Document, state: &'static str) {
+        let before = std::mem::replace(&mut self.told(file, document).state, state);
+        if before != state && self.session.capabilities().has("experimental/schemeflow/status") {
+            self.session.client.send_notification::<Status>(json!({ "uri": document.uri, "state": state })).await;
+        }
+    }
+
+    /// Each round trip is a task of its own, so that a client that never answers holds nothing up.
+    fn ask_for_refresh(&self) {
+        let capabilities = self.session.capabilities();
+        let client = |feature: &str| {
+            capabilities.has(&format!("workspace/{feature}/refreshSupport")).then(|| self.session.client.clone())
+        };
+        if let Some(client) = client("diagnostics").filter(|_| capabilities.pulls_diagnostics()) {
+            tokio::spawn(async move { client.workspace_diagnostic_refresh().await });
+        }
+        if let Some(client) = client("inlayHint") {
+            tokio::spawn(async move { client.inlay_hint_refresh().await });
+        }
+        if let Some(client) = client("codeLens") {
+            tokio::spawn(async move { client.code_lens_refresh().await });
+        }
+        if let Some(client) = client("semanticTokens") {
+            tokio::spawn(async move { client.semantic_tokens_refresh().await });
+        }
+    }
+
+    async fn pass_on_notices(&mut self) {
+        for notice in self.session.disk.take_notices() {
+            let line = match &notice {
+                Notice::BadConfig(problem) => {
+                    self.session.warn(problem);
+                    continue;
+                }
+                Notice::Skipped(why) => why.clone(),
+                Notice::Guessed(path, guess) => format!("{}: {guess}", path.display()),
+            };
+            if self.noticed.insert(notice) {
+                self.session.client.log_message(MessageType::WARNING, plain(&line)).await;
+            }
+        }
+    }
+}

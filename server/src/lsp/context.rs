@@ -1,0 +1,99 @@
+//! What one question sees: the analysis and the documents at one moment, and the way between their terms and LSP's.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use schemeflow_analysis::{FileId, FilePosition, FileRange, Snapshot, TextEdit};
+use schemeflow_syntax::{TextRange, TextSize};
+use tower_lsp::lsp_types::{self as lsp, Location, Position, Range, TextDocumentPositionParams, Url};
+
+use super::capabilities::Capabilities;
+use super::documents::{Documents, path_of, uri_of};
+use super::settings::Settings;
+use crate::lines::Lines;
+
+pub(super) struct Context {
+    pub(super) snapshot: Snapshot,
+    pub(super) documents: Arc<Documents>,
+    pub(super) client: Arc<Capabilities>,
+    pub(super) settings: Arc<Settings>,
+    /// Of files that are not open.
+    pub(super) saved_lines: RefCell<FxHashMap<FileId, Arc<Lines>>>,
+}
+
+impl Context {
+    pub(super) fn file(&self, uri: &Url) -> FileId {
+        self.snapshot.file(&path_of(uri))
+    }
+
+    fn lines(&self, file: FileId) -> Arc<Lines> {
+        if let Some(document) = self.documents.get(&file) {
+            return document.lines.clone();
+        }
+        let index = || Lines::of_saved(self.snapshot.source(file).cloned().unwrap_or_default(), self.client.unit());
+        self.saved_lines.borrow_mut().entry(file).or_insert_with(|| index().into()).clone()
+    }
+
+    pub(super) fn offset(&self, file: FileId, at: Position) -> TextSize {
+        // A document that is too large is analysed as empty.
+        TextSize::of(self.snapshot.text(file)).min(self.lines(file).offset(at.line, at.character).into())
+    }
+
+    pub(super) fn cursor(&self, params: &TextDocumentPositionParams) -> FilePosition {
+        let file = self.file(&params.text_document.uri);
+        FilePosition { file, offset: self.offset(file, params.position) }
+    }
+
+    pub(super) fn selection(&self, uri: &Url, range: Range) -> FileRange {
+        let file = self.file(uri);
+        let [start, end] = [range.start, range.end].map(|at| self.offset(file, at));
+        FileRange { file, range: TextRange::new(start.min(end), start.max(end)) }
+    }
+
+    pub(super) fn position(&self, file: FileId, offset: TextSize) -> Position {
+        let (line, character) = self.lines(file).position(offset.into());
+        Position { line, character }
+    }
+
+    pub(super) fn range(&self, file: FileId, range: TextRange) -> Range {
+        Range { start: self.position(file, range.start()), end: self.position(file, range.end()) }
+    }
+
+    pub(super) fn uri(&self, file: FileId) -> Url {
+        let open = self.documents.get(&file).map(|document| document.uri.clone());
+        open.or_else(|| uri_of(self.snapshot.path(file))).expect("every path is absolute or came from a URI")
+    }
+
+    pub(super) fn location(&self, at: FileRange) -> Location {
+        Location { uri: self.uri(at.file), range: self.range(at.file, at.range) }
+    }
+
+    pub(super) fn locations(&self, places: impl IntoIterator<Item = FileRange>) -> Vec<Location> {
+        places.into_iter().map(|at| self.location(at)).collect()
+    }
+
+    pub(super) fn edit(&self, file: FileId, edit: TextEdit) -> lsp::TextEdit {
+        lsp::TextEdit { range: self.range(file, edit.range), new_text: edit.text }
+    }
+
+    /// With versions, if the client takes them, so that it refuses edits made for an older text.
+    pub(super) fn workspace_edit(&self, edits: Vec<(FileId, Vec<TextEdit>)>) -> lsp::WorkspaceEdit {
+        let converted =
+            edits.into_iter().map(|(file, edits)| (file, edits.into_iter().map(move |it| self.edit(file, it))));
+        if !self.client.has("workspace/workspaceEdit/documentChanges") {
+            return lsp::WorkspaceEdit::new(converted.map(|(file, edits)| (self.uri(file), edits.collect())).collect());
+        }
+        let changes = converted.map(|(file, edits)| lsp::TextDocumentEdit {
+            text_document: lsp::OptionalVersionedTextDocumentIdentifier {
+                uri: self.uri(file),
+                version: self.documents.get(&file).map(|document| document.version),
+            },
+            edits: edits.map(lsp::OneOf::Left).collect(),
+        });
+        lsp::WorkspaceEdit {
+            document_changes: Some(lsp::DocumentChanges::Edits(changes.collect())),
+            ..Default::default()
+        }
+    }
+}

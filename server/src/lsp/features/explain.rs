@@ -1,0 +1,61 @@
+//! `schemeflow/explain` and `schemeflow/flowsTo`.
+
+use schemeflow_analysis::{Explanation, FilePosition};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
+
+use crate::lsp::context::Context;
+use crate::printable::plain;
+
+/// The client's command that shows an explanation.
+pub(super) const COMMAND: &str = "schemeflow.explain";
+
+#[derive(Deserialize)]
+pub(in crate::lsp) struct Params {
+    #[serde(flatten)]
+    pub(in crate::lsp) at: TextDocumentPositionParams,
+    value: Option<String>,
+}
+
+#[derive(Serialize)]
+pub(in crate::lsp) struct Entry {
+    label: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    location: Option<Location>,
+    steps: Vec<Step>,
+}
+
+#[derive(Serialize)]
+struct Step {
+    message: String,
+    location: Location,
+}
+
+pub(in crate::lsp) fn explain(context: &Context, params: &Params) -> Vec<Entry> {
+    entries(context, context.snapshot.explain(context.cursor(&params.at), params.value.as_deref()))
+}
+
+pub(in crate::lsp) fn flows_to(context: &Context, params: &TextDocumentPositionParams) -> Vec<Entry> {
+    entries(context, context.snapshot.flows_to(context.cursor(params)))
+}
+
+fn entries(context: &Context, explanations: Vec<Explanation>) -> Vec<Entry> {
+    let entry = |Explanation { subject, steps }| Entry {
+        label: plain(&subject.label),
+        location: subject.location.map(|at| context.location(at)),
+        steps: steps
+            .iter()
+            .map(|it| Step { message: plain(&it.message), location: context.location(it.location) })
+            .collect(),
+    };
+    explanations.into_iter().map(entry).collect()
+}
+
+pub(super) fn command_argument(context: &Context, at: FilePosition, value: Option<&str>) -> Value {
+    let mut argument = json!({ "uri": context.uri(at.file), "position": context.position(at.file, at.offset) });
+    if let Some(value) = value {
+        argument["value"] = value.into();
+    }
+    argument
+}

@@ -1,0 +1,82 @@
+//! A hover as Markdown or plain text. In Markdown, program text is only ever inside a code span or block.
+
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use schemeflow_analysis::{FileId, FilePosition, FileRange, HoverSection, Value};
+use tower_lsp::lsp_types::*;
+
+use super::explain;
+use crate::lsp::context::Context;
+use crate::printable::{code_block, code_span, plain, plain_lines};
+
+struct Page<'a> {
+    context: &'a Context,
+    file: FileId,
+    is_markdown: bool,
+}
+
+pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionParams) -> Option<Hover> {
+    let at = context.cursor(params);
+    let hover = context.snapshot.hover(at)?;
+    let is_markdown = context.client.prefers_markdown("textDocument/hover/contentFormat");
+    let page = Page { context, file: at.file, is_markdown };
+    let signature = hover.signature.as_deref().map(|text| page.block("scheme", text));
+    let sections = hover.sections.iter().map(|section| page.section(section));
+    let note = hover.note.as_deref().map(|note| page.prose(note));
+    let comment = hover.comment.as_deref().map(|comment| page.block("text", comment));
+    let value = signature.into_iter().chain(sections).chain(note).chain(comment).collect::<Vec<_>>().join("\n\n");
+    let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    Some(Hover {
+        contents: HoverContents::Markup(MarkupContent { kind, value }),
+        range: Some(context.range(at.file, hover.range)),
+    })
+}
+
+impl Page<'_> {
+    fn code(&self, text: &str) -> String {
+        if self.is_markdown { code_span(text) } else { plain(text) }
+    }
+
+    fn block(&self, language: &str, text: &str) -> String {
+        if self.is_markdown { code_block(language, text) } else { plain_lines(text) }
+    }
+
+    /// A sentence of ours, which may name `<thing>` or `a*`.
+    fn prose(&self, text: &str) -> String {
+        let is_bare = self.is_markdown && !text.contains('`');
+        if is_bare { text.replace('<', "\\<").replace('*', "\\*") } else { text.to_owned() }
+    }
+
+    fn section(&self, section: &HoverSection) -> String {
+        let subject = section.subject.as_ref().map(|subject| self.code(subject) + " ").unwrap_or_default();
+        let entry = |value| self.entry(value, section.explained_at);
+        if let [only] = &section.values[..] {
+            return format!("{subject}{} {}", section.heading, entry(only));
+        }
+        let more = (section.omitted > 0).then(|| format!("and {} more", section.omitted));
+        let entries: String =
+            section.values.iter().map(entry).chain(more).map(|entry| format!("\n- {entry}")).collect();
+        format!("{subject}{}:{entries}", section.heading)
+    }
+
+    fn entry(&self, value: &Value, explained_at: Option<FilePosition>) -> String {
+        let place = value.location.map(|at| format!(", {}", self.link(at))).unwrap_or_default();
+        let why = explained_at.filter(|_| self.is_markdown && self.context.client.has_our_commands()).map(|at| {
+            let arguments = format!("[{}]", explain::command_argument(self.context, at, Some(&value.label)));
+            format!(" · [why?](command:{}?{})", explain::COMMAND, utf8_percent_encode(&arguments, NON_ALPHANUMERIC))
+        });
+        format!("{}{place}{}", self.code(&value.label), why.unwrap_or_default())
+    }
+
+    fn link(&self, at: FileRange) -> String {
+        let Location { uri, range: Range { start, .. } } = self.context.location(at);
+        let name = self.context.snapshot.path(at.file).file_name().unwrap_or_default().to_string_lossy();
+        let file = if at.file == self.file { String::new() } else { format!(" of {}", self.code(&name)) };
+        let line = start.line + 1;
+        if !self.is_markdown {
+            return format!("line {line}{file}");
+        }
+        let escaped = |c: char| if "()<>[]\\` ".contains(c) { format!("%{:02X}", c as u32) } else { c.to_string() };
+        let target: String = uri.as_str().chars().map(escaped).collect();
+        format!("[line {line}]({target}#L{line},{}){file}", start.character + 1)
+    }
+}

@@ -1,0 +1,59 @@
+//! The features that need only the syntax tree: indentation, folding and selection.
+
+use schemeflow_analysis::FileId;
+use schemeflow_syntax::{self as syntax, Fold, IndentEdit};
+use tower_lsp::lsp_types::*;
+
+use crate::lsp::context::Context;
+
+/// Each step nests the answer one level deeper, and JSON readers limit depth.
+const MAX_SELECTION_STEPS: usize = 50;
+
+pub(in crate::lsp) fn format(context: &Context, params: &DocumentFormattingParams) -> Vec<TextEdit> {
+    let file = context.file(&params.text_document.uri);
+    edits(context, file, syntax::reindent(context.snapshot.parse(file)))
+}
+
+pub(in crate::lsp) fn format_range(context: &Context, params: &DocumentRangeFormattingParams) -> Vec<TextEdit> {
+    let within = context.selection(&params.text_document.uri, params.range);
+    edits(context, within.file, syntax::reindent_range(context.snapshot.parse(within.file), within.range))
+}
+
+pub(in crate::lsp) fn format_line(context: &Context, params: &TextDocumentPositionParams) -> Vec<TextEdit> {
+    let at = context.cursor(params);
+    edits(context, at.file, syntax::reindent_line(context.snapshot.parse(at.file), at.offset))
+}
+
+fn edits(context: &Context, file: FileId, edits: impl IntoIterator<Item = IndentEdit>) -> Vec<TextEdit> {
+    edits.into_iter().map(|edit| TextEdit::new(context.range(file, edit.range), edit.new_text())).collect()
+}
+
+pub(in crate::lsp) fn folds(context: &Context, params: &FoldingRangeParams) -> Vec<FoldingRange> {
+    let file = context.file(&params.text_document.uri);
+    let limit =
+        context.client.get("textDocument/foldingRange/rangeLimit").as_u64().map_or(usize::MAX, |it| it as usize);
+    let mut folds = syntax::folding_ranges(context.snapshot.parse(file));
+    if folds.len() > limit {
+        folds.sort_by_key(|fold| std::cmp::Reverse(fold.range.len()));
+        folds.truncate(limit);
+        folds.sort_by_key(|fold| fold.range.start());
+    }
+    let fold = |Fold { range, is_comment }| {
+        let Range { start, end } = context.range(file, range);
+        let kind = is_comment.then_some(FoldingRangeKind::Comment);
+        FoldingRange { start_line: start.line, end_line: end.line, kind, ..FoldingRange::default() }
+    };
+    folds.into_iter().map(fold).collect()
+}
+
+pub(in crate::lsp) fn selections(context: &Context, params: &SelectionRangeParams) -> Vec<SelectionRange> {
+    let file = context.file(&params.text_document.uri);
+    let selection = |&position: &Position| {
+        let inner_first = syntax::selection_ranges(context.snapshot.parse(file), context.offset(file, position));
+        let nested = inner_first.into_iter().take(MAX_SELECTION_STEPS).rev().fold(None, |parent, range| {
+            Some(SelectionRange { range: context.range(file, range), parent: parent.map(Box::new) })
+        });
+        nested.unwrap_or(SelectionRange { range: Range::new(position, position), parent: None })
+    };
+    params.positions.iter().map(selection).collect()
+}

@@ -1,0 +1,23 @@
+//! The requests that answer with places.
+
+use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
+
+use crate::lsp::context::Context;
+
+/// On a call's parenthesis, its possible returns.
+pub(in crate::lsp) fn definition(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+    let at = context.cursor(params);
+    context.locations(context.snapshot.returns_at_parenthesis(at).unwrap_or_default())
+}
+
+pub(in crate::lsp) fn returns(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+    context.locations(context.snapshot.returns(context.cursor(params)))
+}
+
+pub(in crate::lsp) fn returns_to(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+    context.locations(context.snapshot.returns_to(context.cursor(params)))
+}
+
+pub(in crate::lsp) fn implementations(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+    context.locations(context.snapshot.implementations(context.cursor(params)))
+}

@@ -1,0 +1,39 @@
+//! The language server.
+//!
+//! One thread runs the protocol and is the only one that changes the database. It never analyses: each question is
+//! asked of a snapshot on a worker thread, and an edit cancels them all.
+
+mod backend;
+mod background;
+mod capabilities;
+mod context;
+mod documents;
+mod features;
+mod session;
+mod settings;
+mod transport;
+
+use std::process::ExitCode;
+
+use schemeflow_analysis::STACK_BYTES;
+use tracing::level_filters::LevelFilter;
+
+/// Names the most detailed level of log to write to standard error.
+const LOG_VARIABLE: &str = "SCHEMEFLOW_LOG";
+
+/// Serves on standard input and output until the client leaves.
+pub(crate) fn serve() -> Result<ExitCode, String> {
+    let level = std::env::var(LOG_VARIABLE).ok().and_then(|level| level.parse().ok()).unwrap_or(LevelFilter::WARN);
+    tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).log_internal_errors(false).init();
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .thread_name("worker")
+        .thread_stack_size(STACK_BYTES)
+        .max_blocking_threads(session::MAX_WORKERS)
+        .build()
+        .map_err(|error| format!("cannot start the server: {error}"))?;
+    let code = runtime.block_on(transport::serve(backend::service()));
+    // Workers may be in the middle of an analysis that nobody waits for.
+    runtime.shutdown_background();
+    Ok(code)
+}

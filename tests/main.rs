@@ -1,0 +1,4 @@
+//! Tests that drive the real binary, one module a topic.
+
+mod cases;
+mod support;

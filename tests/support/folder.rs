@@ -1,0 +1,76 @@
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tower_lsp::lsp_types::Url;
+
+use super::BINARY;
+
+/// A temporary folder.
+pub struct Folder(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Output {
+    /// `None` if a signal ended the process.
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::Builder::new().prefix("schemeflow").tempdir().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn root(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.root().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Runs the binary here, with the words of `arguments`.
+    pub fn run(&self, arguments: &str) -> Output {
+        self.run_with(&arguments.split_whitespace().collect::<Vec<_>>(), b"")
+    }
+
+    pub fn run_with(&self, arguments: &[&str], input: &[u8]) -> Output {
+        let mut command = Command::new(BINARY);
+        command.args(arguments).current_dir(self.root()).env_remove("CLICOLOR_FORCE");
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_vec());
+        std::thread::spawn(move || stdin.write_all(&input));
+        let output = child.wait_with_output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Output { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    /// What `check` finds, each as `FILE:LINE:COLUMN CODE`.
+    pub fn findings(&self, arguments: &str) -> Vec<String> {
+        let found = self.run(&format!("check --format json {arguments}")).json();
+        let brief = |it: &Value| {
+            let file = it["file"].as_str().unwrap().replace('\\', "/");
+            format!("{file}:{}:{} {}", it["line"], it["column"], it["code"].as_str().unwrap())
+        };
+        super::items(&found).iter().map(brief).collect()
+    }
+}
+
+impl Output {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"))
+    }
+}
+
+pub fn uri_of(path: &Path) -> String {
+    Url::from_file_path(path).unwrap().into()
+}
