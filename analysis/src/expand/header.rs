@@ -26,9 +26,9 @@ pub(crate) fn header(forms: &Forms) -> Header {
     header
 }
 
-/// The name of the library that a top-level form defines.
-pub(super) fn defined_library(forms: &Forms, form: NodeId) -> Option<Vec<SmolStr>> {
-    let ("define-library" | "library", [name, ..]) = headed(forms, form)? else { return None };
+/// The name of the library or Guile module that a top-level form defines.
+fn defined_library(forms: &Forms, form: NodeId) -> Option<Vec<SmolStr>> {
+    let ("define-library" | "library" | "define-module", [name, ..]) = headed(forms, form)? else { return None };
     let Datum::List(parts) = forms.get(*name) else { return None };
     // A list after the parts is an R6RS version.
     let parts = parts.iter().map_while(|&part| match forms.get(part) {

@@ -1,20 +1,51 @@
 //! From the data of a file to the core language: hygiene, libraries and scopes.
+//!
+//! A body or top level is expanded in two passes: one finds its definitions, the next expands its expressions.
+//! Whatever is not understood becomes an opaque expression (see [`opaque`]), and is never dropped.
 
+mod body;
+mod build;
+mod expander;
+mod expression;
+mod forms;
 mod header;
 mod keyword;
+mod limits;
+mod macros;
+mod modules;
 mod names;
+mod opaque;
+mod prelude;
+mod problems;
+mod redefinition;
+mod scope;
+mod standard;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod usage;
 
 use std::sync::Arc;
 
+use bumpalo::Bump;
+use expander::{Expander, Plan};
 pub(crate) use header::{Header, header};
 pub(crate) use keyword::Keyword;
+pub(crate) use modules::FEATURES;
 pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, Role, ScopeId};
+use rustc_hash::FxHashMap;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
+pub(crate) use standard::standard_libraries;
+#[cfg(test)]
+pub(crate) use tests::expand_text;
 
 use crate::core::Program;
 use crate::finding::Finding;
-use crate::source_map::{FileId, SourceMap};
+use crate::source_map::{FileId, Node, SourceMap};
+
+/// How often expansion may start over before it gives up on macros.
+const MAX_ATTEMPTS: usize = 5;
 
 /// The other files that a program can reach.
 pub(crate) trait Sources {
@@ -38,12 +69,26 @@ pub(crate) struct Expansion {
 }
 
 /// Expands `root` with all that it imports, includes and loads. `poll` is called often.
-pub(crate) fn expand(root: FileId, _sources: &dyn Sources, _poll: &dyn Fn()) -> Expansion {
-    Expansion { files: vec![root], ..Expansion::default() }
+pub(crate) fn expand(root: FileId, sources: &dyn Sources, poll: &dyn Fn()) -> Expansion {
+    expand_renamed(root, sources, FxHashMap::default(), poll)
 }
 
-#[cfg(test)]
-pub(crate) fn expand_text(text: &str) -> (Expansion, schemeflow_syntax::Spans) {
-    let (_, spans) = schemeflow_syntax::read(&schemeflow_syntax::parse(text));
-    (Expansion::default(), spans)
+/// Expands `root` as if some of the identifiers were spelled otherwise.
+pub(crate) fn expand_renamed(
+    root: FileId,
+    sources: &dyn Sources,
+    renamed: FxHashMap<Node, SmolStr>,
+    poll: &dyn Fn(),
+) -> Expansion {
+    let mut plan = Plan { renamed, ..Plan::default() };
+    let mut attempts = 0;
+    loop {
+        attempts += 1;
+        plan.is_last = attempts == MAX_ATTEMPTS;
+        let arena = Bump::new();
+        match Expander::new(&arena, sources, &plan, poll).run(root) {
+            Ok(expansion) => return expansion,
+            Err(better) => plan = *better,
+        }
+    }
 }

@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 use super::Keyword;
 use crate::builtins::BuiltinId;
 use crate::core::{Table, dense_id};
-use crate::source_map::Node;
+use crate::source_map::{FileId, Node};
 
 dense_id!(BindingId, ScopeId);
 
@@ -16,6 +16,8 @@ pub(crate) struct Names {
     pub(crate) occurrences: Vec<Occurrence>,
     /// An enclosing scope comes before those inside it.
     pub(crate) scopes: Table<ScopeId, Scope>,
+    /// The top level that the root file, and each included or loaded file, is part of.
+    pub(crate) file_scopes: Vec<(FileId, ScopeId)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +45,8 @@ pub(crate) enum BindingKind {
     /// A standard value that is not in the table of procedures, with its description.
     StandardValue(&'static str),
     Keyword(Keyword),
+    /// `import`, `export` and the other words that start a declaration.
+    Declaration,
     /// Unbound, or bound by code that we cannot see.
     Unknown,
 }

@@ -15,8 +15,6 @@ impl Runtime {
     }
 
     pub(crate) fn features(&mut self) -> Vec<Value> {
-        FEATURES.iter().map(|feature| self.symbol(feature)).collect()
+        crate::expand::FEATURES.iter().map(|feature| self.symbol(feature)).collect()
     }
 }
-
-const FEATURES: &[&str] = &["r7rs", "schemeflow"];

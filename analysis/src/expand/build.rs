@@ -1,0 +1,106 @@
+//! Makes core expressions, each with its origin.
+
+use smol_str::SmolStr;
+
+use super::Expander;
+use crate::builtins::BuiltinId;
+use crate::core::{Clause, Constant, Expr, ExprId, Lambda, LambdaId, VarId};
+use crate::source_map::Origin;
+
+/// How many expressions are made between checks for cancellation.
+const POLL_INTERVAL: u32 = 4096;
+
+impl Expander<'_> {
+    pub(super) fn emit(&mut self, mut expr: Expr, origin: Origin) -> ExprId {
+        // A missing parenthesis changes what is called and tested, so no finding may rest on either.
+        if self.context.is_broken && matches!(expr, Expr::Call { .. } | Expr::If { .. } | Expr::Or(_)) {
+            expr = Expr::Opaque { reads: expr.children().collect(), assigns: Box::default() };
+        }
+        self.emit_as_is(expr, origin)
+    }
+
+    pub(super) fn emit_as_is(&mut self, expr: Expr, origin: Origin) -> ExprId {
+        let id = self.program.exprs.push(expr);
+        if id.0.is_multiple_of(POLL_INTERVAL) {
+            (self.poll)();
+        }
+        self.map.exprs.push(origin)
+    }
+
+    pub(super) fn constant(&mut self, constant: Constant, origin: Origin) -> ExprId {
+        let id = self.program.intern(constant);
+        self.emit(Expr::Constant(id), origin)
+    }
+
+    pub(super) fn unspecified(&mut self, origin: Origin) -> ExprId {
+        self.constant(Constant::Unspecified, origin)
+    }
+
+    pub(super) fn variable(&mut self, variable: VarId, origin: Origin) -> ExprId {
+        self.emit(Expr::Variable(variable), origin)
+    }
+
+    /// A value that we know nothing about, made from `reads`.
+    pub(super) fn unknown(&mut self, reads: &[ExprId], origin: Origin) -> ExprId {
+        self.emit(Expr::Opaque { reads: reads.into(), assigns: Box::default() }, origin)
+    }
+
+    pub(super) fn builtin(&mut self, id: BuiltinId, origin: Origin) -> ExprId {
+        self.need_builtin(id);
+        self.emit(Expr::Builtin(id), origin)
+    }
+
+    pub(super) fn call(&mut self, operator: ExprId, operands: impl Into<Box<[ExprId]>>, origin: Origin) -> ExprId {
+        self.emit(Expr::Call { operator, operands: operands.into() }, origin)
+    }
+
+    pub(super) fn call_builtin(&mut self, name: &str, operands: impl Into<Box<[ExprId]>>, origin: Origin) -> ExprId {
+        let derived = if let Origin::Written(node) = origin { Origin::Derived(node) } else { origin };
+        let operator = match BuiltinId::named(name) {
+            Some(id) => self.builtin(id, derived),
+            None => self.unknown(&[], derived),
+        };
+        self.call(operator, operands, origin)
+    }
+
+    pub(super) fn branch(&mut self, test: ExprId, then: ExprId, otherwise: ExprId, origin: Origin) -> ExprId {
+        self.emit(Expr::If { test, then, otherwise }, origin)
+    }
+
+    pub(super) fn sequence(&mut self, items: Vec<ExprId>, origin: Origin) -> ExprId {
+        match items[..] {
+            [] => self.unspecified(origin),
+            [only] if !matches!(origin, Origin::Written(_)) => only,
+            _ => self.emit(Expr::Sequence(items.into()), origin),
+        }
+    }
+
+    pub(super) fn let_one(&mut self, variable: VarId, init: ExprId, body: ExprId, origin: Origin) -> ExprId {
+        self.emit(Expr::Let { variables: [variable].into(), inits: [init].into(), body }, origin)
+    }
+
+    pub(super) fn assign(&mut self, variable: VarId, value: ExprId, origin: Origin) -> ExprId {
+        self.emit(Expr::Set { variable, value, yields_old: false }, origin)
+    }
+
+    pub(super) fn new_lambda(&mut self, clauses: Box<[Clause]>, origin: Origin) -> LambdaId {
+        self.map.lambdas.push(origin);
+        self.program.lambdas.push(Lambda { name: None, clauses, in_prelude: origin == Origin::Prelude })
+    }
+
+    pub(super) fn lambda(&mut self, clause: Clause, origin: Origin) -> ExprId {
+        let lambda = self.new_lambda([clause].into(), origin);
+        self.emit(Expr::Lambda(lambda), origin)
+    }
+
+    pub(super) fn thunk(&mut self, body: ExprId, origin: Origin) -> ExprId {
+        self.lambda(Clause { parameters: Box::default(), has_rest: false, body }, origin)
+    }
+
+    /// Gives `value` a name if it is a lambda without one.
+    pub(super) fn name_lambda(&mut self, value: ExprId, name: &str) -> bool {
+        let Expr::Lambda(lambda) = self.program.exprs[value] else { return false };
+        self.program.lambdas[lambda].name.get_or_insert_with(|| SmolStr::new(name));
+        true
+    }
+}

@@ -1,0 +1,14 @@
+//! The special forms, grouped by what they do.
+//!
+//! Each checks its whole shape before it expands any part, so a malformed form leaves nothing behind.
+
+mod binding;
+mod conditional;
+mod control;
+mod definition;
+mod procedure;
+mod quotation;
+mod record;
+mod security;
+
+pub(super) use procedure::{Formals, Signature};

@@ -1,0 +1,75 @@
+//! How much work one expansion may take.
+
+use rustc_hash::FxHashMap;
+
+use crate::core::MAX_DEPTH;
+use crate::source_map::Node;
+
+/// The work that one macro use may take with all that it expands to. A datum matched or built costs a few units.
+pub(crate) const MAX_MACRO_FUEL: usize = 1_000_000;
+/// The work that all the macro uses and inclusions of a program may take, beside [`FUEL_PER_DATUM`].
+pub(crate) const MAX_PROGRAM_FUEL: usize = 4_000_000;
+/// What each datum of the source adds to [`MAX_PROGRAM_FUEL`].
+const FUEL_PER_DATUM: usize = 20;
+/// What each datum costs that a macro or an inclusion adds to the program.
+pub(super) const FUEL_PER_ADDED_DATUM: usize = 4;
+/// The most operands of a call, and the most parameters or variables of one form.
+pub(crate) const MAX_ARGUMENTS: usize = 10_000;
+/// The depth at which expansion stops. One form adds far fewer levels than the margin that is left.
+pub(super) const DEPTH_LIMIT: usize = MAX_DEPTH - 100;
+
+/// Why a macro use is not expanded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Refusal {
+    OutOfFuel,
+    ProgramOutOfFuel,
+    TooDeep,
+}
+
+impl Refusal {
+    pub(super) fn message(self) -> String {
+        match self {
+            Self::OutOfFuel => {
+                format!("this macro use does not finish expanding within the limit of {MAX_MACRO_FUEL} steps")
+            }
+            Self::ProgramOutOfFuel => "this is not expanded: the program has used up its limit on expansion".into(),
+            Self::TooDeep => format!("this macro use expands to code nested past the limit of {MAX_DEPTH} levels"),
+        }
+    }
+}
+
+pub(super) struct Budget {
+    left: usize,
+    spent: FxHashMap<Node, usize>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { left: MAX_PROGRAM_FUEL, spent: FxHashMap::default() }
+    }
+}
+
+impl Budget {
+    pub(super) fn allow_for_source(&mut self, data: usize) {
+        self.left += data * FUEL_PER_DATUM;
+    }
+
+    /// What the macro use at `site` may still spend.
+    pub(super) fn available(&self, site: Node) -> usize {
+        MAX_MACRO_FUEL.saturating_sub(self.spent.get(&site).copied().unwrap_or(0)).min(self.left)
+    }
+
+    pub(super) fn spend_on_macro(&mut self, site: Node, fuel: usize) -> Result<(), Refusal> {
+        let spent = self.spent.entry(site).or_default();
+        *spent = spent.saturating_add(fuel);
+        let is_exhausted = *spent > MAX_MACRO_FUEL;
+        let shared = self.spend(fuel.min(MAX_MACRO_FUEL));
+        if is_exhausted { Err(Refusal::OutOfFuel) } else { shared }
+    }
+
+    pub(super) fn spend(&mut self, fuel: usize) -> Result<(), Refusal> {
+        let left = self.left.checked_sub(fuel);
+        self.left = left.unwrap_or(0);
+        left.map(drop).ok_or(Refusal::ProgramOutOfFuel)
+    }
+}

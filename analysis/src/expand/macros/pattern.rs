@@ -1,0 +1,252 @@
+//! The patterns of `syntax-rules`.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Fuel, Vocabulary};
+use crate::expand::problems::{Expanded, Malformed};
+use crate::expand::scope::{Ident, Meaning, Name};
+use crate::expand::syntax::{Form, Shape, Syntax};
+use crate::expand::{BindingId, BindingKind, Expander, ScopeId};
+use crate::source_map::{Node, Origin};
+
+pub(super) enum Pattern<'a> {
+    Anything,
+    Variable(usize),
+    Literal(Ident),
+    Datum(Form<'a>),
+    List(Box<Items<'a>>),
+    Vector(Box<Items<'a>>),
+}
+
+#[derive(Default)]
+pub(super) struct Items<'a> {
+    before: Vec<Pattern<'a>>,
+    /// The pattern before an ellipsis, and the variables in it.
+    repeated: Option<(Pattern<'a>, Range<usize>)>,
+    after: Vec<Pattern<'a>>,
+    tail: Option<Pattern<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct PatternVariable {
+    pub(super) index: usize,
+    /// How many ellipses follow it.
+    pub(super) depth: usize,
+    /// Variables of one group repeat under the same outermost ellipsis.
+    pub(super) group: usize,
+    pub(super) binding: Option<BindingId>,
+}
+
+pub(super) type PatternVariables = FxHashMap<Ident, PatternVariable>;
+
+/// What a pattern variable stands for.
+#[derive(Clone)]
+pub(super) enum Match<'a> {
+    One(Form<'a>),
+    /// A run of forms, matched without visiting them.
+    Each(&'a [Syntax<'a>]),
+    Many(Vec<Match<'a>>),
+}
+
+pub(super) struct PatternCompiler<'e, 'a> {
+    expander: &'e mut Expander<'a>,
+    vocabulary: &'e Vocabulary,
+    pub(super) variables: PatternVariables,
+    group: usize,
+}
+
+impl<'e, 'a> PatternCompiler<'e, 'a> {
+    pub(super) fn new(expander: &'e mut Expander<'a>, vocabulary: &'e Vocabulary) -> Self {
+        Self { expander, vocabulary, variables: PatternVariables::default(), group: 0 }
+    }
+
+    /// A whole rule's pattern, whose first item stands for the macro and is ignored.
+    pub(super) fn compile_use(&mut self, form: Form<'a>) -> Expanded<'a, Pattern<'a>> {
+        let (items, tail) = form.items_and_tail();
+        let mut compiled = self.compile_items(&items[1..], tail, 0)?;
+        compiled.before.insert(0, Pattern::Anything);
+        Ok(Pattern::List(compiled))
+    }
+
+    fn compile(&mut self, form: Form<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
+        Ok(match form.shape {
+            Shape::Identifier(ident) if self.vocabulary.literals.contains(&ident) => Pattern::Literal(ident),
+            Shape::Identifier(_) if self.vocabulary.is_ellipsis(form, self.expander) => {
+                return Err(Malformed::new(form, "an ellipsis must follow a pattern, and only one in each list"));
+            }
+            Shape::Identifier(ident) if self.expander.name(ident) == "_" => Pattern::Anything,
+            Shape::Identifier(ident) => self.variable(Name { form, ident }, depth)?,
+            Shape::List(_) | Shape::Dotted(_) => {
+                let (items, tail) = form.items_and_tail();
+                Pattern::List(self.compile_items(items, tail, depth)?)
+            }
+            Shape::Vector(items) => Pattern::Vector(self.compile_items(items, None, depth)?),
+            _ => Pattern::Datum(form),
+        })
+    }
+
+    fn variable(&mut self, name: Name<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
+        let binding = self
+            .vocabulary
+            .is_written
+            .then(|| self.expander.new_binding_at(name, BindingKind::PatternVariable, Meaning::Unknown));
+        self.expander.note_data(name.form);
+        let index = self.variables.len();
+        match self.variables.insert(name.ident, PatternVariable { index, depth, group: self.group, binding }) {
+            Some(_) => {
+                Err(Malformed::new(name.form, format!("`{}` is in this pattern twice", self.expander.name(name.ident))))
+            }
+            None => Ok(Pattern::Variable(index)),
+        }
+    }
+
+    fn compile_items(
+        &mut self,
+        forms: &'a [Syntax<'a>],
+        tail: Option<Form<'a>>,
+        depth: usize,
+    ) -> Expanded<'a, Box<Items<'a>>> {
+        let mut items = Items::default();
+        let mut forms = forms.iter().peekable();
+        while let Some(form) = forms.next() {
+            if items.repeated.is_some() {
+                items.after.push(self.compile(form, depth)?);
+            } else if forms.next_if(|next| self.vocabulary.is_ellipsis(next, self.expander)).is_some() {
+                self.group += usize::from(depth == 0);
+                let first = self.variables.len();
+                items.repeated = Some((self.compile(form, depth + 1)?, first..self.variables.len()));
+            } else {
+                items.before.push(self.compile(form, depth)?);
+            }
+        }
+        items.tail = tail.map(|tail| self.compile(tail, depth)).transpose()?;
+        Ok(Box::new(items))
+    }
+}
+
+pub(super) struct Matcher<'e, 'a> {
+    pub(super) expander: &'e mut Expander<'a>,
+    /// The macro's own scope.
+    pub(super) home: ScopeId,
+    /// The scope of its use.
+    pub(super) scope: ScopeId,
+    pub(super) site: Node,
+    pub(super) fuel: &'e mut Fuel,
+}
+
+impl<'a> Matcher<'_, 'a> {
+    pub(super) fn run(
+        mut self,
+        pattern: &Pattern<'a>,
+        variable_count: usize,
+        form: Form<'a>,
+    ) -> Option<Vec<Match<'a>>> {
+        let mut matches = vec![Match::Each(&[]); variable_count];
+        self.matches(pattern, form, &mut matches).then_some(matches)
+    }
+
+    fn matches(&mut self, pattern: &Pattern<'a>, form: Form<'a>, matches: &mut [Match<'a>]) -> bool {
+        self.fuel.spend(1)
+            && match (pattern, form.shape) {
+                (Pattern::Anything, _) => true,
+                (Pattern::Variable(index), _) => {
+                    matches[*index] = Match::One(form);
+                    true
+                }
+                (Pattern::Literal(literal), Shape::Identifier(ident)) => self.means_the_same(*literal, ident),
+                (Pattern::Datum(datum), shape) => match (datum.shape, shape) {
+                    (Shape::Constant(expected), Shape::Constant(found)) => expected == found,
+                    (Shape::Bytevector(expected), Shape::Bytevector(found)) => expected == found,
+                    (Shape::Directive(expected), Shape::Directive(found)) => expected == found,
+                    _ => false,
+                },
+                (Pattern::List(items), _) => {
+                    let (forms, tail) = form.items_and_tail();
+                    self.matches_items(items, forms, tail, form, matches)
+                }
+                (Pattern::Vector(items), Shape::Vector(forms)) => self.matches_items(items, forms, None, form, matches),
+                _ => false,
+            }
+    }
+
+    /// Where we cannot see what one of them is bound to, the names decide.
+    fn means_the_same(&self, literal: Ident, ident: Ident) -> bool {
+        let expander = &*self.expander;
+        let visible = |ident, scope| {
+            let binding = expander.names.origin(expander.resolve(ident, scope).ok()?);
+            (expander.names.bindings[binding].kind != BindingKind::Unknown).then_some(binding)
+        };
+        match (visible(literal, self.home), visible(ident, self.scope)) {
+            (Some(expected), Some(found)) => expected == found,
+            (Some(only), None) | (None, Some(only)) if !expander.is_standard(only) => false,
+            _ => expander.symbol(literal) == expander.symbol(ident),
+        }
+    }
+
+    fn matches_items(
+        &mut self,
+        items: &Items<'a>,
+        forms: &'a [Syntax<'a>],
+        tail: Option<Form<'a>>,
+        whole: Form<'a>,
+        matches: &mut [Match<'a>],
+    ) -> bool {
+        let Some(spare) = forms.len().checked_sub(items.before.len() + items.after.len()) else { return false };
+        if items.tail.is_none() && (tail.is_some() || spare > 0 && items.repeated.is_none()) {
+            return false;
+        }
+        let (before, rest) = forms.split_at(items.before.len());
+        let (run, rest) = rest.split_at(if items.repeated.is_some() { spare } else { 0 });
+        let (after, rest) = rest.split_at(items.after.len());
+        let mut fixed = items.before.iter().zip(before).chain(items.after.iter().zip(after));
+        fixed.all(|(pattern, form)| self.matches(pattern, form, matches))
+            && items
+                .repeated
+                .as_ref()
+                .is_none_or(|(pattern, variables)| self.matches_run(pattern, variables, run, matches))
+            && items.tail.as_ref().is_none_or(|pattern| {
+                let rest = self.remainder(whole, rest.len(), tail);
+                self.matches(pattern, rest, matches)
+            })
+    }
+
+    /// The last `count` items of a list, with its tail.
+    fn remainder(&mut self, list: Form<'a>, count: usize, tail: Option<Form<'a>>) -> Form<'a> {
+        let children = list.children();
+        let shape = match tail {
+            Some(tail) if count == 0 => return tail,
+            Some(_) => Shape::Dotted(&children[children.len() - count - 1..]),
+            None => Shape::List(&children[children.len() - count..]),
+        };
+        self.fuel.spend(1 + count / 8);
+        self.expander.arena.alloc(Syntax::new(shape, Origin::Template { written: self.site, used_at: self.site }))
+    }
+
+    fn matches_run(
+        &mut self,
+        pattern: &Pattern<'a>,
+        variables: &Range<usize>,
+        run: &'a [Syntax<'a>],
+        matches: &mut [Match<'a>],
+    ) -> bool {
+        if let Pattern::Variable(index) = pattern {
+            matches[*index] = Match::Each(run);
+            return true;
+        }
+        let mut columns = vec![Vec::new(); variables.len()];
+        for form in run {
+            if !self.fuel.spend(variables.len()) || !self.matches(pattern, form, matches) {
+                return false;
+            }
+            for (column, found) in columns.iter_mut().zip(&mut matches[variables.clone()]) {
+                column.push(std::mem::replace(found, Match::Each(&[])));
+            }
+        }
+        for (column, found) in columns.into_iter().zip(&mut matches[variables.clone()]) {
+            *found = Match::Many(column);
+        }
+        true
+    }
+}

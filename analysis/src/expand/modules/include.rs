@@ -1,0 +1,77 @@
+//! `include`, and `load` of a file named by a literal.
+
+use crate::expand::body::{Body, Item};
+use crate::expand::limits::{FUEL_PER_ADDED_DATUM, Refusal};
+use crate::expand::problems::{Expanded, Malformed};
+use crate::expand::syntax::{Form, Syntax};
+use crate::expand::{Expander, ScopeId};
+use crate::source_map::FileId;
+
+impl<'a> Expander<'a> {
+    /// The forms of all the files that `form` names.
+    pub(in crate::expand) fn include(
+        &mut self,
+        form: Form<'a>,
+        folds_case: bool,
+        scope: ScopeId,
+    ) -> Expanded<'a, &'a [Syntax<'a>]> {
+        if form.operands().is_empty() {
+            return Err(Malformed::shape(form));
+        }
+        let mut forms = Vec::new();
+        for path in form.operands() {
+            let included = self.included(path, folds_case, scope);
+            forms.extend(included.inspect_err(|_| self.scopes[scope].is_open = true)?);
+        }
+        Ok(self.arena.alloc_slice_copy(&forms))
+    }
+
+    fn included(&mut self, path: Form<'a>, folds_case: bool, scope: ScopeId) -> Expanded<'a, &'a [Syntax<'a>]> {
+        let (Some(text), Some(site)) = (self.string_of(path), path.origin.site()) else {
+            return Err(Malformed::new(path, "expected the name of a file, as a string"));
+        };
+        let from = path.text().unwrap_or(site).file;
+        let file = self.sources.file(from, text).or_else(|| self.sources.file(site.file, text));
+        let file = file.ok_or_else(|| Malformed::new(path, format!("cannot find the file {text:?}")))?;
+        if self.includers_of(site.file).any(|includer| includer == file) {
+            return Err(Malformed::limit(path, format!("{text:?} includes itself")));
+        }
+        let is_repeat = self.files.contains(&file);
+        let forms = self.read_file(file, folds_case);
+        if is_repeat && !forms.iter().all(|form| self.afford_copy(form)) {
+            return Err(Malformed::limit(path, Refusal::ProgramOutOfFuel.message()));
+        }
+        self.modules.includers.insert(file, site.file);
+        self.enter_file(file, self.top(scope));
+        Ok(forms)
+    }
+
+    /// `file`, and the files through which it was included.
+    fn includers_of(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        std::iter::successors(Some(file), |file| self.modules.includers.get(file).copied())
+    }
+
+    /// Pays for expanding `form` once more.
+    pub(in crate::expand) fn afford_copy(&mut self, form: Form<'a>) -> bool {
+        self.budget.spend(form.size as usize * FUEL_PER_ADDED_DATUM).is_ok()
+    }
+
+    /// Takes a top-level `(load "file")` as the forms of that file.
+    pub(in crate::expand) fn scan_load(&mut self, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> bool {
+        self.scopes[body.home].is_open |= !matches!(form.list(), Some([_, path]) if self.string_of(path).is_some());
+        let Some([_, path]) =
+            form.list().filter(|items| items.last().is_some_and(|path| self.string_of(path).is_some()))
+        else {
+            return false;
+        };
+        match self.included(path, false, scope) {
+            Ok(forms) => self.nested(1, |this| this.scan_all(forms, scope, body)),
+            Err(malformed) => {
+                self.report_limit(malformed);
+                self.scopes[body.home].is_open = true;
+                self.push_item(Item::UnseenCode, form, scope, body);
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,267 @@
+//! Identifiers, scopes and what names mean in them.
+//!
+//! Hygiene is by renaming. Each use of a macro turns its template's identifiers into fresh ones that
+//! remember the macro's scope. A fresh identifier that nothing binds means what the original does there.
+
+use smol_str::SmolStr;
+
+use super::macros::MacroId;
+use super::names::{Alias, Binding, BindingId, BindingKind, Occurrence, Role, Scope, ScopeId};
+use super::syntax::Form;
+use super::{Expander, Keyword};
+use crate::builtins::BuiltinId;
+use crate::core::{VarId, Variable, dense_id};
+use crate::source_map::Origin;
+
+dense_id!(Ident);
+
+pub(super) struct IdentState<'a> {
+    name: &'a str,
+    /// The identifier as written, before any macro renamed it.
+    symbol: Ident,
+    renames: Option<(Ident, ScopeId)>,
+    /// With `is_local`, lets a lookup skip the scopes that cannot bind it.
+    is_bound: bool,
+    is_local: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Variable(VarId),
+    Builtin(BuiltinId),
+    /// A global of the prelude, which is expanded when first mentioned.
+    PreludeValue,
+    Keyword(Keyword),
+    Macro(MacroId),
+    /// `eval` and its like, which can reach every global.
+    Eval,
+    /// Like `Eval`, unless it names a file that we can read.
+    Load,
+    /// Certainly not a macro.
+    UnknownValue,
+    /// Perhaps a macro.
+    Unknown,
+}
+
+pub(super) struct BindingState {
+    pub(super) meaning: Meaning,
+    /// The scope whose own code binds it.
+    pub(super) home: Option<ScopeId>,
+    pub(super) is_used: bool,
+    /// Whether to say so if it is never used.
+    pub(super) expects_use: bool,
+}
+
+/// The three kinds of file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Importless,
+    Importing,
+    Foreign,
+}
+
+pub(super) struct ScopeState {
+    /// The top level of its program or library.
+    pub(super) top: ScopeId,
+    /// Kept up to date for top levels only.
+    pub(super) dialect: Dialect,
+    /// Code that we cannot see may define any name in it.
+    pub(super) is_open: bool,
+}
+
+/// A name that nothing binds, and the scope in which the search for it ended.
+#[derive(Clone, Copy)]
+pub(super) struct Unbound {
+    pub(super) symbol: Ident,
+    pub(super) scope: ScopeId,
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn intern(&mut self, name: &str) -> Ident {
+        if let Some(&ident) = self.symbols.get(name) {
+            return ident;
+        }
+        let name = &*self.arena.alloc_str(name);
+        let symbol = Ident(self.idents.len() as u32);
+        self.symbols.insert(name, symbol);
+        self.idents.push(IdentState { name, symbol, renames: None, is_bound: false, is_local: false })
+    }
+
+    /// A fresh identifier for one that a macro of `scope` has in its template.
+    pub(super) fn rename(&mut self, ident: Ident, scope: ScopeId) -> Ident {
+        let IdentState { name, symbol, .. } = self.idents[ident];
+        self.idents.push(IdentState { name, symbol, renames: Some((ident, scope)), is_bound: false, is_local: false })
+    }
+
+    pub(super) fn name(&self, ident: Ident) -> &'a str {
+        self.idents[ident].name
+    }
+
+    pub(super) fn symbol(&self, ident: Ident) -> Ident {
+        self.idents[ident].symbol
+    }
+
+    pub(super) fn new_top_level(&mut self, form: Option<Form<'a>>, dialect: Dialect) -> ScopeId {
+        let form = form.and_then(|form| form.written());
+        let top = self.names.scopes.push(Scope { parent: None, form, after: None, bindings: Vec::new() });
+        self.scopes.push(ScopeState { top, dialect, is_open: false })
+    }
+
+    /// A scope that spans `form`, from the end of its part `after`.
+    pub(super) fn new_scope(&mut self, parent: ScopeId, form: Form<'a>, after: Option<Form<'a>>) -> ScopeId {
+        let after = form.written().and(after).and_then(|after| after.written());
+        self.names.scopes.push(Scope { parent: Some(parent), form: form.origin.site(), after, bindings: Vec::new() });
+        self.scopes.push(ScopeState { is_open: false, ..self.scopes[parent] })
+    }
+
+    pub(super) fn top(&self, scope: ScopeId) -> ScopeId {
+        self.scopes[scope].top
+    }
+
+    pub(super) fn dialect(&self, scope: ScopeId) -> Dialect {
+        self.scopes[self.top(scope)].dialect
+    }
+
+    /// `scope` and those around it, innermost first.
+    pub(super) fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| self.names.scopes[scope].parent)
+    }
+
+    pub(super) fn resolve(&self, mut ident: Ident, mut scope: ScopeId) -> Result<BindingId, Unbound> {
+        loop {
+            let state = &self.idents[ident];
+            if state.is_bound {
+                let innermost = if state.is_local { scope } else { self.top(scope) };
+                if let Some(binding) = self.enclosing(innermost).find_map(|scope| self.bound_in(scope, ident)) {
+                    return Ok(binding);
+                }
+            }
+            (ident, scope) = state.renames.ok_or(Unbound { symbol: ident, scope })?;
+        }
+    }
+
+    pub(super) fn bound_in(&self, scope: ScopeId, ident: Ident) -> Option<BindingId> {
+        self.bound.get(&(scope, ident)).copied()
+    }
+
+    pub(super) fn meaning(&self, binding: BindingId) -> Meaning {
+        self.bindings[self.names.origin(binding)].meaning
+    }
+
+    /// What a form means, if it is a bound identifier.
+    pub(super) fn meaning_of(&self, form: Form<'a>, scope: ScopeId) -> Option<Meaning> {
+        self.resolve(form.ident()?, scope).ok().map(|binding| self.meaning(binding))
+    }
+
+    /// Whether `form` is a word such as `else`. These work without being imported.
+    pub(super) fn is_auxiliary(&mut self, form: Form<'a>, keyword: Keyword, scope: ScopeId) -> bool {
+        let Some(ident) = form.ident() else { return false };
+        let binding = self.resolve(ident, scope).ok();
+        let matches = match binding.map(|binding| self.meaning(binding)) {
+            None | Some(Meaning::Unknown) => self.name(ident) == keyword.about().name,
+            Some(meaning) => meaning == Meaning::Keyword(keyword),
+        };
+        if let Some(binding) = binding.filter(|_| matches) {
+            self.occurs(form, binding, Role::Use);
+        }
+        matches
+    }
+
+    /// Gives `ident` a meaning in `scope`.
+    pub(super) fn attach(&mut self, scope: ScopeId, ident: Ident, binding: BindingId) {
+        let is_local = self.top(scope) != scope;
+        let state = &mut self.idents[ident];
+        state.is_bound = true;
+        state.is_local |= is_local;
+        if state.renames.is_none() {
+            self.names.scopes[scope].bindings.push(binding);
+        }
+        self.bound.insert((scope, ident), binding);
+    }
+
+    /// A binding that is in no scope yet.
+    pub(super) fn new_binding(&mut self, name: &str, kind: BindingKind, meaning: Meaning) -> BindingId {
+        self.names.bindings.push(Binding { name: SmolStr::new(name), kind, site: None, definition: None, alias: None });
+        self.bindings.push(BindingState { meaning, home: None, is_used: false, expects_use: false })
+    }
+
+    /// A binding whose binding identifier is `name`.
+    pub(super) fn new_binding_at(&mut self, name: Name<'a>, kind: BindingKind, meaning: Meaning) -> BindingId {
+        let binding = self.new_binding(self.name(name.ident), kind, meaning);
+        self.names.bindings[binding].site = name.form.text();
+        self.occurs(name.form, binding, Role::Definition);
+        binding
+    }
+
+    pub(super) fn new_alias(&mut self, name: &str, at: Option<Form<'a>>, alias: Alias) -> BindingId {
+        let (Alias::Prefixed(of) | Alias::Renamed(of)) = alias;
+        let binding = self.new_binding(name, self.names.bindings[of].kind, Meaning::Unknown);
+        self.names.bindings[binding].alias = Some(alias);
+        if let Some(form) = at {
+            self.names.bindings[binding].site = form.text();
+            self.occurs(form, binding, Role::Use);
+        }
+        binding
+    }
+
+    pub(super) fn bind(&mut self, name: Name<'a>, scope: ScopeId, kind: BindingKind, meaning: Meaning) -> BindingId {
+        let binding = self.new_binding_at(name, kind, meaning);
+        self.bindings[binding].home = Some(scope);
+        self.bindings[binding].expects_use =
+            matches!(meaning, Meaning::Variable(_)) && name.form.written().is_some() && !self.context.is_broken;
+        self.attach(scope, name.ident, binding);
+        binding
+    }
+
+    /// Binds a parameter or the variable of a `let`.
+    pub(super) fn bind_variable(&mut self, name: Name<'a>, scope: ScopeId, kind: BindingKind) -> VarId {
+        if self.bound_in(scope, name.ident).is_some() {
+            self.syntax_error(name.form, scope, format!("`{}` is bound twice here", self.name(name.ident)));
+        }
+        let variable = self.new_variable(self.name(name.ident), name.form.origin);
+        self.bind(name, scope, kind, Meaning::Variable(variable));
+        variable
+    }
+
+    pub(super) fn new_variable(&mut self, name: &str, origin: Origin) -> VarId {
+        self.map.variables.push(origin);
+        self.program.variables.push(Variable { name: SmolStr::new(name) })
+    }
+
+    /// Notes that the identifier `form` stands for `binding`.
+    pub(super) fn occurs(&mut self, form: Form<'a>, binding: BindingId, role: Role) {
+        if role != Role::Definition {
+            self.mark_used(binding);
+        }
+        if let Some(node) = form.text() {
+            self.names.occurrences.push(Occurrence { node, binding, role });
+        }
+    }
+
+    pub(super) fn mark_used(&mut self, binding: BindingId) {
+        self.bindings[self.names.origin(binding)].is_used = true;
+    }
+
+    /// Notes an identifier that nothing binds, so that its other occurrences can be found.
+    pub(super) fn occurs_unbound(&mut self, form: Form<'a>, unbound: Unbound) {
+        let binding = self.unbound_bindings.get(&unbound.symbol).copied().unwrap_or_else(|| {
+            let binding = self.new_binding(self.name(unbound.symbol), BindingKind::Unknown, Meaning::Unknown);
+            self.unbound_bindings.insert(unbound.symbol, binding);
+            binding
+        });
+        self.occurs(form, binding, Role::Use);
+    }
+}
+
+/// A form that is known to be an identifier.
+#[derive(Clone, Copy)]
+pub(super) struct Name<'a> {
+    pub(super) form: Form<'a>,
+    pub(super) ident: Ident,
+}
+
+impl<'a> Name<'a> {
+    pub(super) fn of(form: Form<'a>) -> Option<Self> {
+        form.ident().map(|ident| Self { form, ident })
+    }
+}
