@@ -14,6 +14,7 @@ mod machine;
 mod pending;
 mod runtime;
 mod settings;
+mod solver;
 mod source_map;
 
 pub use database::{Cancelled, Disk, Host, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};

@@ -47,6 +47,18 @@ pub(crate) enum Effect {
 }
 
 impl Effect {
+    /// Whether an argument, or something inside one, may end up in the result or in a container.
+    pub(crate) fn moves_values(&self) -> bool {
+        !matches!(
+            self,
+            Self::Returns(Flow::Any(_) | Flow::Datum)
+                | Self::Tests { .. }
+                | Self::Same { .. }
+                | Self::Compares { .. }
+                | Self::Arithmetic(_)
+        )
+    }
+
     /// Whether a call runs Scheme code or a rule of the machine, rather than one concrete function.
     pub(crate) fn takes_steps(&self) -> bool {
         matches!(self, Self::Prelude | Self::Control(_))

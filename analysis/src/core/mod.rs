@@ -8,7 +8,7 @@ mod layout;
 
 pub(crate) use ids::{Id, Table, dense_id};
 use indexmap::IndexSet;
-pub(crate) use layout::{BodyId, Layout};
+pub(crate) use layout::{Binding, Body, BodyId, Layout};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::Number;
 use smol_str::SmolStr;

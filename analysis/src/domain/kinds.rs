@@ -36,6 +36,16 @@ bitflags::bitflags! {
         const BOOLEAN = Self::FALSE.bits() | Self::TRUE.bits();
         const NUMBER = Self::INTEGER.bits() | Self::OTHER_NUMBER.bits();
         const LIST = Self::PAIR.bits() | Self::NULL.bits();
+        /// What an implementation may take for any plain datum: R7RS leaves both open.
+        const VAGUE = Self::UNSPECIFIED.bits() | Self::VALUES.bits();
+        /// What a vague value may turn out to be.
+        const PLAIN = (Self::PROCEDURE.bits() - 1) | Self::OTHER.bits();
+        /// The kinds whose members a value can name one by one.
+        const WITH_CONSTANTS = Self::NUMBER.bits()
+            | Self::CHAR.bits()
+            | Self::STRING.bits()
+            | Self::SYMBOL.bits()
+            | Self::OTHER.bits();
         const ANY = (1 << 22) - 1;
     }
 }

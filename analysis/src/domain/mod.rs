@@ -1,5 +1,19 @@
-//! Abstract values, and what builtins do to them.
+//! Abstract values, and what builtins do to them. Both engines share all of it.
 
+mod atom;
+mod compare;
+mod containers;
+mod effects;
 mod kinds;
+mod meet;
+mod narrow;
+mod sets;
+mod universe;
 
+pub(crate) use atom::{Atom, AtomId, Context, Object, Shape};
+pub(crate) use containers::{Heap, Spread};
+pub(crate) use effects::{admitted, call_primitive};
 pub(crate) use kinds::Kinds;
+pub(crate) use narrow::{Filter, assumptions, known_primitive};
+pub(crate) use sets::SetId;
+pub(crate) use universe::{Universe, Value};

@@ -1,0 +1,221 @@
+//! What calling a primitive does to abstract values.
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+use super::{Atom, Heap, Kinds, SetId, Shape, Universe, Value};
+use crate::builtins::{Builtin, Effect, Flow, Part};
+use crate::core::{Primitive, Program, RecordOperation, RecordProcedureId, RecordTypeId};
+
+const READABLE_ATOMS: Kinds = Kinds::BOOLEAN
+    .union(Kinds::NULL)
+    .union(Kinds::NUMBER)
+    .union(Kinds::CHAR)
+    .union(Kinds::STRING)
+    .union(Kinds::SYMBOL)
+    .union(Kinds::BYTEVECTOR);
+
+/// The arguments as far as the builtin accepts them, unless one of them is certain to fail.
+pub(crate) fn admitted(
+    universe: &mut Universe,
+    builtin: &Builtin,
+    arguments: &[Value],
+) -> Option<SmallVec<[Value; 4]>> {
+    let admit = |(index, &argument): (usize, &Value)| {
+        let kinds = builtin.parameter(index)?;
+        let kept = if kinds == Kinds::ANY { argument } else { universe.restrict(argument, kinds) };
+        (!kept.is_none()).then_some(kept)
+    };
+    arguments.iter().enumerate().map(admit).collect()
+}
+
+/// The result of a primitive that takes no steps, called with a number of arguments that it accepts.
+pub(crate) fn call_primitive<H: Heap>(
+    heap: &mut H,
+    program: &Program,
+    primitive: Primitive,
+    arguments: &[Value],
+    is_open: bool,
+) -> Value {
+    let builtin = match primitive {
+        Primitive::Builtin(builtin) => builtin.get(),
+        Primitive::Record(procedure) => return call_record_procedure(heap, program, procedure, arguments),
+    };
+    let Some(arguments) = admitted(heap.universe(), builtin, arguments) else { return Value::NONE };
+    let mut call = Call { heap, arguments: &arguments, is_open, allocated: 0 };
+    call.perform(builtin.effect)
+}
+
+struct Call<'a, H> {
+    heap: &'a mut H,
+    arguments: &'a [Value],
+    is_open: bool,
+    /// Counts the flows that allocate, whether or not they do this time, so that each keeps its index.
+    allocated: u16,
+}
+
+impl<H: Heap> Call<'_, H> {
+    fn perform(&mut self, effect: Effect) -> Value {
+        let arguments = self.arguments;
+        let universe = self.heap.universe();
+        match effect {
+            Effect::Returns(flow) => self.values_of(&flow),
+            Effect::Stores { into, part, value } => {
+                // `vector-fill!` and the table procedures may leave the old value in place.
+                let is_plain = matches!((into, value), (Flow::Argument(_), Flow::Argument(_)));
+                let (into, value) = (self.values_of(&into), self.values_of(&value));
+                match part {
+                    Part::Field(kind, field) => {
+                        let is_certain = is_plain && kind != Kinds::TABLE;
+                        self.heap.write_field(into, kind, field, value, is_certain);
+                    }
+                    Part::Items => self.heap.write_items(into, None, value),
+                }
+                Value::UNSPECIFIED
+            }
+            Effect::Tests { true_for, false_for } => {
+                Value::boolean(universe.may_be(arguments[0], true_for), universe.may_be(arguments[0], false_for))
+            }
+            Effect::Same { .. } => match *arguments {
+                [a, b] if !self.is_open => universe.same(a, b),
+                _ => Value::any(Kinds::BOOLEAN),
+            },
+            Effect::Compares { less, equal, greater, with_zero } => {
+                let holds = |order| match order {
+                    Ordering::Less => less,
+                    Ordering::Equal => equal,
+                    Ordering::Greater => greater,
+                };
+                if with_zero {
+                    let zero = universe.value_of(Atom::Integer(0));
+                    let (may_hold, may_fail) = universe.order(arguments[0], zero, holds);
+                    return Value::boolean(may_hold, may_fail);
+                }
+                let outcomes = || arguments.windows(2).map(|pair| universe.order(pair[0], pair[1], holds));
+                Value::boolean(outcomes().all(|(holds, _)| holds), self.is_open || outcomes().any(|(_, fails)| fails))
+            }
+            Effect::Arithmetic(operation) => universe.arithmetic(operation, arguments, H::FOLDS && !self.is_open),
+            Effect::Makes(Kinds::VALUES) => self.heap.values(arguments, self.is_open),
+            Effect::Makes(kind) => self.heap.row(kind, arguments, self.is_open),
+            Effect::List => self.heap.list(arguments, self.is_open),
+            Effect::VectorRef => self.heap.items(arguments[0], Some(arguments[1])),
+            Effect::VectorSet => {
+                self.heap.write_items(arguments[0], Some(arguments[1]), arguments[2]);
+                Value::UNSPECIFIED
+            }
+            Effect::Prelude | Effect::Control(_) => unreachable!("the engines take the steps of these builtins"),
+        }
+    }
+
+    fn next_index(&mut self) -> u16 {
+        self.allocated += 1;
+        self.allocated - 1
+    }
+
+    fn join_arguments(&mut self, range: std::ops::Range<usize>) -> Value {
+        self.heap.universe().join_all(self.arguments.get(range).unwrap_or_default().iter().copied())
+    }
+
+    fn values_of(&mut self, flow: &Flow) -> Value {
+        let count = self.arguments.len();
+        match *flow {
+            Flow::Any(kinds) => Value::any(kinds),
+            Flow::Argument(index) => self.arguments.get(index).copied().unwrap_or(Value::NONE),
+            Flow::ArgumentOr(index, default) => match self.arguments.get(index) {
+                Some(&argument) => argument,
+                None => self.values_of(default),
+            },
+            Flow::From(index) => self.join_arguments(index..count),
+            Flow::Leading => self.join_arguments(0..if self.is_open { count } else { count.saturating_sub(1) }),
+            Flow::Last => self.arguments.last().copied().unwrap_or(Value::NULL),
+            Flow::Part(part, of) => {
+                let of = self.values_of(of);
+                match part {
+                    Part::Field(kind, field) => self.heap.field(of, kind, field),
+                    Part::Items => self.heap.items(of, None),
+                }
+            }
+            Flow::Elements(of) => {
+                let of = self.values_of(of);
+                self.heap.elements(of)
+            }
+            Flow::Tails(of) => {
+                let of = self.values_of(of);
+                self.heap.tails(of)
+            }
+            Flow::Only(kinds, of) => {
+                let of = self.values_of(of);
+                self.heap.universe().restrict(of, kinds)
+            }
+            Flow::Either(flows) => flows.iter().fold(Value::NONE, |all, flow| {
+                let one = self.values_of(flow);
+                self.heap.universe().join(all, one)
+            }),
+            Flow::ListOf(elements) => {
+                let (index, elements) = (self.next_index(), self.values_of(elements));
+                self.heap.chain(index, elements, Value::NULL).with(Kinds::NULL)
+            }
+            Flow::Chain { elements, tail } => {
+                let (index, elements, tail) = (self.next_index(), self.values_of(elements), self.values_of(tail));
+                self.heap.chain(index, elements, tail)
+            }
+            Flow::VectorOf(items) => {
+                let (index, items) = (self.next_index(), self.values_of(items));
+                self.heap.make(index, Shape::ITEMS, &[items])
+            }
+            Flow::Provided(flow, condition) => {
+                let (value, condition) = (self.values_of(flow), self.values_of(condition));
+                if condition.is_none() { Value::NONE } else { value }
+            }
+            Flow::Datum => self.datum(),
+        }
+    }
+
+    fn datum(&mut self) -> Value {
+        let index = self.next_index();
+        let (pair, vector) = (self.heap.allocate(index, Shape::PAIRS), self.heap.allocate(index, Shape::ITEMS));
+        let datum = Value { objects: self.heap.universe().set_of([pair, vector]), ..Value::any(READABLE_ATOMS) };
+        for (object, field) in [(pair, 0), (pair, 1), (vector, 0)] {
+            self.heap.initialise(object, field, datum);
+        }
+        datum
+    }
+}
+
+fn call_record_procedure(heap: &mut impl Heap, program: &Program, id: RecordProcedureId, arguments: &[Value]) -> Value {
+    let procedure = &program.record_procedures[id];
+    let record = procedure.record;
+    let own = |universe: &mut Universe| universe.records(arguments[0], record);
+    match procedure.operation {
+        RecordOperation::Construct(ref filled) => {
+            let mut fields = vec![Value::UNSPECIFIED; program.record_types[record].fields.len()];
+            for (&field, &argument) in filled.iter().zip(arguments) {
+                fields[field as usize] = argument;
+            }
+            heap.make(0, Shape { record: Some(record), ..Shape::exact(Kinds::RECORD, fields.len() as u32) }, &fields)
+        }
+        RecordOperation::Test => {
+            let own = own(heap.universe());
+            let is_certain = own == arguments[0] && own.any.is_empty() && !program.record_types[record].is_local;
+            Value::boolean(!own.is_none(), !is_certain)
+        }
+        RecordOperation::Get(field) => {
+            let own = own(heap.universe());
+            heap.field(own, Kinds::RECORD, field)
+        }
+        RecordOperation::Set(field) => {
+            let own = own(heap.universe());
+            heap.write_field(own, Kinds::RECORD, field, arguments[1], true);
+            if own.is_none() { Value::NONE } else { Value::UNSPECIFIED }
+        }
+    }
+}
+
+impl Universe {
+    /// The members that may be records of this type.
+    pub(crate) fn records(&mut self, value: Value, record: RecordTypeId) -> Value {
+        let objects = self.retain(value.objects, |universe, id| universe.object(id).shape.record == Some(record));
+        Value { any: value.any & Kinds::RECORD, constants: SetId::EMPTY, procedures: SetId::EMPTY, objects }
+    }
+}

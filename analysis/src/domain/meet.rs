@@ -1,0 +1,95 @@
+//! Brings what the machine saw into the solver's terms.
+
+use rustc_hash::FxHashSet;
+
+use super::{Atom, AtomId, Context, Kinds, SetId, Universe, Value};
+use crate::core::{ExprId, LambdaId, Primitive, RecordTypeId};
+
+/// What the two engines' atoms are compared by, since their contexts differ.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Class {
+    Lambda(LambdaId),
+    Primitive(Primitive),
+    Continuation(ExprId),
+    /// The machine's continuations are closures of the prelude, and do not know their site.
+    SomeContinuation,
+    Container(Kinds, Option<RecordTypeId>),
+    Thunk(ExprId),
+    Other,
+}
+
+impl Universe {
+    fn class(&self, id: AtomId, continuation: Option<LambdaId>) -> Class {
+        match self.atom(id) {
+            Atom::Closure(lambda, _) if Some(lambda) == continuation => Class::SomeContinuation,
+            Atom::Closure(lambda, _) => Class::Lambda(lambda),
+            Atom::Primitive(primitive) => Class::Primitive(primitive),
+            Atom::Continuation(site, _) => Class::Continuation(site),
+            Atom::Object(object) if object.shape.kind == Kinds::THUNK => Class::Thunk(object.site),
+            Atom::Object(object) => Class::Container(object.shape.kind, object.shape.record),
+            Atom::Integer(_) | Atom::Constant(_) | Atom::Frames(_) => Class::Other,
+        }
+    }
+
+    /// The members of `solved` that stand for something in `seen`.
+    fn counterparts(&mut self, solved: SetId, seen: SetId, any: Kinds, continuation: Option<LambdaId>) -> SetId {
+        if solved == seen || solved == SetId::EMPTY {
+            return solved;
+        }
+        let classes: FxHashSet<Class> = self.members(seen).iter().map(|&id| self.class(id, continuation)).collect();
+        self.retain(solved, |universe, id| {
+            let class = universe.class(id, continuation);
+            any.contains(universe.kind_of(id))
+                || classes.contains(&class)
+                || matches!(class, Class::Continuation(_)) && classes.contains(&Class::SomeContinuation)
+        })
+    }
+
+    /// The values that both engines allow. `continuation` is the prelude's lambda for continuations.
+    pub(crate) fn meet(&mut self, solved: Value, seen: Value, continuation: Option<LambdaId>) -> Value {
+        if solved == seen {
+            return solved;
+        }
+        // Where one engine says "unspecified", the other may have followed it into a test and named its kind.
+        let vague = |universe: &Self, own: Value, other: Value| {
+            if universe.may_be(own, Kinds::UNSPECIFIED) {
+                other.any & (Kinds::PLAIN - Kinds::UNSPECIFIED)
+            } else {
+                Kinds::empty()
+            }
+        };
+        let seen_kinds = self.kinds(Value { constants: SetId::EMPTY, ..seen });
+        let any = solved.any & seen_kinds | vague(self, solved, seen) | vague(self, seen, solved);
+        let allows = |universe: &Self, value: Value, id: AtomId| {
+            value.any.contains(universe.kind_of(id)) || universe.members(value.constants).contains(&id)
+        };
+        let mut constants = self.copy_members(solved.constants);
+        constants.extend_from_slice(self.members(seen.constants));
+        constants
+            .retain(|&mut id| !any.contains(self.kind_of(id)) && allows(self, solved, id) && allows(self, seen, id));
+        Value {
+            any,
+            constants: self.set_of(constants),
+            procedures: self.counterparts(solved.procedures, seen.procedures, seen.any, continuation),
+            objects: self.counterparts(solved.objects, seen.objects, seen.any, continuation),
+        }
+    }
+
+    /// All that the machine saw, with the solver's atoms for its containers and continuations.
+    pub(crate) fn adopt(&mut self, solved: Value, seen: Value, continuation: Option<LambdaId>) -> Value {
+        let shared = self.meet(solved, seen, continuation);
+        let mut procedures = self.copy_members(shared.procedures);
+        for id in self.copy_members(seen.procedures) {
+            match self.class(id, continuation) {
+                Class::Lambda(lambda) => procedures.push(self.id_of(Atom::Closure(lambda, Context::Solver(0)))),
+                Class::Primitive(_) => procedures.push(id),
+                _ => {}
+            }
+        }
+        let containers = self.kinds(Value { objects: seen.objects, ..Value::NONE });
+        let unmatched = containers & Kinds::PLAIN & !self.kinds(shared);
+        let adopted =
+            Value { any: seen.any | unmatched, procedures: self.set_of(procedures), objects: SetId::EMPTY, ..seen };
+        self.join(adopted, shared)
+    }
+}

@@ -1,0 +1,133 @@
+//! What the outcome of a test says about the variables in it.
+
+use super::{Kinds, Universe, Value};
+use crate::builtins::Effect;
+use crate::core::{
+    Constant, ConstantId, Expr, ExprId, Layout, Primitive, Program, RecordOperation, RecordTypeId, VarId,
+};
+
+/// How many connectives deep a test is searched. Each level of a nested test searches again.
+const MAX_TEST_DEPTH: u32 = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Filter<'p> {
+    Kinds(Kinds),
+    Among(&'p [ConstantId]),
+    Without(&'p [ConstantId]),
+    Record(RecordTypeId),
+    NotRecord(RecordTypeId),
+}
+
+impl Universe {
+    pub(crate) fn narrow(&mut self, value: Value, filter: Filter<'_>) -> Value {
+        match filter {
+            Filter::Kinds(kinds) => self.restrict(value, kinds),
+            Filter::Among(constants) => self.among(value, constants),
+            Filter::Without(constants) => self.without(value, constants),
+            Filter::Record(record) => self.records(value, record),
+            Filter::NotRecord(record) => {
+                let objects =
+                    self.retain(value.objects, |universe, id| universe.object(id).shape.record != Some(record));
+                Value { objects, ..value }
+            }
+        }
+    }
+}
+
+/// The primitive that an operator always is.
+pub(crate) fn known_primitive(program: &Program, layout: &Layout, operator: ExprId) -> Option<Primitive> {
+    let definition = match program.exprs[operator] {
+        Expr::Variable(variable) if !layout.bindings[variable].is_assigned => layout.bindings[variable].definition?,
+        _ => operator,
+    };
+    match program.exprs[definition] {
+        Expr::Builtin(builtin) => Some(Primitive::Builtin(builtin)),
+        Expr::RecordProcedure(procedure) => Some(Primitive::Record(procedure)),
+        _ => None,
+    }
+}
+
+/// Reports what holds of each unassigned variable once `test` had this outcome, with a reference to it.
+pub(crate) fn assumptions<'p>(
+    program: &'p Program,
+    layout: &Layout,
+    test: ExprId,
+    outcome: bool,
+    report: &mut impl FnMut(ExprId, VarId, Filter<'p>),
+) {
+    Search { program, layout, report }.test(test, outcome, 0);
+}
+
+struct Search<'p, 'a, Report> {
+    program: &'p Program,
+    layout: &'a Layout,
+    report: &'a mut Report,
+}
+
+impl<'p, Report: FnMut(ExprId, VarId, Filter<'p>)> Search<'p, '_, Report> {
+    fn test(&mut self, test: ExprId, outcome: bool, depth: u32) {
+        let program = self.program;
+        match program.exprs[test] {
+            _ if depth > MAX_TEST_DEPTH => {}
+            Expr::Variable(_) => self.found(test, Filter::Kinds(if outcome { !Kinds::FALSE } else { Kinds::FALSE })),
+            Expr::Matches { key, ref constants } => self.compared(key, constants, outcome),
+            Expr::If { test, then, otherwise } if outcome && self.is_false(otherwise) => {
+                self.test(test, true, depth + 1);
+                self.test(then, true, depth + 1);
+            }
+            Expr::Sequence(ref items) if items.len() == 1 => self.test(items[0], outcome, depth + 1),
+            Expr::Or(ref items) if !outcome => items.iter().for_each(|&item| self.test(item, false, depth + 1)),
+            Expr::Call { operator, ref operands } => {
+                if let Some(primitive) = known_primitive(program, self.layout, operator) {
+                    self.call(primitive, operands, outcome, depth);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn call(&mut self, primitive: Primitive, operands: &[ExprId], outcome: bool, depth: u32) {
+        let program = self.program;
+        match (primitive, operands) {
+            (Primitive::Builtin(builtin), _) => match (builtin.get().effect, operands) {
+                (Effect::Tests { true_for: Kinds::FALSE, .. }, &[operand]) => self.test(operand, !outcome, depth + 1),
+                (Effect::Tests { true_for, false_for }, &[operand]) => {
+                    self.found(operand, Filter::Kinds(if outcome { true_for } else { false_for }));
+                }
+                (Effect::Same { .. }, &[a, b]) => {
+                    for (key, other) in [(a, b), (b, a)] {
+                        if let Expr::Constant(constant) = &program.exprs[other] {
+                            self.compared(key, std::slice::from_ref(constant), outcome);
+                        }
+                    }
+                }
+                _ => {}
+            },
+            (Primitive::Record(id), &[operand]) if program.record_procedures[id].operation == RecordOperation::Test => {
+                let record = program.record_procedures[id].record;
+                if outcome {
+                    self.found(operand, Filter::Record(record));
+                } else if !program.record_types[record].is_local {
+                    self.found(operand, Filter::NotRecord(record));
+                }
+            }
+            (Primitive::Record(_), _) => {}
+        }
+    }
+
+    fn compared(&mut self, key: ExprId, constants: &'p [ConstantId], outcome: bool) {
+        self.found(key, if outcome { Filter::Among(constants) } else { Filter::Without(constants) });
+    }
+
+    fn is_false(&self, expr: ExprId) -> bool {
+        matches!(self.program.exprs[expr], Expr::Constant(id) if *self.program.constant(id) == Constant::Boolean(false))
+    }
+
+    fn found(&mut self, expr: ExprId, filter: Filter<'p>) {
+        if let Expr::Variable(variable) = self.program.exprs[expr]
+            && !self.layout.bindings[variable].is_assigned
+        {
+            (self.report)(expr, variable, filter);
+        }
+    }
+}

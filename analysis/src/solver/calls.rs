@@ -1,0 +1,325 @@
+//! Calls of closures, primitives, continuations and unknown code.
+
+use smallvec::SmallVec;
+
+use super::Solver;
+use super::instances::{Code, InstanceId};
+use super::stacks::Stack;
+use super::trace::Place;
+use crate::builtins::{Effect, Flow};
+use crate::core::{BodyId, ExprId, LambdaId, Primitive};
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, SetId, Value, admitted, call_primitive};
+
+/// A call with more closures than this shares its work with every other call that has the same ones.
+const MAX_DIRECT_CALLEES: usize = 6;
+
+/// A new instance is evaluated at once, so that its caller can go on, unless evaluation is already this deep.
+const MAX_EAGER_DEPTH: usize = 1_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Arguments<'a> {
+    pub(super) values: &'a [Value],
+    /// The last stands for one or more.
+    pub(super) is_open: bool,
+    pub(super) source: Source<'a>,
+}
+
+/// Where arguments come from, for the trace.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    Operands(&'a [ExprId]),
+    Builtin,
+    Dispatcher,
+}
+
+impl<'a> Arguments<'a> {
+    pub(super) fn made_here(values: &'a [Value]) -> Self {
+        Self { values, is_open: false, source: Source::Builtin }
+    }
+}
+
+/// What a callee inherits from the stack.
+#[derive(Clone, Copy)]
+pub(super) struct Dynamic {
+    /// Handler objects; `()` for none, and any `OTHER` for one that unknown code installed.
+    pub(super) handlers: Value,
+    /// The call may happen under any permissions, rather than the caller's.
+    pub(super) is_stack_unknown: bool,
+}
+
+impl Dynamic {
+    pub(super) const UNKNOWN: Self = Self { handlers: Value::any(Kinds::OTHER), is_stack_unknown: true };
+}
+
+impl Solver<'_> {
+    #[inline]
+    pub(super) fn dynamic(&self) -> Dynamic {
+        Dynamic { handlers: self.cells.value(self.instances[self.current].handlers()), is_stack_unknown: false }
+    }
+
+    pub(super) fn call(&mut self, procedure: Value, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+        let mut result = Value::NONE;
+        if procedure.any.contains(Kinds::PROCEDURE) {
+            result = self.call_unknown(arguments.values, dynamic);
+        }
+        let mut direct = procedure.procedures;
+        if self.universe.members(direct).len() > MAX_DIRECT_CALLEES && !arguments.is_open {
+            let (closures, others) = self.split_closures(direct);
+            if self.universe.members(closures).len() > MAX_DIRECT_CALLEES {
+                let value = self.call_through_dispatcher(closures, arguments, dynamic);
+                (result, direct) = (self.universe.join(result, value), others);
+            }
+        }
+        for index in 0..self.universe.members(direct).len() {
+            let value = self.call_one(self.universe.members(direct)[index], arguments, dynamic);
+            result = self.universe.join(result, value);
+        }
+        result
+    }
+
+    /// The user's closures in the set, and the rest.
+    fn split_closures(&mut self, set: SetId) -> (SetId, SetId) {
+        if let Some(&known) = self.splits.get(&set) {
+            return known;
+        }
+        let program = self.program;
+        let is_closure = |atom| matches!(atom, Atom::Closure(lambda, _) if !program.lambdas[lambda].in_prelude);
+        let closures = self.universe.retain(set, |universe, id| is_closure(universe.atom(id)));
+        let others = self.universe.retain(set, |universe, id| !is_closure(universe.atom(id)));
+        self.splits.insert(set, (closures, others));
+        (closures, others)
+    }
+
+    fn call_one(&mut self, callee: AtomId, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+        match self.universe.atom(callee) {
+            Atom::Closure(lambda, Context::Solver(scope)) => {
+                self.call_closure(callee, lambda, InstanceId(scope), arguments, dynamic)
+            }
+            Atom::Primitive(primitive) => self.call_primitive(primitive, arguments, dynamic),
+            Atom::Continuation(..) => {
+                self.has_proceeded = true;
+                self.note_arguments(arguments, 0);
+                let value = self.values(arguments.values, arguments.is_open);
+                let cell = self.objects.cell(callee, 0);
+                self.note(self.hub(), Place::Passage(cell), value);
+                self.write_cell(cell, value);
+                Value::NONE
+            }
+            other => unreachable!("{other:?} is among a value's procedures"),
+        }
+    }
+
+    fn call_closure(
+        &mut self,
+        closure: AtomId,
+        lambda: LambdaId,
+        scope: InstanceId,
+        arguments: Arguments<'_>,
+        dynamic: Dynamic,
+    ) -> Value {
+        let Some(index) = self.program.lambdas[lambda].clause_for(arguments.values.len()) else { return Value::NONE };
+        let clause = &self.program.lambdas[lambda].clauses[index];
+        let callee = self.callee_instance(closure, self.layout.body_of(lambda, index), scope);
+        let (mut has_grown, required) = (false, clause.required());
+        for (slot, &variable) in clause.parameters.iter().enumerate() {
+            let cell = self.instances[callee].slot(slot as u32);
+            let (from, value) = if slot < required {
+                (self.source_of(arguments, slot), arguments.values[slot])
+            } else {
+                self.note_arguments(arguments, required);
+                (self.hub(), self.rest_list(callee, arguments, required))
+            };
+            self.note(from, Place::Variable(cell, variable), value);
+            has_grown |= self.write_cell(cell, value);
+        }
+        self.enter(callee, has_grown, dynamic)
+    }
+
+    /// The list belongs to the callee, so calls that share the callee share it too.
+    fn rest_list(&mut self, callee: InstanceId, arguments: Arguments<'_>, required: usize) -> Value {
+        let Code::Body(body) = self.instances[callee].code else { unreachable!("closures have bodies") };
+        self.allocating_for = Some((self.layout.bodies[body].root, callee, arguments.values.len().min(8) as u16));
+        let list = self.list(&arguments.values[required..], arguments.is_open);
+        self.allocating_for = None;
+        list
+    }
+
+    fn call_through_dispatcher(&mut self, closures: SetId, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+        let dispatcher = self.dispatcher(closures, arguments.values.len() as u32);
+        let mut has_grown = false;
+        for (slot, &value) in arguments.values.iter().enumerate() {
+            let cell = self.instances[dispatcher].slot(slot as u32);
+            self.note(self.source_of(arguments, slot), Place::Passage(cell), value);
+            has_grown |= self.write_cell(cell, value);
+        }
+        let had_proceeded = self.has_proceeded;
+        let result = self.enter(dispatcher, has_grown, dynamic);
+        if self.is_recording && result.is_none() {
+            let count = arguments.values.len();
+            let accepts =
+                |atom| matches!(atom, Atom::Closure(l, _) if self.program.lambdas[l].clause_for(count).is_some());
+            self.has_proceeded = had_proceeded || self.universe.atoms(closures).any(accepts);
+        }
+        result
+    }
+
+    pub(super) fn dispatch(&mut self, closures: SetId, count: u32) -> Value {
+        let slot = |slot| self.cells.value(self.instances[self.current].slot(slot));
+        let values: SmallVec<[Value; 4]> = (0..count).map(slot).collect();
+        let arguments = Arguments { values: &values, is_open: false, source: Source::Dispatcher };
+        let results: Vec<Value> = (0..self.universe.members(closures).len())
+            .map(|index| self.call_one(self.universe.members(closures)[index], arguments, self.dynamic()))
+            .collect();
+        (self.poll)();
+        self.universe.join_all(results)
+    }
+
+    /// Links the current call to `callee`, whose parameters are written, and gives its result so far.
+    fn enter(&mut self, callee: InstanceId, has_grown: bool, dynamic: Dynamic) -> Value {
+        self.has_proceeded = true;
+        let has_grown = self.inherit(callee, dynamic) | has_grown;
+        let is_new = !self.instances[callee].is_evaluated;
+        if self.is_recording {
+            self.record_call(callee);
+        } else if is_new && self.depth < MAX_EAGER_DEPTH {
+            self.evaluate(callee);
+        } else if is_new || has_grown {
+            self.wake(callee);
+        }
+        let cell = self.instances[callee].result();
+        let result = self.read_cell(cell);
+        self.note(Place::Passage(cell), self.destination(), result);
+        self.canonical(result)
+    }
+
+    /// Passes on the handlers and permissions, and says whether either is new to the callee.
+    pub(super) fn inherit(&mut self, callee: InstanceId, dynamic: Dynamic) -> bool {
+        let mut has_grown = self.write_cell(self.instances[callee].handlers(), dynamic.handlers);
+        if self.layout.all_permissions == 0 {
+            return has_grown;
+        }
+        if dynamic.is_stack_unknown {
+            return self.instances[callee].stacks.insert(Stack::unknown(self.layout)) | has_grown;
+        }
+        let is_dispatcher = matches!(self.instances[self.current].code, Code::Dispatch { .. });
+        for index in 0..self.instances[self.current].stacks.all().len() {
+            let stack = self.instances[self.current].stacks.all()[index];
+            let stack = if is_dispatcher { stack } else { stack.at(self.layout, self.site) };
+            has_grown |= self.instances[callee].stacks.insert(stack);
+        }
+        has_grown
+    }
+
+    pub(super) fn call_primitive(&mut self, primitive: Primitive, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+        if !self.program.accepts(primitive, arguments.values.len()) {
+            return Value::NONE;
+        }
+        let mut moves_values = true;
+        if let Primitive::Builtin(id) = primitive {
+            let effect = &id.get().effect;
+            let never_returns = matches!(effect, Effect::Returns(Flow::Any(kinds)) if kinds.is_empty());
+            if effect.takes_steps() || never_returns {
+                let Some(values) = admitted(&mut self.universe, id.get(), arguments.values) else { return Value::NONE };
+                let arguments = Arguments { values: &values, ..arguments };
+                return match *effect {
+                    Effect::Control(control) => self.call_control(control, arguments, dynamic),
+                    Effect::Prelude => {
+                        let implementation = self.closure(self.program.implementations[&id], self.prelude_scope());
+                        self.call(implementation, arguments, dynamic)
+                    }
+                    _ => {
+                        self.has_proceeded = true;
+                        Value::NONE
+                    }
+                };
+            }
+            moves_values = effect.moves_values();
+        }
+        let result = call_primitive(self, self.program, primitive, arguments.values, arguments.is_open);
+        if moves_values {
+            self.note_arguments(arguments, 0);
+            self.note(self.hub(), self.destination(), result);
+        }
+        result
+    }
+
+    pub(super) fn call_unknown(&mut self, arguments: &[Value], dynamic: Dynamic) -> Value {
+        self.has_proceeded = true;
+        self.record_capture(true);
+        arguments.iter().for_each(|&argument| self.escape(argument));
+        let answer = self.raise(Value::UNKNOWN, Dynamic { is_stack_unknown: true, ..dynamic }, true);
+        self.escape(answer);
+        Value::UNKNOWN
+    }
+
+    /// Unknown code calls the procedures in `value` with anything, and stores anything in its containers.
+    pub(super) fn hand_to_unknown_code(&mut self, value: Value) {
+        for set in [value.procedures, value.objects] {
+            for id in self.universe.copy_members(set) {
+                if !self.escaped.insert(id) {
+                    continue;
+                }
+                match self.universe.atom(id) {
+                    Atom::Closure(lambda, _) => {
+                        for clause in 0..self.program.lambdas[lambda].clauses.len() {
+                            self.call_from_outside(id, self.layout.body_of(lambda, clause), Dynamic::UNKNOWN);
+                        }
+                    }
+                    Atom::Continuation(..) => {
+                        let cell = self.objects.cell(id, 0);
+                        self.write_cell(cell, Value::UNKNOWN);
+                    }
+                    Atom::Object(object) => {
+                        for field in 0..object.shape.fields {
+                            let cell = self.objects.cell(id, field);
+                            self.expose(cell);
+                            if object.shape.kind != Kinds::THUNK {
+                                self.write_cell(cell, Value::UNKNOWN);
+                            }
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    pub(super) fn call_from_outside(&mut self, closure: AtomId, body: BodyId, dynamic: Dynamic) {
+        let Atom::Closure(_, Context::Solver(scope)) = self.universe.atom(closure) else { return };
+        let callee = self.shared_instance(closure, body, InstanceId(scope));
+        let Some(clause) = self.layout.clause_of(self.program, body) else { return };
+        for slot in 0..clause.parameters.len() {
+            let value = if slot < clause.required() { Value::UNKNOWN } else { Value::any(Kinds::LIST) };
+            self.write_cell(self.instances[callee].slot(slot as u32), value);
+        }
+        self.inherit(callee, dynamic);
+        self.expose(self.instances[callee].result());
+        self.wake(callee);
+        self.recording.entered_from_outside.push(body);
+    }
+
+    fn source_of(&self, arguments: Arguments<'_>, index: usize) -> Place {
+        match arguments.source {
+            Source::Operands(operands) => self.here(operands[index]),
+            Source::Builtin => self.hub(),
+            Source::Dispatcher => Place::Passage(self.instances[self.current].slot(index as u32)),
+        }
+    }
+
+    pub(super) fn destination(&self) -> Place {
+        match &self.instances[self.current] {
+            instance if matches!(instance.code, Code::Dispatch { .. }) => Place::Passage(instance.result()),
+            _ => self.here(self.site),
+        }
+    }
+
+    /// Notes that the arguments from `first` on go into the builtin being called.
+    #[inline]
+    pub(super) fn note_arguments(&mut self, arguments: Arguments<'_>, first: usize) {
+        if self.trace.is_some() && !matches!(arguments.source, Source::Builtin) {
+            for (index, &value) in arguments.values.iter().enumerate().skip(first) {
+                self.note(self.source_of(arguments, index), self.hub(), value);
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The widened store: cells that only grow, and who to tell when they do.
+
+use rustc_hash::FxHashSet;
+
+use super::Solver;
+use super::instances::InstanceId;
+use crate::core::{Id, Table, dense_id};
+use crate::domain::{Kinds, SetId, Value};
+
+/// How many procedures a cell names. Past that they count as handed to unknown code.
+const MAX_PROCEDURES: usize = 2_048;
+
+dense_id!(CellId, LinkId);
+
+impl CellId {
+    pub(super) fn plus(self, offset: u32) -> Self {
+        Self(self.0 + offset)
+    }
+}
+
+const NO_LINK: LinkId = LinkId(u32::MAX);
+
+#[derive(Clone, Copy)]
+struct Cell {
+    value: Value,
+    readers: LinkId,
+    /// Unknown code sees whatever it holds.
+    is_exposed: bool,
+    is_saturated: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Cells {
+    cells: Table<CellId, Cell>,
+    links: Table<LinkId, (InstanceId, LinkId)>,
+    subscribed: FxHashSet<(CellId, InstanceId)>,
+}
+
+impl Cells {
+    /// The first of `count` new, empty cells.
+    pub(super) fn allocate(&mut self, count: u32) -> CellId {
+        let first = CellId::new(self.cells.len());
+        for _ in 0..count {
+            self.cells.push(Cell { value: Value::NONE, readers: NO_LINK, is_exposed: false, is_saturated: false });
+        }
+        first
+    }
+
+    #[inline]
+    pub(super) fn value(&self, cell: CellId) -> Value {
+        self.cells[cell].value
+    }
+
+    pub(super) fn is_exposed(&self, cell: CellId) -> bool {
+        self.cells[cell].is_exposed
+    }
+}
+
+impl Solver<'_> {
+    /// The cell's value. The current instance is evaluated again when it grows.
+    #[inline]
+    pub(super) fn read_cell(&mut self, cell: CellId) -> Value {
+        let Cells { cells, links, subscribed } = &mut self.cells;
+        let Cell { value, readers, .. } = cells[cell];
+        let is_latest = readers != NO_LINK && links[readers].0 == self.current;
+        if !is_latest && !self.is_recording && subscribed.insert((cell, self.current)) {
+            cells[cell].readers = links.push((self.current, readers));
+        }
+        value
+    }
+
+    /// Joins `value` into the cell, and says whether it grew.
+    #[inline]
+    pub(super) fn write_cell(&mut self, cell: CellId, value: Value) -> bool {
+        self.cells.value(cell) != value && self.join_cell(cell, value)
+    }
+
+    fn join_cell(&mut self, cell: CellId, value: Value) -> bool {
+        let Cell { value: old, is_exposed, is_saturated, .. } = self.cells.cells[cell];
+        let (old, mut value) = (self.canonical(old), self.canonical(value));
+        if is_saturated {
+            self.escaping.push(Value { procedures: value.procedures, ..Value::NONE });
+            value.procedures = SetId::EMPTY;
+        }
+        let mut joined = self.universe.join(old, value);
+        if joined.procedures != old.procedures && self.universe.members(joined.procedures).len() > MAX_PROCEDURES {
+            self.escaping.push(Value { procedures: joined.procedures, ..Value::NONE });
+            joined = Value { procedures: SetId::EMPTY, ..joined.with(Kinds::PROCEDURE) };
+            self.cells.cells[cell].is_saturated = true;
+        }
+        self.cells.cells[cell].value = joined;
+        if joined == old {
+            return false;
+        }
+        self.wake_readers(cell);
+        if is_exposed {
+            self.escaping.push(value);
+        }
+        if joined.objects != old.objects {
+            self.relieve(joined.objects);
+        }
+        true
+    }
+
+    pub(super) fn wake_readers(&mut self, cell: CellId) {
+        let mut link = self.cells.cells[cell].readers;
+        while link != NO_LINK {
+            let (reader, next) = self.cells.links[link];
+            self.wake(reader);
+            link = next;
+        }
+    }
+
+    /// Lets unknown code see what the cell holds, now and later.
+    pub(super) fn expose(&mut self, cell: CellId) {
+        if !std::mem::replace(&mut self.cells.cells[cell].is_exposed, true) {
+            self.escaping.push(self.cells.value(cell));
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The builtins that pass control around.
+//!
+//! The handlers of an instance are a cell like any other, so they are a fixpoint over the call graph and
+//! not part of its identity.
+
+use super::Solver;
+use super::calls::{Arguments, Dynamic, Source};
+use super::trace::Place;
+use crate::builtins::Control;
+use crate::domain::{Atom, Context, Heap, Kinds, Shape, Spread, Value};
+
+/// An installed handler: its procedure, and the handlers outside it.
+const HANDLER: Shape = Shape::exact(Kinds::OTHER, 2);
+
+/// How often one call may go through these builtins, as in `(apply apply …)` or a handler that is `raise`,
+/// before the rest counts as unknown code.
+const MAX_NESTED_CONTROL: u8 = 3;
+
+impl Solver<'_> {
+    pub(super) fn call_control(&mut self, control: Control, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+        if self.nested_control >= MAX_NESTED_CONTROL || arguments.is_open {
+            return self.call_unknown_without_raising(arguments.values, dynamic);
+        }
+        self.nested_control += 1;
+        let result = self.apply_control(control, arguments, dynamic);
+        self.nested_control -= 1;
+        result
+    }
+
+    /// As `call_unknown`, but it hands the handlers over instead of calling them, so it cannot recurse.
+    fn call_unknown_without_raising(&mut self, arguments: &[Value], dynamic: Dynamic) -> Value {
+        self.escape(dynamic.handlers);
+        self.call_unknown(arguments, Dynamic { handlers: Value::NULL, ..dynamic })
+    }
+
+    fn apply_control(&mut self, control: Control, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+        let nothing = Arguments::made_here(&[]);
+        match (control, arguments.values) {
+            (Control::Apply, &[procedure]) => self.call(procedure, nothing, dynamic),
+            (Control::Apply, &[procedure, ref fixed @ .., list]) => {
+                self.note_arguments(arguments, 1);
+                let limit = self.universe.spread_limit(self.program, procedure);
+                let spreads = self.spread_list(list, limit);
+                self.call_spreads(procedure, fixed, spreads, dynamic)
+            }
+            (Control::CallWithValues, &[producer, consumer]) => {
+                let produced = self.call(producer, nothing, dynamic);
+                self.note(self.destination(), self.hub(), produced);
+                let limit = self.universe.spread_limit(self.program, consumer);
+                let spreads = self.spread_values(produced, limit);
+                if !spreads.is_empty() {
+                    self.has_proceeded = false;
+                }
+                self.call_spreads(consumer, &[], spreads, dynamic)
+            }
+            (Control::CallCc, &[receiver]) => {
+                self.record_capture(false);
+                let id = self.with_cells(Atom::Continuation(self.site, Context::Solver(self.current.0)), 1);
+                let returned = self.call(receiver, Arguments::made_here(&[self.universe.only_atom(id)]), dynamic);
+                let cell = self.objects.cell(id, 0);
+                let thrown = self.read_cell(cell);
+                self.note(Place::Passage(cell), self.destination(), thrown);
+                self.universe.join(returned, thrown)
+            }
+            (Control::DynamicWind, &[before, during, after]) => {
+                if self.call(before, nothing, dynamic).is_none() {
+                    return Value::NONE;
+                }
+                let result = self.call(during, nothing, dynamic);
+                // It runs on any exit from `during`, not only on a return.
+                if self.call(after, nothing, dynamic).is_none() { Value::NONE } else { result }
+            }
+            (Control::WithExceptionHandler, &[handler, thunk]) => {
+                // Any builtin may raise, under any permissions.
+                let condition = [Value::any(Kinds::CONDITION)];
+                self.call(handler, Arguments::made_here(&condition), Dynamic { is_stack_unknown: true, ..dynamic });
+                let handlers = self.make(0, HANDLER, &[handler, dynamic.handlers]);
+                self.call(thunk, nothing, Dynamic { handlers, ..dynamic })
+            }
+            (Control::Raise | Control::RaiseContinuable, &[payload]) => {
+                self.note_arguments(arguments, 0);
+                let answer = self.raise(payload, dynamic, control == Control::RaiseContinuable);
+                self.has_proceeded |= control == Control::Raise;
+                answer
+            }
+            (Control::Exit, _) => {
+                self.has_proceeded = true;
+                Value::NONE
+            }
+            _ => self.call_unknown_without_raising(arguments.values, dynamic),
+        }
+    }
+
+    fn call_spreads(&mut self, procedure: Value, fixed: &[Value], spreads: Vec<Spread>, dynamic: Dynamic) -> Value {
+        let mut result = Value::NONE;
+        for Spread { mut arguments, is_open } in spreads {
+            arguments.splice(..0, fixed.iter().copied());
+            let value =
+                self.call(procedure, Arguments { values: &arguments, is_open, source: Source::Builtin }, dynamic);
+            result = self.universe.join(result, value);
+        }
+        result
+    }
+
+    /// Calls each nearest handler, under the handlers outside it.
+    pub(super) fn raise(&mut self, payload: Value, dynamic: Dynamic, is_continuable: bool) -> Value {
+        let mut answer = Value::NONE;
+        if dynamic.handlers.any.contains(Kinds::OTHER) {
+            self.escape(payload);
+            self.record_capture(true);
+            self.has_proceeded = true;
+            answer = Value::UNKNOWN;
+        }
+        for object in self.universe.copy_members(dynamic.handlers.objects) {
+            let (handler, outer) = (self.read(object, 0), self.read(object, 1));
+            let value = if self.nested_control < MAX_NESTED_CONTROL {
+                self.nested_control += 1;
+                let value =
+                    self.call(handler, Arguments::made_here(&[payload]), Dynamic { handlers: outer, ..dynamic });
+                self.nested_control -= 1;
+                value
+            } else {
+                self.call_unknown_without_raising(&[payload], dynamic)
+            };
+            answer = self.universe.join(answer, value);
+        }
+        if is_continuable { answer } else { Value::NONE }
+    }
+}

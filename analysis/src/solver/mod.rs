@@ -1,0 +1,179 @@
+//! The widened analysis: one store for the whole program, so it is fast and always finishes.
+//!
+//! An *instance* is a body in a context. Its variables, its result and the fields of what it allocates
+//! are *cells* that only grow. An instance is evaluated again when a cell that it read grows.
+
+mod calls;
+mod cells;
+mod control;
+mod eval;
+mod instances;
+mod literals;
+mod objects;
+mod phases;
+mod solution;
+mod stacks;
+mod trace;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use solution::Solution;
+pub(crate) use stacks::Stack;
+pub(crate) use trace::{Edge, Place};
+
+use self::cells::{CellId, Cells};
+use self::instances::{InstanceId, Instances};
+use self::objects::Objects;
+use self::solution::Recording;
+use crate::core::{ExprId, Layout, Program, QuotedId, Table, VarId};
+use crate::domain::{AtomId, SetId, Universe, Value};
+
+/// How many objects of one shape a cell holds before they are merged into one.
+pub(crate) const MAX_OBJECTS: usize = 16;
+
+/// The solver's result. It is shared, and never changes.
+#[derive(Debug)]
+pub(crate) struct Solved {
+    pub(crate) program: Arc<Program>,
+    pub(crate) layout: Layout,
+    pub(crate) universe: Universe,
+    pub(crate) literals: Table<QuotedId, Value>,
+    /// What the program does when it runs.
+    pub(crate) closed: Arc<Solution>,
+    /// The same, if every error were survived and every uncalled procedure were called with unknown arguments.
+    pub(crate) open: Arc<Solution>,
+    pub(crate) instance_count: usize,
+}
+
+pub(crate) fn solve(program: Arc<Program>, poll: &dyn Fn()) -> Arc<Solved> {
+    solve_merging_above(program, MAX_OBJECTS, poll)
+}
+
+pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, poll: &dyn Fn()) -> Arc<Solved> {
+    let layout = Layout::of(&program);
+    let mut solver = Solver::new(&program, &layout, max_objects, poll);
+    let (closed, open) = solver.run_phases();
+    let instance_count = solver.instances.len();
+    let Solver { mut universe, literals, .. } = solver;
+    universe.drop_caches();
+    Arc::new(Solved { program, layout, universe, literals, closed, open, instance_count })
+}
+
+/// Solves again, and keeps every step that a value takes. Without `with_drafts`, only those of the closed program.
+pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> (Universe, Vec<Edge>) {
+    let mut solver = Solver::new(&solved.program, &solved.layout, MAX_OBJECTS, poll);
+    solver.trace = Some(Vec::new());
+    if with_drafts {
+        solver.run_phases();
+    } else {
+        solver.run_closed();
+    }
+    (solver.universe, solver.trace.unwrap_or_default())
+}
+
+struct Solver<'p> {
+    program: &'p Program,
+    layout: &'p Layout,
+    poll: &'p dyn Fn(),
+    universe: Universe,
+    literals: Table<QuotedId, Value>,
+    cells: Cells,
+    objects: Objects,
+    instances: Instances,
+    first_global: CellId,
+    queue: VecDeque<InstanceId>,
+    /// Instances evaluated since the last recording.
+    unrecorded: Vec<InstanceId>,
+    escaping: Vec<Value>,
+    escaped: FxHashSet<AtomId>,
+    splits: FxHashMap<SetId, (SetId, SetId)>,
+
+    /// The instance being evaluated, and the call in it that is being analysed.
+    current: InstanceId,
+    site: ExprId,
+    /// While a rest list is made: the callee's body and instance, and the number of arguments.
+    allocating_for: Option<(ExprId, InstanceId, u16)>,
+    nested_control: u8,
+    /// How deep evaluation has recursed, and how many expressions and instances it has evaluated.
+    depth: usize,
+    work: u64,
+    evaluations: u64,
+    /// What the enclosing tests say of each variable, and in which instance.
+    narrowed: Table<VarId, Option<(InstanceId, Value)>>,
+    narrowings: Vec<(VarId, Option<(InstanceId, Value)>)>,
+
+    /// Whether evaluation goes on after a statement that never returns.
+    survives_errors: bool,
+    /// Calls and references that always fail, and now give an unknown value instead.
+    recovered: FixedBitSet,
+    /// Whether the call being analysed got as far as running something.
+    has_proceeded: bool,
+    is_recording: bool,
+    recording: Recording,
+    trace: Option<Vec<Edge>>,
+}
+
+impl<'p> Solver<'p> {
+    fn new(program: &'p Program, layout: &'p Layout, max_objects: usize, poll: &'p dyn Fn()) -> Self {
+        let mut cells = Cells::default();
+        let first_global = cells.allocate(layout.global_count);
+        let mut solver = Self {
+            program,
+            layout,
+            poll,
+            universe: Universe::new(program),
+            literals: Table::filled(Value::NONE, program.quoted.len()),
+            cells,
+            objects: Objects::new(max_objects),
+            instances: Instances::new(program, layout),
+            first_global,
+            queue: VecDeque::new(),
+            unrecorded: Vec::new(),
+            escaping: Vec::new(),
+            escaped: FxHashSet::default(),
+            current: InstanceId(0),
+            site: ExprId(0),
+            allocating_for: None,
+            nested_control: 0,
+            splits: FxHashMap::default(),
+            evaluations: 0,
+            depth: 0,
+            work: 0,
+            narrowed: Table::filled(None, program.variables.len()),
+            narrowings: Vec::new(),
+            survives_errors: false,
+            recovered: FixedBitSet::with_capacity(program.exprs.len()),
+            has_proceeded: false,
+            is_recording: false,
+            recording: Recording::new(program),
+            trace: None,
+        };
+        solver.add_top_level_instances();
+        solver.allocate_literals();
+        solver
+    }
+
+    fn wake(&mut self, id: InstanceId) {
+        if !std::mem::replace(&mut self.instances[id].is_queued, true) {
+            self.queue.push_back(id);
+        }
+    }
+
+    /// Evaluates until no cell grows.
+    fn settle(&mut self) {
+        loop {
+            if let Some(value) = self.escaping.pop() {
+                self.hand_to_unknown_code(value);
+            } else if let Some(id) = self.queue.pop_front() {
+                if self.instances[id].is_queued {
+                    self.evaluate(id);
+                }
+            } else {
+                return;
+            }
+        }
+    }
+}

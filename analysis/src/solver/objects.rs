@@ -1,0 +1,197 @@
+//! The solver's heap. Objects that crowd one cell are merged, which bounds every set.
+
+use rustc_hash::FxHashMap;
+
+use super::Solver;
+use super::cells::CellId;
+use super::trace::Place;
+use crate::core::Id;
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Universe, Value};
+
+#[derive(Clone, Copy)]
+struct Entry {
+    /// Itself, unless it was merged into another.
+    parent: AtomId,
+    first_cell: CellId,
+}
+
+pub(super) struct Objects {
+    /// By atom, for objects and continuations.
+    entries: Vec<Option<Entry>>,
+    pub(super) max_in_cell: usize,
+    merges: u32,
+    /// By set: the same set with merged objects replaced, and the number of merges when that was true.
+    canonical: Vec<(SetId, u32)>,
+    crowded: Vec<SetId>,
+    is_merging: bool,
+}
+
+impl Objects {
+    pub(super) fn new(max_in_cell: usize) -> Self {
+        Self {
+            entries: Vec::new(),
+            max_in_cell,
+            merges: 0,
+            canonical: Vec::new(),
+            crowded: Vec::new(),
+            is_merging: false,
+        }
+    }
+
+    #[inline]
+    fn find(&mut self, mut id: AtomId) -> Entry {
+        let entry = |entries: &[Option<Entry>], id: AtomId| entries[id.index()].expect("objects are allocated first");
+        loop {
+            let own = entry(&self.entries, id);
+            if own.parent == id {
+                return own;
+            }
+            let above = entry(&self.entries, own.parent).parent;
+            self.entries[id.index()] = Some(Entry { parent: above, ..own });
+            id = above;
+        }
+    }
+
+    #[inline]
+    pub(super) fn cell(&mut self, id: AtomId, field: u32) -> CellId {
+        self.find(id).first_cell.plus(field)
+    }
+
+    pub(super) fn ids(&self) -> Vec<AtomId> {
+        (0..self.entries.len()).filter(|&index| self.entries[index].is_some()).map(AtomId::new).collect()
+    }
+
+    pub(super) fn representative(&mut self, id: AtomId) -> AtomId {
+        self.find(id).parent
+    }
+}
+
+impl Solver<'_> {
+    /// The id of an atom that has cells of its own.
+    pub(super) fn with_cells(&mut self, atom: Atom, count: u32) -> AtomId {
+        let id = self.universe.id_of(atom);
+        if self.objects.entries.len() <= id.index() {
+            self.objects.entries.resize(id.index() + 1, None);
+        }
+        if self.objects.entries[id.index()].is_none() {
+            self.objects.entries[id.index()] = Some(Entry { parent: id, first_cell: self.cells.allocate(count) });
+        }
+        id
+    }
+
+    /// The value with each merged object replaced by the one that it was merged into.
+    #[inline]
+    pub(super) fn canonical(&mut self, value: Value) -> Value {
+        if self.objects.merges == 0 || value.objects == SetId::EMPTY {
+            return value;
+        }
+        match self.objects.canonical.get(value.objects.index()) {
+            Some(&(objects, merges)) if merges == self.objects.merges => Value { objects, ..value },
+            _ => Value { objects: self.replace_merged(value.objects), ..value },
+        }
+    }
+
+    fn replace_merged(&mut self, set: SetId) -> SetId {
+        if self.objects.canonical.len() <= set.index() {
+            self.objects.canonical.resize(set.index() + 1, (SetId::EMPTY, 0));
+        }
+        let latest =
+            Some(self.objects.canonical[set.index()].0).filter(|&latest| latest != SetId::EMPTY).unwrap_or(set);
+        let objects = &mut self.objects;
+        let replaced = if self.universe.members(latest).iter().all(|&id| objects.representative(id) == id) {
+            latest
+        } else {
+            let members = self.universe.copy_members(latest);
+            self.universe.set_of(members.into_iter().map(|id| objects.representative(id)))
+        };
+        objects.canonical[set.index()] = (replaced, objects.merges);
+        replaced
+    }
+
+    /// Merges the objects of each shape that the set has too many of.
+    pub(super) fn relieve(&mut self, set: SetId) {
+        if self.universe.members(set).len() <= self.objects.max_in_cell {
+            return;
+        }
+        self.objects.crowded.push(set);
+        if std::mem::replace(&mut self.objects.is_merging, true) {
+            return;
+        }
+        while let Some(objects) = self.objects.crowded.pop() {
+            let objects = self.canonical(Value { objects, ..Value::NONE }).objects;
+            let mut groups: FxHashMap<Shape, Vec<AtomId>> = FxHashMap::default();
+            for &id in self.universe.members(objects) {
+                let shape = self.universe.object(id).shape;
+                groups.entry(if shape.kind == Kinds::PAIR { Shape::PAIR } else { shape }).or_default().push(id);
+            }
+            // A thunk is shown by its site, so thunks stay apart.
+            groups.retain(|shape, group| shape.kind != Kinds::THUNK && group.len() > self.objects.max_in_cell);
+            for (shape, group) in groups {
+                self.merge(&group, shape.fields);
+            }
+        }
+        self.objects.is_merging = false;
+    }
+
+    fn merge(&mut self, group: &[AtomId], fields: u32) {
+        let kept = self.objects.find(group[0]);
+        let absorbed: Vec<Entry> = group[1..].iter().map(|&id| self.objects.find(id)).collect();
+        for entry in &absorbed {
+            self.objects.entries[entry.parent.index()] = Some(Entry { parent: kept.parent, ..*entry });
+        }
+        self.objects.merges += 1;
+        for field in 0..fields {
+            let into = kept.first_cell.plus(field);
+            for entry in &absorbed {
+                let from = entry.first_cell.plus(field);
+                self.write_cell(into, self.cells.value(from));
+                self.wake_readers(from);
+                if self.cells.is_exposed(from) {
+                    self.expose(into);
+                }
+            }
+        }
+    }
+}
+
+impl Heap for Solver<'_> {
+    const FOLDS: bool = true;
+
+    fn universe(&mut self) -> &mut Universe {
+        &mut self.universe
+    }
+
+    fn allocate(&mut self, index: u16, shape: Shape) -> AtomId {
+        let (site, instance, index) = match self.allocating_for {
+            Some((site, callee, count)) => (site, callee, u16::MAX - (count << 4 | index)),
+            None => (self.site, self.current, index),
+        };
+        let object = Object { site, index, context: Context::Solver(instance.0), shape };
+        let id = self.with_cells(Atom::Object(object), shape.fields);
+        self.objects.representative(id)
+    }
+
+    fn initialise(&mut self, object: AtomId, field: u32, value: Value) {
+        let cell = self.objects.cell(object, field);
+        self.note(self.hub(), Place::Field(cell), value);
+        self.write_cell(cell, value);
+    }
+
+    #[inline]
+    fn read(&mut self, object: AtomId, field: u32) -> Value {
+        let cell = self.objects.cell(object, field);
+        let value = self.read_cell(cell);
+        self.note(Place::Field(cell), self.hub(), value);
+        self.canonical(value)
+    }
+
+    fn write(&mut self, object: AtomId, field: u32, value: Value, _: bool) {
+        self.initialise(object, field, value);
+    }
+
+    fn escape(&mut self, value: Value) {
+        if !self.is_recording {
+            self.escaping.push(value);
+        }
+    }
+}

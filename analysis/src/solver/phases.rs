@@ -1,0 +1,127 @@
+//! First the program as it runs; then the code that it does not reach but that someone is working on.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::calls::Dynamic;
+use super::instances::InstanceId;
+use super::stacks::Stack;
+use super::{Solution, Solver};
+use crate::core::{BodyId, Expr, Id, LambdaId};
+use crate::domain::{Atom, AtomId, Value};
+
+/// For this many rounds, an uncalled procedure waits for the uncalled procedures that mention it.
+const ORDERED_DRAFT_ROUNDS: usize = 6;
+
+impl Solver<'_> {
+    /// The closed solution and the open one.
+    pub(super) fn run_phases(&mut self) -> (Arc<Solution>, Arc<Solution>) {
+        self.run_closed();
+        let closed = Arc::new(self.snapshot());
+        let work = self.evaluations;
+        self.survives_errors = true;
+        for id in self.instances.ids() {
+            if self.instances[id].is_stuck {
+                self.wake(id);
+            }
+        }
+        (0..self.program.forms.len()).for_each(|form| self.start_form(form));
+        let mut uncalled = Vec::new();
+        let mut round = 0;
+        loop {
+            self.settle_and_record();
+            if !self.recover_failures() && !self.call_drafts(&mut uncalled, &mut round) {
+                break;
+            }
+        }
+        let open = if self.evaluations == work { Arc::clone(&closed) } else { Arc::new(self.snapshot()) };
+        (closed, open)
+    }
+
+    pub(super) fn run_closed(&mut self) {
+        for &variable in &self.program.exports {
+            self.expose(self.variable_cell(variable));
+        }
+        if !self.program.forms.is_empty() {
+            self.start_form(0);
+        }
+        self.settle_and_record();
+    }
+
+    fn settle_and_record(&mut self) {
+        loop {
+            self.settle();
+            self.record_instances();
+            if self.queue.is_empty() && self.escaping.is_empty() {
+                return;
+            }
+        }
+    }
+
+    pub(super) fn start_form(&mut self, index: usize) {
+        let id = InstanceId::new(index);
+        if self.write_cell(self.instances[id].handlers(), Value::NULL) {
+            if self.layout.all_permissions != 0 {
+                self.instances[id].stacks.insert(Stack::unmarked(self.layout));
+            }
+            self.wake(id);
+        }
+    }
+
+    /// Lets each call or reference that fails in every context give an unknown value. Says whether there was one.
+    fn recover_failures(&mut self) -> bool {
+        let mut has_recovered = false;
+        for (expr, instance) in std::mem::take(&mut self.recording.failures) {
+            if self.recording.values[expr].is_none() && !self.recording.proceeded.contains(expr.index()) {
+                self.recovered.insert(expr.index());
+                self.wake(instance);
+                has_recovered = true;
+            }
+        }
+        has_recovered
+    }
+
+    /// Calls procedures that exist but that nothing calls. Says whether there was one.
+    fn call_drafts(&mut self, uncalled: &mut Vec<(AtomId, BodyId)>, round: &mut usize) -> bool {
+        for closure in std::mem::take(&mut self.recording.closures) {
+            if let Atom::Closure(lambda, _) = self.universe.atom(closure) {
+                let clauses = 0..self.program.lambdas[lambda].clauses.len();
+                uncalled.extend(clauses.map(|clause| (closure, self.layout.body_of(lambda, clause))));
+            }
+        }
+        uncalled.retain(|&(_, body)| !self.recording.reached.contains(self.layout.bodies[body].root.index()));
+        if uncalled.is_empty() {
+            return false;
+        }
+        *round += 1;
+        let waiting = if *round <= ORDERED_DRAFT_ROUNDS { self.mentioned_by_drafts() } else { FxHashSet::default() };
+        let is_first = |body: BodyId| self.layout.lambda_of(body).is_none_or(|lambda| !waiting.contains(&lambda));
+        let has_first = uncalled.iter().any(|&(_, body)| is_first(body));
+        let drafts: Vec<_> = uncalled.iter().copied().filter(|&(_, body)| !has_first || is_first(body)).collect();
+        for (closure, body) in drafts {
+            self.call_from_outside(closure, body, Dynamic { handlers: Value::NULL, is_stack_unknown: true });
+        }
+        true
+    }
+
+    /// The named procedures that some other procedure, not yet entered, refers to.
+    fn mentioned_by_drafts(&self) -> FxHashSet<LambdaId> {
+        let mut mentioned = FxHashSet::default();
+        for (id, expr) in self.program.exprs.iter() {
+            if let Expr::Variable(variable) = *expr
+                && !self.recording.reached.contains(id.index())
+                && self.layout.is_placed(id)
+                && let Some(lambda) = self.layout.fixed_lambda(self.program, variable)
+            {
+                let body = self.layout.places[id].body;
+                let mut enclosing = std::iter::successors(Some(body), |&body| self.layout.bodies[body].parent);
+                let is_entered = self.recording.reached.contains(self.layout.bodies[body].root.index());
+                if !is_entered && !enclosing.any(|body| self.layout.lambda_of(body) == Some(lambda)) {
+                    mentioned.insert(lambda);
+                }
+            }
+        }
+        mentioned
+    }
+}

@@ -1,0 +1,255 @@
+//! What the solver found, by expression. One more evaluation of each instance writes it down.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Solver;
+use super::instances::{Code, InstanceId};
+use super::stacks::Stack;
+use crate::core::{BodyId, ExprId, Id, Program, Table, VarId};
+use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
+
+/// Facts about the user's code, joined over its contexts. It says nothing of the prelude's.
+#[derive(Debug)]
+pub(crate) struct Solution {
+    pub(crate) values: Table<ExprId, Value>,
+    pub(crate) variables: Table<VarId, Value>,
+    reached: FixedBitSet,
+    /// For each object, where its fields start in `fields`.
+    objects: FxHashMap<AtomId, u32>,
+    fields: Vec<Value>,
+    /// The user's bodies that each call enters, itself or through builtins, sorted by call.
+    pub(crate) calls: Vec<(ExprId, BodyId)>,
+    /// Calls during which a continuation may be captured, so that they return more than once.
+    pub(crate) capturing_calls: FxHashSet<ExprId>,
+    pub(crate) entered_from_outside: FxHashSet<BodyId>,
+    /// Bodies that may run under a handler of the program's, and under one of unknown code.
+    pub(crate) handled: FxHashSet<BodyId>,
+    pub(crate) handled_outside: FxHashSet<BodyId>,
+    pub(crate) stacks: FxHashMap<BodyId, Vec<Stack>>,
+    pub(crate) meets_unknown_code: bool,
+}
+
+impl Solution {
+    pub(crate) fn reaches(&self, expr: ExprId) -> bool {
+        self.reached.contains(expr.index())
+    }
+
+    pub(crate) fn field(&self, object: AtomId, field: u32) -> Value {
+        self.objects.get(&object).map_or(Value::NONE, |&first| self.fields[(first + field) as usize])
+    }
+
+    pub(crate) fn callees(&self, site: ExprId) -> impl Iterator<Item = BodyId> {
+        let first = self.calls.partition_point(|&(own, _)| own < site);
+        self.calls[first..].iter().take_while(move |&&(own, _)| own == site).map(|&(_, body)| body)
+    }
+}
+
+pub(super) struct Recording {
+    pub(super) values: Table<ExprId, Value>,
+    pub(super) reached: FixedBitSet,
+    /// The closures that the user's lambda expressions made since these were last taken.
+    pub(super) closures: Vec<AtomId>,
+    /// Calls and references that gave nothing although they ran nothing, and those that did run something.
+    pub(super) failures: Vec<(ExprId, InstanceId)>,
+    pub(super) proceeded: FixedBitSet,
+    /// The calls that each instance makes.
+    calls: Vec<Vec<(ExprId, InstanceId)>>,
+    captures: FxHashSet<(InstanceId, ExprId)>,
+    pub(super) entered_from_outside: Vec<BodyId>,
+    meets_unknown_code: bool,
+}
+
+impl Recording {
+    pub(super) fn new(program: &Program) -> Self {
+        Self {
+            values: Table::filled(Value::NONE, program.exprs.len()),
+            reached: FixedBitSet::with_capacity(program.exprs.len()),
+            closures: Vec::new(),
+            failures: Vec::new(),
+            proceeded: FixedBitSet::with_capacity(program.exprs.len()),
+            calls: Vec::new(),
+            captures: FxHashSet::default(),
+            entered_from_outside: Vec::new(),
+            meets_unknown_code: false,
+        }
+    }
+}
+
+impl Solver<'_> {
+    /// Evaluates once more, at the fixpoint, each instance that changed.
+    pub(super) fn record_instances(&mut self) {
+        self.is_recording = true;
+        self.recording.calls.resize(self.instances.len(), Vec::new());
+        for id in std::mem::take(&mut self.unrecorded) {
+            self.instances[id].is_unrecorded = false;
+            self.recording.calls[id.index()].clear();
+            self.evaluate(id);
+        }
+        self.is_recording = false;
+    }
+
+    #[inline]
+    pub(super) fn record(&mut self, expr: ExprId, value: Value) {
+        if !self.instances[self.current].in_prelude {
+            self.recording.reached.insert(expr.index());
+            let (old, value) = (self.canonical(self.recording.values[expr]), self.canonical(value));
+            self.recording.values[expr] = self.universe.join(old, value);
+        }
+    }
+
+    pub(super) fn record_closure(&mut self, closure: Value) {
+        if self.is_recording && !self.instances[self.current].in_prelude {
+            self.recording.closures.extend(self.universe.members(closure.procedures));
+        }
+    }
+
+    pub(super) fn record_call(&mut self, callee: InstanceId) {
+        self.recording.calls[self.current.index()].push((self.site, callee));
+    }
+
+    pub(super) fn record_capture(&mut self, by_unknown_code: bool) {
+        self.recording.captures.insert((self.current, self.site));
+        self.recording.meets_unknown_code |= by_unknown_code;
+    }
+
+    /// `value`, or if the expression is known to always fail and we are going on regardless, anything.
+    #[inline]
+    pub(super) fn or_recovered(&mut self, expr: ExprId, value: Value, has_proceeded: bool) -> Value {
+        if self.survives_errors && self.recovered.contains(expr.index()) {
+            return self.universe.join(value, Value::UNKNOWN);
+        }
+        if self.is_recording && value.is_none() && !self.instances[self.current].in_prelude {
+            if has_proceeded {
+                self.recording.proceeded.insert(expr.index());
+            } else {
+                self.recording.failures.push((expr, self.current));
+            }
+        }
+        value
+    }
+
+    pub(super) fn snapshot(&mut self) -> Solution {
+        let (objects, fields) = self.snapshot_heap();
+        let mut solution = Solution {
+            values: self.recording.values.clone(),
+            variables: self.snapshot_variables(),
+            reached: self.recording.reached.clone(),
+            objects,
+            fields,
+            calls: self.user_calls(),
+            capturing_calls: self.capturing_calls(),
+            entered_from_outside: self.recording.entered_from_outside.iter().copied().collect(),
+            handled: FxHashSet::default(),
+            handled_outside: FxHashSet::default(),
+            stacks: FxHashMap::default(),
+            meets_unknown_code: self.recording.meets_unknown_code || !self.recording.entered_from_outside.is_empty(),
+        };
+        for id in self.instances.ids() {
+            let instance = &self.instances[id];
+            let Code::Body(body) = instance.code else { continue };
+            let handlers = self.cells.value(instance.handlers());
+            if handlers.objects != SetId::EMPTY {
+                solution.handled.insert(body);
+            }
+            if handlers.any.contains(Kinds::OTHER) {
+                solution.handled_outside.insert(body);
+            }
+            if !instance.stacks.all().is_empty() {
+                solution.stacks.entry(body).or_default().extend(instance.stacks.all());
+            }
+        }
+        solution
+    }
+
+    fn snapshot_heap(&mut self) -> (FxHashMap<AtomId, u32>, Vec<Value>) {
+        let ids = self.objects.ids();
+        let (mut objects, mut fields) = (FxHashMap::default(), Vec::new());
+        objects.reserve(ids.len());
+        for id in ids {
+            let Atom::Object(object) = self.universe.atom(id) else { continue };
+            let representative = self.objects.representative(id);
+            let first = objects.get(&representative).copied().unwrap_or_else(|| {
+                for field in 0..object.shape.fields {
+                    let cell = self.objects.cell(id, field);
+                    fields.push(self.canonical(self.cells.value(cell)));
+                }
+                fields.len() as u32 - object.shape.fields
+            });
+            objects.extend([(id, first), (representative, first)]);
+        }
+        (objects, fields)
+    }
+
+    fn snapshot_variables(&mut self) -> Table<VarId, Value> {
+        let mut first_slots = Table::filled(0, self.layout.bodies.len());
+        let mut count = 0;
+        for (id, body) in self.layout.bodies.iter() {
+            first_slots[id] = count;
+            count += body.slots as usize;
+        }
+        let mut slots = vec![Value::NONE; count];
+        for id in self.instances.ids() {
+            if let Code::Body(body) = self.instances[id].code
+                && !self.instances[id].in_prelude
+            {
+                for slot in 0..self.layout.bodies[body].slots {
+                    let value = self.canonical(self.cells.value(self.instances[id].slot(slot)));
+                    let joined = &mut slots[first_slots[body] + slot as usize];
+                    *joined = self.universe.join(*joined, value);
+                }
+            }
+        }
+        let value = |(_, binding): (VarId, &crate::core::Binding)| match binding.owner {
+            Some(owner) => slots[first_slots[owner] + binding.slot as usize],
+            None => self.cells.value(self.first_global.plus(binding.slot)),
+        };
+        self.layout.bindings.iter().map(value).collect()
+    }
+
+    /// Follows each of the user's calls through the prelude and the dispatchers.
+    fn user_calls(&self) -> Vec<(ExprId, BodyId)> {
+        let mut calls = Vec::new();
+        let mut visited = vec![usize::MAX; self.instances.len()];
+        let mut pending = Vec::new();
+        let from_user = self.instances.ids().filter(|&id| !self.instances[id].in_prelude);
+        let mut links: Vec<_> = from_user.flat_map(|id| &self.recording.calls[id.index()]).copied().collect();
+        links.sort_unstable();
+        for (site, callee) in links {
+            pending.push(callee);
+            while let Some(id) = pending.pop() {
+                if std::mem::replace(&mut visited[id.index()], site.index()) == site.index() {
+                    continue;
+                }
+                match self.instances[id].code {
+                    Code::Body(body) if !self.instances[id].in_prelude => calls.push((site, body)),
+                    _ => pending.extend(self.recording.calls[id.index()].iter().map(|&(_, next)| next)),
+                }
+            }
+        }
+        calls.sort_unstable();
+        calls.dedup();
+        calls
+    }
+
+    fn capturing_calls(&self) -> FxHashSet<ExprId> {
+        let mut sites = FxHashSet::default();
+        if self.recording.captures.is_empty() {
+            return sites;
+        }
+        let mut callers = vec![Vec::new(); self.instances.len()];
+        for caller in self.instances.ids() {
+            for &(site, callee) in &self.recording.calls[caller.index()] {
+                callers[callee.index()].push((caller, site));
+            }
+        }
+        let mut pending: Vec<_> = self.recording.captures.iter().copied().collect();
+        while let Some((instance, site)) = pending.pop() {
+            if !self.instances[instance].in_prelude {
+                sites.insert(site);
+            }
+            pending.append(&mut callers[instance.index()]);
+        }
+        sites
+    }
+}
