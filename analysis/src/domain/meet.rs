@@ -19,9 +19,9 @@ enum Class {
 }
 
 impl Universe {
-    fn class(&self, id: AtomId, continuation: Option<LambdaId>) -> Class {
+    fn class(&self, id: AtomId, continuations: &[LambdaId]) -> Class {
         match self.atom(id) {
-            Atom::Closure(lambda, _) if Some(lambda) == continuation => Class::SomeContinuation,
+            Atom::Closure(lambda, _) if continuations.contains(&lambda) => Class::SomeContinuation,
             Atom::Closure(lambda, _) => Class::Lambda(lambda),
             Atom::Primitive(primitive) => Class::Primitive(primitive),
             Atom::Continuation(site, _) => Class::Continuation(site),
@@ -32,21 +32,21 @@ impl Universe {
     }
 
     /// The members of `solved` that stand for something in `seen`.
-    fn counterparts(&mut self, solved: SetId, seen: SetId, any: Kinds, continuation: Option<LambdaId>) -> SetId {
+    fn counterparts(&mut self, solved: SetId, seen: SetId, any: Kinds, continuations: &[LambdaId]) -> SetId {
         if solved == seen || solved == SetId::EMPTY {
             return solved;
         }
-        let classes: FxHashSet<Class> = self.members(seen).iter().map(|&id| self.class(id, continuation)).collect();
+        let classes: FxHashSet<Class> = self.members(seen).iter().map(|&id| self.class(id, continuations)).collect();
         self.retain(solved, |universe, id| {
-            let class = universe.class(id, continuation);
+            let class = universe.class(id, continuations);
             any.contains(universe.kind_of(id))
                 || classes.contains(&class)
                 || matches!(class, Class::Continuation(_)) && classes.contains(&Class::SomeContinuation)
         })
     }
 
-    /// The values that both engines allow. `continuation` is the prelude's lambda for continuations.
-    pub(crate) fn meet(&mut self, solved: Value, seen: Value, continuation: Option<LambdaId>) -> Value {
+    /// The values that both engines allow. `continuations` are the prelude's lambdas for continuations.
+    pub(crate) fn meet(&mut self, solved: Value, seen: Value, continuations: &[LambdaId]) -> Value {
         if solved == seen {
             return solved;
         }
@@ -70,17 +70,17 @@ impl Universe {
         Value {
             any,
             constants: self.set_of(constants),
-            procedures: self.counterparts(solved.procedures, seen.procedures, seen.any, continuation),
-            objects: self.counterparts(solved.objects, seen.objects, seen.any, continuation),
+            procedures: self.counterparts(solved.procedures, seen.procedures, seen.any, continuations),
+            objects: self.counterparts(solved.objects, seen.objects, seen.any, continuations),
         }
     }
 
     /// All that the machine saw, with the solver's atoms for its containers and continuations.
-    pub(crate) fn adopt(&mut self, solved: Value, seen: Value, continuation: Option<LambdaId>) -> Value {
-        let shared = self.meet(solved, seen, continuation);
+    pub(crate) fn adopt(&mut self, solved: Value, seen: Value, continuations: &[LambdaId]) -> Value {
+        let shared = self.meet(solved, seen, continuations);
         let mut procedures = self.copy_members(shared.procedures);
         for id in self.copy_members(seen.procedures) {
-            match self.class(id, continuation) {
+            match self.class(id, continuations) {
                 Class::Lambda(lambda) => procedures.push(self.id_of(Atom::Closure(lambda, Context::Solver(0)))),
                 Class::Primitive(_) => procedures.push(id),
                 _ => {}

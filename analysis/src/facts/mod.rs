@@ -1,0 +1,186 @@
+//! What either engine yields, and their meet. Everything that users see is read from here.
+
+mod describe;
+mod explain;
+mod liveness;
+mod returns;
+
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use describe::{Possibility, Procedure};
+pub(crate) use explain::Step;
+pub(crate) use liveness::Cause;
+use rustc_hash::FxHashMap;
+
+use self::liveness::Liveness;
+use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Permissions, Program, VarId};
+use crate::domain::{Universe, Value};
+use crate::refine::{Refinement, refine};
+use crate::settings::{Engine, Settings};
+use crate::solver::{Edge, Solution, Solved, Stack};
+
+pub(crate) struct Facts {
+    solved: Arc<Solved>,
+    refinement: Option<Refinement>,
+    stats: Stats,
+    liveness: Liveness,
+    /// For each `call/cc` call, the calls of its continuation.
+    landings: OnceLock<FxHashMap<ExprId, Vec<ExprId>>>,
+    /// The steps of the closed and the open solution, once someone has asked why.
+    traces: [OnceLock<(Universe, Vec<Edge>)>; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Subject {
+    Expr(ExprId),
+    Variable(VarId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stats {
+    /// The engine whose result this is.
+    pub(crate) engine: Engine,
+    /// The machine's states, or for the solver alone, its instances.
+    pub(crate) states: usize,
+    pub(crate) out_of_fuel: bool,
+}
+
+impl Facts {
+    pub(crate) fn from_solver(solved: Arc<Solved>) -> Self {
+        let stats = Stats { engine: Engine::Solver, states: solved.instance_count, out_of_fuel: false };
+        Self::new(solved, None, stats)
+    }
+
+    pub(crate) fn refined(solved: Arc<Solved>, settings: &Settings, poll: &dyn Fn()) -> Self {
+        if settings.engine == Engine::Solver {
+            return Self::from_solver(solved);
+        }
+        let (refinement, stats) = refine(&solved, settings, poll);
+        Self::new(solved, refinement, stats)
+    }
+
+    fn new(solved: Arc<Solved>, refinement: Option<Refinement>, stats: Stats) -> Self {
+        let mut facts = Self {
+            solved,
+            refinement,
+            stats,
+            liveness: Liveness::default(),
+            landings: OnceLock::new(),
+            traces: Default::default(),
+        };
+        facts.liveness = Liveness::of(&facts);
+        facts
+    }
+
+    pub(crate) fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.solved.program
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.solved.layout
+    }
+
+    pub(crate) fn closed(&self) -> &Solution {
+        &self.solved.closed
+    }
+
+    pub(crate) fn open(&self) -> &Solution {
+        &self.solved.open
+    }
+
+    pub(crate) fn universe(&self) -> &Universe {
+        self.refinement.as_ref().map_or(&self.solved.universe, |refinement| &refinement.universe)
+    }
+
+    /// The solution that speaks for the subject: code that the program reaches is never blurred by drafts.
+    pub(crate) fn solution(&self, subject: Subject) -> &Solution {
+        if self.closed().value(subject).is_none() { self.open() } else { self.closed() }
+    }
+
+    pub(crate) fn value_of(&self, subject: Subject) -> Value {
+        let refined = self.refinement.as_ref().map(|refinement| match subject {
+            Subject::Expr(expr) => refinement.values[expr],
+            Subject::Variable(variable) => refinement.variables[variable],
+        });
+        refined.filter(|value| !value.is_none()).unwrap_or_else(|| self.solution(subject).value(subject))
+    }
+
+    pub(crate) fn value(&self, expr: ExprId) -> Value {
+        self.value_of(Subject::Expr(expr))
+    }
+
+    /// Whether it runs in the program, or in a draft.
+    pub(crate) fn is_live(&self, expr: ExprId) -> bool {
+        self.liveness.live.contains(expr.index())
+    }
+
+    /// Each dead expression whose parent is live, with the reason.
+    pub(crate) fn dead_roots(&self) -> &[(ExprId, Cause)] {
+        &self.liveness.dead_roots
+    }
+
+    /// Whether a finished garbage-collecting analysis covered it.
+    pub(crate) fn is_refined(&self, expr: ExprId) -> bool {
+        let covers = |refinement: &Refinement| refinement.collected.contains(self.layout().places[expr].body.index());
+        self.layout().is_placed(expr) && self.refinement.as_ref().is_some_and(covers)
+    }
+
+    /// Whether the program reaches it, as far as the engines can tell.
+    pub(crate) fn is_reached(&self, expr: ExprId) -> bool {
+        self.closed().reaches(expr) && !self.machine_rules_out(expr)
+    }
+
+    fn machine_rules_out(&self, expr: ExprId) -> bool {
+        self.refinement.as_ref().is_some_and(|refinement| refinement.rules_out(self.layout(), expr))
+    }
+
+    pub(crate) fn enclosing_lambda(&self, expr: ExprId) -> Option<LambdaId> {
+        let layout = self.layout();
+        layout.is_placed(expr).then(|| layout.lambda_of(layout.places[expr].body)).flatten()
+    }
+
+    /// What the operator of a call may be.
+    pub(crate) fn callees(&self, call: ExprId) -> Vec<Procedure> {
+        match self.program().exprs[call] {
+            Expr::Call { operator, .. } => self.procedures(self.value(operator)),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The user's lambdas that a builtin such as `map` calls for this call.
+    pub(crate) fn indirect_callees(&self, call: ExprId) -> Vec<LambdaId> {
+        let Expr::Call { operator, .. } = self.program().exprs[call] else { return Vec::new() };
+        let solution = self.solution(Subject::Expr(operator));
+        let direct = self.procedures(solution.values[operator]);
+        let entered = solution.callees(call).filter_map(|body| self.layout().lambda_of(body));
+        let mut lambdas: Vec<LambdaId> =
+            entered.filter(|&lambda| !direct.contains(&Procedure::Lambda(lambda))).collect();
+        lambdas.dedup();
+        lambdas
+    }
+
+    /// The stacks that the expression may run on.
+    pub(crate) fn stacks(&self, expr: ExprId, solution: &Solution) -> Vec<Stack> {
+        let entries = solution.stacks.get(&self.layout().places[expr].body).into_iter().flatten();
+        entries.map(|stack| stack.at(self.layout(), expr)).collect()
+    }
+
+    /// The permissions that are enabled at a `Permitted` on every stack, and on some.
+    pub(crate) fn permissions(&self, expr: ExprId) -> (Permissions, Permissions) {
+        let stacks = self.stacks(expr, self.solution(Subject::Expr(expr)));
+        stacks.into_iter().reduce(Stack::join).map_or((0, 0), |stack| (stack.always, stack.sometimes))
+    }
+}
+
+impl Solution {
+    fn value(&self, subject: Subject) -> Value {
+        match subject {
+            Subject::Expr(expr) => self.values[expr],
+            Subject::Variable(variable) => self.variables[variable],
+        }
+    }
+}

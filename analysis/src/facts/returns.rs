@@ -1,0 +1,203 @@
+//! From a call to the tail expressions that may make its value, and back.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Facts, Procedure, Subject};
+use crate::builtins::{BuiltinId, Control, Effect};
+use crate::core::{BodyId, Expr, ExprId, LambdaId};
+use crate::domain::{Kinds, Value};
+
+impl Facts {
+    pub(crate) fn returns(&self, call: ExprId) -> Vec<ExprId> {
+        let Expr::Call { operator, .. } = self.program().exprs[call] else { return Vec::new() };
+        let mut search = Search {
+            facts: self,
+            is_draft: !std::ptr::eq(self.solution(Subject::Expr(operator)), self.closed()),
+            pending: Vec::new(),
+            seen: FxHashSet::default(),
+            found: Vec::new(),
+            landings: Vec::new(),
+        };
+        search.call(call);
+        search.found.clear();
+        while let Some(expr) = search.pending.pop() {
+            search.tail(expr);
+        }
+        let Search { mut found, landings, .. } = search;
+        let result = self.value(call);
+        let results = self.procedures(result);
+        found.retain(|&expr| self.may_overlap(self.open().values[expr], result, &results));
+        found.extend(landings);
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// The calls not in tail position that may receive the value of one of these returns.
+    pub(crate) fn returns_to(&self, returns: &[ExprId]) -> Vec<ExprId> {
+        let layout = self.layout();
+        let returns: Vec<ExprId> = returns.iter().copied().filter(|&expr| layout.is_placed(expr)).collect();
+        let mut callers: FxHashMap<BodyId, Vec<ExprId>> = FxHashMap::default();
+        for &(site, callee) in &self.open().calls {
+            callers.entry(callee).or_default().push(site);
+        }
+        let lands_at =
+            |(&site, throws): (&ExprId, &Vec<ExprId>)| returns.iter().any(|r| throws.contains(r)).then_some(site);
+        let mut pending: Vec<ExprId> = self.landings().iter().filter_map(lands_at).collect();
+        pending.extend(returns.iter().filter_map(|&expr| callers.remove(&layout.places[expr].body)).flatten());
+        let mut receivers = Vec::new();
+        while let Some(site) = pending.pop() {
+            receivers.push(site);
+            if self.may_be_return(site) {
+                pending.extend(callers.remove(&layout.places[site].body).into_iter().flatten());
+            }
+        }
+        receivers.sort_unstable();
+        receivers.dedup();
+        receivers.retain(|&site| {
+            !layout.places[site].is_tail
+                && self.is_live(site)
+                && self.returns(site).iter().any(|own| returns.contains(own))
+        });
+        receivers
+    }
+
+    /// In tail position, or an operand of an `or` that is.
+    fn may_be_return(&self, mut expr: ExprId) -> bool {
+        loop {
+            let place = self.layout().places[expr];
+            let Some(parent) = place.parent.filter(|_| !place.is_tail) else { return place.is_tail };
+            let around = &self.program().exprs[parent];
+            if !around.yields_child(place.index as usize) && !matches!(around, Expr::Or(_) | Expr::Demand(_)) {
+                return false;
+            }
+            expr = parent;
+        }
+    }
+
+    fn may_overlap(&self, value: Value, result: Value, result_procedures: &[Procedure]) -> bool {
+        let universe = self.universe();
+        let data = |value: Value| Value { procedures: Value::NONE.procedures, ..value };
+        let is_unknown = |a: Value, b: Value| a.any.contains(Kinds::PROCEDURE) && universe.may_be(b, Kinds::PROCEDURE);
+        universe.may_be_same(data(value), data(result))
+            || is_unknown(value, result)
+            || is_unknown(result, value)
+            || universe.may_be(value, Kinds::THUNK)
+            || self.procedures(value).iter().any(|procedure| result_procedures.binary_search(procedure).is_ok())
+    }
+
+    fn landings(&self) -> &FxHashMap<ExprId, Vec<ExprId>> {
+        self.landings.get_or_init(|| {
+            let mut landings: FxHashMap<ExprId, Vec<ExprId>> = FxHashMap::default();
+            if self.open().capturing_calls.is_empty() {
+                return landings;
+            }
+            for call in self.program().exprs.ids().filter(|&call| self.is_live(call)) {
+                for callee in self.callees(call) {
+                    if let Procedure::Continuation(site) = callee {
+                        landings.entry(site).or_default().push(call);
+                    }
+                }
+            }
+            landings
+        })
+    }
+}
+
+struct Search<'f> {
+    facts: &'f Facts,
+    /// The call is in a draft, so what only drafts pass counts too.
+    is_draft: bool,
+    pending: Vec<ExprId>,
+    seen: FxHashSet<ExprId>,
+    found: Vec<ExprId>,
+    landings: Vec<ExprId>,
+}
+
+impl Search<'_> {
+    fn value(&self, expr: ExprId) -> Value {
+        if self.is_draft && self.facts.closed().reaches(expr) {
+            self.facts.open().values[expr]
+        } else {
+            self.facts.value(expr)
+        }
+    }
+
+    fn follow(&mut self, expr: ExprId) {
+        if self.facts.is_live(expr) && (self.is_draft || self.facts.closed().reaches(expr)) && self.seen.insert(expr) {
+            self.pending.push(expr);
+        }
+    }
+
+    fn tail(&mut self, id: ExprId) {
+        let expr = &self.facts.program().exprs[id];
+        match *expr {
+            Expr::Call { .. } => self.call(id),
+            Expr::Demand(operand) => self.follow(operand),
+            Expr::Or(ref items) => {
+                for (index, &item) in items.iter().enumerate() {
+                    if index + 1 == items.len() || self.value(item).may_be_true() {
+                        self.follow(item);
+                    }
+                }
+            }
+            Expr::If { .. }
+            | Expr::Sequence(_)
+            | Expr::Let { .. }
+            | Expr::Letrec { .. }
+            | Expr::Frame { .. }
+            | Expr::Grant { .. } => {
+                let tails = expr.children().enumerate().filter(|&(index, _)| expr.yields_child(index));
+                tails.for_each(|(_, child)| self.follow(child));
+            }
+            _ => self.found.push(id),
+        }
+    }
+
+    fn call(&mut self, site: ExprId) {
+        let Expr::Call { operator, ref operands } = self.facts.program().exprs[site] else { return };
+        self.procedures(site, self.value(operator), Some(operands));
+    }
+
+    /// Follows a call of these procedures at `site`: with its operands, or by a builtin that it calls.
+    fn procedures(&mut self, site: ExprId, value: Value, operands: Option<&[ExprId]>) {
+        let program = self.facts.program();
+        if value.any.contains(Kinds::PROCEDURE) {
+            self.found.push(site);
+        }
+        for procedure in self.facts.procedures(value) {
+            match (procedure, operands) {
+                (Procedure::Lambda(lambda), _) if !program.lambdas[lambda].in_prelude => {
+                    self.lambda(site, lambda, operands)
+                }
+                (Procedure::Builtin(builtin), Some(operands)) if !builtin.get().returns_from.is_empty() => {
+                    self.builtin(site, builtin, operands);
+                }
+                (Procedure::Continuation(_), _) => {}
+                _ => self.found.push(site),
+            }
+        }
+    }
+
+    fn lambda(&mut self, site: ExprId, lambda: LambdaId, operands: Option<&[ExprId]>) {
+        let (facts, own) = (self.facts, &self.facts.program().lambdas[lambda]);
+        for (index, clause) in own.clauses.iter().enumerate() {
+            let is_entered = match operands {
+                Some(operands) => own.clause_for(operands.len()) == Some(index),
+                None => facts.open().callees(site).any(|body| body == facts.layout().body_of(lambda, index)),
+            };
+            if is_entered {
+                self.follow(clause.body);
+            }
+        }
+    }
+
+    fn builtin(&mut self, site: ExprId, builtin: BuiltinId, operands: &[ExprId]) {
+        for &operand in builtin.get().returns_from.iter().filter_map(|&index| operands.get(index)) {
+            self.procedures(site, self.value(operand), None);
+        }
+        if matches!(builtin.get().effect, Effect::Control(Control::CallCc)) {
+            self.landings.extend(self.facts.landings().get(&site).into_iter().flatten());
+        }
+    }
+}
