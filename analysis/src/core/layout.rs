@@ -60,7 +60,9 @@ pub(crate) struct Binding {
     /// The first of the variables that are bound together with it, and its index among them.
     pub(crate) group: VarId,
     pub(crate) index: u32,
-    /// Its value can change once it has one.
+    /// A `Set` or an `Opaque` assigns it.
+    pub(crate) is_set: bool,
+    /// Its value can change once it has one: it is set, or its definition may run again.
     pub(crate) is_assigned: bool,
     /// The value of its `Define`.
     pub(crate) definition: Option<ExprId>,
@@ -81,7 +83,15 @@ const NOWHERE: BodyId = BodyId(u32::MAX);
 impl Layout {
     pub(crate) fn of(program: &Program) -> Self {
         let unplaced = Place { parent: None, index: 0, body: NOWHERE, is_tail: false, start: 0, end: 0 };
-        let global = |group| Binding { owner: None, slot: 0, group, index: 0, is_assigned: false, definition: None };
+        let global = |group| Binding {
+            owner: None,
+            slot: 0,
+            group,
+            index: 0,
+            is_set: false,
+            is_assigned: false,
+            definition: None,
+        };
         let marked = if program.permissions.is_empty() { 0 } else { program.exprs.len() };
         let can_handle = control_builtin(program, Control::WithExceptionHandler).is_some();
         let mut builder = Builder {
@@ -218,11 +228,11 @@ impl Builder<'_> {
             Expr::Let { ref variables, .. } | Expr::Letrec { ref variables, .. } => self.bind(variables, place.body),
             Expr::Define { variable, value } => {
                 let binding = &mut self.layout.bindings[variable];
-                binding.is_assigned |= binding.definition.replace(value).is_some();
+                binding.is_set |= binding.definition.replace(value).is_some();
             }
-            Expr::Set { variable, .. } => self.layout.bindings[variable].is_assigned = true,
+            Expr::Set { variable, .. } => self.layout.bindings[variable].is_set = true,
             Expr::Opaque { ref assigns, .. } => {
-                assigns.iter().for_each(|&variable| self.layout.bindings[variable].is_assigned = true);
+                assigns.iter().for_each(|&variable| self.layout.bindings[variable].is_set = true);
             }
             Expr::Frame { permissions, .. } => {
                 change = MarkChange { keep: change.keep & permissions, add: change.add & permissions };
@@ -251,6 +261,7 @@ impl Builder<'_> {
         }
         for variable in self.program.variables.ids() {
             let binding = &mut self.layout.bindings[variable];
+            binding.is_assigned = binding.is_set;
             if binding.owner.is_none() {
                 binding.slot = self.layout.global_count;
                 self.layout.global_count += 1;

@@ -113,11 +113,6 @@ impl Sets {
         set
     }
 
-    /// How many members are stored, as a measure of the work done.
-    pub(super) fn weight(&self) -> usize {
-        self.members.len()
-    }
-
     pub(super) fn forget_unions(&mut self) {
         self.unions = FxHashMap::default();
     }

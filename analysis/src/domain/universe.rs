@@ -288,8 +288,8 @@ impl Universe {
         self.only(value, if keeps_vague { kinds | Kinds::VAGUE } else { kinds })
     }
 
-    pub(crate) fn weight(&self) -> usize {
-        self.sets.weight()
+    pub(crate) fn atom_count(&self) -> usize {
+        self.atoms.len()
     }
 
     /// Frees what only speeds up further joins.

@@ -126,7 +126,7 @@ impl Facts {
         members
     }
 
-    fn name_members(&self, members: &Members, heap: &Solution, nesting: usize) -> Vec<Possibility> {
+    fn name_members(&self, members: &Members, solution: &Solution, nesting: usize) -> Vec<Possibility> {
         let universe = self.universe();
         let atoms = || members.atoms.iter().map(|&id| universe.atom(id));
         let mut procedures: Vec<Procedure> = atoms().filter_map(|atom| self.procedure(atom)).collect();
@@ -149,7 +149,7 @@ impl Facts {
                         Some(data("record", format!("record {}", self.program().record_types[record].name)))
                     }
                     None if described.contains(kind) => None,
-                    None => Some(self.name_containers(kind, members, heap, nesting)),
+                    None => Some(self.name_containers(kind, members, solution, nesting)),
                 },
                 _ => None,
             };
@@ -176,11 +176,11 @@ impl Facts {
         named
     }
 
-    fn name_containers(&self, kind: Kinds, members: &Members, heap: &Solution, nesting: usize) -> Possibility {
+    fn name_containers(&self, kind: Kinds, members: &Members, solution: &Solution, nesting: usize) -> Possibility {
         let universe = self.universe();
         let mut objects: Vec<AtomId> =
             members.atoms.iter().copied().filter(|&id| universe.kind_of(id) == kind).collect();
-        let of = |noun: &str, contents: Vec<Value>| match self.name_contents(contents, heap, nesting) {
+        let of = |noun: &str, contents: Vec<Value>| match self.name_contents(contents, solution, nesting) {
             Some(contents) => format!("{noun} of {contents}"),
             None => noun.to_owned(),
         };
@@ -189,18 +189,19 @@ impl Facts {
                 let mut seen: FxHashSet<AtomId> = objects.iter().copied().collect();
                 let mut elements = Vec::new();
                 while let Some(pair) = objects.pop() {
-                    let rest = heap.field(pair, 1);
+                    let rest = solution.heap.field(pair, 1);
                     if !Kinds::LIST.contains(universe.kinds(rest)) || rest.any.contains(Kinds::PAIR) {
                         return data("pair", "pair".to_owned());
                     }
-                    elements.push(heap.field(pair, 0));
+                    elements.push(solution.heap.field(pair, 0));
                     objects.extend(universe.members(rest.objects).iter().filter(|&&next| seen.insert(next)));
                 }
                 data("pair", of("list", elements))
             }
             Kinds::VECTOR => {
-                let items =
-                    |&id: &AtomId| (0..universe.object(id).shape.fields).map(move |field| heap.field(id, field));
+                let items = |&id: &AtomId| {
+                    (0..universe.object(id).shape.fields).map(move |field| solution.heap.field(id, field))
+                };
                 data("vector", of("vector", objects.iter().flat_map(items).collect()))
             }
             Kinds::VALUES => data("unspecified", "multiple values".to_owned()),
@@ -212,7 +213,7 @@ impl Facts {
     }
 
     /// A few words for what containers hold, if a few are enough.
-    fn name_contents(&self, contents: Vec<Value>, heap: &Solution, nesting: usize) -> Option<String> {
+    fn name_contents(&self, contents: Vec<Value>, solution: &Solution, nesting: usize) -> Option<String> {
         let universe = self.universe();
         let mut members = self.gather(Some(contents).filter(|_| nesting > 0)?);
         let kinds = members.atoms.iter().fold(members.any, |kinds, &id| kinds | universe.kind_of(id));
@@ -224,7 +225,7 @@ impl Facts {
             Possibility::Data { brief, .. } => brief,
             _ => "procedure".to_owned(),
         };
-        let mut words: Vec<String> = self.name_members(&members, heap, nesting - 1).into_iter().map(word).collect();
+        let mut words: Vec<String> = self.name_members(&members, solution, nesting - 1).into_iter().map(word).collect();
         words.dedup();
         if words.iter().any(|word| word.starts_with("list")) {
             words.retain(|word| word != "'()");

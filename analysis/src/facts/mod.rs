@@ -125,7 +125,9 @@ impl Facts {
 
     /// Whether a finished garbage-collecting analysis covered it.
     pub(crate) fn is_refined(&self, expr: ExprId) -> bool {
-        let covers = |refinement: &Refinement| refinement.collected.contains(self.layout().places[expr].body.index());
+        let covers = |refinement: &Refinement| {
+            refinement.has_collected && refinement.covered.contains(self.layout().places[expr].body.index())
+        };
         self.layout().is_placed(expr) && self.refinement.as_ref().is_some_and(covers)
     }
 

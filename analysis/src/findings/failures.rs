@@ -61,7 +61,7 @@ impl Reporter<'_> {
         (fails_in(facts.open()) || !fails_in(own)).then_some(failure)
     }
 
-    fn failure(&self, call: ExprId, value: &dyn Fn(ExprId) -> Value, heap: &Solution) -> Option<Failure> {
+    fn failure(&self, call: ExprId, value: &dyn Fn(ExprId) -> Value, solution: &Solution) -> Option<Failure> {
         let Expr::Call { operator, ref operands } = self.facts.program().exprs[call] else { return None };
         let procedure = value(operator);
         // Other implementations can apply some of their own types.
@@ -72,7 +72,7 @@ impl Reporter<'_> {
         }
         let mut failure = Failure::NotAProcedure;
         for atom in self.facts.universe().atoms(procedure.procedures) {
-            failure = self.failure_of(self.facts.procedure(atom)?, operands, value, heap)?;
+            failure = self.failure_of(self.facts.procedure(atom)?, operands, value, solution)?;
         }
         Some(failure)
     }
@@ -82,7 +82,7 @@ impl Reporter<'_> {
         callee: Procedure,
         operands: &[ExprId],
         value: &dyn Fn(ExprId) -> Value,
-        heap: &Solution,
+        solution: &Solution,
     ) -> Option<Failure> {
         let (program, universe) = (self.facts.program(), self.facts.universe());
         match callee {
@@ -97,7 +97,7 @@ impl Reporter<'_> {
                 };
                 let is_too_shallow = || match &builtin.get().effect {
                     Effect::Returns(flow @ Flow::Part(..)) => self
-                        .parts(flow, value(*operands.first()?), heap)
+                        .parts(flow, value(*operands.first()?), solution)
                         .filter(Vec::is_empty)
                         .map(|_| Failure::TooShallow(callee)),
                     _ => None,
@@ -122,19 +122,19 @@ impl Reporter<'_> {
     }
 
     /// What a chain of cars and cdrs gives, if we can see into every pair on the way.
-    fn parts(&self, flow: &Flow, argument: Value, heap: &Solution) -> Option<Vec<Value>> {
+    fn parts(&self, flow: &Flow, argument: Value, solution: &Solution) -> Option<Vec<Value>> {
         let universe = self.facts.universe();
         match *flow {
             Flow::Argument(0) => Some(vec![argument]),
             Flow::Part(Part::Field(Kinds::PAIR, field), of) => {
                 let mut parts = Vec::new();
-                for value in self.parts(of, argument, heap)? {
+                for value in self.parts(of, argument, solution)? {
                     if value.any.intersects(Kinds::PAIR) || universe.may_be(value, Kinds::VAGUE | Kinds::THUNK) {
                         return None;
                     }
                     let pairs =
                         universe.members(value.objects).iter().filter(|&&id| universe.kind_of(id) == Kinds::PAIR);
-                    parts.extend(pairs.map(|&pair| heap.field(pair, field)));
+                    parts.extend(pairs.map(|&pair| solution.heap.field(pair, field)));
                 }
                 parts.sort_unstable_by_key(|part| (part.any.bits(), part.objects));
                 parts.dedup_by_key(|part| (part.any, part.objects));

@@ -2,7 +2,7 @@
 
 use crate::core::ExprId;
 use crate::database::{Db, flow};
-use crate::pending::states::{self as machine, StateGraph};
+use crate::machine::{self, StateGraph};
 use crate::{FileId, Snapshot};
 
 /// The most characters of code in a state's label.

@@ -119,6 +119,10 @@ pub(crate) trait Policy: Sized {
     fn literal(&mut self, expr: ExprId) -> Self::Value;
     fn primitive(&mut self, primitive: Primitive) -> Self::Value;
     fn boolean(&mut self, truth: bool) -> Self::Value;
+    /// The value of a `Permitted`, given what the state's marks say.
+    fn permitted(&mut self, _site: ExprId, is_enabled: bool) -> Self::Value {
+        self.boolean(is_enabled)
+    }
     fn unspecified(&mut self) -> Self::Value;
     fn close(&mut self, lambda: LambdaId, env: Self::Env) -> Self::Value;
     fn suspend(&mut self, site: ExprId, lambda: LambdaId, env: Self::Env) -> Self::Value;

@@ -65,7 +65,7 @@ impl Rules<'_> {
             Expr::Variable(variable) => policy.lookup(id, variable, state.env)?,
             Expr::Lambda(lambda) => policy.close(lambda, state.env),
             Expr::Suspend(lambda) => policy.suspend(id, lambda, state.env),
-            Expr::Permitted(needed) => policy.boolean(self.layout.marks_at(id, state.marks) & needed == needed),
+            Expr::Permitted(needed) => policy.permitted(id, self.layout.marks_at(id, state.marks) & needed == needed),
             Expr::Fail => return Err(Stop::Failed(id)),
             Expr::Call { ref operands, .. } if self.suspends_first(operands) => {
                 state.control = Control::Eval(operands[0]);

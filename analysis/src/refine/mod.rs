@@ -1,12 +1,24 @@
 //! Runs the abstract machine where it can be afforded, and meets what it finds with the solver's result.
 
+mod regions;
+
 use fixedbitset::FixedBitSet;
 
-use crate::core::{ExprId, Id, Layout, Table, VarId};
+use crate::builtins::{Control, Effect};
+use crate::core::{BodyId, Expr, ExprId, Id, LambdaId, Layout, Table, VarId};
 use crate::domain::{Universe, Value};
 use crate::facts::Stats;
+use crate::machine::{Abandoned, Observations, Options, Workspace};
 use crate::settings::{Engine, Settings};
-use crate::solver::Solved;
+use crate::solver::{Solution, Solved};
+
+/// The work that the machine may do when it is asked for by name.
+pub(crate) const MACHINE_FUEL: u64 = 10_000_000;
+
+/// The work that `auto` puts into a run of the whole program before it turns to regions, and the size of program,
+/// in expressions, past which it does not try.
+const WHOLE_PROGRAM_FUEL: u64 = 400_000;
+const MAX_WHOLE_PROGRAM_SIZE: usize = 5_000;
 
 pub(crate) struct Refinement {
     /// The solver's, and all that the machine added.
@@ -16,9 +28,9 @@ pub(crate) struct Refinement {
     pub(crate) variables: Table<VarId, Value>,
     /// The expressions that the machine evaluated.
     seen: FixedBitSet,
-    /// The bodies that a finished run speaks for, and those of them for which it collected garbage.
-    covered: FixedBitSet,
-    pub(crate) collected: FixedBitSet,
+    /// The bodies that a finished run speaks for.
+    pub(crate) covered: FixedBitSet,
+    pub(crate) has_collected: bool,
     /// A run of the whole program got to its end.
     pub(crate) reaches_end: bool,
 }
@@ -29,6 +41,112 @@ impl Refinement {
     }
 }
 
-pub(crate) fn refine(solved: &Solved, _: &Settings, _: &dyn Fn()) -> (Option<Refinement>, Stats) {
-    (None, Stats { engine: Engine::Solver, states: solved.instance_count, out_of_fuel: false })
+/// None if the machine was asked for by name and ran out of fuel.
+pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (Option<Refinement>, Stats) {
+    let is_auto = settings.engine == Engine::Auto;
+    let mut refiner = Refiner::new(solved, settings, poll);
+    let closed = &solved.closed;
+    let fuel = settings.fuel.unwrap_or(if is_auto { WHOLE_PROGRAM_FUEL } else { MACHINE_FUEL });
+    let whole = if closed.meets_unknown_code || is_auto && closed.reached_count() > MAX_WHOLE_PROGRAM_SIZE {
+        Err(Abandoned::NeedsSolver)
+    } else {
+        refiner.workspace.run_program(refiner.options, fuel)
+    };
+    match whole {
+        Ok(observations) => refiner.accept_program(observations),
+        Err(Abandoned::OutOfFuel) if !is_auto => {
+            return (None, Stats { engine: Engine::Solver, states: solved.instance_count, out_of_fuel: true });
+        }
+        Err(_) => refiner.run_reached_regions(),
+    }
+    refiner.run_draft_regions();
+    let Refiner { workspace, mut refinement, stats, .. } = refiner;
+    refinement.universe = workspace.universe;
+    refinement.universe.drop_caches();
+    (Some(refinement), stats)
+}
+
+struct Refiner<'a> {
+    solved: &'a Solved,
+    settings: &'a Settings,
+    options: Options,
+    workspace: Workspace<'a>,
+    /// The prelude's lambdas that stand for continuations.
+    continuations: Vec<LambdaId>,
+    refinement: Refinement,
+    stats: Stats,
+}
+
+impl<'a> Refiner<'a> {
+    fn new(solved: &'a Solved, settings: &'a Settings, poll: &'a dyn Fn()) -> Self {
+        let program = &solved.program;
+        let options = if settings.engine == Engine::Auto { Options::for_auto() } else { Options::of(settings) };
+        Self {
+            solved,
+            settings,
+            options,
+            workspace: Workspace::new(solved, poll),
+            continuations: continuation_lambdas(solved),
+            refinement: Refinement {
+                universe: Universe::default(),
+                values: Table::filled(Value::NONE, program.exprs.len()),
+                variables: Table::filled(Value::NONE, program.variables.len()),
+                seen: FixedBitSet::with_capacity(program.exprs.len()),
+                covered: FixedBitSet::with_capacity(solved.layout.bodies.len()),
+                has_collected: options.collects,
+                reaches_end: false,
+            },
+            stats: Stats { engine: settings.engine, states: 0, out_of_fuel: false },
+        }
+    }
+
+    fn accept_program(&mut self, observations: Observations) {
+        let (closed, layout) = (&self.solved.closed, &self.solved.layout);
+        for (id, body) in layout.bodies.iter() {
+            self.refinement.covered.set(id.index(), closed.reaches(body.root));
+        }
+        self.refinement.reaches_end = observations.reaches_end;
+        self.accept(observations, closed, |_| true);
+    }
+
+    /// Keeps what a finished run saw, of variables only those whose every value it saw.
+    fn accept(&mut self, observations: Observations, solution: &Solution, is_complete: impl Fn(VarId) -> bool) {
+        let (program, layout) = (&self.solved.program, &self.solved.layout);
+        self.stats.states += observations.states;
+        for (expr, seen) in observations.values {
+            self.refinement.seen.insert(expr.index());
+            // A tail call's value goes straight to the caller, so the machine sees only part of it.
+            let is_seen_whole = !layout.places[expr].is_tail || program.exprs[expr].child(0).is_none();
+            if is_seen_whole && !matches!(program.exprs[expr], Expr::Lambda(_)) {
+                self.refinement.values[expr] = self.combine(solution.values[expr], seen);
+            }
+        }
+        for (variable, seen) in observations.variables.into_iter().filter(|&(variable, _)| is_complete(variable)) {
+            self.refinement.variables[variable] = self.combine(solution.variables[variable], seen);
+        }
+    }
+
+    fn combine(&mut self, solved: Value, seen: Value) -> Value {
+        match self.settings.engine {
+            _ if solved.is_none() => Value::NONE,
+            Engine::Machine => self.workspace.universe.adopt(solved, seen, &self.continuations),
+            _ => self.workspace.universe.meet(solved, seen, &self.continuations),
+        }
+    }
+}
+
+/// The lambdas with a rest parameter inside the prelude's `call/cc` and its synonyms.
+fn continuation_lambdas(solved: &Solved) -> Vec<LambdaId> {
+    let (program, layout) = (&solved.program, &solved.layout);
+    let captures = |(builtin, &lambda): (&crate::builtins::BuiltinId, &LambdaId)| {
+        matches!(builtin.get().effect, Effect::Control(Control::CallCc)).then_some(lambda)
+    };
+    let capturers: Vec<LambdaId> = program.implementations.iter().filter_map(captures).collect();
+    let is_continuation = |&body: &BodyId| {
+        let outermost = || std::iter::successors(Some(body), |&body| layout.bodies[body].parent).last();
+        layout.in_prelude(program, body)
+            && layout.clause_of(program, body).is_some_and(|clause| clause.has_rest)
+            && outermost().and_then(|body| layout.lambda_of(body)).is_some_and(|lambda| capturers.contains(&lambda))
+    };
+    layout.bodies.ids().filter(is_continuation).filter_map(|body| layout.lambda_of(body)).collect()
 }

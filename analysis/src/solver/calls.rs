@@ -219,9 +219,7 @@ impl Solver<'_> {
             let effect = &id.get().effect;
             let never_returns = matches!(effect, Effect::Returns(Flow::Any(kinds)) if kinds.is_empty());
             if effect.takes_steps() || never_returns {
-                let Some(values) = admitted(&mut self.universe, id.get(), arguments.values) else { return Value::NONE };
-                let arguments = Arguments { values: &values, ..arguments };
-                return match *effect {
+                let result = match *effect {
                     Effect::Control(control) => self.call_control(control, arguments, dynamic),
                     Effect::Prelude => {
                         let implementation = self.closure(self.program.implementations[&id], self.prelude_scope());
@@ -232,6 +230,10 @@ impl Solver<'_> {
                         Value::NONE
                     }
                 };
+                if self.is_recording && result.is_none() {
+                    self.has_proceeded &= admitted(&mut self.universe, id.get(), arguments.values).is_some();
+                }
+                return result;
             }
             moves_values = effect.moves_values();
         }
@@ -270,6 +272,7 @@ impl Solver<'_> {
                         self.write_cell(cell, Value::UNKNOWN);
                     }
                     Atom::Object(object) => {
+                        self.objects.mutated |= object.shape.kind;
                         for field in 0..object.shape.fields {
                             let cell = self.objects.cell(id, field);
                             self.expose(cell);

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
-pub(crate) use solution::Solution;
+pub(crate) use solution::{Fields, Solution};
 pub(crate) use stacks::Stack;
 pub(crate) use trace::{Edge, Place};
 
@@ -41,6 +41,8 @@ pub(crate) struct Solved {
     pub(crate) layout: Layout,
     pub(crate) universe: Universe,
     pub(crate) literals: Table<QuotedId, Value>,
+    /// What the literals hold before anything changes them.
+    pub(crate) literal_heap: Fields,
     /// What the program does when it runs.
     pub(crate) closed: Arc<Solution>,
     /// The same, if every error were survived and every uncalled procedure were called with unknown arguments.
@@ -55,11 +57,12 @@ pub(crate) fn solve(program: Arc<Program>, poll: &dyn Fn()) -> Arc<Solved> {
 pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, poll: &dyn Fn()) -> Arc<Solved> {
     let layout = Layout::of(&program);
     let mut solver = Solver::new(&program, &layout, max_objects, poll);
+    let literal_heap = solver.snapshot_heap();
     let (closed, open) = solver.run_phases();
     let instance_count = solver.instances.len();
     let Solver { mut universe, literals, .. } = solver;
     universe.drop_caches();
-    Arc::new(Solved { program, layout, universe, literals, closed, open, instance_count })
+    Arc::new(Solved { program, layout, universe, literals, literal_heap, closed, open, instance_count })
 }
 
 /// Solves again, and keeps every step that a value takes. Without `with_drafts`, only those of the closed program.

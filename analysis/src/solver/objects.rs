@@ -19,6 +19,7 @@ pub(super) struct Objects {
     /// By atom, for objects and continuations.
     entries: Vec<Option<Entry>>,
     pub(super) max_in_cell: usize,
+    pub(super) mutated: Kinds,
     merges: u32,
     /// By set: the same set with merged objects replaced, and the number of merges when that was true.
     canonical: Vec<(SetId, u32)>,
@@ -31,6 +32,7 @@ impl Objects {
         Self {
             entries: Vec::new(),
             max_in_cell,
+            mutated: Kinds::empty(),
             merges: 0,
             canonical: Vec::new(),
             crowded: Vec::new(),
@@ -186,6 +188,7 @@ impl Heap for Solver<'_> {
     }
 
     fn write(&mut self, object: AtomId, field: u32, value: Value, _: bool) {
+        self.objects.mutated |= self.universe.kind_of(object);
         self.initialise(object, field, value);
     }
 

@@ -15,9 +15,9 @@ pub(crate) struct Solution {
     pub(crate) values: Table<ExprId, Value>,
     pub(crate) variables: Table<VarId, Value>,
     reached: FixedBitSet,
-    /// For each object, where its fields start in `fields`.
-    objects: FxHashMap<AtomId, u32>,
-    fields: Vec<Value>,
+    pub(crate) heap: Fields,
+    /// The kinds of container that are ever changed once they are made.
+    pub(crate) mutated: Kinds,
     /// The user's bodies that each call enters, itself or through builtins, sorted by call.
     pub(crate) calls: Vec<(ExprId, BodyId)>,
     /// Calls during which a continuation may be captured, so that they return more than once.
@@ -30,13 +30,27 @@ pub(crate) struct Solution {
     pub(crate) meets_unknown_code: bool,
 }
 
+/// What the solver's objects hold.
+#[derive(Debug)]
+pub(crate) struct Fields {
+    /// For each object, where its fields start in `fields`.
+    objects: FxHashMap<AtomId, u32>,
+    fields: Vec<Value>,
+}
+
+impl Fields {
+    pub(crate) fn field(&self, object: AtomId, field: u32) -> Value {
+        self.objects.get(&object).map_or(Value::NONE, |&first| self.fields[(first + field) as usize])
+    }
+}
+
 impl Solution {
     pub(crate) fn reaches(&self, expr: ExprId) -> bool {
         self.reached.contains(expr.index())
     }
 
-    pub(crate) fn field(&self, object: AtomId, field: u32) -> Value {
-        self.objects.get(&object).map_or(Value::NONE, |&first| self.fields[(first + field) as usize])
+    pub(crate) fn reached_count(&self) -> usize {
+        self.reached.count_ones(..)
     }
 
     pub(crate) fn callees(&self, site: ExprId) -> impl Iterator<Item = BodyId> {
@@ -130,13 +144,12 @@ impl Solver<'_> {
     }
 
     pub(super) fn snapshot(&mut self) -> Solution {
-        let (objects, fields) = self.snapshot_heap();
         let mut solution = Solution {
             values: self.recording.values.clone(),
             variables: self.snapshot_variables(),
             reached: self.recording.reached.clone(),
-            objects,
-            fields,
+            heap: self.snapshot_heap(),
+            mutated: self.objects.mutated,
             calls: self.user_calls(),
             capturing_calls: self.capturing_calls(),
             entered_from_outside: self.recording.entered_from_outside.iter().copied().collect(),
@@ -162,7 +175,7 @@ impl Solver<'_> {
         solution
     }
 
-    fn snapshot_heap(&mut self) -> (FxHashMap<AtomId, u32>, Vec<Value>) {
+    pub(super) fn snapshot_heap(&mut self) -> Fields {
         let ids = self.objects.ids();
         let (mut objects, mut fields) = (FxHashMap::default(), Vec::new());
         objects.reserve(ids.len());
@@ -178,7 +191,7 @@ impl Solver<'_> {
             });
             objects.extend([(id, first), (representative, first)]);
         }
-        (objects, fields)
+        Fields { objects, fields }
     }
 
     fn snapshot_variables(&mut self) -> Table<VarId, Value> {

@@ -1,0 +1,311 @@
+//! The abstract machine: the same step relation, with finitely many addresses and a store that joins.
+
+mod collect;
+mod explore;
+mod graph;
+mod heap;
+mod policy;
+mod stack;
+mod store;
+mod usage;
+
+pub(crate) use explore::Abandoned;
+pub use graph::StateGraph;
+pub(crate) use graph::state_graph;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use self::explore::{Checkpoints, Path};
+use self::stack::{KontId, Stack};
+use self::store::{Address, Store};
+use self::usage::Usage;
+use super::{Rules, State};
+use crate::core::{BodyId, ExprId, Id, LambdaId, Layout, Program, Table, VarId, dense_id};
+use crate::domain::{AtomId, Universe, Value};
+use crate::settings::{Settings, StackMode, StoreMode};
+use crate::solver::{Solution, Solved};
+
+dense_id!(EnvId, TimeId);
+
+/// The scope of what was made before a region began, or outside it. The solver has its variables.
+const OUTSIDE: EnvId = EnvId(0);
+/// The scope that has only the globals.
+const GLOBAL: EnvId = EnvId(1);
+
+/// The work that a region may put into following a call that could change the region's own cells.
+const OWN_CELLS_ALLOWANCE: u64 = 2_000;
+
+const START: TimeId = TimeId(0);
+
+type AbstractState = State<Value, EnvId, KontId>;
+
+/// One activation: a variable's address is its name with the time of the activation that owns it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Env {
+    body: Option<BodyId>,
+    time: TimeId,
+    parent: EnvId,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Options {
+    k: usize,
+    is_global: bool,
+    pub(crate) collects: bool,
+    is_pushdown: bool,
+    /// Paths that meet at one point of one activation share a state, and their stores are joined.
+    joins_paths: bool,
+    postpone_thunks: bool,
+}
+
+impl Options {
+    /// The machine as the user set it.
+    pub(crate) fn of(settings: &Settings) -> Self {
+        let is_global = settings.store == StoreMode::Global;
+        Self {
+            k: usize::from(settings.k),
+            is_global,
+            collects: settings.gc && !is_global,
+            is_pushdown: settings.stack == StackMode::Pushdown,
+            joins_paths: false,
+            postpone_thunks: settings.postpone_thunks,
+        }
+    }
+
+    pub(crate) fn for_auto() -> Self {
+        Self { joins_paths: true, ..Self::of(&Settings::default()) }
+    }
+}
+
+/// One body, run from the solver's entry values, with the solver's summary for whatever it does not follow.
+#[derive(Clone, Copy)]
+pub(crate) struct Region<'a> {
+    pub(crate) body: BodyId,
+    pub(crate) solution: &'a Solution,
+    /// What earlier runs found variables to hold, where they did.
+    pub(crate) known: Option<&'a Table<VarId, Value>>,
+    /// How much work following the calls at one site of the body may take, given the site.
+    pub(crate) allowance: &'a dyn Fn(ExprId) -> u64,
+}
+
+/// What a run saw, joined over its states.
+#[derive(Default)]
+pub(crate) struct Observations {
+    /// Each expression that it evaluated, with no value if that never returned.
+    pub(crate) values: Vec<(ExprId, Value)>,
+    pub(crate) variables: Vec<(VarId, Value)>,
+    pub(crate) states: usize,
+    pub(crate) reaches_end: bool,
+}
+
+/// What runs on one program share.
+pub(crate) struct Workspace<'a> {
+    solved: &'a Solved,
+    pub(crate) universe: Universe,
+    usage: Usage,
+    poll: &'a dyn Fn(),
+    /// Where each expression and variable is in the current run's observations.
+    expr_slots: Table<ExprId, u32>,
+    variable_slots: Table<VarId, u32>,
+    /// By atom made since the solver: the last traversal that met it.
+    visits: Vec<u32>,
+    visit: u32,
+}
+
+impl<'a> Workspace<'a> {
+    pub(crate) fn new(solved: &'a Solved, poll: &'a dyn Fn()) -> Self {
+        Self {
+            solved,
+            universe: solved.universe.clone(),
+            usage: Usage::new(&solved.layout),
+            poll,
+            expr_slots: Table::filled(0, solved.program.exprs.len()),
+            variable_slots: Table::filled(0, solved.program.variables.len()),
+            visits: Vec::new(),
+            visit: 0,
+        }
+    }
+
+    /// Runs the whole program, with no help from the solver.
+    pub(crate) fn run_program(&mut self, options: Options, fuel: u64) -> Result<Observations, Abandoned> {
+        let mut machine = Machine::new(self, options, None, fuel);
+        machine.run_program()?;
+        Ok(machine.finish())
+    }
+
+    pub(crate) fn run_region(
+        &mut self,
+        options: Options,
+        region: Region<'_>,
+        arguments: &[Value],
+        fuel: u64,
+    ) -> Result<Observations, Abandoned> {
+        let mut machine = Machine::new(self, options, Some(region), fuel);
+        machine.run_region(region.body, arguments)?;
+        Ok(machine.finish())
+    }
+}
+
+struct Machine<'m, 'a> {
+    shared: &'m mut Workspace<'a>,
+    program: &'a Program,
+    layout: &'a Layout,
+    options: Options,
+    region: Option<Region<'m>>,
+    envs: IndexSet<Env, FxBuildHasher>,
+    times: IndexSet<SmallVec<[ExprId; 2]>, FxBuildHasher>,
+    stack: Stack,
+    checkpoints: Checkpoints,
+    observations: Observations,
+
+    /// The current state's store, environment and continuation, and the call that is allocating.
+    store: Store,
+    env: EnvId,
+    kont: KontId,
+    site: ExprId,
+    /// The states that wait to take the current step another way, and the way that the current one was given.
+    forks: Vec<Path>,
+    choice: Option<usize>,
+    /// The latest choice was among callees or thunks, whose paths meet again when the call is done.
+    has_many_callees: bool,
+    /// A global store has grown since every state was last stepped.
+    has_grown: bool,
+    closures_to_touch: Vec<(LambdaId, EnvId)>,
+    konts_to_touch: Vec<KontId>,
+    /// The step entered a procedure.
+    has_entered: bool,
+    forcing: Option<AtomId>,
+    /// The builtin being applied read a cell that only the solver knows.
+    has_read_escaped: bool,
+    /// A run of the whole program met something that only the solver can stand for.
+    needs_solver: bool,
+
+    spent: u64,
+    fuel: u64,
+    /// In a region, calls are followed until this much is spent.
+    following_until: u64,
+}
+
+impl<'m, 'a> Machine<'m, 'a> {
+    fn new(shared: &'m mut Workspace<'a>, options: Options, region: Option<Region<'m>>, fuel: u64) -> Self {
+        let solved = shared.solved;
+        let scope = |parent| Env { body: None, time: START, parent };
+        Self {
+            shared,
+            program: &solved.program,
+            layout: &solved.layout,
+            options,
+            region,
+            envs: [scope(OUTSIDE), scope(GLOBAL)].into_iter().collect(),
+            times: [SmallVec::new()].into_iter().collect(),
+            stack: Stack::new(),
+            checkpoints: Checkpoints::default(),
+            observations: Observations::default(),
+            store: Store::default(),
+            env: GLOBAL,
+            kont: KontId::HALT,
+            site: ExprId(0),
+            forks: Vec::new(),
+            choice: None,
+            has_many_callees: false,
+            has_grown: false,
+            closures_to_touch: Vec::new(),
+            konts_to_touch: Vec::new(),
+            has_entered: false,
+            forcing: None,
+            has_read_escaped: false,
+            needs_solver: false,
+            spent: 0,
+            fuel,
+            following_until: 0,
+        }
+    }
+
+    fn finish(self) -> Observations {
+        Observations { states: self.checkpoints.len(), ..self.observations }
+    }
+
+    fn rules(&self) -> Rules<'a> {
+        Rules { program: self.program, layout: self.layout, postpone_thunks: self.options.postpone_thunks }
+    }
+
+    fn activation(&mut self, body: BodyId, time: TimeId, parent: EnvId) -> EnvId {
+        EnvId::new(self.envs.insert_full(Env { body: Some(body), time, parent }).0)
+    }
+
+    fn time_of(&self, env: EnvId) -> TimeId {
+        self.envs[env.index()].time
+    }
+
+    /// The activation that owns a variable, unless the variable is the solver's.
+    #[inline]
+    fn scope(&self, variable: VarId, mut env: EnvId) -> Option<EnvId> {
+        let Some(owner) = self.layout.bindings[variable].owner else { return self.region.is_none().then_some(GLOBAL) };
+        while env != OUTSIDE && env != GLOBAL {
+            let activation = &self.envs[env.index()];
+            if activation.body == Some(owner) {
+                return Some(env);
+            }
+            env = activation.parent;
+        }
+        None
+    }
+
+    fn address(&self, variable: VarId, scope: EnvId) -> Address {
+        Address::variable(variable, self.time_of(scope))
+    }
+
+    /// The paper's `tick`, on call sites only. The prelude also remembers the calls that led into it.
+    fn tick(&mut self, site: ExprId, lambda: LambdaId, scope: EnvId) -> TimeId {
+        const PRELUDE_SITES: usize = 4;
+        let in_prelude = |body| self.layout.in_prelude(self.program, body);
+        let now = self.time_of(self.env);
+        let length = if !self.program.lambdas[lambda].in_prelude {
+            self.options.k
+        } else if self.envs[scope.index()].body.is_some_and(|body| self.layout.lambda_of(body).is_some()) {
+            return self.time_of(scope);
+        } else if !in_prelude(self.layout.places[site].body) {
+            self.options.k + 1
+        } else if self.times[now.index()].contains(&site) {
+            return now;
+        } else {
+            self.options.k + PRELUDE_SITES
+        };
+        if length == 0 {
+            return START;
+        }
+        let sites = std::iter::once(site).chain(self.times[now.index()].iter().copied()).take(length).collect();
+        TimeId::new(self.times.insert_full(sites).0)
+    }
+
+    fn is_observed(&self, body: BodyId) -> bool {
+        self.region.map_or_else(|| !self.layout.in_prelude(self.program, body), |region| region.body == body)
+    }
+
+    /// Notes that an expression is evaluated, and joins in a value that it had.
+    #[inline]
+    fn observe(&mut self, expr: ExprId, value: Value) {
+        if self.is_observed(self.layout.places[expr].body) {
+            let slot = &mut self.shared.expr_slots[expr];
+            join_into(&mut self.observations.values, slot, expr, value, &mut self.shared.universe);
+        }
+    }
+
+    fn observe_variable(&mut self, variable: VarId, value: Value) {
+        let slot = &mut self.shared.variable_slots[variable];
+        join_into(&mut self.observations.variables, slot, variable, value, &mut self.shared.universe);
+    }
+}
+
+/// `slot` may be left over from another run; it counts only if it leads back to `key`.
+#[inline]
+fn join_into<K: Copy + Eq>(all: &mut Vec<(K, Value)>, slot: &mut u32, key: K, value: Value, universe: &mut Universe) {
+    match all.get_mut(*slot as usize) {
+        Some((own, joined)) if *own == key => *joined = universe.join(*joined, value),
+        _ => {
+            *slot = all.len() as u32;
+            all.push((key, value));
+        }
+    }
+}
