@@ -21,7 +21,7 @@ const MAX_INCLUDERS: usize = 16;
 const LIBRARY_EXTENSIONS: [&str; 4] = ["sld", "sls", "scm", "ss"];
 
 /// A file in which no list starts with one of these has an empty header, and is indexed without being parsed.
-const HEADER_WORDS: [&str; 4] = ["define-library", "library", "include", "load"];
+const HEADER_WORDS: [&str; 5] = ["define-library", "library", "define-module", "include", "load"];
 
 /// A file that starts with one of these says for itself what it can see.
 const OPENING_WORDS: [&str; 4] = ["import", "define-library", "library", "define-module"];

@@ -103,6 +103,26 @@ impl Names {
         id
     }
 
+    /// What imports have put before the name of its [`Self::spelling`].
+    pub(crate) fn prefix(&self, id: BindingId) -> &str {
+        let name = &self.bindings[id].name;
+        name.strip_suffix(self.bindings[self.spelling(id)].name.as_str()).unwrap_or_default()
+    }
+
+    /// Whether other files might name it.
+    pub(crate) fn is_top_level(&self, id: BindingId) -> bool {
+        let mut tops = self
+            .scopes
+            .iter()
+            .filter(|(_, scope)| scope.form.is_none() || scope.parent.is_none_or(|it| self.is_assumed(it)));
+        self.bindings[id].alias.is_some() || tops.any(|(_, scope)| scope.bindings.contains(&id))
+    }
+
+    /// Whether this is a scope of names that a file has without importing them.
+    pub(crate) fn is_assumed(&self, scope: ScopeId) -> bool {
+        scope != Self::ROOT && self.scopes[scope].form.is_none()
+    }
+
     /// What the identifier at `node` means. There is more than one answer only where a macro copies it.
     pub(crate) fn at(&self, node: Node) -> impl Iterator<Item = &Occurrence> {
         self.occurrences.iter().filter(move |occurrence| occurrence.node == node)

@@ -43,7 +43,7 @@ struct Place {
 }
 
 /// Whether a form with this name probably defines or imports something.
-fn sounds_like_definer(word: &str) -> bool {
+pub(super) fn sounds_like_definer(word: &str) -> bool {
     let parts = ["define", "struct", "import", "require", "include", "load"];
     word.starts_with("def") || word.split(['-', ':', '/']).any(|part| parts.contains(&part))
 }
@@ -197,7 +197,11 @@ impl<'a> Expander<'a> {
             return form.children().iter().for_each(|child| self.declare_nested(child, scope, home));
         }
         // It may make names of its own, as `make-point` from `point`.
-        self.scopes[home].is_open = true;
+        if form.head().is_some_and(|head| self.meaning_of(head, scope).is_none()) {
+            self.usage.with_unbound_definer.insert(home);
+        } else {
+            self.scopes[home].is_open = true;
+        }
         self.declare_first_operand(form, meaning, home);
         if ["record", "struct", "class", "condition"].iter().any(|part| word.contains(part)) {
             self.distrust_builtins(form, scope, home);

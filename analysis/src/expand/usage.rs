@@ -6,6 +6,7 @@ use smol_str::SmolStr;
 
 use super::Expander;
 use super::names::{BindingId, BindingKind, Role, ScopeId};
+use super::opaque::sounds_like_definer;
 use super::problems::finding_at;
 use super::scope::{Dialect, Ident, Meaning, Name, Unbound};
 use super::standard::{Standard, standard_names};
@@ -41,6 +42,8 @@ pub(super) struct Usage<'a> {
     unbound: Vec<(Form<'a>, Unbound, ScopeId)>,
     /// Names that an opaque form in this scope mentions, and so may define.
     perhaps_defined: FxHashSet<(ScopeId, Ident)>,
+    /// Scopes with a form such as `(define-struct ...)` whose operator is unbound. Only that operator is reported.
+    pub(super) with_unbound_definer: FxHashSet<ScopeId>,
     is_typo: FxHashMap<Ident, bool>,
     /// Forms whose identifiers expansion may never reach: templates, macro uses, other implementations' clauses.
     unexpanded: Vec<(Form<'a>, ScopeId)>,
@@ -178,8 +181,12 @@ impl<'a> Expander<'a> {
     fn report_unbound(&mut self) {
         let mut advice = FxHashMap::default();
         for (form, unbound, used_in) in std::mem::take(&mut self.usage.unbound) {
-            let may_define =
-                |scope| self.scopes[scope].is_open || self.usage.perhaps_defined.contains(&(scope, unbound.symbol));
+            let may_define = |scope| {
+                self.scopes[scope].is_open
+                    || self.usage.perhaps_defined.contains(&(scope, unbound.symbol))
+                    || self.usage.with_unbound_definer.contains(&scope)
+                        && !sounds_like_definer(self.name(unbound.symbol))
+            };
             if self.enclosing(unbound.scope).chain(self.enclosing(used_in)).any(may_define) {
                 continue;
             }

@@ -61,7 +61,8 @@ impl Snapshot {
             _ => return None,
         }
         hover.sections.retain(|section| !section.values.is_empty());
-        (!hover.sections.is_empty() || hover.note.is_some() || hover.comment.is_some()).then_some(hover)
+        (!hover.sections.is_empty() || hover.note.is_some() || hover.comment.is_some() || hover.signature.is_some())
+            .then_some(hover)
     }
 
     fn hover_name(&self, flows: &[Flow], node: Node, name: &str, hover: &mut Hover) {
@@ -69,6 +70,8 @@ impl Snapshot {
         if let Some(form) = form.filter(|&form| self.head(form) == Some(node)) {
             hover.sections = permission_sections(flows, form);
         }
+        let about = self.describe_name(self.range(node).start());
+        (hover.note, hover.comment) = (about.doc.map(str::to_owned), about.comment);
         let mut values = Vec::new();
         let mut is_variable = false;
         for flow in flows {
@@ -80,6 +83,7 @@ impl Snapshot {
             }
         }
         let values = self.sorted_values(values);
+        hover.signature = about.signature.filter(|_| !is_variable);
         if is_variable && values.is_empty() {
             hover.note = Some("No value reaches this in any run.".to_owned());
         }

@@ -11,6 +11,7 @@ mod flow;
 mod hover;
 mod implementation;
 mod inlay_hints;
+mod names;
 mod quick_fixes;
 mod report;
 mod returns;
@@ -32,6 +33,9 @@ pub use self::diagnostics::Diagnostic;
 pub use self::explain::{Explanation, Step};
 pub use self::hover::{Hover, HoverSection};
 pub use self::inlay_hints::InlayHint;
+pub use self::names::{
+    Completion, Completions, DocumentSymbol, Highlight, NameKind, RenameTarget, SemanticToken, WorkspaceSymbol,
+};
 pub use self::quick_fixes::QuickFix;
 pub use self::report::{Report, ReportedCall, ReportedReference, ReportedValue};
 pub use self::signature_help::Signature;

@@ -26,7 +26,7 @@ impl Snapshot {
             edit: self.allow_edit(file, diagnostic),
             is_preferred: false,
         });
-        mend.into_iter().chain(allow).collect()
+        self.import_fixes(file, diagnostic).into_iter().chain(mend).chain(allow).collect()
     }
 
     fn mend(&self, file: FileId, diagnostic: &Diagnostic, fix: &Fix) -> Option<(String, TextEdit)> {

@@ -12,7 +12,7 @@ use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use super::capabilities::Capabilities;
 use super::context::Context;
 use super::documents::path_of;
-use super::features::{actions, calls, diagnostics, explain, hover, layout, navigation};
+use super::features::{actions, calls, diagnostics, explain, hover, layout, names, navigation, symbols};
 use super::session::Pace::{self, Patient, Prompt};
 use super::session::Session;
 use super::{background, settings};
@@ -165,7 +165,12 @@ impl LanguageServer for Backend {
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        self.at(Prompt, params.text_document_position_params, navigation::definition).await.map(|it| Some(it.into()))
+        let at = params.text_document_position_params;
+        let mut places = self.at(Prompt, at.clone(), navigation::binding).await?;
+        if places.is_empty() {
+            places = self.at(Patient, at, navigation::returns_at_parenthesis).await?;
+        }
+        Ok(Some(places.into()))
     }
 
     async fn goto_type_definition(&self, params: GotoTypeDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
@@ -175,6 +180,43 @@ impl LanguageServer for Backend {
     async fn goto_implementation(&self, params: GotoImplementationParams) -> Result<Option<GotoDefinitionResponse>> {
         let at = params.text_document_position_params;
         self.at(Patient, at, navigation::implementations).await.map(|it| Some(it.into()))
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let uri = params.text_document_position.text_document.uri.clone();
+        self.about(uri, Patient, params, names::references).await.map(Some)
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.at(Prompt, params.text_document_position_params, names::highlights).await.map(Some)
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.at(Prompt, params, names::prepare_rename).await?
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.about(params.text_document_position.text_document.uri.clone(), Patient, params, names::rename).await?
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.at(Prompt, params.text_document_position, names::completions).await.map(|items| Some(items.into()))
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.about(params.text_document.uri.clone(), Prompt, params, symbols::in_document).await.map(Some)
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        let folders = self.session.disk.options().roots;
+        self.session
+            .ask(Patient, move |context| symbols::in_workspace(context, &folders, &params.query))
+            .await
+            .map(Some)
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.about(params.text_document.uri.clone(), Prompt, params, symbols::tokens).await.map(|it| Some(it.into()))
     }
 
     async fn prepare_call_hierarchy(

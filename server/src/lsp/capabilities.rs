@@ -20,7 +20,7 @@ impl Capabilities {
         !matches!(self.get(path), Value::Null | Value::Bool(false))
     }
 
-    fn lists(&self, path: &str, item: impl serde::Serialize) -> bool {
+    pub(super) fn lists(&self, path: &str, item: impl serde::Serialize) -> bool {
         self.get(path).as_array().is_some_and(|items| items.contains(&json!(item)))
     }
 
@@ -73,6 +73,12 @@ impl Capabilities {
             "definitionProvider": true,
             "typeDefinitionProvider": true,
             "implementationProvider": true,
+            "referencesProvider": true,
+            "documentHighlightProvider": true,
+            "renameProvider": true,
+            "completionProvider": {},
+            "documentSymbolProvider": true,
+            "workspaceSymbolProvider": true,
             "callHierarchyProvider": true,
             "signatureHelpProvider": { "triggerCharacters": [" "], "retriggerCharacters": ["(", ")"] },
             "inlayHintProvider": true,
@@ -86,6 +92,12 @@ impl Capabilities {
         });
         if self.has("general/positionEncodings") {
             offer["positionEncoding"] = encoding(self.unit()).into();
+        }
+        if self.has("textDocument/rename/prepareSupport") {
+            offer["renameProvider"] = json!({ "prepareProvider": true });
+        }
+        if self.has("textDocument/semanticTokens") {
+            offer["semanticTokensProvider"] = super::features::symbols::tokens_offer(self);
         }
         if self.pulls_diagnostics() {
             offer["diagnosticProvider"] = json!({ "interFileDependencies": true, "workspaceDiagnostics": false });

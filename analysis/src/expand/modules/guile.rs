@@ -1,5 +1,6 @@
 //! Guile's modules. Their code is not followed; it is enough to know which standard names they take over.
 
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::import::ImportSet;
@@ -81,13 +82,38 @@ impl<'a> Expander<'a> {
         let joined = name.join(" ");
         let known = REPLACEMENTS.iter().filter(|(module, _)| *module == joined);
         let mut replaced: Vec<_> = known.flat_map(|(_, names)| names.split_whitespace()).collect();
+        let mut definitions = FxHashMap::default();
         if let Some(file) = spec.origin.site().and_then(|site| self.sources.library(site.file, name)) {
-            self.read_file(file, false).iter().for_each(|form| self.exported_words(form, &mut replaced));
+            for form in self.read_file(file, false) {
+                self.exported_words(form, &mut replaced);
+                if let Some(name) = self.defined_by(form) {
+                    definitions.entry(self.name(name.ident)).or_insert((form, name));
+                }
+            }
         }
         for word in replaced {
-            set.names.push((self.intern(word), self.new_binding(word, BindingKind::Unknown, Meaning::Unknown)));
+            let definition = definitions.get(word).copied();
+            let definer = definition.and_then(|(form, _)| self.head_word(form));
+            let is_value = matches!(definer, Some("define" | "define*" | "define-public" | "define*-public"));
+            let binding = self.new_binding(
+                word,
+                BindingKind::Unknown,
+                if is_value { Meaning::UnknownValue } else { Meaning::Unknown },
+            );
+            if let Some((form, name)) = definition {
+                (self.names.bindings[binding].definition, self.names.bindings[binding].site) =
+                    (form.written(), name.form.written());
+            }
+            set.names.push((self.intern(word), binding));
         }
         set
+    }
+
+    /// The name that a top-level form looks like it defines.
+    fn defined_by(&self, form: Form<'a>) -> Option<Name<'a>> {
+        let target =
+            form.operands().first().filter(|_| self.head_word(form).is_some_and(|word| word.starts_with("def")))?;
+        Name::of(target.head().unwrap_or(target)).filter(|_| self.head_word(form) != Some("define-module"))
     }
 
     /// The names that one top-level form of a module exports.
@@ -100,7 +126,7 @@ impl<'a> Expander<'a> {
             }
             Some("export" | "export!") => words.extend(form.operands().iter().filter_map(outside)),
             Some("define-public" | "define*-public") => {
-                words.extend(form.operands().first().and_then(|target| self.word(target.head().unwrap_or(target))));
+                words.extend(self.defined_by(form).map(|name| self.name(name.ident)));
             }
             _ => {}
         }

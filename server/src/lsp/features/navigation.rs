@@ -4,8 +4,12 @@ use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
 
 use crate::lsp::context::Context;
 
+pub(in crate::lsp) fn binding(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+    context.locations(context.snapshot.name_definition(context.cursor(params)))
+}
+
 /// On a call's parenthesis, its possible returns.
-pub(in crate::lsp) fn definition(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+pub(in crate::lsp) fn returns_at_parenthesis(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
     let at = context.cursor(params);
     context.locations(context.snapshot.returns_at_parenthesis(at).unwrap_or_default())
 }

@@ -1,0 +1,164 @@
+//! Completion of the names in scope, and of library names in an import.
+
+use rustc_hash::FxHashSet;
+use schemeflow_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, write_symbol};
+
+use super::{NameKind, is_fuzzy_match};
+use crate::Snapshot;
+use crate::expand::{BindingKind, Names, ScopeId, standard_libraries};
+use crate::ide::FilePosition;
+use crate::source_map::Node;
+
+const IMPORTS: &[&str] = &["import", "use-modules"];
+const IMPORT_MODIFIERS: &[&str] = &["only", "except", "prefix", "rename"];
+const DECLARATIONS: &[&str] = &["import", "define-library", "export", "begin", "include"];
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Completions {
+    /// What each item replaces: the whole word, also past the cursor. It lies on one line.
+    pub range: TextRange,
+    /// The nearest scope's names first.
+    pub items: Vec<Completion>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Completion {
+    pub label: String,
+    pub text: String,
+    pub kind: NameKind,
+    pub signature: Option<String>,
+    /// Plain text.
+    pub doc: Option<String>,
+}
+
+impl Completion {
+    fn plain(text: String, kind: NameKind) -> Self {
+        Self { label: text.clone(), text, kind, signature: None, doc: None }
+    }
+}
+
+/// The word at the cursor, perhaps empty. There is none in a comment, a string or a character.
+fn word_at(left: Option<&SyntaxToken>, right: Option<&SyntaxToken>, offset: TextSize) -> Option<TextRange> {
+    let is_word = |token: &&SyntaxToken| {
+        matches!(token.kind(), SyntaxKind::Symbol | SyntaxKind::Dot) && !token.text().contains(['\r', '\n'])
+    };
+    if let Some(word) = left.filter(is_word) {
+        return Some(word.text_range());
+    }
+    let is_boundary = left.is_none_or(|token| match token.kind() {
+        SyntaxKind::Whitespace => true,
+        SyntaxKind::Close | SyntaxKind::Prefix | SyntaxKind::BlockComment => token.text_range().end() == offset,
+        kind => kind.is_open() && token.text_range().end() == offset,
+    });
+    is_boundary.then(|| right.filter(is_word).map_or(TextRange::empty(offset), SyntaxToken::text_range))
+}
+
+impl Snapshot {
+    pub fn completions(&self, at: FilePosition) -> Option<Completions> {
+        let tokens = self.parse(at.file).syntax().token_at_offset(at.offset);
+        let left = tokens.clone().left_biased().filter(|token| token.text_range().start() < at.offset);
+        let range = word_at(left.as_ref(), tokens.right_biased().as_ref(), at.offset)?;
+        let lists = self.open_lists(at, left);
+        if let Some(completions) = self.library_completions(at, &lists, range) {
+            return Some(completions);
+        }
+        let typed = &self.text(at.file)[TextRange::new(range.start(), at.offset)];
+        let names = &self.expansion(self.roots(at.file)[0]).names;
+        let innermost = self.scope_at(names, at, &lists);
+        let mut offered = FxHashSet::default();
+        let mut items = Vec::new();
+        for scope in std::iter::successors(Some(innermost), |&scope| names.scopes[scope].parent) {
+            let first = items.len();
+            // A later binding of a name replaces an earlier one.
+            for &id in names.scopes[scope].bindings.iter().rev() {
+                let binding = &names.bindings[id];
+                let is_being_typed =
+                    binding.site.is_some_and(|site| site.file == at.file && self.range(site).range == range);
+                let is_guess = binding.kind == BindingKind::Unknown && names.is_assumed(scope);
+                if is_being_typed
+                    || is_guess
+                    || !is_fuzzy_match(typed, &binding.name)
+                    || !offered.insert(binding.name.as_str())
+                {
+                    continue;
+                }
+                let about = self.describe(&names.bindings[names.origin(id)]);
+                items.push(Completion {
+                    signature: about.signature,
+                    doc: about.comment.or(about.doc.map(str::to_owned)),
+                    ..Completion::plain(
+                        write_symbol(&binding.name),
+                        NameKind::of(binding.kind).unwrap_or(NameKind::Variable),
+                    )
+                });
+            }
+            items[first..].sort_by(|a, b| a.label.cmp(&b.label));
+        }
+        if lists.len() == 1 || lists.get(1).is_some_and(|&outer| self.starts_with(outer, &["define-library"])) {
+            let words = DECLARATIONS.iter().filter(|word| is_fuzzy_match(typed, word) && !offered.contains(*word));
+            items.extend(words.map(|&word| Completion::plain(word.into(), NameKind::Keyword)));
+        }
+        Some(Completions { range, items })
+    }
+
+    /// The lists that are open at the cursor, innermost first. An unclosed one reaches past its last item.
+    fn open_lists(&self, at: FilePosition, left: Option<SyntaxToken>) -> Vec<Node> {
+        let last = std::iter::successors(left, SyntaxToken::prev_token).find(|token| !token.kind().is_trivia());
+        let Some(last) = last else { return Vec::new() };
+        let ancestors = last.parent_ancestors().skip(usize::from(last.kind() == SyntaxKind::Close));
+        let starts = ancestors.filter(|node| node.kind() == SyntaxKind::List).map(|list| list.text_range().start());
+        let starts: FxHashSet<TextSize> = starts.collect();
+        let spans = self.spans(at.file);
+        let path = spans.path_at(last.text_range().start()).into_iter().rev();
+        path.filter(|&id| starts.contains(&spans.range(id).start())).map(|id| Node { file: at.file, id }).collect()
+    }
+
+    fn scope_at(&self, names: &Names, at: FilePosition, lists: &[Node]) -> ScopeId {
+        let lists: FxHashSet<Node> = lists.iter().copied().collect();
+        let has_started = |after: Node| {
+            after.file != at.file || self.range(after).range.end() <= at.offset && !lists.contains(&after)
+        };
+        let around = names.scopes.iter().filter(|(_, scope)| {
+            scope.form.is_some_and(|form| lists.contains(&form)) && scope.after.is_none_or(has_started)
+        });
+        let of_file =
+            || names.file_scopes.iter().find(|(file, _)| *file == at.file).map_or(Names::ROOT, |&(_, scope)| scope);
+        around.max_by_key(|&(id, scope)| (scope.form, id)).map_or_else(of_file, |(id, _)| id)
+    }
+
+    fn library_completions(&self, at: FilePosition, lists: &[Node], word: TextRange) -> Option<Completions> {
+        let &innermost = lists.first()?;
+        let is_outside_name = self.starts_with(innermost, IMPORTS);
+        let range = if is_outside_name {
+            Some(word).filter(|_| self.head(innermost).is_some_and(|head| self.range(head).range != word))?
+        } else {
+            let is_modifier_of = |pair: &[Node]| {
+                self.starts_with(pair[1], IMPORT_MODIFIERS) && self.items(pair[1]).get(1) == Some(&pair[0])
+            };
+            let depth = lists.windows(2).take_while(|pair| is_modifier_of(pair)).count();
+            if self.starts_with(innermost, IMPORT_MODIFIERS) || !self.starts_with(*lists.get(depth + 1)?, IMPORTS) {
+                return None;
+            }
+            let start = self.range(innermost).range.start() + TextSize::new(1);
+            let last = self.items(innermost).last().map_or(word, |&part| self.range(part).range);
+            let whole = TextRange::new(start, word.end().max(last.end()));
+            if self.text(at.file)[whole].contains(['\r', '\n', '(']) {
+                TextRange::new(start, word.end())
+            } else {
+                whole
+            }
+        };
+        if self.text(at.file)[range].contains(['\r', '\n']) {
+            return None;
+        }
+        let own = self.library_names(at.file).into_iter().map(|(name, _)| format!("({})", name.join(" ")));
+        let mut labels: Vec<String> = own.chain(standard_libraries()).collect();
+        labels.sort();
+        labels.dedup();
+        let items = labels.into_iter().map(|label| {
+            let text = if is_outside_name { label.clone() } else { label[1..label.len() - 1].to_owned() };
+            Completion { label, ..Completion::plain(text, NameKind::Library) }
+        });
+        Some(Completions { range, items: items.collect() })
+    }
+}

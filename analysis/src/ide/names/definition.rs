@@ -1,0 +1,110 @@
+//! Where a name is bound, and what its definition says about it.
+
+use schemeflow_syntax::{Datum, TextSize};
+
+use crate::Snapshot;
+use crate::expand::{Binding, BindingKind};
+use crate::ide::{FilePosition, FileRange};
+use crate::source_map::Node;
+
+/// The most lines of a leading comment that are shown.
+const MAX_COMMENT_LINES: usize = 40;
+/// The most characters of a signature that are shown.
+const MAX_SIGNATURE_LENGTH: usize = 200;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(in crate::ide) struct Description {
+    pub(in crate::ide) signature: Option<String>,
+    /// Our own sentence about a standard name.
+    pub(in crate::ide) doc: Option<&'static str>,
+    /// Program text.
+    pub(in crate::ide) comment: Option<String>,
+}
+
+impl Snapshot {
+    /// The binding identifier of the name under the cursor, through any `prefix` or `rename`.
+    pub fn name_definition(&self, at: FilePosition) -> Vec<FileRange> {
+        let sites = self.meanings_at(at).into_iter().filter_map(|(names, occurrence)| {
+            names.bindings[names.origin(occurrence.binding)].site.or(names.bindings[occurrence.binding].site)
+        });
+        self.sorted(sites.map(|site| self.range(site)))
+    }
+
+    pub(in crate::ide) fn describe_name(&self, at: FilePosition) -> Description {
+        let meaning = self.meanings_at(at).into_iter().next();
+        meaning.map(|(names, found)| self.describe(&names.bindings[names.origin(found.binding)])).unwrap_or_default()
+    }
+
+    pub(super) fn describe(&self, binding: &Binding) -> Description {
+        let (signature, doc) = match binding.kind {
+            BindingKind::Builtin(id) => (Some(id.get().signature.to_owned()), Some(id.get().doc)),
+            BindingKind::Keyword(keyword) => (Some(keyword.about().signature()), Some(keyword.about().doc)),
+            BindingKind::StandardValue(doc) => (None, Some(doc)),
+            _ => (self.written_signature(binding), None),
+        };
+        let comment = binding.definition.and_then(|form| self.leading_comment(form).or_else(|| self.docstring(form)));
+        Description { signature, doc, comment }
+    }
+
+    /// The `(name parameter ...)` of a procedure's definition, or the pattern of a macro's first rule.
+    pub(super) fn written_signature(&self, binding: &Binding) -> Option<String> {
+        let parts = self.items(binding.definition?);
+        let target = *parts.get(1)?;
+        let text = if self.head(target).is_some() && self.head(target) == binding.site {
+            self.source_of(target).to_owned()
+        } else {
+            let transformer = *parts.get(2).filter(|&&form| self.starts_with(form, &["syntax-rules"]))?;
+            let pattern = self
+                .items(transformer)
+                .into_iter()
+                .find_map(|rule| self.head(rule).filter(|&it| self.head(it).is_some()))?;
+            let after_head = self.range(self.head(pattern)?).range.end() - self.range(pattern).range.start();
+            format!("({}{}", self.source_of(target), &self.source_of(pattern)[usize::from(after_head)..])
+        };
+        Some(text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(MAX_SIGNATURE_LENGTH).collect())
+    }
+
+    /// The comment on the lines just above a form that starts its line.
+    fn leading_comment(&self, form: Node) -> Option<String> {
+        let spans = self.spans(form.file);
+        let before = self.text(form.file)[..spans.range(form.id).start().into()].trim_end_matches([' ', '\t']);
+        let mut rest = without_line_end(before)?;
+        // The last line of a string can look like a comment.
+        let is_comment =
+            |start: usize| spans.path_at(TextSize::new(start as u32)).last().copied() == spans.parent(form.id);
+        let mut lines = Vec::new();
+        if let Some(block) = rest.trim_end_matches([' ', '\t']).strip_suffix("|#") {
+            let start = block.rfind("#|").filter(|&start| is_comment(start))?;
+            lines.extend(block[start + 2..].trim().lines().map(str::trim));
+        } else {
+            loop {
+                let start = rest.rfind(['\r', '\n']).map_or(0, |end| end + 1);
+                let line = rest[start..].trim_start_matches([' ', '\t', '\u{feff}']);
+                if !line.starts_with(';') || !is_comment(rest.len() - line.len()) {
+                    break;
+                }
+                let words = line.trim_start_matches(';');
+                lines.extend(
+                    Some(words.strip_prefix(' ').unwrap_or(words).trim_end())
+                        .filter(|it| !it.contains("schemeflow: allow")),
+                );
+                let Some(above) = without_line_end(&rest[..start]) else { break };
+                rest = above;
+            }
+            lines.reverse();
+        }
+        lines.truncate(MAX_COMMENT_LINES);
+        Some(lines.join("\n").trim().to_owned()).filter(|comment| !comment.is_empty())
+    }
+
+    /// A string that starts a procedure's body and is not its result.
+    fn docstring(&self, form: Node) -> Option<String> {
+        let [_, target, first, _, ..] = self.items(form)[..] else { return None };
+        let Datum::String(text) = self.datum(first) else { return None };
+        self.head(target).map(|_| text.lines().take(MAX_COMMENT_LINES).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+fn without_line_end(text: &str) -> Option<&str> {
+    text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\r', '\n']))
+}

@@ -1,0 +1,101 @@
+//! The features that go by name. They read the expander's table of names, and wait for no flow analysis.
+
+mod completion;
+mod definition;
+mod imports;
+mod references;
+mod rename;
+mod semantic_tokens;
+mod symbols;
+
+pub use completion::{Completion, Completions};
+pub use references::Highlight;
+pub use rename::RenameTarget;
+use schemeflow_syntax::Datum;
+pub use semantic_tokens::SemanticToken;
+use smol_str::SmolStr;
+pub use symbols::{DocumentSymbol, WorkspaceSymbol};
+
+use super::FilePosition;
+use crate::Snapshot;
+use crate::expand::{BindingId, BindingKind, Names, Occurrence};
+use crate::source_map::Node;
+
+/// What sort of thing a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameKind {
+    Variable,
+    Parameter,
+    Procedure,
+    Macro,
+    Keyword,
+    RecordType,
+    Field,
+    Library,
+}
+
+impl NameKind {
+    fn of(kind: BindingKind) -> Option<Self> {
+        Some(match kind {
+            BindingKind::Variable | BindingKind::StandardValue(_) => Self::Variable,
+            BindingKind::Parameter | BindingKind::PatternVariable => Self::Parameter,
+            BindingKind::Procedure | BindingKind::Builtin(_) => Self::Procedure,
+            BindingKind::Macro => Self::Macro,
+            BindingKind::Keyword(_) | BindingKind::Declaration => Self::Keyword,
+            BindingKind::RecordType => Self::RecordType,
+            BindingKind::Field => Self::Field,
+            BindingKind::Unknown => return None,
+        })
+    }
+}
+
+/// Tells a binding from others in every program that has it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Identity {
+    Site(Node),
+    /// A standard name, or one whose definition we cannot see.
+    Name(SmolStr),
+}
+
+impl Identity {
+    fn of(names: &Names, binding: BindingId) -> Self {
+        let binding = &names.bindings[binding];
+        binding.site.map_or_else(|| Self::Name(binding.name.clone()), Self::Site)
+    }
+}
+
+impl Snapshot {
+    /// What the name under the cursor means, in each program that its file is part of.
+    fn meanings_at(&self, at: FilePosition) -> Vec<(&Names, Occurrence)> {
+        let Some(node) = self.nodes_at(at).pop() else { return Vec::new() };
+        let tables = self.roots(at.file).into_iter().map(|root| &self.expansion(root).names);
+        tables.flat_map(|names| names.at(node).map(move |occurrence| (names, *occurrence))).collect()
+    }
+
+    fn symbol_at(&self, node: Node) -> Option<&SmolStr> {
+        if let Datum::Symbol(name) = self.datum(node) { Some(name) } else { None }
+    }
+
+    /// The items of a list.
+    fn items(&self, node: Node) -> Vec<Node> {
+        match self.datum(node) {
+            Datum::List(items) | Datum::Dotted(items, _) => items.iter().map(|&id| Node { id, ..node }).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether `node` is a list that starts with one of these words.
+    fn starts_with(&self, node: Node, words: &[&str]) -> bool {
+        self.head(node).and_then(|head| self.symbol_at(head)).is_some_and(|word| words.contains(&word.as_str()))
+    }
+
+    fn source_of(&self, node: Node) -> &str {
+        &self.text(node.file)[self.range(node).range]
+    }
+}
+
+/// Whether the characters of `query` occur in `name` in order, in any case.
+fn is_fuzzy_match(query: &str, name: &str) -> bool {
+    let mut rest = name.chars().flat_map(char::to_lowercase);
+    query.chars().flat_map(char::to_lowercase).all(|wanted| rest.any(|found| found == wanted))
+}

@@ -1,0 +1,94 @@
+//! Every occurrence of a binding: in one file, or in all the programs of the workspace that can see it.
+
+use rustc_hash::FxHashSet;
+use schemeflow_syntax::TextRange;
+
+use super::Identity;
+use crate::expand::{BindingId, Names, Occurrence, Role};
+use crate::ide::flow::distinct;
+use crate::ide::{FilePosition, FileRange};
+use crate::{FileId, Snapshot};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Highlight {
+    pub range: TextRange,
+    /// It defines or assigns the name.
+    pub is_write: bool,
+}
+
+/// The bindings that a search is for.
+pub(super) struct Wanted {
+    identities: FxHashSet<Identity>,
+    /// Which aliases count as the same binding.
+    follow: fn(&Names, BindingId) -> BindingId,
+}
+
+impl Wanted {
+    pub(super) fn new(meanings: &[(&Names, Occurrence)], follow: fn(&Names, BindingId) -> BindingId) -> Self {
+        let identities = meanings.iter().map(|&(names, found)| Identity::of(names, follow(names, found.binding)));
+        Self { identities: identities.collect(), follow }
+    }
+
+    fn bindings(&self, names: &Names) -> FxHashSet<BindingId> {
+        names
+            .bindings
+            .ids()
+            .filter(|&id| self.identities.contains(&Identity::of(names, (self.follow)(names, id))))
+            .collect()
+    }
+
+    pub(super) fn occurrences<'n>(&self, names: &'n Names) -> impl Iterator<Item = &'n Occurrence> + use<'n> {
+        let bindings = self.bindings(names);
+        names.occurrences.iter().filter(move |occurrence| bindings.contains(&occurrence.binding))
+    }
+}
+
+impl Snapshot {
+    /// Under whatever name each library exports it and each program imports it.
+    pub fn references(&self, at: FilePosition, with_declaration: bool) -> Vec<FileRange> {
+        let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
+        let tables = self.programs_that_see(&wanted, at.file).into_iter().map(|root| &self.expansion(root).names);
+        let found = tables.flat_map(|names| wanted.occurrences(names));
+        self.sorted(found.filter(|it| with_declaration || it.role != Role::Definition).map(|it| self.range(it.node)))
+    }
+
+    pub fn highlights(&self, at: FilePosition) -> Vec<Highlight> {
+        let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
+        let tables = self.roots(at.file).into_iter().map(|root| &self.expansion(root).names);
+        let mut found: Vec<_> =
+            tables.flat_map(|names| wanted.occurrences(names)).filter(|it| it.node.file == at.file).collect();
+        found.sort_by_key(|occurrence| (occurrence.node, occurrence.role));
+        found.dedup_by_key(|occurrence| occurrence.node);
+        found
+            .into_iter()
+            .map(|it| Highlight { range: self.range(it.node).range, is_write: it.role != Role::Use })
+            .collect()
+    }
+
+    /// The roots of the programs in which a wanted binding may occur.
+    pub(super) fn programs_that_see(&self, wanted: &Wanted, file: FileId) -> Vec<FileId> {
+        let homes = wanted
+            .identities
+            .iter()
+            .filter_map(|it| if let Identity::Site(site) = it { Some(site.file) } else { None });
+        let homes = distinct(homes);
+        let mut roots = distinct([file].iter().chain(&homes).flat_map(|&file| self.roots(file)));
+        let mut seen: FxHashSet<FileId> = roots.iter().copied().collect();
+        let mut searched = FxHashSet::default();
+        let mut next = 0;
+        while let Some(&root) = roots.get(next).filter(|_| !homes.is_empty()) {
+            next += 1;
+            let names = &self.expansion(root).names;
+            // Each `rename` brings another word to look for. A prefixed name still holds the old one.
+            for binding in wanted.bindings(names).into_iter().filter(|&id| names.spelling(id) == id) {
+                let word = &names.bindings[binding].name;
+                if names.is_top_level(binding) && searched.insert(word) {
+                    let candidates = self.files_mentioning(file, word).into_iter().flat_map(|other| self.roots(other));
+                    let has_home = |root: &FileId| homes.iter().any(|home| self.expansion(*root).files.contains(home));
+                    roots.extend(candidates.filter(|&root| seen.insert(root)).filter(has_home));
+                }
+            }
+        }
+        roots
+    }
+}

@@ -1,0 +1,69 @@
+//! References, highlights, rename and completion.
+
+use schemeflow_analysis::NameKind;
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::lsp_types::*;
+
+use crate::lsp::context::Context;
+
+/// LSP's code for a request that is valid but cannot be done.
+const REQUEST_FAILED: i64 = -32803;
+
+fn refusal(reason: String) -> Error {
+    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
+}
+
+pub(in crate::lsp) fn references(context: &Context, params: &ReferenceParams) -> Vec<Location> {
+    let at = context.cursor(&params.text_document_position);
+    context.locations(context.snapshot.references(at, params.context.include_declaration))
+}
+
+pub(in crate::lsp) fn highlights(context: &Context, params: &TextDocumentPositionParams) -> Vec<DocumentHighlight> {
+    let at = context.cursor(params);
+    let convert = |found: schemeflow_analysis::Highlight| DocumentHighlight {
+        range: context.range(at.file, found.range),
+        kind: Some(if found.is_write { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ }),
+    };
+    context.snapshot.highlights(at).into_iter().map(convert).collect()
+}
+
+pub(in crate::lsp) fn prepare_rename(
+    context: &Context,
+    params: &TextDocumentPositionParams,
+) -> Result<Option<PrepareRenameResponse>> {
+    let at = context.cursor(params);
+    let target = context.snapshot.prepare_rename(at).map_err(refusal)?;
+    Ok(target.map(|it| PrepareRenameResponse::RangeWithPlaceholder {
+        range: context.range(at.file, it.range),
+        placeholder: it.name,
+    }))
+}
+
+pub(in crate::lsp) fn rename(context: &Context, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
+    let edits = context.snapshot.rename(context.cursor(&params.text_document_position), &params.new_name);
+    Ok(Some(context.workspace_edit(edits.map_err(refusal)?)))
+}
+
+pub(in crate::lsp) fn completions(context: &Context, params: &TextDocumentPositionParams) -> Vec<CompletionItem> {
+    let at = context.cursor(params);
+    let Some(completions) = context.snapshot.completions(at) else { return Vec::new() };
+    let range = context.range(at.file, completions.range);
+    let items = completions.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
+        kind: Some(match item.kind {
+            NameKind::Variable | NameKind::Parameter => CompletionItemKind::VARIABLE,
+            NameKind::Procedure => CompletionItemKind::FUNCTION,
+            NameKind::Macro | NameKind::Keyword => CompletionItemKind::KEYWORD,
+            NameKind::RecordType => CompletionItemKind::CLASS,
+            NameKind::Field => CompletionItemKind::FIELD,
+            NameKind::Library => CompletionItemKind::MODULE,
+        }),
+        detail: item.signature,
+        documentation: item.doc.map(Documentation::String),
+        sort_text: Some(format!("{rank:05}")),
+        filter_text: (item.text != item.label).then(|| item.text.clone()),
+        text_edit: Some(TextEdit { range, new_text: item.text }.into()),
+        label: item.label,
+        ..CompletionItem::default()
+    });
+    items.collect()
+}
