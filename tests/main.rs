@@ -1,6 +1,20 @@
 //! Tests that drive the real binary, one module a topic.
 
+mod capabilities;
 mod cases;
+mod cli;
 mod completion;
+mod configuration;
+mod files;
+mod flow;
+mod layout;
+mod limits;
 mod names;
+mod places;
+mod protocol;
+mod quick_fixes;
+mod sarif;
+mod soak;
 mod support;
+mod text;
+mod workspace;

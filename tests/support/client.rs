@@ -13,7 +13,7 @@ use tower_lsp::lsp_types::Url;
 use super::{BINARY, Document, Folder, find, items, uri_of};
 
 /// Only there so that a hang fails.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A blocking LSP client with a server of its own.
 pub struct Client {
@@ -26,6 +26,8 @@ pub struct Client {
     open: HashMap<String, Document>,
     /// What the server sent that nothing has taken yet. Its requests have been answered with null.
     pub backlog: Vec<Value>,
+    /// Leaves the server's requests unanswered.
+    pub is_mute: bool,
 }
 
 /// The capabilities of a client that pulls diagnostics and takes Markdown and quick fixes.
@@ -48,7 +50,7 @@ impl Client {
         std::thread::spawn(move || listen(stdout, &sender));
         let log = Some(std::thread::spawn(move || std::io::read_to_string(stderr).unwrap()));
         let (root, open, backlog) = Default::default();
-        Self { process, messages, log, last_id: 0, root, folder: None, open, backlog }
+        Self { process, messages, log, last_id: 0, root, folder: None, open, backlog, is_mute: false }
     }
 
     pub fn start(folder: Folder) -> Self {
@@ -128,7 +130,7 @@ impl Client {
         loop {
             let message =
                 self.messages.recv_timeout(PATIENCE).unwrap_or_else(|error| panic!("{error}\n{}", self.stop()));
-            if message.get("method").is_some() && message.get("id").is_some() {
+            if message.get("method").is_some() && message.get("id").is_some() && !self.is_mute {
                 self.send_body(&json!({ "jsonrpc": "2.0", "id": message["id"], "result": null }).to_string());
             }
             if is_wanted(&message) {

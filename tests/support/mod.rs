@@ -3,10 +3,12 @@
 mod client;
 mod document;
 mod folder;
+mod requests;
 
 pub use client::{Client, pulling};
 pub use document::{Document, find, occurrences};
 pub use folder::{Folder, uri_of};
+pub use requests::{answer_or_refusal, requests};
 use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_schemeflow");

@@ -1,0 +1,67 @@
+//! Each fix is applied, and must leave its diagnostic gone.
+
+use serde_json::json;
+
+use crate::support::{editing, find, items};
+
+/// The text after the action whose title starts with `title`, at a snippet.
+fn fixed(text: &str, snippet: &str, title: &str) -> String {
+    let (mut client, mut document) = editing(text);
+    let before = client.findings(&document).len();
+    let start = find(text, snippet).start;
+    let mut params = document.over(start..start);
+    params["context"] = json!({ "diagnostics": [] });
+    let actions = client.request("textDocument/codeAction", params);
+    let action = items(&actions).iter().find(|action| action["title"].as_str().unwrap().starts_with(title));
+    let fixed = document.edited(&action.unwrap_or_else(|| panic!("{actions}"))["edit"]["changes"][&document.uri]);
+    client.edit(&mut document, 0..text.len(), &fixed);
+    assert_eq!(client.findings(&document).len(), before - 1, "{fixed}");
+    fixed
+}
+
+#[test]
+fn an_if_gives_way_to_its_live_arm() {
+    assert_eq!(fixed("(display (if (pair? '(1)) 'yes 'no))", "'no", "Replace"), "(display 'yes)");
+    assert_eq!(fixed("(define x 1) (list(if #f 'no x)x)", "'no", "Replace"), "(define x 1) (list x x)");
+    assert_eq!(fixed("(list (if (null? '(1)) 'no))", "'no", "Replace"), "(list (if #f #f))");
+}
+
+#[test]
+fn a_test_with_effects_is_kept() {
+    let program = "(define (log!) (display 1) #t)\n(display (if (log!) 'yes 'no))";
+    assert!(fixed(program, "'no", "Replace").ends_with("(display (begin (log!) 'yes))"));
+}
+
+#[test]
+fn an_allow_comment_goes_where_it_is_safe() {
+    let allow = "; schemeflow: allow unbound-variable";
+    assert_eq!(
+        fixed("(begin\r\n  (list (gone)))", "gone", "Allow"),
+        format!("(begin\r\n  ;{allow}\r\n  (list (gone)))")
+    );
+    assert_eq!(
+        fixed("(list 1\n      2 gone) ; two\n", "gone", "Allow"),
+        format!("(list 1\n      2 gone) ; two {allow}\n")
+    );
+    assert_eq!(
+        fixed("(list 1\n 2 gone \"a\nb\")", "gone", "Allow"),
+        format!("(list 1\n 2 \n ;{allow}\n gone \"a\nb\")")
+    );
+}
+
+#[test]
+fn a_second_allow_comment_can_end_the_same_line() {
+    let program = "(list 1\n 2 (if #t gone 'no)) ; schemeflow: allow unreachable-branch\n";
+    assert!(fixed(program, "gone", "Allow").ends_with("unreachable-branch ; schemeflow: allow unbound-variable\n"));
+}
+
+#[test]
+fn a_suggested_name_is_taken() {
+    assert_eq!(fixed("(dispaly 1)", "dispaly", "Change to"), "(display 1)");
+}
+
+#[test]
+fn a_missing_import_is_added() {
+    let fixed = fixed("(import (scheme base))\n(display 1)\n", "display", "Import");
+    assert!(fixed.contains("(scheme write)") && fixed.ends_with("\n(display 1)\n"), "{fixed}");
+}
