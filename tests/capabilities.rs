@@ -15,7 +15,7 @@ const PROGRAM: &str = "\
 ";
 
 /// Each thing that needs a capability: a field or message that shows it was sent, and where a client asks for it.
-const NEEDS: [(&str, &str); 17] = [
+const NEEDS: [(&str, &str); 18] = [
     ("\"kind\":\"markdown\"", "/textDocument/hover/contentFormat=markdown"),
     ("\"relatedInformation\"", "/textDocument/publishDiagnostics/relatedInformation"),
     ("\"tags\"", "/textDocument/publishDiagnostics/tagSupport"),
@@ -32,7 +32,8 @@ const NEEDS: [(&str, &str); 17] = [
     ("workspace/inlayHint/refresh", "/workspace/inlayHint/refreshSupport"),
     ("workspace/codeLens/refresh", "/workspace/codeLens/refreshSupport"),
     ("workspace/semanticTokens/refresh", "/workspace/semanticTokens/refreshSupport"),
-    ("schemeflow.", "/experimental/schemeflow"),
+    ("schemeflow.explain", "/experimental/schemeflow"),
+    ("schemeflow.showLocations", "/experimental/schemeflow"),
 ];
 
 fn grants(capabilities: &Value, path: &str) -> bool {
@@ -83,7 +84,7 @@ fn replay(capabilities: &str) {
     ];
     let listed = kinds.into_iter().map(|(method, path)| (&answers[method], path));
     for (answer, path) in
-        listed.chain([(&answers["textDocument/completion"]["items"], "/textDocument/completion/completionItemKind")])
+        listed.chain([(&answers["textDocument/completion"], "/textDocument/completion/completionItemKind")])
     {
         // A client that lists no kinds knows the first 18.
         let known = capabilities.pointer(&format!("{path}/valueSet")).cloned().unwrap_or_else(|| (1..=18).collect());

@@ -239,7 +239,8 @@ fn settings_can_come_with_initialize() {
 fn hover_in_a_large_file_is_refined_after_a_pull() {
     let filler: String = (0..600).map(|n| format!("(define (filler{n} x) (cons x {n}))\n")).collect();
     let (mut client, document) = editing(&format!("{filler}{NEEDS_REFINEMENT}"));
-    assert!(client.hover(&document, "ready@3").contains("#t"));
+    let early = client.hover(&document, "ready@3");
+    assert!(early.contains("`boolean`") || early.contains("`#t`"), "{early}");
     client.diagnostics(&document);
-    assert!(!client.hover(&document, "ready@3").contains("#f"));
+    assert_eq!(client.hover(&document, "ready@3"), "`ready` is `#t`");
 }

@@ -2,12 +2,16 @@
 
 use serde_json::json;
 
-use crate::support::{editing, find, items};
+use crate::support::{Client, Document, editing, find, items};
+
+fn warnings(client: &mut Client, document: &Document) -> usize {
+    items(&client.diagnostics(document)).iter().filter(|found| found["severity"] != 4).count()
+}
 
 /// The text after the action whose title starts with `title`, at a snippet.
 fn fixed(text: &str, snippet: &str, title: &str) -> String {
     let (mut client, mut document) = editing(text);
-    let before = client.findings(&document).len();
+    let before = warnings(&mut client, &document);
     let start = find(text, snippet).start;
     let mut params = document.over(start..start);
     params["context"] = json!({ "diagnostics": [] });
@@ -15,7 +19,7 @@ fn fixed(text: &str, snippet: &str, title: &str) -> String {
     let action = items(&actions).iter().find(|action| action["title"].as_str().unwrap().starts_with(title));
     let fixed = document.edited(&action.unwrap_or_else(|| panic!("{actions}"))["edit"]["changes"][&document.uri]);
     client.edit(&mut document, 0..text.len(), &fixed);
-    assert_eq!(client.findings(&document).len(), before - 1, "{fixed}");
+    assert_eq!(warnings(&mut client, &document), before - 1, "{fixed}");
     fixed
 }
 

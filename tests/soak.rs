@@ -119,6 +119,18 @@ fn assert_fresh_start_agrees(rng: &mut Rng, client: &mut Client, folder: &Folder
     }
 }
 
+/// Keeps the text that a failure was met in.
+struct Evidence<'a>(&'a Document);
+
+impl Drop for Evidence<'_> {
+    fn drop(&mut self) {
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("soak-failure.scm");
+        if std::thread::panicking() && std::fs::write(&path, &self.0.text).is_ok() {
+            println!("the text of {} is saved in {}", self.0.uri, path.display());
+        }
+    }
+}
+
 /// In kibibytes, where the system says.
 fn resident_memory(client: &Client) -> Option<u64> {
     let status = std::fs::read_to_string(format!("/proc/{}/status", client.process_id())).ok()?;
@@ -141,8 +153,9 @@ fn random_edits_end_with_the_answers_of_a_fresh_start() {
             let name = rng.choice(names.iter().filter(is_closed).collect::<Vec<_>>()).unwrap();
             documents.insert(index, client.open(name));
         }
-        let document = &mut documents[index];
-        random_edit(&mut rng, &mut client, document);
+        random_edit(&mut rng, &mut client, &mut documents[index]);
+        let document = &documents[index];
+        let _evidence = Evidence(document);
         for id in unanswered.drain(..) {
             let answer = client.answer(&id);
             assert!(matches!(answer, Ok(_) | Err(CONTENT_MODIFIED | REQUEST_FAILED)), "edit {edit}: {}", client.stop());

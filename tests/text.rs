@@ -11,7 +11,7 @@ const NAME: &str = "|<img src=x> [a](command:b) `` {0} \"&amp;\\\\N|";
 fn program() -> String {
     format!(
         ";; ``` <b>bold</b> [c](command:d)\n(define ({NAME}) \"\\x1b;[2J\")\n(define (use f) (if (f) 1 \"\u{1b}[31m\u{9b}\u{7}\"))\n\
-         (use {NAME})\n(list |[e](f){{1}}\\x1b;|)\n"
+         (use {NAME})\n(lambda () |[e](f){{1}}\\x1b;|)\n"
     )
 }
 

@@ -6,19 +6,19 @@ use crate::support::{Client, Folder, each, items, pulling, uri_of};
 
 const LIBRARY: &str = "\
 (define-library (shapes area)
-  (export square apply-to)
+  (export tile apply-to)
   (import (scheme base))
-  (begin (define (square side) (* side side))
+  (begin (define (tile side) (* side side))
          (define (apply-to f x) (f x))))
 ";
-const MAIN: &str = "(import (scheme base) (scheme write) (shapes area))\n(define (half n) (/ n 2))\n(display (square (apply-to half 4)))\n";
+const MAIN: &str = "(import (scheme base) (scheme write) (shapes area))\n(define (half n) (/ n 2))\n(display (tile (apply-to half 4)))\n";
 
 fn project() -> Folder {
     Folder::with(&[("lib/geometry.sld", LIBRARY), ("main.scm", MAIN)])
 }
 
 fn two_parameters() -> String {
-    LIBRARY.replace("(square side)", "(square side other)")
+    LIBRARY.replace("(tile side)", "(tile side other)")
 }
 
 fn announce(client: &mut Client, name: &str, kind: u32) {
@@ -36,9 +36,9 @@ fn wait_for_codes(client: &mut Client, uri: &str, codes: &[&str]) {
 fn navigation_crosses_files_both_ways() {
     let mut client = Client::start(project());
     let (main, library) = (client.open("main.scm"), client.open("lib/geometry.sld"));
-    assert_eq!(client.places("schemeflow/returns", main.at("(square")), ["(* side side)"]);
-    assert!(client.hover(&main, "square").contains("geometry.sld#L4,10) of `geometry.sld`"));
-    assert_eq!(client.places("schemeflow/returnsTo", library.at("(* side")), ["(square (apply-to half 4))"]);
+    assert_eq!(client.places("schemeflow/returns", main.at("(tile")), ["(* side side)"]);
+    assert!(client.hover(&main, "tile").contains("geometry.sld#L4,10) of `geometry.sld`"));
+    assert_eq!(client.places("schemeflow/returnsTo", library.at("(* side")), ["(tile (apply-to half 4))"]);
 
     let half = client.request("textDocument/prepareCallHierarchy", main.at("half"))[0].take();
     let apply_to = client.request("callHierarchy/incomingCalls", json!({ "item": half }))[0]["from"].take();
@@ -73,19 +73,19 @@ fn a_client_that_pulls_is_told_when_another_file_changes_its_answers() {
 fn files_made_changed_and_deleted_on_disk_are_seen() {
     let mut client = Client::start(Folder::with(&[("main.scm", MAIN)]));
     let main = client.open("main.scm");
-    assert!(client.hover(&main, "square").contains("unknown"));
+    assert!(client.hover(&main, "tile").contains("unknown"));
 
     client.folder().write("new/place.scm", LIBRARY);
     announce(&mut client, "new/place.scm", 1);
-    assert!(client.hover(&main, "square").contains("(square side)"));
+    assert!(client.hover(&main, "tile").contains("(tile side)"));
 
     client.folder().write("new/place.scm", two_parameters());
     announce(&mut client, "new/place.scm", 2);
-    assert!(client.hover(&main, "square").contains("(square side other)"));
+    assert!(client.hover(&main, "tile").contains("(tile side other)"));
 
     std::fs::remove_dir_all(client.folder().path("new")).unwrap();
     announce(&mut client, "new/place.scm", 3);
-    assert!(client.hover(&main, "square").contains("unknown"));
+    assert!(client.hover(&main, "tile").contains("unknown"));
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn an_included_file_is_analysed_in_its_includers_context() {
 
 #[test]
 fn another_implementations_reader_syntax_is_an_error_only_in_our_files() {
-    let body = "(list #nil #{a b}#)";
+    let body = "(list #<stream> 1)";
     let folder = Folder::with(&[("guile.scm", &format!("(define-module (m))\n{body}"))]);
     assert_eq!(folder.findings("guile.scm"), [""; 0]);
     folder.write("ours.scm", format!("(import (scheme base))\n{body}"));

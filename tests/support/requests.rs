@@ -36,7 +36,7 @@ pub fn requests(document: &Document, offset: usize) -> Vec<(&'static str, Value)
         ("textDocument/codeLens", whole.clone()),
         ("textDocument/codeAction", with(&all, "context", json!({ "diagnostics": [] }))),
         ("textDocument/documentSymbol", whole.clone()),
-        ("workspace/symbol", json!({ "query": "a" })),
+        ("workspace/symbol", json!({ "query": "i" })),
         ("textDocument/semanticTokens/full", whole.clone()),
         ("textDocument/foldingRange", whole.clone()),
         ("textDocument/selectionRange", with(&whole, "positions", json!([here["position"]]))),

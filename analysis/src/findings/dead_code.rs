@@ -18,12 +18,18 @@ const MAX_SIGNAL_DEPTH: u32 = 3;
 
 impl Reporter<'_> {
     pub(super) fn report_dead_code(&mut self) {
-        let live_arms: FxHashSet<Node> =
-            self.map.arms.iter().filter(|&(&expr, _)| self.facts.is_live(expr)).map(|(_, arm)| arm.first).collect();
+        // A clause, and the clauses from it on, start at one datum; their place in the parent tells them apart.
+        let key = |expr: ExprId, arm: &Arm| (arm.first, self.facts.layout().places[expr].index);
+        let live = self.map.arms.iter().filter(|&(&expr, _)| self.facts.is_live(expr));
+        let live_arms: FxHashSet<_> = live.map(|(&expr, arm)| key(expr, arm)).collect();
         let mut reported = FxHashSet::default();
         for &(root, cause) in self.facts.dead_roots() {
             let finding = match (cause, self.map.arms.get(&root)) {
-                (Cause::Test { .. }, Some(arm)) if live_arms.contains(&arm.first) || !self.is_wholly_dead(root) => None,
+                (Cause::Test { .. }, Some(arm))
+                    if live_arms.contains(&key(root, arm)) || !self.is_wholly_dead(root) =>
+                {
+                    None
+                }
                 (Cause::Test { test, outcome }, Some(&arm)) => Some(self.dead_arm(root, arm, test, outcome)),
                 (Cause::Test { test, outcome }, None) => {
                     self.hint(root, Code::UnreachableCode, self.verdict(test, outcome))

@@ -34,7 +34,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
         match opened.snapshot.state_graph(opened.file) {
             Some(graph) => print(|out| write_states(out, &graph.states, &graph.edges)),
-            None => Err("the machine ran out of fuel, so there is no state graph; raise --fuel".to_owned()),
+            None => Err("there is no state graph: the machine ran out of fuel (see --fuel), \
+                         or met code that it cannot see into, such as `eval` or an undefined name"
+                .to_owned()),
         }
     })
 }
