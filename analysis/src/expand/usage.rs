@@ -229,7 +229,7 @@ impl<'a> Expander<'a> {
         let lower_case = name.to_lowercase();
         let names = self.visible(scope).map(|binding| &self.names.bindings[binding].name);
         let close =
-            names.filter(|other| name.len() <= MAX_SUGGESTED_LENGTH && other.len().abs_diff(name.len()) <= limit);
+            names.filter(|other| name.len() <= MAX_SUGGESTED_LENGTH && other.len().abs_diff(name.len()) <= name.len() / 4);
         let scored = close.map(|other| (strsim::osa_distance(&lower_case, &other.to_lowercase()), other));
         scored
             .filter(|&(distance, _)| distance <= limit)
