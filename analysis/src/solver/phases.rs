@@ -85,7 +85,10 @@ impl Solver<'_> {
     /// Calls procedures that exist but that nothing calls. Says whether there was one.
     fn call_drafts(&mut self, uncalled: &mut Vec<(AtomId, BodyId)>, round: &mut usize) -> bool {
         for closure in std::mem::take(&mut self.recording.closures) {
-            if let Atom::Closure(lambda, _) = self.universe.atom(closure) {
+            // A by-need program makes lambdas of the prelude's, whose bodies are never recorded as reached.
+            if let Atom::Closure(lambda, _) = self.universe.atom(closure)
+                && !self.program.lambdas[lambda].in_prelude
+            {
                 let clauses = 0..self.program.lambdas[lambda].clauses.len();
                 uncalled.extend(clauses.map(|clause| (closure, self.layout.body_of(lambda, clause))));
             }
