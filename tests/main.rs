@@ -13,6 +13,7 @@ mod names;
 mod places;
 mod protocol;
 mod quick_fixes;
+mod run;
 mod sarif;
 mod soak;
 mod support;

@@ -7,7 +7,7 @@ mod requests;
 
 pub use client::{Client, pulling};
 pub use document::{Document, find, occurrences};
-pub use folder::{Folder, uri_of};
+pub use folder::{Folder, Output, uri_of};
 pub use requests::{answer_or_refusal, requests};
 use serde_json::Value;
 

@@ -31,6 +31,13 @@ pub(super) struct Analysis {
     pub(super) engine: EngineOptions,
 }
 
+impl Analysis {
+    /// For a command that runs no engine.
+    pub(super) fn of_libraries(library_path: Vec<PathBuf>) -> Self {
+        Self { library_path, stdin_filename: None, engine: EngineOptions::default() }
+    }
+}
+
 /// A file to analyse.
 pub(super) struct Input {
     /// As the user would write it.

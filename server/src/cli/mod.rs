@@ -5,6 +5,7 @@ mod explain;
 mod facts;
 mod graph;
 mod input;
+mod run;
 mod sarif;
 mod snippet;
 
@@ -32,6 +33,8 @@ enum Command {
     Check(check::Arguments),
     /// Print what the analysis knows of a file, as JSON
     Facts(facts::Arguments),
+    /// Run a program on the concrete machine
+    Run(run::Arguments),
     /// Print the call graph or the abstract state graph, as DOT
     Graph(graph::Arguments),
     /// Say how a value gets to a place, or where a lambda goes
@@ -48,6 +51,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Lsp { stdio: _ } => crate::lsp::serve(),
         Command::Check(arguments) => check::run(&arguments),
         Command::Facts(arguments) => facts::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
         Command::Graph(arguments) => graph::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions { shell } => {

@@ -1,0 +1,77 @@
+//! `schemeflow run`
+
+use crate::support::{Folder, Output};
+
+fn run(text: &str, options: &str) -> Output {
+    Folder::with(&[("main.scm", text)]).run(&format!("run main.scm {options}"))
+}
+
+#[test]
+fn a_program_gets_its_input_arguments_and_files() {
+    let text = r#"(with-output-to-file "out.txt" (lambda () (write (list (read) (command-line)))))
+                  (display (call-with-input-file "out.txt" read-line))
+                  (exit 3)"#;
+    let output = Folder::with(&[("main.scm", text)]).run_with(&["run", "main.scm", "--", "-x"], b"(a\n 1)");
+    assert_eq!((output.stdout.as_str(), output.code), (r#"((a 1) ("main.scm" "-x"))"#, Some(3)));
+}
+
+#[test]
+fn an_error_has_a_position_and_a_call_trace() {
+    let text = "(define (sum xs)\n  (+ (car xs) (sum (cdr xs))))\n(display \"start\")\n(display (sum '(1 2 3)))\n";
+    let output = run(text, "");
+    let expected = "main.scm:2:6: error: car: expected a pair, but got ()\n  \
+                    in (sum (cdr xs)) at main.scm:2:15, 3 times\n  \
+                    in (sum '(1 2 3)) at main.scm:4:10\n";
+    assert_eq!((output.stdout.as_str(), output.stderr.as_str(), output.code), ("start", expected, Some(1)));
+}
+
+#[test]
+fn each_way_to_stop_says_where_and_why() {
+    for (text, expected) in [
+        ("(define (f) (error \"bad:\" \"\\x1b;\"))\n(f)", "1:13: error: bad: \"\\x1b;\""),
+        ("(list (map car '(1)))", "1:7: error: car: expected a pair, but got 1"),
+        ("(guard (e (#f 0)) (raise 'lost))", "1:19: error: uncaught exception: lost"),
+        ("(frame () (test (p) 1 (fail)))", "1:23: error: the program reached (fail)"),
+        ("(define a b) (define b 1)", "1:11: error: `b` is used before it is defined"),
+        ("(dispaly 1)", "1:2: error: `dispaly`"),
+        ("(make-string 99999999999)", "1:1: error: out of memory"),
+    ] {
+        let output = run(text, "");
+        assert!(output.stderr.starts_with(&format!("main.scm:{expected}")) && output.code == Some(1), "{output:?}");
+    }
+}
+
+#[test]
+fn a_program_with_a_syntax_error_is_not_started() {
+    let output = run("(display 1)\n(if)\n", "");
+    assert!(output.stdout.is_empty() && output.stderr.starts_with("main.scm:2:1: error:"), "{output:?}");
+    assert_eq!((output.code, Folder::with(&[]).run("run absent.scm").code), (Some(1), Some(2)));
+}
+
+#[test]
+fn a_strict_library_serves_by_need_code() {
+    let library = "(define-library (tools) (export second-of ignore) (import (scheme base))
+                     (begin (define (second-of xs) (* 2 (cadr xs))) (define (ignore x) 0)))";
+    let main = "(import (schemeflow lazy) (scheme write) (tools))
+                (define (from n) (cons n (from (+ n 1))))
+                (display (second-of (from 20)))
+                (ignore (display 'strict))";
+    let folder = Folder::with(&[("lib/tools.sld", library), ("src/main.scm", main)]);
+    assert_eq!(folder.run("run -L lib src/main.scm").stdout, "42strict");
+}
+
+#[test]
+fn the_trace_shows_control_environment_and_continuation() {
+    let output = run("(define (f x) x)\n(display (frame (p) (f 1)))", "--trace");
+    assert_eq!(output.stdout, "1");
+    assert!(output.stderr.contains("eval   x | env [x=1] | kont [(f 1)] | enabled [p]\n"), "{}", output.stderr);
+}
+
+#[test]
+fn postponed_thunks_are_made_after_the_operator() {
+    let is_thunk_first = |options| {
+        let trace = run("(import (schemeflow lazy)) ((lambda (x) x) (+ 1 2))", options).stderr;
+        trace.find("value  #<thunk>").unwrap() < trace.find("value  #<procedure>").unwrap()
+    };
+    assert!(is_thunk_first("--trace") && !is_thunk_first("--trace --postpone-thunks"));
+}
