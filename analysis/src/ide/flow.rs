@@ -8,6 +8,7 @@ use schemeflow_syntax::Datum;
 use super::{FilePosition, FileRange};
 use crate::core::{Expr, ExprId, Program};
 use crate::database::{Db, Outcome, flow};
+use crate::expand::{Binding, Names};
 use crate::facts::{Facts, Subject};
 use crate::source_map::{Node, Origin, SourceMap};
 use crate::{FileId, Snapshot};
@@ -19,6 +20,7 @@ pub(super) struct Flow<'a> {
     pub(super) snapshot: &'a Snapshot,
     pub(super) program: &'a Program,
     pub(super) map: &'a SourceMap,
+    names: &'a Names,
     pub(super) facts: Arc<Facts>,
 }
 
@@ -31,7 +33,7 @@ impl Snapshot {
 
     fn flow_with(&self, root: FileId, facts: Arc<Facts>) -> Flow<'_> {
         let expansion = self.expansion(root);
-        Flow { snapshot: self, program: &expansion.program, map: &expansion.map, facts }
+        Flow { snapshot: self, program: &expansion.program, map: &expansion.map, names: &expansion.names, facts }
     }
 
     fn flow_of(&self, root: FileId) -> Flow<'_> {
@@ -98,11 +100,22 @@ impl Flow<'_> {
         distinct(exprs.filter(|&expr| matches!(self.program.exprs[expr], Expr::Call { .. })))
     }
 
-    /// The expressions at a datum, and the variables that it binds.
+    /// The expressions at a datum, and the variables that it binds, assigns or exports.
     pub(super) fn subjects_at(&self, node: Node) -> Vec<Subject> {
-        let bound = self.map.variables.iter().filter(|(_, origin)| written(**origin) == Some(node));
-        let bound = bound.map(|(variable, _)| Subject::Variable(variable));
-        self.exprs_at(node).into_iter().map(Subject::Expr).chain(bound).collect()
+        let bound_at = |site: Node| {
+            let bound = self.map.variables.iter().filter(move |(_, origin)| written(**origin) == Some(site));
+            bound.map(|(variable, _)| Subject::Variable(variable))
+        };
+        let own: Vec<Subject> = self.exprs_at(node).into_iter().map(Subject::Expr).chain(bound_at(node)).collect();
+        if !own.is_empty() {
+            return own;
+        }
+        distinct(self.bindings_at(node).filter_map(|binding| binding.site)).into_iter().flat_map(bound_at).collect()
+    }
+
+    /// What a name means, as first defined.
+    pub(super) fn bindings_at(&self, node: Node) -> impl Iterator<Item = &Binding> {
+        self.names.at(node).map(|occurrence| &self.names.bindings[self.names.origin(occurrence.binding)])
     }
 
     /// The operator of a call that is written as one, and not just made from a form such as `delay`.

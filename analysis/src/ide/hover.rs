@@ -7,6 +7,7 @@ use super::flow::Flow;
 use super::values::{Value, shortened};
 use crate::Snapshot;
 use crate::core::{Expr, Permissions};
+use crate::expand::BindingKind;
 use crate::facts::{Possibility, Procedure, Subject};
 use crate::source_map::Node;
 
@@ -67,8 +68,7 @@ impl Snapshot {
 
     fn hover_name(&self, flows: &[Flow], node: Node, name: &str, hover: &mut Hover) {
         let form = self.spans(node.file).parent(node.id).map(|id| Node { id, ..node });
-        let headed_form = form.filter(|&form| self.head(form) == Some(node));
-        if let Some(form) = headed_form {
+        if let Some(form) = form.filter(|&form| self.head(form) == Some(node)) {
             hover.sections = permission_sections(flows, form);
         }
         let about = self.describe_name(self.range(node).start());
@@ -79,10 +79,8 @@ impl Snapshot {
             let subjects = flow.subjects_at(node);
             is_variable |= !subjects.is_empty();
             values.extend(flow.values(&subjects));
-            // A name that we cannot see may be a macro, so its whole form is opaque and it has no expression.
-            let is_opaque =
-                |form| flow.exprs_at(form).iter().any(|&it| matches!(flow.program.exprs[it], Expr::Opaque { .. }));
-            if subjects.is_empty() && about.signature.is_none() && headed_form.is_some_and(is_opaque) {
+            // A name that we cannot see may be a macro, so it need not have an expression.
+            if subjects.is_empty() && flow.bindings_at(node).any(|binding| binding.kind == BindingKind::Unknown) {
                 values.push(flow.value(&Possibility::Unknown));
             }
             if let [Procedure::Builtin(builtin)] = flow.procedures(&subjects)[..] {

@@ -5,7 +5,7 @@ use schemeflow_syntax::write_symbol;
 use super::FileRange;
 use super::flow::{Flow, distinct};
 use crate::Snapshot;
-use crate::core::{Clause, LambdaId, RecordOperation, RecordProcedureId};
+use crate::core::{Clause, Lambda, LambdaId, RecordOperation, RecordProcedureId};
 use crate::facts::{Possibility, Procedure, Subject};
 
 /// The most characters of a value's label.
@@ -95,7 +95,10 @@ impl Flow<'_> {
         };
         match procedure {
             Procedure::Lambda(lambda) => {
-                self.program.lambdas[lambda].clauses.iter().map(|clause| call(self.parameters(clause))).collect()
+                let Lambda { clauses, in_prelude, .. } = &self.program.lambdas[lambda];
+                // A parameter object's further clauses are the prelude's own business.
+                let shown = if *in_prelude { 1 } else { clauses.len() };
+                clauses.iter().take(shown).map(|clause| call(self.parameters(clause))).collect()
             }
             Procedure::Builtin(builtin) => vec![builtin.get().signature.to_owned()],
             Procedure::Record(procedure) => vec![call(self.record_parameters(procedure))],
