@@ -55,6 +55,8 @@ fn a_mistake_in_the_file_is_named() {
         ("engine = \"solver\"\n[machine]\nk = 1", "solver"),
         ("[machine]\nstore = \"global\"\ngc = true", "garbage collection"),
         ("\nexclude = [", "line 2"),
+        ("engine\u{a0}= \"auto\"", "no-break space"),
+        ("engine = “auto”", "curly quotes"),
     ] {
         let output = Folder::with(&[("schemeflow.toml", config), ("a.scm", "")]).run("check a.scm");
         assert!(

@@ -19,7 +19,7 @@ mod settings;
 mod solver;
 mod source_map;
 
-pub use database::{Cancelled, Disk, Host, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
+pub use database::{Cancelled, Disk, Host, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
 pub use finding::{Code, Severity};
 pub use ide::*;
 pub use runtime::{Ending, RunError, RunOptions, System, TracedCall};

@@ -158,7 +158,7 @@ impl Config {
 
     fn parse(root: &Path, text: &str) -> Result<Self, String> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let written: Written = toml::from_str(&text).map_err(|error| error.to_string())?;
+        let written: Written = toml::from_str(&text).map_err(|error| format!("{error}{}", pasted(&text, &error)))?;
         let engine = EngineOptions { engine: written.engine, machine: written.machine };
         engine.validate()?;
         let mut exclude = GitignoreBuilder::new(root);
@@ -178,6 +178,16 @@ impl Config {
     pub(crate) fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         let matches = |patterns: &Gitignore| patterns.matched_path_or_any_parents(path, is_folder).is_ignore();
         path.starts_with(&self.root) && self.exclude.as_ref().is_some_and(matches)
+    }
+}
+
+/// Names a character from a word processor on the line of an error, since it looks like the right one.
+fn pasted(text: &str, error: &toml::de::Error) -> &'static str {
+    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+    match text.lines().nth(before.matches('\n').count()).unwrap_or_default() {
+        line if line.contains('\u{a0}') => "the line holds a no-break space; use a plain one",
+        line if line.contains(['“', '”', '‘', '’']) => "the line holds curly quotes; use straight ones",
+        _ => "",
     }
 }
 

@@ -23,10 +23,19 @@ pub struct Snapshot {
 /// Why a question has no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cancelled {
-    /// The host is being changed.
+    /// The host is being changed, or nobody waits for the answer any more.
     Outdated,
     /// It needed a result whose computation panicked on another thread.
     Poisoned,
+}
+
+/// Held by whoever waits for an answer.
+pub struct Interest(salsa::CancellationToken);
+
+impl Drop for Interest {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
 }
 
 impl Host {
@@ -92,7 +101,12 @@ impl Snapshot {
         })
     }
 
-    /// Unwinds to [`Self::run`] if the host is being changed.
+    /// Stops this snapshot's question when it is dropped.
+    pub fn interest(&self) -> Interest {
+        Interest(self.db.cancellation_token())
+    }
+
+    /// Unwinds to [`Self::run`] if the question is cancelled.
     pub fn poll(&self) {
         self.db.unwind_if_revision_cancelled();
     }

@@ -19,7 +19,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 pub use disk::{Disk, MAX_FILE_BYTES, Project, normalize, too_large};
 pub use flow::Outcome;
-pub use host::{Cancelled, Host, Snapshot};
+pub use host::{Cancelled, Host, Interest, Snapshot};
 use rustc_hash::FxHashMap;
 use salsa::Durability;
 

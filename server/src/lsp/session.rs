@@ -170,22 +170,24 @@ impl Session {
         let question = Arc::new(question);
         let mut poisonings = 0;
         while poisonings < MAX_POISONINGS {
-            // The worker keeps the permit, since it runs on when the client cancels the request.
+            // The worker keeps the permit, since it may run on for a while after the client cancels the request.
             let permit = match pace {
                 Pace::Patient => self.patient_questions.clone().acquire_owned().await.ok(),
                 Pace::Prompt => None,
             };
             // A snapshot must go straight to a worker: held across an await, it would block the next edit for ever.
-            let worker = {
+            let (worker, _interest) = {
                 let (state, question) = (self.state(), question.clone());
                 if is_void(&state) {
                     return Err(Error::content_modified());
                 }
                 let context = state.context();
-                tokio::task::spawn_blocking(move || {
+                let interest = context.snapshot.interest();
+                let worker = tokio::task::spawn_blocking(move || {
                     let _permit = permit;
                     context.snapshot.run(|_| question(&context))
-                })
+                });
+                (worker, interest)
             };
             match worker.await {
                 Ok(Ok(answer)) => return Ok(answer),

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_analysis::{FileId, Outcome};
+use schemeflow_analysis::{self as analysis, FileId, Outcome};
 use serde_json::{Value, json};
-use tower_lsp::jsonrpc::ErrorCode;
 use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
 
 use crate::disk::Notice;
+use crate::lsp::context::Context;
 use crate::lsp::documents::Document;
 use crate::lsp::features::diagnostics;
-use crate::lsp::session::{Pace, Session};
+use crate::lsp::session::{Pace, Session, State};
 use crate::printable::plain;
 
 enum Status {}
@@ -26,8 +26,25 @@ impl Notification for Status {
 struct Told {
     uri: Url,
     /// The document's `changed_in` when diagnostics were last made for it, and those diagnostics.
-    diagnostics: Option<(u64, Vec<Diagnostic>)>,
+    found: Option<(u64, Arc<[analysis::Diagnostic]>)>,
+    pushed: Vec<Diagnostic>,
     state: &'static str,
+}
+
+/// What has changed since every document was last up to date.
+struct Round {
+    generation: u64,
+    edited: Arc<[FileId]>,
+    /// The disk or the settings changed.
+    is_disturbed: bool,
+}
+
+struct Update {
+    found: Arc<[analysis::Diagnostic]>,
+    to_push: Option<Vec<Diagnostic>>,
+    /// Its answers may have changed through another file.
+    is_affected: bool,
+    outcome: Outcome,
 }
 
 struct Analyser {
@@ -63,14 +80,14 @@ impl Analyser {
         }
         let mut newest_first: Vec<_> = documents.iter().collect();
         newest_first.sort_by_key(|(_, document)| std::cmp::Reverse(document.changed_in));
-        let edited: Arc<[FileId]> =
-            newest_first.iter().filter(|(_, it)| it.changed_in > self.finished).map(|(file, _)| **file).collect();
+        let edited = newest_first.iter().filter(|(_, it)| it.changed_in > self.finished).map(|(file, _)| **file);
+        let round = Round { generation, edited: edited.collect(), is_disturbed: surroundings > self.finished };
         for (&file, document) in newest_first {
-            self.needs_refresh |= surroundings > self.finished && self.told.contains_key(&file);
-            if document.changed_in.max(surroundings) > self.finished {
+            self.needs_refresh |= round.is_disturbed && self.told.contains_key(&file);
+            if round.is_disturbed || round.edited.contains(&file) {
                 self.tell_state(file, document, "analysing").await;
             }
-            self.update(file, document, generation, edited.clone()).await?;
+            self.update(file, document, &round).await?;
         }
         self.finished = generation;
         if std::mem::take(&mut self.needs_refresh) {
@@ -79,34 +96,37 @@ impl Analyser {
         Some(())
     }
 
-    async fn update(
-        &mut self,
-        file: FileId,
-        document: &Document,
-        generation: u64,
-        edited: Arc<[FileId]>,
-    ) -> Option<()> {
-        let question = move |context: &crate::lsp::context::Context| {
-            let is_affected = edited.iter().any(|&other| other != file && context.snapshot.depends_on(file, other));
-            (diagnostics::of_file(context, file), context.snapshot.analyse(file), is_affected)
-        };
-        let answer = self.session.ask_unless(|state| state.generation != generation, Pace::Prompt, question).await;
-        let (diagnostics, outcome, is_affected) = match answer {
-            Ok(answer) => answer,
-            Err(error) if error.code == ErrorCode::ContentModified => return None,
-            // After a panic, no diagnostics are better than stale ones.
-            Err(_) => (Vec::new(), Outcome::OutOfFuel, false),
-        };
-        if self.session.state().generation != generation {
-            return None;
-        }
-        let before = self.told(file, document).diagnostics.replace((document.changed_in, diagnostics.clone()));
-        let is_edited = before.as_ref().is_none_or(|(changed_in, _)| *changed_in != document.changed_in);
-        let differs = before.is_some_and(|(_, before)| before != diagnostics);
-        self.needs_refresh |= is_affected || differs && !is_edited;
-
+    async fn update(&mut self, file: FileId, document: &Document, round: &Round) -> Option<()> {
         let client = self.session.capabilities();
-        if !client.pulls_diagnostics() && (is_edited || differs) {
+        let before = self.told(file, document).found.clone();
+        let is_edited = before.as_ref().is_none_or(|(changed_in, _)| *changed_in != document.changed_in);
+        let (edited, is_disturbed) = (round.edited.clone(), round.is_disturbed);
+        let question = move |context: &Context| {
+            let found: Arc<[_]> = context.snapshot.diagnostics(file).into();
+            let differs = before.as_ref().is_some_and(|(_, before)| *before != found);
+            let is_affected =
+                differs && !is_edited || edited.iter().any(|&it| it != file && context.snapshot.depends_on(file, it));
+            // Converting may need the facts, which are not kept for every open document.
+            let is_due = !context.client.pulls_diagnostics() && (is_edited || is_affected || is_disturbed);
+            let to_push = is_due.then(|| diagnostics::of_file(context, file));
+            Update { found, to_push, is_affected, outcome: context.snapshot.analyse(file) }
+        };
+        let is_stale = |state: &State| state.generation != round.generation;
+        let Update { found, to_push, is_affected, outcome } =
+            match self.session.ask_unless(is_stale, Pace::Prompt, question).await {
+                _ if is_stale(&self.session.state()) => return None,
+                Ok(update) => update,
+                // After a panic, no diagnostics are better than stale ones.
+                Err(_) => {
+                    let to_push = (!client.pulls_diagnostics()).then(Vec::new);
+                    Update { found: Arc::default(), to_push, is_affected: false, outcome: Outcome::OutOfFuel }
+                }
+            };
+        self.needs_refresh |= is_affected;
+        let told = self.told(file, document);
+        told.found = Some((document.changed_in, found));
+        if let Some(diagnostics) = to_push.filter(|diagnostics| is_edited || *diagnostics != told.pushed) {
+            told.pushed.clone_from(&diagnostics);
             let version = client.has("textDocument/publishDiagnostics/versionSupport").then_some(document.version);
             self.session.client.publish_diagnostics(document.uri.clone(), diagnostics, version).await;
         }
@@ -120,7 +140,12 @@ impl Analyser {
     }
 
     fn told(&mut self, file: FileId, document: &Document) -> &mut Told {
-        self.told.entry(file).or_insert_with(|| Told { uri: document.uri.clone(), diagnostics: None, state: "" })
+        self.told.entry(file).or_insert_with(|| Told {
+            uri: document.uri.clone(),
+            found: None,
+            pushed: Vec::new(),
+            state: "",
+        })
     }
 
     async fn tell_state(&mut self, file: FileId, document: &Document, state: &'static str) {
