@@ -17,6 +17,7 @@ fn hostile_programs() -> Vec<(&'static str, String, bool)> {
         ("circular-code", "#0=(list #0#)".to_owned(), true),
         ("tower", "(display (expt 9 (expt 9 (expt 9 9))))".to_owned(), false),
         ("exponent", "(display #e1e999999999)".to_owned(), true),
+        ("allowances", "; schemeflow: allow unbound-variable\n".repeat(50_000) + "gone", false),
         ("itself", "(include \"itself.scm\")".to_owned(), true),
     ]
 }

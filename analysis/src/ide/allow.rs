@@ -1,51 +1,61 @@
 //! `; schemeflow: allow CODE`, which silences a code for the form after it, or for the line that it ends.
 
-use schemeflow_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize};
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+use schemeflow_syntax::{Parse, SyntaxKind, SyntaxNode, TextRange, TextSize};
 
 use super::diagnostics::Diagnostic;
 use super::{FilePosition, TextEdit};
-use crate::database::{Db, File, source};
 use crate::{Code, FileId, Snapshot};
 
 const MARKER: &str = "schemeflow:";
 
-pub(super) struct Allowance {
-    codes: Vec<Code>,
-    range: TextRange,
-}
+/// For each code, where it is silenced: ranges in order, none inside another.
+#[derive(Default)]
+pub(super) struct Allowances(FxHashMap<Code, Vec<TextRange>>);
 
-impl Allowance {
-    pub(super) fn covers(&self, diagnostic: &Diagnostic) -> bool {
-        self.range.contains(diagnostic.range.start()) && self.codes.contains(&diagnostic.code)
+impl Allowances {
+    pub(super) fn of(parse: &Parse) -> Self {
+        let mut allowances = Self::default();
+        // Most files have none, and so need no tree.
+        if parse.text().contains(MARKER) {
+            parse.syntax().descendants().for_each(|node| allowances.read_children(parse.text(), &node));
+        }
+        for ranges in allowances.0.values_mut() {
+            ranges.sort_by_key(|range| (range.start(), Reverse(range.end())));
+            ranges.dedup_by(|inner, outer| outer.contains_range(*inner));
+        }
+        allowances
+    }
+
+    fn read_children(&mut self, text: &str, node: &SyntaxNode) {
+        let mut for_next_form = Vec::new();
+        for child in node.children_with_tokens() {
+            let range = child.text_range();
+            if child.kind() == SyntaxKind::LineComment {
+                let line = TextRange::new(line_start(text, range.start()), range.start());
+                let codes = allowed_codes(&text[range]);
+                if is_blank(&text[line]) { for_next_form.extend(codes) } else { self.add(codes, line) }
+            } else if !child.kind().is_trivia() && child.kind() != SyntaxKind::DatumComment {
+                self.add(for_next_form.drain(..), range);
+            }
+        }
+    }
+
+    fn add(&mut self, codes: impl Iterator<Item = Code>, range: TextRange) {
+        codes.for_each(|code| self.0.entry(code).or_default().push(range));
+    }
+
+    pub(super) fn cover(&self, diagnostic: &Diagnostic) -> bool {
+        let (ranges, start) = (self.0.get(&diagnostic.code).map_or(&[][..], Vec::as_slice), diagnostic.range.start());
+        ranges[..ranges.partition_point(|range| range.start() <= start)].last().is_some_and(|it| it.contains(start))
     }
 }
 
-pub(super) fn allowances(db: &dyn Db, file: File) -> Vec<Allowance> {
-    let parse = source::parse(db, file);
-    // Most files have none, and so need no tree.
-    if !parse.text().contains(MARKER) {
-        return Vec::new();
-    }
-    let tokens = parse.syntax().descendants_with_tokens().filter_map(|element| element.into_token());
-    tokens
-        .filter(|token| token.kind() == SyntaxKind::LineComment)
-        .filter_map(|it| allowance(parse.text(), &it))
-        .collect()
-}
-
-fn allowance(text: &str, comment: &SyntaxToken) -> Option<Allowance> {
-    let codes = comment.text().split_once(MARKER)?.1.trim_start().strip_prefix("allow")?;
-    let words = codes.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
-    let line = TextRange::new(line_start(text, comment.text_range().start()), comment.text_range().start());
-    let range = if is_blank(&text[line]) {
-        let mut following = std::iter::successors(comment.next_sibling_or_token(), |it| it.next_sibling_or_token());
-        following
-            .find(|element| !element.kind().is_trivia() && element.kind() != SyntaxKind::DatumComment)?
-            .text_range()
-    } else {
-        line
-    };
-    Some(Allowance { codes: words.filter_map(Code::named).collect(), range })
+fn allowed_codes(comment: &str) -> impl Iterator<Item = Code> {
+    let list = comment.split_once(MARKER).and_then(|(_, rest)| rest.trim_start().strip_prefix("allow"));
+    list.unwrap_or_default().split(|c: char| c == ',' || c.is_whitespace()).filter_map(Code::named)
 }
 
 impl Snapshot {

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
-use super::{FileRange, allow};
+use super::FileRange;
+use super::allow::Allowances;
 use crate::database::{Db, File, flow, source, workspace};
 use crate::finding::{Finding, Fix};
 use crate::source_map::Node;
@@ -39,13 +40,13 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let mut all: Vec<Diagnostic> = errors.map(|error| syntax_error(error.range, error.message.clone())).collect();
     all.extend(common_findings(db, roots, file.id(db)).into_iter().map(|finding| positioned(db, finding)));
 
-    let allowances = allow::allowances(db, file);
+    let allowances = Allowances::of(source::parse(db, file));
     let severities = &workspace::project(db, file).severities;
     all.retain_mut(|diagnostic| {
         let configured = severities.iter().find(|(code, _)| *code == diagnostic.code);
         let severity = configured.map_or(Some(diagnostic.severity), |(_, severity)| *severity);
         diagnostic.severity = severity.unwrap_or(diagnostic.severity);
-        severity.is_some() && !allowances.iter().any(|allowance| allowance.covers(diagnostic))
+        severity.is_some() && !allowances.cover(diagnostic)
     });
     all.sort_by_key(|diagnostic| (diagnostic.range.start(), diagnostic.code));
     all
