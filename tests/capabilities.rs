@@ -70,7 +70,8 @@ fn replay(capabilities: &str) {
     for (sign, path) in NEEDS {
         assert!(!sent.contains(sign) || grants(&capabilities, path), "{sign} was sent without {path}");
     }
-    assert!(!sent.contains("schemeflow/status") && !(pulls && sent.contains("publishDiagnostics")));
+    assert!(!sent.contains("schemeflow/status"));
+    assert!(!(pulls && sent.contains("publishDiagnostics")));
     let has_versions = grants(&capabilities, "/textDocument/publishDiagnostics/versionSupport");
     assert_eq!(answers["pushed"].get("version").is_some(), has_versions && !pulls);
     let is_markdown = grants(&capabilities, "/textDocument/hover/contentFormat=markdown");

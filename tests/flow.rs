@@ -232,6 +232,7 @@ fn settings_can_come_with_initialize() {
     let mut client = Client::spawn();
     client.initialize(json!({ "capabilities": pulling(), "initializationOptions": { "engine": "solver" } }));
     let document = client.open_text("untitled:a", NEEDS_REFINEMENT);
+    client.notify("workspace/didChangeConfiguration", json!({ "settings": { "another-server": {} } }));
     assert_eq!(client.diagnostics(&document), json!([]));
 }
 
@@ -243,4 +244,23 @@ fn hover_in_a_large_file_is_refined_after_a_pull() {
     assert!(early.contains("`boolean`") || early.contains("`#t`"), "{early}");
     client.diagnostics(&document);
     assert_eq!(client.hover(&document, "ready@3"), "`ready` is `#t`");
+}
+
+#[test]
+fn typing_and_hover_go_on_while_an_endless_refinement_runs() {
+    // A store for each state makes 2^60 of them.
+    let flags: String = (0..60).map(|n| format!("(define flag{n} #f) (if (read) (set! flag{n} #t))\n")).collect();
+    let uses: String = (0..60).map(|n| format!("(display flag{n})\n")).collect();
+    let (mut client, mut document) = extension("");
+    assert_eq!(settled_state(&mut client), "refined");
+    client.configure(json!({ "machine": { "fuel": u64::MAX / 2 } }));
+    assert_eq!(settled_state(&mut client), "refined");
+    client.edit(&mut document, 0..0, &format!("(define word 'one)\n{flags}{uses}word"));
+    let pull = client.ask("textDocument/diagnostic", document.params());
+    assert!(client.hover(&document, "word@2").contains("'one"));
+    client.replace(&mut document, "'one", "'two");
+    assert!(client.hover(&document, "word@2").contains("'two"));
+    assert!(client.backlog.iter().all(|message| message["id"] != pull && message["params"]["state"] != "refined"));
+    client.configure(json!({ "engine": "solver" }));
+    assert_eq!(client.answer(&pull).unwrap()["items"], json!([]));
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::{Database, Disk, Host, Project, Snapshot};
-use crate::{FileId, FilePosition, FileRange};
+use crate::{FileId, FilePosition};
 
 /// Marks the cursor in a fixture's text.
 const CURSOR: &str = "$0";
@@ -65,10 +65,6 @@ impl Fixture {
 
     pub(crate) fn snapshot(&self) -> Snapshot {
         self.host.snapshot()
-    }
-
-    pub(crate) fn text(&self, at: FileRange) -> String {
-        self.snapshot().text(at.file)[at.range].to_owned()
     }
 
     /// The names of the queries that ran since the last call.

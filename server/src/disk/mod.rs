@@ -147,7 +147,7 @@ impl FileSystem {
         let mut relisted = false;
         for (folder, listing) in listings {
             let Some(old) = listing.walk.get() else { continue };
-            if old.folders.iter().any(|(path, stamp)| Stamp::of(path) != *stamp) {
+            if old.stamps.iter().any(|(stamp, path)| Stamp::of(path) != *stamp) {
                 let walk = self.walk(&folder);
                 relisted |= walk.files != old.files;
                 self.listings.insert(folder, Arc::new(Listing { is_started: true.into(), walk: walk.into() }));

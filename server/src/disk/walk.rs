@@ -25,7 +25,8 @@ pub(crate) struct Walk {
     pub(crate) files: Arc<[PathBuf]>,
     /// What was passed over, and why.
     pub(crate) skipped: Vec<String>,
-    pub(super) folders: Vec<(PathBuf, Stamp)>,
+    /// While these are as they were, another walk would find the same.
+    pub(super) stamps: Vec<(Stamp, PathBuf)>,
 }
 
 pub(crate) fn is_scheme(path: &Path) -> bool {
@@ -42,7 +43,7 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     }
     let most = if is_guessed { MAX_GUESSED_ENTRIES } else { MAX_ENTRIES };
     let (mut files, mut skipped, mut has_links) = (Vec::new(), Vec::new(), false);
-    let mut folders = vec![(root.to_owned(), Stamp::of(root))];
+    let mut stamps = [root.to_owned(), root.join(".gitignore")].map(|path| (Stamp::of(&path), path)).to_vec();
     for (count, entry) in builder.build().enumerate() {
         if count == most {
             skipped.push(format!("{}: skipped all but its first {most} files and folders", root.display()));
@@ -53,7 +54,7 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
                 has_links |= entry.path_is_symlink();
                 let kind = entry.file_type().filter(|kind| kind.is_dir() || is_scheme(entry.path()));
                 match kind {
-                    Some(kind) if kind.is_dir() => folders.push((entry.path().to_owned(), Stamp::of(entry.path()))),
+                    Some(kind) if kind.is_dir() => stamps.push((Stamp::of(entry.path()), entry.into_path())),
                     Some(kind) if kind.is_file() => files.push(entry.into_path()),
                     Some(_) => skipped.push(format!("{}: skipped: {NOT_A_FILE}", entry.path().display())),
                     None => {}
@@ -67,7 +68,7 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     }
     files.sort();
     skipped.sort();
-    Walk { files: files.into(), skipped, folders }
+    Walk { files: files.into(), skipped, stamps }
 }
 
 /// Of the paths that lead to one file, keeps one that passes no link, if there is one.

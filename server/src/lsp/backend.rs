@@ -143,7 +143,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        if params.settings.as_object().is_some_and(|settings| !settings.is_empty()) {
+        if settings::are_in(&params.settings) {
             self.session.configure(&params.settings);
         } else if self.session.capabilities().has("workspace/configuration") {
             // Some clients only say that something changed.

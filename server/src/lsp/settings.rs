@@ -24,6 +24,11 @@ struct Switch {
     enabled: Option<bool>,
 }
 
+/// Whether a client's settings speak of this server at all.
+pub(super) fn are_in(value: &Value) -> bool {
+    [SECTION, "engine", "machine", "libraryPaths", "inlayHints", "codeLens"].iter().any(|key| value.get(key).is_some())
+}
+
 impl Settings {
     /// Takes the section, or an object that holds it.
     pub(super) fn parse(value: &Value) -> Result<Self, String> {
