@@ -11,6 +11,7 @@ mod layout;
 mod limits;
 mod names;
 mod places;
+mod projects;
 mod protocol;
 mod quick_fixes;
 mod run;

@@ -144,6 +144,9 @@ impl<'a> Expander<'a> {
         let is_top_level = body.home == self.top(scope);
         while let Some(head) = form.head().and_then(Name::of).filter(|_| self.context.depth <= DEPTH_LIMIT) {
             let binding = self.resolve(head.ident, scope).ok();
+            if self.dialect(scope) == Dialect::Foreign && self.scan_foreign_include(form, scope, body) {
+                return binding.into_iter().for_each(|binding| self.occurs(head.form, binding, Role::Use));
+            }
             match binding.map(|binding| (binding, self.meaning(binding))) {
                 Some((binding, Meaning::Macro(id))) => match self.expand_macro(id, binding, form, scope) {
                     Step::Expanded(expansion) => {
@@ -192,6 +195,13 @@ impl<'a> Expander<'a> {
             return Err(Malformed::shape(form));
         }
         match keyword {
+            Keyword::Define
+                if form.children().last().and_then(|value| self.head_word(value))
+                    == Some("make-syntax-transformer")
+                    && form.operands()[0].ident().is_some() =>
+            {
+                self.scan_macro_definition(keyword, form, scope, body)
+            }
             Keyword::Define | Keyword::DefineStar => {
                 self.scan_define(form, keyword == Keyword::DefineStar, scope, body)
             }

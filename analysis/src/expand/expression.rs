@@ -104,7 +104,12 @@ impl<'a> Expander<'a> {
             }
             None => self.expression(head, scope),
         };
-        let operands = self.expressions(operands, scope);
+        // `(1 (2 3))` is data without its quote, which is one mistake.
+        let innermost = std::iter::successors(Some(head), |head| head.head()).last();
+        let operands = match innermost.map(|head| head.shape) {
+            Some(Shape::Constant(_)) => operands.iter().map(|operand| self.opaque(operand, scope)).collect(),
+            _ => self.expressions(operands, scope),
+        };
         self.call(operator, operands, form.origin)
     }
 

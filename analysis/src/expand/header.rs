@@ -16,14 +16,24 @@ pub(crate) fn header(forms: &Forms) -> Header {
     header.libraries.extend(forms.top_level().iter().filter_map(|&form| defined_library(forms, form)));
     for id in (0..forms.len() as u32).map(NodeId) {
         let Some((head, operands)) = headed(forms, id) else { continue };
-        if matches!(head, "include" | "include-ci" | "include-library-declarations" | "load" | "LOAD") {
-            header.includes.extend(operands.iter().filter_map(|&path| match forms.get(path) {
-                Datum::String(path) => Some(path.to_string()),
-                _ => None,
-            }));
+        let string = |&path: &NodeId| if let Datum::String(path) = forms.get(path) { Some(&**path) } else { None };
+        if let ("include-from-path" | "include/resolve", [folders @ .., path]) = (head, operands) {
+            let folders = folders
+                .iter()
+                .flat_map(|&list| if let Datum::List(items) = forms.get(list) { &items[..] } else { &[] });
+            header.includes.extend(searched_paths(&folders.chain([path]).filter_map(string).collect::<Vec<_>>()));
+        } else if matches!(head, "include" | "include-ci" | "include-library-declarations" | "load" | "LOAD") {
+            header.includes.extend(operands.iter().filter_map(string).map(str::to_owned));
         }
     }
     header
+}
+
+/// Where to look for a file that is named from a load path: there, then beside the file that names it.
+pub(super) fn searched_paths(parts: &[&str]) -> [String; 2] {
+    let whole = parts.join("/");
+    let name = whole.rsplit('/').next().unwrap_or_default().to_owned();
+    [whole, name]
 }
 
 /// The name of the library or Guile module that a top-level form defines.

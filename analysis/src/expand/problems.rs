@@ -133,7 +133,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// Whether a file that imports nothing means something else by one of the dialect's names.
+    /// Whether a file that imports nothing means something else by a keyword that it never asked for.
     fn is_another_form(&self, keyword: Keyword, form: Form<'a>, scope: ScopeId) -> bool {
         let permissions = form.operands().first().and_then(|first| first.list());
         self.dialect(scope) == Dialect::Importless
@@ -143,6 +143,8 @@ impl<'a> Expander<'a> {
                 }
                 Keyword::Catch => form.operands().len() > 2,
                 Keyword::Fail => true,
+                // Outside a template, it is an older program's procedure.
+                Keyword::SyntaxError => form.written().is_some(),
                 _ => false,
             }
     }

@@ -159,13 +159,16 @@ fn unbound_names_get_advice() {
             warning define-thing: `define-thing` is not defined
         "#]],
     );
-    check("(dispaly missing) (set! nowhere 1) (test \"name\" 1 1) (for i in '(1) (display i))", expect![[r#"
+    check(
+        "(dispaly missing) (set! nowhere 1) (test \"name\" 1 1) (for i in '(1) (display i))",
+        expect![[r#"
         warning dispaly: `dispaly` is not defined; did you mean `display`?
         warning missing: `missing` is not defined
         warning nowhere: `nowhere` is not defined
         warning test: `test` is not defined, except as the special form (test (permission ...) yes no)
         warning for: `for` is not defined
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

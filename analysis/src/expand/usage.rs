@@ -16,6 +16,8 @@ use crate::source_map::{FileId, Node};
 
 /// How many different unbound names are compared with all the bound ones.
 const MAX_SUGGESTIONS: usize = 100;
+/// A file that imports nothing and lacks more names than this gets one warning for them all.
+const MAX_LISTED_UNBOUND: usize = 8;
 /// Longer names get no suggestion: comparing them takes quadratic time.
 const MAX_SUGGESTED_LENGTH: usize = 64;
 /// In a shorter name, one wrong letter too often makes another word.
@@ -32,6 +34,7 @@ pub(super) const FOREIGN_MARKERS: &[&str] = &[
     "define-module",
     "module",
     "provide",
+    "provided?",
     "import",
     "export",
     "eval-when",
@@ -70,6 +73,10 @@ fn standard_named(name: &str) -> Option<&'static Standard> {
 impl<'a> Expander<'a> {
     pub(super) fn unbound(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
         self.occurs_unbound(name.form, unbound);
+        let word = self.name(name.ident);
+        if self.dialect(scope) == Dialect::Importless && word.starts_with("slib:") {
+            self.suspect_foreign(name.form);
+        }
         if !self.context.is_broken {
             self.usage.unbound.push((name.form, unbound, scope));
         }
@@ -179,17 +186,19 @@ impl<'a> Expander<'a> {
     }
 
     fn report_unbound(&mut self) {
-        let mut advice = FxHashMap::default();
-        for (form, unbound, used_in) in std::mem::take(&mut self.usage.unbound) {
+        let mut uses = std::mem::take(&mut self.usage.unbound);
+        uses.retain(|&(_, unbound, used_in)| {
             let may_define = |scope| {
                 self.scopes[scope].is_open
                     || self.usage.perhaps_defined.contains(&(scope, unbound.symbol))
                     || self.usage.with_unbound_definer.contains(&scope)
                         && !sounds_like_definer(self.name(unbound.symbol))
             };
-            if self.enclosing(unbound.scope).chain(self.enclosing(used_in)).any(may_define) {
-                continue;
-            }
+            !self.enclosing(unbound.scope).chain(self.enclosing(used_in)).any(may_define)
+        });
+        self.summarise_fragment(&mut uses);
+        let mut advice = FxHashMap::default();
+        for (form, unbound, _) in uses {
             let key = (unbound.symbol, unbound.scope);
             if advice.len() < MAX_SUGGESTIONS {
                 advice.entry(key).or_insert_with(|| self.advice(unbound));
@@ -203,6 +212,27 @@ impl<'a> Expander<'a> {
             }
             self.problems.push(finding);
         }
+    }
+
+    /// A file that imports nothing and lacks many names is part of a larger program. One warning says so.
+    fn summarise_fragment(&mut self, uses: &mut Vec<(Form<'a>, Unbound, ScopeId)>) {
+        let is_importless = |unbound: &Unbound| self.dialect(unbound.scope) == Dialect::Importless;
+        let mut missing: Vec<_> = uses.iter().filter(|(_, unbound, _)| is_importless(unbound)).copied().collect();
+        missing.sort_by_key(|(form, ..)| form.origin.site());
+        let mut seen = FxHashSet::default();
+        missing.retain(|(_, unbound, _)| seen.insert(unbound.symbol));
+        if missing.len() <= MAX_LISTED_UNBOUND {
+            return;
+        }
+        uses.retain(|(_, unbound, _)| !is_importless(unbound));
+        let listed =
+            missing.iter().take(MAX_LISTED_UNBOUND).map(|(_, unbound, _)| format!("`{}`", self.name(unbound.symbol)));
+        let (listed, others) = (listed.collect::<Vec<_>>().join(", "), missing.len() - MAX_LISTED_UNBOUND);
+        let message = format!(
+            "{listed} and {others} more are not defined; if this is part of a larger program, load the rest of it"
+        );
+        let finding = finding_at(Code::UnboundVariable, missing[0].0, message);
+        self.problems.extend(finding.map(|finding| Finding { severity: Severity::Warning, ..finding }));
     }
 
     fn advice(&self, unbound: Unbound) -> (String, Option<Fix>) {
@@ -228,8 +258,8 @@ impl<'a> Expander<'a> {
         let limit = (name.chars().count() / 3).min(2);
         let lower_case = name.to_lowercase();
         let names = self.visible(scope).map(|binding| &self.names.bindings[binding].name);
-        let close =
-            names.filter(|other| name.len() <= MAX_SUGGESTED_LENGTH && other.len().abs_diff(name.len()) <= name.len() / 4);
+        let close = names
+            .filter(|other| name.len() <= MAX_SUGGESTED_LENGTH && other.len().abs_diff(name.len()) <= name.len() / 4);
         let scored = close.map(|other| (strsim::osa_distance(&lower_case, &other.to_lowercase()), other));
         scored
             .filter(|&(distance, _)| distance <= limit)

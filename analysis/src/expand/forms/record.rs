@@ -55,7 +55,11 @@ impl<'a> Expander<'a> {
     fn has_record_extension(&self, form: Form<'a>) -> bool {
         let is_r6rs_clause = |part| matches!(self.head_word(part), Some("fields" | "parent" | "protocol"));
         let is_true = |part| self.constant_of(part) == Some(&Constant::Boolean(true));
+        // Scheme 48 names the type twice.
+        let has_second_name =
+            matches!(form.operands(), [_, second, third, ..] if second.ident().is_some() && third.list().is_some());
         form.operands().first().is_some_and(|name| name.list().is_some())
+            || has_second_name
             || form.operands().iter().take(3).any(|part| is_true(part) || is_r6rs_clause(part))
     }
 

@@ -1,6 +1,7 @@
 //! `include`, and `load` of a file named by a literal.
 
 use crate::expand::body::{Body, Item};
+use crate::expand::header::searched_paths;
 use crate::expand::limits::{FUEL_PER_ADDED_DATUM, Refusal};
 use crate::expand::problems::{Expanded, Malformed};
 use crate::expand::syntax::{Form, Syntax};
@@ -26,10 +27,40 @@ impl<'a> Expander<'a> {
         Ok(self.arena.alloc_slice_copy(&forms))
     }
 
-    fn included(&mut self, path: Form<'a>, folds_case: bool, scope: ScopeId) -> Expanded<'a, &'a [Syntax<'a>]> {
-        let (Some(text), Some(site)) = (self.string_of(path), path.origin.site()) else {
-            return Err(Malformed::new(path, "expected the name of a file, as a string"));
+    /// Takes Guile's `include-from-path` and R6RS's customary `include/resolve`, if their file can be found.
+    pub(in crate::expand) fn scan_foreign_include(
+        &mut self,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut Body<'a>,
+    ) -> bool {
+        let (folders, path) = match (self.head_word(form), form.operands()) {
+            (Some("include-from-path"), [path]) => (&[][..], path),
+            (Some("include/resolve"), [folders, path]) => (folders.children(), path),
+            _ => return false,
         };
+        let Some(parts) = folders.iter().chain([path]).map(|part| self.string_of(part)).collect::<Option<Vec<_>>>()
+        else {
+            return false;
+        };
+        let found =
+            searched_paths(&parts).into_iter().find_map(|text| self.included_at(&text, path, false, scope).ok());
+        found.map(|forms| self.nested(1, |this| this.scan_all(forms, scope, body))).is_some()
+    }
+
+    fn included(&mut self, path: Form<'a>, folds_case: bool, scope: ScopeId) -> Expanded<'a, &'a [Syntax<'a>]> {
+        let text = self.string_of(path).ok_or(Malformed::new(path, "expected the name of a file, as a string"))?;
+        self.included_at(&String::from(text), path, folds_case, scope)
+    }
+
+    fn included_at(
+        &mut self,
+        text: &str,
+        path: Form<'a>,
+        folds_case: bool,
+        scope: ScopeId,
+    ) -> Expanded<'a, &'a [Syntax<'a>]> {
+        let site = path.origin.site().ok_or(Malformed::unsupported(path))?;
         let from = path.text().unwrap_or(site).file;
         let file = self.sources.file(from, text).or_else(|| self.sources.file(site.file, text));
         let file = file.ok_or_else(|| Malformed::new(path, format!("cannot find the file {text:?}")))?;

@@ -17,7 +17,7 @@ use super::opaque::Reach;
 use super::scope::{Dialect, Meaning, Name};
 use super::syntax::Form;
 use super::usage::FOREIGN_MARKERS;
-use super::{BindingKind, Expander, Names, ScopeId};
+use super::{BindingId, BindingKind, Expander, Names, Role, ScopeId};
 use crate::core::{Expr, ExprId};
 use crate::source_map::{FileId, Node, Origin};
 
@@ -37,6 +37,8 @@ pub(super) struct Modules<'a> {
     foreign_files: FxHashSet<FileId>,
     /// What the root file exports, if it is a Guile module.
     module_exports: Vec<Name<'a>>,
+    /// Some form says what the file imports or exports.
+    has_declarations: bool,
     lazy_tops: Vec<ScopeId>,
     /// The top-level forms that are evaluated by need.
     pub(super) lazy_forms: Vec<ExprId>,
@@ -53,6 +55,9 @@ impl<'a> Expander<'a> {
         let mut body = Body::new(top);
         self.scan_all(forms, top, &mut body);
         self.finish_top_level(body);
+        if self.is_loadable_package(root, top) {
+            self.open_every_definition(top);
+        }
         for name in std::mem::take(&mut self.modules.module_exports) {
             self.open_to_guile(name, top);
         }
@@ -62,6 +67,23 @@ impl<'a> Expander<'a> {
         for form in own {
             let exports = self.library(form);
             exports.iter().flat_map(|exports| &exports.specs).for_each(|&(spec, scope)| self.open(spec, scope));
+        }
+    }
+
+    /// Whether this is another implementation's file that has no module and runs nothing, as SLIB's packages are.
+    fn is_loadable_package(&self, root: FileId, top: ScopeId) -> bool {
+        let runs = |&form: &ExprId| matches!(self.program.exprs[form], Expr::Call { operator, .. } if !matches!(self.program.exprs[operator], Expr::Opaque { .. }));
+        self.dialect(top) == Dialect::Foreign
+            && !self.modules.has_declarations
+            && self.sources.forms(root).lang().is_none()
+            && !self.program.forms.iter().any(runs)
+    }
+
+    fn open_every_definition(&mut self, top: ScopeId) {
+        for binding in self.names.scopes[top].bindings.clone() {
+            if self.bindings[binding].home == Some(top) {
+                self.open_to_assignment(binding);
+            }
         }
     }
 
@@ -148,6 +170,7 @@ impl<'a> Expander<'a> {
                 return false;
             }
         }
+        self.modules.has_declarations = true;
         self.note_keyword_like(form);
         true
     }
@@ -156,7 +179,7 @@ impl<'a> Expander<'a> {
     fn note_keyword_like(&mut self, form: Form<'a>) {
         if let Some(head) = form.head().and_then(Name::of) {
             let binding = self.new_binding(self.name(head.ident), BindingKind::Declaration, Meaning::Unknown);
-            self.occurs(head.form, binding, super::Role::Use);
+            self.occurs(head.form, binding, Role::Use);
         }
     }
 
@@ -172,14 +195,20 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// In Guile an importer may also assign an export. We take it that none replaces a procedure.
     fn open_to_guile(&mut self, name: Name<'a>, top: ScopeId) {
         let Ok(binding) = self.resolve(name.ident, top) else { return };
-        self.occurs(name.form, binding, super::Role::Use);
-        self.open(name, top);
-        if let (Meaning::Variable(variable), BindingKind::Variable) =
-            (self.meaning(binding), self.names.bindings[binding].kind)
-        {
+        self.occurs(name.form, binding, Role::Use);
+        match self.meaning(binding) {
+            Meaning::Variable(_) => self.open_to_assignment(binding),
+            _ => self.open(name, top),
+        }
+    }
+
+    /// Outside R7RS and R6RS, a user may also assign an export. We take it that none replaces a procedure.
+    fn open_to_assignment(&mut self, binding: BindingId) {
+        let Meaning::Variable(variable) = self.meaning(binding) else { return };
+        self.program.exports.push(variable);
+        if self.names.bindings[binding].kind == BindingKind::Variable {
             let assignment =
                 self.emit(Expr::Opaque { reads: Box::default(), assigns: [variable].into() }, Origin::Prelude);
             self.program.forms.push(assignment);

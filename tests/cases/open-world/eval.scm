@@ -1,0 +1,5 @@
+(define mode 'off)
+(define (handler x) (if x 'yes 'no))
+(handler #t)
+(eval (read) (interaction-environment))
+(display (if (eq? mode 'off) (defined-by-eval) 'on))

@@ -1,0 +1,131 @@
+//! Macros and libraries, tried by running them, and `check` on code that was written elsewhere.
+
+use std::path::Path;
+
+use crate::support::{Folder, items};
+
+#[track_caller]
+fn assert_prints(program: &str, expected: &str) {
+    let output = Folder::with(&[("main.scm", program)]).run("run main.scm");
+    assert_eq!((output.stdout.as_str(), output.code), (expected, Some(0)), "{}", output.stderr);
+}
+
+#[track_caller]
+fn assert_rewrites(rules: &str, operands: &str, expected: &str) {
+    assert_prints(&format!("(define-syntax m (syntax-rules {rules})) (write (m {operands}))"), expected);
+}
+
+#[test]
+fn patterns_and_templates() {
+    assert_rewrites("() ((_ (a b ...) ...) '((b ... a) ...))", "(1 2 3) (4)", "((2 3 1) (4))");
+    assert_rewrites("() ((_ (a ...) ...) '(a ... ...))", "(1 2) () (3)", "(1 2 3)");
+    assert_rewrites("() ((_ a ... y z) '(z y a ...))", "1 2 3 4", "(4 3 1 2)");
+    assert_rewrites("() ((_ (a ... . r) (b . s)) '(r s a ... . b))", "(1 2 . 3) (4 5 6)", "(3 (5 6) 1 2 . 4)");
+    assert_rewrites("() ((_ #(a b ...)) '#(b ... a))", "#(1 2 3)", "#(2 3 1)");
+    assert_rewrites("::: () ((_ a :::) '(a ::: ...))", "1 2", "(1 2 ...)");
+    assert_rewrites("(...) ((_ a ...) '(a (... ...)))", "1 ...", "(1 (... ...))");
+    assert_rewrites("() ((_ a) '(... (a ...)))", "1", "(1 ...)");
+    assert_rewrites("() ((_ (a ...) (b ...)) '((a b ...) ...))", "(1 2) (x y z)", "((1 x y z) (2 x y z))");
+    assert_rewrites("() ((_ (a b ...) ...) '(((a b) ...) ...))", "(x 1 2 3) (y 4)", "(((x 1) (x 2) (x 3)) ((y 4)))");
+    assert_rewrites("(to _) ((_ _) 'blank) ((_ to) 'to) ((_ 1 \"s\") 'data) ((_ . x) 'other)", "1 \"s\"", "data");
+    assert_rewrites("() ((_ f . arguments) (f . arguments))", "+ 1 2", "3");
+}
+
+#[test]
+fn hygiene() {
+    assert_prints(
+        "(define-syntax swap! (syntax-rules () ((_ a b) (let ((tmp a)) (set! a b) (set! b tmp)))))
+         (let ((tmp 1) (let 2) (set! 0)) (swap! tmp let) (write (list tmp let)))
+         (define-syntax kind (syntax-rules (on) ((_ on) 'literal) ((_ x) 'other)))
+         (write (list (kind on) (let ((on 1)) (kind on))))
+         (define-syntax counter (syntax-rules () ((_ next) (begin (define n 0) (define (next) (set! n (+ n 1)) n)))))
+         (counter a) (counter b) (a) (write (list (a) (b)))
+         (define-syntax gather (syntax-rules () ((_ () t ...) (list t ...)) ((_ (e . r) t ...) (let ((u e)) (gather r t ... u)))))
+         (write (gather (1 2 3)))
+         (let ((f (lambda () 'outer)))
+           (write (let-syntax ((f (syntax-rules () ((_) (list (f)))))) (f)))
+           (write (letrec-syntax ((f (syntax-rules () ((_) 'inner) ((_ x) (f))))) (f 1))))",
+        "(2 1)(literal other)(2 1)(1 2 3)(outer)inner",
+    );
+}
+
+#[test]
+fn a_top_level_name_means_its_latest_definition() {
+    assert_prints(
+        "(define-syntax v (syntax-rules () ((_) 1))) (write (v))
+         (define-syntax v (syntax-rules () ((_) 2))) (write (v))
+         (define (v) 3) (write (v))
+         (write (abs -4)) (define (abs x) 5) (write (abs -4))",
+        "12345",
+    );
+}
+
+#[test]
+fn derived_forms() {
+    assert_prints(
+        "(define-values (a . rest) (values 1 2 3))
+         (write `(,a ,@rest #(,a ,@rest) (b . ,a) `(,(c ,a)) ,@'() . end))
+         (write (let ((x 1)) (let-values (((x) 2) ((y) x)) (let*-values (((x) 3) ((z) x)) (list x y z)))))
+         (write (list (case 2 ((1) 'one) ((2) => -) (else 'no)) (case 9 (else => -)) (cond (#f 1) (7) (else 2))))
+         (write (do ((i 0 (+ i 1)) (kept 'k)) ((= i 2) (list i kept))))
+         (write (list (fluid-let ((a 9)) a) a (cond-expand ((and r7rs (not other)) 'ours) (else 'theirs))))
+         (write (let ((x '(#0=(1) #0#))) (eq? (car x) (cadr x))))",
+        "(1 2 3 #(1 2 3) (b . 1) (quasiquote ((unquote (c 1)))) . end)(3 1 3)(-2 -9 7)(2 k)(9 1 ours)#t",
+    );
+}
+
+#[test]
+fn a_library_runs_once_and_its_macros_keep_their_scope() {
+    let folder = Folder::with(&[
+        (
+            "a.sld",
+            "(define-library (a) (export bump! total) (import (scheme base) (scheme write))
+               (begin (display 'a) (define n 0) (define (total) n) (define-syntax bump! (syntax-rules () ((_) (set! n (+ n 1)))))))",
+        ),
+        ("b.sld", "(define-library (b) (export (rename bump! again!)) (import (a)) (begin (bump!)))"),
+        ("main.scm", "(import (only (scheme base) define) (scheme write) (a) (b)) (define n 10) (again!) (display (total))"),
+    ]);
+    assert_eq!(folder.run("run main.scm").stdout, "a2");
+}
+
+#[test]
+fn cycles_are_named_in_every_file_that_meets_them() {
+    let library = |name, other| format!("(define-library ({name}) (export) (import ({other})))");
+    let folder =
+        Folder::with(&[("a.sld", &library("a", "b")), ("b.sld", &library("b", "a")), ("main.scm", "(import (a))")]);
+    assert_eq!(
+        folder.findings("."),
+        ["a.sld:1:38 syntax-error", "b.sld:1:38 syntax-error", "main.scm:1:9 syntax-error"]
+    );
+    assert!(folder.run("check main.scm").stdout.contains("import cycle: (a) imports (b) imports (a)"));
+
+    let folder = Folder::with(&[
+        ("a.scm", "(define (f) (include \"b.scm\"))"),
+        ("b.scm", "(include \"a.scm\")"),
+        ("c.scm", "(load \"c.scm\")"),
+    ]);
+    for file in ["a.scm", "c.scm"] {
+        assert!(folder.run(&format!("check {file}")).stdout.contains("includes itself"));
+    }
+}
+
+#[test]
+fn a_part_of_a_larger_program_gets_one_warning() {
+    let calls: String = (0..20).map(|n| format!("(define (f{n}) (elsewhere-{n}))\n")).collect();
+    assert_eq!(Folder::with(&[("part.scm", &calls)]).findings("."), ["part.scm:1:15 unbound-variable"]);
+    let data = Folder::with(&[("data.scm", "((\"red\" 1 (2 3)) (\"blue\" 4 (5 6)))")]);
+    assert_eq!(data.findings("."), ["data.scm:1:2 not-a-procedure"]);
+}
+
+#[test]
+#[ignore = "needs Debian's slib, guile-3.0-libs and scheme-chez-srfi"]
+fn debian_s_scheme_files_have_no_errors() {
+    for corpus in ["/usr/share/slib", "/usr/share/guile/3.0", "/usr/share/r6rs"] {
+        assert!(Path::new(corpus).is_dir(), "{corpus} is not installed");
+        let output = Folder::with(&[]).run_with(&["check", "--format", "json", corpus], b"");
+        let found = output.json();
+        let errors: Vec<_> = items(&found).iter().filter(|it| it["severity"] == "error").collect();
+        assert!(errors.is_empty() && output.code == Some(0), "{errors:#?}\n{}", output.stderr);
+        assert!(!items(&found).is_empty(), "nothing in {corpus} was analysed");
+    }
+}
