@@ -121,6 +121,20 @@ fn rename_follows_exports_and_prefixes() {
 }
 
 #[test]
+fn rename_respects_standard_binding_forms_inside_an_unknown_macro() {
+    let text = "(use-modules (ice-9 match)) (define x 1) (match x (_ (let* ((x x) (y x)) (lambda (x) (list x y)))))";
+    let with = |inside| format!("(use-modules (ice-9 match)) {inside}");
+    assert_eq!(
+        renamed(text, "x", "z").unwrap(),
+        with("(define z 1) (match z (_ (let* ((x z) (y x)) (lambda (x) (list x y)))))")
+    );
+    assert_eq!(
+        renamed(text, "x@5", "z").unwrap(),
+        with("(define x 1) (match x (_ (let* ((z x) (y z)) (lambda (x) (list x y)))))")
+    );
+}
+
+#[test]
 fn rename_crosses_guile_modules() {
     let module = "(define-module (tools) #:export (twice))\n(define (twice x) (* 2 x))";
     let user = "(use-modules (tools))\n(display (twice 1))";

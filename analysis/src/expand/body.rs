@@ -144,7 +144,7 @@ impl<'a> Expander<'a> {
         let is_top_level = body.home == self.top(scope);
         while let Some(head) = form.head().and_then(Name::of).filter(|_| self.context.depth <= DEPTH_LIMIT) {
             let binding = self.resolve(head.ident, scope).ok();
-            if self.dialect(scope) == Dialect::Foreign && self.scan_foreign_include(form, scope, body) {
+            if self.dialect(scope) == Dialect::Foreign && self.scan_foreign_splice(form, scope, body) {
                 return binding.into_iter().for_each(|binding| self.occurs(head.form, binding, Role::Use));
             }
             match binding.map(|binding| (binding, self.meaning(binding))) {
@@ -195,11 +195,7 @@ impl<'a> Expander<'a> {
             return Err(Malformed::shape(form));
         }
         match keyword {
-            Keyword::Define
-                if form.children().last().and_then(|value| self.head_word(value))
-                    == Some("make-syntax-transformer")
-                    && form.operands()[0].ident().is_some() =>
-            {
+            Keyword::Define if self.defines_keyword(form, scope, body) => {
                 self.scan_macro_definition(keyword, form, scope, body)
             }
             Keyword::Define | Keyword::DefineStar => {
@@ -221,6 +217,16 @@ impl<'a> Expander<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// In Guile a macro is a value, so a module that defines a keyword's name may be defining the keyword.
+    fn defines_keyword(&self, form: Form<'a>, scope: ScopeId, body: &Body<'a>) -> bool {
+        let [name, value] = form.operands() else { return false };
+        body.home == self.top(scope)
+            && self.dialect(scope) == Dialect::Foreign
+            && value.list().is_some()
+            && self.head_word(value) != Some("lambda")
+            && matches!(self.meaning_of(name, scope), Some(Meaning::Keyword(_)))
     }
 
     /// The forms that a `begin` or its like stands for, and their context.

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::Expander;
-use super::names::{BindingId, BindingKind, Role, ScopeId};
+use super::names::{BindingId, BindingKind, Names, Role, ScopeId};
 use super::opaque::sounds_like_definer;
 use super::problems::finding_at;
 use super::scope::{Dialect, Ident, Meaning, Name, Unbound};
@@ -18,6 +18,8 @@ use crate::source_map::{FileId, Node};
 const MAX_SUGGESTIONS: usize = 100;
 /// A file that imports nothing and lacks more names than this gets one warning for them all.
 const MAX_LISTED_UNBOUND: usize = 8;
+/// With more uses of unbound names than this, it gets one warning for each name.
+const MAX_REPEATED_UNBOUND: usize = 12;
 /// Longer names get no suggestion: comparing them takes quadratic time.
 const MAX_SUGGESTED_LENGTH: usize = 64;
 /// In a shorter name, one wrong letter too often makes another word.
@@ -214,17 +216,23 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// A file that imports nothing and lacks many names is part of a larger program. One warning says so.
+    /// A file that imports nothing and lacks many names is part of a larger program. One warning says so, and
+    /// the rest of that program may use its definitions.
     fn summarise_fragment(&mut self, uses: &mut Vec<(Form<'a>, Unbound, ScopeId)>) {
         let is_importless = |unbound: &Unbound| self.dialect(unbound.scope) == Dialect::Importless;
         let mut missing: Vec<_> = uses.iter().filter(|(_, unbound, _)| is_importless(unbound)).copied().collect();
         missing.sort_by_key(|(form, ..)| form.origin.site());
+        let count = missing.len();
         let mut seen = FxHashSet::default();
         missing.retain(|(_, unbound, _)| seen.insert(unbound.symbol));
-        if missing.len() <= MAX_LISTED_UNBOUND {
+        if missing.len() <= MAX_LISTED_UNBOUND && count <= MAX_REPEATED_UNBOUND {
             return;
         }
         uses.retain(|(_, unbound, _)| !is_importless(unbound));
+        if missing.len() <= MAX_LISTED_UNBOUND {
+            return uses.extend(missing);
+        }
+        self.open_every_definition(Names::ROOT);
         let listed =
             missing.iter().take(MAX_LISTED_UNBOUND).map(|(_, unbound, _)| format!("`{}`", self.name(unbound.symbol)));
         let (listed, others) = (listed.collect::<Vec<_>>().join(", "), missing.len() - MAX_LISTED_UNBOUND);

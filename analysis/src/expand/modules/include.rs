@@ -27,14 +27,21 @@ impl<'a> Expander<'a> {
         Ok(self.arena.alloc_slice_copy(&forms))
     }
 
-    /// Takes Guile's `include-from-path` and R6RS's customary `include/resolve`, if their file can be found.
-    pub(in crate::expand) fn scan_foreign_include(
+    /// Takes an `eval-when` that runs with the program, and Guile's `include-from-path` or R6RS's customary
+    /// `include/resolve` if its file can be found.
+    pub(in crate::expand) fn scan_foreign_splice(
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
         body: &mut Body<'a>,
     ) -> bool {
         let (folders, path) = match (self.head_word(form), form.operands()) {
+            (Some("eval-when"), [phases, forms @ ..])
+                if phases.children().iter().any(|it| self.word(it) == Some("load")) =>
+            {
+                self.nested(1, |this| this.scan_all(forms, scope, body));
+                return true;
+            }
             (Some("include-from-path"), [path]) => (&[][..], path),
             (Some("include/resolve"), [folders, path]) => (folders.children(), path),
             _ => return false,
@@ -64,22 +71,27 @@ impl<'a> Expander<'a> {
         let from = path.text().unwrap_or(site).file;
         let file = self.sources.file(from, text).or_else(|| self.sources.file(site.file, text));
         let file = file.ok_or_else(|| Malformed::new(path, format!("cannot find the file {text:?}")))?;
-        if self.includers_of(site.file).any(|includer| includer == file) {
-            return Err(Malformed::limit(path, format!("{text:?} includes itself")));
+        if let Some(cycle) = self.cycle_through(path, file) {
+            let message = format!("{text:?} includes itself");
+            cycle.into_iter().for_each(|step| self.limit_error(step, message.clone()));
+            return Err(Malformed::limit(path, message));
         }
         let is_repeat = self.files.contains(&file);
         let forms = self.read_file(file, folds_case);
         if is_repeat && !forms.iter().all(|form| self.afford_copy(form)) {
             return Err(Malformed::limit(path, Refusal::ProgramOutOfFuel.message()));
         }
-        self.modules.includers.insert(file, site.file);
+        self.modules.included_by.insert(file, path);
         self.enter_file(file, self.top(scope));
         Ok(forms)
     }
 
-    /// `file`, and the files through which it was included.
-    fn includers_of(&self, file: FileId) -> impl Iterator<Item = FileId> {
-        std::iter::successors(Some(file), |file| self.modules.includers.get(file).copied())
+    /// The paths that led from `file` to the file of `path`, if any did.
+    fn cycle_through(&self, path: Form<'a>, file: FileId) -> Option<Vec<Form<'a>>> {
+        let file_of = |path: Form<'a>| path.origin.site().map(|site| site.file);
+        let chain =
+            || std::iter::successors(Some(path), |&path| self.modules.included_by.get(&file_of(path)?).copied());
+        chain().position(|step| file_of(step) == Some(file)).map(|last| chain().take(last + 1).collect())
     }
 
     /// Pays for expanding `form` once more.

@@ -32,8 +32,8 @@ pub(super) struct Modules<'a> {
     own: Vec<Form<'a>>,
     /// The imports being followed, outermost first: each one's form, and the library it names.
     trail: Vec<(Form<'a>, Form<'a>)>,
-    /// The file that last included or loaded each file.
-    includers: FxHashMap<FileId, FileId>,
+    /// The path through which each file was last included or loaded.
+    included_by: FxHashMap<FileId, Form<'a>>,
     foreign_files: FxHashSet<FileId>,
     /// What the root file exports, if it is a Guile module.
     module_exports: Vec<Name<'a>>,
@@ -79,7 +79,7 @@ impl<'a> Expander<'a> {
             && !self.program.forms.iter().any(runs)
     }
 
-    fn open_every_definition(&mut self, top: ScopeId) {
+    pub(super) fn open_every_definition(&mut self, top: ScopeId) {
         for binding in self.names.scopes[top].bindings.clone() {
             if self.bindings[binding].home == Some(top) {
                 self.open_to_assignment(binding);
