@@ -23,6 +23,12 @@ pub(crate) struct Spread {
     pub(crate) is_open: bool,
 }
 
+impl Spread {
+    pub(crate) fn of_any_length(argument: Value, limit: usize) -> Vec<Self> {
+        (0..=limit).map(|count| Self { arguments: vec![argument; count], is_open: count == limit }).collect()
+    }
+}
+
 /// A store, seen from the call being analysed.
 pub(crate) trait Heap {
     /// Whether arithmetic on constants makes new constants. With per-state stores that would unroll loops.
@@ -222,8 +228,7 @@ pub(crate) trait Heap {
             }
         }
         if !repeated.is_none() {
-            let of_length = |count| Spread { arguments: vec![repeated; count], is_open: count == limit };
-            spreads.extend((0..=limit).map(of_length));
+            spreads.extend(Spread::of_any_length(repeated, limit));
         }
         spreads
     }

@@ -14,6 +14,6 @@ pub(crate) use atom::{Atom, AtomId, Context, Object, Shape};
 pub(crate) use containers::{Heap, Spread};
 pub(crate) use effects::{admitted, call_primitive};
 pub(crate) use kinds::Kinds;
-pub(crate) use narrow::{Filter, assumptions, known_primitive};
+pub(crate) use narrow::{assumptions, known_primitive};
 pub(crate) use sets::SetId;
 pub(crate) use universe::{Universe, Value};

@@ -1,16 +1,14 @@
 //! Calls of closures, primitives, continuations and unknown code.
 
-use smallvec::SmallVec;
-
 use super::Solver;
 use super::instances::{Code, InstanceId};
 use super::stacks::Stack;
 use super::trace::Place;
 use crate::builtins::{Effect, Flow};
 use crate::core::{BodyId, ExprId, LambdaId, Primitive};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, SetId, Value, admitted, call_primitive};
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Value, admitted, call_primitive};
 
-/// A call with more closures than this shares its work with every other call that has the same ones.
+/// A call with more callees than this shares its work with every other call that has the same ones.
 const MAX_DIRECT_CALLEES: usize = 6;
 
 /// A new instance is evaluated at once, so that its caller can go on, unless evaluation is already this deep.
@@ -62,35 +60,19 @@ impl Solver<'_> {
         if procedure.any.contains(Kinds::PROCEDURE) {
             result = self.call_unknown(arguments.values, dynamic);
         }
-        let mut direct = procedure.procedures;
-        if self.universe.members(direct).len() > MAX_DIRECT_CALLEES && !arguments.is_open {
-            let (closures, others) = self.split_closures(direct);
-            if self.universe.members(closures).len() > MAX_DIRECT_CALLEES {
-                let value = self.call_through_dispatcher(closures, arguments, dynamic);
-                (result, direct) = (self.universe.join(result, value), others);
-            }
+        let callees = procedure.procedures;
+        if self.universe.members(callees).len() > MAX_DIRECT_CALLEES {
+            let value = self.call_through_dispatcher(callees, arguments, dynamic);
+            return self.universe.join(result, value);
         }
-        for index in 0..self.universe.members(direct).len() {
-            let value = self.call_one(self.universe.members(direct)[index], arguments, dynamic);
+        for index in 0..self.universe.members(callees).len() {
+            let value = self.call_one(self.universe.members(callees)[index], arguments, dynamic);
             result = self.universe.join(result, value);
         }
         result
     }
 
-    /// The user's closures in the set, and the rest.
-    fn split_closures(&mut self, set: SetId) -> (SetId, SetId) {
-        if let Some(&known) = self.splits.get(&set) {
-            return known;
-        }
-        let program = self.program;
-        let is_closure = |atom| matches!(atom, Atom::Closure(lambda, _) if !program.lambdas[lambda].in_prelude);
-        let closures = self.universe.retain(set, |universe, id| is_closure(universe.atom(id)));
-        let others = self.universe.retain(set, |universe, id| !is_closure(universe.atom(id)));
-        self.splits.insert(set, (closures, others));
-        (closures, others)
-    }
-
-    fn call_one(&mut self, callee: AtomId, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+    pub(super) fn call_one(&mut self, callee: AtomId, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
         match self.universe.atom(callee) {
             Atom::Closure(lambda, Context::Solver(scope)) => {
                 self.call_closure(callee, lambda, InstanceId(scope), arguments, dynamic)
@@ -119,7 +101,7 @@ impl Solver<'_> {
     ) -> Value {
         let Some(index) = self.program.lambdas[lambda].clause_for(arguments.values.len()) else { return Value::NONE };
         let clause = &self.program.lambdas[lambda].clauses[index];
-        let callee = self.callee_instance(closure, self.layout.body_of(lambda, index), scope);
+        let callee = self.callee_instance(closure, self.layout.body_of(lambda, index), scope, arguments.values);
         let (mut has_grown, required) = (false, clause.required());
         for (slot, &variable) in clause.parameters.iter().enumerate() {
             let cell = self.instances[callee].slot(slot as u32);
@@ -144,38 +126,8 @@ impl Solver<'_> {
         list
     }
 
-    fn call_through_dispatcher(&mut self, closures: SetId, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
-        let dispatcher = self.dispatcher(closures, arguments.values.len() as u32);
-        let mut has_grown = false;
-        for (slot, &value) in arguments.values.iter().enumerate() {
-            let cell = self.instances[dispatcher].slot(slot as u32);
-            self.note(self.source_of(arguments, slot), Place::Passage(cell), value);
-            has_grown |= self.write_cell(cell, value);
-        }
-        let had_proceeded = self.has_proceeded;
-        let result = self.enter(dispatcher, has_grown, dynamic);
-        if self.is_recording && result.is_none() {
-            let count = arguments.values.len();
-            let accepts =
-                |atom| matches!(atom, Atom::Closure(l, _) if self.program.lambdas[l].clause_for(count).is_some());
-            self.has_proceeded = had_proceeded || self.universe.atoms(closures).any(accepts);
-        }
-        result
-    }
-
-    pub(super) fn dispatch(&mut self, closures: SetId, count: u32) -> Value {
-        let slot = |slot| self.cells.value(self.instances[self.current].slot(slot));
-        let values: SmallVec<[Value; 4]> = (0..count).map(slot).collect();
-        let arguments = Arguments { values: &values, is_open: false, source: Source::Dispatcher };
-        let results: Vec<Value> = (0..self.universe.members(closures).len())
-            .map(|index| self.call_one(self.universe.members(closures)[index], arguments, self.dynamic()))
-            .collect();
-        (self.poll)();
-        self.universe.join_all(results)
-    }
-
     /// Links the current call to `callee`, whose parameters are written, and gives its result so far.
-    fn enter(&mut self, callee: InstanceId, has_grown: bool, dynamic: Dynamic) -> Value {
+    pub(super) fn enter(&mut self, callee: InstanceId, has_grown: bool, dynamic: Dynamic) -> Value {
         self.has_proceeded = true;
         let has_grown = self.inherit(callee, dynamic) | has_grown;
         let is_new = !self.instances[callee].is_evaluated;
@@ -201,7 +153,7 @@ impl Solver<'_> {
         if dynamic.is_stack_unknown {
             return self.instances[callee].stacks.insert(Stack::unknown(self.layout)) | has_grown;
         }
-        let is_dispatcher = matches!(self.instances[self.current].code, Code::Dispatch { .. });
+        let is_dispatcher = matches!(self.instances[self.current].code, Code::Dispatch(_));
         for index in 0..self.instances[self.current].stacks.all().len() {
             let stack = self.instances[self.current].stacks.all()[index];
             let stack = if is_dispatcher { stack } else { stack.at(self.layout, self.site) };
@@ -301,7 +253,7 @@ impl Solver<'_> {
         self.recording.entered_from_outside.push(body);
     }
 
-    fn source_of(&self, arguments: Arguments<'_>, index: usize) -> Place {
+    pub(super) fn source_of(&self, arguments: Arguments<'_>, index: usize) -> Place {
         match arguments.source {
             Source::Operands(operands) => self.here(operands[index]),
             Source::Builtin => self.hub(),
@@ -311,7 +263,7 @@ impl Solver<'_> {
 
     pub(super) fn destination(&self) -> Place {
         match &self.instances[self.current] {
-            instance if matches!(instance.code, Code::Dispatch { .. }) => Place::Passage(instance.result()),
+            instance if matches!(instance.code, Code::Dispatch(_)) => Place::Passage(instance.result()),
             _ => self.here(self.site),
         }
     }

@@ -1,7 +1,5 @@
 //! The widened store: cells that only grow, and who to tell when they do.
 
-use rustc_hash::FxHashSet;
-
 use super::Solver;
 use super::instances::InstanceId;
 use crate::core::{Id, Table, dense_id};
@@ -23,17 +21,23 @@ const NO_LINK: LinkId = LinkId(u32::MAX);
 #[derive(Clone, Copy)]
 struct Cell {
     value: Value,
+    /// Who has read it since it last grew. Each asks again when it is evaluated again.
     readers: LinkId,
     /// Unknown code sees whatever it holds.
     is_exposed: bool,
     is_saturated: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Cells {
     cells: Table<CellId, Cell>,
     links: Table<LinkId, (InstanceId, LinkId)>,
-    subscribed: FxHashSet<(CellId, InstanceId)>,
+    free_links: LinkId,
+}
+
+impl Default for Cells {
+    fn default() -> Self {
+        Self { cells: Table::default(), links: Table::default(), free_links: NO_LINK }
+    }
 }
 
 impl Cells {
@@ -60,11 +64,17 @@ impl Solver<'_> {
     /// The cell's value. The current instance is evaluated again when it grows.
     #[inline]
     pub(super) fn read_cell(&mut self, cell: CellId) -> Value {
-        let Cells { cells, links, subscribed } = &mut self.cells;
+        let Cells { cells, links, free_links } = &mut self.cells;
         let Cell { value, readers, .. } = cells[cell];
         let is_latest = readers != NO_LINK && links[readers].0 == self.current;
-        if !is_latest && !self.is_recording && subscribed.insert((cell, self.current)) {
-            cells[cell].readers = links.push((self.current, readers));
+        if !is_latest && !self.is_recording {
+            cells[cell].readers = if *free_links == NO_LINK {
+                links.push((self.current, readers))
+            } else {
+                let link = *free_links;
+                *free_links = std::mem::replace(&mut links[link], (self.current, readers)).1;
+                link
+            };
         }
         value
     }
@@ -103,10 +113,11 @@ impl Solver<'_> {
     }
 
     pub(super) fn wake_readers(&mut self, cell: CellId) {
-        let mut link = self.cells.cells[cell].readers;
+        let mut link = std::mem::replace(&mut self.cells.cells[cell].readers, NO_LINK);
         while link != NO_LINK {
             let (reader, next) = self.cells.links[link];
             self.wake(reader);
+            self.cells.links[link].1 = std::mem::replace(&mut self.cells.free_links, link);
             link = next;
         }
     }

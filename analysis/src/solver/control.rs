@@ -18,7 +18,7 @@ const MAX_NESTED_CONTROL: u8 = 3;
 
 impl Solver<'_> {
     pub(super) fn call_control(&mut self, control: Control, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
-        if self.nested_control >= MAX_NESTED_CONTROL || arguments.is_open {
+        if self.nested_control >= MAX_NESTED_CONTROL {
             return self.call_unknown_without_raising(arguments.values, dynamic);
         }
         self.nested_control += 1;
@@ -40,8 +40,14 @@ impl Solver<'_> {
             (Control::Apply, &[procedure, ref fixed @ .., list]) => {
                 self.note_arguments(arguments, 1);
                 let limit = self.universe.spread_limit(self.program, procedure);
-                let spreads = self.spread_list(list, limit);
-                self.call_spreads(procedure, fixed, spreads, dynamic)
+                let spreads = if arguments.is_open {
+                    // Any number of arguments like the last come before the list.
+                    let elements = self.elements(list);
+                    Spread::of_any_length(self.universe.join(elements, list), limit)
+                } else {
+                    self.spread_list(list, limit)
+                };
+                self.call_spreads(procedure, fixed, spreads, limit, dynamic)
             }
             (Control::CallWithValues, &[producer, consumer]) => {
                 let produced = self.call(producer, nothing, dynamic);
@@ -51,7 +57,7 @@ impl Solver<'_> {
                 if !spreads.is_empty() {
                     self.has_proceeded = false;
                 }
-                self.call_spreads(consumer, &[], spreads, dynamic)
+                self.call_spreads(consumer, &[], spreads, limit, dynamic)
             }
             (Control::CallCc, &[receiver]) => {
                 self.record_capture(false);
@@ -77,7 +83,7 @@ impl Solver<'_> {
                 let handlers = self.make(0, HANDLER, &[handler, dynamic.handlers]);
                 self.call(thunk, nothing, Dynamic { handlers, ..dynamic })
             }
-            (Control::Raise | Control::RaiseContinuable, &[payload]) => {
+            (Control::Raise | Control::RaiseContinuable, &[payload, ..]) => {
                 self.note_arguments(arguments, 0);
                 let answer = self.raise(payload, dynamic, control == Control::RaiseContinuable);
                 self.has_proceeded |= control == Control::Raise;
@@ -91,10 +97,23 @@ impl Solver<'_> {
         }
     }
 
-    fn call_spreads(&mut self, procedure: Value, fixed: &[Value], spreads: Vec<Spread>, dynamic: Dynamic) -> Value {
+    fn call_spreads(
+        &mut self,
+        procedure: Value,
+        fixed: &[Value],
+        spreads: Vec<Spread>,
+        limit: usize,
+        dynamic: Dynamic,
+    ) -> Value {
         let mut result = Value::NONE;
-        for Spread { mut arguments, is_open } in spreads {
+        for Spread { mut arguments, mut is_open } in spreads {
             arguments.splice(..0, fixed.iter().copied());
+            // Otherwise `apply` applied to `apply` would make ever longer calls.
+            if arguments.len() > limit && !fixed.is_empty() {
+                let extra = self.universe.join_all(arguments.drain(limit - 1..));
+                arguments.push(extra);
+                is_open = true;
+            }
             let value =
                 self.call(procedure, Arguments { values: &arguments, is_open, source: Source::Builtin }, dynamic);
             result = self.universe.join(result, value);

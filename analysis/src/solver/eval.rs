@@ -31,7 +31,8 @@ impl Solver<'_> {
                 self.note(self.here(root), Place::Passage(result), value);
                 value
             }
-            Code::Dispatch { closures, count } => self.dispatch(closures, count),
+            Code::Dispatch(dispatcher) => self.dispatch(dispatcher),
+            Code::Scope => Value::NONE,
         };
         (self.current, self.site, self.has_proceeded, self.nested_control) = outer;
         self.write_cell(result, value);

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Solver;
 use super::cells::CellId;
+use super::dispatch::{DispatcherId, Dispatchers};
 use super::stacks::Stacks;
 use crate::core::{BodyId, Expr, ExprId, Id, Layout, Program, Table, VarId, dense_id};
-use crate::domain::{AtomId, SetId};
+use crate::domain::{AtomId, Value};
 
 /// The largest procedure, in expressions and with the lambdas inside it, that gets a context for each call
 /// if it only wraps other calls, and if it calls one of its parameters.
@@ -27,11 +28,9 @@ dense_id!(InstanceId);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Code {
     Body(BodyId),
-    /// Calls each of many closures with `count` arguments, on behalf of every call site that has them all.
-    Dispatch {
-        closures: SetId,
-        count: u32,
-    },
+    Dispatch(DispatcherId),
+    /// The scope of the prelude's implementations, which runs nothing.
+    Scope,
 }
 
 pub(super) struct Instance {
@@ -40,11 +39,14 @@ pub(super) struct Instance {
     pub(super) parent: InstanceId,
     /// The instance that it is a copy for, and how many copies are in that chain.
     copied_for: InstanceId,
+    copy_site: Option<ExprId>,
     depth: u8,
     /// Its result, its exception handlers, then its variables.
     first_cell: CellId,
     pub(super) stacks: Stacks,
     pub(super) in_prelude: bool,
+    /// Its call has gone over to the shared instance, which covers all that it did.
+    is_retired: bool,
     pub(super) is_queued: bool,
     pub(super) is_evaluated: bool,
     pub(super) is_unrecorded: bool,
@@ -66,14 +68,28 @@ impl Instance {
     }
 }
 
+/// Why a body gets copies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Merit {
+    None,
+    Wrapper,
+    HigherOrder,
+    Prelude,
+}
+
+#[derive(Clone, Copy)]
+struct Allowance {
+    merit: Merit,
+    copies_left: u32,
+}
+
 pub(super) struct Instances {
     all: Table<InstanceId, Instance>,
     /// The one instance that a closure's calls share when they get no context of their own.
     shared: FxHashMap<(AtomId, BodyId), InstanceId>,
     by_call: FxHashMap<(InstanceId, ExprId, AtomId, BodyId), InstanceId>,
-    dispatchers: FxHashMap<Code, InstanceId>,
-    /// How many copies each body may have, and how many are left.
-    allowances: Table<BodyId, (u32, u32)>,
+    pub(super) dispatchers: Dispatchers,
+    allowances: Table<BodyId, Allowance>,
     /// How many expressions all further copies may add up to.
     budget: usize,
 }
@@ -98,7 +114,7 @@ impl Instances {
             all: Table::default(),
             shared: FxHashMap::default(),
             by_call: FxHashMap::default(),
-            dispatchers: FxHashMap::default(),
+            dispatchers: Dispatchers::default(),
             allowances: allowances(program, layout),
             budget: 50_000 + 8 * program.exprs.len(),
         }
@@ -114,7 +130,7 @@ impl Instances {
 }
 
 /// Copies pay off for small procedures that make, pass on or call what they are given.
-fn allowances(program: &Program, layout: &Layout) -> Table<BodyId, (u32, u32)> {
+fn allowances(program: &Program, layout: &Layout) -> Table<BodyId, Allowance> {
     let mut sizes: Table<BodyId, u32> = layout.bodies.iter().map(|(_, body)| body.size).collect();
     for (id, body) in layout.bodies.iter().rev() {
         if let Some(parent) = body.parent {
@@ -140,12 +156,14 @@ fn allowances(program: &Program, layout: &Layout) -> Table<BodyId, (u32, u32)> {
         let is_outermost =
             body.parent.is_none_or(|parent| layout.bodies[parent].clause.is_none() || sizes[parent] > limits[parent]);
         let has_parameters = layout.clause_of(program, id).is_some_and(|clause| !clause.parameters.is_empty());
-        let copies = match layout.in_prelude(program, id) {
-            true if is_outermost => u32::MAX,
-            false if is_outermost && has_parameters && sizes[id] <= limits[id] => MAX_COPIED_SIZE / sizes[id].max(12),
-            _ => 0,
+        let merit = match layout.in_prelude(program, id) {
+            true if is_outermost => return Allowance { merit: Merit::Prelude, copies_left: u32::MAX },
+            false if is_outermost && has_parameters && sizes[id] <= limits[id] => {
+                if limits[id] == MAX_HIGHER_ORDER_SIZE { Merit::HigherOrder } else { Merit::Wrapper }
+            }
+            _ => Merit::None,
         };
-        (copies, copies)
+        Allowance { merit, copies_left: MAX_COPIED_SIZE / sizes[id].max(12) }
     };
     layout.bodies.iter().map(allowance).collect()
 }
@@ -156,26 +174,29 @@ impl Solver<'_> {
         for index in 0..self.program.forms.len() {
             self.add_instance(Code::Body(BodyId::new(index)), InstanceId::new(index));
         }
-        self.add_instance(Code::Dispatch { closures: SetId::EMPTY, count: 0 }, InstanceId(0));
+        self.add_instance(Code::Scope, InstanceId(0));
     }
 
     pub(super) fn prelude_scope(&self) -> InstanceId {
         InstanceId::new(self.program.forms.len())
     }
 
-    fn add_instance(&mut self, code: Code, parent: InstanceId) -> InstanceId {
+    pub(super) fn add_instance(&mut self, code: Code, parent: InstanceId) -> InstanceId {
         let (slots, in_prelude) = match code {
             Code::Body(body) => (self.layout.bodies[body].slots, self.layout.in_prelude(self.program, body)),
-            Code::Dispatch { count, .. } => (count, true),
+            Code::Dispatch(dispatcher) => (self.instances.dispatchers.argument_count(dispatcher), true),
+            Code::Scope => (0, true),
         };
         self.instances.all.push(Instance {
             code,
             parent,
             copied_for: parent,
+            copy_site: None,
             depth: 0,
             first_cell: self.cells.allocate(2 + slots),
             stacks: Stacks::default(),
             in_prelude,
+            is_retired: false,
             is_queued: false,
             is_evaluated: false,
             is_unrecorded: false,
@@ -194,29 +215,51 @@ impl Solver<'_> {
         id
     }
 
-    pub(super) fn dispatcher(&mut self, closures: SetId, count: u32) -> InstanceId {
-        let code = Code::Dispatch { closures, count };
-        if let Some(&id) = self.instances.dispatchers.get(&code) {
-            return id;
-        }
-        let id = self.add_instance(code, self.prelude_scope());
-        self.instances.dispatchers.insert(code, id);
-        id
-    }
-
     /// The instance that the current call of this closure enters.
-    pub(super) fn callee_instance(&mut self, closure: AtomId, body: BodyId, parent: InstanceId) -> InstanceId {
-        let is_dispatched = matches!(self.instances[self.current].code, Code::Dispatch { .. });
-        if self.instances.allowances[body].0 == 0 || is_dispatched {
+    pub(super) fn callee_instance(
+        &mut self,
+        closure: AtomId,
+        body: BodyId,
+        parent: InstanceId,
+        arguments: &[Value],
+    ) -> InstanceId {
+        let merit = self.instances.allowances[body].merit;
+        let is_dispatched = matches!(self.instances[self.current].code, Code::Dispatch(_));
+        if merit == Merit::None || is_dispatched && merit != Merit::Prelude {
             return self.shared_instance(closure, body, parent);
         }
         let key = (self.current, self.site, closure, body);
-        if let Some(&id) = self.instances.by_call.get(&key) {
+        let known = self.instances.by_call.get(&key).copied();
+        if let Some(id) = known.filter(|&id| !self.is_copy_for_this_call(id)) {
             return id;
         }
-        let id = self.recursion_target(body, parent).unwrap_or_else(|| self.copy(closure, body, parent));
+        // A wrapper has nothing to keep apart once its data is merged with other data.
+        let is_futile = merit == Merit::Wrapper
+            && !self.is_recording
+            && arguments.iter().any(|&argument| self.is_blurred(argument));
+        let id = match known {
+            Some(id) if !is_futile => return id,
+            Some(id) => {
+                self.instances[id].is_retired = true;
+                self.shared_instance(closure, body, parent)
+            }
+            None if is_futile => self.shared_instance(closure, body, parent),
+            None => self.recursion_target(body, parent).unwrap_or_else(|| self.copy(closure, body, parent)),
+        };
         self.instances.by_call.insert(key, id);
         id
+    }
+
+    fn is_copy_for_this_call(&self, id: InstanceId) -> bool {
+        self.instances[id].copy_site == Some(self.site) && self.instances[id].copied_for == self.current
+    }
+
+    /// Whether it is a retired copy, or a copy made for one.
+    pub(super) fn is_retired(&self, mut id: InstanceId) -> bool {
+        while self.instances[id].copy_site.is_some() && !self.instances[id].is_retired {
+            id = self.instances[id].copied_for;
+        }
+        self.instances[id].is_retired
     }
 
     /// The copy of the callee that the current instance already runs inside.
@@ -239,13 +282,14 @@ impl Solver<'_> {
         let depth = self.instances[self.current].depth + 1;
         let limit = if self.layout.in_prelude(self.program, body) { MAX_PRELUDE_DEPTH } else { MAX_CONTEXT_DEPTH };
         let size = self.layout.bodies[body].size as usize + 8;
-        if depth > limit || self.instances.allowances[body].1 == 0 || self.instances.budget < size {
+        if depth > limit || self.instances.allowances[body].copies_left == 0 || self.instances.budget < size {
             return self.shared_instance(closure, body, parent);
         }
-        self.instances.allowances[body].1 -= 1;
+        self.instances.allowances[body].copies_left -= 1;
         self.instances.budget -= size;
         let id = self.add_instance(Code::Body(body), parent);
         (self.instances[id].copied_for, self.instances[id].depth) = (self.current, depth);
+        self.instances[id].copy_site = Some(self.site);
         id
     }
 

@@ -6,6 +6,7 @@
 mod calls;
 mod cells;
 mod control;
+mod dispatch;
 mod eval;
 mod instances;
 mod literals;
@@ -19,7 +20,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 pub(crate) use solution::{Fields, Solution};
 pub(crate) use stacks::Stack;
 pub(crate) use trace::{Edge, Place};
@@ -29,7 +30,7 @@ use self::instances::{InstanceId, Instances};
 use self::objects::Objects;
 use self::solution::Recording;
 use crate::core::{ExprId, Layout, Program, QuotedId, Table, VarId};
-use crate::domain::{AtomId, SetId, Universe, Value};
+use crate::domain::{AtomId, Universe, Value};
 
 /// How many objects of one shape a cell holds before they are merged into one.
 pub(crate) const MAX_OBJECTS: usize = 16;
@@ -92,7 +93,6 @@ struct Solver<'p> {
     unrecorded: Vec<InstanceId>,
     escaping: Vec<Value>,
     escaped: FxHashSet<AtomId>,
-    splits: FxHashMap<SetId, (SetId, SetId)>,
 
     /// The instance being evaluated, and the call in it that is being analysed.
     current: InstanceId,
@@ -141,7 +141,6 @@ impl<'p> Solver<'p> {
             site: ExprId(0),
             allocating_for: None,
             nested_control: 0,
-            splits: FxHashMap::default(),
             evaluations: 0,
             depth: 0,
             work: 0,
@@ -171,7 +170,7 @@ impl<'p> Solver<'p> {
             if let Some(value) = self.escaping.pop() {
                 self.hand_to_unknown_code(value);
             } else if let Some(id) = self.queue.pop_front() {
-                if self.instances[id].is_queued {
+                if self.instances[id].is_queued && !self.is_retired(id) {
                     self.evaluate(id);
                 }
             } else {

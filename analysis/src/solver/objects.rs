@@ -1,6 +1,6 @@
 //! The solver's heap. Objects that crowd one cell are merged, which bounds every set.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::cells::CellId;
@@ -8,11 +8,16 @@ use super::trace::Place;
 use crate::core::Id;
 use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Universe, Value};
 
+/// Once this many objects are merged, a cell keeps only this many apart.
+const PRESSURE: usize = 200;
+const MAX_OBJECTS_UNDER_PRESSURE: usize = 3;
+
 #[derive(Clone, Copy)]
 struct Entry {
     /// Itself, unless it was merged into another.
     parent: AtomId,
     first_cell: CellId,
+    has_absorbed: bool,
 }
 
 pub(super) struct Objects {
@@ -21,9 +26,11 @@ pub(super) struct Objects {
     pub(super) max_in_cell: usize,
     pub(super) mutated: Kinds,
     merges: u32,
+    absorbed: usize,
     /// By set: the same set with merged objects replaced, and the number of merges when that was true.
     canonical: Vec<(SetId, u32)>,
     crowded: Vec<SetId>,
+    relieved: FxHashSet<(SetId, usize)>,
     is_merging: bool,
 }
 
@@ -34,8 +41,10 @@ impl Objects {
             max_in_cell,
             mutated: Kinds::empty(),
             merges: 0,
+            absorbed: 0,
             canonical: Vec::new(),
             crowded: Vec::new(),
+            relieved: FxHashSet::default(),
             is_merging: false,
         }
     }
@@ -76,7 +85,8 @@ impl Solver<'_> {
             self.objects.entries.resize(id.index() + 1, None);
         }
         if self.objects.entries[id.index()].is_none() {
-            self.objects.entries[id.index()] = Some(Entry { parent: id, first_cell: self.cells.allocate(count) });
+            self.objects.entries[id.index()] =
+                Some(Entry { parent: id, first_cell: self.cells.allocate(count), has_absorbed: false });
         }
         id
     }
@@ -110,6 +120,12 @@ impl Solver<'_> {
         replaced
     }
 
+    /// Whether the value has an object that stands for many sites.
+    pub(super) fn is_blurred(&mut self, value: Value) -> bool {
+        let objects = &mut self.objects;
+        objects.merges > 0 && self.universe.members(value.objects).iter().any(|&id| objects.find(id).has_absorbed)
+    }
+
     /// Merges the objects of each shape that the set has too many of.
     pub(super) fn relieve(&mut self, set: SetId) {
         if self.universe.members(set).len() <= self.objects.max_in_cell {
@@ -121,13 +137,20 @@ impl Solver<'_> {
         }
         while let Some(objects) = self.objects.crowded.pop() {
             let objects = self.canonical(Value { objects, ..Value::NONE }).objects;
+            // Whether a set has anything to merge depends only on its members and the limit.
+            if !self.objects.relieved.insert((objects, self.objects.max_in_cell)) {
+                continue;
+            }
             let mut groups: FxHashMap<Shape, Vec<AtomId>> = FxHashMap::default();
             for &id in self.universe.members(objects) {
                 let shape = self.universe.object(id).shape;
                 groups.entry(if shape.kind == Kinds::PAIR { Shape::PAIR } else { shape }).or_default().push(id);
             }
+            let is_pressed = self.objects.absorbed > PRESSURE;
             // A thunk is shown by its site, so thunks stay apart.
-            groups.retain(|shape, group| shape.kind != Kinds::THUNK && group.len() > self.objects.max_in_cell);
+            groups.retain(|shape, group| {
+                shape.kind != Kinds::THUNK && group.len() > if is_pressed { 1 } else { self.objects.max_in_cell }
+            });
             for (shape, group) in groups {
                 self.merge(&group, shape.fields);
             }
@@ -141,7 +164,12 @@ impl Solver<'_> {
         for entry in &absorbed {
             self.objects.entries[entry.parent.index()] = Some(Entry { parent: kept.parent, ..*entry });
         }
+        self.objects.entries[kept.parent.index()] = Some(Entry { has_absorbed: true, ..kept });
         self.objects.merges += 1;
+        self.objects.absorbed += absorbed.len();
+        if self.objects.absorbed > PRESSURE {
+            self.objects.max_in_cell = self.objects.max_in_cell.min(MAX_OBJECTS_UNDER_PRESSURE);
+        }
         for field in 0..fields {
             let into = kept.first_cell.plus(field);
             for entry in &absorbed {

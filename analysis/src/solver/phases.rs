@@ -65,7 +65,9 @@ impl Solver<'_> {
             if self.layout.all_permissions != 0 {
                 self.instances[id].stacks.insert(Stack::unmarked(self.layout));
             }
-            self.wake(id);
+            // Definitions go first, so that what uses them is evaluated less often.
+            self.instances[id].is_queued = true;
+            self.queue.push_front(id);
         }
     }
 

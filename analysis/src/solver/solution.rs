@@ -98,7 +98,9 @@ impl Solver<'_> {
         for id in std::mem::take(&mut self.unrecorded) {
             self.instances[id].is_unrecorded = false;
             self.recording.calls[id.index()].clear();
-            self.evaluate(id);
+            if !self.is_retired(id) {
+                self.evaluate(id);
+            }
         }
         self.is_recording = false;
     }
