@@ -70,7 +70,7 @@ const FOREIGN_EVALUATORS: &str = "primitive-eval eval-string local-eval primitiv
     slib:eval slib:load slib:load-source slib:eval-load defmacro:eval defmacro:load macro:eval macro:load";
 
 /// Other implementations' common procedures. Knowing that they are not macros lets their operands be analysed.
-const FOREIGN_PROCEDURES: &str = "format simple-format printf fprintf sprintf pretty-print displayln void catch throw \
+const FOREIGN_PROCEDURES: &str = "assert format simple-format printf fprintf sprintf pretty-print displayln void catch throw \
     scm-error with-throw-handler raise-exception assertion-violation slib:error slib:warn warn provided? hash-ref \
     hash-set! hash-remove! hash-fold hash-for-each hash-map->list hashq-ref hashq-set! hashq-remove! hashv-ref \
     hashv-set! make-hash make-hashtable make-eq-hashtable make-eqv-hashtable hashtable-ref hashtable-set! assq-ref \
@@ -229,9 +229,9 @@ impl Expander<'_> {
             return scope;
         }
         let scope = self.scope_of(self.portable_names());
-        // `assert` is often a macro, but one that only evaluates its operands.
+        // Elsewhere, one of MIT Scheme's names such as `inc` may well be a macro.
         let builtins = standard_names().filter(|(_, entry)| {
-            matches!(entry.meaning, Meaning::Builtin(_) | Meaning::PreludeValue) && !entry.is_hidden()
+            matches!(entry.meaning, Meaning::Builtin(_)) && !entry.is_hidden() && entry.libraries != ["sicp"]
         });
         let procedures = builtins.map(|(_, entry)| entry.name).chain(FOREIGN_PROCEDURES.split_whitespace());
         let evaluators = FOREIGN_EVALUATORS.split_whitespace().map(|name| (name, Meaning::Eval));

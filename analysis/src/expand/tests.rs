@@ -216,6 +216,14 @@ fn nothing_is_unbound_where_unseen_code_might_define_it() {
 }
 
 #[test]
+fn a_form_being_typed_defines_its_name_and_hides_no_other_problem() {
+    check(
+        "(define (f\n(define-record-type p (make-p x\n(define-syntax m (syntax-rules\n(m (f (make-p 1)))\n(list missing)",
+        expect![["warning missing: `missing` is not defined\n"]],
+    );
+}
+
+#[test]
 fn upper_case_is_folded_only_where_a_file_needs_it() {
     assert_quiet("(DEFINE (Square X) (* x X)) (DISPLAY (IF #t (square 2) (SQUARE 3)))");
     let (expansion, _) = expand_text("(define (IF c a b) (c a b)) (define x 1) (define X 2) (IF list x X)");

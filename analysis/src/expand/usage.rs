@@ -268,6 +268,8 @@ impl<'a> Expander<'a> {
         let names = self.visible(scope).map(|binding| &self.names.bindings[binding].name);
         let close = names
             .filter(|other| name.len() <= MAX_SUGGESTED_LENGTH && other.len().abs_diff(name.len()) <= name.len() / 4);
+        // Among short names, nearly all are one letter apart.
+        let close = close.filter(|other| name.len() > 3 || other.chars().next() == lower_case.chars().next());
         let scored = close.map(|other| (strsim::osa_distance(&lower_case, &other.to_lowercase()), other));
         scored
             .filter(|&(distance, _)| distance <= limit)

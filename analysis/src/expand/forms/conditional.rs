@@ -2,6 +2,7 @@
 
 use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::problems::{Expanded, Malformed};
+use crate::expand::scope::Dialect;
 use crate::expand::syntax::{Form, Shape, Syntax};
 use crate::expand::{Expander, Keyword, ScopeId};
 use crate::source_map::Arm;
@@ -210,7 +211,7 @@ impl<'a> Expander<'a> {
         let links = branches.iter().map(|branch| match branch.test {
             Some(data) => {
                 let key = first_key.take().unwrap_or_else(|| self.variable(variable, data.derived()));
-                Link::If { test: self.matches(key, data), then: self.consequent(branch, Some(variable), scope) }
+                Link::If { test: self.matches(key, data, scope), then: self.consequent(branch, Some(variable), scope) }
             }
             None => Link::Else(self.consequent(branch, Some(variable), scope)),
         });
@@ -219,11 +220,15 @@ impl<'a> Expander<'a> {
         Ok(if is_reused { self.as_whole(form, chain, false) } else { self.let_one(variable, key, chain, form.origin) })
     }
 
-    fn matches(&mut self, key: ExprId, data: Form<'a>) -> ExprId {
+    fn matches(&mut self, key: ExprId, data: Form<'a>, scope: ScopeId) -> ExprId {
         let constants = data.children().iter().filter_map(|datum| self.atom(datum)).collect();
         let test = self.emit(Expr::Matches { key, constants }, data.derived());
-        let is_unknown =
-            |datum: &Syntax| matches!(datum.shape, Shape::Unknown | Shape::Directive(_) | Shape::Reference(_));
+        // Racket compares with `equal?`.
+        let is_foreign = self.dialect(scope) == Dialect::Foreign;
+        let is_unknown = |datum: Form<'a>| {
+            matches!(datum.shape, Shape::Unknown | Shape::Directive(_) | Shape::Reference(_))
+                || is_foreign && (!datum.children().is_empty() || self.string_of(datum).is_some())
+        };
         if !data.children().iter().any(is_unknown) {
             return test;
         }

@@ -52,7 +52,7 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    fn has_record_extension(&self, form: Form<'a>) -> bool {
+    pub(in crate::expand) fn has_record_extension(&self, form: Form<'a>) -> bool {
         let is_r6rs_clause = |part| matches!(self.head_word(part), Some("fields" | "parent" | "protocol"));
         let is_true = |part| self.constant_of(part) == Some(&Constant::Boolean(true));
         // Scheme 48 names the type twice.

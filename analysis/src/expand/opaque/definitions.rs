@@ -60,10 +60,10 @@ impl<'a> Expander<'a> {
             return form.children().iter().for_each(|child| self.declare_nested(child, scope, home));
         }
         // It may make names of its own, as `make-point` from `point`.
-        if form.head().is_some_and(|head| self.meaning_of(head, scope).is_none()) {
-            self.usage.with_unbound_definer.insert(home);
-        } else {
-            self.scopes[home].is_open = true;
+        match form.head().and_then(|head| self.meaning_of(head, scope)) {
+            None => self.usage.with_unbound_definer.extend([home]),
+            Some(Meaning::Keyword(Keyword::DefineRecordType)) if !self.has_record_extension(form) => {}
+            Some(_) => self.scopes[home].is_open = true,
         }
         self.declare_first_operand(form, meaning, home);
         if ["record", "struct", "class", "condition"].iter().any(|part| word.contains(part)) {
