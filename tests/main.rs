@@ -14,6 +14,7 @@ mod places;
 mod projects;
 mod protocol;
 mod quick_fixes;
+mod refinement;
 mod run;
 mod sarif;
 mod soak;

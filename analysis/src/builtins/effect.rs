@@ -18,10 +18,8 @@ pub(crate) enum Effect {
         true_for: Kinds,
         false_for: Kinds,
     },
-    /// `eq?` and `eqv?`, or with `structural`, `equal?`.
-    Same {
-        structural: bool,
-    },
+    /// `eq?`, `eqv?` or `equal?`.
+    Same,
     /// A chain of comparisons, which holds for the listed orders of neighbours. With one argument it
     /// is compared with zero (`zero?`, `positive?`, `negative?`) if `with_zero`.
     Compares {
@@ -53,7 +51,7 @@ impl Effect {
             self,
             Self::Returns(Flow::Any(_) | Flow::Datum)
                 | Self::Tests { .. }
-                | Self::Same { .. }
+                | Self::Same
                 | Self::Compares { .. }
                 | Self::Arithmetic(_)
         )
@@ -96,6 +94,8 @@ pub(crate) enum Flow {
     /// These values, and all that following cdrs reaches.
     Tails(&'static Flow),
     Only(Kinds, &'static Flow),
+    /// Those of the pairs whose car may be `equal?` to argument 0.
+    Keyed(&'static Flow),
     Either(&'static [Flow]),
     /// A new proper list of these elements, perhaps empty.
     ListOf(&'static Flow),
@@ -106,6 +106,8 @@ pub(crate) enum Flow {
     },
     /// A new vector of any length that holds these.
     VectorOf(&'static Flow),
+    /// The same, as long as argument 0 says.
+    Filled(&'static Flow),
     /// The first flow if the second is not empty.
     Provided(&'static Flow, &'static Flow),
     /// Whatever `read` can make, but the end-of-file object.

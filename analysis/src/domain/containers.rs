@@ -14,6 +14,7 @@ const MAX_EXACT_PAIRS: usize = 6;
 
 /// How many items of a new vector, or of several values, are told apart.
 const MAX_EXACT_ITEMS: usize = 40;
+const MAX_FILLED_ITEMS: i64 = 16;
 
 /// One way to pass the members of a list as arguments.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,6 +136,30 @@ pub(crate) trait Heap {
     fn elements(&mut self, list: Value) -> Value {
         let tails = self.tails(list);
         self.field(tails, Kinds::PAIR, 0)
+    }
+
+    /// The pairs in `value` whose car may be the key.
+    fn keyed(&mut self, value: Value, key: Value) -> Value {
+        let pairs = self.universe().restrict(value, Kinds::PAIR);
+        let mut kept = self.universe().copy_members(pairs.objects);
+        kept.retain(|&mut pair| {
+            if self.universe().kind_of(pair) != Kinds::PAIR {
+                return true;
+            }
+            let car = self.read(pair, 0);
+            self.universe().may_be_same(car, key) || self.universe().may_be(car, Kinds::THUNK)
+        });
+        Value { objects: self.universe().set_of(kept), ..pairs }
+    }
+
+    /// A new vector. A short one of known length is likely a record, so its items are told apart.
+    fn filled(&mut self, index: u16, length: Value, fill: Value) -> Value {
+        match self.universe().integers(length).as_deref() {
+            Some(&[length]) if (0..=MAX_FILLED_ITEMS).contains(&length) => {
+                self.make(index, Shape::exact(Kinds::VECTOR, length as u32), &vec![fill; length as usize])
+            }
+            _ => self.make(index, Shape::ITEMS, &[fill]),
+        }
     }
 
     /// One or more new pairs.

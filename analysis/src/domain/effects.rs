@@ -77,7 +77,7 @@ impl<H: Heap> Call<'_, H> {
             Effect::Tests { true_for, false_for } => {
                 Value::boolean(universe.may_be(arguments[0], true_for), universe.may_be(arguments[0], false_for))
             }
-            Effect::Same { .. } => match *arguments {
+            Effect::Same => match *arguments {
                 [a, b] if !self.is_open => universe.same(a, b),
                 _ => Value::any(Kinds::BOOLEAN),
             },
@@ -147,6 +147,14 @@ impl<H: Heap> Call<'_, H> {
             Flow::Only(kinds, of) => {
                 let of = self.values_of(of);
                 self.heap.universe().restrict(of, kinds)
+            }
+            Flow::Keyed(of) => {
+                let of = self.values_of(of);
+                self.heap.keyed(of, self.arguments[0])
+            }
+            Flow::Filled(fill) => {
+                let (index, fill) = (self.next_index(), self.values_of(fill));
+                self.heap.filled(index, self.arguments[0], fill)
             }
             Flow::Either(flows) => flows.iter().fold(Value::NONE, |all, flow| {
                 let one = self.values_of(flow);

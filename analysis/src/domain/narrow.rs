@@ -94,7 +94,7 @@ impl<'p, Report: FnMut(ExprId, VarId, Filter<'p>)> Search<'p, '_, Report> {
                 (Effect::Tests { true_for, false_for }, &[operand]) => {
                     self.found(operand, Filter::Kinds(if outcome { true_for } else { false_for }));
                 }
-                (Effect::Same { .. }, &[a, b]) => {
+                (Effect::Same, &[a, b]) => {
                     for (key, other) in [(a, b), (b, a)] {
                         if let Expr::Constant(constant) = &program.exprs[other] {
                             self.compared(key, std::slice::from_ref(constant), outcome);

@@ -160,7 +160,9 @@ impl Reporter<'_> {
                         let clauses =
                             layout.fixed_lambda(program, variable).map(|lambda| &program.lambdas[lambda].clauses);
                         clauses.is_some_and(|clauses| {
-                            clauses.iter().all(|clause| self.only_signals(clause.body, depth + 1))
+                            clauses.iter().all(|clause| {
+                                self.never_returns(clause.body) || self.only_signals(clause.body, depth + 1)
+                            })
                         })
                     }
                     _ => false,
@@ -170,12 +172,19 @@ impl Reporter<'_> {
         }
     }
 
+    fn never_returns(&self, expr: ExprId) -> bool {
+        self.facts.open().reaches(expr) && self.facts.open().values[expr].is_none()
+    }
+
     /// The variables whose values settle a simple test.
     fn deciding(&self, test: ExprId) -> Vec<ExprId> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         match program.exprs[test] {
             Expr::Variable(_) => vec![test],
             Expr::Matches { key, .. } | Expr::Demand(key) => self.deciding(key),
+            Expr::If { test, then, otherwise } if self.is_false(otherwise) && !self.facts.is_live(then) => {
+                self.deciding(test)
+            }
             Expr::Call { operator, ref operands } => match known_primitive(program, layout, operator) {
                 Some(Primitive::Builtin(builtin)) if builtin.get().effect.moves_values() => Vec::new(),
                 Some(_) => operands.iter().flat_map(|&operand| self.deciding(operand)).collect(),
@@ -228,7 +237,7 @@ impl Reporter<'_> {
         let is_harmless = match *expr {
             Expr::Call { operator, .. } => match known_primitive(program, self.facts.layout(), operator) {
                 Some(Primitive::Builtin(builtin)) => {
-                    matches!(builtin.get().effect, Effect::Tests { .. } | Effect::Same { .. } | Effect::Compares { .. })
+                    matches!(builtin.get().effect, Effect::Tests { .. } | Effect::Same | Effect::Compares { .. })
                 }
                 _ => false,
             },

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Reporter;
+use super::{Reporter, with_article};
 use crate::builtins::{Control, Effect, Flow, Part};
 use crate::core::{Expr, ExprId, RecordOperation};
 use crate::domain::{Kinds, Value};
@@ -177,7 +177,7 @@ impl Reporter<'_> {
             }
             Failure::TooShallow(callee) => {
                 let message = format!(
-                    "{} always fails here: this {} has no such part",
+                    "{} always fails here: it gets {} that has no such part",
                     self.name(callee),
                     self.brief(&operands[..1])
                 );
@@ -256,6 +256,6 @@ impl Reporter<'_> {
             Procedure::Builtin(builtin) => builtin.get().parameter(index).unwrap_or_default().name(),
             Procedure::Lambda(_) | Procedure::Continuation(_) => "value".to_owned(),
         };
-        format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+        with_article(&noun)
     }
 }

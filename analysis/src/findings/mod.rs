@@ -73,9 +73,11 @@ impl<'a> Reporter<'a> {
     fn brief(&self, exprs: &[ExprId]) -> String {
         let subjects: Vec<Subject> = exprs.iter().copied().map(Subject::Expr).collect();
         let word = |possibility| match possibility {
-            Possibility::Data { brief, .. } => brief,
-            Possibility::Procedure(Procedure::Continuation(_)) => "continuation".to_owned(),
-            Possibility::Procedure(_) => "procedure".to_owned(),
+            Possibility::Data { brief, value: Some(_), .. } => brief,
+            Possibility::Data { brief, kind: "unspecified", .. } => brief,
+            Possibility::Data { brief, .. } => with_article(&brief),
+            Possibility::Procedure(Procedure::Continuation(_)) => "a continuation".to_owned(),
+            Possibility::Procedure(_) => "a procedure".to_owned(),
             Possibility::Unknown => "unknown".to_owned(),
         };
         let mut words: Vec<String> = self.facts.possibilities(&subjects).into_iter().map(word).collect();
@@ -87,4 +89,8 @@ impl<'a> Reporter<'a> {
         }
         words.join(" or ")
     }
+}
+
+fn with_article(noun: &str) -> String {
+    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
 }

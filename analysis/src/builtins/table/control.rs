@@ -20,9 +20,9 @@ const ERROR: Kinds = CONDITION.union(Kinds::OTHER);
 const STRING_PAIRS: Flow = Chain { elements: &Any(STRING), tail: &Any(STRING) };
 
 rows! { |m, a|
-    R5RS "(eq? a b)" [ANY ANY] total Same { structural: false }, "Whether the two are the same object." => m.eqv(a[0], a[1]);
-    R5RS "(eqv? a b)" [ANY ANY] total Same { structural: false }, "Whether the two are the same object, number or character." => m.eqv(a[0], a[1]);
-    R5RS "(equal? a b)" [ANY ANY] total Same { structural: true }, "Whether the two have the same structure and contents." => m.equal(a[0], a[1]);
+    R5RS "(eq? a b)" [ANY ANY] total Same, "Whether the two are the same object." => m.eqv(a[0], a[1]);
+    R5RS "(eqv? a b)" [ANY ANY] total Same, "Whether the two are the same object, number or character." => m.eqv(a[0], a[1]);
+    R5RS "(equal? a b)" [ANY ANY] total Same, "Whether the two have the same structure and contents." => m.equal(a[0], a[1]);
     R5RS "(not value)" [ANY] total is(FALSE), "True for #f alone." => a[0].is(FALSE);
     R5RS "(boolean? value)" [ANY] total is(BOOLEAN), "Whether the value is #t or #f." => a[0].is(BOOLEAN);
     BASE "(boolean=? a b ...)" [BOOLEAN ..BOOLEAN] total DECIDES, "Whether the booleans are all the same." => m.all_same(a);

@@ -14,8 +14,8 @@ const COPIES: Effect = Returns(Either(&[
     Chain { elements: &Elements(&A0), tail: &Only(PAIR.complement(), &Tails(&A0)) },
     Only(PAIR.complement(), &A0),
 ]));
-const FINDS_TAIL: Effect = Returns(Either(&[Only(PAIR, &Tails(&A1)), Any(FALSE)]));
-const FINDS_ENTRY: Effect = Returns(Either(&[Only(PAIR, &Elements(&A1)), Any(FALSE)]));
+const FINDS_TAIL: Effect = Returns(Either(&[Flow::Keyed(&Tails(&A1)), Any(FALSE)]));
+const FINDS_ENTRY: Effect = Returns(Either(&[Flow::Keyed(&Elements(&A1)), Any(FALSE)]));
 
 rows! { |m, a|
     R5RS_LISTS "(pair? value)" [ANY] total is(PAIR), "Whether the value is a pair." => a[0].is(PAIR);

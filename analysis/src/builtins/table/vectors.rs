@@ -7,7 +7,7 @@ const UNSET: Flow = Any(Kinds::UNSPECIFIED);
 
 rows! { |m, a|
     R5RS "(vector? value)" [ANY] total is(VECTOR), "Whether the value is a vector." => a[0].is(VECTOR);
-    R5RS "(make-vector k [fill])" [INT; ANY] partial Returns(VectorOf(&ArgumentOr(1, &UNSET))), "A new vector of k copies of the fill." => Items(filled(a)?);
+    R5RS "(make-vector k [fill])" [INT; ANY] partial Returns(Flow::Filled(&ArgumentOr(1, &UNSET))), "A new vector of k copies of the fill." => Items(filled(a)?);
     R5RS "(vector value ...)" [..ANY] total Makes(VECTOR), "A new vector of the arguments." => Items(a.to_vec());
     R5RS "(vector-length vector)" [VECTOR] total gives(INT), "How many items the vector has." => m.items(a[0])?.len();
     R5RS "(vector-ref vector k)" [VECTOR INT] partial Effect::VectorRef, "The item at index k, counting from 0." => *at(m.items(a[0])?, a[1])?;

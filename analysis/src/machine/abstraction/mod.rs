@@ -5,6 +5,7 @@ mod explore;
 mod graph;
 mod heap;
 mod policy;
+mod region;
 mod stack;
 mod store;
 mod usage;
@@ -13,6 +14,7 @@ pub(crate) use explore::Abandoned;
 pub use graph::StateGraph;
 pub(crate) use graph::state_graph;
 use indexmap::IndexSet;
+pub(crate) use region::Region;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
@@ -24,7 +26,7 @@ use super::{Rules, State};
 use crate::core::{BodyId, ExprId, Id, LambdaId, Layout, Program, Table, VarId, dense_id};
 use crate::domain::{AtomId, Universe, Value};
 use crate::settings::{Settings, StackMode, StoreMode};
-use crate::solver::{Solution, Solved};
+use crate::solver::Solved;
 
 dense_id!(EnvId, TimeId);
 
@@ -32,9 +34,6 @@ dense_id!(EnvId, TimeId);
 const OUTSIDE: EnvId = EnvId(0);
 /// The scope that has only the globals.
 const GLOBAL: EnvId = EnvId(1);
-
-/// The work that a region may put into following a call that could change the region's own cells.
-const OWN_CELLS_ALLOWANCE: u64 = 2_000;
 
 const START: TimeId = TimeId(0);
 
@@ -76,17 +75,6 @@ impl Options {
     pub(crate) fn for_auto() -> Self {
         Self { joins_paths: true, ..Self::of(&Settings::default()) }
     }
-}
-
-/// One body, run from the solver's entry values, with the solver's summary for whatever it does not follow.
-#[derive(Clone, Copy)]
-pub(crate) struct Region<'a> {
-    pub(crate) body: BodyId,
-    pub(crate) solution: &'a Solution,
-    /// What earlier runs found variables to hold, where they did.
-    pub(crate) known: Option<&'a Table<VarId, Value>>,
-    /// How much work following the calls at one site of the body may take, given the site.
-    pub(crate) allowance: &'a dyn Fn(ExprId) -> u64,
 }
 
 /// What a run saw, joined over its states.

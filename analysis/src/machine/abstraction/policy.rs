@@ -5,14 +5,8 @@ use super::stack::{Kont, KontId};
 use super::store::Address;
 use super::{AbstractState, EnvId, GLOBAL, Machine, OUTSIDE, START, TimeId};
 use crate::core::{BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Permissions, Primitive, VarId};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, SetId, Shape, Value, admitted, assumptions, call_primitive};
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Shape, Value, admitted, assumptions, call_primitive};
 use crate::machine::{Call, Callee, Control, Failure, Frame, Outcome, Policy, Resume, Stop, Thunk};
-
-/// A region follows a call only if it has no more callees than this, none of them larger than this
-/// many expressions, and no more than this many calls are waiting.
-const MAX_FOLLOWED_CALLEES: usize = 3;
-const MAX_FOLLOWED_SIZE: u32 = 200;
-const MAX_FOLLOWED_DEPTH: usize = 12;
 
 const DEAD: Stop<Value, End> = Stop::Ended(End::Dead);
 const NEEDS_SOLVER: Stop<Value, End> = Stop::Ended(End::NeedsSolver);
@@ -39,15 +33,6 @@ impl Machine<'_, '_> {
         self.shared.universe.value_of(Atom::Closure(lambda, Context::Machine(env.0)))
     }
 
-    /// The solver's value for a reference, less what earlier runs ruled out.
-    fn solved_reference(&mut self, site: ExprId, variable: VarId) -> Value {
-        let Some(region) = self.region else { return Value::NONE };
-        match region.known.map(|known| known[variable]).filter(|known| !known.is_none()) {
-            Some(known) => self.shared.universe.meet(region.solution.values[site], known, &[]),
-            None => region.solution.values[site],
-        }
-    }
-
     /// Narrows the variables of a test that are known to be one cell. Says whether the outcome is still possible.
     fn assume(&mut self, test: ExprId, outcome: bool, env: EnvId) -> bool {
         let mut is_possible = true;
@@ -62,51 +47,6 @@ impl Machine<'_, '_> {
             }
         });
         is_possible
-    }
-
-    /// Whether a region runs the callees itself, rather than take the solver's word for the call.
-    fn follows(&mut self, call: Call, state: &AbstractState, procedure: Value, region: super::Region<'_>) -> bool {
-        let universe = &self.shared.universe;
-        if procedure.any.contains(Kinds::PROCEDURE)
-            || universe.members(procedure.procedures).len() > MAX_FOLLOWED_CALLEES
-        {
-            return false;
-        }
-        let mut enters = false;
-        for atom in universe.atoms(procedure.procedures) {
-            match atom {
-                Atom::Primitive(Primitive::Builtin(builtin)) if builtin.get().effect.takes_steps() => return false,
-                Atom::Primitive(_) => {}
-                Atom::Closure(lambda, _) if !self.program.lambdas[lambda].in_prelude => {
-                    let Some(clause) = self.program.lambdas[lambda].clause_for(call.count) else { continue };
-                    let body = self.layout.body_of(lambda, clause);
-                    let is_tail = self.layout.places[call.site].is_tail;
-                    let mut waiting = self.stack.active_bodies(state.kont).enumerate();
-                    if self.layout.bodies[body].size > MAX_FOLLOWED_SIZE
-                        || !is_tail && waiting.any(|(depth, own)| own == body || depth == MAX_FOLLOWED_DEPTH)
-                    {
-                        return false;
-                    }
-                    enters = true;
-                }
-                _ => return false,
-            }
-        }
-        if enters && state.kont == KontId::HALT {
-            let inputs = &state.operands[state.operands.len() - call.count - 1..];
-            // The solver's summary would cost this region all that it knows of its own cells.
-            let own_cells = if self.holds_changing_cells(inputs) { super::OWN_CELLS_ALLOWANCE } else { 0 };
-            self.following_until = (self.spent + (region.allowance)(call.site).max(own_cells)).min(self.fuel / 2);
-        }
-        !enters || self.spent < self.following_until
-    }
-
-    fn holds_changing_cells(&self, inputs: &[Value]) -> bool {
-        let universe = &self.shared.universe;
-        let is_own =
-            |set: SetId| universe.members(set).last().is_some_and(|&id| universe.atom(id).is_local_to_machine());
-        inputs.iter().any(|input| is_own(input.procedures) || is_own(input.objects))
-            && self.store.entries.iter().any(|entry| !entry.has_escaped && self.can_change(entry.address))
     }
 
     /// Whether the call may fail where a handler could see it.
@@ -320,20 +260,7 @@ impl Policy for Machine<'_, '_> {
 
     fn summarise(&mut self, site: ExprId, inputs: &[Value], state: &AbstractState) -> Outcome<Value, Self> {
         let Some(region) = self.region else { return Err(NEEDS_SOLVER) };
-        let mut named: Vec<VarId> = Vec::new();
-        if let Expr::Opaque { ref reads, ref assigns } = self.program.exprs[site] {
-            let variable =
-                |&read: &ExprId| if let Expr::Variable(own) = self.program.exprs[read] { Some(own) } else { None };
-            named.extend(reads.iter().filter_map(variable).chain(assigns.iter().copied()));
-        }
-        let cell = |variable| Some(self.address(variable, self.scope(variable, state.env)?));
-        let cells: Vec<Address> = named.into_iter().filter_map(cell).collect();
-        if region.solution.capturing_calls.contains(&site) {
-            // It may return again later, when anything here has changed.
-            self.mark_escaped(|_| true);
-        } else {
-            self.escape_all(inputs, &cells);
-        }
+        self.hand_over(region, site, inputs, state.env);
         alive(region.solution.values[site])
     }
 
