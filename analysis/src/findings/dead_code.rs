@@ -201,7 +201,7 @@ impl Reporter<'_> {
             Expr::Variable(variable) if is_named(variable) => {
                 format!("`{}` is {}", program.variables[variable].name, self.brief(&[expr]))
             }
-            _ => format!("the value is {}", self.brief(&[expr])),
+            _ => format!("by here the key can only be {}", self.brief(&[expr])),
         };
         let reasons: Vec<String> = self.deciding(test).iter().take(2).map(describe).collect();
         let summary = match (&program.exprs[test], outcome) {
