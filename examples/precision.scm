@@ -1,7 +1,7 @@
-;;; What abstract garbage collection adds.
+;;; What the machine adds to the solver.
 ;;;
-;;; Both lambdas pass through `checked`, so the solver alone mixes them up. The machine forgets the first before the
-;;; second arrives. Hover `on-start` and `on-stop`, then set the engine to "solver" and hover again.
+;;; Both lambdas pass through `hook` and `last-hook`, so the solver alone mixes them up. The machine collects the first
+;;; `hook` before the second arrives, and sees `set!` overwrite `last-hook`. Hover `on-start` under each engine.
 
 (import (scheme base) (scheme write))
 

@@ -6,6 +6,7 @@ import { ATTEMPT, Workbench, eventually, textOf } from "./workbench.ts";
 const MARKUP = "<img src=x> [a](command:b)";
 const FILES = {
   "markup.scm": `(define (|${MARKUP}|) 1)\n(define (call thunk) (thunk))\n(call |${MARKUP}|)\n`,
+  "lexical.scm": '(list #\\( #\\) #\\" \'|a)| "b)\\"" #| ) #| ) |# ) |# #;(c #\\) (d)) #xff 1/2 #t) ; )\n',
   "typing.scm": "",
 };
 
@@ -40,11 +41,13 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     "hover lists the possible lambdas",
     "events.scm",
     async () => {
-      await code.hover("(^handler payload)", (text) => {
+      const hover = await code.hover("(^handler payload)", (text) => {
         assert.match(text, /greet/);
         assert.match(text, /_payload/);
         assert.doesNotMatch(text, /unknown/);
       });
+      await hover.getByText("line 26").click();
+      await shows(code.statusBar, /Ln 26,/);
     },
   ],
   [
@@ -75,6 +78,10 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
         assert.match(text, /unreachable-branch/);
       });
       await code.screenshot("dead-arm");
+      await code.hover("(^rate weight)", (text) => {
+        assert.match(text, /flat-rate[^]*by-weight/);
+      });
+      await code.screenshot("hover");
       await code.click("(if ^rate");
       await code.page.keyboard.press("Shift+End");
       await code.page.keyboard.insertText("(> weight 3)");
@@ -85,16 +92,17 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     "a quick fix replaces an if by its live arm",
     "shipping.scm",
     async () => {
-      await eventually(async () => {
-        await code.page.keyboard.press("Escape");
-        await code.click("        ^0)))");
-        await code.page.keyboard.press("Control+.");
-        await code.page.locator(".action-widget").getByText(/^Replace/).waitFor(ATTEMPT);
-      });
-      await code.screenshot("quick-fix-menu");
-      await code.page.keyboard.press("Enter");
+      await code.quickFix("        ^0)))", /^Replace/);
       await countIs(code.editor.locator(".view-line", { hasText: /\(if\srate/ }), 0);
-      await shows(code.editor, /\(rate weight.*\)\)\)/);
+      await shows(code.editor, /\(rate.* weight\)\)\)/);
+    },
+  ],
+  [
+    "a finding is explained",
+    "shipping.scm",
+    async () => {
+      await code.quickFix("        ^0)))", /^Explain/);
+      await shows(flowView(), /flat-rate/);
     },
   ],
   [
@@ -118,7 +126,7 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     "shipping.scm",
     async () => {
       await code.menu("(define (^by-weight", "Where Does This Lambda Go?");
-      await shows(flowView(), /shipping\.scm:22/);
+      await shows(flowView(), /shipping\.scm:6[^]*shipping\.scm:14/);
     },
   ],
   [
@@ -138,12 +146,15 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     "rename crosses files and keeps the prefix",
     "checkout.scm",
     async () => {
-      await code.click("(cart:to^tal");
-      await code.page.keyboard.press("F2");
-      await code.page.locator(".rename-box input").fill("sum");
+      await eventually(async () => {
+        await code.click("(cart:to^tal");
+        await code.page.keyboard.press("F2");
+        await code.page.locator(".rename-box input").fill("sum", ATTEMPT);
+      });
       await code.page.keyboard.press("Enter");
       await shows(code.editor, /\(cart:sum /);
       await code.open("cart.sld");
+      await code.analysed();
       await shows(code.editor, /\(export sum percent-off\)/);
       await shows(code.editor, /\(define \(sum prices/);
     },
@@ -154,7 +165,7 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     async () => {
       const hoverOnStart = (lambdas: number): Promise<Locator> =>
         code.hover("(list (^on-start)", (text) => {
-          assert.equal(text.match(/why\?/g)?.length, lambdas);
+          assert.equal(text.match(/line 1[34]/g)?.length, lambdas);
         });
       await hoverOnStart(1);
       code.configure({ "schemeflow.engine": "solver", "schemeflow.codeLens.enabled": true });
@@ -164,6 +175,14 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
       await code.editor.locator(".peekview-widget").waitFor();
       code.configure({ "schemeflow.engine": "machine", "schemeflow.machine.fuel": 1 });
       await code.analysed("out of fuel");
+    },
+  ],
+  [
+    "parentheses in characters, symbols and comments are not brackets",
+    "lexical.scm",
+    async () => {
+      await countIs(code.editor.locator("[class*=bracket-highlighting]"), 2);
+      assert.equal(await code.editor.locator(".unexpected-closing-bracket").count(), 0);
     },
   ],
   [
@@ -211,9 +230,7 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
       await code.analysed();
       await code.command("Schemeflow: Restart Server");
       await code.command("Schemeflow: Show Log");
-      await eventually(async () => {
-        assert.equal((await textOf(code.page.locator(".part.panel .view-line"))).match(/Starting/g)?.length, 3);
-      });
+      await shows(code.page.locator(".part.panel .view-lines"), /not found[^]*Starting[^]*Starting/);
     },
   ],
 ];

@@ -176,12 +176,18 @@ export class Workbench {
     return eventually(() =>
       this.editor.evaluate((editor, marked) => {
         for (const line of Array.from(editor.querySelectorAll(".view-line"))) {
-          const start = line.textContent.replaceAll("\u00a0", " ").indexOf(marked.replace("^", ""));
+          // Inlay hints are the spans that have a generated style.
+          const spans = Array.from(line.querySelectorAll("span > span:not([class*=dyn-rule])"));
+          const texts = spans.map((span) => span.firstChild).filter((node) => node instanceof Text);
+          const source = texts.map((text) => text.data.replaceAll("\u00a0", " ")).join("");
+          const start = source.indexOf(marked.replace("^", ""));
           if (start < 0) continue;
           let offset = start + marked.indexOf("^");
-          const texts = document.createTreeWalker(line, NodeFilter.SHOW_TEXT);
-          for (let node = texts.nextNode(); node instanceof Text; offset -= node.length, node = texts.nextNode()) {
-            if (offset >= node.length) continue;
+          for (const node of texts) {
+            if (offset >= node.length) {
+              offset -= node.length;
+              continue;
+            }
             const range = new Range();
             range.setStart(node, offset);
             range.setEnd(node, offset + 1);
@@ -210,15 +216,29 @@ export class Workbench {
     });
   }
 
+  async quickFix(marked: string, title: RegExp): Promise<void> {
+    await eventually(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.click(marked);
+      await this.page.keyboard.press("Control+.");
+      const action = this.page.locator(".action-widget").getByText(title);
+      // The menu is covered until the mouse moves.
+      await action.hover({ ...ATTEMPT, force: true });
+      await action.click(ATTEMPT);
+    });
+  }
+
   /** Hovers until the text passes `check`, and leaves the hover open. */
   hover(marked: string, check: (text: string) => void): Promise<Locator> {
     return eventually(async () => {
-      await this.page.mouse.move(0, 0);
       await this.page.keyboard.press("Escape");
+      // After a context menu, the editor takes the button to be down, and shows no hover, until the next click.
+      await this.click(marked);
+      await this.page.mouse.move(0, 0);
       const { x, y } = await this.locate(marked);
       await this.page.mouse.move(x - 1, y);
       await this.page.mouse.move(x, y, { steps: 3 });
-      const hover = this.editor.locator(".monaco-hover:visible");
+      const hover = this.page.locator(".monaco-resizable-hover .monaco-hover:visible");
       await hover.filter({ hasNotText: "Loading" }).waitFor(ATTEMPT);
       check(await textOf(hover));
       return hover;

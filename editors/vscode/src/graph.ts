@@ -32,7 +32,8 @@ export async function showCallGraph(server: Server, extensionUri: vscode.Uri): P
         await webview.postMessage(graph);
       } else {
         const target = toLocation(message.location);
-        await vscode.window.showTextDocument(target.uri, { selection: target.range, viewColumn });
+        const selection = target.range.with({ end: target.range.start });
+        await vscode.window.showTextDocument(target.uri, { selection, viewColumn });
       }
     }),
     server.onStatus(async (status) => {

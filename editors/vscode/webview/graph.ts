@@ -4,7 +4,7 @@ import { Graph, layout } from "@dagrejs/dagre";
 import type { EdgeLabel, GraphLabel, NodeLabel, Point } from "@dagrejs/dagre";
 import type { CallGraph } from "../src/protocol";
 import type { FromWebview } from "./messages";
-import { onePerPair, select } from "./select";
+import { onePerPair, select, withDistinctLabels } from "./select";
 
 type Node = CallGraph["nodes"][number];
 type Edge = CallGraph["edges"][number];
@@ -133,7 +133,7 @@ zoom.addEventListener("input", () => {
   resize();
 });
 window.addEventListener("message", ({ data }: MessageEvent<CallGraph | null>) => {
-  whole = data ?? { nodes: [], edges: [] };
+  whole = data ? { ...data, nodes: withDistinctLabels(data.nodes) } : { nodes: [], edges: [] };
   draw();
 });
 send({ kind: "ready" });

@@ -28,3 +28,14 @@ export function onePerPair(edges: CallGraph["edges"]): CallGraph["edges"] {
   }
   return [...pairs.values()];
 }
+
+/** Adds the line to each label that several procedures share, such as "lambda" or "loop". */
+export function withDistinctLabels(nodes: CallGraph["nodes"]): CallGraph["nodes"] {
+  const uses = new Map<string, number>();
+  for (const { label } of nodes) uses.set(label, (uses.get(label) ?? 0) + 1);
+  return nodes.map((node) =>
+    node.location && uses.get(node.label) !== 1
+      ? { ...node, label: `${node.label}:${node.location.range.start.line + 1}` }
+      : node,
+  );
+}
