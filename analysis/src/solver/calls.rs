@@ -250,7 +250,7 @@ impl Solver<'_> {
         self.inherit(callee, dynamic);
         self.expose(self.instances[callee].result());
         self.wake(callee);
-        self.recording.entered_from_outside.push(body);
+        self.recording.entered_from_outside.push(callee);
     }
 
     pub(super) fn source_of(&self, arguments: Arguments<'_>, index: usize) -> Place {

@@ -132,6 +132,8 @@ impl Solver<'_> {
                 self.note(Place::Variable(cell, variable), self.here(id), old);
                 old
             }
+            // Stacks are not tracked in a program that names no permission.
+            Expr::Permitted(0) => Value::boolean(true, false),
             Expr::Permitted(needed) => {
                 let stacks = || self.instances[self.current].stacks.all().iter().map(|stack| stack.at(self.layout, id));
                 Value::boolean(

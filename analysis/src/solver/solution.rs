@@ -70,7 +70,7 @@ pub(super) struct Recording {
     /// The calls that each instance makes.
     calls: Vec<Vec<(ExprId, InstanceId)>>,
     captures: FxHashSet<(InstanceId, ExprId)>,
-    pub(super) entered_from_outside: Vec<BodyId>,
+    pub(super) entered_from_outside: Vec<InstanceId>,
     meets_unknown_code: bool,
 }
 
@@ -154,7 +154,7 @@ impl Solver<'_> {
             mutated: self.objects.mutated,
             calls: self.user_calls(),
             capturing_calls: self.capturing_calls(),
-            entered_from_outside: self.recording.entered_from_outside.iter().copied().collect(),
+            entered_from_outside: self.entered_from_outside(),
             handled: FxHashSet::default(),
             handled_outside: FxHashSet::default(),
             stacks: FxHashMap::default(),
@@ -220,6 +220,21 @@ impl Solver<'_> {
             None => self.cells.value(self.first_global.plus(binding.slot)),
         };
         self.layout.bindings.iter().map(value).collect()
+    }
+
+    /// Unknown code also enters what the prelude's closures call for it, such as the body of a `delay`.
+    fn entered_from_outside(&self) -> FxHashSet<BodyId> {
+        let mut pending = self.recording.entered_from_outside.clone();
+        let (mut visited, mut bodies) = (FxHashSet::default(), FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            if let Code::Body(body) = self.instances[id].code {
+                bodies.insert(body);
+            }
+            if self.instances[id].in_prelude && visited.insert(id) {
+                pending.extend(self.recording.calls[id.index()].iter().map(|&(_, callee)| callee));
+            }
+        }
+        bodies
     }
 
     /// Follows each of the user's calls through the prelude and the dispatchers.
