@@ -75,3 +75,20 @@ fn postponed_thunks_are_made_after_the_operator() {
     };
     assert!(is_thunk_first("--trace") && !is_thunk_first("--trace --postpone-thunks"));
 }
+
+#[test]
+fn eval_and_load_share_the_top_level() {
+    let text = r#"(define base 10)
+        (define (here datum) (eval datum (interaction-environment)))
+        (here '(define (twice x) (* 2 (later x))))
+        (here '(define-syntax both (syntax-rules () ((_ e) (list e e)))))
+        (load (string-append "more" ".scm"))
+        (write (here '(both (twice 1))))
+        (write (map (eval '(lambda (x) (case x ((a) '(1 "s")) (else x))) (environment '(scheme base))) '(a b)))
+        (write (guard (e ((symbol? e) e)) (here '(begin (set! base 0) (dynamic-wind list (lambda () (raise 'up)) newline)))))
+        (write (list base (guard (e (#t (error-object? e))) (here '(if))) (here '(eval '(+ 1 2) system-global-environment))))
+        (eval 'base (environment '(scheme base)))"#;
+    let output = Folder::with(&[("main.scm", text), ("more.scm", "(define (later x) (+ x base))")]).run("run main.scm");
+    assert_eq!(output.stdout, "(22 22)((1 \"s\") b)\nup(0 #t 3)", "{output:?}");
+    assert!(output.stderr.starts_with("main.scm:10:9: error: `base` is used before it is defined"), "{output:?}");
+}

@@ -25,6 +25,13 @@ pub(super) struct Concrete<'p> {
     pub(super) prelude_entry: Option<ExprId>,
 }
 
+/// The machine without its program.
+pub(super) struct Store {
+    runtime: Runtime,
+    literals: (Vec<Value>, Vec<Value>),
+    globals: Vec<Value>,
+}
+
 // An environment is a block tagged with its first variable: the outer environment, then the values.
 const FIRST_VARIABLE: usize = 2;
 
@@ -36,11 +43,26 @@ const RESUME_BITS: u32 = 2;
 
 impl<'p> Concrete<'p> {
     pub(super) fn new(program: &'p Arc<Program>, layout: &'p Layout, host: Box<dyn System>) -> Self {
-        let mut runtime = Runtime::new(program.clone(), host);
-        let constants: Vec<Value> = program.constants.iter().map(|constant| runtime.constant(constant)).collect();
-        let quoted = program.quoted.iter().map(|(_, quoted)| runtime.quoted(quoted, &constants)).collect();
-        let globals = vec![Value::Undefined; layout.global_count as usize];
+        Self::over(
+            program,
+            layout,
+            Store { runtime: Runtime::new(host), literals: Default::default(), globals: Vec::new() },
+        )
+    }
+
+    /// Goes on with a store, for a program that may have grown.
+    pub(super) fn over(program: &'p Arc<Program>, layout: &'p Layout, store: Store) -> Self {
+        let Store { mut runtime, literals: (mut constants, mut quoted), mut globals } = store;
+        runtime.program = program.clone();
+        constants.extend(program.constants.iter().skip(constants.len()).map(|constant| runtime.constant(constant)));
+        quoted.extend(program.quoted.iter().skip(quoted.len()).map(|(_, quoted)| runtime.quoted(quoted, &constants)));
+        globals.resize(layout.global_count as usize, Value::Undefined);
         Self { runtime, program, layout, globals, constants, quoted, prelude_entry: None }
+    }
+
+    pub(super) fn into_store(mut self) -> Store {
+        self.runtime.program = Arc::default();
+        Store { runtime: self.runtime, literals: (self.constants, self.quoted), globals: self.globals }
     }
 
     /// Collects everything that the state cannot reach, and says how many bytes are left.

@@ -38,6 +38,11 @@ pub(crate) enum Halt {
     Undefined(ExprId, VarId),
     /// Code that the expander could not see.
     Opaque(ExprId),
+    /// Not an end: the run goes on once this string's source has been added to the program.
+    Evaluate {
+        source: Value,
+        sees_globals: bool,
+    },
     OutOfMemory,
     /// An exact number would have more than this many bits.
     NumberTooLarge(u64),

@@ -4,8 +4,10 @@
 
 mod concrete;
 mod data;
+mod eval;
 mod fault;
 mod heap;
+mod link;
 mod literals;
 pub(crate) mod natives;
 mod number;
@@ -13,6 +15,9 @@ mod port;
 mod print;
 mod run;
 mod system;
+mod tell;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::sync::Arc;
@@ -47,7 +52,7 @@ pub(crate) struct Runtime {
 }
 
 impl Runtime {
-    fn new(program: Arc<Program>, mut host: Box<dyn System>) -> Self {
+    fn new(mut host: Box<dyn System>) -> Self {
         let mut heap = Heap::new();
         let ports = [
             port::Port::from_reader(host.input(), port::Mode::Textual),
@@ -58,7 +63,7 @@ impl Runtime {
         let started = host.now();
         Self {
             host,
-            program,
+            program: Arc::default(),
             heap,
             symbol_names: Vec::new(),
             symbols: FxHashMap::default(),

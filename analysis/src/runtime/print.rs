@@ -63,7 +63,7 @@ impl Runtime {
     }
 
     /// A thunk that has been forced stands for its value.
-    fn settled(&self, value: Value) -> Value {
+    pub(super) fn settled(&self, value: Value) -> Value {
         match value {
             Value::Thunk(address) if self.heap.cell(address, 1).is_true() => self.heap.cell(address, 2),
             _ => value,
@@ -200,7 +200,7 @@ impl Runtime {
             Value::Boolean(false) => "#f".to_owned(),
             Value::Null => "()".to_owned(),
             Value::Eof => "#<eof>".to_owned(),
-            Value::Environment => "#<environment>".to_owned(),
+            Value::Environment { .. } => "#<environment>".to_owned(),
             Value::Continuation(..) => "#<continuation>".to_owned(),
             Value::Promise(_) => "#<promise>".to_owned(),
             Value::Thunk(_) => "#<thunk>".to_owned(),

@@ -16,7 +16,9 @@ pub(crate) enum Value {
     Unspecified,
     Eof,
     /// What `environment` and its like return.
-    Environment,
+    Environment {
+        has_globals: bool,
+    },
     Integer(i64),
     Real(f64),
     Char(char),
@@ -89,7 +91,7 @@ impl Value {
             Self::Bytevector(_) => Kinds::BYTEVECTOR,
             Self::Port(_) => Kinds::PORT,
             Self::Table(_) => Kinds::TABLE,
-            Self::Environment | Self::Keyword(_) => Kinds::OTHER,
+            Self::Environment { .. } | Self::Keyword(_) => Kinds::OTHER,
             Self::Undefined | Self::Header { .. } | Self::Outer(_) | Self::Link { .. } | Self::Moved(_) => Kinds::OTHER,
         }
     }

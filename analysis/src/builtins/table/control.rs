@@ -77,10 +77,12 @@ rows! { |m, a|
     TIME "(current-jiffy)" [] total gives(INT), "A clock reading, in jiffies." => m.host.now().as_micros() as i64;
     TIME "(jiffies-per-second)" [] total gives(INT), "How many jiffies make a second." => 1_000_000_i64;
     BASE "(features)" [] total Returns(ListOf(&Any(SYMBOL))), "The feature names that cond-expand knows." => m.features();
-    EVAL "(environment import-set ...)" [..ANY] partial gives(ANY), "An environment for eval with these imports." => Value::Environment;
-    REPL "(interaction-environment)" [] total gives(ANY), "The top-level environment, for eval." => Value::Environment;
-    R5RS_ONLY "(scheme-report-environment version)" [; ANY] partial gives(ANY), "An environment for eval with the names of R5RS." => Value::Environment;
-    R5RS_ONLY "(null-environment version)" [; ANY] partial gives(ANY), "An environment for eval with only the syntax of R5RS." => Value::Environment;
+    EVAL "(environment import-set ...)" [..ANY] partial gives(ANY), "An environment for eval with these imports." => Value::Environment { has_globals: false };
+    REPL "(interaction-environment)" [] total gives(ANY), "The top-level environment, for eval." => Value::Environment { has_globals: true };
+    R5RS_ONLY "(scheme-report-environment version)" [; ANY] partial gives(ANY), "An environment for eval with the names of R5RS." => Value::Environment { has_globals: false };
+    R5RS_ONLY "(null-environment version)" [; ANY] partial gives(ANY), "An environment for eval with only the syntax of R5RS." => Value::Environment { has_globals: false };
+    HIDDEN "(%eval datum [environment])" [ANY; ANY] partial NEVER_RETURNS, "eval, in a run. The analysis sees an opaque expression instead." => m.evaluation(a[0], a.get(1));
+    HIDDEN "(%load path [environment])" [STRING; ANY] partial NEVER_RETURNS, "load, in a run. The analysis sees an opaque expression instead." => m.loading(a[0], a.get(1))?;
 
     HIDDEN "(%force-spine list)" [ANY] partial Prelude, "Replaces the thunks among a by-need list's cdrs by their values.";
     HIDDEN "(%force-elements list)" [ANY] partial Prelude, "Replaces the thunks among a by-need list's cdrs and elements by their values.";

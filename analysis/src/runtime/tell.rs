@@ -1,0 +1,166 @@
+//! Traces and run-time errors, in terms of the source.
+
+use std::io::Write;
+
+use super::concrete::Concrete;
+use super::fault::Halt;
+use super::heap::MAX_LIVE_BYTES;
+use super::run::{Ending, RunError, TracedCall, advance};
+use super::value::Value;
+use crate::core::{ExprId, Id, VarId};
+use crate::expand::Expansion;
+use crate::machine::{Control, Resume, Rules, StateOf, Stop};
+use crate::{Code, FileRange, Snapshot};
+
+/// The most calls shown under a run-time error.
+const MAX_TRACED_CALLS: usize = 16;
+/// The most characters of code in a traced state or a message.
+const MAX_CODE_LENGTH: usize = 48;
+/// The most variables, and the most frames, in a traced state.
+const MAX_SHOWN: usize = 6;
+
+fn site_of(control: Control) -> Option<ExprId> {
+    match control {
+        Control::Eval(site) | Control::Done(site) | Control::Consume(site) | Control::Force(site) => Some(site),
+        Control::Apply(call) | Control::Operate(_, call) => Some(call.site),
+        Control::Return => None,
+    }
+}
+
+fn site_of_frame(resume: Resume) -> ExprId {
+    match resume {
+        Resume::After(site) | Resume::Consume(site) | Resume::Update(site) => site,
+    }
+}
+
+pub(super) struct Teller<'a> {
+    pub(super) snapshot: &'a Snapshot,
+    pub(super) expansion: &'a Expansion,
+}
+
+impl Teller<'_> {
+    fn place(&self, expr: ExprId) -> Option<FileRange> {
+        let is_from_eval = expr.index() >= self.expansion.map.exprs.len();
+        if is_from_eval { None } else { self.expansion.map.exprs[expr].site().map(|node| self.snapshot.range(node)) }
+    }
+
+    fn code(&self, expr: ExprId) -> String {
+        let Some(place) = self.place(expr) else { return "<builtin>".to_owned() };
+        let words = self.snapshot.text(place.file)[place.range].split_whitespace();
+        let mut code = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+        let start: String = code.by_ref().take(MAX_CODE_LENGTH).filter(|char| !char.is_control()).collect();
+        if code.next().is_some() { start + "…" } else { start }
+    }
+
+    pub(super) fn ending(&self, stop: Stop<Value, Halt>, machine: &Concrete, state: &StateOf<Concrete>) -> Ending {
+        let (mut site, runtime) = (site_of(state.control), &machine.runtime);
+        let message = match stop {
+            Stop::Finished(_) | Stop::Ended(Halt::OutputClosed | Halt::Evaluate { .. }) => return Ending::Exited(0),
+            Stop::Ended(Halt::Exit(status)) => return Ending::Exited(status),
+            Stop::Failed(_) => "the program reached (fail)".to_owned(),
+            Stop::Condition(raised) | Stop::Ended(Halt::Uncaught(raised)) => runtime.report(raised),
+            Stop::Ended(Halt::Undefined(at, variable)) => {
+                site = Some(at);
+                format!("`{}` is used before it is defined", runtime.program.variables[variable].name)
+            }
+            Stop::Ended(Halt::Opaque(at)) => {
+                site = Some(at);
+                self.why_opaque(at)
+            }
+            Stop::Ended(Halt::NumberTooLarge(bits)) => format!("the number is too large: it may have {bits} bits"),
+            Stop::Ended(Halt::OutOfMemory) => {
+                format!("out of memory: a program's data and calls may take {} MiB", MAX_LIVE_BYTES >> 20)
+            }
+        };
+        let mut waiting =
+            machine.frames(state.kont).map(site_of_frame).filter_map(|site| Some((site, self.place(site)?)));
+        let own = site.and_then(|site| self.place(site)).or_else(|| self.place(machine.prelude_entry?));
+        let is_in_prelude = site.is_none_or(|site| machine.in_prelude(site));
+        let mut error = RunError::at(own.or_else(|| Some(waiting.next()?.1)), message);
+        for (index, (site, place)) in waiting.enumerate() {
+            let is_full = error.calls.len() == MAX_TRACED_CALLS;
+            match error.calls.last_mut() {
+                None if index == 0 && is_in_prelude && Some(place) == error.place => {}
+                Some(last) if last.place == place && error.omitted_calls == 0 => last.repeats += 1,
+                _ if is_full => error.omitted_calls += 1,
+                _ => error.calls.push(TracedCall { place, code: self.code(site), repeats: 1 }),
+            }
+        }
+        Ending::Failed(error)
+    }
+
+    fn why_opaque(&self, expr: ExprId) -> String {
+        let place = self.place(expr);
+        let is_here =
+            |range: FileRange| place.is_some_and(|at| at.file == range.file && at.range.contains_range(range.range));
+        match self.expansion.problems.iter().find(|found| is_here(self.snapshot.range(found.first))) {
+            Some(found) if found.code == Code::UnboundVariable => found.message.clone(),
+            _ => {
+                format!("cannot run `{}`: it uses a name or form that schemeflow cannot see", self.code(expr))
+            }
+        }
+    }
+
+    /// The prelude's steps are counted but not shown.
+    pub(super) fn run_traced<'p>(
+        &self,
+        rules: Rules,
+        machine: &mut Concrete<'p>,
+        state: &mut StateOf<Concrete<'p>>,
+        trace: &mut dyn Write,
+    ) -> Stop<Value, Halt> {
+        let mut time = 0_u64;
+        loop {
+            let site = site_of(state.control).or_else(|| machine.frames(state.kont).next().map(site_of_frame));
+            if site.is_some_and(|site| !machine.in_prelude(site)) {
+                let line = format!("{time:>6} {}\n", self.state(rules, machine, state));
+                // The program's own output stays in order with the trace.
+                if machine.runtime.flush_ports().and_then(|()| trace.write_all(line.as_bytes())).is_err() {
+                    return Stop::Ended(Halt::OutputClosed);
+                }
+            }
+            if let Err(stop) = advance(rules, machine, state) {
+                return stop;
+            }
+            time += 1;
+        }
+    }
+
+    fn state(&self, rules: Rules, machine: &Concrete, state: &StateOf<Concrete>) -> String {
+        let values = |count: usize| {
+            let operands = &state.operands[state.operands.len() - count..];
+            operands.iter().map(|&value| machine.runtime.brief(value)).collect::<Vec<_>>().join(" ")
+        };
+        let control = match state.control {
+            Control::Eval(expr) => format!("eval   {}", self.code(expr)),
+            Control::Done(expr) => format!("value  {} of {}", values(1), self.code(expr)),
+            Control::Apply(call) | Control::Operate(_, call) => format!("apply  ({})", values(call.count + 1)),
+            Control::Consume(_) => format!("spread {}", values(2)),
+            Control::Force(_) => format!("force  {}", values(1)),
+            Control::Return => format!("return {}", values(1)),
+        };
+        let bound = machine.locals(state.env).flat_map(|(group, values)| {
+            let members = rules.layout.bindings.iter().filter(move |(_, binding)| binding.group == group);
+            members.map(|(variable, binding)| (variable, values[binding.index as usize]))
+        });
+        let binding = |(variable, value): (VarId, Value)| {
+            format!("{}={}", rules.program.variables[variable].name, machine.runtime.brief(value))
+        };
+        let frames = machine.frames(state.kont).map(|resume| match resume {
+            Resume::Update(_) => "update".to_owned(),
+            _ => self.code(site_of_frame(resume)),
+        });
+        let mut line = format!("{control} | env {} | kont {}", listed(bound.map(binding)), listed(frames));
+        if let Some(site) = site_of(state.control).filter(|_| rules.layout.all_permissions != 0) {
+            let marks = rules.layout.marks_at(site, state.marks);
+            let enabled = rules.program.permissions.iter().enumerate().filter(|(bit, _)| marks >> bit & 1 == 1);
+            line += &format!(" | enabled {}", listed(enabled.map(|(_, name)| name.to_string())));
+        }
+        line.replace(char::is_control, " ")
+    }
+}
+
+fn listed(mut items: impl Iterator<Item = String>) -> String {
+    let shown: Vec<String> = items.by_ref().take(MAX_SHOWN).collect();
+    format!("[{}{}]", shown.join(", "), if items.next().is_some() { ", …" } else { "" })
+}
