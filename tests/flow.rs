@@ -34,7 +34,7 @@ fn hover_links_each_lambda_and_cuts_a_long_list() {
     let lambdas: String = (0..20).map(|n| format!("(use (lambda (n{n}) n{n}))\n")).collect();
     let (mut client, document) = editing(&format!("(define (use f) (f 1))\n{lambdas}"));
     let hover = client.hover(&document, "f");
-    assert!(hover.contains(&format!("- `(lambda n0)`, [line 2]({}#L2,6)", document.uri)), "{hover}");
+    assert!(hover.contains(&format!("- `(lambda (n0))`, [line 2]({}#L2,6)", document.uri)), "{hover}");
     assert!(hover.ends_with("and 8 more") && !hover.contains("command:"), "{hover}");
 }
 
@@ -263,4 +263,12 @@ fn typing_and_hover_go_on_while_an_endless_refinement_runs() {
     assert!(client.backlog.iter().all(|message| message["id"] != pull && message["params"]["state"] != "refined"));
     client.configure(json!({ "engine": "solver" }));
     assert_eq!(client.answer(&pull).unwrap()["items"], json!([]));
+}
+
+#[test]
+fn a_lambda_without_a_name_shows_its_formals_or_its_line() {
+    let (mut client, document) = editing("(define (use f) (f))\n(use (lambda () 1))\n(use (lambda all all))");
+    let hover = client.hover(&document, "f");
+    assert!(hover.contains("`(lambda ())`") && hover.contains("`(lambda all)`"), "{hover}");
+    assert_eq!(hints(&mut client, &document), [(18, "→ lambda:2 | lambda:3".to_owned())]);
 }

@@ -69,7 +69,7 @@ impl<'a> Definitions<'a> {
         let keyword = || flow.snapshot.head(origin.site()?).map(|head| flow.snapshot.range(head));
         Some(Callable {
             name: shortened(flow.name(Procedure::Lambda(lambda))),
-            signature: Some(shortened(flow.signatures(Procedure::Lambda(lambda)).join(" or "))),
+            signature: Some(shortened(flow.label(Procedure::Lambda(lambda)))),
             location,
             focus: name.or_else(keyword).unwrap_or(location),
         })

@@ -45,12 +45,7 @@ impl Flow<'_> {
 
     pub(super) fn value(&self, possibility: &Possibility) -> Value {
         let (label, location) = match possibility {
-            Possibility::Procedure(procedure @ Procedure::Continuation(_)) => {
-                (self.name(*procedure), self.procedure_place(*procedure))
-            }
-            Possibility::Procedure(procedure) => {
-                (self.signatures(*procedure).join(" or "), self.procedure_place(*procedure))
-            }
+            Possibility::Procedure(procedure) => (self.label(*procedure), self.procedure_place(*procedure)),
             Possibility::Data { brief, .. } => (brief.clone(), None),
             Possibility::Unknown => ("unknown".to_owned(), None),
         };
@@ -87,10 +82,30 @@ impl Flow<'_> {
         }
     }
 
+    pub(super) fn is_anonymous(&self, procedure: Procedure) -> bool {
+        matches!(procedure, Procedure::Lambda(lambda) if self.program.lambdas[lambda].name.is_none())
+    }
+
+    /// `(inc n)` for a procedure with a name, and `(lambda (n))` for one without.
+    pub(super) fn label(&self, procedure: Procedure) -> String {
+        let formals = |clause: &Clause| match &self.parameters(clause)[..] {
+            [_dot, rest] if clause.has_rest => format!("(lambda {rest})"),
+            words => format!("(lambda ({}))", words.join(" ")),
+        };
+        match procedure {
+            Procedure::Continuation(_) => self.name(procedure),
+            Procedure::Lambda(lambda) if self.is_anonymous(procedure) => {
+                self.program.lambdas[lambda].clauses.iter().map(formals).collect::<Vec<_>>().join(" or ")
+            }
+            _ => self.signatures(procedure).join(" or "),
+        }
+    }
+
     /// How a procedure is called, as in `(fold kons knil . lists)`: one for each clause.
     pub(super) fn signatures(&self, procedure: Procedure) -> Vec<String> {
         let call = |parameters: Vec<String>| {
-            let words: Vec<String> = std::iter::once(write_symbol(&self.name(procedure))).chain(parameters).collect();
+            let name = if self.is_anonymous(procedure) { "procedure".to_owned() } else { self.name(procedure) };
+            let words: Vec<String> = std::iter::once(write_symbol(&name)).chain(parameters).collect();
             format!("({})", words.join(" "))
         };
         match procedure {

@@ -13,8 +13,8 @@ use super::capabilities::Capabilities;
 use super::context::Context;
 use super::documents::path_of;
 use super::features::{actions, calls, diagnostics, explain, hover, layout, names, navigation, symbols};
-use super::session::Pace::{self, Patient, Prompt};
 use super::session::Session;
+use super::workers::Pace::{self, Patient, Prompt};
 use super::{background, settings};
 
 pub(super) struct Backend {

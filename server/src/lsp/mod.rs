@@ -12,10 +12,10 @@ mod features;
 mod session;
 mod settings;
 mod transport;
+mod workers;
 
 use std::process::ExitCode;
 
-use schemeflow_analysis::STACK_BYTES;
 use tracing::level_filters::LevelFilter;
 
 /// Names the most detailed level of log to write to standard error.
@@ -27,13 +27,10 @@ pub(crate) fn serve() -> Result<ExitCode, String> {
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).log_internal_errors(false).init();
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
-        .thread_name("worker")
-        .thread_stack_size(STACK_BYTES)
-        .max_blocking_threads(session::MAX_WORKERS)
         .build()
         .map_err(|error| format!("cannot start the server: {error}"))?;
     let code = runtime.block_on(transport::serve(backend::service()));
-    // Workers may be in the middle of an analysis that nobody waits for.
+    // A sweep of the disk may still be running.
     runtime.shutdown_background();
     Ok(code)
 }

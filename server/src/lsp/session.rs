@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use schemeflow_analysis::{Cancelled, FileId, Host};
 use serde_json::Value;
-use tokio::sync::{Notify, Semaphore};
+use tokio::sync::Notify;
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::{MessageType, TextDocumentContentChangeEvent, Url};
@@ -14,26 +14,13 @@ use super::capabilities::Capabilities;
 use super::context::Context;
 use super::documents::{Document, Documents, edited, path_of};
 use super::settings::Settings;
+use super::workers::Pace;
 use crate::disk::{FileSystem, Options};
 use crate::lines::Lines;
 use crate::printable::plain_lines;
 
-/// Three of these are for the background, and some must be left for prompt questions.
-pub(super) const MAX_WORKERS: usize = 7;
-
-/// How many questions may wait for a refinement at once.
-const MAX_PATIENT_QUESTIONS: usize = 2;
-
 /// How often a question is asked again after a panic on another thread. Asked again, it meets the panic itself.
 const MAX_POISONINGS: usize = 3;
-
-/// How long a question may take.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Pace {
-    /// It never waits for a refinement.
-    Prompt,
-    Patient,
-}
 
 pub(super) struct Session {
     pub(super) client: Client,
@@ -41,7 +28,6 @@ pub(super) struct Session {
     /// Told of every change.
     pub(super) changed: Notify,
     state: Mutex<State>,
-    patient_questions: Arc<Semaphore>,
 }
 
 pub(super) struct State {
@@ -61,8 +47,7 @@ impl Session {
         let (documents, capabilities, settings) = Default::default();
         let host = Host::new(disk.clone());
         let state = State { host, documents, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
-        let patient_questions = Arc::new(Semaphore::new(MAX_PATIENT_QUESTIONS));
-        Self { client, disk, changed: Notify::new(), state: state.into(), patient_questions }
+        Self { client, disk, changed: Notify::new(), state: state.into() }
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {
@@ -170,11 +155,6 @@ impl Session {
         let question = Arc::new(question);
         let mut poisonings = 0;
         while poisonings < MAX_POISONINGS {
-            // The worker keeps the permit, since it may run on for a while after the client cancels the request.
-            let permit = match pace {
-                Pace::Patient => self.patient_questions.clone().acquire_owned().await.ok(),
-                Pace::Prompt => None,
-            };
             // A snapshot must go straight to a worker: held across an await, it would block the next edit for ever.
             let (worker, _interest) = {
                 let (state, question) = (self.state(), question.clone());
@@ -183,11 +163,7 @@ impl Session {
                 }
                 let context = state.context();
                 let interest = context.snapshot.interest();
-                let worker = tokio::task::spawn_blocking(move || {
-                    let _permit = permit;
-                    context.snapshot.run(|_| question(&context))
-                });
-                (worker, interest)
+                (pace.spawn(move || context.snapshot.run(|_| question(&context))), interest)
             };
             match worker.await {
                 Ok(Ok(answer)) => return Ok(answer),
@@ -237,7 +213,7 @@ mod tests {
         let (service, _socket) = crate::lsp::backend::service();
         let session = &service.inner().session;
         let uri = Url::parse("untitled:one").unwrap();
-        for _ in 0..=MAX_PATIENT_QUESTIONS {
+        for _ in 0..5 {
             let failed: Result<()> = session.ask(Pace::Patient, |_| panic!("planted")).await;
             let error = failed.unwrap_err();
             assert!(error.code == ErrorCode::InternalError && error.message.contains("planted"), "{error}");

@@ -12,7 +12,8 @@ use crate::disk::Notice;
 use crate::lsp::context::Context;
 use crate::lsp::documents::Document;
 use crate::lsp::features::diagnostics;
-use crate::lsp::session::{Pace, Session, State};
+use crate::lsp::session::{Session, State};
+use crate::lsp::workers::Pace;
 use crate::printable::plain;
 
 enum Status {}
@@ -113,7 +114,7 @@ impl Analyser {
         };
         let is_stale = |state: &State| state.generation != round.generation;
         let Update { found, to_push, is_affected, outcome } =
-            match self.session.ask_unless(is_stale, Pace::Prompt, question).await {
+            match self.session.ask_unless(is_stale, Pace::Background, question).await {
                 _ if is_stale(&self.session.state()) => return None,
                 Ok(update) => update,
                 // After a panic, no diagnostics are better than stale ones.

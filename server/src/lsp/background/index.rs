@@ -13,7 +13,8 @@ use tower_lsp::lsp_types::{
     WorkDoneProgressCreateParams, WorkDoneProgressEnd, WorkDoneProgressReport,
 };
 
-use crate::lsp::session::{Pace, Session};
+use crate::lsp::session::Session;
+use crate::lsp::workers::Pace;
 
 const FILES_A_STEP: usize = 100;
 

@@ -109,7 +109,7 @@ pub(in crate::lsp) fn inlay_hints(context: &Context, params: &InlayHintParams) -
     }
     let within = context.selection(&params.text_document.uri, params.range);
     let hint = |hint: analysis::InlayHint| {
-        let names: Vec<String> = hint.callees.iter().map(|callee| plain(&callee.label)).collect();
+        let names: Vec<String> = hint.callees.iter().map(|callee| hinted_name(context, callee)).collect();
         let more = if hint.omitted > 0 { format!(" +{}", hint.omitted) } else { String::new() };
         InlayHint {
             position: context.position(within.file, hint.offset),
@@ -123,6 +123,14 @@ pub(in crate::lsp) fn inlay_hints(context: &Context, params: &InlayHintParams) -
         }
     };
     context.snapshot.inlay_hints(within).into_iter().map(hint).collect()
+}
+
+/// A lambda without a name is told from others by its line.
+fn hinted_name(context: &Context, callee: &analysis::Value) -> String {
+    match callee.location.filter(|_| callee.label == "lambda") {
+        Some(at) => format!("lambda:{}", context.position(at.file, at.range.start()).line + 1),
+        None => plain(&callee.label),
+    }
 }
 
 pub(in crate::lsp) fn code_lenses(context: &Context, params: &CodeLensParams) -> Vec<CodeLens> {
