@@ -118,6 +118,17 @@ fn a_part_of_a_larger_program_gets_one_warning() {
 }
 
 #[test]
+fn a_file_that_is_loaded_out_of_sight_is_open() {
+    let part = "(define (pick flag) (if flag (from-main) 2))\n(pick #t)";
+    assert_eq!(
+        Folder::with(&[("part.scm", part)]).findings("."),
+        ["part.scm:1:31 unbound-variable", "part.scm:1:42 unreachable-branch"]
+    );
+    let main = "(define (from-main) 1) (define (start) (load \"part.scm\"))";
+    assert_eq!(Folder::with(&[("part.scm", part), ("main.scm", main)]).findings("."), [""; 0]);
+}
+
+#[test]
 #[ignore = "needs Debian's slib, guile-3.0-libs and scheme-chez-srfi"]
 fn debian_s_scheme_files_have_no_errors() {
     for corpus in ["/usr/share/slib", "/usr/share/guile/3.0", "/usr/share/r6rs"] {

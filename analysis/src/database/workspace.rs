@@ -139,6 +139,11 @@ fn includers(db: &dyn Db, file: File) -> impl Iterator<Item = File> {
     ids.into_iter().flatten().map(|&id| db.file(id))
 }
 
+#[salsa::tracked(returns(copy))]
+fn is_included(db: &dyn Db, file: File) -> bool {
+    includers(db, file).any(|includer| includer != file)
+}
+
 #[salsa::tracked(returns(deref))]
 pub(crate) fn members(db: &dyn Db, root: File) -> Vec<FileId> {
     flow::expansion(db, root).files.to_vec()
@@ -177,6 +182,10 @@ impl expand::Sources for Sources<'_> {
 
     fn library(&self, from: FileId, name: &[SmolStr]) -> Option<FileId> {
         library(self.0, self.0.file(from), name).map(|file| file.id(self.0))
+    }
+
+    fn is_included(&self, file: FileId) -> bool {
+        is_included(self.0, self.0.file(file))
     }
 
     fn file(&self, from: FileId, relative_path: &str) -> Option<FileId> {

@@ -113,10 +113,18 @@ impl<'a> Expander<'a> {
         self.call(operator, operands, form.origin)
     }
 
-    /// Other implementations give the standard procedures more arguments than R7RS does.
+    /// Other implementations give the standard procedures more arguments, and disagree about the rest.
     fn is_extended_call(&self, operator: BindingId, count: usize, scope: ScopeId) -> bool {
-        matches!(self.meaning(operator), Meaning::Builtin(id) if !id.get().accepts(count))
-            && self.dialect(scope) == Dialect::Foreign
+        let Meaning::Builtin(id) = self.meaning(operator) else { return false };
+        let is_assumed = || {
+            id.get().libraries.iter().all(|library| matches!(*library, "sicp" | "guile") || library.starts_with("rnrs"))
+        };
+        match self.dialect(scope) {
+            _ if id.get().accepts(count) => false,
+            Dialect::Foreign => true,
+            Dialect::Importless => count > id.get().required && is_assumed(),
+            Dialect::Importing => false,
+        }
     }
 
     fn reference(&mut self, name: Name<'a>, scope: ScopeId) -> ExprId {

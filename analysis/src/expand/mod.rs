@@ -37,8 +37,6 @@ use rustc_hash::FxHashMap;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 pub(crate) use standard::standard_libraries;
-#[cfg(test)]
-pub(crate) use tests::expand_text;
 
 use crate::core::Program;
 use crate::finding::Finding;
@@ -53,6 +51,8 @@ pub(crate) trait Sources {
     /// The file that defines a library.
     fn library(&self, from: FileId, name: &[SmolStr]) -> Option<FileId>;
     fn file(&self, from: FileId, relative_path: &str) -> Option<FileId>;
+    /// Whether another file names this one in an `include` or `load`, even where that is not followed.
+    fn is_included(&self, file: FileId) -> bool;
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

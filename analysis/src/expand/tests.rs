@@ -25,10 +25,14 @@ impl Sources for OneFile {
     fn file(&self, _: FileId, _: &str) -> Option<FileId> {
         None
     }
+
+    fn is_included(&self, _: FileId) -> bool {
+        false
+    }
 }
 
 /// Expands a program that is all in one file, `FileId(0)`.
-pub(crate) fn expand_text(text: &str) -> (Expansion, Spans) {
+fn expand_text(text: &str) -> (Expansion, Spans) {
     let (forms, spans) = read(&parse(text));
     (expand(FileId(0), &OneFile(Arc::new(forms)), &|| ()), spans)
 }

@@ -51,11 +51,14 @@ impl<'a> Expander<'a> {
         self.set_dialect(top, Dialect::Importless);
         let forms = self.read_file(root, false);
         self.enter_file(root, top);
+        // It is being analysed by itself, so its includer's names and uses are out of sight.
+        let is_part = self.sources.is_included(root);
+        self.scopes[top].is_open |= is_part;
         forms.iter().for_each(|form| self.declare_library(form));
         let mut body = Body::new(top);
         self.scan_all(forms, top, &mut body);
         self.finish_top_level(body);
-        if self.is_loadable_package(root, top) {
+        if is_part || self.is_loadable_package(root, top) {
             self.open_every_definition(top);
         }
         for name in std::mem::take(&mut self.modules.module_exports) {
