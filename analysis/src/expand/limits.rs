@@ -6,15 +6,15 @@ use crate::core::MAX_DEPTH;
 use crate::source_map::Node;
 
 /// The work that one macro use may take with all that it expands to. A datum matched or built costs a few units.
-pub(crate) const MAX_MACRO_FUEL: usize = 1_000_000;
+pub(super) const MAX_MACRO_FUEL: usize = 1_000_000;
 /// The work that all the macro uses and inclusions of a program may take, beside [`FUEL_PER_DATUM`].
-pub(crate) const MAX_PROGRAM_FUEL: usize = 4_000_000;
+pub(super) const MAX_PROGRAM_FUEL: usize = 4_000_000;
 /// What each datum of the source adds to [`MAX_PROGRAM_FUEL`].
 const FUEL_PER_DATUM: usize = 20;
 /// What each datum costs that a macro or an inclusion adds to the program.
 pub(super) const FUEL_PER_ADDED_DATUM: usize = 4;
 /// The most operands of a call, and the most parameters or variables of one form.
-pub(crate) const MAX_ARGUMENTS: usize = 10_000;
+pub(super) const MAX_ARGUMENTS: usize = 10_000;
 /// The depth at which expansion stops. One form adds far fewer levels than the margin that is left.
 pub(super) const DEPTH_LIMIT: usize = MAX_DEPTH - 100;
 
