@@ -37,6 +37,8 @@ use rustc_hash::FxHashMap;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 pub(crate) use standard::standard_libraries;
+#[cfg(test)]
+pub(crate) use tests::expand_text;
 
 use crate::core::Program;
 use crate::finding::Finding;

@@ -32,7 +32,7 @@ impl Sources for OneFile {
 }
 
 /// Expands a program that is all in one file, `FileId(0)`.
-fn expand_text(text: &str) -> (Expansion, Spans) {
+pub(crate) fn expand_text(text: &str) -> (Expansion, Spans) {
     let (forms, spans) = read(&parse(text));
     (expand(FileId(0), &OneFile(Arc::new(forms)), &|| ()), spans)
 }

@@ -36,6 +36,10 @@ impl Sources for Alone {
     fn file(&self, _: FileId, _: &str) -> Option<FileId> {
         None
     }
+
+    fn is_included(&self, _: FileId) -> bool {
+        false
+    }
 }
 
 /// The expander makes a reference to `eval` or `load` opaque. This gives it its concrete meaning, and makes a
