@@ -24,8 +24,7 @@ impl Runtime {
     }
 
     pub(crate) fn loading(&mut self, path: Value, environment: Option<&Value>) -> Result<Halt> {
-        let source =
-            self.open_input_file(path, Mode::Textual)?.reader()?.read_string(crate::MAX_FILE_BYTES as usize)?;
+        let source = self.open_input_file(path, Mode::Textual)?.reader()?.read_string(crate::MAX_FILE_BYTES)?;
         Ok(self.evaluating(&source.unwrap_or_default(), environment))
     }
 

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::productions::{GENERAL, HELPERS, MAKERS, RISKY, USERS};
+use super::productions::{GENERAL, HELPERS, MAKERS, REENTRANT, RISKY, USERS};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Language {
@@ -44,6 +44,9 @@ pub(super) fn forms(seed: u64, language: Language) -> String {
         text += "\n";
     }
     text += &format!("(display {})\n", generator.expression("I", depth.max(2)));
+    if text.contains("set! saved") {
+        text += "(when (and saved (again?)) (saved 'again))\n";
+    }
     for (mention, definition) in HELPERS {
         if text.contains(mention) {
             text = format!("{definition}\n{text}");
@@ -99,6 +102,9 @@ impl Generator {
         generator.general = (0..generator.random.usize(4..20)).map(|_| generator.production(GENERAL)).collect();
         if language == Language::Inspecting || generator.is_dialect() && generator.random.u8(..4) == 0 {
             generator.general.extend(GENERAL.iter().filter(|production| production.starts_with('^')));
+        }
+        if generator.is_dialect() && generator.random.u8(..4) == 0 {
+            generator.general.extend(REENTRANT);
         }
         let all = if generator.is_dialect() { "IBSAAALLCCWRPDH0001112" } else { "IBSAAALLCCWRPD0001112" };
         generator.constructors = (0..generator.random.usize(2..8)).map(|_| generator.pick(all.as_bytes())).collect();

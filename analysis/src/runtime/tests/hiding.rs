@@ -6,6 +6,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::observe::Observed;
+use crate::builtins::{Control, Effect};
 use crate::core::{Expr, ExprId, Program, VarId};
 use crate::expand::Expansion;
 use crate::facts::Subject;
@@ -76,7 +77,12 @@ pub(super) fn hide_one_form(expansion: &Expansion, observed: &Observed, seed: u6
     }
 
     let is_outside = |expr: &ExprId| !inside.exprs.contains(expr);
-    let outside = |exprs: &FxHashSet<ExprId>| exprs.iter().copied().filter(is_outside).collect();
+    let is_raise = |&call: &ExprId| {
+        let operator = original.exprs[call].child(0).map(|operator| &original.exprs[operator]);
+        matches!(operator, Some(Expr::Builtin(builtin)) if matches!(builtin.get().effect, Effect::Control(Control::Raise)))
+    };
+    let outside =
+        |exprs: &FxHashSet<ExprId>| -> FxHashSet<ExprId> { exprs.iter().copied().filter(is_outside).collect() };
     let is_visible = |(subject, _): &&(Subject, _)| match subject {
         Subject::Expr(expr) => is_outside(expr),
         Subject::Variable(variable) => !inside.bound.contains(variable),
@@ -88,7 +94,8 @@ pub(super) fn hide_one_form(expansion: &Expansion, observed: &Observed, seed: u6
         returns: FxHashSet::default(),
         permissions: observed.permissions.iter().copied().filter(|(test, _)| is_outside(test)).collect(),
         succeeded: outside(&observed.succeeded),
-        handled: outside(&observed.handled),
+        // A call that is sure to fail is reported even if unseen code might catch the error; a raise is not.
+        handled: outside(&observed.handled).into_iter().filter(is_raise).collect(),
     };
     Some((Expansion { program: Arc::new(program), map, ..expansion.clone() }, observed))
 }

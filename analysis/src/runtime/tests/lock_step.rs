@@ -86,7 +86,7 @@ fn resolve<M: Memory>(memory: &M, env: &Env<M::Slot>, depth: usize) -> Bindings 
 fn reference_states<M: Memory>(program: &Program, count: usize) -> Vec<Resolved> {
     let (mut memory, mut states) = (M::default(), Vec::new());
     let (mut control, mut env) = (*program.forms.last().unwrap(), Env::new());
-    let mut kont: Vec<Frame<Env<M::Slot>, Closure<M::Slot>>> = Vec::new();
+    let mut kont: Vec<Frame<Env<_>, Closure<_>>> = Vec::new();
     while states.len() < count {
         let frames = kont.iter().rev().map(|frame| match frame {
             Frame::Argument(operand, env) => Frame::Argument(*operand, resolve(&memory, env, DEPTH)),

@@ -18,6 +18,7 @@ pub(super) const HELPERS: &[(&str, &str)] = &[
     ("(twice ", "(define (twice f x) (f (f x)))"),
     ("(always ", "(define (always x) (lambda () x))"),
     ("(make-cell ", "(define (make-cell x) (case-lambda (() x) ((new) (set! x new))))"),
+    ("saved", "(define saved #f)"),
     ("(again?)", "(define turns 0) (define (again?) (set! turns (+ turns 1)) (< turns 4))"),
     ("(both ", "(define-syntax both (syntax-rules () ((_ v a b e) (let ((t (let ((v a)) e))) (let ((v b)) e)))))"),
 ];
@@ -59,6 +60,10 @@ pub(super) const GENERAL: &[&str] = &[
     "(let $loop (($l {LU})) (if (null? $l) {T} (let* (($x (car $l)) ($y ($loop (cdr $l)))) {T x:U y:T})))",
     "(do (($i 2 (- $i 1)) ($x {T} {T x:T})) ((zero? $i) $x) {! x:T})",
     "(letrec (($f (lambda ($i) (if (= $i 0) {T} ($g (- $i 1))))) ($g (lambda ($i) (if (> $i 0) ($f (- $i 1)) {T})))) ($f 3))",
+    "(let $loop (($i 0) ($f {0T})) (let (($x {T})) (if (< $i 2) (begin ($loop (+ $i 1) (lambda () (set! $x {T}) $x)) {T x:T f:0T}) ($f))))",
+    "(let () (define ($f $x) (cons (lambda () $x) (lambda ($y) (set! $x $y)))) (let* (($a ($f {T})) ($b ($f {T}))) {! a:C0T1T! b:C0T1T!} ((car $a))))",
+    "(let () (define ($f $x) (cons $x {U})) (let* (($a ($f {T})) ($b ($f {T}))) (set-car! $b {T}) {T a:CTU b:CTU}))",
+    "~(let (($x {T})) (fluid-let (($x {T})) {! x:T}) $x)",
     "~(fold {2UTT} {T} {LU})",
     "~(fold-right {2UTT} {T} {LU})",
     "~(or (find {1TB} {LT}) {T})",
@@ -103,6 +108,15 @@ pub(super) const GENERAL: &[&str] = &[
     "^(test % {T} {T})",
 ];
 
+/// A continuation that outlives its call, its procedure and its top-level form.
+pub(super) const REENTRANT: &[&str] = &[
+    "(let (($x (call/cc (lambda ($c) (set! saved $c) {A})))) {T x:A})",
+    "(let (($x {T})) (call/cc (lambda ($c) (set! saved $c) 0)) (let (($y $x)) (set! $x {T}) $y))",
+    "(if (call/cc (lambda ($c) (set! saved $c) #f)) {T} {T})",
+    "(if (and saved (again?)) (saved {A}) {T})",
+    "(if (and saved (again?)) (saved {A}) {T})",
+];
+
 /// Rare, since they may end the run.
 pub(super) const RISKY: &[&str] = &[
     "~(if {B} (raise {A}) {T})",
@@ -127,6 +141,8 @@ pub(super) const MAKERS: &[(char, &[&str])] = &[
             "(modulo {I} 3)",
             "(apply + {LI})",
             "(max {I} {I})",
+            "(* {I} 4611686018427387904)",
+            "(- {I})",
         ],
     ),
     (
@@ -168,6 +184,7 @@ pub(super) const MAKERS: &[(char, &[&str])] = &[
             "{RA}",
             "(or {A} {A})",
             "(and {A} {A})",
+            "(assq {S} '((a . 1) (b 2) (c . #(d))))",
             "'(1 (a) . b)",
             "(read (open-input-string \"(a 1)\"))",
             "~(if #f #f)",
@@ -248,6 +265,8 @@ pub(super) const USERS: &[(char, &[(&str, &str)])] = &[
     (
         'A',
         &[
+            ("!", "~(when (pair? @) (set-car! @ {A}))"),
+            ("A", "(if (and (pair? @) (pair? (car @))) (begin {!} (and (pair? @) (car @))) @)"),
             ("A", "(if (procedure? @) (@) @)"),
             ("A", "(if (pair? @) (car @) @)"),
             ("A", "(and (pair? @) (cdr @))"),
