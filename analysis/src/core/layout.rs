@@ -66,6 +66,8 @@ pub(crate) struct Binding {
     pub(crate) is_assigned: bool,
     /// The value of its `Define`.
     pub(crate) definition: Option<ExprId>,
+    /// The lambda that it always names, closed over the variable's own scope.
+    pub(crate) fixed_lambda: Option<LambdaId>,
 }
 
 /// What the `frame` and `grant` forms around an expression do to the permissions its body was entered with.
@@ -91,6 +93,7 @@ impl Layout {
             is_set: false,
             is_assigned: false,
             definition: None,
+            fixed_lambda: None,
         };
         let marked = if program.permissions.is_empty() { 0 } else { program.exprs.len() };
         let can_handle = control_builtin(program, Control::WithExceptionHandler).is_some();
@@ -140,20 +143,6 @@ impl Layout {
     /// The permissions enabled at `expr`, in a body entered with `entry` enabled.
     pub(crate) fn marks_at(&self, expr: ExprId, entry: Permissions) -> Permissions {
         if self.all_permissions == 0 { entry } else { entry & self.marks[expr].keep | self.marks[expr].add }
-    }
-
-    /// The lambda that a variable always names, closed over the variable's own scope.
-    pub(crate) fn fixed_lambda(&self, program: &Program, variable: VarId) -> Option<LambdaId> {
-        let binding = &self.bindings[variable];
-        let definition = binding.definition.filter(|_| !binding.is_assigned)?;
-        let body = self.places[definition].body;
-        let in_scope = binding.owner.map_or(self.bodies[body].slots == 0, |owner| owner == body);
-        match program.exprs[definition] {
-            Expr::Lambda(lambda) if in_scope && (binding.owner.is_some() || self.bodies[body].parent.is_none()) => {
-                Some(lambda)
-            }
-            _ => None,
-        }
     }
 }
 
@@ -274,7 +263,17 @@ impl Builder<'_> {
                 );
                 binding.is_assigned |= !is_steady && (binding.owner.is_none() || first_calls[place.body] < place.end);
             }
+            self.layout.bindings[variable].fixed_lambda = self.fixed_lambda(variable);
         }
+    }
+
+    fn fixed_lambda(&self, variable: VarId) -> Option<LambdaId> {
+        let binding = &self.layout.bindings[variable];
+        let definition = binding.definition.filter(|_| !binding.is_assigned)?;
+        let Expr::Lambda(lambda) = self.program.exprs[definition] else { return None };
+        let home = self.layout.places[definition].body;
+        let is_plain_form = self.layout.bodies[home].clause.is_none() && self.layout.bodies[home].slots == 0;
+        binding.owner.map_or(is_plain_form, |owner| owner == home).then_some(lambda)
     }
 
     fn may_return_twice(&self, expr: &Expr) -> bool {

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{AtomId, Kinds, SetId, Shape, Universe, Value};
@@ -55,14 +54,7 @@ pub(crate) trait Heap {
 
     /// One field of every object in the set, which are all of one kind.
     fn read_each(&mut self, objects: SetId, field: u32) -> Value {
-        let mut found = Value::NONE;
-        for object in self.universe().copy_members(objects) {
-            if field < self.universe().object(object).shape.fields {
-                let value = self.read(object, field);
-                found = self.universe().join(found, value);
-            }
-        }
-        found
+        read_each(self, objects, field)
     }
 
     fn field(&mut self, value: Value, kind: Kinds, field: u32) -> Value {
@@ -118,10 +110,9 @@ pub(crate) trait Heap {
     /// `value`, and all that following cdrs from it reaches.
     fn tails(&mut self, value: Value) -> Value {
         let (mut all, mut frontier) = (value, value);
-        let mut seen: FxHashSet<SetId> = FxHashSet::default();
         loop {
             let pairs = self.universe().only(frontier, Kinds::PAIR).objects;
-            if pairs == SetId::EMPTY || !seen.insert(pairs) {
+            if pairs == SetId::EMPTY {
                 return self.with_unseen(all, all, Kinds::PAIR);
             }
             let (before, next) = (all.objects, self.read_each(pairs, 1));
@@ -257,6 +248,18 @@ pub(crate) trait Heap {
         }
         spreads
     }
+}
+
+pub(crate) fn read_each(heap: &mut (impl Heap + ?Sized), objects: SetId, field: u32) -> Value {
+    let mut found = Value::NONE;
+    for index in 0..heap.universe().members(objects).len() {
+        let object = heap.universe().members(objects)[index];
+        if field < heap.universe().object(object).shape.fields {
+            let value = heap.read(object, field);
+            found = heap.universe().join(found, value);
+        }
+    }
+    found
 }
 
 fn item_fields(universe: &mut Universe, vectors: Value, index: Option<Value>) -> SmallVec<[(AtomId, u32); 16]> {

@@ -22,12 +22,17 @@ pub(crate) fn admitted(
     builtin: &Builtin,
     arguments: &[Value],
 ) -> Option<SmallVec<[Value; 4]>> {
-    let admit = |(index, &argument): (usize, &Value)| {
+    let mut kept = SmallVec::from_slice(arguments);
+    for (index, argument) in kept.iter_mut().enumerate() {
         let kinds = builtin.parameter(index)?;
-        let kept = if kinds == Kinds::ANY { argument } else { universe.restrict(argument, kinds) };
-        (!kept.is_none()).then_some(kept)
-    };
-    arguments.iter().enumerate().map(admit).collect()
+        if kinds != Kinds::ANY {
+            *argument = universe.restrict(*argument, kinds);
+        }
+        if argument.is_none() {
+            return None;
+        }
+    }
+    Some(kept)
 }
 
 /// The result of a primitive that takes no steps, called with a number of arguments that it accepts.

@@ -11,7 +11,7 @@ mod sets;
 mod universe;
 
 pub(crate) use atom::{Atom, AtomId, Context, Object, Shape};
-pub(crate) use containers::{Heap, Spread};
+pub(crate) use containers::{Heap, Spread, read_each};
 pub(crate) use effects::{admitted, call_primitive};
 pub(crate) use kinds::Kinds;
 pub(crate) use narrow::{assumptions, known_primitive};

@@ -52,6 +52,7 @@ impl Value {
         self == Self::NONE
     }
 
+    #[inline]
     pub(crate) fn may_be_true(self) -> bool {
         !Self { any: self.any - Kinds::FALSE, ..self }.is_none()
     }
@@ -199,47 +200,65 @@ impl Universe {
         own.intersects(kinds) || own.intersects(Kinds::VAGUE) && kinds.intersects(Kinds::PLAIN)
     }
 
+    #[inline]
     pub(crate) fn may_be_false(&self, value: Value) -> bool {
         self.may_be(value, Kinds::FALSE)
     }
 
+    /// Whether `a` plainly has every member of `b`. It may be so although this says no.
+    #[inline]
+    pub(crate) fn covers(&self, a: Value, b: Value) -> bool {
+        let has = |own: SetId, other: SetId| other == own || other == SetId::EMPTY;
+        a.any.contains(b.any)
+            && has(a.procedures, b.procedures)
+            && has(a.objects, b.objects)
+            && (has(a.constants, b.constants) || a.any.contains(self.sets.kinds(b.constants)))
+    }
+
     #[inline]
     pub(crate) fn join(&mut self, a: Value, b: Value) -> Value {
-        if a == b || b.is_none() {
-            return a;
-        }
-        if a.is_none() {
-            return b;
-        }
-        let mut joined = Value {
+        if a.is_none() || a == b { b } else { self.join_different(a, b) }
+    }
+
+    fn join_different(&mut self, a: Value, b: Value) -> Value {
+        let joined = Value {
             any: a.any | b.any,
-            constants: SetId::EMPTY,
+            constants: a.constants,
             procedures: self.sets.union(a.procedures, b.procedures),
             objects: self.sets.union(a.objects, b.objects),
         };
+        if a.constants == b.constants {
+            return joined;
+        }
         let (left, right) = (self.filter(a.constants, !joined.any), self.filter(b.constants, !joined.any));
-        joined.constants = self.sets.union(left, right);
+        let joined = Value { constants: self.sets.union(left, right), ..joined };
         if joined.constants != left && joined.constants != right { self.widen(joined) } else { joined }
     }
 
     pub(crate) fn join_all(&mut self, values: impl IntoIterator<Item = Value>) -> Value {
         // Joining one at a time would intern every set on the way.
-        let (mut scalars, mut procedures, mut objects) = (Value::NONE, Vec::new(), Vec::new());
+        let (mut scalars, mut procedures, mut objects) = (Value::NONE, SmallVec::new(), SmallVec::new());
         for value in values {
             scalars = self.join(scalars, Value { procedures: SetId::EMPTY, objects: SetId::EMPTY, ..value });
-            procedures.push(value.procedures);
-            objects.push(value.objects);
+            for (sets, set) in [(&mut procedures, value.procedures), (&mut objects, value.objects)] {
+                if set != SetId::EMPTY && sets.last() != Some(&set) {
+                    sets.push(set);
+                }
+            }
         }
         Value { procedures: self.union_all(procedures), objects: self.union_all(objects), ..scalars }
     }
 
-    fn union_all(&mut self, mut sets: Vec<SetId>) -> SetId {
-        sets.sort_unstable();
-        sets.dedup();
-        while sets.len() > 1 {
-            sets = sets.chunks(2).map(|pair| self.sets.union(pair[0], pair[pair.len() - 1])).collect();
+    fn union_all(&mut self, mut sets: SmallVec<[SetId; 8]>) -> SetId {
+        if sets.spilled() {
+            sets.sort_unstable();
+            sets.dedup();
         }
-        sets.first().copied().unwrap_or(SetId::EMPTY)
+        if sets.len() <= sets.inline_size() {
+            return sets.into_iter().fold(SetId::EMPTY, |all, set| self.sets.union(all, set));
+        }
+        let members: Vec<AtomId> = sets.iter().flat_map(|&set| self.members(set)).copied().collect();
+        self.set_of(members)
     }
 
     fn widen(&mut self, mut value: Value) -> Value {
@@ -252,16 +271,16 @@ impl Universe {
         Value { constants: self.filter(value.constants, !value.any), ..value }
     }
 
-    #[inline]
+    #[inline(always)]
     fn filter(&mut self, set: SetId, kinds: Kinds) -> SetId {
         let own = self.sets.kinds(set);
         if kinds.contains(own) {
             return set;
         }
-        let kept = own & kinds;
-        if kept.is_empty() {
-            return SetId::EMPTY;
-        }
+        if own.intersects(kinds) { self.filter_mixed(set, own & kinds) } else { SetId::EMPTY }
+    }
+
+    fn filter_mixed(&mut self, set: SetId, kept: Kinds) -> SetId {
         if let Some(&known) = self.filtered.get(&(set, kept)) {
             return known;
         }

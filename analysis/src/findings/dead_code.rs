@@ -158,7 +158,7 @@ impl Reporter<'_> {
                     }
                     (_, &Expr::Variable(variable)) if depth < MAX_SIGNAL_DEPTH => {
                         let clauses =
-                            layout.fixed_lambda(program, variable).map(|lambda| &program.lambdas[lambda].clauses);
+                            layout.bindings[variable].fixed_lambda.map(|lambda| &program.lambdas[lambda].clauses);
                         clauses.is_some_and(|clauses| {
                             clauses.iter().all(|clause| {
                                 self.never_returns(clause.body) || self.only_signals(clause.body, depth + 1)

@@ -75,6 +75,7 @@ impl<'a> Reporter<'a> {
         let word = |possibility| match possibility {
             Possibility::Data { brief, value: Some(_), .. } => brief,
             Possibility::Data { brief, kind: "unspecified", .. } => brief,
+            Possibility::Data { brief, .. } if brief.starts_with("list") => format!("a non-empty {brief}"),
             Possibility::Data { brief, .. } => with_article(&brief),
             Possibility::Procedure(Procedure::Continuation(_)) => "a continuation".to_owned(),
             Possibility::Procedure(_) => "a procedure".to_owned(),

@@ -53,7 +53,7 @@ impl Reporter<'_> {
             for &(site, body) in &self.facts.open().calls {
                 if let Expr::Call { operator, ref operands } = program.exprs[site]
                     && let Expr::Variable(callee) = program.exprs[operator]
-                    && layout.fixed_lambda(program, callee) == layout.lambda_of(body)
+                    && layout.bindings[callee].fixed_lambda == layout.lambda_of(body)
                     && let Some(clause) = layout.clause_of(program, body)
                 {
                     pairs.extend(clause.parameters[..clause.required()].iter().copied().zip(operands.iter().copied()));

@@ -82,7 +82,7 @@ impl Solver<'_> {
     /// Joins `value` into the cell, and says whether it grew.
     #[inline]
     pub(super) fn write_cell(&mut self, cell: CellId, value: Value) -> bool {
-        self.cells.value(cell) != value && self.join_cell(cell, value)
+        !self.universe.covers(self.cells.value(cell), value) && self.join_cell(cell, value)
     }
 
     fn join_cell(&mut self, cell: CellId, value: Value) -> bool {

@@ -11,7 +11,7 @@ use super::Solver;
 use super::calls::{Arguments, Dynamic, Source};
 use super::instances::{Code, InstanceId};
 use super::trace::Place;
-use crate::core::{ExprId, Table, dense_id};
+use crate::core::{ExprId, Program, Table, dense_id};
 use crate::domain::{Atom, SetId, Value};
 
 /// How many of the latest dispatchers are searched for one to pass calls on to.
@@ -55,12 +55,8 @@ impl Solver<'_> {
         let had_proceeded = self.has_proceeded;
         let result = self.pass_to(dispatcher, arguments, dynamic);
         if self.is_recording && result.is_none() {
-            let accepts = |atom| match atom {
-                Atom::Closure(lambda, _) => self.program.lambdas[lambda].clause_for(count).is_some(),
-                Atom::Primitive(primitive) => self.program.accepts(primitive, count),
-                _ => true,
-            };
-            self.has_proceeded = had_proceeded || self.universe.atoms(callees).any(accepts);
+            self.has_proceeded =
+                had_proceeded || self.universe.atoms(callees).any(|atom| accepts(self.program, atom, count));
         }
         result
     }
@@ -78,8 +74,10 @@ impl Solver<'_> {
             .max_by_key(|&&(set, _)| self.universe.members(set).len())
             .copied();
         let covered = base.map_or(SetId::EMPTY, |(set, _)| set);
-        let own_callees =
-            self.universe.retain(callees, |universe, id| universe.members(covered).binary_search(&id).is_err());
+        let program = self.program;
+        let own_callees = self.universe.retain(callees, |universe, id| {
+            universe.members(covered).binary_search(&id).is_err() && accepts(program, universe.atom(id), count as usize)
+        });
         let base = base.map(|(_, instance)| instance);
         let id = dispatchers.all.push(Dispatcher { count, is_open, site: self.site, own_callees, base });
         let instance = self.add_instance(Code::Dispatch(id), self.prelude_scope());
@@ -104,13 +102,21 @@ impl Solver<'_> {
         let slot = |slot| self.cells.value(self.instances[self.current].slot(slot));
         let values: SmallVec<[Value; 4]> = (0..count).map(slot).collect();
         let (arguments, dynamic) = (Arguments { values: &values, is_open, source: Source::Dispatcher }, self.dynamic());
-        let mut results: Vec<Value> = (0..self.universe.members(own_callees).len())
-            .map(|index| self.call_one(self.universe.members(own_callees)[index], arguments, dynamic))
-            .collect();
+        let mut results = Vec::with_capacity(self.universe.members(own_callees).len() + 1);
+        for index in 0..self.universe.members(own_callees).len() {
+            results.push(self.call_one(self.universe.members(own_callees)[index], arguments, dynamic));
+        }
         results.extend(base.map(|base| self.pass_to(base, arguments, dynamic)));
         self.depth -= 1;
-        self.work += results.len() as u64;
         (self.poll)();
         self.universe.join_all(results)
+    }
+}
+
+fn accepts(program: &Program, callee: Atom, count: usize) -> bool {
+    match callee {
+        Atom::Closure(lambda, _) => program.lambdas[lambda].clause_for(count).is_some(),
+        Atom::Primitive(primitive) => program.accepts(primitive, count),
+        _ => true,
     }
 }

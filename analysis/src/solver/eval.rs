@@ -21,9 +21,9 @@ impl Solver<'_> {
             self.unrecorded.push(id);
         }
         let (code, result) = (instance.code, instance.result());
-        let outer = (self.current, self.site, self.has_proceeded, self.nested_control);
-        (self.current, self.nested_control) = (id, 0);
+        let outer = (self.current, self.site, self.has_proceeded, self.nested_control, self.evaluation);
         self.evaluations += 1;
+        (self.current, self.nested_control, self.evaluation) = (id, 0, self.evaluations);
         let value = match code {
             Code::Body(body) => {
                 let root = self.layout.bodies[body].root;
@@ -34,7 +34,7 @@ impl Solver<'_> {
             Code::Dispatch(dispatcher) => self.dispatch(dispatcher),
             Code::Scope => Value::NONE,
         };
-        (self.current, self.site, self.has_proceeded, self.nested_control) = outer;
+        (self.current, self.site, self.has_proceeded, self.nested_control, self.evaluation) = outer;
         self.write_cell(result, value);
         if id.index() + 1 < self.program.forms.len() && !value.is_none() {
             self.start_form(id.index() + 1);
@@ -71,6 +71,7 @@ impl Solver<'_> {
         value
     }
 
+    #[inline(never)]
     fn eval_compound(&mut self, id: ExprId, expr: &Expr) -> Value {
         match *expr {
             Expr::Variable(_) | Expr::Constant(_) => unreachable!("`eval` takes these"),
@@ -226,6 +227,7 @@ impl Solver<'_> {
         self.universe.value_of(Atom::Closure(lambda, Context::Solver(scope.0)))
     }
 
+    #[inline]
     pub(super) fn variable_cell(&self, variable: VarId) -> CellId {
         let binding = &self.layout.bindings[variable];
         match binding.owner {
@@ -249,7 +251,7 @@ impl Solver<'_> {
         }
         let cell = self.variable_cell(variable);
         let known = self.cells.value(cell);
-        if !known.is_none() && self.layout.fixed_lambda(self.program, variable).is_some() {
+        if !known.is_none() && binding.fixed_lambda.is_some() {
             return known;
         }
         let value = self.read_cell(cell);
@@ -262,7 +264,7 @@ impl Solver<'_> {
         if self.trace.is_some() {
             self.note(Place::Variable(self.variable_cell(variable), variable), self.here(id), value);
         }
-        if !value.is_none() && !self.survives_errors {
+        if !value.is_none() && !self.recovered.contains(id.index()) {
             return value;
         }
         let is_ruled_out = self.narrowed[variable].is_some_and(|(instance, _)| instance == self.current);

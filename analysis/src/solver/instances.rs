@@ -55,14 +55,17 @@ pub(super) struct Instance {
 }
 
 impl Instance {
+    #[inline]
     pub(super) fn result(&self) -> CellId {
         self.first_cell
     }
 
+    #[inline]
     pub(super) fn handlers(&self) -> CellId {
         self.first_cell.plus(1)
     }
 
+    #[inline]
     pub(super) fn slot(&self, slot: u32) -> CellId {
         self.first_cell.plus(2 + slot)
     }
@@ -97,12 +100,14 @@ pub(super) struct Instances {
 impl Index<InstanceId> for Instances {
     type Output = Instance;
 
+    #[inline]
     fn index(&self, id: InstanceId) -> &Instance {
         &self.all[id]
     }
 }
 
 impl IndexMut<InstanceId> for Instances {
+    #[inline]
     fn index_mut(&mut self, id: InstanceId) -> &mut Instance {
         &mut self.all[id]
     }

@@ -104,6 +104,8 @@ struct Solver<'p> {
     depth: usize,
     work: u64,
     evaluations: u64,
+    /// The number of the evaluation in progress.
+    evaluation: u64,
     /// What the enclosing tests say of each variable, and in which instance.
     narrowed: Table<VarId, Option<(InstanceId, Value)>>,
     narrowings: Vec<(VarId, Option<(InstanceId, Value)>)>,
@@ -142,6 +144,7 @@ impl<'p> Solver<'p> {
             allocating_for: None,
             nested_control: 0,
             evaluations: 0,
+            evaluation: 0,
             depth: 0,
             work: 0,
             narrowed: Table::filled(None, program.variables.len()),

@@ -6,11 +6,13 @@ use super::Solver;
 use super::cells::CellId;
 use super::trace::Place;
 use crate::core::Id;
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Universe, Value};
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Universe, Value, read_each};
 
 /// Once this many objects are merged, a cell keeps only this many apart.
 const PRESSURE: usize = 200;
 const MAX_OBJECTS_UNDER_PRESSURE: usize = 3;
+
+const RECENT_READS: usize = 64;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -29,6 +31,8 @@ pub(super) struct Objects {
     absorbed: usize,
     /// By set: the same set with merged objects replaced, and the number of merges when that was true.
     canonical: Vec<(SetId, u32)>,
+    /// The evaluation, objects and field of a read, and what it gave.
+    recent_reads: [((u64, SetId, u32), Value); RECENT_READS],
     crowded: Vec<SetId>,
     relieved: FxHashSet<(SetId, usize)>,
     is_merging: bool,
@@ -43,6 +47,7 @@ impl Objects {
             merges: 0,
             absorbed: 0,
             canonical: Vec::new(),
+            recent_reads: [((0, SetId::EMPTY, 0), Value::NONE); RECENT_READS],
             crowded: Vec::new(),
             relieved: FxHashSet::default(),
             is_merging: false,
@@ -213,6 +218,19 @@ impl Heap for Solver<'_> {
         let value = self.read_cell(cell);
         self.note(Place::Field(cell), self.hub(), value);
         self.canonical(value)
+    }
+
+    /// One evaluation reads each field once: if the field grows meanwhile, there will be another evaluation.
+    #[inline]
+    fn read_each(&mut self, objects: SetId, field: u32) -> Value {
+        if objects == SetId::EMPTY || self.trace.is_some() {
+            return read_each(self, objects, field);
+        }
+        let (slot, key) = ((2 * objects.index() + field as usize) % RECENT_READS, (self.evaluation, objects, field));
+        if self.objects.recent_reads[slot].0 != key {
+            self.objects.recent_reads[slot] = (key, read_each(self, objects, field));
+        }
+        self.objects.recent_reads[slot].1
     }
 
     fn write(&mut self, object: AtomId, field: u32, value: Value, _: bool) {

@@ -117,7 +117,7 @@ impl Solver<'_> {
             if let Expr::Variable(variable) = *expr
                 && !self.recording.reached.contains(id.index())
                 && self.layout.is_placed(id)
-                && let Some(lambda) = self.layout.fixed_lambda(self.program, variable)
+                && let Some(lambda) = self.layout.bindings[variable].fixed_lambda
             {
                 let body = self.layout.places[id].body;
                 let mut enclosing = std::iter::successors(Some(body), |&body| self.layout.bodies[body].parent);

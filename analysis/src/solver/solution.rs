@@ -109,8 +109,10 @@ impl Solver<'_> {
     pub(super) fn record(&mut self, expr: ExprId, value: Value) {
         if !self.instances[self.current].in_prelude {
             self.recording.reached.insert(expr.index());
-            let (old, value) = (self.canonical(self.recording.values[expr]), self.canonical(value));
-            self.recording.values[expr] = self.universe.join(old, value);
+            if !self.universe.covers(self.recording.values[expr], value) {
+                let (old, value) = (self.canonical(self.recording.values[expr]), self.canonical(value));
+                self.recording.values[expr] = self.universe.join(old, value);
+            }
         }
     }
 
@@ -132,7 +134,7 @@ impl Solver<'_> {
     /// `value`, or if the expression is known to always fail and we are going on regardless, anything.
     #[inline]
     pub(super) fn or_recovered(&mut self, expr: ExprId, value: Value, has_proceeded: bool) -> Value {
-        if self.survives_errors && self.recovered.contains(expr.index()) {
+        if self.recovered.contains(expr.index()) {
             return self.universe.join(value, Value::UNKNOWN);
         }
         if self.is_recording && value.is_none() && !self.instances[self.current].in_prelude {

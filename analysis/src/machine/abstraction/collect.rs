@@ -46,7 +46,7 @@ impl Machine<'_, '_> {
 
     fn touch_variable(&mut self, variable: VarId, env: EnvId, found: &mut Vec<Address>) {
         let Some(scope) = self.scope(variable, env) else { return };
-        match self.layout.fixed_lambda(self.program, variable) {
+        match self.layout.bindings[variable].fixed_lambda {
             Some(lambda) => {
                 let closure = self.closure(lambda, scope);
                 self.touch_value(closure, found);

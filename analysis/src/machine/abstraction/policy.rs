@@ -147,7 +147,7 @@ impl Policy for Machine<'_, '_> {
     fn bind(&mut self, variables: &[VarId], values: Option<&[Value]>, env: EnvId) -> EnvId {
         for (index, &variable) in variables.iter().enumerate() {
             // A variable that always names one lambda needs no cell.
-            if self.layout.fixed_lambda(self.program, variable).is_none() {
+            if self.layout.bindings[variable].fixed_lambda.is_none() {
                 let value = values.map_or(Value::NONE, |values| values[index]);
                 self.observe_variable(variable, value);
                 self.allocate_cell(self.address(variable, env), value, false);
@@ -176,7 +176,7 @@ impl Policy for Machine<'_, '_> {
     }
 
     fn lookup(&mut self, site: ExprId, variable: VarId, env: EnvId) -> Outcome<Value, Self> {
-        let value = match (self.scope(variable, env), self.layout.fixed_lambda(self.program, variable)) {
+        let value = match (self.scope(variable, env), self.layout.bindings[variable].fixed_lambda) {
             (None, _) => self.solved_reference(site, variable),
             (Some(GLOBAL), Some(lambda)) => {
                 let form = self.layout.makers[lambda].map(|maker| self.layout.places[maker].body);
@@ -201,7 +201,7 @@ impl Policy for Machine<'_, '_> {
             self.escape(value);
             return solved;
         };
-        if self.layout.fixed_lambda(self.program, variable).is_some() {
+        if self.layout.bindings[variable].fixed_lambda.is_some() {
             return Value::UNSPECIFIED;
         }
         let address = self.address(variable, scope);
