@@ -119,6 +119,7 @@ impl Reporter<'_> {
     fn dead_arm(&self, root: ExprId, arm: Arm, test: ExprId, outcome: bool) -> Finding {
         let program = self.facts.program();
         let is_quiet = matches!(program.exprs[test], Expr::Permitted(_))
+            || arm.sounds_like_error
             || self.only_signals(root, 0)
             || self.is_false(test) && self.is_false(root);
         let code = if is_quiet { Code::UnreachableCode } else { Code::UnreachableBranch };

@@ -37,6 +37,8 @@ pub(crate) enum Origin {
 pub(crate) struct Arm {
     pub(crate) first: Node,
     pub(crate) last: Node,
+    /// It ends in a call of something named like `syntax-violation`, whether or not that can be seen to return.
+    pub(crate) sounds_like_error: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -6,3 +6,10 @@
     (if loudly (error 'next! "too loud" (length 5)) (counter-value c)))
   (define (local) (if (list) 'always 'never)))
 ;;> reports `'never` unreachable-branch
+(library (checks)
+  (export)
+  (import (rnrs))
+  ;; An arm that only signals an error is quiet, though the procedure that does so is out of sight.
+  (define (verify)
+    (cond ((list) (if #f (assertion-violation 'verify "never")))
+          (else (scm-error 'verify)))))

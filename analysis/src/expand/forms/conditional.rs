@@ -24,13 +24,21 @@ enum Link {
     Else(ExprId),
 }
 
+fn sounds_like_error(operator: &str) -> bool {
+    matches!(operator, "throw" | "raise" | "raise-exception")
+        || matches!(operator.rsplit(['-', ':', '.']).next(), Some("error" | "violation" | "fatal" | "panic" | "abort"))
+}
+
 impl<'a> Expander<'a> {
     /// Notes what to report if `expr` is dead, provided that the user wrote all of it.
     pub(super) fn arm(&mut self, conditional: Form<'a>, expr: ExprId, first: Form<'a>, last: Form<'a>) {
+        let is_clause = matches!(self.head_word(conditional), Some("cond" | "case"));
+        let ending = if is_clause { last.operands().last().filter(|_| std::ptr::eq(first, last)) } else { Some(last) };
+        let sounds_like_error = ending.and_then(|form| self.head_word(form)).is_some_and(sounds_like_error);
         if let (Some(_), Some(first), Some(last)) = (conditional.written(), first.written(), last.written())
             && !self.context.is_broken
         {
-            self.map.arms.insert(expr, Arm { first, last });
+            self.map.arms.insert(expr, Arm { first, last, sounds_like_error });
         }
     }
 
