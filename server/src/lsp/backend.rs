@@ -184,7 +184,7 @@ impl LanguageServer for Backend {
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         let uri = params.text_document_position.text_document.uri.clone();
-        self.about(uri, Patient, params, names::references).await.map(Some)
+        self.about(uri, Prompt, params, names::references).await.map(Some)
     }
 
     async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
@@ -196,7 +196,7 @@ impl LanguageServer for Backend {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        self.about(params.text_document_position.text_document.uri.clone(), Patient, params, names::rename).await?
+        self.about(params.text_document_position.text_document.uri.clone(), Prompt, params, names::rename).await?
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
@@ -209,10 +209,7 @@ impl LanguageServer for Backend {
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
         let folders = self.session.disk.options().roots;
-        self.session
-            .ask(Patient, move |context| symbols::in_workspace(context, &folders, &params.query))
-            .await
-            .map(Some)
+        self.session.ask(Prompt, move |context| symbols::in_workspace(context, &folders, &params.query)).await.map(Some)
     }
 
     async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {

@@ -27,7 +27,8 @@ pub(in crate::lsp) async fn index(session: Arc<Session>, roots: Vec<PathBuf>) {
         roots.iter().flat_map(|root| context.snapshot.files_under(root)).collect::<Vec<_>>()
     });
     let files = listing.await.unwrap_or_default();
-    for (step, some) in files.chunks(FILES_A_STEP).map(<[_]>::to_vec).enumerate() {
+    // From the end, so that a question that needs the index and reads from the start shares the work.
+    for (step, some) in files.rchunks(FILES_A_STEP).map(<[_]>::to_vec).enumerate() {
         percentage.send_replace((step * FILES_A_STEP * 100 / files.len()) as u32);
         _ = session.ask(Pace::Prompt, move |context| some.iter().for_each(|&file| context.snapshot.index(file))).await;
     }
