@@ -157,17 +157,16 @@
 
 ;; A promise's state is a procedure that gives its value, a list of a thunk that gives the promise to go on
 ;; with, or a promise that has taken over its work.
-(define (%delay thunk)
-  (let ((state thunk))
-    (%promise
-     (lambda ()
-       (let ((before state))
-         (if (pair? before)
-             (car before)
-             (let* ((value (before)) (after state))
-               ;; The thunk may have forced this very promise; the first value stands.
-               (cond ((pair? after) (car after))
-                     (else (set! state (list value)) value)))))))))
+(define (%delay state)
+  (%promise
+   (lambda ()
+     (let ((before state))
+       (if (pair? before)
+           (car before)
+           (let* ((value (before)) (after state))
+             ;; The thunk may have forced this very promise; the first value stands.
+             (cond ((pair? after) (car after))
+                   (else (set! state (list value)) value))))))))
 
 (define (%delay-force thunk)
   (%promise (list thunk)))

@@ -7,7 +7,7 @@
 (define stream-nil '())
 
 (define (assert condition . details)
-  (unless condition (raise (%condition "assertion failed:" details)))
+  (unless condition (raise (%condition (if (pair? details) "assertion failed:" "assertion failed") details)))
   (when (%elsewhere?) condition))
 
 (define (make-initialized-list count f) (list-tabulate count f))
@@ -76,7 +76,8 @@
 (define (with-output-to-string thunk)
   (call-with-output-string (lambda (port) (%with-parameter current-output-port port thunk))))
 
-;; A stream is () or a pair whose cdr is a promise of a stream.
+;; A stream is () or a pair whose cdr is a promise of a stream. A loop down one moves its procedure's parameter
+;; along too, or that would keep every element passed.
 
 (define (stream-cdr s) (force (cdr s)))
 
@@ -97,20 +98,27 @@
 (define (stream-head s k) (list->stream (stream->list s k)))
 
 (define (stream-tail s k)
-  (let loop ((s s) (k k))
-    (if (> k 0) (loop (force (cdr s)) (- k 1)) s)))
+  (let loop ((rest s) (k k))
+    (set! s rest)
+    (if (> k 0) (loop (force (cdr rest)) (- k 1)) rest)))
 
-(define (stream-ref s k) (car (stream-tail s k)))
+(define (stream-ref s k)
+  (let loop ((rest s) (k k))
+    (set! s rest)
+    (if (> k 0) (loop (force (cdr rest)) (- k 1)) (car rest))))
 
 (define (stream-length s) (length (stream->list s)))
 
 (define stream-map
   (case-lambda
-    ((f s)
-     (let loop ((s s))
+    ((f start)
+     (let loop ((s start))
+       (set! start s)
        (if (pair? s) (cons (f (car s)) (%delay (lambda () (loop (force (cdr s)))))) '())))
-    ((f s t)
-     (let loop ((s s) (t t))
+    ((f first second)
+     (let loop ((s first) (t second))
+       (set! first s)
+       (set! second t)
        (if (and (pair? s) (pair? t))
            (cons (f (car s) (car t)) (%delay (lambda () (loop (force (cdr s)) (force (cdr t))))))
            '())))
@@ -120,16 +128,18 @@
            (cons (apply f (%cars streams)) (%delay (lambda () (loop (map stream-cdr streams)))))
            '())))))
 
-(define (stream-filter test s)
-  (let loop ((s s))
+(define (stream-filter test start)
+  (let loop ((s start))
+    (set! start s)
     (cond ((not (pair? s)) '())
           ((test (car s)) (cons (car s) (%delay (lambda () (loop (force (cdr s)))))))
           (else (loop (force (cdr s)))))))
 
 (define stream-for-each
   (case-lambda
-    ((f s)
-     (let loop ((s s))
+    ((f start)
+     (let loop ((s start))
+       (set! start s)
        (when (pair? s)
          (f (car s))
          (loop (force (cdr s))))))

@@ -155,6 +155,8 @@ fn loops_take_constant_space() {
         "(define (spin n) (frame (p) (grant (q) (if (= n 0) 'done (spin (- n 1))))))",
         "(define (spin n) (cond ((= n 0)) (else (call/cc (lambda (k) (apply spin (list (- n 1))))))))",
         "(define (spin n) (or (= n 0) (call-with-values (lambda () (string-copy \"junk\") (- n 1)) spin)))",
+        "(define (from n) (cons-stream n (from (+ n 1))))
+         (define (spin n) (stream-ref (stream-filter odd? (stream-map + (from 0) (stream-map square (from 1)))) n))",
         "(define (chain n) (if (= n 0) (delay 0) (delay-force (chain (- n 1))))) (define (spin n) (force (chain n)))",
     ] {
         let [few, many] = [20, 500].map(|turns| peak_live_bytes(&format!("{looping} (spin {turns})")));
