@@ -28,6 +28,7 @@ fn patterns_and_templates() {
     assert_rewrites("() ((_ (a ...) (b ...)) '((a b ...) ...))", "(1 2) (x y z)", "((1 x y z) (2 x y z))");
     assert_rewrites("() ((_ (a b ...) ...) '(((a b) ...) ...))", "(x 1 2 3) (y 4)", "(((x 1) (x 2) (x 3)) ((y 4)))");
     assert_rewrites("(to _) ((_ _) 'blank) ((_ to) 'to) ((_ 1 \"s\") 'data) ((_ . x) 'other)", "1 \"s\"", "data");
+    assert_rewrites("() ((_ ... last) 'last)", "1 2 3", "3");
     assert_rewrites("() ((_ f . arguments) (f . arguments))", "+ 1 2", "3");
 }
 

@@ -65,9 +65,14 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
     /// A whole rule's pattern, whose first item stands for the macro and is ignored.
     pub(super) fn compile_use(&mut self, form: Form<'a>) -> Expanded<'a, Pattern<'a>> {
         let (items, tail) = form.items_and_tail();
-        let mut compiled = self.compile_items(&items[1..], tail, 0)?;
-        compiled.before.insert(0, Pattern::Anything);
-        Ok(Pattern::List(compiled))
+        // Portable pattern matchers rely on an ellipsis being allowed even after that item.
+        let is_repeated = items.get(1).is_some_and(|second| self.vocabulary.is_ellipsis(second, self.expander));
+        let start = if is_repeated {
+            Items { repeated: Some((Pattern::Anything, 0..0)), ..Items::default() }
+        } else {
+            Items { before: vec![Pattern::Anything], ..Items::default() }
+        };
+        Ok(Pattern::List(self.compile_items(start, &items[1 + usize::from(is_repeated)..], tail, 0)?))
     }
 
     fn compile(&mut self, form: Form<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
@@ -80,9 +85,9 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
             Shape::Identifier(ident) => self.variable(Name { form, ident }, depth)?,
             Shape::List(_) | Shape::Dotted(_) => {
                 let (items, tail) = form.items_and_tail();
-                Pattern::List(self.compile_items(items, tail, depth)?)
+                Pattern::List(self.compile_items(Items::default(), items, tail, depth)?)
             }
-            Shape::Vector(items) => Pattern::Vector(self.compile_items(items, None, depth)?),
+            Shape::Vector(items) => Pattern::Vector(self.compile_items(Items::default(), items, None, depth)?),
             _ => Pattern::Datum(form),
         })
     }
@@ -104,11 +109,11 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
 
     fn compile_items(
         &mut self,
+        mut items: Items<'a>,
         forms: &'a [Syntax<'a>],
         tail: Option<Form<'a>>,
         depth: usize,
     ) -> Expanded<'a, Box<Items<'a>>> {
-        let mut items = Items::default();
         let mut forms = forms.iter().peekable();
         while let Some(form) = forms.next() {
             if items.repeated.is_some() {
