@@ -254,11 +254,11 @@ impl Universe {
             sets.sort_unstable();
             sets.dedup();
         }
-        if sets.len() <= sets.inline_size() {
-            return sets.into_iter().fold(SetId::EMPTY, |all, set| self.sets.union(all, set));
+        // Unions are remembered, so halving beats sorting all the members when the same sets come again.
+        while sets.len() > 1 {
+            sets = sets.chunks(2).map(|pair| self.sets.union(pair[0], pair[pair.len() - 1])).collect();
         }
-        let members: Vec<AtomId> = sets.iter().flat_map(|&set| self.members(set)).copied().collect();
-        self.set_of(members)
+        sets.first().copied().unwrap_or(SetId::EMPTY)
     }
 
     fn widen(&mut self, mut value: Value) -> Value {

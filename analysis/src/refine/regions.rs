@@ -8,9 +8,10 @@ use crate::domain::{Atom, Kinds, SetId, Value};
 use crate::machine::Region;
 use crate::solver::{Solution, Solved};
 
-/// The work that a region may take: a fixed part, and a part for each of its expressions.
+/// The work that a region may take: a fixed part, a part for each of its expressions, and a ceiling.
 const BASE_FUEL: u64 = 40_000;
 const FUEL_PER_EXPRESSION: u64 = 400;
+const MAX_REGION_FUEL: u64 = 2_000_000;
 
 /// The work that following the calls at one site may take, if the solver cannot tell which of several
 /// procedures it gives, and if the solver is unsure of anything else about its value.
@@ -49,7 +50,8 @@ impl Refiner<'_> {
 
     fn run_region(&mut self, body: BodyId, arguments: &[Value], solution: &Solution, uses_earlier_runs: bool) {
         let solved = self.solved;
-        let own_fuel = BASE_FUEL + FUEL_PER_EXPRESSION * u64::from(solved.layout.bodies[body].size);
+        let own_fuel =
+            MAX_REGION_FUEL.min(BASE_FUEL + FUEL_PER_EXPRESSION * u64::from(solved.layout.bodies[body].size));
         let known = uses_earlier_runs.then_some(&self.refinement.variables);
         let region = Region { body, solution, known, allowance: &|site| allowance(solved, solution, site) };
         let Ok(observations) =

@@ -3,10 +3,12 @@
 use super::Solver;
 use super::instances::InstanceId;
 use crate::core::{Id, Table, dense_id};
-use crate::domain::{Kinds, SetId, Value};
+use crate::domain::{Heap, Kinds, Value};
 
-/// How many procedures a cell names. Past that they count as handed to unknown code.
+/// How many procedures a cell names, and how many objects that cannot be merged. Past that they count as handed
+/// to unknown code.
 const MAX_PROCEDURES: usize = 2_048;
+const MAX_THUNKS: usize = 512;
 
 dense_id!(CellId, LinkId);
 
@@ -25,7 +27,8 @@ struct Cell {
     readers: LinkId,
     /// Unknown code sees whatever it holds.
     is_exposed: bool,
-    is_saturated: bool,
+    /// The kinds of which it got too many.
+    saturated: Kinds,
 }
 
 pub(super) struct Cells {
@@ -45,7 +48,12 @@ impl Cells {
     pub(super) fn allocate(&mut self, count: u32) -> CellId {
         let first = CellId::new(self.cells.len());
         for _ in 0..count {
-            self.cells.push(Cell { value: Value::NONE, readers: NO_LINK, is_exposed: false, is_saturated: false });
+            self.cells.push(Cell {
+                value: Value::NONE,
+                readers: NO_LINK,
+                is_exposed: false,
+                saturated: Kinds::empty(),
+            });
         }
         first
     }
@@ -86,17 +94,17 @@ impl Solver<'_> {
     }
 
     fn join_cell(&mut self, cell: CellId, value: Value) -> bool {
-        let Cell { value: old, is_exposed, is_saturated, .. } = self.cells.cells[cell];
-        let (old, mut value) = (self.canonical(old), self.canonical(value));
-        if is_saturated {
-            self.escaping.push(Value { procedures: value.procedures, ..Value::NONE });
-            value.procedures = SetId::EMPTY;
-        }
+        let Cell { value: old, is_exposed, saturated, .. } = self.cells.cells[cell];
+        let (old, value) = (self.canonical(old), self.canonical(value));
+        let value = if saturated.is_empty() { value } else { self.surrender(value, saturated) };
         let mut joined = self.universe.join(old, value);
-        if joined.procedures != old.procedures && self.universe.members(joined.procedures).len() > MAX_PROCEDURES {
-            self.escaping.push(Value { procedures: joined.procedures, ..Value::NONE });
-            joined = Value { procedures: SetId::EMPTY, ..joined.with(Kinds::PROCEDURE) };
-            self.cells.cells[cell].is_saturated = true;
+        let is_over = |set, before, limit| set != before && self.universe.members(set).len() > limit;
+        let mut excess = Kinds::empty();
+        excess.set(Kinds::PROCEDURE, is_over(joined.procedures, old.procedures, MAX_PROCEDURES));
+        excess.set(Kinds::THUNK, self.layout.has_thunks && is_over(joined.objects, old.objects, MAX_THUNKS));
+        if !excess.is_empty() {
+            self.cells.cells[cell].saturated |= excess;
+            joined = self.surrender(joined, excess);
         }
         self.cells.cells[cell].value = joined;
         if joined == old {
@@ -110,6 +118,13 @@ impl Solver<'_> {
             self.relieve(joined.objects);
         }
         true
+    }
+
+    /// Hands the members of these kinds to unknown code, and gives the value with unknown ones in their place.
+    fn surrender(&mut self, value: Value, kinds: Kinds) -> Value {
+        let given = self.universe.only(value, kinds);
+        self.escape(given);
+        self.universe.only(value, !kinds).with(self.universe.kinds(given))
     }
 
     pub(super) fn wake_readers(&mut self, cell: CellId) {

@@ -7,6 +7,20 @@ use crate::core::{ExprId, Id, LambdaId, VarId};
 use crate::domain::{Atom, Context, Kinds, Value};
 use crate::machine::{Control, Resume};
 
+/// For each id, the last traversal that met it.
+#[derive(Default)]
+pub(super) struct Visits(Vec<u32>);
+
+impl Visits {
+    #[inline]
+    fn revisits(&mut self, index: usize, visit: u32) -> bool {
+        if self.0.len() <= index {
+            self.0.resize(index + 1, 0);
+        }
+        std::mem::replace(&mut self.0[index], visit) == visit
+    }
+}
+
 impl Machine<'_, '_> {
     /// Starts a traversal: the addresses found and not yet followed.
     fn begin_visit(&mut self) -> Vec<Address> {
@@ -18,17 +32,18 @@ impl Machine<'_, '_> {
     pub(super) fn touch_value(&mut self, value: Value, found: &mut Vec<Address>) {
         let first_own = self.shared.solved.universe.atom_count();
         for set in [value.procedures, value.objects] {
+            let is_own = self.shared.universe.members(set).last().is_some_and(|id| id.index() >= first_own);
+            if !is_own || self.shared.visited_sets.revisits(set.index(), self.shared.visit) {
+                continue;
+            }
             // The machine's atoms are the newest, so they are last.
             for index in (0..self.shared.universe.members(set).len()).rev() {
                 let id = self.shared.universe.members(set)[index];
                 let Some(own) = id.index().checked_sub(first_own) else { break };
-                if self.shared.visits.len() <= own {
-                    self.shared.visits.resize(own + 1, 0);
-                }
-                if std::mem::replace(&mut self.shared.visits[own], self.shared.visit) == self.shared.visit {
+                self.spent += 1;
+                if self.shared.visited_atoms.revisits(own, self.shared.visit) {
                     continue;
                 }
-                self.spent += 1;
                 match self.shared.universe.atom(id) {
                     Atom::Closure(lambda, Context::Machine(env)) => self.closures_to_touch.push((lambda, EnvId(env))),
                     Atom::Object(object) if matches!(object.context, Context::Machine(_)) => {

@@ -210,7 +210,8 @@ impl Machine<'_, '_> {
             (state.env, state.marks) = (GLOBAL, 0);
         }
         let State { control, env, marks, kont, operands } = state;
-        let store = if self.options.is_global { Store::default() } else { std::mem::take(&mut self.store) };
+        // A copy, because the store itself still has room for all the garbage that it held.
+        let store = if self.options.is_global { Store::default() } else { self.store.clone() };
         self.spent += CHECKPOINT_COST + store.entries.len() as u64;
         let (key, arrived) = if self.options.joins_paths {
             let key = Key { control, env, marks, kont, operands: Vec::new(), store: Store::default() };

@@ -18,6 +18,7 @@ pub(crate) use region::Region;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use self::collect::Visits;
 use self::explore::{Checkpoints, Path};
 use self::stack::{KontId, Stack};
 use self::store::{Address, Store};
@@ -96,8 +97,9 @@ pub(crate) struct Workspace<'a> {
     /// Where each expression and variable is in the current run's observations.
     expr_slots: Table<ExprId, u32>,
     variable_slots: Table<VarId, u32>,
-    /// By atom made since the solver: the last traversal that met it.
-    visits: Vec<u32>,
+    /// Of the atoms, only those made since the solver.
+    visited_atoms: Visits,
+    visited_sets: Visits,
     visit: u32,
 }
 
@@ -110,7 +112,8 @@ impl<'a> Workspace<'a> {
             poll,
             expr_slots: Table::filled(0, solved.program.exprs.len()),
             variable_slots: Table::filled(0, solved.program.variables.len()),
-            visits: Vec::new(),
+            visited_atoms: Visits::default(),
+            visited_sets: Visits::default(),
             visit: 0,
         }
     }
