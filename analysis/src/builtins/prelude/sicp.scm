@@ -10,6 +10,8 @@
   (unless condition (raise (%condition (if (pair? details) "assertion failed:" "assertion failed") details)))
   (when (%elsewhere?) condition))
 
+(define (with-values producer consumer) (call-with-values producer consumer))
+
 (define (make-initialized-list count f) (list-tabulate count f))
 
 (define (make-initialized-vector count f) (list->vector (list-tabulate count f)))
@@ -30,6 +32,8 @@
 
 (define (reduce-left f default xs)
   (if (pair? xs) (fold-left f (car xs) (cdr xs)) default))
+
+(define (list-search-positive xs test) (find test xs))
 
 (define (delq x xs) (delete x xs eq?))
 
@@ -58,6 +62,8 @@
         (list->vector (list-sort less? (vector->list sequence)))
         (list-sort less? sequence))))
 
+(define (merge-sort sequence less?) (sort sequence less?))
+
 (define (sort! a b)
   (let ((sequence (if (procedure? a) b a)) (sorted (sort a b)))
     (cond ((vector? sequence) (vector-copy! sequence 0 sorted) sequence)
@@ -67,6 +73,8 @@
   (let ((found (list-index (lambda (char) (if (procedure? wanted) (wanted char) (eqv? wanted char)))
                            (apply string->list text range))))
     (and found (+ found (if (pair? range) (car range) 0)))))
+
+(define (call-with-input-string text f) (f (open-input-string text)))
 
 (define (call-with-output-string f)
   (let ((port (open-output-string)))

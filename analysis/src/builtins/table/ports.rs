@@ -39,6 +39,7 @@ rows! { |m, a|
     BASE "(open-output-bytevector)" [] total OPENS, "A port that gathers bytes for get-output-bytevector." => Port::gathering(Mode::Binary);
     BASE "(get-output-string port)" [PORT] partial gives(STRING), "The text written to a string port so far." => String::from_utf8_lossy(m.port(a[0])?.gathered()?).into_owned();
     BASE "(get-output-bytevector port)" [PORT] partial gives(BYTES), "The bytes written to a bytevector port so far." => Bytes(m.port(a[0])?.gathered()?.to_vec());
+    SICP "(call-with-input-string string procedure)" [STRING PROC] partial Prelude, "Calls the procedure on a port that reads the string." via 1;
     SICP "(call-with-output-string procedure)" [PROC] partial Prelude, "The text that the procedure writes to the port it is given.";
     SICP "(with-output-to-string thunk)" [PROC] partial Prelude, "The text that the thunk writes to the current output port.";
 

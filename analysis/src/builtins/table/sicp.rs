@@ -39,6 +39,7 @@ rows! { |m, a|
     SICP "(error? value)" [ANY] total DECIDES, "Whether the value is an error object." => a[0].is(ERROR);
     SICP "(condition? value)" [ANY] total is_some(ERROR), "Whether the value is an error object." => a[0].is(ERROR);
     SICP "(condition/report-string error)" [ANY] partial gives(STRING), "The error's message and irritants as text." => m.report(a[0]);
+    SICP "(with-values producer consumer)" [PROC PROC] partial Prelude, "Calls the consumer on the values that the producer returns." via 1;
     SICP "(call-with-escape-continuation receiver)" [PROC] partial Effect::Control(crate::builtins::Control::CallCc), "Calls the receiver on a procedure that returns from this call." via 0;
 
     SICP "(list* value ... tail)" [ANY ..ANY] total CONS_STAR, "The values put in front of the tail." => m.list_onto(&a[..a.len() - 1], a[a.len() - 1]);
@@ -54,12 +55,15 @@ rows! { |m, a|
     SICP "(del-assoc key alist)" [ANY LIST] partial Prelude, "The association list without the entries whose key is equal? to this one.";
     SICP "(sort sequence less?)" [SORTABLE SORTABLE] partial Prelude, "A new list or vector in order. Equal elements keep their places.";
     SICP "(sort! sequence less?)" [SORTABLE SORTABLE] partial Prelude, "Puts the list or vector in order, and returns it.";
+    SICP "(merge-sort sequence less?)" [SORTABLE PROC] partial Prelude, "A new list or vector in order. Equal elements keep their places.";
+    SICP "(list-search-positive list test)" [LIST PROC] partial Prelude, "The first element that passes the test, or #f.";
     SORTING "(list-sort less? list)" [PROC LIST] partial Prelude, "A new list in order. Equal elements keep their places.";
 
     SICP "(symbol<? symbol ...)" [SYMBOL ..SYMBOL] total DECIDES, "Whether the symbols' names are in rising order." => m.symbols_rise(a)?;
     SICP "(symbol-append symbol ...)" [..SYMBOL] total gives(SYMBOL), "The symbol whose name is these names joined." => m.symbol(&a.iter().map(|&name| m.text(name)).collect::<Result<String>>()?);
     SICP "(generate-uninterned-symbol)" [; ANY] total gives(SYMBOL), "A symbol unlike any other." => m.fresh_symbol();
     SICP "(gensym)" [; ANY] total gives(SYMBOL), "A symbol unlike any other." => m.fresh_symbol();
+    SICP "(char-ascii? char)" [CHAR] total DECIDES, "Whether the character's code is below 128." => a[0].char()?.is_ascii();
     SICP "(char->digit char [radix])" [CHAR; INT] partial INDEX_OR_FALSE, "The value of a digit, or #f." => a[0].char()?.to_digit(radix(a.get(1))?).map(i64::from);
     SICP "(digit->char digit [radix])" [INT; INT] partial gives(CHAR.union(FALSE)), "The character for a digit, or #f." => char::from_digit(a[0].byte()?.into(), radix(a.get(1))?);
     SICP "(string-null? string)" [STRING] total DECIDES, "Whether the string is empty." => m.chars(a[0])?.is_empty();
@@ -69,6 +73,8 @@ rows! { |m, a|
     SICP "(string-prefix? prefix string)" [STRING STRING ..INT] partial DECIDES, "Whether the string starts with the prefix." => part(m.chars(a[1])?, &a[2..])?.starts_with(m.chars(a[0])?);
     SICP "(string-suffix? suffix string)" [STRING STRING ..INT] partial DECIDES, "Whether the string ends with the suffix." => part(m.chars(a[1])?, &a[2..])?.ends_with(m.chars(a[0])?);
     SICP "(string-search-forward pattern string [start])" [STRING STRING; INT] partial INDEX_OR_FALSE, "The index where the pattern first occurs, or #f." => m.search(a[0], a[1], &a[2..])?;
+    SICP "(string-search-all pattern string)" [STRING STRING] total Returns(ListOf(&Any(INT))), "Every index where the pattern occurs." => m.search_all(a[0], a[1])?;
+    SICP "(string-search-backward pattern string [end])" [STRING STRING; INT] partial INDEX_OR_FALSE, "The index where the pattern's last occurrence ends, or #f." => m.search_backward(a[0], a[1], &a[2..])?;
     SICP "(string-contains string pattern)" [STRING STRING ..INT] partial INDEX_OR_FALSE, "The index where the pattern first occurs, or #f." => m.search(a[1], a[0], &a[2..])?;
     SICP "(string-index string char-or-test [start end])" [STRING ANY; INT INT] partial Prelude, "The index of the first character that matches, or #f.";
     SICP "(string-pad-left string k [char])" [STRING INT; CHAR] partial gives(STRING), "The string's last k characters, padded on the left." => m.pad(a, Side::Left)?;

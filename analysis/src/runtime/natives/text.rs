@@ -89,10 +89,24 @@ impl Runtime {
         std::iter::once(string).chain(more).map(|string| Ok(self.chars(string)?.to_vec())).collect()
     }
 
-    pub(crate) fn search(&self, pattern: Value, string: Value, bounds: &[Value]) -> Result<Option<usize>> {
+    /// Where the pattern starts, within the optional bounds.
+    fn occurrences(&self, pattern: Value, string: Value, bounds: &[Value]) -> Result<impl Iterator<Item = usize>> {
         let (pattern, chars) = (self.chars(pattern)?, self.chars(string)?);
         let range = range(chars.len(), bounds)?;
-        Ok((range.start..=range.end).find(|&start| chars[start..range.end].starts_with(pattern)))
+        Ok((range.start..=range.end).filter(move |&start| chars[start..range.end].starts_with(pattern)))
+    }
+
+    pub(crate) fn search(&self, pattern: Value, string: Value, bounds: &[Value]) -> Result<Option<usize>> {
+        Ok(self.occurrences(pattern, string, bounds)?.next())
+    }
+
+    pub(crate) fn search_all(&self, pattern: Value, string: Value) -> Result<Vec<usize>> {
+        Ok(self.occurrences(pattern, string, &[])?.collect())
+    }
+
+    pub(crate) fn search_backward(&self, pattern: Value, string: Value, end: &[Value]) -> Result<Option<usize>> {
+        let (length, bounds) = (self.chars(pattern)?.len(), [&[Value::Integer(0)], end].concat());
+        Ok(self.occurrences(pattern, string, &bounds)?.last().map(|start| start + length))
     }
 
     /// For the arguments `string k [char]`.

@@ -10,8 +10,6 @@ use crate::Engine;
 use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, PRELUDE};
 use crate::domain::Kinds;
 
-/// How many calls of each builtin that return are analysed. `SCHEMEFLOW_CALLS` sets another number.
-const DEFAULT_CALLS: u64 = 2;
 const MAX_TRIES_PER_CALL: u64 = 300;
 
 const SAMPLES: &[(Kinds, &[&str])] = &[
@@ -103,7 +101,17 @@ fn never_returns(builtin: &Builtin) -> bool {
 
 #[test]
 fn concrete_results_are_covered_by_abstract_effects() {
-    let calls = number_from_environment("SCHEMEFLOW_CALLS", DEFAULT_CALLS);
+    check_calls_of_each_builtin(1);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn more_concrete_results_are_covered_by_abstract_effects() {
+    check_calls_of_each_builtin(number_from_environment("SCHEMEFLOW_CALLS", 8));
+}
+
+/// Analyses this many calls that return.
+fn check_calls_of_each_builtin(calls: u64) {
     let mut faults = Vec::new();
     with_stack(|| {
         let visible = BuiltinId::all().map(BuiltinId::get).filter(|builtin| !builtin.libraries.is_empty());

@@ -48,6 +48,8 @@ fn text() {
         (let ((s (string-copy "abcde"))) (string-copy! s 1 s 0 3) s) ==> "aabce"
         (string-map (lambda (a b) b) "abc" "xy") ==> "xy"
         (list (string->symbol "a b") (utf8->string (string->utf8 "λx") 2) (string-pad-left "7" 3)) ==> (|a b| "x" "  7")
+        (list (string-search-forward "a" "banana" 2) (string-search-all "an" "banana") (string-search-backward "an" "banana" 4))
+          ==> (3 (1 3) 3)
         (format #f "~a and ~s" "a" "b") ==> "a and \"b\""
         (string-ref "abc" 3) ==> error: string-ref: expected an index below 3, but got 3
     "#,
