@@ -112,6 +112,8 @@ fn a_machine_out_of_fuel_says_so_and_yields_the_solvers_result() {
     assert!(output.code == Some(0) && output.stderr.contains("out of fuel"), "{output:?}");
     assert_eq!(output.json()["references"], folder.run("facts --engine solver a.scm").json()["references"]);
     assert!(folder.run("check --fuel 1 a.scm").stderr.contains("out of fuel"));
+    let graph = folder.run("graph --states --fuel 1 a.scm");
+    assert!(graph.stderr.contains("out of fuel") && graph.stdout.starts_with("digraph calls"), "{graph:?}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Folder, editing, items};
 
@@ -44,6 +44,19 @@ fn hover_shows_program_text_only_as_code() {
         let outside = outside_code(&hover);
         assert!(hover.contains("<img src=x> [a](command:b)") && !has_controls(&hover), "{hover}");
         assert!(!outside.contains("command:") && !outside.contains('<'), "{hover}");
+    }
+}
+
+#[test]
+fn pop_up_messages_hold_no_link() {
+    let (mut client, document) = editing("(define |[a](command:b)| 1)\n(define other |[a](command:b)|)");
+    client.configure(json!({ "engine": "[a](command:b)" }));
+    let mut rename = document.at("other");
+    rename["newName"] = json!("|[a](command:b)|");
+    let id = client.ask("textDocument/rename", rename);
+    let refusal = client.take(|message| message["id"] == id)["error"].take();
+    for shown in [refusal, client.receive("window/showMessage")] {
+        assert!(shown["message"].as_str().unwrap().contains("[a] (command:b)"), "{shown}");
     }
 }
 

@@ -25,6 +25,11 @@ pub(crate) fn plain_lines(text: &str) -> String {
     text.lines().map(|line| plain(&line.replace('\t', "    "))).collect::<Vec<_>>().join("\n")
 }
 
+/// For a pop-up message, in which VS Code makes a link of `[text](target)`.
+pub(crate) fn unlinked(text: &str) -> String {
+    plain_lines(text).replace("](", "] (")
+}
+
 /// A run of backticks that nothing in `text` can close.
 fn fence(text: &str, shortest: usize) -> String {
     let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);

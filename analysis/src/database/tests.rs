@@ -95,3 +95,11 @@ fn a_change_cancels_a_question() {
     fixture.host.set_buffer(fixture.cursor.file, Some("1".into()));
     assert_eq!(asking.join().unwrap(), Err::<(), _>(crate::Cancelled::Outdated));
 }
+
+#[test]
+fn a_file_of_library_declarations_belongs_to_its_library() {
+    let library = "(define-library (one) (include-library-declarations \"parts.scm\") (begin (define one 1)))";
+    let fixture = Fixture::files(&[("parts.scm", "(import (scheme base)) (export one)"), ("one.sld", library)]);
+    assert_eq!(fixture.snapshot().roots(fixture.cursor.file), [fixture.file("one.sld")]);
+    assert_eq!(fixture.snapshot().diagnostics(fixture.cursor.file), []);
+}

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_syntax::{Datum, Forms};
+use schemeflow_syntax::{Datum, Forms, NodeId};
 use smol_str::SmolStr;
 
 use super::source::{forms, glimpse, is_readable};
@@ -126,11 +126,14 @@ pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr]) -> Option<File>
 #[salsa::tracked(returns(copy))]
 fn stands_alone(db: &dyn Db, file: File) -> bool {
     let forms = forms(db, file);
-    let opening = forms.top_level().first().and_then(|&first| match forms.get(first) {
-        Datum::List(items) => items.first().map(|&head| forms.get(head)),
-        _ => None,
-    });
-    forms.lang().is_some() || matches!(opening, Some(Datum::Symbol(word)) if OPENING_WORDS.contains(&word.as_str()))
+    let starts_with = |form: &NodeId, words: &[&str]| {
+        let Datum::List(items) = forms.get(*form) else { return false };
+        matches!(items.first().map(|&head| forms.get(head)), Some(Datum::Symbol(word)) if words.contains(&word.as_str()))
+    };
+    // Imports beside exports are a library's declarations, kept in a file of their own.
+    let is_declarations = || forms.top_level().iter().any(|form| starts_with(form, &["export"]));
+    let opens = |words| forms.top_level().first().is_some_and(|first| starts_with(first, words));
+    forms.lang().is_some() || opens(&OPENING_WORDS) && !(opens(&["import"]) && is_declarations())
 }
 
 fn includers(db: &dyn Db, file: File) -> impl Iterator<Item = File> {

@@ -30,14 +30,15 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     with_file(&arguments.file, &arguments.analysis, |opened| {
         if !arguments.states {
             opened.analyse().inspect(|note| tell(note));
-            return print(|out| write_calls(out, opened));
+        } else if let Some(graph) = opened.snapshot.state_graph(opened.file) {
+            return print(|out| write_states(out, &graph.states, &graph.edges));
+        } else {
+            tell(
+                "this is the call graph, since the machine ran out of fuel (see --fuel) \
+                 or met code that it cannot see into, such as `eval` or an undefined name",
+            );
         }
-        match opened.snapshot.state_graph(opened.file) {
-            Some(graph) => print(|out| write_states(out, &graph.states, &graph.edges)),
-            None => Err("there is no state graph: the machine ran out of fuel (see --fuel), \
-                         or met code that it cannot see into, such as `eval` or an undefined name"
-                .to_owned()),
-        }
+        print(|out| write_calls(out, opened))
     })
 }
 

@@ -81,6 +81,7 @@ impl Capabilities {
             "workspaceSymbolProvider": true,
             "callHierarchyProvider": true,
             "signatureHelpProvider": { "triggerCharacters": [" "], "retriggerCharacters": ["(", ")"] },
+            "codeActionProvider": true,
             "inlayHintProvider": true,
             "codeLensProvider": { "resolveProvider": false },
             "documentFormattingProvider": true,

@@ -17,7 +17,7 @@ use super::settings::Settings;
 use super::workers::Pace;
 use crate::disk::{FileSystem, Options};
 use crate::lines::Lines;
-use crate::printable::plain_lines;
+use crate::printable::unlinked;
 
 /// How often a question is asked again after a panic on another thread. Asked again, it meets the panic itself.
 const MAX_POISONINGS: usize = 3;
@@ -118,7 +118,7 @@ impl Session {
     }
 
     pub(super) fn warn(&self, message: &str) {
-        let (client, message) = (self.client.clone(), plain_lines(message));
+        let (client, message) = (self.client.clone(), unlinked(message));
         tokio::spawn(async move { client.show_message(MessageType::WARNING, message).await });
     }
 
@@ -179,7 +179,7 @@ impl Session {
 fn internal_error(cause: &str) -> Error {
     let message = format!("a bug in schemeflow cost this request: {cause}");
     tracing::error!("{message}");
-    Error { code: ErrorCode::InternalError, message: message.into(), data: None }
+    Error { code: ErrorCode::InternalError, message: unlinked(&message).into(), data: None }
 }
 
 impl State {

@@ -5,12 +5,13 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::context::Context;
+use crate::printable::unlinked;
 
 /// LSP's code for a request that is valid but cannot be done.
 const REQUEST_FAILED: i64 = -32803;
 
 fn refusal(reason: String) -> Error {
-    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
+    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: unlinked(&reason).into(), data: None }
 }
 
 pub(in crate::lsp) fn references(context: &Context, params: &ReferenceParams) -> Vec<Location> {
