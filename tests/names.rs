@@ -214,6 +214,10 @@ fn workspace_symbols_are_found_in_closed_files() {
     let found = client.request("workspace/symbol", json!({ "query": "PRMT" }));
     assert_eq!(each(&found, "name"), ["perimeter"]);
     assert_eq!(client.text_at(&found[0]["location"]), "perimeter");
+    let mut body = client.open("shapes-body.scm");
+    client.edit(&mut body, 0..0, ";; Moved down.\n");
+    let found = client.request("workspace/symbol", json!({ "query": "PRMT" }));
+    assert_eq!(client.text_at(&found[0]["location"]), "perimeter");
     assert_eq!(
         each(&client.request("workspace/symbol", json!({ "query": "" })), "name"),
         ["area", "(shapes)", "perimeter"]

@@ -3,7 +3,7 @@
 use schemeflow_syntax::{Datum, Forms, NodeId, TextRange, parse, read, write_symbol};
 
 use super::{NameKind, is_fuzzy_match};
-use crate::database::{Db, source};
+use crate::database::{Db, File, source};
 use crate::expand::BindingKind;
 use crate::ide::FileRange;
 use crate::source_map::Node;
@@ -25,7 +25,7 @@ pub struct DocumentSymbol {
     pub children: Vec<DocumentSymbol>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WorkspaceSymbol {
     pub name: String,
     pub kind: NameKind,
@@ -85,6 +85,21 @@ fn definitions(forms: &Forms, form: NodeId, found: &mut Vec<(NodeId, NameKind)>)
     }
 }
 
+/// Only the names are kept, not the text or its data.
+#[salsa::tracked(returns(deref))]
+fn top_level_symbols(db: &dyn Db, file: File) -> Vec<WorkspaceSymbol> {
+    let text = source::glimpse(db, file).unwrap_or_default();
+    let (forms, spans) = read(&parse(&text));
+    let mut found = Vec::new();
+    forms.top_level().iter().for_each(|&form| definitions(&forms, form, &mut found));
+    found.retain(|&(id, kind)| kind == NameKind::Library || matches!(forms.get(id), Datum::Symbol(_)));
+    let symbol = |(id, kind)| {
+        let place = FileRange { file: file.id(db), range: spans.range(id) };
+        WorkspaceSymbol { name: text[place.range].to_owned(), kind, place }
+    };
+    found.into_iter().map(symbol).collect()
+}
+
 impl Snapshot {
     pub fn document_symbols(&self, file: FileId) -> Vec<DocumentSymbol> {
         let names = &self.expansion(self.roots(file)[0]).names;
@@ -137,30 +152,16 @@ impl Snapshot {
 
     /// The definitions in `files` whose names hold the letters of `query` in order. The closest come first.
     pub fn workspace_symbols(&self, files: &[FileId], query: &str) -> Vec<WorkspaceSymbol> {
-        let mut symbols = Vec::new();
+        let mut symbols: Vec<&WorkspaceSymbol> = Vec::new();
         for &file in files {
             self.poll();
-            let Some(text) = source::glimpse(&self.db, self.db.file(file)) else { continue };
-            let (forms, spans) = read(&parse(&text));
-            let mut found = Vec::new();
-            forms.top_level().iter().for_each(|&form| definitions(&forms, form, &mut found));
-            for (id, kind) in found {
-                let range = spans.range(id);
-                let is_name = kind == NameKind::Library || matches!(forms.get(id), Datum::Symbol(_));
-                if is_name && is_fuzzy_match(query, &text[range]) {
-                    symbols.push(WorkspaceSymbol {
-                        name: text[range].to_owned(),
-                        kind,
-                        place: FileRange { file, range },
-                    });
-                }
-            }
+            let found = top_level_symbols(&self.db, self.db.file(file)).iter();
+            symbols.extend(found.filter(|symbol| is_fuzzy_match(query, &symbol.name)));
         }
         let query = query.to_lowercase();
         symbols.sort_by_cached_key(|symbol| {
             (symbol.name.to_lowercase().find(&query).unwrap_or(usize::MAX), symbol.name.len())
         });
-        symbols.truncate(MAX_WORKSPACE_SYMBOLS);
-        symbols
+        symbols.into_iter().take(MAX_WORKSPACE_SYMBOLS).cloned().collect()
     }
 }
