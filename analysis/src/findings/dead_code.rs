@@ -182,7 +182,8 @@ impl Reporter<'_> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         match program.exprs[test] {
             Expr::Variable(_) => vec![test],
-            Expr::Matches { key, .. } | Expr::Demand(key) => self.deciding(key),
+            Expr::Matches { .. } => self.deciding(self.first_key(test)),
+            Expr::Demand(operand) => self.deciding(operand),
             Expr::If { test, then, otherwise } if self.is_false(otherwise) && !self.facts.is_live(then) => {
                 self.deciding(test)
             }
@@ -195,6 +196,19 @@ impl Reporter<'_> {
         }
     }
 
+    /// The key as the first clause of a `case` sees it, before any clause has narrowed it.
+    fn first_key(&self, test: ExprId) -> ExprId {
+        let (program, places) = (self.facts.program(), &self.facts.layout().places);
+        let key =
+            |test: ExprId| program.exprs[test].child(0).filter(|_| matches!(program.exprs[test], Expr::Matches { .. }));
+        let earlier = |&test: &ExprId| {
+            let clause = places[test].parent.filter(|&clause| places[clause].index == 2)?;
+            let Expr::If { test: before, .. } = program.exprs[places[clause].parent?] else { return None };
+            (program.exprs[key(before)?] == program.exprs[key(test)?]).then_some(before)
+        };
+        std::iter::successors(Some(test), earlier).last().and_then(key).unwrap_or(test)
+    }
+
     fn verdict(&self, test: ExprId, outcome: bool) -> String {
         let program = self.facts.program();
         let is_named = |variable| matches!(self.map.variables[variable], crate::source_map::Origin::Written(_));
@@ -202,7 +216,7 @@ impl Reporter<'_> {
             Expr::Variable(variable) if is_named(variable) => {
                 format!("`{}` is {}", program.variables[variable].name, self.brief(&[expr]))
             }
-            _ => format!("by here the key can only be {}", self.brief(&[expr])),
+            _ => format!("the key is {}", self.brief(&[expr])),
         };
         let reasons: Vec<String> = self.deciding(test).iter().take(2).map(describe).collect();
         let summary = match (&program.exprs[test], outcome) {

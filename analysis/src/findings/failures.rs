@@ -165,20 +165,21 @@ impl Reporter<'_> {
                     1 => "1 argument".to_owned(),
                     count => format!("{count} arguments"),
                 };
-                let message = format!("called with {given}, but {} takes {}", self.name(callee), self.arity(callee));
+                let message = format!("called with {given}, but {} takes {}", self.subject(callee), self.arity(callee));
                 let defined = self.facts.callees(call).into_iter().filter_map(|callee| self.definition(callee));
                 let related = defined.take(3).map(|node| (node, "defined here".to_owned())).collect();
                 Finding { related, ..Finding::new(Code::WrongArity, node, message) }
             }
             Failure::WrongType(callee, index) => {
                 let (operand, needed) = (operands[index], self.needed(callee, index));
-                let message = format!("{} needs {needed} here, but gets {}", self.name(callee), self.brief(&[operand]));
+                let message =
+                    format!("{} needs {needed} here, but gets {}", self.subject(callee), self.brief(&[operand]));
                 about(operand, Code::WrongType, self.site(operand)?, message)
             }
             Failure::TooShallow(callee) => {
                 let message = format!(
                     "{} always fails here: it gets {} that has no such part",
-                    self.name(callee),
+                    self.subject(callee),
                     self.brief(&operands[..1])
                 );
                 about(operands[0], Code::WrongType, self.site(operands[0])?, message)
@@ -206,15 +207,8 @@ impl Reporter<'_> {
         is_certain.then(|| Finding::new(Code::UncaughtException, node, message()))
     }
 
-    fn name(&self, procedure: Procedure) -> String {
-        let program = self.facts.program();
-        let name = match procedure {
-            Procedure::Lambda(lambda) => program.lambdas[lambda].name.as_deref(),
-            Procedure::Builtin(builtin) => Some(builtin.get().name),
-            Procedure::Record(id) => Some(program.record_procedures[id].name.as_str()),
-            Procedure::Continuation(_) => None,
-        };
-        name.map_or_else(|| "the procedure".to_owned(), |name| format!("`{name}`"))
+    fn subject(&self, procedure: Procedure) -> String {
+        self.name(procedure).unwrap_or_else(|| "the procedure".to_owned())
     }
 
     fn definition(&self, procedure: Procedure) -> Option<Node> {

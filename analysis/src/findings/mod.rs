@@ -69,6 +69,17 @@ impl<'a> Reporter<'a> {
         self.map.exprs[expr].site()
     }
 
+    fn name(&self, procedure: Procedure) -> Option<String> {
+        let program = self.facts.program();
+        let name = match procedure {
+            Procedure::Lambda(lambda) => program.lambdas[lambda].name.as_deref(),
+            Procedure::Builtin(builtin) => Some(builtin.get().name),
+            Procedure::Record(id) => Some(program.record_procedures[id].name.as_str()),
+            Procedure::Continuation(_) => None,
+        };
+        name.map(|name| format!("`{name}`"))
+    }
+
     /// The values of the expressions in a few words: `#f`, `'square or 'circle`.
     fn brief(&self, exprs: &[ExprId]) -> String {
         let subjects: Vec<Subject> = exprs.iter().copied().map(Subject::Expr).collect();
@@ -78,7 +89,7 @@ impl<'a> Reporter<'a> {
             Possibility::Data { brief, .. } if brief.starts_with("list") => format!("a non-empty {brief}"),
             Possibility::Data { brief, .. } => with_article(&brief),
             Possibility::Procedure(Procedure::Continuation(_)) => "a continuation".to_owned(),
-            Possibility::Procedure(_) => "a procedure".to_owned(),
+            Possibility::Procedure(procedure) => self.name(procedure).unwrap_or_else(|| "a procedure".to_owned()),
             Possibility::Unknown => "unknown".to_owned(),
         };
         let mut words: Vec<String> = self.facts.possibilities(&subjects).into_iter().map(word).collect();

@@ -2,7 +2,7 @@
 
 use super::explore::Key;
 use super::{Machine, Options, Workspace};
-use crate::core::ExprId;
+use crate::core::{Constant, ExprId};
 use crate::domain::{Atom, Value};
 use crate::machine::Control;
 use crate::refine::MACHINE_FUEL;
@@ -63,21 +63,35 @@ impl Machine<'_, '_> {
             }
             Control::Done(expr) if is_shown(expr) => Some(format!("after {}", describe(expr))),
             Control::Return if self.stack.active_bodies(key.kont).next().is_none_or(|body| self.is_observed(body)) => {
-                Some(format!("return {}", self.name(*key.operands.last()?)))
+                Some(format!("return {}", self.name(*key.operands.last()?, describe)))
             }
             _ => None,
         }
     }
 
-    fn name(&self, value: Value) -> String {
+    fn name(&self, value: Value, describe: &dyn Fn(ExprId) -> String) -> String {
         let universe = &self.shared.universe;
-        let procedure = |atom| match atom {
-            Atom::Closure(lambda, _) => self.program.lambdas[lambda].name.as_deref().unwrap_or("lambda").to_owned(),
-            _ => "procedure".to_owned(),
+        let named = |atom| match atom {
+            Atom::Closure(lambda, _) => match (&self.program.lambdas[lambda].name, self.layout.makers[lambda]) {
+                (Some(name), _) => Some(name.to_string()),
+                (None, maker) => maker.filter(|&maker| self.is_observed(self.layout.places[maker].body)).map(describe),
+            },
+            Atom::Integer(integer) => Some(integer.to_string()),
+            Atom::Constant(constant) => match self.program.constant(constant) {
+                Constant::Symbol(name) => Some(format!("'{name}")),
+                _ => None,
+            },
+            _ => None,
         };
-        let mut names: Vec<String> = universe.atoms(value.procedures).map(procedure).collect();
-        let data = universe.kinds(value) - crate::domain::Kinds::PROCEDURE;
-        names.extend(Some(data.name()).filter(|name| !name.is_empty()));
+        let (mut names, mut others) =
+            (Vec::new(), universe.kinds(Value { objects: value.objects, ..Value::any(value.any) }));
+        for &id in universe.members(value.procedures).iter().chain(universe.members(value.constants)) {
+            match named(universe.atom(id)) {
+                Some(name) => names.push(name),
+                None => others |= universe.kind_of(id),
+            }
+        }
+        names.extend(Some(others.name()).filter(|name| !name.is_empty()));
         if names.is_empty() { "unspecified".to_owned() } else { names.join(" or ") }
     }
 }
