@@ -153,6 +153,12 @@ pub(crate) trait Heap {
         }
     }
 
+    /// What a failing builtin raises: a message, and irritants that we know nothing about.
+    fn failure(&mut self, index: u16) -> Value {
+        let shape = Shape { is_summary: true, ..Shape::exact(Kinds::CONDITION, 2) };
+        self.make(index, shape, &[Value::any(Kinds::STRING), Value::any(Kinds::LIST)])
+    }
+
     /// One or more new pairs.
     fn chain(&mut self, index: u16, elements: Value, tail: Value) -> Value {
         if elements.is_none() || tail.is_none() {

@@ -78,7 +78,7 @@ impl Solver<'_> {
             }
             (Control::WithExceptionHandler, &[handler, thunk]) => {
                 // Any builtin may raise, under any permissions.
-                let condition = [Value::any(Kinds::CONDITION)];
+                let condition = [self.failure(1)];
                 self.call(handler, Arguments::made_here(&condition), Dynamic { is_stack_unknown: true, ..dynamic });
                 let handlers = self.make(0, HANDLER, &[handler, dynamic.handlers]);
                 self.call(thunk, nothing, Dynamic { handlers, ..dynamic })

@@ -137,7 +137,9 @@ impl Policy for Machine<'_, '_> {
     }
 
     fn condition(&mut self, _: Failure<Value>) -> Value {
-        Value::any(Kinds::CONDITION)
+        // All failures are alike, so they share one object.
+        (self.site, self.env) = (ExprId(0), GLOBAL);
+        self.failure(u16::MAX)
     }
 
     fn top_level(&mut self, form: Option<BodyId>) -> EnvId {

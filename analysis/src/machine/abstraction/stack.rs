@@ -118,7 +118,9 @@ impl Machine<'_, '_> {
             return;
         }
         let mut key = ContextKey { env: state.env, marks: state.marks, store: Store::default(), roots: Vec::new() };
-        if !self.options.is_global {
+        // Where paths are joined, so are the levels of a recursion, or each would start in a store of its own.
+        let is_joined = self.options.joins_paths && self.stack.active_bodies(caller).any(|active| active == body);
+        if !self.options.is_global && !is_joined {
             let entries = self.store.entries.iter().filter(|entry| !matches!(entry.address.sort(), Sort::Frames));
             key.store.entries = entries.copied().collect();
             self.spent += key.store.entries.len() as u64;
