@@ -273,7 +273,7 @@ impl<'a> Lexer<'a> {
                 None => self.no_script_comment_end = true,
             }
         }
-        if self.text[..start].chars().all(|c| c == BYTE_ORDER_MARK) {
+        if self.text[..start].chars().rev().all(|c| c == BYTE_ORDER_MARK) {
             return self.rest_of_line(Shebang);
         }
         self.skip_word();
