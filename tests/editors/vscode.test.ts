@@ -126,7 +126,7 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     "shipping.scm",
     async () => {
       await code.menu("(define (^by-weight", "Where Does This Lambda Go?");
-      await shows(flowView(), /shipping\.scm:6[^]*shipping\.scm:14/);
+      await flowView().getByRole("treeitem").filter({ hasText: "shipping.scm:22" }).first().waitFor();
     },
   ],
   [

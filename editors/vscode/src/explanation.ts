@@ -9,6 +9,8 @@ import type { Chain, ChainParams, ChainsRequest } from "./protocol";
 import type { Server } from "./server";
 
 const VIEW = "schemeflow.explanation";
+/** More branches than this start collapsed, so that all of them are in sight. */
+const MAX_EXPANDED = 2;
 
 /** The argument of a "why?" link in a hover, or of a finding's code action. */
 export interface Question {
@@ -24,7 +26,7 @@ class Row extends vscode.TreeItem {
     location: lsp.Location | null | undefined,
     readonly children: Row[] = [],
   ) {
-    super(label, vscode.TreeItemCollapsibleState[children.length > 0 ? "Expanded" : "None"]);
+    super(label);
     this.iconPath = new vscode.ThemeIcon(icon);
     this.tooltip = label;
     if (!location) return;
@@ -38,9 +40,11 @@ function place(uri: vscode.Uri, line: number): string {
   return `${vscode.workspace.asRelativePath(uri)}:${line + 1}`;
 }
 
-function toRow({ label, location, steps }: Chain): Row {
+function toRow({ label, location, steps }: Chain, isExpanded: boolean): Row {
   const rows = steps.map((step, index) => new Row(step.message, index ? "arrow-down" : "circle-filled", step.location));
-  return new Row(label, "symbol-variable", location, rows);
+  const row = new Row(label, "symbol-variable", location, rows);
+  if (rows.length > 0) row.collapsibleState = vscode.TreeItemCollapsibleState[isExpanded ? "Expanded" : "Collapsed"];
+  return row;
 }
 
 export class Explanation implements vscode.Disposable {
@@ -71,7 +75,7 @@ export class Explanation implements vscode.Disposable {
       return;
     }
     this.view.description = place(vscode.Uri.parse(params.textDocument.uri), params.position.line);
-    await this.setRows(chains.map(toRow));
+    await this.setRows(chains.map((chain) => toRow(chain, chains.length <= MAX_EXPANDED)));
     await vscode.commands.executeCommand(`${VIEW}.focus`);
   }
 
