@@ -140,6 +140,26 @@ impl Layout {
         self.lambda_of(body).map_or(body.index() < program.prelude_forms, |lambda| program.lambdas[lambda].in_prelude)
     }
 
+    /// The lazy Krivine machine makes a call's thunks first, and then turns to the operator.
+    #[inline]
+    pub(crate) fn suspends_first(&self, program: &Program, operands: &[ExprId]) -> bool {
+        let exprs = || operands.iter().map(|&operand| &program.exprs[operand]);
+        let is_inert = |expr: &Expr| matches!(expr, Expr::Suspend(_) | Expr::Lambda(_) | Expr::Constant(_));
+        let is_passed = |expr: &Expr| matches!(*expr, Expr::Variable(v) if !self.bindings[v].is_assigned);
+        self.has_thunks
+            && exprs().any(|expr| matches!(expr, Expr::Suspend(_)))
+            && exprs().all(|expr| is_inert(expr) || is_passed(expr))
+    }
+
+    /// Whether the expression is all that a thunk computes.
+    pub(crate) fn is_suspended(&self, program: &Program, expr: ExprId) -> bool {
+        let place = &self.places[expr];
+        let maker = || self.lambda_of(place.body).and_then(|lambda| self.makers[lambda]);
+        self.has_thunks
+            && place.parent.is_none()
+            && maker().is_some_and(|maker| matches!(program.exprs[maker], Expr::Suspend(_)))
+    }
+
     /// The permissions enabled at `expr`, in a body entered with `entry` enabled.
     pub(crate) fn marks_at(&self, expr: ExprId, entry: Permissions) -> Permissions {
         if self.all_permissions == 0 { entry } else { entry & self.marks[expr].keep | self.marks[expr].add }

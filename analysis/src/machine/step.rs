@@ -178,16 +178,9 @@ impl Rules<'_> {
         Ok(())
     }
 
-    /// The lazy Krivine machine makes a call's thunks first, and then turns to the operator.
     #[inline]
     fn suspends_first(&self, operands: &[ExprId]) -> bool {
-        let exprs = || operands.iter().map(|&operand| &self.program.exprs[operand]);
-        let is_inert = |expr: &Expr| matches!(expr, Expr::Suspend(_) | Expr::Lambda(_) | Expr::Constant(_));
-        let is_passed = |expr: &Expr| matches!(*expr, Expr::Variable(v) if !self.layout.bindings[v].is_assigned);
-        self.layout.has_thunks
-            && !self.postpone_thunks
-            && exprs().any(|expr| matches!(expr, Expr::Suspend(_)))
-            && exprs().all(|expr| is_inert(expr) || is_passed(expr))
+        !self.postpone_thunks && self.layout.suspends_first(self.program, operands)
     }
 
     #[inline]

@@ -176,9 +176,10 @@ impl Solver<'_> {
             _ => None,
         };
         let procedure = if builtin.is_some() { Value::UNKNOWN } else { self.eval(operator) };
-        let Some(values) = Some(operands).filter(|_| !procedure.is_none()).and_then(|all| self.eval_all(all)) else {
+        if procedure.is_none() && !self.layout.suspends_first(self.program, operands) {
             return Value::NONE;
-        };
+        }
+        let Some(values) = self.eval_all(operands).filter(|_| !procedure.is_none()) else { return Value::NONE };
         (self.site, self.has_proceeded) = (id, false);
         let arguments = Arguments { values: &values, is_open: false, source: Source::Operands(operands) };
         let dynamic = self.dynamic();

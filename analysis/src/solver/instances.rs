@@ -246,6 +246,8 @@ impl Solver<'_> {
             Some(id) if !is_futile => return id,
             Some(id) => {
                 self.instances[id].is_retired = true;
+                // This evaluation may already have called the copy here with other arguments, as `apply` does.
+                self.wake(self.current);
                 self.shared_instance(closure, body, parent)
             }
             None if is_futile => self.shared_instance(closure, body, parent),

@@ -109,10 +109,13 @@ impl Solver<'_> {
     pub(super) fn record(&mut self, expr: ExprId, value: Value) {
         if !self.instances[self.current].in_prelude {
             self.recording.reached.insert(expr.index());
-            if !self.universe.covers(self.recording.values[expr], value) {
-                let (old, value) = (self.canonical(self.recording.values[expr]), self.canonical(value));
-                self.recording.values[expr] = self.universe.join(old, value);
-            }
+        } else if !self.layout.is_suspended(self.program, expr) {
+            // Of the prelude, only its thunks' values are shown: a variable may hold an element of a lazy `map`.
+            return;
+        }
+        if !self.universe.covers(self.recording.values[expr], value) {
+            let (old, value) = (self.canonical(self.recording.values[expr]), self.canonical(value));
+            self.recording.values[expr] = self.universe.join(old, value);
         }
     }
 

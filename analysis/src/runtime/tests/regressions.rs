@@ -5,6 +5,9 @@ use super::{expanded, with_stack};
 
 const PROGRAMS: &[&str] = &[
     "(test () 1 2)",
+    "(import (schemeflow lazy)) (define f (error \"no\")) (let ((x 1)) (f x (+ x 1)))",
+    "(import (schemeflow lazy)) (apply (lambda (x) (if x x 0)) (map vector (list 1)))",
+    "(apply (lambda (x . y) (if (pair? y) 0 ((lambda z 0)))) 0 (vector->list (vector (cons 1 1) (cons 1 5))))",
     "(define later (delay 0)) (force later)",
     "(import (schemeflow lazy)) (define first-of car) (first-of (list 1))",
     "(define k #f) (define n 0) (define x (call/cc (lambda (c) (set! k c) 'first))) (set! n (+ n 1)) (if (< n 2) (k 'second) x)",

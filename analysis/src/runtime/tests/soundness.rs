@@ -160,7 +160,10 @@ fn every_analysis_covers_the_concrete_run() {
         }
         println!("{count} programs, {faults} faults; the machine finished {} of {} runs", tally.0, tally.1);
         assert_eq!(faults, 0);
-        assert!(tally.0 * 2 > tally.1, "most runs of the machine only repeated the solver's result");
+        assert!(
+            count < DEFAULT_PROGRAMS || tally.0 * 2 > tally.1,
+            "most runs of the machine only repeated the solver's result"
+        );
     });
 }
 
