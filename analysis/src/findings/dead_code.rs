@@ -78,16 +78,16 @@ impl Reporter<'_> {
         self.facts.layout().places[expr].parent.map(|parent| &self.facts.program().exprs[parent])
     }
 
-    /// The outermost dead data in `root` and, unless it is an arm of an `if`, in the expressions after it.
+    /// The outermost dead data in `root` and in the dead expressions after it.
     pub(super) fn dead_nodes_from(&self, root: ExprId) -> Vec<Node> {
         let mut nodes = Vec::new();
-        match self.parent(root) {
-            Some(parent) => {
-                let rest = parent.children().skip(self.facts.layout().places[root].index as usize);
-                rest.filter(|&expr| !self.facts.is_live(expr))
-                    .for_each(|expr| drop(self.collect_dead(expr, &mut nodes)));
-            }
-            None => drop(self.collect_dead(root, &mut nodes)),
+        let later = self
+            .parent(root)
+            .into_iter()
+            .flat_map(Expr::children)
+            .skip(self.facts.layout().places[root].index as usize + 1);
+        for expr in std::iter::once(root).chain(later.filter(|&expr| !self.facts.is_live(expr))) {
+            self.collect_dead(expr, &mut nodes);
         }
         nodes
     }

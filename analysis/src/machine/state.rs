@@ -96,7 +96,7 @@ pub(crate) enum Stop<Value, End> {
     /// The last top-level form gave this value.
     Finished(Value),
     /// `(fail)`.
-    Failed(ExprId),
+    Failed,
     /// A call failed with this condition. It ends the run only if the program can install no handler.
     Condition(Value),
     /// The policy's own reason.

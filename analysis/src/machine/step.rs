@@ -66,7 +66,7 @@ impl Rules<'_> {
             Expr::Lambda(lambda) => policy.close(lambda, state.env),
             Expr::Suspend(lambda) => policy.suspend(id, lambda, state.env),
             Expr::Permitted(needed) => policy.permitted(id, self.layout.marks_at(id, state.marks) & needed == needed),
-            Expr::Fail => return Err(Stop::Failed(id)),
+            Expr::Fail => return Err(Stop::Failed),
             Expr::Call { ref operands, .. } if self.suspends_first(operands) => {
                 state.control = Control::Eval(operands[0]);
                 return Ok(());

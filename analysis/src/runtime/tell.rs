@@ -57,7 +57,7 @@ impl Teller<'_> {
         let message = match stop {
             Stop::Finished(_) | Stop::Ended(Halt::OutputClosed | Halt::Evaluate { .. }) => return Ending::Exited(0),
             Stop::Ended(Halt::Exit(status)) => return Ending::Exited(status),
-            Stop::Failed(_) => "the program reached (fail)".to_owned(),
+            Stop::Failed => "the program reached (fail)".to_owned(),
             Stop::Condition(raised) | Stop::Ended(Halt::Uncaught(raised)) => runtime.report(raised),
             Stop::Ended(Halt::Undefined(at, variable)) => {
                 site = Some(at);

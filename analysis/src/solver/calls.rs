@@ -133,7 +133,8 @@ impl Solver<'_> {
         let is_new = !self.instances[callee].is_evaluated;
         if self.is_recording {
             self.record_call(callee);
-        } else if is_new && self.depth < MAX_EAGER_DEPTH {
+        }
+        if is_new && !self.is_recording && self.depth < MAX_EAGER_DEPTH {
             self.evaluate(callee);
         } else if is_new || has_grown {
             self.wake(callee);

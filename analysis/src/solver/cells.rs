@@ -75,7 +75,7 @@ impl Solver<'_> {
         let Cells { cells, links, free_links } = &mut self.cells;
         let Cell { value, readers, .. } = cells[cell];
         let is_latest = readers != NO_LINK && links[readers].0 == self.current;
-        if !is_latest && !self.is_recording {
+        if !is_latest {
             cells[cell].readers = if *free_links == NO_LINK {
                 links.push((self.current, readers))
             } else {

@@ -239,7 +239,7 @@ impl Heap for Solver<'_> {
     }
 
     fn escape(&mut self, value: Value) {
-        if !self.is_recording {
+        if value.procedures != SetId::EMPTY || value.objects != SetId::EMPTY {
             self.escaping.push(value);
         }
     }

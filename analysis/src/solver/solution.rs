@@ -91,14 +91,14 @@ impl Recording {
 }
 
 impl Solver<'_> {
-    /// Evaluates once more, at the fixpoint, each instance that changed.
+    /// Evaluates once more, at the fixpoint, each instance that changed. Should anything grow, it wakes as ever.
     pub(super) fn record_instances(&mut self) {
         self.is_recording = true;
         self.recording.calls.resize(self.instances.len(), Vec::new());
         for id in std::mem::take(&mut self.unrecorded) {
             self.instances[id].is_unrecorded = false;
             self.recording.calls[id.index()].clear();
-            if !self.is_retired(id) {
+            if !self.is_retired(id) && !self.instances[id].is_queued {
                 self.evaluate(id);
             }
         }

@@ -4,7 +4,7 @@ use super::explore::{End, Path};
 use super::stack::{Kont, KontId};
 use super::store::Address;
 use super::{AbstractState, EnvId, GLOBAL, Machine, OUTSIDE, START, TimeId};
-use crate::core::{BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Permissions, Primitive, VarId};
+use crate::core::{BodyId, ConstantId, Expr, ExprId, LambdaId, Permissions, Primitive, VarId};
 use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Shape, Value, admitted, assumptions, call_primitive};
 use crate::machine::{Call, Callee, Control, Failure, Frame, Outcome, Policy, Resume, Stop, Thunk};
 

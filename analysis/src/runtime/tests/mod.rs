@@ -128,7 +128,7 @@ fn run_watched(
         }
         Some(Stop::Ended(Halt::Undefined(..))) => "undefined".to_owned(),
         Some(Stop::Ended(halt)) => format!("{halt:?}"),
-        Some(Stop::Failed(_)) => "failed".to_owned(),
+        Some(Stop::Failed) => "failed".to_owned(),
         None => "cut short".to_owned(),
     };
     Run { output: String::from_utf8_lossy(&world.0.borrow()).into_owned(), steps, stop, result }
