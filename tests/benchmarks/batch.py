@@ -47,15 +47,15 @@ def check(binary: Path, folder: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             # CHICKEN keeps R7RS's libraries in an egg; its analysis does not need them.
             Path(scratch, "plain.scm").write_bytes(without_imports(path.read_bytes()))
-            solver, auto, guile, chicken = timed(
+            solver, auto, guile = timed(
                 [
                     [binary, "check", "--engine", "solver", path],
                     [binary, "check", path],
                     ["guile", "--no-auto-compile", "-c", f"(use-modules (system base compile)) {compile_it}"],
-                    ["csc", "-A", "plain.scm"],
                 ],
                 scratch,
             )
+            (chicken,) = timed([["csc", "-A", "plain.scm"]], scratch, runs=1)
         assert solver and auto
         speedups += [guile / solver] if guile else []
         own = [milliseconds(solver), ratio(guile, solver), milliseconds(auto), ratio(guile, auto)]

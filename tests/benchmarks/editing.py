@@ -58,8 +58,9 @@ def edit_comment(server: Server, turn: int) -> None:
 
 
 def opened(command: list[str | Path], scratch: str, text: bytes) -> Server:
-    server = Server(command, Path(scratch))
-    server.open(Path(scratch, "main.scm"), text.decode() + PROBE)
+    server, path = Server(command, Path(scratch)), Path(scratch, "main.scm")
+    path.write_text(text.decode() + PROBE)
+    server.open(path, path.read_text())
     server.await_diagnostics()
     return server
 
