@@ -19,6 +19,8 @@ pub(crate) const MACHINE_FUEL: u64 = 10_000_000;
 /// in expressions, past which it does not try.
 const WHOLE_PROGRAM_FUEL: u64 = 400_000;
 const MAX_WHOLE_PROGRAM_SIZE: usize = 5_000;
+/// Where even the solver had to merge things, only a small program can be run whole.
+const MAX_CROWDED_PROGRAM_SIZE: usize = 1_500;
 
 pub(crate) struct Refinement {
     /// The solver's, and all that the machine added.
@@ -47,7 +49,11 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     let mut refiner = Refiner::new(solved, settings, poll);
     let closed = &solved.closed;
     let fuel = settings.fuel.unwrap_or(if is_auto { WHOLE_PROGRAM_FUEL } else { MACHINE_FUEL });
-    let whole = if closed.meets_unknown_code || is_auto && closed.reached_count() > MAX_WHOLE_PROGRAM_SIZE {
+    let whole = if closed.meets_unknown_code
+        || is_auto
+            && closed.reached_count()
+                > if solved.is_crowded { MAX_CROWDED_PROGRAM_SIZE } else { MAX_WHOLE_PROGRAM_SIZE }
+    {
         Err(Abandoned::NeedsSolver)
     } else {
         refiner.workspace.run_program(refiner.options, fuel)

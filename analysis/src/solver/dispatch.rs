@@ -11,8 +11,9 @@ use super::Solver;
 use super::calls::{Arguments, Dynamic, Source};
 use super::instances::{Code, InstanceId};
 use super::trace::Place;
-use crate::core::{ExprId, Program, Table, dense_id};
-use crate::domain::{Atom, SetId, Value};
+use crate::builtins::{Effect, Flow};
+use crate::core::{ExprId, Primitive, Program, Table, dense_id};
+use crate::domain::{Atom, Kinds, SetId, Value};
 
 /// How many of the latest dispatchers are searched for one to pass calls on to.
 const MAX_BASES_TRIED: usize = 24;
@@ -38,6 +39,10 @@ pub(super) struct Dispatchers {
 }
 
 impl Dispatchers {
+    pub(super) fn is_empty(&self) -> bool {
+        self.by_callees.is_empty()
+    }
+
     pub(super) fn argument_count(&self, id: DispatcherId) -> u32 {
         self.all[id].count
     }
@@ -102,9 +107,15 @@ impl Solver<'_> {
         let slot = |slot| self.cells.value(self.instances[self.current].slot(slot));
         let values: SmallVec<[Value; 4]> = (0..count).map(slot).collect();
         let (arguments, dynamic) = (Arguments { values: &values, is_open, source: Source::Dispatcher }, self.dynamic());
+        let mut given = self.cells.value(self.instances[self.current].result()).any;
         let mut results = Vec::with_capacity(self.universe.members(own_callees).len() + 1);
         for index in 0..self.universe.members(own_callees).len() {
-            results.push(self.call_one(self.universe.members(own_callees)[index], arguments, dynamic));
+            let callee = self.universe.members(own_callees)[index];
+            if !adds_nothing(self.universe.atom(callee), given) {
+                let result = self.call_one(callee, arguments, dynamic);
+                given |= result.any;
+                results.push(result);
+            }
         }
         results.extend(base.map(|base| self.pass_to(base, arguments, dynamic)));
         self.depth -= 1;
@@ -118,5 +129,16 @@ fn accepts(program: &Program, callee: Atom, count: usize) -> bool {
         Atom::Closure(lambda, _) => program.lambdas[lambda].clause_for(count).is_some(),
         Atom::Primitive(primitive) => program.accepts(primitive, count),
         _ => true,
+    }
+}
+
+/// Whether the callee is a builtin that only makes a scalar, of kinds that the result has already.
+fn adds_nothing(callee: Atom, given: Kinds) -> bool {
+    let Atom::Primitive(Primitive::Builtin(builtin)) = callee else { return false };
+    match builtin.get().effect {
+        Effect::Returns(Flow::Any(kinds)) => given.contains(kinds),
+        Effect::Tests { .. } | Effect::Same | Effect::Compares { .. } => given.contains(Kinds::BOOLEAN),
+        Effect::Arithmetic(_) => given.contains(Kinds::NUMBER),
+        _ => false,
     }
 }

@@ -17,7 +17,7 @@ const MAX_WRAPPER_SIZE: u32 = 30;
 const MAX_HIGHER_ORDER_SIZE: u32 = 150;
 
 /// How many expressions the copies of one such procedure may add up to.
-const MAX_COPIED_SIZE: u32 = 800;
+const MAX_COPIED_SIZE: u32 = 500;
 
 /// How many calls in a row may each get a context of their own, in the user's code and in the prelude.
 const MAX_CONTEXT_DEPTH: u8 = 3;

@@ -33,7 +33,7 @@ use crate::core::{ExprId, Layout, Program, QuotedId, Table, VarId};
 use crate::domain::{AtomId, Universe, Value};
 
 /// How many objects of one shape a cell holds before they are merged into one.
-pub(crate) const MAX_OBJECTS: usize = 16;
+pub(crate) const MAX_OBJECTS: usize = 12;
 
 /// The solver's result. It is shared, and never changes.
 #[derive(Debug)]
@@ -49,6 +49,8 @@ pub(crate) struct Solved {
     /// The same, if every error were survived and every uncalled procedure were called with unknown arguments.
     pub(crate) open: Arc<Solution>,
     pub(crate) instance_count: usize,
+    /// Some call has many callees, or some cell had so many objects that they were merged.
+    pub(crate) is_crowded: bool,
 }
 
 pub(crate) fn solve(program: Arc<Program>, poll: &dyn Fn()) -> Arc<Solved> {
@@ -61,9 +63,10 @@ pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, pol
     let literal_heap = solver.snapshot_heap();
     let (closed, open) = solver.run_phases();
     let instance_count = solver.instances.len();
+    let is_crowded = solver.objects.has_merged() || !solver.instances.dispatchers.is_empty();
     let Solver { mut universe, literals, .. } = solver;
     universe.drop_caches();
-    Arc::new(Solved { program, layout, universe, literals, literal_heap, closed, open, instance_count })
+    Arc::new(Solved { program, layout, universe, literals, literal_heap, closed, open, instance_count, is_crowded })
 }
 
 /// Solves again, and keeps every step that a value takes. Without `with_drafts`, only those of the closed program.

@@ -8,9 +8,8 @@ use super::trace::Place;
 use crate::core::Id;
 use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Universe, Value, read_each};
 
-/// Once this many objects are merged, a cell keeps only this many apart.
-const PRESSURE: usize = 200;
-const MAX_OBJECTS_UNDER_PRESSURE: usize = 3;
+/// How many objects a cell keeps apart once one of them is a merged one: its precision is mostly gone already.
+const MAX_OBJECTS_BESIDE_MERGED: usize = 3;
 
 const RECENT_READS: usize = 64;
 
@@ -28,13 +27,13 @@ pub(super) struct Objects {
     pub(super) max_in_cell: usize,
     pub(super) mutated: Kinds,
     merges: u32,
-    absorbed: usize,
     /// By set: the same set with merged objects replaced, and the number of merges when that was true.
     canonical: Vec<(SetId, u32)>,
     /// The evaluation, objects and field of a read, and what it gave.
     recent_reads: [((u64, SetId, u32), Value); RECENT_READS],
     crowded: Vec<SetId>,
-    relieved: FxHashSet<(SetId, usize)>,
+    /// The sets that were looked at for objects to merge, and whether they had a merged one then.
+    relieved: FxHashSet<(SetId, bool)>,
     is_merging: bool,
 }
 
@@ -45,7 +44,6 @@ impl Objects {
             max_in_cell,
             mutated: Kinds::empty(),
             merges: 0,
-            absorbed: 0,
             canonical: Vec::new(),
             recent_reads: [((0, SetId::EMPTY, 0), Value::NONE); RECENT_READS],
             crowded: Vec::new(),
@@ -71,6 +69,10 @@ impl Objects {
     #[inline]
     pub(super) fn cell(&mut self, id: AtomId, field: u32) -> CellId {
         self.find(id).first_cell.plus(field)
+    }
+
+    pub(super) fn has_merged(&self) -> bool {
+        self.merges > 0
     }
 
     pub(super) fn ids(&self) -> Vec<AtomId> {
@@ -133,7 +135,7 @@ impl Solver<'_> {
 
     /// Merges the objects of each shape that the set has too many of.
     pub(super) fn relieve(&mut self, set: SetId) {
-        if self.universe.members(set).len() <= self.objects.max_in_cell {
+        if self.universe.members(set).len() <= self.objects.max_in_cell.min(MAX_OBJECTS_BESIDE_MERGED) {
             return;
         }
         self.objects.crowded.push(set);
@@ -142,8 +144,9 @@ impl Solver<'_> {
         }
         while let Some(objects) = self.objects.crowded.pop() {
             let objects = self.canonical(Value { objects, ..Value::NONE }).objects;
-            // Whether a set has anything to merge depends only on its members and the limit.
-            if !self.objects.relieved.insert((objects, self.objects.max_in_cell)) {
+            let is_blurred = self.is_blurred(Value { objects, ..Value::NONE });
+            let most = if is_blurred { 1 } else { self.objects.max_in_cell };
+            if self.universe.members(objects).len() <= most || !self.objects.relieved.insert((objects, is_blurred)) {
                 continue;
             }
             let mut groups: FxHashMap<Shape, Vec<AtomId>> = FxHashMap::default();
@@ -151,11 +154,8 @@ impl Solver<'_> {
                 let shape = self.universe.object(id).shape;
                 groups.entry(if shape.kind == Kinds::PAIR { Shape::PAIR } else { shape }).or_default().push(id);
             }
-            let is_pressed = self.objects.absorbed > PRESSURE;
             // A thunk is shown by its site, so thunks stay apart.
-            groups.retain(|shape, group| {
-                shape.kind != Kinds::THUNK && group.len() > if is_pressed { 1 } else { self.objects.max_in_cell }
-            });
+            groups.retain(|shape, group| shape.kind != Kinds::THUNK && group.len() > most);
             for (shape, group) in groups {
                 self.merge(&group, shape.fields);
             }
@@ -171,10 +171,6 @@ impl Solver<'_> {
         }
         self.objects.entries[kept.parent.index()] = Some(Entry { has_absorbed: true, ..kept });
         self.objects.merges += 1;
-        self.objects.absorbed += absorbed.len();
-        if self.objects.absorbed > PRESSURE {
-            self.objects.max_in_cell = self.objects.max_in_cell.min(MAX_OBJECTS_UNDER_PRESSURE);
-        }
         for field in 0..fields {
             let into = kept.first_cell.plus(field);
             for entry in &absorbed {
