@@ -156,3 +156,21 @@ fn continuation_lambdas(solved: &Solved) -> Vec<LambdaId> {
     };
     layout.bodies.ids().filter(is_continuation).filter_map(|body| layout.lambda_of(body)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+    use crate::expand::expand_text;
+    use crate::solver::solve;
+
+    #[test]
+    fn many_small_regions_can_be_cancelled() {
+        let drafts: String = (0..50).map(|n| format!("(define (draft-{n} x) (list x))")).collect();
+        let solved = solve(expand_text(&drafts).0.program, &|| {});
+        let polls = Cell::new(0);
+        refine(&solved, &Settings::default(), &|| polls.set(polls.get() + 1));
+        assert!(polls.get() >= 50, "{} checks", polls.get());
+    }
+}

@@ -132,6 +132,8 @@ impl<'a> Workspace<'a> {
         arguments: &[Value],
         fuel: u64,
     ) -> Result<Observations, Abandoned> {
+        // Most regions end before a run's own first check for cancellation.
+        (self.poll)();
         let mut machine = Machine::new(self, options, Some(region), fuel);
         machine.run_region(region.body, arguments)?;
         Ok(machine.finish())
