@@ -76,8 +76,11 @@ impl Reporter<'_> {
             }
             if layout.marks_at(site, 0) & permission == 0 {
                 for caller in callers.remove(&layout.places[site].body).into_iter().flatten() {
-                    onward.insert(caller, site);
-                    pending.push_back(caller);
+                    // A call with several callees keeps its first way on, or the path could loop.
+                    onward.entry(caller).or_insert_with(|| {
+                        pending.push_back(caller);
+                        site
+                    });
                 }
             }
         }
