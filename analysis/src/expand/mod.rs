@@ -94,3 +94,24 @@ pub(crate) fn expand_renamed(
         }
     }
 }
+
+/// The sources of a program that is all in one file.
+pub(crate) struct OneFile(pub(crate) Arc<Forms>);
+
+impl Sources for OneFile {
+    fn forms(&self, _: FileId) -> Arc<Forms> {
+        Arc::clone(&self.0)
+    }
+
+    fn library(&self, _: FileId, _: &[SmolStr]) -> Option<FileId> {
+        None
+    }
+
+    fn file(&self, _: FileId, _: &str) -> Option<FileId> {
+        None
+    }
+
+    fn is_included(&self, _: FileId) -> bool {
+        false
+    }
+}

@@ -2,34 +2,13 @@ use std::sync::Arc;
 
 use expect_test::{Expect, expect};
 use rustc_hash::FxHashSet;
-use schemeflow_syntax::{Forms, Spans, parse, read};
-use smol_str::SmolStr;
+use schemeflow_syntax::{Spans, parse, read};
 
-use super::{Expansion, Sources, expand};
+use super::{Expansion, OneFile, expand};
 use crate::builtins::BuiltinId;
 use crate::core::{Expr, ExprId, LambdaId, MAX_DEPTH};
 use crate::finding::Finding;
 use crate::source_map::{FileId, Origin};
-
-struct OneFile(Arc<Forms>);
-
-impl Sources for OneFile {
-    fn forms(&self, _: FileId) -> Arc<Forms> {
-        Arc::clone(&self.0)
-    }
-
-    fn library(&self, _: FileId, _: &[SmolStr]) -> Option<FileId> {
-        None
-    }
-
-    fn file(&self, _: FileId, _: &str) -> Option<FileId> {
-        None
-    }
-
-    fn is_included(&self, _: FileId) -> bool {
-        false
-    }
-}
 
 /// Expands a program that is all in one file, `FileId(0)`.
 pub(crate) fn expand_text(text: &str) -> (Expansion, Spans) {

@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 use super::link::link;
 use crate::builtins::BuiltinId;
 use crate::core::{Expr, LambdaId, Layout, Program, VarId, Variable};
-use crate::expand::{Expansion, Sources, expand};
+use crate::expand::{Expansion, OneFile, Sources, expand};
 use crate::source_map::Origin;
 use crate::{Code, FileId};
 
@@ -20,26 +20,6 @@ pub(super) struct TopLevel {
     prelude_globals: FxHashMap<SmolStr, VarId>,
     /// The text of each `define-syntax` evaluated so far.
     macros: String,
-}
-
-struct Alone(Arc<Forms>);
-
-impl Sources for Alone {
-    fn forms(&self, _: FileId) -> Arc<Forms> {
-        self.0.clone()
-    }
-
-    fn library(&self, _: FileId, _: &[SmolStr]) -> Option<FileId> {
-        None
-    }
-
-    fn file(&self, _: FileId, _: &str) -> Option<FileId> {
-        None
-    }
-
-    fn is_included(&self, _: FileId) -> bool {
-        false
-    }
 }
 
 /// The expander makes a reference to `eval` or `load` opaque. This gives it its concrete meaning, and makes a
@@ -163,10 +143,10 @@ fn symbols(forms: &Forms) -> impl Iterator<Item = &SmolStr> {
 }
 
 /// Expands the text after a placeholder definition of each name.
-fn expand_declaring(names: &mut Vec<SmolStr>, text: &str) -> (Expansion, Alone) {
+fn expand_declaring(names: &mut Vec<SmolStr>, text: &str) -> (Expansion, OneFile) {
     names.sort_unstable();
     names.dedup();
     let declarations: String = names.iter().map(|name| format!("(define {} #f)\n", write_symbol(name))).collect();
-    let sources = Alone(Arc::new(read(&parse(&(declarations + text))).0));
+    let sources = OneFile(Arc::new(read(&parse(&(declarations + text))).0));
     (expand(FileId(0), &sources, &|| {}), sources)
 }
