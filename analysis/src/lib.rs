@@ -4,12 +4,12 @@
 
 mod builtins;
 mod by_need;
+mod checks;
 mod core;
 mod database;
 mod domain;
 mod expand;
 mod facts;
-mod finding;
 mod findings;
 mod ide;
 mod machine;
@@ -20,7 +20,7 @@ mod solver;
 mod source_map;
 
 pub use database::{Cancelled, Disk, Host, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
-pub use finding::{Code, Severity};
+pub use findings::{Code, Severity};
 pub use ide::*;
 pub use runtime::{Ending, RunError, RunOptions, System, TracedCall};
 pub use settings::{Engine, Settings, StackMode, StoreMode};

@@ -1,5 +1,8 @@
 //! Which engine runs, and how the abstract machine is set.
 
+/// The work that the machine may do when it is asked for by name.
+pub(crate) const MACHINE_FUEL: u64 = 10_000_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Settings {
     pub engine: Engine,

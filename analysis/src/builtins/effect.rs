@@ -1,6 +1,6 @@
 //! The language in which the table says what a builtin does to abstract values.
 
-use crate::domain::Kinds;
+use super::Kinds;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Effect {

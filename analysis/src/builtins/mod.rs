@@ -1,15 +1,14 @@
-//! One table of the standard procedures: name, library, arity, doc line, abstract effect and concrete function.
+//! One table of the standard procedures: name, library, arity, doc line and abstract effect.
 
 mod effect;
+mod kinds;
 mod table;
 
 use std::sync::LazyLock;
 
 pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
+pub(crate) use kinds::Kinds;
 use rustc_hash::FxHashMap;
-
-use crate::domain::Kinds;
-use crate::runtime::Native;
 
 /// The definitions of the builtins that call procedures, in Scheme.
 pub(crate) const PRELUDE: &[&str] = &[
@@ -53,8 +52,6 @@ pub(crate) struct Builtin {
     pub(crate) returns_from: &'static [usize],
     /// It cannot fail once its arguments have the right kinds.
     pub(crate) is_total: bool,
-    /// None if it takes steps of the machine.
-    pub(crate) native: Option<Native>,
 }
 
 static BY_NAME: LazyLock<FxHashMap<&str, BuiltinId>> =
@@ -69,8 +66,12 @@ impl BuiltinId {
         BY_NAME.get(name).copied()
     }
 
+    pub(crate) fn index(self) -> usize {
+        usize::from(self.0)
+    }
+
     pub(crate) fn get(self) -> &'static Builtin {
-        table::ALL[usize::from(self.0)]
+        table::ALL[self.index()]
     }
 }
 

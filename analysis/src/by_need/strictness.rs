@@ -1,7 +1,6 @@
 //! How much of its arguments each builtin needs in a by-need program.
 
-use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Part};
-use crate::domain::Kinds;
+use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Kinds, Part};
 
 /// The builtins whose prelude definitions the pass may call.
 pub(crate) const PRELUDE_NEEDS: &[&str] = &[

@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::workspace::{Sources, project};
 use super::{Db, File};
+use crate::checks::flow_findings;
 use crate::core::Program;
 use crate::expand::{self, Expansion};
 use crate::facts::Facts;
-use crate::finding::Finding;
-use crate::findings::flow_findings;
+use crate::findings::Finding;
 use crate::solver::{self, Solved};
 use crate::{Engine, Settings};
 

@@ -4,16 +4,15 @@ mod atom;
 mod compare;
 mod containers;
 mod effects;
-mod kinds;
 mod meet;
 mod narrow;
 mod sets;
 mod universe;
 
+pub(crate) use crate::builtins::Kinds;
 pub(crate) use atom::{Atom, AtomId, Context, Object, Shape};
 pub(crate) use containers::{Heap, Spread, read_each};
 pub(crate) use effects::{admitted, call_primitive};
-pub(crate) use kinds::Kinds;
 pub(crate) use narrow::{assumptions, known_primitive};
 pub(crate) use sets::SetId;
 pub(crate) use universe::{Universe, Value};

@@ -21,7 +21,7 @@ use super::{Expansion, Sources};
 use crate::builtins::BuiltinId;
 use crate::by_need;
 use crate::core::{Permissions, Program, Table, VarId};
-use crate::finding::Finding;
+use crate::findings::Finding;
 use crate::source_map::{FileId, Node, Origin, SourceMap};
 
 /// What earlier attempts found out too late to act on.

@@ -41,7 +41,7 @@ pub(crate) use standard::standard_libraries;
 pub(crate) use tests::expand_text;
 
 use crate::core::Program;
-use crate::finding::Finding;
+use crate::findings::Finding;
 use crate::source_map::{FileId, Node, SourceMap};
 
 /// How often expansion may start over before it gives up on macros.

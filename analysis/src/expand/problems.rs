@@ -8,7 +8,7 @@ use super::scope::{Dialect, Name, Unbound};
 use super::syntax::Form;
 use super::{Expander, Keyword};
 use crate::core::{ExprId, MAX_DEPTH};
-use crate::finding::{Code, Finding};
+use crate::findings::{Code, Finding};
 use crate::source_map::Origin;
 
 pub(super) type Expanded<'a, T = ExprId> = Result<T, Malformed<'a>>;

@@ -7,7 +7,7 @@ use schemeflow_syntax::{Spans, parse, read};
 use super::{Expansion, OneFile, expand};
 use crate::builtins::BuiltinId;
 use crate::core::{Expr, ExprId, LambdaId, MAX_DEPTH};
-use crate::finding::Finding;
+use crate::findings::Finding;
 use crate::source_map::{FileId, Origin};
 
 /// Expands a program that is all in one file, `FileId(0)`.

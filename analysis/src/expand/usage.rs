@@ -11,7 +11,7 @@ use super::problems::finding_at;
 use super::scope::{Dialect, Ident, Meaning, Name, Unbound};
 use super::standard::{Standard, standard_names};
 use super::syntax::Form;
-use crate::finding::{Code, Finding, Fix, Severity};
+use crate::findings::{Code, Finding, Fix, Severity};
 use crate::source_map::{FileId, Node};
 
 /// How many different unbound names are compared with all the bound ones.

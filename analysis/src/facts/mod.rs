@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use self::liveness::Liveness;
 use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Permissions, Program, VarId};
 use crate::domain::{Universe, Value};
-use crate::refine::{Refinement, refine};
+use crate::refine::{Refinement, Stats, refine};
 use crate::settings::{Engine, Settings};
 use crate::solver::{Edge, Solution, Solved, Stack};
 
@@ -34,15 +34,6 @@ pub(crate) struct Facts {
 pub(crate) enum Subject {
     Expr(ExprId),
     Variable(VarId),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Stats {
-    /// The engine whose result this is.
-    pub(crate) engine: Engine,
-    /// The machine's states, or for the solver alone, its instances.
-    pub(crate) states: usize,
-    pub(crate) out_of_fuel: bool,
 }
 
 impl Facts {

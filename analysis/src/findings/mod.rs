@@ -1,108 +1,132 @@
-//! The diagnostics that follow from flow facts.
+//! What the expander and the flow analysis report, before it has positions.
 
-mod dead_code;
-mod failures;
-mod permissions;
-mod sources;
+use smol_str::SmolStr;
 
-use std::cell::OnceCell;
+use crate::source_map::Node;
 
-use rustc_hash::FxHashSet;
-
-use crate::core::{ExprId, VarId};
-use crate::facts::{Facts, Possibility, Procedure, Subject};
-use crate::finding::Finding;
-use crate::source_map::{Node, Origin, SourceMap};
-
-/// How many values a message lists.
-const MAX_LISTED: usize = 4;
-
-pub(crate) fn flow_findings(facts: &Facts, map: &SourceMap) -> Vec<Finding> {
-    let mut reporter = Reporter::new(facts, map);
-    reporter.report_dead_code();
-    reporter.report_failures();
-    reporter.report_permissions();
-    reporter.findings
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Code {
+    SyntaxError,
+    UnboundVariable,
+    UnreachableBranch,
+    UnreachableCode,
+    PermissionDenied,
+    PermissionMayBeDenied,
+    WrongArity,
+    NotAProcedure,
+    WrongType,
+    UncaughtException,
+    NeverForced,
+    UnusedVariable,
 }
 
-/// The outermost data that the user wrote and that never run.
-pub(crate) fn dead_code(facts: &Facts, map: &SourceMap) -> Vec<Node> {
-    let reporter = Reporter::new(facts, map);
-    let mut nodes: Vec<Node> =
-        facts.dead_roots().iter().flat_map(|&(root, _)| reporter.dead_nodes_from(root)).collect();
-    nodes.sort_unstable();
-    nodes.dedup();
-    nodes
+/// Ordered from the most severe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    Error,
+    Warning,
+    Information,
+    Hint,
 }
 
-struct Reporter<'a> {
-    facts: &'a Facts,
-    map: &'a SourceMap,
-    /// The data of which some copy is live, among those of which some copy is not.
-    live_elsewhere: FxHashSet<Node>,
-    /// Each variable with the expressions that give it a value, sorted.
-    bindings: OnceCell<Vec<(VarId, ExprId)>>,
-    findings: Vec<Finding>,
+/// A diagnostic on the data from `first` to `last`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Finding {
+    pub(crate) code: Code,
+    pub(crate) severity: Severity,
+    pub(crate) first: Node,
+    pub(crate) last: Node,
+    pub(crate) message: String,
+    pub(crate) related: Vec<(Node, String)>,
+    pub(crate) fix: Option<Fix>,
 }
 
-impl<'a> Reporter<'a> {
-    fn new(facts: &'a Facts, map: &'a SourceMap) -> Self {
-        let written = |is_live: bool| {
-            map.exprs.iter().filter_map(move |(id, origin)| match *origin {
-                Origin::Written(node) if facts.is_live(id) == is_live => Some(node),
-                _ => None,
-            })
-        };
-        let dead: FxHashSet<Node> = written(false).collect();
-        let live_elsewhere = written(true).filter(|node| dead.contains(node)).collect();
-        Self { facts, map, live_elsewhere, bindings: OnceCell::new(), findings: Vec::new() }
-    }
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Fix {
+    ReplaceWithLiveArm {
+        conditional: Node,
+        test: Node,
+        live: Option<Node>,
+        keep_test: bool,
+    },
+    /// Writes this name in place of the one reported.
+    Rename(SmolStr),
+    /// Imports the library written like this: `(scheme write)`.
+    Import(String),
+}
 
-    fn written(&self, expr: ExprId) -> Option<Node> {
-        match self.map.exprs[expr] {
-            Origin::Written(node) => Some(node),
-            _ => None,
+impl Code {
+    pub const ALL: [Self; 12] = [
+        Self::SyntaxError,
+        Self::UnboundVariable,
+        Self::UnreachableBranch,
+        Self::UnreachableCode,
+        Self::PermissionDenied,
+        Self::PermissionMayBeDenied,
+        Self::WrongArity,
+        Self::NotAProcedure,
+        Self::WrongType,
+        Self::UncaughtException,
+        Self::NeverForced,
+        Self::UnusedVariable,
+    ];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::SyntaxError => "syntax-error",
+            Self::UnboundVariable => "unbound-variable",
+            Self::UnreachableBranch => "unreachable-branch",
+            Self::UnreachableCode => "unreachable-code",
+            Self::PermissionDenied => "permission-denied",
+            Self::PermissionMayBeDenied => "permission-may-be-denied",
+            Self::WrongArity => "wrong-arity",
+            Self::NotAProcedure => "not-a-procedure",
+            Self::WrongType => "wrong-type",
+            Self::UncaughtException => "uncaught-exception",
+            Self::NeverForced => "never-forced",
+            Self::UnusedVariable => "unused-variable",
         }
     }
 
-    fn site(&self, expr: ExprId) -> Option<Node> {
-        self.map.exprs[expr].site()
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|code| code.as_str() == name)
     }
 
-    fn name(&self, procedure: Procedure) -> Option<String> {
-        let program = self.facts.program();
-        let name = match procedure {
-            Procedure::Lambda(lambda) => program.lambdas[lambda].name.as_deref(),
-            Procedure::Builtin(builtin) => Some(builtin.get().name),
-            Procedure::Record(id) => Some(program.record_procedures[id].name.as_str()),
-            Procedure::Continuation(_) => None,
-        };
-        name.map(|name| format!("`{name}`"))
-    }
-
-    /// The values of the expressions in a few words: `#f`, `'square or 'circle`.
-    fn brief(&self, exprs: &[ExprId]) -> String {
-        let subjects: Vec<Subject> = exprs.iter().copied().map(Subject::Expr).collect();
-        let word = |possibility| match possibility {
-            Possibility::Data { brief, value: Some(_), .. } => brief,
-            Possibility::Data { brief, kind: "unspecified", .. } => brief,
-            Possibility::Data { brief, .. } if brief.starts_with("list") => format!("a non-empty {brief}"),
-            Possibility::Data { brief, .. } => with_article(&brief),
-            Possibility::Procedure(Procedure::Continuation(_)) => "a continuation".to_owned(),
-            Possibility::Procedure(procedure) => self.name(procedure).unwrap_or_else(|| "a procedure".to_owned()),
-            Possibility::Unknown => "unknown".to_owned(),
-        };
-        let mut words: Vec<String> = self.facts.possibilities(&subjects).into_iter().map(word).collect();
-        words.dedup();
-        if words.len() > MAX_LISTED {
-            let more = words.len() - MAX_LISTED + 1;
-            words.truncate(MAX_LISTED - 1);
-            words.push(format!("one of {more} more"));
+    pub fn default_severity(self) -> Severity {
+        match self {
+            Self::SyntaxError | Self::UnboundVariable => Severity::Error,
+            Self::PermissionMayBeDenied => Severity::Information,
+            Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable => Severity::Hint,
+            Self::UnreachableBranch
+            | Self::PermissionDenied
+            | Self::WrongArity
+            | Self::NotAProcedure
+            | Self::WrongType
+            | Self::UncaughtException => Severity::Warning,
         }
-        words.join(" or ")
+    }
+
+    /// Whether an editor should dim the code that it covers.
+    pub fn is_faded(self) -> bool {
+        matches!(self, Self::UnreachableBranch | Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable)
     }
 }
 
-fn with_article(noun: &str) -> String {
-    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+impl Severity {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Information => "information",
+            Self::Hint => "hint",
+        }
+    }
+}
+
+impl Finding {
+    /// A finding on one datum, with the code's default severity.
+    pub(crate) fn new(code: Code, at: Node, message: impl Into<String>) -> Self {
+        let severity = code.default_severity();
+        Self { code, severity, first: at, last: at, message: message.into(), related: Vec::new(), fix: None }
+    }
 }

@@ -7,13 +7,9 @@ use fixedbitset::FixedBitSet;
 use crate::builtins::{Control, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, LambdaId, Layout, Table, VarId};
 use crate::domain::{Universe, Value};
-use crate::facts::Stats;
 use crate::machine::{Abandoned, Observations, Options, Workspace};
-use crate::settings::{Engine, Settings};
+use crate::settings::{Engine, MACHINE_FUEL, Settings};
 use crate::solver::{Solution, Solved};
-
-/// The work that the machine may do when it is asked for by name.
-pub(crate) const MACHINE_FUEL: u64 = 10_000_000;
 
 /// The work that `auto` puts into a run of the whole program before it turns to regions, and the size of program,
 /// in expressions, past which it does not try.
@@ -21,6 +17,15 @@ const WHOLE_PROGRAM_FUEL: u64 = 400_000;
 const MAX_WHOLE_PROGRAM_SIZE: usize = 5_000;
 /// Where even the solver had to merge things, only a small program can be run whole.
 const MAX_CROWDED_PROGRAM_SIZE: usize = 1_500;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stats {
+    /// The engine whose result this is.
+    pub(crate) engine: Engine,
+    /// The machine's states, or for the solver alone, its instances.
+    pub(crate) states: usize,
+    pub(crate) out_of_fuel: bool,
+}
 
 pub(crate) struct Refinement {
     /// The solver's, and all that the machine added.

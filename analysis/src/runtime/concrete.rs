@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::bindings::native;
 use super::data::describe;
 use super::fault::{Cause, Fault, Halt, Result, Topic};
 use super::heap::{Address, MAX_LIVE_BYTES};
@@ -321,8 +322,8 @@ impl Policy for Concrete<'_> {
     fn call(&mut self, _: Call, primitive: Primitive, arguments: &[Value]) -> Outcome<Value, Self> {
         match primitive {
             Primitive::Builtin(builtin) => {
+                let native = native(builtin).expect("a builtin that takes no steps has a concrete function");
                 let builtin = builtin.get();
-                let native = builtin.native.expect("a builtin that takes no steps has a concrete function");
                 let result = check_kinds(builtin, arguments).and_then(|()| native(&mut self.runtime, arguments));
                 result.map_err(|fault| self.stop(builtin.name, fault))
             }

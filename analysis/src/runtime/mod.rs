@@ -2,6 +2,7 @@
 //!
 //! It does no I/O of its own: everything outside the program is reached through a [`System`].
 
+mod bindings;
 mod concrete;
 mod data;
 mod eval;
@@ -9,7 +10,7 @@ mod fault;
 mod heap;
 mod link;
 mod literals;
-pub(crate) mod natives;
+mod natives;
 mod number;
 mod port;
 mod print;

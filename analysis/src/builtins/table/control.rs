@@ -19,17 +19,17 @@ const PROMISE: Kinds = Kinds::PROMISE;
 const ERROR: Kinds = CONDITION.union(Kinds::OTHER);
 const STRING_PAIRS: Flow = Chain { elements: &Any(STRING), tail: &Any(STRING) };
 
-rows! { |m, a|
-    R5RS "(eq? a b)" [ANY ANY] total Same, "Whether the two are the same object." => m.eqv(a[0], a[1]);
-    R5RS "(eqv? a b)" [ANY ANY] total Same, "Whether the two are the same object, number or character." => m.eqv(a[0], a[1]);
-    R5RS "(equal? a b)" [ANY ANY] total Same, "Whether the two have the same structure and contents." => m.equal(a[0], a[1]);
-    R5RS "(not value)" [ANY] total is(FALSE), "True for #f alone." => a[0].is(FALSE);
-    R5RS "(boolean? value)" [ANY] total is(BOOLEAN), "Whether the value is #t or #f." => a[0].is(BOOLEAN);
-    BASE "(boolean=? a b ...)" [BOOLEAN ..BOOLEAN] total DECIDES, "Whether the booleans are all the same." => m.all_same(a);
-    R5RS "(procedure? value)" [ANY] total is(PROC), "Whether the value can be called." => a[0].is(PROC);
+rows! {
+    R5RS "(eq? a b)" [ANY ANY] total Same, "Whether the two are the same object.";
+    R5RS "(eqv? a b)" [ANY ANY] total Same, "Whether the two are the same object, number or character.";
+    R5RS "(equal? a b)" [ANY ANY] total Same, "Whether the two have the same structure and contents.";
+    R5RS "(not value)" [ANY] total is(FALSE), "True for #f alone.";
+    R5RS "(boolean? value)" [ANY] total is(BOOLEAN), "Whether the value is #t or #f.";
+    BASE "(boolean=? a b ...)" [BOOLEAN ..BOOLEAN] total DECIDES, "Whether the booleans are all the same.";
+    R5RS "(procedure? value)" [ANY] total is(PROC), "Whether the value can be called.";
 
     R5RS "(apply procedure argument ... list)" [PROC ANY ..ANY] partial Controls(Control::Apply), "Calls the procedure on the arguments and the list's elements." via 0;
-    R5RS "(values value ...)" [..ANY] total Makes(Kinds::VALUES), "Returns all its arguments at once." => m.values(a);
+    R5RS "(values value ...)" [..ANY] total Makes(Kinds::VALUES), "Returns all its arguments at once.";
     R5RS "(call-with-values producer consumer)" [PROC PROC] partial Controls(Control::CallWithValues), "Calls the consumer on the values that the producer returns." via 1;
     R5RS "(call-with-current-continuation receiver)" [PROC] partial Controls(Control::CallCc), "Calls the receiver on a procedure that returns from this call." via 0;
     BASE "(call/cc receiver)" [PROC] partial Controls(Control::CallCc), "Calls the receiver on a procedure that returns from this call." via 0;
@@ -38,20 +38,20 @@ rows! { |m, a|
     HIDDEN "(%call/cc receiver)" [PROC] partial Controls(Control::RawCallCc), "Captures the machine's continuation alone." via 0;
     HIDDEN "(%marks)" [] total Controls(Control::Marks), "The enabled permissions.";
     HIDDEN "(%with-marks marks thunk)" [INT PROC] partial Controls(Control::WithMarks), "Calls the thunk with just these permissions enabled." via 1;
-    HIDDEN "(%elsewhere?)" [] total DECIDES, "False when run. It guards what only other implementations do, so the analysis covers that too." => false;
+    HIDDEN "(%elsewhere?)" [] total DECIDES, "False when run. It guards what only other implementations do, so the analysis covers that too.";
 
     BASE "(with-exception-handler handler thunk)" [PROC PROC ..ANY] partial Controls(Control::WithExceptionHandler), "Calls the thunk, with the handler receiving what it raises." via 1;
     BASE "(raise value)" [ANY] partial Controls(Control::Raise), "Passes the value to the current handler, which must not return.";
     DIALECT "(throw value)" [ANY ..ANY] partial Controls(Control::Raise), "Raises the value, for the nearest catch or other handler.";
     BASE "(raise-continuable value)" [ANY] partial Controls(Control::RaiseContinuable), "Passes the value to the current handler and returns its answer.";
     BASE "(error message irritant ...)" [..ANY] partial Prelude, "Raises an error object that holds the message and irritants.";
-    BASE "(error-object? value)" [ANY] total is_some(ERROR), "Whether the value came from error or from a failing builtin." => a[0].is(CONDITION);
-    BASE "(error-object-message error)" [ANY] partial Returns(Either(&[field(CONDITION, 0), Any(STRING)])), "The message of an error object." => m.field(a[0], CONDITION, 0)?;
-    BASE "(error-object-irritants error)" [ANY] partial Returns(Either(&[field(CONDITION, 1), Any(NULL)])), "The list of irritants of an error object." => m.field(a[0], CONDITION, 1)?;
-    BASE "(read-error? value)" [ANY] total is_some(ERROR), "Whether the value was raised by read on malformed text." => m.is_error_of(a[0], Topic::Read);
-    BASE "(file-error? value)" [ANY] total is_some(ERROR), "Whether the value was raised because a file could not be used." => m.is_error_of(a[0], Topic::File);
-    HIDDEN "(%condition message irritants)" [ANY LIST] total Makes(CONDITION), "A new error object." => m.condition(a[0], a[1]);
-    HIDDEN "(%uncaught value)" [ANY] total NEVER_RETURNS, "Ends the run, because nothing handles the value." => Halt::Uncaught(a[0]);
+    BASE "(error-object? value)" [ANY] total is_some(ERROR), "Whether the value came from error or from a failing builtin.";
+    BASE "(error-object-message error)" [ANY] partial Returns(Either(&[field(CONDITION, 0), Any(STRING)])), "The message of an error object.";
+    BASE "(error-object-irritants error)" [ANY] partial Returns(Either(&[field(CONDITION, 1), Any(NULL)])), "The list of irritants of an error object.";
+    BASE "(read-error? value)" [ANY] total is_some(ERROR), "Whether the value was raised by read on malformed text.";
+    BASE "(file-error? value)" [ANY] total is_some(ERROR), "Whether the value was raised because a file could not be used.";
+    HIDDEN "(%condition message irritants)" [ANY LIST] total Makes(CONDITION), "A new error object.";
+    HIDDEN "(%uncaught value)" [ANY] total NEVER_RETURNS, "Ends the run, because nothing handles the value.";
     HIDDEN "(%guard body clauses)" [PROC PROC] partial Prelude, "Implements guard." via 0 1;
     HIDDEN "(%catch body handler)" [PROC ANY] partial Prelude, "Implements catch." via 0 1;
 
@@ -61,33 +61,33 @@ rows! { |m, a|
 
     LAZY_R5RS "(force promise)" [ANY] partial Prelude, "The promise's value, computed on first use.";
     LAZY "(make-promise value)" [ANY] total Prelude, "A promise that already holds the value.";
-    LAZY "(promise? value)" [ANY] total is(PROMISE), "Whether the value is a promise." => a[0].is(PROMISE);
+    LAZY "(promise? value)" [ANY] total is(PROMISE), "Whether the value is a promise.";
     HIDDEN "(%delay thunk)" [PROC] total Prelude, "Implements delay.";
     HIDDEN "(%delay-force thunk)" [PROC] total Prelude, "Implements delay-force.";
-    HIDDEN "(%promise state)" [ANY] total Makes(PROMISE), "A new promise." => m.promise(a[0]);
-    HIDDEN "(%promise-state promise)" [PROMISE] total Returns(field(PROMISE, 0)), "The promise's state." => m.field(a[0], PROMISE, 0)?;
-    HIDDEN "(%set-promise-state! promise state)" [PROMISE ANY] total Stores { into: A0, part: Part::Field(PROMISE, 0), value: A1 }, "Changes the promise's state." => m.set_field(a[0], 0, a[1]);
+    HIDDEN "(%promise state)" [ANY] total Makes(PROMISE), "A new promise.";
+    HIDDEN "(%promise-state promise)" [PROMISE] total Returns(field(PROMISE, 0)), "The promise's state.";
+    HIDDEN "(%set-promise-state! promise state)" [PROMISE ANY] total Stores { into: A0, part: Part::Field(PROMISE, 0), value: A1 }, "Changes the promise's state.";
 
     PROCESS "(exit [status])" [..ANY] partial Controls(Control::Exit), "Runs the outstanding dynamic-wind thunks and ends the program.";
-    PROCESS "(emergency-exit [status])" [..ANY] total NEVER_RETURNS, "Ends the program at once." => Halt::exit(a.first().copied());
-    PROCESS "(command-line)" [] total Returns(ListOf(&Any(STRING))), "The program's name and arguments." => m.host.command_line();
-    PROCESS "(get-environment-variable name)" [STRING] total gives(STRING.union(FALSE)), "The value of an environment variable, or #f." => m.environment_variable(a[0])?;
-    PROCESS "(get-environment-variables)" [] total Returns(ListOf(&STRING_PAIRS)), "The environment, as an association list of strings." => m.host.environment();
-    TIME "(current-second)" [] total gives(NUM), "Seconds since the start of 1970." => m.host.now().as_secs_f64();
-    TIME "(current-jiffy)" [] total gives(INT), "A clock reading, in jiffies." => m.host.now().as_micros() as i64;
-    TIME "(jiffies-per-second)" [] total gives(INT), "How many jiffies make a second." => 1_000_000_i64;
-    BASE "(features)" [] total Returns(ListOf(&Any(SYMBOL))), "The feature names that cond-expand knows." => m.features();
-    EVAL "(environment import-set ...)" [..ANY] partial gives(ANY), "An environment for eval with these imports." => Value::Environment { has_globals: false };
-    REPL "(interaction-environment)" [] total gives(ANY), "The top-level environment, for eval." => Value::Environment { has_globals: true };
-    R5RS_ONLY "(scheme-report-environment version)" [; ANY] partial gives(ANY), "An environment for eval with the names of R5RS." => Value::Environment { has_globals: false };
-    R5RS_ONLY "(null-environment version)" [; ANY] partial gives(ANY), "An environment for eval with only the syntax of R5RS." => Value::Environment { has_globals: false };
-    HIDDEN "(%eval datum [environment])" [ANY; ANY] partial NEVER_RETURNS, "eval, in a run. The analysis sees an opaque expression instead." => m.evaluation(a[0], a.get(1));
-    HIDDEN "(%load path [environment])" [STRING; ANY] partial NEVER_RETURNS, "load, in a run. The analysis sees an opaque expression instead." => m.loading(a[0], a.get(1))?;
+    PROCESS "(emergency-exit [status])" [..ANY] total NEVER_RETURNS, "Ends the program at once.";
+    PROCESS "(command-line)" [] total Returns(ListOf(&Any(STRING))), "The program's name and arguments.";
+    PROCESS "(get-environment-variable name)" [STRING] total gives(STRING.union(FALSE)), "The value of an environment variable, or #f.";
+    PROCESS "(get-environment-variables)" [] total Returns(ListOf(&STRING_PAIRS)), "The environment, as an association list of strings.";
+    TIME "(current-second)" [] total gives(NUM), "Seconds since the start of 1970.";
+    TIME "(current-jiffy)" [] total gives(INT), "A clock reading, in jiffies.";
+    TIME "(jiffies-per-second)" [] total gives(INT), "How many jiffies make a second.";
+    BASE "(features)" [] total Returns(ListOf(&Any(SYMBOL))), "The feature names that cond-expand knows.";
+    EVAL "(environment import-set ...)" [..ANY] partial gives(ANY), "An environment for eval with these imports.";
+    REPL "(interaction-environment)" [] total gives(ANY), "The top-level environment, for eval.";
+    R5RS_ONLY "(scheme-report-environment version)" [; ANY] partial gives(ANY), "An environment for eval with the names of R5RS.";
+    R5RS_ONLY "(null-environment version)" [; ANY] partial gives(ANY), "An environment for eval with only the syntax of R5RS.";
+    HIDDEN "(%eval datum [environment])" [ANY; ANY] partial NEVER_RETURNS, "eval, in a run. The analysis sees an opaque expression instead.";
+    HIDDEN "(%load path [environment])" [STRING; ANY] partial NEVER_RETURNS, "load, in a run. The analysis sees an opaque expression instead.";
 
     HIDDEN "(%force-spine list)" [ANY] partial Prelude, "Replaces the thunks among a by-need list's cdrs by their values.";
     HIDDEN "(%force-elements list)" [ANY] partial Prelude, "Replaces the thunks among a by-need list's cdrs and elements by their values.";
     HIDDEN "(%force-deep value)" [ANY] partial Prelude, "Replaces every thunk inside by-need data by its value.";
-    HIDDEN "(%first-visit? visited value)" [ANY ANY] total DECIDES, "Adds the value to the table, and says whether it is new there." => m.first_visit(a[0], a[1])?;
+    HIDDEN "(%first-visit? visited value)" [ANY ANY] total DECIDES, "Adds the value to the table, and says whether it is new there.";
     HIDDEN "(%lazy-append list ...)" [..ANY] partial Prelude, "The lists joined, each pair made when it is needed.";
     HIDDEN "(%lazy-list-tail list k)" [ANY INT] partial Prelude, "The list without its first k elements.";
     HIDDEN "(%lazy-list-ref list k)" [PAIR INT] partial Prelude, "The element at index k.";

@@ -3,15 +3,14 @@
 /// Defines a topic's `ROWS`. A row is
 ///
 /// ```text
-/// LIBRARIES "(signature)" [REQUIRED; OPTIONAL ..REST] total|partial effect, "doc" via 0 1 => concrete result;
+/// LIBRARIES "(signature)" [REQUIRED; OPTIONAL ..REST] total|partial effect, "doc" via 0 1;
 /// ```
 ///
-/// `via` gives `returns_from`. The concrete result is an expression in the runtime and the arguments, under the two
-/// names that open the table. It runs only once the arguments' number and kinds are right.
+/// `via` gives `returns_from`.
 macro_rules! rows {
-    (|$runtime:ident, $arguments:ident| $(
+    ($(
         $libraries:ident $signature:literal [$($required:ident)* $(; $($optional:ident)*)? $(..$rest:ident)?]
-        $totality:ident $effect:expr, $doc:literal $(via $($from:literal)+)? $(=> $native:expr)?;
+        $totality:ident $effect:expr, $doc:literal $(via $($from:literal)+)?;
     )*) => {
         pub(super) static ROWS: &[$crate::builtins::Builtin] = &[$($crate::builtins::Builtin {
             name: super::name_in($signature),
@@ -19,15 +18,11 @@ macro_rules! rows {
             signature: $signature,
             doc: $doc,
             parameters: &[$($required,)* $($($optional,)*)?],
-            required: <[$crate::domain::Kinds]>::len(&[$($required),*]),
+            required: <[$crate::builtins::Kinds]>::len(&[$($required),*]),
             rest: rows!(@option $($rest)?),
             effect: $effect,
             returns_from: &[$($($from),+)?],
             is_total: rows!(@$totality),
-            native: rows!(@option $(|$runtime, $arguments| {
-                let _ = $arguments;
-                $crate::runtime::natives::IntoValue::into_value($native, $runtime)
-            })?),
         }),*];
     };
     (@total) => { true };

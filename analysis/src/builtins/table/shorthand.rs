@@ -4,9 +4,7 @@ pub(super) use crate::builtins::Effect::{Makes, Prelude, Returns, Stores, Tests}
 pub(super) use crate::builtins::Flow::{
     Any, ArgumentOr, Chain, Either, Elements, From, ListOf, Only, Provided, Tails, VectorOf,
 };
-pub(super) use crate::builtins::{Effect, Flow, Part};
-pub(super) use crate::domain::Kinds;
-pub(super) use crate::runtime::natives::*;
+pub(super) use crate::builtins::{Effect, Flow, Kinds, Part};
 
 pub(super) type Libraries = &'static [&'static str];
 

@@ -11,47 +11,47 @@ const REVERSES_ONTO: Effect =
     Returns(Either(&[Chain { elements: &Elements(&A0), tail: &A1 }, Provided(&A1, &Only(NULL, &A0))]));
 const ALL_TAILS: Flow = Tails(&Elements(&A0));
 
-rows! { |m, a|
+rows! {
     SRFI_1 "(xcons d a)" [ANY ANY] total Prelude, "A new pair, with the arguments the other way round.";
-    SRFI_1 "(cons* value ... tail)" [ANY ..ANY] total CONS_STAR, "The values put in front of the tail." => m.list_onto(&a[..a.len() - 1], a[a.len() - 1]);
+    SRFI_1 "(cons* value ... tail)" [ANY ..ANY] total CONS_STAR, "The values put in front of the tail.";
     SRFI_1 "(list-tabulate k procedure)" [INT PROC] partial Prelude, "A list of the procedure's results for each index below k.";
     SRFI_1 "(circular-list value ...)" [..ANY] total Prelude, "A list that repeats the values for ever.";
-    SRFI_1 "(iota count [start step])" [INT; NUM NUM] partial COUNTS, "A list of count numbers, from 0 in steps of 1 unless told." => m.iota(a)?;
-    SRFI_1 "(proper-list? value)" [ANY] total Tests { true_for: LIST, false_for: NULL.complement() }, "Whether the value is a finite list that ends in ()." => m.shape(a[0]) == Shape::Proper;
-    SRFI_1 "(circular-list? value)" [ANY] total is_some(PAIR), "Whether following cdrs never ends." => m.shape(a[0]) == Shape::Circular;
-    SRFI_1 "(dotted-list? value)" [ANY] total Tests { true_for: NULL.complement(), false_for: LIST }, "Whether following cdrs ends in something other than ()." => m.shape(a[0]) == Shape::Dotted;
-    SRFI_1 "(not-pair? value)" [ANY] total is(PAIR.complement()), "Whether the value is anything but a pair." => !a[0].is(PAIR);
-    SRFI_1 "(null-list? list)" [ANY] partial is(NULL), "Whether the list is empty." => a[0].is(NULL);
+    SRFI_1 "(iota count [start step])" [INT; NUM NUM] partial COUNTS, "A list of count numbers, from 0 in steps of 1 unless told.";
+    SRFI_1 "(proper-list? value)" [ANY] total Tests { true_for: LIST, false_for: NULL.complement() }, "Whether the value is a finite list that ends in ().";
+    SRFI_1 "(circular-list? value)" [ANY] total is_some(PAIR), "Whether following cdrs never ends.";
+    SRFI_1 "(dotted-list? value)" [ANY] total Tests { true_for: NULL.complement(), false_for: LIST }, "Whether following cdrs ends in something other than ().";
+    SRFI_1 "(not-pair? value)" [ANY] total is(PAIR.complement()), "Whether the value is anything but a pair.";
+    SRFI_1 "(null-list? list)" [ANY] partial is(NULL), "Whether the list is empty.";
     SRFI_1 "(list= same? list ...)" [PROC ..LIST] partial Prelude, "Whether the lists have matching elements in the same order.";
 
-    SRFI_1 "(first list)" [PAIR] total Returns(car(&A0)), "The first element." => m.list_ref(a[0], 0)?;
-    SRFI_1 "(second list)" [PAIR] partial Returns(car(&cdr(&A0))), "The second element." => m.list_ref(a[0], 1)?;
-    SRFI_1 "(third list)" [PAIR] partial Returns(car(&cdr(&cdr(&A0)))), "The third element." => m.list_ref(a[0], 2)?;
-    SRFI_1 "(fourth list)" [PAIR] partial Returns(car(&cdr(&cdr(&cdr(&A0))))), "The fourth element." => m.list_ref(a[0], 3)?;
-    SRFI_1 "(fifth list)" [PAIR] partial ELEMENT, "The fifth element." => m.list_ref(a[0], 4)?;
-    SRFI_1 "(sixth list)" [PAIR] partial ELEMENT, "The sixth element." => m.list_ref(a[0], 5)?;
-    SRFI_1 "(seventh list)" [PAIR] partial ELEMENT, "The seventh element." => m.list_ref(a[0], 6)?;
-    SRFI_1 "(eighth list)" [PAIR] partial ELEMENT, "The eighth element." => m.list_ref(a[0], 7)?;
-    SRFI_1 "(ninth list)" [PAIR] partial ELEMENT, "The ninth element." => m.list_ref(a[0], 8)?;
-    SRFI_1 "(tenth list)" [PAIR] partial ELEMENT, "The tenth element." => m.list_ref(a[0], 9)?;
+    SRFI_1 "(first list)" [PAIR] total Returns(car(&A0)), "The first element.";
+    SRFI_1 "(second list)" [PAIR] partial Returns(car(&cdr(&A0))), "The second element.";
+    SRFI_1 "(third list)" [PAIR] partial Returns(car(&cdr(&cdr(&A0)))), "The third element.";
+    SRFI_1 "(fourth list)" [PAIR] partial Returns(car(&cdr(&cdr(&cdr(&A0))))), "The fourth element.";
+    SRFI_1 "(fifth list)" [PAIR] partial ELEMENT, "The fifth element.";
+    SRFI_1 "(sixth list)" [PAIR] partial ELEMENT, "The sixth element.";
+    SRFI_1 "(seventh list)" [PAIR] partial ELEMENT, "The seventh element.";
+    SRFI_1 "(eighth list)" [PAIR] partial ELEMENT, "The eighth element.";
+    SRFI_1 "(ninth list)" [PAIR] partial ELEMENT, "The ninth element.";
+    SRFI_1 "(tenth list)" [PAIR] partial ELEMENT, "The tenth element.";
     SRFI_1 "(car+cdr pair)" [PAIR] total Prelude, "Two values: the car and the cdr.";
-    SRFI_1 "(take list k)" [ANY INT] partial SOME_ELEMENTS, "A new list of the first k elements." => m.take(a[0], a[1].index()?)?;
-    SRFI_1 "(drop list k)" [ANY INT] partial TAIL, "The list without its first k elements." => m.list_tail(a[0], a[1].index()?)?;
-    SRFI_1 "(take-right list k)" [ANY INT] partial TAIL, "The last k elements." => m.list_tail(a[0], m.all_but(a[0], a[1].index()?)?)?;
-    SRFI_1 "(drop-right list k)" [ANY INT] partial SOME_ELEMENTS, "A new list without the last k elements." => m.take(a[0], m.all_but(a[0], a[1].index()?)?)?;
+    SRFI_1 "(take list k)" [ANY INT] partial SOME_ELEMENTS, "A new list of the first k elements.";
+    SRFI_1 "(drop list k)" [ANY INT] partial TAIL, "The list without its first k elements.";
+    SRFI_1 "(take-right list k)" [ANY INT] partial TAIL, "The last k elements.";
+    SRFI_1 "(drop-right list k)" [ANY INT] partial SOME_ELEMENTS, "A new list without the last k elements.";
     SRFI_1 "(take! list k)" [ANY INT] partial Prelude, "Cuts the list after k elements.";
     SRFI_1 "(drop-right! list k)" [ANY INT] partial Prelude, "Cuts the last k elements off the list.";
     SRFI_1 "(split-at list k)" [ANY INT] partial Prelude, "Two values: the first k elements, and the rest.";
     SRFI_1 "(split-at! list k)" [ANY INT] partial Prelude, "Like split-at, and may reuse the list's pairs.";
-    SRFI_1 "(last list)" [PAIR] partial ELEMENT, "The last element." => m.pair(m.last_pair(a[0])?)?.0;
-    SRFI_1 "(last-pair list)" [LIST] partial Returns(Either(&[Only(PAIR, &Tails(&A0)), Only(NULL, &A0)])), "The last pair of the list." => m.last_pair(a[0])?;
+    SRFI_1 "(last list)" [PAIR] partial ELEMENT, "The last element.";
+    SRFI_1 "(last-pair list)" [LIST] partial Returns(Either(&[Only(PAIR, &Tails(&A0)), Only(NULL, &A0)])), "The last pair of the list.";
 
-    SRFI_1 "(length+ list)" [LIST] partial gives(INT.union(FALSE)), "How many elements the list has, or #f if it is circular." => m.length(a[0]).ok();
+    SRFI_1 "(length+ list)" [LIST] partial gives(INT.union(FALSE)), "How many elements the list has, or #f if it is circular.";
     SRFI_1 "(append! list ...)" [..ANY] partial Prelude, "Joins the lists by changing the last cdr of each.";
     SRFI_1 "(concatenate lists)" [LIST] partial Prelude, "The lists in a list, joined.";
     SRFI_1 "(concatenate! lists)" [LIST] partial Prelude, "Like concatenate, and may reuse the lists' pairs.";
     SRFI_1 "(reverse! list)" [LIST; ANY] partial Prelude, "Like reverse, and may reuse the list's pairs.";
-    SRFI_1 "(append-reverse list tail)" [LIST ANY] partial REVERSES_ONTO, "The list reversed, in front of the tail." => m.reverse_onto(a[0], a[1])?;
+    SRFI_1 "(append-reverse list tail)" [LIST ANY] partial REVERSES_ONTO, "The list reversed, in front of the tail.";
     SRFI_1 "(append-reverse! list tail)" [LIST ANY] partial Prelude, "Like append-reverse, and may reuse the list's pairs.";
     SRFI_1 "(zip list ...)" [LIST ..LIST] partial Prelude, "A list of the first elements, a list of the second elements, and so on.";
     SRFI_1 "(unzip1 lists)" [LIST] partial Prelude, "The first element of each list.";
@@ -118,6 +118,6 @@ rows! { |m, a|
     SRFI_1 "(lset-diff+intersection! same? list ...)" [PROC LIST ..LIST] partial Prelude, "Like lset-diff+intersection, and may reuse the first list's pairs.";
 
     HIDDEN "(%reusing lists result)" [LIST ANY] total Prelude, "The result, which another implementation may have built from the lists' pairs.";
-    HIDDEN "(%relink! lists)" [LIST] total Stores { into: Only(PAIR, &ALL_TAILS), part: CDR, value: ALL_TAILS }, "Tells the analysis that the lists' pairs may be joined in any order." => ();
-    HIDDEN "(%any-tail lists)" [LIST] partial Returns(Either(&[ALL_TAILS, Any(NULL)])), "Some tail of one of the lists." => Value::Null;
+    HIDDEN "(%relink! lists)" [LIST] total Stores { into: Only(PAIR, &ALL_TAILS), part: CDR, value: ALL_TAILS }, "Tells the analysis that the lists' pairs may be joined in any order.";
+    HIDDEN "(%any-tail lists)" [LIST] partial Returns(Either(&[ALL_TAILS, Any(NULL)])), "Some tail of one of the lists.";
 }

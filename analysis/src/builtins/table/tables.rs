@@ -17,19 +17,19 @@ const ENTRIES: Flow = items(&field(TABLE, 0));
 const LISTS_KEYS: Effect = Returns(ListOf(&car(&ENTRIES)));
 const LISTS_VALUES: Effect = Returns(ListOf(&cdr(&ENTRIES)));
 
-rows! { |m, a|
-    HIDDEN "(%table entries same? by-identity?)" [VECTOR ANY ANY] total Makes(TABLE), "A new table that keeps its entries in the empty vector." => m.new_table(a[1], a[2]);
+rows! {
+    HIDDEN "(%table entries same? by-identity?)" [VECTOR ANY ANY] total Makes(TABLE), "A new table that keeps its entries in the empty vector.";
     HIDDEN "(%make-table same? hash)" [ANY ANY] partial Prelude, "A new table for the program's equivalence and hash procedures, or #f.";
-    HIDDEN "(%table-equivalence table)" [TABLE] total Returns(field(TABLE, 1)), "The program's own equivalence procedure, or #f." => m.table(a[0])?.equivalence;
-    HIDDEN "(%table-by-identity? table)" [TABLE] total DECIDES, "Whether keys are compared by eqv? rather than equal?." => m.table(a[0])?.keys == Keys::ByIdentity;
-    HIDDEN "(%table-entry table key)" [TABLE ANY] total Returns(Either(&[ENTRIES, Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f." => m.table_entry(a[0], a[1])?;
+    HIDDEN "(%table-equivalence table)" [TABLE] total Returns(field(TABLE, 1)), "The program's own equivalence procedure, or #f.";
+    HIDDEN "(%table-by-identity? table)" [TABLE] total DECIDES, "Whether keys are compared by eqv? rather than equal?.";
+    HIDDEN "(%table-entry table key)" [TABLE ANY] total Returns(Either(&[ENTRIES, Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f.";
     HIDDEN "(%table-find table key)" [TABLE ANY] partial Prelude, "The entry for the key by the table's equivalence, or #f.";
-    HIDDEN "(%table-entries table)" [TABLE] total Returns(ListOf(&ENTRIES)), "A new list of the table's own entries." => m.table(a[0])?.entries();
-    HIDDEN "(%table-add! table entry)" [TABLE PAIR] total Stores { into: field(TABLE, 0), part: Part::Items, value: A1 }, "Adds an entry for a key that has none." => m.table_add(a[0], a[1])?;
-    HIDDEN "(%table-remove! table entry)" [TABLE PAIR] total ACTS, "Removes one of the table's entries." => m.table_remove(a[0], a[1])?;
+    HIDDEN "(%table-entries table)" [TABLE] total Returns(ListOf(&ENTRIES)), "A new list of the table's own entries.";
+    HIDDEN "(%table-add! table entry)" [TABLE PAIR] total Stores { into: field(TABLE, 0), part: Part::Items, value: A1 }, "Adds an entry for a key that has none.";
+    HIDDEN "(%table-remove! table entry)" [TABLE PAIR] total ACTS, "Removes one of the table's entries.";
 
     SHARED "(make-hash-table [same? hash])" [..ANY] partial Prelude, "A new table, whose keys are compared by equal? unless told.";
-    SHARED "(hash-table? value)" [ANY] total is(TABLE), "Whether the value is a hash table." => a[0].is(TABLE);
+    SHARED "(hash-table? value)" [ANY] total is(TABLE), "Whether the value is a hash table.";
     SRFI_69 "(alist->hash-table alist [same? hash])" [LIST ..ANY] partial Prelude, "A new table of the association list's entries.";
     SRFI_69 "(hash-table-ref table key [on-missing on-found])" [TABLE ANY; ANY PROC] partial Prelude, "The key's value. Without one, calls on-missing or raises an error.";
     SRFI_69 "(hash-table-ref/default table key default)" [TABLE ANY ANY] partial Prelude, "The key's value, or the default.";
@@ -38,17 +38,17 @@ rows! { |m, a|
     SRFI_69 "(hash-table-exists? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
     SRFI_69 "(hash-table-update! table key change [on-missing])" [TABLE ANY PROC; PROC] partial Prelude, "Replaces the key's value by what change makes of it.";
     SRFI_69 "(hash-table-update!/default table key change default)" [TABLE ANY PROC ANY] partial Prelude, "Replaces the key's value, or the default, by what change makes of it.";
-    SRFI_69 "(hash-table-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table(a[0])?.len();
-    SRFI_69 "(hash-table-keys table)" [TABLE] total LISTS_KEYS, "A list of the keys." => m.table_parts(a[0], "a")?;
-    SRFI_69 "(hash-table-values table)" [TABLE] total LISTS_VALUES, "A list of the values." => m.table_parts(a[0], "d")?;
+    SRFI_69 "(hash-table-size table)" [TABLE] total gives(INT), "How many keys the table has.";
+    SRFI_69 "(hash-table-keys table)" [TABLE] total LISTS_KEYS, "A list of the keys.";
+    SRFI_69 "(hash-table-values table)" [TABLE] total LISTS_VALUES, "A list of the values.";
     SRFI_69 "(hash-table-walk table procedure)" [TABLE PROC] partial Prelude, "Calls the procedure on each key and its value.";
     SRFI_69 "(hash-table-fold table combine initial)" [TABLE PROC ANY] partial Prelude, "Folds over the table: (combine key value result).";
     SRFI_69 "(hash-table->alist table)" [TABLE] total Prelude, "An association list of the keys and values.";
     SRFI_69 "(hash-table-copy table)" [TABLE; ANY] total Prelude, "A new table with the same keys and values.";
     SRFI_69 "(hash-table-merge! table other)" [TABLE TABLE] partial Prelude, "Adds the other table's keys and values, and returns the first table.";
-    SRFI_69 "(hash value [bound])" [ANY; INT] partial gives(INT), "A hash code that is the same for equal? values." => m.hash_code(a, Keys::ByContents)?;
-    SRFI_69 "(hash-by-identity value [bound])" [ANY; INT] partial gives(INT), "A hash code that is the same for eq? values." => m.hash_code(a, Keys::ByIdentity)?;
-    HASHES "(string-hash string [bound])" [STRING ..ANY] partial gives(INT), "A hash code that is the same for equal strings." => m.hash_code(a, Keys::ByContents)?;
+    SRFI_69 "(hash value [bound])" [ANY; INT] partial gives(INT), "A hash code that is the same for equal? values.";
+    SRFI_69 "(hash-by-identity value [bound])" [ANY; INT] partial gives(INT), "A hash code that is the same for eq? values.";
+    HASHES "(string-hash string [bound])" [STRING ..ANY] partial gives(INT), "A hash code that is the same for equal strings.";
     HASHES "(string-ci-hash string [bound])" [STRING ..ANY] partial Prelude, "A hash code that ignores case.";
 
     SICP "(make-equal-hash-table)" [; ANY] total Prelude, "A new table whose keys are compared by equal?.";
@@ -58,30 +58,30 @@ rows! { |m, a|
     SICP "(make-string-hash-table)" [; ANY] total Prelude, "A new table whose keys are strings.";
     SICP "(hash-table-contains? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
     SICP "(hash-table-count table)" [ANY; ANY] partial Prelude, "How many keys the table has.";
-    SICP "(hash-table-clear! table)" [TABLE; ANY] total ACTS, "Removes every key." => m.table_mut(a[0])?.clear();
+    SICP "(hash-table-clear! table)" [TABLE; ANY] total ACTS, "Removes every key.";
     SICP "(hash-table/get table key default)" [TABLE ANY ANY] partial Prelude, "The key's value, or the default.";
     SICP "(hash-table/put! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value.";
     SICP "(hash-table/remove! table key)" [TABLE ANY] partial Prelude, "Removes the key and its value.";
-    SICP "(hash-table/count table)" [TABLE] total gives(INT), "How many keys the table has." => m.table(a[0])?.len();
-    SICP "(hash-table/key-list table)" [TABLE] total LISTS_KEYS, "A list of the keys." => m.table_parts(a[0], "a")?;
-    SICP "(hash-table/datum-list table)" [TABLE] total LISTS_VALUES, "A list of the values." => m.table_parts(a[0], "d")?;
+    SICP "(hash-table/count table)" [TABLE] total gives(INT), "How many keys the table has.";
+    SICP "(hash-table/key-list table)" [TABLE] total LISTS_KEYS, "A list of the keys.";
+    SICP "(hash-table/datum-list table)" [TABLE] total LISTS_VALUES, "A list of the values.";
 
     R6RS "(make-eq-hashtable [size])" [; ANY] total Prelude, "A new table whose keys are compared by eq?.";
     R6RS "(make-eqv-hashtable [size])" [; ANY] total Prelude, "A new table whose keys are compared by eqv?.";
     R6RS "(make-hashtable hash same? [size])" [PROC PROC; ANY] total Prelude, "A new table with these hash and equivalence procedures.";
-    R6RS "(hashtable? value)" [ANY] total is(TABLE), "Whether the value is a hash table." => a[0].is(TABLE);
-    R6RS "(hashtable-size table)" [TABLE] total gives(INT), "How many keys the table has." => m.table(a[0])?.len();
+    R6RS "(hashtable? value)" [ANY] total is(TABLE), "Whether the value is a hash table.";
+    R6RS "(hashtable-size table)" [TABLE] total gives(INT), "How many keys the table has.";
     R6RS "(hashtable-ref table key default)" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default.";
     R6RS "(hashtable-set! table key value)" [TABLE ANY ANY] partial Prelude, "Gives the key this value.";
     R6RS "(hashtable-delete! table key)" [TABLE ANY] partial Prelude, "Removes the key and its value.";
     R6RS "(hashtable-contains? table key)" [TABLE ANY] partial Prelude, "Whether the key has a value.";
     R6RS "(hashtable-update! table key change default)" [TABLE ANY PROC ANY] partial Prelude, "Replaces the key's value, or the default, by what change makes of it.";
     R6RS "(hashtable-copy table [mutable?])" [TABLE; ANY] total Prelude, "A new table with the same keys and values.";
-    R6RS "(hashtable-clear! table [size])" [TABLE; ANY] total ACTS, "Removes every key." => m.table_mut(a[0])?.clear();
-    R6RS "(hashtable-keys table)" [TABLE] total Returns(VectorOf(&car(&ENTRIES))), "A vector of the keys." => Items(m.table_parts(a[0], "a")?);
+    R6RS "(hashtable-clear! table [size])" [TABLE; ANY] total ACTS, "Removes every key.";
+    R6RS "(hashtable-keys table)" [TABLE] total Returns(VectorOf(&car(&ENTRIES))), "A vector of the keys.";
     R6RS "(hashtable-entries table)" [TABLE] total Prelude, "Two values: a vector of the keys, and a vector of their values.";
-    R6RS_MIT "(equal-hash value)" [ANY; INT] partial gives(INT), "A hash code that is the same for equal? values." => m.hash_code(a, Keys::ByContents)?;
-    R6RS_MIT "(symbol-hash symbol)" [SYMBOL; INT] partial gives(INT), "A hash code for a symbol." => m.hash_code(a, Keys::ByIdentity)?;
+    R6RS_MIT "(equal-hash value)" [ANY; INT] partial gives(INT), "A hash code that is the same for equal? values.";
+    R6RS_MIT "(symbol-hash symbol)" [SYMBOL; INT] partial gives(INT), "A hash code for a symbol.";
 
     GUILE "(hash-ref table key [default])" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default, or #f.";
     GUILE "(hashq-ref table key [default])" [TABLE ANY; ANY] partial Prelude, "The key's value, or the default, or #f.";
@@ -92,7 +92,7 @@ rows! { |m, a|
     GUILE "(hash-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
     GUILE "(hashq-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
     GUILE "(hashv-remove! table key)" [TABLE ANY] partial Prelude, "Removes the key, and returns its entry or #f.";
-    GUILE "(hash-clear! table)" [TABLE] total ACTS, "Removes every key." => m.table_mut(a[0])?.clear();
+    GUILE "(hash-clear! table)" [TABLE] total ACTS, "Removes every key.";
     GUILE "(hash-for-each procedure table)" [PROC TABLE] partial Prelude, "Calls the procedure on each key and its value.";
     GUILE "(hash-map->list procedure table)" [PROC TABLE] partial Prelude, "A list of the procedure's results for each key and its value.";
     GUILE "(hash-fold combine initial table)" [PROC ANY TABLE] partial Prelude, "Folds over the table: (combine key value result).";

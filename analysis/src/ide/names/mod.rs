@@ -2,7 +2,6 @@
 
 mod completion;
 mod definition;
-mod imports;
 mod references;
 mod rename;
 mod semantic_tokens;
@@ -11,7 +10,6 @@ mod symbols;
 pub use completion::{Completion, Completions};
 pub use references::Highlight;
 pub use rename::RenameTarget;
-use schemeflow_syntax::Datum;
 pub use semantic_tokens::SemanticToken;
 use smol_str::SmolStr;
 pub use symbols::{DocumentSymbol, WorkspaceSymbol};
@@ -70,27 +68,6 @@ impl Snapshot {
         let Some(node) = self.nodes_at(at).pop() else { return Vec::new() };
         let tables = self.roots(at.file).into_iter().map(|root| &self.expansion(root).names);
         tables.flat_map(|names| names.at(node).map(move |occurrence| (names, *occurrence))).collect()
-    }
-
-    fn symbol_at(&self, node: Node) -> Option<&SmolStr> {
-        if let Datum::Symbol(name) = self.datum(node) { Some(name) } else { None }
-    }
-
-    /// The items of a list.
-    fn items(&self, node: Node) -> Vec<Node> {
-        match self.datum(node) {
-            Datum::List(items) | Datum::Dotted(items, _) => items.iter().map(|&id| Node { id, ..node }).collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// Whether `node` is a list that starts with one of these words.
-    fn starts_with(&self, node: Node, words: &[&str]) -> bool {
-        self.head(node).and_then(|head| self.symbol_at(head)).is_some_and(|word| words.contains(&word.as_str()))
-    }
-
-    fn source_of(&self, node: Node) -> &str {
-        &self.text(node.file)[self.range(node).range]
     }
 }
 

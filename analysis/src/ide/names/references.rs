@@ -5,7 +5,7 @@ use schemeflow_syntax::TextRange;
 
 use super::Identity;
 use crate::expand::{BindingId, Names, Occurrence, Role};
-use crate::ide::flow::distinct;
+use crate::ide::source::distinct;
 use crate::ide::{FilePosition, FileRange};
 use crate::{FileId, Snapshot};
 

@@ -5,7 +5,7 @@ use super::{Machine, Options, Workspace};
 use crate::core::{Constant, ExprId};
 use crate::domain::{Atom, Value};
 use crate::machine::Control;
-use crate::refine::MACHINE_FUEL;
+use crate::settings::MACHINE_FUEL;
 use crate::settings::Settings;
 use crate::solver::Solved;
 

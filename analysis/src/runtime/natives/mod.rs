@@ -1,4 +1,4 @@
-//! What the concrete results in the table of builtins are written with.
+//! What the concrete results in `bindings` are written with.
 
 mod equivalence;
 mod lists;
@@ -28,3 +28,4 @@ pub(crate) use super::number::Num;
 pub(crate) use super::port::{Mode, Port};
 pub(crate) use super::print::Style;
 pub(crate) use super::value::Value;
+pub(crate) use crate::builtins::Kinds;

@@ -146,7 +146,7 @@ fn each_builtin_has_one_name_and_one_implementation() {
         let starts = [format!("\n(define ({name} "), format!("\n(define ({name})"), format!("\n(define {name}\n")];
         PRELUDE.iter().any(|text| starts.iter().any(|start| text.contains(start)))
     };
-    for builtin in BuiltinId::all().map(BuiltinId::get) {
+    for (id, builtin) in BuiltinId::all().map(|id| (id, id.get())) {
         let is_rule = matches!(
             builtin.effect,
             Effect::Control(
@@ -154,7 +154,7 @@ fn each_builtin_has_one_name_and_one_implementation() {
             )
         );
         assert!(names.insert(builtin.name), "{} has two rows", builtin.name);
-        assert_eq!(builtin.native.is_none(), builtin.effect.takes_steps(), "{}", builtin.name);
+        assert_eq!(crate::runtime::bindings::native(id).is_none(), builtin.effect.takes_steps(), "{}", builtin.name);
         assert_eq!(has_definition(builtin.name), builtin.effect.takes_steps() && !is_rule, "{}", builtin.name);
         assert_eq!(builtin.libraries.is_empty(), builtin.name.starts_with('%'), "{}", builtin.name);
     }

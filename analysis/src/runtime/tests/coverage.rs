@@ -3,11 +3,11 @@
 use schemeflow_syntax::Spans;
 
 use super::observe::{Observed, Seen};
+use crate::checks::flow_findings;
 use crate::core::{Expr, ExprId};
 use crate::expand::Expansion;
 use crate::facts::{Facts, Possibility, Procedure, Subject};
-use crate::finding::{Code, Finding};
-use crate::findings::flow_findings;
+use crate::findings::{Code, Finding};
 use crate::source_map::{Node, Origin};
 
 pub(super) struct Case<'a> {

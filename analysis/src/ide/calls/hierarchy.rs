@@ -1,0 +1,65 @@
+//! The callers and callees of a procedure, through higher-order calls too.
+
+use indexmap::IndexMap;
+
+use super::{Call, Callable, Definitions};
+use crate::Snapshot;
+use crate::facts::Procedure;
+use crate::ide::source::distinct;
+use crate::ide::{FilePosition, FileRange};
+
+/// The procedure at the other end of some calls, and where those calls are.
+pub type CallGroup = (Callable, Vec<FileRange>);
+
+impl Snapshot {
+    /// The procedures that the name under the cursor may hold, or else the one that the cursor is in.
+    pub fn callables_at(&self, at: FilePosition) -> Vec<Callable> {
+        let (mut named, mut enclosing) = (Vec::new(), Vec::new());
+        for flow in self.flows(at.file) {
+            let definitions = Definitions::of(&flow);
+            let subjects = self.node_at(at).map(|node| flow.subjects_at(node)).unwrap_or_default();
+            named.extend(flow.procedures(&subjects).into_iter().filter_map(|procedure| match procedure {
+                Procedure::Lambda(lambda) => definitions.callable(lambda),
+                _ => None,
+            }));
+            let callables = definitions.callables(at.file).map(|(_, callable)| callable);
+            enclosing.extend(callables.filter(|callable| callable.location.range.contains(at.offset)));
+        }
+        if named.is_empty() {
+            named.extend(enclosing.into_iter().max_by_key(|callable| callable.location.range.start()));
+        }
+        named.sort_by_key(|callable| (self.path(callable.location.file), callable.location.range.start()));
+        distinct(named)
+    }
+
+    /// The callers of the procedure with this [`Callable::location`].
+    pub fn incoming_calls(&self, callee: FileRange) -> Vec<CallGroup> {
+        let flows = self.flows_with_importers(callee.file);
+        let calls = flows.iter().flat_map(|flow| {
+            Definitions::of(flow).calls(|_, lambda| flow.place(flow.map.lambdas[lambda]) == Some(callee))
+        });
+        self.grouped(calls.collect(), |call| call.caller)
+    }
+
+    /// The callees of the procedure or top level with this [`Callable::location`].
+    pub fn outgoing_calls(&self, caller: FileRange) -> Vec<CallGroup> {
+        let may_be_inside = |call: FileRange| {
+            call.file == caller.file && (caller.range.is_empty() || caller.range.contains_range(call.range))
+        };
+        let flows = self.flows_with_importers(caller.file);
+        let calls = flows.iter().flat_map(|flow| Definitions::of(flow).calls(|call, _| may_be_inside(call)));
+        self.grouped(calls.filter(|call| call.caller.location == caller).collect(), |call| call.callee)
+    }
+
+    fn grouped(&self, mut calls: Vec<Call>, end: impl Fn(Call) -> Callable) -> Vec<CallGroup> {
+        calls.sort_by_cached_key(|call| {
+            (self.path(call.location.file), call.location.range.start(), call.callee.location.range.start())
+        });
+        let mut groups: IndexMap<Callable, Vec<FileRange>> = IndexMap::new();
+        for call in calls {
+            let location = call.location;
+            groups.entry(end(call)).or_default().push(location);
+        }
+        groups.into_iter().map(|(callable, places)| (callable, distinct(places))).collect()
+    }
+}

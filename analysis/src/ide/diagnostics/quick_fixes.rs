@@ -1,0 +1,69 @@
+//! Edits that answer a diagnostic.
+
+use schemeflow_syntax::write_symbol;
+
+use super::Diagnostic;
+use crate::findings::Fix;
+use crate::ide::TextEdit;
+use crate::source_map::Node;
+use crate::{Code, FileId, Snapshot};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct QuickFix {
+    pub title: String,
+    /// In the diagnostic's own file.
+    pub edit: TextEdit,
+    /// It mends the code, where the others only silence the report.
+    pub is_preferred: bool,
+}
+
+impl Snapshot {
+    pub fn quick_fixes(&self, file: FileId, diagnostic: &Diagnostic) -> Vec<QuickFix> {
+        let mend = diagnostic.fix.as_ref().and_then(|fix| self.mend(file, diagnostic, fix));
+        let mend = mend.map(|(title, edit)| QuickFix { title, edit, is_preferred: true });
+        let allow = (diagnostic.code != Code::SyntaxError).then(|| QuickFix {
+            title: format!("Allow {} here", diagnostic.code.as_str()),
+            edit: self.allow_edit(file, diagnostic),
+            is_preferred: false,
+        });
+        self.import_fixes(file, diagnostic).into_iter().chain(mend).chain(allow).collect()
+    }
+
+    fn mend(&self, file: FileId, diagnostic: &Diagnostic, fix: &Fix) -> Option<(String, TextEdit)> {
+        match fix {
+            Fix::ReplaceWithLiveArm { conditional, test, live, keep_test } => {
+                let edit = self.live_arm_edit(file, *conditional, keep_test.then_some(*test), *live)?;
+                Some(("Replace the conditional by its live arm".to_owned(), edit))
+            }
+            Fix::Rename(name) => {
+                let text = write_symbol(name);
+                Some((format!("Change to {text}"), TextEdit { range: diagnostic.range, text }))
+            }
+            Fix::Import(_) => None,
+        }
+    }
+
+    fn live_arm_edit(&self, file: FileId, form: Node, kept_test: Option<Node>, live: Option<Node>) -> Option<TextEdit> {
+        if [Some(form), kept_test, live].into_iter().flatten().any(|node| node.file != file) {
+            return None;
+        }
+        let source = |node: Node| &self.text(file)[self.range(node).range];
+        let is_top_level = self.spans(file).parent(form.id).is_none();
+        let text = match (kept_test, live) {
+            (None, Some(live)) => source(live).to_owned(),
+            (Some(test), Some(live)) => format!("(begin {} {})", source(test), source(live)),
+            (None, None) if is_top_level => String::new(),
+            (Some(test), None) if is_top_level => source(test).to_owned(),
+            // Something may use the form's value, which is unspecified.
+            (None, None) => "(if #f #f)".to_owned(),
+            (Some(test), None) => format!("(begin {} (if #f #f))", source(test)),
+        };
+        // `(list(if x a b))` must not become `(lista)`.
+        let range = self.range(form).range;
+        let is_joining = |c: Option<char>| c.is_some_and(|c| !c.is_whitespace() && !"()[]".contains(c));
+        let before = self.text(file)[..usize::from(range.start())].trim_end_matches([',', '@']).chars().next_back();
+        let after = self.text(file)[usize::from(range.end())..].chars().next();
+        let gap = |neighbour| if is_joining(neighbour) { " " } else { "" };
+        Some(TextEdit { range, text: format!("{}{text}{}", gap(before), gap(after)) })
+    }
+}

@@ -1,0 +1,155 @@
+//! Why is this value here, and where does this lambda go?
+
+use schemeflow_syntax::Datum;
+
+use super::Flow;
+use super::values::{Value, shortened};
+use crate::facts::{self, Procedure, Subject};
+use crate::findings::Fix;
+use crate::ide::diagnostics::Diagnostic;
+use crate::ide::source::distinct;
+use crate::ide::{FilePosition, FileRange};
+use crate::source_map::Node;
+use crate::{Code, FileId, Snapshot};
+
+/// The most values, or destinations, in one answer.
+const MAX_EXPLANATIONS: usize = 50;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Explanation {
+    /// The value, the place reached or the finding that the steps lead to.
+    pub subject: Value,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Step {
+    pub message: String,
+    pub location: FileRange,
+}
+
+impl Snapshot {
+    /// How each value under the cursor gets there, or just the one with this label.
+    /// At the start of a finding, and with no label, it explains the finding.
+    pub fn explain(&self, at: FilePosition, label: Option<&str>) -> Vec<Explanation> {
+        let findings = self.diagnostics(at.file).iter().filter(|it| label.is_none() && it.range.start() == at.offset);
+        let of_finding = findings.map(|finding| self.explain_finding(at.file, finding)).find(|it| !it.is_empty());
+        of_finding.or_else(|| Some(self.explain_values(self.node_at(at)?, label, MAX_EXPLANATIONS))).unwrap_or_default()
+    }
+
+    /// How the values that cause a finding get there. For one that is about a call path, that path.
+    pub fn explain_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Explanation> {
+        let of_values =
+            self.cause(file, finding).map(|node| self.explain_values(node, None, MAX_EXPLANATIONS)).unwrap_or_default();
+        if !of_values.is_empty() || finding.related.is_empty() {
+            return of_values;
+        }
+        let step = |(location, message): &(FileRange, String)| Step { message: message.clone(), location: *location };
+        let location = Some(FileRange { file, range: finding.range });
+        let subject = Value { label: finding.message.clone(), location };
+        vec![Explanation { subject, steps: finding.related.iter().map(step).collect() }]
+    }
+
+    /// How the first value that causes a finding gets there, less the places that it already links.
+    pub fn steps_to_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Step> {
+        let first = self.cause(file, finding).and_then(|node| self.explain_values(node, None, 1).pop());
+        let is_news = |step: &Step| {
+            step.location != FileRange { file, range: finding.range }
+                && finding.related.iter().all(|(linked, _)| *linked != step.location)
+        };
+        first.into_iter().flat_map(|explanation| explanation.steps).filter(is_news).collect()
+    }
+
+    /// Whether [`Self::explain_finding`] has something to go on.
+    pub fn is_explainable(&self, file: FileId, finding: &Diagnostic) -> bool {
+        !finding.related.is_empty() || self.cause(file, finding).is_some()
+    }
+
+    /// The expression whose values a finding is about.
+    fn cause(&self, file: FileId, finding: &Diagnostic) -> Option<Node> {
+        let reported = self.nodes_at(FilePosition { file, offset: finding.range.start() }).pop()?;
+        match (finding.code, &finding.fix) {
+            (Code::UnreachableBranch, Some(Fix::ReplaceWithLiveArm { test, .. })) => Some(*test),
+            (Code::UnreachableBranch, _) => self.deciding_test(reported),
+            (Code::WrongArity | Code::NotAProcedure, _) => self.head(reported),
+            (Code::WrongType, _) => Some(reported),
+            _ => None,
+        }
+    }
+
+    /// The test or key of the conditional that has this arm.
+    fn deciding_test(&self, arm: Node) -> Option<Node> {
+        let node = |id| Node { file: arm.file, id };
+        let Datum::List(form) = self.datum(node(self.spans(arm.file).parent(arm.id)?)) else { return None };
+        let Datum::Symbol(keyword) = self.datum(node(form[0])) else { return None };
+        if !keyword.eq_ignore_ascii_case("cond") {
+            return form.get(1).copied().map(node);
+        }
+        // A clause is dead because its own test is never true, or if that is never reached, the one before always is.
+        let is_reached = |test: &Node| {
+            self.flows(arm.file).iter().any(|flow| flow.exprs_at(*test).iter().any(|&expr| flow.facts.is_live(expr)))
+        };
+        let clauses = form[1..].iter().rev().skip_while(|&&clause| clause != arm.id).take(2);
+        clauses.filter_map(|&clause| self.head(node(clause))).find(is_reached)
+    }
+
+    fn explain_values(&self, node: Node, label: Option<&str>, most: usize) -> Vec<Explanation> {
+        let mut explanations: Vec<Explanation> = Vec::new();
+        for flow in self.flows(node.file) {
+            for subject in flow.subjects_at(node) {
+                for possibility in flow.facts.possibilities(&[subject]) {
+                    let value = flow.value(&possibility);
+                    let is_new = explanations.iter().all(|known| known.subject != value);
+                    if is_new && label.is_none_or(|label| label == value.label) && explanations.len() < most {
+                        let steps = flow.steps(flow.facts.explain(subject, &possibility, &|| self.poll()));
+                        explanations.push(Explanation { subject: value, steps });
+                    }
+                }
+            }
+        }
+        explanations
+    }
+
+    /// The places that the lambda under the cursor reaches, each with the way there.
+    pub fn flows_to(&self, at: FilePosition) -> Vec<Explanation> {
+        let mut explanations = Vec::new();
+        for flow in self.flows_with_importers(at.file) {
+            let named = self.node_at(at).map(|node| flow.procedures(&flow.subjects_at(node))).unwrap_or_default();
+            let mut lambdas: Vec<_> = named
+                .into_iter()
+                .filter_map(|procedure| if let Procedure::Lambda(lambda) = procedure { Some(lambda) } else { None })
+                .collect();
+            for node in self.nodes_at(at).into_iter().rev() {
+                if lambdas.is_empty() {
+                    let made_here = flow.map.lambdas.iter().filter(|(_, origin)| origin.site() == Some(node));
+                    lambdas.extend(made_here.map(|(lambda, _)| lambda));
+                }
+            }
+            let ways = lambdas.into_iter().flat_map(|lambda| flow.facts.destinations(lambda, &|| self.poll()));
+            explanations.extend(ways.filter_map(|way| self.destination(flow.steps(way))));
+        }
+        distinct(explanations).into_iter().take(MAX_EXPLANATIONS).collect()
+    }
+
+    fn destination(&self, steps: Vec<Step>) -> Option<Explanation> {
+        let location = steps.last()?.location;
+        let source = self.text(location.file)[location.range].lines().next().unwrap_or_default();
+        Some(Explanation { subject: Value { label: shortened(source.to_owned()), location: Some(location) }, steps })
+    }
+}
+
+impl Flow<'_> {
+    /// Those that are in the user's code.
+    fn steps(&self, steps: Vec<facts::Step>) -> Vec<Step> {
+        let placed = |step: facts::Step| {
+            let location = match step.at {
+                Subject::Expr(expr) => self.expr_place(expr),
+                Subject::Variable(variable) => self.place(self.map.variables[variable]),
+            };
+            Some(Step { message: step.message, location: location? })
+        };
+        let mut steps: Vec<Step> = steps.into_iter().filter_map(placed).collect();
+        steps.dedup();
+        steps
+    }
+}

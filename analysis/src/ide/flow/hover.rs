@@ -1,0 +1,159 @@
+//! Hover: what a name may hold, what a call calls and yields, and what a `test` sees.
+
+use schemeflow_syntax::{Datum, TextRange, write_symbol};
+
+use super::Flow;
+use super::values::{Value, shortened};
+use crate::Snapshot;
+use crate::core::{Expr, Permissions};
+use crate::expand::BindingKind;
+use crate::facts::{Possibility, Procedure, Subject};
+use crate::ide::FilePosition;
+use crate::source_map::Node;
+
+/// The most values in one list.
+const MAX_LISTED_VALUES: usize = 12;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Hover {
+    pub range: TextRange,
+    /// How a macro or special form is used.
+    pub signature: Option<String>,
+    pub sections: Vec<HoverSection>,
+    /// A sentence of ours: a builtin's description, or why there are no values.
+    pub note: Option<String>,
+    /// The comment above the definition. It is program text.
+    pub comment: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct HoverSection {
+    /// Program text that the heading follows, as `f` in "`f` may be".
+    pub subject: Option<String>,
+    pub heading: &'static str,
+    pub values: Vec<Value>,
+    /// How many more values there are.
+    pub omitted: usize,
+    /// Where to ask [`Snapshot::explain`] about these values.
+    pub explained_at: Option<FilePosition>,
+}
+
+impl HoverSection {
+    fn new(heading: &'static str, mut values: Vec<Value>) -> Self {
+        let omitted = values.len().saturating_sub(MAX_LISTED_VALUES);
+        if omitted > 0 {
+            // A list that hid `unknown` would look more certain than it is.
+            let unknown = values.iter().rposition(|value| value.label == "unknown");
+            values.swap(MAX_LISTED_VALUES - 1, unknown.unwrap_or(0).max(MAX_LISTED_VALUES - 1));
+            values.truncate(MAX_LISTED_VALUES);
+        }
+        Self { subject: None, heading, values, omitted, explained_at: None }
+    }
+}
+
+impl Snapshot {
+    pub fn hover(&self, at: FilePosition) -> Option<Hover> {
+        let node = self.node_at(at)?;
+        let flows = self.prompt_flows(at.file);
+        let mut hover = Hover { range: self.range(node).range, ..Hover::default() };
+        match self.datum(node) {
+            Datum::Symbol(name) => self.hover_name(&flows, node, name, &mut hover),
+            Datum::List(_) => self.hover_form(&flows, node, &mut hover),
+            _ => return None,
+        }
+        hover.sections.retain(|section| !section.values.is_empty());
+        (!hover.sections.is_empty() || hover.note.is_some() || hover.comment.is_some() || hover.signature.is_some())
+            .then_some(hover)
+    }
+
+    fn hover_name(&self, flows: &[Flow], node: Node, name: &str, hover: &mut Hover) {
+        let form = self.spans(node.file).parent(node.id).map(|id| Node { id, ..node });
+        if let Some(form) = form.filter(|&form| self.head(form) == Some(node)) {
+            hover.sections = permission_sections(flows, form);
+        }
+        let about = self.describe_name(self.range(node).start());
+        (hover.note, hover.comment) = (about.doc.map(str::to_owned), about.comment);
+        let mut values = Vec::new();
+        let mut is_variable = false;
+        for flow in flows {
+            let subjects = flow.subjects_at(node);
+            is_variable |= !subjects.is_empty();
+            values.extend(flow.values(&subjects));
+            // A name that we cannot see may be a macro, so it need not have an expression.
+            if subjects.is_empty() && flow.bindings_at(node).any(|binding| binding.kind == BindingKind::Unknown) {
+                values.push(flow.value(&Possibility::Unknown));
+            }
+            if let [Procedure::Builtin(builtin)] = flow.procedures(&subjects)[..] {
+                hover.note = Some(builtin.get().doc.to_owned());
+            }
+        }
+        let values = self.sorted_values(values);
+        hover.signature = about.signature.filter(|_| !is_variable);
+        if is_variable && values.is_empty() {
+            hover.note = Some("No value reaches this in any run.".to_owned());
+        }
+        hover.sections.push(HoverSection {
+            subject: Some(shortened(write_symbol(name))),
+            explained_at: Some(self.range(node).start()),
+            ..HoverSection::new(if values.len() == 1 { "is" } else { "may be" }, values)
+        });
+    }
+
+    fn hover_form(&self, flows: &[Flow], node: Node, hover: &mut Hover) {
+        let (mut callees, mut results, mut is_live, mut is_expression) = (Vec::new(), Vec::new(), false, false);
+        for flow in flows {
+            let operators = flow.calls_at(node).into_iter().filter_map(|call| flow.written_operator(call));
+            callees.extend(flow.values(&operators.map(Subject::Expr).collect::<Vec<_>>()));
+            let mut exprs = flow.exprs_at(node);
+            exprs.retain(|&expr| !matches!(flow.program.exprs[expr], Expr::Define { .. }));
+            is_expression |= !exprs.is_empty();
+            is_live |= exprs.iter().any(|&expr| flow.facts.is_live(expr));
+            results.extend(flow.values(&exprs.into_iter().map(Subject::Expr).collect::<Vec<_>>()));
+        }
+        if is_expression && results.is_empty() {
+            hover.note = Some(if is_live { "It never returns." } else { "No run reaches this." }.to_owned());
+        }
+        let operator = self.head(node).map(|head| self.range(head).start());
+        let heading = if callees.is_empty() { "Yields" } else { "Returns" };
+        hover.sections = permission_sections(flows, node);
+        hover.sections.extend([
+            HoverSection { explained_at: operator, ..HoverSection::new("Calls", self.sorted_values(callees)) },
+            HoverSection {
+                explained_at: Some(self.range(node).start()),
+                ..HoverSection::new(heading, self.sorted_values(results))
+            },
+        ]);
+    }
+}
+
+/// Each permission of the program, by whether it is enabled at a `test` form.
+fn permission_sections(flows: &[Flow], form: Node) -> Vec<HoverSection> {
+    let mut seen: Vec<(&str, bool, bool)> = Vec::new();
+    for flow in flows {
+        for expr in flow.exprs_at(form) {
+            let Expr::If { test, .. } = flow.program.exprs[expr] else { continue };
+            let test = flow.undemanded(test);
+            if !matches!(flow.program.exprs[test], Expr::Permitted(_)) || !flow.facts.is_live(test) {
+                continue;
+            }
+            let (always, sometimes) = flow.facts.permissions(test);
+            for (index, name) in flow.program.permissions.iter().enumerate() {
+                let has = |set: Permissions| set & (1 << index) != 0;
+                let (always, sometimes) = (has(always), has(always | sometimes));
+                match seen.iter_mut().find(|entry| entry.0 == name) {
+                    Some(entry) => *entry = (name, entry.1 && always, entry.2 || sometimes),
+                    None => seen.push((name, always, sometimes)),
+                }
+            }
+        }
+    }
+    let section = |heading, state: (bool, bool)| {
+        let names = seen.iter().filter(|entry| (entry.1, entry.2) == state);
+        HoverSection::new(heading, names.map(|entry| Value { label: write_symbol(entry.0), location: None }).collect())
+    };
+    vec![
+        section("Enabled on every stack", (true, true)),
+        section("Enabled on some stacks", (false, true)),
+        section("Denied on every stack", (false, false)),
+    ]
+}

@@ -1,0 +1,15 @@
+//! From a variable to the lambdas that it may hold.
+
+use crate::Snapshot;
+use crate::ide::{FilePosition, FileRange};
+
+impl Snapshot {
+    pub fn implementations(&self, at: FilePosition) -> Vec<FileRange> {
+        let Some(node) = self.node_at(at) else { return Vec::new() };
+        let flows = self.flows(at.file);
+        self.sorted(flows.iter().flat_map(|flow| {
+            let procedures = flow.procedures(&flow.subjects_at(node));
+            procedures.into_iter().filter_map(|procedure| flow.procedure_place(procedure))
+        }))
+    }
+}

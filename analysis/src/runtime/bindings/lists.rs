@@ -1,0 +1,60 @@
+//! The pairs and lists of R7RS.
+
+use crate::runtime::natives::*;
+
+natives! { |m, a|
+    "pair?" => a[0].is(Kinds::PAIR);
+    "null?" => a[0].is(Kinds::NULL);
+    "list?" => m.shape(a[0]) == Shape::Proper;
+    "cons" => m.cons(a[0], a[1]);
+    "car" => m.pair(a[0])?.0;
+    "cdr" => m.pair(a[0])?.1;
+    "set-car!" => m.set_field(a[0], 0, a[1]);
+    "set-cdr!" => m.set_field(a[0], 1, a[1]);
+    "caar" => m.follow(a[0], "aa")?;
+    "cadr" => m.follow(a[0], "ad")?;
+    "cdar" => m.follow(a[0], "da")?;
+    "cddr" => m.follow(a[0], "dd")?;
+    "caaar" => m.follow(a[0], "aaa")?;
+    "caadr" => m.follow(a[0], "aad")?;
+    "cadar" => m.follow(a[0], "ada")?;
+    "caddr" => m.follow(a[0], "add")?;
+    "cdaar" => m.follow(a[0], "daa")?;
+    "cdadr" => m.follow(a[0], "dad")?;
+    "cddar" => m.follow(a[0], "dda")?;
+    "cdddr" => m.follow(a[0], "ddd")?;
+    "caaaar" => m.follow(a[0], "aaaa")?;
+    "caaadr" => m.follow(a[0], "aaad")?;
+    "caadar" => m.follow(a[0], "aada")?;
+    "caaddr" => m.follow(a[0], "aadd")?;
+    "cadaar" => m.follow(a[0], "adaa")?;
+    "cadadr" => m.follow(a[0], "adad")?;
+    "caddar" => m.follow(a[0], "adda")?;
+    "cadddr" => m.follow(a[0], "addd")?;
+    "cdaaar" => m.follow(a[0], "daaa")?;
+    "cdaadr" => m.follow(a[0], "daad")?;
+    "cdadar" => m.follow(a[0], "dada")?;
+    "cdaddr" => m.follow(a[0], "dadd")?;
+    "cddaar" => m.follow(a[0], "ddaa")?;
+    "cddadr" => m.follow(a[0], "ddad")?;
+    "cdddar" => m.follow(a[0], "ddda")?;
+    "cddddr" => m.follow(a[0], "dddd")?;
+    "list" => m.list(a);
+    "make-list" => filled(a)?;
+    "length" => m.length(a[0])?;
+    "append" => m.append(a)?;
+    "reverse" => m.reverse_onto(a[0], Value::Null)?;
+    "list-tail" => m.list_tail(a[0], a[1].index()?)?;
+    "list-ref" => m.list_ref(a[0], a[1].index()?)?;
+    "list-set!" => m.list_set(a[0], a[1].index()?, a[2])?;
+    "list-copy" => m.list_copy(a[0])?;
+    "memq" => m.member(a[0], a[1], Runtime::eqv)?;
+    "memv" => m.member(a[0], a[1], Runtime::eqv)?;
+    "%member" => m.member(a[0], a[1], Runtime::equal)?;
+    "assq" => m.assoc(a[0], a[1], Runtime::eqv)?;
+    "assv" => m.assoc(a[0], a[1], Runtime::eqv)?;
+    "%assoc" => m.assoc(a[0], a[1], Runtime::equal)?;
+    "%all-pairs?" => m.elements(a[0])?.iter().all(|list| list.is(Kinds::PAIR));
+    "%cars" => m.follow_each(a[0], "a")?;
+    "%cdrs" => m.follow_each(a[0], "d")?;
+}

@@ -1,0 +1,8 @@
+//! The command line.
+
+mod commands;
+mod files;
+mod projects;
+mod refinement;
+mod run;
+mod sarif;

@@ -1,0 +1,9 @@
+//! What each editor feature answers.
+
+mod cases;
+mod completion;
+mod flow;
+mod layout;
+mod names;
+mod quick_fixes;
+mod text;
