@@ -12,6 +12,7 @@ mod expand;
 mod facts;
 mod findings;
 mod ide;
+mod link;
 mod machine;
 mod refine;
 mod runtime;

@@ -5,10 +5,12 @@
 
 mod ids;
 mod layout;
+mod relocation;
 
 pub(crate) use ids::{Id, Table, dense_id};
 use indexmap::IndexSet;
 pub(crate) use layout::{Binding, Body, BodyId, Layout};
+pub(crate) use relocation::Relocation;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::Number;
 use smol_str::SmolStr;
@@ -43,6 +45,9 @@ pub(crate) struct Program {
     pub(crate) forms: Vec<ExprId>,
     /// How many of `forms` are the prelude's.
     pub(crate) prelude_forms: usize,
+    /// Empty for one program. For several, the forms at which each part starts whether or not the one before it
+    /// ends, counted from the first after the prelude's.
+    pub(crate) restarts: Vec<usize>,
     /// Globals that unknown code can read, because the file is a library or module opened by itself.
     pub(crate) exports: Vec<VarId>,
     /// The prelude's definition of each builtin it defines and the program may use.

@@ -1,19 +1,17 @@
-//! From a root file to the facts and findings of its program.
+//! From a root file to the programs that it is analysed in, and to its findings.
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::Arc;
 
-use super::workspace::{Sources, project};
+use super::analyses::{Analysis, Recipe};
+use super::membership::importers;
+use super::units::{self, Project};
+use super::workspace::project;
 use super::{Db, File};
 use crate::checks::flow_findings;
-use crate::core::Program;
-use crate::expand::{self, Expansion};
-use crate::facts::Facts;
+use crate::expand::{UnitId, Units};
 use crate::findings::Finding;
-use crate::solver::{self, Solved};
+use crate::link::{Extent, MAX_NEAR_SIZE, Plan, closure};
 use crate::{Engine, Settings};
-
-/// Programs of up to this many expressions are refined so quickly that no question settles for less.
-const MAX_SMALL_PROGRAM: usize = 2_000;
 
 /// How far the analysis of a program got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,73 +23,96 @@ pub enum Outcome {
     Refined,
 }
 
-pub(crate) struct Solution {
-    pub(crate) solved: Arc<Solved>,
-    /// Set when refinement ends. Salsa cannot say whether a result is ready without waiting for it.
-    refined: Mutex<Option<(Settings, Weak<Facts>)>>,
+/// The programs that a root file can be analysed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    /// With its imports. What holds here holds whoever imports the file.
+    Whole,
+    /// The same, with only the nearest part of large imports.
+    Near,
+    /// Among all of the project's programs and libraries that import it, and no others.
+    Callers,
 }
 
-#[salsa::tracked(lru = 16)]
-pub(crate) fn expansion(db: &dyn Db, root: File) -> Expansion {
-    expand::expand(root.id(db), &Sources(db), &|| db.unwind_if_revision_cancelled())
-}
-
-#[salsa::tracked(lru = 16)]
-fn program(db: &dyn Db, root: File) -> Arc<Program> {
-    expansion(db, root).program.clone()
+pub(crate) fn analysis(db: &dyn Db, root: File, view: View) -> Arc<Analysis> {
+    let recipe = match view {
+        View::Whole => whole_recipe(db, root),
+        View::Near => near_recipe(db, root),
+        View::Callers => callers_recipe(db, root),
+    };
+    db.analyses().get(recipe, root)
 }
 
 #[salsa::tracked(returns(copy))]
-pub(crate) fn settings(db: &dyn Db, root: File) -> Settings {
+fn settings(db: &dyn Db, root: File) -> Settings {
     project(db, root).settings
 }
 
-#[salsa::tracked(no_eq, lru = 4)]
-pub(crate) fn solution(db: &dyn Db, root: File) -> Solution {
-    let solved = solver::solve(program(db, root).clone(), &|| db.unwind_if_revision_cancelled());
-    Solution { solved, refined: Mutex::default() }
+fn recipe(db: &dyn Db, plan: Plan, settings: Settings) -> Recipe {
+    let closure = closure(&plan.own, &Project(db));
+    let (stamps, size) =
+        (closure.values().map(|unit| unit.stamp), closure.values().map(|unit| unit.program.exprs.len()));
+    Recipe { stamps: stamps.collect(), size: size.sum(), plan, settings }
 }
 
-#[salsa::tracked(no_eq, lru = 4)]
-fn solver_facts(db: &dyn Db, root: File) -> Arc<Facts> {
-    Arc::new(Facts::from_solver(solution(db, root).solved.clone()))
+#[salsa::tracked]
+fn whole_recipe(db: &dyn Db, root: File) -> Recipe {
+    recipe(db, Plan::of_file(UnitId::top_level(root.id(db)), Extent::Relevant, &Project(db)), settings(db, root))
 }
 
-/// The final facts, by the engine that the settings name.
-#[salsa::tracked(no_eq, lru = 4)]
-pub(crate) fn facts(db: &dyn Db, root: File) -> Arc<Facts> {
-    let (solution, settings) = (solution(db, root), settings(db, root));
-    let facts = Arc::new(Facts::refined(solution.solved.clone(), &settings, &|| db.unwind_if_revision_cancelled()));
-    *solution.refined.lock().unwrap_or_else(PoisonError::into_inner) = Some((settings, Arc::downgrade(&facts)));
-    facts
-}
-
-/// The final facts if they are ready or cheap, else the solver's.
-pub(crate) fn prompt_facts(db: &dyn Db, root: File) -> Arc<Facts> {
-    let settings = settings(db, root);
-    let is_small = program(db, root).exprs.len() <= MAX_SMALL_PROGRAM && settings.fuel.is_none();
-    if is_small || settings.engine == Engine::Solver {
-        return facts(db, root).clone();
+#[salsa::tracked]
+fn near_recipe(db: &dyn Db, root: File) -> Recipe {
+    let mut recipe = whole_recipe(db, root).clone();
+    let own_size: usize = recipe.plan.own.iter().map(|&unit| Project(db).unit(unit).program.exprs.len()).sum();
+    if recipe.size > own_size + MAX_NEAR_SIZE {
+        (recipe.plan.extent, recipe.size) = (Extent::Near, own_size + MAX_NEAR_SIZE);
     }
-    let refined = solution(db, root).refined.lock().unwrap_or_else(PoisonError::into_inner).clone();
-    let ready = refined.filter(|(made_with, _)| *made_with == settings).and_then(|(_, facts)| facts.upgrade());
-    ready.unwrap_or_else(|| solver_facts(db, root).clone())
+    recipe
 }
 
+/// The machine runs one program from its start, so several have the solver only.
+#[salsa::tracked]
+fn callers_recipe(db: &dyn Db, root: File) -> Recipe {
+    let own = importers(db, root).outermost.clone();
+    let plan = Plan { own, opened: Vec::new(), extent: Extent::Everything, runs_apart: true };
+    recipe(db, plan, Settings { engine: Engine::Solver, ..Settings::default() })
+}
+
+/// Whether a root file defines libraries and has no program of its own.
 #[salsa::tracked(returns(copy))]
-pub(crate) fn outcome(db: &dyn Db, root: File) -> Outcome {
-    match (facts(db, root).stats().out_of_fuel, settings(db, root).engine) {
-        (true, _) => Outcome::OutOfFuel,
-        (false, Engine::Solver) => Outcome::Solved,
-        (false, Engine::Auto | Engine::Machine) => Outcome::Refined,
-    }
+pub(crate) fn is_library(db: &dyn Db, root: File) -> bool {
+    let top = Project(db).unit(UnitId::top_level(root.id(db)));
+    !top.libraries.is_empty() && top.program.forms.is_empty() && top.imports.is_empty()
 }
 
-/// What the expander and the flow analysis found, in every file of the program.
-#[salsa::tracked(returns(deref))]
-pub(crate) fn findings(db: &dyn Db, root: File) -> Vec<Finding> {
-    let expansion = expansion(db, root);
-    let mut findings = expansion.problems.clone();
-    findings.extend(flow_findings(facts(db, root), &expansion.map));
-    findings
+/// The view that a root file's findings come from.
+pub(crate) fn own_view(db: &dyn Db, root: File) -> View {
+    if is_library(db, root) { View::Near } else { View::Whole }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Verdict {
+    /// What the expander and the flow analysis found in the root file and those that it includes.
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) outcome: Outcome,
+}
+
+#[salsa::tracked]
+pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
+    let analysis = analysis(db, root, own_view(db, root));
+    let (linked, facts) = (analysis.linked(db), analysis.facts(db));
+    let files: Vec<_> = units::of_root(db, root.id(db)).flat_map(|unit| &units::parts(db, unit).files).collect();
+    let all = linked.problems.iter().cloned().chain(flow_findings(facts, &linked.map));
+    let findings = all.filter(|finding| files.contains(&&finding.first.file)).collect();
+    Verdict { findings, outcome: analysis.outcome(db) }
+}
+
+impl Analysis {
+    pub(crate) fn outcome(&self, db: &dyn Db) -> Outcome {
+        match (self.facts(db).stats().out_of_fuel, self.settings().engine) {
+            (true, _) => Outcome::OutOfFuel,
+            (false, Engine::Solver) => Outcome::Solved,
+            (false, Engine::Auto | Engine::Machine) => Outcome::Refined,
+        }
+    }
 }

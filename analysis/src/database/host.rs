@@ -4,9 +4,9 @@ use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
-use salsa::{Database as _, Durability, Setter};
+use salsa::{Database as _, Setter};
 
-use super::{Database, Db, Disk, World};
+use super::{Database, Db, Disk, World, membership, source, units};
 use crate::source_map::FileId;
 
 /// Owns the analysis. Each change cancels every [`Snapshot`] and waits until they are dropped.
@@ -20,14 +20,10 @@ pub struct Snapshot {
     pub(crate) db: Database,
 }
 
-/// Why a question has no answer.
+/// A question has no answer: the host is being changed, nobody waits for the answer any more, or it needed a result
+/// that another thread gave up on. If that thread panicked, asking again meets the panic itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cancelled {
-    /// The host is being changed, or nobody waits for the answer any more.
-    Outdated,
-    /// It needed a result whose computation panicked on another thread.
-    Poisoned,
-}
+pub struct Cancelled;
 
 /// Held by whoever waits for an answer.
 pub struct Interest(salsa::CancellationToken);
@@ -40,7 +36,13 @@ impl Drop for Interest {
 
 impl Host {
     pub fn new(disk: Arc<dyn Disk>) -> Self {
-        Self { db: Database::new(disk, salsa::Storage::default()) }
+        Self::over(Database::new(disk, salsa::Storage::default()))
+    }
+
+    pub(super) fn over(db: Database) -> Self {
+        let mut host = Self { db };
+        host.keep(|usual| usual);
+        host
     }
 
     pub fn snapshot(&self) -> Snapshot {
@@ -55,13 +57,15 @@ impl Host {
     /// Gives the editor's text for a file, or with `None` hands it back to the disk.
     pub fn set_buffer(&mut self, id: FileId, text: Option<Arc<str>>) {
         let (file, world, is_open) = (self.db.file(id), World::get(&self.db), text.is_some());
-        let durability = if is_open { Durability::LOW } else { Durability::MEDIUM };
-        file.set_buffer(&mut self.db).with_durability(durability).to(text);
+        file.set_buffer(&mut self.db).to(text);
         if file.is_open(&self.db) != is_open {
             let others = world.open_files(&self.db).iter().copied().filter(|&other| other != file);
             let open_files = others.chain(is_open.then_some(file)).collect();
             file.set_is_open(&mut self.db).to(is_open);
             world.set_open_files(&mut self.db).to(open_files);
+        }
+        if !is_open {
+            self.db.analyses.release(|root| !root.is_open(&self.db));
         }
     }
 
@@ -91,14 +95,30 @@ impl Host {
     pub fn trim(&mut self) {
         self.db.trigger_lru_eviction();
     }
+
+    /// Frees the data and the expansions of all files. Each is made again when it is next needed.
+    pub fn shed(&mut self) {
+        self.db.analyses.release(|_| true);
+        self.keep(|_| 1);
+        self.trim();
+        self.keep(|usual| usual);
+    }
+
+    fn keep(&mut self, count: impl Fn(usize) -> usize) {
+        source::keep(&mut self.db, &count);
+        units::keep(&mut self.db, &count);
+    }
 }
 
 impl Snapshot {
     pub fn run<T>(&self, question: impl FnOnce(&Self) -> T) -> Result<T, Cancelled> {
-        salsa::Cancelled::catch(AssertUnwindSafe(|| question(self))).map_err(|cancelled| match cancelled {
-            salsa::Cancelled::PropagatedPanic => Cancelled::Poisoned,
-            _ => Cancelled::Outdated,
-        })
+        salsa::Cancelled::catch(AssertUnwindSafe(|| question(self))).map_err(|_| Cancelled)
+    }
+
+    /// Frees the facts of a file's programs. Its diagnostics are kept.
+    pub fn release(&self, file: FileId) {
+        let roots = membership::roots(&self.db, self.db.file(file));
+        self.db.analyses.release(|root| roots.contains(&root));
     }
 
     /// Stops this snapshot's question when it is dropped.

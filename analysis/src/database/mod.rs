@@ -1,28 +1,31 @@
 //! The salsa queries, from text to findings.
 //!
 //! They are cut where equal results stop the work. `forms` has no positions, so an edit to whitespace or comments
-//! ends there; `program` has no source map, so an edit that expands to the same core re-runs no engine. Nothing is
+//! ends there; an `interface` has no code, so an edit inside a procedure expands no other library. Nothing is
 //! interned, and the large results are kept for a few files only, so memory follows neither edits nor files.
 
+mod analyses;
 mod disk;
 pub(crate) mod flow;
 mod host;
+pub(crate) mod membership;
 pub(crate) mod source;
 #[cfg(test)]
 pub(crate) mod testing;
-#[cfg(test)]
-mod tests;
+pub(crate) mod units;
 pub(crate) mod workspace;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
+use analyses::Analyses;
+pub(crate) use analyses::Analysis;
 pub use disk::{Disk, MAX_FILE_BYTES, Project, normalize, too_large};
 pub use flow::Outcome;
 pub use host::{Cancelled, Host, Interest, Snapshot};
 use rustc_hash::FxHashMap;
-use salsa::Durability;
 
+use crate::expand::UnitId;
 use crate::source_map::FileId;
 
 /// A path, whether or not anything is there. A relative path names a buffer that has no file.
@@ -40,6 +43,13 @@ pub(crate) struct File {
     /// Counts changes on disk. A query that reads the file reads this first.
     #[returns(copy)]
     pub(crate) changes: u64,
+}
+
+/// Gives the queries about a unit something to be keyed by.
+#[salsa::input]
+pub(crate) struct UnitKey {
+    #[returns(copy)]
+    id: UnitId,
 }
 
 /// What is not about any one file.
@@ -61,6 +71,8 @@ pub(crate) trait Db: salsa::Database {
     /// The one input for a normalised path.
     fn file_at(&self, path: &Path) -> File;
     fn file(&self, id: FileId) -> File;
+    fn unit_key(&self, id: UnitId) -> UnitKey;
+    fn analyses(&self) -> &Analyses;
 }
 
 #[salsa::db]
@@ -69,6 +81,8 @@ pub(crate) struct Database {
     storage: salsa::Storage<Self>,
     disk: Arc<dyn Disk>,
     files: Arc<RwLock<Files>>,
+    units: Arc<RwLock<FxHashMap<UnitId, UnitKey>>>,
+    analyses: Arc<Analyses>,
 }
 
 #[derive(Default)]
@@ -79,8 +93,8 @@ struct Files {
 
 impl Database {
     fn new(disk: Arc<dyn Disk>, storage: salsa::Storage<Self>) -> Self {
-        let database = Self { storage, disk, files: Arc::default() };
-        let _singleton = World::builder(Vec::new(), 0, 0).durability(Durability::MEDIUM).new(&database);
+        let database = Self { storage, disk, files: Arc::default(), units: Arc::default(), analyses: Arc::default() };
+        let _singleton = World::new(&database, Vec::new(), 0, 0);
         database
     }
 
@@ -102,10 +116,8 @@ impl Db for Database {
         self.known_file(path).unwrap_or_else(|| {
             let Files { by_path, by_id } = &mut *self.files.write().unwrap_or_else(PoisonError::into_inner);
             *by_path.entry(path.to_owned()).or_insert_with(|| {
-                // Only an open buffer is less durable, so a keystroke need not revisit the other files.
-                let file = File::builder(FileId(by_id.len() as u32), path.to_owned(), None, false, 0)
-                    .durability(Durability::MEDIUM)
-                    .new(self);
+                // Open or not, files are equally durable. Otherwise opening a library would expand its importers again.
+                let file = File::new(self, FileId(by_id.len() as u32), path.to_owned(), None, false, 0);
                 by_id.push(file);
                 file
             })
@@ -114,5 +126,21 @@ impl Db for Database {
 
     fn file(&self, id: FileId) -> File {
         self.files.read().unwrap_or_else(PoisonError::into_inner).by_id[id.0 as usize]
+    }
+
+    fn unit_key(&self, id: UnitId) -> UnitKey {
+        let known = self.units.read().unwrap_or_else(PoisonError::into_inner).get(&id).copied();
+        known.unwrap_or_else(|| {
+            *self
+                .units
+                .write()
+                .unwrap_or_else(PoisonError::into_inner)
+                .entry(id)
+                .or_insert_with(|| UnitKey::new(self, id))
+        })
+    }
+
+    fn analyses(&self) -> &Analyses {
+        &self.analyses
     }
 }

@@ -6,6 +6,13 @@ use schemeflow_syntax::{Forms, Parse, Spans};
 
 use super::{Db, File, MAX_FILE_BYTES, too_large};
 
+/// Sets how many results of each large query are kept from one edit to the next, given the usual number.
+pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
+    parse::set_lru_capacity(db, count(32));
+    data::set_lru_capacity(db, count(512));
+    forms::set_lru_capacity(db, count(512));
+}
+
 /// What is on disk. It is never evicted, because a second reading might not match results made from the first.
 #[salsa::tracked]
 fn saved_text(db: &dyn Db, file: File) -> Result<Arc<str>, String> {
@@ -36,18 +43,18 @@ pub(crate) fn is_readable(db: &dyn Db, file: File) -> bool {
     text(db, file).is_ok()
 }
 
-#[salsa::tracked(lru = 32)]
+#[salsa::tracked(lru = 1)]
 pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
     schemeflow_syntax::parse(text(db, file).map_or("", |text| text))
 }
 
-#[salsa::tracked(no_eq, lru = 128)]
+#[salsa::tracked(no_eq, lru = 1)]
 fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Spans) {
     let (forms, spans) = schemeflow_syntax::read(parse(db, file));
     (Arc::new(forms), spans)
 }
 
-#[salsa::tracked(lru = 128)]
+#[salsa::tracked(lru = 1)]
 pub(crate) fn forms(db: &dyn Db, file: File) -> Arc<Forms> {
     data(db, file).0.clone()
 }

@@ -52,7 +52,7 @@ impl Fixture {
             }
         })));
         let texts = files.iter().map(|(name, text)| (root().join(name), text.replace(CURSOR, "").into()));
-        let host = Host { db: Database::new(Arc::new(Memory(texts.collect())), storage) };
+        let host = Host::over(Database::new(Arc::new(Memory(texts.collect())), storage));
         let marked = files.iter().find_map(|(name, text)| Some((*name, text.find(CURSOR)?)));
         let (name, offset) = marked.unwrap_or((files[0].0, 0));
         let cursor = FilePosition { file: host.file(&root().join(name)), offset: (offset as u32).into() };

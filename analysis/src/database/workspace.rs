@@ -4,24 +4,20 @@
 //! part of another, are the headers of a whole folder read.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_syntax::{Datum, Forms, NodeId};
+use rustc_hash::FxHashMap;
+use schemeflow_syntax::{Datum, NodeId};
 use smol_str::SmolStr;
 
-use super::source::{forms, glimpse, is_readable};
-use super::{Db, File, Project, World, flow, normalize};
-use crate::expand::{self, Header};
+use super::source::{forms, glimpse};
+use super::{Db, File, Project, World, normalize};
+use crate::expand::{self, Header, UnitId};
 use crate::source_map::FileId;
-
-/// The most programs that an included file is analysed in. With more, it is analysed by itself.
-const MAX_INCLUDERS: usize = 16;
 
 const LIBRARY_EXTENSIONS: [&str; 4] = ["sld", "sls", "scm", "ss"];
 
 /// A file in which no list starts with one of these has an empty header, and is indexed without being parsed.
-const HEADER_WORDS: [&str; 5] = ["define-library", "library", "define-module", "include", "load"];
+const HEADER_WORDS: [&str; 6] = ["define-library", "library", "define-module", "import", "include", "load"];
 
 /// A file that starts with one of these says for itself what it can see.
 const OPENING_WORDS: [&str; 4] = ["import", "define-library", "library", "define-module"];
@@ -29,6 +25,8 @@ const OPENING_WORDS: [&str; 4] = ["import", "define-library", "library", "define
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Index {
     pub(crate) libraries: FxHashMap<Vec<SmolStr>, Vec<FileId>>,
+    /// The files that may import each library.
+    pub(super) importers: FxHashMap<Vec<SmolStr>, Vec<FileId>>,
     includers: FxHashMap<FileId, Vec<FileId>>,
 }
 
@@ -82,8 +80,11 @@ pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
     let mut index = Index::default();
     for &file in listing(db, folder) {
         let header = header(db, file);
-        for name in &header.libraries {
-            index.libraries.entry(name.to_vec()).or_default().push(file.id(db));
+        for (name, _) in &header.libraries {
+            index.libraries.entry(name.clone()).or_default().push(file.id(db));
+        }
+        for name in &header.imports {
+            index.importers.entry(name.clone()).or_default().push(file.id(db));
         }
         for included in header.includes.iter().flat_map(|path| candidates(db, file, path)) {
             index.includers.entry(included.id(db)).or_default().push(file.id(db));
@@ -93,7 +94,7 @@ pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
 }
 
 /// Where the `path` of an `include` or `load` may lead, best first.
-fn candidates(db: &dyn Db, from: File, path: &str) -> Vec<File> {
+pub(super) fn candidates(db: &dyn Db, from: File, path: &str) -> Vec<File> {
     let beside = from.path(db).parent().filter(|folder| folder.is_absolute());
     let folders = beside.into_iter().chain(search_path(db, from).iter().map(|folder| folder.path(db)));
     let paths = folders.map(|folder| normalize(&folder.join(path)));
@@ -104,9 +105,12 @@ fn candidates(db: &dyn Db, from: File, path: &str) -> Vec<File> {
     with_extension.map(|path| db.file_at(&path)).collect()
 }
 
-/// The file that defines a library: the nearest, if several do.
-pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr]) -> Option<File> {
-    let defines = |file: &File| header(db, *file).libraries.iter().any(|defined| **defined == *name);
+/// The library with this name: the nearest, if there are several.
+pub(super) fn library(db: &dyn Db, from: File, name: &[SmolStr]) -> Option<UnitId> {
+    let defined_in = |file: File| Some(UnitId { file: file.id(db), library: header(db, file).library(name)? });
+    if let Some(own) = defined_in(from) {
+        return Some(own);
+    }
     let search_path = search_path(db, from);
     let enclosing = from.path(db).ancestors().skip(1).filter(|folder| folder.is_absolute());
     let within_project = |folder: &&Path| project(db, from).root.as_ref().is_some_and(|root| folder.starts_with(root));
@@ -115,11 +119,11 @@ pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr]) -> Option<File>
     let by_convention = folders
         .flat_map(|folder| LIBRARY_EXTENSIONS.map(|extension| folder.join(format!("{spelled}.{extension}"))))
         .map(|path| db.file_at(&normalize(&path)))
-        .find(defines);
+        .find_map(defined_in);
     by_convention.or_else(|| {
         let definers = search_path.iter().find_map(|&folder| index(db, folder).libraries.get(name))?;
         let nearness = |file: &File| file.path(db).iter().zip(from.path(db)).take_while(|(a, b)| a == b).count();
-        definers.iter().rev().map(|&id| db.file(id)).max_by_key(nearness)
+        defined_in(definers.iter().rev().map(|&id| db.file(id)).max_by_key(nearness)?)
     })
 }
 
@@ -136,63 +140,13 @@ fn stands_alone(db: &dyn Db, file: File) -> bool {
     forms.lang().is_some() || opens(&OPENING_WORDS) && !(opens(&["import"]) && is_declarations())
 }
 
-fn includers(db: &dyn Db, file: File) -> impl Iterator<Item = File> {
+pub(super) fn includers(db: &dyn Db, file: File) -> impl Iterator<Item = File> {
     let has_root = file.path(db).is_absolute() && !stands_alone(db, file) && project(db, file).root.is_some();
     let ids = has_root.then(|| index(db, search_path(db, file)[0]).includers.get(&file.id(db))).flatten();
     ids.into_iter().flatten().map(|&id| db.file(id))
 }
 
 #[salsa::tracked(returns(copy))]
-fn is_included(db: &dyn Db, file: File) -> bool {
+pub(super) fn is_included(db: &dyn Db, file: File) -> bool {
     includers(db, file).any(|includer| includer != file)
-}
-
-#[salsa::tracked(returns(deref))]
-pub(crate) fn members(db: &dyn Db, root: File) -> Vec<FileId> {
-    flow::expansion(db, root).files.to_vec()
-}
-
-/// The files whose programs this one is analysed in: its outermost includers, or else itself.
-#[salsa::tracked(returns(deref))]
-pub(crate) fn roots(db: &dyn Db, file: File) -> Vec<File> {
-    let mut seen = FxHashSet::from_iter([file]);
-    let mut pending: Vec<File> = includers(db, file).collect();
-    let mut roots = Vec::new();
-    while let Some(includer) = pending.pop() {
-        if seen.insert(includer) {
-            let above = pending.len();
-            pending.extend(includers(db, includer));
-            // A header also lists what `cond-expand` leaves out, and every place that a path may lead to.
-            if pending.len() == above && members(db, includer).contains(&file.id(db)) {
-                roots.push(includer);
-            }
-        }
-        if roots.len() > MAX_INCLUDERS {
-            return vec![file];
-        }
-    }
-    roots.sort_by_key(|root| root.path(db));
-    if roots.is_empty() { vec![file] } else { roots }
-}
-
-/// The expander's view of the database.
-pub(crate) struct Sources<'db>(pub(crate) &'db dyn Db);
-
-impl expand::Sources for Sources<'_> {
-    fn forms(&self, file: FileId) -> Arc<Forms> {
-        forms(self.0, self.0.file(file)).clone()
-    }
-
-    fn library(&self, from: FileId, name: &[SmolStr]) -> Option<FileId> {
-        library(self.0, self.0.file(from), name).map(|file| file.id(self.0))
-    }
-
-    fn is_included(&self, file: FileId) -> bool {
-        is_included(self.0, self.0.file(file))
-    }
-
-    fn file(&self, from: FileId, relative_path: &str) -> Option<FileId> {
-        let candidates = candidates(self.0, self.0.file(from), relative_path);
-        candidates.into_iter().find(|&file| is_readable(self.0, file)).map(|file| file.id(self.0))
-    }
 }

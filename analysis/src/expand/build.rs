@@ -2,18 +2,39 @@
 
 use smol_str::SmolStr;
 
-use super::Expander;
+use super::scopes::{Form, Shape};
 use crate::builtins::BuiltinId;
-use crate::core::{Clause, Constant, Expr, ExprId, Lambda, LambdaId, VarId};
-use crate::source_map::Origin;
+use crate::core::{Clause, Constant, Expr, ExprId, Lambda, LambdaId, Program, VarId, Variable};
+use crate::source_map::{Origin, SourceMap};
 
 /// How many expressions are made between checks for cancellation.
 const POLL_INTERVAL: u32 = 4096;
 
-impl Expander<'_> {
+pub(super) struct Builder<'a> {
+    pub(super) program: Program,
+    pub(super) map: SourceMap,
+    /// The code being built is in a top-level form with a syntax error.
+    pub(super) is_broken: bool,
+    pub(super) poll: &'a dyn Fn(),
+}
+
+impl Builder<'_> {
+    pub(super) fn constant_of(&self, form: Form<'_>) -> Option<&Constant> {
+        if let Shape::Constant(id) = form.shape { Some(self.program.constant(id)) } else { None }
+    }
+
+    pub(super) fn string_of(&self, form: Form<'_>) -> Option<&str> {
+        if let Constant::String(text) = self.constant_of(form)? { Some(text) } else { None }
+    }
+
+    pub(super) fn new_variable(&mut self, name: &str, origin: Origin) -> VarId {
+        self.map.variables.push(origin);
+        self.program.variables.push(Variable { name: SmolStr::new(name) })
+    }
+
     pub(super) fn emit(&mut self, mut expr: Expr, origin: Origin) -> ExprId {
         // A missing parenthesis changes what is called and tested, so no finding may rest on either.
-        if self.context.is_broken && matches!(expr, Expr::Call { .. } | Expr::If { .. } | Expr::Or(_)) {
+        if self.is_broken && matches!(expr, Expr::Call { .. } | Expr::If { .. } | Expr::Or(_)) {
             expr = Expr::Opaque { reads: expr.children().collect(), assigns: Box::default() };
         }
         self.emit_as_is(expr, origin)
@@ -46,7 +67,6 @@ impl Expander<'_> {
     }
 
     pub(super) fn builtin(&mut self, id: BuiltinId, origin: Origin) -> ExprId {
-        self.need_builtin(id);
         self.emit(Expr::Builtin(id), origin)
     }
 

@@ -2,10 +2,10 @@
 
 use smol_str::SmolStr;
 
-use super::Keyword;
+use super::keyword::Keyword;
 use crate::builtins::BuiltinId;
 use crate::core::{Table, dense_id};
-use crate::source_map::{FileId, Node};
+use crate::source_map::Node;
 
 dense_id!(BindingId, ScopeId);
 
@@ -16,8 +16,6 @@ pub(crate) struct Names {
     pub(crate) occurrences: Vec<Occurrence>,
     /// An enclosing scope comes before those inside it.
     pub(crate) scopes: Table<ScopeId, Scope>,
-    /// The top level that the root file, and each included or loaded file, is part of.
-    pub(crate) file_scopes: Vec<(FileId, ScopeId)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,7 +73,7 @@ pub(crate) enum Role {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Scope {
     pub(crate) parent: Option<ScopeId>,
-    /// The form it spans. The top level of the root file and the standard scopes have none.
+    /// The form it spans. The top level of a file and the standard scopes have none.
     pub(crate) form: Option<Node>,
     /// It starts where this part of the form ends, as the body of a `let` does after its bindings.
     pub(crate) after: Option<Node>,
@@ -84,7 +82,7 @@ pub(crate) struct Scope {
 }
 
 impl Names {
-    /// The root file's top level.
+    /// The unit's top level.
     pub(crate) const ROOT: ScopeId = ScopeId(0);
 
     /// The binding as first defined, through every `prefix` and `rename`.

@@ -5,12 +5,15 @@ mod diagnostics;
 mod flow;
 mod names;
 mod source;
+#[cfg(test)]
+mod tests;
 mod workspace;
 
 pub use calls::{CallEdge, CallGraph, CallGroup, Callable, CallerCount, InlayHint};
 pub use diagnostics::{Diagnostic, QuickFix};
 pub use flow::{
-    Explanation, Hover, HoverSection, Report, ReportedCall, ReportedReference, ReportedValue, Signature, Step, Value,
+    Callers, Explanation, Hover, HoverSection, Report, ReportedCall, ReportedReference, ReportedValue, Signature, Step,
+    Value,
 };
 pub use names::{
     Completion, Completions, DocumentSymbol, Highlight, NameKind, RenameTarget, SemanticToken, WorkspaceSymbol,

@@ -60,7 +60,7 @@ impl Snapshot {
         source::parse(&self.db, self.db.file(file))
     }
 
-    pub(crate) fn forms(&self, file: FileId) -> &Forms {
+    pub(crate) fn forms(&self, file: FileId) -> &Arc<Forms> {
         source::forms(&self.db, self.db.file(file))
     }
 

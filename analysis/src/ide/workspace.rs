@@ -1,11 +1,16 @@
-//! Which files and libraries a project has, and which programs a file is part of.
+//! Which files and libraries a project has, and which units a file is part of.
 
 use std::path::Path;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use crate::database::{self, Db, source, workspace};
-use crate::expand::{Expansion, Header, Sources};
+use super::source::distinct;
+use crate::database::{Db, membership, source, units, workspace};
+use crate::expand::{Names, UnitId, Units};
+use crate::link::{Extent, Linked, Outline, Plan, link};
+use crate::source_map::Node;
 use crate::{FileId, Snapshot};
 
 impl Snapshot {
@@ -16,34 +21,63 @@ impl Snapshot {
 
     /// Reads what the workspace index needs of a file, so that no later question has to.
     pub fn index(&self, file: FileId) {
-        self.header(file);
+        workspace::header(&self.db, self.db.file(file));
     }
 
-    /// Whether `other` is part of a program that `file` is analysed in.
+    /// Whether an edit to `other` may change the answers about `file`. Any file may come to call a library.
     pub fn depends_on(&self, file: FileId, other: FileId) -> bool {
-        self.roots(file).into_iter().any(|root| workspace::members(&self.db, self.db.file(root)).contains(&other))
-    }
-
-    pub(crate) fn header(&self, file: FileId) -> &Header {
-        workspace::header(&self.db, self.db.file(file))
+        let own = self.units_of(file);
+        own.iter().any(|unit| unit.library.is_some()) || self.files_of(self.with_imports(own)).contains(&other)
     }
 
     /// The files whose programs this one is analysed in: its outermost includers, or else itself. Never empty.
-    pub(crate) fn roots(&self, file: FileId) -> Vec<FileId> {
-        workspace::roots(&self.db, self.db.file(file)).iter().map(|root| root.id(&self.db)).collect()
+    pub(super) fn roots(&self, file: FileId) -> Vec<FileId> {
+        membership::roots(&self.db, self.db.file(file)).iter().map(|root| root.id(&self.db)).collect()
     }
 
-    pub(crate) fn expansion(&self, root: FileId) -> &Expansion {
-        database::flow::expansion(&self.db, self.db.file(root))
+    /// The top levels and libraries of a file's roots.
+    pub(super) fn units_of(&self, file: FileId) -> Vec<UnitId> {
+        self.roots(file).into_iter().flat_map(|root| units::of_root(&self.db, root)).collect()
     }
 
-    /// For expanding outside a query.
-    pub(crate) fn sources(&self) -> impl Sources {
-        workspace::Sources(&self.db)
+    /// The unit of `root` that holds the innermost of these nested data of `file`.
+    pub(super) fn unit_around(&self, root: FileId, file: FileId, around: &[Node]) -> UnitId {
+        let holds = |library: &UnitId| match self.names(*library).scopes[Names::ROOT].form {
+            Some(form) if form.file == file => around.contains(&form),
+            _ => units::parts(&self.db, *library).files.contains(&file),
+        };
+        units::of_root(&self.db, root).skip(1).find(holds).unwrap_or(UnitId::top_level(root))
+    }
+
+    /// These units, then all that they import.
+    pub(super) fn with_imports(&self, own: Vec<UnitId>) -> Vec<UnitId> {
+        let mut all: IndexSet<UnitId, FxBuildHasher> = own.into_iter().collect();
+        let mut next = 0;
+        while let Some(&unit) = all.get_index(next) {
+            all.extend(&units::parts(&self.db, unit).imports);
+            next += 1;
+        }
+        all.into_iter().collect()
+    }
+
+    fn files_of(&self, all: Vec<UnitId>) -> Vec<FileId> {
+        distinct(all.into_iter().flat_map(|unit| units::parts(&self.db, unit).files.iter().copied()))
+    }
+
+    pub(super) fn names(&self, unit: UnitId) -> &Names {
+        units::names(&self.db, unit)
+    }
+
+    /// A file's program with every form of its libraries, and the files that it is made of.
+    pub(crate) fn runnable(&self, file: FileId) -> (Linked, Vec<FileId>) {
+        let project = units::Project(&self.db);
+        let plan = Plan::of_file(UnitId::top_level(file), Extent::Everything, &project);
+        let outline = |id| Outline::of(&project.unit(id)).into();
+        (link(&plan, &project, &outline, &|| self.poll()), self.files_of(self.with_imports(plan.own)))
     }
 
     /// The files of a file's project, itself among them.
-    pub(crate) fn workspace_files(&self, near: FileId) -> Vec<FileId> {
+    pub(super) fn workspace_files(&self, near: FileId) -> Vec<FileId> {
         let root = &workspace::project(&self.db, self.db.file(near)).root;
         let mut files = root.as_deref().map(|root| self.files_under(root)).unwrap_or_default();
         if !files.contains(&near) {
@@ -53,7 +87,7 @@ impl Snapshot {
     }
 
     /// Those of [`Self::workspace_files`] whose text holds `word`, in any case. None is parsed.
-    pub(crate) fn files_mentioning(&self, near: FileId, word: &str) -> Vec<FileId> {
+    pub(super) fn files_mentioning(&self, near: FileId, word: &str) -> Vec<FileId> {
         let word = word.to_ascii_lowercase();
         let mentions = |file: &FileId| {
             self.poll();
@@ -63,7 +97,7 @@ impl Snapshot {
     }
 
     /// The libraries of the project and its library paths, in order of name, each with a file that defines it.
-    pub(crate) fn library_names(&self, near: FileId) -> Vec<(&[SmolStr], FileId)> {
+    pub(super) fn library_names(&self, near: FileId) -> Vec<(&[SmolStr], FileId)> {
         let folders = workspace::search_path(&self.db, self.db.file(near)).iter();
         let libraries = folders.flat_map(|&folder| &workspace::index(&self.db, folder).libraries);
         let mut names: Vec<_> = libraries.map(|(name, files)| (name.as_slice(), files[0])).collect();

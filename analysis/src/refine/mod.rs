@@ -167,7 +167,7 @@ mod tests {
     use std::cell::Cell;
 
     use super::*;
-    use crate::expand::expand_text;
+    use crate::link::expand_text;
     use crate::solver::solve;
 
     #[test]

@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 use super::link::link;
 use crate::builtins::BuiltinId;
 use crate::core::{Expr, LambdaId, Layout, Program, VarId, Variable};
-use crate::expand::{Expansion, OneFile, Sources, expand};
+use crate::link::{Linked, link_one_file};
 use crate::source_map::Origin;
 use crate::{Code, FileId};
 
@@ -24,7 +24,7 @@ pub(super) struct TopLevel {
 
 /// The expander makes a reference to `eval` or `load` opaque. This gives it its concrete meaning, and makes a
 /// global of each name that only evaluated source could define.
-fn with_evaluators(expansion: &Expansion, sources: &dyn Sources) -> Option<(Program, Vec<VarId>)> {
+fn with_evaluators(expansion: &Linked, forms_of: &dyn Fn(FileId) -> Arc<Forms>) -> Option<(Program, Vec<VarId>)> {
     let original = &expansion.program;
     let is_by_need = original.exprs.iter().any(|(_, expr)| matches!(expr, Expr::Demand(_)));
     let unseen = original.variables.iter().find(|(_, variable)| variable.name == "%unseen").filter(|_| !is_by_need)?.0;
@@ -35,7 +35,7 @@ fn with_evaluators(expansion: &Expansion, sources: &dyn Sources) -> Option<(Prog
         let (Origin::Written(node) | Origin::Template { written: node, .. }) = expansion.map.exprs[id] else {
             continue;
         };
-        let forms = sources.forms(node.file);
+        let forms = forms_of(node.file);
         let (Expr::Opaque { reads, .. }, Datum::Symbol(name)) = (expr, forms.get(node.id)) else { continue };
         let evaluator = ["eval", "load"].into_iter().find(|evaluator| name.ends_with(evaluator));
         program.exprs[id] = match (&**reads, evaluator) {
@@ -55,7 +55,7 @@ fn with_evaluators(expansion: &Expansion, sources: &dyn Sources) -> Option<(Prog
 }
 
 /// The globals that top-level forms define, with the user's own apart from the prelude's.
-fn definitions(expansion: &Expansion) -> (Vec<VarId>, Vec<VarId>) {
+fn definitions(expansion: &Linked) -> (Vec<VarId>, Vec<VarId>) {
     let layout = Layout::of(&expansion.program);
     let globals = layout.bindings.iter().filter(|(_, binding)| binding.owner.is_none() && binding.definition.is_some());
     let named = globals
@@ -66,8 +66,8 @@ fn definitions(expansion: &Expansion) -> (Vec<VarId>, Vec<VarId>) {
 
 impl TopLevel {
     /// The program to run in place of the expansion's.
-    pub(super) fn of(expansion: &Expansion, sources: &dyn Sources) -> (Arc<Program>, Self) {
-        let Some((program, undefined)) = with_evaluators(expansion, sources) else {
+    pub(super) fn of(expansion: &Linked, forms_of: &dyn Fn(FileId) -> Arc<Forms>) -> (Arc<Program>, Self) {
+        let Some((program, undefined)) = with_evaluators(expansion, forms_of) else {
             return (expansion.program.clone(), Self::default());
         };
         let (own, of_prelude) = definitions(expansion);
@@ -96,12 +96,12 @@ impl TopLevel {
         let text = if sees_globals { format!("{}\n{source}", self.macros) } else { source.to_owned() };
         let known = |name: &SmolStr| sees_globals && self.globals.contains_key(name);
         let mut shared: Vec<SmolStr> = symbols(&read(&parse(&text)).0).filter(|name| known(name)).cloned().collect();
-        let (mut expansion, mut sources) = expand_declaring(&mut shared, &text);
+        let (mut expansion, mut declaring) = expand_declaring(&mut shared, &text);
         let unbound = expansion.problems.iter().filter(|found| found.code == Code::UnboundVariable);
-        let unbound: Vec<SmolStr> = unbound.filter_map(|found| symbol(&sources.0, found.first.id).cloned()).collect();
+        let unbound: Vec<SmolStr> = unbound.filter_map(|found| symbol(&declaring, found.first.id).cloned()).collect();
         if !unbound.is_empty() {
             shared.extend(unbound);
-            (expansion, sources) = expand_declaring(&mut shared, &text);
+            (expansion, declaring) = expand_declaring(&mut shared, &text);
         }
         if let Some(found) = expansion.problems.iter().find(|found| found.code == Code::SyntaxError) {
             return Err(found.message.clone());
@@ -109,8 +109,8 @@ impl TopLevel {
         if let Some(name) = expansion.program.permissions.iter().find(|name| !program.permissions.contains(name)) {
             return Err(format!("the program itself does not name the permission `{name}`"));
         }
-        let (added, undefined) =
-            with_evaluators(&expansion, &sources).unwrap_or_else(|| (Program::clone(&expansion.program), Vec::new()));
+        let (added, undefined) = with_evaluators(&expansion, &|_| declaring.clone())
+            .unwrap_or_else(|| (Program::clone(&expansion.program), Vec::new()));
         let (own, of_prelude) = definitions(&expansion);
         let (mut private, mut linked) = (FxHashMap::default(), FxHashMap::default());
         let globals = if sees_globals { &mut self.globals } else { &mut private };
@@ -143,10 +143,10 @@ fn symbols(forms: &Forms) -> impl Iterator<Item = &SmolStr> {
 }
 
 /// Expands the text after a placeholder definition of each name.
-fn expand_declaring(names: &mut Vec<SmolStr>, text: &str) -> (Expansion, OneFile) {
+fn expand_declaring(names: &mut Vec<SmolStr>, text: &str) -> (Linked, Arc<Forms>) {
     names.sort_unstable();
     names.dedup();
     let declarations: String = names.iter().map(|name| format!("(define {} #f)\n", write_symbol(name))).collect();
-    let sources = OneFile(Arc::new(read(&parse(&(declarations + text))).0));
-    (expand(FileId(0), &sources, &|| {}), sources)
+    let forms = Arc::new(read(&parse(&(declarations + text))).0);
+    (link_one_file(forms.clone()), forms)
 }

@@ -10,7 +10,7 @@ use super::heap::Address;
 use super::tell::Teller;
 use super::value::Value;
 use crate::core::Layout;
-use crate::expand::Expansion;
+use crate::link::Linked;
 use crate::machine::{Call, Control, Outcome, Rules, StateOf, Stop};
 use crate::{Code, FileId, FileRange, Severity, Snapshot};
 
@@ -59,12 +59,13 @@ impl RunError {
 impl Snapshot {
     /// Runs a file's program on the concrete machine.
     pub fn execute(&self, file: FileId, options: RunOptions, mut system: Box<dyn System>) -> Ending {
-        let expansion = self.expansion(file);
-        let errors = self.syntax_errors(expansion);
+        let (linked, files) = self.runnable(file);
+        let expansion = &linked;
+        let errors = self.syntax_errors(expansion, &files);
         if !errors.is_empty() {
             return Ending::Refused(errors);
         }
-        let (mut program, mut top_level) = TopLevel::of(expansion, &self.sources());
+        let (mut program, mut top_level) = TopLevel::of(expansion, &|file| Arc::clone(self.forms(file)));
         let (mut trace, teller) = (options.trace.then(|| system.errors()), Teller { snapshot: self, expansion });
         let mut layout = Layout::of(&program);
         let mut machine = Concrete::new(&program, &layout, system);
@@ -99,8 +100,8 @@ impl Snapshot {
         }
     }
 
-    fn syntax_errors(&self, expansion: &Expansion) -> Vec<RunError> {
-        let of_reader = expansion.files.iter().flat_map(|&file| {
+    fn syntax_errors(&self, expansion: &Linked, files: &[FileId]) -> Vec<RunError> {
+        let of_reader = files.iter().flat_map(|&file| {
             let errors = self.parse(file).errors().iter().filter(|error| !error.foreign);
             errors.map(move |error| RunError::at(Some(FileRange { file, range: error.range }), error.message.clone()))
         });

@@ -8,7 +8,7 @@ use super::heap::MAX_LIVE_BYTES;
 use super::run::{Ending, RunError, TracedCall, advance};
 use super::value::Value;
 use crate::core::{ExprId, Id, VarId};
-use crate::expand::Expansion;
+use crate::link::Linked;
 use crate::machine::{Control, Resume, Rules, StateOf, Stop};
 use crate::{Code, FileRange, Snapshot};
 
@@ -35,7 +35,7 @@ fn site_of_frame(resume: Resume) -> ExprId {
 
 pub(super) struct Teller<'a> {
     pub(super) snapshot: &'a Snapshot,
-    pub(super) expansion: &'a Expansion,
+    pub(super) expansion: &'a Linked,
 }
 
 impl Teller<'_> {

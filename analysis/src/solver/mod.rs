@@ -73,7 +73,7 @@ pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, pol
 pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> (Universe, Vec<Edge>) {
     let mut solver = Solver::new(&solved.program, &solved.layout, MAX_OBJECTS, poll);
     solver.trace = Some(Vec::new());
-    if with_drafts {
+    if with_drafts || !solved.program.restarts.is_empty() {
         solver.run_phases();
     } else {
         solver.run_closed();

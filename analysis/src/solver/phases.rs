@@ -9,7 +9,7 @@ use super::instances::InstanceId;
 use super::stacks::Stack;
 use super::{Solution, Solver};
 use crate::core::{BodyId, Expr, Id, LambdaId};
-use crate::domain::{Atom, AtomId, Value};
+use crate::domain::{Atom, AtomId, Kinds, Value};
 
 /// For this many rounds, an uncalled procedure waits for the uncalled procedures that mention it.
 const ORDERED_DRAFT_ROUNDS: usize = 6;
@@ -35,8 +35,27 @@ impl Solver<'_> {
                 break;
             }
         }
-        let open = if self.evaluations == work { Arc::clone(&closed) } else { Arc::new(self.snapshot()) };
-        (closed, open)
+        if self.evaluations == work {
+            return (Arc::clone(&closed), closed);
+        }
+        let open = self.snapshot();
+        let shown =
+            if self.program.restarts.is_empty() { closed } else { Arc::new(self.passed_by_project(&closed, &open)) };
+        (shown, Arc::new(open))
+    }
+
+    /// Among a project's libraries, an export that nothing calls still passes things on. Those count beside what its
+    /// programs pass, but the export's own unknown arguments do not.
+    fn passed_by_project(&mut self, closed: &Solution, open: &Solution) -> Solution {
+        let mut shown = open.clone();
+        let values = shown.values.iter_mut().zip(closed.values.iter().map(|(_, value)| value));
+        let variables = shown.variables.iter_mut().zip(closed.variables.iter().map(|(_, value)| value));
+        for (value, &in_runs) in values.chain(variables).filter(|(_, in_runs)| !in_runs.is_none()) {
+            if value.any.contains(Kinds::PROCEDURE) {
+                *value = self.universe.join(in_runs, Value { any: Kinds::empty(), ..*value });
+            }
+        }
+        shown
     }
 
     pub(super) fn run_closed(&mut self) {
@@ -45,6 +64,11 @@ impl Solver<'_> {
         }
         if !self.program.forms.is_empty() {
             self.start_form(0);
+        }
+        let starts = self.program.restarts.iter().map(|start| self.program.prelude_forms + start);
+        for start in starts.filter(|&start| start < self.program.forms.len()) {
+            self.settle();
+            self.start_form(start);
         }
         self.settle_and_record();
     }

@@ -10,7 +10,7 @@ use crate::core::{BodyId, ExprId, Id, Program, Table, VarId};
 use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
 
 /// Facts about the user's code, joined over its contexts. It says nothing of the prelude's.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Solution {
     pub(crate) values: Table<ExprId, Value>,
     pub(crate) variables: Table<VarId, Value>,
@@ -31,7 +31,7 @@ pub(crate) struct Solution {
 }
 
 /// What the solver's objects hold.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Fields {
     /// For each object, where its fields start in `fields`.
     objects: FxHashMap<AtomId, u32>,

@@ -17,6 +17,21 @@ pub(crate) struct Node {
     pub(crate) id: NodeId,
 }
 
+/// Set in the file of a node that is an anchor.
+const ANCHORED: u32 = 1 << 31;
+
+impl Node {
+    /// Inside one unit, stands for an anchor of the interface that the unit read as its `source`th.
+    pub(crate) fn anchor(source: usize, anchor: u32) -> Self {
+        Self { file: FileId(ANCHORED | source as u32), id: NodeId(anchor) }
+    }
+
+    #[inline]
+    pub(crate) fn as_anchor(self) -> Option<(usize, usize)> {
+        (self.file.0 & ANCHORED != 0).then_some(((self.file.0 & !ANCHORED) as usize, self.id.0 as usize))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     /// The user wrote this very thing. A derived form such as `cond` is `Written` for its outermost
@@ -57,6 +72,18 @@ pub(crate) struct SourceMap {
 }
 
 impl Origin {
+    #[inline]
+    pub(crate) fn map(self, change: impl Fn(Node) -> Node) -> Self {
+        match self {
+            Self::Written(node) => Self::Written(change(node)),
+            Self::Template { written, used_at } => {
+                Self::Template { written: change(written), used_at: change(used_at) }
+            }
+            Self::Derived(node) => Self::Derived(change(node)),
+            Self::Prelude => Self::Prelude,
+        }
+    }
+
     /// The place in the user's own code that stands for it.
     pub(crate) fn site(self) -> Option<Node> {
         match self {

@@ -1,23 +1,15 @@
 //! `schemeflow check`
 
-use std::io::IsTerminal;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
 
 use annotate_snippets::Renderer;
 use clap::{Args, ColorChoice, ValueEnum};
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rustc_hash::FxHashSet;
-use schemeflow_analysis::{Diagnostic, FileRange, Host, STACK_BYTES, Severity};
+use schemeflow_analysis::{Diagnostic, FileRange, Severity, Snapshot};
 use serde::Serialize;
 
 use super::input::{Analysis, Input, Opened, Place, Workspace};
-use super::{COULD_NOT_RUN, FOUND_PROBLEMS, Outcome, print, print_json, sarif, snippet, tell};
-
-/// A run shorter than this shows no progress bar.
-const PROGRESS_DELAY: Duration = Duration::from_millis(300);
+use super::{COULD_NOT_RUN, FOUND_PROBLEMS, Outcome, batch, print, print_json, sarif, snippet, tell};
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -72,14 +64,14 @@ fn by_name<S: serde::Serializer>(severity: &Severity, serializer: S) -> Result<S
 enum Checked {
     Done { findings: Vec<Finding>, note: Option<String> },
     Unreadable(String),
-    Panicked,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let workspace = Workspace::new(&arguments.analysis, &arguments.paths)?;
     let inputs = inputs(&workspace, &arguments.paths)?;
     let renderer = (arguments.format == Format::Text).then(|| renderer(arguments.color));
-    let results = check_all(&workspace, &inputs, renderer.as_ref());
+    let results =
+        batch::each(&workspace, &inputs, &|snapshot, input| check_one(&workspace, snapshot, input, renderer.as_ref()));
     workspace.guesses(&inputs).iter().for_each(|guess| tell(guess));
 
     let named: FxHashSet<&PathBuf> = arguments.paths.iter().collect();
@@ -87,17 +79,17 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     for (input, result) in inputs.iter().zip(results) {
         let name = input.name.display();
         match result {
-            Checked::Done { findings, note } => {
+            Some(Checked::Done { findings, note }) => {
                 note.inspect(|note| tell(note));
                 all.extend(findings);
                 checked += 1;
             }
-            Checked::Unreadable(why) if !named.contains(&input.name) => tell(&format!("{name}: skipped: {why}")),
-            Checked::Unreadable(why) => {
+            Some(Checked::Unreadable(why)) if !named.contains(&input.name) => tell(&format!("{name}: skipped: {why}")),
+            Some(Checked::Unreadable(why)) => {
                 tell(&format!("{name}: {why}"));
                 has_failed = true;
             }
-            Checked::Panicked => {
+            None => {
                 tell(&format!("{name}: not checked, because of a bug in schemeflow"));
                 has_failed = true;
             }
@@ -161,44 +153,15 @@ fn renderer(color: ColorChoice) -> Renderer {
     if is_colored { Renderer::styled() } else { Renderer::plain() }
 }
 
-/// One result for each input. Each thread has a database of its own, so that it can free it between files.
-fn check_all(workspace: &Workspace, inputs: &[Input], renderer: Option<&Renderer>) -> Vec<Checked> {
-    // The largest first, so that no thread is left with one at the end.
-    let mut order: Vec<usize> = (0..inputs.len()).collect();
-    order.sort_by_cached_key(|&index| std::cmp::Reverse(inputs[index].path.metadata().map_or(0, |it| it.len())));
-    let (next, progress) = (AtomicUsize::new(0), Progress::new(inputs.len()));
-    let work = || {
-        let (mut host, mut results) = (workspace.host(), Vec::new());
-        while let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
-            host.trim();
-            let check = AssertUnwindSafe(|| check_one(workspace, &mut host, &inputs[index], renderer));
-            results.push((index, catch_unwind(check).unwrap_or(Checked::Panicked)));
-            progress.advance();
-        }
-        results
-    };
-    let cores = if inputs.len() > 1 { std::thread::available_parallelism().map_or(1, usize::from) } else { 1 };
-    let mut results = std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
-        let helpers: Vec<_> = (1..cores.min(inputs.len())).map_while(spawn).collect();
-        let mut results = work();
-        for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        results
-    });
-    progress.0.inspect(ProgressBar::finish_and_clear);
-    results.sort_by_key(|(index, _)| *index);
-    results.into_iter().map(|(_, result)| result).collect()
-}
-
-fn check_one(workspace: &Workspace, host: &mut Host, input: &Input, renderer: Option<&Renderer>) -> Checked {
-    let opened = match workspace.open(host, input) {
+fn check_one(workspace: &Workspace, snapshot: Snapshot, input: &Input, renderer: Option<&Renderer>) -> Checked {
+    let opened = match workspace.open(snapshot, input) {
         Ok(opened) => opened,
         Err(why) => return Checked::Unreadable(why),
     };
     let findings = opened.snapshot.diagnostics(opened.file).iter().map(|it| finding(&opened, it, renderer)).collect();
-    Checked::Done { findings, note: opened.analyse() }
+    let note = opened.analyse();
+    opened.snapshot.release(opened.file);
+    Checked::Done { findings, note }
 }
 
 fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>) -> Finding {
@@ -226,24 +189,4 @@ fn summary(findings: &[Finding], files: usize) -> String {
         counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect();
     let found = if parts.is_empty() { "nothing to report".to_owned() } else { parts.join(", ") };
     format!("{found} in {}", counted(files, "file"))
-}
-
-struct Progress(Option<ProgressBar>);
-
-impl Progress {
-    fn new(files: usize) -> Self {
-        Self((files > 1 && std::io::stderr().is_terminal()).then(|| {
-            let style = ProgressStyle::with_template("checking {wide_bar} {pos}/{len}");
-            ProgressBar::with_draw_target(Some(files as u64), ProgressDrawTarget::hidden())
-                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        }))
-    }
-
-    fn advance(&self) {
-        let Some(bar) = &self.0 else { return };
-        if bar.is_hidden() && bar.elapsed() > PROGRESS_DELAY {
-            bar.set_draw_target(ProgressDrawTarget::stderr());
-        }
-        bar.inc(1);
-    }
 }

@@ -8,7 +8,7 @@ use schemeflow_analysis::{Explanation, FilePosition, FileRange};
 use serde_json::{Value, json};
 
 use super::check::Related;
-use super::input::{Analysis, Opened, with_file};
+use super::input::{Analysis, CallersOption, Opened, with_file};
 use super::{FOUND_PROBLEMS, Outcome, print, print_json, tell};
 use crate::printable::plain;
 
@@ -29,6 +29,8 @@ pub(super) struct Arguments {
     /// How to print the steps
     #[arg(long, default_value = "text")]
     format: Format,
+    #[command(flatten)]
+    scope: CallersOption,
     #[command(flatten)]
     analysis: Analysis,
 }
@@ -64,7 +66,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         let at = FilePosition { file: opened.file, offset: lines.offset(line - 1, column - 1).into() };
         let explanations = match arguments.flows_to {
             true => opened.snapshot.flows_to(at),
-            false => opened.snapshot.explain(at, arguments.value.as_deref()),
+            false => opened.snapshot.explain(at, arguments.value.as_deref(), arguments.scope.callers()),
         };
         match arguments.format {
             Format::Text => print(|out| explanations.iter().try_for_each(|it| write_text(out, opened, it)))?,

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use schemeflow_analysis::{Engine, FileRange, Outcome, Report, ReportedValue};
+use schemeflow_analysis::{Engine, FileRange, Report, ReportedValue};
 use schemeflow_syntax::TextRange;
 use serde::Serialize;
 
-use super::input::{Analysis, Opened, with_file};
+use super::input::{Analysis, CallersOption, Opened, with_file};
 use super::{print_json, tell};
 
 const SCHEMA: u32 = 1;
@@ -16,6 +16,8 @@ const SCHEMA: u32 = 1;
 pub(super) struct Arguments {
     /// A file, or `-` for standard input
     file: PathBuf,
+    #[command(flatten)]
+    scope: CallersOption,
     #[command(flatten)]
     analysis: Analysis,
 }
@@ -77,7 +79,7 @@ enum Location {
 pub(super) fn run(arguments: &Arguments) -> super::Outcome {
     with_file(&arguments.file, &arguments.analysis, |opened| {
         opened.analyse().inspect(|note| tell(note));
-        print_json(&facts(opened, &opened.snapshot.report(opened.file)))
+        print_json(&facts(opened, &opened.snapshot.report(opened.file, arguments.scope.callers())))
     })
 }
 
@@ -103,7 +105,7 @@ fn facts<'a>(opened: &Opened, report: &'a Report) -> Facts<'a> {
         states: report.states,
         references: report.references.len(),
         refined_references: report.references.iter().filter(|reference| reference.is_refined).count(),
-        out_of_fuel: opened.snapshot.analyse(opened.file) == Outcome::OutOfFuel,
+        out_of_fuel: report.is_out_of_fuel,
     };
     let references = report.references.iter().map(|reference| Reference {
         span: span(reference.range),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use rustc_hash::FxHashMap;
-use schemeflow_analysis::{Disk, Engine, FileId, FileRange, Host, Outcome, Snapshot, normalize};
+use schemeflow_analysis::{Callers, Disk, Engine, FileId, FileRange, Host, Outcome, Snapshot, normalize};
 use serde::Serialize;
 
 use super::tell;
@@ -35,6 +35,20 @@ impl Analysis {
     /// For a command that runs no engine.
     pub(super) fn of_libraries(library_path: Vec<PathBuf>) -> Self {
         Self { library_path, stdin_filename: None, engine: EngineOptions::default() }
+    }
+}
+
+/// The option of the commands that show values.
+#[derive(Args)]
+pub(super) struct CallersOption {
+    /// In a library, show what the project's programs and libraries pass, not what any importer may
+    #[arg(long)]
+    callers: bool,
+}
+
+impl CallersOption {
+    pub(super) fn callers(&self) -> Callers {
+        if self.callers { Callers::Project } else { Callers::Anyone }
     }
 }
 
@@ -88,17 +102,17 @@ impl Workspace {
     }
 
     /// Freeing a large analysis takes time, and the process is about to end.
-    pub(super) fn host(&self) -> ManuallyDrop<Host> {
-        ManuallyDrop::new(Host::new(self.disk.clone()))
+    pub(super) fn host(&self, inputs: &[Input]) -> ManuallyDrop<Host> {
+        let mut host = Host::new(self.disk.clone());
+        for input in inputs.iter().filter(|input| input.text.is_some()) {
+            host.set_buffer(host.file(&input.path), input.text.clone());
+        }
+        ManuallyDrop::new(host)
     }
 
     /// The error is why the file cannot be read.
-    pub(super) fn open<'a>(&'a self, host: &mut Host, input: &'a Input) -> Result<Opened<'a>, String> {
-        let file = host.file(&input.path);
-        if input.text.is_some() {
-            host.set_buffer(file, input.text.clone());
-        }
-        let snapshot = host.snapshot();
+    pub(super) fn open<'a>(&'a self, snapshot: Snapshot, input: &'a Input) -> Result<Opened<'a>, String> {
+        let file = snapshot.file(&input.path);
         snapshot.source(file)?;
         Ok(Opened { workspace: self, input, snapshot, file, lines: RefCell::default() })
     }
@@ -130,7 +144,8 @@ pub(super) fn with_file(
     let workspace = Workspace::new(arguments, &[])?;
     let input = workspace.input(name)?;
     workspace.validate(&input)?;
-    let opened = workspace.open(&mut workspace.host(), &input).map_err(|why| format!("{}: {why}", name.display()))?;
+    let snapshot = workspace.host(std::slice::from_ref(&input)).snapshot();
+    let opened = workspace.open(snapshot, &input).map_err(|why| format!("{}: {why}", name.display()))?;
     workspace.guesses(std::slice::from_ref(&input)).iter().for_each(|guess| tell(guess));
     command(&opened)
 }

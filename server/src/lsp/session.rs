@@ -19,9 +19,6 @@ use crate::disk::{FileSystem, Options};
 use crate::lines::Lines;
 use crate::printable::unlinked;
 
-/// How often a question is asked again after a panic on another thread. Asked again, it meets the panic itself.
-const MAX_POISONINGS: usize = 3;
-
 pub(super) struct Session {
     pub(super) client: Client,
     pub(super) disk: Arc<FileSystem>,
@@ -153,8 +150,7 @@ impl Session {
         question: impl Fn(&Context) -> T + Send + Sync + 'static,
     ) -> Result<T> {
         let question = Arc::new(question);
-        let mut poisonings = 0;
-        while poisonings < MAX_POISONINGS {
+        loop {
             // A snapshot must go straight to a worker: held across an await, it would block the next edit for ever.
             let (worker, _interest) = {
                 let (state, question) = (self.state(), question.clone());
@@ -167,12 +163,10 @@ impl Session {
             };
             match worker.await {
                 Ok(Ok(answer)) => return Ok(answer),
-                Ok(Err(Cancelled::Outdated)) => {}
-                Ok(Err(Cancelled::Poisoned)) => poisonings += 1,
+                Ok(Err(Cancelled)) => {}
                 Err(panic) => return Err(internal_error(&panic.to_string())),
             }
         }
-        Err(internal_error("the analysis panicked on another thread"))
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use schemeflow_analysis::{
-    Disk, Engine, FileId, FilePosition, FileRange, Host, Project, STACK_BYTES, Settings, Snapshot, StackMode, StoreMode,
+    Callers, Disk, Engine, FileId, FilePosition, FileRange, Host, Project, STACK_BYTES, Settings, Snapshot, StackMode, StoreMode,
 };
 use schemeflow_syntax::{NodeId, TextRange, TextSize, parse, read};
 
@@ -50,7 +50,7 @@ fn ask_about_file(snapshot: &Snapshot, file: FileId) {
         snapshot.quick_fixes(file, diagnostic);
         snapshot.explain_finding(file, diagnostic);
     }
-    snapshot.report(file);
+    snapshot.report(file, Callers::Project);
     snapshot.document_symbols(file);
     snapshot.semantic_tokens(file);
     snapshot.call_graph(file);
@@ -67,7 +67,7 @@ fn ask_at(snapshot: &Snapshot, at: FilePosition) {
     snapshot.returns(at);
     snapshot.returns_to(at);
     snapshot.implementations(at);
-    snapshot.explain(at, None);
+    snapshot.explain(at, None, Callers::Project);
     snapshot.flows_to(at);
     snapshot.signatures(at);
     snapshot.name_definition(at);

@@ -5,10 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Fuel, Vocabulary};
-use crate::expand::problems::{Expanded, Malformed};
-use crate::expand::scope::{Ident, Meaning, Name};
-use crate::expand::syntax::{Form, Shape, Syntax};
-use crate::expand::{BindingId, BindingKind, Expander, ScopeId};
+use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::names::{BindingId, BindingKind, ScopeId};
+use crate::expand::scopes::{Env, Form, Ident, Meaning, Name, Shape, Syntax};
 use crate::source_map::{Node, Origin};
 
 pub(super) enum Pattern<'a> {
@@ -51,22 +50,22 @@ pub(super) enum Match<'a> {
 }
 
 pub(super) struct PatternCompiler<'e, 'a> {
-    expander: &'e mut Expander<'a>,
+    env: &'e mut Env<'a>,
     vocabulary: &'e Vocabulary,
     pub(super) variables: PatternVariables,
     group: usize,
 }
 
 impl<'e, 'a> PatternCompiler<'e, 'a> {
-    pub(super) fn new(expander: &'e mut Expander<'a>, vocabulary: &'e Vocabulary) -> Self {
-        Self { expander, vocabulary, variables: PatternVariables::default(), group: 0 }
+    pub(super) fn new(env: &'e mut Env<'a>, vocabulary: &'e Vocabulary) -> Self {
+        Self { env, vocabulary, variables: PatternVariables::default(), group: 0 }
     }
 
     /// A whole rule's pattern, whose first item stands for the macro and is ignored.
     pub(super) fn compile_use(&mut self, form: Form<'a>) -> Expanded<'a, Pattern<'a>> {
         let (items, tail) = form.items_and_tail();
         // Portable pattern matchers rely on an ellipsis being allowed even after that item.
-        let is_repeated = items.get(1).is_some_and(|second| self.vocabulary.is_ellipsis(second, self.expander));
+        let is_repeated = items.get(1).is_some_and(|second| self.vocabulary.is_ellipsis(second, self.env));
         let start = if is_repeated {
             Items { repeated: Some((Pattern::Anything, 0..0)), ..Items::default() }
         } else {
@@ -78,10 +77,10 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
     fn compile(&mut self, form: Form<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
         Ok(match form.shape {
             Shape::Identifier(ident) if self.vocabulary.literals.contains(&ident) => Pattern::Literal(ident),
-            Shape::Identifier(_) if self.vocabulary.is_ellipsis(form, self.expander) => {
+            Shape::Identifier(_) if self.vocabulary.is_ellipsis(form, self.env) => {
                 return Err(Malformed::new(form, "an ellipsis must follow a pattern, and only one in each list"));
             }
-            Shape::Identifier(ident) if self.expander.name(ident) == "_" => Pattern::Anything,
+            Shape::Identifier(ident) if self.env.name(ident) == "_" => Pattern::Anything,
             Shape::Identifier(ident) => self.variable(Name { form, ident }, depth)?,
             Shape::List(_) | Shape::Dotted(_) => {
                 let (items, tail) = form.items_and_tail();
@@ -96,12 +95,12 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
         let binding = self
             .vocabulary
             .is_written
-            .then(|| self.expander.new_binding_at(name, BindingKind::PatternVariable, Meaning::Unknown));
-        self.expander.note_data(name.form);
+            .then(|| self.env.new_binding_at(name, BindingKind::PatternVariable, Meaning::Unknown));
+        self.env.note_data(name.form);
         let index = self.variables.len();
         match self.variables.insert(name.ident, PatternVariable { index, depth, group: self.group, binding }) {
             Some(_) => {
-                Err(Malformed::new(name.form, format!("`{}` is in this pattern twice", self.expander.name(name.ident))))
+                Err(Malformed::new(name.form, format!("`{}` is in this pattern twice", self.env.name(name.ident))))
             }
             None => Ok(Pattern::Variable(index)),
         }
@@ -118,7 +117,7 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
         while let Some(form) = forms.next() {
             if items.repeated.is_some() {
                 items.after.push(self.compile(form, depth)?);
-            } else if forms.next_if(|next| self.vocabulary.is_ellipsis(next, self.expander)).is_some() {
+            } else if forms.next_if(|next| self.vocabulary.is_ellipsis(next, self.env)).is_some() {
                 self.group += usize::from(depth == 0);
                 let first = self.variables.len();
                 items.repeated = Some((self.compile(form, depth + 1)?, first..self.variables.len()));
@@ -132,7 +131,7 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
 }
 
 pub(super) struct Matcher<'e, 'a> {
-    pub(super) expander: &'e mut Expander<'a>,
+    pub(super) env: &'e mut Env<'a>,
     /// The macro's own scope.
     pub(super) home: ScopeId,
     /// The scope of its use.
@@ -178,15 +177,15 @@ impl<'a> Matcher<'_, 'a> {
 
     /// Where we cannot see what one of them is bound to, the names decide.
     fn means_the_same(&self, literal: Ident, ident: Ident) -> bool {
-        let expander = &*self.expander;
+        let env = &*self.env;
         let visible = |ident, scope| {
-            let binding = expander.names.origin(expander.resolve(ident, scope).ok()?);
-            (expander.names.bindings[binding].kind != BindingKind::Unknown).then_some(binding)
+            let binding = env.names.origin(env.resolve(ident, scope).ok()?);
+            (env.names.bindings[binding].kind != BindingKind::Unknown).then_some(binding)
         };
         match (visible(literal, self.home), visible(ident, self.scope)) {
             (Some(expected), Some(found)) => expected == found,
-            (Some(only), None) | (None, Some(only)) if !expander.is_standard(only) => false,
-            _ => expander.symbol(literal) == expander.symbol(ident),
+            (Some(only), None) | (None, Some(only)) if !env.is_standard(only) => false,
+            _ => env.symbol(literal) == env.symbol(ident),
         }
     }
 
@@ -226,7 +225,7 @@ impl<'a> Matcher<'_, 'a> {
             None => Shape::List(&children[children.len() - count..]),
         };
         self.fuel.spend(1 + count / 8);
-        self.expander.arena.alloc(Syntax::new(shape, Origin::Template { written: self.site, used_at: self.site }))
+        self.env.arena.alloc(Syntax::new(shape, Origin::Template { written: self.site, used_at: self.site }))
     }
 
     fn matches_run(

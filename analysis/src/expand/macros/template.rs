@@ -6,10 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::pattern::{Match, PatternVariable, PatternVariables};
 use super::{Fuel, Vocabulary};
-use crate::expand::problems::{Expanded, Malformed};
-use crate::expand::scope::Ident;
-use crate::expand::syntax::{Form, Shape, Syntax};
-use crate::expand::{Expander, Role, ScopeId};
+use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::names::{Role, ScopeId};
+use crate::expand::scopes::{Env, Form, Ident, Shape, Syntax};
 use crate::source_map::{Node, Origin};
 
 pub(super) struct Template<'a> {
@@ -57,7 +56,7 @@ impl Hole {
 }
 
 struct Compiler<'e, 'a> {
-    expander: &'e mut Expander<'a>,
+    env: &'e mut Env<'a>,
     variables: &'e PatternVariables,
     vocabulary: &'e Vocabulary,
     holes: Vec<Hole>,
@@ -69,7 +68,7 @@ impl<'a> Compiler<'_, 'a> {
     fn part(&mut self, form: Form<'a>, nesting: usize, is_escaped: bool) -> Expanded<'a, Part<'a>> {
         let (items, tail) = match form.shape {
             Shape::Identifier(ident) => return self.identifier(form, ident, nesting),
-            Shape::List([first, escaped]) if !is_escaped && self.vocabulary.is_ellipsis(first, self.expander) => {
+            Shape::List([first, escaped]) if !is_escaped && self.vocabulary.is_ellipsis(first, self.env) => {
                 return self.part(escaped, nesting, true);
             }
             Shape::List(_) | Shape::Dotted(_) => form.items_and_tail(),
@@ -80,7 +79,7 @@ impl<'a> Compiler<'_, 'a> {
         let mut rest = items;
         while let [item, after @ ..] = rest {
             let ellipses =
-                after.iter().take_while(|next| !is_escaped && self.vocabulary.is_ellipsis(next, self.expander)).count();
+                after.iter().take_while(|next| !is_escaped && self.vocabulary.is_ellipsis(next, self.env)).count();
             let first_hole = self.holes.len();
             let part = self.part(item, nesting + ellipses, is_escaped)?;
             if ellipses > 0 {
@@ -99,12 +98,11 @@ impl<'a> Compiler<'_, 'a> {
             return Ok(Part::Identifier { slot: *self.slots.entry(ident).or_insert(next), ident, source: form });
         };
         match variable.binding {
-            Some(binding) => self.expander.occurs(form, binding, Role::Use),
-            None => self.expander.note_data(form),
+            Some(binding) => self.env.occurs(form, binding, Role::Use),
+            None => self.env.note_data(form),
         }
-        let too_few = || {
-            Malformed::new(form, format!("`{}` needs as many ellipses as in the pattern", self.expander.name(ident)))
-        };
+        let too_few =
+            || Malformed::new(form, format!("`{}` needs as many ellipses as in the pattern", self.env.name(ident)));
         let first_level = nesting.checked_sub(variable.depth).ok_or_else(too_few)?;
         self.holes.push(Hole { variable, nesting, first_level });
         Ok(Part::Hole(self.holes.len() - 1))
@@ -135,9 +133,9 @@ impl<'a> Template<'a> {
         form: Form<'a>,
         variables: &PatternVariables,
         vocabulary: &Vocabulary,
-        expander: &mut Expander<'a>,
+        env: &mut Env<'a>,
     ) -> Expanded<'a, Self> {
-        let mut compiler = Compiler { expander, variables, vocabulary, holes: Vec::new(), slots: FxHashMap::default() };
+        let mut compiler = Compiler { env, variables, vocabulary, holes: Vec::new(), slots: FxHashMap::default() };
         let root = compiler.part(form, 0, false)?;
         Ok(Self { root, holes: compiler.holes, identifier_count: compiler.slots.len() })
     }
@@ -148,18 +146,18 @@ impl<'a> Template<'a> {
         home: ScopeId,
         site: Node,
         fuel: &mut Fuel,
-        expander: &mut Expander<'a>,
+        env: &mut Env<'a>,
     ) -> Result<Syntax<'a>, &'static str> {
         let fresh = vec![None; self.identifier_count];
         let (holes, turns, built) = (&self.holes[..], Vec::new(), Vec::new());
-        Builder { expander, holes, matches, home, site, fuel, fresh, turns, built }.build(&self.root)
+        Builder { env, holes, matches, home, site, fuel, fresh, turns, built }.build(&self.root)
     }
 }
 
 const OUT_OF_FUEL: &str = "expands to too much";
 
 struct Builder<'e, 'a> {
-    expander: &'e mut Expander<'a>,
+    env: &'e mut Env<'a>,
     holes: &'e [Hole],
     matches: &'e [Match<'a>],
     home: ScopeId,
@@ -207,7 +205,7 @@ impl<'a> Builder<'_, 'a> {
                 Selected::Count(_) => return Err("has too few ellipses in its template"),
             },
             Part::Identifier { slot, ident, source } => {
-                let fresh = *self.fresh[*slot].get_or_insert_with(|| self.expander.rename(*ident, self.home));
+                let fresh = *self.fresh[*slot].get_or_insert_with(|| self.env.rename(*ident, self.home));
                 Syntax::new(Shape::Identifier(fresh), self.origin(source))
             }
             Part::Atom(source) => Syntax::new(source.shape, self.origin(source)),
@@ -227,7 +225,7 @@ impl<'a> Builder<'_, 'a> {
                     self.fuel.spend(tail.children().len());
                     is_dotted = tail.list().is_none();
                 }
-                let items = self.expander.arena.alloc_slice_copy(&self.built[start..]);
+                let items = self.env.arena.alloc_slice_copy(&self.built[start..]);
                 self.built.truncate(start);
                 let shape = match source.shape {
                     Shape::Vector(_) => Shape::Vector(items),

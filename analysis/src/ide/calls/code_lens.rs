@@ -19,7 +19,7 @@ pub struct CallerCount {
 impl Snapshot {
     pub fn caller_counts(&self, file: FileId) -> Vec<CallerCount> {
         let mut calls_of: IndexMap<Callable, Vec<(Callable, FileRange)>> = IndexMap::new();
-        for flow in self.flows_with_importers(file) {
+        for flow in self.flows_with_callers(file) {
             let definitions = Definitions::of(&flow);
             for (lambda, callable) in definitions.callables(file) {
                 // A loop's only callers are itself and the form that starts it.
@@ -29,7 +29,9 @@ impl Snapshot {
                     calls_of.entry(callable).or_default();
                 }
             }
-            for call in definitions.calls(|_, _| true) {
+            for call in
+                definitions.calls(|_, lambda| flow.map.lambdas[lambda].site().is_some_and(|form| form.file == file))
+            {
                 calls_of.entry(call.callee).and_modify(|calls| calls.push((call.caller, call.location)));
             }
         }

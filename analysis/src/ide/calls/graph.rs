@@ -27,7 +27,7 @@ pub struct CallEdge {
 impl Snapshot {
     pub fn call_graph(&self, file: FileId) -> CallGraph {
         let (mut callables, mut calls) = (Vec::new(), Vec::new());
-        for flow in self.flows(file) {
+        for flow in self.whole_flows(file) {
             let definitions = Definitions::of(&flow);
             callables.extend(definitions.callables(file).map(|(_, callable)| callable));
             calls.extend(definitions.calls(|call, _| call.file == file));

@@ -5,8 +5,10 @@ use indexmap::IndexMap;
 use super::{Call, Callable, Definitions};
 use crate::Snapshot;
 use crate::facts::Procedure;
+use crate::ide::flow::{Flow, Patience};
 use crate::ide::source::distinct;
 use crate::ide::{FilePosition, FileRange};
+use crate::source_map::Node;
 
 /// The procedure at the other end of some calls, and where those calls are.
 pub type CallGroup = (Callable, Vec<FileRange>);
@@ -15,10 +17,10 @@ impl Snapshot {
     /// The procedures that the name under the cursor may hold, or else the one that the cursor is in.
     pub fn callables_at(&self, at: FilePosition) -> Vec<Callable> {
         let (mut named, mut enclosing) = (Vec::new(), Vec::new());
-        for flow in self.flows(at.file) {
+        let subjects = |flow: &Flow| self.node_at(at).map(|node| flow.subjects_at(node)).unwrap_or_default();
+        for flow in self.flows_about(at, Patience::Final, &subjects) {
             let definitions = Definitions::of(&flow);
-            let subjects = self.node_at(at).map(|node| flow.subjects_at(node)).unwrap_or_default();
-            named.extend(flow.procedures(&subjects).into_iter().filter_map(|procedure| match procedure {
+            named.extend(flow.procedures(&subjects(&flow)).into_iter().filter_map(|procedure| match procedure {
                 Procedure::Lambda(lambda) => definitions.callable(lambda),
                 _ => None,
             }));
@@ -34,19 +36,20 @@ impl Snapshot {
 
     /// The callers of the procedure with this [`Callable::location`].
     pub fn incoming_calls(&self, callee: FileRange) -> Vec<CallGroup> {
-        let flows = self.flows_with_importers(callee.file);
+        let flows = self.flows_with_callers(callee.file);
         let calls = flows.iter().flat_map(|flow| {
-            Definitions::of(flow).calls(|_, lambda| flow.place(flow.map.lambdas[lambda]) == Some(callee))
+            let is_callee = |form: Node| form.file == callee.file && self.range(form) == callee;
+            Definitions::of(flow).calls(|_, lambda| flow.map.lambdas[lambda].site().is_some_and(is_callee))
         });
         self.grouped(calls.collect(), |call| call.caller)
     }
 
     /// The callees of the procedure or top level with this [`Callable::location`].
     pub fn outgoing_calls(&self, caller: FileRange) -> Vec<CallGroup> {
-        let may_be_inside = |call: FileRange| {
-            call.file == caller.file && (caller.range.is_empty() || caller.range.contains_range(call.range))
+        let may_be_inside = |call: Node| {
+            call.file == caller.file && (caller.range.is_empty() || caller.range.contains_range(self.range(call).range))
         };
-        let flows = self.flows_with_importers(caller.file);
+        let flows = self.flows_with_callers(caller.file);
         let calls = flows.iter().flat_map(|flow| Definitions::of(flow).calls(|call, _| may_be_inside(call)));
         self.grouped(calls.filter(|call| call.caller.location == caller).collect(), |call| call.callee)
     }

@@ -9,9 +9,9 @@ use crate::Snapshot;
 use crate::core::{Expr, ExprId};
 use crate::facts::{Possibility, Procedure, Subject};
 use crate::ide::FileRange;
-use crate::ide::flow::Flow;
 use crate::ide::flow::values::{Value, shortened};
-use crate::source_map::Origin;
+use crate::ide::flow::{Flow, Patience};
+use crate::source_map::{Node, Origin};
 
 /// The most callees that one hint names.
 const MAX_HINTED_CALLEES: usize = 3;
@@ -29,18 +29,14 @@ impl Snapshot {
     pub fn inlay_hints(&self, within: FileRange) -> Vec<InlayHint> {
         // `None` where some copy of the call is obvious or unknown.
         let mut hints: BTreeMap<TextSize, Option<Vec<Value>>> = BTreeMap::new();
-        for flow in self.flows(within.file) {
+        let operators =
+            |flow: &Flow| self.operators(flow, within).into_iter().map(|(it, _)| Subject::Expr(it)).collect();
+        for flow in self.flows_about(within.start(), Patience::Final, &operators) {
             let definitions = Definitions::of(&flow);
-            for (call, origin) in flow.map.exprs.iter() {
-                let Origin::Written(node) = *origin else { continue };
-                let operator = (node.file == within.file).then(|| flow.written_operator(call)).flatten();
-                let Some((operator, head)) = operator.zip(self.head(node)) else { continue };
-                let offset = self.range(head).range.end();
-                if within.range.contains_inclusive(offset) {
-                    let found = hidden_callees(&flow, &definitions, operator, self.datum(head));
-                    let hint = hints.entry(offset).or_insert(Some(Vec::new()));
-                    *hint = hint.take().zip(found).map(|(earlier, found)| [earlier, found].concat());
-                }
+            for (operator, head) in self.operators(&flow, within) {
+                let found = hidden_callees(&flow, &definitions, operator, self.datum(head));
+                let hint = hints.entry(self.range(head).range.end()).or_insert(Some(Vec::new()));
+                *hint = hint.take().zip(found).map(|(earlier, found)| [earlier, found].concat());
             }
         }
         let hint = |(offset, callees): (TextSize, Option<Vec<Value>>)| {
@@ -50,6 +46,16 @@ impl Snapshot {
             (!callees.is_empty()).then_some(InlayHint { offset, callees, omitted })
         };
         hints.into_iter().filter_map(hint).collect()
+    }
+
+    /// The operator of each call that is written in the range, as an expression and as a datum.
+    fn operators(&self, flow: &Flow, within: FileRange) -> Vec<(ExprId, Node)> {
+        let operator = |(call, origin): (ExprId, &Origin)| match *origin {
+            Origin::Written(node) if node.file == within.file => flow.written_operator(call).zip(self.head(node)),
+            _ => None,
+        };
+        let operators = flow.map.exprs.iter().filter_map(operator);
+        operators.filter(|&(_, head)| within.range.contains_inclusive(self.range(head).range.end())).collect()
     }
 }
 

@@ -17,7 +17,7 @@ use crate::facts::Procedure;
 use crate::ide::FileRange;
 use crate::ide::flow::values::shortened;
 use crate::ide::flow::{Flow, written};
-use crate::source_map::Origin;
+use crate::source_map::{Node, Origin};
 
 /// A procedure that the user wrote, or the top level of a file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -115,19 +115,19 @@ impl<'a> Definitions<'a> {
     }
 
     /// The calls that some run may make, of those whose place and callee are `wanted`.
-    pub(in crate::ide) fn calls(&self, wanted: impl Fn(FileRange, LambdaId) -> bool) -> Vec<Call> {
+    pub(in crate::ide) fn calls(&self, wanted: impl Fn(Node, LambdaId) -> bool) -> Vec<Call> {
         let flow = self.flow;
         let mut calls = Vec::new();
         for (call, expr) in flow.program.exprs.iter() {
             let Expr::Call { operator, .. } = *expr else { continue };
-            let Some(location) = flow.expr_place(call).filter(|_| flow.facts.is_live(call)) else { continue };
+            let Some(site) = flow.map.exprs[call].site().filter(|_| flow.facts.is_live(call)) else { continue };
             let called = flow.facts.callees(call).into_iter().filter_map(|callee| match callee {
                 Procedure::Lambda(lambda) => Some(lambda),
                 _ => None,
             });
             for lambda in called.chain(flow.facts.indirect_callees(call).iter().copied()) {
-                if let Some(callee) = wanted(location, lambda).then(|| self.callable(lambda)).flatten() {
-                    let is_indirect = !self.names(operator, lambda);
+                if let Some(callee) = wanted(site, lambda).then(|| self.callable(lambda)).flatten() {
+                    let (is_indirect, location) = (!self.names(operator, lambda), flow.snapshot.range(site));
                     calls.push(Call { caller: self.caller(call, location.file), callee, location, is_indirect });
                 }
             }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
 use self::allow::Allowances;
-use crate::database::{Db, File, flow, source, workspace};
+use crate::database::{Db, File, flow, membership, source, units, workspace};
 use crate::findings::{Finding, Fix};
 use crate::ide::FileRange;
 use crate::source_map::Node;
@@ -39,8 +39,9 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     if let Err(reason) = source::text(db, file) {
         return vec![syntax_error(TextRange::default(), format!("this file is not analysed: {reason}"))];
     }
-    let roots = workspace::roots(db, file);
-    let is_foreign = || roots.iter().any(|&root| flow::expansion(db, root).foreign_files.contains(&file.id(db)));
+    let roots = membership::roots(db, file);
+    let own_units = || roots.iter().flat_map(|root| units::of_root(db, root.id(db)));
+    let is_foreign = || own_units().any(|unit| units::parts(db, unit).foreign_files.contains(&file.id(db)));
     let errors = source::parse(db, file).errors().iter().filter(|error| !(error.foreign && is_foreign()));
     let mut all: Vec<Diagnostic> = errors.map(|error| syntax_error(error.range, error.message.clone())).collect();
     all.extend(common_findings(db, roots, file.id(db)).into_iter().map(|finding| positioned(db, finding)));
@@ -59,7 +60,8 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
 
 /// The findings in `file` that hold in every program it is part of.
 fn common_findings<'db>(db: &'db dyn Db, roots: &[File], file: FileId) -> Vec<&'db Finding> {
-    let in_file = |root: &File| flow::findings(db, *root).iter().filter(move |finding| finding.first.file == file);
+    let in_file =
+        |root: &File| flow::verdict(db, *root).findings.iter().filter(move |finding| finding.first.file == file);
     let mut seen = FxHashSet::default();
     let mut findings: Vec<&Finding> =
         in_file(&roots[0]).filter(|finding| seen.insert((finding.code, finding.first, &finding.message))).collect();

@@ -2,8 +2,8 @@
 
 use schemeflow_syntax::Datum;
 
-use super::Flow;
 use super::values::{Value, shortened};
+use super::{Callers, Flow, Patience};
 use crate::facts::{self, Procedure, Subject};
 use crate::findings::Fix;
 use crate::ide::diagnostics::Diagnostic;
@@ -31,16 +31,25 @@ pub struct Step {
 impl Snapshot {
     /// How each value under the cursor gets there, or just the one with this label.
     /// At the start of a finding, and with no label, it explains the finding.
-    pub fn explain(&self, at: FilePosition, label: Option<&str>) -> Vec<Explanation> {
+    pub fn explain(&self, at: FilePosition, label: Option<&str>, callers: Callers) -> Vec<Explanation> {
         let findings = self.diagnostics(at.file).iter().filter(|it| label.is_none() && it.range.start() == at.offset);
         let of_finding = findings.map(|finding| self.explain_finding(at.file, finding)).find(|it| !it.is_empty());
-        of_finding.or_else(|| Some(self.explain_values(self.node_at(at)?, label, MAX_EXPLANATIONS))).unwrap_or_default()
+        let of_values = |node: Node| {
+            let flows = match callers {
+                Callers::Anyone => self.whole_flows(at.file),
+                Callers::Project => self.flows_about(at, Patience::Final, &|flow| flow.subjects_at(node)),
+            };
+            self.explain_values(&flows, node, label, MAX_EXPLANATIONS)
+        };
+        of_finding.or_else(|| self.node_at(at).map(of_values)).unwrap_or_default()
     }
 
     /// How the values that cause a finding get there. For one that is about a call path, that path.
     pub fn explain_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Explanation> {
-        let of_values =
-            self.cause(file, finding).map(|node| self.explain_values(node, None, MAX_EXPLANATIONS)).unwrap_or_default();
+        let of_values = self
+            .cause(file, finding)
+            .map(|node| self.explain_values(&self.own_flows(file), node, None, MAX_EXPLANATIONS))
+            .unwrap_or_default();
         if !of_values.is_empty() || finding.related.is_empty() {
             return of_values;
         }
@@ -52,7 +61,8 @@ impl Snapshot {
 
     /// How the first value that causes a finding gets there, less the places that it already links.
     pub fn steps_to_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Step> {
-        let first = self.cause(file, finding).and_then(|node| self.explain_values(node, None, 1).pop());
+        let first =
+            self.cause(file, finding).and_then(|node| self.explain_values(&self.own_flows(file), node, None, 1).pop());
         let is_news = |step: &Step| {
             step.location != FileRange { file, range: finding.range }
                 && finding.related.iter().all(|(linked, _)| *linked != step.location)
@@ -87,15 +97,17 @@ impl Snapshot {
         }
         // A clause is dead because its own test is never true, or if that is never reached, the one before always is.
         let is_reached = |test: &Node| {
-            self.flows(arm.file).iter().any(|flow| flow.exprs_at(*test).iter().any(|&expr| flow.facts.is_live(expr)))
+            self.own_flows(arm.file)
+                .iter()
+                .any(|flow| flow.exprs_at(*test).iter().any(|&expr| flow.facts.is_live(expr)))
         };
         let clauses = form[1..].iter().rev().skip_while(|&&clause| clause != arm.id).take(2);
         clauses.filter_map(|&clause| self.head(node(clause))).find(is_reached)
     }
 
-    fn explain_values(&self, node: Node, label: Option<&str>, most: usize) -> Vec<Explanation> {
+    fn explain_values(&self, flows: &[Flow], node: Node, label: Option<&str>, most: usize) -> Vec<Explanation> {
         let mut explanations: Vec<Explanation> = Vec::new();
-        for flow in self.flows(node.file) {
+        for flow in flows {
             for subject in flow.subjects_at(node) {
                 for possibility in flow.facts.possibilities(&[subject]) {
                     let value = flow.value(&possibility);
@@ -113,7 +125,7 @@ impl Snapshot {
     /// The places that the lambda under the cursor reaches, each with the way there.
     pub fn flows_to(&self, at: FilePosition) -> Vec<Explanation> {
         let mut explanations = Vec::new();
-        for flow in self.flows_with_importers(at.file) {
+        for flow in self.flows_with_callers(at.file) {
             let named = self.node_at(at).map(|node| flow.procedures(&flow.subjects_at(node))).unwrap_or_default();
             let mut lambdas: Vec<_> = named
                 .into_iter()

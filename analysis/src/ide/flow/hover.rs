@@ -2,8 +2,8 @@
 
 use schemeflow_syntax::{Datum, TextRange, write_symbol};
 
-use super::Flow;
 use super::values::{Value, shortened};
+use super::{Flow, Patience};
 use crate::Snapshot;
 use crate::core::{Expr, Permissions};
 use crate::expand::BindingKind;
@@ -20,6 +20,8 @@ pub struct Hover {
     /// How a macro or special form is used.
     pub signature: Option<String>,
     pub sections: Vec<HoverSection>,
+    /// The values are those that the project passes to a library. Another importer may pass others.
+    pub is_from_callers: bool,
     /// A sentence of ours: a builtin's description, or why there are no values.
     pub note: Option<String>,
     /// The comment above the definition. It is program text.
@@ -54,7 +56,12 @@ impl HoverSection {
 impl Snapshot {
     pub fn hover(&self, at: FilePosition) -> Option<Hover> {
         let node = self.node_at(at)?;
-        let flows = self.prompt_flows(at.file);
+        let subjects = |flow: &Flow| match self.datum(node) {
+            Datum::Symbol(_) => flow.subjects_at(node),
+            Datum::List(_) => flow.form_subjects(node),
+            _ => Vec::new(),
+        };
+        let flows = self.flows_about(at, Patience::Prompt, &subjects);
         let mut hover = Hover { range: self.range(node).range, ..Hover::default() };
         match self.datum(node) {
             Datum::Symbol(name) => self.hover_name(&flows, node, name, &mut hover),
@@ -62,6 +69,7 @@ impl Snapshot {
             _ => return None,
         }
         hover.sections.retain(|section| !section.values.is_empty());
+        hover.is_from_callers = flows.iter().any(|flow| flow.is_among_callers) && !hover.sections.is_empty();
         (!hover.sections.is_empty() || hover.note.is_some() || hover.comment.is_some() || hover.signature.is_some())
             .then_some(hover)
     }

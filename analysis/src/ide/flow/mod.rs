@@ -8,6 +8,7 @@ mod returns;
 mod signature_help;
 mod state_graph;
 pub(super) mod values;
+mod views;
 
 use crate::ide::source::distinct;
 pub use explain::{Explanation, Step};
@@ -16,62 +17,23 @@ pub use report::{Report, ReportedCall, ReportedReference, ReportedValue};
 pub use signature_help::Signature;
 use std::sync::Arc;
 pub use values::Value;
+pub use views::Callers;
+pub(super) use views::Patience;
 
+use crate::Snapshot;
 use crate::core::{Expr, ExprId, Program};
-use crate::database::{Db, Outcome, flow};
-use crate::expand::{Binding, Names};
+use crate::expand::Binding;
 use crate::facts::{Facts, Subject};
 use crate::ide::FileRange;
 use crate::source_map::{Node, Origin, SourceMap};
-use crate::{FileId, Snapshot};
-
-/// The most programs searched for uses of a library, beside the library's own.
-const MAX_IMPORTERS: usize = 32;
 
 pub(in crate::ide) struct Flow<'a> {
     pub(in crate::ide) snapshot: &'a Snapshot,
-    pub(in crate::ide) program: &'a Program,
-    pub(in crate::ide) map: &'a SourceMap,
-    names: &'a Names,
+    pub(in crate::ide) program: Arc<Program>,
+    pub(in crate::ide) map: Arc<SourceMap>,
     pub(in crate::ide) facts: Arc<Facts>,
-}
-
-impl Snapshot {
-    /// Finishes the analysis of the programs that a file is part of.
-    pub fn analyse(&self, file: FileId) -> Outcome {
-        let outcomes = self.roots(file).into_iter().map(|root| flow::outcome(&self.db, self.db.file(root)));
-        outcomes.min().unwrap_or(Outcome::Solved)
-    }
-
-    fn flow_with(&self, root: FileId, facts: Arc<Facts>) -> Flow<'_> {
-        let expansion = self.expansion(root);
-        Flow { snapshot: self, program: &expansion.program, map: &expansion.map, names: &expansion.names, facts }
-    }
-
-    fn flow_of(&self, root: FileId) -> Flow<'_> {
-        self.flow_with(root, flow::facts(&self.db, self.db.file(root)).clone())
-    }
-
-    /// The final facts of each program that a file is part of. Never empty.
-    pub(in crate::ide) fn flows(&self, file: FileId) -> Vec<Flow<'_>> {
-        self.roots(file).into_iter().map(|root| self.flow_of(root)).collect()
-    }
-
-    /// Like [`Self::flows`], but it does not wait for a long refinement.
-    pub(in crate::ide) fn prompt_flows(&self, file: FileId) -> Vec<Flow<'_>> {
-        let flow_of = |root| self.flow_with(root, flow::prompt_facts(&self.db, self.db.file(root)));
-        self.roots(file).into_iter().map(flow_of).collect()
-    }
-
-    /// Like [`Self::flows`], and then the programs that import a library of this file.
-    pub(in crate::ide) fn flows_with_importers(&self, file: FileId) -> Vec<Flow<'_>> {
-        let own = self.roots(file);
-        let last_words = own.iter().flat_map(|&root| &self.header(root).libraries).filter_map(|name| name.last());
-        let mentioning = last_words.flat_map(|word| self.files_mentioning(file, word));
-        let candidates = distinct(mentioning.flat_map(|other| self.roots(other)).filter(|root| !own.contains(root)));
-        let importers = candidates.into_iter().filter(|&root| self.expansion(root).files.contains(&file));
-        own.iter().copied().chain(importers.take(MAX_IMPORTERS)).map(|root| self.flow_of(root)).collect()
-    }
+    /// It shows what the project passes to a library, and another importer may pass more.
+    is_among_callers: bool,
 }
 
 impl Flow<'_> {
@@ -98,9 +60,16 @@ impl Flow<'_> {
         distinct(self.bindings_at(node).filter_map(|binding| binding.site)).into_iter().flat_map(bound_at).collect()
     }
 
+    /// The operators and the values of the calls at a datum, or the values of another form.
+    pub(in crate::ide) fn form_subjects(&self, node: Node) -> Vec<Subject> {
+        let operators = self.calls_at(node).into_iter().filter_map(|call| self.program.exprs[call].child(0));
+        operators.chain(self.exprs_at(node)).map(Subject::Expr).collect()
+    }
+
     /// What a name means, as first defined.
     pub(in crate::ide) fn bindings_at(&self, node: Node) -> impl Iterator<Item = &Binding> {
-        self.names.at(node).map(|occurrence| &self.names.bindings[self.names.origin(occurrence.binding)])
+        let tables = self.snapshot.units_of(node.file).into_iter().map(|unit| self.snapshot.names(unit));
+        tables.flat_map(move |names| names.at(node).map(|occurrence| &names.bindings[names.origin(occurrence.binding)]))
     }
 
     /// The operator of a call that is written as one, and not just made from a form such as `delay`.

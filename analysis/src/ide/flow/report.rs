@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemeflow_syntax::{Datum, NodeId, TextRange};
 use smol_str::SmolStr;
 
-use super::{Flow, written};
+use super::{Callers, Flow, written};
 use crate::core::ExprId;
 use crate::facts::{Possibility, Procedure, Subject};
 use crate::ide::FileRange;
@@ -18,6 +18,7 @@ pub struct Report {
     /// The engine whose result this is.
     pub engine: Engine,
     pub states: u64,
+    pub is_out_of_fuel: bool,
     pub references: Vec<ReportedReference>,
     pub calls: Vec<ReportedCall>,
     pub unreachable: Vec<TextRange>,
@@ -52,10 +53,11 @@ pub struct ReportedCall {
 type Copies<'a> = Vec<(&'a Flow<'a>, ExprId)>;
 
 impl Snapshot {
-    pub fn report(&self, file: FileId) -> Report {
-        let flows = self.flows(file);
+    pub fn report(&self, file: FileId, callers: Callers) -> Report {
+        let flows = self.whole_flows(file);
+        let project = if callers == Callers::Project { self.callers_flows(file) } else { Vec::new() };
         let mut by_datum: BTreeMap<NodeId, Copies> = BTreeMap::new();
-        for flow in &flows {
+        for flow in flows.iter().chain(&project) {
             for (expr, origin) in flow.map.exprs.iter() {
                 if let Some(node) = written(*origin).filter(|node| node.file == file) {
                     by_datum.entry(node.id).or_default().push((flow, expr));
@@ -65,6 +67,7 @@ impl Snapshot {
         let (forms, spans) = (self.forms(file), self.spans(file));
         let (mut references, mut calls) = (Vec::new(), Vec::new());
         for (id, copies) in by_datum {
+            let copies = most_telling(copies);
             match forms.get(id) {
                 Datum::Symbol(name) => references.push(reference(spans.range(id), name, &copies)),
                 _ => calls.extend(self.reported_call(spans.range(id), &copies)),
@@ -73,6 +76,7 @@ impl Snapshot {
         Report {
             engine: flows[0].facts.stats().engine,
             states: flows.iter().map(|flow| flow.facts.stats().states as u64).sum(),
+            is_out_of_fuel: flows.iter().any(|flow| flow.facts.stats().out_of_fuel),
             references,
             calls,
             unreachable: self.dead_everywhere(&flows, file),
@@ -97,7 +101,7 @@ impl Snapshot {
 
     fn dead_everywhere(&self, flows: &[Flow], file: FileId) -> Vec<TextRange> {
         let dead_in = |flow: &Flow| -> Vec<TextRange> {
-            let nodes = checks::dead_code(&flow.facts, flow.map).into_iter().filter(|node: &Node| node.file == file);
+            let nodes = checks::dead_code(&flow.facts, &flow.map).into_iter().filter(|node: &Node| node.file == file);
             self.sorted(nodes.map(|node| self.range(node))).into_iter().map(|place| place.range).collect()
         };
         let both = |left: Vec<TextRange>, right: Vec<TextRange>| {
@@ -106,6 +110,17 @@ impl Snapshot {
         };
         flows.iter().map(dead_in).reduce(both).unwrap_or_default()
     }
+}
+
+/// The copies among the project's callers, if they have a value and the file's own facts leave something open.
+fn most_telling(copies: Copies) -> Copies {
+    let (project, own): (Copies, Copies) = copies.into_iter().partition(|(flow, _)| flow.is_among_callers);
+    let is_open = |&(flow, expr): &(&Flow, ExprId)| {
+        let operator = flow.written_operator(flow.undemanded(expr));
+        !flow.is_exact(&operator.into_iter().chain([expr]).map(Subject::Expr).collect::<Vec<_>>())
+    };
+    let has_value = |&(flow, expr): &(&Flow, ExprId)| flow.facts.is_live(expr);
+    if project.iter().any(has_value) && own.iter().any(is_open) { project } else { own }
 }
 
 fn reference(range: TextRange, name: &SmolStr, copies: &Copies) -> ReportedReference {

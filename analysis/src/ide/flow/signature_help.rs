@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use schemeflow_syntax::{Datum, NodeId, TextSize, datum_end};
 
+use super::Patience;
 use crate::Snapshot;
 use crate::facts::Procedure;
 use crate::ide::FilePosition;
@@ -28,8 +29,10 @@ impl Snapshot {
         let finished = items.iter().filter(|&&item| self.spans(at.file).range(item).end() < at.offset).count();
         let Some(argument) = finished.checked_sub(1) else { return Vec::new() };
         let mut labels = Vec::new();
-        for flow in self.prompt_flows(at.file) {
-            for procedure in flow.procedures(&flow.subjects_at(Node { file: at.file, id: items[0] })) {
+        let operator = Node { file: at.file, id: items[0] };
+        for flow in self.flows_about(self.range(operator).start(), Patience::Prompt, &|flow| flow.subjects_at(operator))
+        {
+            for procedure in flow.procedures(&flow.subjects_at(operator)) {
                 let doc = if let Procedure::Builtin(builtin) = procedure { Some(builtin.get().doc) } else { None };
                 labels.extend(flow.signatures(procedure).into_iter().map(|label| (label, doc)));
             }

@@ -1,7 +1,7 @@
 //! The states of the abstract machine, labelled with the code that each is at.
 
 use crate::core::ExprId;
-use crate::database::{Db, flow};
+use crate::database::flow::View;
 use crate::machine::{self, StateGraph};
 use crate::{FileId, Snapshot};
 
@@ -11,15 +11,14 @@ const MAX_CODE_LENGTH: usize = 40;
 impl Snapshot {
     /// `None` if the machine runs out of fuel.
     pub fn state_graph(&self, file: FileId) -> Option<StateGraph> {
-        let root = self.roots(file)[0];
+        let analysis = self.analysis(self.roots(file)[0], View::Whole);
         let describe = |expr: ExprId| {
-            let Some(node) = self.expansion(root).map.exprs[expr].site() else { return "(builtin)".to_owned() };
+            let Some(node) = analysis.linked(&self.db).map.exprs[expr].site() else { return "(builtin)".to_owned() };
             let words = self.text(node.file)[self.range(node).range].split_whitespace();
             let mut code = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
             let start: String = code.by_ref().take(MAX_CODE_LENGTH).collect();
             if code.next().is_some() { start + "…" } else { start }
         };
-        let root = self.db.file(root);
-        machine::state_graph(&flow::solution(&self.db, root).solved, &flow::settings(&self.db, root), &describe)
+        machine::state_graph(analysis.solved(&self.db), analysis.settings(), &describe)
     }
 }

@@ -63,7 +63,7 @@ impl Snapshot {
             return Some(completions);
         }
         let typed = &self.text(at.file)[TextRange::new(range.start(), at.offset)];
-        let names = &self.expansion(self.roots(at.file)[0]).names;
+        let names = self.names(self.unit_around(self.roots(at.file)[0], at.file, &lists));
         let innermost = self.scope_at(names, at, &lists);
         let mut offered = FxHashSet::default();
         let mut items = Vec::new();
@@ -121,9 +121,7 @@ impl Snapshot {
         let around = names.scopes.iter().filter(|(_, scope)| {
             scope.form.is_some_and(|form| lists.contains(&form)) && scope.after.is_none_or(has_started)
         });
-        let of_file =
-            || names.file_scopes.iter().find(|(file, _)| *file == at.file).map_or(Names::ROOT, |&(_, scope)| scope);
-        around.max_by_key(|&(id, scope)| (scope.form, id)).map_or_else(of_file, |(id, _)| id)
+        around.max_by_key(|&(id, scope)| (scope.form, id)).map_or(Names::ROOT, |(id, _)| id)
     }
 
     fn library_completions(&self, at: FilePosition, lists: &[Node], word: TextRange) -> Option<Completions> {

@@ -4,6 +4,7 @@ mod completion;
 mod definition;
 mod references;
 mod rename;
+mod respelling;
 mod semantic_tokens;
 mod symbols;
 
@@ -15,9 +16,10 @@ use smol_str::SmolStr;
 pub use symbols::{DocumentSymbol, WorkspaceSymbol};
 
 use super::FilePosition;
-use crate::Snapshot;
+use crate::database::units;
 use crate::expand::{BindingId, BindingKind, Names, Occurrence};
 use crate::source_map::Node;
+use crate::{FileId, Snapshot};
 
 /// What sort of thing a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,10 +65,15 @@ impl Identity {
 }
 
 impl Snapshot {
+    /// The names of the first program that a file is part of.
+    fn name_tables(&self, file: FileId) -> Vec<&Names> {
+        units::of_root(&self.db, self.roots(file)[0]).map(|unit| self.names(unit)).collect()
+    }
+
     /// What the name under the cursor means, in each program that its file is part of.
     fn meanings_at(&self, at: FilePosition) -> Vec<(&Names, Occurrence)> {
         let Some(node) = self.nodes_at(at).pop() else { return Vec::new() };
-        let tables = self.roots(at.file).into_iter().map(|root| &self.expansion(root).names);
+        let tables = self.units_of(at.file).into_iter().map(|unit| self.names(unit));
         tables.flat_map(|names| names.at(node).map(move |occurrence| (names, *occurrence))).collect()
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
 use super::Identity;
-use crate::expand::{BindingId, Names, Occurrence, Role};
+use crate::expand::{BindingId, Names, Occurrence, Role, UnitId};
 use crate::ide::source::distinct;
 use crate::ide::{FilePosition, FileRange};
 use crate::{FileId, Snapshot};
@@ -29,7 +29,14 @@ impl Wanted {
         Self { identities: identities.collect(), follow }
     }
 
-    fn bindings(&self, names: &Names) -> FxHashSet<BindingId> {
+    /// The files that bind them.
+    pub(super) fn homes(&self) -> Vec<FileId> {
+        distinct(
+            self.identities.iter().filter_map(|it| if let Identity::Site(site) = it { Some(site.file) } else { None }),
+        )
+    }
+
+    pub(super) fn bindings(&self, names: &Names) -> FxHashSet<BindingId> {
         names
             .bindings
             .ids()
@@ -47,14 +54,14 @@ impl Snapshot {
     /// Under whatever name each library exports it and each program imports it.
     pub fn references(&self, at: FilePosition, with_declaration: bool) -> Vec<FileRange> {
         let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
-        let tables = self.programs_that_see(&wanted, at.file).into_iter().map(|root| &self.expansion(root).names);
+        let tables = self.units_that_see(&wanted, at.file).into_iter().map(|unit| self.names(unit));
         let found = tables.flat_map(|names| wanted.occurrences(names));
         self.sorted(found.filter(|it| with_declaration || it.role != Role::Definition).map(|it| self.range(it.node)))
     }
 
     pub fn highlights(&self, at: FilePosition) -> Vec<Highlight> {
         let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
-        let tables = self.roots(at.file).into_iter().map(|root| &self.expansion(root).names);
+        let tables = self.units_of(at.file).into_iter().map(|unit| self.names(unit));
         let mut found: Vec<_> =
             tables.flat_map(|names| wanted.occurrences(names)).filter(|it| it.node.file == at.file).collect();
         found.sort_by_key(|occurrence| (occurrence.node, occurrence.role));
@@ -65,30 +72,29 @@ impl Snapshot {
             .collect()
     }
 
-    /// The roots of the programs in which a wanted binding may occur.
-    pub(super) fn programs_that_see(&self, wanted: &Wanted, file: FileId) -> Vec<FileId> {
-        let homes = wanted
-            .identities
-            .iter()
-            .filter_map(|it| if let Identity::Site(site) = it { Some(site.file) } else { None });
-        let homes = distinct(homes);
-        let mut roots = distinct([file].iter().chain(&homes).flat_map(|&file| self.roots(file)));
-        let mut seen: FxHashSet<FileId> = roots.iter().copied().collect();
+    /// The units in which a wanted binding may occur.
+    pub(super) fn units_that_see(&self, wanted: &Wanted, file: FileId) -> Vec<UnitId> {
+        let homes = wanted.homes();
+        if homes.is_empty() {
+            return self.with_imports(self.units_of(file));
+        }
+        let mut units = distinct([file].iter().chain(&homes).flat_map(|&file| self.units_of(file)));
+        let mut seen: FxHashSet<UnitId> = units.iter().copied().collect();
         let mut searched = FxHashSet::default();
         let mut next = 0;
-        while let Some(&root) = roots.get(next).filter(|_| !homes.is_empty()) {
+        while let Some(&unit) = units.get(next) {
             next += 1;
-            let names = &self.expansion(root).names;
+            let names = self.names(unit);
             // Each `rename` brings another word to look for. A prefixed name still holds the old one.
             for binding in wanted.bindings(names).into_iter().filter(|&id| names.spelling(id) == id) {
                 let word = &names.bindings[binding].name;
-                if names.is_top_level(binding) && searched.insert(word) {
-                    let candidates = self.files_mentioning(file, word).into_iter().flat_map(|other| self.roots(other));
-                    let has_home = |root: &FileId| homes.iter().any(|home| self.expansion(*root).files.contains(home));
-                    roots.extend(candidates.filter(|&root| seen.insert(root)).filter(has_home));
+                if !searched.contains(word) && names.is_top_level(binding) {
+                    searched.insert(word);
+                    let candidates = self.files_mentioning(file, word).into_iter().flat_map(|it| self.units_of(it));
+                    units.extend(candidates.filter(|&unit| seen.insert(unit)));
                 }
             }
         }
-        roots
+        units
     }
 }

@@ -1,4 +1,4 @@
-//! Renaming. To find a capture, each program is expanded again with the new name and must resolve as before.
+//! Renaming. To find a capture, each unit that sees the name is expanded again with the new name and must resolve as before.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,12 @@ use smol_str::{SmolStr, format_smolstr};
 
 use super::Identity;
 use super::references::Wanted;
-use crate::expand::{BindingKind, Expansion, Names, expand_renamed};
+use super::respelling::Respelled;
+use crate::database::Db;
+use crate::database::membership::importers;
+use crate::database::units::Project;
+use crate::expand::{BindingKind, Names, Renaming, UnitId, Units};
+use crate::ide::source::distinct;
 use crate::ide::{FilePosition, TextEdit};
 use crate::source_map::Node;
 use crate::{Code, FileId, Snapshot};
@@ -62,15 +67,23 @@ impl Snapshot {
         let prefix = meanings[0].0.prefix(meanings[0].1.binding);
         let symbol = symbol.strip_prefix(prefix).filter(|rest| !rest.is_empty()).unwrap_or(&symbol);
         let wanted = Wanted::new(&meanings, Names::spelling);
-        let roots = self.programs_that_see(&wanted, at.file);
+        let mut units = self.units_that_see(&wanted, at.file);
         let mut renamed = FxHashMap::default();
-        for names in roots.iter().map(|&root| &self.expansion(root).names) {
+        for names in units.iter().map(|&unit| self.names(unit)) {
             let spelled = |binding| format_smolstr!("{}{symbol}", names.prefix(binding));
             renamed.extend(wanted.occurrences(names).map(|found| (found.node, spelled(found.binding))));
         }
-        for root in roots {
-            let after = expand_renamed(root, &self.sources(), renamed.clone(), &|| self.poll());
-            if let Some(conflict) = self.conflict(self.expansion(root), &after, &renamed) {
+        // An importer that never mentions the name may still have one that the new name collides with.
+        if meanings.iter().any(|(names, found)| names.is_top_level(found.binding)) {
+            let roots = distinct(
+                distinct(renamed.keys().map(|node: &Node| node.file)).into_iter().flat_map(|file| self.roots(file)),
+            );
+            units.extend(roots.into_iter().flat_map(|root| &importers(&self.db, self.db.file(root)).all));
+        }
+        let affected: FxHashSet<UnitId> = units.iter().copied().collect();
+        let respelled = Respelled::new(self, &renamed, &affected);
+        for unit in distinct(units).into_iter().filter(|&unit| !wanted.bindings(self.names(unit)).is_empty()) {
+            if let Some(conflict) = self.conflict(unit, &respelled, &renamed) {
                 return Err(format!("`{}` cannot be renamed to `{symbol}`: {conflict}", target.name));
             }
         }
@@ -84,8 +97,9 @@ impl Snapshot {
         Ok(edits.into_iter().collect())
     }
 
-    fn conflict(&self, before: &Expansion, after: &Expansion, renamed: &FxHashMap<Node, SmolStr>) -> Option<String> {
-        let (old, new) = (resolutions(&before.names), resolutions(&after.names));
+    fn conflict(&self, unit: UnitId, respelled: &Respelled, renamed: &Renaming) -> Option<String> {
+        let (before, after) = (Project(&self.db).unit(unit), respelled.unit(unit));
+        let (old, new) = (resolutions(self.names(unit)), resolutions(&after.placed_names(respelled)));
         let changed = new
             .difference(&old)
             .min_by_key(|(node, _)| node)

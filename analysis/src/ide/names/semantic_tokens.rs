@@ -18,12 +18,13 @@ pub struct SemanticToken {
 impl Snapshot {
     /// In order of position.
     pub fn semantic_tokens(&self, file: FileId) -> Vec<SemanticToken> {
-        let names = &self.expansion(self.roots(file)[0]).names;
         let (text, spans) = (self.text(file), self.spans(file));
-        let mut found: Vec<_> = names.occurrences.iter().filter(|occurrence| occurrence.node.file == file).collect();
-        found.sort_by_key(|occurrence| (occurrence.node, occurrence.role));
-        found.dedup_by_key(|occurrence| occurrence.node);
-        let tokens = found.into_iter().filter_map(|occurrence| {
+        let all =
+            self.name_tables(file).into_iter().flat_map(|names| names.occurrences.iter().map(move |it| (names, it)));
+        let mut found: Vec<_> = all.filter(|(_, occurrence)| occurrence.node.file == file).collect();
+        found.sort_by_key(|(_, occurrence)| (occurrence.node, occurrence.role));
+        found.dedup_by_key(|(_, occurrence)| occurrence.node);
+        let tokens = found.into_iter().filter_map(|(names, occurrence)| {
             let (kind, range) =
                 (names.bindings[names.origin(occurrence.binding)].kind, spans.range(occurrence.node.id));
             // `'` and its like are read as names.

@@ -102,10 +102,9 @@ fn top_level_symbols(db: &dyn Db, file: File) -> Vec<WorkspaceSymbol> {
 
 impl Snapshot {
     pub fn document_symbols(&self, file: FileId) -> Vec<DocumentSymbol> {
-        let names = &self.expansion(self.roots(file)[0]).names;
         let range = |node: Node| self.range(node).range;
         let mut flat = Vec::new();
-        for (_, binding) in names.bindings.iter() {
+        for (_, binding) in self.name_tables(file).into_iter().flat_map(|names| names.bindings.iter()) {
             let (Some(site), Some(form)) = (binding.site, binding.definition) else { continue };
             if site.file == file && form.file == file && range(form).contains_range(range(site)) {
                 let signature = self.written_signature(binding);

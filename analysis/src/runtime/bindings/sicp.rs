@@ -24,8 +24,8 @@ natives! { |m, a|
     "identity" => a[0];
     "void" => ();
     "false?" => a[0].is(Kinds::FALSE);
-    "error?" => a[0].is(Kinds::CONDITION);
-    "condition?" => a[0].is(Kinds::CONDITION);
+    "error?" => a[0].is(Kinds::CONDITION | Kinds::OTHER);
+    "condition?" => a[0].is(Kinds::CONDITION | Kinds::OTHER);
     "condition/report-string" => m.report(a[0]);
     "list*" => m.list_onto(&a[..a.len() - 1], a[a.len() - 1]);
     "list-head" => m.take(a[0], a[1].index()?)?;

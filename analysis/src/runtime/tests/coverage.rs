@@ -5,14 +5,14 @@ use schemeflow_syntax::Spans;
 use super::observe::{Observed, Seen};
 use crate::checks::flow_findings;
 use crate::core::{Expr, ExprId};
-use crate::expand::Expansion;
 use crate::facts::{Facts, Possibility, Procedure, Subject};
 use crate::findings::{Code, Finding};
+use crate::link::Linked;
 use crate::source_map::{Node, Origin};
 
 pub(super) struct Case<'a> {
     pub(super) text: &'a str,
-    pub(super) expansion: &'a Expansion,
+    pub(super) expansion: &'a Linked,
     pub(super) spans: &'a Spans,
     pub(super) observed: &'a Observed,
 }
@@ -63,7 +63,7 @@ impl Case<'_> {
     }
 
     fn is_false(&self, finding: &Finding) -> bool {
-        let (Expansion { program, map, .. }, observed) = (self.expansion, self.observed);
+        let (Linked { program, map, .. }, observed) = (self.expansion, self.observed);
         let is_here = |expr: ExprId| map.exprs[expr] == Origin::Written(finding.first);
         let goes_on = || observed.succeeded.iter().chain(&observed.handled).copied();
         match finding.code {

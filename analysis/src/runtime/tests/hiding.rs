@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 use super::observe::Observed;
 use crate::builtins::{Control, Effect};
 use crate::core::{Expr, ExprId, Program, VarId};
-use crate::expand::Expansion;
 use crate::facts::Subject;
-use crate::source_map::Origin;
+use crate::link::Linked;
+use crate::source_map::{Origin, SourceMap};
 
 #[derive(Default)]
 struct Contents {
@@ -50,7 +50,7 @@ impl Contents {
 }
 
 /// The program with one of the forms that ran made opaque, and what the run did outside that form.
-pub(super) fn hide_one_form(expansion: &Expansion, observed: &Observed, seed: u64) -> Option<(Expansion, Observed)> {
+pub(super) fn hide_one_form(expansion: &Linked, observed: &Observed, seed: u64) -> Option<(Linked, Observed)> {
     let original = &*expansion.program;
     let is_form = |&id: &ExprId| {
         let is_compound = original.exprs[id].child(0).is_some() || matches!(original.exprs[id], Expr::Lambda(_));
@@ -64,7 +64,7 @@ pub(super) fn hide_one_form(expansion: &Expansion, observed: &Observed, seed: u6
     }
     inside.exprs.remove(&form);
 
-    let (mut program, mut map) = (original.clone(), expansion.map.clone());
+    let (mut program, mut map) = (original.clone(), SourceMap::clone(&expansion.map));
     let read = |variable| {
         map.exprs.push(Origin::Prelude);
         program.exprs.push(Expr::Variable(variable))
@@ -97,5 +97,5 @@ pub(super) fn hide_one_form(expansion: &Expansion, observed: &Observed, seed: u6
         // A call that is sure to fail is reported even if unseen code might catch the error; a raise is not.
         handled: outside(&observed.handled).into_iter().filter(is_raise).collect(),
     };
-    Some((Expansion { program: Arc::new(program), map, ..expansion.clone() }, observed))
+    Some((Linked { program: Arc::new(program), map: Arc::new(map), ..expansion.clone() }, observed))
 }

@@ -25,7 +25,7 @@ use super::heap::Address;
 use super::run::advance;
 use super::value::Value;
 use crate::core::Layout;
-use crate::expand::{Expansion, expand_text};
+use crate::link::{Linked, expand_text};
 use crate::machine::{Rules, StateOf, Stop};
 
 /// Enough for any test's program that ends.
@@ -105,7 +105,7 @@ impl Run {
 
 /// Runs a program, showing each state to `watch` first.
 fn run_watched(
-    expansion: &Expansion,
+    expansion: &Linked,
     postpone_thunks: bool,
     max_steps: usize,
     mut watch: impl for<'p> FnMut(Rules, &mut Concrete<'p>, &mut StateOf<Concrete<'p>>),
@@ -134,7 +134,7 @@ fn run_watched(
     Run { output: String::from_utf8_lossy(&world.0.borrow()).into_owned(), steps, stop, result }
 }
 
-fn expanded(text: &str) -> Expansion {
+fn expanded(text: &str) -> Linked {
     let (expansion, _) = expand_text(text);
     let errors: Vec<_> = expansion.problems.iter().filter(|found| found.severity <= crate::Severity::Warning).collect();
     assert!(errors.is_empty(), "{errors:?} in\n{text}");

@@ -6,8 +6,8 @@ use super::{Run, run_watched};
 use crate::builtins::{Control as Builtin, Effect};
 use crate::core::{Expr, ExprId, Permissions, Primitive, VarId};
 use crate::domain::Kinds;
-use crate::expand::Expansion;
 use crate::facts::{Procedure, Subject};
+use crate::link::Linked;
 use crate::machine::{Call, Control, Resume, Rules, StateOf};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
@@ -51,7 +51,7 @@ struct Observer {
     indirect_frames: FxHashSet<Address>,
 }
 
-pub(super) fn observe(expansion: &Expansion, postpone_thunks: bool) -> (Observed, Run) {
+pub(super) fn observe(expansion: &Linked, postpone_thunks: bool) -> (Observed, Run) {
     let mut observer = Observer::default();
     let run = run_watched(expansion, postpone_thunks, MAX_STEPS, |rules, machine, state| {
         observer.watch(rules, machine, state)

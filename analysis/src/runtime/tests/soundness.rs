@@ -12,8 +12,8 @@ use super::hiding::hide_one_form;
 use super::observe::observe;
 use super::{expanded, generator, with_stack};
 use crate::core::{Constant, Expr, Program};
-use crate::expand::expand_text;
 use crate::facts::{Facts, Subject};
+use crate::link::expand_text;
 use crate::solver::{solve, solve_merging_above};
 use crate::{Engine, Settings, StackMode, StoreMode};
 
@@ -187,7 +187,7 @@ fn faults_with_planted(plant: impl Fn(&mut Program, &Expr) -> Option<Expr>) -> u
             }
         }
         while changed.map.exprs.len() < program.exprs.len() {
-            changed.map.exprs.push(crate::source_map::Origin::Prelude);
+            Arc::make_mut(&mut changed.map).exprs.push(crate::source_map::Origin::Prelude);
         }
         let case = Case { text: &text, expansion: &changed, spans: &spans, observed: &observe(&expansion, false).0 };
         case.fault(&Facts::from_solver(solve(Arc::new(program), &|| {}))).is_some()

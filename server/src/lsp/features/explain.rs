@@ -1,6 +1,6 @@
 //! `schemeflow/explain` and `schemeflow/flowsTo`.
 
-use schemeflow_analysis::{Explanation, FilePosition};
+use schemeflow_analysis::{Callers, Explanation, FilePosition};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
@@ -33,7 +33,7 @@ struct Step {
 }
 
 pub(in crate::lsp) fn explain(context: &Context, params: &Params) -> Vec<Entry> {
-    entries(context, context.snapshot.explain(context.cursor(&params.at), params.value.as_deref()))
+    entries(context, context.snapshot.explain(context.cursor(&params.at), params.value.as_deref(), Callers::Project))
 }
 
 pub(in crate::lsp) fn flows_to(context: &Context, params: &TextDocumentPositionParams) -> Vec<Entry> {

@@ -8,6 +8,8 @@ use super::explain;
 use crate::lsp::context::Context;
 use crate::printable::{code_block, code_span, plain, plain_lines};
 
+const OTHER_IMPORTERS: &str = "This is what the project passes. Other importers may pass anything.";
+
 struct Page<'a> {
     context: &'a Context,
     file: FileId,
@@ -21,9 +23,11 @@ pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionPara
     let page = Page { context, file: at.file, is_markdown };
     let signature = hover.signature.as_deref().map(|text| page.block("scheme", text));
     let sections = hover.sections.iter().map(|section| page.section(section));
+    let caveat = hover.is_from_callers.then(|| OTHER_IMPORTERS.to_owned());
     let note = hover.note.as_deref().map(|note| page.prose(note));
     let comment = hover.comment.as_deref().map(|comment| page.block("text", comment));
-    let value = signature.into_iter().chain(sections).chain(note).chain(comment).collect::<Vec<_>>().join("\n\n");
+    let value =
+        signature.into_iter().chain(sections).chain(caveat).chain(note).chain(comment).collect::<Vec<_>>().join("\n\n");
     let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
     Some(Hover {
         contents: HoverContents::Markup(MarkupContent { kind, value }),

@@ -1,0 +1,118 @@
+//! Each library and top level, expanded by itself.
+//!
+//! A unit reads only the interfaces of its imports. An edit inside a procedure leaves those equal, so it ends here.
+
+use std::sync::Arc;
+
+use schemeflow_syntax::Forms;
+use smol_str::SmolStr;
+
+use super::source::{forms, is_readable};
+use super::{Db, UnitKey, workspace};
+use crate::expand::{self, Interface, Names, Renaming, Sources, Unit, UnitId, Units};
+use crate::link::Outline;
+use crate::source_map::FileId;
+
+/// Sets how many results of each large query are kept from one edit to the next, given the usual number.
+pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
+    expansion::set_lru_capacity(db, count(4_096));
+    outline::set_lru_capacity(db, count(4_096));
+    placed_names::set_lru_capacity(db, count(8));
+}
+
+#[salsa::tracked(no_eq, lru = 1)]
+fn expansion(db: &dyn Db, key: UnitKey) -> Arc<Unit> {
+    Arc::new(expand::expand(key.id(db), &Project(db), &Renaming::default(), &|| db.unwind_if_revision_cancelled()))
+}
+
+#[salsa::tracked]
+fn interface(db: &dyn Db, key: UnitKey) -> Arc<Interface> {
+    Arc::clone(&expansion(db, key).exported.interface)
+}
+
+#[salsa::tracked]
+fn declared_imports(db: &dyn Db, key: UnitKey) -> Arc<[UnitId]> {
+    expand::declared_imports(key.id(db), &Project(db), &|| db.unwind_if_revision_cancelled()).into()
+}
+
+#[salsa::tracked(no_eq, lru = 1)]
+pub(super) fn outline(db: &dyn Db, key: UnitKey) -> Arc<Outline> {
+    Arc::new(Outline::of(expansion(db, key)))
+}
+
+#[salsa::tracked(no_eq, lru = 1)]
+fn placed_names(db: &dyn Db, key: UnitKey) -> Names {
+    expansion(db, key).placed_names(&Project(db))
+}
+
+/// What a unit draws on, which most edits to it leave as it was.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Parts {
+    /// Its own file, and those that it includes.
+    pub(crate) files: Vec<FileId>,
+    pub(crate) foreign_files: Vec<FileId>,
+    pub(crate) imports: Vec<UnitId>,
+    /// The libraries that a top level defines.
+    pub(crate) libraries: Vec<UnitId>,
+}
+
+#[salsa::tracked]
+fn unit_parts(db: &dyn Db, key: UnitKey) -> Parts {
+    let Unit { files, foreign_files, imports, libraries, .. } = &**expansion(db, key);
+    Parts {
+        files: files.clone(),
+        foreign_files: foreign_files.clone(),
+        imports: imports.clone(),
+        libraries: libraries.clone(),
+    }
+}
+
+pub(crate) fn parts(db: &dyn Db, id: UnitId) -> &Parts {
+    unit_parts(db, db.unit_key(id))
+}
+
+pub(crate) fn names(db: &dyn Db, id: UnitId) -> &Names {
+    placed_names(db, db.unit_key(id))
+}
+
+/// The top level of a root file, then its libraries.
+pub(crate) fn of_root(db: &dyn Db, root: FileId) -> impl Iterator<Item = UnitId> {
+    let top = UnitId::top_level(root);
+    std::iter::once(top).chain(parts(db, top).libraries.iter().copied())
+}
+
+/// The database as the expander and the linker see it.
+pub(crate) struct Project<'db>(pub(crate) &'db dyn Db);
+
+impl Units for Project<'_> {
+    fn unit(&self, id: UnitId) -> Arc<Unit> {
+        Arc::clone(expansion(self.0, self.0.unit_key(id)))
+    }
+}
+
+impl Sources for Project<'_> {
+    fn forms(&self, file: FileId) -> Arc<Forms> {
+        forms(self.0, self.0.file(file)).clone()
+    }
+
+    fn library(&self, from: FileId, name: &[SmolStr]) -> Option<UnitId> {
+        workspace::library(self.0, self.0.file(from), name)
+    }
+
+    fn is_included(&self, file: FileId) -> bool {
+        workspace::is_included(self.0, self.0.file(file))
+    }
+
+    fn file(&self, from: FileId, relative_path: &str) -> Option<FileId> {
+        let candidates = workspace::candidates(self.0, self.0.file(from), relative_path);
+        candidates.into_iter().find(|&file| is_readable(self.0, file)).map(|file| file.id(self.0))
+    }
+
+    fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]> {
+        Arc::clone(declared_imports(self.0, self.0.unit_key(library)))
+    }
+
+    fn interface(&self, library: UnitId) -> Arc<Interface> {
+        Arc::clone(interface(self.0, self.0.unit_key(library)))
+    }
+}

@@ -1,0 +1,52 @@
+//! Finds import cycles before any interface is asked for, since a library in one would wait for itself.
+
+use rustc_hash::FxHashSet;
+
+use super::interface::UnitId;
+use super::sources::Sources;
+
+#[derive(Default)]
+pub(super) struct Cycles {
+    /// Libraries from which no cycle can be reached.
+    clear: FxHashSet<UnitId>,
+}
+
+impl Cycles {
+    /// A cycle that importing `library` leads into. Its first member is also its last.
+    pub(super) fn after(&mut self, library: UnitId, sources: &dyn Sources) -> Option<Vec<UnitId>> {
+        let mut trail = vec![(library, sources.declared_imports(library), 0)];
+        let mut on_trail = FxHashSet::from_iter([library]);
+        while let Some((unit, imports, next)) = trail.last_mut() {
+            let Some(&import) = imports.get(*next) else {
+                on_trail.remove(unit);
+                self.clear.insert(*unit);
+                trail.pop();
+                continue;
+            };
+            *next += 1;
+            if self.clear.contains(&import) {
+                continue;
+            }
+            if !on_trail.insert(import) {
+                let members = trail.iter().map(|&(unit, ..)| unit).skip_while(|&unit| unit != import);
+                return Some(members.chain([import]).collect());
+            }
+            trail.push((import, sources.declared_imports(import), 0));
+        }
+        None
+    }
+}
+
+/// The shortest way by which `library` imports `importer`, from the one to the other.
+pub(super) fn way_back(library: UnitId, importer: UnitId, sources: &dyn Sources) -> Option<Vec<UnitId>> {
+    let (mut reached, mut seen) = (vec![(library, None)], FxHashSet::from_iter([library]));
+    let mut next = 0;
+    while reached.get(next)?.0 != importer {
+        let imports = sources.declared_imports(reached[next].0);
+        reached.extend(imports.iter().filter(|&&import| seen.insert(import)).map(|&import| (import, Some(next))));
+        next += 1;
+    }
+    let mut way: Vec<UnitId> = std::iter::successors(Some(next), |&at| reached[at].1).map(|at| reached[at].0).collect();
+    way.reverse();
+    Some(way)
+}

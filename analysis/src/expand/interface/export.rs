@@ -1,0 +1,147 @@
+//! Makes the interface of a library that has been expanded.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::import::{Imports, Macros};
+use super::{
+    Anchor, Interface, Link, Resolution, Shared, SharedBinding, SharedForm, SharedMacro, SharedShape, Target, UnitId,
+    Word,
+};
+use crate::core::{Program, VarId};
+use crate::expand::macros::Macro;
+use crate::expand::names::{Alias, BindingId, Names};
+use crate::expand::scopes::{Env, Form, Ident, Meaning, Shape, Syntax};
+use crate::source_map::{FileId, Node};
+
+/// An interface, beside the parts of its unit that it stands for.
+#[derive(Debug)]
+pub(crate) struct Exported {
+    pub(crate) interface: Arc<Interface>,
+    /// The variable of each of the interface's bindings that has one.
+    pub(crate) variables: Vec<Option<VarId>>,
+    pub(crate) anchors: Vec<Node>,
+}
+
+pub(in crate::expand) struct Exporter<'e, 'a> {
+    pub(in crate::expand) unit: UnitId,
+    pub(in crate::expand) env: &'e Env<'a>,
+    pub(in crate::expand) program: &'e Program,
+    pub(in crate::expand) macros: &'e Macros<'a>,
+    pub(in crate::expand) imports: &'e Imports,
+    pub(in crate::expand) is_foreign: &'e dyn Fn(FileId) -> bool,
+}
+
+/// What the interface has been found to need so far.
+#[derive(Default)]
+struct Needed {
+    bindings: IndexSet<BindingId, FxBuildHasher>,
+    anchors: IndexSet<Node, FxBuildHasher>,
+}
+
+impl Needed {
+    fn anchor(&mut self, node: Node) -> Anchor {
+        self.anchors.insert_full(node).0 as Anchor
+    }
+}
+
+impl<'a> Exporter<'_, 'a> {
+    pub(in crate::expand) fn export(
+        &self,
+        names: &[(Ident, BindingId)],
+        is_partial: bool,
+        has_unseen_code: bool,
+    ) -> Exported {
+        let mut needed = Needed::default();
+        let export =
+            |&(ident, binding): &(Ident, BindingId)| (self.env.name(ident).into(), self.link(binding, &mut needed));
+        let exports = names.iter().map(export).collect();
+        let mut bindings = Vec::new();
+        while let Some(&binding) = needed.bindings.get_index(bindings.len()) {
+            bindings.push(self.binding(binding, &mut needed));
+        }
+        let variable = |&binding: &BindingId| match self.env.bindings[binding].meaning {
+            Meaning::Variable(variable) => Some(variable),
+            _ => None,
+        };
+        let file = |node: &Node| self.imports.anchor_file(*node).unwrap_or((node.file, (self.is_foreign)(node.file)));
+        let (anchor_files, dialect) = (needed.anchors.iter().map(file).collect(), self.env.dialect(Names::ROOT));
+        Exported {
+            interface: Arc::new(Interface { exports, bindings, anchor_files, dialect, is_partial, has_unseen_code }),
+            variables: needed.bindings.iter().map(variable).collect(),
+            anchors: needed.anchors.into_iter().collect(),
+        }
+    }
+
+    fn link(&self, binding: BindingId, needed: &mut Needed) -> Link {
+        if self.env.is_standard(binding) {
+            return Link::Standard(binding);
+        }
+        let own = || Shared { unit: self.unit, index: needed.bindings.insert_full(binding).0 as u32 };
+        Link::Shared(self.imports.origin(binding).unwrap_or_else(own))
+    }
+
+    fn binding(&self, id: BindingId, needed: &mut Needed) -> SharedBinding {
+        let (binding, state) = (&self.env.names.bindings[id], &self.env.bindings[id]);
+        let target = match (binding.alias, state.meaning) {
+            (Some(Alias::Prefixed(of)), _) => Target::Prefixed(self.link(of, needed)),
+            (Some(Alias::Renamed(of)), _) => Target::Renamed(self.link(of, needed)),
+            (None, Meaning::Variable(_)) => Target::Variable,
+            (None, Meaning::Macro(id)) => match self.macros.own(id) {
+                Ok(definition) => Target::Macro(Arc::new(self.share_macro(definition, needed))),
+                Err(imported) => Target::SameMacro(imported),
+            },
+            (None, meaning) => Target::Plain(meaning),
+        };
+        SharedBinding {
+            name: binding.name.clone(),
+            kind: binding.kind,
+            site: binding.site.map(|node| needed.anchor(node)),
+            definition: binding.definition.map(|node| needed.anchor(node)),
+            is_own: state.home.is_some(),
+            target,
+        }
+    }
+
+    fn share_macro(&self, definition: &Macro<'a>, needed: &mut Needed) -> SharedMacro {
+        let mut idents = IndexSet::default();
+        let source = self.form(definition.source, &mut idents, needed);
+        let pattern = definition.pattern.map(|pattern| self.form(pattern, &mut idents, needed));
+        let word = |ident: Ident| Word {
+            name: self.env.name(ident).into(),
+            is_renamed: self.env.symbol(ident) != ident,
+            resolution: match self.env.resolve(ident, definition.scope) {
+                Ok(binding) => Resolution::Bound(self.link(binding, needed)),
+                Err(unbound) => {
+                    Resolution::Unbound { may_be_defined: self.env.may_define(unbound.symbol, unbound.scope) }
+                }
+            },
+        };
+        SharedMacro {
+            source,
+            pattern,
+            is_opaque: definition.is_opaque(),
+            is_at_top_level: definition.scope == Names::ROOT,
+            words: idents.into_iter().map(word).collect(),
+        }
+    }
+
+    fn form(&self, form: Form<'a>, idents: &mut IndexSet<Ident, FxBuildHasher>, needed: &mut Needed) -> SharedForm {
+        let anchor = form.text().map(|node| needed.anchor(node));
+        let mut all = |items: &'a [Syntax<'a>]| items.iter().map(|item| self.form(item, idents, needed)).collect();
+        let shape = match form.shape {
+            Shape::List(items) => SharedShape::List(all(items)),
+            Shape::Dotted(items) => SharedShape::Dotted(all(items)),
+            Shape::Vector(items) => SharedShape::Vector(all(items)),
+            Shape::Identifier(ident) => SharedShape::Identifier(idents.insert_full(ident).0),
+            Shape::Constant(constant) => SharedShape::Constant(self.program.constant(constant).clone()),
+            Shape::Bytevector(bytes) => SharedShape::Bytevector(bytes.into()),
+            Shape::Reference(label) => SharedShape::Reference(needed.anchor(label)),
+            Shape::Directive(name) => SharedShape::Directive(self.env.name(name).into()),
+            Shape::Unknown => SharedShape::Unknown,
+        };
+        SharedForm { shape, anchor }
+    }
+}

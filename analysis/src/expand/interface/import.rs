@@ -1,0 +1,221 @@
+//! Gives a unit its own bindings and macros for those of the interfaces that it uses, each when first needed.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Anchor, Interface, Link, Resolution, Shared, SharedForm, SharedMacro, SharedShape, Target, UnitId, Word};
+use crate::core::{Table, VarId};
+use crate::expand::build::Builder;
+use crate::expand::macros::Macro;
+use crate::expand::names::{Alias, BindingId, ScopeId};
+use crate::expand::reader::Labels;
+use crate::expand::scopes::{Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
+use crate::source_map::{FileId, Node, Origin};
+
+/// The interfaces that a unit has read.
+#[derive(Default)]
+pub(in crate::expand) struct Imports {
+    sources: IndexMap<UnitId, Source, FxBuildHasher>,
+    origins: FxHashMap<BindingId, Shared>,
+    /// The variables that stand for other units' variables.
+    pub(in crate::expand) variables: Vec<(VarId, Shared)>,
+}
+
+struct Source {
+    interface: Arc<Interface>,
+    bindings: Vec<Option<BindingId>>,
+    /// Stands for the library's top level, and holds what its macros mention.
+    top: ScopeId,
+}
+
+impl Imports {
+    pub(super) fn origin(&self, binding: BindingId) -> Option<Shared> {
+        self.origins.get(&binding).copied()
+    }
+
+    /// If the node is an anchor: its file, and whether that is another implementation's.
+    pub(in crate::expand) fn anchor_file(&self, node: Node) -> Option<(FileId, bool)> {
+        let (source, anchor) = node.as_anchor()?;
+        Some(self.sources[source].interface.anchor_files[anchor])
+    }
+
+    /// The units that anchors refer to, by number.
+    pub(in crate::expand) fn units(&self) -> Vec<UnitId> {
+        self.sources.keys().copied().collect()
+    }
+}
+
+/// The macros of a unit. An imported one is compiled when it is first used.
+#[derive(Default)]
+pub(in crate::expand) struct Macros<'a>(Table<MacroId, Slot<'a>>);
+
+enum Slot<'a> {
+    Own(Rc<Macro<'a>>),
+    Imported { origin: Shared, shared: Arc<SharedMacro>, loaded: Option<Rc<Macro<'a>>> },
+}
+
+impl<'a> Macros<'a> {
+    pub(in crate::expand) fn define(&mut self, definition: Macro<'a>) -> MacroId {
+        self.0.push(Slot::Own(Rc::new(definition)))
+    }
+
+    pub(in crate::expand) fn is_opaque(&self, id: MacroId) -> bool {
+        match &self.0[id] {
+            Slot::Own(definition) => definition.is_opaque(),
+            Slot::Imported { shared, .. } => shared.is_opaque,
+        }
+    }
+
+    /// The unit's own definition, or else where the macro comes from.
+    pub(in crate::expand) fn own(&self, id: MacroId) -> Result<&Macro<'a>, Shared> {
+        match &self.0[id] {
+            Slot::Own(definition) => Ok(definition),
+            Slot::Imported { origin, .. } => Err(*origin),
+        }
+    }
+}
+
+pub(in crate::expand) struct Loader<'l, 'a> {
+    pub(in crate::expand) interface_of: &'l dyn Fn(UnitId) -> Arc<Interface>,
+    pub(in crate::expand) imports: &'l mut Imports,
+    pub(in crate::expand) macros: &'l mut Macros<'a>,
+    pub(in crate::expand) env: &'l mut Env<'a>,
+    pub(in crate::expand) core: &'l mut Builder<'a>,
+    pub(in crate::expand) labels: &'l mut Labels<'a>,
+}
+
+impl<'a> Loader<'_, 'a> {
+    /// A library's interface, and a binding for each name that it exports.
+    pub(in crate::expand) fn exports(&mut self, unit: UnitId) -> (Arc<Interface>, Vec<(Ident, BindingId)>) {
+        let source = self.source(unit);
+        let interface = Arc::clone(&self.imports.sources[source].interface);
+        let names = interface.exports.iter().map(|(name, link)| (self.env.intern(name), self.follow(*link))).collect();
+        (interface, names)
+    }
+
+    fn source(&mut self, unit: UnitId) -> usize {
+        self.imports.sources.get_index_of(&unit).unwrap_or_else(|| {
+            let interface = (self.interface_of)(unit);
+            let top = self.env.new_top_level(None, interface.dialect);
+            let bindings = vec![None; interface.bindings.len()];
+            self.imports.sources.insert_full(unit, Source { interface, bindings, top }).0
+        })
+    }
+
+    fn follow(&mut self, link: Link) -> BindingId {
+        match link {
+            Link::Standard(binding) => binding,
+            Link::Shared(shared) => self.binding(shared),
+        }
+    }
+
+    fn binding(&mut self, origin: Shared) -> BindingId {
+        let (source, index) = (self.source(origin.unit), origin.index as usize);
+        let Source { ref interface, ref bindings, top } = self.imports.sources[source];
+        if let Some(known) = bindings[index] {
+            return known;
+        }
+        let interface = Arc::clone(interface);
+        let shared = &interface.bindings[index];
+        let (meaning, alias) = match shared.target {
+            Target::Variable => {
+                let variable = self.core.new_variable(&shared.name, Origin::Prelude);
+                self.imports.variables.push((variable, origin));
+                (Meaning::Variable(variable), None)
+            }
+            Target::Macro(ref shared) => {
+                let slot = Slot::Imported { origin, shared: Arc::clone(shared), loaded: None };
+                (Meaning::Macro(self.macros.0.push(slot)), None)
+            }
+            Target::SameMacro(other) => {
+                let other = self.binding(other);
+                (self.env.meaning(other), None)
+            }
+            Target::Prefixed(of) => (Meaning::Unknown, Some(Alias::Prefixed(self.follow(of)))),
+            Target::Renamed(of) => (Meaning::Unknown, Some(Alias::Renamed(self.follow(of)))),
+            Target::Plain(meaning) => (meaning, None),
+        };
+        let id = self.env.new_binding(&shared.name, shared.kind, meaning);
+        let (binding, node) = (&mut self.env.names.bindings[id], |anchor: Anchor| Node::anchor(source, anchor));
+        (binding.site, binding.definition, binding.alias) = (shared.site.map(node), shared.definition.map(node), alias);
+        self.env.bindings[id].home = shared.is_own.then_some(top);
+        self.imports.origins.insert(id, origin);
+        self.imports.sources[source].bindings[index] = Some(id);
+        id
+    }
+
+    pub(in crate::expand) fn definition(&mut self, id: MacroId) -> Rc<Macro<'a>> {
+        let (origin, shared) = match &self.macros.0[id] {
+            Slot::Own(known) | Slot::Imported { loaded: Some(known), .. } => return Rc::clone(known),
+            Slot::Imported { origin, shared, loaded: None } => (*origin, Arc::clone(shared)),
+        };
+        let source = self.source(origin.unit);
+        let definition = Rc::new(self.compile(&shared, source));
+        self.macros.0[id] = Slot::Imported { origin, shared, loaded: Some(Rc::clone(&definition)) };
+        definition
+    }
+
+    fn compile(&mut self, shared: &SharedMacro, source: usize) -> Macro<'a> {
+        let top = self.imports.sources[source].top;
+        let scope = if shared.is_at_top_level { top } else { self.env.new_hidden_scope(top) };
+        let idents: Vec<Ident> = shared.words.iter().map(|word| self.identifier(word, scope)).collect();
+        let mut load = |form: &SharedForm| -> Form<'a> {
+            let syntax = self.syntax(form, &idents, source);
+            let form = &*self.env.arena.alloc(syntax);
+            self.labels.find_in(std::slice::from_ref(form));
+            form
+        };
+        let (form, pattern) = (load(&shared.source), shared.pattern.as_ref().map(load));
+        let compiled = match pattern {
+            _ if shared.is_opaque => None,
+            Some(pattern) => Macro::of_one_rule(pattern, form, scope, false, self.env).ok(),
+            None => Macro::of_rules(form, scope, false, self.env).ok(),
+        };
+        compiled.unwrap_or_else(|| Macro::opaque(form, scope))
+    }
+
+    /// An identifier that means in `scope` what the word does in its library.
+    fn identifier(&mut self, word: &Word, scope: ScopeId) -> Ident {
+        let symbol = self.env.intern(&word.name);
+        match word.resolution {
+            Resolution::Bound(link) => {
+                let ident = if word.is_renamed { self.env.rename(symbol, scope) } else { symbol };
+                if self.env.bound_in(scope, ident).is_none() {
+                    let binding = self.follow(link);
+                    self.env.attach(scope, ident, binding);
+                }
+                ident
+            }
+            Resolution::Unbound { may_be_defined } => {
+                // In `scope`, a renamed word would find what the plain one is bound to.
+                let home = if word.is_renamed { self.env.new_top_level(None, self.env.dialect(scope)) } else { scope };
+                if may_be_defined {
+                    self.env.perhaps_defined.insert((home, symbol));
+                }
+                if word.is_renamed { self.env.rename(symbol, home) } else { symbol }
+            }
+        }
+    }
+
+    fn syntax(&mut self, form: &SharedForm, idents: &[Ident], source: usize) -> Syntax<'a> {
+        let arena = self.env.arena;
+        let mut all = |items: &[SharedForm]| -> &'a [Syntax<'a>] {
+            arena.alloc_slice_fill_iter(items.iter().map(|item| self.syntax(item, idents, source)))
+        };
+        let shape = match &form.shape {
+            SharedShape::List(items) => Shape::List(all(items)),
+            SharedShape::Dotted(items) => Shape::Dotted(all(items)),
+            SharedShape::Vector(items) => Shape::Vector(all(items)),
+            SharedShape::Identifier(word) => Shape::Identifier(idents[*word]),
+            SharedShape::Constant(constant) => Shape::Constant(self.core.program.intern(constant.clone())),
+            SharedShape::Bytevector(bytes) => Shape::Bytevector(arena.alloc_slice_copy(bytes)),
+            SharedShape::Reference(label) => self.labels.refer_to(Node::anchor(source, *label)),
+            SharedShape::Directive(name) => Shape::Directive(self.env.intern(name)),
+            SharedShape::Unknown => Shape::Unknown,
+        };
+        Syntax::new(shape, form.anchor.map_or(Origin::Prelude, |anchor| Origin::Written(Node::anchor(source, anchor))))
+    }
+}

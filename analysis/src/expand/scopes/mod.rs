@@ -1,0 +1,340 @@
+//! Identifiers, scopes and what names mean in them.
+//!
+//! Hygiene is by renaming. Each use of a macro turns its template's identifiers into fresh ones that
+//! remember the macro's scope. A fresh identifier that nothing binds means what the original does there.
+
+mod assumed;
+mod standard;
+mod syntax;
+
+use assumed::StandardScopes;
+use bumpalo::Bump;
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+pub(crate) use standard::standard_libraries;
+pub(super) use standard::{is_complete_library, standard_named};
+pub(super) use syntax::{Form, Ident, Name, Shape, Syntax};
+
+use super::keyword::Keyword;
+use super::names::{Alias, Binding, BindingId, BindingKind, Names, Occurrence, Role, Scope, ScopeId};
+use crate::builtins::BuiltinId;
+use crate::core::{Table, VarId, dense_id};
+use crate::source_map::{FileId, Node};
+
+dense_id!(MacroId);
+
+/// What the names of one unit mean.
+pub(super) struct Env<'a> {
+    pub(super) arena: &'a Bump,
+    pub(super) names: Names,
+    symbols: FxHashMap<&'a str, Ident>,
+    idents: Table<Ident, IdentState<'a>>,
+    pub(super) scopes: Table<ScopeId, ScopeState>,
+    pub(super) bindings: Table<BindingId, BindingState>,
+    pub(super) bound: FxHashMap<(ScopeId, Ident), BindingId>,
+    unbound_bindings: FxHashMap<Ident, BindingId>,
+    standard: StandardScopes,
+    /// Names that an opaque form in this scope mentions, and so may define.
+    pub(super) perhaps_defined: FxHashSet<(ScopeId, Ident)>,
+    /// Scopes with a form such as `(define-struct ...)` whose operator is unbound. Only that operator is reported.
+    pub(super) with_unbound_definer: FxHashSet<ScopeId>,
+    /// The nodes whose role is known.
+    settled: FxHashMap<FileId, FixedBitSet>,
+}
+
+struct IdentState<'a> {
+    name: &'a str,
+    /// The identifier as written, before any macro renamed it.
+    symbol: Ident,
+    renames: Option<(Ident, ScopeId)>,
+    /// With `is_local`, lets a lookup skip the scopes that cannot bind it.
+    is_bound: bool,
+    is_local: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Variable(VarId),
+    Builtin(BuiltinId),
+    /// A global of the prelude, which is expanded when first mentioned.
+    PreludeValue,
+    Keyword(Keyword),
+    Macro(MacroId),
+    /// `eval` and its like, which can reach every global.
+    Eval,
+    /// Like `Eval`, unless it names a file that we can read.
+    Load,
+    /// Certainly not a macro.
+    UnknownValue,
+    /// Perhaps a macro.
+    Unknown,
+}
+
+pub(super) struct BindingState {
+    pub(super) meaning: Meaning,
+    /// The scope whose own code binds it.
+    pub(super) home: Option<ScopeId>,
+    pub(super) is_used: bool,
+    /// Whether to say so if it is never used.
+    pub(super) expects_use: bool,
+}
+
+/// The three kinds of file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Importless,
+    Importing,
+    Foreign,
+}
+
+pub(super) struct ScopeState {
+    /// The top level of its program or library.
+    pub(super) top: ScopeId,
+    /// Kept up to date for top levels only.
+    pub(super) dialect: Dialect,
+    /// Code that we cannot see may define any name in it.
+    pub(super) is_open: bool,
+}
+
+/// A name that nothing binds, and the scope in which the search for it ended.
+#[derive(Clone, Copy)]
+pub(super) struct Unbound {
+    pub(super) symbol: Ident,
+    pub(super) scope: ScopeId,
+}
+
+/// Whether a form with this name probably defines or imports something.
+pub(super) fn sounds_like_definer(word: &str) -> bool {
+    let parts = ["define", "struct", "import", "require", "include", "load"];
+    word.starts_with("def") || word.split(['-', ':', '/']).any(|part| parts.contains(&part))
+}
+
+impl<'a> Env<'a> {
+    pub(super) fn new(arena: &'a Bump) -> Self {
+        let mut env = Self {
+            arena,
+            names: Names::default(),
+            symbols: FxHashMap::default(),
+            idents: Table::default(),
+            scopes: Table::default(),
+            bindings: Table::default(),
+            bound: FxHashMap::default(),
+            unbound_bindings: FxHashMap::default(),
+            standard: StandardScopes::default(),
+            perhaps_defined: FxHashSet::default(),
+            with_unbound_definer: FxHashSet::default(),
+            settled: FxHashMap::default(),
+        };
+        env.create_standard_bindings();
+        env
+    }
+
+    /// The name of an identifier as it was written, whatever it is bound to.
+    pub(super) fn word(&self, form: Form<'a>) -> Option<&'a str> {
+        form.ident().map(|ident| self.name(ident))
+    }
+
+    /// The word that starts a list.
+    pub(super) fn head_word(&self, form: Form<'a>) -> Option<&'a str> {
+        self.word(form.head()?)
+    }
+
+    pub(super) fn intern(&mut self, name: &str) -> Ident {
+        if let Some(&ident) = self.symbols.get(name) {
+            return ident;
+        }
+        let name = &*self.arena.alloc_str(name);
+        let symbol = Ident(self.idents.len() as u32);
+        self.symbols.insert(name, symbol);
+        self.idents.push(IdentState { name, symbol, renames: None, is_bound: false, is_local: false })
+    }
+
+    /// A fresh identifier for one that a macro of `scope` has in its template.
+    pub(super) fn rename(&mut self, ident: Ident, scope: ScopeId) -> Ident {
+        let IdentState { name, symbol, .. } = self.idents[ident];
+        self.idents.push(IdentState { name, symbol, renames: Some((ident, scope)), is_bound: false, is_local: false })
+    }
+
+    pub(super) fn name(&self, ident: Ident) -> &'a str {
+        self.idents[ident].name
+    }
+
+    pub(super) fn symbol(&self, ident: Ident) -> Ident {
+        self.idents[ident].symbol
+    }
+
+    pub(super) fn new_top_level(&mut self, form: Option<Form<'a>>, dialect: Dialect) -> ScopeId {
+        let form = form.and_then(|form| form.written());
+        let top = self.names.scopes.push(Scope { parent: None, form, after: None, bindings: Vec::new() });
+        self.scopes.push(ScopeState { top, dialect, is_open: false })
+    }
+
+    /// A scope that spans `form`, from the end of its part `after`.
+    pub(super) fn new_scope(&mut self, parent: ScopeId, form: Form<'a>, after: Option<Form<'a>>) -> ScopeId {
+        let after = form.written().and(after).and_then(|after| after.written());
+        self.names.scopes.push(Scope { parent: Some(parent), form: form.origin.site(), after, bindings: Vec::new() });
+        self.scopes.push(ScopeState { is_open: false, ..self.scopes[parent] })
+    }
+
+    /// A scope that no text spans.
+    pub(super) fn new_hidden_scope(&mut self, parent: ScopeId) -> ScopeId {
+        self.names.scopes.push(Scope { parent: Some(parent), form: None, after: None, bindings: Vec::new() });
+        self.scopes.push(ScopeState { is_open: false, ..self.scopes[parent] })
+    }
+
+    pub(super) fn top(&self, scope: ScopeId) -> ScopeId {
+        self.scopes[scope].top
+    }
+
+    pub(super) fn dialect(&self, scope: ScopeId) -> Dialect {
+        self.scopes[self.top(scope)].dialect
+    }
+
+    /// `scope` and those around it, innermost first.
+    pub(super) fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| self.names.scopes[scope].parent)
+    }
+
+    pub(super) fn resolve(&self, mut ident: Ident, mut scope: ScopeId) -> Result<BindingId, Unbound> {
+        loop {
+            let state = &self.idents[ident];
+            if state.is_bound {
+                let innermost = if state.is_local { scope } else { self.top(scope) };
+                if let Some(binding) = self.enclosing(innermost).find_map(|scope| self.bound_in(scope, ident)) {
+                    return Ok(binding);
+                }
+            }
+            (ident, scope) = state.renames.ok_or(Unbound { symbol: ident, scope })?;
+        }
+    }
+
+    pub(super) fn bound_in(&self, scope: ScopeId, ident: Ident) -> Option<BindingId> {
+        self.bound.get(&(scope, ident)).copied()
+    }
+
+    pub(super) fn meaning(&self, binding: BindingId) -> Meaning {
+        self.bindings[self.names.origin(binding)].meaning
+    }
+
+    /// What a form means, if it is a bound identifier.
+    pub(super) fn meaning_of(&self, form: Form<'a>, scope: ScopeId) -> Option<Meaning> {
+        self.resolve(form.ident()?, scope).ok().map(|binding| self.meaning(binding))
+    }
+
+    /// Whether `form` is a word such as `else`. These work without being imported.
+    pub(super) fn is_auxiliary(&mut self, form: Form<'a>, keyword: Keyword, scope: ScopeId) -> bool {
+        let Some(ident) = form.ident() else { return false };
+        let binding = self.resolve(ident, scope).ok();
+        let matches = match binding.map(|binding| self.meaning(binding)) {
+            None | Some(Meaning::Unknown) => self.name(ident) == keyword.about().name,
+            Some(meaning) => meaning == Meaning::Keyword(keyword),
+        };
+        if let Some(binding) = binding.filter(|_| matches) {
+            self.occurs(form, binding, Role::Use);
+        }
+        matches
+    }
+
+    /// Gives `ident` a meaning in `scope`.
+    pub(super) fn attach(&mut self, scope: ScopeId, ident: Ident, binding: BindingId) {
+        let is_local = self.top(scope) != scope;
+        let state = &mut self.idents[ident];
+        state.is_bound = true;
+        state.is_local |= is_local;
+        if state.renames.is_none() {
+            self.names.scopes[scope].bindings.push(binding);
+        }
+        self.bound.insert((scope, ident), binding);
+    }
+
+    /// A binding that is in no scope yet.
+    pub(super) fn new_binding(&mut self, name: &str, kind: BindingKind, meaning: Meaning) -> BindingId {
+        self.names.bindings.push(Binding { name: SmolStr::new(name), kind, site: None, definition: None, alias: None });
+        self.bindings.push(BindingState { meaning, home: None, is_used: false, expects_use: false })
+    }
+
+    /// A binding whose binding identifier is `name`.
+    pub(super) fn new_binding_at(&mut self, name: Name<'a>, kind: BindingKind, meaning: Meaning) -> BindingId {
+        let binding = self.new_binding(self.name(name.ident), kind, meaning);
+        self.names.bindings[binding].site = name.form.text();
+        self.occurs(name.form, binding, Role::Definition);
+        binding
+    }
+
+    pub(super) fn new_alias(&mut self, name: &str, at: Option<Form<'a>>, alias: Alias) -> BindingId {
+        let (Alias::Prefixed(of) | Alias::Renamed(of)) = alias;
+        let binding = self.new_binding(name, self.names.bindings[of].kind, Meaning::Unknown);
+        self.names.bindings[binding].alias = Some(alias);
+        if let Some(form) = at {
+            self.names.bindings[binding].site = form.text();
+            self.occurs(form, binding, Role::Use);
+        }
+        binding
+    }
+
+    /// Notes that the identifier `form` stands for `binding`.
+    pub(super) fn occurs(&mut self, form: Form<'a>, binding: BindingId, role: Role) {
+        if role != Role::Definition {
+            self.mark_used(binding);
+        }
+        if let Some(node) = form.text() {
+            self.names.occurrences.push(Occurrence { node, binding, role });
+        }
+    }
+
+    pub(super) fn mark_used(&mut self, binding: BindingId) {
+        self.bindings[self.names.origin(binding)].is_used = true;
+    }
+
+    /// Notes an identifier that nothing binds, so that its other occurrences can be found.
+    pub(super) fn occurs_unbound(&mut self, form: Form<'a>, unbound: Unbound) {
+        let binding = self.unbound_bindings.get(&unbound.symbol).copied().unwrap_or_else(|| {
+            let binding = self.new_binding(self.name(unbound.symbol), BindingKind::Unknown, Meaning::Unknown);
+            self.unbound_bindings.insert(unbound.symbol, binding);
+            binding
+        });
+        self.occurs(form, binding, Role::Use);
+    }
+
+    pub(super) fn visible(&self, scope: ScopeId) -> impl Iterator<Item = BindingId> {
+        self.enclosing(scope).flat_map(|scope| self.names.scopes[scope].bindings.iter().copied())
+    }
+
+    /// Keeps the names in `form` from being reported as unbound in `home`.
+    pub(super) fn may_define_mentioned(&mut self, form: Form<'a>, home: ScopeId) {
+        for operand in form.operands() {
+            operand.for_each_identifier(&mut |_, ident| {
+                self.perhaps_defined.insert((home, self.idents[ident].symbol));
+            });
+        }
+    }
+
+    /// Notes that the identifiers in `form` are not variables.
+    pub(super) fn note_data(&mut self, form: Form<'a>) {
+        form.for_each_identifier(&mut |form, _| {
+            if let Some(node) = form.text() {
+                self.settle(node);
+            }
+        });
+    }
+
+    /// Whether the node was not settled before.
+    pub(super) fn settle(&mut self, node: Node) -> bool {
+        let nodes = self.settled.entry(node.file).or_default();
+        let index = node.id.0 as usize;
+        if index >= nodes.len() {
+            nodes.grow(2 * index + 1);
+        }
+        !nodes.put(index)
+    }
+
+    /// Whether code that we cannot see may define this name in `scope` or around it.
+    pub(super) fn may_define(&self, symbol: Ident, scope: ScopeId) -> bool {
+        self.enclosing(scope).any(|scope| {
+            self.scopes[scope].is_open
+                || self.perhaps_defined.contains(&(scope, symbol))
+                || self.with_unbound_definer.contains(&scope) && !sounds_like_definer(self.name(symbol))
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! The names that need no source file: special forms, builtins, and the libraries that export them.
+
+use std::sync::LazyLock;
+
+use super::Meaning;
+use crate::builtins::{BuiltinId, PRELUDE_VALUES};
+use crate::expand::keyword::{KEYWORDS, Keyword};
+use crate::expand::names::{BindingId, BindingKind};
+
+pub(in crate::expand) struct Standard {
+    pub(in crate::expand) name: &'static str,
+    pub(in crate::expand) libraries: &'static [&'static str],
+    pub(in crate::expand) kind: BindingKind,
+    pub(in crate::expand) meaning: Meaning,
+}
+
+/// The libraries of which we know every name.
+const COMPLETE_LIBRARIES: &[&str] = &[
+    "scheme base",
+    "scheme case-lambda",
+    "scheme char",
+    "scheme complex",
+    "scheme cxr",
+    "scheme eval",
+    "scheme file",
+    "scheme inexact",
+    "scheme lazy",
+    "scheme load",
+    "scheme process-context",
+    "scheme r5rs",
+    "scheme read",
+    "scheme repl",
+    "scheme time",
+    "scheme write",
+    "schemeflow base",
+    "schemeflow lazy",
+    "schemeflow security",
+    "srfi 0",
+    "srfi 1",
+    "srfi 8",
+    "srfi 9",
+    "srfi 11",
+    "srfi 16",
+];
+
+/// What `(schemeflow base)` and `(schemeflow lazy)` are made of.
+const DIALECT_PARTS: &[&str] = &["scheme base", "srfi 1", "sicp", "schemeflow base", "schemeflow security", "paper"];
+
+const ENVIRONMENT: &str = "An environment for eval.";
+
+/// Standard names whose work the analysis cannot follow.
+const UNMODELLED: &[(&str, &[&str], Meaning, &str)] = &[
+    ("eval", &["scheme eval", "scheme r5rs"], Meaning::Eval, "Evaluates a datum. It may use or change any global."),
+    ("load", &["scheme load", "scheme r5rs"], Meaning::Load, "Evaluates the forms in a file."),
+    ("system-global-environment", &["sicp"], Meaning::UnknownValue, ENVIRONMENT),
+    ("user-initial-environment", &["sicp"], Meaning::UnknownValue, ENVIRONMENT),
+    ("the-environment", &["sicp"], Meaning::Eval, ENVIRONMENT),
+    ("default-object?", &["sicp"], Meaning::UnknownValue, "Whether an optional parameter was left out."),
+    ("define-structure", &["sicp"], Meaning::Unknown, "Defines a record type and its procedures."),
+    ("declare", &["sicp"], Meaning::Unknown, "Advice for a compiler."),
+];
+
+/// R7RS procedures beyond R5RS that mean the same in every implementation that has them.
+const PORTABLE_PROCEDURES: &[&str] = &["call/cc", "error", "exact", "inexact", "exit", "make-list", "boolean=?"];
+
+/// Other implementations' ways to run code that we cannot see.
+pub(in crate::expand) const FOREIGN_EVALUATORS: &str = "primitive-eval eval-string local-eval primitive-load primitive-load-path \
+    load-from-path load-extension load-relative load-compiled include-from-path include/resolve current-module \
+    slib:eval slib:load slib:load-source slib:eval-load defmacro:eval defmacro:load macro:eval macro:load";
+
+/// Other implementations' common procedures. Knowing that they are not macros lets their operands be analysed.
+pub(in crate::expand) const FOREIGN_PROCEDURES: &str = "assert format simple-format printf fprintf sprintf pretty-print displayln void catch throw \
+    scm-error with-throw-handler raise-exception assertion-violation slib:error slib:warn warn provided? hash-ref \
+    hash-set! hash-remove! hash-fold hash-for-each hash-map->list hashq-ref hashq-set! hashq-remove! hashv-ref \
+    hashv-set! make-hash make-hashtable make-eq-hashtable make-eqv-hashtable hashtable-ref hashtable-set! assq-ref \
+    assv-ref assoc-ref assq-set! assoc-set! acons string-join string-split string-index string-prefix? \
+    string-suffix? string-contains string-null? string-concatenate logand logior logxor lognot ash bitwise-and \
+    bitwise-ior bitwise-xor make-fluid fluid-ref fluid-set! force-output call-with-output-string \
+    with-output-to-string call-with-input-string call-with-prompt abort-to-prompt identity const compose negate \
+    add1 sub1 foldl foldr fold-left exists for-all andmap ormap gensym datum->syntax syntax->datum keyword?";
+
+static STANDARD: LazyLock<Vec<Standard>> = LazyLock::new(|| {
+    let keywords = KEYWORDS.iter().map(|entry| Standard {
+        name: entry.name,
+        libraries: entry.libraries,
+        kind: BindingKind::Keyword(entry.keyword),
+        meaning: Meaning::Keyword(entry.keyword),
+    });
+    let modelled = BuiltinId::all().filter(|id| UNMODELLED.iter().all(|(name, ..)| *name != id.get().name));
+    let builtins = modelled.map(|id| Standard {
+        name: id.get().name,
+        libraries: id.get().libraries,
+        kind: BindingKind::Builtin(id),
+        meaning: Meaning::Builtin(id),
+    });
+    let values = PRELUDE_VALUES.iter().map(|&(name, libraries, doc)| (name, libraries, Meaning::PreludeValue, doc));
+    let others = values.chain(UNMODELLED.iter().copied()).map(|(name, libraries, meaning, doc)| Standard {
+        name,
+        libraries,
+        kind: BindingKind::StandardValue(doc),
+        meaning,
+    });
+    keywords.chain(builtins).chain(others).collect()
+});
+
+/// Every standard name. Each expansion gives them the same binding ids.
+pub(in crate::expand) fn standard_names() -> impl Iterator<Item = (BindingId, &'static Standard)> {
+    STANDARD.iter().enumerate().map(|(index, entry)| (BindingId(index as u32), entry))
+}
+
+/// The libraries that need no file, as in `(scheme base)`.
+pub(crate) fn standard_libraries() -> impl Iterator<Item = String> {
+    COMPLETE_LIBRARIES.iter().map(|name| format!("({name})"))
+}
+
+pub(in crate::expand) fn is_complete_library(name: &str) -> bool {
+    COMPLETE_LIBRARIES.contains(&name)
+}
+
+impl Standard {
+    pub(in crate::expand) fn is_in(&self, library: &str) -> bool {
+        self.libraries.contains(&library)
+    }
+
+    pub(in crate::expand) fn is_r7rs(&self) -> bool {
+        self.libraries.iter().any(|library| library.starts_with("scheme "))
+    }
+
+    pub(in crate::expand) fn is_exported_by(&self, library: &str) -> bool {
+        match library {
+            "schemeflow base" | "schemeflow lazy" => {
+                self.meaning != Meaning::Keyword(Keyword::Set) && DIALECT_PARTS.iter().any(|part| self.is_in(part))
+            }
+            _ => self.is_in(library),
+        }
+    }
+
+    /// The best library to import for it.
+    pub(in crate::expand) fn library(&self) -> Option<&'static str> {
+        let mut libraries = self.libraries.iter().map(|&name| if name == "sicp" { "schemeflow base" } else { name });
+        let is_importable = |name: &&str| name.contains(' ');
+        libraries.clone().filter(is_importable).find(|&name| name != "scheme r5rs").or(libraries.find(is_importable))
+    }
+
+    pub(in crate::expand) fn is_hidden(&self) -> bool {
+        self.name.starts_with('%') || self.is_in("paper")
+    }
+
+    pub(in crate::expand) fn is_portable(&self) -> bool {
+        match self.meaning {
+            Meaning::Keyword(_) => {
+                self.is_r7rs() || self.is_in("other") || matches!(self.name, "receive" | "fluid-let")
+            }
+            Meaning::Builtin(_) => self.is_in("scheme r5rs") || PORTABLE_PROCEDURES.contains(&self.name),
+            Meaning::Eval | Meaning::Load => true,
+            _ => false,
+        }
+    }
+}
+
+pub(in crate::expand) fn standard_named(name: &str) -> Option<&'static Standard> {
+    standard_names().map(|(_, entry)| entry).find(|entry| entry.name == name && !name.starts_with('%'))
+}

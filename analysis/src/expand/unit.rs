@@ -1,0 +1,131 @@
+//! What expanding one library or top level gives.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::interface::{Exported, Shared, UnitId};
+use super::names::Names;
+use crate::builtins::BuiltinId;
+use crate::core::{ExprId, Program, VarId};
+use crate::findings::Finding;
+use crate::source_map::{FileId, Node, SourceMap};
+
+/// Its ids are its own, and its nodes may be anchors: see [`Placer`].
+#[derive(Debug)]
+pub(crate) struct Unit {
+    /// Tells this expansion from every other.
+    pub(crate) stamp: u64,
+    /// Its own forms only. It has no prelude.
+    pub(crate) program: Program,
+    pub(crate) map: SourceMap,
+    pub(crate) names: Names,
+    /// In any of `files`. The reader's own errors are not repeated.
+    pub(crate) problems: Vec<Finding>,
+    /// Every file that was read, its own first.
+    pub(crate) files: Vec<FileId>,
+    /// Those of `files` that belong to another implementation.
+    pub(crate) foreign_files: Vec<FileId>,
+    /// The libraries that run before it, in order. They form no cycle.
+    pub(crate) imports: Vec<UnitId>,
+    /// The libraries that a top level defines.
+    pub(crate) libraries: Vec<UnitId>,
+    /// Its top-level variables.
+    pub(crate) globals: Vec<VarId>,
+    pub(crate) externals: FxHashMap<VarId, External>,
+    /// Where it names a builtin, in order, in case some unit assigns that name.
+    pub(crate) builtin_references: Vec<ExprId>,
+    pub(crate) assigned_builtins: Vec<BuiltinId>,
+    pub(crate) is_lazy: bool,
+    pub(crate) opening: Opening,
+    pub(crate) exported: Exported,
+    /// The units that its anchors refer to.
+    pub(super) anchored: Vec<UnitId>,
+}
+
+/// What a variable stands for that its unit does not define.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum External {
+    Imported(Shared),
+    Prelude(SmolStr),
+    /// The value of a builtin's name, once something assigns it.
+    Builtin(BuiltinId),
+    /// The procedure that stands for all unseen code.
+    UnseenCode,
+}
+
+/// What an importer that we cannot see may do.
+#[derive(Debug, Default)]
+pub(crate) struct Opening {
+    /// It may read these.
+    pub(crate) variables: Vec<VarId>,
+    /// Opaque forms that stand for its uses of macros, and its assignments.
+    pub(crate) forms: Vec<ExprId>,
+}
+
+/// Where expanded units are kept.
+pub(crate) trait Units {
+    fn unit(&self, id: UnitId) -> Arc<Unit>;
+}
+
+/// Turns the anchors of one unit into nodes of the files as they now are.
+pub(crate) struct Placer<'u> {
+    units: &'u dyn Units,
+    anchored: Vec<(UnitId, OnceCell<Arc<Unit>>)>,
+}
+
+impl<'u> Placer<'u> {
+    pub(crate) fn new(unit: &Unit, units: &'u dyn Units) -> Self {
+        Self { units, anchored: unit.anchored.iter().map(|&id| (id, Default::default())).collect() }
+    }
+
+    #[inline]
+    pub(crate) fn node(&self, node: Node) -> Node {
+        let Some((source, anchor)) = node.as_anchor() else { return node };
+        let (id, source) = &self.anchored[source];
+        let mut unit = Arc::clone(source.get_or_init(|| self.units.unit(*id)));
+        let mut node = unit.exported.anchors[anchor];
+        // An imported macro may have written part of an exported one.
+        while let Some((source, anchor)) = node.as_anchor() {
+            unit = self.units.unit(unit.anchored[source]);
+            node = unit.exported.anchors[anchor];
+        }
+        node
+    }
+}
+
+impl Unit {
+    /// A project keeps all its units, so their tables' spare room adds up.
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.program.exprs.shrink_to_fit();
+        self.program.variables.shrink_to_fit();
+        self.map.exprs.shrink_to_fit();
+        self.names.bindings.shrink_to_fit();
+        self.names.occurrences.shrink_to_fit();
+        self.names.scopes.shrink_to_fit();
+    }
+
+    pub(crate) fn placed_names(&self, units: &dyn Units) -> Names {
+        let placer = Placer::new(self, units);
+        let mut names = self.names.clone();
+        let place = |node: &mut Node| *node = placer.node(*node);
+        for binding in names.bindings.iter_mut() {
+            binding.site.iter_mut().chain(&mut binding.definition).for_each(place);
+        }
+        names.scopes.iter_mut().flat_map(|scope| scope.form.iter_mut().chain(&mut scope.after)).for_each(place);
+        names.occurrences.iter_mut().for_each(|occurrence| place(&mut occurrence.node));
+        names
+    }
+
+    pub(crate) fn placed_problems(&self, units: &dyn Units) -> Vec<Finding> {
+        let placer = Placer::new(self, units);
+        let mut problems = self.problems.clone();
+        for problem in &mut problems {
+            let related = problem.related.iter_mut().map(|(node, _)| node);
+            related.chain([&mut problem.first, &mut problem.last]).for_each(|node| *node = placer.node(*node));
+        }
+        problems
+    }
+}

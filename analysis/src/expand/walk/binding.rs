@@ -1,0 +1,27 @@
+//! Binds the names that the user's code introduces.
+
+use super::Expander;
+use crate::core::VarId;
+use crate::expand::names::{BindingId, BindingKind, ScopeId};
+use crate::expand::scopes::{Meaning, Name};
+
+impl<'a> Expander<'a> {
+    pub(super) fn bind(&mut self, name: Name<'a>, scope: ScopeId, kind: BindingKind, meaning: Meaning) -> BindingId {
+        let binding = self.env.new_binding_at(name, kind, meaning);
+        self.env.bindings[binding].home = Some(scope);
+        self.env.bindings[binding].expects_use =
+            matches!(meaning, Meaning::Variable(_)) && name.form.written().is_some() && !self.context.is_broken;
+        self.env.attach(scope, name.ident, binding);
+        binding
+    }
+
+    /// Binds a parameter or the variable of a `let`.
+    pub(super) fn bind_variable(&mut self, name: Name<'a>, scope: ScopeId, kind: BindingKind) -> VarId {
+        if self.env.bound_in(scope, name.ident).is_some() {
+            self.syntax_error(name.form, scope, format!("`{}` is bound twice here", self.env.name(name.ident)));
+        }
+        let variable = self.core.new_variable(self.env.name(name.ident), name.form.origin);
+        self.bind(name, scope, kind, Meaning::Variable(variable));
+        variable
+    }
+}

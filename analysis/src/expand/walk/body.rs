@@ -1,0 +1,363 @@
+//! Bodies and top levels: forms among which definitions may stand.
+
+use super::forms::{Formals, Signature};
+use super::macros::Step;
+use super::opaque::Reach;
+use super::{Context, Expander};
+use crate::core::{Expr, ExprId, RecordProcedureId, VarId};
+use crate::expand::keyword::Keyword;
+use crate::expand::limits::DEPTH_LIMIT;
+use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
+use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax};
+use crate::source_map::Origin;
+
+/// The core levels that a body puts around a definition's value.
+const LEVELS_PER_BODY: usize = 4;
+
+/// What the first pass found.
+pub(super) struct Body<'a> {
+    /// The scope that its definitions go to.
+    pub(super) home: ScopeId,
+    items: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
+    variables: Vec<VarId>,
+    /// The first meaning of each name that went from a macro to something else, or the reverse.
+    rebound: Vec<(Ident, BindingId)>,
+}
+
+pub(super) enum Item<'a> {
+    Expression,
+    Opaque,
+    /// A macro's transformer that we cannot run.
+    Transformer,
+    /// Stands for a file that we cannot read.
+    UnseenCode,
+    Define(Target, Value<'a>),
+    DefineValues(Vec<Target>, Formals<'a>, Form<'a>),
+    /// From here on the name has this meaning.
+    Rebind(Ident, BindingId),
+}
+
+pub(super) enum Value<'a> {
+    Expression(Form<'a>),
+    Procedure(Signature<'a>),
+    Record(RecordProcedureId),
+    Unassigned,
+}
+
+/// The variable of a definition.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    pub(super) variable: VarId,
+    pub(super) binding: BindingId,
+    is_first: bool,
+}
+
+impl<'a> Body<'a> {
+    pub(super) fn new(home: ScopeId) -> Self {
+        Self { home, items: Vec::new(), variables: Vec::new(), rebound: Vec::new() }
+    }
+}
+
+impl Keyword {
+    pub(super) fn defines(self) -> bool {
+        use Keyword::{
+            Define, DefineMacro, DefineRecordType, DefineStar, DefineSyntax, DefineSyntaxRule, DefineValues,
+        };
+        matches!(
+            self,
+            Define | DefineStar | DefineValues | DefineRecordType | DefineSyntax | DefineSyntaxRule | DefineMacro
+        )
+    }
+
+    fn splices(self) -> bool {
+        use Keyword::{Begin, CondExpand, Include, IncludeCi, LetSyntax, LetrecSyntax, Principal};
+        matches!(self, Begin | Principal | CondExpand | Include | IncludeCi | LetSyntax | LetrecSyntax)
+    }
+}
+
+impl<'a> Expander<'a> {
+    /// The body of `form`.
+    pub(super) fn body(&mut self, form: Form<'a>, forms: &'a [Syntax<'a>], scope: ScopeId) -> ExprId {
+        if forms.is_empty() {
+            self.syntax_error(form, scope, "this form needs a body");
+            return self.core.unknown(&[], form.derived());
+        }
+        self.block(form, forms, form.derived(), scope)
+    }
+
+    /// Forms that run in order. Like most implementations, we let them start with definitions wherever they stand.
+    pub(super) fn block(&mut self, form: Form<'a>, forms: &'a [Syntax<'a>], origin: Origin, scope: ScopeId) -> ExprId {
+        if !forms.iter().any(|form| self.may_define(form, scope)) {
+            let items = self.nested(1, |this| this.expressions(forms, scope));
+            return self.core.sequence(items, origin);
+        }
+        let before = form.children().iter().take_while(|part| !std::ptr::eq(*part, &forms[0])).last();
+        let before = before.filter(|&part| !form.children().last().is_some_and(|last| std::ptr::eq(last, part)));
+        let mut body = Body::new(self.env.new_scope(scope, form, before));
+        let home = body.home;
+        self.nested(LEVELS_PER_BODY, |this| this.scan_all(forms, home, &mut body));
+        let ends_in_definition = matches!(body.items.last(), Some((Item::Define(..) | Item::DefineValues(..), ..)));
+        if ends_in_definition && self.env.dialect(scope) == Dialect::Importing {
+            self.syntax_error(form, scope, "this body needs an expression after its definitions");
+        }
+        let variables = std::mem::take(&mut body.variables);
+        let mut items = self.finish_body(body);
+        if ends_in_definition {
+            items.push(self.core.unspecified(form.derived()));
+        }
+        if variables.is_empty() {
+            return self.core.sequence(items, origin);
+        }
+        let body = self.core.sequence(items, form.derived());
+        self.core.emit(Expr::Letrec { variables: variables.into(), body }, origin)
+    }
+
+    fn may_define(&self, form: Form<'a>, scope: ScopeId) -> bool {
+        let Some(head) = form.head().filter(|head| head.ident().is_some()) else { return false };
+        match self.env.meaning_of(head, scope) {
+            Some(Meaning::Keyword(keyword)) => keyword.defines() || keyword.splices(),
+            Some(Meaning::Macro(_) | Meaning::Unknown) => true,
+            Some(_) => false,
+            None => head.origin != Origin::Prelude,
+        }
+    }
+
+    pub(super) fn scan_all(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId, body: &mut Body<'a>) {
+        for form in forms {
+            if form.is_broken {
+                // It may have swallowed definitions that were meant to follow it.
+                self.env.may_define_mentioned(form, body.home);
+            }
+            let is_broken = self.context.is_broken || form.is_broken;
+            self.within(Context { is_broken, ..self.context }, |this| this.scan(form, scope, body));
+        }
+    }
+
+    pub(super) fn push_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) {
+        body.items.push((item, form, scope, self.context));
+    }
+
+    /// The first pass over one form: expands it until it shows what it defines.
+    fn scan(&mut self, mut form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) {
+        let is_top_level = body.home == self.env.top(scope);
+        while let Some(head) = form.head().and_then(Name::of).filter(|_| self.context.depth <= DEPTH_LIMIT) {
+            let binding = self.env.resolve(head.ident, scope).ok();
+            if self.env.dialect(scope) == Dialect::Foreign && self.scan_foreign_splice(form, scope, body) {
+                return binding.into_iter().for_each(|binding| self.env.occurs(head.form, binding, Role::Use));
+            }
+            match binding.map(|binding| (binding, self.env.meaning(binding))) {
+                Some((binding, Meaning::Macro(id))) => match self.expand_macro(id, binding, form, scope) {
+                    Step::Expanded(expansion) => {
+                        form = expansion;
+                        continue;
+                    }
+                    Step::Opaque => return self.push_item(Item::Opaque, form, scope, body),
+                    Step::Abandoned => return,
+                },
+                Some((binding, Meaning::Keyword(keyword))) if keyword.defines() || keyword.splices() => {
+                    let is_local_scope = matches!(keyword, Keyword::LetSyntax | Keyword::LetrecSyntax)
+                        && !is_top_level
+                        && self.env.dialect(scope) != Dialect::Foreign;
+                    if is_local_scope {
+                        break;
+                    }
+                    self.env.occurs(head.form, binding, Role::Use);
+                    if let Err(malformed) = self.scan_special(keyword, form, scope, body) {
+                        self.report_malformed(keyword, form, malformed, scope);
+                        self.push_item(Item::Opaque, form, scope, body);
+                    }
+                    return;
+                }
+                Some((_, Meaning::Keyword(_))) if is_top_level && self.defines_conditionally(form, scope) => {
+                    return self.push_item(Item::Opaque, form, scope, body);
+                }
+                Some((binding, Meaning::Load)) if is_top_level && self.scan_load(form, scope, body) => {
+                    return self.env.occurs(head.form, binding, Role::Use);
+                }
+                None if is_top_level && self.scan_module_form(form, body) => return,
+                _ => {}
+            }
+            break;
+        }
+        self.push_item(Item::Expression, form, scope, body);
+    }
+
+    fn scan_special(
+        &mut self,
+        keyword: Keyword,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut Body<'a>,
+    ) -> Expanded<'a, ()> {
+        if form.list().is_none() {
+            return Err(Malformed::shape(form));
+        }
+        match keyword {
+            Keyword::Define if self.defines_keyword(form, scope, body) => {
+                self.scan_macro_definition(keyword, form, scope, body)
+            }
+            Keyword::Define | Keyword::DefineStar => {
+                self.scan_define(form, keyword == Keyword::DefineStar, scope, body)
+            }
+            Keyword::DefineValues => self.scan_define_values(form, scope, body),
+            Keyword::DefineRecordType => self.scan_record_type(form, scope, body),
+            Keyword::DefineSyntax | Keyword::DefineSyntaxRule | Keyword::DefineMacro => {
+                self.scan_macro_definition(keyword, form, scope, body)
+            }
+            Keyword::LetSyntax | Keyword::LetrecSyntax => {
+                let inner = self.bind_macros(form, keyword == Keyword::LetrecSyntax, scope)?;
+                self.nested(1, |this| this.scan_all(&form.operands()[1..], inner, body));
+                Ok(())
+            }
+            _ => {
+                let (forms, context) = self.spliced(keyword, form, scope)?;
+                self.within(Context { depth: context.depth + 1, ..context }, |this| this.scan_all(forms, scope, body));
+                Ok(())
+            }
+        }
+    }
+
+    /// In Guile a macro is a value, so a module that defines a keyword's name may be defining the keyword.
+    fn defines_keyword(&self, form: Form<'a>, scope: ScopeId, body: &Body<'a>) -> bool {
+        let [name, value] = form.operands() else { return false };
+        body.home == self.env.top(scope)
+            && self.env.dialect(scope) == Dialect::Foreign
+            && value.list().is_some()
+            && self.env.head_word(value) != Some("lambda")
+            && matches!(self.env.meaning_of(name, scope), Some(Meaning::Keyword(_)))
+    }
+
+    /// The forms that a `begin` or its like stands for, and their context.
+    pub(super) fn spliced(
+        &mut self,
+        keyword: Keyword,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> Expanded<'a, (&'a [Syntax<'a>], Context)> {
+        let forms = match keyword {
+            Keyword::Principal => return self.principal(form),
+            Keyword::CondExpand => self.cond_expand(form, scope)?,
+            Keyword::Include | Keyword::IncludeCi => self.include(form, keyword == Keyword::IncludeCi, scope)?,
+            _ => form.operands(),
+        };
+        Ok((forms, self.context))
+    }
+
+    /// Whether this is `(if test (define ...))` or its like, which older implementations allow at top level.
+    fn defines_conditionally(&self, form: Form<'a>, scope: ScopeId) -> bool {
+        use Keyword::{And, Begin, Case, Cond, If, Or, Unless, When};
+        let Some(Meaning::Keyword(keyword)) = form.head().and_then(|head| self.env.meaning_of(head, scope)) else {
+            return false;
+        };
+        let any_defines = |forms: &'a [Syntax<'a>]| forms.iter().any(|form| self.defines_conditionally(form, scope));
+        self.env.dialect(scope) != Dialect::Importing
+            && match keyword {
+                If | When | Unless | And | Or | Begin => any_defines(form.operands()),
+                Cond | Case => form.operands().iter().any(|clause| any_defines(clause.children())),
+                _ => keyword.defines(),
+            }
+    }
+
+    /// The binding that this body's own code gave `ident`.
+    fn own_binding(&self, ident: Ident, body: &Body<'a>) -> Option<BindingId> {
+        self.env.bound_in(body.home, ident).filter(|&binding| self.env.bindings[binding].home == Some(body.home))
+    }
+
+    /// Defines `name` as something other than a variable that it already is.
+    pub(super) fn define(
+        &mut self,
+        name: Name<'a>,
+        form: Form<'a>,
+        kind: BindingKind,
+        meaning: Meaning,
+        body: &mut Body<'a>,
+    ) -> BindingId {
+        let previous = self.own_binding(name.ident, body);
+        let binding = self.bind(name, body.home, kind, meaning);
+        self.env.names.bindings[binding].definition =
+            if name.form.written().is_some() { form.origin.site() } else { form.text() };
+        if let Some(previous) = previous.filter(|&previous| self.env.meaning(previous) != Meaning::UnknownValue) {
+            body.rebound.push((name.ident, previous));
+            self.push_item(Item::Rebind(name.ident, binding), form, body.home, body);
+        }
+        binding
+    }
+
+    pub(super) fn define_variable(
+        &mut self,
+        name: Name<'a>,
+        form: Form<'a>,
+        kind: BindingKind,
+        body: &mut Body<'a>,
+    ) -> Target {
+        if let Some(binding) = self.own_binding(name.ident, body)
+            && let Meaning::Variable(variable) = self.env.meaning(binding)
+        {
+            self.env.occurs(name.form, binding, Role::Definition);
+            return Target { variable, binding, is_first: false };
+        }
+        let variable = self.core.new_variable(self.env.name(name.ident), name.form.origin);
+        if body.home == self.env.top(body.home) {
+            self.globals.push(variable);
+            self.note_shadowing(name.ident, variable, body.home);
+        } else {
+            body.variables.push(variable);
+        }
+        let binding = self.define(name, form, kind, Meaning::Variable(variable), body);
+        Target { variable, binding, is_first: true }
+    }
+
+    /// The second pass: expands each form, now that every definition is known.
+    pub(super) fn finish_body(&mut self, body: Body<'a>) -> Vec<ExprId> {
+        let is_top_level = body.home == self.env.top(body.home);
+        let definers = if is_top_level { &body.items[..] } else { &body.items[..body.items.len().saturating_sub(1)] };
+        for (item, form, scope, _) in definers {
+            match item {
+                Item::Expression if !self.has_unknown_operator(form, *scope) => {}
+                Item::Expression | Item::Opaque => self.declare_opaque_definitions(form, *scope, body.home),
+                _ => {}
+            }
+        }
+        for &(ident, first) in body.rebound.iter().rev() {
+            self.env.bound.insert((body.home, ident), first);
+        }
+        let mut exprs = Vec::with_capacity(body.items.len());
+        for (item, form, scope, context) in body.items {
+            exprs.extend(self.within(context, |this| this.finish_item(item, form, scope)));
+        }
+        exprs
+    }
+
+    fn finish_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId) -> Option<ExprId> {
+        Some(match item {
+            Item::Expression => self.expression(form, scope),
+            Item::Opaque => self.opaque(form, scope),
+            Item::Transformer => self.opaque_with(Reach::Explicit, form, scope),
+            Item::UnseenCode => self.unseen_code(form.derived(), scope),
+            Item::DefineValues(targets, formals, value) => self.define_values(form, &targets, &formals, value, scope),
+            Item::Define(target, value) => {
+                let value = self.definition_value(value, form, scope);
+                if self.core.name_lambda(value, &self.core.program.variables[target.variable].name.clone())
+                    && target.is_first
+                {
+                    self.env.names.bindings[target.binding].kind = BindingKind::Procedure;
+                }
+                let is_record = matches!(self.core.program.exprs[value], Expr::RecordProcedure(_));
+                self.store(target, value, if is_record { form.derived() } else { form.origin })
+            }
+            Item::Rebind(ident, binding) => {
+                self.env.bound.insert((scope, ident), binding);
+                return None;
+            }
+        })
+    }
+
+    pub(super) fn store(&mut self, target: Target, value: ExprId, origin: Origin) -> ExprId {
+        if target.is_first {
+            self.core.emit(Expr::Define { variable: target.variable, value }, origin)
+        } else {
+            self.core.assign(target.variable, value, origin)
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! Expressions: references, calls, assignments, and the choice of special form.
+
+use super::Expander;
+use super::macros::Step;
+use crate::core::{Constant, Expr, ExprId, VarId};
+use crate::expand::keyword::Keyword;
+use crate::expand::limits::{DEPTH_LIMIT, MAX_ARGUMENTS};
+use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::names::{BindingId, Role, ScopeId};
+use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
+use crate::source_map::Origin;
+
+/// The most core levels that a special form puts around its parts, bodies and chains of clauses aside.
+const LEVELS_PER_FORM: usize = 6;
+
+impl<'a> Expander<'a> {
+    pub(super) fn expression(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
+        match form.shape {
+            Shape::Identifier(ident) => self.reference(Name { form, ident }, scope),
+            Shape::Constant(constant) => self.core.emit(Expr::Constant(constant), form.origin),
+            Shape::Vector(_) | Shape::Bytevector(_) => self.quotation(form, form.origin),
+            Shape::Directive(_) | Shape::Unknown => self.core.unknown(&[], form.derived()),
+            Shape::List([]) => {
+                if self.env.dialect(scope) == Dialect::Importing {
+                    self.syntax_error(form, scope, "`()` is not an expression; the empty list is written '()");
+                }
+                self.core.constant(Constant::Null, form.origin)
+            }
+            _ if self.context.depth > DEPTH_LIMIT => self.too_deep(form, scope),
+            Shape::Reference(label) => self.shared_code(form, self.labels.referent(label), scope),
+            Shape::List(_) | Shape::Dotted(_) => self.nested(1, |this| this.combination(form, scope)),
+        }
+    }
+
+    pub(super) fn expressions(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId) -> Vec<ExprId> {
+        forms.iter().map(|form| self.expression(form, scope)).collect()
+    }
+
+    fn shared_code(&mut self, form: Form<'a>, target: Option<Form<'a>>, scope: ScopeId) -> ExprId {
+        fn has_reference(form: &Syntax) -> bool {
+            matches!(form.shape, Shape::Reference(_)) || form.children().iter().any(has_reference)
+        }
+        match target.filter(|target| self.afford_copy(target) && !has_reference(target)) {
+            Some(target) => self.nested(1, |this| this.expression(target, scope)),
+            None => {
+                self.limit_error(form, "a datum label makes this code circular or too large; only quoted data may be");
+                self.core.unknown(&[], form.derived())
+            }
+        }
+    }
+
+    fn combination(&mut self, mut form: Form<'a>, scope: ScopeId) -> ExprId {
+        loop {
+            let Some(head) = form.head() else { return self.expression(form, scope) };
+            let Some(name) = Name::of(head) else { return self.application(form, None, scope) };
+            let binding = match self.env.resolve(name.ident, scope) {
+                Ok(binding) => binding,
+                Err(_) if head.origin == Origin::Prelude => return self.application(form, None, scope),
+                Err(unbound) if self.usage.is_mistaken_procedure(unbound, &self.env) => {
+                    return self.application(form, None, scope);
+                }
+                Err(unbound) => {
+                    self.unbound_operator(name, unbound, scope);
+                    return self.opaque(form, scope);
+                }
+            };
+            match self.env.meaning(binding) {
+                Meaning::Macro(id) => match self.expand_macro(id, binding, form, scope) {
+                    Step::Expanded(expansion) => form = expansion,
+                    Step::Opaque => return self.opaque(form, scope),
+                    Step::Abandoned => return self.core.unknown(&[], form.derived()),
+                },
+                Meaning::Keyword(keyword) => {
+                    self.env.occurs(head, binding, Role::Use);
+                    let levels = if keyword == Keyword::If { 0 } else { LEVELS_PER_FORM };
+                    let expanded = self.nested(levels, |this| this.special_form(keyword, form, scope));
+                    return expanded.unwrap_or_else(|malformed| {
+                        self.report_malformed(keyword, form, malformed, scope);
+                        self.opaque(form, scope)
+                    });
+                }
+                Meaning::Unknown => return self.opaque(form, scope),
+                _ => return self.application(form, Some(binding), scope),
+            }
+        }
+    }
+
+    /// A call. `operator` is the binding of its head, if that is already known.
+    fn application(&mut self, form: Form<'a>, operator: Option<BindingId>, scope: ScopeId) -> ExprId {
+        let Some([head, operands @ ..]) = form.list() else {
+            self.syntax_error(form, scope, "a call cannot have a dot in it");
+            return self.opaque(form, scope);
+        };
+        if operands.len() > MAX_ARGUMENTS {
+            self.limit_error(form, format!("this call is past the limit of {MAX_ARGUMENTS} arguments"));
+            return self.opaque(form, scope);
+        }
+        let operator = match operator {
+            Some(binding) => {
+                self.env.occurs(head, binding, Role::Use);
+                if self.is_extended_call(binding, operands.len(), scope) {
+                    self.core.unknown(&[], head.origin)
+                } else {
+                    self.value_of(binding, head.origin, scope)
+                }
+            }
+            None => self.expression(head, scope),
+        };
+        // `(1 (2 3))` is data without its quote, which is one mistake.
+        let innermost = std::iter::successors(Some(head), |head| head.head()).last();
+        let operands = match innermost.map(|head| head.shape) {
+            Some(Shape::Constant(_)) => operands.iter().map(|operand| self.opaque(operand, scope)).collect(),
+            _ => self.expressions(operands, scope),
+        };
+        self.core.call(operator, operands, form.origin)
+    }
+
+    /// Other implementations give the standard procedures more arguments, and disagree about the rest.
+    fn is_extended_call(&self, operator: BindingId, count: usize, scope: ScopeId) -> bool {
+        let Meaning::Builtin(id) = self.env.meaning(operator) else { return false };
+        let is_assumed = || {
+            id.get().libraries.iter().all(|library| matches!(*library, "sicp" | "guile") || library.starts_with("rnrs"))
+        };
+        match self.env.dialect(scope) {
+            _ if id.get().accepts(count) => false,
+            Dialect::Foreign => true,
+            Dialect::Importless => count > id.get().required && is_assumed(),
+            Dialect::Importing => false,
+        }
+    }
+
+    fn reference(&mut self, name: Name<'a>, scope: ScopeId) -> ExprId {
+        let form = name.form;
+        let binding = match self.env.resolve(name.ident, scope) {
+            Ok(binding) => binding,
+            Err(_) if form.origin == Origin::Prelude => {
+                return self.prelude_value(self.env.name(name.ident), form.origin);
+            }
+            Err(unbound) => {
+                self.unbound(name, unbound, scope);
+                return self.core.unknown(&[], form.origin);
+            }
+        };
+        self.env.occurs(form, binding, Role::Use);
+        match self.env.meaning(binding) {
+            Meaning::Keyword(Keyword::Fail) => self.core.emit(Expr::Fail, form.origin),
+            // A transformer that we cannot run may accept a lone identifier.
+            Meaning::Macro(id) if self.macros.is_opaque(id) => self.opaque(form, scope),
+            Meaning::Keyword(_) | Meaning::Macro(_) => {
+                self.syntax_as_variable(name, binding, scope);
+                self.core.unknown(&[], form.origin)
+            }
+            _ => self.value_of(binding, form.origin, scope),
+        }
+    }
+
+    pub(super) fn value_of(&mut self, binding: BindingId, origin: Origin, scope: ScopeId) -> ExprId {
+        let binding = self.env.names.origin(binding);
+        match self.env.meaning(binding) {
+            Meaning::Variable(variable) => self.core.variable(variable, origin),
+            Meaning::Builtin(id) => {
+                let reference = self.core.builtin(id, origin);
+                self.redefinitions.references.push(reference);
+                reference
+            }
+            Meaning::PreludeValue => self.prelude_value(&self.env.names.bindings[binding].name.clone(), origin),
+            Meaning::Eval => self.unseen_code(origin, scope),
+            Meaning::Load => {
+                let top = self.env.top(scope);
+                self.env.scopes[top].is_open = true;
+                self.unseen_code(origin, scope)
+            }
+            _ => self.core.unknown(&[], origin),
+        }
+    }
+
+    /// The variable that assigning `name` changes, if we can see it.
+    pub(super) fn assignable(&mut self, name: Name<'a>, scope: ScopeId) -> Option<VarId> {
+        if name.form.origin == Origin::Prelude && self.env.resolve(name.ident, scope).is_err() {
+            return self.prelude_global(self.env.name(name.ident));
+        }
+        let binding = self.env.resolve(name.ident, scope).map_err(|unbound| self.unbound(name, unbound, scope)).ok()?;
+        self.env.occurs(name.form, binding, Role::Assignment);
+        match self.env.meaning(binding) {
+            Meaning::Macro(id) if self.macros.is_opaque(id) => None,
+            Meaning::Keyword(_) | Meaning::Macro(_) => {
+                self.syntax_as_variable(name, binding, scope);
+                None
+            }
+            _ => self.storage_of(binding),
+        }
+    }
+
+    fn assignment(&mut self, form: Form<'a>, yields_old: bool, scope: ScopeId) -> Expanded<'a> {
+        let [target, value] = form.operands() else { return Err(Malformed::shape(form)) };
+        let name = expect_name(target)?;
+        let Some(variable) = self.assignable(name, scope) else {
+            let reads = [self.opaque(target, scope), self.expression(value, scope)];
+            return Ok(self.core.unknown(&reads, form.origin));
+        };
+        let value = self.expression(value, scope);
+        Ok(self.core.emit(Expr::Set { variable, value, yields_old }, form.origin))
+    }
+
+    fn special_form(&mut self, keyword: Keyword, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        if form.list().is_none() {
+            return Err(Malformed::shape(form));
+        }
+        match keyword {
+            Keyword::Quote => self.quote(form),
+            Keyword::Quasiquote => self.quasiquote(form, scope),
+            Keyword::Set => self.assignment(form, false, scope),
+            Keyword::SetYieldingOld => self.assignment(form, true, scope),
+            Keyword::Begin => Ok(self.block(form, form.operands(), form.origin, scope)),
+            Keyword::Lambda | Keyword::LambdaStar => self.lambda_form(form, keyword == Keyword::LambdaStar, scope),
+            Keyword::NamedLambda => self.named_lambda(form, scope),
+            Keyword::CaseLambda => self.case_lambda(form, scope),
+            Keyword::If => self.if_form(form, scope),
+            Keyword::When | Keyword::Unless => self.when(form, keyword == Keyword::When, scope),
+            Keyword::And => self.and(form, scope),
+            Keyword::Or => Ok(self.or(form, scope)),
+            Keyword::Cond => self.cond(form, scope),
+            Keyword::Case => self.case(form, scope),
+            Keyword::Let => self.let_form(form, scope),
+            Keyword::LetStar => self.let_star(form, scope),
+            Keyword::Letrec => self.letrec(form, scope),
+            Keyword::Do => self.do_loop(form, scope),
+            Keyword::LetValues | Keyword::LetStarValues => self.let_values(form, keyword != Keyword::LetValues, scope),
+            Keyword::Receive => self.receive(form, scope),
+            Keyword::FluidLet => self.fluid_let(form, scope),
+            Keyword::Parameterize => self.parameterize(form, scope),
+            Keyword::Guard => self.guard(form, scope),
+            Keyword::Catch => self.catch(form, scope),
+            Keyword::Delay => self.delay(form, "%delay", scope),
+            Keyword::DelayForce => self.delay(form, "%delay-force", scope),
+            Keyword::ConsStream => self.cons_stream(form, scope),
+            Keyword::Frame | Keyword::Grant => self.frame_or_grant(form, keyword == Keyword::Frame, scope),
+            Keyword::Test => self.permission_test(form, scope),
+            Keyword::Fail if form.operands().is_empty() => Ok(self.core.emit(Expr::Fail, form.origin)),
+            Keyword::Fail => Err(Malformed::shape(form)),
+            Keyword::LetSyntax | Keyword::LetrecSyntax => {
+                let inner = self.bind_macros(form, keyword == Keyword::LetrecSyntax, scope)?;
+                let body = self.body(form, &form.operands()[1..], inner);
+                Ok(self.core.sequence(vec![body], form.origin))
+            }
+            Keyword::Principal | Keyword::CondExpand | Keyword::Include | Keyword::IncludeCi => {
+                let (forms, context) = self.spliced(keyword, form, scope)?;
+                Ok(self.within(context, |this| this.block(form, forms, form.origin, scope)))
+            }
+            Keyword::SyntaxError => Err(self.requested_error(form)),
+            Keyword::Define
+            | Keyword::DefineStar
+            | Keyword::DefineValues
+            | Keyword::DefineRecordType
+            | Keyword::DefineSyntax
+            | Keyword::DefineSyntaxRule
+            | Keyword::DefineMacro => Err(Malformed::new(form, "a definition cannot stand where a value is needed")),
+            Keyword::Unquote | Keyword::UnquoteSplicing => Err(Malformed::new(form, "this is not inside a quasiquote")),
+            Keyword::Else | Keyword::Arrow | Keyword::Ellipsis | Keyword::Underscore | Keyword::SyntaxRules => {
+                Err(Malformed::new(form, format!("`{}` has no meaning here", keyword.about().name)))
+            }
+        }
+    }
+}

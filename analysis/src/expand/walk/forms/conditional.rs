@@ -1,0 +1,251 @@
+//! `if` and the forms that are made of it.
+
+use crate::core::{Constant, Expr, ExprId, VarId};
+use crate::expand::keyword::Keyword;
+use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::names::ScopeId;
+use crate::expand::scopes::{Dialect, Form, Shape, Syntax};
+use crate::expand::walk::Expander;
+use crate::source_map::Arm;
+
+/// A clause of `cond`, `case` or `guard`.
+pub(super) struct Branch<'a> {
+    form: Form<'a>,
+    /// The test or the data. An `else` clause has none.
+    test: Option<Form<'a>>,
+    /// What follows `=>`.
+    receiver: Option<Form<'a>>,
+}
+
+/// A branch whose parts are expanded, waiting for the branches after it.
+enum Link {
+    If { test: ExprId, then: ExprId },
+    Or(ExprId),
+    Receive { variable: VarId, value: ExprId, then: ExprId },
+    Else(ExprId),
+}
+
+fn sounds_like_error(operator: &str) -> bool {
+    matches!(operator, "throw" | "raise" | "raise-exception")
+        || matches!(operator.rsplit(['-', ':', '.']).next(), Some("error" | "violation" | "fatal" | "panic" | "abort"))
+}
+
+impl<'a> Expander<'a> {
+    /// Notes what to report if `expr` is dead, provided that the user wrote all of it.
+    pub(super) fn arm(&mut self, conditional: Form<'a>, expr: ExprId, first: Form<'a>, last: Form<'a>) {
+        let is_clause = matches!(self.env.head_word(conditional), Some("cond" | "case"));
+        let ending = if is_clause { last.operands().last().filter(|_| std::ptr::eq(first, last)) } else { Some(last) };
+        let sounds_like_error = ending.and_then(|form| self.env.head_word(form)).is_some_and(sounds_like_error);
+        if let (Some(_), Some(first), Some(last)) = (conditional.written(), first.written(), last.written())
+            && !self.context.is_broken
+        {
+            self.core.map.arms.insert(expr, Arm { first, last, sounds_like_error });
+        }
+    }
+
+    pub(super) fn arm_expression(&mut self, conditional: Form<'a>, arm: Form<'a>, scope: ScopeId) -> ExprId {
+        let expr = self.expression(arm, scope);
+        self.arm(conditional, expr, arm, arm);
+        expr
+    }
+
+    pub(in crate::expand::walk) fn if_form(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        let (test, then, otherwise) = match form.operands() {
+            [test, then] => (test, then, None),
+            [test, then, otherwise] => (test, then, Some(otherwise)),
+            _ => return Err(Malformed::shape(form)),
+        };
+        let test = self.expression(test, scope);
+        let then = self.arm_expression(form, then, scope);
+        let otherwise = match otherwise {
+            Some(otherwise) => self.arm_expression(form, otherwise, scope),
+            None => self.core.unspecified(form.derived()),
+        };
+        Ok(self.core.branch(test, then, otherwise, form.origin))
+    }
+
+    pub(in crate::expand::walk) fn when(&mut self, form: Form<'a>, is_when: bool, scope: ScopeId) -> Expanded<'a> {
+        let [test, forms @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        let test = self.expression(test, scope);
+        let body = self.body(form, forms, scope);
+        if let (Some(first), Some(last)) = (forms.first(), forms.last()) {
+            self.arm(form, body, first, last);
+        }
+        let nothing = self.core.unspecified(form.derived());
+        let (then, otherwise) = if is_when { (body, nothing) } else { (nothing, body) };
+        Ok(self.core.branch(test, then, otherwise, form.origin))
+    }
+
+    pub(in crate::expand::walk) fn and(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        self.deepen(form, form.operands().len())?;
+        let mut tests = self.expressions(form.operands(), scope);
+        let Some(last) = tests.pop() else { return Ok(self.core.constant(Constant::Boolean(true), form.origin)) };
+        let result = tests.iter().rfold(last, |then, &test| {
+            let otherwise = self.core.constant(Constant::Boolean(false), form.derived());
+            self.core.branch(test, then, otherwise, form.derived())
+        });
+        Ok(self.as_whole(form, result, tests.is_empty()))
+    }
+
+    pub(in crate::expand::walk) fn or(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
+        let tests = self.expressions(form.operands(), scope);
+        match tests.len() {
+            0 => self.core.constant(Constant::Boolean(false), form.origin),
+            1 => self.core.sequence(tests, form.origin),
+            _ => self.core.emit(Expr::Or(tests.into()), form.origin),
+        }
+    }
+
+    pub(super) fn parse_branches(
+        &mut self,
+        form: Form<'a>,
+        clauses: &'a [Syntax<'a>],
+        scope: ScopeId,
+    ) -> Expanded<'a, Vec<Branch<'a>>> {
+        let mut branches = Vec::with_capacity(clauses.len());
+        for (index, clause) in clauses.iter().enumerate() {
+            let Some([test, rest @ ..]) = clause.list() else {
+                return Err(Malformed::new(clause, "expected a clause, as in (test expression ...)"));
+            };
+            let is_else = self.env.is_auxiliary(test, Keyword::Else, scope);
+            if is_else && index + 1 < clauses.len() {
+                return Err(Malformed::new(clause, "the `else` clause must be the last"));
+            }
+            let receiver = match rest {
+                [arrow, rest @ ..] if self.env.is_auxiliary(arrow, Keyword::Arrow, scope) => match rest {
+                    [receiver] => Some(receiver),
+                    _ => return Err(Malformed::new(clause, "`=>` takes one procedure")),
+                },
+                // SRFI 61's clause with a guard.
+                [_, arrow, _] if self.env.is_auxiliary(arrow, Keyword::Arrow, scope) => {
+                    return Err(Malformed::new(arrow, "`=>` must come straight after the test"));
+                }
+                _ => None,
+            };
+            branches.push(Branch { form: clause, test: (!is_else).then_some(test), receiver });
+        }
+        self.deepen(form, branches.iter().map(|branch| 1 + usize::from(branch.receiver.is_some())).sum())?;
+        Ok(branches)
+    }
+
+    pub(in crate::expand::walk) fn cond(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        let branches = self.parse_branches(form, form.operands(), scope)?;
+        let chain = self.cond_chain(Some(form), &branches, scope, |this| this.core.unspecified(form.derived()));
+        Ok(self.as_whole(form, chain, branches.first().is_some_and(|branch| branch.test.is_none())))
+    }
+
+    /// Dead clauses are reported as arms of `conditional`, if there is one.
+    pub(super) fn cond_chain(
+        &mut self,
+        conditional: Option<Form<'a>>,
+        branches: &[Branch<'a>],
+        scope: ScopeId,
+        fallback: impl FnOnce(&mut Self) -> ExprId,
+    ) -> ExprId {
+        let links = branches.iter().map(|branch| {
+            let Some(test) = branch.test else { return Link::Else(self.consequent(branch, None, scope)) };
+            let value = self.expression(test, scope);
+            if branch.receiver.is_some() {
+                let variable = self.core.new_variable("tested", branch.form.derived());
+                Link::Receive { variable, value, then: self.consequent(branch, Some(variable), scope) }
+            } else if branch.form.operands().is_empty() {
+                Link::Or(value)
+            } else {
+                Link::If { test: value, then: self.consequent(branch, None, scope) }
+            }
+        });
+        let links = links.collect();
+        self.join(conditional, branches, links, fallback)
+    }
+
+    fn consequent(&mut self, branch: &Branch<'a>, tested: Option<VarId>, scope: ScopeId) -> ExprId {
+        let origin = branch.form.derived();
+        let (Some(receiver), Some(tested)) = (branch.receiver, tested) else {
+            return self.block(branch.form, branch.form.operands(), origin, scope);
+        };
+        let (operator, operand) = (self.expression(receiver, scope), self.core.variable(tested, origin));
+        self.core.call(operator, [operand], origin)
+    }
+
+    fn join(
+        &mut self,
+        conditional: Option<Form<'a>>,
+        branches: &[Branch<'a>],
+        mut links: Vec<Link>,
+        fallback: impl FnOnce(&mut Self) -> ExprId,
+    ) -> ExprId {
+        let mut rest = match links.pop_if(|link| matches!(link, Link::Else(_))) {
+            Some(Link::Else(otherwise)) => otherwise,
+            _ => fallback(self),
+        };
+        for (index, link) in links.into_iter().enumerate().rev() {
+            let clause = branches[index].form;
+            if let Some(conditional) = conditional {
+                if let (Some(next), Some(last)) = (branches.get(index + 1), branches.last()) {
+                    self.arm(conditional, rest, next.form, last.form);
+                }
+                if let Link::If { then, .. } | Link::Receive { then, .. } = link {
+                    self.arm(conditional, then, clause, clause);
+                }
+            }
+            let origin = clause.derived();
+            rest = match link {
+                Link::If { test, then } => self.core.branch(test, then, rest, origin),
+                Link::Or(value) | Link::Else(value) => self.core.emit(Expr::Or([value, rest].into()), origin),
+                Link::Receive { variable, value, then } => {
+                    let test = self.core.variable(variable, origin);
+                    let body = self.core.branch(test, then, rest, origin);
+                    self.core.let_one(variable, value, body, origin)
+                }
+            };
+        }
+        rest
+    }
+
+    pub(in crate::expand::walk) fn case(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        let [key, clauses @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        let branches = self.parse_branches(form, clauses, scope)?;
+        if let Some(data) = branches.iter().filter_map(|branch| branch.test).find(|data| data.list().is_none()) {
+            return Err(Malformed::new(data, "expected a list of data, as in ((a b) expression ...)"));
+        }
+        let key = self.expression(key, scope);
+        // Testing the user's own variable lets the engines narrow it.
+        let can_reuse = branches.first().is_some_and(|branch| branch.test.is_some())
+            && branches.iter().all(|branch| branch.receiver.is_none());
+        let (variable, mut first_key) = match self.core.program.exprs[key] {
+            Expr::Variable(variable) if can_reuse => (variable, Some(key)),
+            _ => (self.core.new_variable("key", form.derived()), None),
+        };
+        let is_reused = first_key.is_some();
+        let links = branches.iter().map(|branch| match branch.test {
+            Some(data) => {
+                let key = first_key.take().unwrap_or_else(|| self.core.variable(variable, data.derived()));
+                Link::If { test: self.matches(key, data, scope), then: self.consequent(branch, Some(variable), scope) }
+            }
+            None => Link::Else(self.consequent(branch, Some(variable), scope)),
+        });
+        let links = links.collect();
+        let chain = self.join(Some(form), &branches, links, |this| this.core.unspecified(form.derived()));
+        Ok(if is_reused {
+            self.as_whole(form, chain, false)
+        } else {
+            self.core.let_one(variable, key, chain, form.origin)
+        })
+    }
+
+    fn matches(&mut self, key: ExprId, data: Form<'a>, scope: ScopeId) -> ExprId {
+        let constants = data.children().iter().filter_map(|datum| self.atom(datum)).collect();
+        let test = self.core.emit(Expr::Matches { key, constants }, data.derived());
+        // Racket compares with `equal?`.
+        let is_foreign = self.env.dialect(scope) == Dialect::Foreign;
+        let is_unknown = |datum: Form<'a>| {
+            matches!(datum.shape, Shape::Unknown | Shape::Directive(_) | Shape::Reference(_))
+                || is_foreign && (!datum.children().is_empty() || self.core.string_of(datum).is_some())
+        };
+        if !data.children().iter().any(is_unknown) {
+            return test;
+        }
+        let perhaps = self.core.unknown(&[], data.derived());
+        self.core.emit(Expr::Or([test, perhaps].into()), data.derived())
+    }
+}

@@ -1,0 +1,200 @@
+//! `lambda` and its relatives, with other implementations' optional and keyword parameters.
+
+use crate::core::{Clause, Constant, Expr, ExprId, LambdaId, VarId};
+use crate::expand::limits::MAX_ARGUMENTS;
+use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::names::{BindingKind, ScopeId};
+use crate::expand::scopes::{Dialect, Form, Name, Shape, Syntax};
+use crate::expand::walk::Expander;
+
+/// The core levels that a procedure puts around its body, and around each optional parameter.
+const LEVELS_PER_PROCEDURE: usize = 3;
+
+pub(in crate::expand::walk) struct Formals<'a> {
+    /// The list that they are written in.
+    form: Form<'a>,
+    required: Vec<Name<'a>>,
+    /// With their defaults. Which arguments fill them is not modelled.
+    optional: Vec<(Name<'a>, Option<Form<'a>>)>,
+    /// There is a marker such as `#:key`, so any further arguments are accepted.
+    is_extended: bool,
+    pub(super) rest: Option<Name<'a>>,
+}
+
+/// The `(name parameter ...) body ...` of a definition.
+pub(in crate::expand::walk) struct Signature<'a> {
+    pub(super) name: Name<'a>,
+    /// More than one for a curried definition, outermost procedure first.
+    pub(super) formals: Vec<Formals<'a>>,
+    pub(super) body: &'a [Syntax<'a>],
+}
+
+impl<'a> Formals<'a> {
+    pub(super) fn fixed(form: Form<'a>, required: Vec<Name<'a>>) -> Self {
+        Self { form, required, optional: Vec::new(), is_extended: false, rest: None }
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = Name<'a>> {
+        self.required.iter().copied().chain(self.rest)
+    }
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn parse_plain_formals(&self, form: Form<'a>) -> Expanded<'a, Formals<'a>> {
+        let formals = self.parse_formals(form, 0, false)?;
+        if formals.is_extended { Err(Malformed::new(form, "only plain names can stand here")) } else { Ok(formals) }
+    }
+
+    /// The parameters of `form` after its first `skip` items.
+    fn parse_formals(&self, form: Form<'a>, skip: usize, has_options: bool) -> Expanded<'a, Formals<'a>> {
+        let (items, tail) = form.items_and_tail();
+        if items.len() > MAX_ARGUMENTS {
+            return Err(Malformed::limit(form, format!("this list is past the limit of {MAX_ARGUMENTS} parameters")));
+        }
+        let mut formals = Formals::fixed(form, Vec::with_capacity(items.len()));
+        formals.rest = tail.map(|tail| expect_name(tail)).transpose()?;
+        for item in &items[skip..] {
+            let is_marker = matches!(item.shape, Shape::Directive(_))
+                || matches!(self.core.constant_of(item), Some(Constant::Keyword(_)));
+            match item.list() {
+                _ if is_marker => formals.is_extended = true,
+                Some([name, default, ..]) if formals.is_extended || has_options => {
+                    formals.is_extended = true;
+                    formals.optional.push((expect_name(name)?, Some(default)));
+                }
+                _ if formals.is_extended => formals.optional.push((expect_name(item)?, None)),
+                _ => formals.required.push(expect_name(item)?),
+            }
+        }
+        self.expect_depth(form, formals.optional.len() * LEVELS_PER_PROCEDURE)?;
+        Ok(formals)
+    }
+
+    fn allows_options(&self, is_starred: bool, scope: ScopeId) -> bool {
+        is_starred || self.env.dialect(scope) == Dialect::Foreign
+    }
+
+    pub(super) fn parse_signature(
+        &self,
+        mut target: Form<'a>,
+        body: &'a [Syntax<'a>],
+        is_starred: bool,
+        scope: ScopeId,
+    ) -> Expanded<'a, Signature<'a>> {
+        let mut formals = Vec::with_capacity(1);
+        while let Some(head) = target.head() {
+            formals.push(self.parse_formals(target, 1, self.allows_options(is_starred, scope))?);
+            target = head;
+        }
+        formals.reverse();
+        self.expect_depth(target, formals.iter().map(|formals| formals.optional.len() + LEVELS_PER_PROCEDURE).sum())?;
+        Ok(Signature { name: expect_name(target)?, formals, body })
+    }
+
+    pub(in crate::expand::walk) fn lambda_form(
+        &mut self,
+        form: Form<'a>,
+        is_starred: bool,
+        scope: ScopeId,
+    ) -> Expanded<'a> {
+        let [formals, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        let formals = self.parse_formals(formals, 0, self.allows_options(is_starred, scope))?;
+        let lambda = self.procedure(form, &[formals], body, scope);
+        Ok(self.core.emit(Expr::Lambda(lambda), form.origin))
+    }
+
+    pub(in crate::expand::walk) fn named_lambda(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        let [target, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        let name = target.head().and_then(Name::of).ok_or(Malformed::shape(form))?;
+        let formals = self.parse_formals(target, 1, false)?;
+        let lambda = self.procedure(form, &[formals], body, scope);
+        let value = self.core.emit(Expr::Lambda(lambda), form.origin);
+        self.core.name_lambda(value, self.env.name(name.ident));
+        Ok(value)
+    }
+
+    pub(in crate::expand::walk) fn case_lambda(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        let parse = |clause: Form<'a>| match clause.list() {
+            Some([formals, body @ ..]) => Ok((clause, self.parse_plain_formals(formals)?, body)),
+            _ => Err(Malformed::shape(clause)),
+        };
+        let parsed = form.operands().iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        let clauses = parsed.iter().map(|(clause, formals, body)| {
+            self.clause(clause, formals, scope, |this, inner| this.body(clause, body, inner))
+        });
+        let clauses = clauses.collect();
+        let lambda = self.core.new_lambda(clauses, form.origin);
+        Ok(self.core.emit(Expr::Lambda(lambda), form.origin))
+    }
+
+    /// A procedure that the user wrote. With several `formals`, each returns the procedure of the next.
+    pub(super) fn procedure(
+        &mut self,
+        form: Form<'a>,
+        formals: &[Formals<'a>],
+        body: &'a [Syntax<'a>],
+        scope: ScopeId,
+    ) -> LambdaId {
+        let clause = self.clause(form, &formals[0], scope, |this, inner| {
+            if formals.len() == 1 {
+                return this.body(form, body, inner);
+            }
+            let lambda = this.procedure(form, &formals[1..], body, inner);
+            this.core.emit(Expr::Lambda(lambda), form.derived())
+        });
+        self.core.new_lambda([clause].into(), form.origin)
+    }
+
+    fn clause(
+        &mut self,
+        form: Form<'a>,
+        formals: &Formals<'a>,
+        scope: ScopeId,
+        body: impl FnOnce(&mut Self, ScopeId) -> ExprId,
+    ) -> Clause {
+        let inner = self.env.new_scope(scope, form, Some(formals.form));
+        let mut clause = self.nested(LEVELS_PER_PROCEDURE, |this| {
+            if formals.is_extended {
+                return this.extended_clause(form, formals, inner, body);
+            }
+            let parameters = this.bind_formals(formals, BindingKind::Parameter, inner);
+            Clause { parameters, has_rest: formals.rest.is_some(), body: body(this, inner) }
+        });
+        clause.body = self.in_principal(clause.body);
+        clause
+    }
+
+    pub(super) fn bind_formals(&mut self, formals: &Formals<'a>, kind: BindingKind, scope: ScopeId) -> Box<[VarId]> {
+        formals.names().map(|name| self.bind_variable(name, scope, kind)).collect()
+    }
+
+    /// Each optional parameter is its default, or anything at all from the further arguments.
+    fn extended_clause(
+        &mut self,
+        form: Form<'a>,
+        formals: &Formals<'a>,
+        scope: ScopeId,
+        body: impl FnOnce(&mut Self, ScopeId) -> ExprId,
+    ) -> Clause {
+        let origin = form.derived();
+        let mut parameters: Vec<_> =
+            formals.required.iter().map(|&name| self.bind_variable(name, scope, BindingKind::Parameter)).collect();
+        let further = self.core.new_variable("optional", origin);
+        parameters.push(further);
+        self.context.depth += formals.optional.len() + 2;
+        let mut bindings = Vec::new();
+        for (name, default) in formals.optional.iter().copied().chain(formals.rest.map(|rest| (rest, None))) {
+            let arguments = self.core.variable(further, origin);
+            let mut init = self.core.unknown(&[arguments], origin);
+            if let Some(default) = default {
+                let (is_given, default) = (self.core.unknown(&[], origin), self.expression(default, scope));
+                init = self.core.branch(is_given, init, default, origin);
+            }
+            bindings.push((self.bind_variable(name, scope, BindingKind::Parameter), init));
+        }
+        let body = body(self, scope);
+        let body =
+            bindings.into_iter().rfold(body, |body, (variable, init)| self.core.let_one(variable, init, body, origin));
+        Clause { parameters: parameters.into(), has_rest: true, body }
+    }
+}

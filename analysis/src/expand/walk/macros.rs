@@ -1,0 +1,148 @@
+//! Defining and using macros. Only `syntax-rules` is run: the user's own code never is.
+
+use std::rc::Rc;
+
+use super::Expander;
+use super::body::{Body, Item};
+use crate::expand::keyword::Keyword;
+use crate::expand::limits::{DEPTH_LIMIT, FUEL_PER_ADDED_DATUM, Refusal};
+use crate::expand::macros::{Fuel, Macro};
+use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
+use crate::expand::scopes::{Form, MacroId, Meaning, Name};
+use crate::source_map::Node;
+
+/// What one step of expansion costs beside its matching and building.
+const FUEL_PER_STEP: usize = 10;
+
+pub(super) enum Step<'a> {
+    Expanded(Form<'a>),
+    Opaque,
+    /// A limit was passed, so this attempt will be thrown away.
+    Abandoned,
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn scan_macro_definition(
+        &mut self,
+        keyword: Keyword,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut Body<'a>,
+    ) -> Expanded<'a, ()> {
+        let [target, rest @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        let name = expect_name(target.head().unwrap_or(target))?;
+        let meaning = match (keyword, rest) {
+            _ if self.context.is_broken => self.new_macro(Macro::opaque(form, scope)),
+            (Keyword::DefineSyntax, [transformer]) if target.ident().is_some() => self.transformer(transformer, scope),
+            (Keyword::DefineSyntaxRule, [.., template]) if target.head().is_some() => {
+                let definition = Macro::of_one_rule(target, template, scope, form.written().is_some(), &mut self.env)?;
+                self.new_macro(definition)
+            }
+            (Keyword::DefineSyntax, _) if target.ident().is_some() => return Err(Malformed::shape(form)),
+            _ => self.new_macro(Macro::opaque(form, scope)),
+        };
+        self.define(name, form, BindingKind::Macro, meaning, body);
+        if let Meaning::Macro(id) = meaning
+            && let Ok(definition) = self.macros.own(id)
+            && definition.is_opaque()
+            && definition.scope == scope
+        {
+            // The transformer is code, and may call the program's procedures.
+            self.push_item(Item::Transformer, definition.source, scope, body);
+        }
+        Ok(())
+    }
+
+    /// Binds the macros of a `let-syntax` or `letrec-syntax`, and gives the scope of its body.
+    pub(super) fn bind_macros(&mut self, form: Form<'a>, is_recursive: bool, scope: ScopeId) -> Expanded<'a, ScopeId> {
+        let [list, ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        let parse = |pair: Form<'a>| match pair.list() {
+            Some([name, transformer]) => Ok((expect_name(name)?, transformer)),
+            _ => Err(Malformed::new(pair, "expected a macro, as in (name (syntax-rules ...))")),
+        };
+        let pairs = self.binding_list(list)?.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        let inner = self.env.new_scope(scope, form, None);
+        for (name, transformer) in pairs {
+            let meaning = self.transformer(transformer, if is_recursive { inner } else { scope });
+            self.bind(name, inner, BindingKind::Macro, meaning);
+        }
+        Ok(inner)
+    }
+
+    fn new_macro(&mut self, definition: Macro<'a>) -> Meaning {
+        self.usage.note_unexpanded(definition.source, definition.scope);
+        Meaning::Macro(self.macros.define(definition))
+    }
+
+    pub(super) fn macro_definition(&mut self, id: MacroId) -> Rc<Macro<'a>> {
+        self.with_loader(|loader| loader.definition(id))
+    }
+
+    fn transformer(&mut self, mut form: Form<'a>, scope: ScopeId) -> Meaning {
+        if let Some(alias @ (Meaning::Keyword(_) | Meaning::Macro(_))) = self.env.meaning_of(form, scope) {
+            self.usage.note_unexpanded(form, scope);
+            return alias;
+        }
+        let mut rules = None;
+        while let Some(head) = form.head().and_then(Name::of) {
+            let Ok(binding) = self.env.resolve(head.ident, scope) else { break };
+            match self.env.meaning(binding) {
+                Meaning::Macro(id) => {
+                    let Step::Expanded(expansion) = self.expand_macro(id, binding, form, scope) else { break };
+                    form = expansion;
+                    continue;
+                }
+                Meaning::Keyword(Keyword::SyntaxRules) => {
+                    self.env.occurs(head.form, binding, Role::Use);
+                    let compiled = Macro::of_rules(form, scope, form.written().is_some(), &mut self.env);
+                    rules =
+                        compiled.map_err(|error| self.report_malformed(Keyword::SyntaxRules, form, error, scope)).ok();
+                }
+                _ => {}
+            }
+            break;
+        }
+        self.new_macro(rules.unwrap_or_else(|| Macro::opaque(form, scope)))
+    }
+
+    /// One step of expanding `form`, whose head is `binding`.
+    pub(super) fn expand_macro(&mut self, id: MacroId, binding: BindingId, form: Form<'a>, scope: ScopeId) -> Step<'a> {
+        let definition = self.macro_definition(id);
+        let (false, Some(site), Some(head)) = (definition.is_opaque(), form.origin.site(), form.head()) else {
+            return Step::Opaque;
+        };
+        if self.task.plan.is_last || self.task.plan.refused.contains_key(&site) {
+            let refusal = self.task.plan.refused.get(&site).copied().unwrap_or(Refusal::ProgramOutOfFuel);
+            self.limit_error(form, refusal.message());
+            return Step::Opaque;
+        }
+        if self.next_plan.refused.contains_key(&site) {
+            return Step::Abandoned;
+        }
+        (self.core.poll)();
+        let mut fuel = Fuel { spent: FUEL_PER_STEP, available: self.budget.available(site) };
+        let result = definition.rewrite(form, scope, site, &mut fuel, &mut self.env);
+        let added = result.as_ref().map_or(0, |expansion| expansion.size.saturating_sub(form.size) as usize);
+        if let Err(refusal) = self.budget.spend_on_macro(site, fuel.spent + added * FUEL_PER_ADDED_DATUM) {
+            return self.refuse(site, refusal);
+        }
+        match result {
+            Ok(expansion) if usize::from(expansion.height) > DEPTH_LIMIT => self.refuse(site, Refusal::TooDeep),
+            Ok(expansion) => {
+                self.env.occurs(head, binding, Role::Use);
+                self.usage.note_unexpanded(form, scope);
+                Step::Expanded(self.env.arena.alloc(expansion))
+            }
+            Err(problem) => {
+                self.misused_macro(form, binding, problem, scope);
+                Step::Opaque
+            }
+        }
+    }
+
+    pub(super) fn refuse(&mut self, site: Node, refusal: Refusal) -> Step<'a> {
+        self.next_plan.refused.entry(site).or_insert(refusal);
+        Step::Abandoned
+    }
+}

@@ -1,0 +1,226 @@
+//! Import sets, and the search for the libraries that they name.
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use crate::expand::cycles::way_back;
+use crate::expand::header::library_forms;
+use crate::expand::interface::UnitId;
+use crate::expand::keyword::Keyword;
+use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
+use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library};
+use crate::expand::walk::{Expander, Task};
+
+/// The first words of libraries that hold an implementation's standard forms.
+const BASE_LIBRARIES: &[&str] = &["rnrs", "chezscheme", "ikarus", "guile", "gambit", "chibi", "scheme", "r5rs", "r7rs"];
+
+#[derive(Default)]
+pub(super) struct ImportSet {
+    pub(super) names: Vec<(Ident, BindingId)>,
+    /// Standard names that it probably has. A foreign file has these anyway, unless another import takes them.
+    assumed: Vec<(Ident, BindingId)>,
+    /// Names that it leaves out, and that an unseen library may therefore supply.
+    left_out: Vec<Ident>,
+    /// It has names that we cannot see.
+    pub(super) is_partial: bool,
+}
+
+impl ImportSet {
+    pub(super) fn unseen() -> Self {
+        Self { is_partial: true, ..Self::default() }
+    }
+}
+
+/// The name of a library in the table of builtins. R6RS and Guile spell `(srfi 1)` in their own ways.
+pub(super) fn standard_name(name: &[SmolStr]) -> String {
+    match name {
+        [first, number, rest @ ..] if first == "srfi" && (rest.is_empty() || number.starts_with(':')) => {
+            format!("srfi {}", number.trim_start_matches(':').trim_start_matches("srfi-"))
+        }
+        _ => name.join(" "),
+    }
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn import(&mut self, form: Form<'a>, top: ScopeId) {
+        for spec in form.operands() {
+            let set = self.import_set(spec, top).unwrap_or_else(|malformed| {
+                self.report_malformed(Keyword::Begin, spec, malformed, top);
+                ImportSet::unseen()
+            });
+            if set.is_partial {
+                self.become_foreign(form.origin.site().map(|site| site.file), top);
+            }
+            self.bring_in(set, top);
+        }
+    }
+
+    pub(super) fn bring_in(&mut self, set: ImportSet, top: ScopeId) {
+        for (ident, binding) in set.names {
+            let is_kept = self.env.bound_in(top, ident).is_some_and(|present| {
+                let is_weaker =
+                    self.env.is_standard(binding) && self.env.names.bindings[present].kind != BindingKind::Unknown;
+                let outranks = !self.env.is_standard(present)
+                    || self.env.meaning(present) == Meaning::Keyword(Keyword::SetYieldingOld);
+                present == binding || self.env.bindings[present].home == Some(top) || is_weaker && outranks
+            });
+            if !is_kept {
+                self.env.attach(top, ident, binding);
+            }
+        }
+        for ident in set.left_out {
+            if self.env.bound_in(top, ident).is_none() {
+                let binding = self.env.new_binding(self.env.name(ident), BindingKind::Unknown, Meaning::Unknown);
+                self.env.attach(top, ident, binding);
+            }
+        }
+    }
+
+    fn import_set(&mut self, spec: Form<'a>, top: ScopeId) -> Expanded<'a, ImportSet> {
+        let (word, inner, rest) = match (self.env.head_word(spec), spec.operands()) {
+            (Some(word @ ("only" | "except" | "prefix" | "rename" | "for" | "library")), [inner, rest @ ..])
+                if inner.list().is_some()
+                    || !rest.is_empty() && word != "library" && self.env.word(inner) == Some("scheme") =>
+            {
+                (word, inner, rest)
+            }
+            _ => return Ok(self.named_library(spec)),
+        };
+        let mut set = self.import_set(inner, top)?;
+        match (word, rest) {
+            ("only", names) => {
+                let names = names.iter().map(|name| expect_name(name)).collect::<Result<Vec<_>, _>>()?;
+                let pairs: Vec<_> = names.into_iter().map(|name| (name, None)).collect();
+                set = self.select(&set, &pairs, top);
+            }
+            ("except", names) => {
+                let pairs = names.iter().map(|name| Ok((expect_name(name)?, None))).collect::<Result<Vec<_>, _>>()?;
+                self.select(&set, &pairs, top);
+                self.leave_out(&mut set, &pairs);
+            }
+            ("rename", pairs) => {
+                let pairs =
+                    pairs.iter().map(|pair| self.renaming(pair.children(), pair)).collect::<Result<Vec<_>, _>>()?;
+                let renamed = self.select(&set, &pairs, top);
+                self.leave_out(&mut set, &pairs);
+                set.names.extend(renamed.names);
+            }
+            ("prefix", [prefix]) => self.add_prefix(&mut set, self.env.name(expect_name(prefix)?.ident)),
+            ("prefix", _) => return Err(Malformed::new(spec, "expected (prefix import-set name)")),
+            _ => {}
+        }
+        Ok(set)
+    }
+
+    pub(super) fn renaming(&self, pair: &'a [Syntax<'a>], at: Form<'a>) -> Expanded<'a, (Name<'a>, Option<Name<'a>>)> {
+        let [from, to] = pair else { return Err(Malformed::new(at, "expected two names, as in (old new)")) };
+        Ok((expect_name(from)?, Some(expect_name(to)?)))
+    }
+
+    /// Only the named members of a set, each under its new name if it has one.
+    pub(super) fn select(
+        &mut self,
+        set: &ImportSet,
+        pairs: &[(Name<'a>, Option<Name<'a>>)],
+        top: ScopeId,
+    ) -> ImportSet {
+        let members: FxHashMap<_, _> = set.assumed.iter().chain(&set.names).copied().collect();
+        let mut names = Vec::with_capacity(pairs.len());
+        for &(from, to) in pairs {
+            let word = self.env.name(from.ident);
+            let binding = members.get(&self.env.symbol(from.ident)).copied().unwrap_or_else(|| {
+                if !set.is_partial {
+                    self.syntax_error(from.form, top, format!("this import has no `{word}`"));
+                }
+                self.env.new_binding(word, BindingKind::Unknown, Meaning::Unknown)
+            });
+            self.env.occurs(from.form, binding, Role::Use);
+            names.push(match to {
+                Some(to) => {
+                    (to.ident, self.env.new_alias(self.env.name(to.ident), Some(to.form), Alias::Renamed(binding)))
+                }
+                None => (from.ident, binding),
+            });
+        }
+        ImportSet { names, is_partial: set.is_partial, ..ImportSet::default() }
+    }
+
+    pub(super) fn leave_out(&self, set: &mut ImportSet, pairs: &[(Name<'a>, Option<Name<'a>>)]) {
+        let mut symbols: Vec<_> = pairs.iter().map(|(name, _)| self.env.symbol(name.ident)).collect();
+        symbols.sort_unstable();
+        let is_kept = |(ident, _): &(Ident, BindingId)| symbols.binary_search(ident).is_err();
+        set.names.retain(is_kept);
+        set.left_out.extend(set.assumed.extract_if(.., |entry| !is_kept(entry)).map(|(ident, _)| ident));
+    }
+
+    pub(super) fn add_prefix(&mut self, set: &mut ImportSet, prefix: &str) {
+        set.left_out.clear();
+        set.names.splice(0..0, std::mem::take(&mut set.assumed));
+        for (ident, binding) in &mut set.names {
+            let name = format!("{prefix}{}", self.env.name(*ident));
+            (*ident, *binding) = (self.env.intern(&name), self.env.new_alias(&name, None, Alias::Prefixed(*binding)));
+        }
+    }
+
+    /// What we know of a library that has no file.
+    pub(super) fn standard_library(&mut self, name: &[SmolStr]) -> ImportSet {
+        let standard = standard_name(name);
+        let is_base = name.first().is_some_and(|first| BASE_LIBRARIES.contains(&first.as_str()));
+        let is_partial = !is_complete_library(&standard);
+        ImportSet {
+            names: if standard.contains(' ') {
+                self.env.standard_where(|entry| entry.is_exported_by(&standard))
+            } else {
+                Vec::new()
+            },
+            assumed: if is_base && is_partial { self.env.portable_names() } else { Vec::new() },
+            left_out: Vec::new(),
+            is_partial,
+        }
+    }
+
+    fn named_library(&mut self, spec: Form<'a>) -> ImportSet {
+        let Some(name) = self.library_name(Some(spec)) else { return ImportSet::unseen() };
+        let standard = standard_name(&name);
+        self.modules.is_lazy |= standard == "schemeflow lazy";
+        let library = if is_complete_library(&standard) { None } else { self.find_library(&name, spec) };
+        let Some(library) = library else { return self.module_or_standard(&name, spec) };
+        if self.modules.is_surveying {
+            self.modules.imports.insert(library);
+            return ImportSet::unseen();
+        }
+        if !self.can_wait_for(library, spec) {
+            return ImportSet::unseen();
+        }
+        self.modules.imports.insert(library);
+        let (interface, names) = self.with_loader(|loader| loader.exports(library));
+        self.modules.imports_unseen_code |= interface.has_unseen_code;
+        ImportSet { names, is_partial: interface.is_partial, ..ImportSet::default() }
+    }
+
+    pub(super) fn find_library(&mut self, name: &[SmolStr], from: Form<'a>) -> Option<UnitId> {
+        let elsewhere = || self.task.sources.library(self.file_of(from.origin.site()?), name);
+        self.modules.declared.get(name).copied().or_else(elsewhere).filter(|unit| unit.library.is_some())
+    }
+
+    /// Whether the library's interface does not depend on this unit. A cycle is reported at every import that leads
+    /// into or round it, so that whichever file is open shows it.
+    fn can_wait_for(&mut self, library: UnitId, spec: Form<'a>) -> bool {
+        let Task { unit, sources, .. } = self.task;
+        // Cycles are looked for among declarations, so one through an import that a macro wrote would be missed.
+        if unit.library.is_some() && !sources.declared_imports(unit).contains(&library) {
+            return false;
+        }
+        let Some(cycle) = self.modules.cycles.after(library, sources) else { return true };
+        let way_back = way_back(library, unit, sources);
+        let members = way_back.as_ref().map_or(cycle, |way| [&[unit], &way[..]].concat());
+        let name = |member: &UnitId| {
+            let forms = library_forms(&sources.forms(member.file));
+            Some(format!("({})", forms.get(member.library? as usize)?.name.join(" ")))
+        };
+        let names: Vec<String> = members.iter().filter_map(name).collect();
+        self.limit_error(spec, format!("import cycle: {}", names.join(" imports ")));
+        way_back.is_none()
+    }
+}

@@ -1,0 +1,123 @@
+//! `include`, and `load` of a file named by a literal.
+
+use crate::expand::header::searched_paths;
+use crate::expand::limits::{FUEL_PER_ADDED_DATUM, Refusal};
+use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::names::ScopeId;
+use crate::expand::scopes::{Form, Syntax};
+use crate::expand::walk::Expander;
+use crate::expand::walk::body::{Body, Item};
+use crate::source_map::FileId;
+
+impl<'a> Expander<'a> {
+    /// The forms of all the files that `form` names.
+    pub(in crate::expand::walk) fn include(
+        &mut self,
+        form: Form<'a>,
+        folds_case: bool,
+        scope: ScopeId,
+    ) -> Expanded<'a, &'a [Syntax<'a>]> {
+        if form.operands().is_empty() {
+            return Err(Malformed::shape(form));
+        }
+        let mut forms = Vec::new();
+        for path in form.operands() {
+            let included = self.included(path, folds_case, scope);
+            forms.extend(included.inspect_err(|_| self.env.scopes[scope].is_open = true)?);
+        }
+        Ok(self.env.arena.alloc_slice_copy(&forms))
+    }
+
+    /// Takes an `eval-when` that runs with the program, and Guile's `include-from-path` or R6RS's customary
+    /// `include/resolve` if its file can be found.
+    pub(in crate::expand::walk) fn scan_foreign_splice(
+        &mut self,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut Body<'a>,
+    ) -> bool {
+        let (folders, path) = match (self.env.head_word(form), form.operands()) {
+            (Some("eval-when"), [phases, forms @ ..])
+                if phases.children().iter().any(|it| self.env.word(it) == Some("load")) =>
+            {
+                self.nested(1, |this| this.scan_all(forms, scope, body));
+                return true;
+            }
+            (Some("include-from-path"), [path]) => (&[][..], path),
+            (Some("include/resolve"), [folders, path]) => (folders.children(), path),
+            _ => return false,
+        };
+        let Some(parts) =
+            folders.iter().chain([path]).map(|part| self.core.string_of(part)).collect::<Option<Vec<_>>>()
+        else {
+            return false;
+        };
+        let found =
+            searched_paths(&parts).into_iter().find_map(|text| self.included_at(&text, path, false, scope).ok());
+        found.map(|forms| self.nested(1, |this| this.scan_all(forms, scope, body))).is_some()
+    }
+
+    fn included(&mut self, path: Form<'a>, folds_case: bool, scope: ScopeId) -> Expanded<'a, &'a [Syntax<'a>]> {
+        let text = self.core.string_of(path).ok_or(Malformed::new(path, "expected the name of a file, as a string"))?;
+        self.included_at(&String::from(text), path, folds_case, scope)
+    }
+
+    fn included_at(
+        &mut self,
+        text: &str,
+        path: Form<'a>,
+        folds_case: bool,
+        scope: ScopeId,
+    ) -> Expanded<'a, &'a [Syntax<'a>]> {
+        let site = path.origin.site().ok_or(Malformed::unsupported(path))?;
+        let from = self.file_of(path.text().unwrap_or(site));
+        let file = self.task.sources.file(from, text).or_else(|| self.task.sources.file(site.file, text));
+        let file = file.ok_or_else(|| Malformed::new(path, format!("cannot find the file {text:?}")))?;
+        if let Some(cycle) = self.cycle_through(path, file) {
+            let message = format!("{text:?} includes itself");
+            cycle.into_iter().for_each(|step| self.limit_error(step, message.clone()));
+            return Err(Malformed::limit(path, message));
+        }
+        let is_repeat = self.modules.files.contains(&file);
+        let forms = self.read_file(file, folds_case);
+        if is_repeat && !forms.iter().all(|form| self.afford_copy(form)) {
+            return Err(Malformed::limit(path, Refusal::ProgramOutOfFuel.message()));
+        }
+        self.modules.included_by.insert(file, path);
+        self.enter_file(file, self.env.top(scope));
+        Ok(forms)
+    }
+
+    /// The paths that led from `file` to the file of `path`, if any did.
+    fn cycle_through(&self, path: Form<'a>, file: FileId) -> Option<Vec<Form<'a>>> {
+        let file_of = |path: Form<'a>| path.origin.site().map(|site| site.file);
+        let chain =
+            || std::iter::successors(Some(path), |&path| self.modules.included_by.get(&file_of(path)?).copied());
+        chain().position(|step| file_of(step) == Some(file)).map(|last| chain().take(last + 1).collect())
+    }
+
+    /// Pays for expanding `form` once more.
+    pub(in crate::expand::walk) fn afford_copy(&mut self, form: Form<'a>) -> bool {
+        self.budget.spend(form.size as usize * FUEL_PER_ADDED_DATUM).is_ok()
+    }
+
+    /// Takes a top-level `(load "file")` as the forms of that file.
+    pub(in crate::expand::walk) fn scan_load(&mut self, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> bool {
+        self.env.scopes[body.home].is_open |=
+            !matches!(form.list(), Some([_, path]) if self.core.string_of(path).is_some());
+        let Some([_, path]) =
+            form.list().filter(|items| items.last().is_some_and(|path| self.core.string_of(path).is_some()))
+        else {
+            return false;
+        };
+        match self.included(path, false, scope) {
+            Ok(forms) => self.nested(1, |this| this.scan_all(forms, scope, body)),
+            Err(malformed) => {
+                self.report_limit(malformed);
+                self.env.scopes[body.home].is_open = true;
+                self.push_item(Item::UnseenCode, form, scope, body);
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,205 @@
+//! R7RS's `define-library` and R6RS's `library`.
+
+use smol_str::ToSmolStr;
+
+use crate::core::Constant;
+use crate::expand::header::{LibraryName, library_forms};
+use crate::expand::interface::UnitId;
+use crate::expand::keyword::Keyword;
+use crate::expand::limits::DEPTH_LIMIT;
+use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::names::{Alias, BindingId, BindingKind, Names, Role, ScopeId};
+use crate::expand::scopes::{Dialect, Form, Meaning, Name, Syntax};
+use crate::expand::walk::body::{Body, Item};
+use crate::expand::walk::{Context, Expander};
+use crate::source_map::Node;
+
+/// A library whose declarations are being read.
+struct Draft<'a> {
+    body: Body<'a>,
+    /// Each export's own name, and its outside name if that differs.
+    exports: Vec<(Name<'a>, Option<Name<'a>>)>,
+    /// Imports apply to the whole body, wherever they stand, so its forms wait for them.
+    contents: Vec<Content<'a>>,
+    is_partial: bool,
+}
+
+enum Content<'a> {
+    Forms(&'a [Syntax<'a>]),
+    Unseen(Form<'a>),
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn library_name(&self, form: Option<Form<'a>>) -> Option<LibraryName> {
+        let parts = form?.list()?;
+        // A list after the parts is an R6RS version.
+        let parts =
+            parts.iter().take_while(|part| part.list().is_none()).map(|part| match self.core.constant_of(part) {
+                Some(Constant::Number(number)) => Some(number.to_smolstr()),
+                _ => self.env.word(part).map(Into::into),
+            });
+        parts.collect::<Option<LibraryName>>().filter(|name| !name.is_empty())
+    }
+
+    /// Lets this unit's imports find a library that it defines.
+    pub(super) fn declare_library(&mut self, form: Form<'a>) -> Option<UnitId> {
+        let Node { file, id } =
+            form.written().filter(|_| matches!(self.env.head_word(form), Some("define-library" | "library")))?;
+        let numbers = self.modules.library_numbers.entry(file).or_insert_with(|| {
+            library_forms(&self.task.sources.forms(file)).into_iter().map(|library| library.id).collect()
+        });
+        let unit = UnitId { file, library: Some(numbers.binary_search(&id).ok()? as u32) };
+        self.modules.declared.entry(self.library_name(form.operands().first())?).or_insert(unit);
+        Some(unit)
+    }
+
+    pub(super) fn walk_library(&mut self) {
+        let Some(form) = self.read_library() else {
+            self.env.new_top_level(None, Dialect::Importing);
+            return;
+        };
+        self.within(Context { is_broken: form.is_broken, ..Context::default() }, |this| {
+            let draft = this.draft(form);
+            this.expand_library(draft);
+        });
+    }
+
+    /// The libraries that this one imports.
+    pub(in crate::expand::walk) fn survey_library(mut self) -> Vec<UnitId> {
+        self.modules.is_surveying = true;
+        self.modules.abridges = Some(|word| word.starts_with("define") && word != "define-library");
+        let contents = self.read_library().map(|form| self.draft(form).contents).unwrap_or_default();
+        for content in contents {
+            // Some implementations let imports stand among the definitions.
+            let Content::Forms(forms) = content else { continue };
+            for form in forms {
+                if self.env.head_word(form) == Some("import") {
+                    self.import(form, Names::ROOT);
+                }
+            }
+        }
+        self.modules.imports.into_iter().collect()
+    }
+
+    /// Reads the library's declarations.
+    fn draft(&mut self, form: Form<'a>) -> Draft<'a> {
+        let top = self.env.new_top_level(Some(form), Dialect::Importing);
+        let file = form.origin.site().map(|site| site.file);
+        let mut draft =
+            Draft { body: Body::new(top), exports: Vec::new(), contents: Vec::new(), is_partial: form.is_broken };
+        let mut declarations = &form.operands()[1..];
+        self.note_keyword_like(form);
+        if self.env.head_word(form) == Some("library") {
+            self.become_foreign(file, top);
+            let count = declarations
+                .iter()
+                .take_while(|form| matches!(self.env.head_word(form), Some("import" | "export")))
+                .count();
+            draft.contents.push(Content::Forms(&declarations[count..]));
+            declarations = &declarations[..count];
+        }
+        self.declarations(declarations, &mut draft);
+        draft
+    }
+
+    fn expand_library(&mut self, mut draft: Draft<'a>) {
+        let top = draft.body.home;
+        for content in draft.contents {
+            match content {
+                Content::Forms(forms) => self.scan_all(forms, top, &mut draft.body),
+                Content::Unseen(form) => {
+                    self.env.scopes[top].is_open = true;
+                    self.push_item(Item::UnseenCode, form, top, &mut draft.body);
+                }
+            }
+        }
+        self.finish_top_level(draft.body);
+        self.modules.is_partial = draft.is_partial;
+        for (inside, outside) in draft.exports {
+            let binding = self.export(inside, outside, top);
+            self.modules.exports.push((self.env.symbol(outside.unwrap_or(inside).ident), binding));
+            self.open(inside, top);
+        }
+    }
+
+    fn export(&mut self, inside: Name<'a>, outside: Option<Name<'a>>, top: ScopeId) -> BindingId {
+        let binding = match self.env.resolve(inside.ident, top) {
+            Ok(binding) => {
+                self.env.occurs(inside.form, binding, Role::Use);
+                binding
+            }
+            Err(unbound) => {
+                self.unbound(inside, unbound, top);
+                self.env.new_binding(self.env.name(inside.ident), BindingKind::Unknown, Meaning::Unknown)
+            }
+        };
+        outside.map_or(binding, |name| {
+            self.env.new_alias(self.env.name(name.ident), Some(name.form), Alias::Renamed(binding))
+        })
+    }
+
+    fn declarations(&mut self, forms: &'a [Syntax<'a>], draft: &mut Draft<'a>) {
+        let top = draft.body.home;
+        for form in forms {
+            self.note_keyword_like(form);
+            if let Err(malformed) = self.nested(1, |this| this.declaration(form, draft)) {
+                let keyword = if self.env.head_word(form) == Some("cond-expand") {
+                    Keyword::CondExpand
+                } else {
+                    Keyword::Include
+                };
+                self.report_malformed(keyword, form, malformed, top);
+                draft.is_partial = true;
+                draft.contents.push(Content::Unseen(form));
+            }
+        }
+    }
+
+    fn declaration(&mut self, form: Form<'a>, draft: &mut Draft<'a>) -> Expanded<'a, ()> {
+        let top = draft.body.home;
+        self.expect_depth(form, DEPTH_LIMIT / 2)?;
+        match self.env.head_word(form).unwrap_or_default() {
+            "export" => form.operands().iter().try_for_each(|spec| self.export_spec(spec, draft))?,
+            "import" => self.import(form, top),
+            "begin" => draft.contents.push(Content::Forms(form.operands())),
+            word @ ("include" | "include-ci") => {
+                draft.contents.push(Content::Forms(self.include(form, word == "include-ci", top)?));
+            }
+            "include-library-declarations" => {
+                let included = self.include(form, false, top)?;
+                self.declarations(included, draft);
+            }
+            "cond-expand" => {
+                let chosen = self.choose_clause(form, top)?;
+                self.declarations(chosen, draft);
+            }
+            // Some implementations let definitions stand here.
+            word if word.starts_with("define") => draft.contents.push(Content::Forms(std::slice::from_ref(form))),
+            "" => {
+                return Err(Malformed::new(
+                    form,
+                    "expected a library declaration, such as (export ...) or (begin ...)",
+                ));
+            }
+            _ => return Err(Malformed::unsupported(form)),
+        }
+        Ok(())
+    }
+
+    fn export_spec(&mut self, spec: Form<'a>, draft: &mut Draft<'a>) -> Expanded<'a, ()> {
+        let renaming = |pair: &'a [Syntax<'a>]| match pair {
+            [inside, outside] => Ok((expect_name(inside)?, Some(expect_name(outside)?))),
+            _ => Err(Malformed::new(spec, "expected a name, or (rename inside outside)")),
+        };
+        match (self.env.head_word(spec), spec.operands()) {
+            (Some("rename"), pairs) if pairs.iter().all(|pair| pair.list().is_some()) => {
+                for pair in pairs {
+                    draft.exports.push(renaming(pair.children())?);
+                }
+            }
+            (Some("rename"), pair) => draft.exports.push(renaming(pair)?),
+            _ => draft.exports.push((expect_name(spec)?, None)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,116 @@
+//! What an opaque form among definitions may define.
+
+use crate::expand::keyword::Keyword;
+use crate::expand::names::{BindingKind, ScopeId};
+use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, sounds_like_definer};
+use crate::expand::walk::Expander;
+use crate::source_map::Origin;
+
+impl<'a> Expander<'a> {
+    /// Whether `form` may be the use of a macro that we cannot expand.
+    pub(in crate::expand::walk) fn has_unknown_operator(&mut self, form: Form<'a>, scope: ScopeId) -> bool {
+        match form.head().and_then(|head| head.ident()).map(|ident| self.env.resolve(ident, scope)) {
+            Some(Ok(binding)) => self.env.meaning(binding) == Meaning::Unknown,
+            Some(Err(unbound)) => {
+                form.origin != Origin::Prelude && !self.usage.is_mistaken_procedure(unbound, &self.env)
+            }
+            None => false,
+        }
+    }
+
+    /// Allows for what an opaque form among the definitions of `home` may define.
+    pub(in crate::expand::walk) fn declare_opaque_definitions(
+        &mut self,
+        form: Form<'a>,
+        scope: ScopeId,
+        home: ScopeId,
+    ) {
+        if self.env.dialect(scope) != Dialect::Foreign {
+            self.env.may_define_mentioned(form, home);
+        }
+        let is_unknown =
+            !matches!(form.head().and_then(|head| self.env.meaning_of(head, scope)), Some(Meaning::Keyword(_)));
+        if let Some(name) = form.operands().first().and_then(Name::of).filter(|_| is_unknown)
+            && matches!(self.env.meaning_of(name.form, scope), Some(Meaning::Builtin(_)))
+        {
+            self.declare_unknown(name, form, Meaning::Unknown, home);
+        }
+        self.declare_nested(form, scope, home);
+    }
+
+    fn declare_nested(&mut self, form: Form<'a>, scope: ScopeId, home: ScopeId) {
+        let word = self.env.head_word(form).unwrap_or_default();
+        let (is_definer, meaning) = match form.head().and_then(|head| self.env.meaning_of(head, scope)) {
+            Some(Meaning::Keyword(Keyword::Lambda | Keyword::Let | Keyword::Quote | Keyword::Quasiquote)) => return,
+            Some(Meaning::Keyword(Keyword::Define | Keyword::DefineStar | Keyword::DefineValues)) => {
+                return self.declare_first_operand(form, Meaning::UnknownValue, home);
+            }
+            Some(Meaning::Keyword(Keyword::DefineRecordType)) => (true, Meaning::UnknownValue),
+            Some(Meaning::Keyword(keyword)) if keyword.defines() => {
+                return self.declare_first_operand(form, Meaning::Unknown, home);
+            }
+            Some(Meaning::Keyword(keyword)) => {
+                (matches!(keyword, Keyword::Include | Keyword::IncludeCi), Meaning::Unknown)
+            }
+            Some(Meaning::Macro(id)) => (self.writes_definitions(id), Meaning::Unknown),
+            Some(Meaning::Variable(_) | Meaning::Builtin(_)) => (false, Meaning::Unknown),
+            _ if matches!(word, "define-method" | "define-generic") => (true, Meaning::UnknownValue),
+            _ => (sounds_like_definer(word), Meaning::Unknown),
+        };
+        if !is_definer {
+            return form.children().iter().for_each(|child| self.declare_nested(child, scope, home));
+        }
+        // It may make names of its own, as `make-point` from `point`.
+        match form.head().and_then(|head| self.env.meaning_of(head, scope)) {
+            None => self.env.with_unbound_definer.extend([home]),
+            Some(Meaning::Keyword(Keyword::DefineRecordType)) if !self.has_record_extension(form) => {}
+            Some(_) => self.env.scopes[home].is_open = true,
+        }
+        self.declare_first_operand(form, meaning, home);
+        if ["record", "struct", "class", "condition"].iter().any(|part| word.contains(part)) {
+            self.distrust_builtins(form, scope, home);
+        }
+    }
+
+    fn writes_definitions(&mut self, id: MacroId) -> bool {
+        let source = self.macro_definition(id).source;
+        let is_definition = self.env.head_word(source).is_some_and(sounds_like_definer);
+        let mut found = false;
+        for part in &source.children()[usize::from(is_definition)..] {
+            part.for_each_identifier(&mut |_, ident| found |= sounds_like_definer(self.env.name(ident)));
+        }
+        found
+    }
+
+    fn declare_first_operand(&mut self, form: Form<'a>, meaning: Meaning, home: ScopeId) {
+        let Some(target) = form.operands().first() else { return };
+        if self.env.head_word(form) == Some("define-values") {
+            return target.for_each_identifier(&mut |name, ident| {
+                self.declare_unknown(Name { form: name, ident }, form, meaning, home)
+            });
+        }
+        if let Some(name) = std::iter::successors(Some(target), |target| target.head()).last().and_then(Name::of) {
+            self.declare_unknown(name, form, meaning, home);
+        }
+    }
+
+    /// Any standard procedure that a record-like definition lists may be one of its accessors.
+    fn distrust_builtins(&mut self, form: Form<'a>, scope: ScopeId, home: ScopeId) {
+        for part in form.children() {
+            match (Name::of(part), self.env.meaning_of(part.head().unwrap_or(part), scope)) {
+                (Some(name), Some(Meaning::Builtin(_))) => {
+                    self.declare_unknown(name, form, Meaning::UnknownValue, home)
+                }
+                (None, Some(Meaning::Keyword(_))) | (Some(_), _) => {}
+                (None, _) => self.distrust_builtins(part, scope, home),
+            }
+        }
+    }
+
+    fn declare_unknown(&mut self, name: Name<'a>, form: Form<'a>, meaning: Meaning, home: ScopeId) {
+        if self.env.bound_in(home, name.ident).is_none_or(|binding| self.env.bindings[binding].home != Some(home)) {
+            let binding = self.bind(name, home, BindingKind::Unknown, meaning);
+            self.env.names.bindings[binding].definition = form.origin.site();
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Adds the part of the prelude that a program mentions.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use bumpalo::Bump;
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use schemeflow_syntax::{Datum, Forms, NodeId, parse, read};
+use smol_str::SmolStr;
+
+use super::{Expander, Plan, Renaming, Task};
+use crate::builtins::{BuiltinId, PRELUDE};
+use crate::core::{Expr, ExprId, Id, Program, VarId};
+use crate::expand::interface::UnitId;
+use crate::expand::names::ScopeId;
+use crate::expand::scopes::Dialect;
+use crate::expand::sources::NoSources;
+use crate::expand::unit::External;
+use crate::source_map::{FileId, Origin, SourceMap};
+
+/// A top-level form of the prelude. They are ordered as they run.
+type Definition = (usize, NodeId);
+
+struct Prelude {
+    files: Vec<Forms>,
+    globals: FxHashMap<SmolStr, Definition>,
+    implementations: FxHashMap<BuiltinId, Definition>,
+}
+
+static INDEX: LazyLock<Prelude> = LazyLock::new(|| {
+    let files: Vec<Forms> = PRELUDE.iter().map(|text| read(&parse(text)).0).collect();
+    let (mut globals, mut implementations) = (FxHashMap::default(), FxHashMap::default());
+    for (file, forms) in files.iter().enumerate() {
+        for &form in forms.top_level() {
+            let name = defined_name(forms, form).expect("the prelude holds only definitions");
+            match BuiltinId::named(name) {
+                Some(builtin) => implementations.insert(builtin, (file, form)),
+                None => globals.insert(name.clone(), (file, form)),
+            };
+        }
+    }
+    Prelude { files, globals, implementations }
+});
+
+fn defined_name(forms: &Forms, definition: NodeId) -> Option<&SmolStr> {
+    let Datum::List(items) = forms.get(definition) else { return None };
+    let mut target = *items.get(1)?;
+    loop {
+        match forms.get(target) {
+            Datum::Symbol(name) => return Some(name),
+            Datum::List(items) | Datum::Dotted(items, _) => target = *items.first()?,
+            _ => return None,
+        }
+    }
+}
+
+/// Completes a linked program with the part of the prelude that it mentions. `globals` are the variables that it
+/// already has for the prelude's. `builtins` are needed although it does not mention them yet.
+pub(crate) fn add_prelude(
+    program: &mut Program,
+    map: &mut SourceMap,
+    globals: &[(SmolStr, VarId)],
+    builtins: &[&str],
+    poll: &dyn Fn(),
+) {
+    let (arena, plan, renamed) = (Bump::new(), Plan::default(), Renaming::default());
+    let task = Task { unit: UnitId::top_level(FileId(0)), sources: &NoSources, renamed: &renamed, plan: &plan };
+    let mut expander = Expander::new(task, &arena, poll);
+    (expander.core.program, expander.core.map) = (std::mem::take(program), std::mem::take(map));
+    expander.externals = globals.iter().map(|(name, variable)| (External::Prelude(name.clone()), *variable)).collect();
+    for id in builtins.iter().filter_map(|name| BuiltinId::named(name)) {
+        expander.core.builtin(id, Origin::Prelude);
+    }
+    expander.define_prelude();
+    (*program, *map) = (expander.core.program, expander.core.map);
+}
+
+impl Expander<'_> {
+    pub(super) fn prelude_global(&mut self, name: &str) -> Option<VarId> {
+        INDEX.globals.contains_key(name).then(|| self.external(External::Prelude(name.into()), name))
+    }
+
+    pub(super) fn prelude_value(&mut self, name: &str, origin: Origin) -> ExprId {
+        match self.prelude_global(name) {
+            Some(variable) => self.core.variable(variable, origin),
+            None => self.core.unknown(&[], origin),
+        }
+    }
+
+    /// Code that may read and assign every global. All such places share one procedure that does, to stay linear.
+    pub(super) fn unseen_code(&mut self, origin: Origin, scope: ScopeId) -> ExprId {
+        let top = self.env.top(scope);
+        self.env.scopes[top].is_open |= self.env.dialect(scope) == Dialect::Importless;
+        let variable = self.external(External::UnseenCode, "%unseen");
+        let operator = self.core.variable(variable, Origin::Prelude);
+        let effect = self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude);
+        self.core.unknown(&[effect], origin)
+    }
+
+    fn define_prelude(&mut self) {
+        let scope = self.env.prelude_scope();
+        let (mut definitions, mut searched) = (BTreeMap::new(), 0);
+        let mut is_met = FixedBitSet::with_capacity(BuiltinId::all().count());
+        loop {
+            if searched < self.core.program.exprs.len() {
+                if let Expr::Builtin(id) = self.core.program.exprs[ExprId::new(searched)]
+                    && !is_met.put(id.index())
+                {
+                    self.implement(id, scope);
+                }
+                searched += 1;
+            } else if let Some((External::Prelude(name), &variable)) = self.externals.get_index(definitions.len()) {
+                let definition = INDEX.globals[name];
+                let value = self.prelude_definition(definition, scope);
+                definitions.insert(definition, self.core.emit(Expr::Define { variable, value }, Origin::Prelude));
+            } else {
+                break;
+            }
+        }
+        self.core.program.prelude_forms += definitions.len();
+        self.core.program.forms.splice(0..0, definitions.into_values());
+    }
+
+    fn implement(&mut self, id: BuiltinId, scope: ScopeId) {
+        let Some(&definition) = INDEX.implementations.get(&id) else { return };
+        let value = self.prelude_definition(definition, scope);
+        // No expression may make an implementation. Nothing refers to this one.
+        let Expr::Lambda(lambda) = std::mem::replace(&mut self.core.program.exprs[value], Expr::Fail) else {
+            unreachable!("the prelude must define {} as a lambda", id.get().name)
+        };
+        self.core.program.implementations.insert(id, lambda);
+    }
+
+    fn prelude_definition(&mut self, (file, id): Definition, scope: ScopeId) -> ExprId {
+        let form = &self.reader(&INDEX.files[file], None, false).read_forms([(id, false)].into_iter())[0];
+        let Ok((name, value)) = self.parse_define(form, false, scope) else {
+            unreachable!("the prelude holds only well-formed definitions")
+        };
+        let value = self.definition_value(value, form, scope);
+        self.core.name_lambda(value, self.env.name(name.ident));
+        value
+    }
+}

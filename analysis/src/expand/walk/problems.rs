@@ -1,0 +1,134 @@
+//! What is said about malformed forms.
+
+use super::Expander;
+use crate::core::{ExprId, MAX_DEPTH};
+use crate::expand::keyword::Keyword;
+use crate::expand::limits::{DEPTH_LIMIT, Refusal};
+use crate::expand::malformed::{Expanded, Malformed, Reason, finding_at};
+use crate::expand::names::{BindingId, ScopeId};
+use crate::expand::scopes::{Dialect, Form, Name, Unbound};
+use crate::findings::Code;
+use crate::source_map::Origin;
+
+fn depth_message() -> String {
+    format!("this is nested past the limit of {MAX_DEPTH} levels, where each clause or binding in a chain is a level")
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn expect_depth(&self, form: Form<'a>, levels: usize) -> Expanded<'a, ()> {
+        if self.context.depth + levels > DEPTH_LIMIT + 50 {
+            Err(Malformed::limit(form, depth_message()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Accounts for a chain of this many levels, until the current form ends.
+    pub(super) fn deepen(&mut self, form: Form<'a>, levels: usize) -> Expanded<'a, ()> {
+        self.expect_depth(form, levels)?;
+        self.context.depth += levels;
+        Ok(())
+    }
+
+    pub(super) fn too_deep(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
+        if let Origin::Template { used_at, .. } = form.origin {
+            self.refuse(used_at, Refusal::TooDeep);
+            return self.core.unknown(&[], form.origin);
+        }
+        self.limit_error(form, depth_message());
+        self.opaque(form, scope)
+    }
+
+    pub(super) fn limit_error(&mut self, form: Form<'a>, message: impl Into<String>) {
+        self.problems.extend(finding_at(Code::SyntaxError, form, message.into()));
+    }
+
+    /// Silent where the reader has already complained, and where the form may be another implementation's extension.
+    pub(super) fn syntax_error(&mut self, form: Form<'a>, scope: ScopeId, message: impl Into<String>) {
+        let has_foreign_template = form.text().is_some_and(|text| self.is_foreign(text));
+        if !self.context.is_broken && self.env.dialect(scope) != Dialect::Foreign && !has_foreign_template {
+            self.limit_error(form, message);
+        }
+    }
+
+    pub(super) fn report_malformed(
+        &mut self,
+        keyword: Keyword,
+        form: Form<'a>,
+        malformed: Malformed<'a>,
+        scope: ScopeId,
+    ) {
+        let expected = || format!("expected {}", keyword.about().signature());
+        match malformed.reason {
+            Reason::Unsupported => {}
+            Reason::Limit(_)
+                if matches!(form.origin, Origin::Template { .. }) && self.context.depth > DEPTH_LIMIT / 2 =>
+            {
+                self.too_deep(form, scope);
+            }
+            Reason::Limit(message) => self.limit_error(malformed.at, message),
+            _ if self.is_another_form(keyword, form, scope) => self.not_our_form(keyword, form, scope),
+            // No implementation extends `if`.
+            Reason::Shape if keyword == Keyword::If && !self.context.is_broken => self.limit_error(form, expected()),
+            Reason::Shape => self.syntax_error(malformed.at, scope, expected()),
+            Reason::Message(message) => self.syntax_error(malformed.at, scope, message),
+        }
+    }
+
+    /// Says why a form is left opaque only if it passed a limit.
+    pub(super) fn report_limit(&mut self, malformed: Malformed<'a>) {
+        if let Reason::Limit(message) = malformed.reason {
+            self.limit_error(malformed.at, message);
+        }
+    }
+
+    /// Whether a file that imports nothing means something else by a keyword that it never asked for.
+    fn is_another_form(&self, keyword: Keyword, form: Form<'a>, scope: ScopeId) -> bool {
+        let permissions = form.operands().first().and_then(|first| first.list());
+        self.env.dialect(scope) == Dialect::Importless
+            && match keyword {
+                Keyword::Frame | Keyword::Grant | Keyword::Test | Keyword::Principal => {
+                    !permissions.is_some_and(|names| names.iter().all(|name| name.ident().is_some()))
+                }
+                Keyword::Catch => form.operands().len() > 2,
+                Keyword::Fail => true,
+                // Outside a template, it is an older program's procedure.
+                Keyword::SyntaxError => form.written().is_some(),
+                _ => false,
+            }
+    }
+
+    fn not_our_form(&mut self, keyword: Keyword, form: Form<'a>, scope: ScopeId) {
+        match form.head().and_then(Name::of) {
+            Some(_) if keyword == Keyword::Catch => self.suspect_foreign(form),
+            Some(name) => self.unbound(name, Unbound { symbol: self.env.symbol(name.ident), scope }, scope),
+            None => {}
+        }
+    }
+
+    pub(super) fn syntax_as_variable(&mut self, name: Name<'a>, binding: BindingId, scope: ScopeId) {
+        if self.env.is_standard(binding) && self.env.dialect(scope) == Dialect::Importless {
+            // The file never asked for this keyword, and may mean a variable that another file defines.
+            return self.unbound(name, Unbound { symbol: self.env.symbol(name.ident), scope }, scope);
+        }
+        self.syntax_error(name.form, scope, format!("`{}` is syntax, not a variable", self.env.name(name.ident)));
+    }
+
+    pub(super) fn misused_macro(&mut self, form: Form<'a>, binding: BindingId, problem: &str, scope: ScopeId) {
+        let count = self.problems.len();
+        self.syntax_error(form, scope, format!("this use of `{}` {problem}", self.env.names.bindings[binding].name));
+        let definition = self.env.names.bindings[self.env.names.origin(binding)].site;
+        if let (Some(finding), Some(site)) = (self.problems.get_mut(count), definition) {
+            finding.related.push((site, "the macro is defined here".into()));
+        }
+    }
+
+    /// The error that a `syntax-error` form asks for.
+    pub(super) fn requested_error(&self, form: Form<'a>) -> Malformed<'a> {
+        let Some(message) = form.operands().first().and_then(|message| self.core.string_of(message)) else {
+            return Malformed::shape(form);
+        };
+        let irritants = form.operands()[1..].iter().filter_map(|irritant| self.env.word(irritant));
+        Malformed::new(form, irritants.fold(message.to_owned(), |text, irritant| format!("{text} `{irritant}`")))
+    }
+}

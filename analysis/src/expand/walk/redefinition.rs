@@ -1,0 +1,161 @@
+//! Programs that redefine or assign a name that already has a value, such as a builtin's.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::Expander;
+use crate::core::{Expr, ExprId, Id, Program, VarId};
+use crate::expand::names::{BindingId, ScopeId};
+use crate::expand::scopes::{Ident, Meaning};
+use crate::expand::unit::External;
+use crate::source_map::Origin;
+
+/// What a global's name meant before its definition.
+#[derive(Clone, Copy)]
+enum Previous {
+    Binding(BindingId, ScopeId),
+    /// Unseen code may have defined it.
+    Unseen,
+}
+
+#[derive(Default)]
+pub(super) struct Redefinitions {
+    shadowed: FxHashMap<VarId, Previous>,
+    /// Every reference to a builtin, in case some unit assigns its name.
+    pub(super) references: Vec<ExprId>,
+}
+
+/// Walks the top-level forms in order, to find globals that may be evaluated before their definition.
+struct EarlyUses<'p> {
+    program: &'p Program,
+    shadowed: &'p FxHashMap<VarId, Previous>,
+    /// The index of the form being walked.
+    form: usize,
+    reached: FixedBitSet,
+    /// Procedures that are defined, and that nothing has mentioned yet.
+    dormant: FxHashMap<VarId, ExprId>,
+    /// Procedures that the next form to evaluate anything may call.
+    due: Vec<ExprId>,
+    first_use: FxHashMap<VarId, usize>,
+    /// Each definition that comes too late, with its variable and the form that uses it first.
+    late: Vec<(ExprId, VarId, usize)>,
+}
+
+impl EarlyUses<'_> {
+    fn walk_form(&mut self, form: ExprId) {
+        match self.program.exprs[form] {
+            Expr::Define { variable, value } if matches!(self.program.exprs[value], Expr::Lambda(_)) => {
+                if self.reached[variable.index()] {
+                    self.due.push(value);
+                } else {
+                    self.dormant.insert(variable, value);
+                }
+                self.note_definition(form, variable);
+            }
+            _ => {
+                let mut definitions = Vec::new();
+                self.walk(form, true, &mut definitions);
+                while let Some(procedure) = self.due.pop() {
+                    self.walk(procedure, false, &mut definitions);
+                }
+                definitions.into_iter().for_each(|(definition, variable)| self.note_definition(definition, variable));
+            }
+        }
+    }
+
+    fn note_definition(&mut self, definition: ExprId, variable: VarId) {
+        self.late.extend(self.first_use.get(&variable).map(|&form| (definition, variable, form)));
+    }
+
+    /// `is_direct` holds outside every lambda.
+    fn walk(&mut self, id: ExprId, is_direct: bool, definitions: &mut Vec<(ExprId, VarId)>) {
+        let expr = &self.program.exprs[id];
+        match *expr {
+            Expr::Variable(variable) | Expr::Set { variable, .. } => {
+                self.reached.insert(variable.index());
+                self.due.extend(self.dormant.remove(&variable));
+                if self
+                    .shadowed
+                    .get(&variable)
+                    .is_some_and(|previous| is_direct || !matches!(previous, Previous::Unseen))
+                {
+                    self.first_use.entry(variable).or_insert(self.form);
+                }
+            }
+            Expr::Define { variable, .. } if is_direct => definitions.push((id, variable)),
+            Expr::Lambda(lambda) => {
+                self.program.lambdas[lambda]
+                    .clauses
+                    .iter()
+                    .for_each(|clause| self.walk(clause.body, false, definitions));
+            }
+            _ => {}
+        }
+        expr.children().for_each(|child| self.walk(child, is_direct, definitions));
+    }
+}
+
+impl Expander<'_> {
+    /// Call this before the name is bound to the new global.
+    pub(super) fn note_shadowing(&mut self, ident: Ident, variable: VarId, top: ScopeId) {
+        let previous = match self.env.resolve(ident, top) {
+            Ok(binding) if matches!(self.env.meaning(binding), Meaning::Keyword(_) | Meaning::Macro(_)) => return,
+            Ok(binding) if matches!(self.env.meaning(binding), Meaning::Unknown | Meaning::UnknownValue) => {
+                Previous::Unseen
+            }
+            Ok(binding) => Previous::Binding(binding, top),
+            Err(_) if self.env.scopes[top].is_open => Previous::Unseen,
+            Err(_) => return,
+        };
+        self.redefinitions.shadowed.insert(variable, previous);
+    }
+
+    /// The variable that holds a binding's value. A builtin gets one when its name is first assigned.
+    pub(super) fn storage_of(&mut self, binding: BindingId) -> Option<VarId> {
+        let binding = self.env.names.origin(binding);
+        let name = self.env.names.bindings[binding].name.clone();
+        match self.env.meaning(binding) {
+            Meaning::Variable(variable) => Some(variable),
+            Meaning::PreludeValue => self.prelude_global(&name),
+            Meaning::Builtin(id) => {
+                let variable = self.external(External::Builtin(id), &name);
+                self.env.bindings[binding].meaning = Meaning::Variable(variable);
+                Some(variable)
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn initialise_redefined(&mut self) {
+        let shadowed = std::mem::take(&mut self.redefinitions.shadowed);
+        if shadowed.is_empty() {
+            return;
+        }
+        let mut uses = EarlyUses {
+            program: &self.core.program,
+            shadowed: &shadowed,
+            form: 0,
+            reached: FixedBitSet::with_capacity(self.core.program.variables.len()),
+            dormant: FxHashMap::default(),
+            due: Vec::new(),
+            first_use: FxHashMap::default(),
+            late: Vec::new(),
+        };
+        for (index, &form) in self.core.program.forms.iter().enumerate() {
+            uses.form = index;
+            uses.walk_form(form);
+        }
+        let mut late = uses.late;
+        late.sort_by_key(|&(.., first_use)| std::cmp::Reverse(first_use));
+        for (definition, variable, first_use) in late {
+            let Expr::Define { value, .. } = self.core.program.exprs[definition] else { continue };
+            self.core.program.exprs[definition] = Expr::Set { variable, value, yields_old: false };
+            let value = match shadowed[&variable] {
+                Previous::Binding(binding, top) => self.value_of(binding, Origin::Prelude, top),
+                Previous::Unseen => self.core.unknown(&[], Origin::Prelude),
+            };
+            let initialisation = self.core.emit(Expr::Define { variable, value }, Origin::Prelude);
+            self.core.program.forms.insert(first_use, initialisation);
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The features over a workspace in memory.
+
+mod queries;

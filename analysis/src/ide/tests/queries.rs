@@ -1,0 +1,105 @@
+use crate::Code;
+use crate::database::testing::Fixture;
+
+const PROGRAM: &str = "(define (pick flag) (if flag 'on 'off))\n(display (pick #t))\n";
+
+fn dead_arm(fixture: &Fixture) -> (u32, String) {
+    let (snapshot, file) = (fixture.snapshot(), fixture.cursor.file);
+    let dead = snapshot.diagnostics(file).iter().find(|it| it.code == Code::UnreachableBranch).unwrap();
+    (dead.range.start().into(), snapshot.text(file)[dead.range].to_owned())
+}
+
+fn ran(executed: &[String], query: &str) -> bool {
+    executed.iter().any(|name| name == query)
+}
+
+#[test]
+fn an_edit_to_comments_or_whitespace_moves_positions_and_runs_no_analysis() {
+    let mut fixture = Fixture::new(PROGRAM);
+    fixture.host.set_buffer(fixture.cursor.file, Some(PROGRAM.into()));
+    assert_eq!(dead_arm(&fixture), (33, "'off".to_owned()));
+    let analyses = ["expansion", "whole_recipe", "verdict"];
+    let executed = fixture.executed();
+    assert!(analyses.iter().all(|query| ran(&executed, query)), "{executed:?}");
+
+    let edited = format!("; note\n#;(old)\n{}", PROGRAM.replace("'on ", "'on   "));
+    fixture.host.set_buffer(fixture.cursor.file, Some(edited.into()));
+    assert_eq!(dead_arm(&fixture), (50, "'off".to_owned()));
+    let executed = fixture.executed();
+    assert!(ran(&executed, "parse") && !analyses.iter().any(|query| ran(&executed, query)), "{executed:?}");
+
+    fixture.host.set_buffer(fixture.cursor.file, Some(PROGRAM.replace("#t", "#f").into()));
+    assert_eq!(dead_arm(&fixture), (29, "'on".to_owned()));
+}
+
+#[test]
+fn an_edit_leaves_unrelated_files_alone() {
+    let mut fixture = Fixture::files(&[("main.scm", PROGRAM), ("other.scm", "(display 1)")]);
+    let other = fixture.file("other.scm");
+    fixture.host.set_buffer(other, Some("(display 1)".into()));
+    dead_arm(&fixture);
+    fixture.executed();
+    fixture.host.set_buffer(other, Some("(display 2)".into()));
+    dead_arm(&fixture);
+    assert_eq!(fixture.executed(), ["parse", "data", "forms", "header"]);
+}
+
+#[test]
+fn a_program_whose_libraries_are_where_their_names_say_needs_no_index() {
+    let library = "(define-library (util one) (export one) (import (scheme base)) (begin (define one 1)))";
+    let fixture = Fixture::files(&[("main.scm", "(import (scheme base) (util one)) one"), ("util/one.sld", library)]);
+    assert_eq!(fixture.snapshot().diagnostics(fixture.cursor.file), []);
+    assert_eq!(fixture.snapshot().runnable(fixture.cursor.file).1.len(), 2);
+    assert!(!ran(&fixture.executed(), "listing"));
+}
+
+#[test]
+fn a_library_is_found_under_any_file_name() {
+    let library = "(define-library (util one) (export one) (import (scheme base)) (begin (define one 1)))";
+    let fixture = Fixture::files(&[("main.scm", "(import (scheme base) (util one)) one"), ("vendor/all.scm", library)]);
+    assert!(fixture.snapshot().runnable(fixture.cursor.file).1.contains(&fixture.file("vendor/all.scm")));
+}
+
+#[test]
+fn an_included_file_is_reported_only_on_what_holds_for_every_includer() {
+    let part = "(define (pick flag) (if flag 'on 'off))\n(if ready 'go 'wait)";
+    let fixture = Fixture::files(&[
+        ("part.scm", part),
+        ("one.scm", "(define ready #t) (include \"part.scm\") (pick #t)"),
+        ("two.scm", "(define ready #t) (include \"part.scm\") (pick #f)"),
+    ]);
+    let snapshot = fixture.snapshot();
+    assert_eq!(snapshot.roots(fixture.cursor.file), [fixture.file("one.scm"), fixture.file("two.scm")]);
+    let reported: Vec<&str> = snapshot.diagnostics(fixture.cursor.file).iter().map(|it| &part[it.range]).collect();
+    assert_eq!(reported, ["'wait"]);
+}
+
+#[test]
+fn files_that_include_each_other_are_each_their_own_root() {
+    let fixture = Fixture::files(&[("one.scm", "(include \"two.scm\")"), ("two.scm", "(include \"one.scm\")")]);
+    assert_eq!(fixture.snapshot().roots(fixture.cursor.file), [fixture.cursor.file]);
+}
+
+#[test]
+fn a_change_cancels_a_question() {
+    let mut fixture = Fixture::new(PROGRAM);
+    let snapshot = fixture.snapshot();
+    let asking = std::thread::spawn(move || {
+        snapshot.run(|snapshot| {
+            loop {
+                snapshot.poll();
+                std::thread::yield_now();
+            }
+        })
+    });
+    fixture.host.set_buffer(fixture.cursor.file, Some("1".into()));
+    assert_eq!(asking.join().unwrap(), Err::<(), _>(crate::Cancelled));
+}
+
+#[test]
+fn a_file_of_library_declarations_belongs_to_its_library() {
+    let library = "(define-library (one) (include-library-declarations \"parts.scm\") (begin (define one 1)))";
+    let fixture = Fixture::files(&[("parts.scm", "(import (scheme base)) (export one)"), ("one.sld", library)]);
+    assert_eq!(fixture.snapshot().roots(fixture.cursor.file), [fixture.file("one.sld")]);
+    assert_eq!(fixture.snapshot().diagnostics(fixture.cursor.file), []);
+}

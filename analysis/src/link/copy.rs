@@ -1,0 +1,323 @@
+//! Copies the chosen forms of units into one program, and joins their variables.
+
+use fixedbitset::FixedBitSet;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::Closure;
+use super::selection::Cut;
+use crate::builtins::BuiltinId;
+use crate::core::{
+    Clause, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, MAX_PERMISSIONS, Permissions, Program, Quoted, QuotedCell,
+    QuotedId, RecordProcedure, RecordProcedureId, RecordTypeId, Relocation, VarId, Variable,
+};
+use crate::expand::{External, Placer, Shared, Unit, Units};
+use crate::findings::{Code, Finding};
+use crate::source_map::{Arm, Origin, SourceMap};
+
+/// Room for the part of the prelude that most programs use.
+const PRELUDE_ROOM: usize = 1_000;
+
+pub(super) struct Linker<'l> {
+    closure: &'l Closure,
+    units: &'l dyn Units,
+    joined: Joined,
+    /// For each unit, the new id of each of its variables that has one. Empty until one has.
+    variables: Vec<Vec<Option<VarId>>>,
+    placers: Vec<Option<Placer<'l>>>,
+    record_types: FxHashMap<(usize, RecordTypeId), RecordTypeId>,
+    outside: IndexMap<External, VarId, FxBuildHasher>,
+    assigned_builtins: FxHashSet<BuiltinId>,
+}
+
+/// A program that lacks only the prelude.
+#[derive(Default)]
+pub(super) struct Joined {
+    pub(super) program: Program,
+    pub(super) map: SourceMap,
+    pub(super) prelude_globals: Vec<(SmolStr, VarId)>,
+    pub(super) lazy_forms: Vec<ExprId>,
+    /// Where it names more permissions than a program may.
+    pub(super) excess: Vec<Finding>,
+}
+
+/// The place of the unit that defines an exported variable, and its id there.
+pub(super) fn exported_variable(closure: &Closure, origin: Shared) -> Option<(usize, VarId)> {
+    let (place, _, unit) = closure.get_full(&origin.unit)?;
+    Some((place, unit.exported.variables[origin.index as usize]?))
+}
+
+impl<'l> Linker<'l> {
+    pub(super) fn new(closure: &'l Closure, size: usize, units: &'l dyn Units) -> Self {
+        let mut joined = Joined::default();
+        joined.program.exprs.reserve(size + PRELUDE_ROOM);
+        joined.map.exprs.reserve(size + PRELUDE_ROOM);
+        Self {
+            closure,
+            units,
+            joined,
+            variables: vec![Vec::new(); closure.len()],
+            placers: closure.values().map(|_| None).collect(),
+            record_types: FxHashMap::default(),
+            outside: IndexMap::default(),
+            assigned_builtins: closure.values().flat_map(|unit| unit.assigned_builtins.iter().copied()).collect(),
+        }
+    }
+
+    /// A run starts at the next form.
+    pub(super) fn start_run(&mut self) {
+        self.joined.program.restarts.push(self.joined.program.forms.len());
+    }
+
+    pub(super) fn add_forms(&mut self, place: usize, chosen: &FixedBitSet) {
+        let unit: &Unit = &self.closure[place];
+        let first = self.joined.program.forms.len();
+        self.add(place, chosen.ones().map(|form| unit.program.forms[form]), &unit.program.exports);
+        if unit.is_lazy {
+            self.joined.lazy_forms.extend(&self.joined.program.forms[first..]);
+        }
+    }
+
+    /// Lets unknown code import a unit.
+    pub(super) fn open(&mut self, place: usize) {
+        let opening = &self.closure[place].opening;
+        self.add(place, opening.forms.iter().copied(), &opening.variables);
+    }
+
+    fn add(&mut self, place: usize, forms: impl Iterator<Item = ExprId>, exports: &[VarId]) {
+        let unit: &Unit = &self.closure[place];
+        let mut copier = Copier { linker: self, place, unit, constants: Vec::new(), has_excess: false };
+        for form in forms {
+            let form = copier.expr(form);
+            copier.linker.joined.program.forms.push(form);
+        }
+        let exports = copier.variables(exports);
+        self.joined.program.exports.extend(exports);
+    }
+
+    fn placed(&mut self, place: usize, origin: Origin) -> Origin {
+        let placer = self.placers[place].get_or_insert_with(|| Placer::new(&self.closure[place], self.units));
+        origin.map(|node| placer.node(node))
+    }
+
+    #[inline]
+    fn known_variable(&self, (place, id): (usize, VarId)) -> Option<VarId> {
+        self.variables[place].get(id.index()).copied().flatten()
+    }
+
+    fn variable(&mut self, place: usize, id: VarId) -> VarId {
+        if let Some(known) = self.known_variable((place, id)) {
+            return known;
+        }
+        let unit: &Unit = &self.closure[place];
+        let name = &unit.program.variables[id].name;
+        let linked = match unit.externals.get(&id) {
+            Some(&External::Imported(origin)) => {
+                let (place, id) = exported_variable(self.closure, origin).expect("imports are linked, and agree");
+                self.variable(place, id)
+            }
+            Some(external) => self.outside(external.clone(), name),
+            None => {
+                let origin = self.placed(place, unit.map.variables[id]);
+                self.joined.new_variable(name, origin)
+            }
+        };
+        self.variables[place].resize(unit.program.variables.len(), None);
+        self.variables[place][id.index()] = Some(linked);
+        linked
+    }
+
+    fn outside(&mut self, external: External, name: &str) -> VarId {
+        *self.outside.entry(external).or_insert_with(|| self.joined.new_variable(name, Origin::Prelude))
+    }
+
+    /// Adds the forms that stand for what no unit defines. They run first, and like the prelude's are not shown.
+    pub(super) fn finish(mut self, cut: &Cut) -> Joined {
+        let mut preamble = self.stand_in_for(cut);
+        let cells = self.outside.iter().filter(|(external, _)| matches!(external, External::Builtin(_)));
+        let cells: Vec<VarId> = cells.map(|(_, &variable)| variable).collect();
+        if cut.has_forms {
+            // An outline does not list the builtins that a form names.
+            self.joined.program.exports.extend(&cells);
+        }
+        for (external, variable) in std::mem::take(&mut self.outside) {
+            let value = match external {
+                External::Builtin(id) => self.joined.emit(Expr::Builtin(id)),
+                External::UnseenCode => self.unseen_code(&cells),
+                External::Prelude(name) => {
+                    self.joined.prelude_globals.push((name, variable));
+                    continue;
+                }
+                External::Imported(_) => continue,
+            };
+            preamble.insert(0, self.joined.emit(Expr::Define { variable, value }));
+        }
+        let program = &mut self.joined.program;
+        program.prelude_forms = preamble.len();
+        program.forms.splice(0..0, preamble);
+        self.joined
+    }
+
+    fn stand_in_for(&mut self, cut: &Cut) -> Vec<ExprId> {
+        if !cut.has_forms {
+            return Vec::new();
+        }
+        let mut linked = |variables: &[(usize, VarId)]| {
+            let linked = variables.iter().filter_map(|&(place, id)| match self.known_variable((place, id)) {
+                None if self.closure[place].externals.contains_key(&id) => Some(self.variable(place, id)),
+                known => known,
+            });
+            let mut linked: Vec<VarId> = linked.collect();
+            linked.sort_unstable();
+            linked.dedup();
+            linked
+        };
+        let (defined, read, assigned) = (linked(&cut.defined), linked(&cut.read), linked(&cut.assigned));
+        self.joined.program.exports.extend(read.iter().chain(&defined));
+        let mut forms = Vec::with_capacity(defined.len() + 1);
+        for variable in defined {
+            let value = self.joined.emit(Expr::Opaque { reads: Box::default(), assigns: Box::default() });
+            forms.push(self.joined.emit(Expr::Define { variable, value }));
+        }
+        forms.push(self.joined.emit(Expr::Opaque { reads: Box::default(), assigns: assigned.into() }));
+        forms
+    }
+
+    /// A procedure that may read and assign every global.
+    fn unseen_code(&mut self, cells: &[VarId]) -> ExprId {
+        let of_units =
+            self.closure.values().enumerate().flat_map(|(place, unit)| unit.globals.iter().map(move |&id| (place, id)));
+        let assigns: Box<[VarId]> =
+            of_units.filter_map(|it| self.known_variable(it)).chain(cells.iter().copied()).collect();
+        let joined = &mut self.joined;
+        let reads = assigns.iter().map(|&global| joined.emit(Expr::Variable(global))).collect();
+        let body = joined.emit(Expr::Opaque { reads, assigns });
+        let clauses = [Clause { parameters: Box::default(), has_rest: false, body }].into();
+        joined.map.lambdas.push(Origin::Prelude);
+        let lambda = joined.program.lambdas.push(Lambda { name: None, clauses, in_prelude: true });
+        joined.emit(Expr::Lambda(lambda))
+    }
+}
+
+impl Joined {
+    fn emit(&mut self, expr: Expr) -> ExprId {
+        self.map.exprs.push(Origin::Prelude);
+        self.program.exprs.push(expr)
+    }
+
+    fn new_variable(&mut self, name: &str, origin: Origin) -> VarId {
+        self.map.variables.push(origin);
+        self.program.variables.push(Variable { name: name.into() })
+    }
+}
+
+/// Copies from one unit.
+struct Copier<'c, 'l> {
+    linker: &'c mut Linker<'l>,
+    place: usize,
+    unit: &'l Unit,
+    constants: Vec<Option<ConstantId>>,
+    /// The last set of permissions had one that the program has no room for.
+    has_excess: bool,
+}
+
+impl Relocation for Copier<'_, '_> {
+    fn expr(&mut self, id: ExprId) -> ExprId {
+        let unit = self.unit;
+        let origin = self.linker.placed(self.place, unit.map.exprs[id]);
+        let expr = match unit.program.exprs[id] {
+            Expr::Builtin(builtin)
+                if self.linker.assigned_builtins.contains(&builtin)
+                    && unit.builtin_references.binary_search(&id).is_ok() =>
+            {
+                Expr::Variable(self.linker.outside(External::Builtin(builtin), builtin.get().name))
+            }
+            Expr::Permitted(set) => self.permitted(set, origin),
+            ref expr => expr.relocated(self),
+        };
+        let Joined { program, map, .. } = &mut self.linker.joined;
+        map.exprs.push(origin);
+        let copy = program.exprs.push(expr);
+        if let Some(&arm) = unit.map.arms.get(&id).filter(|&&Arm { first, .. }| first.as_anchor().is_none()) {
+            map.arms.insert(copy, arm);
+        }
+        copy
+    }
+
+    #[inline]
+    fn variable(&mut self, id: VarId) -> VarId {
+        self.linker.known_variable((self.place, id)).unwrap_or_else(|| self.linker.variable(self.place, id))
+    }
+
+    fn constant(&mut self, id: ConstantId) -> ConstantId {
+        self.constants.resize(self.unit.program.constants.len(), None);
+        *self.constants[id.index()]
+            .get_or_insert_with(|| self.linker.joined.program.intern(self.unit.program.constant(id).clone()))
+    }
+
+    fn quoted(&mut self, id: QuotedId) -> QuotedId {
+        let unit = self.unit;
+        let cell = |cell: &QuotedCell| match *cell {
+            QuotedCell::Constant(id) => QuotedCell::Constant(self.constant(id)),
+            ref other => other.clone(),
+        };
+        let cells = unit.program.quoted[id].cells.iter().map(cell).collect();
+        self.linker.joined.program.quoted.push(Quoted { cells })
+    }
+
+    fn lambda(&mut self, id: LambdaId) -> LambdaId {
+        let unit = self.unit;
+        let Lambda { name, clauses, in_prelude } = &unit.program.lambdas[id];
+        let clause = |clause: &Clause| Clause {
+            parameters: self.variables(&clause.parameters),
+            has_rest: clause.has_rest,
+            body: self.expr(clause.body),
+        };
+        let lambda =
+            Lambda { name: name.clone(), clauses: clauses.iter().map(clause).collect(), in_prelude: *in_prelude };
+        let origin = self.linker.placed(self.place, unit.map.lambdas[id]);
+        self.linker.joined.map.lambdas.push(origin);
+        self.linker.joined.program.lambdas.push(lambda)
+    }
+
+    fn record_procedure(&mut self, id: RecordProcedureId) -> RecordProcedureId {
+        let procedure = &self.unit.program.record_procedures[id];
+        let origin = self.linker.placed(self.place, self.unit.map.record_procedures[id]);
+        let Linker { joined: Joined { program, map, .. }, record_types, .. } = self.linker;
+        let record = *record_types
+            .entry((self.place, procedure.record))
+            .or_insert_with(|| program.record_types.push(self.unit.program.record_types[procedure.record].clone()));
+        map.record_procedures.push(origin);
+        program.record_procedures.push(RecordProcedure { record, ..procedure.clone() })
+    }
+
+    fn permissions(&mut self, set: Permissions) -> Permissions {
+        let known = &mut self.linker.joined.program.permissions;
+        let mut linked = 0;
+        self.has_excess = false;
+        for (_, name) in self.unit.program.permissions.iter().enumerate().filter(|(bit, _)| set >> bit & 1 != 0) {
+            match known.iter().position(|other| other == name).unwrap_or(known.len()) {
+                MAX_PERMISSIONS => self.has_excess = true,
+                bit => {
+                    known.extend((bit == known.len()).then(|| name.clone()));
+                    linked |= 1 << bit;
+                }
+            }
+        }
+        linked
+    }
+}
+
+impl Copier<'_, '_> {
+    /// A test of a permission that has no bit may go either way.
+    fn permitted(&mut self, set: Permissions, origin: Origin) -> Expr {
+        let set = self.permissions(set);
+        if !self.has_excess {
+            return Expr::Permitted(set);
+        }
+        let message = format!("this is past the limit of {MAX_PERMISSIONS} permission names");
+        self.linker.joined.excess.extend(origin.site().map(|site| Finding::new(Code::SyntaxError, site, message)));
+        Expr::Opaque { reads: Box::default(), assigns: Box::default() }
+    }
+}

@@ -1,0 +1,126 @@
+//! Joins expanded units into one program for the engines.
+
+mod copy;
+mod outline;
+mod selection;
+mod standalone;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use copy::Linker;
+use indexmap::IndexMap;
+pub(crate) use outline::Outline;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use selection::Selection;
+pub(crate) use standalone::link_one_file;
+#[cfg(test)]
+pub(crate) use tests::expand_text;
+
+use crate::by_need;
+use crate::core::Program;
+use crate::expand::{Unit, UnitId, Units, add_prelude};
+use crate::findings::Finding;
+use crate::source_map::SourceMap;
+
+/// How many expressions of its imports a [`Extent::Near`] program has at most.
+pub(crate) const MAX_NEAR_SIZE: usize = 10_000;
+
+/// How much of the imported libraries is linked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Extent {
+    /// The nearest part of what `Relevant` has. The rest counts as unknown code, so the cost does not follow the
+    /// depth of the imports.
+    Near,
+    /// All but the procedures that nothing mentions and that touch no state.
+    Relevant,
+    Everything,
+}
+
+/// Which units make a program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Plan {
+    /// The units that the program is about, which are linked whole.
+    pub(crate) own: Vec<UnitId>,
+    /// Those of them that unknown code may import.
+    pub(crate) opened: Vec<UnitId>,
+    pub(crate) extent: Extent,
+    /// Each unit is run whether or not those before it end, as the programs of a project are.
+    pub(crate) runs_apart: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Linked {
+    pub(crate) program: Arc<Program>,
+    pub(crate) map: Arc<SourceMap>,
+    /// The expander's, in the units that are linked whole.
+    pub(crate) problems: Vec<Finding>,
+}
+
+/// Units in the order that they run.
+pub(crate) type Closure = IndexMap<UnitId, Arc<Unit>, FxBuildHasher>;
+
+/// These units and all that they import, each after its imports.
+pub(crate) fn closure(roots: &[UnitId], units: &dyn Units) -> Closure {
+    let (mut closure, mut seen) = (Closure::default(), FxHashSet::default());
+    for &root in roots {
+        let mut trail = Vec::from_iter(seen.insert(root).then(|| (root, units.unit(root), 0)));
+        while let Some((id, unit, next)) = trail.pop() {
+            let Some(&import) = unit.imports.get(next) else {
+                closure.insert(id, unit);
+                continue;
+            };
+            trail.push((id, unit, next + 1));
+            trail.extend(seen.insert(import).then(|| (import, units.unit(import), 0)));
+        }
+    }
+    closure
+}
+
+impl Plan {
+    /// A file's program and its libraries. A library that the program does not import is open to any importer.
+    pub(crate) fn of_file(top: UnitId, extent: Extent, units: &dyn Units) -> Self {
+        let own: Vec<UnitId> = std::iter::once(top).chain(units.unit(top).libraries.iter().copied()).collect();
+        let imported = if own.len() > 1 { closure(&[top], units) } else { Closure::default() };
+        let opened = own.iter().copied().filter(|&unit| unit == top || !imported.contains_key(&unit)).collect();
+        Self { own, opened, extent, runs_apart: false }
+    }
+}
+
+pub(crate) fn link(
+    plan: &Plan,
+    units: &dyn Units,
+    outline: &dyn Fn(UnitId) -> Arc<Outline>,
+    poll: &dyn Fn(),
+) -> Linked {
+    let closure = closure(&plan.own, units);
+    let own: FxHashSet<UnitId> = plan.own.iter().copied().collect();
+    let selection = match plan.extent {
+        _ if closure.len() == own.len() => Selection::everything(&closure),
+        Extent::Everything => Selection::everything(&closure),
+        Extent::Relevant => Selection::within(usize::MAX, &closure, &own, outline),
+        Extent::Near => Selection::within(MAX_NEAR_SIZE, &closure, &own, outline),
+    };
+    let mut linker = Linker::new(&closure, selection.size, units);
+    let mut problems = Vec::new();
+    for (index, (id, unit)) in closure.iter().enumerate() {
+        poll();
+        if plan.runs_apart {
+            linker.start_run();
+        }
+        linker.add_forms(index, &selection.forms[index]);
+        if plan.extent == Extent::Everything || own.contains(id) {
+            problems.extend(unit.placed_problems(units));
+        }
+    }
+    plan.opened.iter().filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
+    let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess } = linker.finish(&selection.cut);
+    problems.extend(excess);
+    let needs = if lazy_forms.is_empty() { &[] } else { by_need::PRELUDE_NEEDS };
+    add_prelude(&mut program, &mut map, &prelude_globals, needs, poll);
+    if !lazy_forms.is_empty() {
+        by_need::transform(&mut program, &mut map, &lazy_forms);
+    }
+    Linked { program: Arc::new(program), map: Arc::new(map), problems }
+}
