@@ -2,5 +2,6 @@
 
 mod cli;
 mod features;
+mod layers;
 mod server;
 mod support;

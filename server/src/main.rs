@@ -5,6 +5,7 @@ mod config;
 mod disk;
 mod lines;
 mod lsp;
+mod memory;
 mod printable;
 
 use std::process::ExitCode;

@@ -60,6 +60,9 @@ class Server:
         document = {"uri": self.uri, "languageId": "scheme", "version": 1, "text": text}
         self.send({"method": "textDocument/didOpen", "params": {"textDocument": document}})
 
+    def close(self) -> None:
+        self.send({"method": "textDocument/didClose", "params": {"textDocument": {"uri": self.uri}}})
+
     def position(self, offset: int) -> Message:
         return {"line": self.text.count("\n", 0, offset), "character": offset - self.text.rfind("\n", 0, offset) - 1}
 

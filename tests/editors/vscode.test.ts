@@ -106,6 +106,19 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     },
   ],
   [
+    "a library shows its callers' lambdas, and why leads into a caller",
+    "cart.sld",
+    async () => {
+      const hover = await code.hover("(map ^discount prices)", (text) => {
+        assert.match(text, /price\)[^]*Other importers may pass anything/);
+      });
+      await hover.getByText("why?").first().click();
+      await flowView().getByText("passed to `total`").click();
+      await code.editor.and(code.page.locator('[data-uri$="/checkout.scm"]')).waitFor();
+      await code.screenshot("callers");
+    },
+  ],
+  [
     "a why link explains a value step by step",
     "events.scm",
     async () => {

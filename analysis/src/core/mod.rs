@@ -45,6 +45,8 @@ pub(crate) struct Program {
     pub(crate) forms: Vec<ExprId>,
     /// How many of `forms` are the prelude's.
     pub(crate) prelude_forms: usize,
+    /// How many of the forms after those belong to imported libraries, before the first of its own.
+    pub(crate) imported_forms: usize,
     /// Empty for one program. For several, the forms at which each part starts whether or not the one before it
     /// ends, counted from the first after the prelude's.
     pub(crate) restarts: Vec<usize>,

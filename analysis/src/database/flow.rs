@@ -10,8 +10,11 @@ use super::{Db, File};
 use crate::checks::flow_findings;
 use crate::expand::{UnitId, Units};
 use crate::findings::Finding;
-use crate::link::{Extent, MAX_NEAR_SIZE, Plan, closure};
+use crate::link::{Extent, Plan, closure};
 use crate::{Engine, Settings};
+
+/// How many expressions of its imports a [`View::Near`] has at most, so that its cost does not follow their depth.
+const MAX_NEAR_SIZE: usize = 10_000;
 
 /// How far the analysis of a program got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +60,7 @@ fn recipe(db: &dyn Db, plan: Plan, settings: Settings) -> Recipe {
 
 #[salsa::tracked]
 fn whole_recipe(db: &dyn Db, root: File) -> Recipe {
-    recipe(db, Plan::of_file(UnitId::top_level(root.id(db)), Extent::Relevant, &Project(db)), settings(db, root))
+    recipe(db, Plan::of_file(UnitId::top_level(root.id(db)), Extent::RELEVANT, &Project(db)), settings(db, root))
 }
 
 #[salsa::tracked]
@@ -65,7 +68,7 @@ fn near_recipe(db: &dyn Db, root: File) -> Recipe {
     let mut recipe = whole_recipe(db, root).clone();
     let own_size: usize = recipe.plan.own.iter().map(|&unit| Project(db).unit(unit).program.exprs.len()).sum();
     if recipe.size > own_size + MAX_NEAR_SIZE {
-        (recipe.plan.extent, recipe.size) = (Extent::Near, own_size + MAX_NEAR_SIZE);
+        (recipe.plan.extent, recipe.size) = (Extent::Within(MAX_NEAR_SIZE), own_size + MAX_NEAR_SIZE);
     }
     recipe
 }

@@ -67,6 +67,10 @@ impl Fixture {
         self.host.snapshot()
     }
 
+    pub(crate) fn kept_analyses(&self) -> usize {
+        self.host.db.analyses.len()
+    }
+
     /// The names of the queries that ran since the last call.
     pub(crate) fn executed(&self) -> Vec<String> {
         let keys = std::mem::take(&mut *self.executed.lock().unwrap());

@@ -156,10 +156,9 @@ impl Facts {
             described |= kind;
             named.extend(possibility.filter(|possibility| !named.contains(possibility)));
         }
-        if any.intersects(UNKNOWABLE) {
-            named.retain(|possibility| *possibility != Possibility::Unknown);
-            named.push(Possibility::Unknown);
-            return named;
+        let is_unknown = any.intersects(UNKNOWABLE);
+        if any.intersects(UNKNOWABLE - Kinds::OTHER) || is_unknown && any.contains(Kinds::PLAIN) {
+            any = Kinds::empty();
         }
         if any.contains(Kinds::VALUES) {
             any |= Kinds::UNSPECIFIED;
@@ -172,6 +171,10 @@ impl Facts {
         }
         for (_, kind, written) in UNIQUE_NAMES.into_iter().filter(|&(kinds, ..)| any.contains(kinds)) {
             named.push(constant(kind, written.to_owned(), if kind == "null" { "'" } else { "" }));
+        }
+        if is_unknown {
+            named.retain(|possibility| *possibility != Possibility::Unknown);
+            named.push(Possibility::Unknown);
         }
         named
     }

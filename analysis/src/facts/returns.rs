@@ -24,7 +24,8 @@ impl Facts {
             search.tail(expr);
         }
         let Search { mut found, landings, .. } = search;
-        let result = self.value(call);
+        // Among a project's callers, the value shown leaves out what an unknown one stands for.
+        let result = if self.program().restarts.is_empty() { self.value(call) } else { self.open().values[call] };
         let results = self.procedures(result);
         found.retain(|&expr| self.may_overlap(self.open().values[expr], result, &results));
         found.extend(landings);

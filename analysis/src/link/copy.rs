@@ -70,6 +70,11 @@ impl<'l> Linker<'l> {
         self.joined.program.restarts.push(self.joined.program.forms.len());
     }
 
+    /// The forms so far are those of imported libraries.
+    pub(super) fn end_imports(&mut self) {
+        self.joined.program.imported_forms = self.joined.program.forms.len();
+    }
+
     pub(super) fn add_forms(&mut self, place: usize, chosen: &FixedBitSet) {
         let unit: &Unit = &self.closure[place];
         let first = self.joined.program.forms.len();
@@ -160,9 +165,6 @@ impl<'l> Linker<'l> {
     }
 
     fn stand_in_for(&mut self, cut: &Cut) -> Vec<ExprId> {
-        if !cut.has_forms {
-            return Vec::new();
-        }
         let mut linked = |variables: &[(usize, VarId)]| {
             let linked = variables.iter().filter_map(|&(place, id)| match self.known_variable((place, id)) {
                 None if self.closure[place].externals.contains_key(&id) => Some(self.variable(place, id)),
@@ -174,6 +176,9 @@ impl<'l> Linker<'l> {
             linked
         };
         let (defined, read, assigned) = (linked(&cut.defined), linked(&cut.read), linked(&cut.assigned));
+        if defined.is_empty() && read.is_empty() && assigned.is_empty() {
+            return Vec::new();
+        }
         self.joined.program.exports.extend(read.iter().chain(&defined));
         let mut forms = Vec::with_capacity(defined.len() + 1);
         for variable in defined {

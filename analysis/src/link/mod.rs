@@ -16,7 +16,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use selection::Selection;
 pub(crate) use standalone::link_one_file;
 #[cfg(test)]
-pub(crate) use tests::expand_text;
+pub(crate) use {standalone::OneFile, tests::expand_text};
 
 use crate::by_need;
 use crate::core::Program;
@@ -24,18 +24,17 @@ use crate::expand::{Unit, UnitId, Units, add_prelude};
 use crate::findings::Finding;
 use crate::source_map::SourceMap;
 
-/// How many expressions of its imports a [`Extent::Near`] program has at most.
-pub(crate) const MAX_NEAR_SIZE: usize = 10_000;
-
 /// How much of the imported libraries is linked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Extent {
-    /// The nearest part of what `Relevant` has. The rest counts as unknown code, so the cost does not follow the
-    /// depth of the imports.
-    Near,
-    /// All but the procedures that nothing mentions and that touch no state.
-    Relevant,
+    /// What matters to the program, the nearest first, up to this many expressions. The rest counts as unknown code.
+    Within(usize),
     Everything,
+}
+
+impl Extent {
+    /// All but the procedures that nothing mentions and that touch no state.
+    pub(crate) const RELEVANT: Self = Self::Within(usize::MAX);
 }
 
 /// Which units make a program.
@@ -96,20 +95,25 @@ pub(crate) fn link(
 ) -> Linked {
     let closure = closure(&plan.own, units);
     let own: FxHashSet<UnitId> = plan.own.iter().copied().collect();
+    let is_imported = |id: &UnitId| id.library.is_some() || !closure[id].opening.variables.is_empty();
     let selection = match plan.extent {
-        _ if closure.len() == own.len() => Selection::everything(&closure),
-        Extent::Everything => Selection::everything(&closure),
-        Extent::Relevant => Selection::within(usize::MAX, &closure, &own, outline),
-        Extent::Near => Selection::within(MAX_NEAR_SIZE, &closure, &own, outline),
+        Extent::Within(budget) if closure.len() > own.len() => {
+            Selection::within(budget, &closure, &own, plan.opened.iter().any(is_imported), outline)
+        }
+        _ => Selection::everything(&closure),
     };
     let mut linker = Linker::new(&closure, selection.size, units);
-    let mut problems = Vec::new();
+    let (mut problems, mut is_own_met) = (Vec::new(), false);
     for (index, (id, unit)) in closure.iter().enumerate() {
         poll();
         if plan.runs_apart {
             linker.start_run();
         }
         linker.add_forms(index, &selection.forms[index]);
+        is_own_met |= own.contains(id);
+        if !is_own_met {
+            linker.end_imports();
+        }
         if plan.extent == Extent::Everything || own.contains(id) {
             problems.extend(unit.placed_problems(units));
         }

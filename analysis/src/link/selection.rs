@@ -42,21 +42,25 @@ impl Selection {
         }
     }
 
-    /// All of the `own` units, and up to `budget` expressions of the others.
+    /// All of the `own` units, and up to `budget` expressions of the others. If the program `is_open`, its
+    /// importers may import the other units too, and change their state.
     pub(super) fn within(
         mut budget: usize,
         closure: &Closure,
         own: &FxHashSet<UnitId>,
+        is_open: bool,
         outline: &dyn Fn(UnitId) -> Arc<Outline>,
     ) -> Self {
         let outlines: Vec<Arc<Outline>> = closure.keys().map(|&id| outline(id)).collect();
-        let graph = Graph::new(closure, &outlines, own);
+        let graph = Graph::new(closure, &outlines);
         let stateful = graph.leading_to(graph.state.clone());
         let mut linked = FixedBitSet::with_capacity(graph.forms.len());
         let mut matters = linked.clone();
         let is_own: Vec<bool> = closure.keys().map(|id| own.contains(id)).collect();
         let mut pending: VecDeque<usize> = (0..graph.forms.len()).filter(|&form| is_own[graph.forms[form].0]).collect();
         matters.extend(pending.iter().copied());
+        let openings = (0..outlines.len()).filter(|&unit| !is_own[unit]).map(|unit| graph.opening(unit));
+        matters.extend(openings.clone());
         let (mut later, mut size) = (stateful.ones().rev(), 0);
         while let Some(form) = pending.pop_front().or_else(|| later.find(|&form| !matters.put(form))) {
             let (unit, outline) = graph.forms[form];
@@ -70,7 +74,9 @@ impl Selection {
             (0..outline.forms.len() - 1).filter(|form| linked[graph.first_forms[unit] + form]).collect()
         };
         let forms = outlines.iter().enumerate().map(of_unit).collect();
-        Self { forms, size, cut: graph.cut(matters, &linked, stateful) }
+        openings.clone().for_each(|opening| matters.remove(opening));
+        let cut = graph.cut(matters, &linked, openings.filter(|_| is_open).collect(), stateful);
+        Self { forms, size, cut }
     }
 }
 
@@ -86,17 +92,11 @@ struct Graph<'g> {
 }
 
 impl<'g> Graph<'g> {
-    fn new(closure: &'g Closure, outlines: &'g [Arc<Outline>], own: &FxHashSet<UnitId>) -> Self {
-        /// No unknown code imports a library that is only imported here.
-        static NO_OPENING: Form =
-            Form { size: 0, is_inert: true, has_literal: false, defines: Vec::new(), mentions: Vec::new() };
+    fn new(closure: &'g Closure, outlines: &'g [Arc<Outline>]) -> Self {
         let (mut first_forms, mut forms) = (Vec::new(), Vec::new());
-        for (unit, (id, outline)) in closure.keys().zip(outlines).enumerate() {
+        for (unit, outline) in outlines.iter().enumerate() {
             first_forms.push(forms.len());
             forms.extend(outline.forms.iter().map(|form| (unit, form)));
-            if let Some((_, opening)) = forms.last_mut().filter(|_| !own.contains(id)) {
-                *opening = &NO_OPENING;
-            }
         }
         let state = FixedBitSet::with_capacity(forms.len());
         let mut graph = Self { closure, outlines, first_forms, forms, first_edges: vec![0], edges: Vec::new(), state };
@@ -113,6 +113,11 @@ impl<'g> Graph<'g> {
             graph.first_edges.push(graph.edges.len());
         }
         graph
+    }
+
+    /// The form that stands for what any importer of a unit may do.
+    fn opening(&self, unit: usize) -> usize {
+        self.first_forms[unit] + self.outlines[unit].forms.len() - 1
     }
 
     fn resolve(&self, unit: usize, mention: &Mention) -> (usize, VarId) {
@@ -148,8 +153,14 @@ impl<'g> Graph<'g> {
         found
     }
 
-    fn cut(&self, mut matters: FixedBitSet, linked: &FixedBitSet, mut sensitive: FixedBitSet) -> Cut {
-        let mut pending: Vec<usize> = matters.difference(linked).collect();
+    fn cut(
+        &self,
+        mut matters: FixedBitSet,
+        linked: &FixedBitSet,
+        openings: Vec<usize>,
+        mut sensitive: FixedBitSet,
+    ) -> Cut {
+        let mut pending: Vec<usize> = matters.difference(linked).chain(openings).collect();
         let mut cut = Cut { has_forms: !pending.is_empty(), ..Cut::default() };
         if !cut.has_forms {
             return cut;

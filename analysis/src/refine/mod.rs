@@ -63,14 +63,15 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     } else {
         refiner.workspace.run_program(refiner.options, fuel)
     };
+    let left_out = regions::left_out(solved);
     match whole {
         Ok(observations) => refiner.accept_program(observations),
         Err(Abandoned::OutOfFuel) if !is_auto => {
             return (None, Stats { engine: Engine::Solver, states: solved.instance_count, out_of_fuel: true });
         }
-        Err(_) => refiner.run_reached_regions(),
+        Err(_) => refiner.run_reached_regions(&left_out),
     }
-    refiner.run_draft_regions();
+    refiner.run_draft_regions(&left_out);
     let Refiner { workspace, mut refinement, stats, .. } = refiner;
     refinement.universe = workspace.universe;
     refinement.universe.drop_caches();

@@ -2,6 +2,8 @@
 //!
 //! Callers go first, so that what they rule out narrows their callees' arguments.
 
+use fixedbitset::FixedBitSet;
+
 use super::Refiner;
 use crate::core::{BodyId, Expr, ExprId, Id, Table, VarId};
 use crate::domain::{Atom, Kinds, SetId, Value};
@@ -18,12 +20,15 @@ const MAX_REGION_FUEL: u64 = 2_000_000;
 const PROCEDURES_ALLOWANCE: u64 = 4_000;
 const DATA_ALLOWANCE: u64 = 250;
 
+/// How many expressions a program's imports may have and still get regions. Their own files have those anyway.
+const MAX_REFINED_IMPORTS: u32 = 2_000;
+
 impl Refiner<'_> {
-    pub(super) fn run_reached_regions(&mut self) {
+    pub(super) fn run_reached_regions(&mut self, left_out: &FixedBitSet) {
         let (closed, layout) = (&self.solved.closed, &self.solved.layout);
         let mut callers: Table<BodyId, Vec<ExprId>> = Table::filled(Vec::new(), layout.bodies.len());
         closed.calls.iter().for_each(|&(site, body)| callers[body].push(site));
-        for body in callers_first(self.solved) {
+        for body in callers_first(self.solved).into_iter().filter(|body| !left_out[body.index()]) {
             match self.arguments(body, &callers[body]) {
                 Some(arguments) => self.run_region(body, &arguments, closed, true),
                 None => self.refinement.covered.insert(body.index()),
@@ -31,10 +36,10 @@ impl Refiner<'_> {
         }
     }
 
-    pub(super) fn run_draft_regions(&mut self) {
+    pub(super) fn run_draft_regions(&mut self, left_out: &FixedBitSet) {
         let Solved { program, layout, closed, open, .. } = self.solved;
         for (id, body) in layout.bodies.iter() {
-            if open.reaches(body.root) && !closed.reaches(body.root) {
+            if open.reaches(body.root) && !closed.reaches(body.root) && !left_out[id.index()] {
                 let parameters = layout.clause_of(program, id).map_or(&[][..], |clause| &clause.parameters);
                 let arguments: Vec<Value> = parameters.iter().map(|&parameter| open.variables[parameter]).collect();
                 self.run_region(id, &arguments, open, false);
@@ -93,6 +98,23 @@ impl Refiner<'_> {
         }
         Some(arguments)
     }
+}
+
+/// The bodies that keep the solver's facts.
+pub(super) fn left_out(solved: &Solved) -> FixedBitSet {
+    let Solved { program, layout, .. } = solved;
+    let forms = program.prelude_forms..program.prelude_forms + program.imported_forms;
+    let (mut imported, mut size) = (FixedBitSet::with_capacity(layout.bodies.len()), 0);
+    for (id, body) in layout.bodies.iter().filter(|_| !forms.is_empty()) {
+        if body.parent.map_or(forms.contains(&id.index()), |parent| imported[parent.index()]) {
+            imported.insert(id.index());
+            size += body.size;
+        }
+    }
+    if size <= MAX_REFINED_IMPORTS {
+        imported.clear();
+    }
+    imported
 }
 
 /// The operands of a call that enters the user's lambdas only by calling them itself.

@@ -45,14 +45,15 @@ impl Solver<'_> {
     }
 
     /// Among a project's libraries, an export that nothing calls still passes things on. Those count beside what its
-    /// programs pass, but the export's own unknown arguments do not.
+    /// programs pass. The export's own unknown arguments hide no procedure, so among procedures they are left out.
     fn passed_by_project(&mut self, closed: &Solution, open: &Solution) -> Solution {
         let mut shown = open.clone();
         let values = shown.values.iter_mut().zip(closed.values.iter().map(|(_, value)| value));
         let variables = shown.variables.iter_mut().zip(closed.variables.iter().map(|(_, value)| value));
         for (value, &in_runs) in values.chain(variables).filter(|(_, in_runs)| !in_runs.is_none()) {
             if value.any.contains(Kinds::PROCEDURE) {
-                *value = self.universe.join(in_runs, Value { any: Kinds::empty(), ..*value });
+                let any = if self.universe.kinds(in_runs) == Kinds::PROCEDURE { Kinds::empty() } else { Kinds::OTHER };
+                *value = self.universe.join(in_runs, Value { any, ..*value });
             }
         }
         shown

@@ -23,6 +23,7 @@ const LOG_VARIABLE: &str = "SCHEMEFLOW_LOG";
 
 /// Serves on standard input and output until the client leaves.
 pub(crate) fn serve() -> Result<ExitCode, String> {
+    crate::memory::keep_little();
     let level = std::env::var(LOG_VARIABLE).ok().and_then(|level| level.parse().ok()).unwrap_or(LevelFilter::WARN);
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).log_internal_errors(false).init();
     let runtime = tokio::runtime::Builder::new_current_thread()

@@ -24,6 +24,7 @@ pub(super) struct Session {
     pub(super) disk: Arc<FileSystem>,
     /// Told of every change.
     pub(super) changed: Notify,
+    pub(super) closed: Notify,
     state: Mutex<State>,
 }
 
@@ -44,7 +45,7 @@ impl Session {
         let (documents, capabilities, settings) = Default::default();
         let host = Host::new(disk.clone());
         let state = State { host, documents, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
-        Self { client, disk, changed: Notify::new(), state: state.into() }
+        Self { client, disk, changed: Notify::new(), closed: Notify::new(), state: state.into() }
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {
@@ -86,6 +87,7 @@ impl Session {
         let mut state = self.state();
         let file = state.file(uri);
         Arc::make_mut(&mut state.documents).remove(&file);
+        self.closed.notify_one();
     }
 
     pub(super) fn change_surroundings(&self, change: impl FnOnce(&FileSystem, &mut Host)) {

@@ -1,3 +1,4 @@
 //! The features over a workspace in memory.
 
+mod projects;
 mod queries;

@@ -17,7 +17,7 @@ pub(super) struct Case<'a> {
     pub(super) observed: &'a Observed,
 }
 
-fn covers(possibility: &Possibility, seen: &Seen) -> bool {
+pub(super) fn covers(possibility: &Possibility, seen: &Seen) -> bool {
     match (possibility, seen) {
         (Possibility::Unknown, _) | (Possibility::Procedure(Procedure::Continuation(_)), Seen::SomeContinuation) => {
             true
@@ -62,7 +62,7 @@ impl Case<'_> {
         Some(format!("finding: {:?} at {}: {}", finding.code, self.code(finding.first), finding.message))
     }
 
-    fn is_false(&self, finding: &Finding) -> bool {
+    pub(super) fn is_false(&self, finding: &Finding) -> bool {
         let (Linked { program, map, .. }, observed) = (self.expansion, self.observed);
         let is_here = |expr: ExprId| map.exprs[expr] == Origin::Written(finding.first);
         let goes_on = || observed.succeeded.iter().chain(&observed.handled).copied();

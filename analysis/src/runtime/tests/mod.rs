@@ -7,6 +7,7 @@ mod generator;
 mod guile;
 mod hiding;
 mod language;
+mod libraries;
 mod lock_step;
 mod observe;
 mod productions;

@@ -54,7 +54,7 @@ fn machines() -> Vec<Analysis> {
 
 /// The solver and `auto` as they are. Then `auto` with so little fuel that regions fall back, with site merging
 /// forced, and with a form that it cannot see.
-fn engines(seed: u64) -> Vec<Analysis> {
+pub(super) fn engines(seed: u64) -> Vec<Analysis> {
     let (solver, auto) = (by_engine(Engine::Solver), by_engine(Engine::Auto));
     let on_fuel = |fuel| Analysis { settings: Settings { fuel: Some(fuel), ..auto.settings }, ..auto };
     let (starved, brief) = (on_fuel(10 << (seed % 11)), on_fuel(FUEL / 4));
@@ -141,13 +141,17 @@ pub(super) fn number_from_environment(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
 }
 
+pub(super) fn seeds() -> std::ops::Range<u64> {
+    let first = number_from_environment("SCHEMEFLOW_FIRST_SEED", 0);
+    first..first + number_from_environment("SCHEMEFLOW_PROGRAMS", DEFAULT_PROGRAMS)
+}
+
 #[test]
 fn every_analysis_covers_the_concrete_run() {
-    let first = number_from_environment("SCHEMEFLOW_FIRST_SEED", 0);
-    let count = number_from_environment("SCHEMEFLOW_PROGRAMS", DEFAULT_PROGRAMS);
+    let count = seeds().count() as u64;
     with_stack(|| {
         let (machines, mut tally, mut faults) = (machines(), Tally::default(), 0);
-        for seed in first..first + count {
+        for seed in seeds() {
             let (text, postpone_thunks) = (generator::program(seed), seed % 10 == 0);
             let turn = machines.iter().cycle().skip(seed as usize * MACHINES_PER_PROGRAM % machines.len());
             let analyses: Vec<Analysis> =

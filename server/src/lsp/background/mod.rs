@@ -1,7 +1,8 @@
-//! What the server does unasked: analysing open documents, indexing the workspace, and watching the disk.
+//! What the server does unasked: analysing open documents, indexing the workspace, watching the disk and freeing memory.
 
 mod analyse;
 mod index;
+mod tidy;
 mod watch;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use super::session::Session;
 
 pub(super) fn start_analysing(session: &Arc<Session>) {
     tokio::spawn(analyse::keep_analysing(session.clone()));
+    tokio::spawn(tidy::keep_tidying(session.clone()));
 }
 
 pub(super) fn start_watching(session: &Arc<Session>) {

@@ -1,0 +1,185 @@
+//! The soundness theorems on generated programs that are split into libraries, in every view of them.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+use schemeflow_syntax::{Datum, Forms, NodeId, parse, read};
+
+use super::coverage::Case;
+use super::generator::{self, Language};
+use super::observe::{Seen, observe};
+use super::soundness::{Tally, engines, find_fault, seeds};
+use super::{expanded, with_stack};
+use crate::checks::flow_findings;
+use crate::expand::{UnitId, Units};
+use crate::facts::{Facts, Possibility, Procedure, Subject};
+use crate::link::{Extent, Linked, OneFile, Plan, expand_text};
+use crate::solver::solve;
+use crate::source_map::{FileId, Node, Origin};
+use crate::{Engine, Settings};
+
+const STANDARD: &str =
+    "(scheme case-lambda) (scheme char) (scheme lazy) (scheme process-context) (scheme read) (scheme write)";
+
+/// The names that the forms of a line define.
+fn defined(line: &str) -> Vec<String> {
+    fn visit(forms: &Forms, id: NodeId, names: &mut Vec<String>) {
+        let items =
+            |id| if let Datum::List(items) | Datum::Dotted(items, _) = forms.get(id) { &items[..] } else { &[] };
+        let word = |id| if let Datum::Symbol(word) = forms.get(id) { word.to_string() } else { String::new() };
+        let name = |id| word(items(id).first().copied().unwrap_or(id));
+        let &[head, target, ref rest @ ..] = items(id) else { return };
+        match word(head).as_str() {
+            "define" | "define-syntax" => names.push(name(target)),
+            "define-record-type" => {
+                names.extend([name(rest[0]), name(rest[1])]);
+                names.extend(rest[2..].iter().flat_map(|&field| &items(field)[1..]).map(|&id| word(id)));
+            }
+            "principal" => rest.iter().for_each(|&inner| visit(forms, inner, names)),
+            _ => {}
+        }
+    }
+    let (forms, mut names) = (read(&parse(line)).0, Vec::new());
+    forms.top_level().iter().for_each(|&form| visit(&forms, form, &mut names));
+    names
+}
+
+/// A generated program whose forms are dealt out in order to some libraries, then to the program. Each library
+/// imports all before it, and exports a macro that assigns each of its variables.
+fn project(seed: u64) -> String {
+    let (language, base) = if seed % 5 == 0 { (Language::ByNeed, "lazy") } else { (Language::Dialect, "base") };
+    let (whole, mut random) = (generator::forms(seed, language), Rng::with_seed(seed));
+    let mut lines: Vec<String> = whole.lines().map(str::to_owned).collect();
+    let (mut text, mut imports) = (String::new(), format!("(schemeflow {base}) {STANDARD}"));
+    for number in 0..random.usize(1..=4) {
+        let own: Vec<String> = lines.drain(..random.usize(1..=3).min(lines.len() - 1)).collect();
+        let (mut exports, mut macros) = (Vec::new(), String::new());
+        for name in own.iter().flat_map(|line| defined(line)) {
+            if lines.iter().any(|line| line.contains(&format!("(set! {name} "))) {
+                lines
+                    .iter_mut()
+                    .for_each(|line| *line = line.replace(&format!("(set! {name} "), &format!("(set-{name}! ")));
+                macros += &format!("(define-syntax set-{name}! (syntax-rules () ((_ value) (set! {name} value))))\n");
+                exports.push(format!("set-{name}!"));
+            }
+            exports.push(name);
+        }
+        let (exports, body) = (exports.join(" "), own.join("\n"));
+        text += &format!(
+            "(define-library (part {number}) (export {exports}) (import {imports}) (begin\n{macros}{body}))\n"
+        );
+        imports += &format!(" (part {number})");
+    }
+    format!("{text}(import {imports})\n{}\n", lines.join("\n"))
+}
+
+fn origin(linked: &Linked, subject: Subject) -> Origin {
+    match subject {
+        Subject::Expr(expr) => linked.map.exprs[expr],
+        Subject::Variable(variable) => linked.map.variables[variable],
+    }
+}
+
+/// Two programs that are linked from the same units have different ids, and the same origins.
+fn is_same(one: Procedure, in_one: &Linked, other: Procedure, in_other: &Linked) -> bool {
+    let (left, right) = (&in_one.map, &in_other.map);
+    match (one, other) {
+        (Procedure::Lambda(a), Procedure::Lambda(b)) => left.lambdas[a] == right.lambdas[b],
+        (Procedure::Record(a), Procedure::Record(b)) => left.record_procedures[a] == right.record_procedures[b],
+        (Procedure::Continuation(a), Procedure::Continuation(b)) => left.exprs[a] == right.exprs[b],
+        _ => matches!(one, Procedure::Builtin(_)) && one == other,
+    }
+}
+
+/// The first thing that the whole project's run did in some code, and that a view of that code denies.
+fn fault_in_view(run: &Case, view: &Linked, engine: Engine, is_shown: &dyn Fn(Node) -> bool) -> Option<String> {
+    let facts =
+        Facts::refined(solve(view.program.clone(), &|| {}), &Settings { engine, ..Settings::default() }, &|| {});
+    let mut copies: FxHashMap<Node, Vec<Subject>> = FxHashMap::default();
+    let all = view.map.exprs.ids().map(Subject::Expr).chain(view.map.variables.ids().map(Subject::Variable));
+    all.for_each(|subject| {
+        origin(view, subject).site().into_iter().for_each(|site| copies.entry(site).or_default().push(subject))
+    });
+    let counterparts = |subject: Subject| -> Option<Vec<Subject>> {
+        let own = origin(run.expansion, subject);
+        let site = own.site().filter(|&site| is_shown(site) && !matches!(own, Origin::Derived(_)))?;
+        Some(copies.get(&site).into_iter().flatten().copied().filter(|&copy| origin(view, copy) == own).collect())
+    };
+    let is_live = |subject: &Subject| matches!(*subject, Subject::Expr(expr) if facts.is_live(expr));
+    let mut evaluated = run.observed.evaluated.iter().map(|&expr| Subject::Expr(expr));
+    if let Some(dead) = evaluated.find(|&expr| counterparts(expr).is_some_and(|all| !all.iter().any(is_live))) {
+        return Some(format!("liveness: {} ran", run.shown(dead)));
+    }
+    for (subject, seen) in &run.observed.values {
+        let Some(possibilities) = counterparts(*subject).map(|all| facts.possibilities(&all)) else { continue };
+        let covers = |possibility: &Possibility| match (possibility, seen) {
+            (&Possibility::Procedure(possible), &Seen::Procedure(held)) => is_same(possible, view, held, run.expansion),
+            _ => super::coverage::covers(possibility, seen),
+        };
+        if !possibilities.iter().any(covers) {
+            return Some(format!("value: {} was {seen:?}, not among {possibilities:?}", run.shown(*subject)));
+        }
+    }
+    let finding = flow_findings(&facts, &view.map).into_iter().find(|it| is_shown(it.first) && run.is_false(it))?;
+    Some(format!("finding: {finding:?}"))
+}
+
+fn fault_in_views(text: &str, seed: u64) -> Option<String> {
+    let (forms, spans) = read(&parse(text));
+    let top_level = forms.top_level().to_vec();
+    let (file, top) = (OneFile::new(Arc::new(forms)), UnitId::top_level(FileId(0)));
+    let (whole, libraries) = (expand_text(text).0, file.unit(top).libraries.clone());
+    let run = Case { text, expansion: &whole, spans: &spans, observed: &observe(&whole, false).0 };
+    // The libraries come first, one to a form.
+    let unit_of =
+        |node: Node| libraries.get(top_level.partition_point(|&form| form <= node.id) - 1).copied().unwrap_or(top);
+    let mut random = Rng::with_seed(seed);
+    for &unit in libraries.iter().chain([&top]) {
+        for extent in [Extent::Within(random.usize(..80)), Extent::RELEVANT] {
+            let view = file.link(&Plan { own: vec![unit], opened: vec![unit], extent, runs_apart: false });
+            if let Some(fault) = fault_in_view(&run, &view, Engine::Auto, &|node| unit_of(node) == unit) {
+                return Some(format!("{fault}\nin {unit:?} with {extent:?}"));
+            }
+        }
+    }
+    let callers = file.link(&Plan { own: vec![top], opened: Vec::new(), extent: Extent::Everything, runs_apart: true });
+    fault_in_view(&run, &callers, Engine::Solver, &|_| true).map(|fault| fault + "\namong the callers")
+}
+
+#[test]
+fn every_view_of_a_project_covers_its_run() {
+    with_stack(|| {
+        for seed in seeds() {
+            let text = project(seed);
+            let whole = find_fault(&text, false, &engines(seed), &mut Tally::default()).map(|(_, fault)| fault);
+            let fault = whole.or_else(|| fault_in_views(&text, seed));
+            assert!(fault.is_none(), "seed {seed}: {}\n{text}", fault.unwrap_or_default());
+        }
+    });
+}
+
+#[test]
+fn a_split_program_prints_what_the_whole_one_does() {
+    with_stack(|| {
+        let output = |text: &str| observe(&expanded(text), false).1.output;
+        for seed in seeds().filter(|seed| seed % 5 != 0) {
+            let whole = format!("(import (schemeflow base) {STANDARD})\n{}", generator::forms(seed, Language::Dialect));
+            assert_eq!(output(&project(seed)), output(&whole), "seed {seed}");
+        }
+        let assigning = (0..200).filter(|&seed| project(seed).contains("(define-syntax set-")).count();
+        assert!(assigning >= 20, "only {assigning} of 200 assign through an exported macro");
+    });
+}
+
+#[test]
+fn a_library_allows_for_other_importers_of_its_imports() {
+    let text = "
+        (define-library (flag) (export flag set-flag!) (import (scheme base))
+          (begin (define on #t) (define (flag) on) (define (set-flag! value) (set! on value))))
+        (define-library (user) (export pick) (import (scheme base) (flag))
+          (begin (set-flag! #t) (define (pick) (if (flag) 'on 'off))))
+        (import (scheme base) (flag) (user))
+        (set-flag! #f) (pick)";
+    assert_eq!(fault_in_views(text, 0), None);
+}
