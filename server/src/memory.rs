@@ -1,4 +1,4 @@
-//! Makes the allocator give freed memory back to the system. Only glibc's needs telling.
+//! Tells the allocator when to give freed memory back to the system. Only glibc's needs telling.
 #![allow(unsafe_code, reason = "glibc has no other interface to these settings")]
 
 /// Large tables get pages of their own. Otherwise each worker thread keeps room for the largest program it has solved.
@@ -8,6 +8,16 @@ pub(crate) fn keep_little() {
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
+    }
+}
+
+/// For a command that frees one analysis only to make the next.
+pub(crate) fn keep_plenty() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: as above.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 64 << 20);
     }
 }
 

@@ -95,6 +95,12 @@ impl Sets {
         merged.clear();
         let (left, right) = (self.members(a), self.members(b));
         let (mut i, mut j) = (0, 0);
+        // Most unions add a few new atoms, which come late in the order.
+        if let (Some(first), Some(other)) = (left.first(), right.first()) {
+            (i, j) = (left.partition_point(|id| id < other), right.partition_point(|id| id < first));
+            merged.extend_from_slice(&left[..i]);
+            merged.extend_from_slice(&right[..j]);
+        }
         while i < left.len() && j < right.len() {
             let (x, y) = (left[i], right[j]);
             merged.push(x.min(y));

@@ -133,7 +133,7 @@ impl<'l> Linker<'l> {
         linked
     }
 
-    fn outside(&mut self, external: External, name: &str) -> VarId {
+    fn outside(&mut self, external: External, name: &SmolStr) -> VarId {
         *self.outside.entry(external).or_insert_with(|| self.joined.new_variable(name, Origin::Prelude))
     }
 
@@ -211,9 +211,9 @@ impl Joined {
         self.program.exprs.push(expr)
     }
 
-    fn new_variable(&mut self, name: &str, origin: Origin) -> VarId {
+    fn new_variable(&mut self, name: &SmolStr, origin: Origin) -> VarId {
         self.map.variables.push(origin);
-        self.program.variables.push(Variable { name: name.into() })
+        self.program.variables.push(Variable { name: name.clone() })
     }
 }
 
@@ -236,7 +236,7 @@ impl Relocation for Copier<'_, '_> {
                 if self.linker.assigned_builtins.contains(&builtin)
                     && unit.builtin_references.binary_search(&id).is_ok() =>
             {
-                Expr::Variable(self.linker.outside(External::Builtin(builtin), builtin.get().name))
+                Expr::Variable(self.linker.outside(External::Builtin(builtin), &builtin.get().name.into()))
             }
             Expr::Permitted(set) => self.permitted(set, origin),
             ref expr => expr.relocated(self),

@@ -53,7 +53,7 @@ impl Outline {
         opening.mentions.extend(
             exposed.filter_map(|&variable| Some(Mention { variable, home: homes[variable]?, is_assignment: false })),
         );
-        forms.push(Form { is_inert: true, ..opening });
+        forms.push(opening);
         let mut definers = Table::filled(None, program.variables.len());
         for (form, index) in forms.iter().zip(0..) {
             form.defines.iter().for_each(|&variable| definers[variable] = Some(index));

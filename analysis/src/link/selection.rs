@@ -1,7 +1,7 @@
 //! Chooses the top-level forms of imported libraries that a program gets.
 //!
-//! A form matters if the program's own code leads to it, or if it leads to *state*: a variable that is assigned, or a
-//! form that does more than name a procedure. A form that matters and does not fit the budget is *cut*. Unknown code
+//! A form matters if the program's own code leads to it, or if it leads to *state*: a variable that is assigned, or that
+//! names more than a procedure or a constant. A form that matters and does not fit the budget is *cut*. Unknown code
 //! takes its place, and gets all the state that it mentions.
 
 use std::collections::VecDeque;
@@ -102,7 +102,7 @@ impl<'g> Graph<'g> {
         let mut graph = Self { closure, outlines, first_forms, forms, first_edges: vec![0], edges: Vec::new(), state };
         for form in 0..graph.forms.len() {
             let (unit, outline) = graph.forms[form];
-            let mut is_state = !outline.is_inert;
+            let mut is_state = !outline.is_inert && !outline.defines.is_empty();
             for mention in &outline.mentions {
                 let target = graph.definer(graph.resolve(unit, mention));
                 graph.edges.extend(target.map(|target| target as u32));

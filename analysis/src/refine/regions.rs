@@ -3,6 +3,7 @@
 //! Callers go first, so that what they rule out narrows their callees' arguments.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use super::Refiner;
 use crate::core::{BodyId, Expr, ExprId, Id, Table, VarId};
@@ -23,13 +24,17 @@ const DATA_ALLOWANCE: u64 = 250;
 /// How many expressions a program's imports may have and still get regions. Their own files have those anyway.
 const MAX_REFINED_IMPORTS: u32 = 2_000;
 
-impl Refiner<'_> {
+/// What [`direct_operands`] gave for each site, which may have very many callees.
+type Direct<'a> = FxHashMap<ExprId, Option<&'a [ExprId]>>;
+
+impl<'a> Refiner<'a> {
     pub(super) fn run_reached_regions(&mut self, left_out: &FixedBitSet) {
         let (closed, layout) = (&self.solved.closed, &self.solved.layout);
         let mut callers: Table<BodyId, Vec<ExprId>> = Table::filled(Vec::new(), layout.bodies.len());
         closed.calls.iter().for_each(|&(site, body)| callers[body].push(site));
+        let mut direct = Direct::default();
         for body in callers_first(self.solved).into_iter().filter(|body| !left_out[body.index()]) {
-            match self.arguments(body, &callers[body]) {
+            match self.arguments(body, &callers[body], &mut direct) {
                 Some(arguments) => self.run_region(body, &arguments, closed, true),
                 None => self.refinement.covered.insert(body.index()),
             }
@@ -75,16 +80,17 @@ impl Refiner<'_> {
     }
 
     /// What the body's parameters may be. None if earlier runs ruled out every call of it.
-    fn arguments(&mut self, body: BodyId, sites: &[ExprId]) -> Option<Vec<Value>> {
+    fn arguments(&mut self, body: BodyId, sites: &[ExprId], direct: &mut Direct<'a>) -> Option<Vec<Value>> {
         let Solved { program, layout, closed, .. } = self.solved;
         let Some(clause) = layout.clause_of(program, body) else { return Some(Vec::new()) };
         let mut arguments: Vec<Value> =
             clause.parameters.iter().map(|&parameter| closed.variables[parameter]).collect();
-        let sites = sites.iter().filter(|&&site| !self.refinement.rules_out(layout, site));
-        let direct: Option<Vec<&[ExprId]>> = sites.map(|&site| direct_operands(self.solved, site)).collect();
-        let Some(calls) = direct.filter(|_| !closed.entered_from_outside.contains(&body)) else {
+        if closed.entered_from_outside.contains(&body) {
             return Some(arguments);
-        };
+        }
+        let sites = sites.iter().filter(|&&site| !self.refinement.rules_out(layout, site));
+        let operands = |&site: &ExprId| *direct.entry(site).or_insert_with(|| direct_operands(self.solved, site));
+        let Some(calls) = sites.map(operands).collect::<Option<Vec<_>>>() else { return Some(arguments) };
         if calls.is_empty() {
             return None;
         }

@@ -26,6 +26,7 @@ pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<
     // The largest first, so that no thread is left with one at the end.
     let mut order: Vec<usize> = (0..inputs.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(sizes[index]));
+    crate::memory::keep_plenty();
     let mut results: Vec<Option<T>> = inputs.iter().map(|_| None).collect();
     let (mut host, mut rest) = (workspace.host(inputs), &order[..]);
     with_progress(inputs.len(), |bar| {
