@@ -9,6 +9,7 @@ const EXPANDER: &[&str] = &[
     "limits",
     "names",
     "header",
+    "signs",
     "scopes",
     "malformed",
     "build",

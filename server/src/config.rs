@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use schemeflow_analysis::{Code, Engine, Settings, Severity, StackMode, StoreMode, normalize};
+use schemeflow_analysis::{Code, Engine, Implementation, Settings, Severity, StackMode, StoreMode, normalize};
 use serde::Deserialize;
 
 pub(crate) const FILE_NAME: &str = "schemeflow.toml";
@@ -19,6 +19,32 @@ pub(crate) enum EngineName {
     Solver,
     /// The abstract machine over the whole program, on fuel
     Machine,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum ImplementationName {
+    Chez,
+    Chicken,
+    Gauche,
+    Guile,
+    Mit,
+    Racket,
+    Schemeflow,
+}
+
+impl From<ImplementationName> for Implementation {
+    fn from(name: ImplementationName) -> Self {
+        match name {
+            ImplementationName::Chez => Self::Chez,
+            ImplementationName::Chicken => Self::Chicken,
+            ImplementationName::Gauche => Self::Gauche,
+            ImplementationName::Guile => Self::Guile,
+            ImplementationName::Mit => Self::Mit,
+            ImplementationName::Racket => Self::Racket,
+            ImplementationName::Schemeflow => Self::Schemeflow,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
@@ -130,6 +156,7 @@ enum Level {
 struct Written {
     library_paths: Vec<PathBuf>,
     exclude: Vec<String>,
+    implementation: Option<ImplementationName>,
     engine: Option<EngineName>,
     machine: MachineOptions,
     severities: BTreeMap<String, Level>,
@@ -140,6 +167,7 @@ pub(crate) struct Config {
     /// The folder that holds the file.
     pub(crate) root: PathBuf,
     pub(crate) library_paths: Vec<PathBuf>,
+    pub(crate) implementation: Option<Implementation>,
     pub(crate) engine: EngineOptions,
     pub(crate) severities: Vec<(Code, Option<Severity>)>,
     /// What is wrong with the file. It then sets nothing.
@@ -168,6 +196,7 @@ impl Config {
         Ok(Self {
             root: root.to_owned(),
             library_paths: written.library_paths.iter().map(|path| normalize(&root.join(path))).collect(),
+            implementation: written.implementation.map(Into::into),
             engine,
             severities: written.severities.iter().map(severity).collect::<Result<_, _>>()?,
             problem: None,

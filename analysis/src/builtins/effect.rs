@@ -96,6 +96,8 @@ pub(crate) enum Flow {
     Only(Kinds, &'static Flow),
     /// Those of the pairs whose car may be `equal?` to argument 0.
     Keyed(&'static Flow),
+    /// In a list of keywords and values, the pairs after argument 0; and `#f`, unless that is sure to be there.
+    AfterKeyword(&'static Flow),
     Either(&'static [Flow]),
     /// A new proper list of these elements, perhaps empty.
     ListOf(&'static Flow),
@@ -143,4 +145,6 @@ pub(crate) enum Control {
     RaiseContinuable,
     /// `exit`, which runs the outstanding `dynamic-wind` thunks.
     Exit,
+    /// Another implementation's procedure: unknown code, which only the solver can stand for.
+    Host,
 }

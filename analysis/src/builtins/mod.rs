@@ -4,7 +4,7 @@ mod effect;
 mod kinds;
 mod table;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
 pub(crate) use kinds::Kinds;
@@ -31,8 +31,14 @@ pub(crate) const PRELUDE_VALUES: &[(&str, &[&str], &str)] = &[
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct BuiltinId(u16);
+pub(crate) struct BuiltinId(u32);
 
+/// An id's bits from this one up say which table it is in: the standard one, or an implementation's.
+const TABLE_SHIFT: u32 = 16;
+
+static HOSTED: [OnceLock<Vec<Builtin>>; 16] = [const { OnceLock::new() }; 16];
+
+#[derive(Clone, Copy)]
 pub(crate) struct Builtin {
     /// Names that start with `%` are for the prelude and the expander; programs cannot see them.
     pub(crate) name: &'static str,
@@ -52,6 +58,8 @@ pub(crate) struct Builtin {
     pub(crate) returns_from: &'static [usize],
     /// It cannot fail once its arguments have the right kinds.
     pub(crate) is_total: bool,
+    /// The builtin that this is an implementation's name for.
+    pub(crate) original: Option<BuiltinId>,
 }
 
 static BY_NAME: LazyLock<FxHashMap<&str, BuiltinId>> =
@@ -59,19 +67,44 @@ static BY_NAME: LazyLock<FxHashMap<&str, BuiltinId>> =
 
 impl BuiltinId {
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        (0..table::ALL.len() as u16).map(Self)
+        (0..table::ALL.len() as u32).map(Self)
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
         BY_NAME.get(name).copied()
     }
 
-    pub(crate) fn index(self) -> usize {
-        usize::from(self.0)
+    /// The id of a row that [`Self::define_hosted`] is about to be given.
+    pub(crate) fn hosted(host: usize, row: usize) -> Self {
+        Self((host as u32 + 1) << TABLE_SHIFT | row as u32)
     }
 
+    /// Adds the procedures of one implementation.
+    pub(crate) fn define_hosted(host: usize, rows: Vec<Builtin>) {
+        HOSTED[host].get_or_init(|| rows);
+    }
+
+    pub(crate) fn host(self) -> Option<usize> {
+        ((self.0 >> TABLE_SHIFT) as usize).checked_sub(1)
+    }
+
+    /// Its place in the standard table. An implementation's procedure is past the end.
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub(crate) fn original(self) -> Self {
+        self.get().original.unwrap_or(self)
+    }
+
+    #[inline]
     pub(crate) fn get(self) -> &'static Builtin {
-        table::ALL[self.index()]
+        table::ALL.get(self.index()).copied().unwrap_or_else(|| self.hosted_row())
+    }
+
+    fn hosted_row(self) -> &'static Builtin {
+        let rows = self.host().and_then(|host| HOSTED[host].get()).expect("an id comes from a table that is defined");
+        &rows[self.index() % (1 << TABLE_SHIFT)]
     }
 }
 

@@ -114,7 +114,7 @@ impl Reporter<'_> {
                 }
                 let needs_record = matches!(procedure.operation, RecordOperation::Get(_) | RecordOperation::Set(_));
                 let record = value(*operands.first().filter(|_| needs_record)?);
-                let is_own = |&id| universe.object(id).shape.record == Some(procedure.record);
+                let is_own = |&id| universe.is_record_of(id, procedure.record);
                 let may_fit = record.any.contains(Kinds::RECORD) || universe.members(record.objects).iter().any(is_own);
                 (!may_fit).then_some(Failure::WrongType(callee, 0))
             }

@@ -22,6 +22,7 @@ pub(crate) fn flow_findings(facts: &Facts, map: &SourceMap) -> Vec<Finding> {
     reporter.report_dead_code();
     reporter.report_failures();
     reporter.report_permissions();
+    reporter.findings.retain(|finding| !map.guessed.contains(&finding.first));
     reporter.findings
 }
 
@@ -30,6 +31,7 @@ pub(crate) fn dead_code(facts: &Facts, map: &SourceMap) -> Vec<Node> {
     let reporter = Reporter::new(facts, map);
     let mut nodes: Vec<Node> =
         facts.dead_roots().iter().flat_map(|&(root, _)| reporter.dead_nodes_from(root)).collect();
+    nodes.retain(|node| !map.guessed.contains(node));
     nodes.sort_unstable();
     nodes.dedup();
     nodes

@@ -182,7 +182,9 @@ pub(crate) enum QuotedCell {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct RecordType {
     pub(crate) name: SmolStr,
+    /// Its parent's come first.
     pub(crate) fields: Box<[SmolStr]>,
+    pub(crate) parent: Option<RecordTypeId>,
     /// Defined inside a body, so each evaluation makes a distinct type.
     pub(crate) is_local: bool,
 }
@@ -220,6 +222,11 @@ impl Program {
             Primitive::Builtin(builtin) => builtin.get().accepts(count),
             Primitive::Record(procedure) => self.record_procedures[procedure].operation.arity() == count,
         }
+    }
+
+    /// Whether records of the one type are also of the other.
+    pub(crate) fn is_subtype(&self, own: RecordTypeId, other: RecordTypeId) -> bool {
+        std::iter::successors(Some(own), |&own| self.record_types[own].parent).any(|ancestor| ancestor == other)
     }
 
     pub(crate) fn constant(&self, id: ConstantId) -> &Constant {

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use crate::{Code, Settings, Severity};
+use crate::{Code, Implementation, Settings, Severity};
 
 /// The largest file that is analysed.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
@@ -26,6 +26,8 @@ pub struct Project {
     pub root: Option<PathBuf>,
     pub library_paths: Vec<PathBuf>,
     pub settings: Settings,
+    /// What a file is written for, unless it shows that itself.
+    pub implementation: Option<Implementation>,
     /// `None` turns the code off.
     pub severities: Vec<(Code, Option<Severity>)>,
 }

@@ -81,11 +81,11 @@ fn callers_recipe(db: &dyn Db, root: File) -> Recipe {
     recipe(db, plan, Settings { engine: Engine::Solver, ..Settings::default() })
 }
 
-/// Whether a root file defines libraries and has no program of its own.
+/// Whether a root file is a module, or defines libraries and has no program of its own.
 #[salsa::tracked(returns(copy))]
 pub(crate) fn is_library(db: &dyn Db, root: File) -> bool {
     let top = Project(db).unit(UnitId::top_level(root.id(db)));
-    !top.libraries.is_empty() && top.program.forms.is_empty() && top.imports.is_empty()
+    top.is_module || !top.libraries.is_empty() && top.program.forms.is_empty() && top.imports.is_empty()
 }
 
 /// The view that a root file's findings come from.

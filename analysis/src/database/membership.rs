@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::workspace::{header, includers, index, search_path};
 use super::{Db, File, units};
 use crate::expand::UnitId;
+use crate::link::closure;
 
 /// The most programs that an included file is analysed in. With more, it is analysed by itself.
 const MAX_INCLUDERS: usize = 16;
@@ -44,18 +45,19 @@ pub(crate) struct Importers {
 
 #[salsa::tracked(lru = 64)]
 pub(crate) fn importers(db: &dyn Db, root: File) -> Importers {
-    let mut all: Vec<UnitId> = units::of_root(db, root.id(db)).skip(1).collect();
+    let mut all: Vec<UnitId> = units::importable(db, root.id(db)).collect();
     let mut seen: FxHashSet<UnitId> = all.iter().copied().collect();
     let (mut outermost, mut next) = (Vec::new(), 0);
     while let Some(&library) = all.get(next) {
         next += 1;
         let libraries = &header(db, db.file(library.file)).libraries;
-        let names = libraries.iter().filter(|(_, number)| library.library.is_some() && *number == library.library);
+        let names = libraries.iter().filter(|(_, number)| *number == library.library);
         let files = names.flat_map(|(name, _)| {
             search_path(db, root).iter().filter_map(move |&folder| index(db, folder).importers.get(name)).flatten()
         });
+        let requirers = search_path(db, root).iter().filter_map(|&folder| index(db, folder).requirers.get(&library.file));
         // A buffer that has no file is in no index.
-        let files = files.copied().chain([library.file]);
+        let files = files.chain(requirers.flatten()).copied().chain([library.file]);
         let candidates =
             files.flat_map(|file| roots(db, db.file(file))).flat_map(|root| units::of_root(db, root.id(db)));
         let direct: Vec<UnitId> =
@@ -63,6 +65,9 @@ pub(crate) fn importers(db: &dyn Db, root: File) -> Importers {
         outermost.extend(direct.is_empty().then_some(library));
         all.extend(direct.into_iter().filter(|&unit| seen.insert(unit)));
     }
+    // Modules may import each other, and then none of them is outermost.
+    let reached = closure(&outermost, &units::Project(db));
+    outermost.extend(all.iter().filter(|unit| !reached.contains_key(*unit)));
     outermost.sort_by_key(|unit| (db.file(unit.file).path(db), unit.library));
     Importers { all, outermost }
 }

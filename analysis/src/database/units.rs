@@ -10,6 +10,7 @@ use smol_str::SmolStr;
 use super::source::{forms, is_readable};
 use super::{Db, UnitKey, workspace};
 use crate::expand::{self, Interface, Names, Renaming, Sources, Unit, UnitId, Units};
+use crate::implementations::Implementation;
 use crate::link::Outline;
 use crate::source_map::FileId;
 
@@ -54,16 +55,18 @@ pub(crate) struct Parts {
     pub(crate) imports: Vec<UnitId>,
     /// The libraries that a top level defines.
     pub(crate) libraries: Vec<UnitId>,
+    pub(crate) is_module: bool,
 }
 
 #[salsa::tracked]
 fn unit_parts(db: &dyn Db, key: UnitKey) -> Parts {
-    let Unit { files, foreign_files, imports, libraries, .. } = &**expansion(db, key);
+    let Unit { files, foreign_files, imports, libraries, is_module, .. } = &**expansion(db, key);
     Parts {
         files: files.clone(),
         foreign_files: foreign_files.clone(),
         imports: imports.clone(),
         libraries: libraries.clone(),
+        is_module: *is_module,
     }
 }
 
@@ -79,6 +82,11 @@ pub(crate) fn names(db: &dyn Db, id: UnitId) -> &Names {
 pub(crate) fn of_root(db: &dyn Db, root: FileId) -> impl Iterator<Item = UnitId> {
     let top = UnitId::top_level(root);
     std::iter::once(top).chain(parts(db, top).libraries.iter().copied())
+}
+
+/// Those of [`of_root`] that other files can import.
+pub(crate) fn importable(db: &dyn Db, root: FileId) -> impl Iterator<Item = UnitId> {
+    of_root(db, root).filter(move |&unit| unit.library.is_some() || parts(db, unit).is_module)
 }
 
 /// The database as the expander and the linker see it.
@@ -106,6 +114,14 @@ impl Sources for Project<'_> {
     fn file(&self, from: FileId, relative_path: &str) -> Option<FileId> {
         let candidates = workspace::candidates(self.0, self.0.file(from), relative_path);
         candidates.into_iter().find(|&file| is_readable(self.0, file)).map(|file| file.id(self.0))
+    }
+
+    fn implementation(&self, file: FileId) -> Option<Implementation> {
+        workspace::implementation(self.0, self.0.file(file))
+    }
+
+    fn private_uses(&self, file: FileId) -> Arc<[SmolStr]> {
+        Arc::clone(workspace::private_uses(self.0, self.0.file(file)))
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]> {

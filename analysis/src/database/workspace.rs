@@ -4,6 +4,7 @@
 //! part of another, are the headers of a whole folder read.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use schemeflow_syntax::{Datum, NodeId};
@@ -12,12 +13,13 @@ use smol_str::SmolStr;
 use super::source::{forms, glimpse};
 use super::{Db, File, Project, World, normalize};
 use crate::expand::{self, Header, UnitId};
+use crate::implementations::Implementation;
 use crate::source_map::FileId;
 
 const LIBRARY_EXTENSIONS: [&str; 4] = ["sld", "sls", "scm", "ss"];
 
 /// A file in which no list starts with one of these has an empty header, and is indexed without being parsed.
-const HEADER_WORDS: [&str; 6] = ["define-library", "library", "define-module", "import", "include", "load"];
+const HEADER_WORDS: [&str; 10] = ["define-library", "library", "define-module", "import", "include", "load", "use", "require", "module", "@"];
 
 /// A file that starts with one of these says for itself what it can see.
 const OPENING_WORDS: [&str; 4] = ["import", "define-library", "library", "define-module"];
@@ -28,12 +30,30 @@ pub(crate) struct Index {
     /// The files that may import each library.
     pub(super) importers: FxHashMap<Vec<SmolStr>, Vec<FileId>>,
     includers: FxHashMap<FileId, Vec<FileId>>,
+    /// The files that require each module by its path.
+    pub(super) requirers: FxHashMap<FileId, Vec<FileId>>,
+    private_uses: FxHashMap<Vec<SmolStr>, Vec<SmolStr>>,
 }
 
 #[salsa::tracked]
 pub(crate) fn project(db: &dyn Db, file: File) -> Project {
     World::get(db).projects(db);
     db.disk().project(file.path(db))
+}
+
+#[salsa::tracked(returns(copy))]
+pub(super) fn implementation(db: &dyn Db, file: File) -> Option<Implementation> {
+    expand::implementation_of(forms(db, file), project(db, file).implementation)
+}
+
+#[salsa::tracked]
+pub(super) fn private_uses(db: &dyn Db, file: File) -> Arc<[SmolStr]> {
+    let Some(&root) = search_path(db, file).first() else { return Arc::default() };
+    let modules = header(db, file).libraries.iter();
+    let mut names: Vec<SmolStr> = modules.filter_map(|(name, _)| index(db, root).private_uses.get(name)).flatten().cloned().collect();
+    names.sort();
+    names.dedup();
+    names.into()
 }
 
 /// The project's root, then its library paths.
@@ -85,6 +105,12 @@ pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
         }
         for name in &header.imports {
             index.importers.entry(name.clone()).or_default().push(file.id(db));
+        }
+        for required in header.requires.iter().flat_map(|path| candidates(db, file, path)) {
+            index.requirers.entry(required.id(db)).or_default().push(file.id(db));
+        }
+        for (module, name) in &header.private_uses {
+            index.private_uses.entry(module.clone()).or_default().push(name.clone());
         }
         for included in header.includes.iter().flat_map(|path| candidates(db, file, path)) {
             index.includers.entry(included.id(db)).or_default().push(file.id(db));

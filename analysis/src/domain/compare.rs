@@ -13,13 +13,13 @@ const MAX_FOLDED: i64 = 1 << 31;
 
 /// Kinds whose members are the same exactly when their abstractions are.
 const IDENTIFIABLE: Kinds =
-    Kinds::BOOLEAN.union(Kinds::NULL).union(Kinds::INTEGER).union(Kinds::CHAR).union(Kinds::SYMBOL);
+    Kinds::BOOLEAN.union(Kinds::NULL).union(Kinds::INTEGER).union(Kinds::CHAR).union(Kinds::SYMBOL).union(Kinds::OTHER);
 
 /// Kinds with one member.
 const UNIQUE: Kinds = Kinds::BOOLEAN.union(Kinds::NULL);
 
 impl Universe {
-    /// Whether it is one known boolean, empty list, integer, character or symbol.
+    /// Whether it is one known boolean, empty list, integer, character, symbol or keyword.
     pub(crate) fn is_identified(&self, value: Value) -> bool {
         let count = value.any.bits().count_ones() as usize + self.members(value.constants).len();
         count == 1 && UNIQUE.contains(value.any) && IDENTIFIABLE.contains(self.kinds(value))

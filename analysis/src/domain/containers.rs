@@ -143,6 +143,37 @@ pub(crate) trait Heap {
         Value { objects: self.universe().set_of(kept), ..pairs }
     }
 
+    /// In lists of keywords and values, the pairs that follow this keyword, and `#f` if a list may lack it.
+    fn after_keyword(&mut self, arguments: Value, keyword: Value) -> Value {
+        let (mut found, mut seen, mut pending) = (Value::NONE, Vec::new(), vec![(arguments, true)]);
+        while let Some((list, may_lack)) = pending.pop() {
+            if list.any.intersects(Kinds::PAIR | Kinds::VAGUE) {
+                found = self.universe().join(found, Value::any(Kinds::PAIR));
+            }
+            if may_lack && self.universe().may_be(list, !Kinds::PAIR) || list.any.contains(Kinds::PAIR) {
+                found = found.with(Kinds::FALSE);
+            }
+            let pairs = self.universe().only(list, Kinds::PAIR).objects;
+            for pair in self.universe().copy_members(pairs) {
+                if seen.contains(&(pair, may_lack)) {
+                    continue;
+                }
+                seen.push((pair, may_lack));
+                let (key, rest) = (self.read(pair, 0), self.read(pair, 1));
+                if self.universe().may_be_same(key, keyword) {
+                    let values = self.universe().restrict(rest, Kinds::PAIR);
+                    found = self.universe().join(found, values);
+                }
+                if may_lack && self.universe().may_be(rest, !Kinds::PAIR) {
+                    found = found.with(Kinds::FALSE);
+                }
+                let is_certain = key == keyword && self.universe().is_identified(key);
+                pending.push((self.field(rest, Kinds::PAIR, 1), may_lack && !is_certain));
+            }
+        }
+        found
+    }
+
     /// A new vector. A short one of known length is likely a record, so its items are told apart.
     fn filled(&mut self, index: u16, length: Value, fill: Value) -> Value {
         match self.universe().integers(length).as_deref() {
@@ -202,11 +233,12 @@ pub(crate) trait Heap {
     fn values(&mut self, items: &[Value], is_open: bool) -> Value {
         match *items {
             [only] if !is_open => only,
-            [only] => {
+            [] => self.row(Kinds::VALUES, items, is_open),
+            // Where one value is expected, some implementations take the first.
+            [first, ..] => {
                 let several = self.row(Kinds::VALUES, items, is_open);
-                self.universe().join(several, only)
+                self.universe().join(several, first)
             }
-            _ => self.row(Kinds::VALUES, items, is_open),
         }
     }
 

@@ -157,6 +157,10 @@ impl<H: Heap> Call<'_, H> {
                 let of = self.values_of(of);
                 self.heap.keyed(of, self.arguments[0])
             }
+            Flow::AfterKeyword(of) => {
+                let of = self.values_of(of);
+                self.heap.after_keyword(of, self.arguments[0])
+            }
             Flow::Filled(fill) => {
                 let (index, fill) = (self.next_index(), self.values_of(fill));
                 self.heap.filled(index, self.arguments[0], fill)
@@ -228,7 +232,7 @@ fn call_record_procedure(heap: &mut impl Heap, program: &Program, id: RecordProc
 impl Universe {
     /// The members that may be records of this type.
     pub(crate) fn records(&mut self, value: Value, record: RecordTypeId) -> Value {
-        let objects = self.retain(value.objects, |universe, id| universe.object(id).shape.record == Some(record));
+        let objects = self.retain(value.objects, |universe, id| universe.is_record_of(id, record));
         Value { any: value.any & Kinds::RECORD, constants: SetId::EMPTY, procedures: SetId::EMPTY, objects }
     }
 }

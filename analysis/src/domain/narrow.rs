@@ -27,7 +27,7 @@ impl Universe {
             Filter::Record(record) => self.records(value, record),
             Filter::NotRecord(record) => {
                 let objects =
-                    self.retain(value.objects, |universe, id| universe.object(id).shape.record != Some(record));
+                    self.retain(value.objects, |universe, id| !universe.is_record_of(id, record));
                 Value { objects, ..value }
             }
         }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::sets::Sets;
 use super::{Atom, AtomId, Kinds, Object, SetId};
-use crate::core::{Constant, ConstantId, Id, Program, Table};
+use crate::core::{Constant, ConstantId, Id, Program, RecordTypeId, Table};
 
 /// How many constants of a kind a value keeps before it stands for the whole kind.
 const CONSTANT_LIMITS: [(Kinds, usize); 6] = [
@@ -16,7 +16,7 @@ const CONSTANT_LIMITS: [(Kinds, usize); 6] = [
     (Kinds::STRING, 3),
     (Kinds::CHAR, 6),
     (Kinds::SYMBOL, 16),
-    (Kinds::OTHER, 2),
+    (Kinds::OTHER, 8),
 ];
 
 /// A set of Scheme values. It means something only beside the [`Universe`] that made it.
@@ -72,11 +72,13 @@ pub(crate) struct Universe {
     sets: Sets,
     filtered: FxHashMap<(SetId, Kinds), SetId>,
     constants: Table<ConstantId, Value>,
+    parents: Table<RecordTypeId, Option<RecordTypeId>>,
 }
 
 impl Universe {
     pub(crate) fn new(program: &Program) -> Self {
-        let mut universe = Self::default();
+        let parents = program.record_types.iter().map(|(_, record)| record.parent).collect();
+        let mut universe = Self { parents, ..Self::default() };
         for (index, constant) in program.constants.iter().enumerate() {
             let mut known = |kind| {
                 let id = universe.intern(Atom::Constant(ConstantId::new(index)), kind);
@@ -149,6 +151,11 @@ impl Universe {
             Atom::Object(object) => object,
             other => unreachable!("{other:?} is among a value's objects"),
         }
+    }
+
+    /// Whether the object is a record of this type, or of one that extends it.
+    pub(crate) fn is_record_of(&self, id: AtomId, record: RecordTypeId) -> bool {
+        std::iter::successors(self.object(id).shape.record, |&own| self.parents[own]).any(|own| own == record)
     }
 
     #[inline]

@@ -83,6 +83,38 @@ impl Builder<'_> {
         self.call(operator, operands, origin)
     }
 
+    /// Calls a builtin on the values of variables.
+    pub(super) fn call_on(&mut self, name: &str, variables: &[VarId], origin: Origin) -> ExprId {
+        let operands = self.variables(variables, origin);
+        self.call_builtin(name, operands, origin)
+    }
+
+    pub(super) fn call_variable(&mut self, operator: VarId, operands: &[VarId], origin: Origin) -> ExprId {
+        let (operator, operands) = (self.variable(operator, origin), self.variables(operands, origin));
+        self.call(operator, operands, origin)
+    }
+
+    pub(super) fn variables(&mut self, variables: &[VarId], origin: Origin) -> Vec<ExprId> {
+        variables.iter().map(|&variable| self.variable(variable, origin)).collect()
+    }
+
+    /// Either of two expressions.
+    pub(super) fn either(&mut self, one: ExprId, other: ExprId, origin: Origin) -> ExprId {
+        let test = self.unknown(&[], origin);
+        self.branch(test, one, other, origin)
+    }
+
+    pub(super) fn perhaps(&mut self, expr: ExprId, origin: Origin) -> ExprId {
+        let nothing = self.unspecified(origin);
+        self.either(expr, nothing, origin)
+    }
+
+    /// Raises an error.
+    pub(super) fn error(&mut self, message: &str, irritant: VarId, origin: Origin) -> ExprId {
+        let operands = [self.constant(Constant::String(message.into()), origin), self.variable(irritant, origin)];
+        self.call_builtin("error", operands, origin)
+    }
+
     pub(super) fn branch(&mut self, test: ExprId, then: ExprId, otherwise: ExprId, origin: Origin) -> ExprId {
         self.emit(Expr::If { test, then, otherwise }, origin)
     }
@@ -111,6 +143,10 @@ impl Builder<'_> {
     pub(super) fn lambda(&mut self, clause: Clause, origin: Origin) -> ExprId {
         let lambda = self.new_lambda([clause].into(), origin);
         self.emit(Expr::Lambda(lambda), origin)
+    }
+
+    pub(super) fn procedure(&mut self, parameters: &[VarId], body: ExprId, origin: Origin) -> ExprId {
+        self.lambda(Clause { parameters: parameters.into(), has_rest: false, body }, origin)
     }
 
     pub(super) fn thunk(&mut self, body: ExprId, origin: Origin) -> ExprId {

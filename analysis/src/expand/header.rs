@@ -3,6 +3,8 @@
 use schemeflow_syntax::{Datum, Forms, NodeId};
 use smol_str::{SmolStr, ToSmolStr};
 
+use crate::implementations::{CHICKEN_BASES, has_word};
+
 pub(super) type LibraryName = Vec<SmolStr>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,6 +15,10 @@ pub(crate) struct Header {
     pub(crate) imports: Vec<LibraryName>,
     /// The paths that it includes or loads, as written.
     pub(crate) includes: Vec<String>,
+    /// The paths of the modules that it requires, as written.
+    pub(crate) requires: Vec<String>,
+    /// The names that it takes from modules that do not export them.
+    pub(crate) private_uses: Vec<(LibraryName, SmolStr)>,
 }
 
 impl Header {
@@ -38,11 +44,31 @@ pub(crate) fn header(forms: &Forms) -> Header {
             header.includes.extend(searched_paths(&folders.chain([path]).filter_map(string).collect::<Vec<_>>()));
         } else if matches!(head, "include" | "include-ci" | "include-library-declarations" | "load" | "LOAD") {
             header.includes.extend(operands.iter().filter_map(string).map(str::to_owned));
-        } else if head == "import" {
+        } else if matches!(head, "import" | "use" | "require-extension") {
             header.imports.extend(operands.iter().filter_map(|&set| imported_library(forms, set)));
+        } else if matches!(head, "define-module" | "use-modules") {
+            let follows_option = |pair: &[NodeId]| match forms.get(pair[0]) {
+                Datum::Keyword(word) | Datum::Symbol(word) if word.ends_with("use-module") || word.ends_with("autoload") => Some(pair[1]),
+                _ => None,
+            };
+            let specs = if head == "use-modules" { operands.to_vec() } else { operands.windows(2).filter_map(follows_option).collect() };
+            let name = |spec| library_name(forms, spec).or_else(|| library_name(forms, *items(forms, spec).first()?));
+            header.imports.extend(specs.into_iter().filter_map(name));
+        } else if let ("@" | "@@", &[module, name]) = (head, operands)
+            && let (Some(module), Datum::Symbol(name)) = (library_name(forms, module), forms.get(name))
+        {
+            header.private_uses.extend((head == "@@").then(|| (module.clone(), name.clone())));
+            header.imports.push(module);
+        } else if head == "require" {
+            let paths = operands.iter().flat_map(|spec| items(forms, *spec).iter().chain([spec]));
+            header.requires.extend(paths.filter_map(string).map(str::to_owned));
         }
     }
     header
+}
+
+pub(super) fn defines_module(forms: &Forms) -> bool {
+    forms.top_level().iter().any(|&form| matches!(headed(forms, form), Some(("define-module", _))))
 }
 
 /// Where to look for a file that is named from a load path: there, then beside the file that names it.
@@ -59,7 +85,16 @@ pub(super) struct LibraryForm {
     pub(super) is_broken: bool,
 }
 
-/// The `define-library` and `library` forms of a file, in order.
+/// Chez Scheme's `module` has the same shape, but sees the names around it and so imports no base.
+pub(super) fn is_chicken_module(forms: &Forms, id: NodeId) -> bool {
+    let Some(("module", [_, exports, body @ ..])) = headed(forms, id) else { return false };
+    let is_base = |&set: &NodeId| imported_library(forms, set).is_some_and(|name| has_word(CHICKEN_BASES, &name[0]));
+    let imports_base = |&form: &NodeId| matches!(headed(forms, form), Some(("import", sets)) if sets.iter().any(is_base));
+    let is_list = matches!(forms.get(*exports), Datum::List(_)) || matches!(forms.get(*exports), Datum::Symbol(all) if all == "*");
+    is_list && body.iter().any(imports_base)
+}
+
+/// The library forms of a file, in order.
 pub(super) fn library_forms(forms: &Forms) -> Vec<LibraryForm> {
     let mut found = Vec::new();
     for &form in forms.top_level() {
@@ -69,6 +104,10 @@ pub(super) fn library_forms(forms: &Forms) -> Vec<LibraryForm> {
                 Some(("define-library" | "library", &[name, ..])) => {
                     let is_broken = forms.is_broken(form);
                     found.extend(library_name(forms, name).map(|name| LibraryForm { name, id, is_broken }));
+                }
+                Some(("module", &[name, ..])) if is_chicken_module(forms, id) => {
+                    let is_broken = forms.is_broken(form);
+                    found.extend(module_name(forms, name).map(|name| LibraryForm { name, id, is_broken }));
                 }
                 Some(("begin", inner)) => pending.extend(inner.iter().rev()),
                 Some(("cond-expand", clauses)) => {
@@ -81,13 +120,23 @@ pub(super) fn library_forms(forms: &Forms) -> Vec<LibraryForm> {
     found
 }
 
-fn imported_library(forms: &Forms, mut set: NodeId) -> Option<LibraryName> {
+/// A library's name, or the one word by which CHICKEN may know it.
+fn module_name(forms: &Forms, name: NodeId) -> Option<LibraryName> {
+    if let Datum::Symbol(word) = forms.get(name) { Some(name_of_word(word)) } else { library_name(forms, name) }
+}
+
+/// `chicken.base` is `(chicken base)`, and `srfi-1` is `(srfi 1)`.
+pub(super) fn name_of_word(word: &str) -> LibraryName {
+    word.strip_prefix("srfi-").map_or_else(|| word.split('.').map(Into::into).collect(), |number| vec!["srfi".into(), number.into()])
+}
+
+pub(super) fn imported_library(forms: &Forms, mut set: NodeId) -> Option<LibraryName> {
     while let Some(("only" | "except" | "prefix" | "rename" | "for" | "library", &[inner, ..])) = headed(forms, set)
-        && matches!(forms.get(inner), Datum::List(_))
+        && (matches!(forms.get(inner), Datum::List(_)) || items(forms, set).len() > 2)
     {
         set = inner;
     }
-    library_name(forms, set)
+    module_name(forms, set)
 }
 
 fn library_name(forms: &Forms, name: NodeId) -> Option<LibraryName> {
@@ -102,11 +151,11 @@ fn library_name(forms: &Forms, name: NodeId) -> Option<LibraryName> {
     words.collect::<Option<LibraryName>>().filter(|name| !name.is_empty())
 }
 
-fn items(forms: &Forms, id: NodeId) -> &[NodeId] {
+pub(super) fn items(forms: &Forms, id: NodeId) -> &[NodeId] {
     if let Datum::List(items) = forms.get(id) { items } else { &[] }
 }
 
-fn headed(forms: &Forms, id: NodeId) -> Option<(&str, &[NodeId])> {
+pub(super) fn headed(forms: &Forms, id: NodeId) -> Option<(&str, &[NodeId])> {
     let (&head, operands) = items(forms, id).split_first()?;
     let Datum::Symbol(head) = forms.get(head) else { return None };
     Some((head, operands))

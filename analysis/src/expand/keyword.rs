@@ -7,14 +7,19 @@ pub(crate) enum Keyword {
     Begin,
     Case,
     CaseLambda,
+    Cases,
     Catch,
     Cond,
     CondExpand,
     ConsStream,
     Define,
+    DefineDatatype,
     DefineMacro,
+    DefineRecord,
     DefineRecordType,
     DefineStar,
+    DefineStruct,
+    DefineStructure,
     DefineSyntax,
     DefineSyntaxRule,
     DefineValues,
@@ -40,6 +45,8 @@ pub(crate) enum Keyword {
     LetValues,
     Letrec,
     LetrecSyntax,
+    Match,
+    ModuleReference,
     NamedLambda,
     Or,
     Parameterize,
@@ -49,6 +56,7 @@ pub(crate) enum Keyword {
     Receive,
     Set,
     SetYieldingOld,
+    Struct,
     SyntaxError,
     SyntaxRules,
     Test,
@@ -63,7 +71,8 @@ pub(crate) enum Keyword {
 pub(crate) struct KeywordName {
     pub(crate) name: &'static str,
     pub(crate) keyword: Keyword,
-    /// Named as in the table of builtins. `"other"` stands for other implementations' forms.
+    /// Named as in the table of builtins. `"other"` stands for other implementations' forms, and
+    /// `"host"` for those that a file has only if its implementation exports them.
     pub(crate) libraries: &'static [&'static str],
     /// What follows the name in a use.
     pub(crate) operands: &'static str,
@@ -76,6 +85,7 @@ const SECURITY: &[&str] = &["schemeflow security"];
 const DIALECT: &[&str] = &["schemeflow base"];
 const MIT: &[&str] = &["sicp"];
 const OTHER: &[&str] = &["other"];
+const HOST: &[&str] = &["host"];
 
 macro_rules! keywords {
     ($($name:literal $keyword:ident $libraries:expr, $operands:literal, $doc:literal;)+) => {
@@ -86,6 +96,16 @@ macro_rules! keywords {
 }
 
 keywords! {
+    "@" ModuleReference HOST, "module name", "A variable that a module exports.";
+    "@@" ModuleReference HOST, "module name", "A variable that a module defines.";
+    "cases" Cases HOST, "type value (variant (field ...) body ...) ...", "Runs the clause for the value's variant.";
+    "define-datatype" DefineDatatype HOST, "name predicate (variant (field test) ...) ...",
+        "Defines a type with a constructor for each variant.";
+    "define-record" DefineRecord HOST, "name field ...", "Defines a record type and its procedures.";
+    "define-struct" DefineStruct HOST, "name (field ...)", "Defines a record type and its procedures.";
+    "define-structure" DefineStructure MIT, "name field ...", "Defines a record type and its procedures.";
+    "match" Match HOST, "value (pattern body ...) ...", "Runs the first clause whose pattern fits the value.";
+    "struct" Struct HOST, "name [parent] (field ...)", "Defines a record type and its procedures.";
     "and" And R5RS, "test ...", "The first false value, or the last value.";
     "=>" Arrow R5RS, "", "In a clause, passes the tested value to a procedure.";
     "begin" Begin R5RS, "form ...", "Runs the forms in order and yields the last one's value.";

@@ -1,5 +1,8 @@
 //! What every identifier means, for the features that go by name and need no flow analysis.
 
+use std::ops::{Deref, DerefMut, Index, IndexMut};
+use std::sync::OnceLock;
+
 use smol_str::SmolStr;
 
 use super::keyword::Keyword;
@@ -9,9 +12,63 @@ use crate::source_map::Node;
 
 dense_id!(BindingId, ScopeId);
 
+/// Set in the id of a binding that is the same in every unit: a standard name's, or an implementation's.
+pub(super) const FIXED: u32 = 1 << 31;
+pub(super) const FIXED_TABLES: usize = 16;
+
+pub(super) static FIXED_BINDINGS: [OnceLock<Vec<Binding>>; FIXED_TABLES] = [const { OnceLock::new() }; FIXED_TABLES];
+
+impl BindingId {
+    pub(super) fn fixed(table: usize, row: usize) -> Self {
+        Self(FIXED | (table << 16 | row) as u32)
+    }
+
+    /// Its table and its row, if it is fixed.
+    #[inline]
+    pub(crate) fn as_fixed(self) -> Option<(usize, usize)> {
+        (self.0 & FIXED != 0).then_some((((self.0 & !FIXED) >> 16) as usize, (self.0 & 0xffff) as usize))
+    }
+}
+
+/// A unit's own bindings. Indexing also finds the fixed ones.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Bindings(Table<BindingId, Binding>);
+
+impl Deref for Bindings {
+    type Target = Table<BindingId, Binding>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for Bindings {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
+impl Index<BindingId> for Bindings {
+    type Output = Binding;
+
+    #[inline]
+    fn index(&self, id: BindingId) -> &Binding {
+        match id.as_fixed() {
+            Some((table, row)) => &FIXED_BINDINGS[table].get().expect("an id comes from a table that is made")[row],
+            None => &self.0[id],
+        }
+    }
+}
+
+impl IndexMut<BindingId> for Bindings {
+    fn index_mut(&mut self, id: BindingId) -> &mut Binding {
+        &mut self.0[id]
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Names {
-    pub(crate) bindings: Table<BindingId, Binding>,
+    pub(crate) bindings: Bindings,
     /// In no useful order. An identifier that a macro copies occurs once for each copy.
     pub(crate) occurrences: Vec<Occurrence>,
     /// An enclosing scope comes before those inside it.
@@ -34,6 +91,8 @@ pub(crate) enum BindingKind {
     Variable,
     /// A variable that is defined as a lambda or by `define-record-type`.
     Procedure,
+    /// A record's procedure whose name is made from others, as `make-point` is. Its site is one of those.
+    Derived,
     Parameter,
     Macro,
     PatternVariable,

@@ -6,6 +6,7 @@ use smol_str::SmolStr;
 
 use super::scopes::{Env, Form, Shape, Syntax};
 use crate::core::{Constant, Program};
+use crate::implementations::KeywordSyntax;
 use crate::source_map::{FileId, Node, Origin};
 
 /// The data that `#0#` refers to.
@@ -46,6 +47,7 @@ pub(super) struct Reader<'r, 'a> {
     pub(super) forms: &'r Forms,
     pub(super) file: Option<FileId>,
     pub(super) folds_case: bool,
+    pub(super) keywords: KeywordSyntax,
     /// Identifiers to spell otherwise.
     pub(super) renamed: &'r FxHashMap<Node, SmolStr>,
     /// Of a list that starts with such a word, only the first operand is needed.
@@ -73,6 +75,9 @@ impl<'a> Reader<'_, 'a> {
             Datum::Char(char) => constant(Constant::Char(*char)),
             Datum::String(text) => constant(Constant::String(text.clone())),
             Datum::Keyword(name) => constant(Constant::Keyword(name.clone())),
+            Datum::Symbol(name) if self.keywords.read(name).is_some() => {
+                constant(Constant::Keyword(self.keywords.read(name).unwrap_or_default().into()))
+            }
             Datum::Symbol(name) => {
                 let name = node.and_then(|node| self.renamed.get(&node)).unwrap_or(name);
                 let ident = if self.folds_case { self.env.intern(&name.to_lowercase()) } else { self.env.intern(name) };

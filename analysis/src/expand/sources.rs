@@ -6,6 +6,7 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::interface::{Interface, UnitId};
+use crate::implementations::Implementation;
 use crate::source_map::FileId;
 
 pub(crate) trait Sources {
@@ -15,6 +16,10 @@ pub(crate) trait Sources {
     fn file(&self, from: FileId, relative_path: &str) -> Option<FileId>;
     /// Whether another file names this one in an `include` or `load`, even where that is not followed.
     fn is_included(&self, file: FileId) -> bool;
+    /// What [`super::implementation_of`] gives.
+    fn implementation(&self, file: FileId) -> Option<Implementation>;
+    /// The names that other files take from this one's module although it does not export them.
+    fn private_uses(&self, file: FileId) -> Arc<[SmolStr]>;
     /// What [`super::declared_imports`] gives.
     fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]>;
     /// Asked only of a library that does not import the one being expanded.
@@ -39,6 +44,14 @@ impl Sources for NoSources {
 
     fn is_included(&self, _: FileId) -> bool {
         false
+    }
+
+    fn implementation(&self, _: FileId) -> Option<Implementation> {
+        None
+    }
+
+    fn private_uses(&self, _: FileId) -> Arc<[SmolStr]> {
+        Arc::default()
     }
 
     fn declared_imports(&self, _: UnitId) -> Arc<[UnitId]> {

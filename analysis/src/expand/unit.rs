@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 use super::interface::{Exported, Shared, UnitId};
 use super::names::Names;
 use crate::builtins::BuiltinId;
-use crate::core::{ExprId, Program, VarId};
+use crate::core::{ExprId, Program, RecordTypeId, VarId};
 use crate::findings::Finding;
 use crate::source_map::{FileId, Node, SourceMap};
 
@@ -28,8 +28,10 @@ pub(crate) struct Unit {
     pub(crate) files: Vec<FileId>,
     /// Those of `files` that belong to another implementation.
     pub(crate) foreign_files: Vec<FileId>,
-    /// The libraries that run before it, in order. They form no cycle.
+    /// The libraries that run before it, in order.
     pub(crate) imports: Vec<UnitId>,
+    /// Those of `imports` whose names it knows nothing of, and uses as unknown code would. Only these form cycles.
+    pub(crate) unread_imports: Vec<UnitId>,
     /// The libraries that a top level defines.
     pub(crate) libraries: Vec<UnitId>,
     /// Its top-level variables.
@@ -38,6 +40,11 @@ pub(crate) struct Unit {
     /// Where it names a builtin, in order, in case some unit assigns that name.
     pub(crate) builtin_references: Vec<ExprId>,
     pub(crate) assigned_builtins: Vec<BuiltinId>,
+    /// The type that each variable is the predicate of, and the predicate of each type's parent.
+    pub(crate) record_tests: FxHashMap<VarId, RecordTypeId>,
+    pub(crate) record_parents: FxHashMap<RecordTypeId, VarId>,
+    /// A top level that other files can import.
+    pub(crate) is_module: bool,
     pub(crate) is_lazy: bool,
     pub(crate) opening: Opening,
     pub(crate) exported: Exported,

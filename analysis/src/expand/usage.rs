@@ -7,6 +7,7 @@ use super::malformed::finding_at;
 use super::names::{BindingId, BindingKind, Role, ScopeId};
 use super::scopes::{Dialect, Env, Form, Ident, Meaning, Unbound, standard_named};
 use crate::findings::{Code, Finding, Fix, Severity};
+use crate::implementations::is_procedure_somewhere;
 use crate::source_map::Node;
 
 /// How many different unbound names are compared with all the bound ones.
@@ -24,6 +25,7 @@ const MIN_TYPO_LENGTH: usize = 5;
 pub(super) struct Usage<'a> {
     unbound: Vec<(Form<'a>, Unbound, ScopeId)>,
     is_typo: FxHashMap<Ident, bool>,
+    missed: FxHashSet<Ident>,
     /// Forms whose identifiers expansion may never reach: templates, macro uses, other implementations' clauses.
     unexpanded: Vec<(Form<'a>, ScopeId)>,
 }
@@ -38,6 +40,11 @@ pub(super) struct Report {
 impl<'a> Usage<'a> {
     pub(super) fn note_unbound(&mut self, form: Form<'a>, unbound: Unbound, scope: ScopeId) {
         self.unbound.push((form, unbound, scope));
+    }
+
+    /// Whether this unbound name is new, and among the few that are worth a search.
+    pub(super) fn is_first_miss(&mut self, symbol: Ident) -> bool {
+        self.missed.len() < MAX_SUGGESTIONS && self.missed.insert(symbol)
     }
 
     /// Whether an unbound operator is a procedure that is misspelled or not imported, rather than an unknown macro.
@@ -59,6 +66,7 @@ impl<'a> Usage<'a> {
                 && strsim::osa_distance(name, other) == 1
         };
         let is_typo = standard_named(name).is_some_and(|entry| matches!(entry.kind, BindingKind::Builtin(_)))
+            || is_procedure_somewhere(name)
             || (MIN_TYPO_LENGTH..MAX_SUGGESTED_LENGTH).contains(&name.len()) && env.visible(top).any(is_misspelling);
         self.is_typo.insert(unbound.symbol, is_typo);
         is_typo

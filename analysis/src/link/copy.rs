@@ -10,7 +10,7 @@ use super::selection::Cut;
 use crate::builtins::BuiltinId;
 use crate::core::{
     Clause, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, MAX_PERMISSIONS, Permissions, Program, Quoted, QuotedCell,
-    QuotedId, RecordProcedure, RecordProcedureId, RecordTypeId, Relocation, VarId, Variable,
+    QuotedId, RecordProcedure, RecordProcedureId, RecordType, RecordTypeId, Relocation, VarId, Variable,
 };
 use crate::expand::{External, Placer, Shared, Unit, Units};
 use crate::findings::{Code, Finding};
@@ -78,6 +78,7 @@ impl<'l> Linker<'l> {
     pub(super) fn add_forms(&mut self, place: usize, chosen: &FixedBitSet) {
         let unit: &Unit = &self.closure[place];
         let first = self.joined.program.forms.len();
+        self.joined.map.guessed.extend(&unit.map.guessed);
         self.add(place, chosen.ones().map(|form| unit.program.forms[form]), &unit.program.exports);
         if unit.is_lazy {
             self.joined.lazy_forms.extend(&self.joined.program.forms[first..]);
@@ -130,6 +131,23 @@ impl<'l> Linker<'l> {
         };
         self.variables[place].resize(unit.program.variables.len(), None);
         self.variables[place][id.index()] = Some(linked);
+        linked
+    }
+
+    fn record_type(&mut self, place: usize, id: RecordTypeId) -> RecordTypeId {
+        if let Some(&known) = self.record_types.get(&(place, id)) {
+            return known;
+        }
+        let unit: &Unit = &self.closure[place];
+        let parent = unit.record_parents.get(&id).and_then(|test| {
+            let (place, test) = match unit.externals.get(test) {
+                Some(&External::Imported(origin)) => exported_variable(self.closure, origin)?,
+                _ => (place, *test),
+            };
+            Some(self.record_type(place, *self.closure[place].record_tests.get(&test)?))
+        });
+        let linked = self.joined.program.record_types.push(RecordType { parent, ..unit.program.record_types[id].clone() });
+        self.record_types.insert((place, id), linked);
         linked
     }
 
@@ -289,10 +307,8 @@ impl Relocation for Copier<'_, '_> {
     fn record_procedure(&mut self, id: RecordProcedureId) -> RecordProcedureId {
         let procedure = &self.unit.program.record_procedures[id];
         let origin = self.linker.placed(self.place, self.unit.map.record_procedures[id]);
-        let Linker { joined: Joined { program, map, .. }, record_types, .. } = self.linker;
-        let record = *record_types
-            .entry((self.place, procedure.record))
-            .or_insert_with(|| program.record_types.push(self.unit.program.record_types[procedure.record].clone()));
+        let record = self.linker.record_type(self.place, procedure.record);
+        let Joined { program, map, .. } = &mut self.linker.joined;
         map.record_procedures.push(origin);
         program.record_procedures.push(RecordProcedure { record, ..procedure.clone() })
     }

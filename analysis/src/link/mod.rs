@@ -10,7 +10,7 @@ mod tests;
 use std::sync::Arc;
 
 use copy::Linker;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 pub(crate) use outline::Outline;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use selection::Selection;
@@ -95,10 +95,12 @@ pub(crate) fn link(
 ) -> Linked {
     let closure = closure(&plan.own, units);
     let own: FxHashSet<UnitId> = plan.own.iter().copied().collect();
+    let unread = closure.values().flat_map(|unit| &unit.unread_imports);
+    let opened: IndexSet<UnitId, FxBuildHasher> = plan.opened.iter().chain(unread).copied().collect();
     let is_imported = |id: &UnitId| id.library.is_some() || !closure[id].opening.variables.is_empty();
     let selection = match plan.extent {
         Extent::Within(budget) if closure.len() > own.len() => {
-            Selection::within(budget, &closure, &own, plan.opened.iter().any(is_imported), outline)
+            Selection::within(budget, &closure, &own, opened.iter().any(is_imported), outline)
         }
         _ => Selection::everything(&closure),
     };
@@ -118,7 +120,9 @@ pub(crate) fn link(
             problems.extend(unit.placed_problems(units));
         }
     }
-    plan.opened.iter().filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
+    // What a selection cuts already stands for the importers of the other units.
+    let is_linked = |id: &&UnitId| own.contains(id) || !selection.cut.has_forms;
+    opened.iter().filter(is_linked).filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
     let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess } = linker.finish(&selection.cut);
     problems.extend(excess);
     let needs = if lazy_forms.is_empty() { &[] } else { by_need::PRELUDE_NEEDS };

@@ -8,7 +8,8 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::{Extent, Linked, Outline, Plan, link};
-use crate::expand::{Header, Interface, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand, header};
+use crate::expand::{Header, Interface, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand, header, implementation_of};
+use crate::implementations::Implementation;
 use crate::source_map::FileId;
 
 /// A program that is all in one file, `FileId(0)`.
@@ -59,6 +60,14 @@ impl Sources for OneFile {
 
     fn is_included(&self, _: FileId) -> bool {
         false
+    }
+
+    fn implementation(&self, _: FileId) -> Option<Implementation> {
+        implementation_of(&self.forms, Some(Implementation::Schemeflow))
+    }
+
+    fn private_uses(&self, _: FileId) -> Arc<[SmolStr]> {
+        Arc::default()
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]> {

@@ -11,7 +11,7 @@ use super::{Runtime, System};
 use crate::builtins::Builtin;
 use crate::core::{
     BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Layout, Permissions, Primitive, Program, RecordOperation,
-    RecordProcedureId, VarId,
+    RecordProcedureId, RecordTypeId, VarId,
 };
 use crate::machine::{Call, Callee, Failure, Frame, Outcome, Policy, Resume, StateOf, Stop, Thunk};
 
@@ -121,7 +121,7 @@ impl<'p> Concrete<'p> {
         let procedure = &self.program.record_procedures[id];
         let (record_type, heap) = (&self.program.record_types[procedure.record], &mut self.runtime.heap);
         let record = match arguments.first() {
-            Some(&Value::Record(address)) if heap.tag(address) == procedure.record.0 => Some(address),
+            Some(&Value::Record(address)) if self.program.is_subtype(RecordTypeId(heap.tag(address)), procedure.record) => Some(address),
             _ => None,
         };
         match (&procedure.operation, record) {
@@ -322,7 +322,7 @@ impl Policy for Concrete<'_> {
     fn call(&mut self, _: Call, primitive: Primitive, arguments: &[Value]) -> Outcome<Value, Self> {
         match primitive {
             Primitive::Builtin(builtin) => {
-                let native = native(builtin).expect("a builtin that takes no steps has a concrete function");
+                let native = native(builtin).unwrap_or(|_, _| Err(Fault::new("it belongs to another implementation")));
                 let builtin = builtin.get();
                 let result = check_kinds(builtin, arguments).and_then(|()| native(&mut self.runtime, arguments));
                 result.map_err(|fault| self.stop(builtin.name, fault))

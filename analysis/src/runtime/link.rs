@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::core::{
     Clause, Constant, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, Permissions, Program, Quoted, QuotedCell,
-    QuotedId, RecordProcedure, RecordProcedureId, Relocation, VarId,
+    QuotedId, RecordProcedure, RecordProcedureId, RecordType, Relocation, VarId,
 };
 
 /// Where the added program's ids start in the running one.
@@ -91,7 +91,10 @@ pub(super) fn link(program: &mut Program, added: &Program, globals: &FxHashMap<V
             .push(RecordProcedure { record: Id::new(procedure.record.index() + types), ..procedure.clone() });
     }
     added.variables.iter().for_each(|(_, variable)| _ = program.variables.push(variable.clone()));
-    added.record_types.iter().for_each(|(_, record)| _ = program.record_types.push(record.clone()));
+    added.record_types.iter().for_each(|(_, record)| {
+        let parent = record.parent.map(|parent| Id::new(parent.index() + types));
+        program.record_types.push(RecordType { parent, ..record.clone() });
+    });
     for (&builtin, &lambda) in &added.implementations {
         program.implementations.entry(builtin).or_insert(shift.lambda(lambda));
     }

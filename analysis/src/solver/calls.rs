@@ -6,7 +6,7 @@ use super::stacks::Stack;
 use super::trace::Place;
 use crate::builtins::{Effect, Flow};
 use crate::core::{BodyId, ExprId, LambdaId, Primitive};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Value, admitted, call_primitive};
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Shape, Value, admitted, call_primitive};
 
 /// A call with more callees than this shares its work with every other call that has the same ones.
 const MAX_DIRECT_CALLEES: usize = 6;
@@ -120,9 +120,35 @@ impl Solver<'_> {
     /// The list belongs to the callee, so calls that share the callee share it too.
     fn rest_list(&mut self, callee: InstanceId, arguments: Arguments<'_>, required: usize) -> Value {
         let Code::Body(body) = self.instances[callee].code else { unreachable!("closures have bodies") };
-        self.allocating_for = Some((self.layout.bodies[body].root, callee, arguments.values.len().min(8) as u16));
-        let list = self.list(&arguments.values[required..], arguments.is_open);
+        let (items, root) = (&arguments.values[required..], self.layout.bodies[body].root);
+        let first_keyword = items.iter().position(|&item| self.keyword_in(item).is_some()).filter(|_| !arguments.is_open);
+        self.allocating_for = Some((root, callee, if first_keyword.is_some() { 9 } else { arguments.values.len().min(8) as u16 }));
+        let list = match first_keyword {
+            Some(first) => self.keyword_list(items, first, root, callee),
+            None => self.list(items, arguments.is_open),
+        };
         self.allocating_for = None;
+        list
+    }
+
+    fn keyword_in(&self, value: Value) -> Option<AtomId> {
+        let is_keyword = self.universe.kinds(value) == Kinds::OTHER && self.universe.is_identified(value);
+        is_keyword.then(|| self.universe.members(value.constants)[0])
+    }
+
+    /// Its pairs are named by the keyword that they belong to, so calls in any order keep each keyword's values apart.
+    fn keyword_list(&mut self, items: &[Value], first: usize, site: ExprId, callee: InstanceId) -> Value {
+        let mut list = Value::NULL;
+        for (position, &item) in items.iter().enumerate().rev() {
+            let owner = position.checked_sub(first).and_then(|after| Some((self.keyword_in(items[position - after % 2])?, after % 2)));
+            let pair = match owner {
+                Some((keyword, half)) => self.object(site, callee, (keyword.0 % 0x4000 * 2) as u16 + half as u16 + 0x100, Shape::PAIR),
+                None => self.allocate(position.min(15) as u16, Shape::PAIR),
+            };
+            self.initialise(pair, 0, item);
+            self.initialise(pair, 1, list);
+            list = self.universe.only_atom(pair);
+        }
         list
     }
 

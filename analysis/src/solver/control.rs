@@ -89,6 +89,7 @@ impl Solver<'_> {
                 self.has_proceeded |= control == Control::Raise;
                 answer
             }
+            (Control::Host, values) => self.call_unknown(values, dynamic),
             (Control::Exit, _) => {
                 self.has_proceeded = true;
                 Value::NONE

@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::cells::CellId;
+use super::instances::InstanceId;
 use super::trace::Place;
-use crate::core::Id;
+use crate::core::{ExprId, Id};
 use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Universe, Value, read_each};
 
 /// How many objects a cell keeps apart once one of them is a merged one: its precision is mostly gone already.
@@ -96,6 +97,12 @@ impl Solver<'_> {
                 Some(Entry { parent: id, first_cell: self.cells.allocate(count), has_absorbed: false });
         }
         id
+    }
+
+    pub(super) fn object(&mut self, site: ExprId, instance: InstanceId, index: u16, shape: Shape) -> AtomId {
+        let object = Object { site, index, context: Context::Solver(instance.0), shape };
+        let id = self.with_cells(Atom::Object(object), shape.fields);
+        self.objects.representative(id)
     }
 
     /// The value with each merged object replaced by the one that it was merged into.
@@ -197,9 +204,7 @@ impl Heap for Solver<'_> {
             Some((site, callee, count)) => (site, callee, u16::MAX - (count << 4 | index)),
             None => (self.site, self.current, index),
         };
-        let object = Object { site, index, context: Context::Solver(instance.0), shape };
-        let id = self.with_cells(Atom::Object(object), shape.fields);
-        self.objects.representative(id)
+        self.object(site, instance, index, shape)
     }
 
     fn initialise(&mut self, object: AtomId, field: u32, value: Value) {

@@ -2,7 +2,7 @@
 //!
 //! It names data by their index in a file, not by position, so it too survives an edit that only moves text.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::NodeId;
 
 use crate::core::{ExprId, LambdaId, RecordProcedureId, Table, VarId};
@@ -69,6 +69,8 @@ pub(crate) struct SourceMap {
     /// Keyed by the arm's expression: an `if` arm, a `when` or `unless` body, a whole `cond` or `case`
     /// clause, or all the clauses after one (the `otherwise` of its `If`, or the rest of its `Or`).
     pub(crate) arms: FxHashMap<ExprId, Arm>,
+    /// Code that may not mean what we took it for, or may not be part of the program. No finding is about it.
+    pub(crate) guessed: FxHashSet<Node>,
 }
 
 impl Origin {

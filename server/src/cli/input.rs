@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use rustc_hash::FxHashMap;
-use schemeflow_analysis::{Callers, Disk, Engine, FileId, FileRange, Host, Outcome, Snapshot, normalize};
+use schemeflow_analysis::{Implementation, Callers, Disk, Engine, FileId, FileRange, Host, Outcome, Snapshot, normalize};
 use serde::Serialize;
 
 use super::tell;
@@ -29,12 +29,15 @@ pub(super) struct Analysis {
     stdin_filename: Option<PathBuf>,
     #[command(flatten)]
     pub(super) engine: EngineOptions,
+    #[arg(skip)]
+    implementation: Option<Implementation>,
 }
 
 impl Analysis {
-    /// For a command that runs no engine.
-    pub(super) fn of_libraries(library_path: Vec<PathBuf>) -> Self {
-        Self { library_path, stdin_filename: None, engine: EngineOptions::default() }
+    /// A run has the concrete machine's features, whatever the project is written for.
+    pub(super) fn for_run(library_path: Vec<PathBuf>) -> Self {
+        let implementation = Some(Implementation::Schemeflow);
+        Self { library_path, stdin_filename: None, engine: EngineOptions::default(), implementation }
     }
 }
 
@@ -78,6 +81,7 @@ impl Workspace {
             working_folder: Some(working_folder.clone()),
             library_paths: arguments.library_path.iter().map(absolute).collect(),
             engine: arguments.engine,
+            implementation: arguments.implementation,
         };
         let stdin_filename = arguments.stdin_filename.clone();
         Ok(Self { disk: Arc::new(FileSystem::new(options)), working_folder, stdin_filename })

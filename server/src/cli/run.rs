@@ -31,7 +31,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    with_file(&arguments.file, &Analysis::of_libraries(arguments.library_path.clone()), |opened| {
+    with_file(&arguments.file, &Analysis::for_run(arguments.library_path.clone()), |opened| {
         let options = RunOptions { trace: arguments.trace, postpone_thunks: arguments.postpone_thunks };
         let command_line = std::iter::once(opened.name(opened.file)).chain(arguments.arguments.clone()).collect();
         let errors = match opened.snapshot.execute(opened.file, options, Box::new(Process { command_line })) {

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use dashmap::{DashMap, DashSet};
 pub(crate) use decode::Decoded;
-use schemeflow_analysis::{Disk, Host, MAX_FILE_BYTES, Project, normalize, too_large};
+use schemeflow_analysis::{Disk, Host, Implementation, MAX_FILE_BYTES, Project, normalize, too_large};
 use stamp::{Stamp, Stamps};
 pub(crate) use walk::{EXTENSIONS, Walk, is_scheme};
 
@@ -34,6 +34,7 @@ pub(crate) struct Options {
     /// A relative one starts at the project's root.
     pub(crate) library_paths: Vec<PathBuf>,
     pub(crate) engine: EngineOptions,
+    pub(crate) implementation: Option<Implementation>,
 }
 
 /// Something the user should hear of once.
@@ -242,6 +243,7 @@ impl Disk for FileSystem {
             library_paths: given.chain(config.library_paths.iter().cloned()).chain(other_roots.cloned()).collect(),
             root,
             settings: options.engine.over(&config.engine),
+            implementation: options.implementation.or(config.implementation),
             severities: config.severities.clone(),
         }
     }

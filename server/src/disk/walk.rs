@@ -1,16 +1,23 @@
 //! Finding the Scheme files under a folder.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ignore::WalkBuilder;
 use rustc_hash::FxHashSet;
+use schemeflow_analysis::is_teaching_language;
 
 use super::stamp::Stamp;
 use super::{NOT_A_FILE, reason};
 use crate::config::Config;
 
-pub(crate) const EXTENSIONS: [&str; 6] = ["scm", "sld", "sls", "sps", "ss", "sch"];
+pub(crate) const EXTENSIONS: [&str; 7] = ["scm", "sld", "sls", "sps", "ss", "sch", RACKET];
+const RACKET: &str = "rkt";
+
+/// How far into a Racket file its `#lang` line is looked for.
+const LANGUAGE_BYTES: u64 = 8 << 10;
 
 /// The most files and folders looked at under a project's root.
 const MAX_ENTRIES: usize = 500_000;
@@ -31,6 +38,17 @@ pub(crate) struct Walk {
 
 pub(crate) fn is_scheme(path: &Path) -> bool {
     path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+/// Whether it is a Racket file in another language than that of SICP or EOPL.
+fn is_other_racket(path: &Path) -> bool {
+    let start = || {
+        let mut bytes = Vec::new();
+        File::open(path).and_then(|file| file.take(LANGUAGE_BYTES).read_to_end(&mut bytes)).ok()?;
+        Some(String::from_utf8_lossy(&bytes).replace('\0', "").replace('\r', "\n"))
+    };
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RACKET))
+        && start().is_some_and(|text| !is_teaching_language(&text))
 }
 
 /// Follows links. Leaves out hidden entries, and those that `.gitignore` or the configuration excludes.
@@ -62,6 +80,11 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
             }
             Err(error) => skipped.push(describe(&error)),
         }
+    }
+    let others = files.extract_if(.., |file| is_other_racket(file)).count();
+    if others > 0 {
+        let files = if others == 1 { "file that is" } else { "files that are" };
+        skipped.push(format!("{}: skipped {others} Racket {files} not in `#lang sicp` or `#lang eopl`", root.display()));
     }
     if has_links {
         keep_one_name_each(root, &mut files);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::config::{EngineName, EngineOptions, MachineOptions};
+use crate::config::{EngineName, EngineOptions, ImplementationName, MachineOptions};
 
 pub(super) const SECTION: &str = "schemeflow";
 
@@ -14,6 +14,7 @@ pub(super) const SECTION: &str = "schemeflow";
 pub(super) struct Settings {
     engine: Option<EngineName>,
     machine: Option<MachineOptions>,
+    pub(super) implementation: Option<ImplementationName>,
     library_paths: Option<Vec<PathBuf>>,
     inlay_hints: Option<Switch>,
     code_lens: Option<Switch>,
@@ -26,7 +27,7 @@ struct Switch {
 
 /// Whether a client's settings speak of this server at all.
 pub(super) fn are_in(value: &Value) -> bool {
-    [SECTION, "engine", "machine", "libraryPaths", "inlayHints", "codeLens"].iter().any(|key| value.get(key).is_some())
+    [SECTION, "engine", "machine", "implementation", "libraryPaths", "inlayHints", "codeLens"].iter().any(|key| value.get(key).is_some())
 }
 
 impl Settings {

@@ -93,6 +93,10 @@
   (%rewind '())
   (emergency-exit (if (pair? status) (car status) #t)))
 
+;; What a run does at any procedure of another implementation that has no definition here.
+(define (%host . arguments)
+  (error "this procedure belongs to another implementation, and cannot be run"))
+
 ;; The rest is ordinary Scheme.
 
 (define error

@@ -96,4 +96,8 @@ rows! {
     HIDDEN "(%lazy-member value list)" [ANY LIST] partial Prelude, "The first tail whose car is equal? to the value, or #f.";
     HIDDEN "(%lazy-assv key alist)" [ANY LIST] partial Prelude, "The first entry whose car is eqv? to the key, or #f.";
     HIDDEN "(%lazy-assoc key alist)" [ANY LIST] partial Prelude, "The first entry whose car is equal? to the key, or #f.";
+    HIDDEN "(%host value ...)" [..ANY] partial Controls(Control::Host), "Hands its arguments to code that we cannot see.";
+    HIDDEN "(%keyword? value)" [ANY] total is_some(Kinds::OTHER), "Whether the value is a keyword.";
+    HIDDEN "(%after-keyword keyword arguments)" [ANY LIST] total Returns(Flow::AfterKeyword(&A1)), "The arguments from the keyword's last value on, or #f.";
+    HIDDEN "(%tagged tag value)" [ANY ANY] total Returns(Either(&[Flow::Keyed(&A1), Any(FALSE)])), "The value if it is a pair whose car is equal? to the tag, else #f.";
 }

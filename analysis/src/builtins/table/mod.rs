@@ -23,6 +23,7 @@ macro_rules! rows {
             effect: $effect,
             returns_from: &[$($($from),+)?],
             is_total: rows!(@$totality),
+            original: None,
         }),*];
     };
     (@total) => { true };

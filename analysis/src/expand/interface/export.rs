@@ -89,7 +89,7 @@ impl<'a> Exporter<'_, 'a> {
             (Some(Alias::Prefixed(of)), _) => Target::Prefixed(self.link(of, needed)),
             (Some(Alias::Renamed(of)), _) => Target::Renamed(self.link(of, needed)),
             (None, Meaning::Variable(_)) => Target::Variable,
-            (None, Meaning::Macro(id)) => match self.macros.own(id) {
+            (None, Meaning::Macro(id)) if id.as_hosted().is_none() => match self.macros.own(id) {
                 Ok(definition) => Target::Macro(Arc::new(self.share_macro(definition, needed))),
                 Err(imported) => Target::SameMacro(imported),
             },

@@ -50,7 +50,11 @@ impl Imports {
 
 /// The macros of a unit. An imported one is compiled when it is first used.
 #[derive(Default)]
-pub(in crate::expand) struct Macros<'a>(Table<MacroId, Slot<'a>>);
+pub(in crate::expand) struct Macros<'a> {
+    slots: Table<MacroId, Slot<'a>>,
+    /// Our definitions of implementations' forms, once they are compiled.
+    pub(in crate::expand) hosted: FxHashMap<MacroId, Rc<Macro<'a>>>,
+}
 
 enum Slot<'a> {
     Own(Rc<Macro<'a>>),
@@ -59,11 +63,11 @@ enum Slot<'a> {
 
 impl<'a> Macros<'a> {
     pub(in crate::expand) fn define(&mut self, definition: Macro<'a>) -> MacroId {
-        self.0.push(Slot::Own(Rc::new(definition)))
+        self.slots.push(Slot::Own(Rc::new(definition)))
     }
 
     pub(in crate::expand) fn is_opaque(&self, id: MacroId) -> bool {
-        match &self.0[id] {
+        id.as_hosted().is_none() && match &self.slots[id] {
             Slot::Own(definition) => definition.is_opaque(),
             Slot::Imported { shared, .. } => shared.is_opaque,
         }
@@ -71,7 +75,7 @@ impl<'a> Macros<'a> {
 
     /// The unit's own definition, or else where the macro comes from.
     pub(in crate::expand) fn own(&self, id: MacroId) -> Result<&Macro<'a>, Shared> {
-        match &self.0[id] {
+        match &self.slots[id] {
             Slot::Own(definition) => Ok(definition),
             Slot::Imported { origin, .. } => Err(*origin),
         }
@@ -128,7 +132,7 @@ impl<'a> Loader<'_, 'a> {
             }
             Target::Macro(ref shared) => {
                 let slot = Slot::Imported { origin, shared: Arc::clone(shared), loaded: None };
-                (Meaning::Macro(self.macros.0.push(slot)), None)
+                (Meaning::Macro(self.macros.slots.push(slot)), None)
             }
             Target::SameMacro(other) => {
                 let other = self.binding(other);
@@ -148,13 +152,13 @@ impl<'a> Loader<'_, 'a> {
     }
 
     pub(in crate::expand) fn definition(&mut self, id: MacroId) -> Rc<Macro<'a>> {
-        let (origin, shared) = match &self.macros.0[id] {
+        let (origin, shared) = match &self.macros.slots[id] {
             Slot::Own(known) | Slot::Imported { loaded: Some(known), .. } => return Rc::clone(known),
             Slot::Imported { origin, shared, loaded: None } => (*origin, Arc::clone(shared)),
         };
         let source = self.source(origin.unit);
         let definition = Rc::new(self.compile(&shared, source));
-        self.macros.0[id] = Slot::Imported { origin, shared, loaded: Some(Rc::clone(&definition)) };
+        self.macros.slots[id] = Slot::Imported { origin, shared, loaded: Some(Rc::clone(&definition)) };
         definition
     }
 

@@ -1,15 +1,18 @@
 //! `syntax-rules`: compiles the rules of a macro, and rewrites a use by them.
 
+mod cases;
 mod pattern;
 mod template;
 
+use cases::Fender;
+pub(super) use cases::is_made_of_templates;
 use pattern::{Matcher, Pattern, PatternCompiler};
 use template::Template;
 
 use super::malformed::{Expanded, Malformed};
 use super::names::ScopeId;
 use super::scopes::{Env, Form, Ident, Shape, Syntax};
-use crate::source_map::Node;
+use crate::source_map::{Node, Origin};
 
 pub(super) struct Macro<'a> {
     /// The transformer as written, or the template of a macro with one rule.
@@ -17,13 +20,14 @@ pub(super) struct Macro<'a> {
     /// The pattern of a macro with one rule.
     pub(super) pattern: Option<Form<'a>>,
     pub(super) scope: ScopeId,
-    /// Nothing, if the transformer is not `syntax-rules`.
+    /// Nothing, if we cannot run the transformer.
     rules: Option<Vec<Rule<'a>>>,
 }
 
 struct Rule<'a> {
     pattern: Pattern<'a>,
     variable_count: usize,
+    fender: Fender,
     template: Template<'a>,
 }
 
@@ -34,6 +38,8 @@ struct Vocabulary {
     literals: Vec<Ident>,
     /// Whether its pattern variables are names that the user wrote in this unit.
     is_written: bool,
+    /// The first item of a pattern is a pattern too, as in `syntax-case`.
+    matches_head: bool,
 }
 
 /// The work of one step.
@@ -48,8 +54,11 @@ impl<'a> Macro<'a> {
         Self { source, pattern: None, scope, rules: None }
     }
 
-    /// From a `syntax-rules` form.
+    /// From a `syntax-rules` form, or a procedure of which [`is_made_of_templates`] holds.
     pub(super) fn of_rules(form: Form<'a>, scope: ScopeId, is_written: bool, env: &mut Env<'a>) -> Expanded<'a, Self> {
+        if is_made_of_templates(form, env) {
+            return Ok(Self { source: form, pattern: None, scope, rules: Some(cases::rules(form, is_written, env)?) });
+        }
         let (ellipsis, literals, rules) = match form.list() {
             Some([_, ellipsis, literals, rules @ ..]) if ellipsis.ident().is_some() => {
                 (ellipsis.ident(), literals, rules)
@@ -58,11 +67,11 @@ impl<'a> Macro<'a> {
             _ => return Err(Malformed::shape(form)),
         };
         let literals = literals.list().and_then(|items| items.iter().map(Syntax::ident).collect());
-        let vocabulary = Vocabulary { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written };
+        let vocabulary = Vocabulary { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written, matches_head: false };
         // Guile allows a documentation string before the rules.
         let has_doc = rules.first().is_some_and(|first| matches!(first.shape, Shape::Constant(_)));
         let compile = |rule: Form<'a>| match rule.list() {
-            Some([pattern, template]) if pattern.head().is_some() => vocabulary.compile(pattern, template, env),
+            Some([pattern, template]) if pattern.head().is_some() => vocabulary.compile(pattern, None, template, env),
             _ => Err(Malformed::new(rule, "expected a rule, as in ((_ pattern ...) template)")),
         };
         let rules = rules[usize::from(has_doc)..].iter().map(compile).collect::<Result<_, _>>()?;
@@ -76,8 +85,14 @@ impl<'a> Macro<'a> {
         is_written: bool,
         env: &mut Env<'a>,
     ) -> Expanded<'a, Self> {
-        let rule = Vocabulary { ellipsis: None, literals: Vec::new(), is_written }.compile(pattern, template, env)?;
+        let rule = Vocabulary { ellipsis: None, literals: Vec::new(), is_written, matches_head: false }.compile(pattern, None, template, env)?;
         Ok(Self { source: template, pattern: Some(pattern), scope, rules: Some(vec![rule]) })
+    }
+
+    /// What a record type's name stands for: its sort, and the procedures that other forms need.
+    pub(super) fn description(&self, env: &Env<'a>) -> Option<(&'a str, &'a [Syntax<'a>])> {
+        let Shape::Directive(sort) = self.source.head().filter(|_| self.is_opaque())?.shape else { return None };
+        Some((env.name(sort), self.source.operands()))
     }
 
     pub(super) fn is_opaque(&self) -> bool {
@@ -96,7 +111,13 @@ impl<'a> Macro<'a> {
         for rule in self.rules.iter().flatten() {
             let matcher = Matcher { env, home: self.scope, scope, site, fuel };
             if let Some(matches) = matcher.run(&rule.pattern, rule.variable_count, form) {
-                return rule.template.instantiate(&matches, self.scope, site, fuel, env);
+                if !rule.fender.holds(&matches) {
+                    continue;
+                }
+                let expansion = rule.template.instantiate(&matches, self.scope, site, fuel, env)?;
+                // One of our own macros stands for its use, as a special form does.
+                let is_ours = self.source.origin == Origin::Prelude && rule.template.is_list();
+                return Ok(if is_ours { Syntax { origin: form.origin, ..expansion } } else { expansion });
             }
         }
         Err("matches none of its rules")
@@ -111,12 +132,13 @@ impl Vocabulary {
         })
     }
 
-    fn compile<'a>(&self, pattern: Form<'a>, template: Form<'a>, env: &mut Env<'a>) -> Expanded<'a, Rule<'a>> {
+    fn compile<'a>(&self, pattern: Form<'a>, fender: Option<Form<'a>>, template: Form<'a>, env: &mut Env<'a>) -> Expanded<'a, Rule<'a>> {
         let mut compiler = PatternCompiler::new(env, self);
         let pattern = compiler.compile_use(pattern)?;
         let variables = compiler.variables;
+        let fender = Fender::compile(fender, &variables, env)?;
         let template = Template::compile(template, &variables, self, env)?;
-        Ok(Rule { pattern, variable_count: variables.len(), template })
+        Ok(Rule { pattern, variable_count: variables.len(), fender, template })
     }
 }
 

@@ -64,6 +64,9 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
     /// A whole rule's pattern, whose first item stands for the macro and is ignored.
     pub(super) fn compile_use(&mut self, form: Form<'a>) -> Expanded<'a, Pattern<'a>> {
         let (items, tail) = form.items_and_tail();
+        if self.vocabulary.matches_head {
+            return self.compile(form, 0);
+        }
         // Portable pattern matchers rely on an ellipsis being allowed even after that item.
         let is_repeated = items.get(1).is_some_and(|second| self.vocabulary.is_ellipsis(second, self.env));
         let start = if is_repeated {
@@ -183,6 +186,9 @@ impl<'a> Matcher<'_, 'a> {
             (env.names.bindings[binding].kind != BindingKind::Unknown).then_some(binding)
         };
         match (visible(literal, self.home), visible(ident, self.scope)) {
+            (Some(expected), Some(found)) if env.is_standard(expected) && env.is_standard(found) => {
+                env.names.bindings[expected].name == env.names.bindings[found].name
+            }
             (Some(expected), Some(found)) => expected == found,
             (Some(only), None) | (None, Some(only)) if !env.is_standard(only) => false,
             _ => env.symbol(literal) == env.symbol(ident),

@@ -129,6 +129,11 @@ impl<'a> Compiler<'_, 'a> {
 }
 
 impl<'a> Template<'a> {
+    /// Whether it writes a form of its own, rather than giving back an operand.
+    pub(super) fn is_list(&self) -> bool {
+        matches!(self.root, Part::Sequence { .. })
+    }
+
     pub(super) fn compile(
         form: Form<'a>,
         variables: &PatternVariables,
@@ -178,7 +183,7 @@ enum Selected<'a> {
 
 impl<'a> Builder<'_, 'a> {
     fn origin(&self, source: Form<'a>) -> Origin {
-        Origin::Template { written: source.text().unwrap_or(self.site), used_at: self.site }
+        source.text().map_or(Origin::Derived(self.site), |written| Origin::Template { written, used_at: self.site })
     }
 
     fn select(&self, hole: &Hole) -> Selected<'a> {

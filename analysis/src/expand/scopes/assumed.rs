@@ -1,55 +1,77 @@
-//! The standard names in one expansion, and the scopes of those that a file has without importing them.
+//! The scopes of the names that a file has without importing them, and of those in our own Scheme code.
 
-use super::standard::{FOREIGN_EVALUATORS, FOREIGN_PROCEDURES, Standard, standard_names};
-use super::syntax::Ident;
+use std::ops::Range;
+
+use super::fixed::{guessed_procedures, host_bindings};
+use super::standard::{Standard, standard_binding, standard_names};
+use super::syntax::{Form, Ident};
 use super::{Dialect, Env, Meaning};
-use crate::expand::names::{BindingId, BindingKind, ScopeId};
+use crate::expand::names::{BindingId, ScopeId};
+use crate::implementations::{Catalogue, HostMeaning};
 
 /// The scopes around a top level, made when first needed.
 #[derive(Default)]
 pub(in crate::expand) struct StandardScopes {
-    /// The identifier of each standard name.
-    idents: Vec<Ident>,
     importless: Option<ScopeId>,
     foreign: Option<ScopeId>,
+    prelude: Option<ScopeId>,
 }
 
-impl Env<'_> {
-    pub(in crate::expand) fn create_standard_bindings(&mut self) {
-        for (_, entry) in standard_names() {
-            self.new_binding(entry.name, entry.kind, entry.meaning);
-            let ident = self.intern(entry.name);
-            self.standard.idents.push(ident);
-        }
+impl<'a> Env<'a> {
+    fn with_idents(&mut self, bindings: impl Iterator<Item = BindingId>) -> Vec<(Ident, BindingId)> {
+        bindings.map(|binding| (self.intern_fixed(binding), binding)).collect()
     }
 
-    pub(in crate::expand) fn standard_where(&self, keep: impl Fn(&Standard) -> bool) -> Vec<(Ident, BindingId)> {
-        let all = standard_names().zip(&self.standard.idents);
-        all.filter(|((_, entry), _)| keep(entry)).map(|((binding, _), &ident)| (ident, binding)).collect()
+    pub(in crate::expand) fn standard_where(&mut self, keep: impl Fn(&Standard) -> bool) -> Vec<(Ident, BindingId)> {
+        self.with_idents(standard_names().filter(|(_, entry)| keep(entry)).map(|(binding, _)| binding))
     }
 
+    /// The names in one module of an implementation.
+    pub(in crate::expand) fn host_names(&mut self, (catalogue, module): (&'static Catalogue, Range<usize>)) -> Vec<(Ident, BindingId)> {
+        self.with_idents(host_bindings(catalogue, module).iter().copied())
+    }
+
+    /// Whether no code of the project binds it.
     pub(in crate::expand) fn is_standard(&self, binding: BindingId) -> bool {
-        (binding.0 as usize) < self.standard.idents.len()
+        binding.as_fixed().is_some()
     }
 
     /// The standard names that another implementation can be trusted to share.
-    pub(in crate::expand) fn portable_names(&self) -> Vec<(Ident, BindingId)> {
+    pub(in crate::expand) fn portable_names(&mut self) -> Vec<(Ident, BindingId)> {
         self.standard_where(Standard::is_portable)
     }
 
     fn scope_of(&mut self, names: Vec<(Ident, BindingId)>) -> ScopeId {
         let scope = self.new_top_level(None, Dialect::Importing);
+        self.bound.reserve(names.len());
         for (ident, binding) in names {
             self.attach(scope, ident, binding);
         }
         scope
     }
 
-    pub(in crate::expand) fn prelude_scope(&mut self) -> ScopeId {
-        self.scope_of(self.standard_where(|entry| match entry.meaning {
-            Meaning::Keyword(_) => entry.is_r7rs() || entry.is_in("sicp"),
+    /// The scope of one of our own Scheme forms. It sees every standard name, and the macros of its catalogue.
+    pub(in crate::expand) fn prelude_scope(&mut self, form: Form<'a>, catalogue: Option<&'static Catalogue>) -> ScopeId {
+        let shared = self.standard.prelude.filter(|_| catalogue.is_none());
+        let scope = shared.unwrap_or_else(|| self.scope_of(Vec::new()));
+        self.standard.prelude = self.standard.prelude.or(catalogue.is_none().then_some(scope));
+        let hosted = |name: &str| {
+            let row = catalogue?.names.iter().position(|it| matches!(it.meaning, HostMeaning::Macro(_)) && it.name == name)?;
+            Some(host_bindings(catalogue?, row..row + 1)[0])
+        };
+        let is_visible = |(_, entry): &(BindingId, &Standard)| match entry.meaning {
+            Meaning::Keyword(_) => entry.is_r7rs() || entry.is_in("sicp") || entry.is_in("host"),
             meaning => matches!(meaning, Meaning::Builtin(_)),
-        }))
+        };
+        form.for_each_identifier(&mut |_, ident| {
+            let name = self.name(ident);
+            if self.bound_in(scope, ident).is_none()
+                && let Some(binding) = standard_binding(name).filter(is_visible).map(|(id, _)| id).or_else(|| hosted(name))
+            {
+                self.attach(scope, ident, binding);
+            }
+        });
+        scope
     }
 
     /// Settles which kind of file a top level is, and so which names it has without importing them.
@@ -63,30 +85,30 @@ impl Env<'_> {
         };
     }
 
+    /// Adds to the names that a top level has without importing them. A file that imports nothing keeps ours.
+    pub(in crate::expand) fn assume(&mut self, names: Vec<(Ident, BindingId)>, top: ScopeId) {
+        let Some(scope) = self.names.scopes[top].parent else { return };
+        for (ident, binding) in names {
+            if self.bound_in(scope, ident).is_none_or(|known| known != binding && self.dialect(top) == Dialect::Foreign) {
+                self.attach(scope, ident, binding);
+            }
+        }
+    }
+
     fn importless_scope(&mut self) -> ScopeId {
-        let known = self.standard.importless;
-        let scope = known.unwrap_or_else(|| self.scope_of(self.standard_where(|entry| !entry.is_hidden())));
+        let scope = self.standard.importless.unwrap_or_else(|| {
+            let names = self.standard_where(|entry| !entry.is_hidden());
+            self.scope_of(names)
+        });
         *self.standard.importless.insert(scope)
     }
 
     fn foreign_scope(&mut self) -> ScopeId {
-        if let Some(scope) = self.standard.foreign {
-            return scope;
-        }
-        let scope = self.scope_of(self.portable_names());
-        // Elsewhere, one of MIT Scheme's names such as `inc` may well be a macro.
-        let builtins = standard_names().filter(|(_, entry)| {
-            matches!(entry.meaning, Meaning::Builtin(_)) && !entry.is_hidden() && entry.libraries != ["sicp"]
+        let scope = self.standard.foreign.unwrap_or_else(|| {
+            let guessed = self.with_idents(guessed_procedures().iter().copied());
+            let names = [guessed, self.host_names(Catalogue::of_any()), self.portable_names()].concat();
+            self.scope_of(names)
         });
-        let procedures = builtins.map(|(_, entry)| entry.name).chain(FOREIGN_PROCEDURES.split_whitespace());
-        let evaluators = FOREIGN_EVALUATORS.split_whitespace().map(|name| (name, Meaning::Eval));
-        for (name, meaning) in procedures.map(|name| (name, Meaning::UnknownValue)).chain(evaluators) {
-            let ident = self.intern(name);
-            if self.bound_in(scope, ident).is_none() {
-                let binding = self.new_binding(name, BindingKind::Unknown, meaning);
-                self.attach(scope, ident, binding);
-            }
-        }
         *self.standard.foreign.insert(scope)
     }
 }

@@ -4,11 +4,14 @@
 //! remember the macro's scope. A fresh identifier that nothing binds means what the original does there.
 
 mod assumed;
+mod fixed;
 mod standard;
 mod syntax;
 
 use assumed::StandardScopes;
 use bumpalo::Bump;
+use fixed::BindingStates;
+pub(super) use fixed::rank;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -31,7 +34,7 @@ pub(super) struct Env<'a> {
     symbols: FxHashMap<&'a str, Ident>,
     idents: Table<Ident, IdentState<'a>>,
     pub(super) scopes: Table<ScopeId, ScopeState>,
-    pub(super) bindings: Table<BindingId, BindingState>,
+    pub(super) bindings: BindingStates,
     pub(super) bound: FxHashMap<(ScopeId, Ident), BindingId>,
     unbound_bindings: FxHashMap<Ident, BindingId>,
     standard: StandardScopes,
@@ -71,6 +74,7 @@ pub(super) enum Meaning {
     Unknown,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct BindingState {
     pub(super) meaning: Meaning,
     /// The scope whose own code binds it.
@@ -78,6 +82,12 @@ pub(super) struct BindingState {
     pub(super) is_used: bool,
     /// Whether to say so if it is never used.
     pub(super) expects_use: bool,
+}
+
+impl BindingState {
+    fn new(meaning: Meaning) -> Self {
+        Self { meaning, home: None, is_used: false, expects_use: false }
+    }
 }
 
 /// The three kinds of file.
@@ -112,22 +122,20 @@ pub(super) fn sounds_like_definer(word: &str) -> bool {
 
 impl<'a> Env<'a> {
     pub(super) fn new(arena: &'a Bump) -> Self {
-        let mut env = Self {
+        Self {
             arena,
             names: Names::default(),
             symbols: FxHashMap::default(),
             idents: Table::default(),
             scopes: Table::default(),
-            bindings: Table::default(),
+            bindings: BindingStates::default(),
             bound: FxHashMap::default(),
             unbound_bindings: FxHashMap::default(),
             standard: StandardScopes::default(),
             perhaps_defined: FxHashSet::default(),
             with_unbound_definer: FxHashSet::default(),
             settled: FxHashMap::default(),
-        };
-        env.create_standard_bindings();
-        env
+        }
     }
 
     /// The name of an identifier as it was written, whatever it is bound to.
@@ -148,6 +156,11 @@ impl<'a> Env<'a> {
         let symbol = Ident(self.idents.len() as u32);
         self.symbols.insert(name, symbol);
         self.idents.push(IdentState { name, symbol, renames: None, is_bound: false, is_local: false })
+    }
+
+    fn intern_fixed(&mut self, binding: BindingId) -> Ident {
+        let name = self.names.bindings[binding].name.clone();
+        self.intern(&name)
     }
 
     /// A fresh identifier for one that a macro of `scope` has in its template.
@@ -251,7 +264,7 @@ impl<'a> Env<'a> {
     /// A binding that is in no scope yet.
     pub(super) fn new_binding(&mut self, name: &str, kind: BindingKind, meaning: Meaning) -> BindingId {
         self.names.bindings.push(Binding { name: SmolStr::new(name), kind, site: None, definition: None, alias: None });
-        self.bindings.push(BindingState { meaning, home: None, is_used: false, expects_use: false })
+        self.bindings.own.push(BindingState::new(meaning))
     }
 
     /// A binding whose binding identifier is `name`.
@@ -284,7 +297,10 @@ impl<'a> Env<'a> {
     }
 
     pub(super) fn mark_used(&mut self, binding: BindingId) {
-        self.bindings[self.names.origin(binding)].is_used = true;
+        let origin = self.names.origin(binding);
+        if !self.is_standard(origin) {
+            self.bindings[origin].is_used = true;
+        }
     }
 
     /// Notes an identifier that nothing binds, so that its other occurrences can be found.

@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
+use rustc_hash::FxHashMap;
+
 use super::Meaning;
+use super::fixed::{STANDARD_TABLE, define_table};
 use crate::builtins::{BuiltinId, PRELUDE_VALUES};
 use crate::expand::keyword::{KEYWORDS, Keyword};
 use crate::expand::names::{BindingId, BindingKind};
@@ -56,28 +59,11 @@ const UNMODELLED: &[(&str, &[&str], Meaning, &str)] = &[
     ("user-initial-environment", &["sicp"], Meaning::UnknownValue, ENVIRONMENT),
     ("the-environment", &["sicp"], Meaning::Eval, ENVIRONMENT),
     ("default-object?", &["sicp"], Meaning::UnknownValue, "Whether an optional parameter was left out."),
-    ("define-structure", &["sicp"], Meaning::Unknown, "Defines a record type and its procedures."),
     ("declare", &["sicp"], Meaning::Unknown, "Advice for a compiler."),
 ];
 
 /// R7RS procedures beyond R5RS that mean the same in every implementation that has them.
 const PORTABLE_PROCEDURES: &[&str] = &["call/cc", "error", "exact", "inexact", "exit", "make-list", "boolean=?"];
-
-/// Other implementations' ways to run code that we cannot see.
-pub(in crate::expand) const FOREIGN_EVALUATORS: &str = "primitive-eval eval-string local-eval primitive-load primitive-load-path \
-    load-from-path load-extension load-relative load-compiled include-from-path include/resolve current-module \
-    slib:eval slib:load slib:load-source slib:eval-load defmacro:eval defmacro:load macro:eval macro:load";
-
-/// Other implementations' common procedures. Knowing that they are not macros lets their operands be analysed.
-pub(in crate::expand) const FOREIGN_PROCEDURES: &str = "assert format simple-format printf fprintf sprintf pretty-print displayln void catch throw \
-    scm-error with-throw-handler raise-exception assertion-violation slib:error slib:warn warn provided? hash-ref \
-    hash-set! hash-remove! hash-fold hash-for-each hash-map->list hashq-ref hashq-set! hashq-remove! hashv-ref \
-    hashv-set! make-hash make-hashtable make-eq-hashtable make-eqv-hashtable hashtable-ref hashtable-set! assq-ref \
-    assv-ref assoc-ref assq-set! assoc-set! acons string-join string-split string-index string-prefix? \
-    string-suffix? string-contains string-null? string-concatenate logand logior logxor lognot ash bitwise-and \
-    bitwise-ior bitwise-xor make-fluid fluid-ref fluid-set! force-output call-with-output-string \
-    with-output-to-string call-with-input-string call-with-prompt abort-to-prompt identity const compose negate \
-    add1 sub1 foldl foldr fold-left exists for-all andmap ormap gensym datum->syntax syntax->datum keyword?";
 
 static STANDARD: LazyLock<Vec<Standard>> = LazyLock::new(|| {
     let keywords = KEYWORDS.iter().map(|entry| Standard {
@@ -100,12 +86,16 @@ static STANDARD: LazyLock<Vec<Standard>> = LazyLock::new(|| {
         kind: BindingKind::StandardValue(doc),
         meaning,
     });
-    keywords.chain(builtins).chain(others).collect()
+    let all: Vec<Standard> = keywords.chain(builtins).chain(others).collect();
+    define_table(STANDARD_TABLE, all.iter().map(|entry| (entry.name, entry.kind, entry.meaning)));
+    all
 });
 
-/// Every standard name. Each expansion gives them the same binding ids.
-pub(in crate::expand) fn standard_names() -> impl Iterator<Item = (BindingId, &'static Standard)> {
-    STANDARD.iter().enumerate().map(|(index, entry)| (BindingId(index as u32), entry))
+static BY_NAME: LazyLock<FxHashMap<&str, (BindingId, &Standard)>> =
+    LazyLock::new(|| standard_names().rev().map(|(id, entry)| (entry.name, (id, entry))).collect());
+
+pub(in crate::expand) fn standard_names() -> impl DoubleEndedIterator<Item = (BindingId, &'static Standard)> {
+    STANDARD.iter().enumerate().map(|(index, entry)| (BindingId::fixed(STANDARD_TABLE, index), entry))
 }
 
 /// The libraries that need no file, as in `(scheme base)`.
@@ -143,7 +133,12 @@ impl Standard {
     }
 
     pub(in crate::expand) fn is_hidden(&self) -> bool {
-        self.name.starts_with('%') || self.is_in("paper")
+        self.name.starts_with('%') || self.is_in("paper") || self.is_in("host")
+    }
+
+    /// Whether it is a form that means the same in each implementation that has one of its name.
+    pub(super) fn is_common_form(&self) -> bool {
+        matches!(self.meaning, Meaning::Keyword(_)) && (self.is_portable() || self.is_in("host") || self.is_in("sicp"))
     }
 
     pub(in crate::expand) fn is_portable(&self) -> bool {
@@ -158,6 +153,11 @@ impl Standard {
     }
 }
 
+pub(super) fn standard_binding(name: &str) -> Option<(BindingId, &'static Standard)> {
+    BY_NAME.get(name).copied()
+}
+
+/// A standard name that a program may have.
 pub(in crate::expand) fn standard_named(name: &str) -> Option<&'static Standard> {
-    standard_names().map(|(_, entry)| entry).find(|entry| entry.name == name && !name.starts_with('%'))
+    standard_binding(name).map(|(_, entry)| entry).filter(|entry| !entry.is_hidden())
 }

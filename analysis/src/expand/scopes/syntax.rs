@@ -97,7 +97,7 @@ impl<'a> Syntax<'a> {
     pub(in crate::expand) fn text(&self) -> Option<Node> {
         match self.origin {
             Origin::Template { written, .. } => Some(written),
-            origin => origin.site(),
+            _ => self.written(),
         }
     }
 

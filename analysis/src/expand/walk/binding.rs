@@ -15,6 +15,14 @@ impl<'a> Expander<'a> {
         binding
     }
 
+    /// A pattern has to name a part whether or not it is needed.
+    pub(super) fn bind_pattern_variable(&mut self, name: Name<'a>, scope: ScopeId) -> VarId {
+        let variable = self.core.new_variable(self.env.name(name.ident), name.form.origin);
+        let binding = self.bind(name, scope, BindingKind::Variable, Meaning::Variable(variable));
+        self.env.bindings[binding].expects_use = false;
+        variable
+    }
+
     /// Binds a parameter or the variable of a `let`.
     pub(super) fn bind_variable(&mut self, name: Name<'a>, scope: ScopeId, kind: BindingKind) -> VarId {
         if self.env.bound_in(scope, name.ident).is_some() {

@@ -1,6 +1,7 @@
 //! Bodies and top levels: forms among which definitions may stand.
 
-use super::forms::{Formals, Signature};
+use super::forms::{Formals, Protocol, Signature};
+use super::modules::Choice;
 use super::macros::Step;
 use super::opaque::Reach;
 use super::{Context, Expander};
@@ -20,9 +21,11 @@ pub(super) struct Body<'a> {
     /// The scope that its definitions go to.
     pub(super) home: ScopeId,
     items: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
-    variables: Vec<VarId>,
+    pub(super) variables: Vec<VarId>,
     /// The first meaning of each name that went from a macro to something else, or the reverse.
     rebound: Vec<(Ident, BindingId)>,
+    /// Each of its forms that is guessed may or may not run.
+    has_options: bool,
 }
 
 pub(super) enum Item<'a> {
@@ -32,6 +35,8 @@ pub(super) enum Item<'a> {
     Transformer,
     /// Stands for a file that we cannot read.
     UnseenCode,
+    /// The tests of a datatype's fields, which its constructors call.
+    FieldTests(Vec<Form<'a>>),
     Define(Target, Value<'a>),
     DefineValues(Vec<Target>, Formals<'a>, Form<'a>),
     /// From here on the name has this meaning.
@@ -42,6 +47,10 @@ pub(super) enum Value<'a> {
     Expression(Form<'a>),
     Procedure(Signature<'a>),
     Record(RecordProcedureId),
+    /// A procedure that makes a record type's constructor, given the one that takes every field.
+    Protocol(Protocol<'a>),
+    /// What such a procedure makes.
+    Constructor(VarId, RecordProcedureId),
     Unassigned,
 }
 
@@ -50,24 +59,34 @@ pub(super) enum Value<'a> {
 pub(super) struct Target {
     pub(super) variable: VarId,
     pub(super) binding: BindingId,
-    is_first: bool,
+    pub(super) is_first: bool,
 }
 
 impl<'a> Body<'a> {
-    pub(super) fn new(home: ScopeId) -> Self {
-        Self { home, items: Vec::new(), variables: Vec::new(), rebound: Vec::new() }
+    fn new(home: ScopeId) -> Self {
+        Self { home, items: Vec::new(), variables: Vec::new(), rebound: Vec::new(), has_options: false }
+    }
+
+    /// A top level, or the operands of an opaque form.
+    pub(super) fn with_options(home: ScopeId) -> Self {
+        Self { has_options: true, ..Self::new(home) }
+    }
+
+    /// Whether a form of it that has this context may be left out.
+    pub(super) fn is_optional(&self, context: Context) -> bool {
+        self.has_options && context.is_guessed
     }
 }
 
 impl Keyword {
     pub(super) fn defines(self) -> bool {
-        use Keyword::{
-            Define, DefineMacro, DefineRecordType, DefineStar, DefineSyntax, DefineSyntaxRule, DefineValues,
-        };
-        matches!(
-            self,
-            Define | DefineStar | DefineValues | DefineRecordType | DefineSyntax | DefineSyntaxRule | DefineMacro
-        )
+        use Keyword::{Define, DefineMacro, DefineStar, DefineSyntax, DefineSyntaxRule, DefineValues};
+        self.defines_record() || matches!(self, Define | DefineStar | DefineValues | DefineSyntax | DefineSyntaxRule | DefineMacro)
+    }
+
+    pub(super) fn defines_record(self) -> bool {
+        use Keyword::{DefineDatatype, DefineRecord, DefineRecordType, DefineStruct, DefineStructure, Struct};
+        matches!(self, DefineDatatype | DefineRecord | DefineRecordType | DefineStruct | DefineStructure | Struct)
     }
 
     fn splices(self) -> bool {
@@ -128,6 +147,9 @@ impl<'a> Expander<'a> {
             if form.is_broken {
                 // It may have swallowed definitions that were meant to follow it.
                 self.env.may_define_mentioned(form, body.home);
+            }
+            if self.context.is_guessed {
+                self.mark_guessed(form);
             }
             let is_broken = self.context.is_broken || form.is_broken;
             self.within(Context { is_broken, ..self.context }, |this| this.scan(form, scope, body));
@@ -201,7 +223,12 @@ impl<'a> Expander<'a> {
                 self.scan_define(form, keyword == Keyword::DefineStar, scope, body)
             }
             Keyword::DefineValues => self.scan_define_values(form, scope, body),
-            Keyword::DefineRecordType => self.scan_record_type(form, scope, body),
+            _ if keyword.defines_record() => self.scan_record(keyword, form, scope, body),
+            Keyword::CondExpand if body.home == self.env.top(scope) => {
+                let clauses = self.cond_expand(form, scope)?;
+                self.scan_clauses(clauses, scope, body);
+                Ok(())
+            }
             Keyword::DefineSyntax | Keyword::DefineSyntaxRule | Keyword::DefineMacro => {
                 self.scan_macro_definition(keyword, form, scope, body)
             }
@@ -215,6 +242,13 @@ impl<'a> Expander<'a> {
                 self.within(Context { depth: context.depth + 1, ..context }, |this| this.scan_all(forms, scope, body));
                 Ok(())
             }
+        }
+    }
+
+    fn scan_clauses(&mut self, clauses: Vec<Choice<'a>>, scope: ScopeId, body: &mut Body<'a>) {
+        for clause in clauses {
+            let context = Context { depth: self.context.depth + 1, ..clause.context(self.context) };
+            self.within(context, |this| this.scan_all(clause.forms, scope, body));
         }
     }
 
@@ -237,7 +271,10 @@ impl<'a> Expander<'a> {
     ) -> Expanded<'a, (&'a [Syntax<'a>], Context)> {
         let forms = match keyword {
             Keyword::Principal => return self.principal(form),
-            Keyword::CondExpand => self.cond_expand(form, scope)?,
+            Keyword::CondExpand => match self.cond_expand(form, scope)?[..] {
+                [Choice { forms, is_sure: true, .. }] => forms,
+                _ => return Err(Malformed::unsupported(form)),
+            },
             Keyword::Include | Keyword::IncludeCi => self.include(form, keyword == Keyword::IncludeCi, scope)?,
             _ => form.operands(),
         };
@@ -323,27 +360,43 @@ impl<'a> Expander<'a> {
             self.env.bound.insert((body.home, ident), first);
         }
         let mut exprs = Vec::with_capacity(body.items.len());
+        let mut covered = None;
         for (item, form, scope, context) in body.items {
-            exprs.extend(self.within(context, |this| this.finish_item(item, form, scope)));
+            let is_optional = body.has_options && context.is_guessed;
+            self.within(context, |this| {
+                if is_top_level && context.is_alien && covered.replace(std::ptr::from_ref(form)) != Some(form) {
+                    exprs.push(this.unseen_use(form, scope));
+                }
+                let is_definition = matches!(item, Item::Define(Target { is_first: true, .. }, _) | Item::DefineValues(..));
+                let expr = this.finish_item(item, form, scope, is_optional);
+                exprs.extend(expr.map(|expr| if is_optional && !is_definition { this.core.perhaps(expr, form.derived()) } else { expr }));
+            });
         }
         exprs
     }
 
-    fn finish_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId) -> Option<ExprId> {
+    fn finish_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId, is_optional: bool) -> Option<ExprId> {
         Some(match item {
             Item::Expression => self.expression(form, scope),
             Item::Opaque => self.opaque(form, scope),
             Item::Transformer => self.opaque_with(Reach::Explicit, form, scope),
             Item::UnseenCode => self.unseen_code(form.derived(), scope),
-            Item::DefineValues(targets, formals, value) => self.define_values(form, &targets, &formals, value, scope),
+            Item::FieldTests(tests) => self.field_tests(form, &tests, scope),
+            Item::DefineValues(targets, formals, value) => {
+                let value = self.nested(3, |this| this.expression(value, scope));
+                let value = self.or_unknown(value, is_optional, form);
+                self.define_values(form, &targets, &formals, value)
+            }
             Item::Define(target, value) => {
                 let value = self.definition_value(value, form, scope);
                 if self.core.name_lambda(value, &self.core.program.variables[target.variable].name.clone())
                     && target.is_first
+                    && self.env.names.bindings[target.binding].kind == BindingKind::Variable
                 {
                     self.env.names.bindings[target.binding].kind = BindingKind::Procedure;
                 }
                 let is_record = matches!(self.core.program.exprs[value], Expr::RecordProcedure(_));
+                let value = self.or_unknown(value, is_optional, form);
                 self.store(target, value, if is_record { form.derived() } else { form.origin })
             }
             Item::Rebind(ident, binding) => {
@@ -351,6 +404,15 @@ impl<'a> Expander<'a> {
                 return None;
             }
         })
+    }
+
+    /// Where a definition is left out, something else gives its name a value.
+    fn or_unknown(&mut self, value: ExprId, is_optional: bool, form: Form<'a>) -> ExprId {
+        if !is_optional {
+            return value;
+        }
+        let other = self.core.unknown(&[], form.derived());
+        self.core.either(value, other, form.derived())
     }
 
     pub(super) fn store(&mut self, target: Target, value: ExprId, origin: Origin) -> ExprId {

@@ -8,6 +8,7 @@ use crate::expand::limits::{DEPTH_LIMIT, MAX_ARGUMENTS};
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingId, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
+use crate::implementations::Implementation;
 use crate::source_map::Origin;
 
 /// The most core levels that a special form puts around its parts, bodies and chains of clauses aside.
@@ -110,9 +111,21 @@ impl<'a> Expander<'a> {
         let innermost = std::iter::successors(Some(head), |head| head.head()).last();
         let operands = match innermost.map(|head| head.shape) {
             Some(Shape::Constant(_)) => operands.iter().map(|operand| self.opaque(operand, scope)).collect(),
-            _ => self.expressions(operands, scope),
+            _ => self.operands(operands, scope),
         };
         self.core.call(operator, operands, form.origin)
+    }
+
+    /// In Racket a keyword and its value may stand anywhere. Here they come last.
+    fn operands(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId) -> Vec<ExprId> {
+        let mut operands = self.expressions(forms, scope);
+        if self.modules.implementation == Some(Implementation::Racket) {
+            let is_keyword = |index: usize| matches!(self.core.constant_of(&forms[index]), Some(Constant::Keyword(_)));
+            let mut order: Vec<usize> = (0..forms.len()).collect();
+            order.sort_by_key(|&index| is_keyword(index) || index.checked_sub(1).is_some_and(is_keyword));
+            operands = order.into_iter().map(|index| operands[index]).collect();
+        }
+        operands
     }
 
     /// Other implementations give the standard procedures more arguments, and disagree about the rest.
@@ -123,7 +136,9 @@ impl<'a> Expander<'a> {
         };
         match self.env.dialect(scope) {
             _ if id.get().accepts(count) => false,
-            Dialect::Foreign => true,
+            Dialect::Importless if id.host().is_some() => true,
+            Dialect::Foreign if id.host().is_some() => id.original() != id && !self.host_refuses(id.get().name, count),
+            Dialect::Foreign => !self.host_refuses(id.get().name, count),
             Dialect::Importless => count > id.get().required && is_assumed(),
             Dialect::Importing => false,
         }
@@ -144,6 +159,7 @@ impl<'a> Expander<'a> {
         self.env.occurs(form, binding, Role::Use);
         match self.env.meaning(binding) {
             Meaning::Keyword(Keyword::Fail) => self.core.emit(Expr::Fail, form.origin),
+            Meaning::Macro(id) if self.describes_type(id) => self.core.unknown(&[], form.origin),
             // A transformer that we cannot run may accept a lone identifier.
             Meaning::Macro(id) if self.macros.is_opaque(id) => self.opaque(form, scope),
             Meaning::Keyword(_) | Meaning::Macro(_) => {
@@ -193,8 +209,11 @@ impl<'a> Expander<'a> {
 
     fn assignment(&mut self, form: Form<'a>, yields_old: bool, scope: ScopeId) -> Expanded<'a> {
         let [target, value] = form.operands() else { return Err(Malformed::shape(form)) };
-        let name = expect_name(target)?;
-        let Some(variable) = self.assignable(name, scope) else {
+        let variable = match target.head().and_then(|head| self.env.meaning_of(head, scope)) {
+            Some(Meaning::Keyword(Keyword::ModuleReference)) => self.module_reference(target).and_then(|it| self.storage_of(it)),
+            _ => self.assignable(expect_name(target)?, scope),
+        };
+        let Some(variable) = variable else {
             let reads = [self.opaque(target, scope), self.expression(value, scope)];
             return Ok(self.core.unknown(&reads, form.origin));
         };
@@ -248,7 +267,19 @@ impl<'a> Expander<'a> {
                 Ok(self.within(context, |this| this.block(form, forms, form.origin, scope)))
             }
             Keyword::SyntaxError => Err(self.requested_error(form)),
-            Keyword::Define
+            Keyword::Match => self.match_form(form, scope),
+            Keyword::Cases => self.cases(form, scope),
+            Keyword::ModuleReference => {
+                let binding = self.module_reference(form).ok_or(Malformed::unsupported(form))?;
+                let value = self.value_of(binding, form.operands()[1].origin, scope);
+                Ok(self.core.sequence(vec![value], form.origin))
+            }
+            Keyword::DefineDatatype
+            | Keyword::DefineRecord
+            | Keyword::DefineStruct
+            | Keyword::DefineStructure
+            | Keyword::Struct
+            | Keyword::Define
             | Keyword::DefineStar
             | Keyword::DefineValues
             | Keyword::DefineRecordType

@@ -1,4 +1,4 @@
-//! Defining and using macros. Only `syntax-rules` is run: the user's own code never is.
+//! Defining and using macros. Only rules and templates are run: the user's own code never is.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use super::Expander;
 use super::body::{Body, Item};
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, FUEL_PER_ADDED_DATUM, Refusal};
-use crate::expand::macros::{Fuel, Macro};
+use crate::expand::macros::{Fuel, Macro, is_made_of_templates};
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, MacroId, Meaning, Name};
@@ -33,19 +33,21 @@ impl<'a> Expander<'a> {
         let [target, rest @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let name = expect_name(target.head().unwrap_or(target))?;
         let meaning = match (keyword, rest) {
-            _ if self.context.is_broken => self.new_macro(Macro::opaque(form, scope)),
+            // Where the definition may not be taken, the name may mean another macro.
+            _ if self.context.is_broken || body.is_optional(self.context) => self.new_macro(Macro::opaque(form, scope)),
             (Keyword::DefineSyntax, [transformer]) if target.ident().is_some() => self.transformer(transformer, scope),
             (Keyword::DefineSyntaxRule, [.., template]) if target.head().is_some() => {
                 let definition = Macro::of_one_rule(target, template, scope, form.written().is_some(), &mut self.env)?;
                 self.new_macro(definition)
             }
             (Keyword::DefineSyntax, _) if target.ident().is_some() => return Err(Malformed::shape(form)),
-            _ => self.new_macro(Macro::opaque(form, scope)),
+            _ => self.procedural_macro(form, scope),
         };
         self.define(name, form, BindingKind::Macro, meaning, body);
         if let Meaning::Macro(id) = meaning
+            && self.macros.is_opaque(id)
             && let Ok(definition) = self.macros.own(id)
-            && definition.is_opaque()
+            && definition.description(&self.env).is_none()
             && definition.scope == scope
         {
             // The transformer is code, and may call the program's procedures.
@@ -76,7 +78,18 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn macro_definition(&mut self, id: MacroId) -> Rc<Macro<'a>> {
-        self.with_loader(|loader| loader.definition(id))
+        let Some(((forms, node), catalogue)) = id.as_hosted() else {
+            return self.with_loader(|loader| loader.definition(id));
+        };
+        if !self.macros.hosted.contains_key(&id) {
+            let form = self.read_own(forms, node);
+            let scope = self.env.prelude_scope(form, Some(catalogue));
+            let Ok(definition) = Macro::of_rules(form, scope, false, &mut self.env) else {
+                unreachable!("our own macros are well formed")
+            };
+            self.macros.hosted.insert(id, Rc::new(definition));
+        }
+        Rc::clone(&self.macros.hosted[&id])
     }
 
     fn transformer(&mut self, mut form: Form<'a>, scope: ScopeId) -> Meaning {
@@ -103,7 +116,16 @@ impl<'a> Expander<'a> {
             }
             break;
         }
-        self.new_macro(rules.unwrap_or_else(|| Macro::opaque(form, scope)))
+        match rules {
+            Some(rules) => self.new_macro(rules),
+            None => self.procedural_macro(form, scope),
+        }
+    }
+
+    fn procedural_macro(&mut self, form: Form<'a>, scope: ScopeId) -> Meaning {
+        let has_templates = is_made_of_templates(form, &self.env);
+        let rules = has_templates.then(|| Macro::of_rules(form, scope, form.written().is_some(), &mut self.env).ok());
+        self.new_macro(rules.flatten().unwrap_or_else(|| Macro::opaque(form, scope)))
     }
 
     /// One step of expanding `form`, whose head is `binding`.

@@ -18,8 +18,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use bumpalo::Bump;
 use indexmap::IndexMap;
-pub(crate) use modules::FEATURES;
 use modules::Modules;
+use opaque::Reach;
 pub(crate) use prelude::add_prelude;
 use redefinition::Redefinitions;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -30,11 +30,11 @@ use super::interface::{Exporter, Imports, Loader, Macros, UnitId};
 use super::limits::{Budget, Refusal};
 use super::names::Names;
 use super::reader::Labels;
-use super::scopes::Env;
+use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
 use super::sources::Sources;
 use super::unit::{External, Unit};
 use super::usage::Usage;
-use crate::core::{Permissions, Program, VarId};
+use crate::core::{Permissions, Program, RecordTypeId, VarId};
 use crate::findings::Finding;
 use crate::source_map::{FileId, Node, Origin, SourceMap};
 
@@ -60,10 +60,11 @@ pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, po
     }
 }
 
-/// The libraries that a library's declarations import. No interface is needed to find them.
+/// The libraries that a library's or module's declarations import. No interface is needed to find them.
 pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn Fn()) -> Vec<UnitId> {
     let (arena, plan, renamed) = (Bump::new(), Plan::default(), Renaming::default());
-    Expander::new(Task { unit, sources, renamed: &renamed, plan: &plan }, &arena, poll).survey_library()
+    let expander = Expander::new(Task { unit, sources, renamed: &renamed, plan: &plan }, &arena, poll);
+    if unit.library.is_some() { expander.survey_library() } else { expander.survey_module() }
 }
 
 /// What earlier attempts found out too late to act on.
@@ -73,6 +74,8 @@ struct Plan {
     folded_files: FxHashSet<FileId>,
     /// Files that import nothing, but use another implementation's forms.
     foreign_files: FxHashSet<FileId>,
+    /// The program imports nothing, and uses a name that MIT Scheme has.
+    has_mit_names: bool,
     /// Macro uses that passed a limit.
     refused: FxHashMap<Node, Refusal>,
     /// There will be no further attempt, so no macro is expanded.
@@ -94,6 +97,13 @@ struct Context {
     /// Inside a top-level form with a syntax error, whose structure cannot be trusted.
     is_broken: bool,
     principal: Option<(Permissions, Origin)>,
+    /// The code may not be part of the program, or may not mean what it seems to.
+    is_guessed: bool,
+    /// It is in a `cond-expand` clause for an implementation whose language we may not know.
+    is_alien: bool,
+    /// How many opaque forms are around it, and what the outermost may assign.
+    opaque_depth: usize,
+    reach: Reach,
 }
 
 /// One attempt at expanding a unit.
@@ -113,6 +123,9 @@ struct Expander<'a> {
     modules: Modules<'a>,
     redefinitions: Redefinitions,
 
+    /// The type that each variable is the predicate of, and the predicate of each type's parent.
+    record_tests: FxHashMap<VarId, RecordTypeId>,
+    record_parents: FxHashMap<RecordTypeId, VarId>,
     problems: Vec<Finding>,
     /// The unit's top-level variables.
     globals: Vec<VarId>,
@@ -135,6 +148,8 @@ impl<'a> Expander<'a> {
             usage: Usage::default(),
             modules: Modules::default(),
             redefinitions: Redefinitions::default(),
+            record_tests: FxHashMap::default(),
+            record_parents: FxHashMap::default(),
             problems: Vec::new(),
             globals: Vec::new(),
             externals: IndexMap::default(),
@@ -150,6 +165,7 @@ impl<'a> Expander<'a> {
             self.open_every_definition(Names::ROOT);
         }
         self.problems.extend(report.problems);
+        self.problems.retain(|problem| !self.core.map.guessed.contains(&problem.first));
         self.problems.sort_by(|a, b| (a.first, a.code, &a.message).cmp(&(b.first, b.code, &b.message)));
         self.problems.dedup_by(|a, b| (a.first, a.code, &a.message) == (b.first, b.code, &b.message));
         let exporter = Exporter {
@@ -163,7 +179,7 @@ impl<'a> Expander<'a> {
         let exported = exporter.export(&self.modules.exports, self.modules.is_partial, has_unseen_code);
         let imported = self.imports.variables.iter().map(|&(variable, origin)| (variable, External::Imported(origin)));
         let builtin = |external: &External| if let External::Builtin(id) = *external { Some(id) } else { None };
-        let Modules { files, foreign_files, imports, libraries, is_lazy, opening, .. } = self.modules;
+        let Modules { files, foreign_files, imports, unread_imports, libraries, is_module, is_lazy, opening, .. } = self.modules;
         let mut unit = Unit {
             stamp: STAMPS.fetch_add(1, Ordering::Relaxed),
             program: self.core.program,
@@ -173,6 +189,10 @@ impl<'a> Expander<'a> {
             foreign_files: files.iter().copied().filter(|file| foreign_files.contains(file)).collect(),
             files: files.into_iter().collect(),
             imports: imports.into_iter().collect(),
+            unread_imports: unread_imports.into_iter().collect(),
+            record_tests: self.record_tests,
+            record_parents: self.record_parents,
+            is_module,
             libraries: libraries.into_iter().collect(),
             globals: self.globals,
             assigned_builtins: self.externals.keys().filter_map(builtin).collect(),
@@ -200,6 +220,19 @@ impl<'a> Expander<'a> {
     /// The variable that stands for something outside the unit.
     fn external(&mut self, external: External, name: &str) -> VarId {
         *self.externals.entry(external).or_insert_with(|| self.core.new_variable(name, Origin::Prelude))
+    }
+
+    /// An identifier that no text has, for what implements `form`.
+    fn made_up(&self, ident: Ident, form: Option<Form<'a>>) -> Name<'a> {
+        let origin = form.and_then(|form| form.origin.site()).map_or(Origin::Prelude, Origin::Derived);
+        Name { form: self.env.arena.alloc(Syntax::new(Shape::Identifier(ident), origin)), ident }
+    }
+
+    /// Keeps every finding out of `form`.
+    fn mark_guessed(&mut self, form: Form<'a>) {
+        if form.written().is_none_or(|node| self.core.map.guessed.insert(node)) {
+            form.children().iter().for_each(|child| self.mark_guessed(child));
+        }
     }
 
     /// Runs `expand` this many core levels further down.

@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use bumpalo::Bump;
-use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::{Datum, Forms, NodeId, parse, read};
 use smol_str::SmolStr;
 
 use super::{Expander, Plan, Renaming, Task};
-use crate::builtins::{BuiltinId, PRELUDE};
+use crate::builtins::{BuiltinId, Control, Effect, PRELUDE};
 use crate::core::{Expr, ExprId, Id, Program, VarId};
 use crate::expand::interface::UnitId;
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::Dialect;
+use crate::expand::scopes::{Dialect, Form};
 use crate::expand::sources::NoSources;
 use crate::expand::unit::External;
+use crate::implementations::Catalogue;
 use crate::source_map::{FileId, Origin, SourceMap};
 
 /// A top-level form of the prelude. They are ordered as they run.
@@ -76,7 +76,12 @@ pub(crate) fn add_prelude(
     (*program, *map) = (expander.core.program, expander.core.map);
 }
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
+    /// A form in one of our own Scheme files.
+    pub(super) fn read_own(&mut self, forms: &Forms, id: NodeId) -> Form<'a> {
+        &self.reader(forms, None, false).read_forms([(id, false)].into_iter())[0]
+    }
+
     pub(super) fn prelude_global(&mut self, name: &str) -> Option<VarId> {
         INDEX.globals.contains_key(name).then(|| self.external(External::Prelude(name.into()), name))
     }
@@ -99,20 +104,19 @@ impl Expander<'_> {
     }
 
     fn define_prelude(&mut self) {
-        let scope = self.env.prelude_scope();
         let (mut definitions, mut searched) = (BTreeMap::new(), 0);
-        let mut is_met = FixedBitSet::with_capacity(BuiltinId::all().count());
+        let mut is_met = FxHashSet::default();
         loop {
             if searched < self.core.program.exprs.len() {
                 if let Expr::Builtin(id) = self.core.program.exprs[ExprId::new(searched)]
-                    && !is_met.put(id.index())
+                    && is_met.insert(id)
                 {
-                    self.implement(id, scope);
+                    self.implement(id);
                 }
                 searched += 1;
             } else if let Some((External::Prelude(name), &variable)) = self.externals.get_index(definitions.len()) {
                 let definition = INDEX.globals[name];
-                let value = self.prelude_definition(definition, scope);
+                let value = self.prelude_definition(&INDEX.files[definition.0], definition.1);
                 definitions.insert(definition, self.core.emit(Expr::Define { variable, value }, Origin::Prelude));
             } else {
                 break;
@@ -122,9 +126,18 @@ impl Expander<'_> {
         self.core.program.forms.splice(0..0, definitions.into_values());
     }
 
-    fn implement(&mut self, id: BuiltinId, scope: ScopeId) {
-        let Some(&definition) = INDEX.implementations.get(&id) else { return };
-        let value = self.prelude_definition(definition, scope);
+    fn implement(&mut self, id: BuiltinId) {
+        let is_host = matches!(id.get().effect, Effect::Control(Control::Host));
+        let shared = BuiltinId::named("%host").filter(|_| is_host).unwrap_or(id.original());
+        if shared != id {
+            self.implement(shared);
+            let implementations = &mut self.core.program.implementations;
+            return implementations.extend(implementations.get(&shared).map(|&lambda| (id, lambda)));
+        }
+        let ours = || INDEX.implementations.get(&id).map(|&(file, form)| (&INDEX.files[file], form));
+        let definition = Catalogue::model(id).or_else(ours).filter(|_| !self.core.program.implementations.contains_key(&id));
+        let Some((forms, form)) = definition else { return };
+        let value = self.prelude_definition(forms, form);
         // No expression may make an implementation. Nothing refers to this one.
         let Expr::Lambda(lambda) = std::mem::replace(&mut self.core.program.exprs[value], Expr::Fail) else {
             unreachable!("the prelude must define {} as a lambda", id.get().name)
@@ -132,8 +145,9 @@ impl Expander<'_> {
         self.core.program.implementations.insert(id, lambda);
     }
 
-    fn prelude_definition(&mut self, (file, id): Definition, scope: ScopeId) -> ExprId {
-        let form = &self.reader(&INDEX.files[file], None, false).read_forms([(id, false)].into_iter())[0];
+    fn prelude_definition(&mut self, forms: &Forms, id: NodeId) -> ExprId {
+        let form = self.read_own(forms, id);
+        let scope = self.env.prelude_scope(form, None);
         let Ok((name, value)) = self.parse_define(form, false, scope) else {
             unreachable!("the prelude holds only well-formed definitions")
         };

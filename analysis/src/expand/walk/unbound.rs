@@ -3,32 +3,20 @@
 use super::Expander;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Dialect, Name, Unbound, standard_named};
-
-/// Forms that show a file to be another implementation's.
-pub(super) const FOREIGN_MARKERS: &[&str] = &[
-    "require",
-    "require-extension",
-    "require-library",
-    "require-if",
-    "use",
-    "use-modules",
-    "define-module",
-    "module",
-    "provide",
-    "provided?",
-    "import",
-    "export",
-    "eval-when",
-];
+use crate::implementations::{FOREIGN_MARKERS, FOREIGN_PREFIXES, Implementation, has_word};
 
 impl<'a> Expander<'a> {
     pub(super) fn unbound(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
         self.env.occurs_unbound(name.form, unbound);
         let word = self.env.name(name.ident);
-        if self.env.dialect(scope) == Dialect::Importless && word.starts_with("slib:") {
-            self.suspect_foreign(name.form);
+        if self.env.dialect(scope) == Dialect::Importless && !self.context.is_guessed {
+            if FOREIGN_PREFIXES.iter().any(|prefix| word.starts_with(prefix)) {
+                self.suspect_foreign(name.form);
+            }
+            let is_new = self.usage.is_first_miss(unbound.symbol) && !self.next_plan.has_mit_names;
+            self.next_plan.has_mit_names |= is_new && self.modules.implementation.is_none() && Implementation::Mit.description().lists(word);
         }
-        if !self.context.is_broken {
+        if !self.context.is_broken && !self.context.is_guessed {
             self.usage.note_unbound(name.form, unbound, scope);
         }
     }
@@ -45,9 +33,12 @@ impl<'a> Expander<'a> {
             Dialect::Foreign => word == "DEFINE",
             Dialect::Importing => false,
         };
+        if self.context.is_guessed {
+            return self.unbound(name, unbound, scope);
+        }
         if shows_folding {
             self.next_plan.folded_files.extend(name.form.text().map(|node| node.file));
-        } else if dialect == Dialect::Importless && FOREIGN_MARKERS.contains(&word) {
+        } else if dialect == Dialect::Importless && has_word(FOREIGN_MARKERS, word) {
             self.suspect_foreign(name.form);
         }
         self.unbound(name, unbound, scope);

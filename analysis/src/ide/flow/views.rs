@@ -59,7 +59,7 @@ impl Snapshot {
     }
 
     fn has_libraries(&self, root: FileId) -> bool {
-        units::of_root(&self.db, root).nth(1).is_some()
+        units::importable(&self.db, root).next().is_some()
     }
 
     /// The facts behind a file's diagnostics, for each program that it is part of. Never empty.
@@ -102,7 +102,7 @@ impl Snapshot {
                 return self.first_answer(root, patience, subjects).unwrap_or_else(|| self.own_flow(root, patience));
             }
             let own = self.own_flow(root, patience);
-            if is_library && own.is_exact(&subjects(&own)) {
+            if is_library && own.is_exact(&subjects(&own)) || self.is_only_caller(root) {
                 return own;
             }
             let callers = self.flow(root, View::Callers, patience);

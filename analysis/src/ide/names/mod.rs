@@ -39,7 +39,7 @@ impl NameKind {
         Some(match kind {
             BindingKind::Variable | BindingKind::StandardValue(_) => Self::Variable,
             BindingKind::Parameter | BindingKind::PatternVariable => Self::Parameter,
-            BindingKind::Procedure | BindingKind::Builtin(_) => Self::Procedure,
+            BindingKind::Procedure | BindingKind::Derived | BindingKind::Builtin(_) => Self::Procedure,
             BindingKind::Macro => Self::Macro,
             BindingKind::Keyword(_) | BindingKind::Declaration => Self::Keyword,
             BindingKind::RecordType => Self::RecordType,
@@ -53,6 +53,7 @@ impl NameKind {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Identity {
     Site(Node),
+    Derived(Node, SmolStr),
     /// A standard name, or one whose definition we cannot see.
     Name(SmolStr),
 }
@@ -60,7 +61,11 @@ enum Identity {
 impl Identity {
     fn of(names: &Names, binding: BindingId) -> Self {
         let binding = &names.bindings[binding];
-        binding.site.map_or_else(|| Self::Name(binding.name.clone()), Self::Site)
+        match binding.site {
+            Some(site) if binding.kind == BindingKind::Derived => Self::Derived(site, binding.name.clone()),
+            Some(site) => Self::Site(site),
+            None => Self::Name(binding.name.clone()),
+        }
     }
 }
 

@@ -32,14 +32,16 @@ impl Wanted {
     /// The files that bind them.
     pub(super) fn homes(&self) -> Vec<FileId> {
         distinct(
-            self.identities.iter().filter_map(|it| if let Identity::Site(site) = it { Some(site.file) } else { None }),
+            self.identities.iter().filter_map(|it| if let Identity::Site(site) | Identity::Derived(site, _) = it { Some(site.file) } else { None }),
         )
     }
 
     pub(super) fn bindings(&self, names: &Names) -> FxHashSet<BindingId> {
+        let fixed = names.occurrences.iter().map(|found| found.binding).filter(|id| id.as_fixed().is_some());
         names
             .bindings
             .ids()
+            .chain(fixed.filter(|_| self.identities.iter().any(|it| matches!(it, Identity::Name(_)))))
             .filter(|&id| self.identities.contains(&Identity::of(names, (self.follow)(names, id))))
             .collect()
     }

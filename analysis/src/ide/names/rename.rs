@@ -42,9 +42,12 @@ impl Snapshot {
     pub fn prepare_rename(&self, at: FilePosition) -> Result<Option<RenameTarget>, String> {
         let Some(&(names, found)) = self.meanings_at(at).first() else { return Ok(None) };
         let binding = &names.bindings[names.spelling(found.binding)];
-        if binding.site.is_none() {
-            let reason =
-                if binding.kind == BindingKind::Unknown { "its definition is not in sight" } else { "it is built in" };
+        if binding.site.is_none() || binding.kind == BindingKind::Derived {
+            let reason = match binding.kind {
+                BindingKind::Unknown => "its definition is not in sight",
+                BindingKind::Derived => "it is made from the names of a record type and its fields",
+                _ => "it is built in",
+            };
             return Err(format!("`{}` cannot be renamed: {reason}", binding.name));
         }
         let (range, written) = (self.range(found.node).range, self.source_of(found.node));

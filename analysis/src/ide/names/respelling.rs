@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 
 use crate::database::units::Project;
 use crate::expand::{Interface, Renaming, Sources, Unit, UnitId, Units, expand};
-use crate::{FileId, Snapshot};
+use crate::{Implementation, FileId, Snapshot};
 
 pub(super) struct Respelled<'r> {
     snapshot: &'r Snapshot,
@@ -58,6 +58,15 @@ impl Sources for Respelled<'_> {
 
     fn is_included(&self, file: FileId) -> bool {
         self.project().is_included(file)
+    }
+
+    fn implementation(&self, file: FileId) -> Option<Implementation> {
+        self.project().implementation(file)
+    }
+
+    fn private_uses(&self, file: FileId) -> Arc<[SmolStr]> {
+        let known = self.project().private_uses(file);
+        known.iter().chain(self.renamed.values().take(usize::from(!known.is_empty()))).cloned().collect()
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]> {

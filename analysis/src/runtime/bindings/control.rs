@@ -38,4 +38,7 @@ natives! { |m, a|
     "%eval" => m.evaluation(a[0], a.get(1));
     "%load" => m.loading(a[0], a.get(1))?;
     "%first-visit?" => m.first_visit(a[0], a[1])?;
+    "%keyword?" => matches!(a[0], Value::Keyword(_));
+    "%after-keyword" => m.after_keyword(a[0], a[1]);
+    "%tagged" => if m.pair(a[1]).is_ok_and(|(tag, _)| m.equal(a[0], tag)) { a[1] } else { Value::Boolean(false) };
 }

@@ -45,8 +45,8 @@ static BY_ID: LazyLock<Vec<Option<Native>>> = LazyLock::new(|| {
     natives
 });
 
-/// None if the builtin takes steps of the machine.
+/// None if the builtin takes steps of the machine, or is another implementation's.
 #[inline]
 pub(super) fn native(builtin: BuiltinId) -> Option<Native> {
-    BY_ID[builtin.index()]
+    BY_ID.get(builtin.index()).or_else(|| BY_ID.get(builtin.original().index())).copied().flatten()
 }

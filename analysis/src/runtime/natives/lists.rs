@@ -147,6 +147,18 @@ impl Runtime {
         walk.ended(list).map(|()| last)
     }
 
+    /// The arguments from the last value of a keyword on.
+    pub(crate) fn after_keyword(&self, keyword: Value, mut arguments: Value) -> Value {
+        let mut found = Value::Boolean(false);
+        while let Ok((first, after)) = self.pair(arguments)
+            && let Ok((_, rest)) = self.pair(after)
+        {
+            found = if self.equal(keyword, first) { after } else { found };
+            arguments = rest;
+        }
+        found
+    }
+
     pub(crate) fn member(
         &self,
         wanted: Value,

@@ -29,6 +29,6 @@ impl Runtime {
     }
 
     pub(crate) fn features(&mut self) -> Vec<Value> {
-        crate::expand::FEATURES.iter().map(|feature| self.symbol(feature)).collect()
+        crate::implementations::FEATURES.split(' ').map(|feature| self.symbol(feature)).collect()
     }
 }

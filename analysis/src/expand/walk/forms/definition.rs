@@ -4,9 +4,10 @@ use schemeflow_syntax::Number;
 
 use super::{Formals, Signature};
 use crate::core::{Clause, Constant, Expr, ExprId};
+use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Name};
+use crate::expand::scopes::{Dialect, Form, Meaning, Name};
 use crate::expand::walk::Expander;
 use crate::expand::walk::body::{Body, Item, Target, Value};
 
@@ -19,9 +20,15 @@ impl<'a> Expander<'a> {
         body: &mut Body<'a>,
     ) -> Expanded<'a, ()> {
         let (name, value) = self.parse_define(form, has_options, scope)?;
-        let target = self.define_variable(name, form, BindingKind::Variable, body);
+        let is_lambda = |value: Form<'a>| {
+            let meaning = value.head().and_then(|head| self.env.meaning_of(head, scope));
+            matches!(meaning, Some(Meaning::Keyword(Keyword::Lambda | Keyword::LambdaStar | Keyword::CaseLambda)))
+        };
+        let is_procedure = matches!(value, Value::Procedure(_)) || matches!(value, Value::Expression(value) if is_lambda(value));
+        let kind = if is_procedure { BindingKind::Procedure } else { BindingKind::Variable };
+        let target = self.define_variable(name, form, kind, body);
         if self.env.head_word(form).is_some_and(|word| word.ends_with("-public")) {
-            self.export_from_module(name, body.home);
+            self.export_from_module(name, None, body.home);
         }
         self.push_item(Item::Define(target, value), form, scope, body);
         Ok(())
@@ -59,6 +66,12 @@ impl<'a> Expander<'a> {
             Value::Expression(value) => self.expression(value, scope),
             Value::Procedure(signature) => self.defined_procedure(form, &signature, scope),
             Value::Record(id) => self.core.emit(Expr::RecordProcedure(id), form.derived()),
+            Value::Protocol(protocol) => self.constructor_maker(form, &protocol, scope),
+            Value::Constructor(maker, plain) => {
+                let operator = self.core.variable(maker, form.derived());
+                let plain = self.core.emit(Expr::RecordProcedure(plain), form.derived());
+                self.core.call(operator, [plain], form.derived())
+            }
             Value::Unassigned if self.context.is_broken => self.core.unknown(&[], form.derived()),
             Value::Unassigned => self.core.unspecified(form.derived()),
         }
@@ -95,11 +108,9 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         targets: &[Target],
         formals: &Formals<'a>,
-        value: Form<'a>,
-        scope: ScopeId,
+        value: ExprId,
     ) -> ExprId {
         let origin = form.derived();
-        let value = self.nested(3, |this| this.expression(value, scope));
         let producer = self.core.thunk(value, origin);
         let parameters: Box<[_]> =
             formals.names().map(|name| self.core.new_variable(self.env.name(name.ident), origin)).collect();

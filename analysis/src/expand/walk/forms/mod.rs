@@ -6,9 +6,12 @@ mod binding;
 mod conditional;
 mod control;
 mod definition;
+mod matching;
+mod options;
 mod procedure;
 mod quotation;
 mod record;
 mod security;
 
 pub(super) use procedure::{Formals, Signature};
+pub(super) use record::Protocol;

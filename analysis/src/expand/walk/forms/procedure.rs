@@ -1,23 +1,21 @@
-//! `lambda` and its relatives, with other implementations' optional and keyword parameters.
+//! `lambda` and its relatives.
 
-use crate::core::{Clause, Constant, Expr, ExprId, LambdaId, VarId};
+use super::options::Options;
+use crate::core::{Clause, Expr, ExprId, LambdaId, VarId};
 use crate::expand::limits::MAX_ARGUMENTS;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Name, Shape, Syntax};
+use crate::expand::scopes::{Dialect, Form, Name, Syntax};
 use crate::expand::walk::Expander;
 
-/// The core levels that a procedure puts around its body, and around each optional parameter.
+/// The core levels that a procedure puts around its body.
 const LEVELS_PER_PROCEDURE: usize = 3;
 
 pub(in crate::expand::walk) struct Formals<'a> {
     /// The list that they are written in.
     form: Form<'a>,
-    required: Vec<Name<'a>>,
-    /// With their defaults. Which arguments fill them is not modelled.
-    optional: Vec<(Name<'a>, Option<Form<'a>>)>,
-    /// There is a marker such as `#:key`, so any further arguments are accepted.
-    is_extended: bool,
+    pub(super) required: Vec<Name<'a>>,
+    pub(super) options: Option<Options<'a>>,
     pub(super) rest: Option<Name<'a>>,
 }
 
@@ -31,7 +29,11 @@ pub(in crate::expand::walk) struct Signature<'a> {
 
 impl<'a> Formals<'a> {
     pub(super) fn fixed(form: Form<'a>, required: Vec<Name<'a>>) -> Self {
-        Self { form, required, optional: Vec::new(), is_extended: false, rest: None }
+        Self { form, required, options: None, rest: None }
+    }
+
+    fn levels(&self) -> usize {
+        self.options.as_ref().map_or(0, Options::levels)
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = Name<'a>> {
@@ -42,7 +44,7 @@ impl<'a> Formals<'a> {
 impl<'a> Expander<'a> {
     pub(super) fn parse_plain_formals(&self, form: Form<'a>) -> Expanded<'a, Formals<'a>> {
         let formals = self.parse_formals(form, 0, false)?;
-        if formals.is_extended { Err(Malformed::new(form, "only plain names can stand here")) } else { Ok(formals) }
+        if formals.options.is_some() { Err(Malformed::new(form, "only plain names can stand here")) } else { Ok(formals) }
     }
 
     /// The parameters of `form` after its first `skip` items.
@@ -53,20 +55,13 @@ impl<'a> Expander<'a> {
         }
         let mut formals = Formals::fixed(form, Vec::with_capacity(items.len()));
         formals.rest = tail.map(|tail| expect_name(tail)).transpose()?;
-        for item in &items[skip..] {
-            let is_marker = matches!(item.shape, Shape::Directive(_))
-                || matches!(self.core.constant_of(item), Some(Constant::Keyword(_)));
-            match item.list() {
-                _ if is_marker => formals.is_extended = true,
-                Some([name, default, ..]) if formals.is_extended || has_options => {
-                    formals.is_extended = true;
-                    formals.optional.push((expect_name(name)?, Some(default)));
-                }
-                _ if formals.is_extended => formals.optional.push((expect_name(item)?, None)),
-                _ => formals.required.push(expect_name(item)?),
-            }
+        let items = &items[skip..];
+        let plain = items.iter().take_while(|item| !self.starts_options(item, has_options)).count();
+        formals.required = items[..plain].iter().map(|item| expect_name(item)).collect::<Result<_, _>>()?;
+        if plain < items.len() {
+            self.parse_options(&items[plain..], &mut formals)?;
         }
-        self.expect_depth(form, formals.optional.len() * LEVELS_PER_PROCEDURE)?;
+        self.expect_depth(form, formals.levels())?;
         Ok(formals)
     }
 
@@ -87,7 +82,7 @@ impl<'a> Expander<'a> {
             target = head;
         }
         formals.reverse();
-        self.expect_depth(target, formals.iter().map(|formals| formals.optional.len() + LEVELS_PER_PROCEDURE).sum())?;
+        self.expect_depth(target, formals.iter().map(|formals| formals.levels() + LEVELS_PER_PROCEDURE).sum())?;
         Ok(Signature { name: expect_name(target)?, formals, body })
     }
 
@@ -154,8 +149,8 @@ impl<'a> Expander<'a> {
     ) -> Clause {
         let inner = self.env.new_scope(scope, form, Some(formals.form));
         let mut clause = self.nested(LEVELS_PER_PROCEDURE, |this| {
-            if formals.is_extended {
-                return this.extended_clause(form, formals, inner, body);
+            if let Some(options) = &formals.options {
+                return this.clause_with_options(form, formals, options, inner, body);
             }
             let parameters = this.bind_formals(formals, BindingKind::Parameter, inner);
             Clause { parameters, has_rest: formals.rest.is_some(), body: body(this, inner) }
@@ -168,33 +163,4 @@ impl<'a> Expander<'a> {
         formals.names().map(|name| self.bind_variable(name, scope, kind)).collect()
     }
 
-    /// Each optional parameter is its default, or anything at all from the further arguments.
-    fn extended_clause(
-        &mut self,
-        form: Form<'a>,
-        formals: &Formals<'a>,
-        scope: ScopeId,
-        body: impl FnOnce(&mut Self, ScopeId) -> ExprId,
-    ) -> Clause {
-        let origin = form.derived();
-        let mut parameters: Vec<_> =
-            formals.required.iter().map(|&name| self.bind_variable(name, scope, BindingKind::Parameter)).collect();
-        let further = self.core.new_variable("optional", origin);
-        parameters.push(further);
-        self.context.depth += formals.optional.len() + 2;
-        let mut bindings = Vec::new();
-        for (name, default) in formals.optional.iter().copied().chain(formals.rest.map(|rest| (rest, None))) {
-            let arguments = self.core.variable(further, origin);
-            let mut init = self.core.unknown(&[arguments], origin);
-            if let Some(default) = default {
-                let (is_given, default) = (self.core.unknown(&[], origin), self.expression(default, scope));
-                init = self.core.branch(is_given, init, default, origin);
-            }
-            bindings.push((self.bind_variable(name, scope, BindingKind::Parameter), init));
-        }
-        let body = body(self, scope);
-        let body =
-            bindings.into_iter().rfold(body, |body, (variable, init)| self.core.let_one(variable, init, body, origin));
-        Clause { parameters: parameters.into(), has_rest: true, body }
-    }
 }

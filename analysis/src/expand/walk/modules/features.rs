@@ -4,61 +4,66 @@ use super::import::standard_name;
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Dialect, Form, Syntax, is_complete_library};
-use crate::expand::walk::Expander;
+use crate::expand::walk::{Context, Expander};
+use crate::implementations::Implementation;
 
-/// What `cond-expand` finds present, and `(features)` lists.
-pub(crate) const FEATURES: &[&str] = &[
-    "r7rs",
-    "schemeflow",
-    "exact-closed",
-    "ratios",
-    "ieee-float",
-    "full-unicode",
-    "srfi-0",
-    "srfi-1",
-    "srfi-8",
-    "srfi-9",
-];
+/// A clause that may be taken.
+#[derive(Clone, Copy)]
+pub(in crate::expand::walk) struct Choice<'a> {
+    pub(in crate::expand::walk) forms: &'a [Syntax<'a>],
+    pub(in crate::expand::walk) is_sure: bool,
+    /// It is for implementations with some feature that we do not know of.
+    is_alien: bool,
+}
+
+impl Choice<'_> {
+    pub(in crate::expand::walk) fn context(self, outer: Context) -> Context {
+        Context { is_guessed: outer.is_guessed || !self.is_sure, is_alien: outer.is_alien || self.is_alien, ..outer }
+    }
+}
 
 impl<'a> Expander<'a> {
-    pub(in crate::expand::walk) fn cond_expand(
-        &mut self,
-        form: Form<'a>,
-        scope: ScopeId,
-    ) -> Expanded<'a, &'a [Syntax<'a>]> {
-        if self.env.dialect(scope) == Dialect::Foreign {
-            // We do not know its implementation's features.
-            return Err(Malformed::unsupported(form));
-        }
-        self.choose_clause(form, scope)
-    }
-
-    pub(super) fn choose_clause(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a, &'a [Syntax<'a>]> {
-        let mut chosen = None;
+    /// The clauses that the unit's implementation may take. If we cannot tell which that is, any implementation.
+    pub(in crate::expand::walk) fn cond_expand(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a, Vec<Choice<'a>>> {
+        let (mut choices, mut is_settled) = (Vec::new(), false);
         for clause in form.operands() {
             let Some([requirement, forms @ ..]) = clause.list() else { return Err(Malformed::shape(clause)) };
-            if chosen.is_none() && (self.env.word(requirement) == Some("else") || self.is_met(requirement)?) {
-                chosen = Some(forms);
-            } else {
+            let verdict = if is_settled { Some(false) } else { self.is_met(requirement, scope)? };
+            if verdict == Some(false) {
                 // The code around it may use what this clause defines, on the implementations that take it.
                 self.env.may_define_mentioned(clause, scope);
                 forms.iter().for_each(|form| self.usage.note_unexpanded(form, scope));
+            } else {
+                is_settled = verdict.is_some();
+                choices.push(Choice { forms, is_sure: is_settled && choices.is_empty(), is_alien: !is_settled });
             }
         }
-        chosen.ok_or(Malformed::unsupported(form))
+        if choices.is_empty() { Err(Malformed::unsupported(form)) } else { Ok(choices) }
     }
 
-    fn is_met(&mut self, requirement: Form<'a>) -> Expanded<'a, bool> {
-        if let Some(feature) = self.env.word(requirement) {
-            return Ok(FEATURES.contains(&feature));
+    /// Nothing, if that depends on what we do not know.
+    fn is_met(&mut self, requirement: Form<'a>, scope: ScopeId) -> Expanded<'a, Option<bool>> {
+        let own = self.modules.implementation;
+        match self.env.word(requirement) {
+            Some("else") => return Ok(Some(true)),
+            Some("r7rs") if own.is_none() && self.env.dialect(scope) == Dialect::Importing => return Ok(Some(true)),
+            Some(feature) => return Ok(own.and_then(|own| own.has_feature(feature))),
+            None => {}
         }
         match (self.env.head_word(requirement), requirement.operands()) {
-            (Some("and"), parts) => parts.iter().try_fold(true, |all, part| Ok(all && self.is_met(part)?)),
-            (Some("or"), parts) => parts.iter().try_fold(false, |any, part| Ok(any || self.is_met(part)?)),
-            (Some("not"), [part]) => Ok(!self.is_met(part)?),
-            (Some("library"), [name]) => Ok(self.library_name(Some(name)).is_some_and(|name| {
-                is_complete_library(&standard_name(&name)) || self.find_library(&name, requirement).is_some()
-            })),
+            (Some(word @ ("and" | "or")), parts) => {
+                let verdicts = parts.iter().map(|part| self.is_met(part, scope)).collect::<Result<Vec<_>, _>>()?;
+                let decisive = word == "or";
+                Ok(if verdicts.contains(&Some(decisive)) { Some(decisive) } else { (!verdicts.contains(&None)).then_some(!decisive) })
+            }
+            (Some("not"), [part]) => Ok(self.is_met(part, scope)?.map(|verdict| !verdict)),
+            (Some("library"), [name]) => {
+                let Some(name) = self.library_name(Some(name)) else { return Ok(Some(false)) };
+                let is_ours = own == Some(Implementation::Schemeflow);
+                let is_standard = is_complete_library(&standard_name(&name)) && (is_ours || name[0] == "scheme");
+                let is_there = is_standard || self.find_library(&name, requirement).is_some();
+                Ok((is_there || is_ours).then_some(is_there))
+            }
             _ => Err(Malformed::unsupported(requirement)),
         }
     }

@@ -9,6 +9,7 @@ use crate::expand::interface::UnitId;
 use crate::expand::reader::Reader;
 use crate::expand::scopes::{Form, Syntax};
 use crate::expand::walk::Expander;
+use crate::implementations::KeywordSyntax;
 use crate::source_map::{FileId, Node};
 
 impl<'a> Expander<'a> {
@@ -18,7 +19,9 @@ impl<'a> Expander<'a> {
         file: Option<FileId>,
         folds_case: bool,
     ) -> Reader<'r, 'a> {
+        let implementation = file.and_then(|file| self.task.sources.implementation(file).or(self.modules.implementation));
         Reader {
+            keywords: implementation.map_or(KeywordSyntax::HashOnly, |it| it.description().keywords),
             forms,
             file,
             folds_case: folds_case || file.is_some_and(|file| self.task.plan.folded_files.contains(&file)),
@@ -39,6 +42,15 @@ impl<'a> Expander<'a> {
         let ids = data.top_level().iter().map(|&id| (id, data.is_broken(id)));
         let forms = self.reader(&data, Some(file), folds_case).read_forms(ids);
         self.modules.read_files.insert((file, folds_case), forms);
+        forms
+    }
+
+    /// The top-level forms of a file that is no part of the unit.
+    pub(super) fn read_neighbour(&mut self, file: FileId) -> &'a [Syntax<'a>] {
+        let data = self.task.sources.forms(file);
+        let abridges = self.modules.abridges.replace(|word| word.starts_with("def") && word != "define-module");
+        let forms = self.reader(&data, Some(file), false).read_forms(data.top_level().iter().map(|&id| (id, false)));
+        self.modules.abridges = abridges;
         forms
     }
 

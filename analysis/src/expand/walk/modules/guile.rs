@@ -1,21 +1,15 @@
-//! Guile's modules. Their code is not followed; it is enough to know which standard names they take over.
+//! Guile's modules.
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::exports::private_key;
 use super::import::ImportSet;
 use crate::core::Constant;
 use crate::expand::interface::UnitId;
-use crate::expand::names::{BindingKind, ScopeId};
+use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Meaning, Name, Shape, Syntax};
 use crate::expand::walk::Expander;
-
-/// Guile's own modules that give standard names a meaning of their own.
-const REPLACEMENTS: &[(&str, &str)] = &[
-    ("srfi srfi-43", "vector-fill! vector->list list->vector"),
-    ("srfi srfi-45", "delay force"),
-    ("srfi srfi-71", "let let* letrec"),
-];
 
 impl<'a> Expander<'a> {
     /// The name of `#:export`, or of the older `:export`.
@@ -32,66 +26,90 @@ impl<'a> Expander<'a> {
 
     /// `define-module` or `use-modules`.
     pub(super) fn guile_declaration(&mut self, form: Form<'a>, top: ScopeId) {
-        self.adopt("guile", top);
         if self.env.head_word(form) == Some("use-modules") {
             return form.operands().iter().for_each(|spec| self.use_module(spec, top));
         }
-        for (option, value) in self.options(form.operands()) {
-            match option.as_str() {
-                "use-module" => self.use_module(value, top),
-                _ if is_export_option(&option) => value.children().iter().for_each(|spec| self.guile_export(spec, top)),
+        self.modules.is_module |= self.task.unit.library.is_none();
+        for (index, option) in form.operands().iter().enumerate() {
+            match (self.option_name(option).map(SmolStr::new).as_deref(), &form.operands()[index + 1..]) {
+                (Some("use-module"), [spec, ..]) => self.use_module(spec, top),
+                (Some("autoload"), [name, names, ..]) => {
+                    let set = ImportSet { is_partial: true, ..self.named_library(name) };
+                    let selected = self.select(&set, &self.renamings(names), top);
+                    self.bring_in(selected, top);
+                }
+                (Some(option), [list, ..]) if is_export_option(option) => {
+                    list.children().iter().for_each(|spec| self.guile_export(spec, top));
+                }
                 _ => {}
             }
         }
     }
 
     /// A name, or `(inside . outside)`.
+    fn renaming_pair(&self, spec: Form<'a>) -> Option<(Name<'a>, Option<Name<'a>>)> {
+        match spec.shape {
+            Shape::Dotted(pair) => self.renaming(pair, spec).ok(),
+            _ => Some((Name::of(spec.head().unwrap_or(spec))?, None)),
+        }
+    }
+
+    fn renamings(&self, list: Form<'a>) -> Vec<(Name<'a>, Option<Name<'a>>)> {
+        list.children().iter().filter_map(|spec| self.renaming_pair(spec)).collect()
+    }
+
     pub(super) fn guile_export(&mut self, spec: Form<'a>, top: ScopeId) {
-        if let Some(name) = Name::of(spec.head().unwrap_or(spec)) {
-            self.export_from_module(name, top);
+        if let Some((inside, outside)) = self.renaming_pair(spec) {
+            self.export_from_module(inside, outside, top);
         }
     }
 
     fn use_module(&mut self, spec: Form<'a>, top: ScopeId) {
-        let name_form = spec.head().filter(|head| head.list().is_some()).unwrap_or(spec);
-        let Some(name) = self.library_name(Some(name_form)) else { return };
-        let mut set = self.module_or_standard(&name, spec);
-        set.is_partial = true;
-        for (option, value) in self.options(spec.operands()) {
-            let pair = |item: Form<'a>| match item.shape {
-                Shape::Dotted(pair) => self.renaming(pair, item).ok(),
-                _ => Some((Name::of(item)?, None)),
+        let name = spec.head().filter(|head| head.list().is_some()).unwrap_or(spec);
+        let mut set = ImportSet { is_partial: true, ..self.named_library(name) };
+        let mut options = self.options(spec.operands());
+        // Names are chosen before they are changed, whatever the order of the options.
+        options.sort_by_key(|(option, _)| !matches!(option.as_str(), "select" | "hide"));
+        for (option, value) in options {
+            let prefix = match (self.env.head_word(value), value.operands()) {
+                (Some("symbol-prefix-proc"), [quoted]) => quoted.operands().first().and_then(|it| self.env.word(it)),
+                _ => self.env.word(value).filter(|_| option == "prefix"),
             };
-            let pairs: Vec<_> = value.children().iter().filter_map(pair).collect();
-            match (option.as_str(), self.env.word(value)) {
-                ("select", _) => set = self.select(&set, &pairs, top),
-                ("hide", _) => self.leave_out(&mut set, &pairs),
-                ("prefix", Some(prefix)) => self.add_prefix(&mut set, prefix),
-                ("renamer", _) => return,
+            match (option.as_str(), prefix) {
+                ("select", _) => set = self.select(&set, &self.renamings(value), top),
+                ("hide", _) => self.leave_out(&mut set, &self.renamings(value)),
+                ("prefix" | "renamer", Some(prefix)) => self.add_prefix(&mut set, prefix),
+                ("renamer", None) => {
+                    let module = self.module_name(name).and_then(|words| self.find_library(&words, name));
+                    return self.modules.unread_imports.extend(module);
+                }
                 _ => {}
             }
         }
         self.bring_in(set, top);
     }
 
-    /// What we know of a name that is not an R7RS or R6RS library's.
-    pub(super) fn module_or_standard(&mut self, name: &[SmolStr], spec: Form<'a>) -> ImportSet {
-        let mut set = self.standard_library(name);
-        if !set.is_partial || !set.names.is_empty() {
-            return set;
-        }
-        let joined = name.join(" ");
-        let known = REPLACEMENTS.iter().filter(|(module, _)| *module == joined);
-        let mut replaced: Vec<_> = known.flat_map(|(_, names)| names.split_whitespace()).collect();
-        let mut definitions = FxHashMap::default();
-        if let Some(UnitId { file, .. }) =
-            spec.origin.site().and_then(|site| self.task.sources.library(site.file, name))
-        {
-            for form in self.read_file(file, false) {
-                self.exported_words(form, &mut replaced);
-                if let Some(name) = self.defined_by(form) {
-                    definitions.entry(self.env.name(name.ident)).or_insert((form, name));
-                }
+    /// What `(@ module name)` or `(@@ module name)` stands for.
+    pub(in crate::expand::walk) fn module_reference(&mut self, form: Form<'a>) -> Option<BindingId> {
+        let [module, name] = form.operands() else { return None };
+        let word = self.env.word(name).filter(|_| module.list().is_some())?;
+        let keys = [self.env.intern(&private_key(word)), self.env.intern(word)];
+        let set = self.named_library(module);
+        let found = keys.into_iter().find_map(|key| set.names.iter().find(|(ident, _)| *ident == key));
+        let binding = found.map(|&(_, binding)| binding).unwrap_or_else(|| self.env.new_binding(word, BindingKind::Unknown, Meaning::UnknownValue));
+        self.env.occurs(name, binding, Role::Use);
+        Some(binding)
+    }
+
+    /// The names of a module whose interface we cannot wait for, with the places that seem to define them.
+    pub(super) fn module_by_look(&mut self, module: UnitId) -> ImportSet {
+        self.modules.imports.insert(module);
+        self.modules.unread_imports.insert(module);
+        let (mut set, mut replaced, mut definitions) = (ImportSet::unseen(), Vec::new(), FxHashMap::default());
+        for form in self.read_neighbour(module.file) {
+            self.exported_words(form, &mut replaced);
+            if let Some(name) = self.defined_by(form) {
+                definitions.entry(self.env.name(name.ident)).or_insert((form, name));
             }
         }
         for word in replaced {
@@ -127,7 +145,7 @@ impl<'a> Expander<'a> {
                 let lists = self.options(form.operands()).into_iter().filter(|(option, _)| is_export_option(option));
                 words.extend(lists.flat_map(|(_, list)| list.children()).filter_map(outside));
             }
-            Some("export" | "export!") => words.extend(form.operands().iter().filter_map(outside)),
+            Some("export" | "export!" | "re-export") => words.extend(form.operands().iter().filter_map(outside)),
             Some("define-public" | "define*-public") => {
                 words.extend(self.defined_by(form).map(|name| self.env.name(name.ident)));
             }
@@ -137,5 +155,5 @@ impl<'a> Expander<'a> {
 }
 
 fn is_export_option(option: &str) -> bool {
-    matches!(option, "export" | "export-syntax" | "replace")
+    matches!(option, "export" | "export-syntax" | "replace" | "re-export" | "re-export-syntax" | "re-export-and-replace")
 }

@@ -4,24 +4,22 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use crate::expand::cycles::way_back;
-use crate::expand::header::library_forms;
+use crate::expand::header::{defines_module, library_forms};
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library};
+use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
 use crate::expand::walk::{Expander, Task};
-
-/// The first words of libraries that hold an implementation's standard forms.
-const BASE_LIBRARIES: &[&str] = &["rnrs", "chezscheme", "ikarus", "guile", "gambit", "chibi", "scheme", "r5rs", "r7rs"];
+use crate::implementations::{BASE_LIBRARIES, Catalogue, Implementation, has_word};
 
 #[derive(Default)]
 pub(super) struct ImportSet {
     pub(super) names: Vec<(Ident, BindingId)>,
     /// Standard names that it probably has. A foreign file has these anyway, unless another import takes them.
-    assumed: Vec<(Ident, BindingId)>,
+    pub(super) assumed: Vec<(Ident, BindingId)>,
     /// Names that it leaves out, and that an unseen library may therefore supply.
-    left_out: Vec<Ident>,
+    pub(super) left_out: Vec<Ident>,
     /// It has names that we cannot see.
     pub(super) is_partial: bool,
 }
@@ -49,7 +47,7 @@ impl<'a> Expander<'a> {
                 self.report_malformed(Keyword::Begin, spec, malformed, top);
                 ImportSet::unseen()
             });
-            if set.is_partial {
+            if set.is_partial || self.context.is_guessed {
                 self.become_foreign(form.origin.site().map(|site| site.file), top);
             }
             self.bring_in(set, top);
@@ -59,11 +57,10 @@ impl<'a> Expander<'a> {
     pub(super) fn bring_in(&mut self, set: ImportSet, top: ScopeId) {
         for (ident, binding) in set.names {
             let is_kept = self.env.bound_in(top, ident).is_some_and(|present| {
-                let is_weaker =
-                    self.env.is_standard(binding) && self.env.names.bindings[present].kind != BindingKind::Unknown;
-                let outranks = !self.env.is_standard(present)
-                    || self.env.meaning(present) == Meaning::Keyword(Keyword::SetYieldingOld);
-                present == binding || self.env.bindings[present].home == Some(top) || is_weaker && outranks
+                let is_known = self.env.names.bindings[present].kind != BindingKind::Unknown;
+                let outranks = rank(present) > rank(binding)
+                    || self.env.meaning(present) == Meaning::Keyword(Keyword::SetYieldingOld) && rank(binding) == 0;
+                present == binding || self.env.bindings[present].home == Some(top) || is_known && outranks
             });
             if !is_kept {
                 self.env.attach(top, ident, binding);
@@ -81,11 +78,15 @@ impl<'a> Expander<'a> {
         let (word, inner, rest) = match (self.env.head_word(spec), spec.operands()) {
             (Some(word @ ("only" | "except" | "prefix" | "rename" | "for" | "library")), [inner, rest @ ..])
                 if inner.list().is_some()
-                    || !rest.is_empty() && word != "library" && self.env.word(inner) == Some("scheme") =>
+                    || !rest.is_empty() && word != "library" && inner.ident().is_some() =>
             {
                 (word, inner, rest)
             }
-            _ => return Ok(self.named_library(spec)),
+            _ => {
+                let set = self.named_library(spec);
+                // Only implementations that give names without an import know a library by one word.
+                return Ok(ImportSet { is_partial: set.is_partial || spec.ident().is_some(), ..set });
+            }
         };
         let mut set = self.import_set(inner, top)?;
         match (word, rest) {
@@ -166,42 +167,65 @@ impl<'a> Expander<'a> {
     /// What we know of a library that has no file.
     pub(super) fn standard_library(&mut self, name: &[SmolStr]) -> ImportSet {
         let standard = standard_name(name);
-        let is_base = name.first().is_some_and(|first| BASE_LIBRARIES.contains(&first.as_str()));
         let is_partial = !is_complete_library(&standard);
-        ImportSet {
-            names: if standard.contains(' ') {
-                self.env.standard_where(|entry| entry.is_exported_by(&standard))
-            } else {
-                Vec::new()
-            },
-            assumed: if is_base && is_partial { self.env.portable_names() } else { Vec::new() },
-            left_out: Vec::new(),
-            is_partial,
-        }
+        let hosted = is_partial.then(|| Catalogue::find(&standard, self.modules.implementation)).flatten();
+        let is_base = hosted.is_none() && name.first().is_some_and(|first| has_word(BASE_LIBRARIES, first));
+        let names = match hosted {
+            _ if self.modules.is_surveying => Vec::new(),
+            Some(module) => self.env.host_names(module),
+            None if standard.contains(' ') => self.env.standard_where(|entry| entry.is_exported_by(&standard)),
+            None => Vec::new(),
+        };
+        let assumed = if is_base && is_partial { self.env.portable_names() } else { Vec::new() };
+        ImportSet { names, assumed, left_out: Vec::new(), is_partial }
     }
 
-    fn named_library(&mut self, spec: Form<'a>) -> ImportSet {
-        let Some(name) = self.library_name(Some(spec)) else { return ImportSet::unseen() };
+    pub(super) fn named_library(&mut self, spec: Form<'a>) -> ImportSet {
+        let Some(name) = self.module_name(spec) else { return ImportSet::unseen() };
         let standard = standard_name(&name);
         self.modules.is_lazy |= standard == "schemeflow lazy";
         let library = if is_complete_library(&standard) { None } else { self.find_library(&name, spec) };
-        let Some(library) = library else { return self.module_or_standard(&name, spec) };
+        match library {
+            Some(library) => self.project_library(library, spec),
+            None => self.standard_library(&name),
+        }
+    }
+
+    pub(super) fn project_library(&mut self, library: UnitId, spec: Form<'a>) -> ImportSet {
         if self.modules.is_surveying {
             self.modules.imports.insert(library);
             return ImportSet::unseen();
         }
         if !self.can_wait_for(library, spec) {
-            return ImportSet::unseen();
+            return if library.library.is_none() { self.module_by_look(library) } else { ImportSet::unseen() };
         }
         self.modules.imports.insert(library);
-        let (interface, names) = self.with_loader(|loader| loader.exports(library));
+        let (interface, mut names) = self.with_loader(|loader| loader.exports(library));
         self.modules.imports_unseen_code |= interface.has_unseen_code;
+        if self.context.is_guessed && self.context.opaque_depth == 0 {
+            self.modules.unread_imports.insert(library);
+            names.iter_mut().for_each(|(_, binding)| *binding = self.doubted(*binding));
+        }
         ImportSet { names, is_partial: interface.is_partial, ..ImportSet::default() }
+    }
+
+    /// A binding that is defined where this one is, but may mean anything.
+    fn doubted(&mut self, binding: BindingId) -> BindingId {
+        let meaning = match self.env.meaning(binding) {
+            _ if self.env.is_standard(binding) => return binding,
+            Meaning::Variable(_) => Meaning::UnknownValue,
+            _ => Meaning::Unknown,
+        };
+        let original = self.env.names.bindings[binding].clone();
+        let doubted = self.env.new_binding(&original.name, BindingKind::Unknown, meaning);
+        let copy = &mut self.env.names.bindings[doubted];
+        (copy.site, copy.definition) = (original.site, original.definition);
+        doubted
     }
 
     pub(super) fn find_library(&mut self, name: &[SmolStr], from: Form<'a>) -> Option<UnitId> {
         let elsewhere = || self.task.sources.library(self.file_of(from.origin.site()?), name);
-        self.modules.declared.get(name).copied().or_else(elsewhere).filter(|unit| unit.library.is_some())
+        self.modules.declared.get(name).copied().or_else(elsewhere)
     }
 
     /// Whether the library's interface does not depend on this unit. A cycle is reported at every import that leads
@@ -209,7 +233,7 @@ impl<'a> Expander<'a> {
     fn can_wait_for(&mut self, library: UnitId, spec: Form<'a>) -> bool {
         let Task { unit, sources, .. } = self.task;
         // Cycles are looked for among declarations, so one through an import that a macro wrote would be missed.
-        if unit.library.is_some() && !sources.declared_imports(unit).contains(&library) {
+        if self.may_be_imported() && !sources.declared_imports(unit).contains(&library) {
             return false;
         }
         let Some(cycle) = self.modules.cycles.after(library, sources) else { return true };
@@ -220,7 +244,15 @@ impl<'a> Expander<'a> {
             Some(format!("({})", forms.get(member.library? as usize)?.name.join(" ")))
         };
         let names: Vec<String> = members.iter().filter_map(name).collect();
-        self.limit_error(spec, format!("import cycle: {}", names.join(" imports ")));
+        // Guile's modules may import each other.
+        if names.len() == members.len() {
+            self.limit_error(spec, format!("import cycle: {}", names.join(" imports ")));
+        }
         way_back.is_none()
+    }
+
+    fn may_be_imported(&self) -> bool {
+        let Task { unit: UnitId { file, library }, sources, .. } = self.task;
+        library.is_some() || sources.implementation(file) == Some(Implementation::Racket) || defines_module(&sources.forms(file))
     }
 }

@@ -3,7 +3,7 @@
 use smol_str::ToSmolStr;
 
 use crate::core::Constant;
-use crate::expand::header::{LibraryName, library_forms};
+use crate::expand::header::{LibraryName, library_forms, name_of_word};
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::DEPTH_LIMIT;
@@ -15,17 +15,17 @@ use crate::expand::walk::{Context, Expander};
 use crate::source_map::Node;
 
 /// A library whose declarations are being read.
-struct Draft<'a> {
-    body: Body<'a>,
+pub(super) struct Draft<'a> {
+    pub(super) body: Body<'a>,
     /// Each export's own name, and its outside name if that differs.
     exports: Vec<(Name<'a>, Option<Name<'a>>)>,
     /// Imports apply to the whole body, wherever they stand, so its forms wait for them.
-    contents: Vec<Content<'a>>,
-    is_partial: bool,
+    pub(super) contents: Vec<Content<'a>>,
+    pub(super) is_partial: bool,
 }
 
-enum Content<'a> {
-    Forms(&'a [Syntax<'a>]),
+pub(super) enum Content<'a> {
+    Forms(&'a [Syntax<'a>], Context),
     Unseen(Form<'a>),
 }
 
@@ -41,15 +41,20 @@ impl<'a> Expander<'a> {
         parts.collect::<Option<LibraryName>>().filter(|name| !name.is_empty())
     }
 
+    /// A library's name, or the one word by which CHICKEN may know it.
+    pub(super) fn module_name(&self, form: Form<'a>) -> Option<LibraryName> {
+        self.env.word(form).map(name_of_word).or_else(|| self.library_name(Some(form)))
+    }
+
     /// Lets this unit's imports find a library that it defines.
     pub(super) fn declare_library(&mut self, form: Form<'a>) -> Option<UnitId> {
         let Node { file, id } =
-            form.written().filter(|_| matches!(self.env.head_word(form), Some("define-library" | "library")))?;
+            form.written().filter(|_| matches!(self.env.head_word(form), Some("define-library" | "library" | "module")))?;
         let numbers = self.modules.library_numbers.entry(file).or_insert_with(|| {
             library_forms(&self.task.sources.forms(file)).into_iter().map(|library| library.id).collect()
         });
         let unit = UnitId { file, library: Some(numbers.binary_search(&id).ok()? as u32) };
-        self.modules.declared.entry(self.library_name(form.operands().first())?).or_insert(unit);
+        self.modules.declared.entry(self.module_name(form.operands().first()?)?).or_insert(unit);
         Some(unit)
     }
 
@@ -67,13 +72,14 @@ impl<'a> Expander<'a> {
     /// The libraries that this one imports.
     pub(in crate::expand::walk) fn survey_library(mut self) -> Vec<UnitId> {
         self.modules.is_surveying = true;
+        self.modules.implementation = self.task.sources.implementation(self.task.unit.file);
         self.modules.abridges = Some(|word| word.starts_with("define") && word != "define-library");
         let contents = self.read_library().map(|form| self.draft(form).contents).unwrap_or_default();
         for content in contents {
             // Some implementations let imports stand among the definitions.
-            let Content::Forms(forms) = content else { continue };
+            let Content::Forms(forms, _) = content else { continue };
             for form in forms {
-                if self.env.head_word(form) == Some("import") {
+                if matches!(self.env.head_word(form), Some("import" | "use" | "require-extension")) {
                     self.import(form, Names::ROOT);
                 }
             }
@@ -86,16 +92,20 @@ impl<'a> Expander<'a> {
         let top = self.env.new_top_level(Some(form), Dialect::Importing);
         let file = form.origin.site().map(|site| site.file);
         let mut draft =
-            Draft { body: Body::new(top), exports: Vec::new(), contents: Vec::new(), is_partial: form.is_broken };
+            Draft { body: Body::with_options(top), exports: Vec::new(), contents: Vec::new(), is_partial: form.is_broken };
         let mut declarations = &form.operands()[1..];
         self.note_keyword_like(form);
+        if self.env.head_word(form) == Some("module") {
+            self.chicken_module(form, &mut draft);
+            return draft;
+        }
         if self.env.head_word(form) == Some("library") {
             self.become_foreign(file, top);
             let count = declarations
                 .iter()
                 .take_while(|form| matches!(self.env.head_word(form), Some("import" | "export")))
                 .count();
-            draft.contents.push(Content::Forms(&declarations[count..]));
+            draft.contents.push(Content::Forms(&declarations[count..], self.context));
             declarations = &declarations[..count];
         }
         self.declarations(declarations, &mut draft);
@@ -106,7 +116,7 @@ impl<'a> Expander<'a> {
         let top = draft.body.home;
         for content in draft.contents {
             match content {
-                Content::Forms(forms) => self.scan_all(forms, top, &mut draft.body),
+                Content::Forms(forms, context) => self.within(context, |this| this.scan_all(forms, top, &mut draft.body)),
                 Content::Unseen(form) => {
                     self.env.scopes[top].is_open = true;
                     self.push_item(Item::UnseenCode, form, top, &mut draft.body);
@@ -120,9 +130,10 @@ impl<'a> Expander<'a> {
             self.modules.exports.push((self.env.symbol(outside.unwrap_or(inside).ident), binding));
             self.open(inside, top);
         }
+        self.finish_module(top);
     }
 
-    fn export(&mut self, inside: Name<'a>, outside: Option<Name<'a>>, top: ScopeId) -> BindingId {
+    pub(super) fn export(&mut self, inside: Name<'a>, outside: Option<Name<'a>>, top: ScopeId) -> BindingId {
         let binding = match self.env.resolve(inside.ident, top) {
             Ok(binding) => {
                 self.env.occurs(inside.form, binding, Role::Use);
@@ -142,6 +153,9 @@ impl<'a> Expander<'a> {
         let top = draft.body.home;
         for form in forms {
             self.note_keyword_like(form);
+            if self.context.is_guessed {
+                self.mark_guessed(form);
+            }
             if let Err(malformed) = self.nested(1, |this| this.declaration(form, draft)) {
                 let keyword = if self.env.head_word(form) == Some("cond-expand") {
                     Keyword::CondExpand
@@ -161,20 +175,21 @@ impl<'a> Expander<'a> {
         match self.env.head_word(form).unwrap_or_default() {
             "export" => form.operands().iter().try_for_each(|spec| self.export_spec(spec, draft))?,
             "import" => self.import(form, top),
-            "begin" => draft.contents.push(Content::Forms(form.operands())),
+            "begin" => draft.contents.push(Content::Forms(form.operands(), self.context)),
             word @ ("include" | "include-ci") => {
-                draft.contents.push(Content::Forms(self.include(form, word == "include-ci", top)?));
+                draft.contents.push(Content::Forms(self.include(form, word == "include-ci", top)?, self.context));
             }
             "include-library-declarations" => {
                 let included = self.include(form, false, top)?;
                 self.declarations(included, draft);
             }
             "cond-expand" => {
-                let chosen = self.choose_clause(form, top)?;
-                self.declarations(chosen, draft);
+                for choice in self.cond_expand(form, top)? {
+                    self.within(choice.context(self.context), |this| this.declarations(choice.forms, draft));
+                }
             }
             // Some implementations let definitions stand here.
-            word if word.starts_with("define") => draft.contents.push(Content::Forms(std::slice::from_ref(form))),
+            word if word.starts_with("define") => draft.contents.push(Content::Forms(std::slice::from_ref(form), self.context)),
             "" => {
                 return Err(Malformed::new(
                     form,

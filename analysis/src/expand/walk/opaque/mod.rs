@@ -1,30 +1,30 @@
 //! Forms that we do not understand. They may read, assign, call or rebind whatever they can name.
 
 mod definitions;
-mod locals;
+mod guess;
 
 use indexmap::IndexSet;
-use locals::{Exception, Exceptions};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Expander;
 use crate::core::{Expr, ExprId, VarId};
+use crate::expand::limits::DEPTH_LIMIT;
 use crate::expand::macros::Macro;
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Form, MacroId, Meaning, Name};
+use crate::expand::scopes::{Form, MacroId, Meaning, Name, Syntax, sounds_like_definer};
 use crate::source_map::Origin;
 
 /// Which of the variables that a form names it may assign.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Reach {
+    /// All but the procedures that it only calls.
+    #[default]
     Everything,
-    /// An exported macro's templates: all but the procedures that they only call.
-    Templates,
     /// A transformer that is being defined: those that follow `set!`.
     Explicit,
 }
 
-struct Mentions<'a> {
+struct Mentions {
     reach: Reach,
     origin: Origin,
     /// The scope of the opaque form.
@@ -34,7 +34,6 @@ struct Mentions<'a> {
     assigns: IndexSet<VarId, FxBuildHasher>,
     /// In the order they were met. Their templates are searched in turn.
     macros: IndexSet<MacroId, FxBuildHasher>,
-    exceptions: Exceptions<'a>,
 }
 
 /// Where an identifier stands in an opaque form.
@@ -44,16 +43,28 @@ struct Place {
     is_indirect: bool,
     is_operator: bool,
     follows_set: bool,
-    /// The scope that the binding forms around it seem to make.
-    guessed: Option<ScopeId>,
+    /// In an operand that is also expanded as a guess.
+    is_guessed: bool,
+    /// At the start of what a definition or a list of bindings names, as `f` is in `(f x)`.
+    is_target: bool,
 }
 
 impl<'a> Expander<'a> {
     pub(super) fn opaque(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
-        self.opaque_with(Reach::Everything, form, scope)
+        self.opaque_with(self.context.reach, form, scope)
     }
 
     pub(super) fn opaque_with(&mut self, reach: Reach, form: Form<'a>, scope: ScopeId) -> ExprId {
+        let place = Place { is_guessed: self.can_guess(form), ..Place::default() };
+        self.unknown_use(reach, form, place, scope)
+    }
+
+    /// What a form may do if it means something else than we take it to.
+    pub(super) fn unseen_use(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
+        self.unknown_use(Reach::Everything, form, Place { is_indirect: true, ..Place::default() }, scope)
+    }
+
+    fn unknown_use(&mut self, reach: Reach, form: Form<'a>, place: Place, scope: ScopeId) -> ExprId {
         let mut mentions = Mentions {
             reach,
             origin: form.derived(),
@@ -62,9 +73,11 @@ impl<'a> Expander<'a> {
             read: FxHashSet::default(),
             assigns: IndexSet::default(),
             macros: IndexSet::default(),
-            exceptions: Exceptions::default(),
         };
-        self.mention(form, Place::default(), scope, &mut mentions);
+        if let Some(head) = form.head().and_then(Name::of).filter(|_| place.is_guessed) {
+            self.mention_name(head, Place { is_operator: true, ..Place::default() }, scope, &mut mentions);
+        }
+        self.mention(form, place, scope, &mut mentions);
         let mut searched = 0;
         while let Some(&id) = mentions.macros.get_index(searched) {
             searched += 1;
@@ -76,8 +89,11 @@ impl<'a> Expander<'a> {
                 self.mention(source, place, scope, &mut mentions);
             }
         }
+        if place.is_guessed {
+            mentions.reads.push(self.guess(reach, form, scope));
+        }
         let assigns: Box<[VarId]> = mentions.assigns.into_iter().collect();
-        let whole = if form.ident().is_some() { form.derived() } else { form.origin };
+        let whole = if form.ident().is_some() || place.is_indirect { form.derived() } else { form.origin };
         if assigns.is_empty() {
             return self.core.unknown(&mentions.reads, whole);
         }
@@ -87,43 +103,48 @@ impl<'a> Expander<'a> {
         self.core.sequence(vec![before, during], whole)
     }
 
-    fn mention(&mut self, form: Form<'a>, mut place: Place, scope: ScopeId, mentions: &mut Mentions<'a>) {
-        match mentions.exceptions.get(&std::ptr::from_ref(form)) {
-            Some(Exception::Binder) => place.is_indirect = true,
-            Some(&Exception::Outside(outer)) => place.guessed = Some(outer),
-            None => {}
-        }
+    fn mention(&mut self, form: Form<'a>, place: Place, scope: ScopeId, mentions: &mut Mentions) {
         if let Some(name) = Name::of(form) {
             return self.mention_name(name, place, scope, mentions);
         }
         let head = self.env.head_word(form);
         if head.is_some_and(|word| word == "include" || word.starts_with("include-") || word.starts_with("include/")) {
-            mentions.reads.push(self.unseen_code(mentions.origin, mentions.scope));
+            self.mention_included(form, scope, mentions);
         }
-        if !place.is_indirect {
-            place.guessed = Some(self.guess_scope(form, place.guessed.unwrap_or(scope), &mut mentions.exceptions));
-        }
+        let is_binding = |item: &Syntax| matches!(item.list(), Some([name, _]) if name.ident().is_some());
+        let (is_bindings, is_definition) = (form.children().iter().all(is_binding), head.is_some_and(sounds_like_definer));
         for (index, child) in form.children().iter().enumerate() {
             let place = Place {
                 is_indirect: place.is_indirect || index > 0 && head == Some("quote"),
                 is_operator: index == 0,
                 follows_set: index == 1 && head == Some("set!"),
-                guessed: place.guessed,
+                is_guessed: place.is_guessed,
+                is_target: is_bindings || index == 1 && is_definition || index == 0 && place.is_target,
             };
             self.mention(child, place, scope, mentions);
         }
     }
 
-    fn mention_name(&mut self, name: Name<'a>, mut place: Place, scope: ScopeId, mentions: &mut Mentions<'a>) {
-        if let Some(guessed) = place.guessed.filter(|&guessed| guessed != scope && !place.is_indirect)
-            && let Ok(local) = self.env.resolve(name.ident, guessed)
-            && self.env.resolve(name.ident, scope).ok() != Some(local)
-        {
-            self.env.occurs(name.form, local, if place.follows_set { Role::Assignment } else { Role::Use });
-            mentions.reads.push(self.core.unknown(&[], name.form.origin));
-            place.is_indirect = true;
+    fn mention_included(&mut self, form: Form<'a>, scope: ScopeId, mentions: &mut Mentions) {
+        let is_plain = self.env.head_word(form) == Some("include") && self.context.depth < DEPTH_LIMIT / 2;
+        match is_plain.then(|| self.include(form, false, scope)) {
+            Some(Ok(forms)) => self.nested(1, |this| {
+                let place = Place { is_indirect: true, ..Place::default() };
+                forms.iter().for_each(|form| this.mention(form, place, scope, mentions));
+            }),
+            _ => mentions.reads.push(self.unseen_code(mentions.origin, mentions.scope)),
         }
-        let binding = match self.env.resolve(name.ident, scope) {
+    }
+
+    fn mention_name(&mut self, name: Name<'a>, mut place: Place, scope: ScopeId, mentions: &mut Mentions) {
+        let resolved = self.env.resolve(name.ident, scope);
+        let may_be_rebound = resolved.ok().is_none_or(|binding| !self.is_imported(name, binding, scope));
+        if place.is_guessed && !place.is_indirect && may_be_rebound && self.context.opaque_depth == 0 {
+            // Whatever the guess makes of it, the form may bind it anew.
+            mentions.reads.push(self.core.unknown(&[], name.form.origin));
+        }
+        place.is_indirect |= place.is_guessed;
+        let binding = match resolved {
             Ok(binding) => binding,
             Err(_) if place.is_indirect => return,
             Err(unbound) => return self.env.occurs_unbound(name.form, unbound),
@@ -134,6 +155,7 @@ impl<'a> Expander<'a> {
             self.env.occurs(name.form, binding, Role::Use);
         }
         match self.env.meaning(binding) {
+            Meaning::Macro(id) if id.as_hosted().is_some() || self.describes_type(id) => return,
             Meaning::Macro(id) => return mentions.macros.extend([id]),
             Meaning::Keyword(_) | Meaning::Unknown | Meaning::UnknownValue => return,
             Meaning::Variable(variable) if self.may_assign(name, binding, place, scope, mentions) => {
@@ -158,16 +180,14 @@ impl<'a> Expander<'a> {
         scope: ScopeId,
         mentions: &Mentions,
     ) -> bool {
-        let origin = self.env.names.origin(binding);
-        // Only a library's own macros can assign what it exports.
-        let is_imported = self.env.symbol(name.ident) == name.ident
-            && self.env.bindings[origin].home.is_none_or(|home| self.env.top(home) != self.env.top(scope));
-        let is_only_called = place.is_operator && self.env.names.bindings[origin].kind == BindingKind::Procedure;
-        place.follows_set
-            || match mentions.reach {
-                Reach::Everything => !is_imported,
-                Reach::Templates => !is_imported && !is_only_called,
-                Reach::Explicit => false,
-            }
+        let kind = self.env.names.bindings[self.env.names.origin(binding)].kind;
+        let is_only_called = place.is_operator && !place.is_target && matches!(kind, BindingKind::Procedure | BindingKind::Derived);
+        place.follows_set || mentions.reach == Reach::Everything && !is_only_called && !self.is_imported(name, binding, scope)
+    }
+
+    /// Only a library's own macros can assign what it exports.
+    fn is_imported(&self, name: Name<'a>, binding: BindingId, scope: ScopeId) -> bool {
+        let home = self.env.bindings[self.env.names.origin(binding)].home;
+        self.env.symbol(name.ident) == name.ident && home.is_none_or(|home| self.env.top(home) != self.env.top(scope))
     }
 }

@@ -1,0 +1,250 @@
+//! What each name of an implementation means. A catalogue is read when a file first needs it.
+//!
+//! Its text has a `[module]` line, then lines that each start with what their names are: `syntax`, `value`, or a
+//! number of arguments such as `2`, `1-3` or `0+`.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::{Datum, Forms, NodeId, parse, read};
+
+use super::{DECLARATIONS, Description, Implementation, has_word, portable, results};
+use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Kinds};
+
+/// The most parameters that a row tells apart.
+const PARAMETERS: [Kinds; 16] = [Kinds::ANY; 16];
+
+pub(crate) struct Catalogue {
+    /// Tells it from the others.
+    pub(crate) number: usize,
+    pub(crate) names: Vec<HostName>,
+    modules: FxHashMap<&'static str, Range<usize>>,
+    models: FxHashMap<BuiltinId, Definition>,
+}
+
+pub(crate) struct HostName {
+    pub(crate) name: &'static str,
+    pub(crate) meaning: HostMeaning,
+    /// The least and the most arguments, if it is a procedure.
+    arity: Option<(usize, Option<usize>)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum HostMeaning {
+    /// What our own form or procedure with this name does.
+    Standard(&'static str),
+    Procedure(BuiltinId),
+    /// A `syntax-rules` form of ours.
+    Macro(Definition),
+    /// Ours, if we have a form of the same name.
+    Syntax,
+    Value,
+    Evaluator,
+}
+
+/// A form in one of our Scheme files.
+pub(crate) type Definition = (&'static Forms, NodeId);
+
+const DESCRIPTIONS: usize = 10;
+
+static CATALOGUES: [OnceLock<Catalogue>; DESCRIPTIONS] = [const { OnceLock::new() }; DESCRIPTIONS];
+
+fn description(number: usize) -> &'static Description {
+    match Implementation::ALL.get(number) {
+        Some(implementation) => implementation.description(),
+        None if number == DESCRIPTIONS - 2 => &portable::SRFIS,
+        None => &portable::UNKNOWN,
+    }
+}
+
+/// Whether one of these implementations has a procedure of this name, and none has a macro. No catalogue is read.
+pub(crate) fn is_procedure_somewhere(name: &str) -> bool {
+    let sorts: Vec<&str> = (0..DESCRIPTIONS).flat_map(|number| description(number).sorts_of(name)).collect();
+    !sorts.is_empty() && sorts.iter().all(|sort| sort.starts_with(|first: char| first.is_ascii_digit()))
+}
+
+impl Description {
+    /// The first word of each line that lists the name.
+    fn sorts_of<'n>(&self, name: &'n str) -> impl Iterator<Item = &'static str> + use<'n> {
+        let text = self.names;
+        let is_word = move |&at: &usize| text[..at].ends_with(' ') && text[at + name.len()..].starts_with([' ', '\n']);
+        let places = text.match_indices(name).map(|(at, _)| at).filter(is_word);
+        places.filter_map(move |at| text[text[..at].rfind('\n')? + 1..].split(' ').next())
+    }
+
+    pub(crate) fn lists(&self, name: &str) -> bool {
+        !name.is_empty() && self.sorts_of(name).next().is_some()
+    }
+}
+
+impl Catalogue {
+    pub(crate) fn numbered(number: usize) -> &'static Self {
+        CATALOGUES[number].get_or_init(|| Self::read(number))
+    }
+
+    pub(crate) fn of(implementation: Implementation) -> &'static Self {
+        Self::numbered(Implementation::ALL.iter().position(|&other| other == implementation).unwrap_or_default())
+    }
+
+    /// The procedures that a file has whose implementation we cannot tell.
+    pub(crate) fn of_any() -> (&'static Self, Range<usize>) {
+        let catalogue = Self::numbered(DESCRIPTIONS - 1);
+        (catalogue, 0..catalogue.names.len())
+    }
+
+    pub(crate) fn is_guess(&self) -> bool {
+        self.number == DESCRIPTIONS - 1
+    }
+
+    /// The catalogue that has a module, and where its names are. `own` is asked first.
+    pub(crate) fn find(module: &str, own: Option<Implementation>) -> Option<(&'static Self, Range<usize>)> {
+        let first = module.split([' ', '/']).next().unwrap_or_default();
+        let home = match first {
+            "matchable" | "chibi" => Some(Self::of(Implementation::Chicken)),
+            "srfi" => Some(Self::numbered(DESCRIPTIONS - 2)),
+            _ => Implementation::showing(|description| has_word(description.libraries, first)).map(Self::of),
+        };
+        own.map(Self::of).into_iter().chain(home).find_map(|it| Some((it, it.modules.get(module)?.clone())))
+    }
+
+    /// Our definition of a procedure that a catalogue gave.
+    pub(crate) fn model(builtin: BuiltinId) -> Option<Definition> {
+        Self::numbered(builtin.host()?).models.get(&builtin).copied()
+    }
+
+    /// Whether it has a procedure of this name that refuses this many arguments, and none that takes them.
+    pub(crate) fn refuses(&self, name: &str, count: usize) -> bool {
+        let mut arities = self.names.iter().filter(|entry| entry.name == name).map(|entry| entry.arity).peekable();
+        let refuses = |(least, most): (usize, Option<usize>)| count < least || most.is_some_and(|most| count > most);
+        arities.peek().is_some() && arities.all(|arity| arity.is_some_and(refuses))
+    }
+
+    fn read(number: usize) -> Self {
+        let description = description(number);
+        let mut reader = Reader {
+            is_extensible: [&portable::R6RS, &portable::SRFIS].into_iter().any(|it| std::ptr::eq(it, description)),
+            shares: description.shares.split_ascii_whitespace().collect(),
+            evaluators: description.evaluators.split_ascii_whitespace().collect(),
+            definitions: description.scheme.iter().rev().flat_map(|text| definitions(text)).collect(),
+            rows: Vec::new(),
+            catalogue: Self { number, names: Vec::new(), modules: FxHashMap::default(), models: FxHashMap::default() },
+        };
+        let declarations: FxHashSet<&str> = DECLARATIONS.split_ascii_whitespace().collect();
+        for section in description.names.split("\n[").filter(|section| !section.is_empty()) {
+            let (module, lines) = section.trim_start_matches('[').split_once("]\n").expect("a module has a title");
+            let first = reader.catalogue.names.len();
+            for (sort, names) in lines.lines().filter_map(|line| line.split_once(' ')) {
+                names.split(' ').filter(|name| !declarations.contains(name)).for_each(|name| reader.add(module, sort, name));
+            }
+            reader.catalogue.modules.insert(module, first..reader.catalogue.names.len());
+        }
+        BuiltinId::define_hosted(number, reader.rows);
+        reader.catalogue
+    }
+}
+
+/// The name that each form defines, and the form.
+fn definitions(text: &str) -> impl Iterator<Item = (&'static str, Definition)> + use<> {
+    let forms: &'static Forms = Box::leak(Box::new(read(&parse(text)).0));
+    forms.top_level().iter().filter_map(move |&form| {
+        let target = *items(forms, form).get(1)?;
+        Some((symbol(forms, items(forms, target).first().copied().unwrap_or(target))?, (forms, form)))
+    })
+}
+
+fn items(forms: &Forms, id: NodeId) -> &[NodeId] {
+    if let Datum::List(items) | Datum::Dotted(items, _) = forms.get(id) { items } else { &[] }
+}
+
+fn symbol(forms: &Forms, id: NodeId) -> Option<&str> {
+    if let Datum::Symbol(name) = forms.get(id) { Some(name) } else { None }
+}
+
+struct Reader {
+    /// It describes a standard, whose procedures an implementation may give more arguments.
+    is_extensible: bool,
+    shares: FxHashSet<&'static str>,
+    evaluators: FxHashSet<&'static str>,
+    definitions: FxHashMap<&'static str, Definition>,
+    rows: Vec<Builtin>,
+    catalogue: Catalogue,
+}
+
+impl Reader {
+    fn add(&mut self, module: &str, sort: &str, name: &'static str) {
+        let number = |text: &str| text.parse::<usize>().ok();
+        let arity = match sort.split_once(['-', '+']) {
+            Some((least, most)) => number(least).map(|least| (least, number(most))),
+            None => number(sort).map(|count| (count, Some(count))),
+        };
+        let is_standard = |builtin: &Builtin| builtin.libraries.iter().any(|own| *own == "scheme r5rs" || *own == module);
+        let meaning = match (self.definitions.get(name), arity) {
+            _ if self.evaluators.contains(name) => HostMeaning::Evaluator,
+            _ if matches!(name, "eval" | "load") => HostMeaning::Standard(name),
+            (Some(&definition), _) => self.defined(name, arity, definition),
+            _ if self.shares.contains(name) || BuiltinId::named(name).is_some_and(|id| is_standard(id.get())) => {
+                HostMeaning::Standard(name)
+            }
+            (_, Some(arity)) => HostMeaning::Procedure(self.unmodelled(name, arity)),
+            _ if sort == "syntax" => HostMeaning::Syntax,
+            _ => HostMeaning::Value,
+        };
+        self.catalogue.names.push(HostName { name, meaning, arity });
+    }
+
+    fn defined(&mut self, name: &'static str, arity: Option<(usize, Option<usize>)>, definition: Definition) -> HostMeaning {
+        let (forms, form) = definition;
+        let &[definer, target, value, ..] = items(forms, form) else { unreachable!("{name} is defined with a value") };
+        let other = symbol(forms, value).filter(|_| symbol(forms, target).is_some());
+        match (symbol(forms, definer), other) {
+            (Some("define-syntax"), Some(keyword)) => HostMeaning::Standard(keyword),
+            (Some("define-syntax"), None) => HostMeaning::Macro((forms, value)),
+            (_, Some(builtin)) => {
+                let original = BuiltinId::named(builtin).expect("another name is given only to a builtin");
+                let signature = original.get().signature.replacen(builtin, name, 1).leak();
+                HostMeaning::Procedure(self.row(Builtin { name, signature, original: Some(original), ..*original.get() }))
+            }
+            (_, None) => {
+                let id = self.row(self.procedure(name, arity.unwrap_or((0, None)), Effect::Prelude));
+                self.catalogue.models.insert(id, definition);
+                HostMeaning::Procedure(id)
+            }
+        }
+    }
+
+    fn unmodelled(&mut self, name: &'static str, arity: (usize, Option<usize>)) -> BuiltinId {
+        let result = results::of_inspector(name, arity.1);
+        let effect = result.map_or(Effect::Control(Control::Host), |kinds| Effect::Returns(Flow::Any(kinds)));
+        self.row(self.procedure(name, arity, effect))
+    }
+
+    fn procedure(&self, name: &'static str, (required, most): (usize, Option<usize>), effect: Effect) -> Builtin {
+        let required = required.min(PARAMETERS.len());
+        let most = most.filter(|&most| most <= PARAMETERS.len());
+        let letters = |range: Range<usize>| range.map(|index| format!(" {}", char::from(b'a' + index as u8))).collect::<String>();
+        let further = match most {
+            Some(most) if most == required => String::new(),
+            Some(most) => format!(" [{}]", letters(required..most).trim_start()),
+            None => " more ...".to_owned(),
+        };
+        Builtin {
+            name,
+            libraries: &[],
+            signature: format!("({name}{}{further})", letters(0..required)).leak(),
+            doc: "A procedure of this implementation.",
+            parameters: &PARAMETERS[..most.unwrap_or(required)],
+            required,
+            rest: (most.is_none() || self.is_extensible).then_some(Kinds::ANY),
+            effect,
+            returns_from: &[],
+            is_total: false,
+            original: None,
+        }
+    }
+
+    fn row(&mut self, row: Builtin) -> BuiltinId {
+        self.rows.push(row);
+        BuiltinId::hosted(self.catalogue.number, self.rows.len() - 1)
+    }
+}

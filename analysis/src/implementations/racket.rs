@@ -1,0 +1,38 @@
+//! Racket, as far as teaching code uses it.
+
+use super::portable::COMMON;
+use super::{Description, NOTHING};
+
+pub(super) static RACKET: Description = Description {
+    forms: "define-datatype",
+    features: "racket",
+    core: &["eopl"],
+    names: include_str!("names/racket.txt"),
+    shares: "add1 sub1 call/cc error exit filter first second third fourth fifth last last-pair gensym identity \
+        list* make-list make-parameter symbol<? take drop void vector-map with-output-to-string append-map filter-map \
+        partition count take-right drop-right",
+    evaluators: "dynamic-require namespace-variable-value namespace-set-variable-value! eval-syntax",
+    scheme: &[include_str!("scheme/racket.scm"), COMMON],
+    ..NOTHING
+};
+
+/// The modules that a language has, given as its `#lang` line or its `module` form names it.
+pub(crate) fn language_modules(language: &str) -> &'static [&'static str] {
+    match language {
+        _ if language.contains("eopl") => &["eopl"],
+        "mzscheme" => &["mzscheme"],
+        "racket/base" | "scheme/base" => &["racket/base"],
+        "racket" | "scheme" => {
+            &["racket/base", "racket/list", "racket/string", "racket/match", "racket/function", "racket/pretty"]
+        }
+        _ => &[],
+    }
+}
+
+/// Whether a text starts with a `#lang` line that names the language of SICP or of EOPL.
+pub fn is_teaching_language(text: &str) -> bool {
+    let lines = text.lines().map(|line| line.trim_start_matches(['\u{feff}', '\u{fffd}']).trim());
+    let first = lines.into_iter().find(|line| line.starts_with(['#', '(']) && !line.starts_with("#|"));
+    let language = first.and_then(|line| line.strip_prefix("#lang"));
+    language.is_some_and(|language| language.contains("sicp") || language.contains("eopl"))
+}
