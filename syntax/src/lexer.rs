@@ -31,7 +31,6 @@ pub(crate) struct Token {
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const FLAGS: [&str; 7] =
     ["fold-case", "no-fold-case", "r6rs", "r7rs", "chezscheme", "curly-infix", "curly-infix-and-bracket-lists"];
-const UNIFORM_VECTORS: [&str; 11] = ["s8", "u16", "s16", "u32", "s32", "u64", "s64", "f32", "f64", "c32", "c64"];
 
 /// The bytes that can continue an atom with no further thought.
 const PLAIN: [bool; 256] = {
@@ -43,6 +42,15 @@ const PLAIN: [bool; 256] = {
     }
     table
 };
+
+/// A type and a size, as in `f16` or `c128`.
+fn is_uniform_vector(name: &str) -> bool {
+    let size = name.strip_prefix(['s', 'u', 'f', 'c', 'S', 'U', 'F', 'C']);
+    size.is_some_and(|size| !size.is_empty() && size.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// How far a regular expression or a character set may reach, which keeps the searches for their ends linear.
+const MAX_PATTERN_LENGTH: usize = 1_000;
 
 fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
@@ -233,6 +241,7 @@ impl<'a> Lexer<'a> {
             Some(b'!') => self.bang(),
             Some(b'\\') => self.character(),
             Some(b'{') => self.braced_symbol(),
+            Some(b'/' | b'[') => self.pattern().unwrap_or_else(|| self.hash_word()),
             Some(b':') => {
                 self.position += 2;
                 (Keyword, self.skip_symbol())
@@ -294,6 +303,28 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Gauche's `#/regular expression/` or `#[character set]`, if it ends on its line.
+    fn pattern(&mut self) -> Option<Lexed> {
+        let is_set = self.peek(1) == Some(b'[');
+        let (mut length, mut depth) = (2, 0);
+        loop {
+            match self.peek(length).filter(|&byte| !is_line_end(byte) && length < MAX_PATTERN_LENGTH)? {
+                b'\\' if self.peek(length + 1).is_some_and(|next| !is_line_end(next)) => length += 1,
+                b'[' if is_set && self.peek(length + 1) == Some(b':') => depth += 1,
+                b']' if depth > 0 => depth -= 1,
+                b']' if is_set => break,
+                b'/' if !is_set => break,
+                _ => {}
+            }
+            length += 1;
+        }
+        self.position += length + 1;
+        if !is_set {
+            self.skip_while(|flag| flag.is_ascii_lowercase());
+        }
+        Some((Opaque, is_set.then_some(Flaw::UnknownHash)))
+    }
+
     /// Guile's `#{a symbol}#`.
     fn braced_symbol(&mut self) -> Lexed {
         self.position += 2;
@@ -336,7 +367,7 @@ impl<'a> Lexer<'a> {
             self.take(1, BytevectorOpen)
         } else if matches!(next, Some(b'(' | b'[')) {
             self.position += 1;
-            (ForeignOpen, (!is_one_of(&UNIFORM_VECTORS)).then_some(Flaw::UnknownHash))
+            (ForeignOpen, (!is_uniform_vector(name)).then_some(Flaw::UnknownHash))
         } else if next == Some(b'"') {
             (Opaque, self.string().1.or(Some(Flaw::UnknownHash)))
         } else if let [b'b' | b'o' | b'd' | b'x' | b'e' | b'i', b'0'..=b'9' | b'#' | b'+' | b'-' | b'.', ..] =

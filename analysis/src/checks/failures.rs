@@ -1,10 +1,12 @@
 //! Calls that are certain to fail: `not-a-procedure`, `wrong-arity`, `wrong-type` and `uncaught-exception`.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Reporter, with_article};
 use crate::builtins::{Control, Effect, Flow, Part};
-use crate::core::{Expr, ExprId, RecordOperation};
+use crate::core::{BodyId, Expr, ExprId, RecordOperation};
 use crate::domain::{Kinds, Value};
 use crate::facts::{Procedure, Subject};
 use crate::findings::{Code, Finding};
@@ -33,11 +35,13 @@ impl Reporter<'_> {
             .filter_map(|call| Some((call, self.written(call)?)))
             .collect();
         let mut found: FxHashMap<Node, Finding> = FxHashMap::default();
+        let in_handlers = OnceCell::new();
+        let is_handling = |call: ExprId| in_handlers.get_or_init(|| self.handler_bodies()).contains(&facts.layout().places[call].body);
         let mut failing = FxHashSet::default();
         for &(call, node) in &calls {
             let is_handled = facts.open().handled.contains(&facts.layout().places[call].body);
             let finding = || self.certain_failure(call).and_then(|failure| self.failure_finding(call, node, failure));
-            if !is_handled && let Some(finding) = finding().or_else(|| self.uncaught(call, node)) {
+            if !is_handled && let Some(finding) = finding().or_else(|| self.uncaught(call, node).filter(|_| !is_handling(call))) {
                 failing.insert(call);
                 found.entry(node).or_insert(finding);
             }
@@ -205,6 +209,33 @@ impl Reporter<'_> {
             && !facts.open().handled_outside.contains(&facts.layout().places[call].body);
         let message = || format!("no handler is installed when this raises {}", self.brief(operands));
         is_certain.then(|| Finding::new(Code::UncaughtException, node, message()))
+    }
+
+    /// The bodies that may run to handle an exception. They are there for failures that may never happen, and to
+    /// pass one on is no mistake.
+    fn handler_bodies(&self) -> FxHashSet<BodyId> {
+        let (facts, layout) = (self.facts, self.facts.layout());
+        let procedures = |expr: ExprId| facts.universe().atoms(facts.open().values[expr].procedures).filter_map(|atom| facts.procedure(atom));
+        let mut handlers = FxHashSet::default();
+        for (_, expr) in facts.program().exprs.iter() {
+            let Expr::Call { operator, operands } = expr else { continue };
+            let place = procedures(*operator).find_map(|callee| match callee {
+                Procedure::Builtin(id) if matches!(id.get().effect, Effect::Control(Control::WithExceptionHandler)) => Some(0),
+                Procedure::Builtin(id) if matches!(id.get().name, "%guard" | "%catch") => Some(1),
+                _ => None,
+            });
+            handlers.extend(place.and_then(|place| operands.get(place)).into_iter().flat_map(|&handler| procedures(handler)));
+        }
+        let is_handler = |&body: &BodyId| layout.lambda_of(body).is_some_and(|lambda| handlers.contains(&Procedure::Lambda(lambda)));
+        let mut found: FxHashSet<BodyId> = layout.bodies.ids().filter(is_handler).collect();
+        loop {
+            let is_next = |(site, callee): &&(ExprId, BodyId)| found.contains(&layout.places[*site].body) && !found.contains(callee);
+            let next: Vec<BodyId> = facts.open().calls.iter().filter(is_next).map(|&(_, callee)| callee).collect();
+            if next.is_empty() {
+                return found;
+            }
+            found.extend(next);
+        }
     }
 
     fn subject(&self, procedure: Procedure) -> String {

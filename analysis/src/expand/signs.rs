@@ -56,5 +56,21 @@ fn shown(forms: &Forms) -> Option<Implementation> {
             _ => None,
         })
     };
-    by_form.or_else(by_import).or_else(by_symbol)
+    let by_clauses = || top().find_map(|(_, (head, clauses))| only_supported(forms, clauses).filter(|_| head == "cond-expand"));
+    by_form.or_else(by_import).or_else(by_clauses).or_else(by_symbol)
+}
+
+/// The implementation that every clause of a `cond-expand` is for, if its `else` clause is an error.
+fn only_supported(forms: &Forms, clauses: &[NodeId]) -> Option<Implementation> {
+    let (&last, others) = clauses.split_last()?;
+    let Some(("else", &[fallback])) = headed(forms, last) else { return None };
+    headed(forms, fallback).filter(|(head, _)| matches!(*head, "error" | "syntax-error"))?;
+    let mut features = Vec::new();
+    for &clause in others {
+        let requirement = *items(forms, clause).first()?;
+        features.extend(if let Some(("or", options)) = headed(forms, requirement) { options } else { &items(forms, clause)[..1] });
+    }
+    let owner = |&feature: &NodeId| if let Datum::Symbol(word) = forms.get(feature) { Implementation::owning(word) } else { None };
+    let first = owner(features.first()?)?;
+    features.iter().all(|feature| owner(feature) == Some(first)).then_some(first)
 }

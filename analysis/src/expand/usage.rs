@@ -20,6 +20,7 @@ const MAX_REPEATED_UNBOUND: usize = 12;
 const MAX_SUGGESTED_LENGTH: usize = 64;
 /// In a shorter name, one wrong letter too often makes another word.
 const MIN_TYPO_LENGTH: usize = 5;
+const MIN_TWO_TYPOS_LENGTH: usize = 10;
 
 #[derive(Default)]
 pub(super) struct Usage<'a> {
@@ -85,6 +86,31 @@ impl<'a> Usage<'a> {
         reporter.report_unused(has_unseen_code);
         reporter.report
     }
+}
+
+/// How many slips of the hand make one name of the other, if that is likelier than their being two names.
+fn slips(written: &str, meant: &str) -> Option<usize> {
+    let distance = strsim::osa_distance(written, meant);
+    let sorted = |word: &str| {
+        let mut letters: Vec<char> = word.chars().collect();
+        letters.sort_unstable();
+        letters
+    };
+    let without_digits = |word: &str| word.replace(|letter: char| letter.is_ascii_digit(), "");
+    // In a short word, one other letter makes another word, as in `get-value` and `set-value`.
+    let is_other_word = |(own, other): (&str, &str)| {
+        own != other && (own.len().min(other.len()) < MIN_TYPO_LENGTH - 1 || own.bytes().next() != other.bytes().next())
+            && sorted(own) != sorted(other)
+            && own.len() == other.len()
+    };
+    let is_likely = match distance {
+        0 => true,
+        1 if sorted(written) == sorted(meant) => written.len() > 2,
+        1 => written.len().min(meant.len()) > 2 && !written.split('-').zip(meant.split('-')).any(is_other_word),
+        2 => written.len() >= MIN_TWO_TYPOS_LENGTH && written.split('-').zip(meant.split('-')).all(|(own, other)| own == other || own.len() > MIN_TYPO_LENGTH),
+        _ => false,
+    };
+    (is_likely && (distance == 0 || without_digits(written) != without_digits(meant))).then_some(distance)
 }
 
 struct Reporter<'e, 'a> {
@@ -186,18 +212,11 @@ impl<'a> Reporter<'_, 'a> {
     }
 
     fn near_name(&self, name: &str, scope: ScopeId) -> Option<SmolStr> {
-        let limit = (name.chars().count() / 3).min(2);
         let lower_case = name.to_lowercase();
         let names = self.env.visible(scope).map(|binding| &self.env.names.bindings[binding].name);
-        let close = names
-            .filter(|other| name.len() <= MAX_SUGGESTED_LENGTH && other.len().abs_diff(name.len()) <= name.len() / 4);
-        // Among short names, nearly all are one letter apart.
-        let close = close.filter(|other| name.len() > 3 || other.chars().next() == lower_case.chars().next());
-        let scored = close.map(|other| (strsim::osa_distance(&lower_case, &other.to_lowercase()), other));
-        scored
-            .filter(|&(distance, _)| distance <= limit)
-            .min_by_key(|&(distance, _)| distance)
-            .map(|(_, near)| near.clone())
+        let close = names.filter(|other| name.len() <= MAX_SUGGESTED_LENGTH && other.len().abs_diff(name.len()) <= 2);
+        let scored = close.filter_map(|other| Some((slips(&lower_case, &other.to_lowercase())?, other)));
+        scored.min_by_key(|&(slips, _)| slips).map(|(_, near)| near.clone())
     }
 
     fn report_unused(&mut self, has_unseen_code: bool) {

@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use crate::source_map::Node;
+use crate::source_map::{FileId, Node};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Code {
@@ -43,6 +43,8 @@ pub(crate) struct Finding {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Fix {
+    /// Load one of these files.
+    Load(Vec<FileId>),
     ReplaceWithLiveArm {
         conditional: Node,
         test: Node,

@@ -42,7 +42,7 @@ pub(crate) struct Description {
     /// Words that only it has among parameters.
     pub(crate) symbols: &'static str,
     pub(crate) keywords: KeywordSyntax,
-    /// Features that it is sure to have. Each implementation's own are absent from the others.
+    /// Features that it is sure to have, its name first. Each implementation's own are absent from the others.
     pub(crate) features: &'static str,
     /// The modules that a file has without importing them.
     pub(crate) core: &'static [&'static str],
@@ -117,6 +117,12 @@ impl Implementation {
     /// The one whose description has this sign. R6RS comes last, since the others may have its libraries too.
     pub(crate) fn showing(has_sign: impl Fn(&Description) -> bool) -> Option<Self> {
         Self::ALL.into_iter().find(|implementation| has_sign(implementation.description()))
+    }
+
+    /// The one that a feature such as `guile-2` names.
+    pub(crate) fn owning(feature: &str) -> Option<Self> {
+        let name = feature.split('-').next().filter(|name| !has_word(portable::SHARED_FEATURES, name))?;
+        Self::showing(|description| description.features.split(' ').next() == Some(name))
     }
 
     /// Whether a program that imports nothing has other names in it than in a run.

@@ -26,7 +26,7 @@ pub(crate) const FOREIGN_MARKERS: &str =
 pub(crate) const FOREIGN_PREFIXES: &[&str] = &["slib:"];
 
 /// The words that start a declaration. No scope binds them.
-pub(crate) const DECLARATIONS: &str = "import export export! export-syntax re-export re-export-syntax reexport define-library \
+pub(crate) const DECLARATIONS: &str = "import export export! export-syntax re-export re-export-syntax module-export-all! reexport define-library \
     library define-module use-modules module require require-extension use provide";
 
 pub(super) static SCHEMEFLOW: Description = Description { features: FEATURES, ..NOTHING };

@@ -1,5 +1,6 @@
 //! Runs the abstract machine where it can be afforded, and meets what it finds with the solver's result.
 
+mod order;
 mod regions;
 
 use fixedbitset::FixedBitSet;
@@ -54,7 +55,9 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     let mut refiner = Refiner::new(solved, settings, poll);
     let closed = &solved.closed;
     let fuel = settings.fuel.unwrap_or(if is_auto { WHOLE_PROGRAM_FUEL } else { MACHINE_FUEL });
+    let sensitive = if is_auto { order::order_sensitive(solved) } else { FixedBitSet::new() };
     let whole = if closed.meets_unknown_code
+        || sensitive.ones().any(|body| closed.reaches(solved.layout.bodies[BodyId::new(body)].root))
         || is_auto
             && closed.reached_count()
                 > if solved.is_crowded { MAX_CROWDED_PROGRAM_SIZE } else { MAX_WHOLE_PROGRAM_SIZE }
@@ -63,7 +66,8 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     } else {
         refiner.workspace.run_program(refiner.options, fuel)
     };
-    let left_out = regions::left_out(solved);
+    let mut left_out = regions::left_out(solved);
+    left_out.union_with(&sensitive);
     match whole {
         Ok(observations) => refiner.accept_program(observations),
         Err(Abandoned::OutOfFuel) if !is_auto => {

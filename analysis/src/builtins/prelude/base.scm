@@ -50,7 +50,7 @@
 
 (define vector-map
   (case-lambda
-    ((f xs) (list->vector (map f (vector->list xs))))
+    ((f xs) (list->vector (list-tabulate (vector-length xs) (lambda (index) (f (vector-ref xs index))))))
     ((f xs ys) (list->vector (map f (vector->list xs) (vector->list ys))))
     ((f . vectors) (list->vector (apply map f (map vector->list vectors))))))
 
@@ -61,8 +61,16 @@
        (when (< index (vector-length xs))
          (f (vector-ref xs index))
          (loop (+ index 1)))))
-    ((f xs ys) (for-each f (vector->list xs) (vector->list ys)))
-    ((f . vectors) (apply for-each f (map vector->list vectors)))))
+    ((f xs ys)
+     (let loop ((index 0))
+       (when (and (< index (vector-length xs)) (< index (vector-length ys)))
+         (f (vector-ref xs index) (vector-ref ys index))
+         (loop (+ index 1)))))
+    ((f . vectors)
+     (let loop ((index 0))
+       (when (every (lambda (xs) (< index (vector-length xs))) vectors)
+         (apply f (map (lambda (xs) (vector-ref xs index)) vectors))
+         (loop (+ index 1)))))))
 
 (define string-map
   (case-lambda

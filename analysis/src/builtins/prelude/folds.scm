@@ -94,7 +94,8 @@
 
 (define (map! f xs . lists)
   (let loop ((rest xs) (results (apply map f xs lists)))
-    (cond ((pair? results)
+    (cond ((and (eq? rest xs) (%elsewhere?)) results)
+          ((pair? results)
            (set-car! rest (car results))
            (loop (cdr rest) (cdr results)))
           (else xs))))
@@ -125,15 +126,19 @@
   (let loop ((xs xs))
     (if (pair? xs)
         (let ((x (car xs)))
-          (if (test x) (cons x (loop (cdr xs))) (loop (cdr xs))))
+          (if (test x)
+              (let ((rest (loop (cdr xs))))
+                ;; It may share the tail that it keeps whole.
+                (if (and (%elsewhere?) (eq? rest (cdr xs))) xs (cons x rest)))
+              (loop (cdr xs))))
         '())))
 
 (define (remove test xs)
   (filter (lambda (x) (not (test x))) xs))
 
-(define (partition test xs)
-  (let loop ((xs xs) (passed '()) (failed '()))
-    (cond ((not (pair? xs)) (values (reverse passed) (reverse failed)))
+(define (partition test all)
+  (let loop ((xs all) (passed '()) (failed '()))
+    (cond ((not (pair? xs)) (values (%sharing (list all) (reverse passed)) (%sharing (list all) (reverse failed))))
           ((test (car xs)) (loop (cdr xs) (cons (car xs) passed) failed))
           (else (loop (cdr xs) passed (cons (car xs) failed))))))
 
@@ -207,9 +212,9 @@
     ((x xs) (remove (lambda (y) (equal? x y)) xs))
     ((x xs same?) (remove (lambda (y) (same? x y)) xs))))
 
-(define (delete-duplicates xs . same)
+(define (delete-duplicates all . same)
   (let ((same? (if (pair? same) (car same) equal?)))
-    (let loop ((xs xs) (kept '()))
-      (cond ((not (pair? xs)) (reverse kept))
+    (let loop ((xs all) (kept '()))
+      (cond ((not (pair? xs)) (%sharing (list all) (reverse kept)))
             ((any (lambda (earlier) (same? earlier (car xs))) kept) (loop (cdr xs) kept))
             (else (loop (cdr xs) (cons (car xs) kept)))))))

@@ -58,7 +58,7 @@
   (fold (lambda (new xs) (if (any (lambda (x) (same? x new)) xs) xs (cons new xs))) xs additions))
 
 (define (lset-union same? . lists)
-  (reduce (lambda (ys xs) (if (null? xs) ys (apply lset-adjoin same? xs ys))) '() lists))
+  (%sharing lists (reduce (lambda (ys xs) (if (null? xs) ys (apply lset-adjoin same? xs ys))) '() lists)))
 
 (define (lset-intersection same? xs . lists)
   (filter (lambda (x) (every (lambda (ys) (member x ys same?)) lists)) xs))
@@ -67,29 +67,33 @@
   (remove (lambda (x) (any (lambda (ys) (member x ys same?)) lists)) xs))
 
 (define (lset-xor same? . lists)
-  (reduce (lambda (ys xs) (append (lset-difference same? xs ys) (lset-difference same? ys xs))) '() lists))
+  (%sharing lists
+            (reduce (lambda (ys xs) (append (lset-difference same? xs ys) (lset-difference same? ys xs))) '() lists)))
 
 (define (lset-diff+intersection same? xs . lists)
   (partition (lambda (x) (not (any (lambda (ys) (member x ys same?)) lists))) xs))
 
-;; Programs rely on these changing their arguments.
+;; Programs rely on these changing their arguments, although an implementation may copy instead.
 
 (define append!
   (case-lambda
     ((xs ys)
-     (cond ((pair? xs) (set-cdr! (last-pair xs) ys) xs)
+     (cond ((%elsewhere?) (append xs ys))
+           ((pair? xs) (set-cdr! (last-pair xs) ys) xs)
            (else ys)))
     (lists (concatenate! lists))))
 
 (define (concatenate! lists)
   (reduce-right (lambda (xs ys)
-                  (cond ((pair? xs) (set-cdr! (last-pair xs) ys) xs)
+                  (cond ((%elsewhere?) (append xs ys))
+                        ((pair? xs) (set-cdr! (last-pair xs) ys) xs)
                         (else ys)))
                 '()
                 lists))
 
 (define (take! xs k)
   (cond ((zero? k) '())
+        ((%elsewhere?) (take xs k))
         (else (set-cdr! (drop xs (- k 1)) '()) xs)))
 
 (define (drop-right! xs k) (take! xs (length (drop-right xs k))))
@@ -97,6 +101,12 @@
 (define (split-at! xs k)
   (let ((rest (drop xs k)))
     (values (take! xs k) rest)))
+
+;; The result is new here, but elsewhere it may end in a tail of one of the lists.
+(define (%sharing lists result)
+  (if (and (pair? result) (%elsewhere?))
+      (let ((tail (%any-tail lists))) (if (pair? tail) tail result))
+      result))
 
 ;; These copy here, but other implementations rearrange the pairs they are given.
 

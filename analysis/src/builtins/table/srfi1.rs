@@ -119,5 +119,6 @@ rows! {
 
     HIDDEN "(%reusing lists result)" [LIST ANY] total Prelude, "The result, which another implementation may have built from the lists' pairs.";
     HIDDEN "(%relink! lists)" [LIST] total Stores { into: Only(PAIR, &ALL_TAILS), part: CDR, value: ALL_TAILS }, "Tells the analysis that the lists' pairs may be joined in any order.";
+    HIDDEN "(%sharing lists result)" [LIST ANY] total Prelude, "The result, which elsewhere may share a tail with the lists.";
     HIDDEN "(%any-tail lists)" [LIST] partial Returns(Either(&[ALL_TAILS, Any(NULL)])), "Some tail of one of the lists.";
 }

@@ -383,11 +383,13 @@ impl<'a> Expander<'a> {
             Item::UnseenCode => self.unseen_code(form.derived(), scope),
             Item::FieldTests(tests) => self.field_tests(form, &tests, scope),
             Item::DefineValues(targets, formals, value) => {
+                targets.iter().for_each(|target| _ = self.redefinitions.still_syntax.remove(&target.variable));
                 let value = self.nested(3, |this| this.expression(value, scope));
                 let value = self.or_unknown(value, is_optional, form);
                 self.define_values(form, &targets, &formals, value)
             }
             Item::Define(target, value) => {
+                self.redefinitions.still_syntax.remove(&target.variable);
                 let value = self.definition_value(value, form, scope);
                 if self.core.name_lambda(value, &self.core.program.variables[target.variable].name.clone())
                     && target.is_first

@@ -80,6 +80,9 @@ impl<'a> Expander<'a> {
                         self.opaque(form, scope)
                     });
                 }
+                Meaning::Variable(variable) if self.redefinitions.still_syntax.contains(&variable) => {
+                    return self.opaque(form, scope);
+                }
                 Meaning::Unknown => return self.opaque(form, scope),
                 _ => return self.application(form, Some(binding), scope),
             }

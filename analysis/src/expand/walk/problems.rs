@@ -88,7 +88,11 @@ impl<'a> Expander<'a> {
         self.env.dialect(scope) == Dialect::Importless
             && match keyword {
                 Keyword::Frame | Keyword::Grant | Keyword::Test | Keyword::Principal => {
-                    !permissions.is_some_and(|names| names.iter().all(|name| name.ident().is_some()))
+                    let is_quoted = form.operands().first().is_some_and(|first| self.env.head_word(first) == Some("quote"));
+                    is_quoted
+                        // Test libraries have `(test expected actual)`.
+                        || keyword == Keyword::Test && form.operands().len() < 3
+                        || !permissions.is_some_and(|names| names.iter().all(|name| name.ident().is_some()))
                 }
                 Keyword::Catch => form.operands().len() > 2,
                 Keyword::Fail => true,

@@ -1,12 +1,12 @@
 //! Programs that redefine or assign a name that already has a value, such as a builtin's.
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Expander;
 use crate::core::{Expr, ExprId, Id, Program, VarId};
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Ident, Meaning};
+use crate::expand::scopes::{Ident, Meaning, standard_named};
 use crate::expand::unit::External;
 use crate::source_map::Origin;
 
@@ -21,6 +21,9 @@ enum Previous {
 #[derive(Default)]
 pub(super) struct Redefinitions {
     shadowed: FxHashMap<VarId, Previous>,
+    /// Globals that take the name of a standard form, and whose definition the second pass has not yet reached.
+    /// Until then, the name may mean either.
+    pub(super) still_syntax: FxHashSet<VarId>,
     /// Every reference to a builtin, in case some unit assigns its name.
     pub(super) references: Vec<ExprId>,
 }
@@ -99,7 +102,11 @@ impl Expander<'_> {
     /// Call this before the name is bound to the new global.
     pub(super) fn note_shadowing(&mut self, ident: Ident, variable: VarId, top: ScopeId) {
         let previous = match self.env.resolve(ident, top) {
-            Ok(binding) if matches!(self.env.meaning(binding), Meaning::Keyword(_) | Meaning::Macro(_)) => return,
+            Ok(binding) if matches!(self.env.meaning(binding), Meaning::Keyword(_) | Meaning::Macro(_)) => {
+                let is_assumed = standard_named(self.env.name(ident)).is_some_and(|entry| !entry.is_portable());
+                let is_written = self.env.symbol(ident) == ident && self.task.unit.library.is_none();
+                return self.redefinitions.still_syntax.extend((is_written && !is_assumed).then_some(variable));
+            }
             Ok(binding) if matches!(self.env.meaning(binding), Meaning::Unknown | Meaning::UnknownValue) => {
                 Previous::Unseen
             }

@@ -3,6 +3,7 @@
 mod allow;
 mod import_fixes;
 mod quick_fixes;
+mod siblings;
 
 pub use quick_fixes::QuickFix;
 use rustc_hash::FxHashSet;
@@ -45,6 +46,7 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let errors = source::parse(db, file).errors().iter().filter(|error| !(error.foreign && is_foreign()));
     let mut all: Vec<Diagnostic> = errors.map(|error| syntax_error(error.range, error.message.clone())).collect();
     all.extend(common_findings(db, roots, file.id(db)).into_iter().map(|finding| positioned(db, finding)));
+    siblings::name_definers(db, file, &mut all);
 
     let allowances = Allowances::of(source::parse(db, file));
     let severities = &workspace::project(db, file).severities;

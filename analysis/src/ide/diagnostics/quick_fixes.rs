@@ -26,7 +26,7 @@ impl Snapshot {
             edit: self.allow_edit(file, diagnostic),
             is_preferred: false,
         });
-        self.import_fixes(file, diagnostic).into_iter().chain(mend).chain(allow).collect()
+        self.import_fixes(file, diagnostic).into_iter().chain(self.load_fixes(file, diagnostic)).chain(mend).chain(allow).collect()
     }
 
     fn mend(&self, file: FileId, diagnostic: &Diagnostic, fix: &Fix) -> Option<(String, TextEdit)> {
@@ -39,7 +39,7 @@ impl Snapshot {
                 let text = write_symbol(name);
                 Some((format!("Change to {text}"), TextEdit { range: diagnostic.range, text }))
             }
-            Fix::Import(_) => None,
+            Fix::Import(_) | Fix::Load(_) => None,
         }
     }
 

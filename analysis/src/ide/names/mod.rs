@@ -13,6 +13,7 @@ pub use references::Highlight;
 pub use rename::RenameTarget;
 pub use semantic_tokens::SemanticToken;
 use smol_str::SmolStr;
+pub(super) use symbols::top_level_symbols;
 pub use symbols::{DocumentSymbol, WorkspaceSymbol};
 
 use super::FilePosition;

@@ -56,6 +56,7 @@ fn definitions(forms: &Forms, form: NodeId, found: &mut Vec<(NodeId, NameKind)>)
             found.push((target, NameKind::Library));
             rest.iter().for_each(|&inner| definitions(forms, inner, found));
         }
+        "module" => rest.iter().for_each(|&inner| definitions(forms, inner, found)),
         "begin" | "principal" | "eval-when" => {
             items(form)[1..].iter().for_each(|&inner| definitions(forms, inner, found))
         }
@@ -87,7 +88,7 @@ fn definitions(forms: &Forms, form: NodeId, found: &mut Vec<(NodeId, NameKind)>)
 
 /// Only the names are kept, not the text or its data.
 #[salsa::tracked(returns(deref))]
-fn top_level_symbols(db: &dyn Db, file: File) -> Vec<WorkspaceSymbol> {
+pub(in crate::ide) fn top_level_symbols(db: &dyn Db, file: File) -> Vec<WorkspaceSymbol> {
     let text = source::glimpse(db, file).unwrap_or_default();
     let (forms, spans) = read(&parse(&text));
     let mut found = Vec::new();

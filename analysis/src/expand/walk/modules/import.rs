@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use crate::core::Expr;
 use crate::expand::cycles::way_back;
 use crate::expand::header::{defines_module, library_forms};
 use crate::expand::interface::UnitId;
@@ -12,6 +13,7 @@ use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
 use crate::expand::walk::{Expander, Task};
 use crate::implementations::{BASE_LIBRARIES, Catalogue, Implementation, has_word};
+use crate::source_map::Origin;
 
 #[derive(Default)]
 pub(super) struct ImportSet {
@@ -209,14 +211,22 @@ impl<'a> Expander<'a> {
         ImportSet { names, is_partial: interface.is_partial, ..ImportSet::default() }
     }
 
-    /// A binding that is defined where this one is, but may mean anything.
+    /// A binding that is defined where this one is, but may also mean anything else.
     fn doubted(&mut self, binding: BindingId) -> BindingId {
+        let original = self.env.names.bindings[binding].clone();
         let meaning = match self.env.meaning(binding) {
             _ if self.env.is_standard(binding) => return binding,
-            Meaning::Variable(_) => Meaning::UnknownValue,
+            Meaning::Variable(imported) => {
+                let variable = self.core.new_variable(&original.name, Origin::Prelude);
+                let (known, other) = (self.core.variable(imported, Origin::Prelude), self.core.unknown(&[], Origin::Prelude));
+                let value = self.core.either(known, other, Origin::Prelude);
+                let definition = self.core.emit(Expr::Define { variable, value }, Origin::Prelude);
+                self.core.program.forms.push(definition);
+                self.globals.push(variable);
+                Meaning::Variable(variable)
+            }
             _ => Meaning::Unknown,
         };
-        let original = self.env.names.bindings[binding].clone();
         let doubted = self.env.new_binding(&original.name, BindingKind::Unknown, meaning);
         let copy = &mut self.env.names.bindings[doubted];
         (copy.site, copy.definition) = (original.site, original.definition);

@@ -157,6 +157,7 @@ impl<'a> Expander<'a> {
                 self.become_foreign(file, top);
                 form.operands().iter().for_each(|spec| self.guile_export(spec, top));
             }
+            "module-export-all!" if self.modules.is_module => self.modules.module_exports.push(exports::Export::Definitions(Vec::new())),
             "require" if is_racket => form.operands().iter().for_each(|spec| self.require(spec, top)),
             "provide" if is_racket => form.operands().iter().for_each(|spec| self.provide(spec)),
             "use" | "require-extension" if form.operands().iter().all(|spec| self.module_name(spec).is_some()) => {

@@ -1,0 +1,135 @@
+//! Finds the code whose result depends on an order that Scheme leaves open. The machine takes only one such order, so
+//! `auto` keeps the solver's facts there.
+//!
+//! That is: operands of which one changes what another uses; a procedure with effects that `map` or its like calls;
+//! and `dynamic-wind`, which may or may not unwind after an uncaught error.
+
+use fixedbitset::FixedBitSet;
+
+use crate::builtins::{Builtin, Control, Effect};
+use crate::core::{BodyId, Expr, ExprId, Id, Primitive, RecordOperation, Table, VarId};
+use crate::domain::{Atom, Kinds};
+use crate::solver::Solved;
+
+/// Parts of the names of the builtins that may call a procedure in any order.
+const UNORDERED: &[&str] = &[
+    "map", "filter", "remove", "remp", "partition", "delete", "sort", "tabulate", "build-list", "initialized", "hash", "count", "lset",
+];
+const ORDERED: &[&str] = &["map-in-order", "stream-map", "stream-filter", "andmap", "ormap", "and-map", "or-map"];
+
+/// A bit for each kind of container, and the rest shared out among variables.
+type Places = u128;
+const CONTAINERS: [Kinds; 4] = [Kinds::PAIR, Kinds::VECTOR, Kinds::TABLE, Kinds::RECORD];
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Uses {
+    touches: Places,
+    changes: Places,
+    /// Something in it depends on an open order.
+    is_sensitive: bool,
+}
+
+impl Uses {
+    fn reading(places: Places) -> Self {
+        Self { touches: places, ..Self::default() }
+    }
+
+    fn changing(places: Places) -> Self {
+        Self { touches: places, changes: places, is_sensitive: false }
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self {
+            touches: self.touches | other.touches,
+            changes: self.changes | other.changes,
+            is_sensitive: self.is_sensitive || other.is_sensitive,
+        }
+    }
+}
+
+fn containers(kinds: Kinds) -> Places {
+    CONTAINERS.iter().enumerate().map(|(bit, &kind)| Places::from(kinds.intersects(kind)) << bit).sum()
+}
+
+fn place_of(variable: VarId) -> Places {
+    1 << (CONTAINERS.len() + variable.index() % (Places::BITS as usize - CONTAINERS.len()))
+}
+
+/// The bodies that depend on an open order, themselves or through what they call.
+pub(super) fn order_sensitive(solved: &Solved) -> FixedBitSet {
+    let Solved { layout, open, .. } = solved;
+    let mut callers: Table<BodyId, Vec<BodyId>> = Table::filled(Vec::new(), layout.bodies.len());
+    open.calls.iter().for_each(|&(site, callee)| callers[callee].push(layout.places[site].body));
+    callers.iter_mut().for_each(Vec::dedup);
+    let mut survey = Survey { solved, bodies: Table::filled(Uses::default(), layout.bodies.len()) };
+    let mut pending: FixedBitSet = layout.bodies.iter().filter(|(_, body)| open.reaches(body.root)).map(|(id, _)| id.index()).collect();
+    pending.grow(layout.bodies.len());
+    while !pending.is_clear() {
+        for body in pending.clone().ones().map(BodyId::new) {
+            pending.remove(body.index());
+            let uses = survey.uses(layout.bodies[body].root);
+            if std::mem::replace(&mut survey.bodies[body], uses) != uses {
+                pending.extend(callers[body].iter().map(|caller| caller.index()));
+            }
+        }
+    }
+    survey.bodies.iter().filter(|(_, uses)| uses.is_sensitive).map(|(id, _)| id.index()).collect()
+}
+
+struct Survey<'s> {
+    solved: &'s Solved,
+    bodies: Table<BodyId, Uses>,
+}
+
+impl Survey<'_> {
+    fn uses(&self, id: ExprId) -> Uses {
+        let expr = &self.solved.program.exprs[id];
+        let unordered = match expr {
+            Expr::Call { operands, .. } => operands.len() + 1,
+            Expr::Let { inits, .. } => inits.len(),
+            _ => 0,
+        };
+        let mut all = Uses::default();
+        for (index, child) in expr.children().enumerate() {
+            let own = self.uses(child);
+            all.is_sensitive |= index < unordered && own.changes & all.touches | all.changes & own.touches != 0;
+            all = all.and(own);
+        }
+        all.and(match *expr {
+            Expr::Variable(variable) if self.solved.layout.bindings[variable].is_set => Uses::reading(place_of(variable)),
+            Expr::Set { variable, .. } => Uses::changing(place_of(variable)),
+            Expr::Call { operator, ref operands } => self.call(id, operator, operands),
+            _ => Uses::default(),
+        })
+    }
+
+    fn call(&self, site: ExprId, operator: ExprId, operands: &[ExprId]) -> Uses {
+        let Solved { program, open, universe, .. } = self.solved;
+        let called = open.callees(site).fold(Uses::default(), |all, body| all.and(self.bodies[body]));
+        let of_atom = |atom| match atom {
+            Atom::Primitive(Primitive::Builtin(id)) => self.builtin(id.get(), called, operands),
+            Atom::Primitive(Primitive::Record(id)) => match program.record_procedures[id].operation {
+                RecordOperation::Get(_) => Uses::reading(containers(Kinds::RECORD)),
+                RecordOperation::Set(_) => Uses::changing(containers(Kinds::RECORD)),
+                RecordOperation::Construct(_) | RecordOperation::Test => Uses::default(),
+            },
+            _ => Uses::default(),
+        };
+        universe.atoms(open.values[operator].procedures).map(of_atom).fold(called, Uses::and)
+    }
+
+    fn builtin(&self, builtin: &Builtin, called: Uses, operands: &[ExprId]) -> Uses {
+        let (name, exprs) = (builtin.name, &self.solved.program.exprs);
+        let places = containers(builtin.parameters.iter().chain(&builtin.rest).fold(Kinds::empty(), |all, &kinds| all | kinds));
+        let is_unordered = || UNORDERED.iter().any(|part| name.contains(part)) && !ORDERED.contains(&name);
+        let is_sensitive = match (builtin.effect, operands) {
+            (Effect::Makes(_) | Effect::List | Effect::Tests { .. }, _) if name != "list?" => return Uses::default(),
+            // What only swaps a value in and out, as `fluid-let` does, has nothing to show.
+            (Effect::Control(Control::DynamicWind), &[before, _, after]) => exprs[before] != exprs[after],
+            (Effect::Prelude, _) => called.changes != 0 && is_unordered(),
+            _ => false,
+        };
+        let changed = if matches!(builtin.effect, Effect::Stores { .. } | Effect::VectorSet) { builtin.parameter(0).map(containers) } else { None };
+        Uses { touches: places, changes: if name.ends_with('!') { changed.unwrap_or(places) } else { 0 }, is_sensitive }
+    }
+}
