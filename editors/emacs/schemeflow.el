@@ -9,6 +9,8 @@
 (require 'eglot)
 
 (add-to-list 'auto-mode-alist '("\\.s\\(ld\\|ls\\|ps\\)\\'" . scheme-mode))
+;; Only where no Racket mode has claimed the file.
+(add-to-list 'magic-fallback-mode-alist '("#lang \\(?:sicp\\|eopl\\)" . scheme-mode))
 (add-to-list 'eglot-server-programs '(scheme-mode . ("schemeflow" "lsp")))
 (add-hook 'scheme-mode-hook #'eglot-ensure)
 

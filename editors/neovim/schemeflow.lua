@@ -15,11 +15,19 @@ local function project_root(file)
   return candidate
 end
 
+local function is_teaching_language(buffer)
+  local start = table.concat(vim.api.nvim_buf_get_lines(buffer, 0, 20, false), "\n")
+  return start:find("#lang sicp", 1, true) or start:find("#lang eopl", 1, true)
+end
+
 vim.filetype.add({ extension = { sld = "scheme", sls = "scheme", sps = "scheme" } })
 
 vim.api.nvim_create_autocmd("FileType", {
-  pattern = "scheme",
+  pattern = { "scheme", "racket" },
   callback = function(event)
+    if event.file:match("%.rkt$") and not is_teaching_language(event.buf) then
+      return
+    end
     local root = project_root(event.file)
     local config = { name = "schemeflow", cmd = { "schemeflow", "lsp" }, root_dir = root }
     if vim.lsp.start then

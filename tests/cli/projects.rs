@@ -141,3 +141,25 @@ fn debian_s_scheme_files_have_no_errors() {
         assert!(!items(&found).is_empty(), "nothing in {corpus} was analysed");
     }
 }
+
+#[test]
+fn racket_files_are_read_in_the_teaching_languages_and_counted_otherwise() {
+    let mistake = "(define (f x) x)\n(f)\n";
+    let (sicp, eopl) = (format!(";; Exercise 1\r\n#lang sicp\n{mistake}"), format!("#lang eopl\n{mistake}"));
+    let folder =
+        Folder::with(&[("a.rkt", &sicp), ("b.rkt", &eopl), ("c.rkt", &format!("#lang typed/racket\n{mistake}"))]);
+    assert_eq!(folder.findings("."), ["a.rkt:4:1 wrong-arity", "b.rkt:3:1 wrong-arity"]);
+    assert!(folder.run("check").stderr.contains("skipped 1 Racket file that is not in `#lang sicp` or `#lang eopl`"));
+}
+
+#[test]
+fn a_named_implementation_chooses_the_clause_and_a_run_chooses_its_own() {
+    let program = "(cond-expand (guile (car 1 2)) (else (display \"ours\")))";
+    let folder = Folder::with(&[("main.scm", program)]);
+    assert!(folder.findings("main.scm").is_empty());
+    folder.write("schemeflow.toml", "implementation = \"guile\"");
+    assert_eq!(folder.findings("main.scm"), ["main.scm:1:21 wrong-arity"]);
+    assert_eq!(folder.run("run main.scm").stdout, "ours");
+    folder.write("schemeflow.toml", "implementation = \"gule\"");
+    assert!(folder.run("check").stderr.contains("expected one of `chez`"));
+}

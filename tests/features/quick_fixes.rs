@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Client, Document, editing, find, items};
+use crate::support::{Client, Document, Folder, each, editing, find, items};
 
 fn warnings(client: &mut Client, document: &Document) -> usize {
     items(&client.diagnostics(document)).iter().filter(|found| found["severity"] != 4).count()
@@ -68,4 +68,35 @@ fn a_suggested_name_is_taken() {
 fn a_missing_import_is_added() {
     let fixed = fixed("(import (scheme base))\n(display 1)\n", "display", "Import");
     assert!(fixed.contains("(scheme write)") && fixed.ends_with("\n(display 1)\n"), "{fixed}");
+}
+
+#[test]
+fn a_name_that_a_sibling_defines_is_loaded_from_it() {
+    let files = [
+        ("a.scm", "(define (area r) r)"),
+        ("b.scm", ";; Circles\n(display (area 1))\n"),
+        ("c.scm", "(define areas 1)"),
+    ];
+    let mut client = Client::start(Folder::with(&files));
+    let mut document = client.open("b.scm");
+    assert_eq!(each(&client.diagnostics(&document), "message"), ["`area` is not defined; a.scm defines it"]);
+    let start = find(files[1].1, "area").start;
+    let mut params = document.over(start..start);
+    params["context"] = json!({ "diagnostics": [] });
+    let action = &client.request("textDocument/codeAction", params)[0];
+    let fixed = document.edited(&action["edit"]["changes"][&document.uri]);
+    assert_eq!(fixed, ";; Circles\n(load \"a.scm\")\n\n(display (area 1))\n");
+    client.edit(&mut document, 0..files[1].1.len(), &fixed);
+    assert_eq!(warnings(&mut client, &document), 0);
+}
+
+#[test]
+fn another_word_is_not_taken_for_a_slip() {
+    let (mut client, document) = editing("(define (set-value x) x) (define tree1 1) (list get-value tree2 set-vaule)");
+    let messages = [
+        "`get-value` is not defined",
+        "`tree2` is not defined",
+        "`set-vaule` is not defined; did you mean `set-value`?",
+    ];
+    assert_eq!(each(&client.diagnostics(&document), "message"), messages);
 }

@@ -36,12 +36,16 @@ impl Reporter<'_> {
             .collect();
         let mut found: FxHashMap<Node, Finding> = FxHashMap::default();
         let in_handlers = OnceCell::new();
-        let is_handling = |call: ExprId| in_handlers.get_or_init(|| self.handler_bodies()).contains(&facts.layout().places[call].body);
+        let is_handling = |call: ExprId| {
+            in_handlers.get_or_init(|| self.handler_bodies()).contains(&facts.layout().places[call].body)
+        };
         let mut failing = FxHashSet::default();
         for &(call, node) in &calls {
             let is_handled = facts.open().handled.contains(&facts.layout().places[call].body);
             let finding = || self.certain_failure(call).and_then(|failure| self.failure_finding(call, node, failure));
-            if !is_handled && let Some(finding) = finding().or_else(|| self.uncaught(call, node).filter(|_| !is_handling(call))) {
+            if !is_handled
+                && let Some(finding) = finding().or_else(|| self.uncaught(call, node).filter(|_| !is_handling(call)))
+            {
                 failing.insert(call);
                 found.entry(node).or_insert(finding);
             }
@@ -215,21 +219,30 @@ impl Reporter<'_> {
     /// pass one on is no mistake.
     fn handler_bodies(&self) -> FxHashSet<BodyId> {
         let (facts, layout) = (self.facts, self.facts.layout());
-        let procedures = |expr: ExprId| facts.universe().atoms(facts.open().values[expr].procedures).filter_map(|atom| facts.procedure(atom));
+        let procedures = |expr: ExprId| {
+            facts.universe().atoms(facts.open().values[expr].procedures).filter_map(|atom| facts.procedure(atom))
+        };
         let mut handlers = FxHashSet::default();
         for (_, expr) in facts.program().exprs.iter() {
             let Expr::Call { operator, operands } = expr else { continue };
             let place = procedures(*operator).find_map(|callee| match callee {
-                Procedure::Builtin(id) if matches!(id.get().effect, Effect::Control(Control::WithExceptionHandler)) => Some(0),
+                Procedure::Builtin(id) if matches!(id.get().effect, Effect::Control(Control::WithExceptionHandler)) => {
+                    Some(0)
+                }
                 Procedure::Builtin(id) if matches!(id.get().name, "%guard" | "%catch") => Some(1),
                 _ => None,
             });
-            handlers.extend(place.and_then(|place| operands.get(place)).into_iter().flat_map(|&handler| procedures(handler)));
+            handlers.extend(
+                place.and_then(|place| operands.get(place)).into_iter().flat_map(|&handler| procedures(handler)),
+            );
         }
-        let is_handler = |&body: &BodyId| layout.lambda_of(body).is_some_and(|lambda| handlers.contains(&Procedure::Lambda(lambda)));
+        let is_handler =
+            |&body: &BodyId| layout.lambda_of(body).is_some_and(|lambda| handlers.contains(&Procedure::Lambda(lambda)));
         let mut found: FxHashSet<BodyId> = layout.bodies.ids().filter(is_handler).collect();
         loop {
-            let is_next = |(site, callee): &&(ExprId, BodyId)| found.contains(&layout.places[*site].body) && !found.contains(callee);
+            let is_next = |(site, callee): &&(ExprId, BodyId)| {
+                found.contains(&layout.places[*site].body) && !found.contains(callee)
+            };
             let next: Vec<BodyId> = facts.open().calls.iter().filter(is_next).map(|&(_, callee)| callee).collect();
             if next.is_empty() {
                 return found;

@@ -55,7 +55,8 @@ pub(crate) fn importers(db: &dyn Db, root: File) -> Importers {
         let files = names.flat_map(|(name, _)| {
             search_path(db, root).iter().filter_map(move |&folder| index(db, folder).importers.get(name)).flatten()
         });
-        let requirers = search_path(db, root).iter().filter_map(|&folder| index(db, folder).requirers.get(&library.file));
+        let requirers =
+            search_path(db, root).iter().filter_map(|&folder| index(db, folder).requirers.get(&library.file));
         // A buffer that has no file is in no index.
         let files = files.chain(requirers.flatten()).copied().chain([library.file]);
         let candidates =

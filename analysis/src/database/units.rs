@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 
 use super::source::{forms, is_readable};
 use super::{Db, UnitKey, workspace};
-use crate::expand::{self, Interface, Names, Renaming, Sources, Unit, UnitId, Units};
+use crate::expand::{self, DeclaredImports, Interface, Names, Renaming, Sources, Unit, UnitId, Units};
 use crate::implementations::Implementation;
 use crate::link::Outline;
 use crate::source_map::FileId;
@@ -32,7 +32,7 @@ fn interface(db: &dyn Db, key: UnitKey) -> Arc<Interface> {
 }
 
 #[salsa::tracked]
-fn declared_imports(db: &dyn Db, key: UnitKey) -> Arc<[UnitId]> {
+fn declared_imports(db: &dyn Db, key: UnitKey) -> Arc<DeclaredImports> {
     expand::declared_imports(key.id(db), &Project(db), &|| db.unwind_if_revision_cancelled()).into()
 }
 
@@ -124,7 +124,7 @@ impl Sources for Project<'_> {
         Arc::clone(workspace::private_uses(self.0, self.0.file(file)))
     }
 
-    fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]> {
+    fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {
         Arc::clone(declared_imports(self.0, self.0.unit_key(library)))
     }
 

@@ -19,7 +19,8 @@ use crate::source_map::FileId;
 const LIBRARY_EXTENSIONS: [&str; 4] = ["sld", "sls", "scm", "ss"];
 
 /// A file in which no list starts with one of these has an empty header, and is indexed without being parsed.
-const HEADER_WORDS: [&str; 10] = ["define-library", "library", "define-module", "import", "include", "load", "use", "require", "module", "@"];
+const HEADER_WORDS: [&str; 10] =
+    ["define-library", "library", "define-module", "import", "include", "load", "use", "require", "module", "@"];
 
 /// A file that starts with one of these says for itself what it can see.
 const OPENING_WORDS: [&str; 4] = ["import", "define-library", "library", "define-module"];
@@ -50,7 +51,8 @@ pub(super) fn implementation(db: &dyn Db, file: File) -> Option<Implementation> 
 pub(super) fn private_uses(db: &dyn Db, file: File) -> Arc<[SmolStr]> {
     let Some(&root) = search_path(db, file).first() else { return Arc::default() };
     let modules = header(db, file).libraries.iter();
-    let mut names: Vec<SmolStr> = modules.filter_map(|(name, _)| index(db, root).private_uses.get(name)).flatten().cloned().collect();
+    let mut names: Vec<SmolStr> =
+        modules.filter_map(|(name, _)| index(db, root).private_uses.get(name)).flatten().cloned().collect();
     names.sort();
     names.dedup();
     names.into()

@@ -26,8 +26,7 @@ impl Universe {
             Filter::Without(constants) => self.without(value, constants),
             Filter::Record(record) => self.records(value, record),
             Filter::NotRecord(record) => {
-                let objects =
-                    self.retain(value.objects, |universe, id| !universe.is_record_of(id, record));
+                let objects = self.retain(value.objects, |universe, id| !universe.is_record_of(id, record));
                 Value { objects, ..value }
             }
         }

@@ -14,7 +14,7 @@ pub(super) struct Cycles {
 impl Cycles {
     /// A cycle that importing `library` leads into. Its first member is also its last.
     pub(super) fn after(&mut self, library: UnitId, sources: &dyn Sources) -> Option<Vec<UnitId>> {
-        let mut trail = vec![(library, sources.declared_imports(library), 0)];
+        let mut trail = vec![(library, sources.declared_imports(library).early.clone(), 0)];
         let mut on_trail = FxHashSet::from_iter([library]);
         while let Some((unit, imports, next)) = trail.last_mut() {
             let Some(&import) = imports.get(*next) else {
@@ -31,18 +31,22 @@ impl Cycles {
                 let members = trail.iter().map(|&(unit, ..)| unit).skip_while(|&unit| unit != import);
                 return Some(members.chain([import]).collect());
             }
-            trail.push((import, sources.declared_imports(import), 0));
+            trail.push((import, sources.declared_imports(import).early.clone(), 0));
         }
         None
     }
 }
 
 /// The shortest way by which `library` imports `importer`, from the one to the other.
-pub(super) fn way_back(library: UnitId, importer: UnitId, sources: &dyn Sources) -> Option<Vec<UnitId>> {
+pub(super) fn way_back(
+    library: UnitId,
+    importer: UnitId,
+    imports_of: &dyn Fn(UnitId) -> Vec<UnitId>,
+) -> Option<Vec<UnitId>> {
     let (mut reached, mut seen) = (vec![(library, None)], FxHashSet::from_iter([library]));
     let mut next = 0;
     while reached.get(next)?.0 != importer {
-        let imports = sources.declared_imports(reached[next].0);
+        let imports = imports_of(reached[next].0);
         reached.extend(imports.iter().filter(|&&import| seen.insert(import)).map(|&import| (import, Some(next))));
         next += 1;
     }

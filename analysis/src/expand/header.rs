@@ -44,16 +44,8 @@ pub(crate) fn header(forms: &Forms) -> Header {
             header.includes.extend(searched_paths(&folders.chain([path]).filter_map(string).collect::<Vec<_>>()));
         } else if matches!(head, "include" | "include-ci" | "include-library-declarations" | "load" | "LOAD") {
             header.includes.extend(operands.iter().filter_map(string).map(str::to_owned));
-        } else if matches!(head, "import" | "use" | "require-extension") {
-            header.imports.extend(operands.iter().filter_map(|&set| imported_library(forms, set)));
-        } else if matches!(head, "define-module" | "use-modules") {
-            let follows_option = |pair: &[NodeId]| match forms.get(pair[0]) {
-                Datum::Keyword(word) | Datum::Symbol(word) if word.ends_with("use-module") || word.ends_with("autoload") => Some(pair[1]),
-                _ => None,
-            };
-            let specs = if head == "use-modules" { operands.to_vec() } else { operands.windows(2).filter_map(follows_option).collect() };
-            let name = |spec| library_name(forms, spec).or_else(|| library_name(forms, *items(forms, spec).first()?));
-            header.imports.extend(specs.into_iter().filter_map(name));
+        } else if matches!(head, "import" | "use" | "require-extension" | "define-module" | "use-modules") {
+            header.imports.extend(imported_by(forms, head, operands, &["use-module", "autoload"]));
         } else if let ("@" | "@@", &[module, name]) = (head, operands)
             && let (Some(module), Datum::Symbol(name)) = (library_name(forms, module), forms.get(name))
         {
@@ -65,6 +57,39 @@ pub(crate) fn header(forms: &Forms) -> Header {
         }
     }
     header
+}
+
+/// The libraries that a declaration imports. `options` are those of `define-module` that count.
+fn imported_by(forms: &Forms, head: &str, operands: &[NodeId], options: &[&str]) -> Vec<LibraryName> {
+    let module = |spec: NodeId| library_name(forms, spec).or_else(|| library_name(forms, *items(forms, spec).first()?));
+    let after_option = |pair: &[NodeId]| match forms.get(pair[0]) {
+        Datum::Keyword(word) | Datum::Symbol(word) if options.contains(&word.trim_start_matches(':')) => {
+            module(pair[1])
+        }
+        _ => None,
+    };
+    match head {
+        "import" | "use" | "require-extension" => {
+            operands.iter().filter_map(|&set| imported_library(forms, set)).collect()
+        }
+        "use-modules" => operands.iter().copied().filter_map(module).collect(),
+        "define-module" => operands.windows(2).filter_map(after_option).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The libraries that a top level needs before it can run, unlike those that it reaches with `@` or an autoload.
+pub(super) fn early_imports(forms: &Forms) -> Vec<LibraryName> {
+    let (mut found, mut pending) = (Vec::new(), forms.top_level().to_vec());
+    while let Some(form) = pending.pop() {
+        match headed(forms, form) {
+            Some(("begin" | "eval-when", inner)) => pending.extend(inner),
+            Some(("cond-expand", clauses)) => pending.extend(clauses.iter().flat_map(|&clause| items(forms, clause))),
+            Some((head, operands)) => found.extend(imported_by(forms, head, operands, &["use-module"])),
+            None => {}
+        }
+    }
+    found
 }
 
 pub(super) fn defines_module(forms: &Forms) -> bool {
@@ -89,8 +114,10 @@ pub(super) struct LibraryForm {
 pub(super) fn is_chicken_module(forms: &Forms, id: NodeId) -> bool {
     let Some(("module", [_, exports, body @ ..])) = headed(forms, id) else { return false };
     let is_base = |&set: &NodeId| imported_library(forms, set).is_some_and(|name| has_word(CHICKEN_BASES, &name[0]));
-    let imports_base = |&form: &NodeId| matches!(headed(forms, form), Some(("import", sets)) if sets.iter().any(is_base));
-    let is_list = matches!(forms.get(*exports), Datum::List(_)) || matches!(forms.get(*exports), Datum::Symbol(all) if all == "*");
+    let imports_base =
+        |&form: &NodeId| matches!(headed(forms, form), Some(("import", sets)) if sets.iter().any(is_base));
+    let is_list = matches!(forms.get(*exports), Datum::List(_))
+        || matches!(forms.get(*exports), Datum::Symbol(all) if all == "*");
     is_list && body.iter().any(imports_base)
 }
 
@@ -127,7 +154,8 @@ fn module_name(forms: &Forms, name: NodeId) -> Option<LibraryName> {
 
 /// `chicken.base` is `(chicken base)`, and `srfi-1` is `(srfi 1)`.
 pub(super) fn name_of_word(word: &str) -> LibraryName {
-    word.strip_prefix("srfi-").map_or_else(|| word.split('.').map(Into::into).collect(), |number| vec!["srfi".into(), number.into()])
+    word.strip_prefix("srfi-")
+        .map_or_else(|| word.split('.').map(Into::into).collect(), |number| vec!["srfi".into(), number.into()])
 }
 
 pub(super) fn imported_library(forms: &Forms, mut set: NodeId) -> Option<LibraryName> {

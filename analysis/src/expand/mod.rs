@@ -26,6 +26,6 @@ pub(crate) use interface::{Interface, Shared, UnitId};
 pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, Role, ScopeId};
 pub(crate) use scopes::standard_libraries;
 pub(crate) use signs::implementation_of;
-pub(crate) use sources::Sources;
+pub(crate) use sources::{DeclaredImports, Sources};
 pub(crate) use unit::{External, Placer, Unit, Units};
 pub(crate) use walk::{Renaming, add_prelude, declared_imports, expand};

@@ -8,7 +8,9 @@ use crate::implementations::{Implementation, has_word};
 /// The one that the file shows, or else the one that its project names. R6RS leaves the choice to the project.
 pub(crate) fn implementation_of(forms: &Forms, named: Option<Implementation>) -> Option<Implementation> {
     match shown(forms) {
-        Some(Implementation::R6rs) => named.filter(|&it| it != Implementation::Schemeflow).or(Some(Implementation::R6rs)),
+        Some(Implementation::R6rs) => {
+            named.filter(|&it| it != Implementation::Schemeflow).or(Some(Implementation::R6rs))
+        }
         shown => shown.or(named),
     }
 }
@@ -20,7 +22,13 @@ pub(super) fn language(forms: &Forms) -> Option<&str> {
         let ("module", &[_, language, ..]) = headed(forms, only)? else { return None };
         match (forms.get(language), headed(forms, language)) {
             (Datum::Symbol(name), _) if name != "*" => Some(name.as_str()),
-            (_, Some(("lib", &[path, ..]))) => if let Datum::String(path) = forms.get(path) { Some(&**path) } else { None },
+            (_, Some(("lib", &[path, ..]))) => {
+                if let Datum::String(path) = forms.get(path) {
+                    Some(&**path)
+                } else {
+                    None
+                }
+            }
             _ => None,
         }
     };
@@ -32,17 +40,22 @@ fn shown(forms: &Forms) -> Option<Implementation> {
         return Some(Implementation::Racket);
     }
     let top = || forms.top_level().iter().filter_map(|&form| Some((form, headed(forms, form)?)));
-    let by_form = top().find_map(|(form, (head, operands))| match (head, operands.first().map(|&name| forms.get(name))) {
-        ("define-module", Some(Datum::Symbol(_))) => Some(Implementation::Gauche),
-        ("module", _) if is_chicken_module(forms, form) => Some(Implementation::Chicken),
-        _ => Implementation::showing(|description| has_word(description.forms, head)),
-    });
-    let by_import = || {
-        let declarations = top().flat_map(|(form, (head, operands))| {
-            if matches!(head, "library" | "define-library") { operands.to_vec() } else { vec![form] }
+    let by_form =
+        top().find_map(|(form, (head, operands))| match (head, operands.first().map(|&name| forms.get(name))) {
+            ("define-module", Some(Datum::Symbol(_))) => Some(Implementation::Gauche),
+            ("module", _) if is_chicken_module(forms, form) => Some(Implementation::Chicken),
+            _ => Implementation::showing(|description| has_word(description.forms, head)),
         });
+    let by_import = || {
+        let declarations =
+            top().flat_map(
+                |(form, (head, operands))| {
+                    if matches!(head, "library" | "define-library") { operands.to_vec() } else { vec![form] }
+                },
+            );
         let imports = declarations.filter(|&form| matches!(headed(forms, form), Some(("import" | "use", _))));
-        let names: Vec<_> = imports.flat_map(|form| &items(forms, form)[1..]).filter_map(|&set| imported_library(forms, set)).collect();
+        let names: Vec<_> =
+            imports.flat_map(|form| &items(forms, form)[1..]).filter_map(|&set| imported_library(forms, set)).collect();
         Implementation::showing(|description| names.iter().any(|name| has_word(description.libraries, &name[0])))
     };
     let by_symbol = || {
@@ -56,7 +69,8 @@ fn shown(forms: &Forms) -> Option<Implementation> {
             _ => None,
         })
     };
-    let by_clauses = || top().find_map(|(_, (head, clauses))| only_supported(forms, clauses).filter(|_| head == "cond-expand"));
+    let by_clauses =
+        || top().find_map(|(_, (head, clauses))| only_supported(forms, clauses).filter(|_| head == "cond-expand"));
     by_form.or_else(by_import).or_else(by_clauses).or_else(by_symbol)
 }
 
@@ -68,9 +82,15 @@ fn only_supported(forms: &Forms, clauses: &[NodeId]) -> Option<Implementation> {
     let mut features = Vec::new();
     for &clause in others {
         let requirement = *items(forms, clause).first()?;
-        features.extend(if let Some(("or", options)) = headed(forms, requirement) { options } else { &items(forms, clause)[..1] });
+        features.extend(if let Some(("or", options)) = headed(forms, requirement) {
+            options
+        } else {
+            &items(forms, clause)[..1]
+        });
     }
-    let owner = |&feature: &NodeId| if let Datum::Symbol(word) = forms.get(feature) { Implementation::owning(word) } else { None };
+    let owner = |&feature: &NodeId| {
+        if let Datum::Symbol(word) = forms.get(feature) { Implementation::owning(word) } else { None }
+    };
     let first = owner(features.first()?)?;
     features.iter().all(|feature| owner(feature) == Some(first)).then_some(first)
 }

@@ -9,6 +9,15 @@ use super::interface::{Interface, UnitId};
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
 
+/// What a library or module may import.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct DeclaredImports {
+    /// Before it runs.
+    pub(super) early: Vec<UnitId>,
+    /// Only when it needs them. Modules import each other in this way all the time.
+    pub(super) late: Vec<UnitId>,
+}
+
 pub(crate) trait Sources {
     fn forms(&self, file: FileId) -> Arc<Forms>;
     /// The library or Guile module with this name.
@@ -21,7 +30,7 @@ pub(crate) trait Sources {
     /// The names that other files take from this one's module although it does not export them.
     fn private_uses(&self, file: FileId) -> Arc<[SmolStr]>;
     /// What [`super::declared_imports`] gives.
-    fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]>;
+    fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports>;
     /// Asked only of a library that does not import the one being expanded.
     fn interface(&self, library: UnitId) -> Arc<Interface>;
 }
@@ -54,7 +63,7 @@ impl Sources for NoSources {
         Arc::default()
     }
 
-    fn declared_imports(&self, _: UnitId) -> Arc<[UnitId]> {
+    fn declared_imports(&self, _: UnitId) -> Arc<DeclaredImports> {
         Arc::default()
     }
 

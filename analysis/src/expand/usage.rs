@@ -7,7 +7,7 @@ use super::malformed::finding_at;
 use super::names::{BindingId, BindingKind, Role, ScopeId};
 use super::scopes::{Dialect, Env, Form, Ident, Meaning, Unbound, standard_named};
 use crate::findings::{Code, Finding, Fix, Severity};
-use crate::implementations::is_procedure_somewhere;
+use crate::implementations::{FOREIGN_MARKERS, has_word, is_procedure_somewhere};
 use crate::source_map::Node;
 
 /// How many different unbound names are compared with all the bound ones.
@@ -67,7 +67,7 @@ impl<'a> Usage<'a> {
                 && strsim::osa_distance(name, other) == 1
         };
         let is_typo = standard_named(name).is_some_and(|entry| matches!(entry.kind, BindingKind::Builtin(_)))
-            || is_procedure_somewhere(name)
+            || !has_word(FOREIGN_MARKERS, name) && is_procedure_somewhere(name)
             || (MIN_TYPO_LENGTH..MAX_SUGGESTED_LENGTH).contains(&name.len()) && env.visible(top).any(is_misspelling);
         self.is_typo.insert(unbound.symbol, is_typo);
         is_typo
@@ -99,7 +99,8 @@ fn slips(written: &str, meant: &str) -> Option<usize> {
     let without_digits = |word: &str| word.replace(|letter: char| letter.is_ascii_digit(), "");
     // In a short word, one other letter makes another word, as in `get-value` and `set-value`.
     let is_other_word = |(own, other): (&str, &str)| {
-        own != other && (own.len().min(other.len()) < MIN_TYPO_LENGTH - 1 || own.bytes().next() != other.bytes().next())
+        own != other
+            && (own.len().min(other.len()) < MIN_TYPO_LENGTH - 1 || own.bytes().next() != other.bytes().next())
             && sorted(own) != sorted(other)
             && own.len() == other.len()
     };
@@ -107,7 +108,13 @@ fn slips(written: &str, meant: &str) -> Option<usize> {
         0 => true,
         1 if sorted(written) == sorted(meant) => written.len() > 2,
         1 => written.len().min(meant.len()) > 2 && !written.split('-').zip(meant.split('-')).any(is_other_word),
-        2 => written.len() >= MIN_TWO_TYPOS_LENGTH && written.split('-').zip(meant.split('-')).all(|(own, other)| own == other || own.len() > MIN_TYPO_LENGTH),
+        2 => {
+            written.len() >= MIN_TWO_TYPOS_LENGTH
+                && written
+                    .split('-')
+                    .zip(meant.split('-'))
+                    .all(|(own, other)| own == other || own.len() > MIN_TYPO_LENGTH)
+        }
         _ => false,
     };
     (is_likely && (distance == 0 || without_digits(written) != without_digits(meant))).then_some(distance)

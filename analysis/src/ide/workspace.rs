@@ -27,7 +27,8 @@ impl Snapshot {
     /// Whether an edit to `other` may change the answers about `file`. Any file may come to call a library.
     pub fn depends_on(&self, file: FileId, other: FileId) -> bool {
         let own = self.units_of(file);
-        own.iter().any(|&unit| unit.library.is_some() || units::parts(&self.db, unit).is_module) || self.files_of(self.with_imports(own)).contains(&other)
+        own.iter().any(|&unit| unit.library.is_some() || units::parts(&self.db, unit).is_module)
+            || self.files_of(self.with_imports(own)).contains(&other)
     }
 
     /// The files whose programs this one is analysed in: its outermost includers, or else itself. Never empty.

@@ -135,7 +135,10 @@ impl Catalogue {
             let (module, lines) = section.trim_start_matches('[').split_once("]\n").expect("a module has a title");
             let first = reader.catalogue.names.len();
             for (sort, names) in lines.lines().filter_map(|line| line.split_once(' ')) {
-                names.split(' ').filter(|name| !declarations.contains(name)).for_each(|name| reader.add(module, sort, name));
+                names
+                    .split(' ')
+                    .filter(|name| !declarations.contains(name))
+                    .for_each(|name| reader.add(module, sort, name));
             }
             reader.catalogue.modules.insert(module, first..reader.catalogue.names.len());
         }
@@ -178,7 +181,8 @@ impl Reader {
             Some((least, most)) => number(least).map(|least| (least, number(most))),
             None => number(sort).map(|count| (count, Some(count))),
         };
-        let is_standard = |builtin: &Builtin| builtin.libraries.iter().any(|own| *own == "scheme r5rs" || *own == module);
+        let is_standard =
+            |builtin: &Builtin| builtin.libraries.iter().any(|own| *own == "scheme r5rs" || *own == module);
         let meaning = match (self.definitions.get(name), arity) {
             _ if self.evaluators.contains(name) => HostMeaning::Evaluator,
             _ if matches!(name, "eval" | "load") => HostMeaning::Standard(name),
@@ -193,7 +197,12 @@ impl Reader {
         self.catalogue.names.push(HostName { name, meaning, arity });
     }
 
-    fn defined(&mut self, name: &'static str, arity: Option<(usize, Option<usize>)>, definition: Definition) -> HostMeaning {
+    fn defined(
+        &mut self,
+        name: &'static str,
+        arity: Option<(usize, Option<usize>)>,
+        definition: Definition,
+    ) -> HostMeaning {
         let (forms, form) = definition;
         let &[definer, target, value, ..] = items(forms, form) else { unreachable!("{name} is defined with a value") };
         let other = symbol(forms, value).filter(|_| symbol(forms, target).is_some());
@@ -203,7 +212,12 @@ impl Reader {
             (_, Some(builtin)) => {
                 let original = BuiltinId::named(builtin).expect("another name is given only to a builtin");
                 let signature = original.get().signature.replacen(builtin, name, 1).leak();
-                HostMeaning::Procedure(self.row(Builtin { name, signature, original: Some(original), ..*original.get() }))
+                HostMeaning::Procedure(self.row(Builtin {
+                    name,
+                    signature,
+                    original: Some(original),
+                    ..*original.get()
+                }))
             }
             (_, None) => {
                 let id = self.row(self.procedure(name, arity.unwrap_or((0, None)), Effect::Prelude));
@@ -222,7 +236,8 @@ impl Reader {
     fn procedure(&self, name: &'static str, (required, most): (usize, Option<usize>), effect: Effect) -> Builtin {
         let required = required.min(PARAMETERS.len());
         let most = most.filter(|&most| most <= PARAMETERS.len());
-        let letters = |range: Range<usize>| range.map(|index| format!(" {}", char::from(b'a' + index as u8))).collect::<String>();
+        let letters =
+            |range: Range<usize>| range.map(|index| format!(" {}", char::from(b'a' + index as u8))).collect::<String>();
         let further = match most {
             Some(most) if most == required => String::new(),
             Some(most) => format!(" [{}]", letters(required..most).trim_start()),

@@ -138,7 +138,8 @@ impl Implementation {
             _ if is_listed(self) => Some(true),
             Self::Schemeflow => Some(false),
             Self::R6rs => None,
-            _ => (!is_shared && (Self::ALL.into_iter().any(is_listed) || has_word(portable::RIVALS, feature))).then_some(false),
+            _ => (!is_shared && (Self::ALL.into_iter().any(is_listed) || has_word(portable::RIVALS, feature)))
+                .then_some(false),
         }
     }
 }

@@ -6,7 +6,8 @@ pub(super) const COMMON: &str = include_str!("scheme/common.scm");
 pub(super) const R6RS_DEFINITIONS: &str = include_str!("scheme/r6rs.scm");
 
 /// What `(features)` lists in a run.
-pub(crate) const FEATURES: &str = "r7rs schemeflow exact-closed ratios ieee-float full-unicode srfi-0 srfi-1 srfi-8 srfi-9";
+pub(crate) const FEATURES: &str =
+    "r7rs schemeflow exact-closed ratios ieee-float full-unicode srfi-0 srfi-1 srfi-8 srfi-9";
 
 /// Features that more than one implementation has.
 pub(super) const SHARED_FEATURES: &str = "r5rs r6rs r7rs exact-closed ratios ieee-float full-unicode";
@@ -19,8 +20,7 @@ pub(super) const RIVALS: &str = "bigloo chibi chicken-4 cyclone foment gambit ge
 pub(crate) const BASE_LIBRARIES: &str = "rnrs chezscheme ikarus guile gambit chibi scheme r5rs r7rs";
 
 /// Forms that show a file to be another implementation's.
-pub(crate) const FOREIGN_MARKERS: &str =
-    "require require-extension require-library require-if use use-modules define-module module provide provided? import export eval-when";
+pub(crate) const FOREIGN_MARKERS: &str = "require require-extension require-library require-if use use-modules define-module module provide provided? import export eval-when";
 
 /// So does an unbound name that starts with one of these.
 pub(crate) const FOREIGN_PREFIXES: &[&str] = &["slib:"];

@@ -146,7 +146,8 @@ impl<'l> Linker<'l> {
             };
             Some(self.record_type(place, *self.closure[place].record_tests.get(&test)?))
         });
-        let linked = self.joined.program.record_types.push(RecordType { parent, ..unit.program.record_types[id].clone() });
+        let linked =
+            self.joined.program.record_types.push(RecordType { parent, ..unit.program.record_types[id].clone() });
         self.record_types.insert((place, id), linked);
         linked
     }

@@ -8,7 +8,10 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::{Extent, Linked, Outline, Plan, link};
-use crate::expand::{Header, Interface, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand, header, implementation_of};
+use crate::expand::{
+    DeclaredImports, Header, Interface, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand, header,
+    implementation_of,
+};
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
 
@@ -70,7 +73,7 @@ impl Sources for OneFile {
         Arc::default()
     }
 
-    fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]> {
+    fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {
         declared_imports(library, self, &|| {}).into()
     }
 

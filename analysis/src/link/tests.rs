@@ -20,8 +20,8 @@ pub(crate) fn expand_text(text: &str) -> (Linked, Spans) {
 fn assert_well_formed(expansion: &Linked) {
     let program = &expansion.program;
     let bodies = |lambda: LambdaId| program.lambdas[lambda].clauses.iter().map(|clause| clause.body);
-    let roots =
-        program.forms.iter().copied().chain(program.implementations.values().flat_map(|&lambda| bodies(lambda)));
+    let implementations: FxHashSet<LambdaId> = program.implementations.values().copied().collect();
+    let roots = program.forms.iter().copied().chain(implementations.into_iter().flat_map(bodies));
     let mut pending: Vec<_> = roots.map(|root| (root, 1)).collect();
     let (mut seen, mut defined) = (FxHashSet::default(), FxHashSet::default());
     while let Some((id, depth)) = pending.pop() {
@@ -277,4 +277,35 @@ fn every_prefix_of_a_program_expands() {
         (define (f x . y) (do ((i 0 (+ i 1))) ((case i ((1) => w) (else #f))) (let*-values (((u) (m k (1 2)))) u)))
         (guard (e ((p? e) => px)) (parameterize () (let-syntax () (when a (set! b 1)))))";
     (0..=text.len()).for_each(|end| assert_well_formed(&expand_text(&text[..end]).0));
+}
+
+#[test]
+fn every_form_and_procedure_that_we_define_for_an_implementation_expands() {
+    let imports = [
+        "(use-modules (ice-9 match) (ice-9 optargs) (ice-9 control) (srfi srfi-2) (srfi srfi-26) (srfi srfi-31) (srfi srfi-64))",
+        "(import (chezscheme))",
+        "(import (rnrs))",
+        "(import (chicken base) matchable)",
+        "#lang racket",
+        "#lang eopl",
+    ];
+    let sources = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/implementations/scheme")).unwrap();
+    let texts: Vec<String> = sources.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
+    let definitions = texts.iter().flat_map(|text| text.lines()).filter(|line| line.starts_with("(define"));
+    let names = definitions.map(|line| line.split([' ', '(', ')']).filter(|word| !word.is_empty()).nth(1).unwrap());
+    let uses: String = names
+        .filter(|name| !name.starts_with("include"))
+        .map(|name| format!("(lambda () ({name} () car) {name})\n"))
+        .collect();
+    for import in imports {
+        let (linked, _) = expand_text(&format!("{import}\n{uses}"));
+        assert_well_formed(&linked);
+        let (program, map) = (&linked.program, &linked.map);
+        let is_unknown = |&id: &ExprId| {
+            map.exprs[id] == Origin::Prelude
+                && matches!(&program.exprs[id], Expr::Opaque { reads, assigns } if reads.is_empty() && assigns.is_empty())
+        };
+        assert!(program.implementations.keys().any(|id| id.host().is_some()), "{import}");
+        assert_eq!(program.exprs.ids().find(is_unknown), None, "{import}");
+    }
 }

@@ -13,7 +13,19 @@ use crate::solver::Solved;
 
 /// Parts of the names of the builtins that may call a procedure in any order.
 const UNORDERED: &[&str] = &[
-    "map", "filter", "remove", "remp", "partition", "delete", "sort", "tabulate", "build-list", "initialized", "hash", "count", "lset",
+    "map",
+    "filter",
+    "remove",
+    "remp",
+    "partition",
+    "delete",
+    "sort",
+    "tabulate",
+    "build-list",
+    "initialized",
+    "hash",
+    "count",
+    "lset",
 ];
 const ORDERED: &[&str] = &["map-in-order", "stream-map", "stream-filter", "andmap", "ormap", "and-map", "or-map"];
 
@@ -62,7 +74,8 @@ pub(super) fn order_sensitive(solved: &Solved) -> FixedBitSet {
     open.calls.iter().for_each(|&(site, callee)| callers[callee].push(layout.places[site].body));
     callers.iter_mut().for_each(Vec::dedup);
     let mut survey = Survey { solved, bodies: Table::filled(Uses::default(), layout.bodies.len()) };
-    let mut pending: FixedBitSet = layout.bodies.iter().filter(|(_, body)| open.reaches(body.root)).map(|(id, _)| id.index()).collect();
+    let mut pending: FixedBitSet =
+        layout.bodies.iter().filter(|(_, body)| open.reaches(body.root)).map(|(id, _)| id.index()).collect();
     pending.grow(layout.bodies.len());
     while !pending.is_clear() {
         for body in pending.clone().ones().map(BodyId::new) {
@@ -96,7 +109,9 @@ impl Survey<'_> {
             all = all.and(own);
         }
         all.and(match *expr {
-            Expr::Variable(variable) if self.solved.layout.bindings[variable].is_set => Uses::reading(place_of(variable)),
+            Expr::Variable(variable) if self.solved.layout.bindings[variable].is_set => {
+                Uses::reading(place_of(variable))
+            }
             Expr::Set { variable, .. } => Uses::changing(place_of(variable)),
             Expr::Call { operator, ref operands } => self.call(id, operator, operands),
             _ => Uses::default(),
@@ -120,7 +135,8 @@ impl Survey<'_> {
 
     fn builtin(&self, builtin: &Builtin, called: Uses, operands: &[ExprId]) -> Uses {
         let (name, exprs) = (builtin.name, &self.solved.program.exprs);
-        let places = containers(builtin.parameters.iter().chain(&builtin.rest).fold(Kinds::empty(), |all, &kinds| all | kinds));
+        let places =
+            containers(builtin.parameters.iter().chain(&builtin.rest).fold(Kinds::empty(), |all, &kinds| all | kinds));
         let is_unordered = || UNORDERED.iter().any(|part| name.contains(part)) && !ORDERED.contains(&name);
         let is_sensitive = match (builtin.effect, operands) {
             (Effect::Makes(_) | Effect::List | Effect::Tests { .. }, _) if name != "list?" => return Uses::default(),
@@ -129,7 +145,11 @@ impl Survey<'_> {
             (Effect::Prelude, _) => called.changes != 0 && is_unordered(),
             _ => false,
         };
-        let changed = if matches!(builtin.effect, Effect::Stores { .. } | Effect::VectorSet) { builtin.parameter(0).map(containers) } else { None };
+        let changed = if matches!(builtin.effect, Effect::Stores { .. } | Effect::VectorSet) {
+            builtin.parameter(0).map(containers)
+        } else {
+            None
+        };
         Uses { touches: places, changes: if name.ends_with('!') { changed.unwrap_or(places) } else { 0 }, is_sensitive }
     }
 }

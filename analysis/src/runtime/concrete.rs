@@ -121,7 +121,11 @@ impl<'p> Concrete<'p> {
         let procedure = &self.program.record_procedures[id];
         let (record_type, heap) = (&self.program.record_types[procedure.record], &mut self.runtime.heap);
         let record = match arguments.first() {
-            Some(&Value::Record(address)) if self.program.is_subtype(RecordTypeId(heap.tag(address)), procedure.record) => Some(address),
+            Some(&Value::Record(address))
+                if self.program.is_subtype(RecordTypeId(heap.tag(address)), procedure.record) =>
+            {
+                Some(address)
+            }
             _ => None,
         };
         match (&procedure.operation, record) {

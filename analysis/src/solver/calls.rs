@@ -121,8 +121,10 @@ impl Solver<'_> {
     fn rest_list(&mut self, callee: InstanceId, arguments: Arguments<'_>, required: usize) -> Value {
         let Code::Body(body) = self.instances[callee].code else { unreachable!("closures have bodies") };
         let (items, root) = (&arguments.values[required..], self.layout.bodies[body].root);
-        let first_keyword = items.iter().position(|&item| self.keyword_in(item).is_some()).filter(|_| !arguments.is_open);
-        self.allocating_for = Some((root, callee, if first_keyword.is_some() { 9 } else { arguments.values.len().min(8) as u16 }));
+        let first_keyword =
+            items.iter().position(|&item| self.keyword_in(item).is_some()).filter(|_| !arguments.is_open);
+        self.allocating_for =
+            Some((root, callee, if first_keyword.is_some() { 9 } else { arguments.values.len().min(8) as u16 }));
         let list = match first_keyword {
             Some(first) => self.keyword_list(items, first, root, callee),
             None => self.list(items, arguments.is_open),
@@ -140,9 +142,13 @@ impl Solver<'_> {
     fn keyword_list(&mut self, items: &[Value], first: usize, site: ExprId, callee: InstanceId) -> Value {
         let mut list = Value::NULL;
         for (position, &item) in items.iter().enumerate().rev() {
-            let owner = position.checked_sub(first).and_then(|after| Some((self.keyword_in(items[position - after % 2])?, after % 2)));
+            let owner = position
+                .checked_sub(first)
+                .and_then(|after| Some((self.keyword_in(items[position - after % 2])?, after % 2)));
             let pair = match owner {
-                Some((keyword, half)) => self.object(site, callee, (keyword.0 % 0x4000 * 2) as u16 + half as u16 + 0x100, Shape::PAIR),
+                Some((keyword, half)) => {
+                    self.object(site, callee, (keyword.0 % 0x4000 * 2) as u16 + half as u16 + 0x100, Shape::PAIR)
+                }
                 None => self.allocate(position.min(15) as u16, Shape::PAIR),
             };
             self.initialise(pair, 0, item);

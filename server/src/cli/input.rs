@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use clap::Args;
 use rustc_hash::FxHashMap;
-use schemeflow_analysis::{Implementation, Callers, Disk, Engine, FileId, FileRange, Host, Outcome, Snapshot, normalize};
+use schemeflow_analysis::{
+    Callers, Disk, Engine, FileId, FileRange, Host, Implementation, Outcome, Snapshot, normalize,
+};
 use serde::Serialize;
 
 use super::tell;

@@ -84,7 +84,8 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     let others = files.extract_if(.., |file| is_other_racket(file)).count();
     if others > 0 {
         let files = if others == 1 { "file that is" } else { "files that are" };
-        skipped.push(format!("{}: skipped {others} Racket {files} not in `#lang sicp` or `#lang eopl`", root.display()));
+        skipped
+            .push(format!("{}: skipped {others} Racket {files} not in `#lang sicp` or `#lang eopl`", root.display()));
     }
     if has_links {
         keep_one_name_each(root, &mut files);

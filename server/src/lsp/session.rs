@@ -108,7 +108,12 @@ impl Session {
             Ok(settings) if settings == *self.state().settings => {}
             Ok(settings) => {
                 let (engine, library_paths) = (settings.engine(), settings.library_paths());
-                let options = Options { engine, library_paths, implementation: settings.implementation.map(Into::into), ..self.disk.options() };
+                let options = Options {
+                    engine,
+                    library_paths,
+                    implementation: settings.implementation.map(Into::into),
+                    ..self.disk.options()
+                };
                 self.state().settings = Arc::new(settings);
                 self.change_surroundings(|disk, host| disk.set_options(options, host));
             }

@@ -27,7 +27,9 @@ struct Switch {
 
 /// Whether a client's settings speak of this server at all.
 pub(super) fn are_in(value: &Value) -> bool {
-    [SECTION, "engine", "machine", "implementation", "libraryPaths", "inlayHints", "codeLens"].iter().any(|key| value.get(key).is_some())
+    [SECTION, "engine", "machine", "implementation", "libraryPaths", "inlayHints", "codeLens"]
+        .iter()
+        .any(|key| value.get(key).is_some())
 }
 
 impl Settings {

@@ -13,5 +13,6 @@
 (define armed #f)
 (toggle!)
 (display (if armed (report '() 1 #:fill #t) (string->list "abc" 1 2 3)))
+;;> reports `(string->list` wrong-arity
 (define-method (+ (a <string>) (b <string>)) (string-append a b))
 (+ "a" "b")

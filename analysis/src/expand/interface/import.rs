@@ -67,10 +67,11 @@ impl<'a> Macros<'a> {
     }
 
     pub(in crate::expand) fn is_opaque(&self, id: MacroId) -> bool {
-        id.as_hosted().is_none() && match &self.slots[id] {
-            Slot::Own(definition) => definition.is_opaque(),
-            Slot::Imported { shared, .. } => shared.is_opaque,
-        }
+        id.as_hosted().is_none()
+            && match &self.slots[id] {
+                Slot::Own(definition) => definition.is_opaque(),
+                Slot::Imported { shared, .. } => shared.is_opaque,
+            }
     }
 
     /// The unit's own definition, or else where the macro comes from.

@@ -14,12 +14,18 @@ pub(super) enum Fender {
 }
 
 impl Fender {
-    pub(super) fn compile<'a>(form: Option<Form<'a>>, variables: &PatternVariables, env: &mut Env<'a>) -> Expanded<'a, Self> {
+    pub(super) fn compile<'a>(
+        form: Option<Form<'a>>,
+        variables: &PatternVariables,
+        env: &mut Env<'a>,
+    ) -> Expanded<'a, Self> {
         let Some(form) = form else { return Ok(Self::All(Vec::new())) };
         match (env.head_word(form), form.operands()) {
-            (Some("and"), parts) => {
-                parts.iter().map(|part| Self::compile(Some(part), variables, env)).collect::<Result<_, _>>().map(Self::All)
-            }
+            (Some("and"), parts) => parts
+                .iter()
+                .map(|part| Self::compile(Some(part), variables, env))
+                .collect::<Result<_, _>>()
+                .map(Self::All),
             (Some("not"), [part]) => Ok(Self::Not(Self::compile(Some(part), variables, env)?.into())),
             (Some("identifier?"), [operand]) => {
                 let found = template_of(operand, env).and_then(|name| Some((name, variables.get(&name.ident()?)?)));
@@ -68,7 +74,9 @@ fn usable<'a>(clauses: &'a [Syntax<'a>], env: &Env<'a>) -> &'a [Syntax<'a>] {
 
 pub(in crate::expand) fn is_made_of_templates<'a>(transformer: Form<'a>, env: &Env<'a>) -> bool {
     let is_rule = |clause: Form<'a>| match clause.list() {
-        Some([pattern, result] | [pattern, _, result]) => pattern.head().is_some() && template_of(result, env).is_some(),
+        Some([pattern, result] | [pattern, _, result]) => {
+            pattern.head().is_some() && template_of(result, env).is_some()
+        }
         _ => false,
     };
     parts(transformer, env).is_some_and(|(_, clauses)| usable(clauses, env).iter().all(is_rule))
@@ -77,7 +85,8 @@ pub(in crate::expand) fn is_made_of_templates<'a>(transformer: Form<'a>, env: &E
 pub(super) fn rules<'a>(transformer: Form<'a>, is_written: bool, env: &mut Env<'a>) -> Expanded<'a, Vec<Rule<'a>>> {
     let unsupported = || Malformed::unsupported(transformer);
     let (literals, clauses) = parts(transformer, env).ok_or_else(unsupported)?;
-    let literals = literals.list().and_then(|items| items.iter().map(Syntax::ident).collect()).ok_or_else(unsupported)?;
+    let literals =
+        literals.list().and_then(|items| items.iter().map(Syntax::ident).collect()).ok_or_else(unsupported)?;
     let vocabulary = Vocabulary { ellipsis: None, literals, is_written, matches_head: true };
     let clauses = usable(clauses, env);
     let compile = |clause: Form<'a>| {

@@ -67,7 +67,8 @@ impl<'a> Macro<'a> {
             _ => return Err(Malformed::shape(form)),
         };
         let literals = literals.list().and_then(|items| items.iter().map(Syntax::ident).collect());
-        let vocabulary = Vocabulary { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written, matches_head: false };
+        let vocabulary =
+            Vocabulary { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written, matches_head: false };
         // Guile allows a documentation string before the rules.
         let has_doc = rules.first().is_some_and(|first| matches!(first.shape, Shape::Constant(_)));
         let compile = |rule: Form<'a>| match rule.list() {
@@ -85,7 +86,8 @@ impl<'a> Macro<'a> {
         is_written: bool,
         env: &mut Env<'a>,
     ) -> Expanded<'a, Self> {
-        let rule = Vocabulary { ellipsis: None, literals: Vec::new(), is_written, matches_head: false }.compile(pattern, None, template, env)?;
+        let rule = Vocabulary { ellipsis: None, literals: Vec::new(), is_written, matches_head: false }
+            .compile(pattern, None, template, env)?;
         Ok(Self { source: template, pattern: Some(pattern), scope, rules: Some(vec![rule]) })
     }
 
@@ -132,7 +134,13 @@ impl Vocabulary {
         })
     }
 
-    fn compile<'a>(&self, pattern: Form<'a>, fender: Option<Form<'a>>, template: Form<'a>, env: &mut Env<'a>) -> Expanded<'a, Rule<'a>> {
+    fn compile<'a>(
+        &self,
+        pattern: Form<'a>,
+        fender: Option<Form<'a>>,
+        template: Form<'a>,
+        env: &mut Env<'a>,
+    ) -> Expanded<'a, Rule<'a>> {
         let mut compiler = PatternCompiler::new(env, self);
         let pattern = compiler.compile_use(pattern)?;
         let variables = compiler.variables;

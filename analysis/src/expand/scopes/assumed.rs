@@ -27,7 +27,10 @@ impl<'a> Env<'a> {
     }
 
     /// The names in one module of an implementation.
-    pub(in crate::expand) fn host_names(&mut self, (catalogue, module): (&'static Catalogue, Range<usize>)) -> Vec<(Ident, BindingId)> {
+    pub(in crate::expand) fn host_names(
+        &mut self,
+        (catalogue, module): (&'static Catalogue, Range<usize>),
+    ) -> Vec<(Ident, BindingId)> {
         self.with_idents(host_bindings(catalogue, module).iter().copied())
     }
 
@@ -51,12 +54,19 @@ impl<'a> Env<'a> {
     }
 
     /// The scope of one of our own Scheme forms. It sees every standard name, and the macros of its catalogue.
-    pub(in crate::expand) fn prelude_scope(&mut self, form: Form<'a>, catalogue: Option<&'static Catalogue>) -> ScopeId {
+    pub(in crate::expand) fn prelude_scope(
+        &mut self,
+        form: Form<'a>,
+        catalogue: Option<&'static Catalogue>,
+    ) -> ScopeId {
         let shared = self.standard.prelude.filter(|_| catalogue.is_none());
         let scope = shared.unwrap_or_else(|| self.scope_of(Vec::new()));
         self.standard.prelude = self.standard.prelude.or(catalogue.is_none().then_some(scope));
         let hosted = |name: &str| {
-            let row = catalogue?.names.iter().position(|it| matches!(it.meaning, HostMeaning::Macro(_)) && it.name == name)?;
+            let row = catalogue?
+                .names
+                .iter()
+                .position(|it| matches!(it.meaning, HostMeaning::Macro(_)) && it.name == name)?;
             Some(host_bindings(catalogue?, row..row + 1)[0])
         };
         let is_visible = |(_, entry): &(BindingId, &Standard)| match entry.meaning {
@@ -66,7 +76,8 @@ impl<'a> Env<'a> {
         form.for_each_identifier(&mut |_, ident| {
             let name = self.name(ident);
             if self.bound_in(scope, ident).is_none()
-                && let Some(binding) = standard_binding(name).filter(is_visible).map(|(id, _)| id).or_else(|| hosted(name))
+                && let Some(binding) =
+                    standard_binding(name).filter(is_visible).map(|(id, _)| id).or_else(|| hosted(name))
             {
                 self.attach(scope, ident, binding);
             }
@@ -89,7 +100,8 @@ impl<'a> Env<'a> {
     pub(in crate::expand) fn assume(&mut self, names: Vec<(Ident, BindingId)>, top: ScopeId) {
         let Some(scope) = self.names.scopes[top].parent else { return };
         for (ident, binding) in names {
-            if self.bound_in(scope, ident).is_none_or(|known| known != binding && self.dialect(top) == Dialect::Foreign) {
+            if self.bound_in(scope, ident).is_none_or(|known| known != binding && self.dialect(top) == Dialect::Foreign)
+            {
                 self.attach(scope, ident, binding);
             }
         }

@@ -1,8 +1,8 @@
 //! Bodies and top levels: forms among which definitions may stand.
 
 use super::forms::{Formals, Protocol, Signature};
-use super::modules::Choice;
 use super::macros::Step;
+use super::modules::Choice;
 use super::opaque::Reach;
 use super::{Context, Expander};
 use crate::core::{Expr, ExprId, RecordProcedureId, VarId};
@@ -81,7 +81,8 @@ impl<'a> Body<'a> {
 impl Keyword {
     pub(super) fn defines(self) -> bool {
         use Keyword::{Define, DefineMacro, DefineStar, DefineSyntax, DefineSyntaxRule, DefineValues};
-        self.defines_record() || matches!(self, Define | DefineStar | DefineValues | DefineSyntax | DefineSyntaxRule | DefineMacro)
+        self.defines_record()
+            || matches!(self, Define | DefineStar | DefineValues | DefineSyntax | DefineSyntaxRule | DefineMacro)
     }
 
     pub(super) fn defines_record(self) -> bool {
@@ -367,9 +368,12 @@ impl<'a> Expander<'a> {
                 if is_top_level && context.is_alien && covered.replace(std::ptr::from_ref(form)) != Some(form) {
                     exprs.push(this.unseen_use(form, scope));
                 }
-                let is_definition = matches!(item, Item::Define(Target { is_first: true, .. }, _) | Item::DefineValues(..));
+                let is_definition =
+                    matches!(item, Item::Define(Target { is_first: true, .. }, _) | Item::DefineValues(..));
                 let expr = this.finish_item(item, form, scope, is_optional);
-                exprs.extend(expr.map(|expr| if is_optional && !is_definition { this.core.perhaps(expr, form.derived()) } else { expr }));
+                exprs.extend(expr.map(|expr| {
+                    if is_optional && !is_definition { this.core.perhaps(expr, form.derived()) } else { expr }
+                }));
             });
         }
         exprs

@@ -213,7 +213,9 @@ impl<'a> Expander<'a> {
     fn assignment(&mut self, form: Form<'a>, yields_old: bool, scope: ScopeId) -> Expanded<'a> {
         let [target, value] = form.operands() else { return Err(Malformed::shape(form)) };
         let variable = match target.head().and_then(|head| self.env.meaning_of(head, scope)) {
-            Some(Meaning::Keyword(Keyword::ModuleReference)) => self.module_reference(target).and_then(|it| self.storage_of(it)),
+            Some(Meaning::Keyword(Keyword::ModuleReference)) => {
+                self.module_reference(target).and_then(|it| self.storage_of(it))
+            }
             _ => self.assignable(expect_name(target)?, scope),
         };
         let Some(variable) = variable else {

@@ -31,11 +31,11 @@ use super::limits::{Budget, Refusal};
 use super::names::Names;
 use super::reader::Labels;
 use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
-use super::sources::Sources;
+use super::sources::{DeclaredImports, Sources};
 use super::unit::{External, Unit};
 use super::usage::Usage;
 use crate::core::{Permissions, Program, RecordTypeId, VarId};
-use crate::findings::Finding;
+use crate::findings::{Code, Finding};
 use crate::source_map::{FileId, Node, Origin, SourceMap};
 
 /// How often expansion may start over before it gives up on macros.
@@ -61,10 +61,14 @@ pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, po
 }
 
 /// The libraries that a library's or module's declarations import. No interface is needed to find them.
-pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn Fn()) -> Vec<UnitId> {
+pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn Fn()) -> DeclaredImports {
     let (arena, plan, renamed) = (Bump::new(), Plan::default(), Renaming::default());
     let expander = Expander::new(Task { unit, sources, renamed: &renamed, plan: &plan }, &arena, poll);
-    if unit.library.is_some() { expander.survey_library() } else { expander.survey_module() }
+    if unit.library.is_some() {
+        DeclaredImports { early: expander.survey_library(), late: Vec::new() }
+    } else {
+        expander.survey_module()
+    }
 }
 
 /// What earlier attempts found out too late to act on.
@@ -165,7 +169,8 @@ impl<'a> Expander<'a> {
             self.open_every_definition(Names::ROOT);
         }
         self.problems.extend(report.problems);
-        self.problems.retain(|problem| !self.core.map.guessed.contains(&problem.first));
+        self.problems
+            .retain(|problem| problem.code == Code::SyntaxError || !self.core.map.guessed.contains(&problem.first));
         self.problems.sort_by(|a, b| (a.first, a.code, &a.message).cmp(&(b.first, b.code, &b.message)));
         self.problems.dedup_by(|a, b| (a.first, a.code, &a.message) == (b.first, b.code, &b.message));
         let exporter = Exporter {
@@ -179,7 +184,8 @@ impl<'a> Expander<'a> {
         let exported = exporter.export(&self.modules.exports, self.modules.is_partial, has_unseen_code);
         let imported = self.imports.variables.iter().map(|&(variable, origin)| (variable, External::Imported(origin)));
         let builtin = |external: &External| if let External::Builtin(id) = *external { Some(id) } else { None };
-        let Modules { files, foreign_files, imports, unread_imports, libraries, is_module, is_lazy, opening, .. } = self.modules;
+        let Modules { files, foreign_files, imports, unread_imports, libraries, is_module, is_lazy, opening, .. } =
+            self.modules;
         let mut unit = Unit {
             stamp: STAMPS.fetch_add(1, Ordering::Relaxed),
             program: self.core.program,

@@ -135,7 +135,8 @@ impl<'a> Expander<'a> {
             return implementations.extend(implementations.get(&shared).map(|&lambda| (id, lambda)));
         }
         let ours = || INDEX.implementations.get(&id).map(|&(file, form)| (&INDEX.files[file], form));
-        let definition = Catalogue::model(id).or_else(ours).filter(|_| !self.core.program.implementations.contains_key(&id));
+        let definition =
+            Catalogue::model(id).or_else(ours).filter(|_| !self.core.program.implementations.contains_key(&id));
         let Some((forms, form)) = definition else { return };
         let value = self.prelude_definition(forms, form);
         // No expression may make an implementation. Nothing refers to this one.

@@ -40,7 +40,7 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn limit_error(&mut self, form: Form<'a>, message: impl Into<String>) {
-        self.problems.extend(finding_at(Code::SyntaxError, form, message.into()));
+        self.problems.extend(finding_at(Code::SyntaxError, form, message.into()).filter(|_| !self.context.is_guessed));
     }
 
     /// Silent where the reader has already complained, and where the form may be another implementation's extension.
@@ -88,7 +88,8 @@ impl<'a> Expander<'a> {
         self.env.dialect(scope) == Dialect::Importless
             && match keyword {
                 Keyword::Frame | Keyword::Grant | Keyword::Test | Keyword::Principal => {
-                    let is_quoted = form.operands().first().is_some_and(|first| self.env.head_word(first) == Some("quote"));
+                    let is_quoted =
+                        form.operands().first().is_some_and(|first| self.env.head_word(first) == Some("quote"));
                     is_quoted
                         // Test libraries have `(test expected actual)`.
                         || keyword == Keyword::Test && form.operands().len() < 3

@@ -26,7 +26,12 @@ impl Snapshot {
             edit: self.allow_edit(file, diagnostic),
             is_preferred: false,
         });
-        self.import_fixes(file, diagnostic).into_iter().chain(self.load_fixes(file, diagnostic)).chain(mend).chain(allow).collect()
+        self.import_fixes(file, diagnostic)
+            .into_iter()
+            .chain(self.load_fixes(file, diagnostic))
+            .chain(mend)
+            .chain(allow)
+            .collect()
     }
 
     fn mend(&self, file: FileId, diagnostic: &Diagnostic, fix: &Fix) -> Option<(String, TextEdit)> {

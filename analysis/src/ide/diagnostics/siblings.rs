@@ -17,17 +17,27 @@ const MAX_DEFINERS: usize = 3;
 pub(super) fn name_definers(db: &dyn Db, file: File, diagnostics: &mut [Diagnostic]) {
     let is_missing = |it: &&mut Diagnostic| it.code == Code::UnboundVariable && !matches!(it.fix, Some(Fix::Import(_)));
     let mut missing = diagnostics.iter_mut().filter(is_missing).peekable();
-    let (Some(_), Ok(text), Some(&root)) = (missing.peek(), source::text(db, file), workspace::search_path(db, file).first()) else {
+    let (Some(_), Ok(text), Some(&root)) =
+        (missing.peek(), source::text(db, file), workspace::search_path(db, file).first())
+    else {
         return;
     };
     let folder = file.path(db).parent();
-    let mut siblings: Vec<File> = workspace::listing(db, root).iter().copied().filter(|&it| it != file && it.path(db).parent() == folder).collect();
+    let mut siblings: Vec<File> = workspace::listing(db, root)
+        .iter()
+        .copied()
+        .filter(|&it| it != file && it.path(db).parent() == folder)
+        .collect();
     // In a numbered series, the nearest earlier file is the likeliest.
     let earlier = siblings.partition_point(|it| it.path(db) < file.path(db));
     siblings[..earlier].reverse();
-    let mut definers: FxHashMap<&str, Vec<FileRange>> = missing.by_ref().map(|it| (&text[it.range], Vec::new())).collect();
+    let mut definers: FxHashMap<&str, Vec<FileRange>> =
+        missing.by_ref().map(|it| (&text[it.range], Vec::new())).collect();
     for symbol in siblings.into_iter().flat_map(|sibling| top_level_symbols(db, sibling)) {
-        if let Some(places) = definers.get_mut(symbol.name.as_str()).filter(|places| places.last().is_none_or(|it| it.file != symbol.place.file)) {
+        if let Some(places) = definers
+            .get_mut(symbol.name.as_str())
+            .filter(|places| places.last().is_none_or(|it| it.file != symbol.place.file))
+        {
             places.push(symbol.place);
         }
     }
@@ -47,7 +57,9 @@ pub(super) fn name_definers(db: &dyn Db, file: File, diagnostics: &mut [Diagnost
         let shown = &places[..places.len().min(MAX_DEFINERS)];
         diagnostic.related.extend(shown.iter().map(|&place| (place, format!("`{name}` is defined here"))));
         // A program that imports has no `load`, and a library is imported.
-        let is_loadable = |file: &FileId| diagnostic.severity == Severity::Warning && workspace::header(db, db.file(*file)).libraries.is_empty();
+        let is_loadable = |file: &FileId| {
+            diagnostic.severity == Severity::Warning && workspace::header(db, db.file(*file)).libraries.is_empty()
+        };
         diagnostic.fix = Some(Fix::Load(shown.iter().map(|place| place.file).filter(is_loadable).collect()));
     }
 }
@@ -63,8 +75,13 @@ impl Snapshot {
             let name = self.path(definer).file_name()?.to_str()?;
             let form = format!("(load \"{}\")", name.replace('\\', "\\\\").replace('"', "\\\""));
             let edit = match last_load {
-                Some(load) => TextEdit { range: TextRange::empty(self.range(load).range.end()), text: format!("{newline}{form}") },
-                None => TextEdit { range: TextRange::empty(self.range(first).range.start()), text: format!("{form}{newline}{newline}") },
+                Some(load) => {
+                    TextEdit { range: TextRange::empty(self.range(load).range.end()), text: format!("{newline}{form}") }
+                }
+                None => TextEdit {
+                    range: TextRange::empty(self.range(first).range.start()),
+                    text: format!("{form}{newline}{newline}"),
+                },
             };
             Some(QuickFix { title: format!("Load {name}"), edit, is_preferred: index == 0 })
         };

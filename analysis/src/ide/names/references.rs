@@ -31,9 +31,9 @@ impl Wanted {
 
     /// The files that bind them.
     pub(super) fn homes(&self) -> Vec<FileId> {
-        distinct(
-            self.identities.iter().filter_map(|it| if let Identity::Site(site) | Identity::Derived(site, _) = it { Some(site.file) } else { None }),
-        )
+        distinct(self.identities.iter().filter_map(|it| {
+            if let Identity::Site(site) | Identity::Derived(site, _) = it { Some(site.file) } else { None }
+        }))
     }
 
     pub(super) fn bindings(&self, names: &Names) -> FxHashSet<BindingId> {

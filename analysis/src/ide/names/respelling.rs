@@ -8,8 +8,8 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use crate::database::units::Project;
-use crate::expand::{Interface, Renaming, Sources, Unit, UnitId, Units, expand};
-use crate::{Implementation, FileId, Snapshot};
+use crate::expand::{DeclaredImports, Interface, Renaming, Sources, Unit, UnitId, Units, expand};
+use crate::{FileId, Implementation, Snapshot};
 
 pub(super) struct Respelled<'r> {
     snapshot: &'r Snapshot,
@@ -69,7 +69,7 @@ impl Sources for Respelled<'_> {
         known.iter().chain(self.renamed.values().take(usize::from(!known.is_empty()))).cloned().collect()
     }
 
-    fn declared_imports(&self, library: UnitId) -> Arc<[UnitId]> {
+    fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {
         self.project().declared_imports(library)
     }
 

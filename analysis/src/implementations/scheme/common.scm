@@ -56,8 +56,8 @@
      (let loop ((name value) ...) (match-let* ((pattern name) ...) body ...)))
     ((_ #:so-far loop (done ...) ((pattern value) . more) body ...)
      (match-let #:so-far loop (done ... (pattern name value)) more body ...))
-    ((_ (binding ...) body ...) (match-let #:so-far () () (binding ...) body ...))
-    ((_ loop bindings body ...) (match-let #:so-far (loop) () bindings body ...))))
+    ((_ ((pattern value) ...) body ...) (match-let #:so-far () () ((pattern value) ...) body ...))
+    ((_ loop ((pattern value) ...) body ...) (match-let #:so-far (loop) () ((pattern value) ...) body ...))))
 
 (define-syntax let-optionals*
   (syntax-rules ()
@@ -77,7 +77,8 @@
      (let ((later (if (pair? rest) (cdr rest) '())))
        (let-optionals #:so-far later (done ... (name (if (pair? rest) (car rest) default))) more body ...)))
     ((_ #:so-far rest (done ...) (name) body ...) (let (done ... (name rest)) body ...))
-    ((_ arguments bindings body ...) (let ((rest arguments)) (let-optionals #:so-far rest () bindings body ...)))))
+    ((_ arguments (binding ...) body ...)
+     (let ((rest arguments)) (let-optionals #:so-far rest () (binding ...) body ...)))))
 
 (define-syntax let1
   (syntax-rules ()

@@ -5,6 +5,8 @@ mod by_need;
 mod coverage;
 mod generator;
 mod guile;
+mod guile_generator;
+mod guile_projects;
 mod hiding;
 mod language;
 mod libraries;

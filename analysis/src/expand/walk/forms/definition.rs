@@ -24,7 +24,8 @@ impl<'a> Expander<'a> {
             let meaning = value.head().and_then(|head| self.env.meaning_of(head, scope));
             matches!(meaning, Some(Meaning::Keyword(Keyword::Lambda | Keyword::LambdaStar | Keyword::CaseLambda)))
         };
-        let is_procedure = matches!(value, Value::Procedure(_)) || matches!(value, Value::Expression(value) if is_lambda(value));
+        let is_procedure =
+            matches!(value, Value::Procedure(_)) || matches!(value, Value::Expression(value) if is_lambda(value));
         let kind = if is_procedure { BindingKind::Procedure } else { BindingKind::Variable };
         let target = self.define_variable(name, form, kind, body);
         if self.env.head_word(form).is_some_and(|word| word.ends_with("-public")) {

@@ -59,7 +59,8 @@ impl<'a> Expander<'a> {
         let own = self.modules.implementation;
         let is_racket = own == Some(Implementation::Racket);
         // Without a marker, we know what a default means only in Racket.
-        let (mut options, mut section) = (Options::default(), if is_racket { Source::Position } else { Source::Unknown });
+        let (mut options, mut section) =
+            (Options::default(), if is_racket { Source::Position } else { Source::Unknown });
         for item in items {
             if let Some(word) = self.marker(item) {
                 // A marker that is a symbol is a keyword only when the program runs.
@@ -81,7 +82,9 @@ impl<'a> Expander<'a> {
                 }
                 (Some([name, default]), _) => (name, Some(default), section),
                 (Some(_), _) => return Err(Malformed::unsupported(item)),
-                (None, Source::Position) if is_racket && options.parameters.iter().all(|it| !matches!(it.source, Source::Position)) => {
+                (None, Source::Position)
+                    if is_racket && options.parameters.iter().all(|it| !matches!(it.source, Source::Position)) =>
+                {
                     formals.required.push(expect_name(item)?);
                     continue;
                 }
@@ -106,7 +109,8 @@ impl<'a> Expander<'a> {
         body: impl FnOnce(&mut Self, ScopeId) -> ExprId,
     ) -> Clause {
         let origin = form.derived();
-        let mut parameters: Vec<_> = formals.required.iter().map(|&name| self.bind_variable(name, scope, BindingKind::Parameter)).collect();
+        let mut parameters: Vec<_> =
+            formals.required.iter().map(|&name| self.bind_variable(name, scope, BindingKind::Parameter)).collect();
         let mut further = self.core.new_variable("optional", origin);
         parameters.push(further);
         self.context.depth += options.levels();
@@ -121,7 +125,8 @@ impl<'a> Expander<'a> {
                 }
                 Source::Keyword(written) => {
                     let keyword = self.keyword_of(written, parameter.name);
-                    let operands = [self.core.emit(Expr::Constant(keyword), origin), self.core.variable(further, origin)];
+                    let operands =
+                        [self.core.emit(Expr::Constant(keyword), origin), self.core.variable(further, origin)];
                     self.core.call_builtin("%after-keyword", operands, origin)
                 }
                 Source::Position => self.next_argument(further, options.ends_at_keyword, origin),
@@ -130,7 +135,8 @@ impl<'a> Expander<'a> {
             bindings.push((given, found));
             let mut init = self.core.variable(given, origin);
             if is_lost || !matches!(parameter.source, Source::Rest) {
-                let (value, default) = (self.core.call_on("car", &[given], origin), self.default_of(parameter, origin, scope));
+                let (value, default) =
+                    (self.core.call_on("car", &[given], origin), self.default_of(parameter, origin, scope));
                 init = self.core.branch(init, value, default, origin);
             }
             bindings.push((self.bind_variable(parameter.name, scope, BindingKind::Parameter), init));
@@ -142,7 +148,8 @@ impl<'a> Expander<'a> {
             }
         }
         let body = body(self, scope);
-        let body = bindings.into_iter().rfold(body, |body, (variable, init)| self.core.let_one(variable, init, body, origin));
+        let body =
+            bindings.into_iter().rfold(body, |body, (variable, init)| self.core.let_one(variable, init, body, origin));
         Clause { parameters: parameters.into(), has_rest: true, body }
     }
 
@@ -156,10 +163,14 @@ impl<'a> Expander<'a> {
         let mut found = self.core.variable(list, origin);
         if ends_at_keyword {
             let first = self.core.call_on("car", &[list], origin);
-            let (is_keyword, no) = (self.core.call_builtin("%keyword?", [first], origin), self.core.constant(Constant::Boolean(false), origin));
+            let (is_keyword, no) = (
+                self.core.call_builtin("%keyword?", [first], origin),
+                self.core.constant(Constant::Boolean(false), origin),
+            );
             found = self.core.branch(is_keyword, no, found, origin);
         }
-        let (is_pair, no) = (self.core.call_on("pair?", &[list], origin), self.core.constant(Constant::Boolean(false), origin));
+        let (is_pair, no) =
+            (self.core.call_on("pair?", &[list], origin), self.core.constant(Constant::Boolean(false), origin));
         self.core.branch(is_pair, found, no, origin)
     }
 

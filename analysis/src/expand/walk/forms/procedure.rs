@@ -44,7 +44,11 @@ impl<'a> Formals<'a> {
 impl<'a> Expander<'a> {
     pub(super) fn parse_plain_formals(&self, form: Form<'a>) -> Expanded<'a, Formals<'a>> {
         let formals = self.parse_formals(form, 0, false)?;
-        if formals.options.is_some() { Err(Malformed::new(form, "only plain names can stand here")) } else { Ok(formals) }
+        if formals.options.is_some() {
+            Err(Malformed::new(form, "only plain names can stand here"))
+        } else {
+            Ok(formals)
+        }
     }
 
     /// The parameters of `form` after its first `skip` items.
@@ -162,5 +166,4 @@ impl<'a> Expander<'a> {
     pub(super) fn bind_formals(&mut self, formals: &Formals<'a>, kind: BindingKind, scope: ScopeId) -> Box<[VarId]> {
         formals.names().map(|name| self.bind_variable(name, scope, kind)).collect()
     }
-
 }

@@ -10,7 +10,9 @@ impl<'a> Expander<'a> {
     fn permissions(&mut self, list: Form<'a>) -> Expanded<'a, Permissions> {
         let names =
             list.list().and_then(|items| items.iter().map(|item| self.env.word(item)).collect::<Option<Vec<_>>>());
-        let names = names.filter(|names| names.first() != Some(&"quote")).ok_or(Malformed::new(list, "expected a list of permission names, as in (read write)"))?;
+        let names = names
+            .filter(|names| names.first() != Some(&"quote"))
+            .ok_or(Malformed::new(list, "expected a list of permission names, as in (read write)"))?;
         self.env.note_data(list);
         let mut set = 0;
         for name in names {

@@ -28,7 +28,12 @@ pub(super) fn private_key(name: &str) -> String {
 }
 
 impl<'a> Expander<'a> {
-    pub(in crate::expand::walk) fn export_from_module(&mut self, inside: Name<'a>, outside: Option<Name<'a>>, top: ScopeId) {
+    pub(in crate::expand::walk) fn export_from_module(
+        &mut self,
+        inside: Name<'a>,
+        outside: Option<Name<'a>>,
+        top: ScopeId,
+    ) {
         if top == Names::ROOT {
             self.modules.module_exports.push(Export::One(inside, outside));
         }
@@ -60,15 +65,24 @@ impl<'a> Expander<'a> {
     fn exported_names(&mut self, export: Export<'a>, top: ScopeId) -> Vec<(Name<'a>, Option<Name<'a>>)> {
         let idents = match export {
             Export::One(inside, outside) => return vec![(inside, outside)],
-            Export::Definitions(hidden) => self.own_names(top, |_| true).into_iter().filter(|it| !hidden.contains(it)).collect(),
+            Export::Definitions(hidden) => {
+                self.own_names(top, |_| true).into_iter().filter(|it| !hidden.contains(it)).collect()
+            }
             Export::Record(name) => {
                 let binding = self.export(name, None, top);
                 let wanted = self.env.names.bindings[binding].definition;
                 self.own_names(top, |definition| definition == wanted)
             }
             Export::Imports(path) => {
-                let is_same = |other: Form<'a>| (self.core.constant_of(other), other.ident()) == (self.core.constant_of(path), path.ident());
-                self.modules.required.iter().filter(|(other, _)| is_same(other)).flat_map(|(_, names)| names.clone()).collect()
+                let is_same = |other: Form<'a>| {
+                    (self.core.constant_of(other), other.ident()) == (self.core.constant_of(path), path.ident())
+                };
+                self.modules
+                    .required
+                    .iter()
+                    .filter(|(other, _)| is_same(other))
+                    .flat_map(|(_, names)| names.clone())
+                    .collect()
             }
             Export::Unknown => {
                 self.open_every_definition(top);

@@ -24,7 +24,11 @@ impl Choice<'_> {
 
 impl<'a> Expander<'a> {
     /// The clauses that the unit's implementation may take. If we cannot tell which that is, any implementation.
-    pub(in crate::expand::walk) fn cond_expand(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a, Vec<Choice<'a>>> {
+    pub(in crate::expand::walk) fn cond_expand(
+        &mut self,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> Expanded<'a, Vec<Choice<'a>>> {
         let (mut choices, mut is_settled) = (Vec::new(), false);
         for clause in form.operands() {
             let Some([requirement, forms @ ..]) = clause.list() else { return Err(Malformed::shape(clause)) };
@@ -54,7 +58,11 @@ impl<'a> Expander<'a> {
             (Some(word @ ("and" | "or")), parts) => {
                 let verdicts = parts.iter().map(|part| self.is_met(part, scope)).collect::<Result<Vec<_>, _>>()?;
                 let decisive = word == "or";
-                Ok(if verdicts.contains(&Some(decisive)) { Some(decisive) } else { (!verdicts.contains(&None)).then_some(!decisive) })
+                Ok(if verdicts.contains(&Some(decisive)) {
+                    Some(decisive)
+                } else {
+                    (!verdicts.contains(&None)).then_some(!decisive)
+                })
             }
             (Some("not"), [part]) => Ok(self.is_met(part, scope)?.map(|verdict| !verdict)),
             (Some("library"), [name]) => {

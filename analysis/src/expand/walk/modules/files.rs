@@ -19,7 +19,8 @@ impl<'a> Expander<'a> {
         file: Option<FileId>,
         folds_case: bool,
     ) -> Reader<'r, 'a> {
-        let implementation = file.and_then(|file| self.task.sources.implementation(file).or(self.modules.implementation));
+        let implementation =
+            file.and_then(|file| self.task.sources.implementation(file).or(self.modules.implementation));
         Reader {
             keywords: implementation.map_or(KeywordSyntax::HashOnly, |it| it.description().keywords),
             forms,

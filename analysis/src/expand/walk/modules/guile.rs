@@ -96,7 +96,9 @@ impl<'a> Expander<'a> {
         let keys = [self.env.intern(&private_key(word)), self.env.intern(word)];
         let set = self.named_library(module);
         let found = keys.into_iter().find_map(|key| set.names.iter().find(|(ident, _)| *ident == key));
-        let binding = found.map(|&(_, binding)| binding).unwrap_or_else(|| self.env.new_binding(word, BindingKind::Unknown, Meaning::UnknownValue));
+        let binding = found
+            .map(|&(_, binding)| binding)
+            .unwrap_or_else(|| self.env.new_binding(word, BindingKind::Unknown, Meaning::UnknownValue));
         self.env.occurs(name, binding, Role::Use);
         Some(binding)
     }
@@ -155,5 +157,8 @@ impl<'a> Expander<'a> {
 }
 
 fn is_export_option(option: &str) -> bool {
-    matches!(option, "export" | "export-syntax" | "replace" | "re-export" | "re-export-syntax" | "re-export-and-replace")
+    matches!(
+        option,
+        "export" | "export-syntax" | "replace" | "re-export" | "re-export-syntax" | "re-export-and-replace"
+    )
 }

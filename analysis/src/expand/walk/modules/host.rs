@@ -12,7 +12,10 @@ use crate::source_map::{FileId, Node};
 impl<'a> Expander<'a> {
     /// A program that starts with an import has only what it imports, except in CHICKEN.
     pub(super) fn start_in_implementation(&mut self, forms: &'a [Syntax<'a>], top: ScopeId) {
-        let is_importing = matches!(forms.first().and_then(|form| self.env.head_word(form)), Some("import" | "define-library" | "library"));
+        let is_importing = matches!(
+            forms.first().and_then(|form| self.env.head_word(form)),
+            Some("import" | "define-library" | "library")
+        );
         match self.modules.implementation {
             Some(own) if own.is_foreign() && (!is_importing || own == Implementation::Chicken) => {
                 self.become_foreign(Some(self.task.unit.file), top);
@@ -59,7 +62,11 @@ impl<'a> Expander<'a> {
         if let Some(implementation) = own {
             self.modules.has_core = true;
             let forms = self.task.sources.forms(self.task.unit.file);
-            self.assume_modules(language(&forms).map_or(implementation.description().core, language_modules), implementation, top);
+            self.assume_modules(
+                language(&forms).map_or(implementation.description().core, language_modules),
+                implementation,
+                top,
+            );
         }
     }
 

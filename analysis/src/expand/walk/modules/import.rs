@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::core::Expr;
+use crate::core::{Constant, Expr};
 use crate::expand::cycles::way_back;
 use crate::expand::header::{defines_module, library_forms};
 use crate::expand::interface::UnitId;
@@ -79,8 +79,7 @@ impl<'a> Expander<'a> {
     fn import_set(&mut self, spec: Form<'a>, top: ScopeId) -> Expanded<'a, ImportSet> {
         let (word, inner, rest) = match (self.env.head_word(spec), spec.operands()) {
             (Some(word @ ("only" | "except" | "prefix" | "rename" | "for" | "library")), [inner, rest @ ..])
-                if inner.list().is_some()
-                    || !rest.is_empty() && word != "library" && inner.ident().is_some() =>
+                if inner.list().is_some() || !rest.is_empty() && word != "library" && inner.ident().is_some() =>
             {
                 (word, inner, rest)
             }
@@ -109,7 +108,14 @@ impl<'a> Expander<'a> {
                 self.leave_out(&mut set, &pairs);
                 set.names.extend(renamed.names);
             }
-            ("prefix", [prefix]) => self.add_prefix(&mut set, self.env.name(expect_name(prefix)?.ident)),
+            ("prefix", [prefix]) => {
+                let prefix = match self.core.constant_of(prefix) {
+                    // CHICKEN reads `name:` as a keyword.
+                    Some(Constant::Keyword(name)) => format!("{name}:"),
+                    _ => self.env.name(expect_name(prefix)?.ident).to_owned(),
+                };
+                self.add_prefix(&mut set, &prefix);
+            }
             ("prefix", _) => return Err(Malformed::new(spec, "expected (prefix import-set name)")),
             _ => {}
         }
@@ -153,7 +159,10 @@ impl<'a> Expander<'a> {
         let mut symbols: Vec<_> = pairs.iter().map(|(name, _)| self.env.symbol(name.ident)).collect();
         symbols.sort_unstable();
         let is_kept = |(ident, _): &(Ident, BindingId)| symbols.binary_search(ident).is_err();
-        set.names.retain(is_kept);
+        let removed: Vec<_> = set.names.extract_if(.., |entry| !is_kept(entry)).collect();
+        set.left_out.extend(
+            removed.into_iter().filter(|&(_, it)| set.is_partial && self.env.is_standard(it)).map(|(ident, _)| ident),
+        );
         set.left_out.extend(set.assumed.extract_if(.., |entry| !is_kept(entry)).map(|(ident, _)| ident));
     }
 
@@ -218,7 +227,8 @@ impl<'a> Expander<'a> {
             _ if self.env.is_standard(binding) => return binding,
             Meaning::Variable(imported) => {
                 let variable = self.core.new_variable(&original.name, Origin::Prelude);
-                let (known, other) = (self.core.variable(imported, Origin::Prelude), self.core.unknown(&[], Origin::Prelude));
+                let (known, other) =
+                    (self.core.variable(imported, Origin::Prelude), self.core.unknown(&[], Origin::Prelude));
                 let value = self.core.either(known, other, Origin::Prelude);
                 let definition = self.core.emit(Expr::Define { variable, value }, Origin::Prelude);
                 self.core.program.forms.push(definition);
@@ -243,11 +253,15 @@ impl<'a> Expander<'a> {
     fn can_wait_for(&mut self, library: UnitId, spec: Form<'a>) -> bool {
         let Task { unit, sources, .. } = self.task;
         // Cycles are looked for among declarations, so one through an import that a macro wrote would be missed.
-        if self.may_be_imported() && !sources.declared_imports(unit).contains(&library) {
-            return false;
+        if self.may_be_imported() && !sources.declared_imports(unit).early.contains(&library) {
+            let all = |unit| {
+                let imports = sources.declared_imports(unit);
+                [&imports.early[..], &imports.late].concat()
+            };
+            return sources.declared_imports(unit).late.contains(&library) && way_back(library, unit, &all).is_none();
         }
         let Some(cycle) = self.modules.cycles.after(library, sources) else { return true };
-        let way_back = way_back(library, unit, sources);
+        let way_back = way_back(library, unit, &|unit| sources.declared_imports(unit).early.clone());
         let members = way_back.as_ref().map_or(cycle, |way| [&[unit], &way[..]].concat());
         let name = |member: &UnitId| {
             let forms = library_forms(&sources.forms(member.file));
@@ -263,6 +277,8 @@ impl<'a> Expander<'a> {
 
     fn may_be_imported(&self) -> bool {
         let Task { unit: UnitId { file, library }, sources, .. } = self.task;
-        library.is_some() || sources.implementation(file) == Some(Implementation::Racket) || defines_module(&sources.forms(file))
+        library.is_some()
+            || sources.implementation(file) == Some(Implementation::Racket)
+            || defines_module(&sources.forms(file))
     }
 }

@@ -48,8 +48,9 @@ impl<'a> Expander<'a> {
 
     /// Lets this unit's imports find a library that it defines.
     pub(super) fn declare_library(&mut self, form: Form<'a>) -> Option<UnitId> {
-        let Node { file, id } =
-            form.written().filter(|_| matches!(self.env.head_word(form), Some("define-library" | "library" | "module")))?;
+        let Node { file, id } = form
+            .written()
+            .filter(|_| matches!(self.env.head_word(form), Some("define-library" | "library" | "module")))?;
         let numbers = self.modules.library_numbers.entry(file).or_insert_with(|| {
             library_forms(&self.task.sources.forms(file)).into_iter().map(|library| library.id).collect()
         });
@@ -91,8 +92,12 @@ impl<'a> Expander<'a> {
     fn draft(&mut self, form: Form<'a>) -> Draft<'a> {
         let top = self.env.new_top_level(Some(form), Dialect::Importing);
         let file = form.origin.site().map(|site| site.file);
-        let mut draft =
-            Draft { body: Body::with_options(top), exports: Vec::new(), contents: Vec::new(), is_partial: form.is_broken };
+        let mut draft = Draft {
+            body: Body::with_options(top),
+            exports: Vec::new(),
+            contents: Vec::new(),
+            is_partial: form.is_broken,
+        };
         let mut declarations = &form.operands()[1..];
         self.note_keyword_like(form);
         if self.env.head_word(form) == Some("module") {
@@ -116,7 +121,9 @@ impl<'a> Expander<'a> {
         let top = draft.body.home;
         for content in draft.contents {
             match content {
-                Content::Forms(forms, context) => self.within(context, |this| this.scan_all(forms, top, &mut draft.body)),
+                Content::Forms(forms, context) => {
+                    self.within(context, |this| this.scan_all(forms, top, &mut draft.body))
+                }
                 Content::Unseen(form) => {
                     self.env.scopes[top].is_open = true;
                     self.push_item(Item::UnseenCode, form, top, &mut draft.body);
@@ -189,7 +196,9 @@ impl<'a> Expander<'a> {
                 }
             }
             // Some implementations let definitions stand here.
-            word if word.starts_with("define") => draft.contents.push(Content::Forms(std::slice::from_ref(form), self.context)),
+            word if word.starts_with("define") => {
+                draft.contents.push(Content::Forms(std::slice::from_ref(form), self.context))
+            }
             "" => {
                 return Err(Malformed::new(
                     form,

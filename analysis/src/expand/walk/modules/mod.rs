@@ -19,11 +19,12 @@ use super::Expander;
 use super::body::Body;
 use crate::core::{Expr, ExprId};
 use crate::expand::cycles::Cycles;
-use crate::expand::header::{LibraryName, header, library_forms};
+use crate::expand::header::{LibraryName, early_imports, header, library_forms};
 use crate::expand::interface::UnitId;
 use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax, is_complete_library};
 use crate::expand::signs::language;
+use crate::expand::sources::DeclaredImports;
 use crate::expand::unit::Opening;
 use crate::implementations::{FOREIGN_MARKERS, Implementation, has_word};
 use crate::source_map::FileId;
@@ -85,7 +86,8 @@ impl<'a> Expander<'a> {
         self.env.set_dialect(top, Dialect::Importless);
         let data = self.task.sources.forms(root);
         // With no other form to give these words a meaning, they are libraries, which are expanded by themselves.
-        let has_only_libraries = library_forms(&data).iter().map(|library| library.id).eq(data.top_level().iter().copied());
+        let has_only_libraries =
+            library_forms(&data).iter().map(|library| library.id).eq(data.top_level().iter().copied());
         if has_only_libraries {
             self.modules.abridges = Some(|word| matches!(word, "define-library" | "library" | "module"));
         }
@@ -117,22 +119,17 @@ impl<'a> Expander<'a> {
             && !self.core.program.forms.iter().any(runs)
     }
 
-
     fn finish_top_level(&mut self, body: Body<'a>) {
         let forms = self.finish_body(body);
         self.core.program.forms.extend(forms);
     }
 
-
-
-
-
-
     /// Takes a top-level form whose operator is unbound, if it is one that declares imports, exports or a library.
     pub(super) fn scan_module_form(&mut self, form: Form<'a>, body: &mut Body<'a>) -> bool {
         let (top, file) = (body.home, form.origin.site().map(|site| site.file));
         let is_in_root = file == Some(self.task.unit.file);
-        let is_racket = self.modules.implementation == Some(Implementation::Racket) && self.env.dialect(top) == Dialect::Foreign;
+        let is_racket =
+            self.modules.implementation == Some(Implementation::Racket) && self.env.dialect(top) == Dialect::Foreign;
         match self.env.head_word(form).unwrap_or_default() {
             "import" => {
                 if is_in_root && self.env.dialect(top) == Dialect::Importless && !self.context.is_guessed {
@@ -157,7 +154,9 @@ impl<'a> Expander<'a> {
                 self.become_foreign(file, top);
                 form.operands().iter().for_each(|spec| self.guile_export(spec, top));
             }
-            "module-export-all!" if self.modules.is_module => self.modules.module_exports.push(exports::Export::Definitions(Vec::new())),
+            "module-export-all!" if self.modules.is_module => {
+                self.modules.module_exports.push(exports::Export::Definitions(Vec::new()))
+            }
             "require" if is_racket => form.operands().iter().for_each(|spec| self.require(spec, top)),
             "provide" if is_racket => form.operands().iter().for_each(|spec| self.provide(spec)),
             "use" | "require-extension" if form.operands().iter().all(|spec| self.module_name(spec).is_some()) => {
@@ -177,13 +176,19 @@ impl<'a> Expander<'a> {
     }
 
     /// The modules that this top level may import.
-    pub(super) fn survey_module(self) -> Vec<UnitId> {
+    pub(super) fn survey_module(self) -> DeclaredImports {
         let (sources, file) = (self.task.sources, self.task.unit.file);
-        let header = header(&sources.forms(file));
-        let named = header.imports.iter().filter(|name| !is_complete_library(&import::standard_name(name)));
-        let required = header.requires.iter().filter_map(|path| self.racket_module(file, path));
-        let found: IndexSet<UnitId, FxBuildHasher> = named.filter_map(|name| sources.library(file, name)).chain(required).collect();
-        found.into_iter().collect()
+        let forms = sources.forms(file);
+        let header = header(&forms);
+        let find = |names: &[LibraryName]| -> Vec<UnitId> {
+            let names = names.iter().filter(|name| !is_complete_library(&import::standard_name(name)));
+            names.filter_map(|name| sources.library(file, name)).collect()
+        };
+        let mut early = find(&early_imports(&forms));
+        early.extend(header.requires.iter().filter_map(|path| self.racket_module(file, path)));
+        let late: IndexSet<UnitId, FxBuildHasher> =
+            find(&header.imports).into_iter().filter(|it| !early.contains(it)).collect();
+        DeclaredImports { early, late: late.into_iter().collect() }
     }
 
     /// Gives the head of a declaration, which no scope binds, a binding of its own.
@@ -193,8 +198,4 @@ impl<'a> Expander<'a> {
             self.env.occurs(head.form, binding, Role::Use);
         }
     }
-
-
-
-
 }

@@ -27,14 +27,17 @@ impl<'a> Expander<'a> {
 
     pub(super) fn require(&mut self, spec: Form<'a>, top: ScopeId) {
         let set = self.required_set(spec, top);
-        let path = std::iter::successors(Some(spec), |spec| spec.operands().iter().find(|it| it.ident().is_none())).last();
+        let path =
+            std::iter::successors(Some(spec), |spec| spec.operands().iter().find(|it| it.ident().is_none())).last();
         self.modules.required.push((path.unwrap_or(spec), set.names.iter().map(|&(ident, _)| ident).collect()));
         self.bring_in(set, top);
     }
 
     /// Each is a name, or `[old new]`.
     fn racket_renamings(&self, specs: &'a [Syntax<'a>]) -> Renamings<'a> {
-        let pair = |spec: Form<'a>| Name::of(spec).map(|name| (name, None)).or_else(|| self.renaming(spec.children(), spec).ok());
+        let pair = |spec: Form<'a>| {
+            Name::of(spec).map(|name| (name, None)).or_else(|| self.renaming(spec.children(), spec).ok())
+        };
         specs.iter().filter_map(pair).collect()
     }
 
@@ -84,11 +87,14 @@ impl<'a> Expander<'a> {
     pub(super) fn provide(&mut self, spec: Form<'a>) {
         self.modules.is_module = true;
         let one = |(inside, outside)| Export::One(inside, outside);
-        let all_but = |names: &[Syntax<'a>]| vec![Export::Definitions(names.iter().filter_map(Syntax::ident).collect())];
+        let all_but =
+            |names: &[Syntax<'a>]| vec![Export::Definitions(names.iter().filter_map(Syntax::ident).collect())];
         let exports = match (self.env.head_word(spec), spec.operands()) {
             (None, _) => self.racket_renamings(std::slice::from_ref(spec)).into_iter().map(one).collect(),
             (Some("all-defined" | "all-defined-out" | "all-defined-except"), names) => all_but(names),
-            (Some("except-out"), [all, names @ ..]) if self.env.head_word(all) == Some("all-defined-out") => all_but(names),
+            (Some("except-out"), [all, names @ ..]) if self.env.head_word(all) == Some("all-defined-out") => {
+                all_but(names)
+            }
             (Some("all-from" | "all-from-out"), paths) => paths.iter().map(Export::Imports).collect(),
             (Some("rename-out"), pairs) => self.racket_renamings(pairs).into_iter().map(one).collect(),
             (Some("rename"), pair) => self.renaming(pair, spec).into_iter().map(one).collect(),

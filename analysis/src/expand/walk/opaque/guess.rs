@@ -13,27 +13,42 @@ use crate::expand::walk::{Context, Expander};
 
 /// Each opaque form searches all that it holds, so guessing inside guesses takes quadratic time.
 const MAX_OPAQUE_DEPTH: usize = 12;
+const MAX_GUESSED_OPERANDS: usize = 2_000;
 
 /// The core levels that a guess puts around an operand.
 const LEVELS_PER_GUESS: usize = 10;
 
 impl<'a> Expander<'a> {
     pub(super) fn can_guess(&self, form: Form<'a>) -> bool {
-        form.head().is_some() && self.context.opaque_depth < MAX_OPAQUE_DEPTH && self.context.depth < DEPTH_LIMIT / 2
+        form.head().is_some()
+            && form.children().len() <= MAX_GUESSED_OPERANDS
+            && self.context.opaque_depth < MAX_OPAQUE_DEPTH
+            && self.context.depth < DEPTH_LIMIT / 2
     }
 
     /// Each operand may run, and unknown code gets its value.
     pub(super) fn guess(&mut self, reach: Reach, form: Form<'a>, scope: ScopeId) -> ExprId {
         let Context { depth, opaque_depth, .. } = self.context;
-        let context = Context { depth: depth + LEVELS_PER_GUESS, opaque_depth: opaque_depth + 1, is_guessed: true, reach, ..self.context };
+        let context = Context {
+            depth: depth + LEVELS_PER_GUESS,
+            opaque_depth: opaque_depth + 1,
+            is_guessed: true,
+            reach,
+            ..self.context
+        };
         let parts = if self.env.head_word(form).is_some() { form.operands() } else { form.children() };
         let mut body = Body::with_options(self.env.new_scope(scope, form, None));
         self.within(context, |this| this.scan_all(parts, body.home, &mut body));
         let variables = std::mem::take(&mut body.variables);
         let mut reads = self.finish_body(body);
         reads.extend(self.core.variables(&variables, form.derived()));
-        let body = self.core.unknown(&reads, form.derived());
-        let whole = if variables.is_empty() { body } else { self.core.emit(Expr::Letrec { variables: variables.into(), body }, form.derived()) };
+        let uses = reads.into_iter().map(|read| self.core.unknown(&[read], form.derived())).collect();
+        let body = self.core.sequence(uses, form.derived());
+        let whole = if variables.is_empty() {
+            body
+        } else {
+            self.core.emit(Expr::Letrec { variables: variables.into(), body }, form.derived())
+        };
         self.core.perhaps(whole, form.derived())
     }
 }

@@ -89,18 +89,17 @@ impl<'a> Expander<'a> {
                 self.mention(source, place, scope, &mut mentions);
             }
         }
-        if place.is_guessed {
-            mentions.reads.push(self.guess(reach, form, scope));
-        }
+        let guess = place.is_guessed.then(|| self.guess(reach, form, scope));
         let assigns: Box<[VarId]> = mentions.assigns.into_iter().collect();
         let whole = if form.ident().is_some() || place.is_indirect { form.derived() } else { form.origin };
-        if assigns.is_empty() {
+        if assigns.is_empty() && guess.is_none() {
             return self.core.unknown(&mentions.reads, whole);
         }
         // It may have assigned a variable, or bound its name anew, by the time it reads it.
-        let before = self.core.emit(Expr::Opaque { reads: Box::default(), assigns: assigns.clone() }, form.derived());
+        let before = (!assigns.is_empty())
+            .then(|| self.core.emit(Expr::Opaque { reads: Box::default(), assigns: assigns.clone() }, form.derived()));
         let during = self.core.emit(Expr::Opaque { reads: mentions.reads.into(), assigns }, form.derived());
-        self.core.sequence(vec![before, during], whole)
+        self.core.sequence(before.into_iter().chain(guess).chain([during]).collect(), whole)
     }
 
     fn mention(&mut self, form: Form<'a>, place: Place, scope: ScopeId, mentions: &mut Mentions) {
@@ -112,7 +111,8 @@ impl<'a> Expander<'a> {
             self.mention_included(form, scope, mentions);
         }
         let is_binding = |item: &Syntax| matches!(item.list(), Some([name, _]) if name.ident().is_some());
-        let (is_bindings, is_definition) = (form.children().iter().all(is_binding), head.is_some_and(sounds_like_definer));
+        let (is_bindings, is_definition) =
+            (form.children().iter().all(is_binding), head.is_some_and(sounds_like_definer));
         for (index, child) in form.children().iter().enumerate() {
             let place = Place {
                 is_indirect: place.is_indirect || index > 0 && head == Some("quote"),
@@ -181,8 +181,10 @@ impl<'a> Expander<'a> {
         mentions: &Mentions,
     ) -> bool {
         let kind = self.env.names.bindings[self.env.names.origin(binding)].kind;
-        let is_only_called = place.is_operator && !place.is_target && matches!(kind, BindingKind::Procedure | BindingKind::Derived);
-        place.follows_set || mentions.reach == Reach::Everything && !is_only_called && !self.is_imported(name, binding, scope)
+        let is_only_called =
+            place.is_operator && !place.is_target && matches!(kind, BindingKind::Procedure | BindingKind::Derived);
+        place.follows_set
+            || mentions.reach == Reach::Everything && !is_only_called && !self.is_imported(name, binding, scope)
     }
 
     /// Only a library's own macros can assign what it exports.

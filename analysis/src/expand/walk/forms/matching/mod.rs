@@ -36,7 +36,8 @@ impl<'a> Expander<'a> {
         let clauses = clauses.ok_or(Malformed::unsupported(form))?;
         let origin = form.derived();
         let (value, subject) = (self.expression(value, scope), self.core.new_variable("subject", origin));
-        let attempts: Vec<_> = self.nested(levels, |this| clauses.iter().map(|clause| this.attempt(clause, subject, scope)).collect());
+        let attempts: Vec<_> =
+            self.nested(levels, |this| clauses.iter().map(|clause| this.attempt(clause, subject, scope)).collect());
         let failure = self.core.error("no pattern matches", subject, origin);
         let chain = attempts.into_iter().rfold(failure, |rest, (next, attempt)| {
             let rest = self.core.thunk(rest, origin);
@@ -50,7 +51,9 @@ impl<'a> Expander<'a> {
         let is_when = |form| matches!(self.core.constant_of(form), Some(Constant::Keyword(word)) if word == "when");
         let (condition, escape, body) = match body {
             [marker, condition, body @ ..] if is_when(marker) => (Some(condition), None, body),
-            [first, body @ ..] if self.env.head_word(first) == Some("=>") => (None, Some(Name::of(first.operands().first()?)?), body),
+            [first, body @ ..] if self.env.head_word(first) == Some("=>") => {
+                (None, Some(Name::of(first.operands().first()?)?), body)
+            }
             _ => (None, None, body),
         };
         Some(MatchClause { form, pattern: self.pattern(pattern, scope)?, condition, escape, body })

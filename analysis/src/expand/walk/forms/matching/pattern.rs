@@ -13,7 +13,11 @@ pub(super) enum Pattern<'a> {
     Null,
     Pair(Box<[Self; 2]>),
     /// Any number of elements, followed by a tail that has this many more.
-    Repeat { each: Box<Self>, tail: Box<Self>, left: usize },
+    Repeat {
+        each: Box<Self>,
+        tail: Box<Self>,
+        left: usize,
+    },
     Vector(Box<Self>),
     All(Vec<Self>),
     Any(Vec<Self>),
@@ -39,7 +43,9 @@ impl<'a> Pattern<'a> {
             Self::Pair(parts) => parts.iter().for_each(|part| part.variables(found)),
             Self::Repeat { each, tail, .. } => [each, tail].iter().for_each(|part| part.variables(found)),
             Self::Vector(part) | Self::Applied(_, part) => part.variables(found),
-            Self::All(parts) | Self::Any(parts) | Self::Record(_, parts) => parts.iter().for_each(|part| part.variables(found)),
+            Self::All(parts) | Self::Any(parts) | Self::Record(_, parts) => {
+                parts.iter().for_each(|part| part.variables(found))
+            }
         }
     }
 
@@ -63,7 +69,9 @@ impl<'a> Expander<'a> {
                 _ => Some(Pattern::Variable(Name { form, ident })),
             },
             Shape::Constant(_) | Shape::Bytevector(_) => Some(Pattern::Datum(form)),
-            Shape::Vector(items) => Some(Pattern::Vector(self.sequence_pattern(items, Pattern::Null, Self::pattern, scope)?.into())),
+            Shape::Vector(items) => {
+                Some(Pattern::Vector(self.sequence_pattern(items, Pattern::Null, Self::pattern, scope)?.into()))
+            }
             Shape::List(_) | Shape::Dotted(_) => self.compound_pattern(form, scope),
             _ => None,
         }
@@ -129,9 +137,13 @@ impl<'a> Expander<'a> {
                 let tail = self.pattern(tail, scope)?;
                 self.sequence_pattern(items, tail, Self::pattern, scope)
             }
-            ("vector", items) => Some(Pattern::Vector(self.sequence_pattern(items, Pattern::Null, Self::pattern, scope)?.into())),
+            ("vector", items) => {
+                Some(Pattern::Vector(self.sequence_pattern(items, Pattern::Null, Self::pattern, scope)?.into()))
+            }
             ("struct", [name, fields]) => self.record_pattern(name, fields.list()?, scope),
-            (_, fields) => self.record_pattern(form.head()?, fields, scope).filter(|it| matches!(it, Pattern::Record(Some(_), _))),
+            (_, fields) => {
+                self.record_pattern(form.head()?, fields, scope).filter(|it| matches!(it, Pattern::Record(Some(_), _)))
+            }
         }
     }
 
@@ -145,11 +157,17 @@ impl<'a> Expander<'a> {
         let is_splice = |item: Form<'a>| self.env.head_word(item) == Some("unquote-splicing");
         let (items, tail) = match (form.shape, items) {
             (Shape::Vector(items), _) => {
-                return Some(Pattern::Vector(self.sequence_pattern(items, Pattern::Null, Self::quasi_pattern, scope)?.into()));
+                return Some(Pattern::Vector(
+                    self.sequence_pattern(items, Pattern::Null, Self::quasi_pattern, scope)?.into(),
+                ));
             }
             (Shape::Identifier(_) | Shape::Constant(_) | Shape::Bytevector(_), _) => return Some(Pattern::Datum(form)),
-            (Shape::List(_), [items @ .., marker, tail]) if self.env.word(marker) == Some("unquote") => (items, self.pattern(tail, scope)?),
-            (Shape::List(_), [items @ .., last]) if is_splice(last) => (items, self.pattern(last.operands().first()?, scope)?),
+            (Shape::List(_), [items @ .., marker, tail]) if self.env.word(marker) == Some("unquote") => {
+                (items, self.pattern(tail, scope)?)
+            }
+            (Shape::List(_), [items @ .., last]) if is_splice(last) => {
+                (items, self.pattern(last.operands().first()?, scope)?)
+            }
             _ if matches!(self.env.head_word(form), Some("unquote-splicing" | "quasiquote")) => return None,
             (Shape::List(_), _) => (items, Pattern::Null),
             (Shape::Dotted(_), _) => (items, self.quasi_pattern(tail?, scope)?),
@@ -158,7 +176,13 @@ impl<'a> Expander<'a> {
         self.sequence_pattern(items, tail, Self::quasi_pattern, scope)
     }
 
-    fn sequence_pattern(&mut self, items: &'a [Syntax<'a>], tail: Pattern<'a>, element: Element<'a>, scope: ScopeId) -> Option<Pattern<'a>> {
+    fn sequence_pattern(
+        &mut self,
+        items: &'a [Syntax<'a>],
+        tail: Pattern<'a>,
+        element: Element<'a>,
+        scope: ScopeId,
+    ) -> Option<Pattern<'a>> {
         // Only one repetition can be followed by a known number of elements.
         let mut left = matches!(tail, Pattern::Null).then_some(0);
         let (mut rest, mut items) = (tail, items.iter().rev());

@@ -110,7 +110,8 @@ impl<'a> Expander<'a> {
     }
 
     fn applied(&mut self, procedure: Form<'a>, subject: VarId, taking: &Taking) -> ExprId {
-        let (operator, operand) = (self.expression(procedure, taking.scope), self.core.variable(subject, taking.origin));
+        let (operator, operand) =
+            (self.expression(procedure, taking.scope), self.core.variable(subject, taking.origin));
         self.core.call(operator, [operand], taking.origin)
     }
 
@@ -122,7 +123,8 @@ impl<'a> Expander<'a> {
 
     /// A variable that comes again must have an equal value.
     fn take_variable(&mut self, name: Name<'a>, subject: VarId, taking: &mut Taking) {
-        let step = match self.env.bound_in(taking.scope, name.ident).map(|binding| (binding, self.env.meaning(binding))) {
+        let step = match self.env.bound_in(taking.scope, name.ident).map(|binding| (binding, self.env.meaning(binding)))
+        {
             Some((binding, Meaning::Variable(first))) => {
                 self.env.occurs(name.form, binding, Role::Use);
                 Step::Test(self.core.call_on("equal?", &[first, subject], taking.origin))
@@ -178,7 +180,8 @@ impl<'a> Expander<'a> {
         let Some(fewer) = count.checked_sub(1) else { return is_pair };
         let (rest, after) = (self.core.new_variable("rest", origin), self.core.call_on("cdr", &[list], origin));
         let further = self.is_longer(rest, fewer, origin);
-        let (then, no) = (self.core.let_one(rest, after, further, origin), self.core.constant(Constant::Boolean(false), origin));
+        let (then, no) =
+            (self.core.let_one(rest, after, further, origin), self.core.constant(Constant::Boolean(false), origin));
         self.core.branch(is_pair, then, no, origin)
     }
 
@@ -224,7 +227,13 @@ impl<'a> Expander<'a> {
         self.core.let_one(failure, otherwise, attempt, origin)
     }
 
-    fn repeat(&mut self, Loop { list, rest, has_more, each, columns }: Loop, after: ExprId, failure: VarId, origin: Origin) -> ExprId {
+    fn repeat(
+        &mut self,
+        Loop { list, rest, has_more, each, columns }: Loop,
+        after: ExprId,
+        failure: VarId,
+        origin: Origin,
+    ) -> ExprId {
         let again = self.core.new_variable("repeat", origin);
         let mut next = vec![self.core.call_on("cdr", &[rest], origin)];
         let mut first = vec![self.core.variable(list, origin)];

@@ -46,7 +46,12 @@ impl<'a> Expander<'a> {
     }
 
     /// Unknown code stands for the constructors in calling the tests.
-    pub(in crate::expand::walk) fn field_tests(&mut self, form: Form<'a>, tests: &[Form<'a>], scope: ScopeId) -> ExprId {
+    pub(in crate::expand::walk) fn field_tests(
+        &mut self,
+        form: Form<'a>,
+        tests: &[Form<'a>],
+        scope: ScopeId,
+    ) -> ExprId {
         let origin = form.derived();
         let mut thunks = Vec::new();
         for test in tests {
@@ -59,7 +64,9 @@ impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn cases(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
         let [name, value, clauses @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let parse = |clause: Form<'a>| match clause.list() {
-            Some([head, body @ ..]) if self.env.word(head) == Some("else") => Ok(Case { form: clause, variant: None, body }),
+            Some([head, body @ ..]) if self.env.word(head) == Some("else") => {
+                Ok(Case { form: clause, variant: None, body })
+            }
             Some([head, fields, body @ ..]) if fields.list().is_some() => {
                 let fields = fields.children().iter().map(expect_name).collect::<Result<_, _>>()?;
                 Ok(Case { form: clause, variant: Some((expect_name(head)?, fields)), body })
@@ -81,7 +88,13 @@ impl<'a> Expander<'a> {
     }
 
     /// A clause's test and its body.
-    fn case_arm(&mut self, case: &Case<'a>, subject: VarId, variants: Option<(&'a [Syntax<'a>], ScopeId)>, scope: ScopeId) -> (Option<ExprId>, ExprId) {
+    fn case_arm(
+        &mut self,
+        case: &Case<'a>,
+        subject: VarId,
+        variants: Option<(&'a [Syntax<'a>], ScopeId)>,
+        scope: ScopeId,
+    ) -> (Option<ExprId>, ExprId) {
         let Some((name, fields)) = &case.variant else { return (None, self.body(case.form, case.body, scope)) };
         let variant = variants.and_then(|(variants, home)| self.variant(*name, variants, home));
         let variant = variant.filter(|variant| variant.getters.len() == fields.len());
@@ -94,7 +107,8 @@ impl<'a> Expander<'a> {
             }
         };
         let test = ask(variant.as_ref().map(|variant| variant.test));
-        let inits = (0..fields.len()).map(|index| ask(variant.as_ref().map(|variant| variant.getters[index].1))).collect();
+        let inits =
+            (0..fields.len()).map(|index| ask(variant.as_ref().map(|variant| variant.getters[index].1))).collect();
         let inner = self.env.new_scope(scope, case.form, case.form.operands().first());
         let variables = fields.iter().map(|&field| self.bind_pattern_variable(field, inner)).collect();
         let body = self.body(case.form, case.body, inner);

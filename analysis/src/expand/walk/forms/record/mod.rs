@@ -54,7 +54,15 @@ pub(super) struct Described {
 
 impl<'a> Record<'a> {
     fn named(name: Name<'a>) -> Self {
-        Self { name, descriptor: None, parent: None, protocol: None, fields: Vec::new(), procedures: Vec::new(), arguments: Vec::new() }
+        Self {
+            name,
+            descriptor: None,
+            parent: None,
+            protocol: None,
+            fields: Vec::new(),
+            procedures: Vec::new(),
+            arguments: Vec::new(),
+        }
     }
 
     fn inherited(&self) -> usize {
@@ -72,11 +80,19 @@ impl<'a> Record<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(in crate::expand::walk) fn scan_record(&mut self, keyword: Keyword, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> Expanded<'a, ()> {
+    pub(in crate::expand::walk) fn scan_record(
+        &mut self,
+        keyword: Keyword,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut Body<'a>,
+    ) -> Expanded<'a, ()> {
         let is_standard = self.env.dialect(scope) == Dialect::Importing;
         let record = match keyword {
             Keyword::DefineDatatype => return self.scan_datatype(form, scope, body),
-            Keyword::DefineRecordType if !is_standard && self.is_r6rs_record(form) => self.parse_r6rs_record(form, scope),
+            Keyword::DefineRecordType if !is_standard && self.is_r6rs_record(form) => {
+                self.parse_r6rs_record(form, scope)
+            }
             Keyword::DefineRecordType => match self.parse_record(form) {
                 // Parents, options and generated names are common extensions.
                 Err(_) if !is_standard && self.has_record_extension(form) => None,
@@ -91,7 +107,8 @@ impl<'a> Expander<'a> {
         };
         let record = record.filter(is_in_sight).ok_or(Malformed::unsupported(form))?;
         // Implementations disagree on the names that it derives.
-        self.env.scopes[body.home].is_open |= keyword == Keyword::DefineStructure && self.modules.implementation.is_none();
+        self.env.scopes[body.home].is_open |=
+            keyword == Keyword::DefineStructure && self.modules.implementation.is_none();
         let is_described = self.env.dialect(scope) == Dialect::Foreign || record.protocol.is_some();
         let name = match &record.descriptor {
             Some(word) => {
@@ -106,13 +123,30 @@ impl<'a> Expander<'a> {
     }
 
     /// Defines the procedures. If it `is_described`, gives names for its test, its maker and each getter.
-    fn define_record(&mut self, record: Record<'a>, is_described: bool, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> Vec<Syntax<'a>> {
+    fn define_record(
+        &mut self,
+        record: Record<'a>,
+        is_described: bool,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut Body<'a>,
+    ) -> Vec<Syntax<'a>> {
         let inherited = record.parent.iter().flat_map(|parent| &parent.getters).map(|(name, _)| name.clone());
-        let fields: Box<[SmolStr]> = inherited.chain(record.fields.iter().map(|field| self.env.name(field.ident).into())).collect();
+        let fields: Box<[SmolStr]> =
+            inherited.chain(record.fields.iter().map(|field| self.env.name(field.ident).into())).collect();
         let (name, is_local) = (self.env.name(record.name.ident), body.home != self.env.top(scope));
-        let id = self.core.program.record_types.push(RecordType { name: name.into(), fields: fields.clone(), parent: None, is_local });
+        let id = self.core.program.record_types.push(RecordType {
+            name: name.into(),
+            fields: fields.clone(),
+            parent: None,
+            is_local,
+        });
         self.record_parents.extend(record.parent.as_ref().map(|parent| (id, parent.test)));
-        let own: Vec<_> = record.fields.iter().map(|&field| self.env.new_binding_at(field, BindingKind::Field, Meaning::Unknown)).collect();
+        let own: Vec<_> = record
+            .fields
+            .iter()
+            .map(|&field| self.env.new_binding_at(field, BindingKind::Field, Meaning::Unknown))
+            .collect();
         for &(argument, index) in &record.arguments {
             self.env.occurs(argument.form, own[index as usize], Role::Use);
         }
@@ -125,13 +159,18 @@ impl<'a> Expander<'a> {
                 self.record_tests.extend(parts.is_empty().then_some((target.variable, id)));
                 parts.push(*hidden.form);
             }
-            let made = Protocol::of(&record).map(|it| self.define_hidden("protocol", Value::Protocol(it), form, scope, body));
+            let made =
+                Protocol::of(&record).map(|it| self.define_hidden("protocol", Value::Protocol(it), form, scope, body));
             maker = made.map(|(_, target)| target.variable);
             parts.insert(1, made.map_or(Syntax::new(Shape::Unknown, form.derived()), |(hidden, _)| *hidden.form));
         }
         for (label, operation) in record.procedures {
             let (target, word, origin) = match label {
-                Label::Written(name) => (self.define_variable(name, form, BindingKind::Procedure, body), self.env.name(name.ident).into(), name.form.origin),
+                Label::Written(name) => (
+                    self.define_variable(name, form, BindingKind::Procedure, body),
+                    self.env.name(name.ident).into(),
+                    name.form.origin,
+                ),
                 Label::Derived(word, from) => (self.define_derived(&word, from, form, body), word, from.form.origin),
             };
             self.env.bindings[target.binding].expects_use = false;
@@ -143,12 +182,25 @@ impl<'a> Expander<'a> {
         parts
     }
 
-    fn record_procedure(&mut self, record: RecordTypeId, name: &str, operation: RecordOperation, origin: Origin) -> RecordProcedureId {
+    fn record_procedure(
+        &mut self,
+        record: RecordTypeId,
+        name: &str,
+        operation: RecordOperation,
+        origin: Origin,
+    ) -> RecordProcedureId {
         self.core.map.record_procedures.push(origin);
         self.core.program.record_procedures.push(RecordProcedure { name: name.into(), record, operation })
     }
 
-    fn define_hidden(&mut self, word: &str, value: Value<'a>, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> (Name<'a>, Target) {
+    fn define_hidden(
+        &mut self,
+        word: &str,
+        value: Value<'a>,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut Body<'a>,
+    ) -> (Name<'a>, Target) {
         let symbol = self.env.intern(word);
         let ident = self.env.rename(symbol, scope);
         let name = self.made_up(ident, Some(form));
@@ -168,6 +220,11 @@ impl<'a> Expander<'a> {
     }
 
     fn define_type(&mut self, name: Name<'a>, sort: &str, parts: &[Syntax<'a>], form: Form<'a>, body: &mut Body<'a>) {
+        // The constructor may have the type's name.
+        let own = self.env.bound_in(body.home, name.ident).map(|binding| &self.env.names.bindings[binding]);
+        if own.is_some_and(|own| own.kind == BindingKind::Procedure && own.definition == form.origin.site()) {
+            return;
+        }
         let meaning = if parts.is_empty() || body.is_optional(self.context) {
             Meaning::UnknownValue
         } else {
@@ -198,7 +255,8 @@ impl<'a> Expander<'a> {
             _ => {
                 let beside = self.env.intern(&structure::descriptor_name(self.env.name(name.ident)));
                 let other = self.env.resolve(beside, scope).ok()?;
-                let definitions = [binding, other].map(|it| self.env.names.bindings[self.env.names.origin(it)].definition);
+                let definitions =
+                    [binding, other].map(|it| self.env.names.bindings[self.env.names.origin(it)].definition);
                 let Meaning::Macro(id) = self.env.meaning(other) else { return None };
                 (definitions[0] == definitions[1]).then_some(id)?
             }
@@ -209,7 +267,9 @@ impl<'a> Expander<'a> {
 
     fn described_by(&self, parts: &'a [Syntax<'a>], scope: ScopeId) -> Option<Described> {
         let [test, maker, getters @ ..] = parts else { return None };
-        let variable = |form| if let Meaning::Variable(variable) = self.env.meaning_of(form, scope)? { Some(variable) } else { None };
+        let variable = |form| {
+            if let Meaning::Variable(variable) = self.env.meaning_of(form, scope)? { Some(variable) } else { None }
+        };
         let getters = getters.iter().map(|getter| Some((self.env.word(getter)?.into(), variable(getter)?)));
         Some(Described { test: variable(test)?, maker: variable(maker), getters: getters.collect::<Option<_>>()? })
     }

@@ -26,13 +26,20 @@ impl<'a> Protocol<'a> {
 impl<'a> Expander<'a> {
     /// A procedure that is given one that takes every field, and makes a constructor. A subtype gives its parent's
     /// maker a procedure that adds its own fields.
-    pub(in crate::expand::walk) fn constructor_maker(&mut self, form: Form<'a>, protocol: &Protocol<'a>, scope: ScopeId) -> ExprId {
+    pub(in crate::expand::walk) fn constructor_maker(
+        &mut self,
+        form: Form<'a>,
+        protocol: &Protocol<'a>,
+        scope: ScopeId,
+    ) -> ExprId {
         let value = self.nested(LEVELS_PER_PROTOCOL, |this| this.expression(protocol.expression, scope));
         let (core, origin) = (&mut self.core, form.derived());
-        let [written, finish, arguments] = ["protocol", "finish", "arguments"].map(|name| core.new_variable(name, origin));
+        let [written, finish, arguments] =
+            ["protocol", "finish", "arguments"].map(|name| core.new_variable(name, origin));
         let mut given = core.variable(finish, origin);
         if let Some((inherited, maker)) = protocol.parent {
-            let fields: Vec<_> = (0..inherited + protocol.own_fields).map(|_| core.new_variable("field", origin)).collect();
+            let fields: Vec<_> =
+                (0..inherited + protocol.own_fields).map(|_| core.new_variable("field", origin)).collect();
             let operands = core.variables(&fields, origin);
             let finished = core.call(given, operands, origin);
             let mut constructor = core.procedure(&fields[..inherited], finished, origin);

@@ -33,13 +33,21 @@ impl<'a> Expander<'a> {
         }
         for spec in specs {
             let (is_mutable, field, written) = match (self.env.head_word(spec), spec.operands()) {
-                (Some(sort @ ("mutable" | "immutable")), [field, written @ ..]) => (sort == "mutable", Name::of(field)?, written),
+                (Some(sort @ ("mutable" | "immutable")), [field, written @ ..]) => {
+                    (sort == "mutable", Name::of(field)?, written)
+                }
                 _ => (false, Name::of(spec)?, &[][..]),
             };
             let (index, getter) = (record.next_index(), format!("{word}-{}", self.env.name(field.ident)));
             let setter = is_mutable.then(|| (format!("{getter}-set!"), RecordOperation::Set(index)));
-            for (place, (derived, operation)) in [(getter, RecordOperation::Get(index))].into_iter().chain(setter).enumerate() {
-                let label = if written.is_empty() { Label::Derived(derived, field) } else { Label::Written(Name::of(written.get(place)?)?) };
+            for (place, (derived, operation)) in
+                [(getter, RecordOperation::Get(index))].into_iter().chain(setter).enumerate()
+            {
+                let label = if written.is_empty() {
+                    Label::Derived(derived, field)
+                } else {
+                    Label::Written(Name::of(written.get(place)?)?)
+                };
                 record.procedures.push((label, operation));
             }
             record.fields.push(field);

@@ -93,7 +93,8 @@ impl<'a> Expander<'a> {
         let names = |forms: &'a [Syntax<'a>]| forms.iter().map(|form| form.head().unwrap_or(form).ident());
         match (self.env.head_word(option)?, option.operands()) {
             ("constructor", [name, arguments @ ..])
-                if matches!(naming.constructor, Label::Derived(..)) && arguments.iter().all(|list| names(list.children()).eq(names(fields))) =>
+                if matches!(naming.constructor, Label::Derived(..))
+                    && arguments.iter().all(|list| names(list.children()).eq(names(fields))) =>
             {
                 naming.constructor = Label::Written(Name::of(name)?);
             }

@@ -1,0 +1,4 @@
+(define-module (pong)
+  #:use-module (ping)
+  #:export (pong))
+(define (pong) (ping #f))

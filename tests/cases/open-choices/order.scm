@@ -1,0 +1,8 @@
+(import (scheme base) (scheme write))
+(define seen #f)
+(define (see!) (set! seen #t))
+(display (list (if seen 'second 'first) (see!)))
+(define previous #f)
+(map (lambda (x) (when (and previous (> previous x)) (display 'backwards)) (set! previous x)) '(1 2))
+(define cells (vector 0 0))
+(vector-for-each (lambda (x y) (vector-set! cells 1 'set) (if (symbol? x) x y)) cells cells)
