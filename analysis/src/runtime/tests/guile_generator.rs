@@ -31,6 +31,14 @@ struct RecordType {
     getters: Vec<String>,
 }
 
+/// Where a name can be had.
+struct Home {
+    name: String,
+    exporters: Vec<String>,
+    /// The module that keeps it private, if one does.
+    owner: Option<String>,
+}
+
 struct Generator {
     random: Rng,
     seed: u64,
@@ -237,15 +245,14 @@ pub(super) fn program(seed: u64) -> String {
 /// The path and text of each module, then of the program.
 pub(super) fn project(seed: u64) -> Vec<(String, String)> {
     let Generator { mut random, mut definitions, uses, .. } = generate(seed);
-    // For each name so far, the modules that export it, and the one that keeps it private.
-    let (mut files, mut homes): (_, Vec<(String, Vec<String>, Option<String>)>) = (Vec::new(), Vec::new());
+    let (mut files, mut homes) = (Vec::new(), Vec::<Home>::new());
     loop {
         let own: Vec<_> = definitions.drain(..random.usize(1..4).min(definitions.len())).collect();
         let module = format!("(project{seed} part{})", files.len());
         let mut body =
             if own.is_empty() { shown(&uses) } else { own.iter().map(|(_, text)| format!("{text}\n")).collect() };
         let (mut imports, mut passed_on) = (String::new(), Vec::new());
-        for (name, exporters, owner) in &mut homes {
+        for Home { name, exporters, owner } in &mut homes {
             if !body.contains(&format!("{{{name}}}")) {
                 continue;
             }
@@ -277,7 +284,7 @@ pub(super) fn project(seed: u64) -> Vec<(String, String)> {
         for name in own.into_iter().flat_map(|(names, _)| names) {
             let is_private = !name.contains("type") && random.usize(0..5) == 0;
             exports.extend((!is_private).then(|| name.clone()));
-            homes.push((name, vec![module.clone()], is_private.then(|| module.clone())));
+            homes.push(Home { name, exporters: vec![module.clone()], owner: is_private.then(|| module.clone()) });
         }
         let text = format!(
             "(define-module {module} #:export ({}))\n{body}(re-export {})\n",
