@@ -8,6 +8,8 @@ mod checks;
 mod core;
 mod database;
 mod domain;
+mod exact;
+mod execution;
 mod expand;
 mod facts;
 mod findings;
@@ -22,10 +24,11 @@ mod solver;
 mod source_map;
 
 pub use database::{Cancelled, Disk, Host, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
+pub use execution::{Ending, RunError, RunOptions, TracedCall};
 pub use findings::{Code, Severity};
 pub use ide::*;
 pub use implementations::{Implementation, is_teaching_language};
-pub use runtime::{Ending, RunError, RunOptions, System, TracedCall};
+pub use runtime::System;
 pub use settings::{Engine, Settings, StackMode, StoreMode};
 pub use source_map::FileId;
 

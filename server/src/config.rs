@@ -33,6 +33,14 @@ pub(crate) enum ImplementationName {
     Schemeflow,
 }
 
+/// What an arm is reported as that is dead only for the data that the program's calls pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum NotExercised {
+    Hint,
+    Warning,
+}
+
 impl From<ImplementationName> for Implementation {
     fn from(name: ImplementationName) -> Self {
         match name {
@@ -157,6 +165,7 @@ struct Written {
     library_paths: Vec<PathBuf>,
     exclude: Vec<String>,
     implementation: Option<ImplementationName>,
+    not_exercised: Option<NotExercised>,
     engine: Option<EngineName>,
     machine: MachineOptions,
     severities: BTreeMap<String, Level>,
@@ -168,6 +177,7 @@ pub(crate) struct Config {
     pub(crate) root: PathBuf,
     pub(crate) library_paths: Vec<PathBuf>,
     pub(crate) implementation: Option<Implementation>,
+    pub(crate) not_exercised: Option<NotExercised>,
     pub(crate) engine: EngineOptions,
     pub(crate) severities: Vec<(Code, Option<Severity>)>,
     /// What is wrong with the file. It then sets nothing.
@@ -197,6 +207,7 @@ impl Config {
             root: root.to_owned(),
             library_paths: written.library_paths.iter().map(|path| normalize(&root.join(path))).collect(),
             implementation: written.implementation.map(Into::into),
+            not_exercised: written.not_exercised,
             engine,
             severities: written.severities.iter().map(severity).collect::<Result<_, _>>()?,
             problem: None,

@@ -49,7 +49,7 @@ impl Effect {
     pub(crate) fn moves_values(&self) -> bool {
         !matches!(
             self,
-            Self::Returns(Flow::Any(_) | Flow::Datum)
+            Self::Returns(Flow::Any(_) | Flow::Datum | Flow::Count(_))
                 | Self::Tests { .. }
                 | Self::Same
                 | Self::Compares { .. }
@@ -91,11 +91,15 @@ pub(crate) enum Flow {
     Part(Part, &'static Flow),
     /// The cars of these lists.
     Elements(&'static Flow),
+    /// What is left of these lists after as many pairs as argument 1 says.
+    Dropped(&'static Flow),
+    /// The lengths of these lists or vectors.
+    Count(&'static Flow),
     /// These values, and all that following cdrs reaches.
     Tails(&'static Flow),
     Only(Kinds, &'static Flow),
-    /// Those of the pairs whose car may be `equal?` to argument 0.
-    Keyed(&'static Flow),
+    /// Those of the pairs whose car may be `equal?` to argument `n`.
+    Keyed(usize, &'static Flow),
     /// In a list of keywords and values, the pairs after argument 0; and `#f`, unless that is sure to be there.
     AfterKeyword(&'static Flow),
     Either(&'static [Flow]),

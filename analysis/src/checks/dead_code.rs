@@ -7,7 +7,7 @@ use crate::builtins::{Control, Effect};
 use crate::core::{Constant, Expr, ExprId, Primitive};
 use crate::domain::known_primitive;
 use crate::facts::Cause;
-use crate::findings::{Code, Finding, Fix};
+use crate::findings::{Code, Finding, Fix, Severity};
 use crate::source_map::{Arm, Node};
 
 /// Builtins whose call only says that something went wrong.
@@ -121,14 +121,46 @@ impl Reporter<'_> {
         let is_quiet = matches!(program.exprs[test], Expr::Permitted(_))
             || arm.sounds_like_error
             || self.only_signals(root, 0)
-            || self.is_false(test) && self.is_false(root);
+            || self.is_false(test) && self.is_void_idiom(root);
         let code = if is_quiet { Code::UnreachableCode } else { Code::UnreachableBranch };
+        let is_unexercised = !is_quiet && (self.turns_on_samples(test) || self.is_starved(test));
+        let mut message = self.verdict(test, outcome);
+        // The clauses after one whose test always holds have tests of their own.
+        if !outcome && self.is_clause_test(test) {
+            let named = self
+                .spelled(test, 0)
+                .map_or("the test of an earlier clause".to_owned(), |code| format!("the earlier test `{code}`"));
+            message = message.replacen("the test", &named, 1);
+        }
+        if is_unexercised {
+            let reason =
+                message.strip_prefix("this never runs: ").or(message.strip_prefix("this clause ")).unwrap_or(&message);
+            message = format!(
+                "no call exercises this yet: so far {}",
+                reason.replacen("never matches", "it never matches", 1)
+            );
+        }
         Finding {
+            severity: if is_unexercised { Severity::Hint } else { code.default_severity() },
             last: arm.last,
             related: self.sources(self.deciding(test).first().copied().unwrap_or(test)),
-            fix: self.live_arm_fix(root, test).filter(|_| !is_quiet),
-            ..Finding::new(code, arm.first, self.verdict(test, outcome))
+            fix: self.live_arm_fix(root, test).filter(|_| !is_quiet && !is_unexercised),
+            ..Finding::new(code, arm.first, message)
         }
+    }
+
+    /// Whether it is the constant of `(if #f #f)` or `(if #f #t)`, which give no value.
+    fn is_void_idiom(&self, arm: ExprId) -> bool {
+        let is_constant = |expr: ExprId| matches!(self.facts.program().exprs[expr], Expr::Constant(_));
+        let is_one_armed =
+            matches!(self.parent(arm), Some(&Expr::If { otherwise, .. }) if self.written(otherwise).is_none());
+        self.is_false(arm) || is_constant(arm) && is_one_armed
+    }
+
+    fn is_clause_test(&self, test: ExprId) -> bool {
+        let clause = self.parent(test).and_then(|parent| parent.child(1)).and_then(|then| self.map.arms.get(&then));
+        matches!(self.parent(test), Some(Expr::Or(_)))
+            || clause.zip(self.site(test)).is_some_and(|(clause, test)| clause.first < test)
     }
 
     fn is_false(&self, expr: ExprId) -> bool {
@@ -137,7 +169,7 @@ impl Reporter<'_> {
     }
 
     /// Whether the expression ends by signalling an error, whichever way it goes.
-    fn only_signals(&self, expr: ExprId, depth: u32) -> bool {
+    pub(super) fn only_signals(&self, expr: ExprId, depth: u32) -> bool {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         match program.exprs[expr] {
             Expr::Fail => true,

@@ -1,26 +1,44 @@
 //! The diagnostics that follow from flow facts.
 
+mod callbacks;
+mod conflicts;
 mod dead_code;
+mod definitions;
+mod doomed_calls;
+mod exercise;
 mod failures;
+mod missing_arms;
 mod permissions;
+mod recursion;
+mod run;
 mod sources;
+mod uncaught;
+mod words;
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::{ExprId, VarId};
-use crate::facts::{Facts, Possibility, Procedure, Subject};
+use crate::core::{BodyId, Expr, ExprId, VarId};
+use crate::domain::Value;
+use crate::facts::{Facts, Procedure, Surface};
 use crate::findings::Finding;
+use crate::solver::Solution;
 use crate::source_map::{Node, Origin, SourceMap};
 
-/// How many values a message lists.
-const MAX_LISTED: usize = 4;
-
-pub(crate) fn flow_findings(facts: &Facts, map: &SourceMap) -> Vec<Finding> {
+pub(crate) fn flow_findings(facts: &Facts, map: &SourceMap, poll: &dyn Fn()) -> Vec<Finding> {
     let mut reporter = Reporter::new(facts, map);
-    reporter.report_dead_code();
+    // Each leaves alone the calls that an earlier one has reported.
+    reporter.report_early_uses();
     reporter.report_failures();
+    reporter.report_uncaught();
+    reporter.report_callbacks();
+    reporter.report_conflicts();
+    reporter.report_doomed_calls(poll);
+    reporter.report_endless_recursion();
+    reporter.report_missing_arms();
+    reporter.report_failed_run();
+    reporter.report_dead_code();
     reporter.report_permissions();
     reporter.findings.retain(|finding| !map.guessed.contains(&finding.first));
     reporter.findings
@@ -44,6 +62,8 @@ struct Reporter<'a> {
     live_elsewhere: FxHashSet<Node>,
     /// Each variable with the expressions that give it a value, sorted.
     bindings: OnceCell<Vec<(VarId, ExprId)>>,
+    /// The calls and references that a finding says will fail.
+    failing: FxHashSet<ExprId>,
     findings: Vec<Finding>,
 }
 
@@ -57,7 +77,14 @@ impl<'a> Reporter<'a> {
         };
         let dead: FxHashSet<Node> = written(false).collect();
         let live_elsewhere = written(true).filter(|node| dead.contains(node)).collect();
-        Self { facts, map, live_elsewhere, bindings: OnceCell::new(), findings: Vec::new() }
+        Self {
+            facts,
+            map,
+            live_elsewhere,
+            bindings: OnceCell::new(),
+            failing: FxHashSet::default(),
+            findings: Vec::new(),
+        }
     }
 
     fn written(&self, expr: ExprId) -> Option<Node> {
@@ -67,44 +94,64 @@ impl<'a> Reporter<'a> {
         }
     }
 
+    /// Whether a failure there may be caught.
+    fn is_handled(&self, expr: ExprId) -> bool {
+        self.facts.open().handled.contains(&self.facts.layout().places[expr].body)
+    }
+
+    /// The live calls that the user wrote, that no handler guards and that no finding is about yet.
+    fn unreported_calls(&self) -> Vec<(ExprId, ExprId, &'a [ExprId])> {
+        let calls = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
+            Expr::Call { operator, ref operands } if self.facts.is_live(id) => Some((id, operator, &operands[..])),
+            _ => None,
+        });
+        calls
+            .filter(|&(id, ..)| self.written(id).is_some() && !self.is_handled(id) && !self.failing.contains(&id))
+            .collect()
+    }
+
+    /// The finest value that is not contradicted once drafts are called and errors are survived.
+    fn settled(&self, expr: ExprId) -> Value {
+        let open = self.facts.open().values[expr];
+        if open == self.facts.closed().values[expr] { self.facts.value(expr) } else { open }
+    }
+
+    fn only_callee(&self, call: ExprId) -> Option<Procedure> {
+        let Expr::Call { operator, .. } = self.facts.program().exprs[call] else { return None };
+        let value = self.settled(operator);
+        if let [only] = self.facts.procedures(value)[..] { value.any.is_empty().then_some(only) } else { None }
+    }
+
+    fn only_body(&self, call: ExprId) -> Option<BodyId> {
+        let (program, Procedure::Lambda(lambda)) = (self.facts.program(), self.only_callee(call)?) else { return None };
+        let clause = program.lambdas[lambda].clause_for(program.exprs[call].children().count() - 1)?;
+        Some(self.facts.layout().body_of(lambda, clause))
+    }
+
+    fn with_surface<T>(&self, solution: &Solution, look: impl FnOnce(Surface) -> T) -> T {
+        let field = &|object, field| solution.heap.field(object, field);
+        look(Surface { program: self.facts.program(), universe: self.facts.universe(), field })
+    }
+
+    /// Reports expressions that fail. One that a macro copies fails only if every copy does.
+    fn report_failing(&mut self, failures: Vec<(ExprId, Finding)>) {
+        if failures.is_empty() {
+            return;
+        }
+        self.failing.extend(failures.iter().map(|&(expr, _)| expr));
+        let exprs = &self.facts.program().exprs;
+        let key = |expr: ExprId| self.written(expr).map(|node| (node, std::mem::discriminant(&exprs[expr])));
+        let mut found: FxHashMap<_, Finding> =
+            failures.into_iter().rev().filter_map(|(expr, finding)| Some((key(expr)?, finding))).collect();
+        for working in exprs.ids().filter(|&id| self.facts.is_live(id) && !self.failing.contains(&id)).filter_map(key) {
+            found.remove(&working);
+        }
+        let mut found: Vec<Finding> = found.into_values().collect();
+        found.sort_by_key(|finding| finding.first);
+        self.findings.append(&mut found);
+    }
+
     fn site(&self, expr: ExprId) -> Option<Node> {
         self.map.exprs[expr].site()
     }
-
-    fn name(&self, procedure: Procedure) -> Option<String> {
-        let program = self.facts.program();
-        let name = match procedure {
-            Procedure::Lambda(lambda) => program.lambdas[lambda].name.as_deref(),
-            Procedure::Builtin(builtin) => Some(builtin.get().name),
-            Procedure::Record(id) => Some(program.record_procedures[id].name.as_str()),
-            Procedure::Continuation(_) => None,
-        };
-        name.map(|name| format!("`{name}`"))
-    }
-
-    /// The values of the expressions in a few words: `#f`, `'square or 'circle`.
-    fn brief(&self, exprs: &[ExprId]) -> String {
-        let subjects: Vec<Subject> = exprs.iter().copied().map(Subject::Expr).collect();
-        let word = |possibility| match possibility {
-            Possibility::Data { brief, value: Some(_), .. } => brief,
-            Possibility::Data { brief, kind: "unspecified", .. } => brief,
-            Possibility::Data { brief, .. } if brief.starts_with("list") => format!("a non-empty {brief}"),
-            Possibility::Data { brief, .. } => with_article(&brief),
-            Possibility::Procedure(Procedure::Continuation(_)) => "a continuation".to_owned(),
-            Possibility::Procedure(procedure) => self.name(procedure).unwrap_or_else(|| "a procedure".to_owned()),
-            Possibility::Unknown => "unknown".to_owned(),
-        };
-        let mut words: Vec<String> = self.facts.possibilities(&subjects).into_iter().map(word).collect();
-        words.dedup();
-        if words.len() > MAX_LISTED {
-            let more = words.len() - MAX_LISTED + 1;
-            words.truncate(MAX_LISTED - 1);
-            words.push(format!("one of {more} more"));
-        }
-        words.join(" or ")
-    }
-}
-
-fn with_article(noun: &str) -> String {
-    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
 }

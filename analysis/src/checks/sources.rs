@@ -35,7 +35,7 @@ impl Reporter<'_> {
         earlier
     }
 
-    fn bound_from(&self, variable: VarId) -> Vec<ExprId> {
+    pub(super) fn bound_from(&self, variable: VarId) -> Vec<ExprId> {
         let index = self.bindings.get_or_init(|| {
             let (program, layout) = (self.facts.program(), self.facts.layout());
             let mut pairs = Vec::new();

@@ -70,6 +70,12 @@ impl Analysis {
 
     /// The final facts, by the engine that the settings name.
     pub(crate) fn facts(&self, db: &dyn Db) -> &Arc<Facts> {
+        let facts = self.abstract_facts(db);
+        facts.run_exactly(&|| db.unwind_if_revision_cancelled());
+        facts
+    }
+
+    fn abstract_facts(&self, db: &dyn Db) -> &Arc<Facts> {
         if self.settings().engine == Engine::Solver {
             return self.solver_facts(db);
         }
@@ -81,7 +87,12 @@ impl Analysis {
     /// The final facts if they are ready or cheap, else the solver's.
     pub(crate) fn prompt_facts(&self, db: &dyn Db) -> &Arc<Facts> {
         let is_small = self.linked(db).program.exprs.len() <= MAX_SMALL_PROGRAM && self.settings().fuel.is_none();
-        if is_small { self.facts(db) } else { self.refined_facts.get().unwrap_or_else(|| self.solver_facts(db)) }
+        if !is_small {
+            return self.refined_facts.get().unwrap_or_else(|| self.solver_facts(db));
+        }
+        let facts = self.abstract_facts(db);
+        facts.run_promptly(&|| db.unwind_if_revision_cancelled());
+        facts
     }
 }
 

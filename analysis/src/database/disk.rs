@@ -28,6 +28,8 @@ pub struct Project {
     pub settings: Settings,
     /// What a file is written for, unless it shows that itself.
     pub implementation: Option<Implementation>,
+    /// An arm that is only not exercised is reported as a dead one is.
+    pub warns_of_unexercised: bool,
     /// `None` turns the code off.
     pub severities: Vec<(Code, Option<Severity>)>,
 }

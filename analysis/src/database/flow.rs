@@ -105,7 +105,8 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let analysis = analysis(db, root, own_view(db, root));
     let (linked, facts) = (analysis.linked(db), analysis.facts(db));
     let files: Vec<_> = units::of_root(db, root.id(db)).flat_map(|unit| &units::parts(db, unit).files).collect();
-    let all = linked.problems.iter().cloned().chain(flow_findings(facts, &linked.map));
+    let all =
+        linked.problems.iter().cloned().chain(flow_findings(facts, &linked.map, &|| db.unwind_if_revision_cancelled()));
     let findings = all.filter(|finding| files.contains(&&finding.first.file)).collect();
     Verdict { findings, outcome: analysis.outcome(db) }
 }

@@ -44,6 +44,11 @@ pub(crate) trait Heap {
     /// Unknown code now holds the value.
     fn escape(&mut self, value: Value);
 
+    /// Whether the value is known to stand for one container and no other.
+    fn is_one_object(&mut self, _: Value) -> bool {
+        false
+    }
+
     fn make(&mut self, index: u16, shape: Shape, fields: &[Value]) -> Value {
         let object = self.allocate(index, shape);
         for (field, &value) in fields.iter().enumerate() {
@@ -122,6 +127,54 @@ pub(crate) trait Heap {
             }
             frontier = next;
         }
+    }
+
+    /// What is left of the lists after this many pairs.
+    fn dropped(&mut self, mut list: Value, counts: Value) -> Value {
+        let counts = self
+            .universe()
+            .integers(counts)
+            .filter(|all| all.iter().all(|count| (0..=MAX_FILLED_ITEMS).contains(count)));
+        let Some(counts) = counts else { return self.tails(list) };
+        let mut found = Value::NONE;
+        for count in 0..=counts.iter().copied().max().unwrap_or(0) {
+            if counts.contains(&count) {
+                found = self.universe().join(found, list);
+            }
+            list = self.field(list, Kinds::PAIR, 1);
+        }
+        found
+    }
+
+    /// How many items the vectors or the lists have.
+    fn count(&mut self, mut rest: Value) -> Value {
+        let (mut found, any) = (Value::NONE, Value::any(Kinds::INTEGER));
+        let vectors = self.universe().only(rest, Kinds::VECTOR).objects;
+        let shapes: SmallVec<[Shape; 4]> =
+            self.universe().copy_members(vectors).into_iter().map(|id| self.universe().object(id).shape).collect();
+        let mut lengths: SmallVec<[u32; 8]> = shapes.iter().map(|shape| shape.fields).collect();
+        if shapes.iter().any(|shape| shape.is_summary) || rest.any.contains(Kinds::VECTOR) {
+            return any;
+        }
+        for length in 0.. {
+            if rest.any.intersects(Kinds::PAIR | Kinds::VAGUE)
+                || self.universe().may_be(rest, Kinds::THUNK)
+                || length > MAX_EXACT_PAIRS as u32
+            {
+                return any;
+            }
+            lengths.extend(rest.any.contains(Kinds::NULL).then_some(length));
+            let next = self.field(rest, Kinds::PAIR, 1);
+            if next.is_none() {
+                break;
+            }
+            rest = if next == rest { return any } else { next };
+        }
+        for length in lengths {
+            let length = self.universe().value_of(Atom::Integer(length.into()));
+            found = self.universe().join(found, length);
+        }
+        found
     }
 
     fn elements(&mut self, list: Value) -> Value {

@@ -83,7 +83,8 @@ impl<H: Heap> Call<'_, H> {
                 Value::boolean(universe.may_be(arguments[0], true_for), universe.may_be(arguments[0], false_for))
             }
             Effect::Same => match *arguments {
-                [a, b] if !self.is_open => universe.same(a, b),
+                [a, b] if a == b && !self.is_open && self.heap.is_one_object(a) => Value::boolean(true, false),
+                [a, b] if !self.is_open => self.heap.universe().same(a, b),
                 _ => Value::any(Kinds::BOOLEAN),
             },
             Effect::Compares { less, equal, greater, with_zero } => {
@@ -145,6 +146,14 @@ impl<H: Heap> Call<'_, H> {
                 let of = self.values_of(of);
                 self.heap.elements(of)
             }
+            Flow::Dropped(of) => {
+                let of = self.values_of(of);
+                self.heap.dropped(of, self.arguments[1])
+            }
+            Flow::Count(of) => {
+                let of = self.values_of(of);
+                self.heap.count(of)
+            }
             Flow::Tails(of) => {
                 let of = self.values_of(of);
                 self.heap.tails(of)
@@ -153,9 +162,9 @@ impl<H: Heap> Call<'_, H> {
                 let of = self.values_of(of);
                 self.heap.universe().restrict(of, kinds)
             }
-            Flow::Keyed(of) => {
+            Flow::Keyed(key, of) => {
                 let of = self.values_of(of);
-                self.heap.keyed(of, self.arguments[0])
+                self.heap.keyed(of, self.arguments[key])
             }
             Flow::AfterKeyword(of) => {
                 let of = self.values_of(of);

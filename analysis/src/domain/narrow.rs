@@ -1,5 +1,7 @@
 //! What the outcome of a test says about the variables in it.
 
+use smallvec::SmallVec;
+
 use super::{Kinds, Universe, Value};
 use crate::builtins::Effect;
 use crate::core::{
@@ -16,6 +18,27 @@ pub(crate) enum Filter<'p> {
     Without(&'p [ConstantId]),
     Record(RecordTypeId),
     NotRecord(RecordTypeId),
+}
+
+impl Filter<'_> {
+    /// The kinds that pass, if that leaves any out.
+    fn kinds(self, program: &Program) -> Option<Kinds> {
+        let kind = |&constant: &ConstantId| match program.constant(constant) {
+            Constant::Boolean(_) => Kinds::BOOLEAN,
+            Constant::Null => Kinds::NULL,
+            Constant::Number(_) => Kinds::NUMBER,
+            Constant::Char(_) => Kinds::CHAR,
+            Constant::String(_) => Kinds::STRING,
+            Constant::Symbol(_) => Kinds::SYMBOL,
+            Constant::Keyword(_) | Constant::Unspecified => Kinds::ANY,
+        };
+        match self {
+            Self::Kinds(kinds) => Some(kinds),
+            Self::Among(constants) => Some(constants.iter().map(kind).collect()),
+            Self::Record(_) => Some(Kinds::RECORD),
+            Self::Without(_) | Self::NotRecord(_) => None,
+        }
+    }
 }
 
 impl Universe {
@@ -52,18 +75,18 @@ pub(crate) fn assumptions<'p>(
     layout: &Layout,
     test: ExprId,
     outcome: bool,
-    report: &mut impl FnMut(ExprId, VarId, Filter<'p>),
+    report: &mut dyn FnMut(ExprId, VarId, Filter<'p>),
 ) {
     Search { program, layout, report }.test(test, outcome, 0);
 }
 
-struct Search<'p, 'a, Report> {
+struct Search<'p, 'a> {
     program: &'p Program,
     layout: &'a Layout,
-    report: &'a mut Report,
+    report: &'a mut dyn FnMut(ExprId, VarId, Filter<'p>),
 }
 
-impl<'p, Report: FnMut(ExprId, VarId, Filter<'p>)> Search<'p, '_, Report> {
+impl<'p> Search<'p, '_> {
     fn test(&mut self, test: ExprId, outcome: bool, depth: u32) {
         let program = self.program;
         match program.exprs[test] {
@@ -74,14 +97,60 @@ impl<'p, Report: FnMut(ExprId, VarId, Filter<'p>)> Search<'p, '_, Report> {
                 self.test(test, true, depth + 1);
                 self.test(then, true, depth + 1);
             }
+            Expr::If { test, then, otherwise } if self.is_false(otherwise) => self.either(&[test, then], false, depth),
+            Expr::Or(ref items) if outcome => self.either(items, true, depth),
             Expr::Sequence(ref items) if items.len() == 1 => self.test(items[0], outcome, depth + 1),
             Expr::Or(ref items) if !outcome => items.iter().for_each(|&item| self.test(item, false, depth + 1)),
             Expr::Call { operator, ref operands } => {
                 if let Some(primitive) = known_primitive(program, self.layout, operator) {
                     self.call(primitive, operands, outcome, depth);
+                } else {
+                    self.predicate(operator, operands, outcome, depth);
                 }
             }
             _ => {}
+        }
+    }
+
+    /// One of the tests had the outcome. That says something of a variable only if each of them would.
+    fn either(&mut self, tests: &[ExprId], outcome: bool, depth: u32) {
+        let (program, layout) = (self.program, self.layout);
+        let mut common: SmallVec<[(ExprId, VarId, Kinds); 2]> = SmallVec::new();
+        for (index, &test) in tests.iter().enumerate() {
+            let mut own: SmallVec<[(ExprId, VarId, Kinds); 2]> = SmallVec::new();
+            let report = &mut |expr, variable, filter: Filter| {
+                own.extend(filter.kinds(program).map(|kinds| (expr, variable, kinds)))
+            };
+            Search { program, layout, report }.test(test, outcome, depth + 2);
+            if index == 0 {
+                common = own;
+            } else {
+                common.retain(|(_, variable, kinds)| {
+                    own.iter().find(|it| it.1 == *variable).map(|it| *kinds |= it.2).is_some()
+                });
+            }
+            if common.is_empty() {
+                return;
+            }
+        }
+        common.into_iter().for_each(|(expr, variable, kinds)| (self.report)(expr, variable, Filter::Kinds(kinds)));
+    }
+
+    /// A call of one of the program's own procedures says what its body does, of the operands for its parameters.
+    fn predicate(&mut self, operator: ExprId, operands: &[ExprId], outcome: bool, depth: u32) {
+        let (program, layout) = (self.program, self.layout);
+        let Expr::Variable(name) = program.exprs[operator] else { return };
+        let Some([clause]) = layout.bindings[name].fixed_lambda.map(|lambda| &program.lambdas[lambda].clauses[..])
+        else {
+            return;
+        };
+        if !clause.has_rest && clause.parameters.len() == operands.len() {
+            let report = &mut |_, variable, filter| {
+                if let Some(index) = clause.parameters.iter().position(|&parameter| parameter == variable) {
+                    self.found(operands[index], filter);
+                }
+            };
+            Search { program, layout, report }.test(clause.body, outcome, depth + 4);
         }
     }
 

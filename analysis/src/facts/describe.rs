@@ -5,8 +5,9 @@ use schemeflow_syntax::{write_char, write_string, write_symbol};
 
 use super::{Facts, Subject};
 use crate::builtins::BuiltinId;
-use crate::core::{Constant, Expr, ExprId, LambdaId, Primitive, RecordProcedureId};
-use crate::domain::{Atom, AtomId, Kinds, Value};
+use crate::core::{Constant, Expr, ExprId, Id, LambdaId, Primitive, RecordProcedureId};
+use crate::domain::{Atom, AtomId, Kinds, Object, Shape, Value};
+use crate::exact::{Callable, Scalar, Sightings};
 use crate::solver::Solution;
 
 /// How many levels of `list of …` a description has, and how many alternatives it names at each.
@@ -60,6 +61,9 @@ const KIND_NAMES: [(Kinds, &str, &str); 17] = [
 const UNIQUE_NAMES: [(Kinds, &str, &str); 3] =
     [(Kinds::FALSE, "boolean", "#f"), (Kinds::TRUE, "boolean", "#t"), (Kinds::NULL, "null", "()")];
 
+const DATUM_KINDS: [&str; 9] =
+    ["boolean", "null", "number", "char", "string", "symbol", "pair", "vector", "bytevector"];
+
 /// A value that may be anything of these kinds is shown as unknown.
 const UNKNOWABLE: Kinds = Kinds::PROCEDURE.union(Kinds::OTHER).union(Kinds::THUNK);
 
@@ -68,22 +72,25 @@ const UNKNOWABLE: Kinds = Kinds::PROCEDURE.union(Kinds::OTHER).union(Kinds::THUN
 struct Members {
     any: Kinds,
     atoms: Vec<AtomId>,
+    /// What a run saw, and the engines have no atom for.
+    exact: Vec<Possibility>,
 }
 
-impl Facts {
-    pub(crate) fn procedure(&self, atom: Atom) -> Option<Procedure> {
+impl Procedure {
+    pub(crate) fn of(atom: Atom) -> Option<Self> {
         match atom {
-            Atom::Closure(lambda, _) => Some(Procedure::Lambda(lambda)),
-            Atom::Primitive(Primitive::Builtin(builtin)) => Some(Procedure::Builtin(builtin)),
-            Atom::Primitive(Primitive::Record(procedure)) => Some(Procedure::Record(procedure)),
-            Atom::Continuation(site, _) => Some(Procedure::Continuation(site)),
+            Atom::Closure(lambda, _) => Some(Self::Lambda(lambda)),
+            Atom::Primitive(Primitive::Builtin(builtin)) => Some(Self::Builtin(builtin)),
+            Atom::Primitive(Primitive::Record(procedure)) => Some(Self::Record(procedure)),
+            Atom::Continuation(site, _) => Some(Self::Continuation(site)),
             _ => None,
         }
     }
+}
 
+impl Facts {
     pub(crate) fn procedures(&self, value: Value) -> Vec<Procedure> {
-        let mut procedures: Vec<_> =
-            self.universe().atoms(value.procedures).filter_map(|atom| self.procedure(atom)).collect();
+        let mut procedures: Vec<_> = self.universe().atoms(value.procedures).filter_map(Procedure::of).collect();
         procedures.sort_unstable();
         procedures.dedup();
         procedures
@@ -92,13 +99,71 @@ impl Facts {
     /// What any of the subjects may be. A thunk is shown as what it gives when forced.
     pub(crate) fn possibilities(&self, subjects: &[Subject]) -> Vec<Possibility> {
         let is_closed = subjects.iter().all(|&subject| std::ptr::eq(self.solution(subject), self.closed()));
-        let members = self.gather(subjects.iter().map(|&subject| self.value_of(subject)));
+        let members = match subjects.iter().filter(|&&subject| self.seen(subject).is_some()).count() {
+            0 => self.gather(subjects.iter().map(|&subject| self.value_of(subject))),
+            _ => self.gather_seen(subjects),
+        };
         self.name_members(&members, if is_closed { self.closed() } else { self.open() }, MAX_NESTING)
     }
 
     /// Part of what the subject may be.
     pub(super) fn name_value(&self, value: Value, subject: Subject) -> Vec<Possibility> {
         self.name_members(&self.gather([value]), self.solution(subject), MAX_NESTING)
+    }
+
+    /// Only what the exact run saw, of the subjects that it reached.
+    fn gather_seen(&self, subjects: &[Subject]) -> Members {
+        let (universe, mut all) = (self.universe(), Members::default());
+        for &subject in subjects {
+            let mut own = self.gather([self.value_of(subject)]);
+            let is_reached =
+                |sightings: &Sightings| matches!(subject, Subject::Expr(expr) if sightings.evaluated[expr.index()]);
+            match self.seen(subject) {
+                Some(seen) => {
+                    let is_made_up = |callable: &Callable| matches!(*callable, Callable::Lambda(it) if self.program().lambdas[it].in_prelude);
+                    let spelled = if seen.procedures.iter().any(is_made_up) {
+                        seen.listed
+                    } else {
+                        seen.listed | Kinds::PROCEDURE
+                    };
+                    own.atoms.retain(|&id| match universe.atom(id) {
+                        Atom::Object(Object { shape: Shape { record: Some(record), .. }, .. }) => {
+                            seen.records.contains(&record)
+                        }
+                        atom => Procedure::of(atom)
+                            .map_or((seen.kinds - spelled).contains(universe.kind_of(id)), |it| {
+                                self.is_among(it, seen)
+                            }),
+                    });
+                    let named = own.atoms.iter().fold(Kinds::empty(), |kinds, &id| kinds | universe.kind_of(id));
+                    own.any = (own.any | !named) & seen.kinds - spelled;
+                    all.exact.extend(
+                        seen.procedures
+                            .iter()
+                            .filter(|it| !is_made_up(it))
+                            .map(|&it| Possibility::Procedure(it.into())),
+                    );
+                    all.exact.extend(seen.scalars.iter().map(name_scalar));
+                }
+                None if self.sightings().is_some_and(is_reached) => {}
+                None => continue,
+            }
+            all.any |= own.any;
+            all.atoms.append(&mut own.atoms);
+        }
+        all.atoms.sort_unstable();
+        all.atoms.dedup();
+        all
+    }
+
+    /// What the expression gives, in a few words for each kind.
+    pub(super) fn summary(&self, value: Value) -> Vec<Possibility> {
+        let mut members = self.gather([value]);
+        let kinds = members.atoms.iter().fold(Kinds::empty(), |kinds, &id| kinds | self.universe().kind_of(id));
+        let symbols = members.atoms.iter().filter(|&&id| self.universe().kind_of(id) == Kinds::SYMBOL).count();
+        members.any |=
+            kinds & Kinds::WITH_CONSTANTS - if symbols > MAX_ALTERNATIVES { Kinds::empty() } else { Kinds::SYMBOL };
+        self.name_members(&members, self.open(), MAX_NESTING)
     }
 
     fn gather(&self, values: impl IntoIterator<Item = Value>) -> Members {
@@ -129,13 +194,27 @@ impl Facts {
     fn name_members(&self, members: &Members, solution: &Solution, nesting: usize) -> Vec<Possibility> {
         let universe = self.universe();
         let atoms = || members.atoms.iter().map(|&id| universe.atom(id));
-        let mut procedures: Vec<Procedure> = atoms().filter_map(|atom| self.procedure(atom)).collect();
+        let mut procedures: Vec<Procedure> = atoms().filter_map(Procedure::of).collect();
+        procedures.extend(
+            members.exact.iter().filter_map(|it| if let Possibility::Procedure(it) = *it { Some(it) } else { None }),
+        );
         procedures.sort_unstable();
         procedures.dedup();
         let mut named: Vec<Possibility> = procedures.into_iter().map(Possibility::Procedure).collect();
         let mut any = members.any;
         if any.contains(Kinds::OTHER_NUMBER) && members.atoms.iter().any(|&id| universe.kind_of(id) == Kinds::INTEGER) {
             any |= Kinds::INTEGER;
+        }
+        for possibility in &members.exact {
+            let is_covered =
+                matches!(possibility, Possibility::Data { kind: "number", .. }) && any.intersects(Kinds::NUMBER);
+            any |= if is_covered { Kinds::INTEGER } else { Kinds::empty() };
+            if !is_covered
+                && !named.contains(possibility)
+                && !any.intersects(possibility.kinds() & Kinds::WITH_CONSTANTS)
+            {
+                named.push(possibility.clone());
+            }
         }
         let mut described = Kinds::empty();
         for &id in &members.atoms {
@@ -249,6 +328,14 @@ fn constant(kind: &'static str, written: String, prefix: &str) -> Possibility {
     Possibility::Data { kind, brief: format!("{prefix}{written}"), value: Some(written) }
 }
 
+fn name_scalar(scalar: &Scalar) -> Possibility {
+    match scalar {
+        Scalar::Integer(integer) => constant("number", integer.to_string(), ""),
+        Scalar::Char(character) => constant("char", write_char(*character), ""),
+        Scalar::Symbol(name) => constant("symbol", write_symbol(name), "'"),
+    }
+}
+
 fn name_constant(known: &Constant) -> Possibility {
     match known {
         Constant::Number(number) => constant("number", number.to_string(), ""),
@@ -261,8 +348,21 @@ fn name_constant(known: &Constant) -> Possibility {
 }
 
 impl Possibility {
+    /// Whether these include every kind that `read` can give.
+    pub(crate) fn is_any_datum(all: &[Self]) -> bool {
+        let has = |wanted: &&str| {
+            all.iter().any(|it| matches!(it, Self::Data { kind, value, .. } if kind == wanted && (value.is_none() || *kind == "null")))
+        };
+        DATUM_KINDS.iter().all(has)
+    }
+
+    /// Whether "any datum" stands for it.
+    pub(crate) fn is_datum(&self) -> bool {
+        matches!(self, Self::Data { kind, .. } if DATUM_KINDS.contains(kind))
+    }
+
     /// The kinds of the values that it stands for.
-    pub(super) fn kinds(&self) -> Kinds {
+    pub(crate) fn kinds(&self) -> Kinds {
         let Self::Data { kind, value, brief } = self else { return Kinds::empty() };
         let all = || KIND_NAMES.into_iter().chain(UNIQUE_NAMES).filter(|(_, own, _)| own == kind);
         let exact = all().find(|&(_, _, name)| name == value.as_ref().unwrap_or(brief));

@@ -131,7 +131,7 @@ impl Facts {
     fn carries(&self, universe: &Universe, value: Value, wanted: &Wanted) -> bool {
         match *wanted {
             Wanted::Procedure(procedure) => {
-                universe.atoms(value.procedures).any(|atom| self.procedure(atom) == Some(procedure))
+                universe.atoms(value.procedures).any(|atom| Procedure::of(atom) == Some(procedure))
             }
             Wanted::Constant(constant) => universe.atoms(value.constants).any(|atom| atom == constant),
             Wanted::Kinds(kinds) => universe.kinds(value).intersects(kinds),

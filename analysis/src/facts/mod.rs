@@ -1,20 +1,29 @@
 //! What either engine yields, and their meet. Everything that users see is read from here.
 
 mod describe;
+mod exits;
 mod explain;
 mod liveness;
+mod probe;
+mod refusal;
 mod returns;
+mod run;
+mod signature;
 
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use describe::{Possibility, Procedure};
 pub(crate) use explain::Step;
 pub(crate) use liveness::Cause;
+pub(crate) use probe::{Doom, Prober};
+pub(crate) use refusal::{Refusal, Surface};
 use rustc_hash::FxHashMap;
+pub(crate) use signature::{builtin_contract, with_article};
 
 use self::liveness::Liveness;
 use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Permissions, Program, VarId};
 use crate::domain::{Universe, Value};
+use crate::exact::Run;
 use crate::refine::{Refinement, Stats, refine};
 use crate::settings::{Engine, Settings};
 use crate::solver::{Edge, Solution, Solved, Stack};
@@ -24,6 +33,9 @@ pub(crate) struct Facts {
     refinement: Option<Refinement>,
     stats: Stats,
     liveness: Liveness,
+    /// The exact run, and the same if it was short enough to be made at once.
+    run: OnceLock<Run>,
+    prompt_run: OnceLock<Run>,
     /// For each `call/cc` call, the calls of its continuation.
     landings: OnceLock<FxHashMap<ExprId, Vec<ExprId>>>,
     /// The steps of the closed and the open solution, once someone has asked why.
@@ -56,6 +68,8 @@ impl Facts {
             refinement,
             stats,
             liveness: Liveness::default(),
+            run: OnceLock::new(),
+            prompt_run: OnceLock::new(),
             landings: OnceLock::new(),
             traces: Default::default(),
         };
@@ -73,6 +87,10 @@ impl Facts {
 
     pub(crate) fn layout(&self) -> &Layout {
         &self.solved.layout
+    }
+
+    pub(crate) fn solved(&self) -> &Solved {
+        &self.solved
     }
 
     pub(crate) fn closed(&self) -> &Solution {
@@ -139,7 +157,11 @@ impl Facts {
     /// What the operator of a call may be.
     pub(crate) fn callees(&self, call: ExprId) -> Vec<Procedure> {
         match self.program().exprs[call] {
-            Expr::Call { operator, .. } => self.procedures(self.value(operator)),
+            Expr::Call { operator, .. } => {
+                let mut procedures = self.procedures(self.value(operator));
+                procedures.retain(|&it| self.seen(Subject::Expr(operator)).is_none_or(|seen| self.is_among(it, seen)));
+                procedures
+            }
             _ => Vec::new(),
         }
     }

@@ -18,6 +18,9 @@ pub enum Code {
     UncaughtException,
     NeverForced,
     UnusedVariable,
+    CallAlwaysFails,
+    UsedBeforeDefinition,
+    MissingArm,
 }
 
 /// Ordered from the most severe.
@@ -58,7 +61,7 @@ pub(crate) enum Fix {
 }
 
 impl Code {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 15] = [
         Self::SyntaxError,
         Self::UnboundVariable,
         Self::UnreachableBranch,
@@ -71,6 +74,9 @@ impl Code {
         Self::UncaughtException,
         Self::NeverForced,
         Self::UnusedVariable,
+        Self::CallAlwaysFails,
+        Self::UsedBeforeDefinition,
+        Self::MissingArm,
     ];
 
     pub fn as_str(self) -> &'static str {
@@ -87,6 +93,9 @@ impl Code {
             Self::UncaughtException => "uncaught-exception",
             Self::NeverForced => "never-forced",
             Self::UnusedVariable => "unused-variable",
+            Self::CallAlwaysFails => "call-always-fails",
+            Self::UsedBeforeDefinition => "used-before-definition",
+            Self::MissingArm => "missing-arm",
         }
     }
 
@@ -104,6 +113,9 @@ impl Code {
             | Self::WrongArity
             | Self::NotAProcedure
             | Self::WrongType
+            | Self::CallAlwaysFails
+            | Self::UsedBeforeDefinition
+            | Self::MissingArm
             | Self::UncaughtException => Severity::Warning,
         }
     }

@@ -41,6 +41,16 @@ impl Rules<'_> {
         }
     }
 
+    /// The same, but a call that fails stops the machine even if a handler is installed.
+    #[inline]
+    pub(crate) fn step_without_handlers<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>) -> Outcome<(), P> {
+        match state.control {
+            Control::Apply(call) => self.apply(policy, state, call),
+            Control::Operate(rule, call) => self.operate(policy, state, rule, call),
+            _ => self.step(policy, state),
+        }
+    }
+
     /// Turns a failed call into a call of `raise`, if a handler might be listening.
     #[cold]
     fn raise<P: Policy>(

@@ -1,6 +1,7 @@
 //! Runs the abstract machine where it can be afforded, and meets what it finds with the solver's result.
 
 mod order;
+mod phases;
 mod regions;
 
 use fixedbitset::FixedBitSet;
@@ -8,6 +9,7 @@ use fixedbitset::FixedBitSet;
 use crate::builtins::{Control, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, LambdaId, Layout, Table, VarId};
 use crate::domain::{Universe, Value};
+use crate::exact::OpenSites;
 use crate::machine::{Abandoned, Observations, Options, Workspace};
 use crate::settings::{Engine, MACHINE_FUEL, Settings};
 use crate::solver::{Solution, Solved};
@@ -41,6 +43,8 @@ pub(crate) struct Refinement {
     pub(crate) has_collected: bool,
     /// A run of the whole program got to its end.
     pub(crate) reaches_end: bool,
+    /// For `auto`, the expressions whose order of events Scheme leaves open.
+    pub(crate) open_order: Option<OpenSites>,
 }
 
 impl Refinement {
@@ -55,7 +59,9 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     let mut refiner = Refiner::new(solved, settings, poll);
     let closed = &solved.closed;
     let fuel = settings.fuel.unwrap_or(if is_auto { WHOLE_PROGRAM_FUEL } else { MACHINE_FUEL });
-    let sensitive = if is_auto { order::order_sensitive(solved) } else { FixedBitSet::new() };
+    let order::OpenOrder { sites, bodies: sensitive } =
+        if is_auto { order::open_order(solved) } else { Default::default() };
+    refiner.refinement.open_order = is_auto.then_some(sites);
     let whole = if closed.meets_unknown_code
         || sensitive.ones().any(|body| closed.reaches(solved.layout.bodies[BodyId::new(body)].root))
         || is_auto
@@ -73,7 +79,10 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
         Err(Abandoned::OutOfFuel) if !is_auto => {
             return (None, Stats { engine: Engine::Solver, states: solved.instance_count, out_of_fuel: true });
         }
-        Err(_) => refiner.run_reached_regions(&left_out),
+        Err(_) => {
+            refiner.run_reached_regions(&left_out);
+            refiner.order_top_level_assignments();
+        }
     }
     refiner.run_draft_regions(&left_out);
     let Refiner { workspace, mut refinement, stats, .. } = refiner;
@@ -111,6 +120,7 @@ impl<'a> Refiner<'a> {
                 covered: FixedBitSet::with_capacity(solved.layout.bodies.len()),
                 has_collected: options.collects,
                 reaches_end: false,
+                open_order: None,
             },
             stats: Stats { engine: settings.engine, states: 0, out_of_fuel: false },
         }

@@ -9,6 +9,7 @@ use fixedbitset::FixedBitSet;
 use crate::builtins::{Builtin, Control, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, Primitive, RecordOperation, Table, VarId};
 use crate::domain::{Atom, Kinds};
+use crate::exact::OpenSites;
 use crate::solver::Solved;
 
 /// Parts of the names of the builtins that may call a procedure in any order.
@@ -67,13 +68,20 @@ fn place_of(variable: VarId) -> Places {
     1 << (CONTAINERS.len() + variable.index() % (Places::BITS as usize - CONTAINERS.len()))
 }
 
-/// The bodies that depend on an open order, themselves or through what they call.
-pub(super) fn order_sensitive(solved: &Solved) -> FixedBitSet {
+#[derive(Default)]
+pub(super) struct OpenOrder {
+    pub(super) sites: OpenSites,
+    /// The bodies that depend on an open order, themselves or through what they call.
+    pub(super) bodies: FixedBitSet,
+}
+
+pub(super) fn open_order(solved: &Solved) -> OpenOrder {
     let Solved { layout, open, .. } = solved;
     let mut callers: Table<BodyId, Vec<BodyId>> = Table::filled(Vec::new(), layout.bodies.len());
     open.calls.iter().for_each(|&(site, callee)| callers[callee].push(layout.places[site].body));
     callers.iter_mut().for_each(Vec::dedup);
-    let mut survey = Survey { solved, bodies: Table::filled(Uses::default(), layout.bodies.len()) };
+    let mut survey =
+        Survey { solved, sites: OpenSites::default(), bodies: Table::filled(Uses::default(), layout.bodies.len()) };
     let mut pending: FixedBitSet =
         layout.bodies.iter().filter(|(_, body)| open.reaches(body.root)).map(|(id, _)| id.index()).collect();
     pending.grow(layout.bodies.len());
@@ -86,16 +94,18 @@ pub(super) fn order_sensitive(solved: &Solved) -> FixedBitSet {
             }
         }
     }
-    survey.bodies.iter().filter(|(_, uses)| uses.is_sensitive).map(|(id, _)| id.index()).collect()
+    let bodies = survey.bodies.iter().filter(|(_, uses)| uses.is_sensitive).map(|(id, _)| id.index()).collect();
+    OpenOrder { sites: survey.sites, bodies }
 }
 
 struct Survey<'s> {
     solved: &'s Solved,
+    sites: OpenSites,
     bodies: Table<BodyId, Uses>,
 }
 
 impl Survey<'_> {
-    fn uses(&self, id: ExprId) -> Uses {
+    fn uses(&mut self, id: ExprId) -> Uses {
         let expr = &self.solved.program.exprs[id];
         let unordered = match expr {
             Expr::Call { operands, .. } => operands.len() + 1,
@@ -105,7 +115,10 @@ impl Survey<'_> {
         let mut all = Uses::default();
         for (index, child) in expr.children().enumerate() {
             let own = self.uses(child);
-            all.is_sensitive |= index < unordered && own.changes & all.touches | all.changes & own.touches != 0;
+            if index < unordered && own.changes & all.touches | all.changes & own.touches != 0 {
+                all.is_sensitive = true;
+                self.sites.operands.grow_and_insert(id.index());
+            }
             all = all.and(own);
         }
         all.and(match *expr {
@@ -118,7 +131,7 @@ impl Survey<'_> {
         })
     }
 
-    fn call(&self, site: ExprId, operator: ExprId, operands: &[ExprId]) -> Uses {
+    fn call(&mut self, site: ExprId, operator: ExprId, operands: &[ExprId]) -> Uses {
         let Solved { program, open, universe, .. } = self.solved;
         let called = open.callees(site).fold(Uses::default(), |all, body| all.and(self.bodies[body]));
         let of_atom = |atom| match atom {
@@ -130,7 +143,12 @@ impl Survey<'_> {
             },
             _ => Uses::default(),
         };
-        universe.atoms(open.values[operator].procedures).map(of_atom).fold(called, Uses::and)
+        let own = universe.atoms(open.values[operator].procedures).map(of_atom).fold(Uses::default(), Uses::and);
+        // A run that finishes had no uncaught error to unwind from.
+        let winds =
+            matches!(program.exprs[operator], Expr::Builtin(id) if matches!(id.get().effect, Effect::Control(_)));
+        self.sites.mappers.extend((own.is_sensitive && !winds).then_some(site.index()));
+        own.and(called)
     }
 
     fn builtin(&self, builtin: &Builtin, called: Uses, operands: &[ExprId]) -> Uses {

@@ -13,21 +13,21 @@ use crate::core::{
     BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Layout, Permissions, Primitive, Program, RecordOperation,
     RecordProcedureId, RecordTypeId, VarId,
 };
-use crate::machine::{Call, Callee, Failure, Frame, Outcome, Policy, Resume, StateOf, Stop, Thunk};
+use crate::machine::{Call, Callee, Failure, Frame, Outcome, Policy, Resume, Rules, StateOf, Stop, Thunk};
 
-pub(super) struct Concrete<'p> {
-    pub(super) runtime: Runtime,
+pub(crate) struct Concrete<'p> {
+    pub(crate) runtime: Runtime,
     program: &'p Program,
     layout: &'p Layout,
     globals: Vec<Value>,
     constants: Vec<Value>,
     quoted: Vec<Value>,
     /// The program's latest call into the prelude, which no frame records if it was a tail call.
-    pub(super) prelude_entry: Option<ExprId>,
+    pub(crate) prelude_entry: Option<ExprId>,
 }
 
 /// The machine without its program.
-pub(super) struct Store {
+pub(crate) struct Store {
     runtime: Runtime,
     literals: (Vec<Value>, Vec<Value>),
     globals: Vec<Value>,
@@ -43,7 +43,7 @@ const UPDATE: u32 = 2;
 const RESUME_BITS: u32 = 2;
 
 impl<'p> Concrete<'p> {
-    pub(super) fn new(program: &'p Arc<Program>, layout: &'p Layout, host: Box<dyn System>) -> Self {
+    pub(crate) fn new(program: &'p Arc<Program>, layout: &'p Layout, host: Box<dyn System>) -> Self {
         Self::over(
             program,
             layout,
@@ -52,7 +52,7 @@ impl<'p> Concrete<'p> {
     }
 
     /// Goes on with a store, for a program that may have grown.
-    pub(super) fn over(program: &'p Arc<Program>, layout: &'p Layout, store: Store) -> Self {
+    pub(crate) fn over(program: &'p Arc<Program>, layout: &'p Layout, store: Store) -> Self {
         let Store { mut runtime, literals: (mut constants, mut quoted), mut globals } = store;
         runtime.program = program.clone();
         constants.extend(program.constants.iter().skip(constants.len()).map(|constant| runtime.constant(constant)));
@@ -61,13 +61,13 @@ impl<'p> Concrete<'p> {
         Self { runtime, program, layout, globals, constants, quoted, prelude_entry: None }
     }
 
-    pub(super) fn into_store(mut self) -> Store {
+    pub(crate) fn into_store(mut self) -> Store {
         self.runtime.program = Arc::default();
         Store { runtime: self.runtime, literals: (self.constants, self.quoted), globals: self.globals }
     }
 
     /// Collects everything that the state cannot reach, and says how many bytes are left.
-    pub(super) fn collect(&mut self, state: &mut StateOf<Self>) -> Outcome<usize, Self> {
+    pub(crate) fn collect(&mut self, state: &mut StateOf<Self>) -> Outcome<usize, Self> {
         let mut link = Value::Link { env: state.env, kont: state.kont };
         let Runtime { heap, current_ports, console, .. } = &mut self.runtime;
         let tables = [&mut state.operands[..], &mut self.globals, &mut self.constants, &mut self.quoted, current_ports];
@@ -79,7 +79,7 @@ impl<'p> Concrete<'p> {
     }
 
     /// The frames of a continuation, innermost first.
-    pub(super) fn frames(&self, mut kont: Address) -> impl Iterator<Item = Resume> {
+    pub(crate) fn frames(&self, mut kont: Address) -> impl Iterator<Item = Resume> {
         std::iter::from_fn(move || {
             let &Value::Link { kont: beneath, .. } = self.runtime.heap.block(kont).first()? else { return None };
             Some(resume_of(self.runtime.heap.tag(std::mem::replace(&mut kont, beneath))))
@@ -87,19 +87,19 @@ impl<'p> Concrete<'p> {
     }
 
     /// The local variables in scope and their values, innermost group first.
-    pub(super) fn locals(&self, mut env: Address) -> impl Iterator<Item = (VarId, &[Value])> {
+    pub(crate) fn locals(&self, mut env: Address) -> impl Iterator<Item = (VarId, &[Value])> {
         std::iter::from_fn(move || {
             let (&Value::Outer(outer), values) = self.runtime.heap.block(env).split_first()? else { return None };
             Some((VarId(self.runtime.heap.tag(std::mem::replace(&mut env, outer))), values))
         })
     }
 
-    pub(super) fn in_prelude(&self, expr: ExprId) -> bool {
+    pub(crate) fn in_prelude(&self, expr: ExprId) -> bool {
         self.layout.in_prelude(self.program, self.layout.places[expr].body)
     }
 
     #[inline]
-    pub(super) fn location(&mut self, variable: VarId, mut env: Address) -> &mut Value {
+    pub(crate) fn location(&mut self, variable: VarId, mut env: Address) -> &mut Value {
         let binding = &self.layout.bindings[variable];
         if binding.owner.is_none() {
             return &mut self.globals[binding.slot as usize];
@@ -161,7 +161,7 @@ impl<'p> Concrete<'p> {
 }
 
 #[inline]
-pub(super) fn check_kinds(builtin: &Builtin, arguments: &[Value]) -> Result<()> {
+pub(crate) fn check_kinds(builtin: &Builtin, arguments: &[Value]) -> Result<()> {
     for (index, &argument) in arguments.iter().enumerate() {
         if let Some(kinds) = builtin.parameter(index).filter(|&kinds| !argument.is(kinds)) {
             return Err(Fault::expected(&describe(kinds), argument));
@@ -393,4 +393,17 @@ impl Policy for Concrete<'_> {
     fn value_to_marks(&mut self, value: Value, _: &StateOf<Self>) -> Outcome<Permissions, Self> {
         Ok(if let Value::Integer(marks) = value { marks as Permissions } else { 0 })
     }
+}
+
+/// One step, after a collection if one is due.
+#[inline]
+pub(crate) fn advance<'p>(
+    rules: Rules,
+    machine: &mut Concrete<'p>,
+    state: &mut StateOf<Concrete<'p>>,
+) -> Outcome<(), Concrete<'p>> {
+    if machine.runtime.heap.is_due() {
+        machine.collect(state)?;
+    }
+    rules.step(machine, state)
 }

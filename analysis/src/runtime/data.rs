@@ -20,7 +20,7 @@ impl Runtime {
     }
 
     #[inline]
-    pub(super) fn parts(&self, value: Value) -> Option<(Value, Value)> {
+    pub(crate) fn parts(&self, value: Value) -> Option<(Value, Value)> {
         match value {
             Value::Pair(address) => Some((self.heap.cell(address, 0), self.heap.cell(address, 1))),
             _ => None,
@@ -168,6 +168,10 @@ impl Runtime {
             }
             _ => Err(Fault::expected("a number", value)),
         }
+    }
+
+    pub(crate) fn number_bits(&self, value: Value) -> u64 {
+        self.number(value).map_or(0, |number| number.bits())
     }
 
     #[inline]

@@ -9,10 +9,10 @@ pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
 /// Boxed, so that a result is no larger than a value.
 #[derive(Debug)]
-pub(crate) struct Fault(pub(super) Box<Cause>);
+pub(crate) struct Fault(pub(crate) Box<Cause>);
 
 #[derive(Debug)]
-pub(super) enum Cause {
+pub(crate) enum Cause {
     /// The program can handle it. The value, if any, is written after the message.
     Error {
         topic: Topic,
@@ -62,17 +62,17 @@ impl Halt {
 
 impl Fault {
     #[cold]
-    pub(super) fn about(topic: Topic, message: impl Into<String>) -> Self {
+    pub(crate) fn about(topic: Topic, message: impl Into<String>) -> Self {
         Self(Box::new(Cause::Error { topic, message: message.into(), value: None }))
     }
 
     #[cold]
-    pub(super) fn new(message: impl Into<String>) -> Self {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
         Self::about(Topic::General, message)
     }
 
     #[cold]
-    pub(super) fn expected(wanted: &str, value: Value) -> Self {
+    pub(crate) fn expected(wanted: &str, value: Value) -> Self {
         let message = format!("expected {wanted}, but got");
         Self(Box::new(Cause::Error { topic: Topic::General, message, value: Some(value) }))
     }

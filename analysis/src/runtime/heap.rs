@@ -9,7 +9,7 @@ use super::port::Port;
 use super::value::Value;
 
 /// The most memory that a program's live data may take.
-pub(super) const MAX_LIVE_BYTES: usize = 1 << 30;
+pub(crate) const MAX_LIVE_BYTES: usize = 1 << 30;
 /// The longest vector, string, bytevector or list that one call may make.
 pub(super) const MAX_LENGTH: usize = MAX_LIVE_BYTES / CELL_BYTES;
 
@@ -27,7 +27,7 @@ pub(crate) struct BlobId(pub(super) u32);
 
 impl Address {
     /// An empty block that is both the empty environment and the empty continuation.
-    pub(super) const EMPTY: Self = Self(0);
+    pub(crate) const EMPTY: Self = Self(0);
 }
 
 pub(super) enum Blob {
@@ -53,7 +53,7 @@ impl Blob {
     }
 }
 
-pub(super) struct Heap {
+pub(crate) struct Heap {
     cells: Vec<Value>,
     /// The space that the last collection emptied, kept while it is small.
     spare: Vec<Value>,
@@ -113,7 +113,7 @@ impl Heap {
     }
 
     #[inline]
-    pub(super) fn tag(&self, block: Address) -> u32 {
+    pub(crate) fn tag(&self, block: Address) -> u32 {
         match self.cell(block, 0) {
             Value::Header { tag, .. } => tag,
             _ => u32::MAX,
@@ -130,7 +130,7 @@ impl Heap {
     }
 
     #[inline]
-    pub(super) fn block(&self, block: Address) -> &[Value] {
+    pub(crate) fn block(&self, block: Address) -> &[Value] {
         &self.cells[self.extent(block)]
     }
 
@@ -155,7 +155,7 @@ impl Heap {
     }
 
     #[inline]
-    pub(super) fn is_due(&self) -> bool {
+    pub(crate) fn is_due(&self) -> bool {
         self.cells.len() >= self.limit
     }
 

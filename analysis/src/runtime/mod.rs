@@ -3,30 +3,25 @@
 //! It does no I/O of its own: everything outside the program is reached through a [`System`].
 
 mod bindings;
-mod concrete;
+pub(crate) mod concrete;
 mod data;
-mod eval;
-mod fault;
-mod heap;
-mod link;
+pub(crate) mod fault;
+pub(crate) mod heap;
 mod literals;
 mod natives;
 mod number;
 mod port;
 mod print;
-mod run;
 mod system;
-mod tell;
 #[cfg(test)]
 mod tests;
-mod value;
+pub(crate) mod value;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use fault::Result;
 use heap::Heap;
-pub use run::{Ending, RunError, RunOptions, TracedCall};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 pub use system::System;
@@ -40,8 +35,8 @@ pub(crate) type Native = fn(&mut Runtime, &[Value]) -> Result<Value>;
 /// All that a builtin can see and change. The collector runs between steps only, so builtins need not protect values.
 pub(crate) struct Runtime {
     pub(crate) host: Box<dyn System>,
-    program: Arc<Program>,
-    heap: Heap,
+    pub(crate) program: Arc<Program>,
+    pub(crate) heap: Heap,
     symbol_names: Vec<SmolStr>,
     symbols: FxHashMap<SmolStr, Symbol>,
     /// The current input, output and error ports.
@@ -75,6 +70,11 @@ impl Runtime {
         }
     }
 
+    /// Whether output to this port, or else to the current one, leaves the program.
+    pub(crate) fn writes_to_console(&self, port: Option<&Value>) -> bool {
+        *port.unwrap_or(&self.current_ports[1]) == self.console
+    }
+
     fn intern(&mut self, name: &str) -> Symbol {
         self.symbols.get(name).copied().unwrap_or_else(|| {
             let symbol = self.uninterned(name.into());
@@ -88,7 +88,7 @@ impl Runtime {
         Symbol(self.symbol_names.len() as u32 - 1)
     }
 
-    fn name(&self, symbol: Symbol) -> &str {
+    pub(crate) fn name(&self, symbol: Symbol) -> &str {
         &self.symbol_names[symbol.0 as usize]
     }
 }

@@ -41,7 +41,7 @@ impl Runtime {
         self.printed(value, Style::Display)
     }
 
-    pub(super) fn brief(&self, value: Value) -> String {
+    pub(crate) fn brief(&self, value: Value) -> String {
         self.printed_up_to(value, Style::Write, MAX_BRIEF_LENGTH)
     }
 

@@ -48,6 +48,8 @@ pub(crate) struct Solved {
     pub(crate) closed: Arc<Solution>,
     /// The same, if every error were survived and every uncalled procedure were called with unknown arguments.
     pub(crate) open: Arc<Solution>,
+    /// The calls that were survived, each with the values that its operator and operands had until then.
+    pub(crate) recoveries: Vec<(ExprId, Vec<Value>)>,
     pub(crate) instance_count: usize,
     /// Some call has many callees, or some cell had so many objects that they were merged.
     pub(crate) is_crowded: bool,
@@ -64,9 +66,20 @@ pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, pol
     let (closed, open) = solver.run_phases();
     let instance_count = solver.instances.len();
     let is_crowded = solver.objects.has_merged() || !solver.instances.dispatchers.is_empty();
-    let Solver { mut universe, literals, .. } = solver;
+    let Solver { mut universe, literals, recoveries, .. } = solver;
     universe.drop_caches();
-    Arc::new(Solved { program, layout, universe, literals, literal_heap, closed, open, instance_count, is_crowded })
+    Arc::new(Solved {
+        program,
+        layout,
+        universe,
+        literals,
+        literal_heap,
+        closed,
+        open,
+        recoveries,
+        instance_count,
+        is_crowded,
+    })
 }
 
 /// Solves again, and keeps every step that a value takes. Without `with_drafts`, only those of the closed program.
@@ -117,6 +130,7 @@ struct Solver<'p> {
     survives_errors: bool,
     /// Calls and references that always fail, and now give an unknown value instead.
     recovered: FixedBitSet,
+    recoveries: Vec<(ExprId, Vec<Value>)>,
     /// Whether the call being analysed got as far as running something.
     has_proceeded: bool,
     is_recording: bool,
@@ -154,6 +168,7 @@ impl<'p> Solver<'p> {
             narrowings: Vec::new(),
             survives_errors: false,
             recovered: FixedBitSet::with_capacity(program.exprs.len()),
+            recoveries: Vec::new(),
             has_proceeded: false,
             is_recording: false,
             recording: Recording::new(program),

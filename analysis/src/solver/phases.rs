@@ -101,7 +101,10 @@ impl Solver<'_> {
         let mut has_recovered = false;
         for (expr, instance) in std::mem::take(&mut self.recording.failures) {
             if self.recording.values[expr].is_none() && !self.recording.proceeded.contains(expr.index()) {
-                self.recovered.insert(expr.index());
+                if !self.recovered.put(expr.index()) {
+                    let parts = self.program.exprs[expr].children().map(|part| self.recording.values[part]);
+                    self.recoveries.push((expr, parts.collect()));
+                }
                 self.wake(instance);
                 has_recovered = true;
             }

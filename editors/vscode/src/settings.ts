@@ -11,6 +11,7 @@ export function serverSettings(): object {
     engine: chosen("engine"),
     machine: Object.fromEntries(["k", "store", "gc", "stack", "fuel"].map((key) => [key, chosen(`machine.${key}`)])),
     implementation: chosen("implementation"),
+    notExercised: chosen("notExercised"),
     libraryPaths: chosen("libraryPaths"),
     inlayHints: { enabled: configuration.get<boolean>("inlayHints.enabled") },
     codeLens: { enabled: configuration.get<boolean>("codeLens.enabled") },

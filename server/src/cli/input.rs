@@ -84,6 +84,7 @@ impl Workspace {
             library_paths: arguments.library_path.iter().map(absolute).collect(),
             engine: arguments.engine,
             implementation: arguments.implementation,
+            not_exercised: None,
         };
         let stdin_filename = arguments.stdin_filename.clone();
         Ok(Self { disk: Arc::new(FileSystem::new(options)), working_folder, stdin_filename })

@@ -16,7 +16,7 @@ use schemeflow_analysis::{Disk, Host, Implementation, MAX_FILE_BYTES, Project, n
 use stamp::{Stamp, Stamps};
 pub(crate) use walk::{EXTENSIONS, Walk, is_scheme};
 
-use crate::config::{self, Config, EngineOptions};
+use crate::config::{self, Config, EngineOptions, NotExercised};
 
 const NOT_A_FILE: &str = "it is not a regular file";
 
@@ -35,6 +35,7 @@ pub(crate) struct Options {
     pub(crate) library_paths: Vec<PathBuf>,
     pub(crate) engine: EngineOptions,
     pub(crate) implementation: Option<Implementation>,
+    pub(crate) not_exercised: Option<NotExercised>,
 }
 
 /// Something the user should hear of once.
@@ -244,6 +245,7 @@ impl Disk for FileSystem {
             root,
             settings: options.engine.over(&config.engine),
             implementation: options.implementation.or(config.implementation),
+            warns_of_unexercised: options.not_exercised.or(config.not_exercised) == Some(NotExercised::Warning),
             severities: config.severities.clone(),
         }
     }

@@ -203,6 +203,10 @@ impl LanguageServer for Backend {
         self.at(Prompt, params.text_document_position, names::completions).await.map(|items| Some(items.into()))
     }
 
+    async fn completion_resolve(&self, item: CompletionItem) -> Result<CompletionItem> {
+        self.session.ask(Prompt, move |context| names::resolve_completion(context, &item)).await
+    }
+
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
         self.about(params.text_document.uri.clone(), Prompt, params, symbols::in_document).await.map(Some)
     }

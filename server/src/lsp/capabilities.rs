@@ -76,7 +76,7 @@ impl Capabilities {
             "referencesProvider": true,
             "documentHighlightProvider": true,
             "renameProvider": true,
-            "completionProvider": {},
+            "completionProvider": { "resolveProvider": true },
             "documentSymbolProvider": true,
             "workspaceSymbolProvider": true,
             "callHierarchyProvider": true,

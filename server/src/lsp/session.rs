@@ -112,6 +112,7 @@ impl Session {
                     engine,
                     library_paths,
                     implementation: settings.implementation.map(Into::into),
+                    not_exercised: settings.not_exercised,
                     ..self.disk.options()
                 };
                 self.state().settings = Arc::new(settings);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::config::{EngineName, EngineOptions, ImplementationName, MachineOptions};
+use crate::config::{EngineName, EngineOptions, ImplementationName, MachineOptions, NotExercised};
 
 pub(super) const SECTION: &str = "schemeflow";
 
@@ -15,6 +15,7 @@ pub(super) struct Settings {
     engine: Option<EngineName>,
     machine: Option<MachineOptions>,
     pub(super) implementation: Option<ImplementationName>,
+    pub(super) not_exercised: Option<NotExercised>,
     library_paths: Option<Vec<PathBuf>>,
     inlay_hints: Option<Switch>,
     code_lens: Option<Switch>,
@@ -27,7 +28,7 @@ struct Switch {
 
 /// Whether a client's settings speak of this server at all.
 pub(super) fn are_in(value: &Value) -> bool {
-    [SECTION, "engine", "machine", "implementation", "libraryPaths", "inlayHints", "codeLens"]
+    [SECTION, "engine", "machine", "implementation", "notExercised", "libraryPaths", "inlayHints", "codeLens"]
         .iter()
         .any(|key| value.get(key).is_some())
 }

@@ -99,5 +99,5 @@ rows! {
     HIDDEN "(%host value ...)" [..ANY] partial Controls(Control::Host), "Hands its arguments to code that we cannot see.";
     HIDDEN "(%keyword? value)" [ANY] total is_some(Kinds::OTHER), "Whether the value is a keyword.";
     HIDDEN "(%after-keyword keyword arguments)" [ANY LIST] total Returns(Flow::AfterKeyword(&A1)), "The arguments from the keyword's last value on, or #f.";
-    HIDDEN "(%tagged tag value)" [ANY ANY] total Returns(Either(&[Flow::Keyed(&A1), Any(FALSE)])), "The value if it is a pair whose car is equal? to the tag, else #f.";
+    HIDDEN "(%tagged tag value)" [ANY ANY] total Returns(Either(&[Flow::Keyed(0, &A1), Any(FALSE)])), "The value if it is a pair whose car is equal? to the tag, else #f.";
 }

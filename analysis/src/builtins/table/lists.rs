@@ -14,8 +14,8 @@ const COPIES: Effect = Returns(Either(&[
     Chain { elements: &Elements(&A0), tail: &Only(PAIR.complement(), &Tails(&A0)) },
     Only(PAIR.complement(), &A0),
 ]));
-const FINDS_TAIL: Effect = Returns(Either(&[Flow::Keyed(&Tails(&A1)), Any(FALSE)]));
-const FINDS_ENTRY: Effect = Returns(Either(&[Flow::Keyed(&Elements(&A1)), Any(FALSE)]));
+const FINDS_TAIL: Effect = Returns(Either(&[Flow::Keyed(0, &Tails(&A1)), Any(FALSE)]));
+const FINDS_ENTRY: Effect = Returns(Either(&[Flow::Keyed(0, &Elements(&A1)), Any(FALSE)]));
 
 rows! {
     R5RS_LISTS "(pair? value)" [ANY] total is(PAIR), "Whether the value is a pair.";
@@ -56,11 +56,11 @@ rows! {
     CXR "(cddddr pair)" [PAIR] partial Returns(cdr(&cdr(&cdr(&cdr(&A0))))), "The cdr of the cdr of the cdr of the cdr.";
     R5RS_LISTS "(list value ...)" [..ANY] total Effect::List, "A new list of the arguments.";
     BASE_LISTS "(make-list k [fill])" [INT; ANY] partial Returns(ListOf(&ArgumentOr(1, &Any(Kinds::UNSPECIFIED)))), "A new list of k copies of the fill.";
-    R5RS_LISTS "(length list)" [LIST] partial gives(INT), "How many elements the list has.";
+    R5RS_LISTS "(length list)" [LIST] partial Returns(Flow::Count(&A0)), "How many elements the list has.";
     R5RS_LISTS "(append list ...)" [..ANY] partial APPENDS, "The lists joined. The last is shared, and the others are copied.";
     R5RS_LISTS "(reverse list)" [LIST] partial SAME_ELEMENTS, "A new list in the opposite order.";
-    R5RS "(list-tail list k)" [ANY INT] partial Returns(Tails(&A0)), "The list without its first k elements.";
-    R5RS_LISTS "(list-ref list k)" [PAIR INT] partial Returns(Elements(&A0)), "The element at index k, counting from 0.";
+    R5RS "(list-tail list k)" [ANY INT] partial Returns(Flow::Dropped(&A0)), "The list without its first k elements.";
+    R5RS_LISTS "(list-ref list k)" [PAIR INT] partial Returns(car(&Flow::Dropped(&A0))), "The element at index k, counting from 0.";
     BASE "(list-set! list k value)" [PAIR INT ANY] partial Stores { into: Only(PAIR, &Tails(&A0)), part: CAR, value: A2 }, "Changes the element at index k.";
     BASE_LISTS "(list-copy list)" [ANY] partial COPIES, "A new list of the same elements.";
     R5RS_LISTS "(memq value list)" [ANY LIST] partial FINDS_TAIL, "The first tail whose car is eq? to the value, or #f.";

@@ -22,7 +22,7 @@ rows! {
     HIDDEN "(%make-table same? hash)" [ANY ANY] partial Prelude, "A new table for the program's equivalence and hash procedures, or #f.";
     HIDDEN "(%table-equivalence table)" [TABLE] total Returns(field(TABLE, 1)), "The program's own equivalence procedure, or #f.";
     HIDDEN "(%table-by-identity? table)" [TABLE] total DECIDES, "Whether keys are compared by eqv? rather than equal?.";
-    HIDDEN "(%table-entry table key)" [TABLE ANY] total Returns(Either(&[ENTRIES, Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f.";
+    HIDDEN "(%table-entry table key)" [TABLE ANY] total Returns(Either(&[Flow::Keyed(1, &ENTRIES), Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f.";
     HIDDEN "(%table-find table key)" [TABLE ANY] partial Prelude, "The entry for the key by the table's equivalence, or #f.";
     HIDDEN "(%table-entries table)" [TABLE] total Returns(ListOf(&ENTRIES)), "A new list of the table's own entries.";
     HIDDEN "(%table-add! table entry)" [TABLE PAIR] total Stores { into: field(TABLE, 0), part: Part::Items, value: A1 }, "Adds an entry for a key that has none.";

@@ -9,7 +9,7 @@ rows! {
     R5RS "(vector? value)" [ANY] total is(VECTOR), "Whether the value is a vector.";
     R5RS "(make-vector k [fill])" [INT; ANY] partial Returns(Flow::Filled(&ArgumentOr(1, &UNSET))), "A new vector of k copies of the fill.";
     R5RS "(vector value ...)" [..ANY] total Makes(VECTOR), "A new vector of the arguments.";
-    R5RS "(vector-length vector)" [VECTOR] total gives(INT), "How many items the vector has.";
+    R5RS "(vector-length vector)" [VECTOR] total Returns(Flow::Count(&A0)), "How many items the vector has.";
     R5RS "(vector-ref vector k)" [VECTOR INT] partial Effect::VectorRef, "The item at index k, counting from 0.";
     R5RS "(vector-set! vector k value)" [VECTOR INT ANY] partial Effect::VectorSet, "Changes the item at index k.";
     R5RS "(vector->list vector [start end])" [VECTOR; INT INT] partial Returns(ListOf(&items(&A0))), "A list of the vector's items.";

@@ -14,7 +14,7 @@ use crate::database::{Db, File, flow, membership, source, units, workspace};
 use crate::findings::{Finding, Fix};
 use crate::ide::FileRange;
 use crate::source_map::Node;
-use crate::{Code, FileId, Severity, Snapshot};
+use crate::{Code, FileId, Project, Severity, Snapshot};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -49,10 +49,14 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     siblings::name_definers(db, file, &mut all);
 
     let allowances = Allowances::of(source::parse(db, file));
-    let severities = &workspace::project(db, file).severities;
+    let Project { severities, warns_of_unexercised, .. } = workspace::project(db, file);
     all.retain_mut(|diagnostic| {
         let configured = severities.iter().find(|(code, _)| *code == diagnostic.code);
-        let severity = configured.map_or(Some(diagnostic.severity), |(_, severity)| *severity);
+        let is_unexercised = diagnostic.code == Code::UnreachableBranch && diagnostic.severity == Severity::Hint;
+        let own = if is_unexercised { Severity::Warning } else { diagnostic.severity };
+        let severity = configured.map_or(Some(own), |(_, severity)| *severity);
+        let severity =
+            severity.map(|severity| if is_unexercised && !warns_of_unexercised { Severity::Hint } else { severity });
         diagnostic.severity = severity.unwrap_or(diagnostic.severity);
         severity.is_some() && !allowances.cover(diagnostic)
     });
@@ -64,9 +68,10 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
 fn common_findings<'db>(db: &'db dyn Db, roots: &[File], file: FileId) -> Vec<&'db Finding> {
     let in_file =
         |root: &File| flow::verdict(db, *root).findings.iter().filter(move |finding| finding.first.file == file);
+    // The expander and the flow analysis may both find that a clause never matches.
+    let identity = |it: &'db Finding| (it.code, it.first, (it.code != Code::UnreachableBranch).then_some(&it.message));
     let mut seen = FxHashSet::default();
-    let mut findings: Vec<&Finding> =
-        in_file(&roots[0]).filter(|finding| seen.insert((finding.code, finding.first, &finding.message))).collect();
+    let mut findings: Vec<&Finding> = in_file(&roots[0]).filter(|finding| seen.insert(identity(finding))).collect();
     for root in &roots[1..] {
         let also: FxHashSet<_> = in_file(root).map(|finding| (finding.code, finding.first)).collect();
         findings.retain(|finding| also.contains(&(finding.code, finding.first)));

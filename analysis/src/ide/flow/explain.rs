@@ -2,7 +2,7 @@
 
 use schemeflow_syntax::Datum;
 
-use super::values::{Value, shortened};
+use super::values::{ANY_DATUM, Value, shortened};
 use super::{Callers, Flow, Patience};
 use crate::facts::{self, Procedure, Subject};
 use crate::findings::Fix;
@@ -111,8 +111,9 @@ impl Snapshot {
             for subject in flow.subjects_at(node) {
                 for possibility in flow.facts.possibilities(&[subject]) {
                     let value = flow.value(&possibility);
+                    let is_asked = |label| label == value.label || (label == ANY_DATUM && possibility.is_datum());
                     let is_new = explanations.iter().all(|known| known.subject != value);
-                    if is_new && label.is_none_or(|label| label == value.label) && explanations.len() < most {
+                    if is_new && label.is_none_or(is_asked) && explanations.len() < most {
                         let steps = flow.steps(flow.facts.explain(subject, &possibility, &|| self.poll()));
                         explanations.push(Explanation { subject: value, steps });
                     }

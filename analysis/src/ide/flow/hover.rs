@@ -7,7 +7,7 @@ use super::{Flow, Patience};
 use crate::Snapshot;
 use crate::core::{Expr, Permissions};
 use crate::expand::BindingKind;
-use crate::facts::{Possibility, Procedure, Subject};
+use crate::facts::{Possibility, Prober, Procedure, Subject};
 use crate::ide::FilePosition;
 use crate::source_map::Node;
 
@@ -22,6 +22,8 @@ pub struct Hover {
     pub sections: Vec<HoverSection>,
     /// The values are those that the project passes to a library. Another importer may pass others.
     pub is_from_callers: bool,
+    /// What the one procedure that it may be needs and returns. Program text in it is between backticks.
+    pub contract: Option<String>,
     /// A sentence of ours: a builtin's description, or why there are no values.
     pub note: Option<String>,
     /// The comment above the definition. It is program text.
@@ -96,6 +98,7 @@ impl Snapshot {
             }
         }
         let values = self.sorted_values(values);
+        hover.contract = self.contract_at(flows, node).filter(|_| values.len() == 1);
         hover.signature = about.signature.filter(|_| !is_variable);
         if is_variable && values.is_empty() {
             hover.note = Some("No value reaches this in any run.".to_owned());
@@ -105,6 +108,19 @@ impl Snapshot {
             explained_at: Some(self.range(node).start()),
             ..HoverSection::new(if values.len() == 1 { "is" } else { "may be" }, values)
         });
+    }
+
+    /// What the name at the cursor needs and returns, if it can only be one procedure.
+    pub fn contract(&self, at: FilePosition) -> Option<String> {
+        let node = self.node_at(at)?;
+        self.contract_at(&self.flows_about(at, Patience::Prompt, &|flow| flow.subjects_at(node)), node)
+    }
+
+    fn contract_at(&self, flows: &[Flow], node: Node) -> Option<String> {
+        let [flow] = flows else { return None };
+        let [procedure] = flow.procedures(&flow.subjects_at(node))[..] else { return None };
+        (flow.signatures(procedure).len() == 1)
+            .then(|| flow.facts.contract(procedure, 0, &mut Prober::new(&flow.facts)))?
     }
 
     fn hover_form(&self, flows: &[Flow], node: Node, hover: &mut Hover) {

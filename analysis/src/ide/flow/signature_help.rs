@@ -6,7 +6,7 @@ use schemeflow_syntax::{Datum, NodeId, TextSize, datum_end};
 
 use super::Patience;
 use crate::Snapshot;
-use crate::facts::Procedure;
+use crate::facts::{Prober, Procedure};
 use crate::ide::FilePosition;
 use crate::ide::source::distinct;
 use crate::source_map::Node;
@@ -20,7 +20,8 @@ pub struct Signature {
     pub parameters: Vec<Range<usize>>,
     /// The parameter that the argument under the cursor goes to, if any does.
     pub active: Option<usize>,
-    pub doc: Option<&'static str>,
+    /// Plain text.
+    pub doc: Option<String>,
 }
 
 impl Snapshot {
@@ -32,9 +33,14 @@ impl Snapshot {
         let operator = Node { file: at.file, id: items[0] };
         for flow in self.flows_about(self.range(operator).start(), Patience::Prompt, &|flow| flow.subjects_at(operator))
         {
-            for procedure in flow.procedures(&flow.subjects_at(operator)) {
+            let mut prober = Prober::new(&flow.facts);
+            for procedure in flow.procedures(&flow.subjects_at(operator)).into_iter().take(MAX_SIGNATURES) {
                 let doc = if let Procedure::Builtin(builtin) = procedure { Some(builtin.get().doc) } else { None };
-                labels.extend(flow.signatures(procedure).into_iter().map(|label| (label, doc)));
+                for (clause, label) in flow.signatures(procedure).into_iter().enumerate().take(MAX_SIGNATURES) {
+                    let parts =
+                        doc.map(str::to_owned).into_iter().chain(flow.facts.contract(procedure, clause, &mut prober));
+                    labels.push((label, parts.reduce(|doc, contract| format!("{doc} {contract}"))));
+                }
             }
         }
         distinct(labels).into_iter().take(MAX_SIGNATURES).map(|(label, doc)| signature(label, doc, argument)).collect()
@@ -53,7 +59,7 @@ impl Snapshot {
     }
 }
 
-fn signature(label: String, doc: Option<&'static str>, argument: usize) -> Signature {
+fn signature(label: String, doc: Option<String>, argument: usize) -> Signature {
     let mut parameters = Vec::new();
     // The parameter that takes every further argument.
     let mut rest = None;

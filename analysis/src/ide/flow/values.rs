@@ -12,6 +12,9 @@ use crate::ide::source::distinct;
 /// The most characters of a value's label.
 const MAX_LABEL_LENGTH: usize = 120;
 
+/// The label for all that `read` can give.
+pub(super) const ANY_DATUM: &str = "any datum";
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Value {
     /// Such as `(inc n)`, `'red` or `list of string`. It is program text: never show it as markup.
@@ -33,7 +36,13 @@ impl Snapshot {
 
 impl Flow<'_> {
     pub(in crate::ide) fn values(&self, subjects: &[Subject]) -> Vec<Value> {
-        self.facts.possibilities(subjects).iter().map(|possibility| self.value(possibility)).collect()
+        let possibilities = self.facts.possibilities(subjects);
+        let is_any_datum = Possibility::is_any_datum(&possibilities);
+        let value = |possibility: &Possibility| match is_any_datum && possibility.is_datum() {
+            true => Value { label: ANY_DATUM.to_owned(), location: None },
+            false => self.value(possibility),
+        };
+        distinct(possibilities.iter().map(value))
     }
 
     pub(in crate::ide) fn procedures(&self, subjects: &[Subject]) -> Vec<Procedure> {

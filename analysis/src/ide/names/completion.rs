@@ -6,6 +6,7 @@ use schemeflow_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, write_symb
 use super::{NameKind, is_fuzzy_match};
 use crate::Snapshot;
 use crate::expand::{BindingKind, Names, ScopeId, standard_libraries};
+use crate::facts::builtin_contract;
 use crate::ide::FilePosition;
 use crate::source_map::Node;
 
@@ -29,11 +30,13 @@ pub struct Completion {
     pub signature: Option<String>,
     /// Plain text.
     pub doc: Option<String>,
+    /// Where to ask [`Snapshot::contract`] about a procedure of the program's.
+    pub defined_at: Option<FilePosition>,
 }
 
 impl Completion {
     fn plain(text: String, kind: NameKind) -> Self {
-        Self { label: text.clone(), text, kind, signature: None, doc: None }
+        Self { label: text.clone(), text, kind, signature: None, doc: None, defined_at: None }
     }
 }
 
@@ -82,10 +85,17 @@ impl Snapshot {
                 {
                     continue;
                 }
-                let about = self.describe(&names.bindings[names.origin(id)]);
+                let origin = &names.bindings[names.origin(id)];
+                let about = self.describe(origin);
+                let contract =
+                    if let BindingKind::Builtin(id) = origin.kind { builtin_contract(id.get()) } else { None };
+                let site = origin.site.filter(|_| origin.kind == BindingKind::Procedure);
                 items.push(Completion {
                     signature: about.signature,
-                    doc: about.comment.or(about.doc.map(str::to_owned)),
+                    doc: about
+                        .comment
+                        .or(about.doc.map(|doc| contract.map_or(doc.to_owned(), |it| format!("{doc} {it}")))),
+                    defined_at: site.map(|site| self.range(site).start()),
                     ..Completion::plain(
                         write_symbol(&binding.name),
                         NameKind::of(binding.kind).unwrap_or(NameKind::Variable),

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::store::{Address, Entry};
-use crate::domain::{Atom, AtomId, Context, Heap, Object, Shape, Universe, Value};
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, Shape, Universe, Value};
 
 impl Machine<'_, '_> {
     /// A new cell at an address. If the address is in use, it now stands for several.
@@ -94,6 +94,14 @@ impl Heap for Machine<'_, '_> {
             self.needs_solver |= self.region.is_none();
             self.escape(value);
         }
+    }
+
+    fn is_one_object(&mut self, value: Value) -> bool {
+        let &[only] = self.shared.universe.members(value.objects) else { return false };
+        value == self.shared.universe.only_atom(only)
+            && self.is_own(only)
+            && self.shared.universe.kind_of(only) != Kinds::VALUES
+            && self.store.get(Address::field(only, 0)).is_some_and(|entry| !entry.is_many)
     }
 
     fn escape(&mut self, value: Value) {

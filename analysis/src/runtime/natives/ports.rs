@@ -47,7 +47,7 @@ impl Runtime {
         self.port(port)?.writer()
     }
 
-    pub(in crate::runtime) fn flush_ports(&mut self) -> io::Result<()> {
+    pub(crate) fn flush_ports(&mut self) -> io::Result<()> {
         self.heap.ports().map(Port::flush).collect::<Vec<_>>().into_iter().collect()
     }
 

@@ -72,7 +72,7 @@ impl Num {
         }
     }
 
-    pub(super) fn bits(&self) -> u64 {
+    pub(crate) fn bits(&self) -> u64 {
         match self {
             Self::Small(integer) => u64::from(i64::BITS - integer.unsigned_abs().leading_zeros()),
             Self::Big(integer) => integer.bits(),

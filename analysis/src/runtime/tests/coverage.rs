@@ -58,7 +58,8 @@ impl Case<'_> {
                 return Some(format!("permissions: {} had {enabled:b}", self.shown(Subject::Expr(test))));
             }
         }
-        let finding = flow_findings(facts, &self.expansion.map).into_iter().find(|finding| self.is_false(finding))?;
+        let finding =
+            flow_findings(facts, &self.expansion.map, &|| {}).into_iter().find(|finding| self.is_false(finding))?;
         Some(format!("finding: {:?} at {}: {}", finding.code, self.code(finding.first), finding.message))
     }
 
@@ -66,6 +67,7 @@ impl Case<'_> {
         let (Linked { program, map, .. }, observed) = (self.expansion, self.observed);
         let is_here = |expr: ExprId| map.exprs[expr] == Origin::Written(finding.first);
         let goes_on = || observed.succeeded.iter().chain(&observed.handled).copied();
+        let is_of_run = finding.message.starts_with("the program's run");
         match finding.code {
             Code::UnreachableBranch => {
                 observed.evaluated.iter().any(|&expr| self.arm_within(expr, finding) == Some(expr))
@@ -74,8 +76,18 @@ impl Case<'_> {
             Code::UnreachableCode => {
                 observed.evaluated.iter().any(|&expr| is_here(expr) && !matches!(program.exprs[expr], Expr::If { .. }))
             }
-            Code::WrongArity | Code::NotAProcedure => goes_on().any(is_here),
-            Code::WrongType => goes_on().any(|call| program.exprs[call].children().any(is_here)),
+            Code::NotAProcedure | Code::WrongArity | Code::WrongType if is_of_run => observed.is_finished,
+            Code::NotAProcedure => goes_on().any(is_here),
+            Code::WrongArity if finding.message.starts_with("called with") => goes_on().any(is_here),
+            Code::WrongType if finding.message.contains("but gets") && finding.message.contains(" here, ") => {
+                goes_on().any(|call| program.exprs[call].children().any(is_here))
+            }
+            // A callback is not called for an empty list.
+            Code::WrongArity if finding.message.contains("` passes ") => false,
+            Code::CallAlwaysFails if is_of_run => observed.is_finished,
+            Code::WrongArity | Code::WrongType | Code::CallAlwaysFails => observed.is_finished && self.reaches(finding),
+            Code::UsedBeforeDefinition if is_of_run => observed.is_finished,
+            Code::UsedBeforeDefinition => observed.is_finished && observed.evaluated.iter().copied().any(is_here),
             Code::UncaughtException => observed.handled.iter().copied().any(is_here),
             Code::PermissionDenied => observed.permissions.iter().any(|&(test, enabled)| {
                 map.exprs[test].site() == Some(finding.first)
@@ -84,6 +96,17 @@ impl Case<'_> {
             Code::NeverForced => observed.evaluated.iter().copied().any(is_here),
             _ => false,
         }
+    }
+
+    /// Whether the run made the call that a finding is about: the one that it is at, or else at an operand of.
+    pub(super) fn reaches(&self, finding: &Finding) -> bool {
+        let Linked { program, map, .. } = self.expansion;
+        let is_here = |expr: ExprId| map.exprs[expr] == Origin::Written(finding.first);
+        let is_at_operand = finding.message.contains(" here, ");
+        self.observed
+            .made
+            .iter()
+            .any(|&call| if is_at_operand { program.exprs[call].children().any(is_here) } else { is_here(call) })
     }
 
     /// The last clause of a `cond` is also the arm of the clause before it, and that arm runs its test.

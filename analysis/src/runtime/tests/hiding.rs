@@ -96,6 +96,8 @@ pub(super) fn hide_one_form(expansion: &Linked, observed: &Observed, seed: u64) 
         succeeded: outside(&observed.succeeded),
         // A call that is sure to fail is reported even if unseen code might catch the error; a raise is not.
         handled: outside(&observed.handled).into_iter().filter(is_raise).collect(),
+        made: outside(&observed.made),
+        is_finished: observed.is_finished && observed.handled.is_empty(),
     };
     Some((Linked { program: Arc::new(program), map: Arc::new(map), ..expansion.clone() }, observed))
 }

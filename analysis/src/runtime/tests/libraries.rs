@@ -48,7 +48,8 @@ fn defined(line: &str) -> Vec<String> {
 /// A generated program whose forms are dealt out in order to some libraries, then to the program. Each library
 /// imports all before it, and exports a macro that assigns each of its variables.
 fn project(seed: u64) -> String {
-    let (language, base) = if seed.is_multiple_of(5) { (Language::ByNeed, "lazy") } else { (Language::Dialect, "base") };
+    let (language, base) =
+        if seed.is_multiple_of(5) { (Language::ByNeed, "lazy") } else { (Language::Dialect, "base") };
     let (whole, mut random) = (generator::forms(seed, language), Rng::with_seed(seed));
     let mut lines: Vec<String> = whole.lines().map(str::to_owned).collect();
     let (mut text, mut imports) = (String::new(), format!("(schemeflow {base}) {STANDARD}"));
@@ -121,7 +122,8 @@ fn fault_in_view(run: &Case, view: &Linked, engine: Engine, is_shown: &dyn Fn(No
             return Some(format!("value: {} was {seen:?}, not among {possibilities:?}", run.shown(*subject)));
         }
     }
-    let finding = flow_findings(&facts, &view.map).into_iter().find(|it| is_shown(it.first) && run.is_false(it))?;
+    let finding =
+        flow_findings(&facts, &view.map, &|| {}).into_iter().find(|it| is_shown(it.first) && run.is_false(it))?;
     Some(format!("finding: {finding:?}"))
 }
 

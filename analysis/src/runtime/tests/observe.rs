@@ -38,6 +38,9 @@ pub(super) struct Observed {
     pub(super) succeeded: FxHashSet<ExprId>,
     /// The calls that raised or failed with a handler installed.
     pub(super) handled: FxHashSet<ExprId>,
+    /// The calls whose parts all had values.
+    pub(super) made: FxHashSet<ExprId>,
+    pub(super) is_finished: bool,
 }
 
 #[derive(Default)]
@@ -56,7 +59,7 @@ pub(super) fn observe(expansion: &Linked, postpone_thunks: bool) -> (Observed, R
     let run = run_watched(expansion, postpone_thunks, MAX_STEPS, |rules, machine, state| {
         observer.watch(rules, machine, state)
     });
-    (observer.observed, run)
+    (Observed { is_finished: run.finished(), ..observer.observed }, run)
 }
 
 fn control_of(value: Value) -> Option<Builtin> {
@@ -73,6 +76,9 @@ impl Observer {
             && !matches!(state.control, Control::Eval(entered) if machine.in_prelude(entered))
         {
             self.observed.succeeded.insert(site);
+        }
+        if let Control::Apply(Call { site, is_detached: false, .. }) = state.control {
+            self.observed.made.insert(site);
         }
         match state.control {
             Control::Eval(expr) if machine.in_prelude(expr) => {

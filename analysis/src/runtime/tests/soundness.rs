@@ -91,6 +91,10 @@ pub(super) fn find_fault(
                 None => usual.get_or_insert_with(|| solve(expansion.program.clone(), &|| {})).clone(),
             };
             let facts = Facts::refined(solved, &Settings { postpone_thunks, ..analysis.settings }, &|| {});
+            // With a form hidden, the program has no one run.
+            if hidden.is_none() && analysis.settings.fuel.is_none() {
+                facts.run_promptly(&|| {});
+            }
             if analysis.settings.engine == Engine::Machine {
                 *tally = Tally(tally.0 + usize::from(!facts.stats().out_of_fuel), tally.1 + 1);
             }
@@ -103,7 +107,7 @@ pub(super) fn find_fault(
 }
 
 /// Cuts the program down for as long as it keeps a fault of the same kind.
-fn shrunk(mut text: String, postpone_thunks: bool, analysis: Analysis, mut fault: String) -> String {
+pub(super) fn shrunk(mut text: String, postpone_thunks: bool, analysis: Analysis, mut fault: String) -> String {
     let kind = fault[..fault.find(':').unwrap()].to_owned();
     // As the program shrinks, a seed picks another form to hide.
     let seeds = analysis.hides.map_or(0..0, |_| 0..12).map(|seed| Analysis { hides: Some(seed), ..analysis });

@@ -97,7 +97,7 @@ fn signature(context: &Context, signature: &analysis::Signature) -> SignatureInf
     };
     SignatureInformation {
         label: plain(&signature.label),
-        documentation: signature.doc.map(|doc| Documentation::String(doc.to_owned())),
+        documentation: signature.doc.clone().map(Documentation::String),
         parameters: Some(signature.parameters.iter().map(parameter).collect()),
         active_parameter: can("activeParameterSupport").then(|| active_parameter(signature)),
     }

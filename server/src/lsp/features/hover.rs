@@ -24,10 +24,21 @@ pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionPara
     let signature = hover.signature.as_deref().map(|text| page.block("scheme", text));
     let sections = hover.sections.iter().map(|section| page.section(section));
     let caveat = hover.is_from_callers.then(|| OTHER_IMPORTERS.to_owned());
+    let contract = hover
+        .contract
+        .as_deref()
+        .map(|contract| if page.is_markdown { page.prose(contract) } else { contract.replace('`', "") });
     let note = hover.note.as_deref().map(|note| page.prose(note));
     let comment = hover.comment.as_deref().map(|comment| page.block("text", comment));
-    let value =
-        signature.into_iter().chain(sections).chain(caveat).chain(note).chain(comment).collect::<Vec<_>>().join("\n\n");
+    let value = signature
+        .into_iter()
+        .chain(sections)
+        .chain(contract)
+        .chain(caveat)
+        .chain(note)
+        .chain(comment)
+        .collect::<Vec<_>>()
+        .join("\n\n");
     let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
     Some(Hover {
         contents: HoverContents::Markup(MarkupContent { kind, value }),

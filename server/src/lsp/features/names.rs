@@ -1,6 +1,7 @@
 //! References, highlights, rename and completion.
 
 use schemeflow_analysis::NameKind;
+use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 
@@ -49,7 +50,10 @@ pub(in crate::lsp) fn completions(context: &Context, params: &TextDocumentPositi
     let at = context.cursor(params);
     let Some(completions) = context.snapshot.completions(at) else { return Vec::new() };
     let range = context.range(at.file, completions.range);
+    // The start of the name stays where it is while the user types on. The definition may not.
+    let asked_at = json!({ "textDocument": params.text_document, "position": range.start });
     let items = completions.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
+        data: item.defined_at.map(|_| asked_at.clone()),
         kind: Some(match item.kind {
             NameKind::Variable | NameKind::Parameter => CompletionItemKind::VARIABLE,
             NameKind::Procedure => CompletionItemKind::FUNCTION,
@@ -67,4 +71,19 @@ pub(in crate::lsp) fn completions(context: &Context, params: &TextDocumentPositi
         ..CompletionItem::default()
     });
     items.collect()
+}
+
+/// Adds what the procedure needs and returns, which takes too long to work out for every item.
+pub(in crate::lsp) fn resolve_completion(context: &Context, item: &CompletionItem) -> CompletionItem {
+    let contract = || {
+        let asked_at = serde_json::from_value(item.data.clone()?).ok()?;
+        let offered = context.snapshot.completions(context.cursor(&asked_at))?.items;
+        context.snapshot.contract(offered.into_iter().find(|it| it.label == item.label)?.defined_at?)
+    };
+    let Some(contract) = contract() else { return item.clone() };
+    let text = match &item.documentation {
+        Some(Documentation::String(comment)) => format!("{comment}\n\n{contract}"),
+        _ => contract,
+    };
+    CompletionItem { documentation: Some(Documentation::String(text)), data: None, ..item.clone() }
 }

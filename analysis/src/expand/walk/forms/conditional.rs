@@ -1,11 +1,15 @@
 //! `if` and the forms that are made of it.
 
+use rustc_hash::FxHashSet;
+
 use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::keyword::Keyword;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Expanded, Malformed, finding_at};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Dialect, Form, Shape, Syntax};
 use crate::expand::walk::Expander;
+use crate::findings::Code;
+use crate::implementations::Implementation;
 use crate::source_map::Arm;
 
 /// A clause of `cond`, `case` or `guard`.
@@ -208,6 +212,7 @@ impl<'a> Expander<'a> {
         if let Some(data) = branches.iter().filter_map(|branch| branch.test).find(|data| data.list().is_none()) {
             return Err(Malformed::new(data, "expected a list of data, as in ((a b) expression ...)"));
         }
+        self.report_idle_data(&branches, scope);
         let key = self.expression(key, scope);
         // Testing the user's own variable lets the engines narrow it.
         let can_reuse = branches.first().is_some_and(|branch| branch.test.is_some())
@@ -231,6 +236,45 @@ impl<'a> Expander<'a> {
         } else {
             self.core.let_one(variable, key, chain, form.origin)
         })
+    }
+
+    /// Reports the data of a `case` that no key can be chosen by: a repeated one, or one that `eqv?` never finds.
+    fn report_idle_data(&mut self, branches: &[Branch<'a>], scope: ScopeId) {
+        // Racket compares with `equal?`, and so may an implementation that we cannot tell.
+        let own = self.modules.implementation;
+        let is_eqv =
+            self.env.dialect(scope) != Dialect::Foreign || own.is_some_and(|own| own != Implementation::Racket);
+        let mut seen = FxHashSet::default();
+        for branch in branches
+            .iter()
+            .filter(|branch| !self.context.is_broken && branch.form.written().is_some())
+            .collect::<Vec<_>>()
+        {
+            let data = branch.test.map_or(&[][..], |data| data.children());
+            let mut idle = Vec::new();
+            for datum in data.iter().filter(|datum| datum.written().is_some()) {
+                let is_string = self.core.string_of(datum).is_some_and(|text| !text.is_empty());
+                // In `('a 'b)`, what is meant is plain, and each list starts with the symbol `quote`.
+                let is_quote = self.env.word(datum) == Some("quote");
+                let reason = match self.atom(datum) {
+                    _ if is_string || !datum.children().is_empty() => is_eqv.then_some(
+                        "`case` compares with `eqv?`, which tells every string, list and vector from another",
+                    ),
+                    Some(constant) if !seen.insert(constant) && !is_quote => Some("the same datum comes before it"),
+                    _ => None,
+                };
+                idle.extend(reason.map(|reason| (datum, reason)));
+            }
+            let is_whole = idle.len() == data.len();
+            for (datum, reason) in idle.into_iter().take(if is_whole { 1 } else { data.len() }) {
+                let (at, what) = if is_whole { (branch.form, "this clause") } else { (datum, "this") };
+                self.problems.extend(finding_at(
+                    Code::UnreachableBranch,
+                    at,
+                    format!("{what} never matches: {reason}"),
+                ));
+            }
+        }
     }
 
     fn matches(&mut self, key: ExprId, data: Form<'a>, scope: ScopeId) -> ExprId {

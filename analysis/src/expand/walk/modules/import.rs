@@ -253,7 +253,7 @@ impl<'a> Expander<'a> {
     fn can_wait_for(&mut self, library: UnitId, spec: Form<'a>) -> bool {
         let Task { unit, sources, .. } = self.task;
         // Cycles are looked for among declarations, so one through an import that a macro wrote would be missed.
-        if self.may_be_imported() && !sources.declared_imports(unit).early.contains(&library) {
+        if self.modules.may_be_imported && !sources.declared_imports(unit).early.contains(&library) {
             let all = |unit| {
                 let imports = sources.declared_imports(unit);
                 [&imports.early[..], &imports.late].concat()
@@ -275,7 +275,7 @@ impl<'a> Expander<'a> {
         way_back.is_none()
     }
 
-    fn may_be_imported(&self) -> bool {
+    pub(super) fn may_be_imported(&self) -> bool {
         let Task { unit: UnitId { file, library }, sources, .. } = self.task;
         library.is_some()
             || sources.implementation(file) == Some(Implementation::Racket)

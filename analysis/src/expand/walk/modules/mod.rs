@@ -64,6 +64,7 @@ pub(super) struct Modules<'a> {
     /// It may export more than we can see.
     pub(super) is_partial: bool,
     pub(super) is_module: bool,
+    may_be_imported: bool,
     /// What a module's forms say that it exports.
     module_exports: Vec<exports::Export<'a>>,
     /// The names that each of a Racket module's imports gave it.
@@ -74,6 +75,7 @@ pub(super) struct Modules<'a> {
 impl<'a> Expander<'a> {
     pub(super) fn walk_unit(&mut self) {
         self.modules.implementation = self.task.sources.implementation(self.task.unit.file);
+        self.modules.may_be_imported = self.may_be_imported();
         match self.task.unit.library {
             Some(_) => self.walk_library(),
             None => self.walk_top_level(self.task.unit.file),

@@ -1,17 +1,21 @@
 //! Runs a file to its end, and says in the program's own terms how it ended.
 
+mod eval;
+mod link;
+mod tell;
+
 use std::sync::Arc;
 
-use super::System;
-use super::concrete::Concrete;
-use super::eval::TopLevel;
-use super::fault::Halt;
-use super::heap::Address;
-use super::tell::Teller;
-use super::value::Value;
+use self::eval::TopLevel;
+use self::tell::Teller;
 use crate::core::Layout;
 use crate::link::Linked;
-use crate::machine::{Call, Control, Outcome, Rules, StateOf, Stop};
+use crate::machine::{Call, Control, Rules, StateOf, Stop};
+use crate::runtime::System;
+use crate::runtime::concrete::{Concrete, advance};
+use crate::runtime::fault::Halt;
+use crate::runtime::heap::Address;
+use crate::runtime::value::Value;
 use crate::{Code, FileId, FileRange, Severity, Snapshot};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -123,17 +127,4 @@ fn run_until_stop<'p>(
             return stop;
         }
     }
-}
-
-/// One step, after a collection if one is due.
-#[inline]
-pub(super) fn advance<'p>(
-    rules: Rules,
-    machine: &mut Concrete<'p>,
-    state: &mut StateOf<Concrete<'p>>,
-) -> Outcome<(), Concrete<'p>> {
-    if machine.runtime.heap.is_due() {
-        machine.collect(state)?;
-    }
-    rules.step(machine, state)
 }

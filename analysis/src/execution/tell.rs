@@ -2,14 +2,15 @@
 
 use std::io::Write;
 
-use super::concrete::Concrete;
-use super::fault::Halt;
-use super::heap::MAX_LIVE_BYTES;
-use super::run::{Ending, RunError, TracedCall, advance};
-use super::value::Value;
+use super::{Ending, RunError, TracedCall};
 use crate::core::{ExprId, Id, VarId};
 use crate::link::Linked;
 use crate::machine::{Control, Resume, Rules, StateOf, Stop};
+use crate::runtime::concrete::Concrete;
+use crate::runtime::concrete::advance;
+use crate::runtime::fault::Halt;
+use crate::runtime::heap::MAX_LIVE_BYTES;
+use crate::runtime::value::Value;
 use crate::{Code, FileRange, Snapshot};
 
 /// The most calls shown under a run-time error.

@@ -1,0 +1,44 @@
+//! `used-before-definition`.
+
+use super::Reporter;
+use crate::core::{Expr, ExprId, Id, VarId};
+use crate::findings::{Code, Finding};
+
+impl Reporter<'_> {
+    pub(super) fn report_early_uses(&mut self) {
+        let found = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
+            Expr::Variable(variable) if self.facts.is_live(id) && self.comes_before_definition(id, variable) => {
+                Some((id, self.early_use(id, variable)?))
+            }
+            _ => None,
+        });
+        self.report_failing(found.collect());
+    }
+
+    fn comes_before_definition(&self, reference: ExprId, variable: VarId) -> bool {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let Some(definition) = layout.bindings[variable].definition.filter(|_| !layout.bindings[variable].is_set)
+        else {
+            return false;
+        };
+        let (used, defined) = (layout.places[reference], layout.places[definition]);
+        let is_read = !used.parent.is_some_and(|parent| matches!(program.exprs[parent], Expr::Opaque { .. }));
+        is_read
+            && if used.body == defined.body {
+                used.start < defined.end
+            } else {
+                layout.bindings[variable].owner.is_none()
+                    && used.body < defined.body
+                    && defined.body.index() < program.forms.len()
+            }
+    }
+
+    pub(super) fn early_use(&self, reference: ExprId, variable: VarId) -> Option<Finding> {
+        let message = format!("`{}` is used before it has a value", self.facts.program().variables[variable].name);
+        let related = self.map.variables[variable].site().map(|site| (site, "it is defined here".to_owned()));
+        Some(Finding {
+            related: related.into_iter().collect(),
+            ..Finding::new(Code::UsedBeforeDefinition, self.written(reference)?, message)
+        })
+    }
+}

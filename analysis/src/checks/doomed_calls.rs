@@ -1,0 +1,136 @@
+//! Calls that can only fail with their own arguments, although other calls of the procedure work.
+
+use rustc_hash::FxHashMap;
+
+use super::Reporter;
+use crate::core::{Constant, Expr, ExprId, Primitive};
+use crate::domain::{Atom, Kinds, Value};
+use crate::facts::{Doom, Prober, Procedure, Refusal, with_article};
+use crate::findings::{Code, Finding};
+
+/// The work that all the probes of a program may take: a fixed part, and a part for each expression.
+const BASE_PROBING_FUEL: usize = 300_000;
+const PROBING_FUEL_PER_EXPRESSION: usize = 30;
+
+impl Reporter<'_> {
+    pub(super) fn report_doomed_calls(&mut self, poll: &dyn Fn()) {
+        let facts = self.facts;
+        let runs_code = |atom| match atom {
+            Atom::Primitive(Primitive::Builtin(builtin)) => builtin.get().effect.takes_steps(),
+            atom => matches!(atom, Atom::Closure(..)),
+        };
+        let mut calls = self.unreported_calls();
+        calls.retain(|&(_, operator, _)| facts.universe().atoms(self.settled(operator).procedures).any(runs_code));
+        if calls.is_empty() {
+            return;
+        }
+        let mut prober = Prober::new(facts);
+        prober.excused.clone_from(&self.failing);
+        let mut fuel = BASE_PROBING_FUEL + PROBING_FUEL_PER_EXPRESSION * facts.program().exprs.len();
+        let mut known: FxHashMap<Vec<Value>, bool> = FxHashMap::default();
+        let parts = |call: ExprId| -> Vec<Value> {
+            facts.program().exprs[call].children().map(|part| self.settled(part)).collect()
+        };
+        calls.retain(|&(call, ..)| {
+            *known.entry(parts(call)).or_insert_with_key(|parts| {
+                if fuel == 0 || parts.iter().any(|part| part.is_none()) {
+                    return false;
+                }
+                poll();
+                let doom = prober.doom_of_call(call, parts[0], &parts[1..]);
+                fuel = fuel.saturating_sub(prober.spent() as usize);
+                doom.is_some()
+            })
+        });
+        calls.retain(|&(call, operator, operands)| {
+            let parts = parts(call);
+            prober
+                .doom_of_call(call, parts[0], &parts[1..])
+                .is_some_and(|doom| !self.is_meant_to_fail(operator, operands, doom, &mut prober))
+        });
+        // Of calls that fail through each other, the innermost is the mistake.
+        prober.excused.extend(calls.iter().map(|&(call, ..)| call));
+        let mut found = Vec::new();
+        for (call, operator, operands) in calls {
+            let parts = parts(call);
+            prober.excused.remove(&call);
+            let doom = prober.doom_of_call(call, parts[0], &parts[1..]);
+            found.extend(
+                doom.and_then(|doom| self.doomed_finding(call, operator, operands, doom, &mut prober))
+                    .map(|it| (call, it)),
+            );
+            prober.excused.insert(call);
+        }
+        self.report_failing(found);
+    }
+
+    /// Whether the callee exists to signal an error, or is told to as `(assert #f)` is.
+    fn is_meant_to_fail(&self, operator: ExprId, operands: &[ExprId], doom: Doom, prober: &mut Prober) -> bool {
+        doom.refusal.is_none() && self.signals_on_purpose(operator, operands, prober)
+    }
+
+    pub(super) fn signals_on_purpose(&self, operator: ExprId, operands: &[ExprId], prober: &mut Prober) -> bool {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let is_false = |&operand: &ExprId| matches!(program.exprs[operand], Expr::Constant(id) if *program.constant(id) == Constant::Boolean(false));
+        let mut always_fails = |callee| match callee {
+            Procedure::Lambda(lambda) => program.lambdas[lambda].clause_for(operands.len()).is_some_and(|clause| {
+                let body = layout.body_of(lambda, clause);
+                let unknown = vec![Value::UNKNOWN; program.lambdas[lambda].clauses[clause].parameters.len()];
+                self.only_signals(layout.bodies[body].root, 1) || prober.doom_of_body(body, &unknown).is_some()
+            }),
+            Procedure::Builtin(builtin) => !builtin.get().parameters.contains(&Kinds::PROCEDURE),
+            _ => false,
+        };
+        operands.first().is_some_and(is_false)
+            || self.facts.procedures(self.settled(operator)).into_iter().any(&mut always_fails)
+    }
+
+    fn doomed_finding(
+        &self,
+        call: ExprId,
+        operator: ExprId,
+        operands: &[ExprId],
+        doom: Doom,
+        prober: &mut Prober,
+    ) -> Option<Finding> {
+        let callees = self.facts.procedures(self.settled(operator));
+        let subject = if let [only] = callees[..] { self.subject(only) } else { "the procedure".to_owned() };
+        let failing = self.facts.callee_name(doom.site);
+        let reason = match doom.refusal {
+            None => "it signals an error".to_owned(),
+            Some(Refusal::NotAProcedure) => "it calls something that is not a procedure".to_owned(),
+            Some(Refusal::WrongArity | Refusal::WrongSpread) => {
+                "it calls a procedure with the wrong number of arguments".to_owned()
+            }
+            Some(Refusal::OutOfRange(_)) => format!("{failing} gets an index that is out of range"),
+            Some(Refusal::ZeroDivisor(_)) => "it divides by zero".to_owned(),
+            Some(_) if doom.site == call => "what it calls refuses its arguments".to_owned(),
+            Some(_) => format!("{failing} refuses its arguments"),
+        };
+        let (code, message) = match (self.unmet_need(&callees, operands, prober), doom.refusal) {
+            (Some(need), Some(_)) => (Code::WrongType, format!("{subject} {need}")),
+            (_, Some(Refusal::WrongArity)) => {
+                (Code::WrongArity, format!("with these arguments, {subject} always fails: {reason}"))
+            }
+            _ => (Code::CallAlwaysFails, format!("with these arguments, {subject} always fails: {reason}")),
+        };
+        let related = self.site(doom.site).filter(|_| doom.site != call).map(|site| (site, "it fails here".to_owned()));
+        Some(Finding { related: related.into_iter().collect(), ..Finding::new(code, self.written(call)?, message) })
+    }
+
+    /// Says which argument is of no kind that the one callee can return with.
+    fn unmet_need(&self, callees: &[Procedure], operands: &[ExprId], prober: &mut Prober) -> Option<String> {
+        let (program, &[Procedure::Lambda(lambda)]) = (self.facts.program(), callees) else { return None };
+        let index = program.lambdas[lambda].clause_for(operands.len())?;
+        let (clause, body) = (&program.lambdas[lambda].clauses[index], self.facts.layout().body_of(lambda, index));
+        operands[..clause.required()].iter().enumerate().find_map(|(index, &operand)| {
+            let needs = prober.needs(body, clause.parameters.len(), index);
+            let is_unmet = !needs.is_empty()
+                && self.with_surface(self.facts.open(), |surface| surface.lacks(self.settled(operand), needs));
+            let name = &program.variables[clause.parameters[index]].name;
+            is_unmet.then(|| {
+                format!("needs `{name}` to be {}, but gets {}", with_article(&needs.name()), self.brief(&[operand]))
+            })
+        })
+    }
+}

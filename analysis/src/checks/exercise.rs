@@ -1,0 +1,170 @@
+//! Tells an arm that is only not exercised from one that is dead.
+//!
+//! It is not exercised if its test turns on the sample data that the program's calls happen to pass: a number, a
+//! character, a string, a message, whether a list is empty, or what lies inside an argument.
+
+use super::Reporter;
+use crate::builtins::{BuiltinId, Effect};
+use crate::core::{BodyId, Expr, ExprId, Id, Primitive, VarId};
+use crate::domain::{Kinds, known_primitive};
+use crate::facts::Procedure;
+
+/// How many definitions and calls are looked through, and the largest body that is.
+const MAX_LOOK_THROUGH: usize = 6;
+const MAX_LOOKED_AT_SIZE: u32 = 80;
+
+/// What a value owes to the calls of the procedure that has it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    Fixed,
+    Argument,
+    /// It is found inside an argument, or worked out from one.
+    Data,
+}
+
+/// The sources of a callee's parameters, while its body is looked through.
+#[derive(Clone, Copy)]
+struct Look<'l> {
+    passed: &'l [(VarId, Source)],
+    depth: usize,
+}
+
+impl Look<'_> {
+    fn deeper(self) -> Option<Self> {
+        (self.depth < MAX_LOOK_THROUGH).then_some(Self { depth: self.depth + 1, ..self })
+    }
+}
+
+impl Reporter<'_> {
+    pub(super) fn turns_on_samples(&self, test: ExprId) -> bool {
+        self.is_sampled(test, Look { passed: &[], depth: 0 })
+    }
+
+    /// Whether a mistake that is reported may be what keeps values from the body of this expression.
+    pub(super) fn is_starved(&self, expr: ExprId) -> bool {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let outermost = |body: BodyId| {
+            let around = std::iter::successors(Some(body), |&body| layout.bodies[body].parent);
+            around.take_while(|body| body.index() >= program.forms.len()).last()
+        };
+        let own = outermost(layout.places[expr].body);
+        let is_callee = |call: ExprId| {
+            let operator = program.exprs[call].child(0).filter(|_| matches!(program.exprs[call], Expr::Call { .. }));
+            let lambda = own.and_then(|body| layout.lambda_of(body)).map(Procedure::Lambda);
+            operator
+                .zip(lambda)
+                .is_some_and(|(operator, lambda)| self.facts.procedures(self.facts.value(operator)).contains(&lambda))
+        };
+        own.is_some() && self.failing.iter().any(|&call| outermost(layout.places[call].body) == own || is_callee(call))
+    }
+
+    fn is_sampled(&self, test: ExprId, look: Look) -> bool {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let expr = &program.exprs[test];
+        match *expr {
+            _ if !self.facts.is_live(test) => false,
+            Expr::Variable(variable) if self.parameter_source(variable, look).is_some() => {
+                self.source(test, look) == Source::Data
+            }
+            Expr::Variable(variable) => look
+                .deeper()
+                .is_some_and(|look| self.bound_from(variable).into_iter().any(|it| self.is_sampled(it, look))),
+            Expr::Matches { key, .. } => self.source(key, look) != Source::Fixed,
+            Expr::Call { operator, ref operands } => match known_primitive(program, layout, operator) {
+                Some(Primitive::Builtin(builtin)) => self.is_sampled_call(builtin, operands, look),
+                Some(Primitive::Record(_)) => {
+                    operands.iter().any(|&operand| self.source(operand, look) != Source::Fixed)
+                }
+                None => self
+                    .through(operator, operands, look, &|body, look| self.is_sampled(body, look))
+                    .unwrap_or_else(|| {
+                        // What a procedure that is passed in says is sample data too.
+                        self.source(operator, look) != Source::Fixed
+                    }),
+            },
+            _ => expr.children().any(|part| self.is_sampled(part, look)),
+        }
+    }
+
+    fn is_sampled_call(&self, builtin: BuiltinId, operands: &[ExprId], look: Look) -> bool {
+        let source = operands.iter().map(|&operand| self.source(operand, look)).max().unwrap_or(Source::Fixed);
+        let kinds = |index: usize| {
+            operands.get(index).map_or(Kinds::ANY, |&it| self.facts.universe().kinds(self.facts.value(it)))
+        };
+        match builtin.get().effect {
+            Effect::Tests { true_for: Kinds::FALSE, .. } => {
+                operands.iter().any(|&operand| self.is_sampled(operand, look))
+            }
+            _ if source != Source::Argument => source == Source::Data,
+            Effect::Tests { true_for, .. } => {
+                [Kinds::LIST, Kinds::NUMBER]
+                    .into_iter()
+                    .any(|family| family != true_for && family.contains(true_for | kinds(0)))
+                    || true_for == Kinds::NUMBER && builtin.get().name != "number?" && Kinds::NUMBER.contains(kinds(0))
+            }
+            Effect::Same => [Kinds::LIST, Kinds::WITH_CONSTANTS]
+                .into_iter()
+                .any(|family| kinds(0).intersects(family) && kinds(1).intersects(family)),
+            _ => true,
+        }
+    }
+
+    fn parameter_source(&self, variable: VarId, look: Look) -> Option<Source> {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let passed = look.passed.iter().find(|(own, _)| *own == variable).map(|&(_, source)| source);
+        let clause = layout.bindings[variable].owner.and_then(|owner| layout.clause_of(program, owner));
+        passed.or(clause.filter(|clause| clause.parameters.contains(&variable)).map(|_| Source::Argument))
+    }
+
+    fn source(&self, id: ExprId, look: Look) -> Source {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let most = |exprs: &mut dyn Iterator<Item = ExprId>, look: Look| {
+            exprs.map(|it| self.source(it, look)).max().unwrap_or(Source::Fixed)
+        };
+        let derived = |source: Source| if source == Source::Fixed { source } else { Source::Data };
+        match program.exprs[id] {
+            Expr::Variable(variable) => self.parameter_source(variable, look).unwrap_or_else(|| {
+                look.deeper().map_or(Source::Fixed, |look| {
+                    most(&mut self.bound_from(variable).into_iter().take(MAX_LOOK_THROUGH), look)
+                })
+            }),
+            Expr::Call { operator, ref operands } => {
+                let inside = self.through(operator, operands, look, &|body, look| self.source(body, look));
+                let is_primitive = known_primitive(program, layout, operator).is_some();
+                inside.unwrap_or_else(|| {
+                    derived(most(&mut program.exprs[id].children().skip(usize::from(is_primitive)), look))
+                })
+            }
+            Expr::Or(ref items) => most(&mut items.iter().copied(), look),
+            ref expr => most(
+                &mut expr.children().enumerate().filter(|&(index, _)| expr.yields_child(index)).map(|(_, it)| it),
+                look,
+            ),
+        }
+    }
+
+    /// Asks about the body of a procedure that is called by name, with the sources of this call's operands.
+    fn through<T>(
+        &self,
+        operator: ExprId,
+        operands: &[ExprId],
+        look: Look,
+        ask: &dyn Fn(ExprId, Look) -> T,
+    ) -> Option<T> {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let Expr::Variable(name) = program.exprs[operator] else { return None };
+        let lambda = &program.lambdas[layout.bindings[name].fixed_lambda?];
+        let clause = &lambda.clauses[lambda.clause_for(operands.len())?];
+        let deeper = look
+            .deeper()?
+            .deeper()
+            .filter(|_| layout.bodies[layout.places[clause.body].body].size <= MAX_LOOKED_AT_SIZE)?;
+        let passed: Vec<_> = clause
+            .parameters
+            .iter()
+            .copied()
+            .zip(operands.iter().map(|&operand| self.source(operand, deeper)))
+            .collect();
+        Some(ask(clause.body, Look { passed: &passed, ..deeper }))
+    }
+}

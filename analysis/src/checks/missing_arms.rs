@@ -1,0 +1,185 @@
+//! `missing-arm`.
+
+use std::cell::OnceCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Reporter;
+use crate::builtins::{Control, Effect};
+use crate::core::{BodyId, Constant, Expr, ExprId, Id, VarId};
+use crate::domain::{Kinds, Value};
+use crate::facts::{Prober, Procedure, with_article};
+use crate::findings::{Code, Finding};
+
+/// How many expressions a value is followed through.
+const MAX_FOLLOWED: usize = 200;
+
+/// Follows the value of an expression for as long as nothing could look at it.
+struct Follower<'r, 'a> {
+    reporter: &'r Reporter<'a>,
+    /// The calls that can enter one body only.
+    callers: OnceCell<FxHashMap<BodyId, Vec<ExprId>>>,
+    prober: Option<Prober<'a>>,
+}
+
+impl Reporter<'_> {
+    pub(super) fn report_missing_arms(&mut self) {
+        let mut follower = Follower { reporter: self, callers: OnceCell::new(), prober: None };
+        let (mut findings, mut gaps, mut reported) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for conditional in self.facts.program().exprs.ids() {
+            if let Some(gap) = self.gap_of(conditional)
+                && let Some((part, need)) = follower.refuser(conditional)
+                && let (Some(node), Some(receiver)) = (self.written(conditional), self.site(part))
+                && reported.insert(node)
+            {
+                let message = format!("when its test is false this gives no value, but {need}");
+                let related = Vec::from_iter((receiver != node).then(|| (receiver, "its value goes here".to_owned())));
+                findings.push(Finding { related, ..Finding::new(Code::MissingArm, node, message) });
+                gaps.push(gap);
+            }
+        }
+        self.findings.append(&mut findings);
+        self.failing.extend(gaps);
+    }
+
+    /// The arm that a one-armed `if` lacks, if it may be taken.
+    fn gap_of(&self, id: ExprId) -> Option<ExprId> {
+        let program = self.facts.program();
+        let Expr::If { then, otherwise, .. } = program.exprs[id] else { return None };
+        let is_missing =
+            matches!(program.exprs[otherwise], Expr::Constant(it) if *program.constant(it) == Constant::Unspecified);
+        // A `cond` without `else` often lists every case.
+        let is_if = || {
+            self.map.arms.get(&then).is_some_and(|arm| Some(arm.first) == self.site(then))
+                && self.written(then).is_some()
+        };
+        (is_missing
+            && self.written(id).is_some()
+            && self.facts.is_live(otherwise)
+            && self.facts.is_live(then)
+            && is_if())
+        .then_some(otherwise)
+    }
+
+    fn has_effect(&self, call: ExprId, is_it: impl Fn(&Effect) -> bool) -> bool {
+        matches!(self.only_callee(call), Some(Procedure::Builtin(builtin)) if is_it(&builtin.get().effect))
+    }
+
+    /// Adds the references that come before any choice. Says whether the expression makes none.
+    fn sure_references(&self, variable: VarId, id: ExprId, found: &mut Vec<ExprId>) -> bool {
+        match &self.facts.program().exprs[id] {
+            Expr::Variable(own) if *own == variable && !self.facts.layout().bindings[variable].is_assigned => {
+                found.push(id);
+                true
+            }
+            expr @ (Expr::If { .. } | Expr::Or(_)) => {
+                expr.children().take(1).for_each(|test| _ = self.sure_references(variable, test, found));
+                false
+            }
+            Expr::Opaque { .. } => false,
+            expr => expr.children().all(|child| self.sure_references(variable, child, found)),
+        }
+    }
+}
+
+impl Follower<'_, '_> {
+    /// The part of a call that the value gets to, and what is needed there.
+    fn refuser(&mut self, start: ExprId) -> Option<(ExprId, String)> {
+        let (reporter, facts) = (self.reporter, self.reporter.facts);
+        let (mut pending, mut seen) = (vec![start], FxHashSet::default());
+        while let Some(id) = pending.pop().filter(|_| seen.len() < MAX_FOLLOWED) {
+            if !facts.is_live(id) || !seen.insert(id) || !reporter.settled(id).any.contains(Kinds::UNSPECIFIED) {
+                continue;
+            }
+            let place = facts.layout().places[id];
+            let index = place.index as usize;
+            let Some(parent) = place.parent else {
+                pending.extend(self.callers().get(&place.body).into_iter().flatten());
+                continue;
+            };
+            match &facts.program().exprs[parent] {
+                expr if expr.yields_child(index) => pending.push(parent),
+                Expr::Let { variables, body, .. } => {
+                    _ = reporter.sure_references(variables[index], *body, &mut pending)
+                }
+                Expr::Call { .. } => match self.need_at(parent, index) {
+                    Some(need) => return Some((id, need)),
+                    None => {
+                        _ = self
+                            .consumer_of(parent, index)
+                            .map(|(it, body)| reporter.sure_references(it, body, &mut pending))
+                    }
+                },
+                _ => {}
+            }
+        }
+        None
+    }
+
+    fn callers(&self) -> &FxHashMap<BodyId, Vec<ExprId>> {
+        self.callers.get_or_init(|| {
+            let mut callers: FxHashMap<BodyId, Vec<ExprId>> = FxHashMap::default();
+            for call in self.reporter.facts.program().exprs.ids().filter(|&id| self.reporter.facts.is_live(id)) {
+                if let Some(body) = self.reporter.only_body(call) {
+                    callers.entry(body).or_default().push(call);
+                }
+            }
+            callers
+        })
+    }
+
+    /// What a call needs as its operator (place 0) or as an operand, if it is particular.
+    fn need_at(&mut self, call: ExprId, place: usize) -> Option<String> {
+        let (reporter, facts) = (self.reporter, self.reporter.facts);
+        // In a run that finishes, no such value arrived.
+        let is_proven = facts.sightings().is_some_and(|sightings| sightings.evaluated[call.index()]);
+        if is_proven
+            || reporter.written(call).is_none()
+            || reporter.is_handled(call)
+            || reporter.failing.contains(&call)
+        {
+            return None;
+        }
+        let Some(index) = place.checked_sub(1) else { return Some("its value is called".to_owned()) };
+        let callee = reporter.only_callee(call)?;
+        let is_particular = match callee {
+            Procedure::Builtin(builtin) => !builtin.get().parameter(index)?.contains(Kinds::UNSPECIFIED),
+            Procedure::Record(_) => {
+                index == 0
+                    && reporter.with_surface(facts.open(), |it| {
+                        [1, 2].into_iter().any(|count| {
+                            it.takes(callee, count) && it.refusal(callee, &[Value::UNSPECIFIED; 2][..count]).is_some()
+                        })
+                    })
+            }
+            Procedure::Lambda(_) => {
+                let body = reporter.only_body(call)?;
+                let clause = facts.layout().clause_of(facts.program(), body).filter(|it| index < it.required())?;
+                let needs =
+                    self.prober.get_or_insert_with(|| Prober::new(facts)).needs(body, clause.parameters.len(), index);
+                let name = &facts.program().variables[clause.parameters[index]].name;
+                return (!needs.is_empty() && !needs.contains(Kinds::UNSPECIFIED)).then(|| {
+                    format!("{} needs `{name}` to be {}", reporter.subject(callee), with_article(&needs.name()))
+                });
+            }
+            Procedure::Continuation(_) => false,
+        };
+        is_particular.then(|| format!("{} needs {}", reporter.subject(callee), reporter.needed(callee, index)))
+    }
+
+    /// For a call of `values` that ends a producer written in place: the consumer's parameter, and its body.
+    fn consumer_of(&self, call: ExprId, place: usize) -> Option<(VarId, ExprId)> {
+        let (reporter, program, layout) = (self.reporter, self.reporter.facts.program(), self.reporter.facts.layout());
+        let own = Some(layout.places[call]).filter(|own| own.is_tail)?;
+        let receiver = layout.places[layout.makers[layout.lambda_of(own.body)?]?];
+        let Expr::Call { ref operands, .. } = program.exprs[receiver.parent?] else { return None };
+        let (1, &Expr::Lambda(consumer)) = (receiver.index, &program.exprs[*operands.get(1)?]) else { return None };
+        let is_relay = reporter.has_effect(call, |it| matches!(*it, Effect::Makes(Kinds::VALUES)))
+            && reporter.has_effect(receiver.parent?, |it| matches!(it, Effect::Control(Control::CallWithValues)));
+        let index =
+            program.lambdas[consumer].clause_for(program.exprs[call].children().count() - 1).filter(|_| is_relay)?;
+        let clause = &program.lambdas[consumer].clauses[index];
+        let parameter = *clause.parameters[..clause.required()].get(place.checked_sub(1)?)?;
+        Some((parameter, layout.bodies[layout.body_of(consumer, index)].root))
+    }
+}

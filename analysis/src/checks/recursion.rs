@@ -1,0 +1,56 @@
+//! A procedure that calls itself on every path, and waits for the result.
+
+use std::cell::OnceCell;
+
+use super::Reporter;
+use crate::core::{BodyId, Expr, ExprId, Id};
+use crate::findings::{Code, Finding};
+
+impl Reporter<'_> {
+    pub(super) fn report_endless_recursion(&mut self) {
+        let (layout, exits) = (self.facts.layout(), OnceCell::new());
+        let mut found: Vec<(ExprId, Finding)> = Vec::new();
+        let mut reported = None;
+        for (call, ..) in self.unreported_calls() {
+            let body = layout.places[call].body;
+            if reported != Some(body)
+                && !layout.places[call].is_tail
+                && self.is_call_of(body, call)
+                && self.facts.open().values[call].is_none()
+                && self.must_call(body, layout.bodies[body].root)
+                && !exits.get_or_init(|| self.facts.exits(true)).bodies[body.index()]
+            {
+                reported = Some(body);
+                let message = format!(
+                    "{} never returns: it calls itself on every path, and the stack grows",
+                    self.facts.callee_name(call)
+                );
+                found.extend(self.written(call).map(|node| (call, Finding::new(Code::CallAlwaysFails, node, message))));
+            }
+        }
+        self.report_failing(found);
+    }
+
+    fn is_call_of(&self, body: BodyId, call: ExprId) -> bool {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let Expr::Call { operator, ref operands } = program.exprs[call] else { return false };
+        let Expr::Variable(name) = program.exprs[operator] else { return false };
+        let entered = |lambda| Some(layout.body_of(lambda, program.lambdas[lambda].clause_for(operands.len())?));
+        layout.bindings[name].fixed_lambda.and_then(entered) == Some(body)
+    }
+
+    /// Whether every path through an expression calls the body that holds it, before any other mistake.
+    fn must_call(&self, body: BodyId, id: ExprId) -> bool {
+        let must = |part: ExprId| self.must_call(body, part);
+        match self.facts.program().exprs[id] {
+            _ if !self.facts.is_live(id) || self.failing.contains(&id) => false,
+            Expr::If { test, then, otherwise } => {
+                let mut arms = [then, otherwise].into_iter().filter(|&arm| self.facts.is_live(arm)).peekable();
+                must(test) || arms.peek().is_some() && arms.all(must)
+            }
+            Expr::Or(ref items) => must(items[0]),
+            Expr::Opaque { .. } => false,
+            ref expr => expr.children().any(must) || self.is_call_of(body, id),
+        }
+    }
+}

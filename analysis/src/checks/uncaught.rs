@@ -1,0 +1,83 @@
+//! `uncaught-exception`.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashSet;
+
+use super::Reporter;
+use crate::builtins::{Control, Effect};
+use crate::core::{BodyId, Expr, ExprId};
+use crate::domain::Kinds;
+use crate::facts::Procedure;
+use crate::findings::{Code, Finding};
+use crate::source_map::Node;
+
+impl Reporter<'_> {
+    pub(super) fn report_uncaught(&mut self) {
+        let in_handlers = OnceCell::new();
+        let is_handling = |call: ExprId| {
+            in_handlers.get_or_init(|| self.handler_bodies()).contains(&self.facts.layout().places[call].body)
+        };
+        let found = self
+            .unreported_calls()
+            .into_iter()
+            .filter_map(|(call, ..)| Some((call, self.uncaught(call, self.written(call)?)?)));
+        let found = found.filter(|&(call, _)| !is_handling(call)).collect();
+        self.report_failing(found);
+    }
+
+    fn uncaught(&self, call: ExprId, node: Node) -> Option<Finding> {
+        let facts = self.facts;
+        let Expr::Call { operator, ref operands } = facts.program().exprs[call] else { return None };
+        let raises = |atom| match Procedure::of(atom) {
+            Some(Procedure::Builtin(builtin)) => {
+                matches!(builtin.get().effect, Effect::Control(Control::Raise | Control::RaiseContinuable))
+            }
+            _ => false,
+        };
+        let procedure = facts.value(operator);
+        let is_certain = matches!(**operands, [payload] if !facts.closed().values[payload].is_none())
+            && procedure.any.is_empty()
+            && facts.universe().kinds(procedure) == Kinds::PROCEDURE
+            && facts.universe().atoms(procedure.procedures).all(raises)
+            && facts.is_reached(call)
+            && !facts.open().handled_outside.contains(&facts.layout().places[call].body);
+        let message = || format!("no handler is installed when this raises {}", self.brief(operands));
+        is_certain.then(|| Finding::new(Code::UncaughtException, node, message()))
+    }
+
+    /// The bodies that may run to handle an exception. They are there for failures that may never happen, and to
+    /// pass one on is no mistake.
+    fn handler_bodies(&self) -> FxHashSet<BodyId> {
+        let (facts, layout) = (self.facts, self.facts.layout());
+        let procedures =
+            |expr: ExprId| facts.universe().atoms(facts.open().values[expr].procedures).filter_map(Procedure::of);
+        let mut handlers = FxHashSet::default();
+        for (_, expr) in facts.program().exprs.iter() {
+            let Expr::Call { operator, operands } = expr else { continue };
+            let place = procedures(*operator).find_map(|callee| match callee {
+                Procedure::Builtin(id) if matches!(id.get().effect, Effect::Control(Control::WithExceptionHandler)) => {
+                    Some(0)
+                }
+                Procedure::Builtin(id) if matches!(id.get().name, "%guard" | "%catch") => Some(1),
+                _ => None,
+            });
+            handlers.extend(
+                place.and_then(|place| operands.get(place)).into_iter().flat_map(|&handler| procedures(handler)),
+            );
+        }
+        let is_handler =
+            |&body: &BodyId| layout.lambda_of(body).is_some_and(|lambda| handlers.contains(&Procedure::Lambda(lambda)));
+        let mut found: FxHashSet<BodyId> = layout.bodies.ids().filter(is_handler).collect();
+        loop {
+            let is_next = |(site, callee): &&(ExprId, BodyId)| {
+                found.contains(&layout.places[*site].body) && !found.contains(callee)
+            };
+            let next: Vec<BodyId> = facts.open().calls.iter().filter(is_next).map(|&(_, callee)| callee).collect();
+            if next.is_empty() {
+                return found;
+            }
+            found.extend(next);
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! The one run of a program that takes no input.
+//!
+//! It is sealed off from the world and has fuel. It ends, with nothing to show, as soon as another run could differ.
+
+mod choices;
+mod cost;
+mod order;
+mod sealed;
+mod seen;
+
+use std::sync::Arc;
+
+use choices::{Choices, Verdict};
+use fixedbitset::FixedBitSet;
+pub(crate) use order::OpenSites;
+use order::{is_eventful, site_of};
+use sealed::Sealed;
+pub(crate) use seen::{Callable, Scalar, Seen, Sightings};
+
+use crate::builtins::BuiltinId;
+use crate::core::{Expr, ExprId, Id, Layout, Primitive, Program, VarId};
+use crate::machine::{Call, Control, Rules, StateOf, Stop};
+use crate::runtime::concrete::Concrete;
+use crate::runtime::fault::Halt;
+use crate::runtime::heap::Address;
+use crate::runtime::value::Value;
+
+/// The most data that a run may hold.
+const MAX_EXACT_BYTES: usize = 32 << 20;
+const POLL_INTERVAL: u64 = 8_192;
+/// The most waiting calls that a failure lists.
+const MAX_WAITING_CALLS: usize = 4;
+
+pub(crate) enum Run {
+    /// What every run of the program does.
+    Finished(Sightings),
+    Failed(Box<Failure>),
+    /// Runs may differ, or this one is too large.
+    Inexact,
+    OutOfFuel,
+}
+
+pub(crate) struct Failure {
+    /// The program's call or reference that failed.
+    pub(crate) site: ExprId,
+    pub(crate) cause: Cause,
+    pub(crate) message: String,
+    /// The program's calls that were waiting: the innermost few, then the outermost.
+    pub(crate) waiting: Vec<ExprId>,
+    /// The program's expressions that were started.
+    pub(crate) evaluated: FixedBitSet,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Cause {
+    NotAProcedure,
+    WrongArity,
+    /// A primitive refused its arguments: this one, if we can tell.
+    Refused(Option<usize>),
+    /// A call of `error` or `raise`.
+    Signalled,
+    Undefined(VarId),
+}
+
+pub(crate) fn run(program: &Arc<Program>, layout: &Layout, open_order: &OpenSites, fuel: u64, poll: &dyn Fn()) -> Run {
+    let world = Sealed::default();
+    let rules = Rules { program, layout, postpone_thunks: false };
+    let mut machine = Concrete::new(program, layout, Box::new(world.clone()));
+    world.forget_contact();
+    let is_whole = program.exports.is_empty() && program.restarts.is_empty() && !layout.has_thunks;
+    let Some(state) = rules.inject(&mut machine, Address::EMPTY).filter(|_| is_whole) else { return Run::Inexact };
+    let is_own = |id: ExprId| layout.is_placed(id) && !layout.in_prelude(program, layout.places[id].body);
+    let mut own: FixedBitSet = program.exprs.ids().filter(|&id| is_own(id)).map(Id::index).collect();
+    own.grow(program.exprs.len());
+    let (sightings, choices) = (Sightings::new(program), Choices::new(program, layout));
+    Runner { rules, machine, state, world, own, open_order, unordered: None, sightings, choices, entry: None }
+        .run(fuel, poll)
+}
+
+struct Runner<'p> {
+    rules: Rules<'p>,
+    machine: Concrete<'p>,
+    state: StateOf<Concrete<'p>>,
+    world: Sealed,
+    /// The expressions that are not the prelude's.
+    own: FixedBitSet,
+    open_order: &'p OpenSites,
+    /// The expressions inside operands of open order, once the run has started any.
+    unordered: Option<FixedBitSet>,
+    sightings: Sightings,
+    choices: Choices,
+    /// The program's latest call, until more of its own code runs.
+    entry: Option<ExprId>,
+}
+
+impl Runner<'_> {
+    fn run(mut self, fuel: u64, poll: &dyn Fn()) -> Run {
+        let (mut spent, mut next_poll) = (0, 0);
+        while spent < fuel {
+            if spent >= next_poll {
+                poll();
+                next_poll = spent + POLL_INTERVAL;
+            }
+            if self.machine.runtime.heap.is_due() {
+                match self.machine.collect(&mut self.state) {
+                    Ok(live) if live <= MAX_EXACT_BYTES => spent += live as u64 / 64,
+                    _ => return Run::Inexact,
+                }
+            }
+            let Some(search) = self.check_order() else { return Run::Inexact };
+            let Some(cost) = self.watch(fuel - spent.min(fuel)) else { return Run::Inexact };
+            spent += search + cost;
+            if spent > fuel {
+                break;
+            }
+            if let Some(end) = self.step() {
+                return end;
+            }
+        }
+        Run::OutOfFuel
+    }
+
+    /// Gives the cost of making sure that the next step does not depend on the order of operands.
+    #[inline]
+    fn check_order(&self) -> Option<u64> {
+        let (program, operands) = (self.rules.program, &self.state.operands);
+        match self.state.control {
+            _ if self.unordered.is_none() => Some(0),
+            Control::Eval(expr) if matches!(program.exprs[expr], Expr::Set { .. }) => self.depth_if_ordered(expr),
+            Control::Apply(call) if is_eventful(operands[operands.len() - call.count - 1], program) => {
+                self.depth_if_ordered(call.site)
+            }
+            _ => Some(0),
+        }
+    }
+
+    /// The depth of the stack, unless the expression runs as part of an operand of open order.
+    fn depth_if_ordered(&self, expr: ExprId) -> Option<u64> {
+        let Some(unordered) = &self.unordered else { return Some(0) };
+        let mut sites = std::iter::once(expr).chain(self.machine.frames(self.state.kont).map(site_of));
+        sites.try_fold(0, |depth, site| (!unordered.contains(site.index())).then_some(depth + 1))
+    }
+
+    /// Notes what the state shows. Gives the cost of the next step, unless that would end the exact part.
+    #[inline]
+    fn watch(&mut self, fuel: u64) -> Option<u64> {
+        let Rules { program, layout, .. } = self.rules;
+        match self.state.control {
+            Control::Eval(expr) if self.own[expr.index()] => {
+                self.entry = None;
+                self.sightings.start(expr, self.rules, &mut self.machine, self.state.env);
+                if self.open_order.operands.contains(expr.index()) {
+                    self.unordered.get_or_insert_with(|| self.open_order.insides(program));
+                }
+                (!self.open_order.mappers.contains(expr.index())).then_some(1)
+            }
+            Control::Done(expr) => {
+                let value = self.state.operands[self.state.operands.len() - 1];
+                if matches!(value, Value::Unspecified | Value::Values(_)) {
+                    self.choices.use_vague(expr, value, self.own[expr.index()], program, layout)?;
+                }
+                if self.own[expr.index()] {
+                    self.sightings.finish(expr, value, self.rules, &mut self.machine, self.state.env);
+                }
+                Some(1)
+            }
+            Control::Apply(call) => {
+                self.entry = if self.own[call.site.index()] { Some(call.site) } else { self.entry };
+                let start = self.state.operands.len() - call.count;
+                let Value::Primitive(Primitive::Builtin(builtin)) = self.state.operands[start - 1] else {
+                    return Some(1);
+                };
+                let arguments = &self.state.operands[start..];
+                match self.choices.call(builtin, arguments, call.site, &self.machine, self.rules) {
+                    Verdict::Exact => cost::of_call(builtin, arguments, &self.machine.runtime, fuel),
+                    Verdict::Gives(value) => {
+                        let identity = Value::Primitive(Primitive::Builtin(BuiltinId::named("values")?));
+                        self.state.operands.splice(start - 1.., [identity, value]);
+                        self.state.control = Control::Apply(Call { count: 1, ..call });
+                        Some(1)
+                    }
+                    Verdict::Open => None,
+                }
+            }
+            _ => Some(1),
+        }
+    }
+
+    /// Gives the end of the run, if this step is its last.
+    #[inline]
+    fn step(&mut self) -> Option<Run> {
+        let before = self.state.control;
+        let stop = match self.rules.step_without_handlers(&mut self.machine, &mut self.state) {
+            Ok(()) if self.world.is_contacted() => return Some(Run::Inexact),
+            Ok(()) => return None,
+            Err(_) if self.world.is_contacted() => return Some(Run::Inexact),
+            Err(stop) => stop,
+        };
+        let is_ordered = match before {
+            Control::Eval(expr) | Control::Done(expr) => self.depth_if_ordered(expr).is_some(),
+            Control::Apply(call) | Control::Operate(_, call) => self.depth_if_ordered(call.site).is_some(),
+            _ => true,
+        };
+        Some(match (stop, before) {
+            _ if !is_ordered => Run::Inexact,
+            (Stop::Finished(_) | Stop::Failed | Stop::Ended(Halt::Exit(_)), _) if !self.choices.has_used_vague => {
+                Run::Finished(self.sightings.finished(&self.machine.runtime, self.choices.has_loose_numbers))
+            }
+            // Whether a handler hears of such a failure, and in what words, differs between implementations.
+            (Stop::Condition(condition), Control::Apply(call) | Control::Operate(_, call))
+                if !self.choices.has_handler(&mut self.machine) =>
+            {
+                self.failure(self.cause(call), Some(condition), call.site)
+            }
+            (Stop::Ended(Halt::Uncaught(raised)), Control::Apply(call)) => {
+                self.failure(Cause::Signalled, Some(raised), call.site)
+            }
+            (Stop::Ended(Halt::Undefined(site, variable)), _) => self.failure(Cause::Undefined(variable), None, site),
+            _ => Run::Inexact,
+        })
+    }
+
+    fn cause(&self, call: Call) -> Cause {
+        let (program, start) = (self.rules.program, self.state.operands.len() - call.count);
+        let arguments = &self.state.operands[start..];
+        let is_as_written = self.own[call.site.index()]
+            && matches!(&program.exprs[call.site], Expr::Call { operands, .. } if operands.len() == call.count && !call.is_detached);
+        match self.state.operands[start - 1] {
+            Value::Closure(..) => Cause::WrongArity,
+            Value::Primitive(primitive) if !program.accepts(primitive, call.count) => Cause::WrongArity,
+            Value::Primitive(Primitive::Builtin(id)) => {
+                let is_refused =
+                    |&index: &usize| id.get().parameter(index).is_some_and(|kinds| !arguments[index].is(kinds));
+                Cause::Refused(
+                    (0..call.count).find(is_refused).or((call.count == 1).then_some(0)).filter(|_| is_as_written),
+                )
+            }
+            Value::Primitive(Primitive::Record(_)) => Cause::Refused(is_as_written.then_some(0)),
+            _ => Cause::NotAProcedure,
+        }
+    }
+
+    fn failure(&mut self, cause: Cause, raised: Option<Value>, at: ExprId) -> Run {
+        let mut calls = self.machine.frames(self.state.kont).map(site_of).filter(|site| self.own[site.index()]);
+        let mut waiting: Vec<ExprId> = calls.by_ref().take(MAX_WAITING_CALLS).collect();
+        waiting.extend(calls.last());
+        waiting.dedup();
+        let site = Some(at).filter(|at| self.own[at.index()]).or(self.entry).or(waiting.first().copied());
+        let is_affordable = |&raised: &Value| cost::is_small(raised, &self.machine.runtime);
+        let message =
+            raised.filter(is_affordable).map(|raised| self.machine.runtime.report(raised)).unwrap_or_default();
+        let evaluated = std::mem::take(&mut self.sightings.evaluated);
+        site.map_or(Run::Inexact, |site| Run::Failed(Box::new(Failure { site, cause, message, waiting, evaluated })))
+    }
+}

@@ -1,0 +1,142 @@
+//! The values that a run gave to each expression and variable.
+
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+use smol_str::SmolStr;
+
+use super::choices::is_some_number;
+use crate::builtins::Kinds;
+use crate::core::{Expr, ExprId, Id, LambdaId, Primitive, Program, RecordTypeId, Table, VarId};
+use crate::machine::Rules;
+use crate::runtime::Runtime;
+use crate::runtime::concrete::Concrete;
+use crate::runtime::heap::Address;
+use crate::runtime::value::Value;
+
+/// How many integers, characters and symbols are kept for one place. With more, only their kinds are.
+const MAX_SCALARS: usize = 6;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Callable {
+    Lambda(LambdaId),
+    Primitive(Primitive),
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Scalar {
+    Integer(i64),
+    Char(char),
+    Symbol(SmolStr),
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Seen {
+    pub(crate) kinds: Kinds,
+    /// The kinds that it has only these members of.
+    pub(crate) listed: Kinds,
+    pub(crate) scalars: Vec<Scalar>,
+    pub(crate) procedures: SmallVec<[Callable; 2]>,
+    pub(crate) records: SmallVec<[RecordTypeId; 2]>,
+    /// The scalars, while the run goes on.
+    pending: Vec<Value>,
+}
+
+#[derive(Default)]
+pub(crate) struct Sightings {
+    pub(crate) exprs: Table<ExprId, Seen>,
+    pub(crate) variables: Table<VarId, Seen>,
+    pub(crate) evaluated: FixedBitSet,
+}
+
+impl Seen {
+    #[inline]
+    fn add(&mut self, value: Value, runtime: &Runtime) {
+        let kind = if is_some_number(value) { Kinds::NUMBER } else { value.kind() };
+        let is_scalar = matches!(value, Value::Integer(_) | Value::Char(_) | Value::Symbol(_));
+        if is_scalar && !self.kinds.contains(kind) {
+            self.listed |= kind;
+        }
+        self.kinds |= kind;
+        match value {
+            _ if self.listed.intersects(kind) && (!is_scalar || !self.pending.contains(&value)) => {
+                if is_scalar && self.pending.len() < MAX_SCALARS {
+                    self.pending.push(value);
+                } else {
+                    self.listed -= kind;
+                    self.pending.retain(|other| !other.is(kind));
+                }
+            }
+            Value::Closure(lambda, _) => add_once(&mut self.procedures, Callable::Lambda(lambda)),
+            Value::Primitive(primitive) => add_once(&mut self.procedures, Callable::Primitive(primitive)),
+            Value::Record(record) => add_once(&mut self.records, RecordTypeId(runtime.heap.tag(record))),
+            _ => {}
+        }
+    }
+
+    fn settle(&mut self, runtime: &Runtime, has_loose_numbers: bool) {
+        if has_loose_numbers && self.kinds.intersects(Kinds::NUMBER) {
+            (self.kinds, self.listed) = (self.kinds | Kinds::NUMBER, self.listed - Kinds::NUMBER);
+        }
+        let scalar = |value: Value| match value {
+            _ if !value.is(self.listed) => None,
+            Value::Integer(integer) => Some(Scalar::Integer(integer)),
+            Value::Char(character) => Some(Scalar::Char(character)),
+            Value::Symbol(symbol) => Some(Scalar::Symbol(runtime.name(symbol).into())),
+            _ => None,
+        };
+        self.scalars = std::mem::take(&mut self.pending).into_iter().filter_map(scalar).collect();
+    }
+}
+
+#[inline]
+fn add_once<T: PartialEq>(items: &mut SmallVec<[T; 2]>, item: T) {
+    if !items.contains(&item) {
+        items.push(item);
+    }
+}
+
+impl Sightings {
+    pub(super) fn new(program: &Program) -> Self {
+        Self {
+            exprs: Table::filled(Seen::default(), program.exprs.len()),
+            variables: Table::filled(Seen::default(), program.variables.len()),
+            evaluated: FixedBitSet::with_capacity(program.exprs.len()),
+        }
+    }
+
+    /// An expression starts, perhaps just after variables were bound.
+    #[inline]
+    pub(super) fn start(&mut self, expr: ExprId, rules: Rules, machine: &mut Concrete, env: Address) {
+        self.evaluated.insert(expr.index());
+        let place = &rules.layout.places[expr];
+        let bound: &[VarId] = match place.parent.map(|parent| &rules.program.exprs[parent]) {
+            None => rules.layout.clause_of(rules.program, place.body).map_or(&[], |clause| &clause.parameters),
+            Some(Expr::Let { variables, body, .. }) if *body == expr => variables,
+            Some(_) => &[],
+        };
+        bound.iter().for_each(|&variable| self.read(variable, machine, env));
+    }
+
+    #[inline]
+    pub(super) fn finish(&mut self, expr: ExprId, value: Value, rules: Rules, machine: &mut Concrete, env: Address) {
+        let code = &rules.program.exprs[expr];
+        // A tail call's value goes straight to the caller, so only part of what such an expression gives is seen.
+        if !rules.layout.places[expr].is_tail || code.child(0).is_none() {
+            self.exprs[expr].add(value, &machine.runtime);
+        }
+        if let Expr::Define { variable, .. } | Expr::Set { variable, .. } = *code {
+            self.read(variable, machine, env);
+        }
+    }
+
+    #[inline]
+    fn read(&mut self, variable: VarId, machine: &mut Concrete, env: Address) {
+        let value = *machine.location(variable, env);
+        self.variables[variable].add(value, &machine.runtime);
+    }
+
+    pub(super) fn finished(&mut self, runtime: &Runtime, has_loose_numbers: bool) -> Self {
+        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(runtime, has_loose_numbers));
+        std::mem::take(self)
+    }
+}

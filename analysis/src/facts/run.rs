@@ -1,0 +1,77 @@
+//! The exact run, and what it takes out of the values that are shown.
+//!
+//! It makes no code dead: what it does not reach is only not exercised, and keeps the engines' values.
+
+use super::{Facts, Procedure, Subject};
+use crate::core::Primitive;
+use crate::exact::{self, Callable, Failure, Run, Seen, Sightings};
+
+/// The steps that a run may take, and those that a question waits for.
+const EXACT_FUEL: u64 = 12_000_000;
+const PROMPT_EXACT_FUEL: u64 = 30_000;
+
+impl Facts {
+    /// Runs the program, if that has not been done and the engine is `auto`.
+    pub(crate) fn run_exactly(&self, poll: &dyn Fn()) {
+        if self.prompt_run.get().is_none() {
+            self.run.get_or_init(|| self.run_on(EXACT_FUEL, poll));
+        }
+    }
+
+    /// The same, if it takes no time to speak of.
+    pub(crate) fn run_promptly(&self, poll: &dyn Fn()) {
+        if self.known_run().is_none()
+            && let run @ (Run::Finished(_) | Run::Failed(_) | Run::Inexact) = self.run_on(PROMPT_EXACT_FUEL, poll)
+        {
+            // A longer run would end in the same way, and may be under way on another thread.
+            self.prompt_run.get_or_init(|| run);
+        }
+    }
+
+    fn run_on(&self, fuel: u64, poll: &dyn Fn()) -> Run {
+        match self.refinement.as_ref().and_then(|refinement| refinement.open_order.as_ref()) {
+            Some(open_order) => exact::run(&self.solved.program, self.layout(), open_order, fuel, poll),
+            None => Run::Inexact,
+        }
+    }
+
+    fn known_run(&self) -> Option<&Run> {
+        self.run.get().or_else(|| self.prompt_run.get())
+    }
+
+    pub(crate) fn sightings(&self) -> Option<&Sightings> {
+        if let Run::Finished(sightings) = self.known_run()? { Some(sightings) } else { None }
+    }
+
+    pub(crate) fn run_failure(&self) -> Option<&Failure> {
+        if let Run::Failed(failure) = self.known_run()? { Some(failure) } else { None }
+    }
+
+    /// All that the subject ever is, if the run finished and gave it a value.
+    pub(super) fn seen(&self, subject: Subject) -> Option<&Seen> {
+        let sightings = self.sightings()?;
+        let seen = match subject {
+            Subject::Expr(expr) => &sightings.exprs[expr],
+            Subject::Variable(variable) => &sightings.variables[variable],
+        };
+        (!seen.kinds.is_empty()).then_some(seen)
+    }
+
+    /// Whether the run saw this procedure. The prelude's closures stand for continuations too.
+    pub(super) fn is_among(&self, procedure: Procedure, seen: &Seen) -> bool {
+        seen.procedures.iter().any(|&callable| match (callable, procedure) {
+            (Callable::Lambda(lambda), Procedure::Continuation(_)) => self.program().lambdas[lambda].in_prelude,
+            _ => Procedure::from(callable) == procedure,
+        })
+    }
+}
+
+impl From<Callable> for Procedure {
+    fn from(callable: Callable) -> Self {
+        match callable {
+            Callable::Lambda(lambda) => Self::Lambda(lambda),
+            Callable::Primitive(Primitive::Builtin(builtin)) => Self::Builtin(builtin),
+            Callable::Primitive(Primitive::Record(procedure)) => Self::Record(procedure),
+        }
+    }
+}
