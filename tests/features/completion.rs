@@ -111,3 +111,15 @@ fn a_missing_import_is_added_where_it_applies() {
 fn the_suggested_name_can_be_taken() {
     assert_eq!(fixed("(lambda (_count) (+ _cuont 1))", "Change to _count"), "(lambda (_count) (+ _count 1))");
 }
+
+#[test]
+fn resolving_an_item_says_what_the_procedure_needs_and_returns() {
+    let text = "(define (initial name) (string-ref name 0))\n(ini)";
+    let (mut client, document) = open(text);
+    let answer = client.request("textDocument/completion", document.at_offset(text.len() - 1));
+    let resolved = client.request("completionItem/resolve", item(&answer, "initial").clone());
+    let documentation = resolved["documentation"].as_str().unwrap();
+    assert!(documentation.contains("a string") && documentation.contains("a char"), "{documentation}");
+    let odd = json!({ "label": "initial", "data": { "position": 3 } });
+    assert_eq!(client.request("completionItem/resolve", odd.clone()), odd);
+}

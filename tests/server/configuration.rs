@@ -78,3 +78,18 @@ fn the_editor_carries_on_with_a_bad_file_and_takes_the_mended_one() {
     client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": uri, "type": 2 }] }));
     assert_eq!(client.diagnostics(&document), json!([]));
 }
+
+#[test]
+fn an_arm_that_is_only_not_exercised_is_a_hint_unless_a_setting_says_otherwise() {
+    let program = "(define (withdraw amount) (if (< amount 100) 'done 'refused))\n(withdraw 5)\n";
+    let folder = Folder::with(&[("a.scm", program), ("strict/a.scm", program)]);
+    folder.write("strict/schemeflow.toml", "not-exercised = \"warning\"\n");
+    assert_eq!(folder.run("check --deny-warnings a.scm").code, Some(0));
+    assert_eq!(folder.run("check --deny-warnings strict").code, Some(1));
+
+    let mut client = Client::start(folder);
+    let document = client.open("a.scm");
+    assert_eq!(client.diagnostics(&document)[0]["severity"], 4);
+    client.configure(json!({ "notExercised": "warning" }));
+    assert_eq!(client.diagnostics(&document)[0]["severity"], 2);
+}

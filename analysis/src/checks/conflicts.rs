@@ -48,12 +48,8 @@ impl<'a> Reporter<'a> {
             fuel: PROBING_FUEL,
             found: Vec::new(),
         };
-        for (_, body) in self
-            .facts
-            .layout()
-            .bodies
-            .iter()
-            .filter(|(_, body)| self.facts.is_live(body.root) && !self.is_handled(body.root))
+        for (_, body) in
+            self.facts.layout().bodies.iter().filter(|(_, body)| body.parent.is_none() && self.facts.is_live(body.root))
         {
             search.uses.clear();
             self.find_conflicts(body.root, &mut search);
@@ -69,6 +65,14 @@ impl<'a> Reporter<'a> {
     fn find_conflicts(&self, id: ExprId, search: &mut Search<'a>) {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let expr = &program.exprs[id];
+        // What is known when a closure is made still holds when it is called.
+        if let Expr::Lambda(lambda) | Expr::Suspend(lambda) = *expr {
+            for clause in program.lambdas[lambda].clauses.iter().filter(|clause| self.facts.is_live(clause.body)) {
+                let mark = search.uses.len();
+                self.find_conflicts(clause.body, search);
+                search.uses.truncate(mark);
+            }
+        }
         if let Expr::Let { variables, inits, .. } = expr {
             for (&variable, &init) in variables.iter().zip(inits).filter(|(it, _)| !layout.bindings[**it].is_assigned) {
                 let original = self.unassigned_variable(init).map(|it| search.original(it));
@@ -84,7 +88,9 @@ impl<'a> Reporter<'a> {
         }
         let Expr::Call { operator, ref operands } = *expr else { return };
         let primitive = known_primitive(program, layout, operator);
-        for (index, &reference) in operands.iter().enumerate().filter(|_| !self.failing.contains(&id)) {
+        for (index, &reference) in
+            operands.iter().enumerate().filter(|_| !self.failing.contains(&id) && !self.is_handled(id))
+        {
             let Some(variable) = self.unassigned_variable(reference).map(|it| search.original(it)) else { continue };
             let conflict = match primitive {
                 Some(Primitive::Builtin(builtin)) => {

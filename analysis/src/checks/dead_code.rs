@@ -250,7 +250,8 @@ impl Reporter<'_> {
             }
             _ => format!("the key is {}", self.brief(&[expr])),
         };
-        let reasons: Vec<String> = self.deciding(test).iter().take(2).map(describe).collect();
+        let mut reasons: Vec<String> = self.deciding(test).iter().take(2).map(describe).collect();
+        reasons.dedup();
         let summary = match (&program.exprs[test], outcome) {
             (Expr::Matches { .. }, true) => "this clause never matches",
             (Expr::Matches { .. }, false) => "this never runs: an earlier clause always matches",

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use choices::{Choices, Verdict};
 use fixedbitset::FixedBitSet;
 pub(crate) use order::OpenSites;
-use order::{is_eventful, site_of};
+use order::{Event, event_of_call, site_of};
 use sealed::Sealed;
 pub(crate) use seen::{Callable, Scalar, Seen, Sightings};
 
@@ -73,8 +73,20 @@ pub(crate) fn run(program: &Arc<Program>, layout: &Layout, open_order: &OpenSite
     let mut own: FixedBitSet = program.exprs.ids().filter(|&id| is_own(id)).map(Id::index).collect();
     own.grow(program.exprs.len());
     let (sightings, choices) = (Sightings::new(program), Choices::new(program, layout));
-    Runner { rules, machine, state, world, own, open_order, unordered: None, sightings, choices, entry: None }
-        .run(fuel, poll)
+    Runner {
+        rules,
+        machine,
+        state,
+        world,
+        own,
+        open_order,
+        unordered: None,
+        oldest_in_order: Address::EMPTY,
+        sightings,
+        choices,
+        entry: None,
+    }
+    .run(fuel, poll)
 }
 
 struct Runner<'p> {
@@ -87,6 +99,8 @@ struct Runner<'p> {
     open_order: &'p OpenSites,
     /// The expressions inside operands of open order, once the run has started any.
     unordered: Option<FixedBitSet>,
+    /// Below this address, the collector has mixed up the order in which things were made.
+    oldest_in_order: Address,
     sightings: Sightings,
     choices: Choices,
     /// The program's latest call, until more of its own code runs.
@@ -106,6 +120,7 @@ impl Runner<'_> {
                     Ok(live) if live <= MAX_EXACT_BYTES => spent += live as u64 / 64,
                     _ => return Run::Inexact,
                 }
+                self.oldest_in_order = self.machine.runtime.heap.next_address();
             }
             let Some(search) = self.check_order() else { return Run::Inexact };
             let Some(cost) = self.watch(fuel - spent.min(fuel)) else { return Run::Inexact };
@@ -126,19 +141,31 @@ impl Runner<'_> {
         let (program, operands) = (self.rules.program, &self.state.operands);
         match self.state.control {
             _ if self.unordered.is_none() => Some(0),
-            Control::Eval(expr) if matches!(program.exprs[expr], Expr::Set { .. }) => self.depth_if_ordered(expr),
-            Control::Apply(call) if is_eventful(operands[operands.len() - call.count - 1], program) => {
-                self.depth_if_ordered(call.site)
-            }
+            Control::Eval(expr) => match program.exprs[expr] {
+                Expr::Set { variable, .. } => self.check_event(
+                    expr,
+                    self.machine.holder(variable, self.state.env).map_or(Event::Other, Event::Change),
+                ),
+                _ => Some(0),
+            },
+            Control::Apply(call) => event_of_call(&operands[operands.len() - call.count - 1..], program)
+                .map_or(Some(0), |event| self.check_event(call.site, event)),
             _ => Some(0),
         }
     }
 
-    /// The depth of the stack, unless the expression runs as part of an operand of open order.
-    fn depth_if_ordered(&self, expr: ExprId) -> Option<u64> {
+    /// How many frames it took to see that no operand of open order could notice the event.
+    fn check_event(&self, at: ExprId, event: Event) -> Option<u64> {
         let Some(unordered) = &self.unordered else { return Some(0) };
-        let mut sites = std::iter::once(expr).chain(self.machine.frames(self.state.kont).map(site_of));
-        sites.try_fold(0, |depth, site| (!unordered.contains(site.index())).then_some(depth + 1))
+        let mut depth = 0;
+        for (frame, resume) in self.machine.frames_with_addresses(self.state.kont) {
+            depth += 1;
+            if unordered.contains(site_of(resume).index()) {
+                let is_own = matches!(event, Event::Change(object) if object >= frame.max(self.oldest_in_order));
+                return (is_own && !unordered.contains(at.index())).then_some(depth);
+            }
+        }
+        (!unordered.contains(at.index())).then_some(depth)
     }
 
     /// Notes what the state shows. Gives the cost of the next step, unless that would end the exact part.
@@ -197,8 +224,8 @@ impl Runner<'_> {
             Err(stop) => stop,
         };
         let is_ordered = match before {
-            Control::Eval(expr) | Control::Done(expr) => self.depth_if_ordered(expr).is_some(),
-            Control::Apply(call) | Control::Operate(_, call) => self.depth_if_ordered(call.site).is_some(),
+            Control::Eval(expr) | Control::Done(expr) => self.check_event(expr, Event::Other).is_some(),
+            Control::Apply(call) | Control::Operate(_, call) => self.check_event(call.site, Event::Other).is_some(),
             _ => true,
         };
         Some(match (stop, before) {

@@ -1,10 +1,12 @@
-//! Operands may run in any order. Where that could matter, the run goes on only while they change nothing and return.
+//! Operands may run in any order. Where that could matter, the run goes on only while each returns, and
+//! changes nothing but what it has made itself.
 
 use fixedbitset::FixedBitSet;
 
 use crate::builtins::{Control, Effect};
 use crate::core::{Expr, ExprId, Id, Primitive, Program, RecordOperation};
 use crate::machine::Resume;
+use crate::runtime::heap::Address;
 use crate::runtime::value::Value;
 
 /// The expressions whose result may depend on an order that Scheme leaves open.
@@ -40,17 +42,32 @@ impl OpenSites {
     }
 }
 
-/// Whether calling it may change something, or leave by another way than returning.
-pub(super) fn is_eventful(callee: Value, program: &Program) -> bool {
-    match callee {
-        Value::Closure(..) => false,
-        Value::Primitive(Primitive::Builtin(id)) => match id.get().effect {
-            Effect::Control(control) => !matches!(control, Control::Apply | Control::CallWithValues),
-            _ => id.get().name.ends_with('!'),
+/// What a step does that another operand could notice.
+#[derive(Clone, Copy)]
+pub(super) enum Event {
+    /// It changes the container or environment at this address.
+    Change(Address),
+    /// It changes something else, or leaves by another way than returning.
+    Other,
+}
+
+/// `parts` are the callee, then its arguments.
+pub(super) fn event_of_call(parts: &[Value], program: &Program) -> Option<Event> {
+    let change = || match parts.get(1) {
+        Some(&(Value::Pair(address) | Value::Vector(address) | Value::Record(address))) => Event::Change(address),
+        _ => Event::Other,
+    };
+    match parts[0] {
+        Value::Closure(..) => None,
+        Value::Primitive(Primitive::Builtin(id)) => match (id.get().effect, id.get().name) {
+            (Effect::Control(Control::Apply | Control::CallWithValues) | Effect::Prelude, _) => None,
+            (Effect::Control(_), _) => Some(Event::Other),
+            (_, "set-car!" | "set-cdr!" | "vector-set!" | "vector-fill!") => Some(change()),
+            (_, name) => name.ends_with('!').then_some(Event::Other),
         },
         Value::Primitive(Primitive::Record(id)) => {
-            matches!(program.record_procedures[id].operation, RecordOperation::Set(_))
+            matches!(program.record_procedures[id].operation, RecordOperation::Set(_)).then(change)
         }
-        _ => true,
+        _ => Some(Event::Other),
     }
 }

@@ -79,10 +79,15 @@ impl<'p> Concrete<'p> {
     }
 
     /// The frames of a continuation, innermost first.
-    pub(crate) fn frames(&self, mut kont: Address) -> impl Iterator<Item = Resume> {
+    pub(crate) fn frames(&self, kont: Address) -> impl Iterator<Item = Resume> {
+        self.frames_with_addresses(kont).map(|(_, resume)| resume)
+    }
+
+    pub(crate) fn frames_with_addresses(&self, mut kont: Address) -> impl Iterator<Item = (Address, Resume)> {
         std::iter::from_fn(move || {
             let &Value::Link { kont: beneath, .. } = self.runtime.heap.block(kont).first()? else { return None };
-            Some(resume_of(self.runtime.heap.tag(std::mem::replace(&mut kont, beneath))))
+            let frame = std::mem::replace(&mut kont, beneath);
+            Some((frame, resume_of(self.runtime.heap.tag(frame))))
         })
     }
 
@@ -99,17 +104,24 @@ impl<'p> Concrete<'p> {
     }
 
     #[inline]
-    pub(crate) fn location(&mut self, variable: VarId, mut env: Address) -> &mut Value {
+    pub(crate) fn location(&mut self, variable: VarId, env: Address) -> &mut Value {
         let binding = &self.layout.bindings[variable];
-        if binding.owner.is_none() {
-            return &mut self.globals[binding.slot as usize];
+        match self.holder(variable, env) {
+            Some(holder) => self.runtime.heap.cell_mut(holder, FIRST_VARIABLE + binding.index as usize),
+            None => &mut self.globals[binding.slot as usize],
         }
-        let heap = &mut self.runtime.heap;
+    }
+
+    /// The environment that holds a local variable.
+    #[inline]
+    pub(crate) fn holder(&self, variable: VarId, mut env: Address) -> Option<Address> {
+        let (binding, heap) = (&self.layout.bindings[variable], &self.runtime.heap);
+        binding.owner?;
         while heap.tag(env) != binding.group.0 {
             let Value::Outer(outer) = heap.cell(env, 1) else { unreachable!("a local is in scope where it is used") };
             env = outer;
         }
-        heap.cell_mut(env, FIRST_VARIABLE + binding.index as usize)
+        Some(env)
     }
 
     #[inline]

@@ -19,7 +19,8 @@ const MIN_ALLOWANCE: usize = 1 << 16;
 /// What an open port counts as, in bytes, so that forgotten files are closed before too many are open.
 const PORT_BYTES: usize = 8 << 10;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// Between two collections, what is made later has a higher address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Address(pub(super) u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -152,6 +153,10 @@ impl Heap {
 
     pub(super) fn ports(&mut self) -> impl Iterator<Item = &mut Port> {
         self.blobs.iter_mut().filter_map(|blob| if let Blob::Port(port) = blob { Some(&mut **port) } else { None })
+    }
+
+    pub(crate) fn next_address(&self) -> Address {
+        Address(self.cells.len() as u32)
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! Quoted data, summarised: one pair and one vector for each depth of nesting.
+//! Quoted data. A large literal is summarised: one pair and one vector for each depth of nesting.
 
 use super::Solver;
 use crate::core::{Expr, Quoted, QuotedCell};
@@ -6,6 +6,8 @@ use crate::domain::{Heap, Kinds, Shape, Value};
 
 /// Data nested deeper than this share their objects.
 const MAX_DEPTH: u16 = 2;
+/// The most pairs, vectors and atoms of a literal whose parts are all told apart.
+const MAX_EXACT_CELLS: usize = 17;
 
 impl Solver<'_> {
     pub(super) fn allocate_literals(&mut self) {
@@ -21,6 +23,7 @@ impl Solver<'_> {
 
     fn allocate_literal(&mut self, quoted: &Quoted) -> Value {
         let mut values = vec![Value::NONE; quoted.cells.len()];
+        let is_exact = quoted.cells.len() <= MAX_EXACT_CELLS;
         let mut containers = Vec::new();
         let mut pending = vec![(0, 0)];
         while let Some((index, depth)) = pending.pop() {
@@ -29,7 +32,7 @@ impl Solver<'_> {
             }
             let inner = MAX_DEPTH.min(depth + 1);
             let mut container = |solver: &mut Self, shape| {
-                let object = solver.allocate(depth, shape);
+                let object = solver.allocate(if is_exact { index as u16 } else { depth }, shape);
                 containers.push((index, object));
                 solver.universe.only_atom(object)
             };
@@ -39,11 +42,14 @@ impl Solver<'_> {
                 QuotedCell::Unknown => Value::UNKNOWN,
                 QuotedCell::Pair(car, cdr) => {
                     pending.extend([(car, inner), (cdr, depth)]);
-                    container(self, Shape::PAIRS)
+                    container(self, if is_exact { Shape::PAIR } else { Shape::PAIRS })
                 }
                 QuotedCell::Vector(ref items) => {
                     pending.extend(items.iter().map(|&item| (item, inner)));
-                    container(self, Shape::ITEMS)
+                    container(
+                        self,
+                        if is_exact { Shape::exact(Kinds::VECTOR, items.len() as u32) } else { Shape::ITEMS },
+                    )
                 }
             };
         }
@@ -54,7 +60,9 @@ impl Solver<'_> {
                     self.initialise(object, 1, values[cdr as usize]);
                 }
                 QuotedCell::Vector(ref items) => {
-                    items.iter().for_each(|&item| self.initialise(object, 0, values[item as usize]));
+                    for (field, &item) in (0..).zip(items) {
+                        self.initialise(object, if is_exact { field } else { 0 }, values[item as usize]);
+                    }
                 }
                 _ => {}
             }

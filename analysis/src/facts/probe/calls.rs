@@ -89,6 +89,9 @@ impl Prober<'_> {
     fn call_stepping(&mut self, id: BuiltinId, arguments: &[Value], is_last: bool) -> Probed {
         match id.get().effect {
             Effect::Control(Control::Raise) => self.fail(None),
+            Effect::Control(Control::CallWithValues) if self.call(arguments[0], &[], false)?.is_none() => {
+                Ok(Value::NONE)
+            }
             Effect::Control(Control::Apply | Control::CallWithValues | Control::Host) => self.summarise(),
             Effect::Control(_) => Err(Reprieve),
             _ => self.call_lambda(
