@@ -179,7 +179,7 @@ impl Runner<'_> {
                 if self.open_order.operands.contains(expr.index()) {
                     self.unordered.get_or_insert_with(|| self.open_order.insides(program));
                 }
-                (!self.open_order.mappers.contains(expr.index())).then_some(1)
+                Some(1)
             }
             Control::Done(expr) => {
                 let value = self.state.operands[self.state.operands.len() - 1];
@@ -197,6 +197,9 @@ impl Runner<'_> {
                 let Value::Primitive(Primitive::Builtin(builtin)) = self.state.operands[start - 1] else {
                     return Some(1);
                 };
+                if builtin.get().effect.takes_steps() && self.open_order.mappers.contains(call.site.index()) {
+                    return None;
+                }
                 let arguments = &self.state.operands[start..];
                 match self.choices.call(builtin, arguments, call.site, &self.machine, self.rules) {
                     Verdict::Exact => cost::of_call(builtin, arguments, &self.machine.runtime, fuel),

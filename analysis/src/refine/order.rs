@@ -143,10 +143,13 @@ impl Survey<'_> {
             },
             _ => Uses::default(),
         };
-        let own = universe.atoms(open.values[operator].procedures).map(of_atom).fold(Uses::default(), Uses::and);
+        let callees = |expr: ExprId| universe.atoms(open.values[expr].procedures);
+        let is_apply = |atom| matches!(atom, Atom::Primitive(Primitive::Builtin(id)) if matches!(id.get().effect, Effect::Control(Control::Apply)));
+        let applied =
+            operands.first().filter(|_| callees(operator).any(is_apply)).into_iter().flat_map(|&first| callees(first));
+        let own = callees(operator).chain(applied).map(of_atom).fold(Uses::default(), Uses::and);
         // A run that finishes had no uncaught error to unwind from.
-        let winds =
-            matches!(program.exprs[operator], Expr::Builtin(id) if matches!(id.get().effect, Effect::Control(_)));
+        let winds = matches!(program.exprs[operator], Expr::Builtin(id) if matches!(id.get().effect, Effect::Control(Control::DynamicWind)));
         self.sites.mappers.extend((own.is_sensitive && !winds).then_some(site.index()));
         own.and(called)
     }
