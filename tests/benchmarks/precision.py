@@ -35,6 +35,11 @@ def single_lambdas(facts: Any) -> int:
     return sum(map(is_single, facts["references"]))
 
 
+def has_one_kind(reference: Any) -> bool:
+    kinds = {value["kind"] for value in reference["values"]}
+    return len(kinds) == 1 and "unknown" not in kinds
+
+
 def settings(binary: Path, folder: Path) -> None:
     programs = sorted(folder.glob("*.scm"))
 
@@ -55,14 +60,16 @@ def refinement(binary: Path, folder: Path) -> None:
         for program in programs:
             facts = run(binary, "facts", "--engine", engine, program)
             total["references"] += facts["stats"]["references"]
-            total["refined"] += facts["stats"]["refined_references"]
+            total["one kind"] += sum(map(has_one_kind, facts["references"]))
             total["single"] += single_lambdas(facts)
             total["values"] += sum(len(reference["values"]) for reference in facts["references"])
             total["dead"] += len(facts["unreachable"])
         findings = run(binary, "check", "--engine", engine, "--format", "json", folder)
-        total["arms"] = sum(finding["code"] == "unreachable-branch" for finding in findings)
+        total["arms"] = sum(finding["code"] == "unreachable-branch" and finding["severity"] == "warning" for finding in findings)
     solver, auto = totals["solver"], totals["auto"]
     counts = {
+        "references": "references",
+        "references of one kind": "one kind",
         "single-lambda references": "single",
         "dead-arm warnings": "arms",
         "dead regions, quiet ones too": "dead",
@@ -70,8 +77,5 @@ def refinement(binary: Path, folder: Path) -> None:
     }
     table(
         [f"over {len(programs)} programs", "solver", "`auto`"],
-        [
-            [f"of {auto['references']:,} references, covered by a finished GC analysis", "", f"{auto['refined'] / auto['references']:.1%}"],
-            *([name, f"{solver[key]:,}", f"{auto[key]:,}"] for name, key in counts.items()),
-        ],
+        [[name, f"{solver[key]:,}", f"{auto[key]:,}"] for name, key in counts.items()],
     )

@@ -7,13 +7,14 @@ use crate::core::{Constant, Expr, ExprId, Primitive};
 use crate::domain::{Atom, Kinds, Value};
 use crate::facts::{Doom, Prober, Procedure, Refusal, with_article};
 use crate::findings::{Code, Finding};
+use crate::source_map::Node;
 
 /// The work that all the probes of a program may take: a fixed part, and a part for each expression.
 const BASE_PROBING_FUEL: usize = 300_000;
 const PROBING_FUEL_PER_EXPRESSION: usize = 30;
 
 impl Reporter<'_> {
-    pub(super) fn report_doomed_calls(&mut self, poll: &dyn Fn()) {
+    pub(super) fn report_doomed_calls(&mut self, is_wanted: &dyn Fn(Node) -> bool, poll: &dyn Fn()) {
         let facts = self.facts;
         let runs_code = |atom| match atom {
             Atom::Primitive(Primitive::Builtin(builtin)) => builtin.get().effect.takes_steps(),
@@ -31,7 +32,7 @@ impl Reporter<'_> {
         let parts = |call: ExprId| -> Vec<Value> {
             facts.program().exprs[call].children().map(|part| self.settled(part)).collect()
         };
-        calls.retain(|&(call, ..)| {
+        let mut is_doomed = |call: ExprId| {
             *known.entry(parts(call)).or_insert_with_key(|parts| {
                 if fuel == 0 || parts.iter().any(|part| part.is_none()) {
                     return false;
@@ -41,7 +42,12 @@ impl Reporter<'_> {
                 fuel = fuel.saturating_sub(prober.spent() as usize);
                 doom.is_some()
             })
-        });
+        };
+        // Imported code matters only as the deeper cause of a failure here.
+        if !calls.iter().any(|&(call, ..)| self.written(call).is_some_and(is_wanted) && is_doomed(call)) {
+            return;
+        }
+        calls.retain(|&(call, ..)| is_doomed(call));
         calls.retain(|&(call, operator, operands)| {
             let parts = parts(call);
             prober

@@ -26,7 +26,13 @@ use crate::findings::Finding;
 use crate::solver::Solution;
 use crate::source_map::{Node, Origin, SourceMap};
 
-pub(crate) fn flow_findings(facts: &Facts, map: &SourceMap, poll: &dyn Fn()) -> Vec<Finding> {
+/// Findings at nodes that are not `wanted` may be left out.
+pub(crate) fn flow_findings(
+    facts: &Facts,
+    map: &SourceMap,
+    is_wanted: &dyn Fn(Node) -> bool,
+    poll: &dyn Fn(),
+) -> Vec<Finding> {
     let mut reporter = Reporter::new(facts, map);
     // Each leaves alone the calls that an earlier one has reported.
     reporter.report_early_uses();
@@ -34,7 +40,7 @@ pub(crate) fn flow_findings(facts: &Facts, map: &SourceMap, poll: &dyn Fn()) -> 
     reporter.report_uncaught();
     reporter.report_callbacks();
     reporter.report_conflicts();
-    reporter.report_doomed_calls(poll);
+    reporter.report_doomed_calls(is_wanted, poll);
     reporter.report_endless_recursion();
     reporter.report_missing_arms();
     reporter.report_failed_run();

@@ -11,6 +11,7 @@ use crate::checks::flow_findings;
 use crate::expand::{UnitId, Units};
 use crate::findings::Finding;
 use crate::link::{Extent, Plan, closure};
+use crate::source_map::Node;
 use crate::{Engine, Settings};
 
 /// How many expressions of its imports a [`View::Near`] has at most, so that its cost does not follow their depth.
@@ -105,9 +106,9 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let analysis = analysis(db, root, own_view(db, root));
     let (linked, facts) = (analysis.linked(db), analysis.facts(db));
     let files: Vec<_> = units::of_root(db, root.id(db)).flat_map(|unit| &units::parts(db, unit).files).collect();
-    let all =
-        linked.problems.iter().cloned().chain(flow_findings(facts, &linked.map, &|| db.unwind_if_revision_cancelled()));
-    let findings = all.filter(|finding| files.contains(&&finding.first.file)).collect();
+    let is_own = |node: Node| files.contains(&&node.file);
+    let found = flow_findings(facts, &linked.map, &is_own, &|| db.unwind_if_revision_cancelled());
+    let findings = linked.problems.iter().cloned().chain(found).filter(|finding| is_own(finding.first)).collect();
     Verdict { findings, outcome: analysis.outcome(db) }
 }
 

@@ -25,6 +25,8 @@ use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
 use crate::runtime::value::Value;
 
+/// Each expression takes room for what it is seen to be.
+const MAX_EXACT_EXPRESSIONS: usize = 100_000;
 /// The most data that a run may hold.
 const MAX_EXACT_BYTES: usize = 32 << 20;
 const POLL_INTERVAL: u64 = 8_192;
@@ -63,12 +65,15 @@ pub(crate) enum Cause {
 }
 
 pub(crate) fn run(program: &Arc<Program>, layout: &Layout, open_order: &OpenSites, fuel: u64, poll: &dyn Fn()) -> Run {
+    let is_whole = program.exports.is_empty() && program.restarts.is_empty() && !layout.has_thunks;
+    if !is_whole || program.exprs.len() > MAX_EXACT_EXPRESSIONS {
+        return Run::Inexact;
+    }
     let world = Sealed::default();
     let rules = Rules { program, layout, postpone_thunks: false };
     let mut machine = Concrete::new(program, layout, Box::new(world.clone()));
     world.forget_contact();
-    let is_whole = program.exports.is_empty() && program.restarts.is_empty() && !layout.has_thunks;
-    let Some(state) = rules.inject(&mut machine, Address::EMPTY).filter(|_| is_whole) else { return Run::Inexact };
+    let Some(state) = rules.inject(&mut machine, Address::EMPTY) else { return Run::Inexact };
     let is_own = |id: ExprId| layout.is_placed(id) && !layout.in_prelude(program, layout.places[id].body);
     let mut own: FixedBitSet = program.exprs.ids().filter(|&id| is_own(id)).map(Id::index).collect();
     own.grow(program.exprs.len());

@@ -77,6 +77,9 @@ pub(super) struct OpenOrder {
 
 pub(super) fn open_order(solved: &Solved) -> OpenOrder {
     let Solved { layout, open, .. } = solved;
+    if !may_change_anything(solved) {
+        return OpenOrder::default();
+    }
     let mut callers: Table<BodyId, Vec<BodyId>> = Table::filled(Vec::new(), layout.bodies.len());
     open.calls.iter().for_each(|&(site, callee)| callers[callee].push(layout.places[site].body));
     callers.iter_mut().for_each(Vec::dedup);
@@ -96,6 +99,24 @@ pub(super) fn open_order(solved: &Solved) -> OpenOrder {
     }
     let bodies = survey.bodies.iter().filter(|(_, uses)| uses.is_sensitive).map(|(id, _)| id.index()).collect();
     OpenOrder { sites: survey.sites, bodies }
+}
+
+/// Whether the program so much as names a way to change something.
+fn may_change_anything(Solved { program, open, .. }: &Solved) -> bool {
+    program.exprs.iter().any(|(id, expr)| {
+        let changes = match *expr {
+            Expr::Set { .. } => true,
+            Expr::Builtin(builtin) => {
+                builtin.get().name.ends_with('!')
+                    || matches!(builtin.get().effect, Effect::Control(Control::DynamicWind))
+            }
+            Expr::RecordProcedure(procedure) => {
+                matches!(program.record_procedures[procedure].operation, RecordOperation::Set(_))
+            }
+            _ => false,
+        };
+        changes && open.reaches(id)
+    })
 }
 
 struct Survey<'s> {

@@ -58,8 +58,9 @@ impl Case<'_> {
                 return Some(format!("permissions: {} had {enabled:b}", self.shown(Subject::Expr(test))));
             }
         }
-        let finding =
-            flow_findings(facts, &self.expansion.map, &|| {}).into_iter().find(|finding| self.is_false(finding))?;
+        let finding = flow_findings(facts, &self.expansion.map, &|_| true, &|| {})
+            .into_iter()
+            .find(|finding| self.is_false(finding))?;
         Some(format!("finding: {:?} at {}: {}", finding.code, self.code(finding.first), finding.message))
     }
 

@@ -122,8 +122,9 @@ fn fault_in_view(run: &Case, view: &Linked, engine: Engine, is_shown: &dyn Fn(No
             return Some(format!("value: {} was {seen:?}, not among {possibilities:?}", run.shown(*subject)));
         }
     }
-    let finding =
-        flow_findings(&facts, &view.map, &|| {}).into_iter().find(|it| is_shown(it.first) && run.is_false(it))?;
+    let finding = flow_findings(&facts, &view.map, &|_| true, &|| {})
+        .into_iter()
+        .find(|it| is_shown(it.first) && run.is_false(it))?;
     Some(format!("finding: {finding:?}"))
 }
 
