@@ -159,6 +159,17 @@
                    (set! value other)))))
     (dynamic-wind swap! thunk swap!)))
 
+;; An implementation's own parameters, and any procedure that Chez Scheme lets stand for one, take one argument at most.
+(define (%host-parameter-convert parameter value)
+  (if (%elsewhere?) value (parameter value #f)))
+
+(define (%with-host-parameter parameter value thunk)
+  (let ((swap! (lambda ()
+                 (let ((other (parameter)))
+                   (if (%elsewhere?) (parameter value) (parameter value #f #f))
+                   (set! value other)))))
+    (dynamic-wind swap! thunk swap!)))
+
 ;; A promise's state is a procedure that gives its value, a list of a thunk that gives the promise to go on
 ;; with, or a promise that has taken over its work.
 (define (%delay state)

@@ -86,6 +86,10 @@ impl Snapshot {
 
 /// Whether the characters of `query` occur in `name` in order, in any case.
 fn is_fuzzy_match(query: &str, name: &str) -> bool {
+    if query.is_ascii() && name.is_ascii() {
+        let mut rest = name.bytes();
+        return query.bytes().all(|wanted| rest.any(|found| found.eq_ignore_ascii_case(&wanted)));
+    }
     let mut rest = name.chars().flat_map(char::to_lowercase);
     query.chars().flat_map(char::to_lowercase).all(|wanted| rest.any(|found| found == wanted))
 }

@@ -5,6 +5,7 @@ use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::Form;
 use crate::expand::walk::Expander;
+use crate::implementations::Implementation;
 
 impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn guard(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
@@ -64,13 +65,17 @@ impl<'a> Expander<'a> {
         let pairs = self.binding_list(list)?.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
         self.deepen(form, 4 * pairs.len())?;
         let origin = form.derived();
+        let (convert, with) = match self.modules.implementation {
+            None | Some(Implementation::Schemeflow) => ("%parameter-convert", "%with-parameter"),
+            Some(_) => ("%host-parameter-convert", "%with-host-parameter"),
+        };
         let (mut temporaries, mut settings) = (Vec::new(), Vec::new());
         for &(parameter, value) in &pairs {
             let (held, converted) =
                 (self.core.new_variable("parameter", origin), self.core.new_variable("value", origin));
             temporaries.push((held, self.expression(parameter, scope)));
             let operands = [self.core.variable(held, origin), self.expression(value, scope)];
-            temporaries.push((converted, self.core.call_builtin("%parameter-convert", operands, origin)));
+            temporaries.push((converted, self.core.call_builtin(convert, operands, origin)));
             settings.push((held, converted));
         }
         let body = self.body(form, body, scope);
@@ -80,7 +85,7 @@ impl<'a> Expander<'a> {
                 self.core.variable(converted, origin),
                 self.core.thunk(body, origin),
             ];
-            self.core.call_builtin("%with-parameter", operands, origin)
+            self.core.call_builtin(with, operands, origin)
         });
         let result = temporaries
             .into_iter()
