@@ -136,7 +136,7 @@ impl Facts {
                             }),
                     });
                     let named = own.atoms.iter().fold(Kinds::empty(), |kinds, &id| kinds | universe.kind_of(id));
-                    own.any = (own.any | !named) & seen.kinds - spelled;
+                    own.any = (own.any | !named) & (seen.kinds - spelled);
                     all.exact.extend(
                         seen.procedures
                             .iter()
@@ -162,7 +162,7 @@ impl Facts {
         let kinds = members.atoms.iter().fold(Kinds::empty(), |kinds, &id| kinds | self.universe().kind_of(id));
         let symbols = members.atoms.iter().filter(|&&id| self.universe().kind_of(id) == Kinds::SYMBOL).count();
         members.any |=
-            kinds & Kinds::WITH_CONSTANTS - if symbols > MAX_ALTERNATIVES { Kinds::empty() } else { Kinds::SYMBOL };
+            kinds & (Kinds::WITH_CONSTANTS - if symbols > MAX_ALTERNATIVES { Kinds::empty() } else { Kinds::SYMBOL });
         self.name_members(&members, self.open(), MAX_NESTING)
     }
 

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use schemeflow_analysis::{
-    Callers, Disk, Engine, FileId, FilePosition, FileRange, Host, Project, STACK_BYTES, Settings, Snapshot, StackMode, StoreMode,
+    Callers, Disk, Engine, FileId, FilePosition, FileRange, Host, Project, STACK_BYTES, Settings, Snapshot, StackMode,
+    StoreMode,
 };
 use schemeflow_syntax::{NodeId, TextRange, TextSize, parse, read};
 
