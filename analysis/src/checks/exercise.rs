@@ -82,6 +82,12 @@ impl Reporter<'_> {
                         self.source(operator, look) != Source::Fixed
                     }),
             },
+            // A test that goes both ways does not settle the result.
+            Expr::If { test, then, otherwise } => {
+                let is_settled = !self.facts.is_live(then) || !self.facts.is_live(otherwise);
+                [then, otherwise].into_iter().chain(is_settled.then_some(test)).any(|part| self.is_sampled(part, look))
+            }
+            Expr::Let { body, .. } => self.is_sampled(body, look),
             _ => expr.children().any(|part| self.is_sampled(part, look)),
         }
     }
