@@ -11,13 +11,20 @@ pub(crate) fn keep_little() {
     }
 }
 
-/// For a command that frees one analysis only to make the next.
+/// For a command that frees one analysis only to make the next. It asks for large pages for this thread's heap,
+/// since faulting in small ones takes a fifth of a short run.
 pub(crate) fn keep_plenty() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: as above.
+    // SAFETY: as above. The advice changes no contents, and fails harmlessly where nothing is mapped.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 64 << 20);
+        const LARGE_PAGE: usize = 2 << 20;
+        const THREAD_HEAP: usize = 64 << 20;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, THREAD_HEAP as i32);
+        libc::mallopt(libc::M_TOP_PAD, 2 * LARGE_PAGE as i32);
+        let inside = libc::malloc(LARGE_PAGE / 16);
+        libc::madvise(inside.map_addr(|at| at - at % THREAD_HEAP), THREAD_HEAP, libc::MADV_HUGEPAGE);
+        libc::free(inside);
     }
 }
 

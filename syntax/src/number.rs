@@ -106,6 +106,10 @@ pub fn parse_number(text: &str, radix: u32) -> Option<Number> {
     if let Ok(value) = i64::from_str_radix(text, radix) {
         return Some(Number::Integer(value));
     }
+    let is_plain_decimal = radix == 10 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'+' | b'-'));
+    if is_plain_decimal && text.contains('.') {
+        return text.parse().ok().map(Number::Real);
+    }
     if !text.is_ascii() || matches!(text, "+" | "-" | "...") {
         return None;
     }

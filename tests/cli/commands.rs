@@ -9,6 +9,17 @@ const ERROR: &str = "(display 1";
 const CALLS: &str = "(define (inc n) (+ n 1))\n(define (use f) (f 1))\n(if (use inc) 'yes 'no)\n";
 
 #[test]
+fn missing_names_in_uncalled_code_make_one_warning() {
+    let fragment = "(define (flip p) (transform p))\n(define (turn p) (transform p))\n(define (show p) (paint p))\n";
+    let severities = |text: &str| {
+        let found = Folder::with(&[("main.scm", text)]).run("check --format json").json();
+        crate::support::each(&found, "severity").join(" ")
+    };
+    assert_eq!(severities(fragment), "warning information information");
+    assert_eq!(severities(&format!("{fragment}(turn 1)")), "warning warning warning");
+}
+
+#[test]
 fn the_exit_code_says_what_was_found() {
     let folder = Folder::with(&[("clean.scm", "(display 1)"), ("warning.scm", WARNING), ("error.scm", ERROR)]);
     for (arguments, code) in [

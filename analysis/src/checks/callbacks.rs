@@ -59,7 +59,6 @@ impl Reporter<'_> {
     pub(super) fn report_callbacks(&mut self) {
         let found = self
             .unreported_calls()
-            .into_iter()
             .filter_map(|(call, operator, operands)| Some((call, self.misfit(call, operator, operands)?)));
         self.report_failing(found.collect());
     }

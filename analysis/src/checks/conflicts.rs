@@ -6,7 +6,7 @@ use super::Reporter;
 use crate::builtins::BuiltinId;
 use crate::core::{Expr, ExprId, Primitive, VarId};
 use crate::domain::{Kinds, Value, known_primitive};
-use crate::facts::{Prober, Procedure, with_article};
+use crate::facts::{Procedure, with_article};
 use crate::findings::{Code, Finding};
 
 /// How many uses on one path are remembered.
@@ -23,31 +23,25 @@ struct Use {
 }
 
 /// What the walk of all bodies keeps.
-struct Search<'a> {
+struct Search {
     /// The uses that every path to the current expression has made.
     uses: Vec<Use>,
     /// Variables that `let` binds to another.
     aliases: FxHashMap<VarId, VarId>,
-    prober: Option<Prober<'a>>,
     fuel: u32,
     found: Vec<(ExprId, Finding)>,
 }
 
-impl Search<'_> {
+impl Search {
     fn original(&self, variable: VarId) -> VarId {
         self.aliases.get(&variable).copied().unwrap_or(variable)
     }
 }
 
-impl<'a> Reporter<'a> {
+impl Reporter<'_> {
     pub(super) fn report_conflicts(&mut self) {
-        let mut search = Search {
-            uses: Vec::new(),
-            aliases: FxHashMap::default(),
-            prober: None,
-            fuel: PROBING_FUEL,
-            found: Vec::new(),
-        };
+        let mut search =
+            Search { uses: Vec::new(), aliases: FxHashMap::default(), fuel: PROBING_FUEL, found: Vec::new() };
         for (_, body) in
             self.facts.layout().bodies.iter().filter(|(_, body)| body.parent.is_none() && self.facts.is_live(body.root))
         {
@@ -62,7 +56,7 @@ impl<'a> Reporter<'a> {
         (!self.facts.layout().bindings[variable].is_assigned).then_some(variable)
     }
 
-    fn find_conflicts(&self, id: ExprId, search: &mut Search<'a>) {
+    fn find_conflicts(&self, id: ExprId, search: &mut Search) {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let expr = &program.exprs[id];
         // What is known when a closure is made still holds when it is called.
@@ -116,13 +110,7 @@ impl<'a> Reporter<'a> {
     }
 
     /// The variable goes to a procedure of the program's that cannot return with what an earlier use has shown it to be.
-    fn conflict_in_callee(
-        &self,
-        call: ExprId,
-        variable: VarId,
-        index: usize,
-        search: &mut Search<'a>,
-    ) -> Option<Finding> {
+    fn conflict_in_callee(&self, call: ExprId, variable: VarId, index: usize, search: &mut Search) -> Option<Finding> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let earlier = search.uses.iter().find(|it| it.variable == variable).filter(|_| search.fuel > 0)?;
         let reference = program.exprs[call].children().nth(index + 1)?;
@@ -131,7 +119,7 @@ impl<'a> Reporter<'a> {
         let clause = layout.clause_of(program, body).filter(|it| index < it.required())?;
         let mut parameters = vec![Value::UNKNOWN; clause.parameters.len()];
         parameters[index] = Value::any(earlier.kinds);
-        let prober = search.prober.get_or_insert_with(|| Prober::new(self.facts));
+        let mut prober = self.prober();
         let doom = prober.doom_of_body(body, &parameters);
         search.fuel = search.fuel.saturating_sub(prober.spent());
         doom?.refusal?;

@@ -283,9 +283,14 @@ impl Reporter<'_> {
     fn is_pure(&self, id: ExprId) -> bool {
         let (program, expr) = (self.facts.program(), &self.facts.program().exprs[id]);
         let is_harmless = match *expr {
-            Expr::Call { operator, .. } => match known_primitive(program, self.facts.layout(), operator) {
+            Expr::Call { operator, ref operands } => match known_primitive(program, self.facts.layout(), operator) {
                 Some(Primitive::Builtin(builtin)) => {
+                    let is_taken = |(index, &operand): (usize, &ExprId)| {
+                        let kinds = self.facts.universe().kinds(self.facts.open().values[operand]);
+                        builtin.get().parameter(index).is_some_and(|taken| taken.contains(kinds))
+                    };
                     matches!(builtin.get().effect, Effect::Tests { .. } | Effect::Same | Effect::Compares { .. })
+                        && operands.iter().enumerate().all(is_taken)
                 }
                 _ => false,
             },

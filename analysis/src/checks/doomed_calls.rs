@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Reporter;
-use crate::core::{Constant, Expr, ExprId, Primitive};
+use super::{Call, Reporter};
+use crate::core::{Constant, Expr, ExprId, Primitive, VarId};
 use crate::domain::{Atom, Kinds, Value};
-use crate::facts::{Doom, Prober, Procedure, Refusal, with_article};
+use crate::facts::{Doom, Prober, Procedure, Refusal, Subject, with_article};
 use crate::findings::{Code, Finding};
 use crate::source_map::Node;
 
@@ -15,18 +15,26 @@ const PROBING_FUEL_PER_EXPRESSION: usize = 30;
 
 impl Reporter<'_> {
     pub(super) fn report_doomed_calls(&mut self, is_wanted: &dyn Fn(Node) -> bool, poll: &dyn Fn()) {
+        let found = self.doomed_calls(is_wanted, poll);
+        self.report_failing(found);
+    }
+
+    fn doomed_calls(&self, is_wanted: &dyn Fn(Node) -> bool, poll: &dyn Fn()) -> Vec<(ExprId, Finding)> {
         let facts = self.facts;
         let runs_code = |atom| match atom {
             Atom::Primitive(Primitive::Builtin(builtin)) => builtin.get().effect.takes_steps(),
             atom => matches!(atom, Atom::Closure(..)),
         };
-        let mut calls = self.unreported_calls();
-        calls.retain(|&(_, operator, _)| facts.universe().atoms(self.settled(operator).procedures).any(runs_code));
+        let is_worth_a_probe = |&(call, operator, operands): &Call| {
+            facts.universe().atoms(self.settled(operator).procedures).any(runs_code)
+                && !self.is_solved_alone(call, operands)
+        };
+        let mut calls: Vec<Call> = self.unreported_calls().filter(is_worth_a_probe).collect();
         if calls.is_empty() {
-            return;
+            return Vec::new();
         }
-        let mut prober = Prober::new(facts);
-        prober.excused.clone_from(&self.failing);
+        let mut prober = self.prober();
+        prober.excuse(self.failing.iter().copied());
         let mut fuel = BASE_PROBING_FUEL + PROBING_FUEL_PER_EXPRESSION * facts.program().exprs.len();
         let mut known: FxHashMap<Vec<Value>, bool> = FxHashMap::default();
         let parts = |call: ExprId| -> Vec<Value> {
@@ -45,7 +53,8 @@ impl Reporter<'_> {
         };
         // Imported code matters only as the deeper cause of a failure here.
         if !calls.iter().any(|&(call, ..)| self.written(call).is_some_and(is_wanted) && is_doomed(call)) {
-            return;
+            prober.excuse([]);
+            return Vec::new();
         }
         calls.retain(|&(call, ..)| is_doomed(call));
         calls.retain(|&(call, operator, operands)| {
@@ -55,19 +64,29 @@ impl Reporter<'_> {
                 .is_some_and(|doom| !self.is_meant_to_fail(operator, operands, doom, &mut prober))
         });
         // Of calls that fail through each other, the innermost is the mistake.
-        prober.excused.extend(calls.iter().map(|&(call, ..)| call));
+        prober.excuse(self.failing.iter().copied().chain(calls.iter().map(|&(call, ..)| call)));
         let mut found = Vec::new();
         for (call, operator, operands) in calls {
             let parts = parts(call);
-            prober.excused.remove(&call);
+            prober.set_excused(call, false);
             let doom = prober.doom_of_call(call, parts[0], &parts[1..]);
             found.extend(
                 doom.and_then(|doom| self.doomed_finding(call, operator, operands, doom, &mut prober))
                     .map(|it| (call, it)),
             );
-            prober.excused.insert(call);
+            prober.set_excused(call, true);
         }
-        self.report_failing(found);
+        prober.excuse([]);
+        found
+    }
+
+    /// Whether the call returns, and its arguments are all that its callee ever gets. A probe would learn nothing.
+    fn is_solved_alone(&self, call: ExprId, operands: &[ExprId]) -> bool {
+        let (open, Some(body)) = (self.facts.open(), self.only_body(call)) else { return false };
+        let clause = self.facts.layout().clause_of(self.facts.program(), body).filter(|clause| !clause.has_rest);
+        let is_all = |(&parameter, &operand): (&VarId, &ExprId)| open.variables[parameter] == self.settled(operand);
+        !self.facts.solution(Subject::Expr(operands.first().copied().unwrap_or(call))).values[call].is_none()
+            && clause.is_some_and(|clause| clause.parameters.iter().zip(operands).all(is_all))
     }
 
     /// Whether the callee exists to signal an error, or is told to as `(assert #f)` is.
@@ -79,11 +98,12 @@ impl Reporter<'_> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let is_false = |&operand: &ExprId| matches!(program.exprs[operand], Expr::Constant(id) if *program.constant(id) == Constant::Boolean(false));
         let mut always_fails = |callee| match callee {
-            Procedure::Lambda(lambda) => program.lambdas[lambda].clause_for(operands.len()).is_some_and(|clause| {
-                let body = layout.body_of(lambda, clause);
-                let unknown = vec![Value::UNKNOWN; program.lambdas[lambda].clauses[clause].parameters.len()];
-                self.only_signals(layout.bodies[body].root, 1) || prober.doom_of_body(body, &unknown).is_some()
-            }),
+            Procedure::Lambda(lambda) => {
+                layout.entered(program, lambda, operands.len()).is_some_and(|(body, clause)| {
+                    let unknown = vec![Value::UNKNOWN; clause.parameters.len()];
+                    self.only_signals(layout.bodies[body].root, 1) || prober.doom_of_body(body, &unknown).is_some()
+                })
+            }
             Procedure::Builtin(builtin) => !builtin.get().parameters.contains(&Kinds::PROCEDURE),
             _ => false,
         };
@@ -127,8 +147,7 @@ impl Reporter<'_> {
     /// Says which argument is of no kind that the one callee can return with.
     fn unmet_need(&self, callees: &[Procedure], operands: &[ExprId], prober: &mut Prober) -> Option<String> {
         let (program, &[Procedure::Lambda(lambda)]) = (self.facts.program(), callees) else { return None };
-        let index = program.lambdas[lambda].clause_for(operands.len())?;
-        let (clause, body) = (&program.lambdas[lambda].clauses[index], self.facts.layout().body_of(lambda, index));
+        let (body, clause) = self.facts.layout().entered(program, lambda, operands.len())?;
         operands[..clause.required()].iter().enumerate().find_map(|(index, &operand)| {
             let needs = prober.needs(body, clause.parameters.len(), index);
             let is_unmet = !needs.is_empty()

@@ -19,7 +19,7 @@ impl Reporter<'_> {
     pub(super) fn report_failures(&mut self) {
         let recoveries: FxHashMap<ExprId, &[Value]> =
             self.facts.solved().recoveries.iter().map(|(call, parts)| (*call, &parts[..])).collect();
-        let found = self.unreported_calls().into_iter().filter_map(|(call, operator, operands)| {
+        let found = self.unreported_calls().filter_map(|(call, operator, operands)| {
             let hidden = || self.hidden_failure(call, recoveries.get(&call)?);
             let failure = self.certain_failure(call, operator).or_else(hidden)?;
             Some((call, self.failure_finding(call, operator, operands, failure)?))
@@ -57,18 +57,12 @@ impl Reporter<'_> {
         let (layout, open) = (self.facts.layout(), self.facts.open());
         let around: Vec<BodyId> = std::iter::successors(Some(body), |&body| layout.bodies[body].parent).collect();
         let mut callers: FxHashSet<BodyId> = around.iter().copied().collect();
-        loop {
-            let count = callers.len();
-            for &(site, callee) in &open.calls {
-                if callers.contains(&callee) {
-                    callers.insert(layout.places[site].body);
-                }
-            }
-            if callers.len() == count {
-                let mut drafts = open.entered_from_outside.difference(&self.facts.closed().entered_from_outside);
-                return drafts.any(|draft| callers.contains(draft) && !around.contains(draft));
-            }
+        let mut pending = around.clone();
+        while let Some(callee) = pending.pop() {
+            pending.extend(open.callers(callee).map(|site| layout.places[site].body).filter(|&it| callers.insert(it)));
         }
+        let mut drafts = open.entered_from_outside.difference(&self.facts.closed().entered_from_outside);
+        drafts.any(|draft| callers.contains(draft) && !around.contains(draft))
     }
 
     /// `parts` are the operator's value, then the operands'.

@@ -8,7 +8,7 @@ use super::Reporter;
 use crate::builtins::{Control, Effect};
 use crate::core::{BodyId, Constant, Expr, ExprId, Id, VarId};
 use crate::domain::{Kinds, Value};
-use crate::facts::{Prober, Procedure, with_article};
+use crate::facts::{Procedure, with_article};
 use crate::findings::{Code, Finding};
 
 /// How many expressions a value is followed through.
@@ -19,12 +19,11 @@ struct Follower<'r, 'a> {
     reporter: &'r Reporter<'a>,
     /// The calls that can enter one body only.
     callers: OnceCell<FxHashMap<BodyId, Vec<ExprId>>>,
-    prober: Option<Prober<'a>>,
 }
 
 impl Reporter<'_> {
     pub(super) fn report_missing_arms(&mut self) {
-        let mut follower = Follower { reporter: self, callers: OnceCell::new(), prober: None };
+        let follower = Follower { reporter: self, callers: OnceCell::new() };
         let (mut findings, mut gaps, mut reported) = (Vec::new(), Vec::new(), FxHashSet::default());
         for conditional in self.facts.program().exprs.ids() {
             if let Some(gap) = self.gap_of(conditional)
@@ -82,38 +81,71 @@ impl Reporter<'_> {
     }
 }
 
+impl Reporter<'_> {
+    /// Adds the references that no test of the variable guards. Says whether the expression has any at all.
+    fn unguarded_references(&self, variable: VarId, id: ExprId, found: &mut Vec<ExprId>) -> bool {
+        let (expr, mut has_any) = (&self.facts.program().exprs[id], false);
+        if *expr == Expr::Variable(variable) {
+            found.extend((!self.facts.layout().bindings[variable].is_assigned).then_some(id));
+            return true;
+        }
+        for (index, child) in expr.children().enumerate() {
+            has_any |= self.unguarded_references(variable, child, found);
+            if has_any && (index == 0 && matches!(expr, Expr::If { .. }) || matches!(expr, Expr::Or(_))) {
+                break;
+            }
+        }
+        has_any
+    }
+}
+
 impl Follower<'_, '_> {
     /// The part of a call that the value gets to, and what is needed there.
-    fn refuser(&mut self, start: ExprId) -> Option<(ExprId, String)> {
+    fn refuser(&self, start: ExprId) -> Option<(ExprId, String)> {
         let (reporter, facts) = (self.reporter, self.reporter.facts);
-        let (mut pending, mut seen) = (vec![start], FxHashSet::default());
-        while let Some(id) = pending.pop().filter(|_| seen.len() < MAX_FOLLOWED) {
+        // Once its procedure has returned the value, other tests cannot know which way the `if` went.
+        let (mut pending, mut seen) = (vec![(start, false)], FxHashSet::default());
+        while let Some((id, is_returned)) = pending.pop().filter(|_| seen.len() < MAX_FOLLOWED) {
             if !facts.is_live(id) || !seen.insert(id) || !reporter.settled(id).any.contains(Kinds::UNSPECIFIED) {
                 continue;
             }
             let place = facts.layout().places[id];
             let index = place.index as usize;
             let Some(parent) = place.parent else {
-                pending.extend(self.callers().get(&place.body).into_iter().flatten());
+                pending.extend(self.callers().get(&place.body).into_iter().flatten().map(|&call| (call, true)));
                 continue;
             };
-            match &facts.program().exprs[parent] {
-                expr if expr.yields_child(index) => pending.push(parent),
-                Expr::Let { variables, body, .. } => {
-                    _ = reporter.sure_references(variables[index], *body, &mut pending)
+            let holder = match &facts.program().exprs[parent] {
+                expr if expr.yields_child(index) => {
+                    pending.push((parent, is_returned));
+                    continue;
                 }
+                Expr::Let { variables, body, .. } => Some((variables[index], *body)),
                 Expr::Call { .. } => match self.need_at(parent, index) {
                     Some(need) => return Some((id, need)),
                     None => {
-                        _ = self
-                            .consumer_of(parent, index)
-                            .map(|(it, body)| reporter.sure_references(it, body, &mut pending))
+                        self.consumer_of(parent, index).or(self.parameter_of(parent, index).filter(|_| is_returned))
                     }
                 },
-                _ => {}
+                _ => None,
+            };
+            let Some((variable, scope)) = holder else { continue };
+            let mut references = Vec::new();
+            if is_returned {
+                reporter.unguarded_references(variable, scope, &mut references);
+            } else {
+                reporter.sure_references(variable, scope, &mut references);
             }
+            pending.extend(references.into_iter().map(|reference| (reference, is_returned)));
         }
         None
+    }
+
+    /// The parameter that an operand goes to, and its body.
+    fn parameter_of(&self, call: ExprId, place: usize) -> Option<(VarId, ExprId)> {
+        let facts = self.reporter.facts;
+        let clause = facts.layout().clause_of(facts.program(), self.reporter.only_body(call)?)?;
+        Some((*clause.parameters[..clause.required()].get(place.checked_sub(1)?)?, clause.body))
     }
 
     fn callers(&self) -> &FxHashMap<BodyId, Vec<ExprId>> {
@@ -129,7 +161,7 @@ impl Follower<'_, '_> {
     }
 
     /// What a call needs as its operator (place 0) or as an operand, if it is particular.
-    fn need_at(&mut self, call: ExprId, place: usize) -> Option<String> {
+    fn need_at(&self, call: ExprId, place: usize) -> Option<String> {
         let (reporter, facts) = (self.reporter, self.reporter.facts);
         // In a run that finishes, no such value arrived.
         let is_proven = facts.sightings().is_some_and(|sightings| sightings.evaluated[call.index()]);
@@ -155,8 +187,7 @@ impl Follower<'_, '_> {
             Procedure::Lambda(_) => {
                 let body = reporter.only_body(call)?;
                 let clause = facts.layout().clause_of(facts.program(), body).filter(|it| index < it.required())?;
-                let needs =
-                    self.prober.get_or_insert_with(|| Prober::new(facts)).needs(body, clause.parameters.len(), index);
+                let needs = reporter.prober().needs(body, clause.parameters.len(), index);
                 let name = &facts.program().variables[clause.parameters[index]].name;
                 return (!needs.is_empty() && !needs.contains(Kinds::UNSPECIFIED)).then(|| {
                     format!("{} needs `{name}` to be {}", reporter.subject(callee), with_article(&needs.name()))
@@ -176,10 +207,9 @@ impl Follower<'_, '_> {
         let (1, &Expr::Lambda(consumer)) = (receiver.index, &program.exprs[*operands.get(1)?]) else { return None };
         let is_relay = reporter.has_effect(call, |it| matches!(*it, Effect::Makes(Kinds::VALUES)))
             && reporter.has_effect(receiver.parent?, |it| matches!(it, Effect::Control(Control::CallWithValues)));
-        let index =
-            program.lambdas[consumer].clause_for(program.exprs[call].children().count() - 1).filter(|_| is_relay)?;
-        let clause = &program.lambdas[consumer].clauses[index];
+        let count = program.exprs[call].children().count() - 1;
+        let (body, clause) = layout.entered(program, consumer, count).filter(|_| is_relay)?;
         let parameter = *clause.parameters[..clause.required()].get(place.checked_sub(1)?)?;
-        Some((parameter, layout.bodies[layout.body_of(consumer, index)].root))
+        Some((parameter, layout.bodies[body].root))
     }
 }

@@ -7,6 +7,7 @@ mod definitions;
 mod doomed_calls;
 mod exercise;
 mod failures;
+mod fragments;
 mod missing_arms;
 mod permissions;
 mod recursion;
@@ -15,13 +16,14 @@ mod sources;
 mod uncaught;
 mod words;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell, RefMut};
 
+pub(crate) use fragments::group_missing_names;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{BodyId, Expr, ExprId, VarId};
 use crate::domain::Value;
-use crate::facts::{Facts, Procedure, Surface};
+use crate::facts::{Facts, Prober, Procedure, Surface};
 use crate::findings::Finding;
 use crate::solver::Solution;
 use crate::source_map::{Node, Origin, SourceMap};
@@ -61,6 +63,9 @@ pub(crate) fn dead_code(facts: &Facts, map: &SourceMap) -> Vec<Node> {
     nodes
 }
 
+/// A call, its operator and its operands.
+type Call<'a> = (ExprId, ExprId, &'a [ExprId]);
+
 struct Reporter<'a> {
     facts: &'a Facts,
     map: &'a SourceMap,
@@ -68,6 +73,9 @@ struct Reporter<'a> {
     live_elsewhere: FxHashSet<Node>,
     /// Each variable with the expressions that give it a value, sorted.
     bindings: OnceCell<Vec<(VarId, ExprId)>>,
+    /// The live calls that the user wrote, and that no handler guards.
+    calls: OnceCell<Vec<Call<'a>>>,
+    prober: OnceCell<RefCell<Prober<'a>>>,
     /// The calls and references that a finding says will fail.
     failing: FxHashSet<ExprId>,
     findings: Vec<Finding>,
@@ -88,6 +96,8 @@ impl<'a> Reporter<'a> {
             map,
             live_elsewhere,
             bindings: OnceCell::new(),
+            calls: OnceCell::new(),
+            prober: OnceCell::new(),
             failing: FxHashSet::default(),
             findings: Vec::new(),
         }
@@ -105,15 +115,20 @@ impl<'a> Reporter<'a> {
         self.facts.open().handled.contains(&self.facts.layout().places[expr].body)
     }
 
-    /// The live calls that the user wrote, that no handler guards and that no finding is about yet.
-    fn unreported_calls(&self) -> Vec<(ExprId, ExprId, &'a [ExprId])> {
-        let calls = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
-            Expr::Call { operator, ref operands } if self.facts.is_live(id) => Some((id, operator, &operands[..])),
-            _ => None,
+    /// Those of `calls` that no finding is about yet.
+    fn unreported_calls(&self) -> impl Iterator<Item = Call<'a>> {
+        let calls = self.calls.get_or_init(|| {
+            let calls = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
+                Expr::Call { operator, ref operands } if self.facts.is_live(id) => Some((id, operator, &operands[..])),
+                _ => None,
+            });
+            calls.filter(|&(id, ..)| self.written(id).is_some() && !self.is_handled(id)).collect()
         });
-        calls
-            .filter(|&(id, ..)| self.written(id).is_some() && !self.is_handled(id) && !self.failing.contains(&id))
-            .collect()
+        calls.iter().copied().filter(|(id, ..)| !self.failing.contains(id))
+    }
+
+    fn prober(&self) -> RefMut<'_, Prober<'a>> {
+        self.prober.get_or_init(|| Prober::new(self.facts).into()).borrow_mut()
     }
 
     /// The finest value that is not contradicted once drafts are called and errors are survived.
@@ -130,8 +145,7 @@ impl<'a> Reporter<'a> {
 
     fn only_body(&self, call: ExprId) -> Option<BodyId> {
         let (program, Procedure::Lambda(lambda)) = (self.facts.program(), self.only_callee(call)?) else { return None };
-        let clause = program.lambdas[lambda].clause_for(program.exprs[call].children().count() - 1)?;
-        Some(self.facts.layout().body_of(lambda, clause))
+        Some(self.facts.layout().entered(program, lambda, program.exprs[call].children().count() - 1)?.0)
     }
 
     fn with_surface<T>(&self, solution: &Solution, look: impl FnOnce(Surface) -> T) -> T {

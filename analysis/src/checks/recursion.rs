@@ -35,7 +35,7 @@ impl Reporter<'_> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let Expr::Call { operator, ref operands } = program.exprs[call] else { return false };
         let Expr::Variable(name) = program.exprs[operator] else { return false };
-        let entered = |lambda| Some(layout.body_of(lambda, program.lambdas[lambda].clause_for(operands.len())?));
+        let entered = |lambda| Some(layout.entered(program, lambda, operands.len())?.0);
         layout.bindings[name].fixed_lambda.and_then(entered) == Some(body)
     }
 

@@ -3,7 +3,6 @@
 use super::Reporter;
 use crate::core::{Expr, ExprId, Id};
 use crate::exact::{Cause, Failure};
-use crate::facts::Prober;
 use crate::findings::{Code, Finding};
 
 impl Reporter<'_> {
@@ -42,7 +41,7 @@ impl Reporter<'_> {
     fn signalled(&self, failure: &Failure) -> Option<Finding> {
         let call: ExprId = failure.waiting.last().copied().filter(|&call| call != failure.site)?;
         let Expr::Call { operator, ref operands } = self.facts.program().exprs[call] else { return None };
-        if self.signals_on_purpose(operator, operands, &mut Prober::new(self.facts)) {
+        if self.signals_on_purpose(operator, operands, &mut self.prober()) {
             return None;
         }
         let message = format!("the program's run stops in this call: {}", failure.message);

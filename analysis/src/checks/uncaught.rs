@@ -18,10 +18,8 @@ impl Reporter<'_> {
         let is_handling = |call: ExprId| {
             in_handlers.get_or_init(|| self.handler_bodies()).contains(&self.facts.layout().places[call].body)
         };
-        let found = self
-            .unreported_calls()
-            .into_iter()
-            .filter_map(|(call, ..)| Some((call, self.uncaught(call, self.written(call)?)?)));
+        let found =
+            self.unreported_calls().filter_map(|(call, ..)| Some((call, self.uncaught(call, self.written(call)?)?)));
         let found = found.filter(|&(call, _)| !is_handling(call)).collect();
         self.report_failing(found);
     }

@@ -128,6 +128,17 @@ impl Layout {
         BodyId::new(self.first_bodies[lambda].index() + clause)
     }
 
+    /// The body that a call with this many arguments enters, and its clause.
+    pub(crate) fn entered<'p>(
+        &self,
+        program: &'p Program,
+        lambda: LambdaId,
+        count: usize,
+    ) -> Option<(BodyId, &'p Clause)> {
+        let index = program.lambdas[lambda].clause_for(count)?;
+        Some((self.body_of(lambda, index), &program.lambdas[lambda].clauses[index]))
+    }
+
     pub(crate) fn lambda_of(&self, body: BodyId) -> Option<LambdaId> {
         self.bodies[body].clause.map(|(lambda, _)| lambda)
     }

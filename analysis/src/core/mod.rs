@@ -262,21 +262,21 @@ impl RecordOperation {
 }
 
 impl Expr {
-    /// The `index`th subexpression in evaluation order. Lambda bodies are not subexpressions.
-    pub(crate) fn child(&self, index: usize) -> Option<ExprId> {
-        match self {
-            Self::Call { operator, .. } if index == 0 => Some(*operator),
-            Self::Call { operands, .. } => operands.get(index - 1).copied(),
-            Self::If { test, then, otherwise } => [*test, *then, *otherwise].get(index).copied(),
-            Self::Or(items) | Self::Sequence(items) | Self::Opaque { reads: items, .. } => items.get(index).copied(),
-            Self::Let { inits, body, .. } => inits.get(index).copied().or((index == inits.len()).then_some(*body)),
+    /// Its subexpressions in evaluation order. Lambda bodies are not subexpressions.
+    #[inline]
+    pub(crate) fn children(&self) -> Children<'_> {
+        let (first, middle, last) = match self {
+            Self::Call { operator, operands } => (Some(*operator), &operands[..], None),
+            Self::If { test, then, otherwise } => (Some(*test), std::slice::from_ref(then), Some(*otherwise)),
+            Self::Or(items) | Self::Sequence(items) | Self::Opaque { reads: items, .. } => (None, &items[..], None),
+            Self::Let { inits, body, .. } => (None, &inits[..], Some(*body)),
             Self::Matches { key: only, .. }
             | Self::Letrec { body: only, .. }
             | Self::Define { value: only, .. }
             | Self::Set { value: only, .. }
             | Self::Frame { body: only, .. }
             | Self::Grant { body: only, .. }
-            | Self::Demand(only) => (index == 0).then_some(*only),
+            | Self::Demand(only) => (Some(*only), &[][..], None),
             Self::Constant(_)
             | Self::Quoted(_)
             | Self::Variable(_)
@@ -285,8 +285,16 @@ impl Expr {
             | Self::Lambda(_)
             | Self::Permitted(_)
             | Self::Fail
-            | Self::Suspend(_) => None,
-        }
+            | Self::Suspend(_) => (None, &[][..], None),
+        };
+        Children { first, middle, last }
+    }
+
+    #[inline]
+    pub(crate) fn child(&self, index: usize) -> Option<ExprId> {
+        let Children { first, middle, last } = self.children();
+        let Some(index) = index.checked_sub(usize::from(first.is_some())) else { return first };
+        middle.get(index).copied().or(last.filter(|_| index == middle.len()))
     }
 
     /// Whether it ends by evaluating its `index`th child, whose value is then its own.
@@ -299,8 +307,19 @@ impl Expr {
             _ => false,
         }
     }
+}
 
-    pub(crate) fn children(&self) -> impl Iterator<Item = ExprId> {
-        (0..).map_while(|index| self.child(index))
+pub(crate) struct Children<'e> {
+    first: Option<ExprId>,
+    middle: &'e [ExprId],
+    last: Option<ExprId>,
+}
+
+impl Iterator for Children<'_> {
+    type Item = ExprId;
+
+    #[inline]
+    fn next(&mut self) -> Option<ExprId> {
+        self.first.take().or_else(|| self.middle.split_off_first().copied()).or_else(|| self.last.take())
     }
 }

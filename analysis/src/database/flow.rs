@@ -7,7 +7,7 @@ use super::membership::importers;
 use super::units::{self, Project};
 use super::workspace::project;
 use super::{Db, File};
-use crate::checks::flow_findings;
+use crate::checks::{flow_findings, group_missing_names};
 use crate::expand::{UnitId, Units};
 use crate::findings::Finding;
 use crate::link::{Extent, Plan, closure};
@@ -108,7 +108,9 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let files: Vec<_> = units::of_root(db, root.id(db)).flat_map(|unit| &units::parts(db, unit).files).collect();
     let is_own = |node: Node| files.contains(&&node.file);
     let found = flow_findings(facts, &linked.map, &is_own, &|| db.unwind_if_revision_cancelled());
-    let findings = linked.problems.iter().cloned().chain(found).filter(|finding| is_own(finding.first)).collect();
+    let mut findings: Vec<Finding> =
+        linked.problems.iter().cloned().chain(found).filter(|finding| is_own(finding.first)).collect();
+    group_missing_names(&mut findings, facts, &linked.map);
     Verdict { findings, outcome: analysis.outcome(db) }
 }
 

@@ -26,6 +26,8 @@ pub(super) struct Sets {
     /// Every set's members, each run sorted.
     members: Vec<AtomId>,
     entries: Table<SetId, Entry>,
+    /// For each atom, the set of it alone. The index has the larger sets.
+    singletons: Table<AtomId, SetId>,
     index: HashTable<(u32, SetId)>,
     unions: FxHashMap<(SetId, SetId), SetId>,
     scratch: Vec<AtomId>,
@@ -36,6 +38,7 @@ impl Default for Sets {
         Self {
             members: Vec::new(),
             entries: Table::filled(Entry { start: 0, len: 0, kinds: Kinds::empty() }, 1),
+            singletons: Table::default(),
             index: HashTable::new(),
             unions: FxHashMap::default(),
             scratch: Vec::new(),
@@ -60,10 +63,23 @@ impl Sets {
         self.entries[set].kinds
     }
 
+    #[inline]
+    pub(super) fn singleton(&self, atom: AtomId) -> SetId {
+        self.singletons[atom]
+    }
+
+    /// Atoms are added in order of id.
+    pub(super) fn add_atom(&mut self, atom: AtomId, kinds: Kinds) {
+        self.singletons.push(self.entries.push(Entry { start: self.members.len() as u32, len: 1, kinds }));
+        self.members.push(atom);
+    }
+
     /// `members` is sorted, without repeats, and `kinds` is the union of their kinds.
     pub(super) fn intern(&mut self, members: &[AtomId], kinds: Kinds) -> SetId {
-        if members.is_empty() {
-            return SetId::EMPTY;
+        match *members {
+            [] => return SetId::EMPTY,
+            [only] => return self.singletons[only],
+            _ => {}
         }
         let hash = FxBuildHasher.hash_one(members) as u32;
         if let Some(&(_, set)) = self.index.find(widen(hash), |&(own, set)| own == hash && self.members(set) == members)

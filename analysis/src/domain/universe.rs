@@ -67,8 +67,6 @@ impl Value {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Universe {
     atoms: IndexSet<Atom, FxBuildHasher>,
-    /// For each atom, the set of it alone.
-    singletons: Table<AtomId, SetId>,
     sets: Sets,
     filtered: FxHashMap<(SetId, Kinds), SetId>,
     constants: Table<ConstantId, Value>,
@@ -105,7 +103,7 @@ impl Universe {
         let (index, is_new) = self.atoms.insert_full(atom);
         let id = AtomId::new(index);
         if is_new {
-            self.singletons.push(self.sets.intern(&[id], kind));
+            self.sets.add_atom(id, kind);
         }
         id
     }
@@ -127,7 +125,7 @@ impl Universe {
     }
 
     pub(crate) fn only_atom(&self, id: AtomId) -> Value {
-        let set = self.singletons[id];
+        let set = self.sets.singleton(id);
         match self.atom(id) {
             Atom::Integer(_) | Atom::Constant(_) => Value { constants: set, ..Value::NONE },
             Atom::Closure(..) | Atom::Primitive(_) | Atom::Continuation(..) => Value { procedures: set, ..Value::NONE },
@@ -160,7 +158,7 @@ impl Universe {
 
     #[inline]
     pub(crate) fn kind_of(&self, id: AtomId) -> Kinds {
-        self.sets.kinds(self.singletons[id])
+        self.sets.kinds(self.sets.singleton(id))
     }
 
     #[inline]

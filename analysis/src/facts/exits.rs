@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Facts;
 use crate::builtins::{Builtin, Control, Effect, Flow};
-use crate::core::{BodyId, Expr, ExprId, Id, Primitive, Table};
+use crate::core::{Expr, ExprId, Id, Primitive};
 use crate::domain::{Atom, Kinds, Value};
 
 /// The calls that may leave in one of these ways, and the bodies that have such a call.
@@ -48,8 +48,6 @@ impl Facts {
                     _ => false,
                 }
         };
-        let mut callers: Table<BodyId, Vec<ExprId>> = Table::filled(Vec::new(), layout.bodies.len());
-        open.calls.iter().for_each(|&(site, callee)| callers[callee].push(site));
         let mut exits = Exits {
             sites: FixedBitSet::with_capacity(program.exprs.len()),
             bodies: FixedBitSet::with_capacity(layout.bodies.len()),
@@ -58,8 +56,9 @@ impl Facts {
         while let Some(site) = pending.pop() {
             let body = layout.places[site].body;
             exits.sites.insert(site.index());
-            exits.bodies.insert(body.index());
-            pending.append(&mut callers[body]);
+            if !exits.bodies.put(body.index()) {
+                pending.extend(open.callers(body));
+            }
         }
         exits
     }

@@ -50,7 +50,7 @@ pub(crate) struct Surface<'s> {
 impl Surface<'_> {
     /// An unspecified value is of no use to a builtin that is particular, whatever an implementation picks for it.
     pub(crate) fn lacks(&self, value: Value, kinds: Kinds) -> bool {
-        !self.universe.may_be(value, kinds) || value == Value::UNSPECIFIED && !kinds.contains(Kinds::UNSPECIFIED)
+        !self.universe.may_be(Value { any: value.any - (Kinds::UNSPECIFIED - kinds), ..value }, kinds)
     }
 
     /// Other implementations can apply some of their own types.

@@ -5,6 +5,8 @@
 //! and `dynamic-wind`, which may or may not unwind after an uncaught error.
 
 use fixedbitset::FixedBitSet;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use crate::builtins::{Builtin, Control, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, Primitive, RecordOperation, Table, VarId};
@@ -80,22 +82,16 @@ pub(super) fn open_order(solved: &Solved) -> OpenOrder {
     if !may_change_anything(solved) {
         return OpenOrder::default();
     }
-    let mut callers: Table<BodyId, Vec<BodyId>> = Table::filled(Vec::new(), layout.bodies.len());
-    open.calls.iter().for_each(|&(site, callee)| callers[callee].push(layout.places[site].body));
-    callers.iter_mut().for_each(Vec::dedup);
     let mut survey =
         Survey { solved, sites: OpenSites::default(), bodies: Table::filled(Uses::default(), layout.bodies.len()) };
-    let mut pending: FixedBitSet =
-        layout.bodies.iter().filter(|(_, body)| open.reaches(body.root)).map(|(id, _)| id.index()).collect();
-    pending.grow(layout.bodies.len());
-    while !pending.is_clear() {
-        for body in pending.clone().ones().map(BodyId::new) {
-            pending.remove(body.index());
-            let uses = survey.uses(layout.bodies[body].root);
-            if std::mem::replace(&mut survey.bodies[body], uses) != uses {
-                pending.extend(callers[body].iter().map(|caller| caller.index()));
-            }
+    // What each body uses itself, then with its callees; then what that makes sensitive, and their callers.
+    for _ in 0..2 {
+        let mut grown = Vec::new();
+        for (id, body) in layout.bodies.iter().filter(|(_, body)| open.reaches(body.root)) {
+            let uses = survey.uses(body.root);
+            grown.extend((std::mem::replace(&mut survey.bodies[id], uses) != uses).then_some(id));
         }
+        survey.pass_to_callers(grown);
     }
     let bodies = survey.bodies.iter().filter(|(_, uses)| uses.is_sensitive).map(|(id, _)| id.index()).collect();
     OpenOrder { sites: survey.sites, bodies }
@@ -126,6 +122,18 @@ struct Survey<'s> {
 }
 
 impl Survey<'_> {
+    fn pass_to_callers(&mut self, grown: Vec<BodyId>) {
+        let mut pending: IndexSet<BodyId, FxBuildHasher> = grown.into_iter().collect();
+        while let Some(body) = pending.pop() {
+            for caller in self.solved.open.callers(body).map(|site| self.solved.layout.places[site].body) {
+                let uses = self.bodies[caller].and(self.bodies[body]);
+                if std::mem::replace(&mut self.bodies[caller], uses) != uses {
+                    pending.insert(caller);
+                }
+            }
+        }
+    }
+
     fn uses(&mut self, id: ExprId) -> Uses {
         let expr = &self.solved.program.exprs[id];
         let unordered = match expr {

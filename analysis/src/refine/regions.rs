@@ -29,12 +29,10 @@ type Direct<'a> = FxHashMap<ExprId, Option<&'a [ExprId]>>;
 
 impl<'a> Refiner<'a> {
     pub(super) fn run_reached_regions(&mut self, left_out: &FixedBitSet) {
-        let (closed, layout) = (&self.solved.closed, &self.solved.layout);
-        let mut callers: Table<BodyId, Vec<ExprId>> = Table::filled(Vec::new(), layout.bodies.len());
-        closed.calls.iter().for_each(|&(site, body)| callers[body].push(site));
+        let closed = &self.solved.closed;
         let mut direct = Direct::default();
         for body in callers_first(self.solved).into_iter().filter(|body| !left_out[body.index()]) {
-            match self.arguments(body, &callers[body], &mut direct) {
+            match self.arguments(body, &mut direct) {
                 Some(arguments) => self.run_region(body, &arguments, closed, true),
                 None => self.refinement.covered.insert(body.index()),
             }
@@ -80,7 +78,7 @@ impl<'a> Refiner<'a> {
     }
 
     /// What the body's parameters may be. None if earlier runs ruled out every call of it.
-    fn arguments(&mut self, body: BodyId, sites: &[ExprId], direct: &mut Direct<'a>) -> Option<Vec<Value>> {
+    fn arguments(&mut self, body: BodyId, direct: &mut Direct<'a>) -> Option<Vec<Value>> {
         let Solved { program, layout, closed, .. } = self.solved;
         let Some(clause) = layout.clause_of(program, body) else { return Some(Vec::new()) };
         let mut arguments: Vec<Value> =
@@ -88,8 +86,8 @@ impl<'a> Refiner<'a> {
         if closed.entered_from_outside.contains(&body) {
             return Some(arguments);
         }
-        let sites = sites.iter().filter(|&&site| !self.refinement.rules_out(layout, site));
-        let operands = |&site: &ExprId| *direct.entry(site).or_insert_with(|| direct_operands(self.solved, site));
+        let sites = closed.callers(body).filter(|&site| !self.refinement.rules_out(layout, site));
+        let operands = |site: ExprId| *direct.entry(site).or_insert_with(|| direct_operands(self.solved, site));
         let Some(calls) = sites.map(operands).collect::<Option<Vec<_>>>() else { return Some(arguments) };
         if calls.is_empty() {
             return None;

@@ -99,9 +99,10 @@ impl Solver<'_> {
         arguments: Arguments<'_>,
         dynamic: Dynamic,
     ) -> Value {
-        let Some(index) = self.program.lambdas[lambda].clause_for(arguments.values.len()) else { return Value::NONE };
-        let clause = &self.program.lambdas[lambda].clauses[index];
-        let callee = self.callee_instance(closure, self.layout.body_of(lambda, index), scope, arguments.values);
+        let Some((body, clause)) = self.layout.entered(self.program, lambda, arguments.values.len()) else {
+            return Value::NONE;
+        };
+        let callee = self.callee_instance(closure, body, scope, arguments.values);
         let (mut has_grown, required) = (false, clause.required());
         for (slot, &variable) in clause.parameters.iter().enumerate() {
             let cell = self.instances[callee].slot(slot as u32);

@@ -1,5 +1,7 @@
 //! What the solver found, by expression. One more evaluation of each instance writes it down.
 
+use std::sync::OnceLock;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,6 +22,7 @@ pub(crate) struct Solution {
     pub(crate) mutated: Kinds,
     /// The user's bodies that each call enters, itself or through builtins, sorted by call.
     pub(crate) calls: Vec<(ExprId, BodyId)>,
+    callers: OnceLock<Vec<(BodyId, ExprId)>>,
     /// Calls during which a continuation may be captured, so that they return more than once.
     pub(crate) capturing_calls: FxHashSet<ExprId>,
     pub(crate) entered_from_outside: FxHashSet<BodyId>,
@@ -56,6 +59,17 @@ impl Solution {
     pub(crate) fn callees(&self, site: ExprId) -> impl Iterator<Item = BodyId> {
         let first = self.calls.partition_point(|&(own, _)| own < site);
         self.calls[first..].iter().take_while(move |&&(own, _)| own == site).map(|&(_, body)| body)
+    }
+
+    /// The calls that enter a body, in order.
+    pub(crate) fn callers(&self, body: BodyId) -> impl Iterator<Item = ExprId> {
+        let callers = self.callers.get_or_init(|| {
+            let mut callers: Vec<_> = self.calls.iter().map(|&(site, body)| (body, site)).collect();
+            callers.sort_unstable();
+            callers
+        });
+        let first = callers.partition_point(|&(own, _)| own < body);
+        callers[first..].iter().take_while(move |&&(own, _)| own == body).map(|&(_, site)| site)
     }
 }
 
@@ -158,6 +172,7 @@ impl Solver<'_> {
             heap: self.snapshot_heap(),
             mutated: self.objects.mutated,
             calls: self.user_calls(),
+            callers: OnceLock::new(),
             capturing_calls: self.capturing_calls(),
             entered_from_outside: self.entered_from_outside(),
             handled: FxHashSet::default(),

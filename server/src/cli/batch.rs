@@ -26,7 +26,6 @@ pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<
     // The largest first, so that no thread is left with one at the end.
     let mut order: Vec<usize> = (0..inputs.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(sizes[index]));
-    crate::memory::keep_plenty();
     let mut results: Vec<Option<T>> = inputs.iter().map(|_| None).collect();
     let (mut host, mut rest) = (workspace.host(inputs), &order[..]);
     with_progress(inputs.len(), |bar| {
@@ -55,6 +54,7 @@ fn round<T: Send>(
 ) -> Vec<(usize, Option<T>)> {
     let next = AtomicUsize::new(0);
     let take_turns = |snapshot: Snapshot| {
+        crate::memory::keep_plenty();
         let mut results = Vec::new();
         while let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
             // After a panic on another thread, the work is done again, and meets the panic itself if it is its own.

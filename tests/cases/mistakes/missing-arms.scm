@@ -12,3 +12,10 @@
 (define (tested-again n) (let ((step (if (> n 0) 1))) (if (> n 0) (+ n step) n)))
 (define (for-effect n) (if (> n 0) (display n)))
 (define (void) (if #f #t))
+(define (halve n) (if (even? n) (/ n 2)))
+;;> reports `(if` missing-arm
+(define (report value verbose?) (if verbose? (display (- value)) 'quiet))
+(report (halve (read)) (read))
+(define (look-up key) (if (symbol? key) (list key)))
+(define (use found) (if (pair? found) (car found) 'none))
+(use (look-up (read)))

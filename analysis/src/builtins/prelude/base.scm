@@ -105,8 +105,8 @@
 
 (define (with-input-from-file path thunk . options)
   (call-with-port (open-input-file path)
-                  (lambda (port) (%with-parameter current-input-port port thunk))))
+                  (lambda (port) (%with-parameter current-input-port port thunk #f))))
 
 (define (with-output-to-file path thunk . options)
   (call-with-port (open-output-file path)
-                  (lambda (port) (%with-parameter current-output-port port thunk))))
+                  (lambda (port) (%with-parameter current-output-port port thunk #f))))

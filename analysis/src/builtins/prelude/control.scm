@@ -149,24 +149,14 @@
          ((new without converting) (set! value new))))
      parameter)))
 
-(define (%parameter-convert parameter value)
-  (parameter value #f))
-
-(define (%with-parameter parameter value thunk)
-  (let ((swap! (lambda ()
-                 (let ((other (parameter)))
-                   (parameter value #f #f)
-                   (set! value other)))))
-    (dynamic-wind swap! thunk swap!)))
-
 ;; An implementation's own parameters, and any procedure that Chez Scheme lets stand for one, take one argument at most.
-(define (%host-parameter-convert parameter value)
-  (if (%elsewhere?) value (parameter value #f)))
+(define (%parameter-convert parameter value hosted?)
+  (if hosted? value (parameter value #f)))
 
-(define (%with-host-parameter parameter value thunk)
+(define (%with-parameter parameter value thunk hosted?)
   (let ((swap! (lambda ()
                  (let ((other (parameter)))
-                   (if (%elsewhere?) (parameter value) (parameter value #f #f))
+                   (if hosted? (parameter value) (parameter value #f #f))
                    (set! value other)))))
     (dynamic-wind swap! thunk swap!)))
 

@@ -84,7 +84,7 @@
     (get-output-string port)))
 
 (define (with-output-to-string thunk)
-  (call-with-output-string (lambda (port) (%with-parameter current-output-port port thunk))))
+  (call-with-output-string (lambda (port) (%with-parameter current-output-port port thunk #f))))
 
 ;; A stream is () or a pair whose cdr is a promise of a stream. A loop down one moves its procedure's parameter
 ;; along too, or that would keep every element passed.

@@ -56,10 +56,8 @@ rows! {
     HIDDEN "(%catch body handler)" [PROC ANY] partial Prelude, "Implements catch." via 0 1;
 
     BASE "(make-parameter value [converter])" [ANY; ANY] partial Prelude, "A procedure that returns a value which parameterize can rebind.";
-    HIDDEN "(%parameter-convert parameter value)" [ANY ANY] partial Prelude, "The value, through the parameter's converter.";
-    HIDDEN "(%host-parameter-convert parameter value)" [ANY ANY] partial Prelude, "The same, for what may be another implementation's parameter.";
-    HIDDEN "(%with-parameter parameter value thunk)" [ANY ANY PROC] partial Prelude, "Calls the thunk with the parameter rebound." via 2;
-    HIDDEN "(%with-host-parameter parameter value thunk)" [ANY ANY PROC] partial Prelude, "Calls the thunk with the parameter rebound." via 2;
+    HIDDEN "(%parameter-convert parameter value hosted?)" [ANY ANY ANY] partial Prelude, "The value, through the parameter's converter.";
+    HIDDEN "(%with-parameter parameter value thunk hosted?)" [ANY ANY PROC ANY] partial Prelude, "Calls the thunk with the parameter rebound." via 2;
 
     LAZY_R5RS "(force promise)" [ANY] partial Prelude, "The promise's value, computed on first use.";
     LAZY "(make-promise value)" [ANY] total Prelude, "A promise that already holds the value.";

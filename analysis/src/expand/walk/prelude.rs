@@ -1,11 +1,11 @@
 //! Adds the part of the prelude that a program mentions.
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_syntax::{Datum, Forms, NodeId, parse, read};
+use schemeflow_syntax::{Forms, NodeId, parse, read};
 use smol_str::SmolStr;
 
 use super::{Expander, Plan, Renaming, Task};
@@ -19,40 +19,44 @@ use crate::expand::unit::External;
 use crate::implementations::Catalogue;
 use crate::source_map::{FileId, Origin, SourceMap};
 
-/// A top-level form of the prelude. They are ordered as they run.
-type Definition = (usize, NodeId);
-
+/// The top-level forms of the prelude, in the order that they run, and where to find each.
+#[derive(Default)]
 struct Prelude {
-    files: Vec<Forms>,
-    globals: FxHashMap<SmolStr, Definition>,
-    implementations: FxHashMap<BuiltinId, Definition>,
+    definitions: Vec<Definition>,
+    globals: FxHashMap<&'static str, usize>,
+    implementations: FxHashMap<BuiltinId, usize>,
+}
+
+/// A program needs few of them, so each is read when it is first needed.
+struct Definition {
+    text: &'static str,
+    forms: OnceLock<Forms>,
+}
+
+impl Definition {
+    fn read(&self) -> (&Forms, NodeId) {
+        let forms = self.forms.get_or_init(|| read(&parse(self.text)).0);
+        (forms, forms.top_level()[0])
+    }
 }
 
 static INDEX: LazyLock<Prelude> = LazyLock::new(|| {
-    let files: Vec<Forms> = PRELUDE.iter().map(|text| read(&parse(text)).0).collect();
-    let (mut globals, mut implementations) = (FxHashMap::default(), FxHashMap::default());
-    for (file, forms) in files.iter().enumerate() {
-        for &form in forms.top_level() {
-            let name = defined_name(forms, form).expect("the prelude holds only definitions");
-            match BuiltinId::named(name) {
-                Some(builtin) => implementations.insert(builtin, (file, form)),
-                None => globals.insert(name.clone(), (file, form)),
-            };
-        }
+    let mut prelude = Prelude::default();
+    for (index, text) in PRELUDE.iter().copied().flat_map(definitions_in).enumerate() {
+        let name = text.split([' ', '(', ')', '\r', '\n']).filter(|word| !word.is_empty()).nth(1).unwrap_or_default();
+        match BuiltinId::named(name) {
+            Some(builtin) => prelude.implementations.insert(builtin, index),
+            None => prelude.globals.insert(name, index),
+        };
+        prelude.definitions.push(Definition { text, forms: OnceLock::new() });
     }
-    Prelude { files, globals, implementations }
+    prelude
 });
 
-fn defined_name(forms: &Forms, definition: NodeId) -> Option<&SmolStr> {
-    let Datum::List(items) = forms.get(definition) else { return None };
-    let mut target = *items.get(1)?;
-    loop {
-        match forms.get(target) {
-            Datum::Symbol(name) => return Some(name),
-            Datum::List(items) | Datum::Dotted(items, _) => target = *items.first()?,
-            _ => return None,
-        }
-    }
+/// Each definition starts a line, and nothing else with a parenthesis does.
+fn definitions_in(text: &'static str) -> impl Iterator<Item = &'static str> {
+    let starts = || text.match_indices('\n').map(|(end, _)| end + 1).filter(|&start| text[start..].starts_with('('));
+    starts().zip(starts().skip(1).chain([text.len()])).map(|(start, end)| &text[start..end])
 }
 
 /// Completes a linked program with the part of the prelude that it mentions. `globals` are the variables that it
@@ -115,8 +119,9 @@ impl<'a> Expander<'a> {
                 }
                 searched += 1;
             } else if let Some((External::Prelude(name), &variable)) = self.externals.get_index(definitions.len()) {
-                let definition = INDEX.globals[name];
-                let value = self.prelude_definition(&INDEX.files[definition.0], definition.1);
+                let definition = INDEX.globals[name.as_str()];
+                let (forms, form) = INDEX.definitions[definition].read();
+                let value = self.prelude_definition(forms, form);
                 definitions.insert(definition, self.core.emit(Expr::Define { variable, value }, Origin::Prelude));
             } else {
                 break;
@@ -134,7 +139,7 @@ impl<'a> Expander<'a> {
             let implementations = &mut self.core.program.implementations;
             return implementations.extend(implementations.get(&shared).map(|&lambda| (id, lambda)));
         }
-        let ours = || INDEX.implementations.get(&id).map(|&(file, form)| (&INDEX.files[file], form));
+        let ours = || INDEX.implementations.get(&id).map(|&index| INDEX.definitions[index].read());
         let definition =
             Catalogue::model(id).or_else(ours).filter(|_| !self.core.program.implementations.contains_key(&id));
         let Some((forms, form)) = definition else { return };
@@ -155,5 +160,19 @@ impl<'a> Expander<'a> {
         let value = self.definition_value(value, form, scope);
         self.core.name_lambda(value, self.env.name(name.ident));
         value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_index_finds_each_form_of_the_prelude() {
+        let count: usize = PRELUDE.iter().map(|text| read(&parse(text)).0.top_level().len()).sum();
+        assert_eq!(INDEX.globals.len() + INDEX.implementations.len(), count);
+        assert!(
+            INDEX.definitions.iter().all(|it| it.read().0.top_level().len() == 1 && parse(it.text).errors().is_empty())
+        );
     }
 }

@@ -104,15 +104,38 @@ impl Prober<'_> {
     }
 
     fn call_lambda(&mut self, lambda: LambdaId, parent: Option<usize>, arguments: &[Value], is_last: bool) -> Probed {
-        let clauses = &self.facts.program().lambdas[lambda];
-        let Some(index) = clauses.clause_for(arguments.len()) else { return self.fail(Some(Refusal::WrongArity)) };
-        let (clause, body) = (&clauses.clauses[index], self.facts.layout().body_of(lambda, index));
+        let Some((body, clause)) = self.facts.layout().entered(self.facts.program(), lambda, arguments.len()) else {
+            return self.fail(Some(Refusal::WrongArity));
+        };
         if self.stack.len() >= MAX_PROBE_DEPTH || self.stack.iter().any(|&frame| self.frames[frame].body == body) {
             return self.summarise();
         }
         let mut values = SmallVec::<[Value; 4]>::from_slice(&arguments[..clause.required()]);
         values.extend(clause.has_rest.then(|| self.list(&arguments[clause.required()..], false)));
-        self.enter(body, parent, &values, is_last)
+        let is_own = parent.is_some() || self.facts.program().lambdas[lambda].in_prelude;
+        if is_own || values.iter().any(|&value| self.has_made(value)) {
+            return self.enter(body, parent, &values, is_last);
+        }
+        let key = (body, self.is_hypothetical, values);
+        if let Some(&known) = self.endings.get(&key) {
+            return known.and_then(|value| if is_last { Err(Reprieve) } else { Ok(value) });
+        }
+        let ending = self.enter(body, None, &key.2, is_last);
+        match ending {
+            // A failure must be met again, to say where it is.
+            Ok(value) if value.is_none() => {}
+            Ok(value) if self.has_made(value) => {}
+            Err(Reprieve) if is_last || self.fuel == 0 => {}
+            _ => _ = self.endings.insert(key, ending),
+        }
+        ending
+    }
+
+    /// Whether it has a closure or a container that only this probe knows.
+    fn has_made(&self, value: Value) -> bool {
+        let solved = self.facts.solved().universe.atom_count();
+        let later = |set| self.universe.members(set).iter().rev().take_while(move |id| id.index() >= solved);
+        later(value.procedures).chain(later(value.objects)).any(|&id| self.universe.atom(id).is_local_to_machine())
     }
 
     /// What the solver says of the current call.

@@ -28,6 +28,7 @@ pub(crate) struct Doom {
 }
 
 /// The call may end in some other way than by failing.
+#[derive(Clone, Copy)]
 struct Reprieve;
 
 type Probed = Result<Value, Reprieve>;
@@ -44,7 +45,9 @@ pub(crate) struct Prober<'f> {
     universe: Universe,
     exits: Option<Exits>,
     /// Calls that are already reported. A path that meets one is not blamed again.
-    pub(crate) excused: FxHashSet<ExprId>,
+    excused: FxHashSet<ExprId>,
+    /// How bodies ended, hypothetically or not, with values that no probe made. Most calls lead to the same few.
+    endings: FxHashMap<(BodyId, bool, SmallVec<[Value; 4]>), Probed>,
     /// The arguments are not ones that the solver has seen, so it cannot say what a call gives.
     is_hypothetical: bool,
     frames: Vec<Frame>,
@@ -66,6 +69,7 @@ impl<'f> Prober<'f> {
             universe: facts.universe().clone(),
             exits: None,
             excused: FxHashSet::default(),
+            endings: FxHashMap::default(),
             is_hypothetical: false,
             frames: Vec::new(),
             stack: Vec::new(),
@@ -76,6 +80,17 @@ impl<'f> Prober<'f> {
             fuel: 0,
             doom: None,
         }
+    }
+
+    /// These are the calls that are already reported.
+    pub(crate) fn excuse(&mut self, calls: impl IntoIterator<Item = ExprId>) {
+        self.excused = calls.into_iter().collect();
+        self.endings.clear();
+    }
+
+    pub(crate) fn set_excused(&mut self, call: ExprId, is_excused: bool) {
+        _ = if is_excused { self.excused.insert(call) } else { self.excused.remove(&call) };
+        self.endings.clear();
     }
 
     /// How much work the latest probe took.

@@ -58,7 +58,7 @@ pub(super) fn name_definers(db: &dyn Db, file: File, diagnostics: &mut [Diagnost
         diagnostic.related.extend(shown.iter().map(|&place| (place, format!("`{name}` is defined here"))));
         // A program that imports has no `load`, and a library is imported.
         let is_loadable = |file: &FileId| {
-            diagnostic.severity == Severity::Warning && workspace::header(db, db.file(*file)).libraries.is_empty()
+            diagnostic.severity != Severity::Error && workspace::header(db, db.file(*file)).libraries.is_empty()
         };
         diagnostic.fix = Some(Fix::Load(shown.iter().map(|place| place.file).filter(is_loadable).collect()));
     }

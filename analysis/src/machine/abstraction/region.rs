@@ -52,8 +52,7 @@ impl Machine<'_, '_> {
                 Atom::Primitive(Primitive::Builtin(builtin)) if builtin.get().effect.takes_steps() => return false,
                 Atom::Primitive(_) => {}
                 Atom::Closure(lambda, _) if !self.program.lambdas[lambda].in_prelude => {
-                    let Some(clause) = self.program.lambdas[lambda].clause_for(call.count) else { continue };
-                    let body = self.layout.body_of(lambda, clause);
+                    let Some((body, _)) = self.layout.entered(self.program, lambda, call.count) else { continue };
                     let is_tail = self.layout.places[call.site].is_tail;
                     let mut waiting = self.stack.active_bodies(state.kont).enumerate();
                     if self.layout.bodies[body].size > MAX_FOLLOWED_SIZE

@@ -1,9 +1,10 @@
 //! Forms that hand their body to a builtin: exceptions, parameters, promises and `fluid-let`.
 
-use crate::core::{Clause, Expr, ExprId};
+use crate::core::{Clause, Constant, Expr, ExprId};
+use crate::expand::build::Builder;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::Form;
+use crate::expand::scopes::{Dialect, Form};
 use crate::expand::walk::Expander;
 use crate::implementations::Implementation;
 
@@ -65,17 +66,24 @@ impl<'a> Expander<'a> {
         let pairs = self.binding_list(list)?.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
         self.deepen(form, 4 * pairs.len())?;
         let origin = form.derived();
-        let (convert, with) = match self.modules.implementation {
-            None | Some(Implementation::Schemeflow) => ("%parameter-convert", "%with-parameter"),
-            Some(_) => ("%host-parameter-convert", "%with-host-parameter"),
+        let may_be_hosted = match self.modules.implementation {
+            None => self.env.dialect(scope) == Dialect::Foreign,
+            Some(implementation) => implementation != Implementation::Schemeflow,
+        };
+        let is_hosted = |core: &mut Builder| {
+            if may_be_hosted {
+                core.call_builtin("%elsewhere?", [], origin)
+            } else {
+                core.constant(Constant::Boolean(false), origin)
+            }
         };
         let (mut temporaries, mut settings) = (Vec::new(), Vec::new());
         for &(parameter, value) in &pairs {
             let (held, converted) =
                 (self.core.new_variable("parameter", origin), self.core.new_variable("value", origin));
             temporaries.push((held, self.expression(parameter, scope)));
-            let operands = [self.core.variable(held, origin), self.expression(value, scope)];
-            temporaries.push((converted, self.core.call_builtin(convert, operands, origin)));
+            let operands = [self.core.variable(held, origin), self.expression(value, scope), is_hosted(&mut self.core)];
+            temporaries.push((converted, self.core.call_builtin("%parameter-convert", operands, origin)));
             settings.push((held, converted));
         }
         let body = self.body(form, body, scope);
@@ -84,8 +92,9 @@ impl<'a> Expander<'a> {
                 self.core.variable(held, origin),
                 self.core.variable(converted, origin),
                 self.core.thunk(body, origin),
+                is_hosted(&mut self.core),
             ];
-            self.core.call_builtin(with, operands, origin)
+            self.core.call_builtin("%with-parameter", operands, origin)
         });
         let result = temporaries
             .into_iter()
