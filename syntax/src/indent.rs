@@ -3,9 +3,10 @@
 use rowan::{TextRange, TextSize};
 use unicode_width::UnicodeWidthChar;
 
-use crate::lexer::{is_line_end, is_unclosed_string};
+use crate::lexer::is_line_end;
 use crate::tree::Event;
-use crate::{Parse, SyntaxKind};
+use crate::unclear::Unclear;
+use crate::{Parse, SyntaxKind, TextEdit};
 
 /// A line that belongs further right than this is left alone, which bounds the size of the edits.
 pub const MAX_INDENT: usize = 400;
@@ -13,50 +14,33 @@ const TAB_WIDTH: usize = 8;
 const BODY_INDENT: usize = 2;
 const HEADER_INDENT: usize = 4;
 
-/// Replaces the blanks that start a line with `width` spaces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct IndentEdit {
-    pub range: TextRange,
-    pub width: usize,
-}
-
-impl IndentEdit {
-    pub fn new_text(&self) -> String {
-        " ".repeat(self.width)
-    }
-}
-
 /// The edits, in order, that indent the whole text.
-pub fn reindent(parse: &Parse) -> Vec<IndentEdit> {
-    reindent_range(parse, TextRange::up_to(TextSize::of(parse.text())))
+pub fn reindent(parse: &Parse) -> Vec<TextEdit> {
+    indent_lines(parse, TextRange::up_to(TextSize::of(parse.text())), &Unclear::of(parse), false)
 }
 
-/// The edits that indent the lines `range` touches. A line that starts where the range ends is not one of them.
-pub fn reindent_range(parse: &Parse, range: TextRange) -> Vec<IndentEdit> {
-    indent_lines(parse, range, false)
+/// The edit that indents the line holding `offset`, even if it is blank or its form is unfinished: for Enter and Tab.
+pub fn reindent_line(parse: &Parse, offset: TextSize) -> Option<TextEdit> {
+    indent_lines(parse, TextRange::empty(offset), &Unclear::while_typing(parse), true).pop()
 }
 
-/// The edit that indents the line holding `offset`, even if it is blank: for the line after Enter.
-pub fn reindent_line(parse: &Parse, offset: TextSize) -> Option<IndentEdit> {
-    indent_lines(parse, TextRange::empty(offset), true).pop()
-}
-
-fn indent_lines(parse: &Parse, range: TextRange, indent_blank_lines: bool) -> Vec<IndentEdit> {
+pub(crate) fn indent_lines(
+    parse: &Parse,
+    range: TextRange,
+    unclear: &Unclear,
+    indent_blank_lines: bool,
+) -> Vec<TextEdit> {
     let text = parse.text();
     let before = &text.as_bytes()[..usize::from(range.start()).min(text.len())];
     let first = before.iter().rposition(|&byte| is_line_end(byte)).map_or(0, |end| end + 1);
     let lines = first..usize::from(range.end()).max(first + 1);
-    let mut indenter = Indenter { text, lines, indent_blank_lines, ..Indenter::default() };
+    let mut indenter = Indenter { text, lines, unclear: Some(unclear), indent_blank_lines, ..Indenter::default() };
     let mut offset = 0;
     for event in parse.events() {
         match *event {
             Event::Start(kind) => indenter.start(kind),
             Event::Token(kind, length) => {
                 let token = &text[offset..offset + length as usize];
-                // What is code and what is string is a guess once a quote is missing.
-                if kind == SyntaxKind::Opaque && is_unclosed_string(token) {
-                    return indenter.edits;
-                }
                 indenter.token(kind, token, offset);
                 offset += token.len();
             }
@@ -126,6 +110,10 @@ impl Frame {
 
     fn next_item_column(&self) -> Option<usize> {
         let inside = self.inside?;
+        if self.kind == SyntaxKind::DatumComment {
+            // What it hides stays where it would be without it.
+            return Some(inside - "#;".len());
+        }
         let column = match self.style {
             Style::Data => self.first_item.unwrap_or(inside),
             Style::Call => self.first_operand.or(self.first_item).unwrap_or(inside),
@@ -142,8 +130,9 @@ struct Indenter<'a> {
     text: &'a str,
     /// The lines that start in this range of offsets may change.
     lines: std::ops::Range<usize>,
+    unclear: Option<&'a Unclear>,
     indent_blank_lines: bool,
-    edits: Vec<IndentEdit>,
+    edits: Vec<TextEdit>,
     stack: Vec<Frame>,
     column: usize,
     /// Where the next item of a form would go, while in the blanks and comments after that form was left unclosed.
@@ -240,13 +229,14 @@ impl<'a> Indenter<'a> {
             self.line_has_code = false;
             let content = line.trim_start_matches([' ', '\t']);
             let blanks = &line[..line.len() - content.len()];
-            let Some(width) = self.width_for(content).filter(|_| self.lines.contains(&start)) else { continue };
+            let may_change = self.lines.contains(&start) && self.unclear.is_none_or(|unclear| !unclear.holds(start));
+            let Some(width) = self.width_for(content).filter(|_| may_change) else { continue };
             if start + blanks.len() == offset + text.len() {
                 self.column = width;
             }
             if blanks.len() != width || blanks.contains('\t') {
                 let range = TextRange::at(TextSize::new(start as u32), TextSize::of(blanks));
-                self.edits.push(IndentEdit { range, width });
+                self.edits.push(TextEdit { range, text: " ".repeat(width) });
             }
         }
     }

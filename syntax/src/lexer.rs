@@ -52,6 +52,9 @@ fn is_uniform_vector(name: &str) -> bool {
 /// How far a regular expression or a character set may reach, which keeps the searches for their ends linear.
 const MAX_PATTERN_LENGTH: usize = 1_000;
 
+/// How many here-strings may turn out to have no end, which keeps the searches for their ends linear.
+const MAX_ENDLESS_HERE_STRINGS: u8 = 16;
+
 fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
@@ -77,8 +80,15 @@ pub(crate) fn starts_line(text: &str, offset: usize) -> bool {
     before.bytes().next_back().is_none_or(is_line_end) || before.ends_with(BYTE_ORDER_MARK)
 }
 
-pub(crate) fn is_unclosed_string(token: &str) -> bool {
-    Lexer::new(token, false).next().is_some_and(|token| token.flaw == Some(Flaw::UnclosedString))
+pub(crate) fn is_here_string(token: &str) -> bool {
+    token.starts_with("#<") && token.contains(['\r', '\n'])
+}
+
+pub(crate) fn tokens(text: &str) -> Vec<Token> {
+    let tokens: Vec<Token> = Lexer::new(text, false).collect();
+    // One missing quote turns every later string inside out, so confine it to its form.
+    let lacks_quote = tokens.iter().any(|token| token.flaw == Some(Flaw::UnclosedString));
+    if lacks_quote { Lexer::new(text, true).collect() } else { tokens }
 }
 
 type Lexed = (SyntaxKind, Option<Flaw>);
@@ -90,6 +100,7 @@ pub(crate) struct Lexer<'a> {
     recover_strings: bool,
     /// Keeps the searches for `!#` linear.
     no_script_comment_end: bool,
+    endless_here_strings: u8,
 }
 
 impl Iterator for Lexer<'_> {
@@ -118,7 +129,7 @@ impl Iterator for Lexer<'_> {
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str, recover_strings: bool) -> Self {
-        Self { text, position: 0, recover_strings, no_script_comment_end: false }
+        Self { text, position: 0, recover_strings, no_script_comment_end: false, endless_here_strings: 0 }
     }
 
     fn peek(&self, ahead: usize) -> Option<u8> {
@@ -242,6 +253,7 @@ impl<'a> Lexer<'a> {
             Some(b'\\') => self.character(),
             Some(b'{') => self.braced_symbol(),
             Some(b'/' | b'[') => self.pattern().unwrap_or_else(|| self.hash_word()),
+            Some(b'<') => self.here_string().unwrap_or_else(|| self.hash_word()),
             Some(b':') => {
                 self.position += 2;
                 (Keyword, self.skip_symbol())
@@ -323,6 +335,24 @@ impl<'a> Lexer<'a> {
             self.skip_while(|flag| flag.is_ascii_lowercase());
         }
         Some((Opaque, is_set.then_some(Flaw::UnknownHash)))
+    }
+
+    /// `#<<END`, or CHICKEN's `#<#END`, through the line that holds only the rest of the first one.
+    fn here_string(&mut self) -> Option<Lexed> {
+        let is_worth_a_search = self.endless_here_strings < MAX_ENDLESS_HERE_STRINGS;
+        let body = self.rest()[2..].strip_prefix(['<', '#']).filter(|_| is_worth_a_search)?;
+        let mut lines = body.split(['\r', '\n']);
+        let terminator = lines.next().filter(|first| !first.is_empty())?;
+        let mut length = "#<<".len() + terminator.len();
+        for line in lines {
+            length += 1 + line.len();
+            if line == terminator {
+                self.position += length;
+                return Some((Opaque, Some(Flaw::UnknownHash)));
+            }
+        }
+        self.endless_here_strings += 1;
+        None
     }
 
     /// Guile's `#{a symbol}#`.

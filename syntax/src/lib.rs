@@ -4,6 +4,7 @@
 
 mod atom;
 mod datum;
+mod edit;
 mod indent;
 mod kind;
 mod lexer;
@@ -11,11 +12,15 @@ mod number;
 mod outline;
 mod parser;
 mod reader;
+mod structure;
+mod tidy;
 mod tree;
+mod unclear;
 mod write;
 
 pub use datum::{Datum, Forms, NodeId, Spans};
-pub use indent::{IndentEdit, MAX_INDENT, reindent, reindent_line, reindent_range};
+pub use edit::{TextEdit, apply, line_end_of};
+pub use indent::{MAX_INDENT, reindent, reindent_line};
 pub use kind::{Scheme, SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
 pub use lexer::datum_end;
 pub use number::{MAX_EXACT_EXPONENT, MAX_NUMBER_LENGTH, Number, parse_number};
@@ -23,5 +28,7 @@ pub use outline::{Fold, folding_ranges, selection_ranges};
 pub use parser::{MAX_ERRORS, MAX_NESTING, parse};
 pub use reader::read;
 pub use rowan::{TextRange, TextSize};
+pub use structure::{Operation, Restructured, restructure};
+pub use tidy::{Tidiness, format};
 pub use tree::{Parse, SyntaxError};
 pub use write::{write_char, write_string, write_symbol};

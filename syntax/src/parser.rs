@@ -4,7 +4,7 @@ use rowan::TextRange;
 use rustc_hash::FxHashSet;
 
 use crate::SyntaxKind::{self, *};
-use crate::lexer::{DatumScanner, Flaw, Lexer, Token, starts_line};
+use crate::lexer::{DatumScanner, Flaw, Token, starts_line, tokens};
 use crate::tree::Event;
 use crate::{MAX_EXACT_EXPONENT, MAX_NUMBER_LENGTH, Parse, SyntaxError, atom, parse_number};
 
@@ -17,11 +17,7 @@ const MAX_QUOTED_LENGTH: usize = 30;
 
 /// Parses any text shorter than 4 GiB.
 pub fn parse(text: &str) -> Parse {
-    let mut tokens: Vec<Token> = Lexer::new(text, false).collect();
-    if tokens.iter().any(|token| token.flaw == Some(Flaw::UnclosedString)) {
-        // One missing quote turns every later string inside out, so confine it to its form.
-        tokens = Lexer::new(text, true).collect();
-    }
+    let tokens = tokens(text);
     let mut parser = Parser { text, events: Vec::with_capacity(tokens.len() * 3 / 2), ..Parser::default() };
     for form in split_after_unclosed_forms(text, &tokens) {
         parser.run(form);

@@ -1,13 +1,11 @@
 use schemeflow_syntax::{
-    IndentEdit, TextRange, folding_ranges, parse, reindent, reindent_line, reindent_range, selection_ranges,
+    TextRange, TextSize, Tidiness, apply, folding_ranges, format, parse, reindent, reindent_line, selection_ranges,
 };
 
-pub(crate) fn apply(text: &str, edits: &[IndentEdit]) -> String {
-    let mut text = text.to_owned();
-    for edit in edits.iter().rev() {
-        text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.new_text());
-    }
-    text
+pub(crate) const TIDY: Tidiness = Tidiness { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
+
+pub(crate) fn formatted(text: &str, tidiness: Tidiness) -> String {
+    apply(text, &format(&parse(text), TextRange::up_to(TextSize::of(text)), tidiness))
 }
 
 const CONVENTIONAL: &str = "\
@@ -53,6 +51,51 @@ fn strings_block_comments_and_headings_are_left_alone() {
 }
 
 #[test]
+fn a_here_string_is_one_token() {
+    for opener in ["#<<", "#<#"] {
+        for line_end in ["\n", "\r\n"] {
+            let text = format!("(define s {opener}END\n(a \"  \n\t END\nEND\n)\n(f\nx)\n").replace('\n', line_end);
+            let expected = text.replace("\n)", "\n  )").replace("\nx", "\n x");
+            assert_eq!(formatted(&text, TIDY), expected);
+        }
+    }
+}
+
+#[test]
+fn text_that_was_not_understood_is_left_alone() {
+    let untouched = [
+        "(define s #<<END\nno end  \n)",
+        "#>\n  int x;  \n<#\n",
+        "(list '|lone\n2)\n",
+        "(list '#{two\nlines}# 1)\n",
+        "(list #hash((a . 1)  \n(b . 2)))\n",
+        "#lang scribble/manual\n@verbatim{\n  text  \n}",
+        "#!sweet\ndefine f(x)\n  x",
+        "(define (f)\n      (g))) \n      (h))\n",
+        "(define (f)\n      (g\n      (h))\n",
+    ];
+    for text in untouched {
+        assert_eq!(formatted(text, TIDY), text);
+    }
+    assert_eq!(formatted("(f\n    (g\n(h #rx\"a\"\nx)\n", TIDY), "(f\n    (g\n(h #rx\"a\"\n   x)\n");
+}
+
+#[test]
+fn a_datum_comment_on_its_own_line_moves_nothing() {
+    let text = "#;\n(define (f)\n  #;\n  (g)\n  1)\n";
+    assert_eq!(formatted(text, TIDY), text);
+}
+
+#[test]
+fn the_ends_of_lines_and_of_the_text_are_tidied_on_request() {
+    let text = "(f #\\  \r\n   \"a \r\n\") ; b \t\r\n#| c \r\n|# (g) ";
+    assert_eq!(formatted(text, Tidiness::default()), text);
+    assert_eq!(formatted(text, TIDY), "(f #\\ \r\n   \"a \r\n\") ; b\r\n#| c\r\n|# (g)\r\n");
+    assert_eq!(formatted("1\n \n\n", TIDY), "1\n");
+    assert_eq!(formatted("", TIDY), "");
+}
+
+#[test]
 fn nothing_inside_a_form_moves_to_column_zero() {
     assert_eq!(reindent(&parse("(\n\x0ba\n (")), []);
 }
@@ -60,7 +103,7 @@ fn nothing_inside_a_form_moves_to_column_zero() {
 #[test]
 fn a_range_changes_only_its_lines() {
     let text = "(begin\n(f a\nb)\nc)";
-    let edits = reindent_range(&parse(text), TextRange::new(9.into(), 15.into()));
+    let edits = format(&parse(text), TextRange::new(9.into(), 15.into()), TIDY);
     assert_eq!(apply(text, &edits), "(begin\n  (f a\n     b)\nc)");
 }
 
@@ -75,7 +118,7 @@ fn the_line_after_enter_is_indented() {
     for (marked, width) in cases {
         let offset = marked.find('$').unwrap() as u32;
         let edit = reindent_line(&parse(&marked.replace('$', "")), offset.into());
-        assert_eq!(edit.map(|edit| edit.width), Some(width), "{marked}");
+        assert_eq!(edit.map(|edit| edit.text.len()), Some(width), "{marked}");
     }
     assert_eq!(reindent_line(&parse("(f \"a\n\")"), 6.into()), None);
 }

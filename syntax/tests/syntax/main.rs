@@ -5,6 +5,7 @@ mod layout;
 mod numbers;
 mod properties;
 mod reading;
+mod structure;
 
 use schemeflow_syntax::{Datum, Forms, NodeId, parse, read, write_char, write_string, write_symbol};
 

@@ -1,12 +1,14 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use schemeflow_syntax::{
-    Datum, NodeId, Number, SyntaxKind, parse, parse_number, read, reindent, write_char, write_string, write_symbol,
+    Datum, NodeId, Number, SyntaxKind, apply, parse, parse_number, read, reindent, write_char, write_string,
+    write_symbol,
 };
 
-use crate::layout::apply;
+use crate::layout::{TIDY, formatted};
 
-const PUNCTUATION: &str = r#"( ( ( ) ) ) [ ] #( #u8( #s( ' ` ,@ #' . #; #| |# | " \ ; ;; #\ #! !# #{ }# #0= #0# #: #"#;
+const PUNCTUATION: &str =
+    r#"( ( ( ) ) ) [ ] #( #u8( #s( ' ` ,@ #' . #; #| |# | " \ ; ;; #\ #! !# #{ }# #0= #0# #: #<<a #"#;
 const WORDS: &str = "a let define do 1 1.5 #t #e #lang #!fold-case λ “ ” ‘ \u{a0} \u{feff} \0";
 const BLANKS: [&str; 9] = [" ", " ", "  ", "\t", "\n", "\n", "\r\n", "\r", "\x0c"];
 
@@ -81,6 +83,11 @@ proptest! {
         prop_assert_eq!(tokens(&indented), tokens(&text));
         prop_assert_eq!(read(&parse(&indented)).0, read(&parse(&text)).0);
         prop_assert_eq!(reindent(&parse(&indented)), []);
+    }
+
+    #[test]
+    fn tidying_keeps_the_data(text in any_text()) {
+        prop_assert_eq!(read(&parse(&formatted(&text, TIDY))).0, read(&parse(&text)).0);
     }
 
     #[test]

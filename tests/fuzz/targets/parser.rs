@@ -1,9 +1,28 @@
-//! Any text parses without loss, reads, and re-indents to the same data.
+//! Any text parses without loss, reads, formats to the same data, and takes structural edits.
 #![no_main]
 
 use std::ops::Range;
 
-use schemeflow_syntax::{TextSize, datum_end, folding_ranges, parse, read, reindent, reindent_line, selection_ranges};
+use schemeflow_syntax::Operation::{self, *};
+use schemeflow_syntax::{
+    TextRange, TextSize, Tidiness, apply, datum_end, folding_ranges, format, parse, read, reindent, reindent_line,
+    restructure, selection_ranges,
+};
+
+const OPERATIONS: [Operation; 12] = [
+    Down,
+    SelectForm,
+    SlurpForward,
+    SlurpBackward,
+    BarfForward,
+    BarfBackward,
+    Raise,
+    Splice,
+    Wrap,
+    KillForward,
+    KillBackward,
+    Reindent,
+];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
@@ -19,11 +38,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert!(folding_ranges(&parsed).is_sorted_by_key(|fold| fold.range.start()));
     assert!(reindent_line(&parsed, middle).is_none_or(|edit| edit.range.start() <= middle));
 
-    let mut indented = text.to_string();
-    for edit in reindent(&parsed).iter().rev() {
-        indented.replace_range(Range::<usize>::from(edit.range), &edit.new_text());
-    }
-    let reparsed = parse(&indented);
+    let reparsed = parse(&apply(&text, &reindent(&parsed)));
     assert_eq!(read(&reparsed).0, forms);
     assert_eq!(reindent(&reparsed), []);
+    let tidiness = Tidiness { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
+    let tidied = apply(&text, &format(&parsed, TextRange::up_to(TextSize::of(&*text)), tidiness));
+    assert_eq!(read(&parse(&tidied)).0, forms);
+
+    if let Some(result) = restructure(&parsed, TextRange::empty(middle), OPERATIONS[text.len() % OPERATIONS.len()]) {
+        let edited = apply(&text, result.edit.as_slice());
+        assert!(edited.get(Range::<usize>::from(result.selection)).is_some());
+    }
 });
