@@ -32,6 +32,18 @@ fn a_result_names_its_rule_place_and_causes() {
 }
 
 #[test]
+fn rules_have_help_and_paths_start_at_the_repository() {
+    let folder = Folder::with(&[(".git/HEAD", ""), ("src/deep/a.scm", "gone")]);
+    let mut command = Command::new(crate::support::BINARY);
+    let output = command.args(["check", "--format", "sarif"]).current_dir(folder.path("src")).output().unwrap();
+    let run = &serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["runs"][0];
+    assert_eq!(run["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "src/deep/a.scm");
+    let has_texts =
+        |rule: &serde_json::Value| ["fullDescription", "help"].iter().all(|it| rule[it]["text"].is_string());
+    assert!(items(&run["tool"]["driver"]["rules"]).iter().all(has_texts));
+}
+
+#[test]
 #[ignore = "needs Debian's python3-jsonschema, and the SARIF schema that .ci/run puts in target/"]
 fn the_log_validates_against_the_schema() {
     let (folder, schema) = (findings(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../target/sarif-schema.json"));

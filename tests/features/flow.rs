@@ -91,7 +91,7 @@ fn the_extension_can_ask_why_of_a_hover_entry_and_of_a_finding() {
     assert!(client.hover(&document, "flag@2").contains("[why?](command:schemeflow.explain?%5B%7B"));
 
     let mut params = document.over(crate::support::find(&document.text, "'shout"));
-    params["context"] = json!({ "diagnostics": [] });
+    params["context"] = json!({ "diagnostics": [], "only": ["quickfix"] });
     let actions = client.request("textDocument/codeAction", params);
     let command = &items(&actions).last().unwrap()["command"];
     assert_eq!(command["command"], "schemeflow.explain");

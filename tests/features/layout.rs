@@ -44,3 +44,13 @@ fn a_selection_grows_by_datum() {
     let texts: Vec<_> = outward.map(|range| document.slice(&range["range"])).collect();
     assert!(texts[0] == "two" && texts.contains(&"(+ 1 two)") && texts.contains(&"(list (+ 1 two))"), "{texts:?}");
 }
+
+#[test]
+fn the_client_s_wishes_for_line_ends_are_kept() {
+    let (mut client, document) = editing("(f)  \n(g)");
+    let mut params = with_options(document.params());
+    assert_eq!(client.request("textDocument/formatting", params.clone()), json!([]));
+    params["options"]["trimTrailingWhitespace"] = true.into();
+    params["options"]["insertFinalNewline"] = true.into();
+    assert_eq!(document.edited(&client.request("textDocument/formatting", params)), "(f)\n(g)\n");
+}

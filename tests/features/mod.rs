@@ -7,4 +7,6 @@ mod flow;
 mod layout;
 mod names;
 mod quick_fixes;
+mod rename;
+mod structure;
 mod text;

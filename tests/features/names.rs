@@ -1,19 +1,19 @@
-//! References, highlights, rename, symbols, semantic tokens and what hover says of a definition.
+//! References, highlights, symbols, semantic tokens and what hover says of a definition.
 
 use serde_json::{Value, json};
 
 use crate::support::{Client, Document, Folder, each, editing, items};
 
-const SHAPES: &str = "(define-library (shapes)
+pub(super) const SHAPES: &str = "(define-library (shapes)
   (export area (rename perimeter outline))
   (import (scheme base))
   (include \"shapes-body.scm\"))
 ";
-const SHAPES_BODY: &str = "(define (area r) (* r r))\n(define (perimeter r) (* 4 (/ (area r) r)))\n";
-const MAIN: &str = "(import (scheme base) (prefix (shapes) s:))\n(list (s:area 1) (s:outline 2))\n";
-const OTHER: &str = "(import (scheme base) (rename (shapes) (area size)))\n(size 3)\n";
+pub(super) const SHAPES_BODY: &str = "(define (area r) (* r r))\n(define (perimeter r) (* 4 (/ (area r) r)))\n";
+pub(super) const MAIN: &str = "(import (scheme base) (prefix (shapes) s:))\n(list (s:area 1) (s:outline 2))\n";
+pub(super) const OTHER: &str = "(import (scheme base) (rename (shapes) (area size)))\n(size 3)\n";
 
-fn project() -> Client {
+pub(super) fn project() -> Client {
     let files = [("shapes.sld", SHAPES), ("shapes-body.scm", SHAPES_BODY), ("main.scm", MAIN), ("other.scm", OTHER)];
     Client::start(Folder::with(&files))
 }
@@ -23,7 +23,7 @@ fn file_name(uri: &str) -> &str {
 }
 
 /// Each reference as `FILE:LINE TEXT`.
-fn references(client: &mut Client, document: &Document, snippet: &str) -> Vec<String> {
+pub(super) fn references(client: &mut Client, document: &Document, snippet: &str) -> Vec<String> {
     let mut params = document.at(snippet);
     params["context"] = json!({ "includeDeclaration": true });
     let brief = |place: &Value| {
@@ -32,25 +32,6 @@ fn references(client: &mut Client, document: &Document, snippet: &str) -> Vec<St
     };
     let places: Vec<_> = items(&client.request("textDocument/references", params)).iter().map(brief).collect();
     places.into_iter().map(|(at, place)| format!("{at} {}", client.text_at(&place))).collect()
-}
-
-/// The new text of each file that changes, in order of name, or the reason for refusing.
-fn rename(client: &mut Client, document: &Document, snippet: &str, name: &str) -> Result<Vec<String>, String> {
-    let mut params = document.at(snippet);
-    params["newName"] = name.into();
-    let id = client.ask("textDocument/rename", params);
-    let reply = client.take(|message| message["id"] == id && message.get("method").is_none());
-    let Some(changes) = reply["result"]["changes"].as_object() else {
-        return Err(reply["error"]["message"].as_str().unwrap().to_owned());
-    };
-    let mut changes: Vec<_> = changes.iter().collect();
-    changes.sort_by_key(|(uri, _)| *uri);
-    Ok(changes.into_iter().map(|(uri, edits)| client.document(&json!(uri)).edited(edits)).collect())
-}
-
-fn renamed(text: &str, snippet: &str, name: &str) -> Result<String, String> {
-    let (mut client, document) = editing(text);
-    rename(&mut client, &document, snippet, name).map(|texts| texts.concat())
 }
 
 #[test]
@@ -86,85 +67,6 @@ fn highlights_tell_writes_from_reads() {
     let (mut client, document) = editing("(define n 0) (set! n (+ n 1)) (lambda (n) n)");
     let found = client.request("textDocument/documentHighlight", document.at("n@3"));
     assert_eq!(items(&found).iter().map(|it| it["kind"].as_u64().unwrap()).collect::<Vec<_>>(), [3, 3, 2]);
-}
-
-#[test]
-fn rename_follows_sequential_scopes() {
-    let text = "(let* ((x 1) (x (+ x 1))) x)";
-    assert_eq!(renamed(text, "x@3", "y").unwrap(), "(let* ((y 1) (x (+ y 1))) x)");
-    assert_eq!(renamed(text, "x@4", "y").unwrap(), "(let* ((x 1) (y (+ x 1))) y)");
-}
-
-#[test]
-fn rename_reaches_code_that_expansion_drops() {
-    let text = "(define (f) 1) (define-syntax unused (syntax-rules () ((_) (list (f) 'f))))
-                (define-syntax ignore (syntax-rules () ((_ e) #f))) (ignore (f))";
-    assert_eq!(renamed(text, "f", "g").unwrap(), text.replace("(f)", "(g)"));
-}
-
-#[test]
-fn rename_keeps_a_record_s_fields_apart_from_its_accessors() {
-    let text = "(define-record-type p (make x) p? (x x)) (x (make 1))";
-    assert_eq!(renamed(text, "x", "y").unwrap(), "(define-record-type p (make y) p? (y x)) (x (make 1))");
-}
-
-#[test]
-fn rename_follows_exports_and_prefixes() {
-    let mut client = project();
-    let main = client.open("main.scm");
-    let target = client.request("textDocument/prepareRename", main.at("s:area"));
-    assert_eq!((main.slice(&target["range"]), &target["placeholder"]), ("area", &json!("area")));
-    let expected = [MAIN, OTHER, SHAPES_BODY, SHAPES].map(|text| text.replace("area", "extent"));
-    assert_eq!(rename(&mut client, &main, "s:area", "extent").unwrap(), expected);
-    let expected = [MAIN, SHAPES].map(|text| text.replace("outline", "edge"));
-    assert_eq!(rename(&mut client, &main, "s:outline", "s:edge").unwrap(), expected);
-}
-
-#[test]
-fn rename_respects_standard_binding_forms_inside_an_unknown_macro() {
-    let text = "(use-modules (ice-9 match)) (define x 1) (match x (_ (let* ((x x) (y x)) (lambda (x) (list x y)))))";
-    let with = |inside| format!("(use-modules (ice-9 match)) {inside}");
-    assert_eq!(
-        renamed(text, "x", "z").unwrap(),
-        with("(define z 1) (match z (_ (let* ((x z) (y x)) (lambda (x) (list x y)))))")
-    );
-    assert_eq!(
-        renamed(text, "x@5", "z").unwrap(),
-        with("(define x 1) (match x (_ (let* ((z x) (y z)) (lambda (x) (list x y)))))")
-    );
-}
-
-#[test]
-fn rename_crosses_guile_modules() {
-    let module = "(define-module (tools) #:export (twice))\n(define (twice x) (* 2 x))";
-    let user = "(use-modules (tools))\n(display (twice 1))";
-    let mut client = Client::start(Folder::with(&[("tools.scm", module), ("user.scm", user)]));
-    let document = client.open("tools.scm");
-    assert_eq!(
-        rename(&mut client, &document, "twice@2", "double").unwrap(),
-        [module, user].map(|it| it.replace("twice", "double"))
-    );
-}
-
-#[test]
-fn rename_refuses_with_the_reason() {
-    let refusal = |text, snippet, name| renamed(text, snippet, name).unwrap_err();
-    assert!(
-        refusal("(lambda (a)\n(lambda (b)\na))", "a", "b")
-            .contains("line 3 of main.scm would be captured by the binding on line 2")
-    );
-    assert!(refusal("(lambda (a)\n(car a))", "a", "car").contains("would capture the `car` on line 2"));
-    assert!(refusal("(lambda (a b) 1)", "a", "b").contains("bound twice"));
-    assert!(refusal("(define a 1) (define b 2)", "a", "b").contains("cannot be renamed to `b`"));
-    assert!(refusal("(car '(1))", "car", "head").contains("built in"));
-    assert!(refusal("(define a 1)", "a", "two words").contains("not an identifier"));
-    assert!(refusal("(define a 1)", "a", "12").contains("not an identifier"));
-}
-
-#[test]
-fn rename_may_take_a_name_that_only_a_macro_binds() {
-    let text = "(define-syntax m (syntax-rules () ((_ e) (let ((t 1)) (+ t e))))) (let ((a 2)) (m a))";
-    assert_eq!(renamed(text, "a", "t").unwrap(), text.replace("(a 2)) (m a)", "(t 2)) (m t)"));
 }
 
 #[test]

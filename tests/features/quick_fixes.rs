@@ -100,3 +100,31 @@ fn another_word_is_not_taken_for_a_slip() {
     ];
     assert_eq!(each(&client.diagnostics(&document), "message"), messages);
 }
+
+fn titles(files: &[(&str, &str)], snippet: &str) -> Vec<String> {
+    let mut client = Client::start(Folder::with(files));
+    let document = client.open(files[0].0);
+    let mut params = document.over(find(&document.text, snippet));
+    params["context"] = json!({ "diagnostics": [], "only": ["quickfix"] });
+    each(&client.request("textDocument/codeAction", params), "title").into_iter().map(str::to_owned).collect()
+}
+
+#[test]
+fn no_fix_is_offered_that_would_change_the_program() {
+    let programs = [
+        "(define-syntax say (syntax-rules () ((_ e) (begin (write 'e) e)))) (say (if (pair? '(1)) 1 'no))",
+        "(define x 1) (let () (if (pair? '(1)) (begin (define x 2) x) 'no) x)",
+        "(define (f begin) (if (pair? (list (display begin))) 1 'no)) (f 1)",
+    ];
+    for program in programs {
+        assert_eq!(titles(&[("main.scm", program)], "'no"), ["Allow unreachable-branch here"], "{program}");
+    }
+    let unused = [("b.scm", "(define (f) (area 1))"), ("a.scm", "(define (area r) r) (display 1)")];
+    assert_eq!(titles(&unused, "area"), ["Allow unbound-variable here"]);
+}
+
+#[test]
+fn an_import_takes_no_name_that_the_file_has() {
+    let program = "(import (scheme base)) (define (write x) x) (display (write 1))";
+    assert_eq!(titles(&[("main.scm", program)], "display")[0], "Import (only (scheme write) display)");
+}

@@ -51,6 +51,13 @@ fn the_server_answers_everything_about_hostile_programs() {
 }
 
 #[test]
+fn a_chain_within_the_stated_limit_is_taken() {
+    let chain = |count| format!("(define x (read))\n(cond {})", "((eq? x (read)) 1)\n".repeat(count));
+    assert_eq!(Folder::with(&[("a.scm", &chain(5_000))]).findings("--engine solver"), [""; 0]);
+    assert!(Folder::with(&[("a.scm", &chain(5_300))]).run("check").stdout.contains("past the limit of 5000"));
+}
+
+#[test]
 fn a_file_past_the_size_limit_gets_a_message() {
     let text = ";".repeat(schemeflow_analysis::MAX_FILE_BYTES + 1);
     let folder = Folder::with(&[("big.scm", &text), ("other.scm", "gone")]);

@@ -6,4 +6,5 @@ mod limits;
 mod places;
 mod protocol;
 mod soak;
+mod typing;
 mod workspace;

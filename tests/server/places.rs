@@ -48,6 +48,13 @@ fn paths_with_spaces_accents_and_brackets_work() {
 }
 
 #[test]
+fn an_ampersand_in_a_link_is_no_entity() {
+    let mut client = Client::start(Folder::with(&[("a&amp;b.scm", PROGRAM)]));
+    let document = client.open("a&amp;b.scm");
+    assert!(client.hover(&document, "act").contains("a%26amp;b.scm#L1"));
+}
+
+#[test]
 fn roots_see_each_other_and_can_come_and_go() {
     let (one, two) = (Folder::with(&[]), Folder::with(&[("x.sld", LIBRARY)]));
     let root = |uri: String| json!({ "uri": uri, "name": "root" });

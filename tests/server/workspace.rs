@@ -139,3 +139,52 @@ fn indexing_reports_progress() {
     }
     assert_eq!(items(&json!(kinds))[0], "begin");
 }
+
+#[test]
+fn a_nested_ignore_file_is_watched() {
+    let folder = project();
+    folder.write("lib/.gitignore", "# none\n");
+    let mut client = Client::start_with(folder, json!({}));
+    let main = client.open("main.scm");
+    wait_for_codes(&mut client, &main.uri, &[]);
+    let names =
+        |client: &mut Client| each(&client.request("workspace/symbol", json!({ "query": "tile" })), "name").len();
+    assert_eq!(names(&mut client), 1);
+    client.folder().write("lib/.gitignore", "*.sld\n");
+    let mut params = main.at("half");
+    params["context"] = json!({ "includeDeclaration": true });
+    client.request("textDocument/references", params);
+    assert_eq!(names(&mut client), 0);
+}
+
+#[test]
+fn typing_in_a_library_fails_no_request_about_its_importer() {
+    let body: String = (0..600).map(|n| format!("(define (step-{n} x) (tile (apply-to half x)))\n")).collect();
+    let mut client =
+        Client::start(Folder::with(&[("lib/geometry.sld", LIBRARY), ("main.scm", &format!("{MAIN}{body}"))]));
+    let (main, mut library) = (client.open("main.scm"), client.open("lib/geometry.sld"));
+    let mut asked = Vec::new();
+    for (turn, method) in ["textDocument/hover", "textDocument/implementation"].iter().cycle().take(40).enumerate() {
+        asked.extend([client.ask(method, main.at("half")), client.ask("textDocument/diagnostic", main.params())]);
+        std::thread::sleep(std::time::Duration::from_millis(turn as u64 % 8 * 3));
+        client.replace(&mut library, "side)", " side)");
+        client.replace(&mut library, "(* side", "(* side 1");
+    }
+    assert!(asked.iter().all(|id| client.answer(id).is_ok()));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_that_is_turned_to_another_file_is_followed() {
+    let folder =
+        Folder::with(&[("main.scm", MAIN), (".store/old.sld", LIBRARY), (".store/new.sld", &two_parameters())]);
+    folder.write("shapes/README", "");
+    let link = folder.path("shapes/area.sld");
+    std::os::unix::fs::symlink("../.store/old.sld", &link).unwrap();
+    let mut client = Client::start_with(folder, json!({}));
+    let main = client.open("main.scm");
+    assert!(client.hover(&main, "tile").contains("(tile side)"));
+    std::fs::remove_file(&link).unwrap();
+    std::os::unix::fs::symlink("../.store/new.sld", &link).unwrap();
+    wait_for_codes(&mut client, &main.uri, &["wrong-arity"]);
+}

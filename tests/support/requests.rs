@@ -43,6 +43,7 @@ pub fn requests(document: &Document, offset: usize) -> Vec<(&'static str, Value)
         ("textDocument/formatting", formatted(&whole)),
         ("textDocument/rangeFormatting", formatted(&all)),
         ("textDocument/onTypeFormatting", with(&formatted(&here), "ch", json!("\n"))),
+        ("schemeflow/structure", with(&document.over(offset..offset), "operation", json!("slurpForward"))),
         ("schemeflow/returns", here.clone()),
         ("schemeflow/returnsTo", here.clone()),
         ("schemeflow/explain", here.clone()),

@@ -18,7 +18,7 @@ use smol_str::SmolStr;
 use crate::builtins::BuiltinId;
 
 /// How deeply core expressions may nest, through lambdas too. Passes over the core recurse.
-pub(crate) const MAX_DEPTH: usize = 5_000;
+pub(crate) const MAX_DEPTH: usize = 5_200;
 
 /// How many permission names one program may use: a set of them fits a small integer.
 pub(crate) const MAX_PERMISSIONS: usize = 62;

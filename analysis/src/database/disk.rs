@@ -1,5 +1,6 @@
 //! What the analysis asks of the world outside it.
 
+use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -17,6 +18,16 @@ pub trait Disk: Send + Sync {
     fn list(&self, folder: &Path, poll: &dyn Fn()) -> Arc<[PathBuf]>;
 
     fn project(&self, file: &Path) -> Project;
+
+    /// The one path that stands for every spelling of this file: through a link, or in another letter case.
+    fn name(&self, path: &Path) -> PathBuf {
+        path.to_owned()
+    }
+
+    /// The names in a folder, of which there are none if it is missing. `None` if there is no telling.
+    fn entries(&self, _folder: &Path) -> Option<Vec<OsString>> {
+        None
+    }
 }
 
 /// Where a file's libraries and includers are looked for, and how it is analysed.
@@ -39,7 +50,7 @@ pub fn too_large() -> String {
     format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)
 }
 
-/// The path without `.` and `..`. Links are not followed, so a file keeps the name that the editor knows it by.
+/// The path without `.` and `..`. Links are not followed.
 pub fn normalize(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in path.components() {

@@ -49,7 +49,7 @@ impl Host {
         Snapshot { db: self.db.clone() }
     }
 
-    /// The id of a normalised path. Nothing is read.
+    /// The id of the file at a normalised path. It is not read.
     pub fn file(&self, path: &Path) -> FileId {
         self.db.file_at(path).id(&self.db)
     }
@@ -69,12 +69,29 @@ impl Host {
         }
     }
 
-    /// The file was written, made or deleted.
+    /// The file or folder was written, made or deleted, which the folders around it may show.
     pub fn file_changed(&mut self, path: &Path) {
-        if let Some(file) = self.db.known_file(path) {
+        let known: Vec<_> = {
+            let files = self.db.files();
+            path.ancestors()
+                .flat_map(|path| [files.by_path.get(path), files.by_name.get(path)])
+                .flatten()
+                .copied()
+                .collect()
+        };
+        for file in known {
             let changes = file.changes(&self.db);
             file.set_changes(&mut self.db).to(changes + 1);
         }
+    }
+
+    /// [`Disk::name`] may now answer differently.
+    pub fn names_changed(&mut self) {
+        let world = World::get(&self.db);
+        let changes = world.names(&self.db);
+        world.set_names(&mut self.db).to(changes + 1);
+        self.db.files_mut().by_path.clear();
+        self.listings_changed();
     }
 
     /// [`Disk::list`] may now answer differently.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::workspace::{header, includers, index, search_path};
+use super::workspace::{header, includers, index, neighbourhood};
 use super::{Db, File, units};
 use crate::expand::UnitId;
 use crate::link::closure;
@@ -53,10 +53,10 @@ pub(crate) fn importers(db: &dyn Db, root: File) -> Importers {
         let libraries = &header(db, db.file(library.file)).libraries;
         let names = libraries.iter().filter(|(_, number)| *number == library.library);
         let files = names.flat_map(|(name, _)| {
-            search_path(db, root).iter().filter_map(move |&folder| index(db, folder).importers.get(name)).flatten()
+            neighbourhood(db, root).iter().filter_map(move |&folder| index(db, folder).importers.get(name)).flatten()
         });
         let requirers =
-            search_path(db, root).iter().filter_map(|&folder| index(db, folder).requirers.get(&library.file));
+            neighbourhood(db, root).iter().filter_map(|&folder| index(db, folder).requirers.get(&library.file));
         // A buffer that has no file is in no index.
         let files = files.chain(requirers.flatten()).copied().chain([library.file]);
         let candidates =

@@ -9,6 +9,7 @@ mod disk;
 pub(crate) mod flow;
 mod host;
 pub(crate) mod membership;
+mod presence;
 pub(crate) mod source;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -16,7 +17,7 @@ pub(crate) mod units;
 pub(crate) mod workspace;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use analyses::Analyses;
 pub(crate) use analyses::Analysis;
@@ -28,7 +29,7 @@ use rustc_hash::FxHashMap;
 use crate::expand::UnitId;
 use crate::source_map::FileId;
 
-/// A path, whether or not anything is there. A relative path names a buffer that has no file.
+/// A file or folder, which may be gone. A relative path names a buffer that has no file.
 #[salsa::input]
 pub(crate) struct File {
     #[returns(copy)]
@@ -63,12 +64,15 @@ pub(crate) struct World {
     /// Counts changes to what [`Disk::project`] answers.
     #[returns(copy)]
     pub(crate) projects: u64,
+    /// Counts changes to what [`Disk::name`] answers.
+    #[returns(copy)]
+    pub(crate) names: u64,
 }
 
 #[salsa::db]
 pub(crate) trait Db: salsa::Database {
     fn disk(&self) -> &dyn Disk;
-    /// The one input for a normalised path.
+    /// The one input for the file at a normalised path.
     fn file_at(&self, path: &Path) -> File;
     fn file(&self, id: FileId) -> File;
     fn unit_key(&self, id: UnitId) -> UnitKey;
@@ -88,18 +92,23 @@ pub(crate) struct Database {
 #[derive(Default)]
 struct Files {
     by_path: FxHashMap<PathBuf, File>,
+    by_name: FxHashMap<PathBuf, File>,
     by_id: Vec<File>,
 }
 
 impl Database {
     fn new(disk: Arc<dyn Disk>, storage: salsa::Storage<Self>) -> Self {
         let database = Self { storage, disk, files: Arc::default(), units: Arc::default(), analyses: Arc::default() };
-        let _singleton = World::new(&database, Vec::new(), 0, 0);
+        let _singleton = World::new(&database, Vec::new(), 0, 0, 0);
         database
     }
 
-    fn known_file(&self, path: &Path) -> Option<File> {
-        self.files.read().unwrap_or_else(PoisonError::into_inner).by_path.get(path).copied()
+    fn files(&self) -> RwLockReadGuard<'_, Files> {
+        self.files.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn files_mut(&self) -> RwLockWriteGuard<'_, Files> {
+        self.files.write().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -113,19 +122,22 @@ impl Db for Database {
     }
 
     fn file_at(&self, path: &Path) -> File {
-        self.known_file(path).unwrap_or_else(|| {
-            let Files { by_path, by_id } = &mut *self.files.write().unwrap_or_else(PoisonError::into_inner);
-            *by_path.entry(path.to_owned()).or_insert_with(|| {
+        let known = self.files().by_path.get(path).copied();
+        known.unwrap_or_else(|| {
+            let name = self.disk.name(path);
+            let Files { by_path, by_name, by_id } = &mut *self.files_mut();
+            let file = *by_name.entry(name.clone()).or_insert_with(|| {
                 // Open or not, files are equally durable. Otherwise opening a library would expand its importers again.
-                let file = File::new(self, FileId(by_id.len() as u32), path.to_owned(), None, false, 0);
+                let file = File::new(self, FileId(by_id.len() as u32), name, None, false, 0);
                 by_id.push(file);
                 file
-            })
+            });
+            *by_path.entry(path.to_owned()).or_insert(file)
         })
     }
 
     fn file(&self, id: FileId) -> File {
-        self.files.read().unwrap_or_else(PoisonError::into_inner).by_id[id.0 as usize]
+        self.files().by_id[id.0 as usize]
     }
 
     fn unit_key(&self, id: UnitId) -> UnitKey {

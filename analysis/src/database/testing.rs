@@ -25,6 +25,10 @@ impl Disk for Memory {
         self.0.keys().filter(|path| path.starts_with(folder)).cloned().collect()
     }
 
+    fn entries(&self, folder: &Path) -> Option<Vec<std::ffi::OsString>> {
+        Some(self.0.keys().filter_map(|path| Some(path.strip_prefix(folder).ok()?.iter().next()?.to_owned())).collect())
+    }
+
     fn project(&self, _: &Path) -> Project {
         Project { root: Some(root()), ..Project::default() }
     }

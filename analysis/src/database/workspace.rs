@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use schemeflow_syntax::{Datum, NodeId};
 use smol_str::SmolStr;
 
+use super::presence::find;
 use super::source::{forms, glimpse};
 use super::{Db, File, Project, World, normalize};
 use crate::expand::{self, Header, UnitId};
@@ -49,10 +50,10 @@ pub(super) fn implementation(db: &dyn Db, file: File) -> Option<Implementation> 
 
 #[salsa::tracked]
 pub(super) fn private_uses(db: &dyn Db, file: File) -> Arc<[SmolStr]> {
-    let Some(&root) = search_path(db, file).first() else { return Arc::default() };
-    let modules = header(db, file).libraries.iter();
+    let used =
+        |name| neighbourhood(db, file).iter().filter_map(move |&folder| index(db, folder).private_uses.get(name));
     let mut names: Vec<SmolStr> =
-        modules.filter_map(|(name, _)| index(db, root).private_uses.get(name)).flatten().cloned().collect();
+        header(db, file).libraries.iter().flat_map(|(name, _)| used(name)).flatten().cloned().collect();
     names.sort();
     names.dedup();
     names.into()
@@ -62,7 +63,21 @@ pub(super) fn private_uses(db: &dyn Db, file: File) -> Arc<[SmolStr]> {
 #[salsa::tracked(returns(deref))]
 pub(crate) fn search_path(db: &dyn Db, file: File) -> Vec<File> {
     let project = project(db, file);
+    World::get(db).names(db);
     project.root.iter().chain(&project.library_paths).map(|folder| db.file_at(folder)).collect()
+}
+
+/// Where a file's users may be: its search path, then the roots of the open files whose search paths lead to it.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn neighbourhood(db: &dyn Db, file: File) -> Vec<File> {
+    let own = search_path(db, file);
+    let covers = |folders: &[File], file: File| folders.iter().any(|folder| file.path(db).starts_with(folder.path(db)));
+    let theirs = World::get(db).open_files(db).iter().map(|&open| search_path(db, open));
+    let roots = theirs.filter(|folders| covers(folders, file)).filter_map(|folders| folders.first().copied());
+    let mut others: Vec<File> = roots.filter(|&root| !covers(own, root)).collect();
+    others.sort_by_key(|root| root.path(db));
+    others.dedup();
+    [own, &others].concat()
 }
 
 /// The Scheme files under a folder, saved or not, in order of path.
@@ -72,10 +87,10 @@ pub(crate) fn listing(db: &dyn Db, folder: File) -> Vec<File> {
     world.listings(db);
     let saved = db.disk().list(folder.path(db), &|| db.unwind_if_revision_cancelled());
     let open = world.open_files(db).iter().map(|file| file.path(db)).filter(|path| path.starts_with(folder.path(db)));
-    let mut paths: Vec<&Path> = saved.iter().map(PathBuf::as_path).chain(open).collect();
-    paths.sort();
-    paths.dedup();
-    paths.into_iter().map(|path| db.file_at(path)).collect()
+    let mut files: Vec<File> = saved.iter().map(PathBuf::as_path).chain(open).map(|path| db.file_at(path)).collect();
+    files.sort_by_key(|file| file.path(db));
+    files.dedup();
+    files
 }
 
 #[salsa::tracked]
@@ -125,12 +140,12 @@ pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
 pub(super) fn candidates(db: &dyn Db, from: File, path: &str) -> Vec<File> {
     let beside = from.path(db).parent().filter(|folder| folder.is_absolute());
     let folders = beside.into_iter().chain(search_path(db, from).iter().map(|folder| folder.path(db)));
-    let paths = folders.map(|folder| normalize(&folder.join(path)));
-    let with_extension = paths.flat_map(|path| {
+    let found = folders.flat_map(|folder| {
+        let path = normalize(&folder.join(path));
         let completed = path.extension().is_none().then(|| path.with_extension("scm"));
-        std::iter::once(path).chain(completed)
+        std::iter::once(path).chain(completed).filter_map(|path| find(db, folder, &path))
     });
-    with_extension.map(|path| db.file_at(&path)).collect()
+    found.collect()
 }
 
 /// The library with this name: the nearest, if there are several.
@@ -143,11 +158,14 @@ pub(super) fn library(db: &dyn Db, from: File, name: &[SmolStr]) -> Option<UnitI
     let enclosing = from.path(db).ancestors().skip(1).filter(|folder| folder.is_absolute());
     let within_project = |folder: &&Path| project(db, from).root.as_ref().is_some_and(|root| folder.starts_with(root));
     let folders = enclosing.take_while(within_project).chain(search_path.iter().map(|folder| folder.path(db)));
-    let spelled = name.join("/");
-    let by_convention = folders
-        .flat_map(|folder| LIBRARY_EXTENSIONS.map(|extension| folder.join(format!("{spelled}.{extension}"))))
-        .map(|path| db.file_at(&normalize(&path)))
-        .find_map(defined_in);
+    let (last, above) = name.split_last()?;
+    let spelled = |folder: &Path| {
+        let home = find(db, folder, &normalize(&folder.join(above.join("/"))))?.path(db);
+        let paths =
+            LIBRARY_EXTENSIONS.into_iter().map(|extension| normalize(&home.join(format!("{last}.{extension}"))));
+        paths.filter_map(|path| find(db, home, &path)).find_map(defined_in)
+    };
+    let by_convention = { folders }.find_map(spelled);
     by_convention.or_else(|| {
         let definers = search_path.iter().find_map(|&folder| index(db, folder).libraries.get(name))?;
         let nearness = |file: &File| file.path(db).iter().zip(from.path(db)).take_while(|(a, b)| a == b).count();

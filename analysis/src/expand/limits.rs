@@ -17,6 +17,8 @@ pub(super) const FUEL_PER_ADDED_DATUM: usize = 4;
 pub(super) const MAX_ARGUMENTS: usize = 10_000;
 /// The depth at which expansion stops. One form adds far fewer levels than the margin that is left.
 pub(super) const DEPTH_LIMIT: usize = MAX_DEPTH - 100;
+/// The depth that code is sure to be allowed, whatever the forms around it add.
+pub(super) const MAX_CHAIN: usize = DEPTH_LIMIT - 100;
 
 /// Why a macro use is not expanded.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,7 +35,7 @@ impl Refusal {
                 format!("this macro use does not finish expanding within the limit of {MAX_MACRO_FUEL} steps")
             }
             Self::ProgramOutOfFuel => "this is not expanded: the program has used up its limit on expansion".into(),
-            Self::TooDeep => format!("this macro use expands to code nested past the limit of {MAX_DEPTH} levels"),
+            Self::TooDeep => format!("this macro use expands to code nested past the limit of {MAX_CHAIN} levels"),
         }
     }
 }

@@ -23,8 +23,9 @@ mod walk;
 
 pub(crate) use header::{Header, header};
 pub(crate) use interface::{Interface, Shared, UnitId};
+pub(crate) use keyword::Keyword;
 pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, Role, ScopeId};
-pub(crate) use scopes::standard_libraries;
+pub(crate) use scopes::{is_standard_export, standard_libraries};
 pub(crate) use signs::implementation_of;
 pub(crate) use sources::{DeclaredImports, Sources};
 pub(crate) use unit::{External, Placer, Unit, Units};

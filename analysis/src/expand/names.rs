@@ -71,6 +71,8 @@ pub(crate) struct Names {
     pub(crate) bindings: Bindings,
     /// In no useful order. An identifier that a macro copies occurs once for each copy.
     pub(crate) occurrences: Vec<Occurrence>,
+    /// Identifiers whose meaning is up to code that we do not understand, each with what it would mean by itself.
+    pub(crate) uncertain: Vec<(Node, Option<BindingId>)>,
     /// An enclosing scope comes before those inside it.
     pub(crate) scopes: Table<ScopeId, Scope>,
 }

@@ -68,8 +68,12 @@ impl<'a> Reader<'_, 'a> {
 
     fn read(&mut self, id: NodeId) -> Syntax<'a> {
         let node = self.file.map(|file| Node { file, id });
+        let respelled = node
+            .filter(|_| !self.renamed.is_empty())
+            .and_then(|node| self.renamed.get(&node))
+            .map(|name| Datum::Symbol(name.clone()));
         let mut constant = |constant: Constant| Shape::Constant(self.program.intern(constant));
-        let shape = match self.forms.get(id) {
+        let shape = match respelled.as_ref().unwrap_or(self.forms.get(id)) {
             Datum::Boolean(value) => constant(Constant::Boolean(*value)),
             Datum::Number(number) => constant(Constant::Number(number.clone())),
             Datum::Char(char) => constant(Constant::Char(*char)),
@@ -79,7 +83,6 @@ impl<'a> Reader<'_, 'a> {
                 constant(Constant::Keyword(self.keywords.read(name).unwrap_or_default().into()))
             }
             Datum::Symbol(name) => {
-                let name = node.and_then(|node| self.renamed.get(&node)).unwrap_or(name);
                 let ident = if self.folds_case { self.env.intern(&name.to_lowercase()) } else { self.env.intern(name) };
                 Shape::Identifier(ident)
             }

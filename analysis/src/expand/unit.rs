@@ -123,6 +123,7 @@ impl Unit {
         }
         names.scopes.iter_mut().flat_map(|scope| scope.form.iter_mut().chain(&mut scope.after)).for_each(place);
         names.occurrences.iter_mut().for_each(|occurrence| place(&mut occurrence.node));
+        names.uncertain.iter_mut().for_each(|(node, _)| place(node));
         names
     }
 

@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 
 use super::malformed::finding_at;
 use super::names::{BindingId, BindingKind, Role, ScopeId};
-use super::scopes::{Dialect, Env, Form, Ident, Meaning, Unbound, standard_named};
+use super::scopes::{Dialect, Env, Form, Ident, Meaning, Syntax, Unbound, standard_named};
 use crate::findings::{Code, Finding, Fix, Severity};
 use crate::implementations::{FOREIGN_MARKERS, has_word, is_procedure_somewhere};
 use crate::source_map::Node;
@@ -134,18 +134,32 @@ impl<'a> Reporter<'_, 'a> {
             }
         }
         for (form, scope) in unexpanded.into_iter().rev() {
-            self.resolve_unsettled(form, scope);
+            self.resolve_unsettled(form, 0, scope);
         }
     }
 
-    fn resolve_unsettled(&mut self, form: Form<'a>, scope: ScopeId) {
-        if !form.written().is_some_and(|node| self.env.settle(node)) || self.env.head_word(form) == Some("quote") {
+    /// `quasiquotes` counts those around `form` that no unquote undoes.
+    fn resolve_unsettled(&mut self, form: Form<'a>, quasiquotes: usize, scope: ScopeId) {
+        let word = self.env.head_word(form);
+        if !form.written().is_some_and(|node| self.env.settle(node)) || quasiquotes == 0 && word == Some("quote") {
             return;
         }
-        if let Some(Ok(binding)) = form.ident().map(|ident| self.env.resolve(ident, scope)) {
+        if let Some(Ok(binding)) = form.ident().filter(|_| quasiquotes == 0).map(|it| self.env.resolve(it, scope)) {
             self.env.occurs(form, binding, Role::Use);
         }
-        form.children().iter().for_each(|child| self.resolve_unsettled(child, scope));
+        if word == Some("case") && quasiquotes == 0 {
+            form.children().iter().skip(2).filter_map(Syntax::head).for_each(|data| self.env.note_data(data));
+        }
+        let mut inner = quasiquotes;
+        for child in form.children() {
+            self.resolve_unsettled(child, inner, scope);
+            // `(a . ,b)` reads as `(a unquote b)`.
+            inner = match self.env.word(child) {
+                Some("quasiquote") => quasiquotes + 1,
+                Some("unquote" | "unquote-splicing") => quasiquotes.saturating_sub(1),
+                _ => quasiquotes,
+            };
+        }
     }
 
     fn report_unbound(&mut self, mut uses: Vec<(Form<'a>, Unbound, ScopeId)>) {

@@ -4,6 +4,7 @@ mod describe;
 mod exits;
 mod explain;
 mod liveness;
+mod printed;
 mod probe;
 mod refusal;
 mod returns;
@@ -17,6 +18,7 @@ pub(crate) use explain::Step;
 pub(crate) use liveness::Cause;
 pub(crate) use probe::{Doom, Prober};
 pub(crate) use refusal::{Refusal, Surface};
+pub(crate) use returns::KnownReturns;
 use rustc_hash::FxHashMap;
 pub(crate) use signature::{builtin_contract, with_article};
 

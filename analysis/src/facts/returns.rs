@@ -7,23 +7,34 @@ use crate::builtins::{BuiltinId, Control, Effect};
 use crate::core::{BodyId, Expr, ExprId, LambdaId};
 use crate::domain::{Kinds, Value};
 
+/// The returns and landings of each body searched so far, as a draft or not. Without it, asking about every call
+/// would take quadratic time on a chain of tail calls.
+#[derive(Default)]
+pub(crate) struct KnownReturns(FxHashMap<(ExprId, bool), (Vec<ExprId>, Vec<ExprId>)>);
+
+/// A search through no more bodies than this is not worth remembering.
+const MAX_FORGOTTEN_BODIES: usize = 16;
+
 impl Facts {
     pub(crate) fn returns(&self, call: ExprId) -> Vec<ExprId> {
-        let Expr::Call { operator, .. } = self.program().exprs[call] else { return Vec::new() };
-        let mut search = Search {
-            facts: self,
-            is_draft: !std::ptr::eq(self.solution(Subject::Expr(operator)), self.closed()),
-            pending: Vec::new(),
-            seen: FxHashSet::default(),
-            found: Vec::new(),
-            landings: Vec::new(),
-        };
-        search.call(call);
-        search.found.clear();
-        while let Some(expr) = search.pending.pop() {
-            search.tail(expr);
+        self.returns_found(call, Search::of_call(self, call, &KnownReturns::default()))
+    }
+
+    /// For one of many calls.
+    pub(crate) fn returns_knowing(&self, call: ExprId, known: &mut KnownReturns) -> Vec<ExprId> {
+        let mut search = Search::of_call(self, call, known);
+        let (bodies, is_draft) = (std::mem::take(&mut search.bodies), search.is_draft);
+        let returns = self.returns_found(call, search);
+        for &body in bodies.iter().rev().filter(|_| bodies.len() > MAX_FORGOTTEN_BODIES) {
+            let mut search = Search::new(self, is_draft, known);
+            search.follow(body);
+            let Search { found, landings, .. } = search.finish();
+            known.0.insert((body, is_draft), (found, landings));
         }
-        let Search { mut found, landings, .. } = search;
+        returns
+    }
+
+    fn returns_found(&self, call: ExprId, Search { mut found, landings, .. }: Search) -> Vec<ExprId> {
         // Among a project's callers, the value shown leaves out what an unknown one stands for.
         let result = if self.program().restarts.is_empty() { self.value(call) } else { self.open().values[call] };
         let results = self.procedures(result);
@@ -55,10 +66,11 @@ impl Facts {
         }
         receivers.sort_unstable();
         receivers.dedup();
+        let mut known = KnownReturns::default();
         receivers.retain(|&site| {
             !layout.places[site].is_tail
                 && self.is_live(site)
-                && self.returns(site).iter().any(|own| returns.contains(own))
+                && self.returns_knowing(site, &mut known).iter().any(|own| returns.contains(own))
         });
         receivers
     }
@@ -109,13 +121,47 @@ struct Search<'f> {
     facts: &'f Facts,
     /// The call is in a draft, so what only drafts pass counts too.
     is_draft: bool,
+    known: &'f KnownReturns,
+    /// The roots of the bodies that it entered.
+    bodies: Vec<ExprId>,
     pending: Vec<ExprId>,
     seen: FxHashSet<ExprId>,
     found: Vec<ExprId>,
     landings: Vec<ExprId>,
 }
 
-impl Search<'_> {
+impl<'f> Search<'f> {
+    fn new(facts: &'f Facts, is_draft: bool, known: &'f KnownReturns) -> Self {
+        let (bodies, pending, seen, found, landings) = Default::default();
+        Self { facts, is_draft, known, bodies, pending, seen, found, landings }
+    }
+
+    fn of_call(facts: &'f Facts, call: ExprId, known: &'f KnownReturns) -> Self {
+        let operator = facts.program().exprs[call].child(0).unwrap_or(call);
+        let mut search =
+            Self::new(facts, !std::ptr::eq(facts.solution(Subject::Expr(operator)), facts.closed()), known);
+        search.call(call);
+        search.found.clear();
+        search.finish()
+    }
+
+    fn finish(mut self) -> Self {
+        while let Some(expr) = self.pending.pop() {
+            if let Some((found, landings)) = self.known.0.get(&(expr, self.is_draft)) {
+                self.found.extend(found);
+                self.landings.extend(landings);
+                continue;
+            }
+            self.bodies.extend(self.facts.layout().places[expr].parent.is_none().then_some(expr));
+            self.tail(expr);
+        }
+        for exprs in [&mut self.found, &mut self.landings] {
+            exprs.sort_unstable();
+            exprs.dedup();
+        }
+        self
+    }
+
     fn value(&self, expr: ExprId) -> Value {
         if self.is_draft && self.facts.closed().reaches(expr) {
             self.facts.open().values[expr]

@@ -16,6 +16,8 @@ pub use flow::{
     Value,
 };
 pub use names::{
-    Completion, Completions, DocumentSymbol, Highlight, NameKind, RenameTarget, SemanticToken, WorkspaceSymbol,
+    Completion, Completions, DocumentSymbol, Highlight, NameKind, RenameTarget, Replacement, SemanticToken,
+    WorkspaceSymbol,
 };
-pub use source::{FilePosition, FileRange, TextEdit};
+pub use schemeflow_syntax::TextEdit;
+pub use source::{FilePosition, FileRange};

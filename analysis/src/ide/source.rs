@@ -23,13 +23,6 @@ pub struct FileRange {
     pub range: TextRange,
 }
 
-/// Replaces a range of one file's text.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TextEdit {
-    pub range: TextRange,
-    pub text: String,
-}
-
 impl FileRange {
     pub fn start(self) -> FilePosition {
         FilePosition { file: self.file, offset: self.range.start() }
@@ -37,7 +30,7 @@ impl FileRange {
 }
 
 impl Snapshot {
-    /// The id of a normalised path. Nothing is read.
+    /// The id of the file at a normalised path. It is not read.
     pub fn file(&self, path: &Path) -> FileId {
         self.db.file_at(path).id(&self.db)
     }
@@ -108,6 +101,33 @@ impl Snapshot {
         let mut places = distinct(places);
         places.sort_by_cached_key(|place| (self.path(place.file), place.range.start(), place.range.end()));
         places
+    }
+
+    pub(super) fn parent(&self, node: Node) -> Option<Node> {
+        self.spans(node.file).parent(node.id).map(|id| Node { id, ..node })
+    }
+
+    /// Every datum of a file, at any depth.
+    pub(super) fn all_nodes(&self, file: FileId) -> impl Iterator<Item = Node> + use<> {
+        (0..self.forms(file).len() as u32).map(move |id| Node { file, id: NodeId(id) })
+    }
+
+    /// The top-level form at the cursor, or in a library, the form of its body. An unclosed one reaches the next.
+    pub fn definition_around(&self, at: FilePosition) -> Option<TextRange> {
+        let (forms, mut found) = (self.forms(at.file), None);
+        let mut level: Vec<Node> = forms.top_level().iter().map(|&id| Node { file: at.file, id }).collect();
+        while let Some(&form) = level.iter().rfind(|&&form| self.range(form).range.start() <= at.offset) {
+            let range = self.range(form).range;
+            if forms.is_broken(form.id) {
+                return Some(range.cover_offset(at.offset));
+            }
+            found = Some(range).filter(|range| range.contains_inclusive(at.offset));
+            if found.is_none() || !self.starts_with(form, &["define-library", "library", "module", "begin"]) {
+                break;
+            }
+            level = self.items(form);
+        }
+        found
     }
 
     pub(super) fn symbol_at(&self, node: Node) -> Option<&SmolStr> {

@@ -61,7 +61,7 @@ impl Snapshot {
         all.into_iter().collect()
     }
 
-    fn files_of(&self, all: Vec<UnitId>) -> Vec<FileId> {
+    pub(super) fn files_of(&self, all: Vec<UnitId>) -> Vec<FileId> {
         distinct(all.into_iter().flat_map(|unit| units::parts(&self.db, unit).files.iter().copied()))
     }
 
@@ -77,24 +77,17 @@ impl Snapshot {
         (link(&plan, &project, &outline, &|| self.poll()), self.files_of(self.with_imports(plan.own)))
     }
 
-    /// The files of a file's project, itself among them.
-    pub(super) fn workspace_files(&self, near: FileId) -> Vec<FileId> {
-        let root = &workspace::project(&self.db, self.db.file(near)).root;
-        let mut files = root.as_deref().map(|root| self.files_under(root)).unwrap_or_default();
-        if !files.contains(&near) {
-            files.push(near);
-        }
-        files
-    }
-
-    /// Those of [`Self::workspace_files`] whose text holds `word`, in any case. None is parsed.
-    pub(super) fn files_mentioning(&self, near: FileId, word: &str) -> Vec<FileId> {
+    /// Of these files and all that may use them or be used by them, those whose text holds `word`, in any case.
+    /// None is parsed.
+    pub(super) fn files_mentioning(&self, near: &[FileId], word: &str) -> Vec<FileId> {
         let word = word.to_ascii_lowercase();
         let mentions = |file: &FileId| {
             self.poll();
             source::glimpse(&self.db, self.db.file(*file)).is_some_and(|text| text.to_ascii_lowercase().contains(&word))
         };
-        self.workspace_files(near).into_iter().filter(mentions).collect()
+        let folders = distinct(near.iter().flat_map(|&file| workspace::neighbourhood(&self.db, self.db.file(file))));
+        let files = folders.into_iter().flat_map(|&folder| workspace::listing(&self.db, folder));
+        distinct(files.map(|file| file.id(&self.db)).chain(near.iter().copied())).into_iter().filter(mentions).collect()
     }
 
     /// The libraries of the project and its library paths, in order of name, each with a file that defines it.

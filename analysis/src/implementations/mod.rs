@@ -16,7 +16,9 @@ mod results;
 
 pub(crate) use catalogue::{Catalogue, Definition, HostMeaning, HostName, is_procedure_somewhere};
 pub(crate) use chicken::CHICKEN_BASES;
-pub(crate) use portable::{BASE_LIBRARIES, DECLARATIONS, FEATURES, FOREIGN_MARKERS, FOREIGN_PREFIXES};
+pub(crate) use portable::{
+    BASE_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES, PRINTERS,
+};
 pub use racket::is_teaching_language;
 pub(crate) use racket::language_modules;
 

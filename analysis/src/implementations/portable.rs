@@ -25,6 +25,16 @@ pub(crate) const FOREIGN_MARKERS: &str = "require require-extension require-libr
 /// So does an unbound name that starts with one of these.
 pub(crate) const FOREIGN_PREFIXES: &[&str] = &["slib:"];
 
+/// Procedures that print a value, and with it the name of a procedure or of a record's type and fields.
+pub(crate) const PRINTERS: &str = "display write write-shared write-simple write-line print pp pretty-print displayln format \
+    simple-format printf fprintf sprintf object->string";
+
+/// Procedures that find a variable or a field by a name given as data.
+pub(crate) const FINDERS_BY_NAME: &str = "defined? module-ref module-set! module-variable module-define! module-defined? \
+    module-bound? environment-bound? environment-lookup environment-assign! top-level-bound? top-level-value \
+    set-top-level-value! global-variable-ref namespace-variable-value record-accessor record-modifier record-updater \
+    record-constructor record-type-fields record-type-field-names rtd-accessor rtd-mutator slot-ref slot-set!";
+
 /// The words that start a declaration. No scope binds them.
 pub(crate) const DECLARATIONS: &str = "import export export! export-syntax re-export re-export-syntax module-export-all! reexport define-library \
     library define-module use-modules module require require-extension use provide";

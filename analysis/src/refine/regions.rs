@@ -24,6 +24,9 @@ const DATA_ALLOWANCE: u64 = 250;
 /// How many expressions a program's imports may have and still get regions. Their own files have those anyway.
 const MAX_REFINED_IMPORTS: u32 = 2_000;
 
+/// With more calls than this, a body starts from the solver's arguments.
+const MAX_NARROWING_CALLS: usize = 200;
+
 /// What [`direct_operands`] gave for each site, which may have very many callees.
 type Direct<'a> = FxHashMap<ExprId, Option<&'a [ExprId]>>;
 
@@ -83,7 +86,7 @@ impl<'a> Refiner<'a> {
         let Some(clause) = layout.clause_of(program, body) else { return Some(Vec::new()) };
         let mut arguments: Vec<Value> =
             clause.parameters.iter().map(|&parameter| closed.variables[parameter]).collect();
-        if closed.entered_from_outside.contains(&body) {
+        if closed.entered_from_outside.contains(&body) || closed.callers(body).len() > MAX_NARROWING_CALLS {
             return Some(arguments);
         }
         let sites = closed.callers(body).filter(|&site| !self.refinement.rules_out(layout, site));

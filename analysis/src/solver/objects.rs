@@ -180,9 +180,10 @@ impl Solver<'_> {
         self.objects.merges += 1;
         for field in 0..fields {
             let into = kept.first_cell.plus(field);
+            let held = self.universe.join_all(absorbed.iter().map(|it| self.cells.value(it.first_cell.plus(field))));
+            self.write_cell(into, held);
             for entry in &absorbed {
                 let from = entry.first_cell.plus(field);
-                self.write_cell(into, self.cells.value(from));
                 self.wake_readers(from);
                 if self.cells.is_exposed(from) {
                     self.expose(into);

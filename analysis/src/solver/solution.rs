@@ -22,7 +22,8 @@ pub(crate) struct Solution {
     pub(crate) mutated: Kinds,
     /// The user's bodies that each call enters, itself or through builtins, sorted by call.
     pub(crate) calls: Vec<(ExprId, BodyId)>,
-    callers: OnceLock<Vec<(BodyId, ExprId)>>,
+    /// The same calls by body, and where each body's end.
+    callers: OnceLock<(Vec<usize>, Vec<ExprId>)>,
     /// Calls during which a continuation may be captured, so that they return more than once.
     pub(crate) capturing_calls: FxHashSet<ExprId>,
     pub(crate) entered_from_outside: FxHashSet<BodyId>,
@@ -62,14 +63,21 @@ impl Solution {
     }
 
     /// The calls that enter a body, in order.
-    pub(crate) fn callers(&self, body: BodyId) -> impl Iterator<Item = ExprId> {
-        let callers = self.callers.get_or_init(|| {
-            let mut callers: Vec<_> = self.calls.iter().map(|&(site, body)| (body, site)).collect();
-            callers.sort_unstable();
-            callers
+    pub(crate) fn callers(&self, body: BodyId) -> impl ExactSizeIterator<Item = ExprId> {
+        let (ends, sites) = self.callers.get_or_init(|| {
+            // A counting sort: a table of handlers that all dispatch through it has millions of calls.
+            let mut ends = vec![0; self.calls.iter().map(|&(_, body)| body.index() + 2).max().unwrap_or(0)];
+            self.calls.iter().for_each(|&(_, body)| ends[body.index() + 1] += 1);
+            (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
+            let mut sites = vec![ExprId(0); self.calls.len()];
+            for &(site, body) in &self.calls {
+                sites[ends[body.index()]] = site;
+                ends[body.index()] += 1;
+            }
+            (ends, sites)
         });
-        let first = callers.partition_point(|&(own, _)| own < body);
-        callers[first..].iter().take_while(move |&&(own, _)| own == body).map(|&(_, site)| site)
+        let end_of = |index: usize| ends.get(index).copied().unwrap_or(sites.len());
+        sites[body.index().checked_sub(1).map_or(0, end_of)..end_of(body.index())].iter().copied()
     }
 }
 
@@ -265,20 +273,23 @@ impl Solver<'_> {
         let from_user = self.instances.ids().filter(|&id| !self.instances[id].in_prelude);
         let mut links: Vec<_> = from_user.flat_map(|id| &self.recording.calls[id.index()]).copied().collect();
         links.sort_unstable();
-        for (site, callee) in links {
-            pending.push(callee);
+        let mut bodies = Vec::new();
+        for links in links.chunk_by(|one, other| one.0 == other.0) {
+            let site = links[0].0;
+            pending.extend(links.iter().map(|&(_, callee)| callee));
             while let Some(id) = pending.pop() {
                 if std::mem::replace(&mut visited[id.index()], site.index()) == site.index() {
                     continue;
                 }
                 match self.instances[id].code {
-                    Code::Body(body) if !self.instances[id].in_prelude => calls.push((site, body)),
+                    Code::Body(body) if !self.instances[id].in_prelude => bodies.push(body),
                     _ => pending.extend(self.recording.calls[id.index()].iter().map(|&(_, next)| next)),
                 }
             }
+            bodies.sort_unstable();
+            bodies.dedup();
+            calls.extend(bodies.drain(..).map(|body| (site, body)));
         }
-        calls.sort_unstable();
-        calls.dedup();
         calls
     }
 

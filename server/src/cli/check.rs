@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use annotate_snippets::Renderer;
 use clap::{Args, ColorChoice, ValueEnum};
 use rustc_hash::FxHashSet;
-use schemeflow_analysis::{Diagnostic, FileRange, Severity, Snapshot};
+use schemeflow_analysis::{Diagnostic, Disk, FileRange, Severity, Snapshot};
 use serde::Serialize;
 
 use super::input::{Analysis, Input, Opened, Place, Workspace};
@@ -138,7 +138,7 @@ fn inputs(workspace: &Workspace, paths: &[PathBuf]) -> Result<Vec<Input>, String
         }
     }
     let mut seen = FxHashSet::default();
-    inputs.retain(|input| seen.insert(input.path.clone()));
+    inputs.retain(|input| seen.insert(workspace.disk.name(&input.path)));
     inputs.iter().try_for_each(|input| workspace.validate(input))?;
     Ok(inputs)
 }

@@ -129,8 +129,9 @@ impl Workspace {
         let guesses: FxHashMap<PathBuf, String> = (self.disk.take_notices().into_iter())
             .filter_map(|notice| if let Notice::Guessed(path, guess) = notice { Some((path, guess)) } else { None })
             .collect();
-        let named = |input: &Input| Some(format!("{}: {}", input.name.display(), guesses.get(&input.path)?));
-        inputs.iter().filter_map(named).collect()
+        let named =
+            |input: &Input| Some(format!("{}: {}", input.name.display(), guesses.get(&self.disk.name(&input.path))?));
+        inputs.iter().filter(|_| !guesses.is_empty()).filter_map(named).collect()
     }
 }
 
@@ -174,6 +175,8 @@ pub(super) struct Place {
     pub(super) column: u32,
     #[serde(skip)]
     pub(super) end: (u32, u32),
+    #[serde(skip)]
+    pub(super) path: PathBuf,
 }
 
 impl Opened<'_> {
@@ -204,6 +207,6 @@ impl Opened<'_> {
         let (lines, span) = (self.lines(at.file), [at.range.start().into(), at.range.end().into()]);
         let [(line, column), end] =
             span.map(|offset| lines.position(offset)).map(|(line, column)| (line + 1, column + 1));
-        Place { file: self.name(at.file), span, line, column, end }
+        Place { file: self.name(at.file), span, line, column, end, path: self.snapshot.path(at.file).to_owned() }
     }
 }

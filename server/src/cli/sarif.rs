@@ -18,6 +18,8 @@ pub(super) fn log(findings: &[Finding]) -> Value {
         json!({
             "id": code.as_str(),
             "shortDescription": { "text": description(code) },
+            "fullDescription": { "text": format!("{} {}", description(code), advice(code)) },
+            "help": { "text": format!("{} {}", advice(code), silencing(code)) },
             "defaultConfiguration": { "level": level(code.default_severity()) },
         })
     });
@@ -53,13 +55,22 @@ fn message(text: &str) -> Value {
     json!({ "text": unlinked.replace('{', "{{").replace('}', "}}") })
 }
 
+/// Code scanning wants paths from the root of the repository being checked, which may hold others.
+fn in_repository(path: &Path) -> Option<&Path> {
+    let root_of = |path: &Path| path.ancestors().find(|folder| folder.join(".git").exists()).map(Path::to_owned);
+    let working =
+        std::env::current_dir().ok().and_then(|folder| root_of(&folder)).filter(|root| path.starts_with(root));
+    path.strip_prefix(working.or_else(|| root_of(path).filter(|_| path.is_absolute()))?).ok()
+}
+
 fn location(place: &Place) -> Value {
-    let relative =
-        || utf8_percent_encode(&place.file.replace(std::path::MAIN_SEPARATOR, "/"), ESCAPED_IN_PATHS).to_string();
+    let path = in_repository(&place.path).unwrap_or(Path::new(&place.file));
+    let slashed = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let relative = || utf8_percent_encode(&slashed, ESCAPED_IN_PATHS).to_string();
     let absolute =
         |uri: Url| uri.as_str().replace('[', "%5B").replace(']', "%5D").replace('|', "%7C").replace('^', "%5E");
     json!({
-        "artifactLocation": { "uri": Url::from_file_path(Path::new(&place.file)).map_or_else(|()| relative(), absolute) },
+        "artifactLocation": { "uri": Url::from_file_path(path).map_or_else(|()| relative(), absolute) },
         "region": { "startLine": place.line, "startColumn": place.column, "endLine": place.end.0, "endColumn": place.end.1 },
     })
 }
@@ -82,12 +93,42 @@ fn description(code: Code) -> &'static str {
         Code::PermissionMayBeDenied => "The permission test fails on some stack.",
         Code::WrongArity => "Every possible callee refuses this number of arguments.",
         Code::NotAProcedure => "No possible value of the operator is a procedure.",
-        Code::WrongType => "The builtin refuses every possible value of the argument.",
+        Code::WrongType => "The callee refuses every possible value of the argument.",
         Code::CallAlwaysFails => "The procedure cannot finish with these arguments.",
         Code::UsedBeforeDefinition => "The variable is read before its definition has run.",
         Code::MissingArm => "The conditional can give no value where one is needed.",
         Code::UncaughtException => "No stack has a handler for this exception.",
         Code::NeverForced => "The value of this by-need argument is never needed.",
         Code::UnusedVariable => "Nothing refers to the variable.",
+    }
+}
+
+fn advice(code: Code) -> &'static str {
+    match code {
+        Code::SyntaxError => "Mend the parentheses, or the shape of the form that the message names.",
+        Code::UnboundVariable => "Check the spelling, or define, import or load the name.",
+        Code::UnreachableBranch => {
+            "Follow the related locations to the test's value, then mend the test or remove the arm."
+        }
+        Code::UnreachableCode => "See why the code before it never returns, or remove it.",
+        Code::PermissionDenied | Code::PermissionMayBeDenied => {
+            "The related locations show the frame that denies the permission, and the calls that lead here."
+        }
+        Code::WrongArity => "Compare the call with the parameters of its callees.",
+        Code::NotAProcedure => "Look for an extra pair of parentheses, or a missing quote.",
+        Code::WrongType => "Pass a value of the kind that the message names, or test for it first.",
+        Code::CallAlwaysFails => "The related locations lead to the place that fails.",
+        Code::UsedBeforeDefinition => "Move the definition before its use, or put the use inside a procedure.",
+        Code::MissingArm => "Add the other arm.",
+        Code::UncaughtException => "Put a handler, such as guard, around the call.",
+        Code::NeverForced => "Use the value, or remove the argument.",
+        Code::UnusedVariable => "Remove the variable, or start its name with an underscore.",
+    }
+}
+
+fn silencing(code: Code) -> String {
+    match code {
+        Code::SyntaxError => "Other top-level forms are still checked.".to_owned(),
+        _ => format!("If the code is meant so, put the comment `;; schemeflow: allow {}` before it.", code.as_str()),
     }
 }

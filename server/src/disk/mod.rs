@@ -1,9 +1,11 @@
 //! The real file system, as the analysis sees it.
 
 mod decode;
+mod names;
 mod stamp;
 mod walk;
 
+use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,13 +14,17 @@ use std::time::Duration;
 
 use dashmap::{DashMap, DashSet};
 pub(crate) use decode::Decoded;
+use names::Names;
 use schemeflow_analysis::{Disk, Host, Implementation, MAX_FILE_BYTES, Project, normalize, too_large};
 use stamp::{Stamp, Stamps};
-pub(crate) use walk::{EXTENSIONS, Walk, is_scheme};
+pub(crate) use walk::{EXTENSIONS, IGNORE_FILES, Walk, is_scheme};
 
 use crate::config::{self, Config, EngineOptions, NotExercised};
 
 const NOT_A_FILE: &str = "it is not a regular file";
+
+/// In a larger folder, each name is looked for by itself.
+const MAX_LISTED_ENTRIES: usize = 20_000;
 
 /// How often a question that waits for a listing checks whether it is still wanted.
 const LISTING_POLL: Duration = Duration::from_millis(1);
@@ -60,6 +66,7 @@ pub(crate) struct FileSystem {
     listings: DashMap<PathBuf, Arc<Listing>>,
     /// Roots that nothing marks as a project. They may be as large as `/tmp`, so they are searched less deeply.
     guessed_roots: DashSet<PathBuf>,
+    names: Names,
     /// Kept only by a server.
     stamps: Option<Stamps>,
     notices: Mutex<Vec<Notice>>,
@@ -144,7 +151,8 @@ impl FileSystem {
 
     /// Looks at everything that was read. It may take a while, and needs no database.
     pub(crate) fn sweep(&self) -> Changes {
-        let files = self.stamps.as_ref().map(Stamps::changed).unwrap_or_default();
+        let mut files = self.stamps.as_ref().map(Stamps::changed).unwrap_or_default();
+        files.extend(self.names.redirected());
         let listings: Vec<_> = self.listings.iter().map(|entry| (entry.key().clone(), entry.value().clone())).collect();
         let mut relisted = false;
         for (folder, listing) in listings {
@@ -162,17 +170,28 @@ impl FileSystem {
         if changes.relisted {
             host.listings_changed();
         }
-        changes.files.iter().for_each(|path| self.changed(path, host));
+        for path in &changes.files {
+            // The sweep has seen to the listings.
+            if path.is_dir() { self.forget(path, host) } else { self.changed(path, host) }
+        }
     }
 
-    /// A file was written, made or deleted.
-    pub(crate) fn changed(&self, path: &Path, host: &mut Host) {
+    fn forget(&self, path: &Path, host: &mut Host) {
         // No question may read between the forgetting here and the host's hearing of it.
         host.trim();
+        if self.names.is_redirected(path) {
+            self.names.forget_redirected();
+            host.names_changed();
+        }
         if let Some(stamps) = &self.stamps {
             stamps.forget(path);
         }
         host.file_changed(path);
+    }
+
+    /// A file was written, made or deleted.
+    pub(crate) fn changed(&self, path: &Path, host: &mut Host) {
+        self.forget(path, host);
         let is_config = path.ends_with(config::FILE_NAME);
         if is_config {
             self.configs.clear();
@@ -224,6 +243,27 @@ impl Disk for FileSystem {
             }
             poll();
             std::thread::park_timeout(LISTING_POLL);
+        }
+    }
+
+    fn name(&self, path: &Path) -> PathBuf {
+        self.names.of(path, || {
+            let Options { roots, named_folders, working_folder, .. } = self.options();
+            roots.into_iter().chain(named_folders).chain(working_folder).collect()
+        })
+    }
+
+    fn entries(&self, folder: &Path) -> Option<Vec<OsString>> {
+        if let Some(stamps) = &self.stamps {
+            stamps.record(folder);
+        }
+        match folder.read_dir() {
+            Ok(entries) => entries
+                .take(MAX_LISTED_ENTRIES + 1)
+                .map(|entry| Some(entry.ok()?.file_name()))
+                .collect::<Option<Vec<_>>>()
+                .filter(|all| all.len() <= MAX_LISTED_ENTRIES),
+            Err(error) => matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory).then(Vec::new),
         }
     }
 

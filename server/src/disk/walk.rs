@@ -16,6 +16,8 @@ use crate::config::Config;
 pub(crate) const EXTENSIONS: [&str; 7] = ["scm", "sld", "sls", "sps", "ss", "sch", RACKET];
 const RACKET: &str = "rkt";
 
+pub(crate) const IGNORE_FILES: [&str; 2] = [".gitignore", ".ignore"];
+
 /// How far into a Racket file its `#lang` line is looked for.
 const LANGUAGE_BYTES: u64 = 8 << 10;
 
@@ -61,7 +63,9 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     }
     let most = if is_guessed { MAX_GUESSED_ENTRIES } else { MAX_ENTRIES };
     let (mut files, mut skipped, mut has_links) = (Vec::new(), Vec::new(), false);
-    let mut stamps = [root.to_owned(), root.join(".gitignore")].map(|path| (Stamp::of(&path), path)).to_vec();
+    let stamped = |path: PathBuf| (Stamp::of(&path), path);
+    let ignore_files = |folder: &Path| IGNORE_FILES.map(|name| folder.join(name));
+    let mut stamps: Vec<_> = root.ancestors().flat_map(ignore_files).chain([root.to_owned()]).map(stamped).collect();
     for (count, entry) in builder.build().enumerate() {
         if count == most {
             skipped.push(format!("{}: skipped all but its first {most} files and folders", root.display()));
@@ -72,7 +76,11 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
                 has_links |= entry.path_is_symlink();
                 let kind = entry.file_type().filter(|kind| kind.is_dir() || is_scheme(entry.path()));
                 match kind {
-                    Some(kind) if kind.is_dir() => stamps.push((Stamp::of(entry.path()), entry.into_path())),
+                    Some(kind) if kind.is_dir() => {
+                        // The folder's own stamp shows a new one.
+                        stamps.extend(ignore_files(entry.path()).into_iter().filter(|it| it.exists()).map(stamped));
+                        stamps.push(stamped(entry.into_path()));
+                    }
                     Some(kind) if kind.is_file() => files.push(entry.into_path()),
                     Some(_) => skipped.push(format!("{}: skipped: {NOT_A_FILE}", entry.path().display())),
                     None => {}

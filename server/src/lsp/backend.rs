@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde_json::Value;
-use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::request::{GotoImplementationParams, GotoTypeDefinitionParams};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
@@ -12,7 +12,7 @@ use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use super::capabilities::Capabilities;
 use super::context::Context;
 use super::documents::path_of;
-use super::features::{actions, calls, diagnostics, explain, hover, layout, names, navigation, symbols};
+use super::features::{actions, calls, diagnostics, explain, hover, layout, names, navigation, structure, symbols};
 use super::session::Session;
 use super::workers::Pace::{self, Patient, Prompt};
 use super::{background, settings};
@@ -28,6 +28,7 @@ pub(super) fn service() -> (LspService<Backend>, ClientSocket) {
         .custom_method("schemeflow/explain", Backend::explain)
         .custom_method("schemeflow/flowsTo", Backend::flows_to)
         .custom_method("schemeflow/callGraph", Backend::call_graph)
+        .custom_method("schemeflow/structure", Backend::structure)
         .finish()
 }
 
@@ -43,6 +44,17 @@ impl Backend {
         feature: Feature<P, T>,
     ) -> Result<T> {
         self.session.ask_about(&uri, pace, move |context| feature(context, &params)).await
+    }
+
+    /// The same, for one that searches closed files.
+    async fn across_files<P: Send + Sync + 'static, T: Send + 'static>(
+        &self,
+        uri: Url,
+        pace: Pace,
+        params: P,
+        feature: Feature<P, T>,
+    ) -> Result<T> {
+        self.session.ask_across_files(&uri, pace, move |context| feature(context, &params)).await
     }
 
     async fn at<T: Send + 'static>(
@@ -68,6 +80,10 @@ impl Backend {
 
     async fn flows_to(&self, params: TextDocumentPositionParams) -> Result<Vec<explain::Entry>> {
         self.at(Patient, params, explain::flows_to).await
+    }
+
+    async fn structure(&self, params: structure::Params) -> Result<Option<structure::Answer>> {
+        self.about(params.text_document.uri.clone(), Prompt, params, structure::restructure).await
     }
 
     async fn call_graph(&self, params: calls::GraphParams) -> Result<Value> {
@@ -119,6 +135,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        self.session.settle();
         // A saved buffer changes nothing, since the buffer wins. A configuration is read from the disk.
         let path = path_of(&params.text_document.uri);
         if path.ends_with(crate::config::FILE_NAME) {
@@ -157,7 +174,12 @@ impl LanguageServer for Backend {
     }
 
     async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
-        self.session.ask(Patient, move |context| diagnostics::report(context, &params)).await
+        let (uri, own) = (&params.text_document.uri, params.text_document.uri.clone());
+        let question = move |context: &Context| diagnostics::of_file(context, context.file(&own));
+        match self.session.ask_with(|state| state.context_about(uri), Patient, question).await {
+            Err(error) if error.code != ErrorCode::ContentModified => Err(error),
+            found => Ok(diagnostics::report(found.unwrap_or_default())),
+        }
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
@@ -184,7 +206,7 @@ impl LanguageServer for Backend {
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         let uri = params.text_document_position.text_document.uri.clone();
-        self.about(uri, Prompt, params, names::references).await.map(Some)
+        self.across_files(uri, Prompt, params, names::references).await.map(Some)
     }
 
     async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
@@ -196,7 +218,8 @@ impl LanguageServer for Backend {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        self.about(params.text_document_position.text_document.uri.clone(), Prompt, params, names::rename).await?
+        self.across_files(params.text_document_position.text_document.uri.clone(), Prompt, params, names::rename)
+            .await?
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
@@ -231,7 +254,7 @@ impl LanguageServer for Backend {
         &self,
         params: CallHierarchyIncomingCallsParams,
     ) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
-        self.about(params.item.uri.clone(), Patient, params.item, calls::incoming).await.map(Some)
+        self.across_files(params.item.uri.clone(), Patient, params.item, calls::incoming).await.map(Some)
     }
 
     async fn outgoing_calls(
@@ -255,6 +278,16 @@ impl LanguageServer for Backend {
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         self.about(params.text_document.uri.clone(), Patient, params, actions::code_actions).await.map(Some)
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        let argument = params.arguments.into_iter().next().filter(|_| params.command == actions::APPLY_EDIT);
+        let edit = argument.and_then(|argument| serde_json::from_value(argument).ok());
+        let edit = edit.ok_or_else(|| Error::invalid_params("expected the command of a code action"))?;
+        let client = self.session.client.clone();
+        // A client that never answers must hold nothing up.
+        tokio::spawn(async move { client.apply_edit(edit).await });
+        Ok(None)
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {

@@ -42,6 +42,21 @@ impl Capabilities {
         self.has("textDocument/diagnostic")
     }
 
+    /// Whether findings that were held back can be brought to it without an edit.
+    pub(super) fn can_be_told_later(&self) -> bool {
+        !self.pulls_diagnostics() || self.has("workspace/diagnostics/refreshSupport")
+    }
+
+    /// Whether it asks the user about an edit that is marked as needing it.
+    pub(super) fn confirms_edits(&self) -> bool {
+        self.has("workspace/workspaceEdit/documentChanges")
+            && self.has("workspace/workspaceEdit/changeAnnotationSupport")
+    }
+
+    pub(super) fn takes_action_literals(&self) -> bool {
+        self.has("textDocument/codeAction/codeActionLiteralSupport")
+    }
+
     pub(super) fn shows_related_information(&self) -> bool {
         self.has("textDocument/publishDiagnostics/relatedInformation")
             || self.has("textDocument/diagnostic/relatedInformation")
@@ -103,8 +118,10 @@ impl Capabilities {
         if self.pulls_diagnostics() {
             offer["diagnosticProvider"] = json!({ "interFileDependencies": true, "workspaceDiagnostics": false });
         }
-        if self.has("textDocument/codeAction/codeActionLiteralSupport") {
-            offer["codeActionProvider"] = json!({ "codeActionKinds": ["quickfix"] });
+        if self.takes_action_literals() {
+            offer["codeActionProvider"] = json!({ "codeActionKinds": ["quickfix", "refactor.rewrite"] });
+        } else if self.has("workspace/applyEdit") {
+            offer["executeCommandProvider"] = json!({ "commands": [super::features::actions::APPLY_EDIT] });
         }
         offer
     }

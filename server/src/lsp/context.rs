@@ -1,10 +1,11 @@
 //! What one question sees: the analysis and the documents at one moment, and the way between their terms and LSP's.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use schemeflow_analysis::{FileId, FilePosition, FileRange, Snapshot, TextEdit};
+use schemeflow_analysis::{FileId, FilePosition, FileRange, Replacement, Snapshot, TextEdit};
 use schemeflow_syntax::{TextRange, TextSize};
 use tower_lsp::lsp_types::{self as lsp, Location, Position, Range, TextDocumentPositionParams, Url};
 
@@ -12,6 +13,7 @@ use super::capabilities::Capabilities;
 use super::documents::{Documents, path_of, uri_of};
 use super::settings::Settings;
 use crate::lines::Lines;
+use crate::printable::unlinked;
 
 pub(super) struct Context {
     pub(super) snapshot: Snapshot,
@@ -24,7 +26,9 @@ pub(super) struct Context {
 
 impl Context {
     pub(super) fn file(&self, uri: &Url) -> FileId {
-        self.snapshot.file(&path_of(uri))
+        let path = path_of(uri);
+        let open = self.documents.iter().find(|(_, document)| document.path == path);
+        open.map_or_else(|| self.snapshot.file(&path), |(&file, _)| file)
     }
 
     fn lines(&self, file: FileId) -> Arc<Lines> {
@@ -77,23 +81,39 @@ impl Context {
         lsp::TextEdit { range: self.range(file, edit.range), new_text: edit.text }
     }
 
-    /// With versions, if the client takes them, so that it refuses edits made for an older text.
-    pub(super) fn workspace_edit(&self, edits: Vec<(FileId, Vec<TextEdit>)>) -> lsp::WorkspaceEdit {
-        let converted =
-            edits.into_iter().map(|(file, edits)| (file, edits.into_iter().map(move |it| self.edit(file, it))));
+    /// With versions, if the client takes them, so that it refuses edits made for an older text. It is asked about
+    /// each doubt, so there must be none unless it [can be](Capabilities::confirms_edits).
+    pub(super) fn workspace_edit(&self, replacements: &[Replacement]) -> lsp::WorkspaceEdit {
+        let by_file = replacements.chunk_by(|one, other| one.file == other.file);
+        let converted = |it: &Replacement| self.edit(it.file, it.edit.clone());
         if !self.client.has("workspace/workspaceEdit/documentChanges") {
-            return lsp::WorkspaceEdit::new(converted.map(|(file, edits)| (self.uri(file), edits.collect())).collect());
+            let changes = by_file.map(|own| (self.uri(own[0].file), own.iter().map(converted).collect()));
+            return lsp::WorkspaceEdit::new(changes.collect());
         }
-        let changes = converted.map(|(file, edits)| lsp::TextDocumentEdit {
+        let mut annotations = HashMap::new();
+        let mut annotated = |it: &Replacement| {
+            let Some(doubt) = &it.doubt else { return lsp::OneOf::Left(converted(it)) };
+            let (label, annotation_id) = (unlinked(doubt), annotations.len().to_string());
+            let annotation = lsp::ChangeAnnotation { label, needs_confirmation: Some(true), description: None };
+            annotations.insert(annotation_id.clone(), annotation);
+            lsp::OneOf::Right(lsp::AnnotatedTextEdit { text_edit: converted(it), annotation_id })
+        };
+        let changes = by_file.map(|own| lsp::TextDocumentEdit {
             text_document: lsp::OptionalVersionedTextDocumentIdentifier {
-                uri: self.uri(file),
-                version: self.documents.get(&file).map(|document| document.version),
+                uri: self.uri(own[0].file),
+                version: self.documents.get(&own[0].file).map(|document| document.version),
             },
-            edits: edits.map(lsp::OneOf::Left).collect(),
+            edits: own.iter().map(&mut annotated).collect(),
         });
+        let document_changes = Some(lsp::DocumentChanges::Edits(changes.collect()));
         lsp::WorkspaceEdit {
-            document_changes: Some(lsp::DocumentChanges::Edits(changes.collect())),
-            ..Default::default()
+            changes: None,
+            document_changes,
+            change_annotations: Some(annotations).filter(|it| !it.is_empty()),
         }
+    }
+
+    pub(super) fn one_edit(&self, file: FileId, edit: TextEdit) -> lsp::WorkspaceEdit {
+        self.workspace_edit(&[Replacement { file, edit, doubt: None }])
     }
 }

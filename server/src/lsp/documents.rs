@@ -1,12 +1,14 @@
 //! Open documents, and between URIs and paths.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 use schemeflow_analysis::{FileId, normalize};
+use schemeflow_syntax::TextEdit;
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
+use super::typing::Typing;
 use crate::lines::{Lines, Unit};
 
 pub(super) type Documents = FxHashMap<FileId, Document>;
@@ -15,27 +17,45 @@ pub(super) type Documents = FxHashMap<FileId, Document>;
 pub(super) struct Document {
     /// As the client spells it.
     pub(super) uri: Url,
+    pub(super) path: PathBuf,
     pub(super) version: i32,
     pub(super) lines: Arc<Lines>,
     /// The session's generation when it last changed.
     pub(super) changed_in: u64,
+    /// Shared by all its versions. This one came after so many edits.
+    typing: Arc<Mutex<Typing>>,
+    pub(super) edits: u64,
 }
 
-pub(super) fn edited(mut lines: Arc<Lines>, changes: Vec<TextDocumentContentChangeEvent>, unit: Unit) -> Arc<Lines> {
-    for change in changes {
-        let text = match change.range {
-            None => change.text,
+impl Document {
+    pub(super) fn new(uri: Url, version: i32, lines: Lines) -> Self {
+        Self { path: path_of(&uri), uri, version, lines: lines.into(), changed_in: 0, typing: Arc::default(), edits: 0 }
+    }
+
+    pub(super) fn typing(&self) -> MutexGuard<'_, Typing> {
+        self.typing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn edit(&mut self, change: TextDocumentContentChangeEvent, unit: Unit) {
+        let old = self.lines.text();
+        let (removed, inserted) = match change.range {
             Some(range) => {
-                let [start, end] = [range.start, range.end].map(|at| lines.offset(at.line, at.character) as usize);
-                [&lines.text()[..start.min(end)], &change.text, &lines.text()[start.max(end)..]].concat()
+                let [start, end] = [range.start, range.end].map(|at| self.lines.offset(at.line, at.character) as usize);
+                (start.min(end)..start.max(end), change.text)
+            }
+            None => {
+                let edit = TextEdit::between(old, &change.text);
+                (edit.range.into(), edit.text)
             }
         };
-        lines = Arc::new(Lines::new(text.into(), unit));
+        self.typing().edit(old, removed.clone(), &inserted);
+        let text = [&old[..removed.start], &inserted, &old[removed.end..]].concat();
+        self.lines = Arc::new(Lines::new(text.into(), unit));
+        self.edits += 1;
     }
-    lines
 }
 
-/// One path for every spelling of a file. Any other URI, such as `untitled:1`, becomes a relative path.
+/// One path for every spelling of a URI. Any other URI, such as `untitled:1`, becomes a relative path.
 pub(super) fn path_of(uri: &Url) -> PathBuf {
     let mut uri = uri.clone();
     if uri.scheme() == "file" {

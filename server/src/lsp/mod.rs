@@ -12,6 +12,7 @@ mod features;
 mod session;
 mod settings;
 mod transport;
+mod typing;
 mod workers;
 
 use std::process::ExitCode;

@@ -12,7 +12,7 @@ use tower_lsp::lsp_types::{MessageType, TextDocumentContentChangeEvent, Url};
 
 use super::capabilities::Capabilities;
 use super::context::Context;
-use super::documents::{Document, Documents, edited, path_of};
+use super::documents::{Document, Documents, path_of};
 use super::settings::Settings;
 use super::workers::Pace;
 use crate::disk::{FileSystem, Options};
@@ -24,6 +24,7 @@ pub(super) struct Session {
     pub(super) disk: Arc<FileSystem>,
     /// Told of every change.
     pub(super) changed: Notify,
+    pub(super) edited: Notify,
     pub(super) closed: Notify,
     state: Mutex<State>,
 }
@@ -31,6 +32,8 @@ pub(super) struct Session {
 pub(super) struct State {
     host: Host,
     pub(super) documents: Arc<Documents>,
+    /// Further documents of files that are open under several names. The one last edited is in `documents`.
+    twins: Vec<(FileId, Document)>,
     pub(super) capabilities: Arc<Capabilities>,
     settings: Arc<Settings>,
     /// Counts changes.
@@ -42,10 +45,10 @@ pub(super) struct State {
 impl Session {
     pub(super) fn new(client: Client) -> Self {
         let disk = Arc::new(FileSystem::watched());
-        let (documents, capabilities, settings) = Default::default();
+        let (documents, twins, capabilities, settings) = Default::default();
         let host = Host::new(disk.clone());
-        let state = State { host, documents, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
-        Self { client, disk, changed: Notify::new(), closed: Notify::new(), state: state.into() }
+        let state = State { host, documents, twins, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
+        Self { client, disk, changed: Notify::new(), edited: Notify::new(), closed: Notify::new(), state: state.into() }
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {
@@ -65,29 +68,65 @@ impl Session {
 
     pub(super) fn open(&self, uri: Url, version: i32, text: String) {
         let mut state = self.change();
-        let lines = Arc::new(Lines::new(text.into(), state.capabilities.unit()));
-        state.set_document(uri, version, lines);
+        let (file, lines) = (state.file(&uri), Lines::new(text.into(), state.capabilities.unit()));
+        let document = Document::new(uri, version, lines);
+        if state.documents.get(&file).is_some_and(|first| first.path != document.path) {
+            state.twins.retain(|(_, twin)| twin.path != document.path);
+            state.twins.push((file, document));
+        } else {
+            state.set_document(file, document);
+        }
     }
 
     pub(super) fn edit(&self, uri: &Url, version: i32, changes: Vec<TextDocumentContentChangeEvent>) {
         let mut state = self.change();
-        let Some(document) = state.documents.get(&state.file(uri)).cloned() else {
+        let Some((file, document)) = state.document(uri) else {
             return tracing::warn!("ignored a change to {uri}, which is not open");
         };
-        let lines = edited(document.lines, changes, state.capabilities.unit());
-        state.set_document(document.uri, version, lines);
+        let mut document = Document::clone(document);
+        document.version = version;
+        changes.into_iter().for_each(|change| document.edit(change, state.capabilities.unit()));
+        state.set_document(file, document);
+        self.edited.notify_one();
+    }
+
+    /// The user paused or saved, so findings that were held back are due.
+    pub(super) fn settle(&self) {
+        let state = self.state();
+        if state.documents.values().filter(|document| document.typing().settle()).count() == 0 {
+            return;
+        }
+        if state.capabilities.pulls_diagnostics() {
+            let client = self.client.clone();
+            tokio::spawn(async move { client.workspace_diagnostic_refresh().await });
+        } else {
+            self.changed.notify_one();
+        }
     }
 
     pub(super) fn close(&self, uri: &Url) {
-        self.change_surroundings(|disk, host| {
-            let path = path_of(uri);
-            host.set_buffer(host.file(&path), None);
-            disk.changed(&path, host);
-        });
-        let mut state = self.state();
+        let (mut state, path) = (self.change(), path_of(uri));
         let file = state.file(uri);
-        Arc::make_mut(&mut state.documents).remove(&file);
+        state.surroundings_changed_in = state.generation;
+        state.twins.retain(|(_, twin)| twin.path != path);
+        if state.documents.get(&file).is_none_or(|document| document.path == path) {
+            Arc::make_mut(&mut state.documents).remove(&file);
+            match state.twins.iter().find(|(own, _)| *own == file).cloned() {
+                Some((_, twin)) => state.set_document(file, twin),
+                None => state.host.set_buffer(file, None),
+            }
+        }
+        self.disk.changed(&path, &mut state.host);
         self.closed.notify_one();
+    }
+
+    /// Takes in whatever has changed on disk, whether or not the client has said so yet.
+    pub(super) async fn look_at_disk(&self) {
+        let disk = self.disk.clone();
+        let changes = tokio::task::spawn_blocking(move || disk.sweep()).await.unwrap_or_default();
+        if !changes.is_empty() {
+            self.change_surroundings(|disk, host| disk.apply(&changes, host));
+        }
     }
 
     pub(super) fn change_surroundings(&self, change: impl FnOnce(&FileSystem, &mut Host)) {
@@ -134,12 +173,27 @@ impl Session {
         pace: Pace,
         question: impl Fn(&Context) -> T + Send + Sync + 'static,
     ) -> Result<T> {
-        let (file, asked_in) = {
-            let state = self.state();
-            (state.file(uri), state.generation)
-        };
-        let is_void = |state: &State| state.documents.get(&file).is_some_and(|it| it.changed_in > asked_in);
-        self.ask_unless(is_void, pace, question).await
+        self.ask_with(self.until_edited(uri), pace, question).await
+    }
+
+    /// The same, for an answer that has places in closed files.
+    pub(super) async fn ask_across_files<T: Send + 'static>(
+        &self,
+        uri: &Url,
+        pace: Pace,
+        question: impl Fn(&Context) -> T + Send + Sync + 'static,
+    ) -> Result<T> {
+        let context = self.until_edited(uri);
+        self.look_at_disk().await;
+        self.ask_with(context, pace, question).await
+    }
+
+    fn until_edited<'u>(&self, uri: &'u Url) -> impl Fn(&State) -> Option<Context> + use<'u> {
+        let asked_in = self.state().generation;
+        move |state| {
+            let is_edited = state.document(uri).is_some_and(|(_, document)| document.changed_in > asked_in);
+            if is_edited { None } else { state.context_about(uri) }
+        }
     }
 
     /// Asks again after each change, until there is an answer.
@@ -148,12 +202,13 @@ impl Session {
         pace: Pace,
         question: impl Fn(&Context) -> T + Send + Sync + 'static,
     ) -> Result<T> {
-        self.ask_unless(|_| false, pace, question).await
+        self.ask_with(|state| Some(state.context()), pace, question).await
     }
 
-    pub(super) async fn ask_unless<T: Send + 'static>(
+    /// The question is void once `context` gives none.
+    pub(super) async fn ask_with<T: Send + 'static>(
         &self,
-        is_void: impl Fn(&State) -> bool,
+        context: impl Fn(&State) -> Option<Context>,
         pace: Pace,
         question: impl Fn(&Context) -> T + Send + Sync + 'static,
     ) -> Result<T> {
@@ -161,11 +216,7 @@ impl Session {
         loop {
             // A snapshot must go straight to a worker: held across an await, it would block the next edit for ever.
             let (worker, _interest) = {
-                let (state, question) = (self.state(), question.clone());
-                if is_void(&state) {
-                    return Err(Error::content_modified());
-                }
-                let context = state.context();
+                let (context, question) = (context(&self.state()).ok_or(Error::content_modified())?, question.clone());
                 let interest = context.snapshot.interest();
                 (pace.spawn(move || context.snapshot.run(|_| question(&context))), interest)
             };
@@ -185,17 +236,35 @@ fn internal_error(cause: &str) -> Error {
 }
 
 impl State {
+    fn document(&self, uri: &Url) -> Option<(FileId, &Document)> {
+        let (path, twins) = (path_of(uri), self.twins.iter().map(|(file, twin)| (file, twin)));
+        self.documents.iter().chain(twins).find(|(_, it)| it.path == path).map(|(&file, document)| (file, document))
+    }
+
     fn file(&self, uri: &Url) -> FileId {
-        self.host.file(&path_of(uri))
+        self.document(uri).map_or_else(|| self.host.file(&path_of(uri)), |(file, _)| file)
     }
 
-    fn set_document(&mut self, uri: Url, version: i32, lines: Arc<Lines>) {
-        let file = self.file(&uri);
-        self.host.set_buffer(file, Some(lines.text().clone()));
-        Arc::make_mut(&mut self.documents).insert(file, Document { uri, version, lines, changed_in: self.generation });
+    fn set_document(&mut self, file: FileId, mut document: Document) {
+        let path = document.path.clone();
+        document.changed_in = self.generation;
+        self.host.set_buffer(file, Some(document.lines.text().clone()));
+        let before = Arc::make_mut(&mut self.documents).insert(file, document);
+        self.twins.extend(before.map(|before| (file, before)));
+        self.twins.retain(|(_, twin)| twin.path != path);
     }
 
-    fn context(&self) -> Context {
+    /// There is none for a twin whose text is not the one that is analysed.
+    pub(super) fn context_about(&self, uri: &Url) -> Option<Context> {
+        let mut context = self.context();
+        if let Some((file, twin)) = self.document(uri).filter(|(file, it)| self.documents[file].path != it.path) {
+            (twin.lines.text() == self.documents[&file].lines.text()).then_some(())?;
+            Arc::make_mut(&mut context.documents).insert(file, twin.clone());
+        }
+        Some(context)
+    }
+
+    pub(super) fn context(&self) -> Context {
         Context {
             snapshot: self.host.snapshot(),
             documents: self.documents.clone(),

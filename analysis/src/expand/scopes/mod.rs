@@ -15,8 +15,8 @@ pub(super) use fixed::rank;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
-pub(crate) use standard::standard_libraries;
 pub(super) use standard::{is_complete_library, standard_named};
+pub(crate) use standard::{is_standard_export, standard_libraries};
 pub(super) use syntax::{Form, Ident, Name, Shape, Syntax};
 
 use super::keyword::Keyword;
@@ -324,6 +324,11 @@ impl<'a> Env<'a> {
                 self.perhaps_defined.insert((home, self.idents[ident].symbol));
             });
         }
+    }
+
+    /// Notes that unknown code may take the identifier `form` as data, bind it, or evaluate it.
+    pub(super) fn note_uncertain(&mut self, form: Form<'a>, binding: Option<BindingId>) {
+        self.names.uncertain.extend(form.text().map(|node| (node, binding)));
     }
 
     /// Notes that the identifiers in `form` are not variables.

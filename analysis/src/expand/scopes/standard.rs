@@ -103,6 +103,11 @@ pub(crate) fn standard_libraries() -> impl Iterator<Item = String> {
     COMPLETE_LIBRARIES.iter().map(|name| format!("({name})"))
 }
 
+/// `library` is written as in an import.
+pub(crate) fn is_standard_export(library: &str, name: &str) -> bool {
+    standard_named(name).is_some_and(|entry| entry.is_exported_by(library.trim_matches(['(', ')'])))
+}
+
 pub(in crate::expand) fn is_complete_library(name: &str) -> bool {
     COMPLETE_LIBRARIES.contains(&name)
 }

@@ -1,9 +1,9 @@
 //! What is said about malformed forms.
 
 use super::Expander;
-use crate::core::{ExprId, MAX_DEPTH};
+use crate::core::ExprId;
 use crate::expand::keyword::Keyword;
-use crate::expand::limits::{DEPTH_LIMIT, Refusal};
+use crate::expand::limits::{DEPTH_LIMIT, MAX_CHAIN, Refusal};
 use crate::expand::malformed::{Expanded, Malformed, Reason, finding_at};
 use crate::expand::names::{BindingId, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Name, Unbound};
@@ -11,7 +11,7 @@ use crate::findings::Code;
 use crate::source_map::Origin;
 
 fn depth_message() -> String {
-    format!("this is nested past the limit of {MAX_DEPTH} levels, where each clause or binding in a chain is a level")
+    format!("this is nested past the limit of {MAX_CHAIN} levels, where each clause or binding in a chain is a level")
 }
 
 impl<'a> Expander<'a> {

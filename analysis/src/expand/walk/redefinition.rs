@@ -2,12 +2,15 @@
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::Datum;
+use smol_str::SmolStr;
 
 use super::Expander;
 use crate::core::{Expr, ExprId, Id, Program, VarId};
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Ident, Meaning, standard_named};
+use crate::expand::scopes::{Dialect, Ident, Meaning, standard_named};
 use crate::expand::unit::External;
+use crate::implementations::is_procedure_somewhere;
 use crate::source_map::Origin;
 
 /// What a global's name meant before its definition.
@@ -16,6 +19,8 @@ enum Previous {
     Binding(BindingId, ScopeId),
     /// Unseen code may have defined it.
     Unseen,
+    /// Some implementation has a procedure of that name.
+    Elsewhere,
 }
 
 #[derive(Default)]
@@ -111,10 +116,23 @@ impl Expander<'_> {
                 Previous::Unseen
             }
             Ok(binding) => Previous::Binding(binding, top),
-            Err(_) if self.env.scopes[top].is_open => Previous::Unseen,
-            Err(_) => return,
+            Err(_) => match self.name_before_rename(variable).filter(|_| self.env.dialect(top) != Dialect::Importing) {
+                Some(name) if is_procedure_somewhere(&name) => Previous::Elsewhere,
+                None if !self.env.scopes[top].is_open => return,
+                _ => Previous::Unseen,
+            },
         };
         self.redefinitions.shadowed.insert(variable, previous);
+    }
+
+    /// A rename must allow for whatever the old name means in the Scheme that runs the program.
+    fn name_before_rename(&self, variable: VarId) -> Option<SmolStr> {
+        let node = self.core.map.variables[variable].site().filter(|node| self.task.renamed.contains_key(node))?;
+        if let Datum::Symbol(name) = self.task.sources.forms(node.file).get(node.id) {
+            Some(name.clone())
+        } else {
+            None
+        }
     }
 
     /// The variable that holds a binding's value. A builtin gets one when its name is first assigned.
@@ -159,7 +177,7 @@ impl Expander<'_> {
             self.core.program.exprs[definition] = Expr::Set { variable, value, yields_old: false };
             let value = match shadowed[&variable] {
                 Previous::Binding(binding, top) => self.value_of(binding, Origin::Prelude, top),
-                Previous::Unseen => self.core.unknown(&[], Origin::Prelude),
+                Previous::Unseen | Previous::Elsewhere => self.core.unknown(&[], Origin::Prelude),
             };
             let initialisation = self.core.emit(Expr::Define { variable, value }, Origin::Prelude);
             self.core.program.forms.insert(first_use, initialisation);

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
-use schemeflow_syntax::{Parse, SyntaxKind, SyntaxNode, TextRange, TextSize};
+use schemeflow_syntax::{Parse, SyntaxKind, SyntaxNode, TextRange, TextSize, line_end_of};
 
 use super::Diagnostic;
 use crate::ide::{FilePosition, TextEdit};
@@ -63,7 +63,7 @@ impl Snapshot {
     pub(in crate::ide) fn allow_edit(&self, file: FileId, diagnostic: &Diagnostic) -> TextEdit {
         let (text, start) = (self.text(file), diagnostic.range.start());
         let comment = format!("; {MARKER} allow {}", diagnostic.code.as_str());
-        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let newline = line_end_of(text);
         let insert = |offset, text| TextEdit { range: TextRange::empty(offset), text };
 
         let line = TextRange::new(line_start(text, start), start);

@@ -1,7 +1,8 @@
 //! Quick fixes that import a missing name.
 
-use schemeflow_syntax::TextRange;
+use schemeflow_syntax::{TextRange, line_end_of, write_symbol};
 
+use crate::expand::is_standard_export;
 use crate::findings::Fix;
 use crate::ide::source::distinct;
 use crate::ide::{Diagnostic, FilePosition, QuickFix, TextEdit};
@@ -20,16 +21,25 @@ impl Snapshot {
         let standard = if let Some(Fix::Import(library)) = &diagnostic.fix { Some(library.clone()) } else { None };
         let definers = distinct(self.library_names(file).into_iter().map(|(_, definer)| definer));
         let forms = definers.into_iter().flat_map(|definer| self.top_level(definer)).filter(|&form| form != around[0]);
-        let own =
-            forms.filter(|&form| self.exports(form, name)).map(|form| self.source_of(self.items(form)[1]).to_owned());
-        let fix = |library: String| {
+        let own = forms.filter(|&form| self.exports(form, name));
+        let own = own.map(|form| (self.source_of(self.items(form)[1]).to_owned(), Some(form)));
+        let fix = |(library, form): (String, Option<Node>)| {
+            // The library's other names must not take the place of any that the file already has.
+            let clashes = self.visible_at(around[around.len() - 1]).any(|binding| match form {
+                Some(form) => self.exports(form, &binding.name),
+                None => binding.site.is_some() && is_standard_export(&library, &binding.name),
+            });
+            let set = if clashes { format!("(only {library} {})", write_symbol(name)) } else { library };
             Some(QuickFix {
-                edit: self.import_edit(around[0], &library)?,
-                title: format!("Import {library}"),
+                edit: self.import_edit(around[0], &set)?,
+                title: format!("Import {set}"),
                 is_preferred: true,
             })
         };
-        distinct(standard.into_iter().chain(own)).into_iter().filter_map(fix).collect()
+        let mut fixes: Vec<QuickFix> =
+            standard.map(|library| (library, None)).into_iter().chain(own).filter_map(fix).collect();
+        fixes.dedup();
+        fixes
     }
 
     fn top_level(&self, file: FileId) -> Vec<Node> {
@@ -56,7 +66,7 @@ impl Snapshot {
         let (text, range) = (self.text(form.file), self.range(after).range);
         let before = &text[..range.start().into()];
         let indent = &before[before.rfind(['\r', '\n']).map_or(0, |end| end + 1)..];
-        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let newline = line_end_of(text);
         let separator = if indent.trim().is_empty() { format!("{newline}{indent}") } else { " ".to_owned() };
         Some(TextEdit { range: TextRange::empty(range.end()), text: format!("{separator}{addition}") })
     }

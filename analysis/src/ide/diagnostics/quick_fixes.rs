@@ -3,6 +3,7 @@
 use schemeflow_syntax::write_symbol;
 
 use super::Diagnostic;
+use crate::expand::{BindingKind, Keyword, Names};
 use crate::findings::Fix;
 use crate::ide::TextEdit;
 use crate::source_map::Node;
@@ -52,16 +53,29 @@ impl Snapshot {
         if [Some(form), kept_test, live].into_iter().flatten().any(|node| node.file != file) {
             return None;
         }
+        // A macro may also quote its operand, or take it apart.
+        let mut around = std::iter::successors(self.parent(form), |&outer| self.parent(outer));
+        let is_macro_use =
+            |outer| self.operator_kind(outer).is_some_and(|it| matches!(it, BindingKind::Macro | BindingKind::Unknown));
+        let lacks_begin = kept_test.is_some() && !self.means(form, "begin", Keyword::Begin);
+        if around.any(is_macro_use) || lacks_begin || live.is_some_and(|live| self.would_splice(live)) {
+            return None;
+        }
         let source = |node: Node| &self.text(file)[self.range(node).range];
-        let is_top_level = self.spans(file).parent(form.id).is_none();
+        let is_top_level = self.parent(form).is_none() && self.roots(file) == [file];
+        let is_if = self.operator_kind(form) == Some(BindingKind::Keyword(Keyword::If));
+        let conditional = if is_if { source(self.head(form)?) } else { "if" };
+        if live.is_none() && !is_if && !self.means(form, "if", Keyword::If) {
+            return None;
+        }
         let text = match (kept_test, live) {
             (None, Some(live)) => source(live).to_owned(),
             (Some(test), Some(live)) => format!("(begin {} {})", source(test), source(live)),
             (None, None) if is_top_level => String::new(),
             (Some(test), None) if is_top_level => source(test).to_owned(),
             // Something may use the form's value, which is unspecified.
-            (None, None) => "(if #f #f)".to_owned(),
-            (Some(test), None) => format!("(begin {} (if #f #f))", source(test)),
+            (None, None) => format!("({conditional} #f #f)"),
+            (Some(test), None) => format!("(begin {} ({conditional} #f #f))", source(test)),
         };
         // `(list(if x a b))` must not become `(lista)`.
         let range = self.range(form).range;
@@ -70,5 +84,28 @@ impl Snapshot {
         let after = self.text(file)[usize::from(range.end())..].chars().next();
         let gap = |neighbour| if is_joining(neighbour) { " " } else { "" };
         Some(TextEdit { range, text: format!("{}{text}{}", gap(before), gap(after)) })
+    }
+
+    fn operator_kind(&self, form: Node) -> Option<BindingKind> {
+        self.kind_at(self.head(form).filter(|&head| self.symbol_at(head).is_some())?)
+    }
+
+    /// Whether its definitions, which are its own in an arm, would join those of a body.
+    fn would_splice(&self, arm: Node) -> bool {
+        let splices = matches!(
+            self.operator_kind(arm),
+            Some(BindingKind::Macro | BindingKind::Keyword(Keyword::Begin | Keyword::CondExpand | Keyword::Include))
+        );
+        let defines = |names: &Names| {
+            let own = names.scopes.iter().filter(|(_, scope)| scope.form == Some(arm));
+            own.flat_map(|(_, scope)| &scope.bindings).any(|&id| names.bindings[id].definition.is_some())
+        };
+        splices && self.units_of(arm.file).into_iter().any(|unit| defines(self.names(unit)))
+    }
+
+    fn means(&self, at: Node, word: &str, keyword: Keyword) -> bool {
+        self.visible_at(at)
+            .find(|binding| binding.name == word)
+            .is_some_and(|it| it.kind == BindingKind::Keyword(keyword))
     }
 }

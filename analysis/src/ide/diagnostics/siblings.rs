@@ -1,12 +1,12 @@
 //! Missing names that a file in the same folder defines.
 
 use rustc_hash::FxHashMap;
-use schemeflow_syntax::TextRange;
+use schemeflow_syntax::{TextRange, line_end_of};
 
 use crate::database::{Db, File, source, workspace};
 use crate::findings::Fix;
 use crate::ide::names::top_level_symbols;
-use crate::ide::{Diagnostic, FileRange, QuickFix, TextEdit};
+use crate::ide::{Diagnostic, FilePosition, FileRange, QuickFix, TextEdit};
 use crate::source_map::Node;
 use crate::{Code, FileId, Severity, Snapshot};
 
@@ -70,7 +70,7 @@ impl Snapshot {
         let mut forms = self.forms(file).top_level().iter().map(|&id| Node { file, id }).peekable();
         let (Some(Fix::Load(definers)), Some(&first)) = (&diagnostic.fix, forms.peek()) else { return Vec::new() };
         let last_load = forms.take_while(|&form| self.starts_with(form, &["load"])).last();
-        let newline = if self.text(file).contains("\r\n") { "\r\n" } else { "\n" };
+        let newline = line_end_of(self.text(file));
         let fix = |(index, &definer): (usize, &FileId)| {
             let name = self.path(definer).file_name()?.to_str()?;
             let form = format!("(load \"{}\")", name.replace('\\', "\\\\").replace('"', "\\\""));
@@ -85,6 +85,25 @@ impl Snapshot {
             };
             Some(QuickFix { title: format!("Load {name}"), edit, is_preferred: index == 0 })
         };
-        definers.iter().enumerate().filter_map(fix).collect()
+        // A program that never gets to the name runs as it is, and must not start to do more.
+        let is_reached = self.reaches(FilePosition { file, offset: diagnostic.range.start() });
+        definers
+            .iter()
+            .filter(|&&definer| is_reached || self.only_defines(definer))
+            .enumerate()
+            .filter_map(fix)
+            .collect()
+    }
+
+    fn reaches(&self, at: FilePosition) -> bool {
+        self.own_flows(at.file).iter().any(|flow| {
+            let nearest = self.nodes_at(at).into_iter().rev().map(|node| flow.exprs_at(node)).find(|it| !it.is_empty());
+            nearest.into_iter().flatten().any(|expr| flow.facts.is_reached(expr))
+        })
+    }
+
+    fn only_defines(&self, file: FileId) -> bool {
+        let word = |&id| self.symbol_at(self.head(Node { file, id })?);
+        self.forms(file).top_level().iter().all(|form| word(form).is_some_and(|word| word.starts_with("define")))
     }
 }

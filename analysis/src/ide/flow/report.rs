@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
 use schemeflow_syntax::{Datum, NodeId, TextRange};
 use smol_str::SmolStr;
 
 use super::{Callers, Flow, written};
 use crate::core::ExprId;
-use crate::facts::{Possibility, Procedure, Subject};
+use crate::facts::{Facts, KnownReturns, Possibility, Procedure, Subject};
 use crate::ide::FileRange;
 use crate::ide::source::distinct;
 use crate::source_map::Node;
@@ -52,6 +53,8 @@ pub struct ReportedCall {
 /// The expressions that one datum stands for, each with its program.
 type Copies<'a> = Vec<(&'a Flow<'a>, ExprId)>;
 
+type Known = FxHashMap<*const Facts, KnownReturns>;
+
 impl Snapshot {
     pub fn report(&self, file: FileId, callers: Callers) -> Report {
         let flows = self.whole_flows(file);
@@ -65,12 +68,12 @@ impl Snapshot {
             }
         }
         let (forms, spans) = (self.forms(file), self.spans(file));
-        let (mut references, mut calls) = (Vec::new(), Vec::new());
+        let (mut references, mut calls, mut known) = (Vec::new(), Vec::new(), Known::default());
         for (id, copies) in by_datum {
             let copies = most_telling(copies);
             match forms.get(id) {
                 Datum::Symbol(name) => references.push(reference(spans.range(id), name, &copies)),
-                _ => calls.extend(self.reported_call(spans.range(id), &copies)),
+                _ => calls.extend(self.reported_call(spans.range(id), &copies, &mut known)),
             }
         }
         Report {
@@ -83,15 +86,17 @@ impl Snapshot {
         }
     }
 
-    fn reported_call(&self, range: TextRange, copies: &Copies) -> Option<ReportedCall> {
+    fn reported_call(&self, range: TextRange, copies: &Copies, known: &mut Known) -> Option<ReportedCall> {
         let calls = copies.iter().map(|&(flow, expr)| (flow, flow.undemanded(expr)));
         let calls: Copies = calls.filter(|(flow, expr)| flow.written_operator(*expr).is_some()).collect();
         let callees = calls.iter().flat_map(|(flow, call)| {
             flow.facts.callees(*call).into_iter().filter_map(|callee| flow.procedure_place(callee))
         });
-        let returns = calls
-            .iter()
-            .flat_map(|(flow, call)| flow.facts.returns(*call).into_iter().filter_map(|expr| flow.expr_place(expr)));
+        let returns = calls.iter().flat_map(|&(flow, call)| {
+            let returns =
+                flow.facts.returns_knowing(call, known.entry(std::sync::Arc::as_ptr(&flow.facts)).or_default());
+            returns.into_iter().filter_map(|expr| flow.expr_place(expr))
+        });
         (!calls.is_empty()).then(|| ReportedCall {
             range,
             callees: self.sorted(callees),

@@ -67,6 +67,11 @@ impl Snapshot {
         self.roots(file).into_iter().map(|root| self.own_flow(root, Patience::Final)).collect()
     }
 
+    /// Like [`Self::own_flows`], without waiting for a long refinement.
+    pub(in crate::ide) fn prompt_flows(&self, file: FileId) -> Vec<Flow<'_>> {
+        self.roots(file).into_iter().map(|root| self.own_flow(root, Patience::Prompt)).collect()
+    }
+
     /// Like [`Self::own_flows`], however large a library's imports are.
     pub(in crate::ide) fn whole_flows(&self, file: FileId) -> Vec<Flow<'_>> {
         self.roots(file).into_iter().map(|root| self.flow(root, View::Whole, Patience::Final)).collect()

@@ -5,7 +5,7 @@ use schemeflow_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, write_symb
 
 use super::{NameKind, is_fuzzy_match};
 use crate::Snapshot;
-use crate::expand::{BindingKind, Names, ScopeId, standard_libraries};
+use crate::expand::{Binding, BindingKind, Names, ScopeId, standard_libraries};
 use crate::facts::builtin_contract;
 use crate::ide::FilePosition;
 use crate::source_map::Node;
@@ -121,6 +121,15 @@ impl Snapshot {
         let spans = self.spans(at.file);
         let path = spans.path_at(last.text_range().start()).into_iter().rev();
         path.filter(|&id| starts.contains(&spans.range(id).start())).map(|id| Node { file: at.file, id }).collect()
+    }
+
+    /// The bindings in scope at a form, the nearest first.
+    pub(in crate::ide) fn visible_at(&self, form: Node) -> impl Iterator<Item = &Binding> {
+        let lists: Vec<Node> = std::iter::successors(self.parent(form), |&list| self.parent(list)).collect();
+        let names = self.names(self.unit_around(self.roots(form.file)[0], form.file, &lists));
+        let innermost = self.scope_at(names, self.range(form).start(), &lists);
+        let scopes = std::iter::successors(Some(innermost), |&scope| names.scopes[scope].parent);
+        scopes.flat_map(|scope| names.scopes[scope].bindings.iter().rev()).map(|&id| &names.bindings[id])
     }
 
     fn scope_at(&self, names: &Names, at: FilePosition, lists: &[Node]) -> ScopeId {

@@ -4,13 +4,12 @@ mod completion;
 mod definition;
 mod references;
 mod rename;
-mod respelling;
 mod semantic_tokens;
 mod symbols;
 
 pub use completion::{Completion, Completions};
 pub use references::Highlight;
-pub use rename::RenameTarget;
+pub use rename::{RenameTarget, Replacement};
 pub use semantic_tokens::SemanticToken;
 use smol_str::SmolStr;
 pub(super) use symbols::top_level_symbols;
@@ -74,6 +73,12 @@ impl Snapshot {
     /// The names of the first program that a file is part of.
     fn name_tables(&self, file: FileId) -> Vec<&Names> {
         units::of_root(&self.db, self.roots(file)[0]).map(|unit| self.names(unit)).collect()
+    }
+
+    /// The kind of what an identifier means, as first defined.
+    pub(super) fn kind_at(&self, node: Node) -> Option<BindingKind> {
+        let (names, found) = *self.meanings_at(self.range(node).start()).first()?;
+        Some(names.bindings[names.origin(found.binding)].kind)
     }
 
     /// What the name under the cursor means, in each program that its file is part of.

@@ -29,6 +29,11 @@ impl Wanted {
         Self { identities: identities.collect(), follow }
     }
 
+    /// One binding, under the names that end with its own.
+    pub(super) fn spelled_as(identity: Identity) -> Self {
+        Self { identities: [identity].into_iter().collect(), follow: Names::spelling }
+    }
+
     /// The files that bind them.
     pub(super) fn homes(&self) -> Vec<FileId> {
         distinct(self.identities.iter().filter_map(|it| {
@@ -92,7 +97,10 @@ impl Snapshot {
                 let word = &names.bindings[binding].name;
                 if !searched.contains(word) && names.is_top_level(binding) {
                     searched.insert(word);
-                    let candidates = self.files_mentioning(file, word).into_iter().flat_map(|it| self.units_of(it));
+                    let candidates = self
+                        .files_mentioning(&[&[file], &homes[..]].concat(), word)
+                        .into_iter()
+                        .flat_map(|it| self.units_of(it));
                     units.extend(candidates.filter(|&unit| seen.insert(unit)));
                 }
             }

@@ -78,10 +78,11 @@ fn names_need_no_linked_program() {
     let fixture = Fixture::files(&[("main.scm", &MAIN.replace("t:twice", "t:tw$0ice")), FILES[0], FILES[1]]);
     let (snapshot, at) = (fixture.snapshot(), fixture.cursor);
     assert_eq!(snapshot.references(at, true).len(), 4);
-    assert_eq!(snapshot.rename(at, "again").unwrap().len(), 3);
     assert_eq!(snapshot.name_definition(at).len(), 1);
     assert!(snapshot.completions(at).unwrap().items.iter().any(|item| item.label == "t:twice"));
     assert_eq!(fixture.kept_analyses(), 0);
+    // Renaming a procedure also asks whether its name is printed.
+    assert_eq!(snapshot.rename(at, "again").unwrap().len(), 3);
 }
 
 #[test]

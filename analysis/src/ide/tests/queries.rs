@@ -103,3 +103,15 @@ fn a_file_of_library_declarations_belongs_to_its_library() {
     assert_eq!(fixture.snapshot().roots(fixture.cursor.file), [fixture.file("one.sld")]);
     assert_eq!(fixture.snapshot().diagnostics(fixture.cursor.file), []);
 }
+
+#[test]
+fn an_import_that_leads_nowhere_leaves_no_input_behind() {
+    let mut fixture = Fixture::new("");
+    let (file, mut counts) = (fixture.cursor.file, Vec::new());
+    for number in 0..20 {
+        fixture.host.set_buffer(file, Some(format!("(import (no such-{number})) (include \"{number}\")").into()));
+        fixture.snapshot().diagnostics(file);
+        counts.push(fixture.file(&format!("probe-{number}")).0 - number);
+    }
+    assert!(counts.iter().all(|count| *count == counts[0]), "{counts:?}");
+}

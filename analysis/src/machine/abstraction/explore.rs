@@ -19,6 +19,9 @@ use crate::machine::{Control, Policy, State, Stop};
 /// What remembering a state costs, beside the size of its store.
 const CHECKPOINT_COST: u64 = 8;
 
+/// How many waiting operands cost as much to copy as one step.
+pub(super) const OPERANDS_PER_UNIT: usize = 8;
+
 /// How much work is done between two checks for cancellation.
 const POLL_INTERVAL: u64 = 20_000;
 
@@ -212,7 +215,7 @@ impl Machine<'_, '_> {
         let State { control, env, marks, kont, operands } = state;
         // A copy, because the store itself still has room for all the garbage that it held.
         let store = if self.options.is_global { Store::default() } else { self.store.clone() };
-        self.spent += CHECKPOINT_COST + store.entries.len() as u64;
+        self.spent += CHECKPOINT_COST + (store.entries.len() + operands.len() / OPERANDS_PER_UNIT) as u64;
         let (key, arrived) = if self.options.joins_paths {
             let key = Key { control, env, marks, kont, operands: Vec::new(), store: Store::default() };
             (key, Checkpoint { operands, store, is_queued: false })
@@ -282,7 +285,7 @@ impl Machine<'_, '_> {
         } else {
             (&key.operands, &key.store)
         };
-        self.spent += 1 + store.entries.len() as u64 / 2;
+        self.spent += 1 + (store.entries.len() / 2 + operands.len() / OPERANDS_PER_UNIT) as u64;
         let state =
             State { control: key.control, env: key.env, operands: operands.clone(), marks: key.marks, kont: key.kont };
         Path { state, store: store.clone(), choice: None }

@@ -24,6 +24,7 @@ impl Machine<'_, '_> {
         }
         for choice in 1..count {
             let store = self.copy_store();
+            self.spent += (state.operands.len() / super::explore::OPERANDS_PER_UNIT) as u64;
             self.forks.push(Path { state: state.clone(), store, choice: Some(choice) });
         }
         if count == 0 { Err(DEAD) } else { Ok(0) }

@@ -47,7 +47,7 @@ fn defined(line: &str) -> Vec<String> {
 
 /// A generated program whose forms are dealt out in order to some libraries, then to the program. Each library
 /// imports all before it, and exports a macro that assigns each of its variables.
-fn project(seed: u64) -> String {
+pub(super) fn project(seed: u64) -> String {
     let (language, base) =
         if seed.is_multiple_of(5) { (Language::ByNeed, "lazy") } else { (Language::Dialect, "base") };
     let (whole, mut random) = (generator::forms(seed, language), Rng::with_seed(seed));

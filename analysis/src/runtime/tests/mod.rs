@@ -3,6 +3,7 @@
 mod builtins;
 mod by_need;
 mod coverage;
+mod edits;
 mod generator;
 mod guile;
 mod guile_generator;

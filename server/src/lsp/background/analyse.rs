@@ -75,7 +75,8 @@ impl Analyser {
             let state = self.session.state();
             (state.documents.clone(), state.generation, state.surroundings_changed_in)
         };
-        let closed: Vec<Told> = self.told.extract_if(|file, _| !documents.contains_key(file)).map(|it| it.1).collect();
+        let is_closed = |file: &FileId, told: &mut Told| documents.get(file).is_none_or(|it| it.uri != told.uri);
+        let closed: Vec<Told> = self.told.extract_if(is_closed).map(|(_, told)| told).collect();
         for told in closed.into_iter().filter(|_| !self.session.capabilities().pulls_diagnostics()) {
             self.session.client.publish_diagnostics(told.uri, Vec::new(), None).await;
         }
@@ -101,7 +102,7 @@ impl Analyser {
         let client = self.session.capabilities();
         let before = self.told(file, document).found.clone();
         let is_edited = before.as_ref().is_none_or(|(changed_in, _)| *changed_in != document.changed_in);
-        let (edited, is_disturbed) = (round.edited.clone(), round.is_disturbed);
+        let (edited, is_disturbed) = (round.edited.clone(), round.is_disturbed || document.typing().is_holding);
         let question = move |context: &Context| {
             let found: Arc<[_]> = context.snapshot.diagnostics(file).into();
             let differs = before.as_ref().is_some_and(|(_, before)| *before != found);
@@ -113,8 +114,9 @@ impl Analyser {
             Update { found, to_push, is_affected, outcome: context.snapshot.analyse(file) }
         };
         let is_stale = |state: &State| state.generation != round.generation;
+        let context = |state: &State| (!is_stale(state)).then(|| state.context());
         let Update { found, to_push, is_affected, outcome } =
-            match self.session.ask_unless(is_stale, Pace::Background, question).await {
+            match self.session.ask_with(context, Pace::Background, question).await {
                 _ if is_stale(&self.session.state()) => return None,
                 Ok(update) => update,
                 // After a panic, no diagnostics are better than stale ones.

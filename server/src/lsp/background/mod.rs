@@ -2,6 +2,7 @@
 
 mod analyse;
 mod index;
+mod pause;
 mod tidy;
 mod watch;
 
@@ -13,6 +14,7 @@ use super::session::Session;
 
 pub(super) fn start_analysing(session: &Arc<Session>) {
     tokio::spawn(analyse::keep_analysing(session.clone()));
+    tokio::spawn(pause::keep_waiting(session.clone()));
     tokio::spawn(tidy::keep_tidying(session.clone()));
 }
 

@@ -8,7 +8,7 @@ use serde_json::json;
 use tower_lsp::lsp_types::Registration;
 
 use crate::config;
-use crate::disk::EXTENSIONS;
+use crate::disk::{EXTENSIONS, IGNORE_FILES};
 use crate::lsp::session::Session;
 
 const MIN_SWEEP_INTERVAL: Duration = Duration::from_secs(1);
@@ -22,7 +22,8 @@ pub(super) async fn register(session: Arc<Session>) {
     if !session.capabilities().has("workspace/didChangeWatchedFiles/dynamicRegistration") {
         return;
     }
-    let names = EXTENSIONS.map(|extension| format!("*.{extension}")).into_iter().chain([config::FILE_NAME.to_owned()]);
+    let others = IGNORE_FILES.into_iter().chain([config::FILE_NAME]).map(str::to_owned);
+    let names = EXTENSIONS.map(|extension| format!("*.{extension}")).into_iter().chain(others);
     let watchers: Vec<_> = names.map(|name| json!({ "globPattern": format!("**/{name}") })).collect();
     let registration = Registration {
         id: "schemeflow/watch".to_owned(),
@@ -36,11 +37,8 @@ pub(super) async fn keep_sweeping(session: Arc<Session>) {
     let mut interval = MIN_SWEEP_INTERVAL;
     loop {
         tokio::time::sleep(interval).await;
-        let (disk, started) = (session.disk.clone(), Instant::now());
-        let changes = tokio::task::spawn_blocking(move || disk.sweep()).await.unwrap_or_default();
+        let started = Instant::now();
+        session.look_at_disk().await;
         interval = (started.elapsed() * REST_FACTOR).clamp(MIN_SWEEP_INTERVAL, MAX_SWEEP_INTERVAL);
-        if !changes.is_empty() {
-            session.change_surroundings(|disk, host| disk.apply(&changes, host));
-        }
     }
 }

@@ -1,20 +1,43 @@
-//! Quick fixes.
+//! Code actions: quick fixes and structural edits.
 
 use schemeflow_analysis::FilePosition;
 use tower_lsp::lsp_types::*;
 
-use super::{diagnostics, explain};
+use super::{diagnostics, explain, structure};
 use crate::lsp::context::Context;
 use crate::printable::plain;
 
 /// The most diagnostics in a selection that get actions.
 const MAX_FIXED_DIAGNOSTICS: usize = 50;
 
+/// The command that carries an edit for a client that takes no literal actions.
+pub(in crate::lsp) const APPLY_EDIT: &str = "schemeflow.applyEdit";
+
 pub(in crate::lsp) fn code_actions(context: &Context, params: &CodeActionParams) -> CodeActionResponse {
-    let covers_quick_fixes = |kind: &CodeActionKind| [CodeActionKind::QUICKFIX, CodeActionKind::EMPTY].contains(kind);
-    if params.context.only.as_ref().is_some_and(|kinds| !kinds.iter().any(covers_quick_fixes)) {
-        return Vec::new();
+    let CodeActionContext { only, trigger_kind, .. } = &params.context;
+    let is_asked = |kind: CodeActionKind| only.iter().flatten().any(|it| kind.as_str().starts_with(it.as_str()));
+    let mut actions = Vec::new();
+    if only.is_none() || is_asked(CodeActionKind::QUICKFIX) {
+        actions = quick_fixes(context, params);
     }
+    // Some apply everywhere, so an editor that asks by itself would always show its light bulb.
+    if only.is_none() && *trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
+        || is_asked(CodeActionKind::REFACTOR_REWRITE)
+    {
+        actions.extend(structure::code_actions(context, params));
+    }
+    if context.client.takes_action_literals() {
+        return actions.into_iter().map(Into::into).collect();
+    }
+    let as_command = |CodeAction { title, edit, command, .. }| {
+        let argument =
+            edit.filter(|_| context.client.has("workspace/applyEdit")).map(|edit| vec![serde_json::json!(edit)]);
+        command.or_else(|| Some(Command::new(title, APPLY_EDIT.to_owned(), Some(argument?))))
+    };
+    actions.into_iter().filter_map(as_command).map(Into::into).collect()
+}
+
+fn quick_fixes(context: &Context, params: &CodeActionParams) -> Vec<CodeAction> {
     let selection = context.selection(&params.text_document.uri, params.range);
     let (snapshot, file) = (&context.snapshot, selection.file);
     let selected = snapshot.diagnostics(file).iter().filter(|found| found.range.intersect(selection.range).is_some());
@@ -28,7 +51,7 @@ pub(in crate::lsp) fn code_actions(context: &Context, params: &CodeActionParams)
         };
         for fix in snapshot.quick_fixes(file, found) {
             actions.push(CodeAction {
-                edit: Some(context.workspace_edit(vec![(file, vec![fix.edit])])),
+                edit: Some(context.one_edit(file, fix.edit)),
                 is_preferred: (fix.is_preferred && context.client.has("textDocument/codeAction/isPreferredSupport"))
                     .then_some(true),
                 ..action(&fix.title)
@@ -41,5 +64,5 @@ pub(in crate::lsp) fn code_actions(context: &Context, params: &CodeActionParams)
             actions.push(CodeAction { command: Some(command), ..action(&title) });
         }
     }
-    actions.into_iter().map(Into::into).collect()
+    actions
 }

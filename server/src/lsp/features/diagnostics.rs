@@ -1,6 +1,6 @@
 //! Diagnostics, whether pushed or pulled.
 
-use schemeflow_analysis::{self as analysis, FileId, FileRange, Severity};
+use schemeflow_analysis::{self as analysis, FileId, FilePosition, FileRange, Severity};
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::context::Context;
@@ -9,8 +9,7 @@ use crate::printable::plain;
 /// How many findings of a file get the steps that lead to them as related locations.
 const MAX_EXPLAINED_FINDINGS: usize = 20;
 
-pub(in crate::lsp) fn report(context: &Context, params: &DocumentDiagnosticParams) -> DocumentDiagnosticReportResult {
-    let items = of_file(context, context.file(&params.text_document.uri));
+pub(in crate::lsp) fn report(items: Vec<Diagnostic>) -> DocumentDiagnosticReportResult {
     let full_document_diagnostic_report = FullDocumentDiagnosticReport { result_id: None, items };
     let report = RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report };
     DocumentDiagnosticReport::Full(report).into()
@@ -35,7 +34,19 @@ pub(in crate::lsp) fn of_file(context: &Context, file: FileId) -> Vec<Diagnostic
         }
         diagnostic
     };
-    context.snapshot.diagnostics(file).iter().map(with_steps).collect()
+    due(context, file).into_iter().map(with_steps).collect()
+}
+
+/// All, but for those that are held back while the user types.
+fn due(context: &Context, file: FileId) -> Vec<&analysis::Diagnostic> {
+    let found = context.snapshot.diagnostics(file);
+    let Some(document) = context.documents.get(&file).filter(|_| context.client.can_be_told_later()) else {
+        return found.iter().collect();
+    };
+    // An edit takes this lock before it cancels questions, so nothing may be computed under it.
+    let cursor = document.typing().cursor();
+    let form = cursor.and_then(|offset| context.snapshot.definition_around(FilePosition { file, offset }));
+    document.typing().admit(found, form, document.edits)
 }
 
 pub(super) fn convert(context: &Context, file: FileId, found: &analysis::Diagnostic) -> Diagnostic {

@@ -90,7 +90,7 @@ impl Page<'_> {
         if !self.is_markdown {
             return format!("line {line}{file}");
         }
-        let escaped = |c: char| if "()<>[]\\` ".contains(c) { format!("%{:02X}", c as u32) } else { c.to_string() };
+        let escaped = |c: char| if "()<>[]\\`& ".contains(c) { format!("%{:02X}", c as u32) } else { c.to_string() };
         let target: String = uri.as_str().chars().map(escaped).collect();
         format!("[line {line}]({target}#L{line},{}){file}", start.character + 1)
     }

@@ -1,7 +1,7 @@
 //! The features that need only the syntax tree: indentation, folding and selection.
 
 use schemeflow_analysis::FileId;
-use schemeflow_syntax::{self as syntax, Fold, IndentEdit};
+use schemeflow_syntax::{self as syntax, Fold, TextRange, TextSize, Tidiness};
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::context::Context;
@@ -11,12 +11,25 @@ const MAX_SELECTION_STEPS: usize = 50;
 
 pub(in crate::lsp) fn format(context: &Context, params: &DocumentFormattingParams) -> Vec<TextEdit> {
     let file = context.file(&params.text_document.uri);
-    edits(context, file, syntax::reindent(context.snapshot.parse(file)))
+    let whole = TextRange::up_to(TextSize::of(context.snapshot.text(file)));
+    edits(context, file, syntax::format(context.snapshot.parse(file), whole, tidiness(&params.options)))
+}
+
+fn tidiness(options: &FormattingOptions) -> Tidiness {
+    Tidiness {
+        trims_lines: options.trim_trailing_whitespace == Some(true),
+        adds_final_newline: options.insert_final_newline == Some(true),
+        trims_final_newlines: options.trim_final_newlines == Some(true),
+    }
 }
 
 pub(in crate::lsp) fn format_range(context: &Context, params: &DocumentRangeFormattingParams) -> Vec<TextEdit> {
     let within = context.selection(&params.text_document.uri, params.range);
-    edits(context, within.file, syntax::reindent_range(context.snapshot.parse(within.file), within.range))
+    edits(
+        context,
+        within.file,
+        syntax::format(context.snapshot.parse(within.file), within.range, tidiness(&params.options)),
+    )
 }
 
 pub(in crate::lsp) fn format_line(context: &Context, params: &TextDocumentPositionParams) -> Vec<TextEdit> {
@@ -24,8 +37,8 @@ pub(in crate::lsp) fn format_line(context: &Context, params: &TextDocumentPositi
     edits(context, at.file, syntax::reindent_line(context.snapshot.parse(at.file), at.offset))
 }
 
-fn edits(context: &Context, file: FileId, edits: impl IntoIterator<Item = IndentEdit>) -> Vec<TextEdit> {
-    edits.into_iter().map(|edit| TextEdit::new(context.range(file, edit.range), edit.new_text())).collect()
+fn edits(context: &Context, file: FileId, edits: impl IntoIterator<Item = syntax::TextEdit>) -> Vec<TextEdit> {
+    edits.into_iter().map(|edit| context.edit(file, edit)).collect()
 }
 
 pub(in crate::lsp) fn folds(context: &Context, params: &FoldingRangeParams) -> Vec<FoldingRange> {

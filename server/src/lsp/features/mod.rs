@@ -8,4 +8,5 @@ pub(super) mod hover;
 pub(super) mod layout;
 pub(super) mod names;
 pub(super) mod navigation;
+pub(super) mod structure;
 pub(super) mod symbols;

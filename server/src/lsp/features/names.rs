@@ -42,8 +42,17 @@ pub(in crate::lsp) fn prepare_rename(
 }
 
 pub(in crate::lsp) fn rename(context: &Context, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
-    let edits = context.snapshot.rename(context.cursor(&params.text_document_position), &params.new_name);
-    Ok(Some(context.workspace_edit(edits.map_err(refusal)?)))
+    let at = context.cursor(&params.text_document_position);
+    let replacements = context.snapshot.rename(at, &params.new_name).map_err(refusal)?;
+    let mut doubts =
+        replacements.iter().filter_map(|it| it.doubt.as_ref()).filter(|_| !context.client.confirms_edits());
+    match (doubts.next(), doubts.count()) {
+        (None, _) => Ok(Some(context.workspace_edit(&replacements))),
+        (Some(doubt), 0) => Err(refusal(format!("the rename may change the program: {doubt}"))),
+        (Some(doubt), more) => {
+            Err(refusal(format!("the rename may change the program: {doubt} (and {more} more like it)")))
+        }
+    }
 }
 
 pub(in crate::lsp) fn completions(context: &Context, params: &TextDocumentPositionParams) -> Vec<CompletionItem> {

@@ -117,6 +117,10 @@ impl<'a> Expander<'a> {
         let (mut bindings, mut is_lost) = (Vec::new(), false);
         for parameter in &options.parameters {
             is_lost |= matches!(parameter.source, Source::Unknown);
+            if is_lost {
+                // Its name may be a keyword of the callers'.
+                self.env.note_uncertain(parameter.name.form, None);
+            }
             let given = self.core.new_variable("given", origin);
             let found = match parameter.source {
                 _ if is_lost => {

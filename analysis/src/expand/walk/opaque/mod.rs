@@ -55,8 +55,19 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn opaque_with(&mut self, reach: Reach, form: Form<'a>, scope: ScopeId) -> ExprId {
+        let parts = if self.env.head_word(form).is_some() { form.operands() } else { form.children() };
+        parts.iter().for_each(|part| self.doubt(part, reach == Reach::Explicit, scope));
         let place = Place { is_guessed: self.can_guess(form), ..Place::default() };
         self.unknown_use(reach, form, place, scope)
+    }
+
+    /// What a transformer quotes may become code. Elsewhere, what is quoted is data.
+    fn doubt(&mut self, form: Form<'a>, is_transformer: bool, scope: ScopeId) {
+        match form.ident() {
+            Some(ident) => self.env.note_uncertain(form, self.env.resolve(ident, scope).ok()),
+            None if !is_transformer && self.env.head_word(form) == Some("quote") => {}
+            None => form.children().iter().for_each(|child| self.doubt(child, is_transformer, scope)),
+        }
     }
 
     /// What a form may do if it means something else than we take it to.
@@ -87,6 +98,10 @@ impl<'a> Expander<'a> {
             if self.macros.is_opaque(id) && home != scope {
                 // It may not be hygienic.
                 self.mention(source, place, scope, &mut mentions);
+                source.for_each_identifier(&mut |form, ident| {
+                    let binding = self.env.resolve(ident, scope).ok().filter(|&it| !self.env.is_standard(it));
+                    binding.inspect(|_| self.env.note_uncertain(form, binding));
+                });
             }
         }
         let guess = place.is_guessed.then(|| self.guess(reach, form, scope));
@@ -130,7 +145,10 @@ impl<'a> Expander<'a> {
         match is_plain.then(|| self.include(form, false, scope)) {
             Some(Ok(forms)) => self.nested(1, |this| {
                 let place = Place { is_indirect: true, ..Place::default() };
-                forms.iter().for_each(|form| this.mention(form, place, scope, mentions));
+                for form in forms {
+                    this.doubt(form, false, scope);
+                    this.mention(form, place, scope, mentions);
+                }
             }),
             _ => mentions.reads.push(self.unseen_code(mentions.origin, mentions.scope)),
         }

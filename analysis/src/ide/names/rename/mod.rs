@@ -1,28 +1,69 @@
-//! Renaming. To find a capture, each unit that sees the name is expanded again with the new name and must resolve as before.
+//! Renaming. Each unit that sees the name is expanded again with the new one, and must be the same program as before.
+//! What no expansion can settle is a *doubt*, which the user must decide.
+
+mod doubts;
+mod equivalence;
+mod keywords;
+mod respelling;
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::{Datum, TextRange, TextSize, parse, read, write_symbol};
 use smol_str::{SmolStr, format_smolstr};
 
+use self::respelling::Respelled;
 use super::Identity;
 use super::references::Wanted;
-use super::respelling::Respelled;
 use crate::database::Db;
 use crate::database::membership::importers;
-use crate::database::units::Project;
-use crate::expand::{BindingKind, Names, Renaming, UnitId, Units};
+use crate::expand::{Binding, BindingKind, Names, Renaming, UnitId, Units};
 use crate::ide::source::distinct;
-use crate::ide::{FilePosition, TextEdit};
+use crate::ide::{FilePosition, FileRange, TextEdit};
 use crate::source_map::Node;
-use crate::{Code, FileId, Snapshot};
+use crate::{FileId, Snapshot};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Replacement {
+    pub file: FileId,
+    pub edit: TextEdit,
+    /// Why making it, or leaving it out, may change what the program does.
+    pub doubt: Option<String>,
+}
+
+#[derive(Default)]
+struct Plan {
+    renamed: Renaming,
+    /// The new name of the binding, and of each that is derived from it.
+    spellings: FxHashMap<SmolStr, SmolStr>,
+    sought: Vec<Sought>,
+    /// The units that may differ. Every importer of one is among them.
+    units: IndexSet<UnitId, FxBuildHasher>,
+    doubts: BTreeMap<Node, String>,
+    /// Places that are not identifiers: keywords, data, and words in text.
+    others: Vec<Replacement>,
+}
+
+/// One binding that gets a new name.
+struct Sought {
+    wanted: Wanted,
+    binding: Binding,
+    is_top_level: bool,
+    name: SmolStr,
+}
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct RenameTarget {
     /// The name under the cursor, without any prefix that an import gave it.
     pub range: TextRange,
     pub name: String,
+}
+
+impl Replacement {
+    fn new(place: FileRange, text: String, doubt: Option<String>) -> Self {
+        Self { file: place.file, edit: TextEdit { range: place.range, text }, doubt }
+    }
 }
 
 fn as_symbol(text: &str) -> Option<SmolStr> {
@@ -33,10 +74,6 @@ fn as_symbol(text: &str) -> Option<SmolStr> {
     (parsed.errors().is_empty() && spans.range(only).len() == TextSize::of(text)).then(|| name.clone())
 }
 
-fn resolutions(names: &Names) -> FxHashSet<(Node, Identity)> {
-    names.occurrences.iter().map(|found| (found.node, Identity::of(names, names.origin(found.binding)))).collect()
-}
-
 impl Snapshot {
     /// The name to rename, if the cursor is on one, or why it cannot be renamed.
     pub fn prepare_rename(&self, at: FilePosition) -> Result<Option<RenameTarget>, String> {
@@ -45,7 +82,7 @@ impl Snapshot {
         if binding.site.is_none() || binding.kind == BindingKind::Derived {
             let reason = match binding.kind {
                 BindingKind::Unknown => "its definition is not in sight",
-                BindingKind::Derived => "it is made from the names of a record type and its fields",
+                BindingKind::Derived => "rename the record type or the field that it is made from",
                 _ => "it is built in",
             };
             return Err(format!("`{}` cannot be renamed: {reason}", binding.name));
@@ -61,71 +98,109 @@ impl Snapshot {
         }))
     }
 
-    /// The edits for each file, or why the name cannot be changed to this one.
-    pub fn rename(&self, at: FilePosition, new_name: &str) -> Result<Vec<(FileId, Vec<TextEdit>)>, String> {
+    /// The edits, in order within each file, or why the name cannot be changed to this one.
+    pub fn rename(&self, at: FilePosition, new_name: &str) -> Result<Vec<Replacement>, String> {
         let target = self.prepare_rename(at)?.ok_or("there is no name here to rename")?;
         let symbol = as_symbol(new_name.trim()).ok_or_else(|| format!("`{new_name}` is not an identifier"))?;
         let meanings = self.meanings_at(at);
+        let (names, found) = meanings[0];
         // A client that does not prepare offers the whole word, prefix and all.
-        let prefix = meanings[0].0.prefix(meanings[0].1.binding);
-        let symbol = symbol.strip_prefix(prefix).filter(|rest| !rest.is_empty()).unwrap_or(&symbol);
-        let wanted = Wanted::new(&meanings, Names::spelling);
-        let mut units = self.units_that_see(&wanted, at.file);
-        let mut renamed = FxHashMap::default();
-        for names in units.iter().map(|&unit| self.names(unit)) {
-            let spelled = |binding| format_smolstr!("{}{symbol}", names.prefix(binding));
-            renamed.extend(wanted.occurrences(names).map(|found| (found.node, spelled(found.binding))));
+        let name = symbol.strip_prefix(names.prefix(found.binding)).filter(|rest| !rest.is_empty()).unwrap_or(&symbol);
+        let sought = Sought {
+            wanted: Wanted::new(&meanings, Names::spelling),
+            binding: names.bindings[names.spelling(found.binding)].clone(),
+            is_top_level: meanings.iter().any(|(names, found)| names.is_top_level(found.binding)),
+            name: name.into(),
+        };
+        let mut plan = Plan::default();
+        self.seek(sought, at.file, &mut plan);
+        for derived in self.derived_names(&plan) {
+            self.seek(derived, at.file, &mut plan);
         }
-        // An importer that never mentions the name may still have one that the new name collides with.
-        if meanings.iter().any(|(names, found)| names.is_top_level(found.binding)) {
-            let roots = distinct(
-                distinct(renamed.keys().map(|node: &Node| node.file)).into_iter().flat_map(|file| self.roots(file)),
-            );
-            units.extend(roots.into_iter().flat_map(|root| &importers(&self.db, self.db.file(root)).all));
-        }
-        let affected: FxHashSet<UnitId> = units.iter().copied().collect();
-        let respelled = Respelled::new(self, &renamed, &affected);
-        for unit in distinct(units).into_iter().filter(|&unit| !wanted.bindings(self.names(unit)).is_empty()) {
-            if let Some(conflict) = self.conflict(unit, &respelled, &renamed) {
-                return Err(format!("`{}` cannot be renamed to `{symbol}`: {conflict}", target.name));
-            }
-        }
-        let mut edits: BTreeMap<FileId, Vec<TextEdit>> = BTreeMap::new();
-        for (node, name) in renamed.into_iter().collect::<BTreeMap<_, _>>() {
-            edits
-                .entry(node.file)
-                .or_default()
-                .push(TextEdit { range: self.range(node).range, text: write_symbol(&name) });
-        }
-        Ok(edits.into_iter().collect())
+        let changes =
+            self.compare(&plan).map_err(|why| format!("`{}` cannot be renamed to `{name}`: {why}", target.name))?;
+        self.rename_keyword(&changes.keyword_takers, &mut plan);
+        self.doubt_names_in_data(&mut plan);
+        self.doubt_printed_names(&changes, at.file, &mut plan);
+
+        let Plan { renamed, mut doubts, others: mut all, .. } = plan;
+        all.extend(
+            renamed
+                .into_iter()
+                .map(|(node, name)| Replacement::new(self.range(node), write_symbol(&name), doubts.remove(&node))),
+        );
+        all.sort_by_cached_key(|it| (self.path(it.file), it.edit.range.start()));
+        all.dedup_by_key(|it| (it.file, it.edit.range.start()));
+        Ok(all)
     }
 
-    fn conflict(&self, unit: UnitId, respelled: &Respelled, renamed: &Renaming) -> Option<String> {
-        let (before, after) = (Project(&self.db).unit(unit), respelled.unit(unit));
-        let (old, new) = (resolutions(self.names(unit)), resolutions(&after.placed_names(respelled)));
-        let changed = new
-            .difference(&old)
-            .min_by_key(|(node, _)| node)
-            .or_else(|| old.difference(&new).min_by_key(|(node, _)| node));
-        let Some((node, meaning)) = changed else {
-            let is_new =
-                |first| !before.problems.iter().any(|known| known.first == first && known.code == Code::SyntaxError);
-            let error =
-                after.problems.iter().find(|problem| problem.code == Code::SyntaxError && is_new(problem.first))?;
-            return Some(format!("{}, {}", self.line_of(error.first), error.message));
-        };
-        Some(match meaning {
-            Identity::Site(site) if renamed.contains_key(node) && !renamed.contains_key(site) => {
-                format!("the one {} would be captured by the binding {}", self.line_of(*node), self.line_of(*site))
+    /// Adds a binding's occurrences to the plan.
+    fn seek(&self, sought: Sought, from: FileId, plan: &mut Plan) {
+        let (units, mut files) = (self.units_that_see(&sought.wanted, from), Vec::new());
+        for names in units.iter().map(|&unit| self.names(unit)) {
+            let spelled = |binding| format_smolstr!("{}{}", names.prefix(binding), sought.name);
+            let bindings = sought.wanted.bindings(names);
+            let certain = sought.wanted.occurrences(names).map(|found| (found.node, found.binding));
+            let uncertain = names.uncertain.iter().filter_map(|&(node, binding)| Some((node, binding?)));
+            for (node, binding) in certain.chain(uncertain.filter(|(_, binding)| bindings.contains(binding))) {
+                plan.renamed.insert(node, spelled(binding));
+                files.push(node.file);
             }
-            _ if renamed.contains_key(node) => format!("the one {} would change its meaning", self.line_of(*node)),
-            _ => format!("it would capture the `{}` {}", self.source_of(*node), self.line_of(*node)),
-        })
+        }
+        // A transformer names the macro that it is for.
+        let own_site = sought.binding.site.filter(|_| sought.binding.kind == BindingKind::Macro);
+        for &(node, _) in units.iter().flat_map(|&unit| &self.names(unit).uncertain) {
+            if plan.renamed.contains_key(&node) && Some(node) != own_site {
+                plan.doubts.entry(node).or_insert_with(|| self.doubt_inside_unknown_form(node));
+            }
+        }
+        plan.units.extend(units);
+        // An importer that never mentions the name may still have one that the new name collides with.
+        if sought.is_top_level {
+            let roots = distinct(distinct(files).into_iter().flat_map(|file| self.roots(file)));
+            plan.units.extend(roots.into_iter().flat_map(|root| &importers(&self.db, self.db.file(root)).all));
+        }
+        plan.spellings.insert(sought.binding.name.clone(), sought.name.clone());
+        plan.sought.push(sought);
+    }
+
+    /// The procedures whose names are made from the one being changed, as `make-point` is from `point`.
+    fn derived_names(&self, plan: &Plan) -> Vec<Sought> {
+        let (Sought { binding: own, wanted, .. }, respelled) = (&plan.sought[0], Respelled::new(self, plan));
+        let may_derive = matches!(own.kind, BindingKind::RecordType | BindingKind::Field | BindingKind::Procedure);
+        let derived = |names: &Names| -> Vec<_> {
+            names
+                .bindings
+                .iter()
+                .filter(|(_, it)| it.kind == BindingKind::Derived && it.alias.is_none())
+                .map(|it| it.0)
+                .collect()
+        };
+        let mut found = Vec::new();
+        for unit in wanted.homes().into_iter().flat_map(|home| self.units_of(home)).filter(|_| may_derive) {
+            let names = self.names(unit);
+            if derived(names).is_empty() {
+                continue;
+            }
+            let after = &respelled.unit(unit).names;
+            for (old, new) in derived(names).into_iter().zip(derived(after)) {
+                let (binding, name) = (names.bindings[old].clone(), after.bindings[new].name.clone());
+                if binding.name != name {
+                    let wanted = Wanted::spelled_as(Identity::of(names, old));
+                    found.push(Sought { wanted, binding, is_top_level: names.is_top_level(old), name });
+                }
+            }
+        }
+        found
     }
 
     fn line_of(&self, node: Node) -> String {
-        let before = &self.text(node.file)[..self.range(node).range.start().into()];
+        self.line_at(self.range(node).start())
+    }
+
+    fn line_at(&self, at: FilePosition) -> String {
+        let before = &self.text(at.file)[..at.offset.into()];
         let line = before.matches(['\r', '\n']).count() - before.matches("\r\n").count() + 1;
-        format!("on line {line} of {}", self.path(node.file).file_name().unwrap_or_default().display())
+        format!("on line {line} of {}", self.path(at.file).file_name().unwrap_or_default().display())
     }
 }

@@ -3,25 +3,24 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
+use super::Plan;
 use crate::database::units::Project;
-use crate::expand::{DeclaredImports, Interface, Renaming, Sources, Unit, UnitId, Units, expand};
+use crate::expand::{DeclaredImports, Interface, Sources, Unit, UnitId, Units, expand};
 use crate::{FileId, Implementation, Snapshot};
 
 pub(super) struct Respelled<'r> {
     snapshot: &'r Snapshot,
-    renamed: &'r Renaming,
-    /// The units that may differ. Every importer of one is among them.
-    affected: &'r FxHashSet<UnitId>,
+    plan: &'r Plan,
     expanded: RefCell<FxHashMap<UnitId, Arc<Unit>>>,
 }
 
 impl<'r> Respelled<'r> {
-    pub(super) fn new(snapshot: &'r Snapshot, renamed: &'r Renaming, affected: &'r FxHashSet<UnitId>) -> Self {
-        Self { snapshot, renamed, affected, expanded: RefCell::default() }
+    pub(super) fn new(snapshot: &'r Snapshot, plan: &'r Plan) -> Self {
+        Self { snapshot, plan, expanded: RefCell::default() }
     }
 
     fn project(&self) -> Project<'_> {
@@ -31,12 +30,12 @@ impl<'r> Respelled<'r> {
 
 impl Units for Respelled<'_> {
     fn unit(&self, id: UnitId) -> Arc<Unit> {
-        if !self.affected.contains(&id) {
+        if !self.plan.units.contains(&id) {
             return self.project().unit(id);
         }
         let known = self.expanded.borrow().get(&id).cloned();
         known.unwrap_or_else(|| {
-            let unit = Arc::new(expand(id, self, self.renamed, &|| self.snapshot.poll()));
+            let unit = Arc::new(expand(id, self, &self.plan.renamed, &|| self.snapshot.poll()));
             self.expanded.borrow_mut().insert(id, Arc::clone(&unit));
             unit
         })
@@ -65,8 +64,9 @@ impl Sources for Respelled<'_> {
     }
 
     fn private_uses(&self, file: FileId) -> Arc<[SmolStr]> {
-        let known = self.project().private_uses(file);
-        known.iter().chain(self.renamed.values().take(usize::from(!known.is_empty()))).cloned().collect()
+        let renamed =
+            |name: &SmolStr| self.plan.spellings.get(name).into_iter().chain([name]).cloned().collect::<Vec<_>>();
+        self.project().private_uses(file).iter().flat_map(renamed).collect()
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {

@@ -1,0 +1,140 @@
+//! No rename, formatting or quick fix changes what a generated program does.
+
+use fastrand::Rng;
+use schemeflow_syntax::{
+    Datum, NodeId, SyntaxKind, TextEdit, TextRange, TextSize, Tidiness, apply, format, parse, read,
+};
+
+use super::soundness::seeds;
+use super::{generator, guile_generator, libraries, run_watched, with_stack};
+use crate::database::testing::Fixture;
+use crate::machine::Stop;
+use crate::{FileId, FilePosition};
+
+const RENAMES_PER_PROGRAM: usize = 5;
+const STEPS: usize = 200_000;
+
+/// Code in which a name is more than a variable.
+const HAZARDS: [&str; 5] = [
+    "(define-syntax tell (syntax-rules () ((_ e) (begin (display 'e) e))))\n(define told 1) (tell told)",
+    "(define-syntax pick (syntax-rules () ((_ n m) (case m ((n) n) (else 0)))))\n(let ((w 2)) (display (pick w 'w)))",
+    "(define before abs)\n(define (abs n) (+ 1 (before n))) (display (abs -1))",
+    "(define (shown) 1) (display shown) (define tag 2) (display `(tag ,tag))",
+    "(define-syntax say (syntax-rules () ((_ e) (begin (write 'e) e)))) (say (if (pair? '(1)) 1 2))
+     (define seen 1) (let () (if (pair? '(1)) (begin (define seen 2) seen) 0) (display seen))",
+];
+
+/// The program's file comes last.
+type Files = Vec<(String, String)>;
+
+fn generated(seed: u64) -> Files {
+    let text = match seed % 4 {
+        0 => return guile_generator::project(seed),
+        1 => libraries::project(seed),
+        2 => generator::program(seed),
+        _ => format!("{}\n{}", HAZARDS[seed as usize / 4 % HAZARDS.len()], generator::program(5 * seed + 1)),
+    };
+    vec![("main.scm".to_owned(), text)]
+}
+
+fn fixture(files: &Files) -> Fixture {
+    Fixture::files(&files.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect::<Vec<_>>())
+}
+
+/// What it prints and whether it finishes, unless it runs too long.
+fn behaviour(files: &Files) -> Option<(String, bool)> {
+    let fixture = fixture(files);
+    let (linked, _) = fixture.snapshot().runnable(fixture.file(&files[files.len() - 1].0));
+    let run = run_watched(&linked, false, STEPS, |_, _, _| {});
+    Some((run.output, matches!(run.stop?, Stop::Finished(_))))
+}
+
+fn edited(files: &Files, fixture: &Fixture, edits: &[(FileId, TextEdit)]) -> Files {
+    let own =
+        |path: &str| edits.iter().filter(|it| it.0 == fixture.file(path)).map(|it| it.1.clone()).collect::<Vec<_>>();
+    files.iter().map(|(path, text)| (path.clone(), apply(text, &own(path)))).collect()
+}
+
+/// Tries each edit on each program that ends, and says how many there were for each.
+fn check_edits(edits_of: impl Fn(&Files, &mut Rng) -> Vec<(String, Files)> + Sync) -> f64 {
+    let (mut programs, mut edits) = (0, 0);
+    with_stack(|| {
+        for seed in seeds().filter(|seed| seed % 3 == 0) {
+            let files = generated(seed);
+            let Some(before) = behaviour(&files) else { continue };
+            programs += 1;
+            for (what, after) in edits_of(&files, &mut Rng::with_seed(seed)) {
+                edits += 1;
+                assert_eq!(behaviour(&after).as_ref(), Some(&before), "seed {seed}, {what}:\n{files:#?}\n{after:#?}");
+            }
+        }
+    });
+    f64::from(edits) / f64::from(programs)
+}
+
+#[test]
+fn renames_keep_a_program_s_run() {
+    let carried_out = check_edits(|files, random| {
+        let (fixture, mut done) = (fixture(files), Vec::new());
+        let snapshot = fixture.snapshot();
+        for attempt in 0..RENAMES_PER_PROGRAM {
+            let (path, text) = &files[random.usize(..files.len())];
+            let (file, (forms, spans)) = (fixture.file(path), read(&parse(text)));
+            let at = |id| FilePosition { file, offset: spans.range(id).start() };
+            let mut names: Vec<NodeId> =
+                (0..forms.len() as u32).map(NodeId).filter(|&id| matches!(forms.get(id), Datum::Symbol(_))).collect();
+            // The hazards come first.
+            names.truncate(if attempt < 2 { 30 } else { usize::MAX });
+            random.shuffle(&mut names);
+            let Some(&old) = names.iter().find(|&&id| snapshot.prepare_rename(at(id)).is_ok_and(|it| it.is_some()))
+            else {
+                continue;
+            };
+            let new = if random.bool() { "fresh" } else { &text[spans.range(names[names.len() - 1])] };
+            let Some(all) = snapshot.rename(at(old), new).ok().filter(|all| all.iter().all(|it| it.doubt.is_none()))
+            else {
+                continue;
+            };
+            let edits: Vec<_> = all.into_iter().map(|it| (it.file, it.edit)).collect();
+            done.push((format!("{} to {new}", &text[spans.range(old)]), edited(files, &fixture, &edits)));
+        }
+        done
+    });
+    assert!(carried_out > RENAMES_PER_PROGRAM as f64 / 2.0, "only {carried_out} renames for each program");
+}
+
+#[test]
+fn quick_fixes_keep_a_program_s_run() {
+    let offered = check_edits(|files, _| {
+        let (fixture, mut done) = (fixture(files), Vec::new());
+        let snapshot = fixture.snapshot();
+        for file in files.iter().map(|(path, _)| fixture.file(path)) {
+            let fixes = snapshot.diagnostics(file).iter().flat_map(|found| snapshot.quick_fixes(file, found));
+            let (mends, silencers): (Vec<_>, Vec<_>) = fixes.partition(|fix| fix.is_preferred);
+            for fix in mends.into_iter().chain(silencers.into_iter().take(1)) {
+                done.push((fix.title, edited(files, &fixture, &[(file, fix.edit)])));
+            }
+        }
+        done
+    });
+    assert!(offered > 0.5, "only {offered} fixes for each program");
+}
+
+#[test]
+fn formatting_keeps_a_program_s_run() {
+    let tidiness = Tidiness { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
+    let changed = check_edits(|files, random| {
+        let mut formatted = |text: &str| {
+            let tokens = parse(text).syntax().descendants_with_tokens().filter_map(|element| element.into_token());
+            let ragged = tokens.map(|token| match token.kind() {
+                SyntaxKind::Whitespace => random.choice([" ", " ", " \n", "\n\t", " ; ( \r\n "]).unwrap().to_owned(),
+                _ => token.to_string(),
+            });
+            let ragged: String = ragged.collect();
+            apply(&ragged, &format(&parse(&ragged), TextRange::up_to(TextSize::of(&ragged)), tidiness))
+        };
+        let after: Files = files.iter().map(|(path, text)| (path.clone(), formatted(text))).collect();
+        Vec::from_iter((after != *files).then(|| ("formatting".to_owned(), after)))
+    });
+    assert!(changed > 0.9);
+}
