@@ -5,7 +5,7 @@ use crate::facts::Facts;
 use crate::findings::{Code, Finding, Severity};
 use crate::source_map::{Node, SourceMap};
 
-/// With fewer such uses, each may be a slip of its own.
+/// With fewer such uses, each may be a slip of its own, unless they are of one name.
 const MIN_GROUPED_USES: usize = 3;
 
 /// Leaves the first a warning that links to the others, and makes those information.
@@ -13,7 +13,7 @@ pub(crate) fn group_missing_names(findings: &mut [Finding], facts: &Facts, map: 
     let is_missing =
         |it: &&mut Finding| (it.code, it.severity, &it.fix) == (Code::UnboundVariable, Severity::Warning, &None);
     let mut missing: Vec<&mut Finding> = findings.iter_mut().filter(is_missing).collect();
-    if missing.len() < MIN_GROUPED_USES {
+    if missing.len() < 2 {
         return;
     }
     let mut sites: Vec<(Node, ExprId)> =
@@ -26,12 +26,14 @@ pub(crate) fn group_missing_names(findings: &mut [Finding], facts: &Facts, map: 
         !before.is_empty() && !nearest.into_iter().any(|&(_, expr)| facts.closed().reaches(expr))
     });
     missing.sort_by_key(|finding| finding.first);
-    let Some((first, others)) = missing.split_first_mut().filter(|(_, it)| it.len() + 1 >= MIN_GROUPED_USES) else {
-        return;
-    };
+    let is_one_name = matches!(&missing[..], [first, second] if first.message == second.message);
+    let has_one_cause = is_one_name || missing.len() >= MIN_GROUPED_USES;
+    let Some((first, others)) = missing.split_first_mut().filter(|_| has_one_cause) else { return };
     for other in others.iter_mut() {
         other.severity = Severity::Information;
         first.related.push((other.first, other.message.clone()));
     }
-    first.message += &format!(", and code that nothing calls has {} more uses of missing names", others.len());
+    if !is_one_name {
+        first.message += &format!(", and code that nothing calls has {} more uses of missing names", others.len());
+    }
 }
