@@ -64,7 +64,10 @@ fn ask_about_file(snapshot: &Snapshot, file: FileId) {
 }
 
 fn ask_at(snapshot: &Snapshot, at: FilePosition) {
-    snapshot.hover(at);
+    for section in snapshot.hover(at).into_iter().flat_map(|hover| hover.sections) {
+        snapshot.hover_rows(&section.values);
+    }
+    snapshot.expand_macro(at, true);
     snapshot.returns(at);
     snapshot.returns_to(at);
     snapshot.implementations(at);
