@@ -20,6 +20,7 @@ const EXPANDER: &[&str] = &[
     "cycles",
     "unit",
     "usage",
+    "steps",
     "walk",
 ];
 

@@ -24,7 +24,7 @@ mod solver;
 mod source_map;
 
 pub use database::{Cancelled, Disk, Host, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
-pub use execution::{Ending, RunError, RunOptions, TracedCall};
+pub use execution::{Ending, Evaluated, RunError, RunOptions, Session, Source, Spot, TracedCall};
 pub use findings::{Code, Severity};
 pub use ide::*;
 pub use implementations::{Implementation, is_teaching_language};

@@ -442,3 +442,19 @@ pub fn datum_end(text: &str) -> Option<usize> {
     let last = Lexer::new(text, false).find(|token| scanner.ends_with(token.kind))?;
     (last.flaw != Some(Flaw::UnclosedString)).then_some(last.end as usize)
 }
+
+/// Whether the text stops inside a datum or a block comment, so that more of it should follow.
+pub fn is_unfinished(text: &str) -> bool {
+    let (mut scanner, mut is_open) = (DatumScanner::default(), false);
+    for token in Lexer::new(text, false) {
+        if matches!(token.flaw, Some(Flaw::UnclosedString | Flaw::UnclosedComment)) {
+            return true;
+        }
+        if scanner.ends_with(token.kind) {
+            (scanner, is_open) = (DatumScanner::default(), false);
+        } else if !token.kind.is_trivia() {
+            is_open = scanner.depth + scanner.commented_out > 0 || matches!(token.kind, Prefix | Label);
+        }
+    }
+    is_open
+}

@@ -4,5 +4,6 @@ mod commands;
 mod files;
 mod projects;
 mod refinement;
+mod repl;
 mod run;
 mod sarif;

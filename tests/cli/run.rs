@@ -92,3 +92,10 @@ fn eval_and_load_share_the_top_level() {
     assert_eq!(output.stdout, "(22 22)((1 \"s\") b)\nup(0 #t 3)", "{output:?}");
     assert!(output.stderr.starts_with("main.scm:10:9: error: `base` is used before it is defined"), "{output:?}");
 }
+
+#[test]
+fn top_level_values_are_shown_when_asked_for() {
+    let text = "(define (square x) (* x x))\n(display \"start\")\n(square 4)\n(values 'a \"b\")";
+    assert_eq!(run(text, "--values").stdout, "start\n16\na\n\"b\"\n");
+    assert_eq!(run(text, "").stdout, "start");
+}

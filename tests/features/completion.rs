@@ -123,3 +123,32 @@ fn resolving_an_item_says_what_the_procedure_needs_and_returns() {
     let odd = json!({ "label": "initial", "data": { "position": 3 } });
     assert_eq!(client.request("completionItem/resolve", odd.clone()), odd);
 }
+
+#[test]
+fn data_gets_the_files_own_symbols_and_no_builtins() {
+    let labels = |marked: &str| each(&complete(marked).1, "label").join(" ");
+    assert_eq!(labels("(define (sign n) (if (< n 0) 'neg| 'pos))"), "");
+    assert_eq!(labels("(list 'north '(new east) 'n|)"), "new north");
+    assert_eq!(labels("(list 'north `(1 n|))"), "north");
+    assert!(offers("(list `(1 ,(neg|)))", "negative?") && offers("(list 'a neg|)", "negative?"));
+}
+
+#[test]
+fn an_imports_list_gets_the_librarys_names() {
+    assert_eq!(each(&complete("(import (only (text wrap) |))").1, "label"), ["wrap-line"]);
+    assert_eq!(each(&complete("(import (rename (text wrap) (w|)))").1, "label"), ["wrap-line"]);
+    assert_eq!(each(&complete("(import (only (scheme write) display d|))").1, "label"), ["display", "write-shared"]);
+}
+
+#[test]
+fn a_template_gets_its_own_pattern_variables() {
+    let rules = "(define-syntax m (syntax-rules (keyword) ((_ keyword-a) 1) ((_ keyword (keyword-b ...) . keyword-c) (list keyw|))))";
+    assert_eq!(each(&complete(rules).1, "label"), ["keyword-b", "keyword-c"]);
+}
+
+#[test]
+fn a_plain_file_gets_no_other_implementations_forms() {
+    assert!(offers("(defi|)", "define-record-type") && offers("(cons-s|)", "cons-stream"));
+    assert!(!offers("(defi|)", "define-public") && !offers("(named|)", "named-lambda"));
+    assert!(offers("(use-modules (ice-9 match))\n(defi|)", "define-public"));
+}

@@ -34,7 +34,7 @@ fn hover_links_each_lambda_and_cuts_a_long_list() {
     let lambdas: String = (0..20).map(|n| format!("(use (lambda (n{n}) n{n}))\n")).collect();
     let (mut client, document) = editing(&format!("(define (use f) (f 1))\n{lambdas}"));
     let hover = client.hover(&document, "f");
-    assert!(hover.contains(&format!("- `(lambda (n0))`, [line 2]({}#L2,6)", document.uri)), "{hover}");
+    assert!(hover.contains(&format!("- `(lambda (n0))`: `n0`, [line 2]({}#L2,6)", document.uri)), "{hover}");
     assert!(hover.ends_with("and 8 more") && !hover.contains("command:"), "{hover}");
 }
 
@@ -271,4 +271,57 @@ fn a_lambda_without_a_name_shows_its_formals_or_its_line() {
     let hover = client.hover(&document, "f");
     assert!(hover.contains("`(lambda ())`") && hover.contains("`(lambda all)`"), "{hover}");
     assert_eq!(hints(&mut client, &document), [(18, "→ lambda:2 | lambda:3".to_owned())]);
+}
+
+#[test]
+fn signature_help_works_in_dead_code_and_for_forms() {
+    let one = |label: &str, active: &str| vec![(label.to_owned(), active.to_owned())];
+    assert_eq!(signatures("(define (pad text width) text)\n(if #f (pad 1 $0))"), one("(pad text width)", "width"));
+    assert_eq!(signatures("(if #f (cons 1 $0))")[0].1, "b");
+    assert_eq!(signatures("(let ((x 1) $0) x)"), one("(let ((name value) ...) body ...)", "((name value) ...)"));
+    assert_eq!(signatures("(let ((x $0)) x)"), one("(let ((name value) ...) body ...)", "((name value) ...)"));
+    assert_eq!(signatures("(let next ((x 1)) $0)")[0].1, "body");
+    assert_eq!(signatures("(do ((i 0)) $0)")[0].1, "(test result ...)");
+    assert_eq!(signatures("(let ((x 1))\n  $0)"), [], "a body on its own lines is left alone");
+    let rules = "(define-syntax m (syntax-rules () ((_ a) a) ((_ a (b c) d ...) a)))\n(m 1 $0)";
+    assert_eq!(signatures(rules).iter().map(|it| it.0.as_str()).collect::<Vec<_>>(), ["(m a)", "(m a (b c) d ...)"]);
+}
+
+/// A program in which `f` may be `count` lambdas from each of these procedures.
+fn many_lambdas(makers: &[&str], count: usize) -> String {
+    let arms =
+        |maker: &str| (0..count).map(|n| format!("(({n}) (lambda (x) (list '{maker} {n} x)))\n")).collect::<String>();
+    let defined: String =
+        makers.iter().map(|it| format!("(define ({it} n) (case n\n{} (else car)))\n", arms(it))).collect();
+    let calls: String = makers.iter().map(|maker| format!("(use ({maker} (read)))\n")).collect();
+    format!("(define (use f) (f (read)))\n{defined}{calls}")
+}
+
+#[test]
+fn a_lambda_is_named_by_its_holder_and_body_and_many_are_grouped() {
+    let (mut client, document) = editing(&many_lambdas(&["first"], 2));
+    let hover = client.hover(&document, "f (read");
+    assert!(hover.contains("- `(lambda (x))` in `first`: `(list 'first 1 x)`, [line 4]"), "{hover}");
+    assert!(hover.contains("- procedure `(car pair)`"), "{hover}");
+    let mut params = document.at_offset(document.text.find("f (read").unwrap());
+    params["value"] = json!("(lambda (x)) in first: (list 'first 1 x)");
+    let explained = client.request("schemeflow/explain", params.clone());
+    assert_eq!((each(&explained, "label"), each(&explained, "about")), (vec!["(lambda (x))"], vec!["f"]));
+
+    let (mut client, document) = editing(&many_lambdas(&["one", "other"], 8));
+    let hover = client.hover(&document, "f (read");
+    assert!(
+        hover.contains("- 8 lambdas in `one`, from [line 3]") && hover.contains("- 8 lambdas in `other`"),
+        "{hover}"
+    );
+    (params["textDocument"], params["value"]) = (json!({ "uri": document.uri }), json!("lambdas in other"));
+    assert_eq!(items(&client.request("schemeflow/explain", params)).len(), 8);
+    assert_eq!(client.request("textDocument/inlayHint", document.over(0..document.text.len())), json!([]));
+}
+
+#[test]
+fn a_procedure_under_another_name_does_not_read_as_a_call() {
+    let (mut client, document) =
+        editing("(define (make) (define (dispatch m) m) dispatch)\n(define acc (make))\n(acc 1)");
+    assert!(client.hover(&document, "acc@2").starts_with("`acc` is the procedure defined as `(dispatch m)`, "));
 }

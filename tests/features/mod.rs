@@ -5,6 +5,7 @@ mod cases;
 mod completion;
 mod flow;
 mod layout;
+mod macros;
 mod names;
 mod quick_fixes;
 mod rename;

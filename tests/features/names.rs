@@ -81,6 +81,7 @@ fn hover_shows_what_a_definition_says() {
     assert!(!client.hover(&document, "plain@2").contains("comment"));
     let hover = client.hover(&document, "swap!@2");
     assert!(hover.contains("(swap! a b)") && hover.contains("Swaps"), "{hover}");
+    assert!(hover.contains("((_ a b) (list b a))"), "{hover}");
     assert!(client.hover(&document, "when").contains("(when test body ...)"));
 }
 

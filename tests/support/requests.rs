@@ -44,6 +44,7 @@ pub fn requests(document: &Document, offset: usize) -> Vec<(&'static str, Value)
         ("textDocument/rangeFormatting", formatted(&all)),
         ("textDocument/onTypeFormatting", with(&formatted(&here), "ch", json!("\n"))),
         ("schemeflow/structure", with(&document.over(offset..offset), "operation", json!("slurpForward"))),
+        ("schemeflow/expandMacro", here.clone()),
         ("schemeflow/returns", here.clone()),
         ("schemeflow/returnsTo", here.clone()),
         ("schemeflow/explain", here.clone()),

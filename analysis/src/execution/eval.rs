@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use schemeflow_syntax::{Datum, Forms, NodeId, parse, read, write_string, write_symbol};
 use smol_str::SmolStr;
 
-use super::link::link;
+use super::link::{Copier, lambda_of};
 use crate::builtins::BuiltinId;
-use crate::core::{Expr, LambdaId, Layout, Program, VarId, Variable};
+use crate::core::{Constant, Expr, LambdaId, Layout, Program, Relocation, VarId, Variable};
 use crate::link::{Linked, link_one_file};
 use crate::source_map::Origin;
 use crate::{Code, FileId};
@@ -16,15 +16,18 @@ use crate::{Code, FileId};
 /// What evaluated source shares with the program and with the source evaluated before.
 #[derive(Default)]
 pub(super) struct TopLevel {
-    globals: FxHashMap<SmolStr, VarId>,
-    prelude_globals: FxHashMap<SmolStr, VarId>,
+    pub(super) globals: FxHashMap<SmolStr, VarId>,
+    pub(super) prelude_globals: FxHashMap<SmolStr, VarId>,
     /// The text of each `define-syntax` evaluated so far.
     macros: String,
 }
 
 /// The expander makes a reference to `eval` or `load` opaque. This gives it its concrete meaning, and makes a
 /// global of each name that only evaluated source could define.
-fn with_evaluators(expansion: &Linked, forms_of: &dyn Fn(FileId) -> Arc<Forms>) -> Option<(Program, Vec<VarId>)> {
+pub(super) fn with_evaluators(
+    expansion: &Linked,
+    forms_of: &dyn Fn(FileId) -> Arc<Forms>,
+) -> Option<(Program, Vec<VarId>)> {
     let original = &expansion.program;
     let is_by_need = original.exprs.iter().any(|(_, expr)| matches!(expr, Expr::Demand(_)));
     let unseen = original.variables.iter().find(|(_, variable)| variable.name == "%unseen").filter(|_| !is_by_need)?.0;
@@ -83,10 +86,12 @@ impl TopLevel {
 
     /// Adds a lambda without parameters that does what the source says, or raises an error if it cannot.
     pub(super) fn add(&mut self, program: &mut Program, source: &str, sees_globals: bool) -> LambdaId {
-        self.try_add(program, source, sees_globals).unwrap_or_else(|message| {
-            let raises = format!("(error {})", write_string(&format!("eval: {message}")));
-            self.try_add(program, &raises, false).expect("a call of error expands")
-        })
+        self.try_add(program, source, sees_globals).unwrap_or_else(|message| self.add_error(program, &message))
+    }
+
+    pub(super) fn add_error(&mut self, program: &mut Program, message: &str) -> LambdaId {
+        let raises = format!("(error {})", write_string(&format!("eval: {message}")));
+        self.try_add(program, &raises, false).expect("a call of error expands")
     }
 
     fn try_add(&mut self, program: &mut Program, source: &str, sees_globals: bool) -> Result<LambdaId, String> {
@@ -130,7 +135,16 @@ impl TopLevel {
                 self.macros += &source[spans.range(form)];
             }
         }
-        Ok(link(program, &added, &linked))
+        let nothing = Expr::Constant(program.intern(Constant::Unspecified));
+        let mut copier = Copier::new(program, &added);
+        let is_placeholder = |expr: &Expr| matches!(expr, Expr::Define { variable, .. } if matches!(linked.get(variable), Some((_, true))));
+        let placeholders = added.exprs.iter().filter(|(_, expr)| is_placeholder(expr));
+        copier.replaced = placeholders.map(|(id, _)| (id, nothing.clone())).collect();
+        copier.variables = linked.iter().map(|(&variable, &(global, _))| (variable, global)).collect();
+        copier.is_placeless = true;
+        copier.add_implementations();
+        let forms = copier.exprs(&added.forms).into();
+        Ok(lambda_of(program, forms))
     }
 }
 

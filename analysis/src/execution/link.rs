@@ -1,106 +1,113 @@
-//! Adds one program to another that is running. Every id of the running one keeps its meaning.
+//! Copies forms into a program that is running. Every id of the running one keeps its meaning.
 
 use rustc_hash::FxHashMap;
 
 use crate::core::{
-    Clause, Constant, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, Permissions, Program, Quoted, QuotedCell,
-    QuotedId, RecordProcedure, RecordProcedureId, RecordType, Relocation, VarId,
+    Clause, Constant, ConstantId, Expr, ExprId, Lambda, LambdaId, Permissions, Program, Quoted, QuotedCell, QuotedId,
+    RecordProcedure, RecordProcedureId, RecordType, RecordTypeId, Relocation, VarId,
 };
 
-/// Where the added program's ids start in the running one.
-struct Shift<'s> {
-    exprs: usize,
-    lambdas: usize,
-    quoted: usize,
-    variables: usize,
-    procedures: usize,
-    constants: Vec<ConstantId>,
-    bits: Vec<Option<usize>>,
-    globals: &'s FxHashMap<VarId, (VarId, bool)>,
+pub(super) struct Copier<'c> {
+    pub(super) program: &'c mut Program,
+    added: &'c Program,
+    /// The running program's variable for each added one. Those that the two share are put in first.
+    pub(super) variables: FxHashMap<VarId, VarId>,
+    pub(super) record_types: FxHashMap<RecordTypeId, RecordTypeId>,
+    /// Expressions to put in place of added ones.
+    pub(super) replaced: FxHashMap<ExprId, Expr>,
+    /// Like the prelude, the added code has no place in a file.
+    pub(super) is_placeless: bool,
+    /// Each copy, with its original.
+    pub(super) copies: Vec<(ExprId, ExprId)>,
 }
 
-impl Relocation for Shift<'_> {
+impl<'c> Copier<'c> {
+    pub(super) fn new(program: &'c mut Program, added: &'c Program) -> Self {
+        let (variables, record_types, replaced) = Default::default();
+        Self { program, added, variables, record_types, replaced, is_placeless: false, copies: Vec::new() }
+    }
+
+    /// Adds the definitions of builtins that the running program lacks.
+    pub(super) fn add_implementations(&mut self) {
+        let added = self.added;
+        let mut copies = FxHashMap::default();
+        for (&builtin, &lambda) in &added.implementations {
+            if !self.program.implementations.contains_key(&builtin) {
+                let copy = *copies.entry(lambda).or_insert_with(|| self.lambda(lambda));
+                self.program.implementations.insert(builtin, copy);
+            }
+        }
+    }
+
+    fn record_type(&mut self, id: RecordTypeId) -> RecordTypeId {
+        self.record_types.get(&id).copied().unwrap_or_else(|| {
+            let record = &self.added.record_types[id];
+            let parent = record.parent.map(|parent| self.record_type(parent));
+            let copy = self.program.record_types.push(RecordType { parent, ..record.clone() });
+            self.record_types.insert(id, copy);
+            copy
+        })
+    }
+}
+
+impl Relocation for Copier<'_> {
     fn expr(&mut self, id: ExprId) -> ExprId {
-        Id::new(id.index() + self.exprs)
+        let added = self.added;
+        let expr = self.replaced.remove(&id).unwrap_or_else(|| match &added.exprs[id] {
+            Expr::Opaque { .. } => Expr::Opaque { reads: Box::default(), assigns: Box::default() },
+            expr => expr.relocated(self),
+        });
+        let copy = self.program.exprs.push(expr);
+        self.copies.push((copy, id));
+        copy
     }
 
     fn variable(&mut self, id: VarId) -> VarId {
-        self.globals.get(&id).map_or(Id::new(id.index() + self.variables), |&(global, _)| global)
+        *self.variables.entry(id).or_insert_with(|| self.program.variables.push(self.added.variables[id].clone()))
     }
 
     fn constant(&mut self, id: ConstantId) -> ConstantId {
-        self.constants[id.index()]
+        self.program.intern(self.added.constant(id).clone())
     }
 
     fn quoted(&mut self, id: QuotedId) -> QuotedId {
-        Id::new(id.index() + self.quoted)
+        let added = self.added;
+        let cell = |cell: &QuotedCell| match *cell {
+            QuotedCell::Constant(id) => QuotedCell::Constant(self.constant(id)),
+            ref other => other.clone(),
+        };
+        let cells = added.quoted[id].cells.iter().map(cell).collect();
+        self.program.quoted.push(Quoted { cells })
     }
 
     fn lambda(&mut self, id: LambdaId) -> LambdaId {
-        Id::new(id.index() + self.lambdas)
+        let added = self.added;
+        let Lambda { name, clauses, in_prelude } = &added.lambdas[id];
+        let clause = |clause: &Clause| Clause {
+            parameters: self.variables(&clause.parameters),
+            has_rest: clause.has_rest,
+            body: self.expr(clause.body),
+        };
+        let clauses = clauses.iter().map(clause).collect();
+        self.program.lambdas.push(Lambda { name: name.clone(), clauses, in_prelude: *in_prelude || self.is_placeless })
     }
 
     fn record_procedure(&mut self, id: RecordProcedureId) -> RecordProcedureId {
-        Id::new(id.index() + self.procedures)
+        let procedure = &self.added.record_procedures[id];
+        let record = self.record_type(procedure.record);
+        self.program.record_procedures.push(RecordProcedure { record, ..procedure.clone() })
     }
 
     fn permissions(&mut self, set: Permissions) -> Permissions {
-        self.bits.iter().enumerate().filter_map(|(bit, own)| Some((set >> bit & 1) << (*own)?)).sum()
+        let named = self.added.permissions.iter().enumerate().filter(|(bit, _)| set >> bit & 1 != 0);
+        named.filter_map(|(_, name)| Some(1 << self.program.permissions.iter().position(|own| own == name)?)).sum()
     }
 }
 
-/// Gives a lambda that runs the added forms. `globals` has the running program's variable for each global that the
-/// two share, and whether the added definition is only a placeholder.
-pub(super) fn link(program: &mut Program, added: &Program, globals: &FxHashMap<VarId, (VarId, bool)>) -> LambdaId {
-    let mut shift = Shift {
-        exprs: program.exprs.len(),
-        lambdas: program.lambdas.len(),
-        quoted: program.quoted.len(),
-        variables: program.variables.len(),
-        procedures: program.record_procedures.len(),
-        constants: added.constants.iter().map(|constant| program.intern(constant.clone())).collect(),
-        bits: added.permissions.iter().map(|name| program.permissions.iter().position(|own| own == name)).collect(),
-        globals,
-    };
-    let (types, nothing) = (program.record_types.len(), Expr::Constant(program.intern(Constant::Unspecified)));
-    for (_, original) in added.exprs.iter() {
-        program.exprs.push(match original {
-            Expr::Define { variable, .. } if matches!(globals.get(variable), Some((_, true))) => nothing.clone(),
-            Expr::Opaque { .. } => Expr::Opaque { reads: Box::default(), assigns: Box::default() },
-            _ => original.relocated(&mut shift),
-        });
-    }
-    // Like the prelude, added code has no place in a file.
-    for (_, lambda) in added.lambdas.iter() {
-        let mut copy = Lambda { in_prelude: true, ..lambda.clone() };
-        for clause in &mut copy.clauses {
-            (clause.parameters, clause.body) = (shift.variables(&clause.parameters), shift.expr(clause.body));
-        }
-        program.lambdas.push(copy);
-    }
-    for (_, Quoted { cells }) in added.quoted.iter() {
-        let cell = |cell: &QuotedCell| match cell {
-            QuotedCell::Constant(id) => QuotedCell::Constant(shift.constants[id.index()]),
-            other => other.clone(),
-        };
-        program.quoted.push(Quoted { cells: cells.iter().map(cell).collect() });
-    }
-    for (_, procedure) in added.record_procedures.iter() {
-        program
-            .record_procedures
-            .push(RecordProcedure { record: Id::new(procedure.record.index() + types), ..procedure.clone() });
-    }
-    added.variables.iter().for_each(|(_, variable)| _ = program.variables.push(variable.clone()));
-    added.record_types.iter().for_each(|(_, record)| {
-        let parent = record.parent.map(|parent| Id::new(parent.index() + types));
-        program.record_types.push(RecordType { parent, ..record.clone() });
-    });
-    for (&builtin, &lambda) in &added.implementations {
-        program.implementations.entry(builtin).or_insert(shift.lambda(lambda));
-    }
-
-    let first = program.exprs.push(nothing);
-    let forms = std::iter::once(first).chain(added.forms.iter().map(|&form| shift.expr(form))).collect();
+/// A lambda without parameters that runs these forms.
+pub(super) fn lambda_of(program: &mut Program, forms: Vec<ExprId>) -> LambdaId {
+    let nothing = Expr::Constant(program.intern(Constant::Unspecified));
+    let forms = std::iter::once(program.exprs.push(nothing)).chain(forms).collect();
     let clause =
         Clause { parameters: Box::default(), has_rest: false, body: program.exprs.push(Expr::Sequence(forms)) };
     let lambda = program.lambdas.push(Lambda { name: None, clauses: Box::new([clause]), in_prelude: true });

@@ -1,14 +1,18 @@
-//! Runs a file to its end, and says in the program's own terms how it ended.
+//! Runs a file or a session's input to its end, and says in the program's own terms how it ended.
 
 mod eval;
 mod link;
+mod session;
 mod tell;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use self::eval::TopLevel;
-use self::tell::Teller;
-use crate::core::Layout;
+pub use self::session::{Evaluated, Session, Source, Spot};
+use self::tell::{FilePlaces, Places, Teller};
+use crate::core::{ExprId, LambdaId, Layout};
 use crate::link::Linked;
 use crate::machine::{Call, Control, Rules, StateOf, Stop};
 use crate::runtime::System;
@@ -24,38 +28,40 @@ pub struct RunOptions {
     pub trace: bool,
     /// Make the thunks of a by-need call after its operator is evaluated, not before.
     pub postpone_thunks: bool,
+    /// Print the value of each of the file's top-level expressions.
+    pub shows_values: bool,
 }
 
 #[derive(Debug)]
-pub enum Ending {
+pub enum Ending<Place = FileRange> {
     /// With this exit status.
     Exited(u8),
     /// The program has these syntax errors, so it was not started.
-    Refused(Vec<RunError>),
-    Failed(RunError),
+    Refused(Vec<RunError<Place>>),
+    Failed(RunError<Place>),
 }
 
 #[derive(Debug)]
-pub struct RunError {
+pub struct RunError<Place = FileRange> {
     pub message: String,
-    pub place: Option<FileRange>,
+    pub place: Option<Place>,
     /// The calls that were waiting for a value, innermost first. Tail calls leave no trace.
-    pub calls: Vec<TracedCall>,
+    pub calls: Vec<TracedCall<Place>>,
     /// How many more were waiting.
     pub omitted_calls: usize,
 }
 
 #[derive(Debug)]
-pub struct TracedCall {
-    pub place: FileRange,
+pub struct TracedCall<Place = FileRange> {
+    pub place: Place,
     /// The call's text, cut short.
     pub code: String,
     /// How many times in a row it is on the stack.
     pub repeats: usize,
 }
 
-impl RunError {
-    pub(super) fn at(place: Option<FileRange>, message: String) -> Self {
+impl<Place> RunError<Place> {
+    pub(super) fn at(place: Option<Place>, message: String) -> Self {
         Self { message, place, calls: Vec::new(), omitted_calls: 0 }
     }
 }
@@ -70,7 +76,10 @@ impl Snapshot {
             return Ending::Refused(errors);
         }
         let (mut program, mut top_level) = TopLevel::of(expansion, &|file| Arc::clone(self.forms(file)));
-        let (mut trace, teller) = (options.trace.then(|| system.errors()), Teller { snapshot: self, expansion });
+        let places = FilePlaces { snapshot: self, expansion };
+        let (mut trace, teller) = (options.trace.then(|| system.errors()), Teller(&places));
+        let is_shown = |form: &ExprId| places.place(*form).is_some_and(|place| place.file == file);
+        let shown: FxHashSet<ExprId> = linked.program.forms.iter().copied().filter(is_shown).collect();
         let mut layout = Layout::of(&program);
         let mut machine = Concrete::new(&program, &layout, system);
         let mut rules = Rules { program: &program, layout: &layout, postpone_thunks: options.postpone_thunks };
@@ -78,6 +87,7 @@ impl Snapshot {
         let stop = loop {
             let stop = match &mut trace {
                 Some(trace) => teller.run_traced(rules, &mut machine, &mut state, trace),
+                None if options.shows_values => run_showing(rules, &mut machine, &mut state, &shown),
                 None => run_until_stop(rules, &mut machine, &mut state),
             };
             let (&Stop::Ended(Halt::Evaluate { source, sees_globals }), Control::Apply(call)) = (&stop, state.control)
@@ -91,9 +101,7 @@ impl Snapshot {
             machine = Concrete::over(&program, &layout, store);
             machine.prelude_entry = entry;
             rules = Rules { program: &program, layout: &layout, postpone_thunks: options.postpone_thunks };
-            state.operands.truncate(state.operands.len() - call.count - 1);
-            state.operands.push(Value::Closure(lambda, Address::EMPTY));
-            state.control = Control::Apply(Call { count: 0, ..call });
+            call_instead(&mut state, call, lambda);
         };
         let flushed = machine.runtime.flush_ports();
         match (teller.ending(stop, &machine, &state), flushed) {
@@ -127,4 +135,32 @@ fn run_until_stop<'p>(
             return stop;
         }
     }
+}
+
+/// Prints the value of each of these top-level forms, on a line of its own.
+fn run_showing<'p>(
+    rules: Rules,
+    machine: &mut Concrete<'p>,
+    state: &mut StateOf<Concrete<'p>>,
+    forms: &FxHashSet<ExprId>,
+) -> Stop<Value, Halt> {
+    loop {
+        if let (Control::Done(expr), Some(&value)) = (state.control, state.operands.last())
+            && rules.layout.places[expr].parent.is_none()
+            && forms.contains(&expr)
+            && machine.runtime.show(value).is_err()
+        {
+            return Stop::Ended(Halt::OutputClosed);
+        }
+        if let Err(stop) = advance(rules, machine, state) {
+            return stop;
+        }
+    }
+}
+
+/// Turns the call of `eval` or `load` into one of the lambda that holds its source.
+fn call_instead(state: &mut StateOf<Concrete>, call: Call, lambda: LambdaId) {
+    state.operands.truncate(state.operands.len() - call.count - 1);
+    state.operands.push(Value::Closure(lambda, Address::EMPTY));
+    state.control = Control::Apply(Call { count: 0, ..call });
 }

@@ -34,26 +34,70 @@ fn site_of_frame(resume: Resume) -> ExprId {
     }
 }
 
-pub(super) struct Teller<'a> {
+/// Where the expressions of a running program are written.
+pub(super) trait Places {
+    type Place: Clone + PartialEq;
+
+    fn place(&self, expr: ExprId) -> Option<Self::Place>;
+    fn text<'t>(&'t self, place: &'t Self::Place) -> &'t str;
+    /// What to say of a variable that has no value yet.
+    fn undefined(&self, name: &str) -> String;
+
+    /// What the expander said of a name here that nothing binds.
+    fn unbound_at(&self, _: &Self::Place) -> Option<String> {
+        None
+    }
+}
+
+pub(super) struct FilePlaces<'a> {
     pub(super) snapshot: &'a Snapshot,
     pub(super) expansion: &'a Linked,
 }
 
-impl Teller<'_> {
+impl Places for FilePlaces<'_> {
+    type Place = FileRange;
+
     fn place(&self, expr: ExprId) -> Option<FileRange> {
         let is_from_eval = expr.index() >= self.expansion.map.exprs.len();
         if is_from_eval { None } else { self.expansion.map.exprs[expr].site().map(|node| self.snapshot.range(node)) }
     }
 
+    fn text<'t>(&'t self, place: &'t FileRange) -> &'t str {
+        &self.snapshot.text(place.file)[place.range]
+    }
+
+    fn undefined(&self, name: &str) -> String {
+        format!("`{name}` is used before it is defined")
+    }
+
+    fn unbound_at(&self, at: &FileRange) -> Option<String> {
+        let is_here = |range: FileRange| at.file == range.file && at.range.contains_range(range.range);
+        let found = self.expansion.problems.iter().find(|found| is_here(self.snapshot.range(found.first)))?;
+        (found.code == Code::UnboundVariable).then(|| found.message.clone())
+    }
+}
+
+pub(super) struct Teller<'a, P>(pub(super) &'a P);
+
+impl<P: Places> Teller<'_, P> {
+    fn place(&self, expr: ExprId) -> Option<P::Place> {
+        self.0.place(expr)
+    }
+
     fn code(&self, expr: ExprId) -> String {
         let Some(place) = self.place(expr) else { return "<builtin>".to_owned() };
-        let words = self.snapshot.text(place.file)[place.range].split_whitespace();
+        let words = self.0.text(&place).split_whitespace();
         let mut code = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
         let start: String = code.by_ref().take(MAX_CODE_LENGTH).filter(|char| !char.is_control()).collect();
         if code.next().is_some() { start + "…" } else { start }
     }
 
-    pub(super) fn ending(&self, stop: Stop<Value, Halt>, machine: &Concrete, state: &StateOf<Concrete>) -> Ending {
+    pub(super) fn ending(
+        &self,
+        stop: Stop<Value, Halt>,
+        machine: &Concrete,
+        state: &StateOf<Concrete>,
+    ) -> Ending<P::Place> {
         let (mut site, runtime) = (site_of(state.control), &machine.runtime);
         let message = match stop {
             Stop::Finished(_) | Stop::Ended(Halt::OutputClosed | Halt::Evaluate { .. }) => return Ending::Exited(0),
@@ -62,12 +106,13 @@ impl Teller<'_> {
             Stop::Condition(raised) | Stop::Ended(Halt::Uncaught(raised)) => runtime.report(raised),
             Stop::Ended(Halt::Undefined(at, variable)) => {
                 site = Some(at);
-                format!("`{}` is used before it is defined", runtime.program.variables[variable].name)
+                self.0.undefined(&runtime.program.variables[variable].name)
             }
             Stop::Ended(Halt::Opaque(at)) => {
                 site = Some(at);
                 self.why_opaque(at)
             }
+            Stop::Ended(Halt::Interrupted) => "interrupted".to_owned(),
             Stop::Ended(Halt::NumberTooLarge(bits)) => format!("the number is too large: it may have {bits} bits"),
             Stop::Ended(Halt::OutOfMemory) => {
                 format!("out of memory: a program's data and calls may take {} MiB", MAX_LIVE_BYTES >> 20)
@@ -81,7 +126,7 @@ impl Teller<'_> {
         for (index, (site, place)) in waiting.enumerate() {
             let is_full = error.calls.len() == MAX_TRACED_CALLS;
             match error.calls.last_mut() {
-                None if index == 0 && is_in_prelude && Some(place) == error.place => {}
+                None if index == 0 && is_in_prelude && Some(&place) == error.place.as_ref() => {}
                 Some(last) if last.place == place && error.omitted_calls == 0 => last.repeats += 1,
                 _ if is_full => error.omitted_calls += 1,
                 _ => error.calls.push(TracedCall { place, code: self.code(site), repeats: 1 }),
@@ -91,15 +136,9 @@ impl Teller<'_> {
     }
 
     fn why_opaque(&self, expr: ExprId) -> String {
-        let place = self.place(expr);
-        let is_here =
-            |range: FileRange| place.is_some_and(|at| at.file == range.file && at.range.contains_range(range.range));
-        match self.expansion.problems.iter().find(|found| is_here(self.snapshot.range(found.first))) {
-            Some(found) if found.code == Code::UnboundVariable => found.message.clone(),
-            _ => {
-                format!("cannot run `{}`: it uses a name or form that schemeflow cannot see", self.code(expr))
-            }
-        }
+        self.place(expr).and_then(|place| self.0.unbound_at(&place)).unwrap_or_else(|| {
+            format!("cannot run `{}`: it uses a name or form that schemeflow cannot see", self.code(expr))
+        })
     }
 
     /// The prelude's steps are counted but not shown.

@@ -177,6 +177,11 @@ keywords! {
     "when" When BASE, "test body ...", "Runs the body if the test is true.";
 }
 
+/// Whether only some implementation has this form. SICP's streams count as everyone's.
+pub(crate) fn is_foreign_form(name: &str) -> bool {
+    name != "cons-stream" && KEYWORDS.iter().any(|it| it.name == name && [MIT, OTHER, HOST].contains(&it.libraries))
+}
+
 impl Keyword {
     /// The form's usual name, shape and description.
     pub(crate) fn about(self) -> &'static KeywordName {

@@ -3,6 +3,7 @@
 mod calls;
 mod diagnostics;
 mod flow;
+mod macros;
 mod names;
 mod source;
 #[cfg(test)]
@@ -12,9 +13,10 @@ mod workspace;
 pub use calls::{CallEdge, CallGraph, CallGroup, Callable, CallerCount, InlayHint};
 pub use diagnostics::{Diagnostic, QuickFix};
 pub use flow::{
-    Callers, Explanation, Hover, HoverSection, Report, ReportedCall, ReportedReference, ReportedValue, Signature, Step,
-    Value,
+    Callers, Explanation, Hover, HoverRow, HoverSection, Report, ReportedCall, ReportedReference, ReportedValue,
+    Signature, Sort, Step, Value, Whereabouts,
 };
+pub use macros::MacroExpansion;
 pub use names::{
     Completion, Completions, DocumentSymbol, Highlight, NameKind, RenameTarget, Replacement, SemanticToken,
     WorkspaceSymbol,

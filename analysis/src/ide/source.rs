@@ -142,6 +142,11 @@ impl Snapshot {
         }
     }
 
+    /// What follows the dot of a list.
+    pub(super) fn tail(&self, node: Node) -> Option<Node> {
+        if let Datum::Dotted(_, id) = *self.datum(node) { Some(Node { id, ..node }) } else { None }
+    }
+
     /// Whether `node` is a list that starts with one of these words.
     pub(super) fn starts_with(&self, node: Node, words: &[&str]) -> bool {
         self.head(node).and_then(|head| self.symbol_at(head)).is_some_and(|word| words.contains(&word.as_str()))

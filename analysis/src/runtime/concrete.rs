@@ -33,6 +33,17 @@ pub(crate) struct Store {
     globals: Vec<Value>,
 }
 
+impl Store {
+    pub(crate) fn new(host: Box<dyn System>) -> Self {
+        Self { runtime: Runtime::new(host), literals: Default::default(), globals: Vec::new() }
+    }
+
+    pub(crate) fn end_line(&mut self) {
+        _ = self.runtime.end_line();
+        _ = self.runtime.flush_ports();
+    }
+}
+
 // An environment is a block tagged with its first variable: the outer environment, then the values.
 const FIRST_VARIABLE: usize = 2;
 
@@ -44,11 +55,7 @@ const RESUME_BITS: u32 = 2;
 
 impl<'p> Concrete<'p> {
     pub(crate) fn new(program: &'p Arc<Program>, layout: &'p Layout, host: Box<dyn System>) -> Self {
-        Self::over(
-            program,
-            layout,
-            Store { runtime: Runtime::new(host), literals: Default::default(), globals: Vec::new() },
-        )
+        Self::over(program, layout, Store::new(host))
     }
 
     /// Goes on with a store, for a program that may have grown.

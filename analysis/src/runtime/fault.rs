@@ -35,6 +35,7 @@ pub(crate) enum Topic {
 pub(crate) enum Halt {
     Exit(u8),
     Uncaught(Value),
+    Interrupted,
     Undefined(ExprId, VarId),
     /// Code that the expander could not see.
     Opaque(ExprId),

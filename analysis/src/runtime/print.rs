@@ -12,6 +12,8 @@ use crate::core::{Primitive, RecordTypeId};
 
 /// The most bytes of a value in a message or a trace.
 const MAX_BRIEF_LENGTH: usize = 80;
+/// The most bytes of a top-level form's value.
+const MAX_RESULT_LENGTH: usize = 100_000;
 /// The most bytes of an irritant in an error's report.
 const MAX_IRRITANT_LENGTH: usize = 2_000;
 
@@ -43,6 +45,13 @@ impl Runtime {
 
     pub(crate) fn brief(&self, value: Value) -> String {
         self.printed_up_to(value, Style::Write, MAX_BRIEF_LENGTH)
+    }
+
+    /// What a top-level form yields, as `write` prints it: nothing, or one text for each value.
+    pub(crate) fn results(&self, value: Value) -> Vec<String> {
+        let values = if let Value::Values(address) = value { self.heap.block(address) } else { &[value] };
+        let shown = values.iter().filter(|&&value| value != Value::Unspecified);
+        shown.map(|&value| self.printed_up_to(value, Style::Write, MAX_RESULT_LENGTH)).collect()
     }
 
     /// What to tell the user about a raised value.

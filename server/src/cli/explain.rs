@@ -36,10 +36,10 @@ pub(super) struct Arguments {
 }
 
 #[derive(Clone)]
-struct Target {
-    file: PathBuf,
-    line: u32,
-    column: u32,
+pub(super) struct Target {
+    pub(super) file: PathBuf,
+    pub(super) line: u32,
+    pub(super) column: u32,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -48,7 +48,7 @@ enum Format {
     Json,
 }
 
-fn target(text: &str) -> Result<Target, &'static str> {
+pub(super) fn target(text: &str) -> Result<Target, &'static str> {
     let mut parts = text.rsplitn(3, ':');
     let mut number = || parts.next()?.parse().ok().filter(|&number: &u32| number > 0);
     match (number(), number(), parts.next()) {

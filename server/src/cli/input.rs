@@ -68,7 +68,7 @@ pub(super) struct Input {
 
 pub(super) struct Workspace {
     pub(super) disk: Arc<FileSystem>,
-    working_folder: PathBuf,
+    pub(super) working_folder: PathBuf,
     stdin_filename: Option<PathBuf>,
 }
 

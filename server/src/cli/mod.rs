@@ -2,10 +2,13 @@
 
 mod batch;
 mod check;
+mod expand;
 mod explain;
 mod facts;
 mod graph;
 mod input;
+mod process;
+mod repl;
 mod run;
 mod sarif;
 mod snippet;
@@ -36,6 +39,10 @@ enum Command {
     Facts(facts::Arguments),
     /// Run a program on the concrete machine
     Run(run::Arguments),
+    /// Read, evaluate and print, on the concrete machine
+    Repl(repl::Arguments),
+    /// Print what macros expand to
+    Expand(expand::Arguments),
     /// Print the call graph or the abstract state graph, as DOT
     Graph(graph::Arguments),
     /// Say how a value gets to a place, or where a lambda goes
@@ -53,6 +60,8 @@ pub(crate) fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Facts(arguments) => facts::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Repl(arguments) => repl::run(&arguments),
+        Command::Expand(arguments) => expand::run(&arguments),
         Command::Graph(arguments) => graph::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions { shell } => {

@@ -12,7 +12,9 @@ use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use super::capabilities::Capabilities;
 use super::context::Context;
 use super::documents::path_of;
-use super::features::{actions, calls, diagnostics, explain, hover, layout, names, navigation, structure, symbols};
+use super::features::{
+    actions, calls, diagnostics, explain, hover, layout, macros, names, navigation, structure, symbols,
+};
 use super::session::Session;
 use super::workers::Pace::{self, Patient, Prompt};
 use super::{background, settings};
@@ -29,6 +31,7 @@ pub(super) fn service() -> (LspService<Backend>, ClientSocket) {
         .custom_method("schemeflow/flowsTo", Backend::flows_to)
         .custom_method("schemeflow/callGraph", Backend::call_graph)
         .custom_method("schemeflow/structure", Backend::structure)
+        .custom_method("schemeflow/expandMacro", Backend::expand_macro)
         .finish()
 }
 
@@ -84,6 +87,10 @@ impl Backend {
 
     async fn structure(&self, params: structure::Params) -> Result<Option<structure::Answer>> {
         self.about(params.text_document.uri.clone(), Prompt, params, structure::restructure).await
+    }
+
+    async fn expand_macro(&self, params: macros::Params) -> Result<Option<macros::Expansion>> {
+        self.about(params.at.text_document.uri.clone(), Prompt, params, macros::expand).await
     }
 
     async fn call_graph(&self, params: calls::GraphParams) -> Result<Value> {

@@ -53,6 +53,12 @@ pub(crate) struct Interface {
     pub(super) has_unseen_code: bool,
 }
 
+impl Interface {
+    pub(crate) fn exported_names(&self) -> impl Iterator<Item = &SmolStr> {
+        self.exports.iter().map(|(name, _)| name)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Link {
     Standard(BindingId),

@@ -16,7 +16,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 pub(super) use standard::{is_complete_library, standard_named};
-pub(crate) use standard::{is_standard_export, standard_libraries};
+pub(crate) use standard::{is_standard_export, standard_exports, standard_libraries};
 pub(super) use syntax::{Form, Ident, Name, Shape, Syntax};
 
 use super::keyword::Keyword;
@@ -171,6 +171,21 @@ impl<'a> Env<'a> {
 
     pub(super) fn name(&self, ident: Ident) -> &'a str {
         self.idents[ident].name
+    }
+
+    /// The identifier that this one stands for where nothing binds it: itself, if some form does.
+    pub(super) fn binder(&self, ident: Ident) -> Ident {
+        match self.idents[ident] {
+            IdentState { is_bound: false, renames: Some((original, _)), .. } if self.symbol(ident) != original => {
+                Some(self.binder(original)).filter(|&it| it != self.symbol(ident)).unwrap_or(ident)
+            }
+            _ => ident,
+        }
+    }
+
+    /// Whether a macro made it, and some form binds it.
+    pub(super) fn is_made_up_binder(&self, ident: Ident) -> bool {
+        self.idents[ident].is_bound && self.idents[ident].renames.is_some()
     }
 
     pub(super) fn symbol(&self, ident: Ident) -> Ident {

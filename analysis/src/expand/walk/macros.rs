@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::Expander;
 use super::body::{Body, Item};
+use super::{Expander, Purpose};
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, FUEL_PER_ADDED_DATUM, Refusal};
 use crate::expand::macros::{Fuel, Macro, is_made_of_templates};
@@ -154,7 +154,11 @@ impl<'a> Expander<'a> {
             Ok(expansion) => {
                 self.env.occurs(head, binding, Role::Use);
                 self.usage.note_unexpanded(form, scope);
-                Step::Expanded(self.env.arena.alloc(expansion))
+                let expansion = &*self.env.arena.alloc(expansion);
+                if self.purpose == Purpose::Display {
+                    self.steps.record(form, expansion);
+                }
+                Step::Expanded(expansion)
             }
             Err(problem) => {
                 self.misused_macro(form, binding, problem, scope);

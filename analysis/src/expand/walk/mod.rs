@@ -32,6 +32,7 @@ use super::names::Names;
 use super::reader::Labels;
 use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
 use super::sources::{DeclaredImports, Sources};
+use super::steps::Steps;
 use super::unit::{External, Unit};
 use super::usage::Usage;
 use crate::core::{Permissions, Program, RecordTypeId, VarId};
@@ -46,15 +47,47 @@ pub(crate) type Renaming = FxHashMap<Node, SmolStr>;
 
 /// Expands a unit with all that it includes and loads. `poll` is called often.
 pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, poll: &dyn Fn()) -> Unit {
+    settle(unit, sources, renamed, Purpose::Analysis, poll, |expander| expander.finish())
+}
+
+/// Expands a top level that keeps the standard names whatever it imports, as a REPL's does.
+pub(crate) fn expand_interactively(unit: UnitId, sources: &dyn Sources) -> Unit {
+    settle(unit, sources, &Renaming::default(), Purpose::Interaction, &|| {}, |expander| expander.finish())
+}
+
+/// The text that uses of macros give, after one step or after all. `choose` picks among the written uses, in order.
+pub(crate) fn expansion_texts(
+    unit: UnitId,
+    sources: &dyn Sources,
+    choose: &dyn Fn(&[Node]) -> Vec<Node>,
+    is_full: bool,
+    poll: &dyn Fn(),
+) -> Vec<(Node, String)> {
+    settle(unit, sources, &Renaming::default(), Purpose::Display, poll, |Expander { steps, env, core, .. }| {
+        let text = |node| Some((node, steps.text(node, is_full, &env, &core.program)?));
+        choose(&steps.written_uses()).into_iter().filter_map(text).collect()
+    })
+}
+
+/// Makes attempts until one learns nothing new.
+fn settle<T>(
+    unit: UnitId,
+    sources: &dyn Sources,
+    renamed: &Renaming,
+    purpose: Purpose,
+    poll: &dyn Fn(),
+    conclude: impl FnOnce(Expander) -> T,
+) -> T {
     let (mut plan, mut attempts) = (Plan::default(), 0);
     loop {
         attempts += 1;
         plan.is_last = attempts == MAX_ATTEMPTS;
         let arena = Bump::new();
         let mut expander = Expander::new(Task { unit, sources, renamed, plan: &plan }, &arena, poll);
+        expander.purpose = purpose;
         expander.walk_unit();
         if expander.next_plan == plan || plan.is_last {
-            return expander.finish();
+            return conclude(expander);
         }
         plan = expander.next_plan;
     }
@@ -86,6 +119,14 @@ struct Plan {
     is_last: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Analysis,
+    Interaction,
+    /// Showing what macros expand to.
+    Display,
+}
+
 struct Task<'a> {
     unit: UnitId,
     sources: &'a dyn Sources,
@@ -113,6 +154,7 @@ struct Context {
 /// One attempt at expanding a unit.
 struct Expander<'a> {
     task: Task<'a>,
+    purpose: Purpose,
     /// If it comes to differ from the task's, this attempt is thrown away.
     next_plan: Plan,
     budget: Budget,
@@ -122,6 +164,7 @@ struct Expander<'a> {
     core: Builder<'a>,
     labels: Labels<'a>,
     macros: Macros<'a>,
+    steps: Steps<'a>,
     imports: Imports,
     usage: Usage<'a>,
     modules: Modules<'a>,
@@ -142,6 +185,8 @@ impl<'a> Expander<'a> {
         Self {
             next_plan: task.plan.clone(),
             task,
+            purpose: Purpose::Analysis,
+            steps: Steps::default(),
             budget: Budget::default(),
             context: Context::default(),
             env: Env::new(arena),

@@ -9,20 +9,20 @@ use crate::Snapshot;
 use crate::core::{Expr, ExprId};
 use crate::facts::{Possibility, Procedure, Subject};
 use crate::ide::FileRange;
-use crate::ide::flow::values::{Value, shortened};
+use crate::ide::flow::values::{Sort, Value, shortened};
 use crate::ide::flow::{Flow, Patience};
+use crate::ide::source::distinct;
 use crate::source_map::{Node, Origin};
 
-/// The most callees that one hint names.
+/// A longer hint would push the code away, and hover has room for it.
+const MAX_HINT_LENGTH: usize = 32;
 const MAX_HINTED_CALLEES: usize = 3;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct InlayHint {
     pub offset: TextSize,
-    /// Labelled by name alone.
-    pub callees: Vec<Value>,
-    /// How many more there are.
-    pub omitted: usize,
+    /// The callees' names. It is program text.
+    pub label: String,
 }
 
 impl Snapshot {
@@ -40,12 +40,26 @@ impl Snapshot {
             }
         }
         let hint = |(offset, callees): (TextSize, Option<Vec<Value>>)| {
-            let mut callees = self.sorted_values(callees?);
-            let omitted = callees.len().saturating_sub(MAX_HINTED_CALLEES);
-            callees.truncate(MAX_HINTED_CALLEES);
-            (!callees.is_empty()).then_some(InlayHint { offset, callees, omitted })
+            let callees = self.sorted_values(callees?);
+            if callees.is_empty() || callees.len() > MAX_HINTED_CALLEES {
+                return None;
+            }
+            let names: Vec<String> = callees.iter().map(|it| self.hinted_name(it)).collect();
+            let label = names.join(" | ");
+            // Names that are alike tell nothing apart.
+            let is_telling = distinct(&names).len() == names.len();
+            (is_telling && label.chars().count() <= MAX_HINT_LENGTH).then_some(InlayHint { offset, label })
         };
         hints.into_iter().filter_map(hint).collect()
+    }
+
+    fn hinted_name(&self, callee: &Value) -> String {
+        let line = |at: FileRange| self.text(at.file)[..at.range.start().into()].matches('\n').count() + 1;
+        match (self.whereabouts(callee).holder, callee.location) {
+            (Some(holder), _) => format!("lambda in {holder}"),
+            (None, Some(at)) if callee.sort == Sort::Anonymous => format!("lambda:{}", line(at)),
+            _ => callee.label.clone(),
+        }
     }
 
     /// The operator of each call that is written in the range, as an expression and as a datum.
@@ -79,7 +93,7 @@ fn hidden_callees(flow: &Flow, definitions: &Definitions, operator: ExprId, head
                 Procedure::Builtin(_) => matches!(flow.program.exprs[flow.undemanded(operator)], Expr::Builtin(_)),
                 Procedure::Record(_) | Procedure::Continuation(_) => false,
             };
-        callees.push(Value { label: shortened(write_symbol(&name)), location: flow.procedure_place(procedure) });
+        callees.push(Value { label: shortened(write_symbol(&name)), ..flow.value(&Possibility::Procedure(procedure)) });
     }
     (callees.is_empty() || !is_obvious).then_some(callees)
 }

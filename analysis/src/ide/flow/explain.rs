@@ -2,6 +2,7 @@
 
 use schemeflow_syntax::Datum;
 
+use super::lambdas::excerpt;
 use super::values::{ANY_DATUM, Value, shortened};
 use super::{Callers, Flow, Patience};
 use crate::facts::{self, Procedure, Subject};
@@ -14,6 +15,7 @@ use crate::{Code, FileId, Snapshot};
 
 /// The most values, or destinations, in one answer.
 const MAX_EXPLANATIONS: usize = 50;
+const MAX_SUBJECT_LENGTH: usize = 60;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Explanation {
@@ -44,6 +46,11 @@ impl Snapshot {
         of_finding.or_else(|| self.node_at(at).map(of_values)).unwrap_or_default()
     }
 
+    /// The start of the expression that [`Self::explain`] and [`Self::flows_to`] take the cursor to be on.
+    pub fn asked_about(&self, at: FilePosition) -> Option<String> {
+        self.nodes_at(at).pop().map(|node| excerpt(self.source_of(node), MAX_SUBJECT_LENGTH))
+    }
+
     /// How the values that cause a finding get there. For one that is about a call path, that path.
     pub fn explain_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Explanation> {
         let of_values = self
@@ -55,7 +62,7 @@ impl Snapshot {
         }
         let step = |(location, message): &(FileRange, String)| Step { message: message.clone(), location: *location };
         let location = Some(FileRange { file, range: finding.range });
-        let subject = Value { label: finding.message.clone(), location };
+        let subject = Value::other(finding.message.clone(), location);
         vec![Explanation { subject, steps: finding.related.iter().map(step).collect() }]
     }
 
@@ -111,7 +118,12 @@ impl Snapshot {
             for subject in flow.subjects_at(node) {
                 for possibility in flow.facts.possibilities(&[subject]) {
                     let value = flow.value(&possibility);
-                    let is_asked = |label| label == value.label || (label == ANY_DATUM && possibility.is_datum());
+                    let is_asked = |label| {
+                        label == value.label
+                            || (label == ANY_DATUM && possibility.is_datum())
+                            || label == self.title(&value)
+                            || self.group_title(&value).is_some_and(|title| title == label)
+                    };
                     let is_new = explanations.iter().all(|known| known.subject != value);
                     if is_new && label.is_none_or(is_asked) && explanations.len() < most {
                         let steps = flow.steps(flow.facts.explain(subject, &possibility, &|| self.poll()));
@@ -147,7 +159,7 @@ impl Snapshot {
     fn destination(&self, steps: Vec<Step>) -> Option<Explanation> {
         let location = steps.last()?.location;
         let source = self.text(location.file)[location.range].lines().next().unwrap_or_default();
-        Some(Explanation { subject: Value { label: shortened(source.to_owned()), location: Some(location) }, steps })
+        Some(Explanation { subject: Value::other(shortened(source.to_owned()), Some(location)), steps })
     }
 }
 

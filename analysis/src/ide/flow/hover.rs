@@ -1,5 +1,6 @@
 //! Hover: what a name may hold, what a call calls and yields, and what a `test` sees.
 
+use indexmap::IndexMap;
 use schemeflow_syntax::{Datum, TextRange, write_symbol};
 
 use super::values::{Value, shortened};
@@ -17,7 +18,7 @@ const MAX_LISTED_VALUES: usize = 12;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Hover {
     pub range: TextRange,
-    /// How a macro or special form is used.
+    /// How a macro or special form is used, and a macro's rules.
     pub signature: Option<String>,
     pub sections: Vec<HoverSection>,
     /// The values are those that the project passes to a library. Another importer may pass others.
@@ -36,26 +37,51 @@ pub struct HoverSection {
     pub subject: Option<String>,
     pub heading: &'static str,
     pub values: Vec<Value>,
-    /// How many more values there are.
-    pub omitted: usize,
     /// Where to ask [`Snapshot::explain`] about these values.
     pub explained_at: Option<FilePosition>,
 }
 
+/// One line of a list of values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum HoverRow<'v> {
+    One(&'v Value),
+    /// The first of this many lambdas that one definition holds.
+    Group(&'v Value, usize),
+    /// How many more values there are.
+    More(usize),
+}
+
 impl HoverSection {
-    fn new(heading: &'static str, mut values: Vec<Value>) -> Self {
-        let omitted = values.len().saturating_sub(MAX_LISTED_VALUES);
-        if omitted > 0 {
-            // A list that hid `unknown` would look more certain than it is.
-            let unknown = values.iter().rposition(|value| value.label == "unknown");
-            values.swap(MAX_LISTED_VALUES - 1, unknown.unwrap_or(0).max(MAX_LISTED_VALUES - 1));
-            values.truncate(MAX_LISTED_VALUES);
-        }
-        Self { subject: None, heading, values, omitted, explained_at: None }
+    fn new(heading: &'static str, values: Vec<Value>) -> Self {
+        Self { subject: None, heading, values, explained_at: None }
     }
 }
 
 impl Snapshot {
+    /// A long list has one row for the lambdas of each definition, and is then cut short.
+    pub fn hover_rows<'v>(&self, values: &'v [Value]) -> Vec<HoverRow<'v>> {
+        let mut groups: IndexMap<Result<_, usize>, (&Value, usize)> = IndexMap::new();
+        for (index, value) in values.iter().enumerate() {
+            let holder = (values.len() > MAX_LISTED_VALUES).then(|| self.whereabouts(value).holder).flatten();
+            groups.entry(holder.zip(value.location.map(|at| at.file)).ok_or(index)).or_insert((value, 0)).1 += 1;
+        }
+        let mut groups: Vec<(&Value, usize)> = groups.into_values().collect();
+        // A list that hid `unknown` would look more certain than it is.
+        if let Some(unknown) =
+            groups.iter().rposition(|(it, _)| it.label == "unknown").filter(|&it| it >= MAX_LISTED_VALUES)
+        {
+            groups.swap(MAX_LISTED_VALUES - 1, unknown);
+        }
+        let omitted: usize = groups.iter().skip(MAX_LISTED_VALUES).map(|(_, count)| count).sum();
+        let row = |(value, count)| if count == 1 { HoverRow::One(value) } else { HoverRow::Group(value, count) };
+        groups
+            .into_iter()
+            .take(MAX_LISTED_VALUES)
+            .map(row)
+            .chain((omitted > 0).then_some(HoverRow::More(omitted)))
+            .collect()
+    }
+
     pub fn hover(&self, at: FilePosition) -> Option<Hover> {
         let node = self.node_at(at)?;
         let subjects = |flow: &Flow| match self.datum(node) {
@@ -99,7 +125,8 @@ impl Snapshot {
         }
         let values = self.sorted_values(values);
         hover.contract = self.contract_at(flows, node).filter(|_| values.len() == 1);
-        hover.signature = about.signature.filter(|_| !is_variable);
+        let shapes = about.signature.into_iter().chain(self.macro_rules(node)).filter(|_| !is_variable);
+        hover.signature = shapes.reduce(|usage, rules| format!("{usage}\n\n{rules}"));
         if is_variable && values.is_empty() {
             hover.note = Some("No value reaches this in any run.".to_owned());
         }
@@ -173,7 +200,7 @@ fn permission_sections(flows: &[Flow], form: Node) -> Vec<HoverSection> {
     }
     let section = |heading, state: (bool, bool)| {
         let names = seen.iter().filter(|entry| (entry.1, entry.2) == state);
-        HoverSection::new(heading, names.map(|entry| Value { label: write_symbol(entry.0), location: None }).collect())
+        HoverSection::new(heading, names.map(|entry| Value::other(write_symbol(entry.0), None)).collect())
     };
     vec![
         section("Enabled on every stack", (true, true)),

@@ -3,6 +3,7 @@
 mod explain;
 mod hover;
 mod implementation;
+mod lambdas;
 mod report;
 mod returns;
 mod signature_help;
@@ -12,11 +13,12 @@ mod views;
 
 use crate::ide::source::distinct;
 pub use explain::{Explanation, Step};
-pub use hover::{Hover, HoverSection};
+pub use hover::{Hover, HoverRow, HoverSection};
+pub use lambdas::Whereabouts;
 pub use report::{Report, ReportedCall, ReportedReference, ReportedValue};
 pub use signature_help::Signature;
 use std::sync::Arc;
-pub use values::Value;
+pub use values::{Sort, Value};
 pub use views::Callers;
 pub(super) use views::Patience;
 

@@ -6,6 +6,7 @@ use schemeflow_syntax::{Datum, NodeId, TextSize, datum_end};
 
 use super::Patience;
 use crate::Snapshot;
+use crate::expand::BindingKind;
 use crate::facts::{Prober, Procedure};
 use crate::ide::FilePosition;
 use crate::ide::source::distinct;
@@ -26,11 +27,46 @@ pub struct Signature {
 
 impl Snapshot {
     pub fn signatures(&self, at: FilePosition) -> Vec<Signature> {
-        let Some(items) = self.list_being_typed(at) else { return Vec::new() };
-        let finished = items.iter().filter(|&&item| self.spans(at.file).range(item).end() < at.offset).count();
-        let Some(argument) = finished.checked_sub(1) else { return Vec::new() };
+        for items in self.lists_being_typed(at) {
+            let finished = items.iter().filter(|&&item| self.spans(at.file).range(item).end() < at.offset).count();
+            let Some(&id) = items.first() else { continue };
+            let operator = Node { file: at.file, id };
+            // A list of bindings or a clause is no call, but is part of the form around it.
+            let is_binding = self.is_bound_here(operator);
+            let (Some(argument), false) = (finished.checked_sub(1), is_binding) else {
+                if is_binding { continue } else { break }
+            };
+            let signatures = match self.kind_at(operator) {
+                Some(BindingKind::Macro | BindingKind::Keyword(_)) => self.form_signatures(at, items, argument),
+                _ => self.call_signatures(operator, argument),
+            };
+            if !signatures.is_empty() || self.symbol_at(operator).is_some() {
+                return signatures;
+            }
+        }
+        Vec::new()
+    }
+
+    /// Once a body has lines of its own, the form's shape is no longer news.
+    fn form_signatures(&self, at: FilePosition, items: &[NodeId], argument: usize) -> Vec<Signature> {
+        let node = |&id: &NodeId| Node { file: at.file, id };
+        let is_named = items.get(1).is_some_and(|second| self.symbol_at(node(second)).is_some());
+        let is_first_line =
+            !self.text(at.file)[self.range(node(&items[0])).range.start().into()..at.offset.into()].contains('\n');
+        let shape = |(label, doc): (String, _)| {
+            let absent =
+                [" [loop]", " [ellipsis]"].into_iter().find(|it| !is_named && items.len() > 1 && label.contains(it));
+            signature(absent.map_or(label.clone(), |it| label.replacen(it, "", 1)), doc, argument)
+        };
+        let is_news = |it: &Signature| {
+            let active = it.active.map(|index| &it.label[it.parameters[index].clone()]);
+            is_first_line || active.is_some_and(|name| !["body", "form", "value"].contains(&name))
+        };
+        self.usages(node(&items[0])).into_iter().take(MAX_SIGNATURES).map(shape).filter(is_news).collect()
+    }
+
+    fn call_signatures(&self, operator: Node, argument: usize) -> Vec<Signature> {
         let mut labels = Vec::new();
-        let operator = Node { file: at.file, id: items[0] };
         for flow in self.flows_about(self.range(operator).start(), Patience::Prompt, &|flow| flow.subjects_at(operator))
         {
             let mut prober = Prober::new(&flow.facts);
@@ -43,14 +79,19 @@ impl Snapshot {
                 }
             }
         }
+        // No run reaches the call, but the name still has a definition.
+        if labels.is_empty() {
+            labels = self.usages(operator);
+        }
         distinct(labels).into_iter().take(MAX_SIGNATURES).map(|(label, doc)| signature(label, doc, argument)).collect()
     }
 
-    /// The elements of the innermost list that is open at the cursor, though it may never be closed.
-    fn list_being_typed(&self, at: FilePosition) -> Option<&[NodeId]> {
+    /// The elements of each list that is open at the cursor, though it may never be closed: the innermost first.
+    fn lists_being_typed(&self, at: FilePosition) -> impl Iterator<Item = &[NodeId]> {
         let (text, forms, spans) = (self.text(at.file), self.forms(at.file), self.spans(at.file));
-        let last_written = text[..usize::from(at.offset)].trim_end().len().checked_sub(1)?;
-        spans.path_at(TextSize::new(last_written as u32)).into_iter().rev().find_map(|id| {
+        let last_written = text[..usize::from(at.offset)].trim_end().len().checked_sub(1);
+        let path = last_written.map(|offset| spans.path_at(TextSize::new(offset as u32))).unwrap_or_default();
+        path.into_iter().rev().filter_map(move |id| {
             let (Datum::List(items), range) = (forms.get(id), spans.range(id)) else { return None };
             let last_end = items.last().map(|&last| spans.range(last).end());
             let is_closed = text[range].ends_with([')', ']']) && last_end != Some(range.end());
@@ -63,11 +104,11 @@ fn signature(label: String, doc: Option<String>, argument: usize) -> Signature {
     let mut parameters = Vec::new();
     // The parameter that takes every further argument.
     let mut rest = None;
-    let (mut start, end) = (1, label.len() - 1);
+    let (mut start, end) = (1, label.strip_suffix(')').unwrap_or(&label).len());
     while start < end {
-        let text = &label[start..end];
-        let barred = text.starts_with('|').then(|| datum_end(text)).flatten();
-        let length = barred.or_else(|| text.find(' ')).unwrap_or(text.len());
+        let Some(text) = label.get(start..end) else { break };
+        let enclosed = text.starts_with(['|', '(']).then(|| datum_end(text)).flatten();
+        let length = enclosed.or_else(|| text.find(' ')).unwrap_or(text.len());
         match text[..length].trim_end_matches(']') {
             _ if start == 1 => {}
             "." => rest = Some(parameters.len()),

@@ -21,6 +21,21 @@ pub struct Value {
     pub label: String,
     /// Where it is made, if it is a procedure or continuation of the user's.
     pub location: Option<FileRange>,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    /// A procedure whose label is how its definition starts.
+    Named,
+    Anonymous,
+    Other,
+}
+
+impl Value {
+    pub(in crate::ide) fn other(label: String, location: Option<FileRange>) -> Self {
+        Self { label, location, sort: Sort::Other }
+    }
 }
 
 impl Snapshot {
@@ -39,7 +54,7 @@ impl Flow<'_> {
         let possibilities = self.facts.possibilities(subjects);
         let is_any_datum = Possibility::is_any_datum(&possibilities);
         let value = |possibility: &Possibility| match is_any_datum && possibility.is_datum() {
-            true => Value { label: ANY_DATUM.to_owned(), location: None },
+            true => Value::other(ANY_DATUM.to_owned(), None),
             false => self.value(possibility),
         };
         distinct(possibilities.iter().map(value))
@@ -59,7 +74,12 @@ impl Flow<'_> {
             Possibility::Data { brief, .. } => (brief.clone(), None),
             Possibility::Unknown => ("unknown".to_owned(), None),
         };
-        Value { label: shortened(label), location }
+        let sort = match *possibility {
+            Possibility::Procedure(procedure) if self.is_anonymous(procedure) => Sort::Anonymous,
+            Possibility::Procedure(Procedure::Lambda(_) | Procedure::Builtin(_) | Procedure::Record(_)) => Sort::Named,
+            _ => Sort::Other,
+        };
+        Value { label: shortened(label), location, sort }
     }
 
     pub(in crate::ide) fn procedure_place(&self, procedure: Procedure) -> Option<FileRange> {

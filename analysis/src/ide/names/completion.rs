@@ -1,14 +1,16 @@
-//! Completion of the names in scope, and of library names in an import.
+//! Completion of the names in scope, of libraries and their names in an import, and of symbols in data.
 
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, write_symbol};
+use smol_str::SmolStr;
 
 use super::{NameKind, is_fuzzy_match};
-use crate::Snapshot;
-use crate::expand::{Binding, BindingKind, Names, ScopeId, standard_libraries};
+use crate::database::units::Project;
+use crate::expand::{Binding, BindingKind, Names, ScopeId, Sources, is_foreign_form, standard_libraries};
 use crate::facts::builtin_contract;
 use crate::ide::FilePosition;
 use crate::source_map::Node;
+use crate::{Implementation, Snapshot};
 
 const IMPORTS: &[&str] = &["import", "use-modules"];
 const IMPORT_MODIFIERS: &[&str] = &["only", "except", "prefix", "rename"];
@@ -66,10 +68,25 @@ impl Snapshot {
             return Some(completions);
         }
         let typed = &self.text(at.file)[TextRange::new(range.start(), at.offset)];
+        let listed = |mut words: Vec<SmolStr>, kind| {
+            words.retain(|word| is_fuzzy_match(typed, word));
+            words.sort_unstable();
+            words.dedup();
+            words.iter().map(|word| Completion::plain(write_symbol(word), kind)).collect::<Vec<_>>()
+        };
+        let before = self.parse(at.file).syntax().token_at_offset(range.start()).left_biased();
+        if let Some(symbols) = self.quoted_symbols(at.file, &lists, before, range) {
+            return Some(Completions { range, items: listed(symbols, NameKind::Symbol) });
+        }
+        if let Some(exports) = self.importable_names(&lists, range) {
+            return Some(Completions { range, items: listed(exports, NameKind::Variable) });
+        }
         let names = self.names(self.unit_around(self.roots(at.file)[0], at.file, &lists));
         let innermost = self.scope_at(names, at, &lists);
-        let mut offered = FxHashSet::default();
-        let mut items = Vec::new();
+        let variables = self.pattern_variables(&lists, range);
+        let mut offered: FxHashSet<&str> = variables.iter().map(SmolStr::as_str).collect();
+        let mut items = listed(variables.clone(), NameKind::Parameter);
+        let is_plain = Project(&self.db).implementation(at.file).is_none_or(|it| it == Implementation::Schemeflow);
         for scope in std::iter::successors(Some(innermost), |&scope| names.scopes[scope].parent) {
             let first = items.len();
             // A later binding of a name replaces an earlier one.
@@ -77,7 +94,11 @@ impl Snapshot {
                 let binding = &names.bindings[id];
                 let is_being_typed =
                     binding.site.is_some_and(|site| site.file == at.file && self.range(site).range == range);
-                let is_guess = binding.kind == BindingKind::Unknown && names.is_assumed(scope);
+                let is_guess = names.is_assumed(scope)
+                    && match binding.kind {
+                        BindingKind::Keyword(_) => is_plain && is_foreign_form(&binding.name),
+                        kind => kind == BindingKind::Unknown,
+                    };
                 if is_being_typed
                     || is_guess
                     || !is_fuzzy_match(typed, &binding.name)

@@ -9,6 +9,8 @@ use crate::source_map::Node;
 
 /// The most lines of a leading comment that are shown.
 const MAX_COMMENT_LINES: usize = 40;
+/// The most lines of a macro's rules that are shown.
+const MAX_RULE_LINES: usize = 30;
 /// The most characters of a signature that are shown.
 const MAX_SIGNATURE_LENGTH: usize = 200;
 
@@ -48,20 +50,55 @@ impl Snapshot {
 
     /// The `(name parameter ...)` of a procedure's definition, or the pattern of a macro's first rule.
     pub(super) fn written_signature(&self, binding: &Binding) -> Option<String> {
-        let parts = self.items(binding.definition?);
-        let target = *parts.get(1)?;
-        let text = if self.head(target).is_some() && self.head(target) == binding.site {
-            self.source_of(target).to_owned()
-        } else {
-            let transformer = *parts.get(2).filter(|&&form| self.starts_with(form, &["syntax-rules"]))?;
-            let pattern = self
-                .items(transformer)
-                .into_iter()
-                .find_map(|rule| self.head(rule).filter(|&it| self.head(it).is_some()))?;
-            let after_head = self.range(self.head(pattern)?).range.end() - self.range(pattern).range.start();
-            format!("({}{}", self.source_of(target), &self.source_of(pattern)[usize::from(after_head)..])
+        self.written_signatures(binding).into_iter().next()
+    }
+
+    /// The same, with the pattern of every rule.
+    fn written_signatures(&self, binding: &Binding) -> Vec<String> {
+        let parts = binding.definition.map(|form| self.items(form)).unwrap_or_default();
+        let texts = match parts[..] {
+            [_, target, ..] if self.head(target).is_some() && self.head(target) == binding.site => {
+                vec![self.source_of(target).to_owned()]
+            }
+            [_, target, transformer, ..] if self.starts_with(transformer, &["syntax-rules"]) => {
+                let text = |rule| {
+                    let pattern = self.head(rule)?;
+                    let after_head = self.range(self.head(pattern)?).range.end() - self.range(pattern).range.start();
+                    Some(format!("({}{}", self.source_of(target), &self.source_of(pattern)[usize::from(after_head)..]))
+                };
+                self.items(transformer).into_iter().filter_map(text).collect()
+            }
+            _ => Vec::new(),
         };
-        Some(text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(MAX_SIGNATURE_LENGTH).collect())
+        let one_line = |text: String| text.split_whitespace().collect::<Vec<_>>().join(" ");
+        texts.into_iter().map(|text| one_line(text).chars().take(MAX_SIGNATURE_LENGTH).collect()).collect()
+    }
+
+    /// What an identifier means, as first defined.
+    pub(super) fn binding_at(&self, node: Node) -> Option<&Binding> {
+        let (names, found) = *self.meanings_at(self.range(node).start()).first()?;
+        Some(&names.bindings[names.origin(found.binding)])
+    }
+
+    /// Each way to use a name, as its definition shows, with our sentence or its comment.
+    pub(in crate::ide) fn usages(&self, name: Node) -> Vec<(String, Option<String>)> {
+        let Some(binding) = self.binding_at(name) else { return Vec::new() };
+        let (about, written) = (self.describe(binding), self.written_signatures(binding));
+        let doc = about.doc.map(str::to_owned).or(about.comment);
+        let labels = if written.is_empty() { Vec::from_iter(about.signature) } else { written };
+        labels.into_iter().map(|label| (label, doc.clone())).collect()
+    }
+
+    /// The definition of the macro that a name stands for.
+    pub(in crate::ide) fn macro_rules(&self, name: Node) -> Option<String> {
+        let form = self.binding_at(name).filter(|binding| binding.kind == BindingKind::Macro)?.definition?;
+        let before = &self.text(form.file)[..self.range(form).range.start().into()];
+        let indentation = &before[before.trim_end_matches([' ', '\t']).len()..];
+        let mut lines = self.source_of(form).lines().map(|line| line.strip_prefix(indentation).unwrap_or(line));
+        let mut shown: Vec<String> =
+            lines.by_ref().take(MAX_RULE_LINES).map(|line| line.chars().take(MAX_SIGNATURE_LENGTH).collect()).collect();
+        shown.extend(lines.next().map(|_| "  …".to_owned()));
+        Some(shown.join("\n"))
     }
 
     /// The comment on the lines just above a form that starts its line.

@@ -1,6 +1,7 @@
 //! The features that go by name. They read the expander's table of names, and wait for no flow analysis.
 
 mod completion;
+mod completion_context;
 mod definition;
 mod references;
 mod rename;
@@ -17,7 +18,7 @@ pub use symbols::{DocumentSymbol, WorkspaceSymbol};
 
 use super::FilePosition;
 use crate::database::units;
-use crate::expand::{BindingId, BindingKind, Names, Occurrence};
+use crate::expand::{BindingId, BindingKind, Names, Occurrence, Role};
 use crate::source_map::Node;
 use crate::{FileId, Snapshot};
 
@@ -32,6 +33,8 @@ pub enum NameKind {
     RecordType,
     Field,
     Library,
+    /// A symbol that is data.
+    Symbol,
 }
 
 impl NameKind {
@@ -77,8 +80,12 @@ impl Snapshot {
 
     /// The kind of what an identifier means, as first defined.
     pub(super) fn kind_at(&self, node: Node) -> Option<BindingKind> {
-        let (names, found) = *self.meanings_at(self.range(node).start()).first()?;
-        Some(names.bindings[names.origin(found.binding)].kind)
+        self.binding_at(node).map(|binding| binding.kind)
+    }
+
+    pub(super) fn is_bound_here(&self, node: Node) -> bool {
+        self.symbol_at(node).is_some()
+            && self.meanings_at(self.range(node).start()).iter().any(|(_, found)| found.role == Role::Definition)
     }
 
     /// What the name under the cursor means, in each program that its file is part of.

@@ -82,7 +82,7 @@ fn names_need_no_linked_program() {
     assert!(snapshot.completions(at).unwrap().items.iter().any(|item| item.label == "t:twice"));
     assert_eq!(fixture.kept_analyses(), 0);
     // Renaming a procedure also asks whether its name is printed.
-    assert_eq!(snapshot.rename(at, "again").unwrap().len(), 3);
+    assert_eq!(snapshot.rename(at, "again").unwrap().len(), 4);
 }
 
 #[test]

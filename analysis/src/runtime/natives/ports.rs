@@ -47,6 +47,19 @@ impl Runtime {
         self.port(port)?.writer()
     }
 
+    /// Ends the line that the program has begun on the console, if it has.
+    pub(crate) fn end_line(&mut self) -> Result<()> {
+        self.port(self.console)?.writer()?.fresh_line()
+    }
+
+    /// Prints a top-level form's values on the console, each on a line of its own.
+    pub(crate) fn show(&mut self, value: Value) -> Result<()> {
+        self.results(value).into_iter().try_for_each(|text| {
+            self.end_line()?;
+            self.port(self.console)?.writer()?.write((text + "\n").as_bytes())
+        })
+    }
+
     pub(crate) fn flush_ports(&mut self) -> io::Result<()> {
         self.heap.ports().map(Port::flush).collect::<Vec<_>>().into_iter().collect()
     }

@@ -19,10 +19,12 @@ pub(in crate::lsp) struct GraphParams {
 
 pub(in crate::lsp) fn graph(context: &Context, params: &GraphParams) -> Value {
     let graph = context.snapshot.call_graph(context.file(&params.text_document.uri));
-    let nodes =
-        graph.nodes.iter().enumerate().map(
-            |(id, node)| json!({ "id": id, "label": plain(&node.name), "location": context.location(node.location) }),
-        );
+    let nodes = graph.nodes.iter().enumerate().map(|(id, node)| {
+        let holder = (node.name == "lambda").then(|| context.snapshot.lambda_at(node.location).holder).flatten();
+        let mut json = json!({ "id": id, "label": plain(&node.name), "location": context.location(node.location) });
+        holder.inspect(|holder| json["holder"] = plain(holder).into());
+        json
+    });
     let edges = graph.edges.iter().map(|edge| {
         json!({ "from": edge.from, "to": edge.to, "indirect": edge.is_indirect, "location": context.location(edge.location) })
     });
@@ -108,29 +110,17 @@ pub(in crate::lsp) fn inlay_hints(context: &Context, params: &InlayHintParams) -
         return Vec::new();
     }
     let within = context.selection(&params.text_document.uri, params.range);
-    let hint = |hint: analysis::InlayHint| {
-        let names: Vec<String> = hint.callees.iter().map(|callee| hinted_name(context, callee)).collect();
-        let more = if hint.omitted > 0 { format!(" +{}", hint.omitted) } else { String::new() };
-        InlayHint {
-            position: context.position(within.file, hint.offset),
-            label: format!("→ {}{more}", names.join(" | ")).into(),
-            padding_left: Some(true),
-            kind: None,
-            text_edits: None,
-            tooltip: None,
-            padding_right: None,
-            data: None,
-        }
+    let hint = |hint: analysis::InlayHint| InlayHint {
+        position: context.position(within.file, hint.offset),
+        label: format!("→ {}", plain(&hint.label)).into(),
+        padding_left: Some(true),
+        kind: None,
+        text_edits: None,
+        tooltip: None,
+        padding_right: None,
+        data: None,
     };
     context.snapshot.inlay_hints(within).into_iter().map(hint).collect()
-}
-
-/// A lambda without a name is told from others by its line.
-fn hinted_name(context: &Context, callee: &analysis::Value) -> String {
-    match callee.location.filter(|_| callee.label == "lambda") {
-        Some(at) => format!("lambda:{}", context.position(at.file, at.range.start()).line + 1),
-        None => plain(&callee.label),
-    }
 }
 
 pub(in crate::lsp) fn code_lenses(context: &Context, params: &CodeLensParams) -> Vec<CodeLens> {

@@ -21,6 +21,11 @@ pub(in crate::lsp) struct Params {
 #[derive(Serialize)]
 pub(in crate::lsp) struct Entry {
     label: String,
+    /// The label, with what tells a lambda from others.
+    title: String,
+    /// The expression that was asked about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    about: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<Location>,
     steps: Vec<Step>,
@@ -33,16 +38,21 @@ struct Step {
 }
 
 pub(in crate::lsp) fn explain(context: &Context, params: &Params) -> Vec<Entry> {
-    entries(context, context.snapshot.explain(context.cursor(&params.at), params.value.as_deref(), Callers::Project))
+    let at = context.cursor(&params.at);
+    entries(context, at, context.snapshot.explain(at, params.value.as_deref(), Callers::Project))
 }
 
 pub(in crate::lsp) fn flows_to(context: &Context, params: &TextDocumentPositionParams) -> Vec<Entry> {
-    entries(context, context.snapshot.flows_to(context.cursor(params)))
+    let at = context.cursor(params);
+    entries(context, at, context.snapshot.flows_to(at))
 }
 
-fn entries(context: &Context, explanations: Vec<Explanation>) -> Vec<Entry> {
+fn entries(context: &Context, at: FilePosition, explanations: Vec<Explanation>) -> Vec<Entry> {
+    let about = context.snapshot.asked_about(at).map(|text| plain(&text));
     let entry = |Explanation { subject, steps }| Entry {
         label: plain(&subject.label),
+        title: plain(&context.snapshot.title(&subject)),
+        about: about.clone(),
         location: subject.location.map(|at| context.location(at)),
         steps: steps
             .iter()

@@ -1,7 +1,7 @@
 //! A hover as Markdown or plain text. In Markdown, program text is only ever inside a code span or block.
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use schemeflow_analysis::{FileId, FilePosition, FileRange, HoverSection, Value};
+use schemeflow_analysis::{FileId, FileRange, HoverRow, HoverSection, Sort, Value, Whereabouts};
 use tower_lsp::lsp_types::*;
 
 use super::explain;
@@ -63,23 +63,49 @@ impl Page<'_> {
 
     fn section(&self, section: &HoverSection) -> String {
         let subject = section.subject.as_ref().map(|subject| self.code(subject) + " ").unwrap_or_default();
-        let entry = |value| self.entry(value, section.explained_at);
+        // By itself, `(dispatch m)` would read as a call.
+        let noun =
+            |value: &Value, words| if value.sort == Sort::Named && section.heading != "Calls" { words } else { "" };
         if let [only] = &section.values[..] {
-            return format!("{subject}{} {}", section.heading, entry(only));
+            let is_own_name = section.subject.as_deref() == only.label.split(['(', ' ', ')']).nth(1);
+            let words =
+                if is_own_name || only.location.is_none() { "the procedure " } else { "the procedure defined as " };
+            return format!("{subject}{} {}{}", section.heading, noun(only, words), self.entry(only, section));
         }
-        let more = (section.omitted > 0).then(|| format!("and {} more", section.omitted));
-        let entries: String =
-            section.values.iter().map(entry).chain(more).map(|entry| format!("\n- {entry}")).collect();
-        format!("{subject}{}:{entries}", section.heading)
+        let row = |row| match row {
+            HoverRow::One(value) => format!("\n- {}{}", noun(value, "procedure "), self.entry(value, section)),
+            HoverRow::Group(first, count) => format!("\n- {}", self.group(first, count, section)),
+            HoverRow::More(count) => format!("\n- and {count} more"),
+        };
+        let rows: String = self.context.snapshot.hover_rows(&section.values).into_iter().map(row).collect();
+        format!("{subject}{}:{rows}", section.heading)
     }
 
-    fn entry(&self, value: &Value, explained_at: Option<FilePosition>) -> String {
-        let place = value.location.map(|at| format!(", {}", self.link(at))).unwrap_or_default();
-        let why = explained_at.filter(|_| self.is_markdown && self.context.client.has_our_commands()).map(|at| {
-            let arguments = format!("[{}]", explain::command_argument(self.context, at, Some(&value.label)));
-            format!(" · [why?](command:{}?{})", explain::COMMAND, utf8_percent_encode(&arguments, NON_ALPHANUMERIC))
-        });
-        format!("{}{place}{}", self.code(&value.label), why.unwrap_or_default())
+    fn entry(&self, value: &Value, section: &HoverSection) -> String {
+        let Whereabouts { holder, body } = self.context.snapshot.whereabouts(value);
+        let parts = [
+            Some(self.code(&value.label)),
+            holder.map(|holder| format!(" in {}", self.code(&holder))),
+            body.map(|body| format!(": {}", self.code(&body))),
+            value.location.map(|at| format!(", {}", self.link(at))),
+            self.why(&self.context.snapshot.title(value), section),
+        ];
+        parts.into_iter().flatten().collect()
+    }
+
+    fn group(&self, first: &Value, count: usize, section: &HoverSection) -> String {
+        let parts = [
+            self.context.snapshot.whereabouts(first).holder.map(|it| format!("{count} lambdas in {}", self.code(&it))),
+            first.location.map(|at| format!(", from {}", self.link(at))),
+            self.context.snapshot.group_title(first).and_then(|title| self.why(&title, section)),
+        ];
+        parts.into_iter().flatten().collect()
+    }
+
+    fn why(&self, title: &str, section: &HoverSection) -> Option<String> {
+        let at = section.explained_at.filter(|_| self.is_markdown && self.context.client.has_our_commands())?;
+        let arguments = format!("[{}]", explain::command_argument(self.context, at, Some(title)));
+        Some(format!(" · [why?](command:{}?{})", explain::COMMAND, utf8_percent_encode(&arguments, NON_ALPHANUMERIC)))
     }
 
     fn link(&self, at: FileRange) -> String {

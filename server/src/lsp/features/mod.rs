@@ -6,6 +6,7 @@ pub(super) mod diagnostics;
 pub(super) mod explain;
 pub(super) mod hover;
 pub(super) mod layout;
+pub(super) mod macros;
 pub(super) mod names;
 pub(super) mod navigation;
 pub(super) mod structure;

@@ -70,6 +70,7 @@ pub(in crate::lsp) fn completions(context: &Context, params: &TextDocumentPositi
             NameKind::RecordType => CompletionItemKind::CLASS,
             NameKind::Field => CompletionItemKind::FIELD,
             NameKind::Library => CompletionItemKind::MODULE,
+            NameKind::Symbol => CompletionItemKind::VALUE,
         }),
         detail: item.signature,
         documentation: item.doc.map(Documentation::String),

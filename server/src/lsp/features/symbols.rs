@@ -28,6 +28,7 @@ fn symbol_kind(context: &Context, feature: &str, kind: NameKind) -> SymbolKind {
         NameKind::RecordType => context.client.symbol_kind(feature, SymbolKind::STRUCT, SymbolKind::CLASS),
         NameKind::Field => SymbolKind::FIELD,
         NameKind::Library => SymbolKind::MODULE,
+        NameKind::Symbol => SymbolKind::CONSTANT,
     }
 }
 

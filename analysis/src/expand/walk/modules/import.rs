@@ -11,7 +11,7 @@ use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
-use crate::expand::walk::{Expander, Task};
+use crate::expand::walk::{Expander, Purpose, Task};
 use crate::implementations::{BASE_LIBRARIES, Catalogue, Implementation, has_word};
 use crate::source_map::Origin;
 
@@ -49,7 +49,7 @@ impl<'a> Expander<'a> {
                 self.report_malformed(Keyword::Begin, spec, malformed, top);
                 ImportSet::unseen()
             });
-            if set.is_partial || self.context.is_guessed {
+            if (set.is_partial || self.context.is_guessed) && self.purpose != Purpose::Interaction {
                 self.become_foreign(form.origin.site().map(|site| site.file), top);
             }
             self.bring_in(set, top);
@@ -198,7 +198,13 @@ impl<'a> Expander<'a> {
         let library = if is_complete_library(&standard) { None } else { self.find_library(&name, spec) };
         match library {
             Some(library) => self.project_library(library, spec),
-            None => self.standard_library(&name),
+            None => {
+                let set = self.standard_library(&name);
+                if self.purpose == Purpose::Interaction && set.names.is_empty() && set.assumed.is_empty() {
+                    self.limit_error(spec, format!("cannot find the library ({})", name.join(" ")));
+                }
+                set
+            }
         }
     }
 

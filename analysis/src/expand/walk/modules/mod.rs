@@ -15,8 +15,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use schemeflow_syntax::NodeId;
 
-use super::Expander;
 use super::body::Body;
+use super::{Expander, Purpose};
 use crate::core::{Expr, ExprId};
 use crate::expand::cycles::Cycles;
 use crate::expand::header::{LibraryName, early_imports, header, library_forms};
@@ -134,7 +134,8 @@ impl<'a> Expander<'a> {
             self.modules.implementation == Some(Implementation::Racket) && self.env.dialect(top) == Dialect::Foreign;
         match self.env.head_word(form).unwrap_or_default() {
             "import" => {
-                if is_in_root && self.env.dialect(top) == Dialect::Importless && !self.context.is_guessed {
+                let is_decisive = is_in_root && !self.context.is_guessed && self.purpose != Purpose::Interaction;
+                if is_decisive && self.env.dialect(top) == Dialect::Importless {
                     self.env.set_dialect(top, Dialect::Importing);
                 }
                 self.import(form, top);

@@ -1,0 +1,52 @@
+//! What the uses of macros expand to.
+
+use schemeflow_syntax::{TextEdit, TextRange, apply};
+
+use super::FilePosition;
+use crate::database::units::{self, Project};
+use crate::expand::expansion_texts;
+use crate::source_map::Node;
+use crate::{FileId, Snapshot};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct MacroExpansion {
+    /// The use.
+    pub range: TextRange,
+    /// Its keyword.
+    pub name: String,
+    pub text: String,
+}
+
+impl Snapshot {
+    /// The innermost use of a macro around the cursor, after one step or after all.
+    pub fn expand_macro(&self, at: FilePosition, is_full: bool) -> Option<MacroExpansion> {
+        let around: Vec<Node> = self.nodes_at(at).into_iter().rev().collect();
+        let unit = self.unit_around(self.roots(at.file)[0], at.file, &around);
+        let innermost = |uses: &[Node]| Vec::from_iter(around.iter().copied().find(|node| uses.contains(node)));
+        let (node, text) = expansion_texts(unit, &Project(&self.db), &innermost, is_full, &|| self.poll()).pop()?;
+        Some(MacroExpansion { range: self.range(node).range, name: self.source_of(self.head(node)?).to_owned(), text })
+    }
+
+    /// The file's text, with its expansion in place of each outermost use.
+    pub fn expand_file(&self, file: FileId, is_full: bool) -> String {
+        let outermost = |uses: &[Node]| {
+            let is_nested = |node: Node| {
+                std::iter::successors(self.parent(node), |&it| self.parent(it))
+                    .any(|it| uses.binary_search(&it).is_ok())
+            };
+            uses.iter().copied().filter(|&node| node.file == file && !is_nested(node)).collect()
+        };
+        let expand = |unit| expansion_texts(unit, &Project(&self.db), &outermost, is_full, &|| self.poll());
+        let mut expansions: Vec<(Node, String)> =
+            units::of_root(&self.db, self.roots(file)[0]).flat_map(expand).collect();
+        expansions.sort_by_key(|&(node, _)| node);
+        expansions.dedup_by_key(|&mut (node, _)| node);
+        let text = self.text(file);
+        let edit = |(node, expansion): (Node, String)| {
+            let range = self.range(node).range;
+            let column = text[..range.start().into()].chars().rev().take_while(|&it| it != '\n').take(200).count();
+            TextEdit { range, text: expansion.replace('\n', &format!("\n{}", " ".repeat(column))) }
+        };
+        apply(text, &expansions.into_iter().map(edit).collect::<Vec<_>>())
+    }
+}

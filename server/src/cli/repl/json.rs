@@ -1,0 +1,123 @@
+//! The REPL for an editor: one JSON object on each line, as `docs/repl.md` describes.
+
+use std::io::{self, BufRead, LineWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, mpsc};
+
+use schemeflow_analysis::{Ending, Evaluated, RunError, Session, Source, Spot, normalize};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::ends_of;
+use crate::cli::process::Console;
+use crate::lines::Unit;
+
+#[derive(Deserialize)]
+#[serde(tag = "request", rename_all = "camelCase")]
+enum Request {
+    Evaluate(Evaluation),
+    Interrupt,
+}
+
+#[derive(Deserialize)]
+struct Evaluation {
+    code: String,
+    file: Option<PathBuf>,
+    #[serde(default)]
+    line: u32,
+    #[serde(default)]
+    character: u32,
+}
+
+fn send(event: &Value) -> io::Result<()> {
+    writeln!(io::stdout(), "{event}")
+}
+
+/// Standard input carries the requests, so the program's is empty.
+pub(super) struct Events;
+
+impl Console for Events {
+    fn input(&self) -> Box<dyn BufRead> {
+        Box::new(io::empty())
+    }
+
+    fn output(&self) -> Box<dyn Write> {
+        Box::new(LineWriter::new(Output))
+    }
+
+    fn errors(&self) -> Box<dyn Write> {
+        self.output()
+    }
+}
+
+struct Output;
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        send(&json!({ "event": "output", "text": String::from_utf8_lossy(bytes) })).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn place(spot: &Spot) -> Value {
+    let [start, end] =
+        ends_of(spot, Unit::Utf16).map(|(line, character)| json!({ "line": line, "character": character }));
+    json!({ "file": spot.source.path.as_ref().map(|path| path.to_string_lossy()), "range": { "start": start, "end": end } })
+}
+
+fn error_event(error: &RunError<Spot>) -> Value {
+    let calls =
+        error.calls.iter().map(|it| json!({ "code": it.code, "place": place(&it.place), "repeats": it.repeats }));
+    let calls: Vec<Value> = calls.collect();
+    json!({ "event": "error", "message": error.message, "place": error.place.as_ref().map(place), "calls": calls })
+}
+
+pub(super) fn serve(mut session: Session, interrupt: Arc<AtomicBool>) -> ExitCode {
+    // An interrupt is for every evaluation that was asked for before it.
+    let interrupts = Arc::new(AtomicU64::new(0));
+    let (sender, requests) = mpsc::channel();
+    let (flag, count) = (interrupt.clone(), interrupts.clone());
+    std::thread::spawn(move || {
+        for line in io::stdin().lock().split(b'\n').map_while(Result::ok).filter(|line| !line.trim_ascii().is_empty()) {
+            match serde_json::from_slice(&line) {
+                Ok(Request::Interrupt) => {
+                    count.fetch_add(1, Ordering::SeqCst);
+                    flag.store(true, Ordering::SeqCst);
+                }
+                Ok(Request::Evaluate(asked)) => _ = sender.send((Ok(asked), count.load(Ordering::SeqCst))),
+                Err(error) => _ = sender.send((Err(format!("bad request: {error}")), count.load(Ordering::SeqCst))),
+            }
+        }
+        // The editor has gone, so nobody is left to stop an endless loop.
+        count.fetch_add(1, Ordering::SeqCst);
+        flag.store(true, Ordering::SeqCst);
+    });
+    let refusal = |message: String| json!({ "event": "error", "message": message, "place": null, "calls": [] });
+    for (request, interrupts_before) in requests {
+        interrupt.store(false, Ordering::SeqCst);
+        let events = match request {
+            Err(message) => vec![refusal(message)],
+            Ok(_) if interrupts.load(Ordering::SeqCst) != interrupts_before => vec![refusal("interrupted".to_owned())],
+            Ok(Evaluation { code, file, line, character }) => {
+                let path = file.map(|file| normalize(&std::env::current_dir().unwrap_or_default().join(file)));
+                let mut show = |Evaluated { form, values }| {
+                    _ = send(&json!({ "event": "value", "values": values, "place": place(&form) }));
+                };
+                match session.evaluate(Source { path, text: code.into(), line, column: character }, &mut show) {
+                    None => Vec::new(),
+                    Some(Ending::Exited(status)) => return status.into(),
+                    Some(Ending::Refused(errors)) => errors.iter().map(error_event).collect(),
+                    Some(Ending::Failed(error)) => vec![error_event(&error)],
+                }
+            }
+        };
+        session.end_line();
+        _ = events.iter().chain([&json!({ "event": "done" })]).try_for_each(send);
+    }
+    ExitCode::SUCCESS
+}

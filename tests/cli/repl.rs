@@ -1,0 +1,164 @@
+//! `schemeflow repl`, on a pipe, as JSON and on a terminal.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::support::{BINARY, Folder, Output};
+
+const COUNTER: &str = "(define-library (counter) (import (scheme base) (scheme write)) (export next! twice)
+  (begin (display \"started\") (newline)
+         (define count 0)
+         (define (next!) (set! count (+ count 1)) count)
+         (define (skip!) (set! count (+ count 100)))
+         (define-syntax twice (syntax-rules () ((_ form) (begin (skip!) form form))))))";
+
+fn folder() -> Folder {
+    Folder::with(&[("counter.sld", COUNTER), ("square.scm", "(define (square x)\n  (* x x))\n")])
+}
+
+fn piped(input: &str) -> Output {
+    folder().run_with(&["repl"], input.as_bytes())
+}
+
+#[track_caller]
+fn prints(input: &str, lines: &[&str]) {
+    let output = piped(input);
+    assert_eq!((output.stdout.lines().collect::<Vec<_>>(), output.stderr.as_str()), (lines.to_vec(), ""));
+    assert_eq!(output.code, Some(0));
+}
+
+#[test]
+fn a_pipe_gets_each_value() {
+    prints(
+        "(define x\n  2)\n(* x 3) \"a\nb\"\n(display 1)\n(values 'y #\\z)\n#| a\n|# '\nq",
+        &["6", "\"a\\nb\"", "1", "y", "#\\z", "q"],
+    );
+    prints("(list (read) (read-line))\nword rest\n1", &["(word \" rest\")", "1"]);
+    assert_eq!(piped("1\n(exit 7)\n2").code, Some(7));
+}
+
+#[test]
+fn a_later_definition_counts_in_earlier_procedures() {
+    prints("(define (f) (g))\n(define (g) 1)\n(f)\n(define (g) 2)\n(f)", &["1", "2"]);
+    prints("(define (f) (abs -1))\n(f)\n(define (abs x) 'mine)\n(f)", &["1", "mine"]);
+    prints("(set! abs -)\n(abs 1)", &["-1"]);
+    prints("(define old-abs abs)\n(define (abs x) (list (old-abs x)))\n(abs -1)", &["(1)"]);
+}
+
+#[test]
+fn macros_and_records_last_and_can_be_replaced() {
+    let define = |value| format!("(define-syntax m (syntax-rules () ((_) {value})))\n");
+    prints(
+        &format!("{}(m)\n{}(m)\n(define (m) 3)\n(m)\n{}(m)", define(1), define(2), define(4)),
+        &["1", "2", "3", "4"],
+    );
+    prints(&format!("(define hidden 5)\n{}(let ((hidden 6)) (m))", define(0).replace('0', "hidden")), &["5"]);
+    prints(
+        "(define-record-type point (point x) point? (x point-x))\n(define p (point 1))\n(point-x p) (point? p)",
+        &["1", "#t"],
+    );
+}
+
+#[test]
+fn a_library_runs_once_and_keeps_its_state() {
+    let input =
+        "(import (counter))\n(next!)\n(import (scheme base) (prefix (counter) c:))\n(c:next!)\n(twice (next!))\n(1+ 1)";
+    prints(input, &["started", "1", "2", "104", "2"]);
+    prints(
+        "(define-library (own) (export z) (import (scheme base)) (begin (define z (list 1))))\n(import (own))\n(set-car! z 5)\nz",
+        &["(5)"],
+    );
+}
+
+#[test]
+fn load_reads_the_file_as_it_now_is() {
+    let rewrite = "(with-output-to-file \"square.scm\" (lambda () (write '(define (square x) 'new))))";
+    prints(
+        &format!("(load \"square.scm\")\n(square 3)\n{rewrite}\n(square 3)\n(load \"square.scm\")\n(square 3)"),
+        &["9", "9", "new"],
+    );
+    assert_eq!(folder().run_with(&["repl", "square.scm"], b"(square 4)").stdout, "16\n");
+    prints("(eval '(define made 1) (interaction-environment))\nmade", &["1"]);
+}
+
+#[test]
+fn an_error_says_where_and_keeps_the_definitions() {
+    let input = "(define p (make-parameter 1))\n(load \"square.scm\")\n(parameterize ((p 2)) (square 'a))\n(p)\n\
+                 (import (absent))\n(load \"absent.scm\")\n(if)\n(nope)\n(square 2)\n(car";
+    let output = piped(input);
+    assert_eq!((output.stdout.as_str(), output.code), ("1\n4\n", Some(1)));
+    let errors: Vec<&str> = output.stderr.lines().filter(|line| !line.starts_with(' ')).collect();
+    let expected = [
+        "square.scm:2:3: error: *: expected a number, but got a",
+        "<input>:5:9: error: cannot find the library (absent)",
+        "<input>:6:1: error: cannot find the file \"absent.scm\"",
+        "<input>:7:1: error: expected (if test then [otherwise])",
+        "<input>:8:2: error: `nope` is not defined",
+        "<input>:10:1: error: this `(` is never closed: a closing parenthesis is missing",
+    ];
+    assert_eq!(errors, expected);
+}
+
+#[test]
+fn an_editor_gets_events_with_places_and_can_interrupt() {
+    let folder = folder();
+    let mut command = Command::new(BINARY);
+    command.args(["repl", "--json"]).current_dir(folder.root());
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut requests, mut events) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut send = |request: Value| writeln!(requests, "{request}").unwrap();
+    let mut next = || serde_json::from_str::<Value>(&events.next().unwrap().unwrap()).unwrap();
+    let evaluation =
+        |code: &str| json!({ "request": "evaluate", "code": code, "file": "main.scm", "line": 10, "character": 4 });
+
+    send(evaluation("(define kept \"😀\") (let loop ()\n (display \"on\\n\") (let spin () (spin)))"));
+    let range = json!({ "start": { "line": 10, "character": 4 }, "end": { "line": 10, "character": 22 } });
+    let defined = next();
+    assert_eq!((&defined["values"], &defined["place"]["range"]), (&json!([]), &range));
+    assert_eq!(next(), json!({ "event": "output", "text": "on\n" }));
+    send(json!({ "request": "interrupt" }));
+    assert_eq!((next()["message"].take(), next()["event"].take()), (json!("interrupted"), json!("done")));
+    send(json!({ "request": "dance" }));
+    assert_eq!((next()["event"].take(), next()["event"].take()), (json!("error"), json!("done")));
+    send(evaluation("kept"));
+    assert_eq!((next()["values"].take(), next()["event"].take()), (json!(["\"😀\""]), json!("done")));
+
+    send(evaluation("(let spin () (spin))"));
+    drop(requests);
+    assert!(child.wait().unwrap().success(), "an endless loop ends with its editor");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_terminal_has_line_editing_completion_history_and_an_interrupt() {
+    let folder = folder();
+    let start = || {
+        let mut command = Command::new(BINARY);
+        command.arg("repl").current_dir(folder.root()).env("TERM", "xterm");
+        command.env("HOME", folder.root()).env_remove("XDG_STATE_HOME");
+        let mut terminal = rexpect::session::spawn_command(command, Some(120_000)).unwrap();
+        terminal.exp_string("> ").unwrap();
+        terminal
+    };
+    let enter = |terminal: &mut rexpect::session::PtySession, keys: &str, expected: &str| {
+        terminal.send(keys).and_then(|_| terminal.flush()).unwrap();
+        terminal.exp_string(expected).unwrap();
+    };
+    let mut terminal = start();
+    enter(&mut terminal, "(define (triple-it n)\r(* n 3)) (+ 1000 1)\r", "1001");
+    terminal.exp_string("> ").unwrap();
+    enter(&mut terminal, "(let loop ((n 0)) (if (= n 0) (begin (display (* 11 11)) (newline))) (loop 1))\r", "121");
+    enter(&mut terminal, "\x03", "interrupted");
+    terminal.exp_string("> ").unwrap();
+    enter(&mut terminal, "(triple-i\t 111)\r", "333");
+    terminal.exp_string("> ").unwrap();
+    enter(&mut terminal, "(* 12 12)\r", "144");
+    terminal.exp_string("> ").unwrap();
+    terminal.send_control('d').unwrap();
+    terminal.exp_eof().unwrap();
+
+    enter(&mut start(), "\x1b[A\r", "144");
+}

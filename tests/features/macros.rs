@@ -1,0 +1,61 @@
+//! Showing what macros expand to.
+
+use serde_json::json;
+
+use crate::support::{Client, Folder};
+
+const MACROS: &str = "(define-syntax swap!
+  (syntax-rules () ((_ a b) (let ((tmp a)) (set! a b) (set! b tmp)))))
+(define-syntax either
+  (syntax-rules () ((_ a) a) ((_ a b ...) (let ((t a)) (if t t (either b ...))))))
+(define-syntax show (syntax-rules () ((_ form) (begin (write 'form) (write form)))))
+";
+
+fn expanded(code: &str, word: &str, once: bool) -> Option<String> {
+    let mut client = Client::start(Folder::with(&[("main.scm", &format!("{MACROS}{code}"))]));
+    let document = client.open("main.scm");
+    let mut params = document.at_offset(MACROS.len() + code.find(word).unwrap());
+    params["once"] = json!(once);
+    client.request("schemeflow/expandMacro", params)["text"].as_str().map(str::to_owned)
+}
+
+#[test]
+fn the_innermost_use_expands_one_step_or_fully() {
+    let code = "(list 0 (either 1 2 (car '(3))))";
+    assert_eq!(expanded(code, "car", true).unwrap(), "(let ((t 1)) (if t t (either 2 (car '(3)))))");
+    assert_eq!(
+        expanded(code, "either", false).unwrap(),
+        "(let ((t.1 1)) (if t.1 t.1 (let ((t.2 2)) (if t.2 t.2 (car '(3))))))"
+    );
+    assert_eq!(expanded(code, "0", false), None);
+}
+
+#[test]
+fn a_macros_variable_is_told_from_the_users_and_quoted_code_stays() {
+    let swapped = expanded("(define tmp 1) (define y 2) (swap! tmp y)", "swap!", false);
+    assert_eq!(swapped.unwrap(), "(let ((tmp.1 tmp)) (set! tmp y) (set! y tmp.1))");
+    let shown = expanded("(show (list (either 1)))", "show", false);
+    assert_eq!(shown.unwrap(), "(begin (write '(list (either 1))) (write (list 1)))");
+}
+
+#[test]
+fn an_expanded_file_runs_as_the_original_does() {
+    let code = "(define tmp 1) (define t #f)\n(swap! tmp t)\n(show (list tmp (either tmp #f (either t \"λ\" #\\a) 'long-enough-to-break-the-line)))";
+    let folder = Folder::with(&[("main.scm", &format!("{MACROS}{code}"))]);
+    let expansion = folder.run("expand main.scm").stdout;
+    folder.write("expanded.scm", expansion.strip_prefix(MACROS).unwrap());
+    let [original, expanded] = ["run main.scm", "run expanded.scm"].map(|command| folder.run(command));
+    assert!(original.stdout.ends_with("(#f 1)"), "{original:?}");
+    assert_eq!(expanded.stdout, original.stdout);
+    assert_eq!(folder.run("expand main.scm:7:3 --once").stdout, "(let ((tmp.1 tmp)) (set! tmp t) (set! t tmp.1))\n");
+    assert_eq!(folder.run("expand main.scm:6:3").code, Some(1));
+}
+
+#[test]
+fn a_librarys_macro_expands_in_its_importer() {
+    let library = "(define-library (twice) (export twice) (import (scheme base))
+      (begin (define-syntax twice (syntax-rules () ((_ form) (begin form form))))))";
+    let folder =
+        Folder::with(&[("twice.sld", library), ("main.scm", "(import (scheme base) (twice))\n(twice (newline))")]);
+    assert_eq!(folder.run("expand main.scm:2:2").stdout, "(begin (newline) (newline))\n");
+}
