@@ -8,7 +8,7 @@
 
 (require 'eglot)
 
-(add-to-list 'auto-mode-alist '("\\.s\\(ld\\|ls\\|ps\\)\\'" . scheme-mode))
+(add-to-list 'auto-mode-alist '("\\.s\\(ld\\|ls\\|ps\\|ch\\)\\'" . scheme-mode))
 ;; Only where no Racket mode has claimed the file.
 (add-to-list 'magic-fallback-mode-alist '("#lang \\(?:sicp\\|eopl\\)" . scheme-mode))
 (add-to-list 'eglot-server-programs '(scheme-mode . ("schemeflow" "lsp")))

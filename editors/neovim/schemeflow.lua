@@ -20,7 +20,7 @@ local function is_teaching_language(buffer)
   return start:find("#lang sicp", 1, true) or start:find("#lang eopl", 1, true)
 end
 
-vim.filetype.add({ extension = { sld = "scheme", sls = "scheme", sps = "scheme" } })
+vim.filetype.add({ extension = { sld = "scheme", sls = "scheme", sps = "scheme", sch = "scheme" } })
 
 vim.api.nvim_create_autocmd("FileType", {
   pattern = { "scheme", "racket" },
