@@ -4,7 +4,8 @@ use rowan::{TextRange, TextSize};
 
 use crate::{Tidiness, apply, format, parse};
 
-const WIDTH: usize = 80;
+/// What fits in an editor beside another.
+const WIDTH: usize = 68;
 /// However deep a list is, it stays on one line if it is this short.
 const MIN_ROOM: usize = 30;
 

@@ -62,6 +62,13 @@ fn macros_and_records_last_and_can_be_replaced() {
 }
 
 #[test]
+fn a_record_type_can_extend_one_of_an_earlier_input() {
+    let parent = "(import (rnrs))\n(define-record-type point (fields x))\n(define old (make-point 1))\n";
+    let child = "(define-record-type spot (parent point) (fields colour))\n";
+    prints(&format!("{parent}{child}(point-x (make-spot 2 'red)) (point-x old) (spot? old)"), &["2", "1", "#f"]);
+}
+
+#[test]
 fn a_library_runs_once_and_keeps_its_state() {
     let input =
         "(import (counter))\n(next!)\n(import (scheme base) (prefix (counter) c:))\n(c:next!)\n(twice (next!))\n(1+ 1)";

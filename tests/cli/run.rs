@@ -99,3 +99,9 @@ fn top_level_values_are_shown_when_asked_for() {
     assert_eq!(run(text, "--values").stdout, "start\n16\na\n\"b\"\n");
     assert_eq!(run(text, "").stdout, "start");
 }
+
+#[test]
+fn the_status_can_be_printed_instead() {
+    let output = run("(exit 3)", "--print-status");
+    assert_eq!((output.stderr.as_str(), output.code), ("schemeflow: the program ended with status 3\n", Some(0)));
+}

@@ -243,6 +243,9 @@ impl Solver<'_> {
     /// Unknown code calls the procedures in `value` with anything, and stores anything in its containers.
     pub(super) fn hand_to_unknown_code(&mut self, value: Value) {
         for set in [value.procedures, value.objects] {
+            if !self.escaped_sets.insert(set) {
+                continue;
+            }
             for id in self.universe.copy_members(set) {
                 if !self.escaped.insert(id) {
                     continue;

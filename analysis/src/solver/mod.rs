@@ -30,7 +30,7 @@ use self::instances::{InstanceId, Instances};
 use self::objects::Objects;
 use self::solution::Recording;
 use crate::core::{ExprId, Layout, Program, QuotedId, Table, VarId};
-use crate::domain::{AtomId, Universe, Value};
+use crate::domain::{AtomId, SetId, Universe, Value};
 
 /// How many objects of one shape a cell holds before they are merged into one.
 pub(crate) const MAX_OBJECTS: usize = 12;
@@ -109,6 +109,8 @@ struct Solver<'p> {
     unrecorded: Vec<InstanceId>,
     escaping: Vec<Value>,
     escaped: FxHashSet<AtomId>,
+    /// The sets whose members are all in `escaped`.
+    escaped_sets: FxHashSet<SetId>,
 
     /// The instance being evaluated, and the call in it that is being analysed.
     current: InstanceId,
@@ -156,6 +158,7 @@ impl<'p> Solver<'p> {
             unrecorded: Vec::new(),
             escaping: Vec::new(),
             escaped: FxHashSet::default(),
+            escaped_sets: FxHashSet::default(),
             current: InstanceId(0),
             site: ExprId(0),
             allocating_for: None,

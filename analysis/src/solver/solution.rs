@@ -92,6 +92,7 @@ pub(super) struct Recording {
     /// The calls that each instance makes.
     calls: Vec<Vec<(ExprId, InstanceId)>>,
     captures: FxHashSet<(InstanceId, ExprId)>,
+    last_capture: Option<(InstanceId, ExprId)>,
     pub(super) entered_from_outside: Vec<InstanceId>,
     meets_unknown_code: bool,
 }
@@ -106,6 +107,7 @@ impl Recording {
             proceeded: FixedBitSet::with_capacity(program.exprs.len()),
             calls: Vec::new(),
             captures: FxHashSet::default(),
+            last_capture: None,
             entered_from_outside: Vec::new(),
             meets_unknown_code: false,
         }
@@ -152,7 +154,11 @@ impl Solver<'_> {
     }
 
     pub(super) fn record_capture(&mut self, by_unknown_code: bool) {
-        self.recording.captures.insert((self.current, self.site));
+        // A raise to many handlers comes here for each of them.
+        let capture = (self.current, self.site);
+        if self.recording.last_capture.replace(capture) != Some(capture) {
+            self.recording.captures.insert(capture);
+        }
         self.recording.meets_unknown_code |= by_unknown_code;
     }
 

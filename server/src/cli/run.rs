@@ -9,7 +9,7 @@ use schemeflow_analysis::{Ending, FileRange, RunError, RunOptions};
 
 use super::input::{Analysis, with_file};
 use super::process::{Process, StandardStreams};
-use super::{FOUND_PROBLEMS, Outcome};
+use super::{FOUND_PROBLEMS, Outcome, tell};
 use crate::printable::{plain, plain_lines};
 
 #[derive(Args)]
@@ -24,6 +24,9 @@ pub(super) struct Arguments {
     /// Print the value of each top-level expression
     #[arg(long, conflicts_with = "trace")]
     values: bool,
+    /// Print a status other than 0 on standard error, and exit with 0
+    #[arg(long)]
+    print_status: bool,
     /// In by-need code, make a call's thunks after its operator is evaluated
     #[arg(long)]
     postpone_thunks: bool,
@@ -45,7 +48,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             options,
             Box::new(Process { command_line, console: StandardStreams }),
         ) {
-            Ending::Exited(status) => return Ok(status.into()),
+            Ending::Exited(status) => return Ok(exit_code(status, arguments)),
             Ending::Refused(errors) => errors,
             Ending::Failed(error) => vec![error],
         };
@@ -54,8 +57,16 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             format!("{}:{}:{}", plain(&place.file), place.line, place.column)
         };
         _ = errors.iter().try_for_each(|error| report(&mut io::stderr(), error, &opened.name(opened.file), position));
-        Ok(ExitCode::from(FOUND_PROBLEMS))
+        Ok(exit_code(FOUND_PROBLEMS, arguments))
     })
+}
+
+fn exit_code(status: u8, arguments: &Arguments) -> ExitCode {
+    if arguments.print_status && status != 0 {
+        tell(&format!("the program ended with status {status}"));
+        return ExitCode::SUCCESS;
+    }
+    status.into()
 }
 
 /// `whole` names the program, for an error that has no place.

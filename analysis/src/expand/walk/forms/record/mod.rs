@@ -18,8 +18,8 @@ use crate::expand::macros::Macro;
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::{BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Shape, Syntax};
-use crate::expand::walk::Expander;
 use crate::expand::walk::body::{Body, Item, Target, Value};
+use crate::expand::walk::{Expander, Purpose};
 use crate::source_map::Origin;
 
 struct Record<'a> {
@@ -109,7 +109,9 @@ impl<'a> Expander<'a> {
         // Implementations disagree on the names that it derives.
         self.env.scopes[body.home].is_open |=
             keyword == Keyword::DefineStructure && self.modules.implementation.is_none();
-        let is_described = self.env.dialect(scope) == Dialect::Foreign || record.protocol.is_some();
+        let is_described = self.env.dialect(scope) == Dialect::Foreign
+            || record.protocol.is_some()
+            || self.purpose == Purpose::Interaction;
         let name = match &record.descriptor {
             Some(word) => {
                 let ident = self.env.intern(word);
