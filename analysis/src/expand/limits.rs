@@ -19,6 +19,9 @@ pub(super) const MAX_ARGUMENTS: usize = 10_000;
 pub(super) const DEPTH_LIMIT: usize = MAX_DEPTH - 100;
 /// The depth that code is sure to be allowed, whatever the forms around it add.
 pub(super) const MAX_CHAIN: usize = DEPTH_LIMIT - 100;
+/// What a macro use may have spent for its code to be expanded among the operands of an opaque form. Such a form may
+/// choose one operand, as a procedural macro does, so expanding them all can take exponential time.
+const MAX_GUESS_FUEL: usize = 10_000;
 
 /// Why a macro use is not expanded.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +62,10 @@ impl Budget {
     /// What the macro use at `site` may still spend.
     pub(super) fn available(&self, site: Node) -> usize {
         MAX_MACRO_FUEL.saturating_sub(self.spent.get(&site).copied().unwrap_or(0)).min(self.left)
+    }
+
+    pub(super) fn allows_guess(&self, site: Node) -> bool {
+        self.spent.get(&site).is_none_or(|&spent| spent <= MAX_GUESS_FUEL)
     }
 
     pub(super) fn spend_on_macro(&mut self, site: Node, fuel: usize) -> Result<(), Refusal> {

@@ -142,6 +142,9 @@ impl<'a> Expander<'a> {
         if self.next_plan.refused.contains_key(&site) {
             return Step::Abandoned;
         }
+        if self.context.opaque_depth > 0 && !self.budget.allows_guess(site) {
+            return Step::Opaque;
+        }
         (self.core.poll)();
         let mut fuel = Fuel { spent: FUEL_PER_STEP, available: self.budget.available(site) };
         let result = definition.rewrite(form, scope, site, &mut fuel, &mut self.env);
