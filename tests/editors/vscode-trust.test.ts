@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { Workbench, eventually } from "./workbench.ts";
 
-await test("VS Code starts the server that a workspace names only once the workspace is trusted", async (t) => {
+await test("VS Code evaluates, and starts the server that a workspace names, only once the workspace is trusted", async (t) => {
   const code = new Workbench();
   t.after(() => code.stop());
   await code.start({ "own-server": '#!/bin/sh\ntouch "$0.started"\n' }, []);
@@ -17,9 +17,17 @@ await test("VS Code starts the server that a workspace names only once the works
   await code.editor.locator(".squiggly-warning").first().waitFor();
   await code.screenshot("untrusted");
   assert.equal(existsSync(`${ownServer}.started`), false);
+  await code.page.keyboard.press("F1");
+  const commands = code.page.locator(".quick-input-list");
+  await code.page.locator(".quick-input-box input").fill(">Schemeflow: E");
+  await commands.getByText("Expand Macro One Step").waitFor();
+  assert.equal(await commands.getByText("Evaluate").count(), 0);
 
   await code.command("Workspaces: Manage Workspace Trust");
-  await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
+  await code.page
+    .getByRole("button", { name: /^Trust\b/ })
+    .first()
+    .click();
   await eventually(() => {
     assert.ok(existsSync(`${ownServer}.started`));
   });

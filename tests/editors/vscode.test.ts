@@ -1,28 +1,19 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { FrameLocator, Locator } from "playwright-core";
-import { ATTEMPT, Workbench, eventually, textOf } from "./workbench.ts";
+import * as editing from "./editing.ts";
+import * as evaluation from "./evaluation.ts";
+import { code, countIs, shows } from "./scenario.ts";
+import type { Scenario } from "./scenario.ts";
+import { ATTEMPT, eventually } from "./workbench.ts";
 
 const MARKUP = "<img src=x> [a](command:b)";
 const FILES = {
   "markup.scm": `(define (|${MARKUP}|) 1)\n(define (call thunk) (thunk))\n(call |${MARKUP}|)\n`,
   "lexical.scm": '(list #\\( #\\) #\\" \'|a)| "b)\\"" #| ) #| ) |# ) |# #;(c #\\) (d)) #xff 1/2 #t) ; )\n',
-  "typing.scm": "",
+  ...editing.FILES,
+  ...evaluation.FILES,
 };
-
-const code = new Workbench();
-
-async function shows(locator: Locator, pattern: RegExp): Promise<void> {
-  await eventually(async () => {
-    assert.match(await textOf(locator), pattern);
-  });
-}
-
-async function countIs(locator: Locator, count: number): Promise<void> {
-  await eventually(async () => {
-    assert.equal(await locator.count(), count);
-  });
-}
 
 function flowView(): Locator {
   return code.page.locator(".part.panel .customview-tree");
@@ -35,8 +26,7 @@ async function openGraph(): Promise<FrameLocator> {
   return graph;
 }
 
-/** Each scenario starts with its file open and analysed. */
-const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
+const scenarios: Scenario[] = [
   [
     "hover lists the possible lambdas",
     "events.scm",
@@ -129,7 +119,7 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
         await hover.locator("li", { hasText: "greet" }).getByText("why?").click(ATTEMPT);
         await flowView().waitFor(ATTEMPT);
       });
-      await shows(flowView(), /greet[^]*events\.scm:21[^]*events\.scm:30[^]*events\.scm:18/);
+      await shows(flowView(), /What reaches handler[^]*greet[^]*events\.scm:21[^]*events\.scm:30[^]*events\.scm:18/);
       await flowView().getByRole("treeitem").filter({ hasText: "events.scm:30" }).first().click();
       await shows(code.statusBar, /Ln 30,/);
     },
@@ -146,9 +136,15 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
     "the call graph is drawn, filtered and clicked",
     "interpreter.scm",
     async () => {
+      await code.page.keyboard.press("Control+End");
+      await code.click("(define (^calculate");
       const graph = await openGraph();
+      assert.equal(await graph.locator(".centre text").textContent(), "calculate");
+      assert.equal(await graph.locator(".node", { hasText: "find-operator" }).count(), 0);
       assert.notEqual(await graph.locator(".edge.indirect").count(), 0);
       await code.screenshot("graph");
+      await graph.getByRole("button", { name: "Show all" }).click();
+      await countIs(graph.locator(".node", { hasText: "find-operator" }), 1);
       await graph.locator("#filter").fill("find-operator");
       await countIs(graph.locator(".node", { hasText: "calculate" }), 0);
       await graph.locator(".node", { hasText: "find-operator" }).first().click();
@@ -182,12 +178,12 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
         });
       await hoverOnStart(1);
       code.configure({ "schemeflow.engine": "solver", "schemeflow.codeLens.enabled": true });
-      await code.analysed("solved");
+      await code.analysed("ready (quick analysis)");
       await hoverOnStart(2);
       await code.editor.locator(".codelens-decoration a").first().click();
       await code.editor.locator(".peekview-widget").waitFor();
       code.configure({ "schemeflow.engine": "machine", "schemeflow.machine.fuel": 1 });
-      await code.analysed("out of fuel");
+      await code.analysed("ready (less precise)");
     },
   ],
   [
@@ -198,22 +194,8 @@ const scenarios: [name: string, file: string, run: () => Promise<void>][] = [
       assert.equal(await code.editor.locator(".unexpected-closing-bracket").count(), 0);
     },
   ],
-  [
-    "Enter indents",
-    "typing.scm",
-    async () => {
-      await code.page.keyboard.type("(list 1\n", { delay: 100 });
-      await shows(code.statusBar, /Ln 2, Col 7\b/);
-    },
-  ],
-  [
-    "Run File shows the output",
-    "interpreter.scm",
-    async () => {
-      await code.command("Schemeflow: Run File");
-      await shows(code.page.locator(".xterm-rows"), /\(10 division-by-zero\)/);
-    },
-  ],
+  ...editing.scenarios,
+  ...evaluation.scenarios,
   [
     "program text stays text",
     "markup.scm",

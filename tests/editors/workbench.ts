@@ -12,7 +12,7 @@ import type { Browser, Locator, Page } from "playwright-core";
 import { PROJECT, makeHome, required, write } from "./workspace.ts";
 
 /** Generous, because it only matters when something is wrong or the machine is busy. */
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 120_000);
 /** How long one attempt inside {@link eventually} waits. */
 export const ATTEMPT = { timeout: 8_000 };
 
@@ -25,6 +25,7 @@ const SETTINGS = {
   "workbench.startupEditor": "none",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "security.workspace.trust.startupPrompt": "never",
+  "workbench.colorTheme": process.env.THEME,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
   "editor.occurrencesHighlight": "off",
@@ -153,7 +154,11 @@ export class Workbench {
 
   async open(name: string): Promise<void> {
     await this.pick(name, name);
-    await this.editor.and(this.page.locator(`[data-uri$="/${name}"]`)).locator(".view-line").first().waitFor();
+    await this.editor
+      .and(this.page.locator(`[data-uri$="/${name}"]`))
+      .locator(".view-line")
+      .first()
+      .waitFor();
   }
 
   /** Discards edits, and closes every editor and the panel. */
@@ -167,8 +172,24 @@ export class Workbench {
     if (await hidePanel.isVisible()) await hidePanel.click();
   }
 
-  async analysed(state = "refined"): Promise<void> {
-    await this.statusBar.getByText(`Schemeflow: ${state}`).waitFor();
+  async analysed(state = "ready"): Promise<void> {
+    await this.statusBar.getByText(`Schemeflow: ${state}`, { exact: true }).waitFor();
+  }
+
+  /** The text on screen, without inlay hints. */
+  text(): Promise<string> {
+    return this.editor.evaluate((editor) => {
+      const lines = Array.from(editor.querySelectorAll<HTMLElement>(".view-line"));
+      lines.sort((one, other) => one.offsetTop - other.offsetTop);
+      const spans = (line: Element): Element[] =>
+        Array.from(line.querySelectorAll("span > span:not([class*=dyn-rule])"));
+      const texts = lines.map((line) =>
+        spans(line)
+          .map((span) => span.textContent)
+          .join(""),
+      );
+      return texts.join("\n").replaceAll("\u00a0", " ");
+    });
   }
 
   /** Where `marked` is on screen. Its `^` stands before the character that is meant. */

@@ -1,10 +1,11 @@
-// The Value Flow view: one branch for each value, with the steps it takes.
+// The Value Flow view: the question, and under it one branch for each value, with the steps it takes.
 //
 // Program text goes only into labels and plain tooltips. Notifications and view messages would turn it into links.
 
 import * as vscode from "vscode";
 import type * as lsp from "vscode-languageclient/node";
 import { cursorOf, toLocation } from "./navigation";
+import { explain, flowsTo } from "./protocol";
 import type { Chain, ChainParams, ChainsRequest } from "./protocol";
 import type { Server } from "./server";
 
@@ -18,6 +19,25 @@ export interface Question {
   position: lsp.Position;
   value?: string;
 }
+
+export interface Inquiry {
+  request: ChainsRequest;
+  /** What stands before the expression that was asked about. */
+  heading: string;
+  ifNone: string;
+}
+
+export const WHY: Inquiry = {
+  request: explain,
+  heading: "What reaches",
+  ifNone: "No value is known to arrive here. Try a variable or a call.",
+};
+
+export const WHERE: Inquiry = {
+  request: flowsTo,
+  heading: "Places reached by",
+  ifNone: "No lambda here goes anywhere. Try a lambda, or its name.",
+};
 
 class Row extends vscode.TreeItem {
   constructor(
@@ -40,9 +60,9 @@ function place(uri: vscode.Uri, line: number): string {
   return `${vscode.workspace.asRelativePath(uri)}:${line + 1}`;
 }
 
-function toRow({ label, location, steps }: Chain, isExpanded: boolean): Row {
+function toRow({ label, title, location, steps }: Chain, isExpanded: boolean): Row {
   const rows = steps.map((step, index) => new Row(step.message, index ? "arrow-down" : "circle-filled", step.location));
-  const row = new Row(label, "symbol-variable", location, rows);
+  const row = new Row(title ?? label, "symbol-variable", location, rows);
   if (rows.length > 0) row.collapsibleState = vscode.TreeItemCollapsibleState[isExpanded ? "Expanded" : "Collapsed"];
   return row;
 }
@@ -62,7 +82,7 @@ export class Explanation implements vscode.Disposable {
   constructor(private readonly server: Server) {}
 
   /** Answers `question`, or the same question about the cursor. The context menu passes a `Uri`. */
-  async show(request: ChainsRequest, ifNone: string, question?: Question | vscode.Uri): Promise<void> {
+  async show({ request, heading, ifNone }: Inquiry, question?: Question | vscode.Uri): Promise<void> {
     const editor = vscode.window.activeTextEditor;
     const params: ChainParams | undefined =
       question && "position" in question
@@ -74,8 +94,11 @@ export class Explanation implements vscode.Disposable {
       void vscode.window.showInformationMessage(ifNone);
       return;
     }
-    this.view.description = place(vscode.Uri.parse(params.textDocument.uri), params.position.line);
-    await this.setRows(chains.map((chain) => toRow(chain, chains.length <= MAX_EXPANDED)));
+    const asked = { uri: params.textDocument.uri, range: { start: params.position, end: params.position } };
+    const answers = chains.map((chain) => toRow(chain, chains.length <= MAX_EXPANDED));
+    const top = new Row(`${heading} ${chains[0]?.about ?? "this"}`, "question", asked, answers);
+    top.collapsibleState = vscode.TreeItemCollapsibleState.Expanded;
+    await this.setRows([top]);
     await vscode.commands.executeCommand(`${VIEW}.focus`);
   }
 

@@ -1,12 +1,17 @@
 import * as vscode from "vscode";
-import { Explanation } from "./explanation";
+import { openExample } from "./examples";
+import { Expansion } from "./expansion";
+import { Explanation, WHERE, WHY } from "./explanation";
 import type { Question } from "./explanation";
 import { showCallGraph } from "./graph";
+import { indentNewLines } from "./indentation";
 import { goTo, showLocations } from "./navigation";
 import * as protocol from "./protocol";
+import { Evaluation } from "./repl/evaluation";
 import { runFile } from "./run";
 import { Server } from "./server";
 import { showStatus } from "./status";
+import { Structure } from "./structure";
 
 let active: Server | undefined;
 
@@ -14,17 +19,36 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const server = new Server(context.extensionPath);
   active = server;
   const explanation = new Explanation(server);
+  const expansion = new Expansion(server);
+  const structure = new Structure(server);
+  const evaluation = new Evaluation(context.extensionPath, structure);
 
   const commands: Record<string, (...args: never[]) => unknown> = {
     returns: () => goTo(server, protocol.returns, "No returns: put the cursor in a call that returns"),
     returnsTo: () => goTo(server, protocol.returnsTo, "No return sites: put the cursor on a returned expression"),
-    explain: (question?: Question | vscode.Uri) =>
-      explanation.show(protocol.explain, "No value is known to arrive here. Try a variable or a call.", question),
-    flowsTo: () => explanation.show(protocol.flowsTo, "No lambda here goes anywhere. Try a lambda, or its name."),
+    explain: (question?: Question | vscode.Uri) => explanation.show(WHY, question),
+    flowsTo: () => explanation.show(WHERE),
     closeExplanation: () => explanation.close(),
     showCallGraph: () => showCallGraph(server, context.extensionUri),
     showLocations,
     runFile: () => runFile(context.extensionPath),
+    evaluateForm: () => evaluation.evaluate("form"),
+    evaluateTopLevel: () => evaluation.evaluate("topLevel"),
+    evaluateSelection: () => evaluation.evaluate("selection"),
+    evaluateFile: () => evaluation.evaluate("file"),
+    interrupt: () => {
+      evaluation.repl.interrupt();
+    },
+    restartRepl: () => {
+      evaluation.repl.restart();
+    },
+    clearResults: () => {
+      evaluation.own.clearResults();
+    },
+    expandMacro: () => expansion.show(false),
+    expandMacroOnce: () => expansion.show(true),
+    ...Object.fromEntries(protocol.OPERATIONS.map((name) => [`structure.${name}`, () => structure.perform(name)])),
+    openExample: (name: string) => openExample(context.extensionUri, name),
     restart: () => server.restart(),
     showLog: () => {
       server.log.show();
@@ -33,6 +57,9 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
 
   context.subscriptions.push(
     explanation,
+    expansion,
+    evaluation,
+    indentNewLines(server),
     showStatus(server),
     ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`schemeflow.${name}`, run)),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),

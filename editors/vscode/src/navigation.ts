@@ -9,8 +9,16 @@ function toPosition({ line, character }: lsp.Position): vscode.Position {
   return new vscode.Position(line, character);
 }
 
+export function toRange({ start, end }: lsp.Range): vscode.Range {
+  return new vscode.Range(toPosition(start), toPosition(end));
+}
+
+export function fromRange({ start, end }: vscode.Range): lsp.Range {
+  return { start: { line: start.line, character: start.character }, end: { line: end.line, character: end.character } };
+}
+
 export function toLocation({ uri, range }: lsp.Location): vscode.Location {
-  return new vscode.Location(vscode.Uri.parse(uri), new vscode.Range(toPosition(range.start), toPosition(range.end)));
+  return new vscode.Location(vscode.Uri.parse(uri), toRange(range));
 }
 
 export function cursorOf(editor: vscode.TextEditor): lsp.TextDocumentPositionParams {

@@ -1,11 +1,21 @@
 // The server's additions to LSP, as docs/protocol.md describes them.
 
 import { NotificationType, RequestType } from "vscode-languageclient/node";
-import type { Location, TextDocumentIdentifier, TextDocumentPositionParams } from "vscode-languageclient/node";
+import type {
+  Location,
+  Range,
+  TextDocumentIdentifier,
+  TextDocumentPositionParams,
+  TextEdit,
+} from "vscode-languageclient/node";
 
 /** One way that a value travels, from where it is made. */
 export interface Chain {
   label: string;
+  /** The label, with what tells a lambda from others. */
+  title?: string;
+  /** The expression that was asked about. */
+  about?: string;
   location?: Location | null;
   steps: { message: string; location: Location }[];
 }
@@ -16,8 +26,35 @@ export interface ChainParams extends TextDocumentPositionParams {
 }
 
 export interface CallGraph {
-  nodes: { id: number | string; label: string; location?: Location | null }[];
+  nodes: { id: number | string; label: string; holder?: string; location?: Location | null }[];
   edges: { from: number | string; to: number | string; indirect: boolean; location?: Location | null }[];
+}
+
+export const OPERATIONS = [
+  "forward",
+  "backward",
+  "down",
+  "up",
+  "selectForm",
+  "selectTopLevel",
+  "slurpForward",
+  "slurpBackward",
+  "barfForward",
+  "barfBackward",
+  "raise",
+  "splice",
+  "wrap",
+  "killForward",
+  "killBackward",
+  "reindent",
+] as const;
+
+export type Operation = (typeof OPERATIONS)[number];
+
+export interface Restructured {
+  edits: TextEdit[];
+  /** In the text after the edits. */
+  selection: Range;
 }
 
 export type AnalysisState = "analysing" | "refined" | "solved" | "outOfFuel";
@@ -37,4 +74,14 @@ export const flowsTo: ChainsRequest = new RequestType("schemeflow/flowsTo");
 export const callGraph = new RequestType<{ textDocument: TextDocumentIdentifier }, CallGraph | null, void>(
   "schemeflow/callGraph",
 );
+export const structure = new RequestType<
+  { textDocument: TextDocumentIdentifier; range: Range; operation: Operation },
+  Restructured | null,
+  void
+>("schemeflow/structure");
+export const expandMacro = new RequestType<
+  TextDocumentPositionParams & { once: boolean },
+  { name: string; range: Range; text: string } | null,
+  void
+>("schemeflow/expandMacro");
 export const status = new NotificationType<Status>("schemeflow/status");

@@ -45,7 +45,7 @@ export class Server {
     return this.transition;
   }
 
-  async request<P, R>(type: RequestType<P, R, void>, params: RequestParam<P>): Promise<R> {
+  async request<P, R, E>(type: RequestType<P, R, E>, params: RequestParam<P>): Promise<R> {
     await this.transition;
     if (!this.client?.isRunning()) {
       throw new Error('The schemeflow server is not running. Try "Schemeflow: Restart Server".');
@@ -80,6 +80,8 @@ export class Server {
         documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "scheme" })),
         initializationOptions: serverSettings,
         outputChannel: this.log,
+        // See indentation.ts.
+        middleware: { provideOnTypeFormattingEdits: () => [] },
         markdown: { isTrusted: { enabledCommands: ["schemeflow.explain"] }, supportHtml: false },
       },
     );

@@ -1,3 +1,4 @@
+import * as path from "node:path";
 import * as vscode from "vscode";
 
 /** The server's settings. Those the user has not set are left out, so that schemeflow.toml can supply them. */
@@ -16,4 +17,12 @@ export function serverSettings(): object {
     inlayHints: { enabled: configuration.get<boolean>("inlayHints.enabled") },
     codeLens: { enabled: configuration.get<boolean>("codeLens.enabled") },
   };
+}
+
+/** What gives a run the libraries that the server has. */
+export function libraryArguments(): string[] {
+  const configured = vscode.workspace.getConfiguration("schemeflow").get<string[]>("libraryPaths", []);
+  const roots = (vscode.workspace.workspaceFolders ?? []).map((folder) => folder.uri.fsPath);
+  const folders = [...configured.map((folder) => path.resolve(roots[0] ?? "", folder)), ...roots];
+  return folders.map((folder) => `--library-path=${folder}`);
 }

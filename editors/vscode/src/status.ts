@@ -5,12 +5,18 @@ import type { AnalysisState } from "./protocol";
 import type { Server } from "./server";
 
 const APPEARANCE: Record<AnalysisState | "stopped", { text: string; tooltip: string }> = {
-  analysing: { text: "$(sync~spin) Schemeflow: analysing", tooltip: "Answers come from the solver until this ends." },
-  refined: { text: "$(check) Schemeflow: refined", tooltip: "The machine has refined the solver's answers." },
-  solved: { text: "$(check) Schemeflow: solved", tooltip: "Answers come from the solver alone." },
+  analysing: {
+    text: "$(sync~spin) Schemeflow: analysing",
+    tooltip: "Answers are correct now, and may get more precise.",
+  },
+  refined: { text: "$(check) Schemeflow: ready", tooltip: "Answers and warnings are up to date." },
+  solved: {
+    text: "$(check) Schemeflow: ready (quick analysis)",
+    tooltip: "Answers and warnings are up to date. Only the quick analysis ran, so a hover may list more values.",
+  },
   outOfFuel: {
-    text: "$(info) Schemeflow: out of fuel",
-    tooltip: "Where the machine ran out of fuel, answers come from the solver: sound, but less precise.",
+    text: "$(check) Schemeflow: ready (less precise)",
+    tooltip: "Answers are correct. The detailed analysis reached its limit of work, so a hover may list more values.",
   },
   stopped: { text: "$(error) Schemeflow: stopped", tooltip: "The server is not running. Click to restart it." },
 };

@@ -3,8 +3,8 @@
 import { Graph, layout } from "@dagrejs/dagre";
 import type { EdgeLabel, GraphLabel, NodeLabel, Point } from "@dagrejs/dagre";
 import type { CallGraph } from "../src/protocol";
-import type { FromWebview } from "./messages";
-import { onePerPair, select, withDistinctLabels } from "./select";
+import type { FromWebview, ToWebview } from "./messages";
+import { around, onePerPair, select, withDistinctLabels } from "./select";
 
 type Node = CallGraph["nodes"][number];
 type Edge = CallGraph["edges"][number];
@@ -14,16 +14,20 @@ const NODE_PADDING = 10;
 const MAX_LABEL_LENGTH = 48;
 /** Room around the picture, for the loop above a recursive procedure. */
 const MARGIN = 24;
-/** A wide picture shrinks to fit the panel, but only as far as its labels stay readable. */
-const MIN_FITTED_ZOOM = 0.65;
+/** A large picture shrinks to fit the panel, but only as far as its labels stay readable. */
+const MIN_FITTED_ZOOM = 0.55;
 
 const host = acquireVsCodeApi();
 const filter = find("filter", HTMLInputElement);
 const zoom = find("zoom", HTMLInputElement);
+const showAll = find("all", HTMLButtonElement);
+const frame = find("frame", HTMLElement);
 const summary = find("summary", HTMLElement);
 const picture = find("picture", SVGSVGElement);
 const drawing = find("drawing", SVGGElement);
 let whole: CallGraph = { nodes: [], edges: [] };
+/** The label of the procedure in the middle, which outlasts the ids of one analysis. */
+let centre: string | undefined;
 let isZoomChosen = false;
 
 function find<T>(id: string, type: new () => T): T {
@@ -46,11 +50,12 @@ function append<K extends keyof SVGElementTagNameMap>(
   return element;
 }
 
-function appendLink(className: string, title: string, location: Node["location"]): SVGGElement {
+function appendLink(className: string, title: string, location: Node["location"], then?: () => void): SVGGElement {
   const group = append(drawing, "g", { class: className, role: "link", tabindex: 0 });
   append(group, "title").textContent = title;
   const open = (): void => {
     if (location) send({ kind: "open", location });
+    then?.();
   };
   group.addEventListener("click", open);
   group.addEventListener("keydown", (event) => {
@@ -60,7 +65,9 @@ function appendLink(className: string, title: string, location: Node["location"]
 }
 
 function drawNode({ label, location }: Node): { group: SVGGElement; width: number } {
-  const group = appendLink("node", label, location);
+  const group = appendLink(label === centre ? "node centre" : "node", label, location, () => {
+    moveTo(label);
+  });
   const box = append(group, "rect", { y: -NODE_HEIGHT / 2, height: NODE_HEIGHT, rx: 5 });
   const text = append(group, "text");
   text.textContent = label.length > MAX_LABEL_LENGTH ? `${label.slice(0, MAX_LABEL_LENGTH)}…` : label;
@@ -91,17 +98,23 @@ function loopAbove({ x = 0, y = 0 }: NodeLabel): string {
   return `M${x - 8} ${y - NODE_HEIGHT / 2}c-8 -22 24 -22 16 0`;
 }
 
+function moveTo(label: string | undefined): void {
+  [centre, filter.value, isZoomChosen] = [label, "", false];
+  draw();
+}
+
 function draw(): void {
-  const { nodes, edges } = select(whole, filter.value);
+  const middle = filter.value ? undefined : whole.nodes.find((node) => node.label === centre);
+  const { nodes, edges } = middle ? around(whole, middle) : select(whole, filter.value);
+  showAll.hidden = !middle;
   const calls = onePerPair(whole.edges).length;
-  summary.textContent =
-    nodes.length < whole.nodes.length || edges.length < calls
-      ? `Showing ${nodes.length} of ${whole.nodes.length} procedures and ${edges.length} of ${calls} calls.`
-      : "Dashed calls are indirect.";
+  const share = `${nodes.length} of ${whole.nodes.length} procedures and ${edges.length} of ${calls} calls`;
+  const isPart = nodes.length < whole.nodes.length || edges.length < calls;
+  summary.textContent = `${isPart ? `Showing ${share}. ` : ""}Dashed calls are indirect. Click a procedure to move to it.`;
 
   drawing.replaceChildren();
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>();
-  graph.setGraph({ rankdir: "LR", nodesep: 24, ranksep: 40, marginx: MARGIN, marginy: MARGIN });
+  graph.setGraph({ rankdir: "LR", nodesep: 16, ranksep: 40, marginx: MARGIN, marginy: MARGIN });
   const drawn = nodes.map((node) => ({ id: String(node.id), ...drawNode(node) }));
   for (const { id, width } of drawn) graph.setNode(id, { width, height: NODE_HEIGHT });
   for (const { from, to } of edges) if (from !== to) graph.setEdge(String(from), String(to), {});
@@ -118,13 +131,15 @@ function draw(): void {
   }
   const { width = 0, height = 0 } = graph.graph();
   picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  if (!isZoomChosen) zoom.valueAsNumber = Math.min(1, Math.max(MIN_FITTED_ZOOM, (innerWidth - MARGIN) / width));
   resize();
 }
 
 function resize(): void {
-  picture.setAttribute("width", String(picture.viewBox.baseVal.width * zoom.valueAsNumber));
-  picture.setAttribute("height", String(picture.viewBox.baseVal.height * zoom.valueAsNumber));
+  const { width, height } = picture.viewBox.baseVal;
+  const fitted = Math.min(1, (frame.clientWidth - MARGIN) / width, (frame.clientHeight - MARGIN) / height);
+  if (!isZoomChosen) zoom.valueAsNumber = Math.max(centre ? 0 : MIN_FITTED_ZOOM, fitted);
+  picture.setAttribute("width", String(width * zoom.valueAsNumber));
+  picture.setAttribute("height", String(height * zoom.valueAsNumber));
 }
 
 filter.addEventListener("input", draw);
@@ -132,8 +147,13 @@ zoom.addEventListener("input", () => {
   isZoomChosen = true;
   resize();
 });
-window.addEventListener("message", ({ data }: MessageEvent<CallGraph | null>) => {
-  whole = data ? { ...data, nodes: withDistinctLabels(data.nodes) } : { nodes: [], edges: [] };
+showAll.addEventListener("click", () => {
+  moveTo(undefined);
+});
+window.addEventListener("resize", resize);
+window.addEventListener("message", ({ data: { graph, start } }: MessageEvent<ToWebview>) => {
+  whole = graph ? { ...graph, nodes: withDistinctLabels(graph.nodes) } : { nodes: [], edges: [] };
+  centre = whole.nodes.find((node) => node.id === start)?.label ?? centre;
   draw();
 });
 send({ kind: "ready" });

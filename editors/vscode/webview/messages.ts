@@ -1,4 +1,10 @@
 import type { Location } from "vscode-languageclient/node";
+import type { CallGraph } from "../src/protocol";
 
-/** What the page tells the extension. The extension only ever sends the page a graph. */
 export type FromWebview = { kind: "ready" } | { kind: "open"; location: Location };
+
+/** `start` is the procedure to put in the middle. Without one, the page stays where it is. */
+export interface ToWebview {
+  graph: CallGraph | null;
+  start?: CallGraph["nodes"][number]["id"];
+}

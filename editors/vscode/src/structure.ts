@@ -1,0 +1,50 @@
+// Moving and editing by form. The server works out each step on its tree.
+
+import * as vscode from "vscode";
+import { fromRange, toRange } from "./navigation";
+import * as protocol from "./protocol";
+import type { Server } from "./server";
+
+export class Structure {
+  /** Each step starts from the result of the one before, however fast the keys come. */
+  private last = Promise.resolve();
+
+  constructor(private readonly server: Server) {}
+
+  perform(operation: protocol.Operation): Promise<void> {
+    const step = this.last.then(() => this.step(operation));
+    this.last = step.catch(() => undefined);
+    return step;
+  }
+
+  /** The range of the form that an operation selects. */
+  async find(editor: vscode.TextEditor, operation: "selectForm" | "selectTopLevel"): Promise<vscode.Range | undefined> {
+    const answer = await this.ask(editor, operation);
+    return answer ? toRange(answer.selection) : undefined;
+  }
+
+  private ask(
+    { document, selection }: vscode.TextEditor,
+    operation: protocol.Operation,
+  ): Promise<protocol.Restructured | null> {
+    const textDocument = { uri: document.uri.toString() };
+    return this.server.request(protocol.structure, { textDocument, range: fromRange(selection), operation });
+  }
+
+  private async step(operation: protocol.Operation): Promise<void> {
+    const editor = vscode.window.activeTextEditor;
+    if (!editor) return;
+    const { version } = editor.document;
+    const answer = await this.ask(editor, operation);
+    if (!answer || editor.document.version !== version) return;
+    const apply = (builder: vscode.TextEditorEdit): void => {
+      for (const { range, newText } of answer.edits) builder.replace(toRange(range), newText);
+    };
+    if (answer.edits.length > 0 && !(await editor.edit(apply))) return;
+    const { start, end } = toRange(answer.selection);
+    editor.selection = new vscode.Selection(start, end);
+    editor.revealRange(editor.selection);
+    // The window reports this selection back later, which would undo the next step's. A round trip waits for that.
+    await vscode.commands.executeCommand("noop");
+  }
+}

@@ -1,0 +1,32 @@
+// What the scenarios of vscode.test.ts share.
+
+import assert from "node:assert/strict";
+import type { Locator } from "playwright-core";
+import { Workbench, eventually, textOf } from "./workbench.ts";
+
+/** It starts with its file open and analysed. */
+export type Scenario = [name: string, file: string, run: () => Promise<void>];
+
+export const code = new Workbench();
+
+export async function shows(locator: Locator, pattern: RegExp): Promise<void> {
+  await eventually(async () => {
+    assert.match(await textOf(locator), pattern);
+  });
+}
+
+export async function countIs(locator: Locator, count: number): Promise<void> {
+  await eventually(async () => {
+    assert.equal(await locator.count(), count);
+  });
+}
+
+export async function holds(text: string): Promise<void> {
+  await eventually(async () => {
+    assert.equal(await code.text(), text);
+  });
+}
+
+export async function press(...keys: string[]): Promise<void> {
+  for (const key of keys) await code.page.keyboard.press(key);
+}
