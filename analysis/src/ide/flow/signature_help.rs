@@ -32,10 +32,10 @@ impl Snapshot {
             let Some(&id) = items.first() else { continue };
             let operator = Node { file: at.file, id };
             // A list of bindings or a clause is no call, but is part of the form around it.
-            let is_binding = self.is_bound_here(operator);
-            let (Some(argument), false) = (finished.checked_sub(1), is_binding) else {
-                if is_binding { continue } else { break }
-            };
+            if self.starts_binding(operator) || finished == 0 && self.symbol_at(operator).is_none() {
+                continue;
+            }
+            let Some(argument) = finished.checked_sub(1) else { break };
             let signatures = match self.kind_at(operator) {
                 Some(BindingKind::Macro | BindingKind::Keyword(_)) => self.form_signatures(at, items, argument),
                 _ => self.call_signatures(operator, argument),
@@ -45,6 +45,16 @@ impl Snapshot {
             }
         }
         Vec::new()
+    }
+
+    /// A binding that has no value yet binds nothing, so only its place shows what it is.
+    fn starts_binding(&self, name: Node) -> bool {
+        let is_bindings = |list: Node| {
+            let form =
+                self.parent(list).filter(|&it| self.starts_with(it, &["let", "let*", "letrec", "letrec*", "do"]));
+            form.and_then(|form| self.items(form).into_iter().find(|&it| self.symbol_at(it).is_none())) == Some(list)
+        };
+        self.is_bound_here(name) || self.parent(name).and_then(|binding| self.parent(binding)).is_some_and(is_bindings)
     }
 
     /// Once a body has lines of its own, the form's shape is no longer news.
