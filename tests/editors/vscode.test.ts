@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { FrameLocator, Locator } from "playwright-core";
+import * as answers from "./answers.ts";
 import * as editing from "./editing.ts";
 import * as evaluation from "./evaluation.ts";
 import { code, countIs, shows } from "./scenario.ts";
@@ -11,6 +12,7 @@ const MARKUP = "<img src=x> [a](command:b)";
 const FILES = {
   "markup.scm": `(define (|${MARKUP}|) 1)\n(define (call thunk) (thunk))\n(call |${MARKUP}|)\n`,
   "lexical.scm": '(list #\\( #\\) #\\" \'|a)| "b)\\"" #| ) #| ) |# ) |# #;(c #\\) (d)) #xff 1/2 #t) ; )\n',
+  ...answers.FILES,
   ...editing.FILES,
   ...evaluation.FILES,
 };
@@ -194,6 +196,7 @@ const scenarios: Scenario[] = [
       assert.equal(await code.editor.locator(".unexpected-closing-bracket").count(), 0);
     },
   ],
+  ...answers.scenarios,
   ...editing.scenarios,
   ...evaluation.scenarios,
   [
