@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
-import { code, countIs, holds, press, shows } from "./scenario.ts";
+import { code, countIs, holds, press, pressAtOnce, shows } from "./scenario.ts";
 import type { Scenario } from "./scenario.ts";
 
 const PROGRAM = `(define (sign n)
@@ -26,6 +26,7 @@ const KEY_MS = 90;
 export const FILES = {
   "typing.scm": "",
   "forms.scm": '(list (+ 1) ; one )\n      "t)wo" 3)\n',
+  "backward.scm": "'(0 1 (2 3))\n",
   "margin.scm": "(define (f x)\n(if x\n1\n2))\n",
   "here.scm": '(display #<<END\n(unclosed "\nEND\n)\n',
 };
@@ -71,13 +72,32 @@ export const scenarios: Scenario[] = [
         [["Control+Alt+S"], '(list (+ 1) ; one )\n      "t)wo" 3)\n'],
         [["Control+Alt+P", "Control+Alt+R"], '(list 1 ; one )\n      "t)wo" 3)\n'],
         [["Control+Alt+]", "Control+Alt+]", "Control+Shift+Delete"], '(list 1 ; one )\n      "t)wo" )\n'],
-        [["Control+Alt+U", "Control+Alt+D", "Control+Shift+Delete"], '( 1 ; one )\n      "t)wo" )\n'],
       ];
       await code.click("(+ ^1)");
       for (const [keys, text] of steps) {
         await press(...keys);
         await holds(text);
       }
+      // Up and down are used for the first time, and kill is not. Out of order, it would take the whole list.
+      await pressAtOnce(
+        { code: "KeyU", keyCode: 85, ctrlKey: true, altKey: true },
+        { code: "KeyD", keyCode: 68, ctrlKey: true, altKey: true },
+        { code: "Delete", keyCode: 46, ctrlKey: true, shiftKey: true },
+      );
+      await holds('( 1 ; one )\n      "t)wo" )\n');
+    },
+  ],
+  [
+    "the backward keys slurp, barf and kill",
+    "backward.scm",
+    async () => {
+      await code.click("(2 ^3)");
+      await press("Control+Alt+Shift+Comma");
+      await holds("'(0 (1 2 3))\n");
+      await press("Control+Alt+Shift+Period");
+      await holds("'(0 1 (2 3))\n");
+      await press("Control+Alt+Shift+Backspace");
+      await holds("'(0 1 ( 3))\n");
     },
   ],
   [

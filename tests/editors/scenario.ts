@@ -30,3 +30,14 @@ export async function holds(text: string): Promise<void> {
 export async function press(...keys: string[]): Promise<void> {
   for (const key of keys) await code.page.keyboard.press(key);
 }
+
+type Key = { code: string; keyCode: number } & Partial<Record<"ctrlKey" | "altKey" | "shiftKey", boolean>>;
+
+/** Keys that all arrive before VS Code does anything else, as on a busy machine. */
+export async function pressAtOnce(...keys: Key[]): Promise<void> {
+  await code.page.evaluate((keys) => {
+    for (const key of keys) {
+      document.activeElement?.dispatchEvent(new KeyboardEvent("keydown", { ...key, bubbles: true }));
+    }
+  }, keys);
+}

@@ -1,4 +1,6 @@
 import * as vscode from "vscode";
+import { registerCommands } from "./commands";
+import type { Commands } from "./commands";
 import { openExample } from "./examples";
 import { Expansion } from "./expansion";
 import { Explanation, WHERE, WHY } from "./explanation";
@@ -23,7 +25,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const structure = new Structure(server);
   const evaluation = new Evaluation(context.extensionPath, structure);
 
-  const commands: Record<string, (...args: never[]) => unknown> = {
+  const commands: Commands = {
     returns: () => goTo(server, protocol.returns, "No returns: put the cursor in a call that returns"),
     returnsTo: () => goTo(server, protocol.returnsTo, "No return sites: put the cursor on a returned expression"),
     explain: (question?: Question | vscode.Uri) => explanation.show(WHY, question),
@@ -61,7 +63,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     evaluation,
     indentNewLines(server),
     showStatus(server),
-    ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`schemeflow.${name}`, run)),
+    ...registerCommands(commands),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
       if (change.affectsConfiguration("schemeflow.server.path")) await server.restart();

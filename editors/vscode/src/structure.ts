@@ -17,6 +17,11 @@ export class Structure {
     return step;
   }
 
+  /** Waits for the steps that were asked for, so that a command sees the cursor where they leave it. */
+  settled(): Promise<void> {
+    return this.last;
+  }
+
   /** The range of the form that an operation selects. */
   async find(editor: vscode.TextEditor, operation: "selectForm" | "selectTopLevel"): Promise<vscode.Range | undefined> {
     const answer = await this.ask(editor, operation);

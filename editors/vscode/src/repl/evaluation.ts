@@ -27,6 +27,7 @@ export class Evaluation implements vscode.Disposable {
   }
 
   async evaluate(extent: Extent): Promise<void> {
+    await this.structure.settled();
     const editor = vscode.window.activeTextEditor;
     if (editor?.document.languageId !== "scheme" || !vscode.workspace.isTrusted) return;
     const { document } = editor;
