@@ -59,6 +59,20 @@ impl Forms {
         &self.data[id.0 as usize]
     }
 
+    pub fn symbol(&self, id: NodeId) -> Option<&SmolStr> {
+        if let Datum::Symbol(name) = self.get(id) { Some(name) } else { None }
+    }
+
+    /// The items of a list, up to its dot. Any other datum has none.
+    pub fn items(&self, id: NodeId) -> &[NodeId] {
+        if let Datum::List(items) | Datum::Dotted(items, _) = self.get(id) { items } else { &[] }
+    }
+
+    /// Every symbol at every depth.
+    pub fn symbols(&self) -> impl Iterator<Item = &SmolStr> {
+        (0..self.len() as u32).filter_map(|id| self.symbol(NodeId(id)))
+    }
+
     /// The name on the `#lang` line.
     pub fn lang(&self) -> Option<&str> {
         self.lang.as_deref()

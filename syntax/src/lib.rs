@@ -33,4 +33,4 @@ pub use rowan::{TextRange, TextSize};
 pub use structure::{Operation, Restructured, restructure};
 pub use tidy::{Tidiness, format};
 pub use tree::{Parse, SyntaxError};
-pub use write::{write_char, write_string, write_symbol};
+pub use write::{excerpt, write_char, write_string, write_symbol};

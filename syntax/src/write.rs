@@ -44,3 +44,10 @@ fn enclose(text: &str, quote: char) -> String {
     written.push(quote);
     written
 }
+
+/// The start of some code, on one line.
+pub fn excerpt(source: &str, length: usize) -> String {
+    let mut code = source.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+    let start: String = code.by_ref().take(length).collect();
+    if code.next().is_some() { start + "…" } else { start }
+}

@@ -48,6 +48,20 @@ fn a_later_definition_counts_in_earlier_procedures() {
 }
 
 #[test]
+fn an_assignment_needs_a_definition_first() {
+    let output =
+        piped("(define (reset!) (set! total 0))\n(reset!)\n(set! totl 1)\ntotl\n(define total 5)\n(reset!)\ntotal");
+    let errors: Vec<&str> = output.stderr.lines().filter(|line| !line.starts_with(' ')).collect();
+    let expected = [
+        "<input>:1:18: error: `total` is not defined",
+        "<input>:3:1: error: `totl` is not defined",
+        "<input>:4:1: error: `totl` is not defined",
+    ];
+    assert_eq!((errors, output.stdout.as_str()), (expected.to_vec(), "0\n"));
+    prints("(define-values (a b) (values 1 2))\n(fluid-let ((a 3)) (+ a b))\na", &["5", "1"]);
+}
+
+#[test]
 fn macros_and_records_last_and_can_be_replaced() {
     let define = |value| format!("(define-syntax m (syntax-rules () ((_) {value})))\n");
     prints(

@@ -1,6 +1,9 @@
 //! Copies expressions from one program into another, where their ids differ.
 
-use super::{ConstantId, Expr, ExprId, LambdaId, Permissions, QuotedId, RecordProcedureId, VarId};
+use super::{
+    Clause, ConstantId, Expr, ExprId, Lambda, LambdaId, Permissions, Quoted, QuotedCell, QuotedId, RecordProcedureId,
+    VarId,
+};
 
 /// The id in the new program for each id of the old one.
 pub(crate) trait Relocation {
@@ -65,6 +68,31 @@ impl Expr {
             Self::Opaque { ref reads, ref assigns } => {
                 Self::Opaque { reads: to.exprs(reads), assigns: to.variables(assigns) }
             }
+        }
+    }
+}
+
+impl Quoted {
+    pub(crate) fn relocated(&self, to: &mut impl Relocation) -> Self {
+        let cell = |cell: &QuotedCell| match *cell {
+            QuotedCell::Constant(id) => QuotedCell::Constant(to.constant(id)),
+            ref other => other.clone(),
+        };
+        Self { cells: self.cells.iter().map(cell).collect() }
+    }
+}
+
+impl Lambda {
+    pub(crate) fn relocated(&self, to: &mut impl Relocation) -> Self {
+        let clause = |clause: &Clause| Clause {
+            parameters: to.variables(&clause.parameters),
+            has_rest: clause.has_rest,
+            body: to.expr(clause.body),
+        };
+        Self {
+            name: self.name.clone(),
+            clauses: self.clauses.iter().map(clause).collect(),
+            in_prelude: self.in_prelude,
         }
     }
 }

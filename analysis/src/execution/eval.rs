@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use schemeflow_syntax::{Datum, Forms, NodeId, parse, read, write_string, write_symbol};
+use schemeflow_syntax::{Datum, Forms, parse, read, write_string, write_symbol};
 use smol_str::SmolStr;
 
 use super::link::{Copier, lambda_of};
@@ -100,10 +100,10 @@ impl TopLevel {
         let (forms, spans) = read(&parsed);
         let text = if sees_globals { format!("{}\n{source}", self.macros) } else { source.to_owned() };
         let known = |name: &SmolStr| sees_globals && self.globals.contains_key(name);
-        let mut shared: Vec<SmolStr> = symbols(&read(&parse(&text)).0).filter(|name| known(name)).cloned().collect();
+        let mut shared: Vec<SmolStr> = read(&parse(&text)).0.symbols().filter(|name| known(name)).cloned().collect();
         let (mut expansion, mut declaring) = expand_declaring(&mut shared, &text);
         let unbound = expansion.problems.iter().filter(|found| found.code == Code::UnboundVariable);
-        let unbound: Vec<SmolStr> = unbound.filter_map(|found| symbol(&declaring, found.first.id).cloned()).collect();
+        let unbound: Vec<SmolStr> = unbound.filter_map(|found| declaring.symbol(found.first.id).cloned()).collect();
         if !unbound.is_empty() {
             shared.extend(unbound);
             (expansion, declaring) = expand_declaring(&mut shared, &text);
@@ -130,7 +130,11 @@ impl TopLevel {
             }
         }
         for &form in forms.top_level().iter().filter(|_| sees_globals) {
-            if matches!(forms.get(form), Datum::List(items) if items.first().and_then(|&head| symbol(&forms, head)).is_some_and(|head| head == "define-syntax"))
+            if forms
+                .items(form)
+                .first()
+                .and_then(|&head| forms.symbol(head))
+                .is_some_and(|head| head == "define-syntax")
             {
                 self.macros += &source[spans.range(form)];
             }
@@ -146,14 +150,6 @@ impl TopLevel {
         let forms = copier.exprs(&added.forms).into();
         Ok(lambda_of(program, forms))
     }
-}
-
-fn symbol(forms: &Forms, id: NodeId) -> Option<&SmolStr> {
-    if let Datum::Symbol(name) = forms.get(id) { Some(name) } else { None }
-}
-
-fn symbols(forms: &Forms) -> impl Iterator<Item = &SmolStr> {
-    (0..forms.len() as u32).filter_map(|id| symbol(forms, NodeId(id)))
 }
 
 /// Expands the text after a placeholder definition of each name.

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::core::{
-    Clause, Constant, ConstantId, Expr, ExprId, Lambda, LambdaId, Permissions, Program, Quoted, QuotedCell, QuotedId,
-    RecordProcedure, RecordProcedureId, RecordType, RecordTypeId, Relocation, VarId,
+    Clause, Constant, ConstantId, Expr, ExprId, Lambda, LambdaId, Permissions, Program, QuotedId, RecordProcedure,
+    RecordProcedureId, RecordType, RecordTypeId, Relocation, VarId,
 };
 
 pub(super) struct Copier<'c> {
@@ -72,24 +72,14 @@ impl Relocation for Copier<'_> {
 
     fn quoted(&mut self, id: QuotedId) -> QuotedId {
         let added = self.added;
-        let cell = |cell: &QuotedCell| match *cell {
-            QuotedCell::Constant(id) => QuotedCell::Constant(self.constant(id)),
-            ref other => other.clone(),
-        };
-        let cells = added.quoted[id].cells.iter().map(cell).collect();
-        self.program.quoted.push(Quoted { cells })
+        let quoted = added.quoted[id].relocated(self);
+        self.program.quoted.push(quoted)
     }
 
     fn lambda(&mut self, id: LambdaId) -> LambdaId {
         let added = self.added;
-        let Lambda { name, clauses, in_prelude } = &added.lambdas[id];
-        let clause = |clause: &Clause| Clause {
-            parameters: self.variables(&clause.parameters),
-            has_rest: clause.has_rest,
-            body: self.expr(clause.body),
-        };
-        let clauses = clauses.iter().map(clause).collect();
-        self.program.lambdas.push(Lambda { name: name.clone(), clauses, in_prelude: *in_prelude || self.is_placeless })
+        let lambda = added.lambdas[id].relocated(self);
+        self.program.lambdas.push(Lambda { in_prelude: lambda.in_prelude || self.is_placeless, ..lambda })
     }
 
     fn record_procedure(&mut self, id: RecordProcedureId) -> RecordProcedureId {

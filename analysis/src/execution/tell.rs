@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use schemeflow_syntax::excerpt;
+
 use super::{Ending, RunError, TracedCall};
 use crate::core::{ExprId, Id, VarId};
 use crate::link::Linked;
@@ -86,10 +88,7 @@ impl<P: Places> Teller<'_, P> {
 
     fn code(&self, expr: ExprId) -> String {
         let Some(place) = self.place(expr) else { return "<builtin>".to_owned() };
-        let words = self.0.text(&place).split_whitespace();
-        let mut code = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
-        let start: String = code.by_ref().take(MAX_CODE_LENGTH).filter(|char| !char.is_control()).collect();
-        if code.next().is_some() { start + "…" } else { start }
+        excerpt(self.0.text(&place), MAX_CODE_LENGTH).replace(char::is_control, "")
     }
 
     pub(super) fn ending(

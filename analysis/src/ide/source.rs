@@ -82,10 +82,7 @@ impl Snapshot {
 
     /// The first element of a list.
     pub(super) fn head(&self, node: Node) -> Option<Node> {
-        match self.datum(node) {
-            Datum::List(items) | Datum::Dotted(items, _) => Some(Node { file: node.file, id: *items.first()? }),
-            _ => None,
-        }
+        self.forms(node.file).items(node.id).first().map(|&id| Node { id, ..node })
     }
 
     /// The atom under the cursor, or the list whose parenthesis is.
@@ -131,15 +128,12 @@ impl Snapshot {
     }
 
     pub(super) fn symbol_at(&self, node: Node) -> Option<&SmolStr> {
-        if let Datum::Symbol(name) = self.datum(node) { Some(name) } else { None }
+        self.forms(node.file).symbol(node.id)
     }
 
     /// The items of a list.
     pub(super) fn items(&self, node: Node) -> Vec<Node> {
-        match self.datum(node) {
-            Datum::List(items) | Datum::Dotted(items, _) => items.iter().map(|&id| Node { id, ..node }).collect(),
-            _ => Vec::new(),
-        }
+        self.forms(node.file).items(node.id).iter().map(|&id| Node { id, ..node }).collect()
     }
 
     /// What follows the dot of a list.
@@ -150,6 +144,15 @@ impl Snapshot {
     /// Whether `node` is a list that starts with one of these words.
     pub(super) fn starts_with(&self, node: Node, words: &[&str]) -> bool {
         self.head(node).and_then(|head| self.symbol_at(head)).is_some_and(|word| words.contains(&word.as_str()))
+    }
+
+    /// Whether `node` stands among the bindings of a `let` or a `do`.
+    pub(super) fn is_let_binding(&self, node: Node) -> bool {
+        let Some((list, form)) = self.parent(node).and_then(|list| Some((list, self.parent(list)?))) else {
+            return false;
+        };
+        self.starts_with(form, &["let", "let*", "letrec", "letrec*", "do"])
+            && self.items(form).into_iter().find(|&item| self.symbol_at(item).is_none()) == Some(list)
     }
 
     pub(super) fn source_of(&self, node: Node) -> &str {

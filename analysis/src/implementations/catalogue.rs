@@ -7,7 +7,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_syntax::{Datum, Forms, NodeId, parse, read};
+use schemeflow_syntax::{Forms, NodeId, parse, read};
+use smol_str::SmolStr;
 
 use super::{DECLARATIONS, Description, Implementation, has_word, portable, results};
 use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Kinds};
@@ -151,17 +152,9 @@ impl Catalogue {
 fn definitions(text: &str) -> impl Iterator<Item = (&'static str, Definition)> + use<> {
     let forms: &'static Forms = Box::leak(Box::new(read(&parse(text)).0));
     forms.top_level().iter().filter_map(move |&form| {
-        let target = *items(forms, form).get(1)?;
-        Some((symbol(forms, items(forms, target).first().copied().unwrap_or(target))?, (forms, form)))
+        let target = *forms.items(form).get(1)?;
+        Some((forms.symbol(forms.items(target).first().copied().unwrap_or(target))?.as_str(), (forms, form)))
     })
-}
-
-fn items(forms: &Forms, id: NodeId) -> &[NodeId] {
-    if let Datum::List(items) | Datum::Dotted(items, _) = forms.get(id) { items } else { &[] }
-}
-
-fn symbol(forms: &Forms, id: NodeId) -> Option<&str> {
-    if let Datum::Symbol(name) = forms.get(id) { Some(name) } else { None }
 }
 
 struct Reader {
@@ -204,9 +197,9 @@ impl Reader {
         definition: Definition,
     ) -> HostMeaning {
         let (forms, form) = definition;
-        let &[definer, target, value, ..] = items(forms, form) else { unreachable!("{name} is defined with a value") };
-        let other = symbol(forms, value).filter(|_| symbol(forms, target).is_some());
-        match (symbol(forms, definer), other) {
+        let &[definer, target, value, ..] = forms.items(form) else { unreachable!("{name} is defined with a value") };
+        let other = forms.symbol(value).map(SmolStr::as_str).filter(|_| forms.symbol(target).is_some());
+        match (forms.symbol(definer).map(SmolStr::as_str), other) {
             (Some("define-syntax"), Some(keyword)) => HostMeaning::Standard(keyword),
             (Some("define-syntax"), None) => HostMeaning::Macro((forms, value)),
             (_, Some(builtin)) => {

@@ -9,8 +9,8 @@ use super::Closure;
 use super::selection::Cut;
 use crate::builtins::BuiltinId;
 use crate::core::{
-    Clause, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, MAX_PERMISSIONS, Permissions, Program, Quoted, QuotedCell,
-    QuotedId, RecordProcedure, RecordProcedureId, RecordType, RecordTypeId, Relocation, VarId, Variable,
+    Clause, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, MAX_PERMISSIONS, Permissions, Program, QuotedId,
+    RecordProcedure, RecordProcedureId, RecordType, RecordTypeId, Relocation, VarId, Variable,
 };
 use crate::expand::{External, Placer, Shared, Unit, Units};
 use crate::findings::{Code, Finding};
@@ -282,24 +282,13 @@ impl Relocation for Copier<'_, '_> {
 
     fn quoted(&mut self, id: QuotedId) -> QuotedId {
         let unit = self.unit;
-        let cell = |cell: &QuotedCell| match *cell {
-            QuotedCell::Constant(id) => QuotedCell::Constant(self.constant(id)),
-            ref other => other.clone(),
-        };
-        let cells = unit.program.quoted[id].cells.iter().map(cell).collect();
-        self.linker.joined.program.quoted.push(Quoted { cells })
+        let quoted = unit.program.quoted[id].relocated(self);
+        self.linker.joined.program.quoted.push(quoted)
     }
 
     fn lambda(&mut self, id: LambdaId) -> LambdaId {
         let unit = self.unit;
-        let Lambda { name, clauses, in_prelude } = &unit.program.lambdas[id];
-        let clause = |clause: &Clause| Clause {
-            parameters: self.variables(&clause.parameters),
-            has_rest: clause.has_rest,
-            body: self.expr(clause.body),
-        };
-        let lambda =
-            Lambda { name: name.clone(), clauses: clauses.iter().map(clause).collect(), in_prelude: *in_prelude };
+        let lambda = unit.program.lambdas[id].relocated(self);
         let origin = self.linker.placed(self.place, unit.map.lambdas[id]);
         self.linker.joined.map.lambdas.push(origin);
         self.linker.joined.program.lambdas.push(lambda)

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use schemeflow_analysis::FilePosition;
 
-use super::explain::{Target, target};
 use super::input::{Analysis, with_file};
+use super::target::Target;
 use super::{FOUND_PROBLEMS, Outcome, print, tell};
 use crate::printable::plain_lines;
 
@@ -23,16 +22,14 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let place = arguments.place.to_str().filter(|_| !arguments.place.exists()).and_then(|text| target(text).ok());
+    let place =
+        arguments.place.to_str().filter(|_| !arguments.place.exists()).and_then(|text| text.parse::<Target>().ok());
     with_file(place.as_ref().map_or(&arguments.place, |place| &place.file), &arguments.analysis, |opened| {
         let text = match &place {
             None => opened.snapshot.expand_file(opened.file, !arguments.once),
-            Some(Target { file, line, column }) => {
-                let lines = opened.lines(opened.file);
-                lines.line(line - 1).ok_or_else(|| format!("{} has no line {line}", file.display()))?;
-                let at = FilePosition { file: opened.file, offset: lines.offset(line - 1, column - 1).into() };
-                let Some(expansion) = opened.snapshot.expand_macro(at, !arguments.once) else {
-                    tell(&format!("no macro that can be expanded is used at {}:{line}:{column}", file.display()));
+            Some(place) => {
+                let Some(expansion) = opened.snapshot.expand_macro(place.position(opened)?, !arguments.once) else {
+                    tell(&format!("no macro that can be expanded is used at {place}"));
                     return Ok(FOUND_PROBLEMS.into());
                 };
                 expansion.text + "\n"

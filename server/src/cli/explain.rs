@@ -1,14 +1,14 @@
 //! `schemeflow explain`
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use schemeflow_analysis::{Explanation, FilePosition, FileRange};
+use schemeflow_analysis::{Explanation, FileRange};
 use serde_json::{Value, json};
 
 use super::check::Related;
 use super::input::{Analysis, CallersOption, Opened, with_file};
+use super::target::Target;
 use super::{FOUND_PROBLEMS, Outcome, print, print_json, tell};
 use crate::printable::plain;
 
@@ -18,7 +18,7 @@ const MAX_EXCERPT_LENGTH: usize = 72;
 #[derive(Args)]
 pub(super) struct Arguments {
     /// A name, an expression or a finding. Lines and columns count from 1
-    #[arg(value_name = "FILE:LINE:COLUMN", value_parser = target)]
+    #[arg(value_name = "FILE:LINE:COLUMN")]
     target: Target,
     /// Explain only the value with this label, as hover shows it
     #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
@@ -35,35 +35,16 @@ pub(super) struct Arguments {
     analysis: Analysis,
 }
 
-#[derive(Clone)]
-pub(super) struct Target {
-    pub(super) file: PathBuf,
-    pub(super) line: u32,
-    pub(super) column: u32,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
     Text,
     Json,
 }
 
-pub(super) fn target(text: &str) -> Result<Target, &'static str> {
-    let mut parts = text.rsplitn(3, ':');
-    let mut number = || parts.next()?.parse().ok().filter(|&number: &u32| number > 0);
-    match (number(), number(), parts.next()) {
-        (Some(column), Some(line), Some(file)) => Ok(Target { file: file.into(), line, column }),
-        _ => Err("expected FILE:LINE:COLUMN, counting from 1, as in main.scm:12:5"),
-    }
-}
-
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let Target { file, line, column } = &arguments.target;
-    with_file(file, &arguments.analysis, |opened| {
-        let lines = opened.lines(opened.file);
-        lines.line(line - 1).ok_or_else(|| format!("{} has no line {line}", file.display()))?;
+    with_file(&arguments.target.file, &arguments.analysis, |opened| {
+        let at = arguments.target.position(opened)?;
         opened.analyse().inspect(|note| tell(note));
-        let at = FilePosition { file: opened.file, offset: lines.offset(line - 1, column - 1).into() };
         let explanations = match arguments.flows_to {
             true => opened.snapshot.flows_to(at),
             false => opened.snapshot.explain(at, arguments.value.as_deref(), arguments.scope.callers()),
@@ -80,7 +61,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             None if arguments.flows_to => "no lambda that goes anywhere is at".to_owned(),
             None => "no value reaches, and no finding starts at,".to_owned(),
         };
-        tell(&format!("{missing} {}:{line}:{column}", file.display()));
+        tell(&format!("{missing} {}", arguments.target));
         Ok(FOUND_PROBLEMS.into())
     })
 }

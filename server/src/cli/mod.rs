@@ -12,6 +12,7 @@ mod repl;
 mod run;
 mod sarif;
 mod snippet;
+mod target;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -1,6 +1,7 @@
 //! What earlier inputs mean for the expansion of the next one: their imports, macros, records and variables.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::{Datum, Forms, NodeId, Spans, write_string};
@@ -15,17 +16,17 @@ const READING_WORDS: &[&str] = &["load", "include", "include-ci"];
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct FormId(pub(super) u32);
 
-#[derive(Clone)]
 pub(super) struct Declaration {
     pub(super) id: FormId,
     pub(super) text: String,
     /// What it defines, as written. A later form with the same subject takes its place.
     subject: String,
+    pub(super) symbols: Vec<SmolStr>,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct History {
-    pub(super) declarations: Vec<Declaration>,
+    pub(super) declarations: Vec<Arc<Declaration>>,
     /// The names that `define` has given a value.
     pub(super) variables: FxHashSet<SmolStr>,
 }
@@ -42,16 +43,8 @@ pub(super) struct Written<'w> {
 }
 
 impl Written<'_> {
-    fn items(&self, node: NodeId) -> &[NodeId] {
-        if let Datum::List(items) | Datum::Dotted(items, _) = self.forms.get(node) { items } else { &[] }
-    }
-
-    fn symbol(&self, node: NodeId) -> Option<&SmolStr> {
-        if let Datum::Symbol(name) = self.forms.get(node) { Some(name) } else { None }
-    }
-
     pub(super) fn word(&self) -> &str {
-        self.items(self.node).first().and_then(|&head| self.symbol(head)).map_or("", SmolStr::as_str)
+        self.forms.items(self.node).first().and_then(|&head| self.forms.symbol(head)).map_or("", SmolStr::as_str)
     }
 
     pub(super) fn reads_files(&self) -> bool {
@@ -60,14 +53,22 @@ impl Written<'_> {
 
     /// The path of a `(load "…")`.
     pub(super) fn loaded_path(&self) -> Option<&str> {
-        let path = *self.items(self.node).get(1).filter(|_| self.word() == "load")?;
+        let path = *self.forms.items(self.node).get(1).filter(|_| self.word() == "load")?;
         if let Datum::String(path) = self.forms.get(path) { Some(path) } else { None }
     }
 
     /// The name in `(define name …)`, `(define (name …) …)` and their like.
     fn defined_name(&self) -> Option<&SmolStr> {
-        let target = *self.items(self.node).get(1)?;
-        std::iter::successors(Some(target), |&list| self.items(list).first().copied()).find_map(|it| self.symbol(it))
+        let target = *self.forms.items(self.node).get(1)?;
+        std::iter::successors(Some(target), |&list| self.forms.items(list).first().copied())
+            .find_map(|it| self.forms.symbol(it))
+    }
+
+    fn symbols(&self) -> impl Iterator<Item = &SmolStr> {
+        let (whole, from_here) = (self.spans.range(self.node), (self.node.0..self.forms.len() as u32).map(NodeId));
+        from_here
+            .take_while(move |&id| whole.contains_range(self.spans.range(id)))
+            .filter_map(|id| self.forms.symbol(id))
     }
 
     fn source_of(&self, node: NodeId) -> &str {
@@ -83,11 +84,11 @@ impl Written<'_> {
             Datum::String(path) => write_string(&self.folder.join(&**path).to_string_lossy()),
             _ => self.source_of(item).to_owned(),
         };
-        format!("({})", self.items(self.node).iter().map(part).collect::<Vec<_>>().join(" "))
+        format!("({})", self.forms.items(self.node).iter().map(part).collect::<Vec<_>>().join(" "))
     }
 
     fn subject(&self) -> String {
-        let name = match (self.word(), self.items(self.node)) {
+        let name = match (self.word(), self.forms.items(self.node)) {
             ("define-library" | "library", &[_, name, ..]) => Some(self.source_of(name).to_owned()),
             (word, _) if word.starts_with("define") => self.defined_name().map(SmolStr::to_string),
             _ => None,
@@ -115,7 +116,8 @@ impl History {
         if word == "define" {
             self.variables.extend(form.defined_name().cloned());
         } else if is_macro_use || word.starts_with("define") || DECLARING_WORDS.contains(&word) || form.reads_files() {
-            self.declarations.push(Declaration { id: form.id, text: form.portable_text(), subject: form.subject() });
+            let (text, subject, symbols) = (form.portable_text(), form.subject(), form.symbols().cloned().collect());
+            self.declarations.push(Arc::new(Declaration { id: form.id, text, subject, symbols }));
         }
     }
 }

@@ -115,6 +115,7 @@ impl Image {
         }
         copier.add_implementations();
 
+        self.require_assigned_globals(&mut copier);
         self.record_types.extend(types.into_iter().filter_map(|(id, it)| Some((it, *copier.record_types.get(&id)?))));
         self.spots.resize(copier.program.exprs.len(), None);
         for (copy, original) in copier.copies.into_iter().filter(|(_, it)| it.index() < linked.map.exprs.len()) {
@@ -164,6 +165,20 @@ impl Image {
             (id, *shared)
         };
         globals.map(share).collect()
+    }
+
+    /// An input may name a variable that a later one defines. Reading it first makes a `set!` fail until then.
+    fn require_assigned_globals(&self, copier: &mut Copier) {
+        for index in 0..copier.copies.len() {
+            let ((copy, original), program) = (copier.copies[index], &mut *copier.program);
+            if let Expr::Set { variable, .. } = program.exprs[copy]
+                && self.top.globals.get(&program.variables[variable].name) == Some(&variable)
+            {
+                let steps = [Expr::Variable(variable), program.exprs[copy].clone()].map(|it| program.exprs.push(it));
+                program.exprs[copy] = Expr::Sequence(steps.into());
+                copier.copies.extend(steps.map(|step| (step, original)));
+            }
+        }
     }
 
     /// Makes each builtin that the input names a variable, so that a later definition of the name counts there too.

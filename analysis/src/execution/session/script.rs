@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_syntax::{Datum, Forms, NodeId, TextRange, TextSize, write_symbol};
+use schemeflow_syntax::{Forms, TextRange, TextSize, write_symbol};
 use smol_str::SmolStr;
 
 use super::history::{FormId, History};
@@ -43,13 +43,9 @@ pub(super) struct Script {
 pub(super) struct Input<'i> {
     pub(super) source: &'i Arc<Source>,
     pub(super) code: &'i str,
+    pub(super) forms: &'i Forms,
     pub(super) starts: Vec<(TextSize, FormId)>,
     pub(super) folder: &'i Path,
-}
-
-pub(super) fn symbols(forms: &Forms) -> impl Iterator<Item = &SmolStr> {
-    let symbol = |id| if let Datum::Symbol(name) = forms.get(NodeId(id)) { Some(name) } else { None };
-    (0..forms.len() as u32).filter_map(symbol)
 }
 
 impl Script {

@@ -1,8 +1,7 @@
 //! Why is this value here, and where does this lambda go?
 
-use schemeflow_syntax::Datum;
+use schemeflow_syntax::{Datum, excerpt};
 
-use super::lambdas::excerpt;
 use super::values::{ANY_DATUM, Value, shortened};
 use super::{Callers, Flow, Patience};
 use crate::facts::{self, Procedure, Subject};

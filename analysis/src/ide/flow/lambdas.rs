@@ -1,5 +1,7 @@
 //! What tells one lambda without a name from another: the definition that holds it, and how its body starts.
 
+use schemeflow_syntax::excerpt;
+
 use super::values::{Sort, Value};
 use crate::Snapshot;
 use crate::ide::FileRange;
@@ -13,13 +15,6 @@ const MAX_BODY_LENGTH: usize = 36;
 pub struct Whereabouts {
     pub holder: Option<String>,
     pub body: Option<String>,
-}
-
-/// The start of some code, on one line.
-pub(in crate::ide) fn excerpt(source: &str, length: usize) -> String {
-    let mut code = source.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
-    let start: String = code.by_ref().take(length).collect();
-    if code.next().is_some() { start + "…" } else { start }
 }
 
 impl Snapshot {
@@ -44,10 +39,7 @@ impl Snapshot {
         let target = if word.starts_with("define") && word != "define-library" || word == "set!" {
             *self.items(form).get(1)?
         } else {
-            let (list, binder) = self.parent(form).and_then(|list| Some((list, self.parent(list)?)))?;
-            let is_binding = self.starts_with(binder, &["let", "let*", "letrec", "letrec*"])
-                && self.items(binder).into_iter().find(|&item| self.symbol_at(item).is_none()) == Some(list);
-            self.head(form).filter(|_| is_binding)?
+            self.head(form).filter(|_| self.is_let_binding(form))?
         };
         let name =
             std::iter::successors(Some(target), |&list| self.head(list)).find(|&it| self.symbol_at(it).is_some())?;

@@ -49,12 +49,7 @@ impl Snapshot {
 
     /// A binding that has no value yet binds nothing, so only its place shows what it is.
     fn starts_binding(&self, name: Node) -> bool {
-        let is_bindings = |list: Node| {
-            let form =
-                self.parent(list).filter(|&it| self.starts_with(it, &["let", "let*", "letrec", "letrec*", "do"]));
-            form.and_then(|form| self.items(form).into_iter().find(|&it| self.symbol_at(it).is_none())) == Some(list)
-        };
-        self.is_bound_here(name) || self.parent(name).and_then(|binding| self.parent(binding)).is_some_and(is_bindings)
+        self.is_bound_here(name) || self.parent(name).is_some_and(|binding| self.is_let_binding(binding))
     }
 
     /// Once a body has lines of its own, the form's shape is no longer news.

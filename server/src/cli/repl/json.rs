@@ -10,9 +10,9 @@ use schemeflow_analysis::{Ending, Evaluated, RunError, Session, Source, Spot, no
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::ends_of;
+use super::{ends_of, lines_of};
 use crate::cli::process::Console;
-use crate::lines::Unit;
+use crate::lines::{Lines, Unit};
 
 #[derive(Deserialize)]
 #[serde(tag = "request", rename_all = "camelCase")]
@@ -65,8 +65,11 @@ impl Write for Output {
 }
 
 fn place(spot: &Spot) -> Value {
-    let [start, end] =
-        ends_of(spot, Unit::Utf16).map(|(line, character)| json!({ "line": line, "character": character }));
+    place_among(spot, &lines_of(&spot.source, Unit::Utf16))
+}
+
+fn place_among(spot: &Spot, lines: &Lines) -> Value {
+    let [start, end] = ends_of(spot, lines).map(|(line, character)| json!({ "line": line, "character": character }));
     json!({ "file": spot.source.path.as_ref().map(|path| path.to_string_lossy()), "range": { "start": start, "end": end } })
 }
 
@@ -105,10 +108,12 @@ pub(super) fn serve(mut session: Session, interrupt: Arc<AtomicBool>) -> ExitCod
             Ok(_) if interrupts.load(Ordering::SeqCst) != interrupts_before => vec![refusal("interrupted".to_owned())],
             Ok(Evaluation { code, file, line, character }) => {
                 let path = file.map(|file| normalize(&std::env::current_dir().unwrap_or_default().join(file)));
+                let source = Source { path, text: code.into(), line, column: character };
+                let lines = lines_of(&source, Unit::Utf16);
                 let mut show = |Evaluated { form, values }| {
-                    _ = send(&json!({ "event": "value", "values": values, "place": place(&form) }));
+                    _ = send(&json!({ "event": "value", "values": values, "place": place_among(&form, &lines) }));
                 };
-                match session.evaluate(Source { path, text: code.into(), line, column: character }, &mut show) {
+                match session.evaluate(source, &mut show) {
                     None => Vec::new(),
                     Some(Ending::Exited(status)) => return status.into(),
                     Some(Ending::Refused(errors)) => errors.iter().map(error_event).collect(),

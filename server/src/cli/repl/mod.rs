@@ -122,7 +122,7 @@ impl Repl {
 
 fn report_error(error: &RunError<Spot>) {
     let position = |spot: &Spot| {
-        let [(line, column), _] = ends_of(spot, Unit::Character);
+        let [(line, column), _] = ends_of(spot, &lines_of(&spot.source, Unit::Character));
         let here = std::env::current_dir().unwrap_or_default();
         let path = spot.source.path.as_deref().map(|path| path.strip_prefix(&here).unwrap_or(path).to_string_lossy());
         format!("{}:{}:{}", path.map_or("<input>".to_owned(), |path| plain(&path)), line + 1, column + 1)
@@ -132,9 +132,12 @@ fn report_error(error: &RunError<Spot>) {
     }
 }
 
-/// The lines and columns of its start and end in its file, counting from 0.
-fn ends_of(spot: &Spot, unit: Unit) -> [(u32, u32); 2] {
-    let lines = Lines::of_saved(spot.source.text.clone(), unit);
+fn lines_of(source: &Source, unit: Unit) -> Lines {
+    Lines::of_saved(source.text.clone(), unit)
+}
+
+/// The lines and columns of its start and end in its file, counting from 0. `lines` are those of its source.
+fn ends_of(spot: &Spot, lines: &Lines) -> [(u32, u32); 2] {
     [spot.range.start(), spot.range.end()].map(|offset| {
         let (line, column) = lines.position(offset.into());
         (line.saturating_add(spot.source.line), column.saturating_add(if line == 0 { spot.source.column } else { 0 }))
