@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Facts, Possibility, Procedure, Subject};
 use crate::core::{Expr, ExprId, LambdaId, Primitive};
-use crate::domain::{Atom, Kinds, Universe, Value, known_primitive};
+use crate::domain::{Atom, Kinds, SetId, Universe, Value, known_primitive};
 use crate::solver::{self, Edge, Place};
 
 /// How many of the places that a lambda reaches are listed.
@@ -34,7 +34,7 @@ impl Facts {
         let mut makers: FxHashSet<Place> = FxHashSet::default();
         let mut pending = VecDeque::new();
         let mut onward: FxHashMap<Place, Option<Place>> = FxHashMap::default();
-        for edge in edges.iter().filter(|edge| self.carries(universe, edge.value, &wanted)) {
+        for edge in carrying(universe, edges, &wanted) {
             sources.entry(edge.to).or_default().push(edge.from);
             if allocates(universe, edge, &wanted) {
                 makers.insert(edge.to);
@@ -75,7 +75,7 @@ impl Facts {
         let mut targets: FxHashMap<Place, Vec<Place>> = FxHashMap::default();
         let mut before: FxHashMap<Place, Option<Place>> = FxHashMap::default();
         let mut pending = VecDeque::new();
-        for edge in edges.iter().filter(|edge| self.carries(universe, edge.value, &wanted)) {
+        for edge in carrying(universe, edges, &wanted) {
             targets.entry(edge.from).or_default().push(edge.to);
             if subject_of(edge.from) == Some(Subject::Expr(maker)) && before.insert(edge.from, None).is_none() {
                 pending.push_back(edge.from);
@@ -125,17 +125,6 @@ impl Facts {
                 }
                 Wanted::Kinds(possibility.kinds())
             }
-        }
-    }
-
-    fn carries(&self, universe: &Universe, value: Value, wanted: &Wanted) -> bool {
-        match *wanted {
-            Wanted::Procedure(procedure) => {
-                universe.atoms(value.procedures).any(|atom| Procedure::of(atom) == Some(procedure))
-            }
-            Wanted::Constant(constant) => universe.atoms(value.constants).any(|atom| atom == constant),
-            Wanted::Kinds(kinds) => universe.kinds(value).intersects(kinds),
-            Wanted::Unknown => value.any.intersects(Kinds::PROCEDURE | Kinds::OTHER),
         }
     }
 
@@ -246,6 +235,21 @@ impl Facts {
             _ => "this call".to_owned(),
         }
     }
+}
+
+/// The edges along which something wanted moves.
+fn carrying<'e>(universe: &Universe, edges: &'e [Edge], wanted: &Wanted) -> impl Iterator<Item = &'e Edge> {
+    // Many edges carry the same large set of procedures.
+    let mut searched: FxHashMap<SetId, bool> = FxHashMap::default();
+    edges.iter().filter(move |&&Edge { value, .. }| match *wanted {
+        Wanted::Procedure(procedure) => {
+            let is_among = || universe.atoms(value.procedures).any(|atom| Procedure::of(atom) == Some(procedure));
+            value.procedures != SetId::EMPTY && *searched.entry(value.procedures).or_insert_with(is_among)
+        }
+        Wanted::Constant(constant) => universe.atoms(value.constants).any(|atom| atom == constant),
+        Wanted::Kinds(kinds) => universe.kinds(value).intersects(kinds),
+        Wanted::Unknown => value.any.intersects(Kinds::PROCEDURE | Kinds::OTHER),
+    })
 }
 
 fn subject_of(place: Place) -> Option<Subject> {

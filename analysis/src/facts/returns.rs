@@ -102,7 +102,7 @@ impl Facts {
     fn landings(&self) -> &FxHashMap<ExprId, Vec<ExprId>> {
         self.landings.get_or_init(|| {
             let mut landings: FxHashMap<ExprId, Vec<ExprId>> = FxHashMap::default();
-            if self.open().capturing_calls.is_empty() {
+            if self.open().capturing_calls.is_clear() {
                 return landings;
             }
             for call in self.program().exprs.ids().filter(|&call| self.is_live(call)) {

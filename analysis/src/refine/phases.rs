@@ -13,7 +13,7 @@ impl Refiner<'_> {
     pub(super) fn order_top_level_assignments(&mut self) {
         let Solved { program, layout, closed, .. } = self.solved;
         // A continuation, or unknown code, could run a form again or a procedure at any time.
-        if !closed.capturing_calls.is_empty()
+        if !closed.capturing_calls.is_clear()
             || closed.meets_unknown_code
             || !program.restarts.is_empty()
             || layout.has_thunks

@@ -235,8 +235,13 @@ impl Solver<'_> {
         self.has_proceeded = true;
         self.record_capture(true);
         arguments.iter().for_each(|&argument| self.escape(argument));
-        let answer = self.raise(Value::UNKNOWN, Dynamic { is_stack_unknown: true, ..dynamic }, true);
-        self.escape(answer);
+        // A second raise to the same handlers adds nothing but the record of who calls them.
+        let raised = (self.evaluation, self.nested_control, dynamic.handlers);
+        if self.is_recording || self.last_unknown_raise != Some(raised) {
+            let answer = self.raise(Value::UNKNOWN, Dynamic { is_stack_unknown: true, ..dynamic }, true);
+            self.escape(answer);
+            self.last_unknown_raise = Some(raised);
+        }
         Value::UNKNOWN
     }
 

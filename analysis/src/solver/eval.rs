@@ -213,8 +213,11 @@ impl Solver<'_> {
             self.expose(cell);
         }
         for &read in reads {
-            let value = self.eval(read);
-            self.escape(value);
+            // An exposed cell hands on what it gets later. To read it would mean another evaluation each time it grows.
+            if self.is_recording || !matches!(self.program.exprs[read], Expr::Variable(_) | Expr::Builtin(_)) {
+                let value = self.eval(read);
+                self.escape(value);
+            }
             if let Expr::Variable(variable) = self.program.exprs[read] {
                 let cell = self.variable_cell(variable);
                 self.expose(cell);

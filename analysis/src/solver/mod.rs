@@ -86,10 +86,9 @@ pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, pol
 pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> (Universe, Vec<Edge>) {
     let mut solver = Solver::new(&solved.program, &solved.layout, MAX_OBJECTS, poll);
     solver.trace = Some(Vec::new());
+    solver.run_closed();
     if with_drafts || !solved.program.restarts.is_empty() {
-        solver.run_phases();
-    } else {
-        solver.run_closed();
+        solver.run_open();
     }
     (solver.universe, solver.trace.unwrap_or_default())
 }
@@ -118,6 +117,8 @@ struct Solver<'p> {
     /// While a rest list is made: the callee's body and instance, and the number of arguments.
     allocating_for: Option<(ExprId, InstanceId, u16)>,
     nested_control: u8,
+    /// The evaluation, the nesting and the handlers that unknown code last raised to.
+    last_unknown_raise: Option<(u64, u8, Value)>,
     /// How deep evaluation has recursed, and how many expressions and instances it has evaluated.
     depth: usize,
     work: u64,
@@ -163,6 +164,7 @@ impl<'p> Solver<'p> {
             site: ExprId(0),
             allocating_for: None,
             nested_control: 0,
+            last_unknown_raise: None,
             evaluations: 0,
             evaluation: 0,
             depth: 0,

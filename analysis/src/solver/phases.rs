@@ -20,21 +20,7 @@ impl Solver<'_> {
         self.run_closed();
         let closed = Arc::new(self.snapshot());
         let work = self.evaluations;
-        self.survives_errors = true;
-        for id in self.instances.ids() {
-            if self.instances[id].is_stuck {
-                self.wake(id);
-            }
-        }
-        (0..self.program.forms.len()).for_each(|form| self.start_form(form));
-        let mut uncalled = Vec::new();
-        let mut round = 0;
-        loop {
-            self.settle_and_record();
-            if !self.recover_failures() && !self.call_drafts(&mut uncalled, &mut round) {
-                break;
-            }
-        }
+        self.run_open();
         if self.evaluations == work {
             return (Arc::clone(&closed), closed);
         }
@@ -72,6 +58,25 @@ impl Solver<'_> {
             self.start_form(start);
         }
         self.settle_and_record();
+    }
+
+    /// Goes on from the closed solution.
+    pub(super) fn run_open(&mut self) {
+        self.survives_errors = true;
+        for id in self.instances.ids() {
+            if self.instances[id].is_stuck {
+                self.wake(id);
+            }
+        }
+        (0..self.program.forms.len()).for_each(|form| self.start_form(form));
+        let mut uncalled = Vec::new();
+        let mut round = 0;
+        loop {
+            self.settle_and_record();
+            if !self.recover_failures() && !self.call_drafts(&mut uncalled, &mut round) {
+                break;
+            }
+        }
     }
 
     fn settle_and_record(&mut self) {

@@ -25,7 +25,7 @@ pub(crate) struct Solution {
     /// The same calls by body, and where each body's end.
     callers: OnceLock<(Vec<usize>, Vec<ExprId>)>,
     /// Calls during which a continuation may be captured, so that they return more than once.
-    pub(crate) capturing_calls: FxHashSet<ExprId>,
+    pub(crate) capturing_calls: FixedBitSet,
     pub(crate) entered_from_outside: FxHashSet<BodyId>,
     /// Bodies that may run under a handler of the program's, and under one of unknown code.
     pub(crate) handled: FxHashSet<BodyId>,
@@ -91,8 +91,9 @@ pub(super) struct Recording {
     pub(super) proceeded: FixedBitSet,
     /// The calls that each instance makes.
     calls: Vec<Vec<(ExprId, InstanceId)>>,
-    captures: FxHashSet<(InstanceId, ExprId)>,
-    last_capture: Option<(InstanceId, ExprId)>,
+    /// The user's calls that may themselves capture a continuation, and the instances that have such a call.
+    capturing_sites: FixedBitSet,
+    capturing_instances: FixedBitSet,
     pub(super) entered_from_outside: Vec<InstanceId>,
     meets_unknown_code: bool,
 }
@@ -106,8 +107,8 @@ impl Recording {
             failures: Vec::new(),
             proceeded: FixedBitSet::with_capacity(program.exprs.len()),
             calls: Vec::new(),
-            captures: FxHashSet::default(),
-            last_capture: None,
+            capturing_sites: FixedBitSet::with_capacity(program.exprs.len()),
+            capturing_instances: FixedBitSet::new(),
             entered_from_outside: Vec::new(),
             meets_unknown_code: false,
         }
@@ -154,11 +155,10 @@ impl Solver<'_> {
     }
 
     pub(super) fn record_capture(&mut self, by_unknown_code: bool) {
-        // A raise to many handlers comes here for each of them.
-        let capture = (self.current, self.site);
-        if self.recording.last_capture.replace(capture) != Some(capture) {
-            self.recording.captures.insert(capture);
+        if !self.instances[self.current].in_prelude {
+            self.recording.capturing_sites.insert(self.site.index());
         }
+        self.recording.capturing_instances.grow_and_insert(self.current.index());
         self.recording.meets_unknown_code |= by_unknown_code;
     }
 
@@ -299,9 +299,9 @@ impl Solver<'_> {
         calls
     }
 
-    fn capturing_calls(&self) -> FxHashSet<ExprId> {
-        let mut sites = FxHashSet::default();
-        if self.recording.captures.is_empty() {
+    fn capturing_calls(&self) -> FixedBitSet {
+        let mut sites = self.recording.capturing_sites.clone();
+        if self.recording.capturing_instances.is_clear() {
             return sites;
         }
         let mut callers = vec![Vec::new(); self.instances.len()];
@@ -310,12 +310,14 @@ impl Solver<'_> {
                 callers[callee.index()].push((caller, site));
             }
         }
-        let mut pending: Vec<_> = self.recording.captures.iter().copied().collect();
-        while let Some((instance, site)) = pending.pop() {
-            if !self.instances[instance].in_prelude {
-                sites.insert(site);
+        let mut pending: Vec<usize> = self.recording.capturing_instances.ones().collect();
+        while let Some(callee) = pending.pop() {
+            for (caller, site) in std::mem::take(&mut callers[callee]) {
+                if !self.instances[caller].in_prelude {
+                    sites.insert(site.index());
+                }
+                pending.push(caller.index());
             }
-            pending.append(&mut callers[instance.index()]);
         }
         sites
     }

@@ -3,7 +3,7 @@
 use super::stack::KontId;
 use super::store::Address;
 use super::{AbstractState, EnvId, Machine};
-use crate::core::{BodyId, Expr, ExprId, Primitive, Table, VarId};
+use crate::core::{BodyId, Expr, ExprId, Id, Primitive, Table, VarId};
 use crate::domain::{Atom, Kinds, SetId, Value};
 use crate::machine::Call;
 use crate::solver::Solution;
@@ -92,7 +92,7 @@ impl Machine<'_, '_> {
         }
         let cell = |variable| Some(self.address(variable, self.scope(variable, env)?));
         let cells: Vec<Address> = named.into_iter().filter_map(cell).collect();
-        if region.solution.capturing_calls.contains(&site) {
+        if region.solution.capturing_calls.contains(site.index()) {
             // It may return again later, when anything here has changed.
             self.mark_escaped(|_| true);
         } else {
