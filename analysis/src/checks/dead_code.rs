@@ -123,7 +123,8 @@ impl Reporter<'_> {
             || self.only_signals(root, 0)
             || self.is_false(test) && self.is_void_idiom(root);
         let code = if is_quiet { Code::UnreachableCode } else { Code::UnreachableBranch };
-        let is_unexercised = !is_quiet && (self.turns_on_samples(test) || self.is_starved(test));
+        let is_call_forgotten = self.uncalled_procedure(test).is_some();
+        let is_unexercised = !is_quiet && !is_call_forgotten && (self.turns_on_samples(test) || self.is_starved(test));
         let mut message = self.verdict(test, outcome);
         // The clauses after one whose test always holds have tests of their own.
         if !outcome && self.is_clause_test(test) {
@@ -144,8 +145,23 @@ impl Reporter<'_> {
             severity: if is_unexercised { Severity::Hint } else { code.default_severity() },
             last: arm.last,
             related: self.sources(self.deciding(test).first().copied().unwrap_or(test)),
-            fix: self.live_arm_fix(root, test).filter(|_| !is_quiet && !is_unexercised),
+            fix: self.live_arm_fix(root, test).filter(|_| !is_quiet && !is_unexercised && !is_call_forgotten),
             ..Finding::new(code, arm.first, message)
+        }
+    }
+
+    /// The procedure that a test names without calling it, as in `(if empty? …)`.
+    fn uncalled_procedure(&self, test: ExprId) -> Option<&str> {
+        let program = self.facts.program();
+        let is_not = |operator: ExprId| matches!(program.exprs[operator], Expr::Builtin(id) if id.get().name == "not");
+        self.written(test)?;
+        match program.exprs[test] {
+            Expr::Builtin(builtin) => Some(builtin.get().name),
+            Expr::Variable(variable) if self.facts.layout().bindings[variable].fixed_lambda.is_some() => {
+                Some(&program.variables[variable].name)
+            }
+            Expr::Call { operator, ref operands } if is_not(operator) => self.uncalled_procedure(*operands.first()?),
+            _ => None,
         }
     }
 
@@ -246,12 +262,17 @@ impl Reporter<'_> {
         let is_named = |variable| matches!(self.map.variables[variable], crate::source_map::Origin::Written(_));
         let describe = |&expr: &ExprId| match program.exprs[expr] {
             Expr::Variable(variable) if is_named(variable) => {
-                format!("`{}` is {}", program.variables[variable].name, self.brief(&[expr]))
+                let is_procedure = self.facts.layout().bindings[variable].fixed_lambda.is_some();
+                let value = if is_procedure { "a procedure".to_owned() } else { self.brief(&[expr]) };
+                format!("`{}` is {value}", program.variables[variable].name)
             }
             _ => format!("the key is {}", self.brief(&[expr])),
         };
         let mut reasons: Vec<String> = self.deciding(test).iter().take(2).map(describe).collect();
         reasons.dedup();
+        if let Some(name) = self.uncalled_procedure(test) {
+            reasons = vec![format!("`{name}` is a procedure, and is not called here")];
+        }
         let summary = match (&program.exprs[test], outcome) {
             (Expr::Matches { .. }, true) => "this clause never matches",
             (Expr::Matches { .. }, false) => "this never runs: an earlier clause always matches",
