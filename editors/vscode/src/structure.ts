@@ -7,19 +7,23 @@ import type { Server } from "./server";
 
 export class Structure {
   /** Each step starts from the result of the one before, however fast the keys come. */
-  private last = Promise.resolve();
+  private last: Promise<void> | undefined;
 
   constructor(private readonly server: Server) {}
 
   perform(operation: protocol.Operation): Promise<void> {
-    const step = this.last.then(() => this.step(operation));
-    this.last = step.catch(() => undefined);
+    const step = this.afterSteps(() => this.step(operation));
+    const ended = (): void => {
+      if (this.last === last) this.last = undefined;
+    };
+    const last = step.then(ended, ended);
+    this.last = last;
     return step;
   }
 
-  /** Waits for the steps that were asked for, so that a command sees the cursor where they leave it. */
-  settled(): Promise<void> {
-    return this.last;
+  /** Runs where the pending steps leave the cursor. With none, it runs at once, before the cursor can move. */
+  afterSteps(action: () => Promise<void>): Promise<void> {
+    return this.last ? this.last.then(action) : action();
   }
 
   /** The range of the form that an operation selects. */

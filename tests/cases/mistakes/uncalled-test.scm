@@ -13,3 +13,4 @@
 (define stack (make-stack))
 (display (stack 'top))
 (stack 'pop)
+;;> reports `(stack` call-always-fails

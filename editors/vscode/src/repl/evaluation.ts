@@ -11,6 +11,8 @@ export type Extent = "form" | "topLevel" | "selection" | "file";
 export class Evaluation implements vscode.Disposable {
   readonly own: OwnRepl;
   private readonly other = new OtherRepl();
+  /** Forms go to the REPL in the order that they were asked for, whichever the server finds first. */
+  private sent = Promise.resolve();
   private readonly watcher = vscode.workspace.onDidChangeConfiguration((change) => {
     if (change.affectsConfiguration("schemeflow.repl.command")) this.other.restart();
   });
@@ -26,20 +28,27 @@ export class Evaluation implements vscode.Disposable {
     return otherCommand().length > 0 ? this.other : this.own;
   }
 
-  async evaluate(extent: Extent): Promise<void> {
-    await this.structure.settled();
-    const editor = vscode.window.activeTextEditor;
-    if (editor?.document.languageId !== "scheme" || !vscode.workspace.isTrusted) return;
-    const { document } = editor;
-    const { version } = document;
-    const range = extent === "file" ? undefined : await this.rangeOf(editor, extent);
-    if (document.version !== version) return;
-    if (range || extent === "file") await this.repl.evaluate(document, range);
-    else vscode.window.setStatusBarMessage("No form to evaluate here", 3_000);
+  evaluate(extent: Extent): Promise<void> {
+    return this.structure.afterSteps(() => {
+      const sending = this.send(extent, this.sent);
+      this.sent = sending.catch(() => undefined);
+      return sending;
+    });
   }
 
   dispose(): void {
     vscode.Disposable.from(this.own, this.other, this.watcher).dispose();
+  }
+
+  private async send(extent: Extent, earlier: Promise<void>): Promise<void> {
+    const editor = vscode.window.activeTextEditor;
+    if (editor?.document.languageId !== "scheme" || !vscode.workspace.isTrusted) return earlier;
+    const { document } = editor;
+    const { version } = document;
+    const [range] = await Promise.all([extent === "file" ? undefined : this.rangeOf(editor, extent), earlier]);
+    if (document.version !== version) return;
+    if (range || extent === "file") await this.repl.evaluate(document, range);
+    else vscode.window.setStatusBarMessage("No form to evaluate here", 3_000);
   }
 
   private async rangeOf(editor: vscode.TextEditor, extent: Extent): Promise<vscode.Range | undefined> {
