@@ -59,3 +59,34 @@ fn a_librarys_macro_expands_in_its_importer() {
         Folder::with(&[("twice.sld", library), ("main.scm", "(import (scheme base) (twice))\n(twice (newline))")]);
     assert_eq!(folder.run("expand main.scm:2:2").stdout, "(begin (newline) (newline))\n");
 }
+
+#[test]
+fn a_local_that_would_hide_a_templates_name_is_numbered() {
+    let outside = expanded("(let ((if list)) (either #f (if 1)))", "either", false);
+    assert_eq!(outside.unwrap(), "(let ((t #f)) (if t t (if.0 1)))");
+    let inside = expanded("(show (let ((if 1)) (either if 2)))", "show", false).unwrap();
+    assert!(inside.contains("'(let ((if 1)) (either if 2))"), "{inside}");
+    assert!(inside.contains("(let ((if.0 1)) (let ((t if.0)) (if t t 2)))"), "{inside}");
+}
+
+#[test]
+fn an_expanded_file_keeps_what_each_name_means() {
+    let programs = [
+        "(define (f write) (show (write 1))) (f -)",
+        "(define (size) 1) (define-syntax get (syntax-rules () ((_) (size))))
+         (define (f) (define (size) 2) (list (get) (size) '(size))) (write (f))",
+        "(define (f x) (let-syntax ((get (syntax-rules () ((_) x)))) (list (get) (let ((x 2)) (list x (get)))))) (write (f 1))",
+        "(define n 1) (define-syntax next (syntax-rules () ((_ e) (let ((n (+ n 1))) (list n e '(n) `(n ,n))))))
+         (write (let ((n 5)) (next n)))",
+    ];
+    for program in programs {
+        let folder = Folder::with(&[("main.scm", &format!("{MACROS}{program}"))]);
+        let original = folder.run("run main.scm");
+        assert_eq!((original.code, original.stdout.is_empty()), (Some(0), false), "{program}");
+        for flag in ["", " --once"] {
+            let expansion = folder.run(&format!("expand main.scm{flag}")).stdout;
+            folder.write("expanded.scm", &expansion);
+            assert_eq!(folder.run("run expanded.scm").stdout, original.stdout, "{expansion}");
+        }
+    }
+}

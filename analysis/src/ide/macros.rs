@@ -23,22 +23,26 @@ impl Snapshot {
         let around: Vec<Node> = self.nodes_at(at).into_iter().rev().collect();
         let unit = self.unit_around(self.roots(at.file)[0], at.file, &around);
         let innermost = |uses: &[Node]| Vec::from_iter(around.iter().copied().find(|node| uses.contains(node)));
-        let (node, text) = expansion_texts(unit, &Project(&self.db), &innermost, is_full, &|| self.poll()).pop()?;
+        let (node, text) =
+            expansion_texts(unit, &Project(&self.db), &innermost, is_full, &|| self.poll()).uses.pop()?;
         Some(MacroExpansion { range: self.range(node).range, name: self.source_of(self.head(node)?).to_owned(), text })
     }
 
     /// The file's text, with its expansion in place of each outermost use.
     pub fn expand_file(&self, file: FileId, is_full: bool) -> String {
-        let outermost = |uses: &[Node]| {
-            let is_nested = |node: Node| {
-                std::iter::successors(self.parent(node), |&it| self.parent(it))
-                    .any(|it| uses.binary_search(&it).is_ok())
-            };
-            uses.iter().copied().filter(|&node| node.file == file && !is_nested(node)).collect()
+        let is_outside = |uses: &[Node], node: Node| {
+            let mut around = std::iter::successors(self.parent(node), |&it| self.parent(it));
+            around.all(|it| uses.binary_search(&it).is_err())
         };
-        let expand = |unit| expansion_texts(unit, &Project(&self.db), &outermost, is_full, &|| self.poll());
-        let mut expansions: Vec<(Node, String)> =
-            units::of_root(&self.db, self.roots(file)[0]).flat_map(expand).collect();
+        let outermost =
+            |uses: &[Node]| uses.iter().copied().filter(|&it| it.file == file && is_outside(uses, it)).collect();
+        let mut expansions = Vec::new();
+        for unit in units::of_root(&self.db, self.roots(file)[0]) {
+            let texts = expansion_texts(unit, &Project(&self.db), &outermost, is_full, &|| self.poll());
+            let uses: Vec<Node> = texts.uses.iter().map(|&(node, _)| node).collect();
+            expansions.extend(texts.uses);
+            expansions.extend(texts.respelled.into_iter().filter(|&(it, _)| it.file == file && is_outside(&uses, it)));
+        }
         expansions.sort_by_key(|&(node, _)| node);
         expansions.dedup_by_key(|&mut (node, _)| node);
         let text = self.text(file);

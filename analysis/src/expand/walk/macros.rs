@@ -159,7 +159,7 @@ impl<'a> Expander<'a> {
                 self.usage.note_unexpanded(form, scope);
                 let expansion = &*self.env.arena.alloc(expansion);
                 if self.purpose == Purpose::Display {
-                    self.steps.record(form, expansion);
+                    self.steps.record(form, scope, expansion);
                 }
                 Step::Expanded(expansion)
             }

@@ -32,7 +32,7 @@ use super::names::Names;
 use super::reader::Labels;
 use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
 use super::sources::{DeclaredImports, Sources};
-use super::steps::Steps;
+use super::steps::{ExpansionTexts, Steps};
 use super::unit::{External, Unit};
 use super::usage::Usage;
 use crate::core::{Permissions, Program, RecordTypeId, VarId};
@@ -62,10 +62,9 @@ pub(crate) fn expansion_texts(
     choose: &dyn Fn(&[Node]) -> Vec<Node>,
     is_full: bool,
     poll: &dyn Fn(),
-) -> Vec<(Node, String)> {
+) -> ExpansionTexts {
     settle(unit, sources, &Renaming::default(), Purpose::Display, poll, |Expander { steps, env, core, .. }| {
-        let text = |node| Some((node, steps.text(node, is_full, &env, &core.program)?));
-        choose(&steps.written_uses()).into_iter().filter_map(text).collect()
+        steps.texts(&choose(&steps.written_uses()), is_full, &env, &core.program)
     })
 }
 
