@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Reporter;
 use crate::builtins::BuiltinId;
-use crate::core::{Expr, ExprId, Primitive, VarId};
+use crate::core::{BodyId, Expr, ExprId, Primitive, VarId};
 use crate::domain::{Kinds, Value, known_primitive};
 use crate::facts::{Procedure, with_article};
 use crate::findings::{Code, Finding};
@@ -13,6 +13,8 @@ use crate::findings::{Code, Finding};
 const MAX_USES: usize = 256;
 /// The work that all the probes of callees may take.
 const PROBING_FUEL: u32 = 100_000;
+/// A body that refuses a whole kind of value does so soon.
+const FUEL_PER_PROBE: u32 = 200;
 
 /// A builtin took the variable, at this reference, so it is of these kinds.
 struct Use {
@@ -28,6 +30,8 @@ struct Search {
     uses: Vec<Use>,
     /// Variables that `let` binds to another.
     aliases: FxHashMap<VarId, VarId>,
+    /// What a body needs of a parameter, if it cannot return with these kinds of it.
+    unmet_needs: FxHashMap<(BodyId, usize, Kinds), Option<Kinds>>,
     fuel: u32,
     found: Vec<(ExprId, Finding)>,
 }
@@ -40,8 +44,13 @@ impl Search {
 
 impl Reporter<'_> {
     pub(super) fn report_conflicts(&mut self) {
-        let mut search =
-            Search { uses: Vec::new(), aliases: FxHashMap::default(), fuel: PROBING_FUEL, found: Vec::new() };
+        let mut search = Search {
+            uses: Vec::new(),
+            aliases: FxHashMap::default(),
+            unmet_needs: FxHashMap::default(),
+            fuel: PROBING_FUEL,
+            found: Vec::new(),
+        };
         for (_, body) in
             self.facts.layout().bodies.iter().filter(|(_, body)| body.parent.is_none() && self.facts.is_live(body.root))
         {
@@ -117,14 +126,16 @@ impl Reporter<'_> {
         // Otherwise the use adds nothing to what the call's own probe knows.
         let body = self.only_body(call).filter(|_| !earlier.kinds.contains(self.settled(reference).any))?;
         let clause = layout.clause_of(program, body).filter(|it| index < it.required())?;
-        let mut parameters = vec![Value::UNKNOWN; clause.parameters.len()];
-        parameters[index] = Value::any(earlier.kinds);
-        let mut prober = self.prober();
-        let doom = prober.doom_of_body(body, &parameters);
-        search.fuel = search.fuel.saturating_sub(prober.spent());
-        doom?.refusal?;
-        let needs = Some(prober.needs(body, parameters.len(), index))
-            .filter(|it| !it.is_empty() && !it.intersects(earlier.kinds))?;
+        let needs = (*search.unmet_needs.entry((body, index, earlier.kinds)).or_insert_with(|| {
+            let mut parameters = vec![Value::UNKNOWN; clause.parameters.len()];
+            parameters[index] = Value::any(earlier.kinds);
+            let mut prober = self.prober();
+            let doom = prober.doom_of_body_within(FUEL_PER_PROBE, body, &parameters);
+            search.fuel = search.fuel.saturating_sub(prober.spent());
+            doom?.refusal?;
+            Some(prober.needs(body, parameters.len(), index))
+                .filter(|it| !it.is_empty() && !it.intersects(earlier.kinds))
+        }))?;
         self.conflict(earlier, reference, Procedure::Lambda(layout.lambda_of(body)?), &with_article(&needs.name()))
     }
 

@@ -140,7 +140,8 @@ impl<'a> Reporter<'a> {
     fn only_callee(&self, call: ExprId) -> Option<Procedure> {
         let Expr::Call { operator, .. } = self.facts.program().exprs[call] else { return None };
         let value = self.settled(operator);
-        if let [only] = self.facts.procedures(value)[..] { value.any.is_empty().then_some(only) } else { None }
+        let mut callees = self.facts.universe().atoms(value.procedures).filter_map(Procedure::of);
+        callees.next().filter(|&first| value.any.is_empty() && callees.all(|other| other == first))
     }
 
     fn only_body(&self, call: ExprId) -> Option<BodyId> {

@@ -39,7 +39,7 @@ impl Solver<'_> {
             (Control::Apply, &[procedure]) => self.call(procedure, nothing, dynamic),
             (Control::Apply, &[procedure, ref fixed @ .., list]) => {
                 self.note_arguments(arguments, 1);
-                let limit = self.universe.spread_limit(self.program, procedure);
+                let limit = self.spread_limit(procedure);
                 let spreads = if arguments.is_open {
                     // Any number of arguments like the last come before the list.
                     let elements = self.elements(list);
@@ -52,7 +52,7 @@ impl Solver<'_> {
             (Control::CallWithValues, &[producer, consumer]) => {
                 let produced = self.call(producer, nothing, dynamic);
                 self.note(self.destination(), self.hub(), produced);
-                let limit = self.universe.spread_limit(self.program, consumer);
+                let limit = self.spread_limit(consumer);
                 let spreads = self.spread_values(produced, limit);
                 if !spreads.is_empty() {
                     self.has_proceeded = false;
@@ -96,6 +96,13 @@ impl Solver<'_> {
             }
             _ => self.call_unknown_without_raising(arguments.values, dynamic),
         }
+    }
+
+    fn spread_limit(&mut self, callees: Value) -> usize {
+        *self
+            .spread_limits
+            .entry(callees.procedures)
+            .or_insert_with(|| self.universe.spread_limit(self.program, callees))
     }
 
     fn call_spreads(

@@ -74,10 +74,12 @@ impl Solver<'_> {
         let latest = dispatchers.by_count.entry((count, is_open)).or_default().iter().rev().take(MAX_BASES_TRIED);
         let members = self.universe.members(callees);
         let is_subset = |set| self.universe.members(set).iter().rev().all(|id| members.binary_search(id).is_ok());
-        let base = latest
-            .filter(|&&(set, _)| is_subset(set))
-            .max_by_key(|&&(set, _)| self.universe.members(set).len())
-            .copied();
+        let size = |set| self.universe.members(set).len();
+        // The latest is mostly the largest, and then no other needs searching.
+        let base = latest.fold(None, |best: Option<(SetId, InstanceId)>, &(set, instance)| {
+            let is_better = best.is_none_or(|(best, _)| size(set) > size(best)) && is_subset(set);
+            if is_better { Some((set, instance)) } else { best }
+        });
         let covered = base.map_or(SetId::EMPTY, |(set, _)| set);
         let program = self.program;
         let own_callees = self.universe.retain(callees, |universe, id| {

@@ -20,7 +20,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use solution::{Fields, Solution};
 pub(crate) use stacks::Stack;
 pub(crate) use trace::{Edge, Place};
@@ -110,6 +110,7 @@ struct Solver<'p> {
     escaped: FxHashSet<AtomId>,
     /// The sets whose members are all in `escaped`.
     escaped_sets: FxHashSet<SetId>,
+    spread_limits: FxHashMap<SetId, usize>,
 
     /// The instance being evaluated, and the call in it that is being analysed.
     current: InstanceId,
@@ -160,6 +161,7 @@ impl<'p> Solver<'p> {
             escaping: Vec::new(),
             escaped: FxHashSet::default(),
             escaped_sets: FxHashSet::default(),
+            spread_limits: FxHashMap::default(),
             current: InstanceId(0),
             site: ExprId(0),
             allocating_for: None,

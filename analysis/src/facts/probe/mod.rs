@@ -58,6 +58,8 @@ pub(crate) struct Prober<'f> {
     allocations: u32,
     /// The program's innermost call.
     site: ExprId,
+    /// The fuel that the latest probe got, and what is left of it.
+    granted: u32,
     fuel: u32,
     doom: Option<Doom>,
 }
@@ -77,6 +79,7 @@ impl<'f> Prober<'f> {
             fields: FxHashMap::default(),
             allocations: 0,
             site: ExprId(0),
+            granted: 0,
             fuel: 0,
             doom: None,
         }
@@ -95,31 +98,35 @@ impl<'f> Prober<'f> {
 
     /// How much work the latest probe took.
     pub(crate) fn spent(&self) -> u32 {
-        PROBE_FUEL - self.fuel
+        self.granted - self.fuel
     }
 
     /// How the program's call at `site` fails, if it always does with these of its values.
     pub(crate) fn doom_of_call(&mut self, site: ExprId, operator: Value, arguments: &[Value]) -> Option<Doom> {
         self.exits.get_or_insert_with(|| self.facts.exits(false));
-        self.start(site, false);
+        self.start(site, false, PROBE_FUEL);
         let probed = self.call(operator, arguments, true);
         self.verdict(probed)
     }
 
     /// How a body fails, if it cannot return with such values of its parameters, whoever calls it.
     pub(crate) fn doom_of_body(&mut self, body: BodyId, parameters: &[Value]) -> Option<Doom> {
-        self.start(self.facts.layout().bodies[body].root, true);
+        self.doom_of_body_within(PROBE_FUEL, body, parameters)
+    }
+
+    pub(crate) fn doom_of_body_within(&mut self, fuel: u32, body: BodyId, parameters: &[Value]) -> Option<Doom> {
+        self.start(self.facts.layout().bodies[body].root, true, fuel);
         let probed = self.enter(body, None, parameters, true);
         self.verdict(probed)
     }
 
-    fn start(&mut self, site: ExprId, is_hypothetical: bool) {
+    fn start(&mut self, site: ExprId, is_hypothetical: bool, fuel: u32) {
         self.frames.clear();
         self.stack.clear();
         self.narrowed.clear();
         self.fields.clear();
-        (self.site, self.is_hypothetical, self.fuel, self.allocations, self.doom) =
-            (site, is_hypothetical, PROBE_FUEL, 0, None);
+        (self.site, self.is_hypothetical, self.allocations, self.doom) = (site, is_hypothetical, 0, None);
+        (self.granted, self.fuel) = (fuel, fuel);
     }
 
     fn verdict(&self, probed: Probed) -> Option<Doom> {
