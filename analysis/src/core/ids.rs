@@ -59,6 +59,12 @@ impl<I: Id, T> Table<I, T> {
         self.items.iter_mut()
     }
 
+    pub(crate) fn with_capacity(count: usize) -> Self {
+        let mut table = Self::default();
+        table.reserve(count);
+        table
+    }
+
     pub(crate) fn reserve(&mut self, more: usize) {
         self.items.reserve(more);
     }

@@ -76,7 +76,9 @@ pub(crate) struct Universe {
 impl Universe {
     pub(crate) fn new(program: &Program) -> Self {
         let parents = program.record_types.iter().map(|(_, record)| record.parent).collect();
-        let mut universe = Self { parents, ..Self::default() };
+        let expected = program.constants.len() + 2 * program.lambdas.len();
+        let atoms = IndexSet::with_capacity_and_hasher(expected, FxBuildHasher);
+        let mut universe = Self { atoms, parents, ..Self::default() };
         for (index, constant) in program.constants.iter().enumerate() {
             let mut known = |kind| {
                 let id = universe.intern(Atom::Constant(ConstantId::new(index)), kind);
@@ -187,6 +189,18 @@ impl Universe {
     pub(crate) fn retain(&mut self, set: SetId, keep: impl Fn(&Self, AtomId) -> bool) -> SetId {
         let kept: SmallVec<[AtomId; 32]> = self.members(set).iter().copied().filter(|&id| keep(self, id)).collect();
         if kept.len() == self.members(set).len() { set } else { self.set_of(kept) }
+    }
+
+    pub(crate) fn is_subset(&self, part: SetId, whole: SetId) -> bool {
+        let (part, whole) = (self.members(part), self.members(whole));
+        // A set mostly grows by new atoms, which come late in the order.
+        whole.starts_with(part) || part.iter().rev().all(|id| whole.binary_search(id).is_ok())
+    }
+
+    /// The members of `whole` that its subset `part` lacks.
+    pub(crate) fn members_beyond(&self, whole: SetId, part: SetId) -> impl Iterator<Item = AtomId> {
+        let mut shared = self.members(part).iter().peekable();
+        self.members(whole).iter().copied().filter(move |id| shared.next_if_eq(&id).is_none())
     }
 
     /// Every kind that the value has a member of.

@@ -18,6 +18,8 @@ use crate::source_map::{Arm, Origin, SourceMap};
 
 /// Room for the part of the prelude that most programs use.
 const PRELUDE_ROOM: usize = 1_000;
+/// In usual code.
+const EXPRESSIONS_PER_ARM: usize = 12;
 
 pub(super) struct Linker<'l> {
     closure: &'l Closure,
@@ -53,6 +55,7 @@ impl<'l> Linker<'l> {
         let mut joined = Joined::default();
         joined.program.exprs.reserve(size + PRELUDE_ROOM);
         joined.map.exprs.reserve(size + PRELUDE_ROOM);
+        joined.map.arms.reserve(size / EXPRESSIONS_PER_ARM);
         Self {
             closure,
             units,

@@ -37,13 +37,11 @@ pub(super) struct Cells {
     free_links: LinkId,
 }
 
-impl Default for Cells {
-    fn default() -> Self {
-        Self { cells: Table::default(), links: Table::default(), free_links: NO_LINK }
-    }
-}
-
 impl Cells {
+    pub(super) fn with_capacity(count: usize) -> Self {
+        Self { cells: Table::with_capacity(count), links: Table::with_capacity(count), free_links: NO_LINK }
+    }
+
     /// The first of `count` new, empty cells.
     pub(super) fn allocate(&mut self, count: u32) -> CellId {
         let first = CellId::new(self.cells.len());

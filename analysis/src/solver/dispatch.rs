@@ -13,7 +13,7 @@ use super::instances::{Code, InstanceId};
 use super::trace::Place;
 use crate::builtins::{Effect, Flow};
 use crate::core::{ExprId, Primitive, Program, Table, dense_id};
-use crate::domain::{Atom, Kinds, SetId, Value};
+use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
 
 /// How many of the latest dispatchers are searched for one to pass calls on to.
 const MAX_BASES_TRIED: usize = 24;
@@ -72,19 +72,17 @@ impl Solver<'_> {
             return known;
         }
         let latest = dispatchers.by_count.entry((count, is_open)).or_default().iter().rev().take(MAX_BASES_TRIED);
-        let members = self.universe.members(callees);
-        let is_subset = |set| self.universe.members(set).iter().rev().all(|id| members.binary_search(id).is_ok());
         let size = |set| self.universe.members(set).len();
         // The latest is mostly the largest, and then no other needs searching.
         let base = latest.fold(None, |best: Option<(SetId, InstanceId)>, &(set, instance)| {
-            let is_better = best.is_none_or(|(best, _)| size(set) > size(best)) && is_subset(set);
+            let is_better =
+                best.is_none_or(|(best, _)| size(set) > size(best)) && self.universe.is_subset(set, callees);
             if is_better { Some((set, instance)) } else { best }
         });
         let covered = base.map_or(SetId::EMPTY, |(set, _)| set);
-        let program = self.program;
-        let own_callees = self.universe.retain(callees, |universe, id| {
-            universe.members(covered).binary_search(&id).is_err() && accepts(program, universe.atom(id), count as usize)
-        });
+        let is_accepting = |&id: &AtomId| accepts(self.program, self.universe.atom(id), count as usize);
+        let own_callees: Vec<AtomId> = self.universe.members_beyond(callees, covered).filter(is_accepting).collect();
+        let own_callees = self.universe.set_of(own_callees);
         let base = base.map(|(_, instance)| instance);
         let id = dispatchers.all.push(Dispatcher { count, is_open, site: self.site, own_callees, base });
         let instance = self.add_instance(Code::Dispatch(id), self.prelude_scope());

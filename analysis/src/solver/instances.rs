@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Solver;
 use super::cells::CellId;
@@ -116,8 +116,8 @@ impl IndexMut<InstanceId> for Instances {
 impl Instances {
     pub(super) fn new(program: &Program, layout: &Layout) -> Self {
         Self {
-            all: Table::default(),
-            shared: FxHashMap::default(),
+            all: Table::with_capacity(layout.bodies.len()),
+            shared: FxHashMap::with_capacity_and_hasher(layout.bodies.len(), FxBuildHasher),
             by_call: FxHashMap::default(),
             dispatchers: Dispatchers::default(),
             allowances: allowances(program, layout),

@@ -144,7 +144,7 @@ struct Solver<'p> {
 
 impl<'p> Solver<'p> {
     fn new(program: &'p Program, layout: &'p Layout, max_objects: usize, poll: &'p dyn Fn()) -> Self {
-        let mut cells = Cells::default();
+        let mut cells = Cells::with_capacity(program.exprs.len());
         let first_global = cells.allocate(layout.global_count);
         let mut solver = Self {
             program,
