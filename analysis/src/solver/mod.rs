@@ -16,7 +16,6 @@ mod solution;
 mod stacks;
 mod trace;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -103,7 +102,9 @@ struct Solver<'p> {
     objects: Objects,
     instances: Instances,
     first_global: CellId,
-    queue: VecDeque<InstanceId>,
+    /// The instances to evaluate, from the end, and those that wait for the next round.
+    round: Vec<InstanceId>,
+    woken: Vec<InstanceId>,
     /// Instances evaluated since the last recording.
     unrecorded: Vec<InstanceId>,
     escaping: Vec<Value>,
@@ -156,7 +157,8 @@ impl<'p> Solver<'p> {
             objects: Objects::new(max_objects),
             instances: Instances::new(program, layout),
             first_global,
-            queue: VecDeque::new(),
+            round: Vec::new(),
+            woken: Vec::new(),
             unrecorded: Vec::new(),
             escaping: Vec::new(),
             escaped: FxHashSet::default(),
@@ -188,7 +190,7 @@ impl<'p> Solver<'p> {
 
     fn wake(&mut self, id: InstanceId) {
         if !std::mem::replace(&mut self.instances[id].is_queued, true) {
-            self.queue.push_back(id);
+            self.woken.push(id);
         }
     }
 
@@ -197,12 +199,16 @@ impl<'p> Solver<'p> {
         loop {
             if let Some(value) = self.escaping.pop() {
                 self.hand_to_unknown_code(value);
-            } else if let Some(id) = self.queue.pop_front() {
+            } else if let Some(id) = self.round.pop() {
                 if self.instances[id].is_queued && !self.is_retired(id) {
                     self.evaluate(id);
                 }
-            } else {
+            } else if self.woken.is_empty() {
                 return;
+            } else {
+                // The newest go first: they are mostly callees, whose results their callers then see at once.
+                self.woken.sort_unstable();
+                std::mem::swap(&mut self.round, &mut self.woken);
             }
         }
     }

@@ -83,7 +83,7 @@ impl Solver<'_> {
         loop {
             self.settle();
             self.record_instances();
-            if self.queue.is_empty() && self.escaping.is_empty() {
+            if self.round.is_empty() && self.woken.is_empty() && self.escaping.is_empty() {
                 return;
             }
         }
@@ -97,7 +97,7 @@ impl Solver<'_> {
             }
             // Definitions go first, so that what uses them is evaluated less often.
             self.instances[id].is_queued = true;
-            self.queue.push_front(id);
+            self.round.push(id);
         }
     }
 
