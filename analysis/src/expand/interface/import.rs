@@ -19,7 +19,8 @@ use crate::source_map::{FileId, Node, Origin};
 #[derive(Default)]
 pub(in crate::expand) struct Imports {
     sources: IndexMap<UnitId, Source, FxBuildHasher>,
-    origins: FxHashMap<BindingId, Shared>,
+    /// In order of binding.
+    origins: Vec<(BindingId, Shared)>,
     /// The variables that stand for other units' variables.
     pub(in crate::expand) variables: Vec<(VarId, Shared)>,
 }
@@ -33,7 +34,7 @@ struct Source {
 
 impl Imports {
     pub(super) fn origin(&self, binding: BindingId) -> Option<Shared> {
-        self.origins.get(&binding).copied()
+        self.origins.binary_search_by_key(&binding, |&(own, _)| own).ok().map(|index| self.origins[index].1)
     }
 
     /// If the node is an anchor: its file, and whether that is another implementation's.
@@ -147,7 +148,7 @@ impl<'a> Loader<'_, 'a> {
         let (binding, node) = (&mut self.env.names.bindings[id], |anchor: Anchor| Node::anchor(source, anchor));
         (binding.site, binding.definition, binding.alias) = (shared.site.map(node), shared.definition.map(node), alias);
         self.env.bindings[id].home = shared.is_own.then_some(top);
-        self.imports.origins.insert(id, origin);
+        self.imports.origins.push((id, origin));
         self.imports.sources[source].bindings[index] = Some(id);
         id
     }

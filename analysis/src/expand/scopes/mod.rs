@@ -9,11 +9,14 @@ mod standard;
 mod syntax;
 
 use assumed::StandardScopes;
+use std::hash::BuildHasher;
+
 use bumpalo::Bump;
 use fixed::BindingStates;
 pub(super) use fixed::rank;
 use fixedbitset::FixedBitSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 pub(super) use standard::{is_complete_library, standard_named};
 pub(crate) use standard::{is_standard_export, standard_exports, standard_libraries};
@@ -31,7 +34,8 @@ dense_id!(MacroId);
 pub(super) struct Env<'a> {
     pub(super) arena: &'a Bump,
     pub(super) names: Names,
-    symbols: FxHashMap<&'a str, Ident>,
+    /// Each with its name's hash, so that growing does not read thousands of imported names again.
+    symbols: HashTable<(u64, Ident)>,
     idents: Table<Ident, IdentState<'a>>,
     pub(super) scopes: Table<ScopeId, ScopeState>,
     pub(super) bindings: BindingStates,
@@ -125,7 +129,7 @@ impl<'a> Env<'a> {
         Self {
             arena,
             names: Names::default(),
-            symbols: FxHashMap::default(),
+            symbols: HashTable::new(),
             idents: Table::default(),
             scopes: Table::default(),
             bindings: BindingStates::default(),
@@ -149,12 +153,13 @@ impl<'a> Env<'a> {
     }
 
     pub(super) fn intern(&mut self, name: &str) -> Ident {
-        if let Some(&ident) = self.symbols.get(name) {
+        let hash = FxBuildHasher.hash_one(name);
+        if let Some(&(_, ident)) = self.symbols.find(hash, |&(own, ident)| own == hash && self.name(ident) == name) {
             return ident;
         }
         let name = &*self.arena.alloc_str(name);
         let symbol = Ident(self.idents.len() as u32);
-        self.symbols.insert(name, symbol);
+        self.symbols.insert_unique(hash, (hash, symbol), |&(hash, _)| hash);
         self.idents.push(IdentState { name, symbol, renames: None, is_bound: false, is_local: false })
     }
 
