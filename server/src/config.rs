@@ -26,6 +26,7 @@ pub(crate) enum EngineName {
 pub(crate) enum ImplementationName {
     Chez,
     Chicken,
+    Gambit,
     Gauche,
     Guile,
     Mit,
@@ -46,6 +47,7 @@ impl From<ImplementationName> for Implementation {
         match name {
             ImplementationName::Chez => Self::Chez,
             ImplementationName::Chicken => Self::Chicken,
+            ImplementationName::Gambit => Self::Gambit,
             ImplementationName::Gauche => Self::Gauche,
             ImplementationName::Guile => Self::Guile,
             ImplementationName::Mit => Self::Mit,

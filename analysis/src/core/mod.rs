@@ -16,6 +16,7 @@ use schemeflow_syntax::Number;
 use smol_str::SmolStr;
 
 use crate::builtins::BuiltinId;
+use crate::implementations::Implementation;
 
 /// How deeply core expressions may nest, through lambdas too. Passes over the core recurse.
 pub(crate) const MAX_DEPTH: usize = 5_200;
@@ -56,6 +57,8 @@ pub(crate) struct Program {
     /// No expression makes these lambdas, and they refer to globals only.
     pub(crate) implementations: FxHashMap<BuiltinId, LambdaId>,
     pub(crate) permissions: Vec<SmolStr>,
+    /// The Scheme that runs it. With none, what is said of it must hold in each.
+    pub(crate) scheme: Option<Implementation>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

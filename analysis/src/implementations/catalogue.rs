@@ -10,11 +10,27 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::{Forms, NodeId, parse, read};
 use smol_str::SmolStr;
 
-use super::{DECLARATIONS, Description, Implementation, has_word, portable, results};
+use super::{DECLARATIONS, Implementation, has_word, portable, results};
 use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Kinds};
 
 /// The most parameters that a row tells apart.
 const PARAMETERS: [Kinds; 16] = [Kinds::ANY; 16];
+
+/// The names of one implementation or standard.
+pub(crate) struct Exports {
+    /// What it exports, as [`Catalogue`] reads it.
+    pub(super) names: &'static str,
+    /// Names beyond R5RS's that mean what ours do.
+    pub(super) shares: &'static str,
+    /// Procedures that can reach every global.
+    pub(super) evaluators: &'static str,
+    /// Our definitions. The first one of a name counts.
+    pub(super) scheme: &'static [&'static str],
+}
+
+impl Exports {
+    pub(super) const NONE: Self = Self { names: "", shares: "", evaluators: "", scheme: &[] };
+}
 
 pub(crate) struct Catalogue {
     /// Tells it from the others.
@@ -47,15 +63,15 @@ pub(crate) enum HostMeaning {
 /// A form in one of our Scheme files.
 pub(crate) type Definition = (&'static Forms, NodeId);
 
-const DESCRIPTIONS: usize = 10;
+const DESCRIPTIONS: usize = Implementation::ALL.len() + 2;
 
 static CATALOGUES: [OnceLock<Catalogue>; DESCRIPTIONS] = [const { OnceLock::new() }; DESCRIPTIONS];
 
-fn description(number: usize) -> &'static Description {
+fn description(number: usize) -> &'static Exports {
     match Implementation::ALL.get(number) {
-        Some(implementation) => implementation.description(),
-        None if number == DESCRIPTIONS - 2 => &portable::SRFIS,
-        None => &portable::UNKNOWN,
+        Some(implementation) => implementation.description().exports,
+        None if number == DESCRIPTIONS - 2 => &portable::exports::SRFIS,
+        None => &portable::exports::UNKNOWN,
     }
 }
 
@@ -65,7 +81,7 @@ pub(crate) fn is_procedure_somewhere(name: &str) -> bool {
     !sorts.is_empty() && sorts.iter().all(|sort| sort.starts_with(|first: char| first.is_ascii_digit()))
 }
 
-impl Description {
+impl Exports {
     /// The first word of each line that lists the name.
     fn sorts_of<'n>(&self, name: &'n str) -> impl Iterator<Item = &'static str> + use<'n> {
         let text = self.names;
@@ -124,7 +140,9 @@ impl Catalogue {
     fn read(number: usize) -> Self {
         let description = description(number);
         let mut reader = Reader {
-            is_extensible: [&portable::R6RS, &portable::SRFIS].into_iter().any(|it| std::ptr::eq(it, description)),
+            is_extensible: [&portable::exports::R6RS, &portable::exports::SRFIS]
+                .into_iter()
+                .any(|it| std::ptr::eq(it, description)),
             shares: description.shares.split_ascii_whitespace().collect(),
             evaluators: description.evaluators.split_ascii_whitespace().collect(),
             definitions: description.scheme.iter().rev().flat_map(|text| definitions(text)).collect(),

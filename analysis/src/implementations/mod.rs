@@ -1,12 +1,13 @@
 //! Other implementations of Scheme, one description each: how it is recognised, its reader syntax, its features, and
 //! its forms and procedures.
 //!
-//! `names` has what each one exports, as `tests/names/list` found it. `scheme` has our own definitions of the forms
-//! and procedures that flow goes through.
+//! Each has a folder. `names.txt` has what it exports, as `tests/names/list` found it, and `definitions.scm` has our
+//! own definitions of the forms and procedures that flow goes through.
 
 mod catalogue;
 mod chez;
 mod chicken;
+mod gambit;
 mod gauche;
 mod guile;
 mod mit;
@@ -14,7 +15,7 @@ mod portable;
 mod racket;
 mod results;
 
-pub(crate) use catalogue::{Catalogue, Definition, HostMeaning, HostName, is_procedure_somewhere};
+pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, is_procedure_somewhere};
 pub(crate) use chicken::CHICKEN_BASES;
 pub(crate) use portable::{
     BASE_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES, PRINTERS,
@@ -28,6 +29,7 @@ pub enum Implementation {
     Schemeflow,
     Chez,
     Chicken,
+    Gambit,
     Gauche,
     Guile,
     Mit,
@@ -48,14 +50,7 @@ pub(crate) struct Description {
     pub(crate) features: &'static str,
     /// The modules that a file has without importing them.
     pub(crate) core: &'static [&'static str],
-    /// What it exports, as [`Catalogue`] reads it.
-    names: &'static str,
-    /// Names beyond R5RS's that mean what ours do.
-    shares: &'static str,
-    /// Procedures that can reach every global.
-    evaluators: &'static str,
-    /// Our definitions. The first one of a name counts.
-    scheme: &'static [&'static str],
+    pub(crate) exports: &'static Exports,
     /// An optional parameter that has no default and gets no argument is `#f`.
     pub(crate) defaults_to_false: bool,
 }
@@ -88,10 +83,7 @@ const NOTHING: Description = Description {
     keywords: KeywordSyntax::HashOnly,
     features: "",
     core: &[],
-    names: "",
-    shares: "",
-    evaluators: "",
-    scheme: &[],
+    exports: &Exports::NONE,
     defaults_to_false: false,
 };
 
@@ -100,14 +92,24 @@ pub(crate) fn has_word(words: &str, word: &str) -> bool {
 }
 
 impl Implementation {
-    const ALL: [Self; 8] =
-        [Self::Chez, Self::Chicken, Self::Gauche, Self::Guile, Self::Mit, Self::Racket, Self::R6rs, Self::Schemeflow];
+    const ALL: [Self; 9] = [
+        Self::Chez,
+        Self::Chicken,
+        Self::Gambit,
+        Self::Gauche,
+        Self::Guile,
+        Self::Mit,
+        Self::Racket,
+        Self::R6rs,
+        Self::Schemeflow,
+    ];
 
     pub(crate) fn description(self) -> &'static Description {
         match self {
             Self::Schemeflow => &portable::SCHEMEFLOW,
             Self::Chez => &chez::CHEZ,
             Self::Chicken => &chicken::CHICKEN,
+            Self::Gambit => &gambit::GAMBIT,
             Self::Gauche => &gauche::GAUCHE,
             Self::Guile => &guile::GUILE,
             Self::Mit => &mit::MIT,

@@ -125,6 +125,8 @@ pub(crate) fn link(
     opened.iter().filter(is_linked).filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
     let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess } = linker.finish(&selection.cut);
     problems.extend(excess);
+    let mut schemes = plan.own.iter().map(|id| closure[id].program.scheme);
+    program.scheme = schemes.next().flatten().filter(|&first| schemes.all(|other| other == Some(first)));
     let needs = if lazy_forms.is_empty() { &[] } else { by_need::PRELUDE_NEEDS };
     add_prelude(&mut program, &mut map, &prelude_globals, needs, poll);
     if !lazy_forms.is_empty() {

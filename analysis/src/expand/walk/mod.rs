@@ -207,6 +207,7 @@ impl<'a> Expander<'a> {
     fn finish(mut self) -> Unit {
         static STAMPS: AtomicU64 = AtomicU64::new(0);
         self.initialise_redefined();
+        self.core.program.scheme = self.modules.implementation;
         let has_unseen_code = self.modules.imports_unseen_code || self.externals.contains_key(&External::UnseenCode);
         let report = std::mem::take(&mut self.usage).report(has_unseen_code, &mut self.env);
         if report.is_fragment {

@@ -14,8 +14,9 @@ impl<'a> Expander<'a> {
                 self.suspect_foreign(name.form);
             }
             let is_new = self.usage.is_first_miss(unbound.symbol) && !self.next_plan.has_mit_names;
-            self.next_plan.has_mit_names |=
-                is_new && self.modules.implementation.is_none() && Implementation::Mit.description().lists(word);
+            self.next_plan.has_mit_names |= is_new
+                && self.modules.implementation.is_none()
+                && Implementation::Mit.description().exports.lists(word);
         }
         if !self.context.is_broken && !self.context.is_guessed {
             self.usage.note_unbound(name.form, unbound, scope);

@@ -1,14 +1,13 @@
 //! MIT Scheme. A file that imports nothing has the names that SICP uses anyway, and gets the rest if it needs one.
 
-use super::portable::COMMON;
+mod exports;
+
 use super::{Description, NOTHING};
 
 pub(super) static MIT: Description = Description {
     libraries: "mit",
     features: "mit mit-scheme r7rs exact-closed ratios ieee-float full-unicode srfi-0 srfi-1 srfi-2 srfi-6 srfi-8 srfi-9 srfi-69",
     core: &["mit"],
-    names: include_str!("names/mit.txt"),
-    evaluators: "environment-lookup environment-assign! environment-define nearest-repl/environment",
-    scheme: &[COMMON],
+    exports: &exports::EXPORTS,
     ..NOTHING
 };

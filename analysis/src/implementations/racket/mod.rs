@@ -1,18 +1,14 @@
 //! Racket, as far as teaching code uses it.
 
-use super::portable::COMMON;
+mod exports;
+
 use super::{Description, NOTHING};
 
 pub(super) static RACKET: Description = Description {
     forms: "define-datatype",
     features: "racket",
     core: &["eopl"],
-    names: include_str!("names/racket.txt"),
-    shares: "add1 sub1 call/cc error exit filter first second third fourth fifth last last-pair gensym identity \
-        list* make-list make-parameter symbol<? take drop void vector-map with-output-to-string append-map filter-map \
-        partition count take-right drop-right",
-    evaluators: "dynamic-require namespace-variable-value namespace-set-variable-value! eval-syntax",
-    scheme: &[include_str!("scheme/racket.scm"), COMMON],
+    exports: &exports::EXPORTS,
     ..NOTHING
 };
 

@@ -1,6 +1,7 @@
 //! Gauche. We know its syntax, but have no list of its names.
 
-use super::portable::COMMON;
+mod exports;
+
 use super::{Description, KeywordSyntax, NOTHING};
 
 pub(super) static GAUCHE: Description = Description {
@@ -10,7 +11,6 @@ pub(super) static GAUCHE: Description = Description {
     keywords: KeywordSyntax::Prefix,
     features: "gauche r7rs",
     core: &["gauche base"],
-    names: "[gauche base]\n0+ print format errorf\nsyntax and-let* cut cute let1 let-optionals* rec let/cc begin0\n",
-    scheme: &[COMMON],
+    exports: &exports::EXPORTS,
     ..NOTHING
 };

@@ -1,0 +1,50 @@
+//! What the names of R6RS and the SRFIs mean, and those of an implementation that we cannot tell.
+
+use crate::implementations::catalogue::Exports;
+
+pub(in crate::implementations) const COMMON: &str = include_str!("common.scm");
+pub(in crate::implementations) const R6RS_DEFINITIONS: &str = include_str!("r6rs.scm");
+
+pub(in crate::implementations) const R6RS_SHARES: &str = "assert boolean=? bytevector-length bytevector-u8-ref bytevector-u8-set! bytevector? \
+    call-with-port call/cc char-foldcase close-port cons* current-error-port eof-object error exact exact-integer-sqrt \
+    exit filter find finite? fold-left fold-right inexact infinite? list-sort nan? partition port? raise \
+    raise-continuable string-copy string-downcase string-foldcase string-for-each string-upcase symbol=? \
+    vector-for-each vector-map with-exception-handler equal-hash string-hash symbol-hash hashtable? hashtable-size \
+    hashtable-ref hashtable-set! hashtable-delete! hashtable-contains? hashtable-update! hashtable-copy hashtable-clear! \
+    hashtable-keys hashtable-entries make-eq-hashtable make-eqv-hashtable make-hashtable";
+
+pub(in crate::implementations) static R6RS: Exports = Exports {
+    names: include_str!("r6rs.txt"),
+    shares: R6RS_SHARES,
+    scheme: &[R6RS_DEFINITIONS, COMMON],
+    ..Exports::NONE
+};
+
+pub(in crate::implementations) static SRFIS: Exports = Exports {
+    names: include_str!("srfi.txt"),
+    shares: "make-parameter string-null? string-prefix? string-suffix? string-join string-upcase string-downcase \
+        open-input-string open-output-string get-output-string",
+    scheme: &[include_str!("srfi.scm"), COMMON],
+    ..Exports::NONE
+};
+
+/// Names that are procedures wherever they exist. Knowing that they are not macros lets their operands be analysed.
+pub(in crate::implementations) static UNKNOWN: Exports = Exports {
+    names: "[any]
+0+ assert format simple-format printf fprintf sprintf pretty-print displayln void catch throw scm-error with-throw-handler
+0+ raise-exception assertion-violation slib:error slib:warn warn provided? hash-ref hash-set! hash-remove! hash-fold
+0+ hash-for-each hash-map->list hashq-ref hashq-set! hashq-remove! hashv-ref hashv-set! make-hash make-hashtable
+0+ make-eq-hashtable make-eqv-hashtable hashtable-ref hashtable-set! assq-ref assv-ref assoc-ref assq-set! assoc-set! acons
+0+ string-join string-split string-index string-prefix? string-suffix? string-contains string-null? string-concatenate
+0+ logand logior logxor lognot ash bitwise-and bitwise-ior bitwise-xor make-fluid fluid-ref fluid-set! force-output
+0+ call-with-output-string with-output-to-string call-with-input-string call-with-prompt abort-to-prompt identity const
+0+ compose negate add1 sub1 foldl foldr fold-left exists for-all andmap ormap gensym datum->syntax syntax->datum keyword?
+0+ primitive-eval eval-string local-eval primitive-load primitive-load-path load-from-path load-extension load-relative
+0+ load-compiled include-from-path include/resolve current-module slib:eval slib:load slib:load-source slib:eval-load
+0+ defmacro:eval defmacro:load macro:eval macro:load
+",
+    evaluators: "primitive-eval eval-string local-eval primitive-load primitive-load-path load-from-path load-extension \
+        load-relative load-compiled include-from-path include/resolve current-module slib:eval slib:load slib:load-source \
+        slib:eval-load defmacro:eval defmacro:load macro:eval macro:load",
+    ..Exports::NONE
+};

@@ -1,0 +1,44 @@
+//! What belongs to no one implementation: R6RS, the SRFIs, and what a file has whose implementation we cannot tell.
+
+pub(super) mod exports;
+
+use super::{Description, NOTHING};
+
+/// What `(features)` lists in a run.
+pub(crate) const FEATURES: &str =
+    "r7rs schemeflow exact-closed ratios ieee-float full-unicode srfi-0 srfi-1 srfi-8 srfi-9";
+
+/// Features that more than one implementation has.
+pub(super) const SHARED_FEATURES: &str = "r5rs r6rs r7rs exact-closed ratios ieee-float full-unicode";
+
+/// The features that name implementations of which we have no description.
+pub(super) const RIVALS: &str = "bigloo chibi chicken-4 cyclone foment gerbil guile-1 ikarus ironscheme kawa larceny \
+    loko mosh picrin plt sagittarius sisc stklos ypsilon";
+
+/// The first words of libraries that hold an implementation's standard forms.
+pub(crate) const BASE_LIBRARIES: &str = "rnrs chezscheme ikarus guile gambit chibi scheme r5rs r7rs";
+
+/// Forms that show a file to be another implementation's.
+pub(crate) const FOREIGN_MARKERS: &str = "require require-extension require-library require-if use use-modules define-module module provide provided? import export eval-when";
+
+/// So does an unbound name that starts with one of these.
+pub(crate) const FOREIGN_PREFIXES: &[&str] = &["slib:"];
+
+/// Procedures that print a value, and with it the name of a procedure or of a record's type and fields.
+pub(crate) const PRINTERS: &str = "display write write-shared write-simple write-line print pp pretty-print displayln format \
+    simple-format printf fprintf sprintf object->string";
+
+/// Procedures that find a variable or a field by a name given as data.
+pub(crate) const FINDERS_BY_NAME: &str = "defined? module-ref module-set! module-variable module-define! module-defined? \
+    module-bound? environment-bound? environment-lookup environment-assign! top-level-bound? top-level-value \
+    set-top-level-value! global-variable-ref namespace-variable-value record-accessor record-modifier record-updater \
+    record-constructor record-type-fields record-type-field-names rtd-accessor rtd-mutator slot-ref slot-set!";
+
+/// The words that start a declaration. No scope binds them.
+pub(crate) const DECLARATIONS: &str = "import export export! export-syntax re-export re-export-syntax module-export-all! reexport define-library \
+    library define-module use-modules module require require-extension use provide";
+
+pub(super) static SCHEMEFLOW: Description = Description { features: FEATURES, ..NOTHING };
+
+pub(super) static R6RS: Description =
+    Description { libraries: "rnrs", features: "r6rs", exports: &exports::R6RS, ..NOTHING };
