@@ -7,6 +7,10 @@
                keyword load memory module pathname platform plist port pretty-print process process-context
                process.signal random read-syntax sort string syntax tcp time time.posix type))))
 
+(load "predicates.scm")
+
+(define (try thunk) (handle-exceptions _ 'refused (thunk)))
+
 ;; Optional parameters show as a rest parameter.
 (define (arity value)
   (let count ((parameters (let ((form (procedure-information value))) (if (pair? form) (cdr form) 'any))) (least 0))
@@ -21,6 +25,6 @@
      (for-each (lambda (entry) (row (car entry) "syntax")) macros)
      (for-each (lambda (entry)
                  (let ((value (handle-exceptions _ #f (eval (car entry)))))
-                   (row (car entry) (if (procedure? value) (arity value) "value"))))
+                   (row (car entry) (if (procedure? value) (sort-of (car entry) value (arity value) try) "value"))))
                variables)))
  modules)

@@ -1,3 +1,7 @@
+(load "predicates.scm")
+
+(define (try thunk) (with-exception-catcher (lambda (_) 'refused) thunk))
+
 (define (symbols)
   (let chains ((buckets (cdr (vector->list (##symbol-table)))) (found '()))
     (cond ((null? buckets) found)
@@ -11,23 +15,25 @@
 
 (define standard (append (names-in "r4rs#.scm") (names-in "r5rs#.scm")))
 
-;; Gambit keeps no arities. The standard procedures can be tried safely, on arguments that mean nothing to them.
+;; Gambit keeps no arities. The standard procedures and the predicates can be tried safely, on arguments that mean
+;; nothing to them.
 (define (arity name procedure)
   (define (takes? count)
     (with-exception-catcher (lambda (e) (not (wrong-number-of-arguments-exception? e)))
                             (lambda () (apply procedure (make-list count (void))) #t)))
-  (let ((counts (if (memq name standard) (apply append (map (lambda (n) (if (takes? n) (list n) '())) (iota 10))) '())))
-    (if (null? counts) '(0 -1) (list (apply min counts) (if (memv 9 counts) -1 (apply max counts))))))
+  (let* ((is-safe (or (memq name standard) (gives-only-booleans? name procedure try)))
+         (counts (if is-safe (apply append (map (lambda (n) (if (takes? n) (list n) '())) (iota 10))) '(0 9))))
+    (string-append (number->string (apply min counts)) " " (number->string (if (memv 9 counts) -1 (apply max counts))))))
 
 (define (describe name)
   (with-exception-catcher
    (lambda (e) (and (expression-parsing-exception? e) "syntax"))
    (lambda ()
      (let ((value (eval name)))
-       (if (procedure? value) (let ((range (arity name value))) (list (car range) " " (cadr range))) "value")))))
+       (if (procedure? value) (sort-of name value (arity name value) try) "value")))))
 
 (for-each (lambda (name)
-            (let ((what (and (not (memq name '(symbols names-in standard arity describe)))
+            (let ((what (and (not (memq name '(try sort-of gives-only-booleans? symbols names-in standard arity describe)))
                              (not (memv #\# (string->list (symbol->string name))))
                              (describe name))))
               (if what (println "\ngambit\t" (symbol->string name) "\t" what))))

@@ -10,6 +10,10 @@
    (map (lambda (number) (list 'srfi (symbol-append 'srfi- (string->symbol (number->string number)))))
         '(2 4 6 13 14 17 18 19 26 27 28 31 34 35 37 38 39 41 42 43 45 60 64 69 71 98 111))))
 
+(load "predicates.scm")
+
+(define (try thunk) (catch #t thunk (lambda _ 'refused)))
+
 (define (title module)
   (if (eq? (car module) 'srfi)
       (string-append "srfi " (substring (symbol->string (cadr module)) 5))
@@ -33,7 +37,9 @@
      (when (variable-bound? variable)
        (let ((value (variable-ref variable)))
          (format #t "~a\t~a\t~a\n" heading (symbol->string name)
-                 (cond ((macro? value) "syntax") ((procedure? value) (arity value)) (else "value"))))))
+                 (cond ((macro? value) "syntax")
+                       ((procedure? value) (sort-of name value (arity value) try))
+                       (else "value"))))))
    interface))
 
 (for-each (lambda (module) (list-exports (resolve-interface module) (title module))) modules)

@@ -1,5 +1,10 @@
 #lang racket/base
 
+(require racket/include)
+(include "predicates.scm")
+
+(define (try thunk) (with-handlers (((lambda (_) #t) (lambda (_) 'refused))) (thunk)))
+
 (define (describe value)
   (if (procedure? value)
       (let-values (((mask) (procedure-arity-mask value))
@@ -17,4 +22,4 @@
            (entry (cdr (or (assv 0 exports) '(0)))))
       (printf "~a\t~a\t~a\n" module (car entry)
               (with-handlers (((lambda (_) #t) (lambda (_) "syntax")))
-                (describe (eval (car entry))))))))
+                (let ((value (eval (car entry)))) (sort-of (car entry) value (describe value) try)))))))

@@ -1,6 +1,6 @@
 //! The language in which the table says what a builtin does to abstract values.
 
-use super::Kinds;
+use super::{Habits, Kinds};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Effect {
@@ -116,6 +116,8 @@ pub(crate) enum Flow {
     Filled(&'static Flow),
     /// The first flow if the second is not empty.
     Provided(&'static Flow, &'static Flow),
+    /// These values in an implementation that may have the habits, and else nothing.
+    With(Habits, &'static Flow),
     /// Whatever `read` can make, but the end-of-file object.
     Datum,
 }

@@ -1,12 +1,16 @@
-//! One table of the standard procedures: name, library, arity, doc line and abstract effect.
+//! One table of the standard procedures: name, library, arity, doc line, conduct and abstract effect.
 
+mod conduct;
 mod effect;
+mod habits;
 mod kinds;
 mod table;
 
 use std::sync::{LazyLock, OnceLock};
 
+pub(crate) use conduct::{Calls, Changes, Cost, Leeway, Leniency, Order, Passes, Sameness};
 pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
+pub(crate) use habits::Habits;
 pub(crate) use kinds::Kinds;
 use rustc_hash::FxHashMap;
 
@@ -53,11 +57,18 @@ pub(crate) struct Builtin {
     pub(crate) required: usize,
     /// The kinds of further arguments, if it takes any number.
     pub(crate) rest: Option<Kinds>,
+    /// The most arguments that the signature shows. Further ones mean something only in other implementations.
+    pub(crate) heeded: usize,
     pub(crate) effect: Effect,
     /// The arguments that it calls to make its own result, such as 0 for `apply` and 1 for `dynamic-wind`.
     pub(crate) returns_from: &'static [usize],
     /// It cannot fail once its arguments have the right kinds.
     pub(crate) is_total: bool,
+    pub(crate) leniency: Leniency,
+    pub(crate) changes: Changes,
+    pub(crate) calls: Calls,
+    pub(crate) leeway: Leeway,
+    pub(crate) cost: Cost,
     /// The builtin that this is an implementation's name for.
     pub(crate) original: Option<BuiltinId>,
 }
@@ -115,5 +126,15 @@ impl Builtin {
 
     pub(crate) fn parameter(&self, index: usize) -> Option<Kinds> {
         self.parameters.get(index).copied().or(self.rest)
+    }
+
+    /// The kinds of the containers and ports that a call may change.
+    pub(crate) fn changed_kinds(&self) -> Kinds {
+        match self.changes {
+            Changes::Nothing | Changes::World => Kinds::empty(),
+            Changes::First => self.parameters[0],
+            Changes::Within(kinds) => kinds,
+            Changes::Output(_) => Kinds::PORT,
+        }
     }
 }

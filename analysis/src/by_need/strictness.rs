@@ -53,7 +53,7 @@ pub(super) fn need(builtin: &Builtin, index: usize, count: usize) -> Need {
         }
         ("apply", 1..) if index + 1 == count => SPINE,
         ("apply", 1..) => Need::Nothing,
-        ("length" | "length+" | "reverse" | "append-reverse" | "list-copy" | "list-set!" | "sublist", 0) => SPINE,
+        ("length" | "length+" | "reverse" | "append-reverse" | "list-copy" | "%list-set!" | "sublist", 0) => SPINE,
         ("last" | "last-pair" | "except-last-pair" | "take-right" | "drop-right", 0) => SPINE,
         ("list?" | "proper-list?" | "dotted-list?" | "circular-list?", 0) => SPINE,
         ("list->string" | "list->vector" | "string-join" | "%all-pairs?" | "%cars" | "%cdrs", 0) => ELEMENTS,

@@ -5,16 +5,19 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::{Atom, Heap, Kinds, SetId, Shape, Universe, Value};
-use crate::builtins::{Builtin, Effect, Flow, Part};
+use crate::builtins::{Builtin, Effect, Flow, Habits, Part};
 use crate::core::{Primitive, Program, RecordOperation, RecordProcedureId, RecordTypeId};
+use crate::implementations::habits_of;
 
+/// Other implementations read keywords, boxes and more.
 const READABLE_ATOMS: Kinds = Kinds::BOOLEAN
     .union(Kinds::NULL)
     .union(Kinds::NUMBER)
     .union(Kinds::CHAR)
     .union(Kinds::STRING)
     .union(Kinds::SYMBOL)
-    .union(Kinds::BYTEVECTOR);
+    .union(Kinds::BYTEVECTOR)
+    .union(Kinds::OTHER);
 
 /// The arguments as far as the builtin accepts them, unless one of them is certain to fail.
 pub(crate) fn admitted(
@@ -48,7 +51,7 @@ pub(crate) fn call_primitive<H: Heap>(
         Primitive::Record(procedure) => return call_record_procedure(heap, program, procedure, arguments),
     };
     let Some(arguments) = admitted(heap.universe(), builtin, arguments) else { return Value::NONE };
-    let mut call = Call { heap, arguments: &arguments, is_open, allocated: 0 };
+    let mut call = Call { heap, arguments: &arguments, is_open, habits: habits_of(program.scheme), allocated: 0 };
     call.perform(builtin.effect)
 }
 
@@ -56,6 +59,7 @@ struct Call<'a, H> {
     heap: &'a mut H,
     arguments: &'a [Value],
     is_open: bool,
+    habits: Habits,
     /// Counts the flows that allocate, whether or not they do this time, so that each keeps its index.
     allocated: u16,
 }
@@ -193,6 +197,10 @@ impl<H: Heap> Call<'_, H> {
             Flow::Provided(flow, condition) => {
                 let (value, condition) = (self.values_of(flow), self.values_of(condition));
                 if condition.is_none() { Value::NONE } else { value }
+            }
+            Flow::With(habits, flow) => {
+                let value = self.values_of(flow);
+                if self.habits.contains(habits) { value } else { Value::NONE }
             }
             Flow::Datum => self.datum(),
         }

@@ -1,124 +1,90 @@
 //! The places at which another run, or another implementation, could go another way.
 
-use super::cost::may_be_equal;
-use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Kinds};
-use crate::core::{Expr, ExprId, Layout, Program, VarId};
-use crate::machine::Rules;
+use schemeflow_syntax::Number;
+
+use super::cost::has_at_most;
+use super::parts::{has_common_text, may_hold};
+use crate::builtins::{Builtin, Changes, Effect, Flow, Habits, Kinds, Leeway, Sameness};
+use crate::core::{Constant, ConstantId, Expr, ExprId, LambdaId, Layout, Program, VarId};
+use crate::implementations::habits_of;
+use crate::runtime::Runtime;
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
 use crate::runtime::value::Value;
 
-/// Stands for a number from the clock or from `random`. The run goes on until it matters which.
+/// Stands for a number that we cannot tell, such as the time. The run goes on until it matters which.
 const SOME_NUMBER: u64 = 0x7ff8_5eed_0000_0001;
-
-const CLOCKS: &[&str] =
-    &["current-second", "current-jiffy", "jiffies-per-second", "runtime", "real-time", "current-time", "random"];
-
-/// Builtins whose result is the implementation's own choice.
-const OPEN: &[&str] = &[
-    "features",
-    "char-ready?",
-    "u8-ready?",
-    "hash",
-    "hash-by-identity",
-    "string-hash",
-    "equal-hash",
-    "symbol-hash",
-    "error?",
-    "condition/report-string",
-    "environment",
-    "interaction-environment",
-    "scheme-report-environment",
-    "null-environment",
-];
-
-/// Builtins that give a table's entries, in an order of the implementation's choosing.
-const LISTINGS: &[&str] = &[
-    "%table-entries",
-    "hash-table-keys",
-    "hash-table-values",
-    "hash-table/key-list",
-    "hash-table/datum-list",
-    "hashtable-keys",
-];
-
-/// Builtins that may or may not give an exact number for an exact one.
-const LOOSE: &[&str] =
-    &["sqrt", "expt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "angle", "make-polar"];
-
-const PRINTERS: &[&str] = &["display", "write", "write-shared", "write-simple", "write-line", "pp"];
-
-/// What a builtin needs watching for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sort {
-    Plain,
-    Open,
-    Clock,
-    Listing,
-    Loose,
-    Printer,
-    /// `%elsewhere?`
-    Choice,
-    /// `eq?` or `eqv?`
-    Identity,
-    /// `memq` and its like.
-    Search,
-    ChangesPairs,
-}
+/// Every implementation keeps integers below this magnitude in a word, where `eq?` compares them.
+const MAX_FIXNUM: u64 = 1 << 59;
+/// The most parts of a value that is taken for a literal.
+const MAX_LITERAL: u64 = 100;
+/// What an implementation with `Habits::COMPARES_FIELDS` has as a record.
+const STRUCTURES: Kinds = Kinds::RECORD.union(Kinds::TABLE).union(Kinds::PROMISE).union(Kinds::CONDITION);
 
 pub(super) enum Verdict {
     Exact,
+    /// It depends on the call's result.
+    Doubt(Doubt),
     /// The call is skipped, and has this value.
     Gives(Value),
     Open,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Doubt {
+    /// An inexact result may be exact elsewhere: any, or else only a whole or complex one.
+    Exactness { is_any: bool },
+    /// The text may mean something else elsewhere.
+    Text,
+}
+
 pub(super) struct Choices {
-    sorts: Vec<Sort>,
+    habits: Habits,
     handlers: Option<VarId>,
     /// A list was made that may share its tail with another.
     has_shared: bool,
     has_some_number: bool,
-    pub(super) has_loose_numbers: bool,
+    /// There may be text beyond ASCII, and the implementation may see its bytes.
+    has_wide_text: bool,
     /// It went on from an unspecified value. The common implementations agree on those, but no standard does.
     pub(super) has_used_vague: bool,
+    /// The useful values that an unspecified one may be in some implementation.
+    unspecified: Kinds,
 }
 
 pub(super) fn is_some_number(value: Value) -> bool {
     matches!(value, Value::Real(real) if real.to_bits() == SOME_NUMBER)
 }
 
-fn sort_of(builtin: &Builtin) -> Sort {
-    let lists = [
-        (OPEN, Sort::Open),
-        (CLOCKS, Sort::Clock),
-        (LISTINGS, Sort::Listing),
-        (LOOSE, Sort::Loose),
-        (PRINTERS, Sort::Printer),
-    ];
-    match builtin.name {
-        "%elsewhere?" => Sort::Choice,
-        "eq?" | "eqv?" => Sort::Identity,
-        "memq" | "memv" | "assq" | "assv" => Sort::Search,
-        "set-car!" | "set-cdr!" | "list-set!" => Sort::ChangesPairs,
-        _ if matches!(builtin.effect, Effect::Control(Control::Host)) => Sort::Open,
-        name => lists.into_iter().find(|(names, _)| names.contains(&name)).map_or(Sort::Plain, |(_, sort)| sort),
-    }
+/// Whether the call writes, and only to the console.
+pub(super) fn writes_to_console(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> bool {
+    let Changes::Output(index) = builtin.changes else { return false };
+    runtime.writes_to_console(arguments.get(index).filter(|&&port| port != Value::Boolean(true)))
 }
 
 impl Choices {
-    pub(super) fn new(program: &Program, layout: &Layout) -> Self {
+    /// Nothing, if a literal already means something else in another implementation.
+    pub(super) fn new(program: &Program, layout: &Layout) -> Option<Self> {
         let is_handlers = |&variable: &VarId| {
             program.variables[variable].name == "%handlers" && layout.bindings[variable].owner.is_none()
         };
-        Self {
-            sorts: BuiltinId::all().map(|id| sort_of(id.get())).collect(),
+        let is_exact_complex = |constant: &Constant| matches!(constant, Constant::Number(Number::Complex(parts)) if !matches!(**parts, (Number::Real(_), Number::Real(_))));
+        let is_wide = |constant: &Constant| match constant {
+            Constant::Char(char) => !char.is_ascii(),
+            Constant::String(text) => !text.is_ascii(),
+            Constant::Symbol(name) => !name.is_ascii(),
+            _ => false,
+        };
+        let habits = habits_of(program.scheme);
+        (!program.constants.iter().any(is_exact_complex)).then(|| Self {
+            habits,
             handlers: program.variables.ids().find(is_handlers),
             has_shared: false,
             has_some_number: false,
-            has_loose_numbers: false,
+            has_wide_text: habits.contains(Habits::STRINGS_OF_BYTES) && program.constants.iter().any(is_wide),
             has_used_vague: false,
-        }
+            unspecified: Kinds::empty(),
+        })
     }
 
     pub(super) fn has_handler(&self, machine: &mut Concrete) -> bool {
@@ -145,80 +111,201 @@ impl Choices {
         (!(matches!(value, Value::Values(_)) && (is_tested || is_kept && is_own))).then_some(())
     }
 
+    /// Whether a failure may be due to a value that is unspecified here and useful elsewhere. `refused` are the values
+    /// that a call did not take, and the kinds that it would have.
+    pub(super) fn may_be_spared(&self, (refused, wanted): (&[Value], Kinds), runtime: &Runtime) -> bool {
+        let is_unspecified = |part| part == Value::Unspecified;
+        !self.unspecified.is_empty() && self.has_used_vague
+            || self.unspecified.intersects(wanted) && refused.iter().any(|&it| may_hold(it, runtime, is_unspecified))
+    }
+
+    /// Whether a clause of `case` may be chosen otherwise. Some implementations compare strings by their contents.
+    pub(super) fn is_open_case(&self, key: Value, constants: &[ConstantId], program: &Program) -> bool {
+        let is_string = |&id: &ConstantId| matches!(program.constant(id), Constant::String(_));
+        is_some_number(key) || key.is(Kinds::STRING) && constants.iter().any(is_string)
+    }
+
+    /// Whether the call puts a number that we cannot tell into a rest list, where we would lose sight of it.
     #[inline]
-    pub(super) fn call(
-        &mut self,
-        id: BuiltinId,
-        arguments: &[Value],
-        site: ExprId,
-        machine: &Concrete,
-        rules: Rules,
-    ) -> Verdict {
-        let (builtin, runtime) = (id.get(), &machine.runtime);
-        // Of an implementation's own procedures, we can run only those that we define.
-        let hosted = || if matches!(builtin.effect, Effect::Prelude) { Sort::Plain } else { Sort::Open };
-        let sort = self.sorts.get(id.original().index()).copied().unwrap_or_else(hosted);
-        if sort == Sort::Printer
+    pub(super) fn hides_some_number(&self, lambda: LambdaId, arguments: &[Value], program: &Program) -> bool {
+        self.has_some_number
+            && program.lambdas[lambda].clause_for(arguments.len()).is_some_and(|clause| {
+                arguments[program.lambdas[lambda].clauses[clause].required()..].iter().copied().any(is_some_number)
+            })
+    }
+
+    /// What a call gives that need not be made.
+    #[inline]
+    pub(super) fn skipped(&self, builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Option<Value> {
+        let is_silent = builtin.leeway == Leeway::Prints
+            && builtin.changes == Changes::Output(1)
             && matches!(arguments, [_] | [_, Value::Port(_)])
-            && runtime.writes_to_console(arguments.get(1))
-        {
-            return Verdict::Gives(Value::Unspecified);
-        }
-        if self.has_some_number && arguments.iter().copied().any(is_some_number) && !builtin.effect.takes_steps() {
-            let gives_number = matches!(builtin.effect, Effect::Arithmetic(_))
-                || matches!(builtin.effect, Effect::Returns(Flow::Any(kinds)) if Kinds::NUMBER.contains(kinds) && !kinds.is_empty());
-            let is_fine = gives_number
-                && arguments.iter().all(|argument| argument.is(Kinds::NUMBER))
-                && builtin.accepts(arguments.len());
-            return if is_fine { self.some_number() } else { Verdict::Open };
+            && writes_to_console(builtin, arguments, runtime);
+        is_silent.then_some(Value::Unspecified)
+    }
+
+    #[inline]
+    pub(super) fn call(&mut self, builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Verdict {
+        let looks = !matches!(builtin.leeway, Leeway::Forwards(_));
+        if self.has_some_number && looks && arguments.iter().copied().any(is_some_number) {
+            return self.call_on_some_number(builtin, arguments);
         }
         if matches!(builtin.effect, Effect::Tests { .. } | Effect::Same) {
             self.has_used_vague |= arguments.contains(&Value::Unspecified);
         }
-        let is_open = match (sort, arguments) {
-            (Sort::Plain | Sort::Printer, _) => false,
-            (Sort::Open, _) => true,
-            (Sort::Clock, _) if builtin.accepts(arguments.len()) && arguments.iter().all(|it| it.is(Kinds::NUMBER)) => {
-                return self.some_number();
-            }
-            (Sort::Clock | Sort::Listing, _) => true,
-            (Sort::Loose, _) => {
-                self.has_loose_numbers = true;
-                false
-            }
-            (Sort::Choice, _) => match enclosing_name(site, rules.program, rules.layout) {
-                Some("filter" | "%sharing") => {
-                    self.has_shared = true;
-                    false
+        if matches!(builtin.leeway, Leeway::Compares(_)) && !self.unspecified.is_empty() && !self.has_used_vague {
+            self.has_used_vague = match (builtin.leeway, arguments) {
+                (Leeway::Compares(Sameness::Equal), _) => {
+                    arguments.iter().any(|&it| may_hold(it, runtime, |part| part == Value::Unspecified))
                 }
-                name => name != Some("assert"),
-            },
-            (Sort::ChangesPairs, _) => self.has_shared,
-            // Equal literals and numbers, and closures of one lambda, may or may not be one object.
-            (Sort::Identity, &[a, b]) if a.kind() == b.kind() => match (a, b) {
-                (Value::Closure(one, _), Value::Closure(other, _)) => one == other && a != b,
-                (Value::Real(_) | Value::BigInteger(_) | Value::OtherNumber(_), _) => builtin.name == "eq?",
-                (Value::Pair(_) | Value::String(_) | Value::Vector(_) | Value::Bytevector(_), _) if a != b => {
-                    may_be_equal(a, b, runtime)
+                (_, &[key, list]) if !matches!(builtin.effect, Effect::Same) => {
+                    key == Value::Unspecified
+                        || runtime.elements(list).is_ok_and(|all| all.contains(&Value::Unspecified))
                 }
                 _ => false,
-            },
-            (Sort::Search, [key, _]) => {
-                key.is(Kinds::STRING | Kinds::OTHER_NUMBER) || self.has_shared && key.is(Kinds::PAIR)
+            };
+        }
+        let reads_name = builtin.parameter(0) == Some(Kinds::SYMBOL);
+        if reads_name && arguments.iter().any(|&it| runtime.is_generated(it))
+            || self.has_shared && builtin.changed_kinds().contains(Kinds::PAIR) && !builtin.effect.takes_steps()
+            || self.has_wide_text && looks_at_wide_text(builtin, arguments, runtime)
+        {
+            return Verdict::Open;
+        }
+        let is_exact = |it: &Value| it.is(Kinds::INTEGER) || runtime.number_bits(*it) > 0;
+        let is_open = match (builtin.leeway, arguments) {
+            (Leeway::Fixed, _) => false,
+            (Leeway::Open, _) => true,
+            (Leeway::Varying, _) => return self.call_on_some_number(builtin, arguments),
+            (Leeway::ExactZero, _) if arguments.contains(&Value::Integer(0)) => {
+                return Verdict::Doubt(Doubt::Exactness { is_any: true });
             }
-            (Sort::Identity | Sort::Search, _) => false,
+            (Leeway::Exactness, [_, Value::OtherNumber(_)]) if is_exact(&arguments[1]) => {
+                return Verdict::Doubt(Doubt::Exactness { is_any: true });
+            }
+            (Leeway::Exactness, _)
+                if arguments.iter().all(is_exact)
+                    || arguments.iter().any(|it| matches!(it, Value::Integer(-1..=1))) =>
+            {
+                return Verdict::Doubt(Doubt::Exactness { is_any: false });
+            }
+            (Leeway::Compares(sameness), &[a, b]) if matches!(builtin.effect, Effect::Same) => {
+                self.may_differ(sameness, a, b, runtime)
+            }
+            (Leeway::Compares(sameness), &[key, _]) => self.is_open_key(sameness, key, runtime),
+            (Leeway::TableKey, &[table, key]) => runtime.table(table).is_ok_and(|table| {
+                self.is_open_key(if table.is_by_identity() { Sameness::Eq } else { Sameness::Equal }, key, runtime)
+            }),
+            (Leeway::Rekeys, &[table, by_identity]) => runtime
+                .table(table)
+                .is_ok_and(|table| table.len() > 0 && table.is_by_identity() != by_identity.is_true()),
+            (Leeway::Prints, _) => {
+                !writes_to_console(builtin, arguments, runtime)
+                    && !arguments.iter().all(|&it| it.is(Kinds::PORT) || has_common_text(it, runtime))
+            }
+            (Leeway::Parses, _) => return Verdict::Doubt(Doubt::Text),
+            (Leeway::Sharing, _) => {
+                self.has_shared = true;
+                false
+            }
+            (Leeway::Without(index), _) => arguments.len() <= index,
+            (Leeway::BeyondIntegers, _) => arguments.iter().any(|it| it.is(Kinds::OTHER_NUMBER)),
+            (Leeway::Filler(index), _) if arguments.len() <= index && self.habits.contains(Habits::FILLS_WITH_ZERO) => {
+                return self.unspecified_for(Kinds::INTEGER);
+            }
+            (Leeway::Unspecified(kinds), _) => return self.unspecified_for(kinds),
+            (Leeway::Forwards(habits), [value]) if self.habits.contains(habits) => {
+                return self.unspecified_for(value.kind());
+            }
+            (Leeway::Filler(_) | Leeway::Forwards(_), _) => false,
+            (Leeway::ExactZero | Leeway::Exactness | Leeway::Compares(_) | Leeway::TableKey | Leeway::Rekeys, _) => {
+                false
+            }
         };
         if is_open { Verdict::Open } else { Verdict::Exact }
     }
 
-    fn some_number(&mut self) -> Verdict {
+    /// The result that the run goes on with, if it does.
+    pub(super) fn settle(&mut self, doubt: Doubt, result: Value, runtime: &Runtime) -> Option<Value> {
+        let is_complex = |value| matches!(value, Value::OtherNumber(_)) && runtime.number_bits(value) == 0;
+        match (doubt, result) {
+            (Doubt::Exactness { is_any }, Value::Real(real)) if is_any || (real - real.round()).abs() < 1e-9 => {
+                Some(self.some_number())
+            }
+            (Doubt::Exactness { .. }, _) if is_complex(result) => Some(self.some_number()),
+            (Doubt::Exactness { .. }, _) | (Doubt::Text, Value::Real(_) | Value::Eof) => Some(result),
+            (Doubt::Text, _) => has_common_text(result, runtime).then_some(result),
+        }
+    }
+
+    /// Arithmetic gives another such number, and a procedure may pass it on. Anything else would look at it.
+    fn call_on_some_number(&mut self, builtin: &Builtin, arguments: &[Value]) -> Verdict {
+        let gives_number = builtin.leeway == Leeway::Varying
+            || matches!(builtin.effect, Effect::Arithmetic(_))
+            || matches!(builtin.effect, Effect::Returns(Flow::Any(kinds)) if Kinds::NUMBER.contains(kinds) && !kinds.is_empty());
+        let is_passed_on = |(index, &argument): (usize, &Value)| {
+            !is_some_number(argument) || builtin.parameters.get(index) == Some(&Kinds::ANY)
+        };
+        if gives_number && arguments.iter().all(|it| it.is(Kinds::NUMBER)) && builtin.accepts(arguments.len()) {
+            Verdict::Gives(self.some_number())
+        } else if builtin.effect.takes_steps()
+            && builtin.leeway == Leeway::Fixed
+            && arguments.iter().enumerate().all(is_passed_on)
+        {
+            Verdict::Exact
+        } else {
+            Verdict::Open
+        }
+    }
+
+    fn may_differ(&self, sameness: Sameness, a: Value, b: Value, runtime: &Runtime) -> bool {
+        match (sameness, a, b) {
+            _ if a.kind() != b.kind() => false,
+            (_, Value::Closure(one, _), Value::Closure(other, _)) => one == other && a != b,
+            (Sameness::Equal, ..) => a != b && [a, b].into_iter().all(|it| self.is_open_key(sameness, it, runtime)),
+            // Equal literals may or may not be one object. One with a great many parts, or a cycle, is no literal.
+            (_, Value::Pair(_) | Value::String(_) | Value::Vector(_) | Value::Bytevector(_), _) => {
+                let differ_at_once = matches!(runtime.parts(a).zip(runtime.parts(b)), Some(((one, _), (other, _))) if one.kind() != other.kind());
+                a != b && !differ_at_once && has_at_most(MAX_LITERAL, a, runtime) && runtime.equal(a, b)
+            }
+            _ => a.is(Kinds::NUMBER) && self.is_open_key(sameness, a, runtime),
+        }
+    }
+
+    /// Whether a search for the key may find something else.
+    fn is_open_key(&self, sameness: Sameness, key: Value, runtime: &Runtime) -> bool {
+        match (sameness, key) {
+            (Sameness::Equal, _) => {
+                self.habits.contains(Habits::COMPARES_FIELDS) && may_hold(key, runtime, |part| part.is(STRUCTURES))
+            }
+            (_, Value::String(_)) => true,
+            (_, Value::Pair(_)) => self.has_shared,
+            (Sameness::Eq, Value::Integer(integer)) => integer.unsigned_abs() >= MAX_FIXNUM,
+            (Sameness::Eq, _) => key.is(Kinds::NUMBER),
+            (Sameness::Eqv, _) => matches!(key, Value::Real(real) if real.is_nan() || real == 0.0),
+        }
+    }
+
+    fn unspecified_for(&mut self, kinds: Kinds) -> Verdict {
+        self.unspecified |= kinds - Kinds::VAGUE;
+        Verdict::Exact
+    }
+
+    fn some_number(&mut self) -> Value {
         self.has_some_number = true;
-        Verdict::Gives(Value::Real(f64::from_bits(SOME_NUMBER)))
+        Value::Real(f64::from_bits(SOME_NUMBER))
     }
 }
 
-/// The name of the prelude's procedure that holds an expression.
-fn enclosing_name<'p>(expr: ExprId, program: &'p Program, layout: &Layout) -> Option<&'p str> {
-    let outermost = std::iter::successors(Some(layout.places[expr].body), |&body| layout.bodies[body].parent).last()?;
-    program.lambdas[layout.lambda_of(outermost)?].name.as_deref()
+/// Whether the builtin is given text beyond ASCII, and does more than join or write it.
+fn looks_at_wide_text(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> bool {
+    let is_wide = |&argument: &Value| match argument {
+        Value::Char(char) => !char.is_ascii(),
+        Value::String(_) => {
+            runtime.chars(argument).is_ok_and(|text| text.len() > 64 || !text.iter().all(char::is_ascii))
+        }
+        _ => false,
+    };
+    builtin.parameters.iter().zip(arguments).any(|(&kinds, argument)| kinds != Kinds::ANY && is_wide(argument))
+        && !writes_to_console(builtin, arguments, runtime)
 }

@@ -1,119 +1,174 @@
 //! What a builtin's call costs, worked out before it is made, since one call can take any time.
+//!
+//! The unit is one step of the machine, or one item made.
 
-use crate::builtins::{BuiltinId, Effect, Flow, Kinds, Part};
+use super::parts::parts;
+use crate::builtins::{Builtin, Cost, Kinds};
 use crate::runtime::Runtime;
 use crate::runtime::value::Value;
 
-/// The most parts of a value that count as small.
-const MAX_SMALL: u64 = 1_000;
-/// The largest power or shift, and the most bits of an operand.
-const MAX_EXPONENT: i64 = 4_096;
-const MAX_OPERAND_BITS: u64 = 1 << 14;
-/// The most items that one call may be asked to make.
-const MAX_MADE: i64 = 1 << 20;
-
-/// Builtins that look at every part of their arguments, and not just along a list.
-const DEEP: &[&str] =
-    &["equal?", "%member", "%assoc", "%tagged", "%table-entry", "%table-add!", "%table-remove!", "format", "pp"];
+/// The most that one call may cost. It bounds the memory that is taken between two collections.
+const MAX_CALL: u64 = 1 << 20;
+/// What it takes to work on a number that is not a machine word.
+const NUMBER: u64 = 8;
 
 /// Nothing, if the call is too large for any fuel.
 #[inline]
-pub(super) fn of_call(id: BuiltinId, arguments: &[Value], runtime: &Runtime, fuel: u64) -> Option<u64> {
-    let builtin = id.get();
-    let is_instant = match builtin.effect {
-        Effect::Tests { true_for, .. } => !true_for.intersects(Kinds::PAIR) || !builtin.name.contains("list"),
-        Effect::Same => builtin.name != "equal?",
-        Effect::Returns(Flow::Part(..)) | Effect::VectorRef | Effect::VectorSet | Effect::Prelude => true,
-        Effect::Stores { into: Flow::Argument(_), part: Part::Field(..), .. } => true,
-        Effect::Makes(_) | Effect::List => return Some(1 + arguments.len() as u64 / 4),
-        Effect::Arithmetic(_) | Effect::Compares { .. } => {
-            arguments.len() <= 4 && arguments.iter().all(|it| matches!(it, Value::Integer(_) | Value::Real(_)))
-        }
-        _ => matches!(
-            builtin.name,
-            "vector-length"
-                | "string-length"
-                | "string-ref"
-                | "string-set!"
-                | "bytevector-length"
-                | "bytevector-u8-ref"
-                | "bytevector-u8-set!"
-        ),
-    };
-    if is_instant { Some(1) } else { of_slow_call(id, arguments, runtime, fuel) }
-}
-
-fn of_slow_call(id: BuiltinId, arguments: &[Value], runtime: &Runtime, fuel: u64) -> Option<u64> {
-    let name = id.original().get().name;
-    let is_deep = DEEP.contains(&name) || name.starts_with("write") || name == "display";
-    let is_sized = name.starts_with("make-")
-        || name.starts_with("string-pad")
-        || matches!(name, "iota" | "vector-grow" | "read-string" | "read-bytevector");
-    let mut cost = 1;
-    for (index, &argument) in arguments.iter().enumerate() {
-        cost += match argument {
-            Value::Integer(power) if index == 1 && matches!(name, "expt" | "arithmetic-shift") => {
-                let base = runtime.number_bits(arguments[0]).max(1);
-                let bits = power.unsigned_abs().saturating_mul(if name == "expt" { base } else { 1 });
-                Some(bits / 64)
-                    .filter(|_| {
-                        power.unsigned_abs() <= MAX_EXPONENT as u64 && bits <= 4 * MAX_OPERAND_BITS
-                            || matches!(arguments[0], Value::Real(_))
-                    })?
-                    .min(MAX_SMALL)
-            }
-            Value::BigInteger(_) if index == 1 && name == "expt" => return None,
-            // A circular list may be walked as far as a number says.
-            Value::Integer(count)
-                if is_sized
-                    || arguments.iter().any(|it| it.is(Kinds::PAIR))
-                        && id.get().parameter(index) == Some(Kinds::INTEGER) =>
-            {
-                Some(count.max(0) as u64 / 2).filter(|_| count <= MAX_MADE)?
-            }
-            Value::BigInteger(_) | Value::OtherNumber(_) => {
-                Some(runtime.number_bits(argument)).filter(|&bits| bits <= MAX_OPERAND_BITS)?.pow(2) / 8_192
-            }
-            // Its last argument is only pointed to.
-            _ if name == "append" && index + 1 == arguments.len() => 0,
-            _ => size(argument, is_deep || name == "string-join", runtime, 2 * fuel) / 2,
-        };
+pub(super) fn of_call(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Option<u64> {
+    match (builtin.cost, arguments) {
+        (Cost::Constant, _)
+        | (Cost::Sum | Cost::Multiple, [Value::Integer(_)] | [Value::Integer(_), Value::Integer(_)])
+        | (Cost::Sum, [Value::Real(_)] | [Value::Real(_), Value::Real(_)]) => Some(1 + arguments.len() as u64 / 4),
+        (cost, _) => Some(Meter { arguments, runtime }.charge(cost).saturating_add(1)).filter(|&it| it <= MAX_CALL),
     }
-    // A search for one string in another tries each place.
-    Some(if name.starts_with("string-search") || name == "string-contains" { cost.saturating_mul(cost) } else { cost })
 }
 
-/// How many parts a value has, counting a shared one each time, or more than `limit` if it is that many.
-fn size(value: Value, is_deep: bool, runtime: &Runtime, limit: u64) -> u64 {
-    let (mut count, mut pending, mut next) = (0, Vec::new(), Some(value));
-    while let Some(value) = next.take().or_else(|| pending.pop()).filter(|_| count <= limit) {
-        count += 1;
+pub(super) fn has_at_most(parts: u64, value: Value, runtime: &Runtime) -> bool {
+    Meter { arguments: &[], runtime }.size(value, parts) <= parts
+}
+
+fn of_multiplying(bits: u64) -> u64 {
+    bits / 256 + (bits / 64).saturating_pow(2) / 16
+}
+
+fn of_gcd(bits: u64) -> u64 {
+    bits.saturating_add(bits.saturating_pow(2) / 1_024)
+}
+
+struct Meter<'a> {
+    arguments: &'a [Value],
+    runtime: &'a Runtime,
+}
+
+impl Meter<'_> {
+    fn charge(&self, cost: Cost) -> u64 {
+        let (arguments, count) = (self.arguments, self.arguments.len() as u64);
+        let argument = |index: usize| arguments.get(index).copied().unwrap_or(Value::Null);
+        let lengths = |values: &[Value]| total(values, |value| self.length(value));
+        let bits = || total(arguments, |value| self.runtime.number_bits(value));
+        let has_fractions = || arguments.iter().any(|it| matches!(it, Value::OtherNumber(_)));
+        let leading = arguments.len().saturating_sub(1);
+        match cost {
+            Cost::Constant => 0,
+            Cost::Lengths => lengths(arguments),
+            Cost::LeadingLengths => lengths(&arguments[..leading]),
+            Cost::LastLength => count + lengths(&arguments[leading..]),
+            Cost::Count(index) => self.count(argument(index)) / 4,
+            Cost::Items(index) => self.count(argument(index)),
+            Cost::Series => {
+                let bits = total(arguments.get(1..).unwrap_or_default(), |it| self.runtime.number_bits(it));
+                let each = if has_fractions() { 4 * of_gcd(bits + 64) } else { 2 + bits / 8 };
+                self.count(argument(0)).saturating_mul(each)
+            }
+            Cost::Parts => total(arguments, |value| self.size(value, MAX_CALL)),
+            Cost::Scan => self.length(argument(1)) * (1 + self.runtime.number_bits(argument(0)) / 512) / 2,
+            Cost::Product => arguments.iter().fold(1, |all, &it| all.saturating_mul(self.size(it, MAX_CALL))),
+            Cost::Lookup => self.lookup(argument(0), argument(1)),
+            Cost::Unread(index) => self.runtime.held_by(arguments.get(index)).len() as u64 / 2,
+            Cost::Text => match self.runtime.text(argument(0)) {
+                Ok(text) => of_parsing(text.as_bytes()),
+                Err(_) => of_parsing(self.runtime.held_by(arguments.first())),
+            },
+            Cost::Sum | Cost::Multiple if has_fractions() => count.saturating_mul(of_gcd(bits())),
+            Cost::Sum => {
+                let widest = arguments.iter().map(|&it| self.runtime.number_bits(it)).max().unwrap_or(0);
+                count * (2 + widest / 256)
+            }
+            Cost::Multiple => count.saturating_mul(2 + bits() / 256).saturating_add(of_multiplying(bits())),
+            Cost::Gcd => count.saturating_mul(NUMBER + of_gcd(bits())),
+            Cost::GcdPerBit => (bits() + 128).saturating_mul(of_gcd(bits() + 128)),
+            Cost::Power => {
+                let base = self.runtime.number_bits(argument(0));
+                let made = base.saturating_mul(self.count(argument(1)).min(u64::from(u32::MAX))).saturating_add(bits());
+                let is_whole = !has_fractions() && !matches!(argument(1), Value::Integer(..0));
+                NUMBER.saturating_add(if is_whole { of_multiplying(made) } else { of_gcd(made) })
+            }
+            Cost::Shift => NUMBER + (bits() / 64).saturating_add(self.count(argument(1)) / 64),
+        }
+    }
+
+    /// The magnitude of a number that counts something.
+    fn count(&self, value: Value) -> u64 {
+        match value {
+            Value::Integer(count) => count.unsigned_abs(),
+            Value::Real(count) => count.abs() as u64,
+            Value::BigInteger(_) => u64::MAX,
+            _ => 0,
+        }
+    }
+
+    /// How many items a list or other sequence has.
+    fn length(&self, value: Value) -> u64 {
         match value {
             Value::Pair(_) => {
-                let Some((first, rest)) = runtime.parts(value) else { continue };
-                next = Some(rest);
-                pending.extend((is_deep && !first.is(Kinds::SYMBOL | Kinds::INTEGER)).then_some(first));
+                let rests = std::iter::successors(Some(value), |&rest| Some(self.runtime.parts(rest)?.1));
+                rests.take(2 * MAX_CALL as usize + 2).count() as u64
             }
-            Value::Vector(block) | Value::Record(block) | Value::Condition(block) | Value::Values(block) => {
-                let items = runtime.heap.block(block);
-                count += items.len() as u64;
-                pending.extend(items.iter().filter(|item| is_deep && !item.is(Kinds::SYMBOL | Kinds::INTEGER)));
-            }
-            Value::String(_) => count += runtime.chars(value).map_or(0, <[char]>::len) as u64 / 2,
-            Value::Bytevector(_) => count += runtime.bytes(value).map_or(0, <[u8]>::len) as u64 / 8,
-            _ => {}
+            Value::Vector(block) => self.runtime.heap.block(block).len() as u64,
+            Value::Table(_) => self.runtime.table(value).map_or(0, |table| table.len() as u64),
+            Value::Port(_) => self.runtime.held_by(Some(&value)).len() as u64,
+            _ => self.text_length(value),
         }
     }
-    count
+
+    fn text_length(&self, value: Value) -> u64 {
+        (match value {
+            Value::String(_) => self.runtime.chars(value).map_or(0, <[char]>::len),
+            Value::Bytevector(_) => self.runtime.bytes(value).map_or(0, <[u8]>::len),
+            Value::Symbol(name) | Value::Keyword(name) => self.runtime.name(name).len(),
+            _ => 0,
+        }) as u64
+    }
+
+    /// How many parts a value has, counting a shared one each time, or more than `limit` if it is that many.
+    fn size(&self, value: Value, limit: u64) -> u64 {
+        let mut size = 0;
+        for part in parts(value, self.runtime) {
+            size += 1 + match part {
+                Value::Vector(_) => self.length(part),
+                Value::Symbol(_) => self.text_length(part) / 16,
+                Value::BigInteger(_) | Value::OtherNumber(_) => {
+                    NUMBER + 4 * of_multiplying(self.runtime.number_bits(part))
+                }
+                Value::Real(_) => NUMBER,
+                _ => self.text_length(part),
+            };
+            if size > limit {
+                break;
+            }
+        }
+        size
+    }
+
+    fn lookup(&self, table: Value, key: Value) -> u64 {
+        let Ok(table) = self.runtime.table(table) else { return 0 };
+        let size = |key: Value| match key {
+            _ if table.is_by_identity() && !key.is(Kinds::NUMBER) => 1,
+            _ => self.size(key, MAX_CALL),
+        };
+        let key_of = |entry| self.runtime.parts(entry).map_or(entry, |(key, _)| key);
+        let rehashing = if table.is_stale { total(&table.entries(), |entry| size(key_of(entry))) } else { 0 };
+        rehashing + size(key).saturating_mul(1 + table.most_alike as u64)
+    }
 }
 
-pub(super) fn is_small(value: Value, runtime: &Runtime) -> bool {
-    size(value, true, runtime, MAX_SMALL) <= MAX_SMALL
+/// The sum, as far as it takes to see that it is too much.
+fn total(values: &[Value], cost: impl Fn(Value) -> u64) -> u64 {
+    let mut total = 0;
+    for &value in values {
+        total += cost(value);
+        if total > MAX_CALL {
+            break;
+        }
+    }
+    total
 }
 
-/// Whether two objects have the same contents. One with a great many parts, or a cycle, is no literal.
-pub(super) fn may_be_equal(a: Value, b: Value, runtime: &Runtime) -> bool {
-    let differ_at_once =
-        matches!(runtime.parts(a).zip(runtime.parts(b)), Some(((one, _), (other, _))) if one.kind() != other.kind());
-    !differ_at_once && size(a, true, runtime, MAX_SMALL / 10) <= MAX_SMALL / 10 && runtime.equal(a, b)
+/// A long word may be a fraction to reduce, and one with a prefix may have a large exponent.
+fn of_parsing(text: &[u8]) -> u64 {
+    let of_word = |word: &[u8]| {
+        let exponent = if word.windows(2).any(|pair| pair.eq_ignore_ascii_case(b"#e")) { 4_000 } else { 0 };
+        NUMBER + of_gcd(4 * word.len() as u64 + exponent)
+    };
+    text.split(u8::is_ascii_whitespace).map(of_word).fold(0, u64::saturating_add)
 }

@@ -5,20 +5,22 @@
 mod choices;
 mod cost;
 mod order;
+mod parts;
 mod sealed;
 mod seen;
 
 use std::sync::Arc;
 
-use choices::{Choices, Verdict};
+use choices::{Choices, Doubt, Verdict};
 use fixedbitset::FixedBitSet;
 pub(crate) use order::OpenSites;
 use order::{Event, event_of_call, site_of};
 use sealed::Sealed;
 pub(crate) use seen::{Callable, Scalar, Seen, Sightings};
 
-use crate::builtins::BuiltinId;
+use crate::builtins::{Builtin, BuiltinId, Habits, Kinds, Leniency};
 use crate::core::{Expr, ExprId, Id, Layout, Primitive, Program, VarId};
+use crate::implementations::habits_of;
 use crate::machine::{Call, Control, Rules, StateOf, Stop};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::fault::Halt;
@@ -29,6 +31,10 @@ use crate::runtime::value::Value;
 const MAX_EXACT_EXPRESSIONS: usize = 100_000;
 /// The most data that a run may hold.
 const MAX_EXACT_BYTES: usize = 32 << 20;
+/// The most that it may allocate between two collections.
+const MAX_GARBAGE_BYTES: usize = 16 << 20;
+/// The most parts of a raised value that a failure shows.
+const MAX_REPORTED_PARTS: u64 = 2_000;
 const POLL_INTERVAL: u64 = 8_192;
 /// The most waiting calls that a failure lists.
 const MAX_WAITING_CALLS: usize = 4;
@@ -77,7 +83,7 @@ pub(crate) fn run(program: &Arc<Program>, layout: &Layout, open_order: &OpenSite
     let is_own = |id: ExprId| layout.is_placed(id) && !layout.in_prelude(program, layout.places[id].body);
     let mut own: FixedBitSet = program.exprs.ids().filter(|&id| is_own(id)).map(Id::index).collect();
     own.grow(program.exprs.len());
-    let (sightings, choices) = (Sightings::new(program), Choices::new(program, layout));
+    let Some(choices) = Choices::new(program, layout) else { return Run::Inexact };
     Runner {
         rules,
         machine,
@@ -86,9 +92,13 @@ pub(crate) fn run(program: &Arc<Program>, layout: &Layout, open_order: &OpenSite
         own,
         open_order,
         unordered: None,
+        raced: open_order.inside_raced(program),
         oldest_in_order: Address::EMPTY,
-        sightings,
+        sightings: Sightings::new(program),
         choices,
+        doubt: None,
+        forms_done: 0,
+        is_prelude_lenient: false,
         entry: None,
     }
     .run(fuel, poll)
@@ -104,10 +114,17 @@ struct Runner<'p> {
     open_order: &'p OpenSites,
     /// The expressions inside operands of open order, once the run has started any.
     unordered: Option<FixedBitSet>,
+    /// The expressions inside operands that must return, if there are any.
+    raced: Option<FixedBitSet>,
     /// Below this address, the collector has mixed up the order in which things were made.
     oldest_in_order: Address,
     sightings: Sightings,
     choices: Choices,
+    /// What is still to settle about the result of the next step.
+    doubt: Option<Doubt>,
+    forms_done: usize,
+    /// A builtin of the prelude was called that another Scheme may finish where ours fails.
+    is_prelude_lenient: bool,
     /// The program's latest call, until more of its own code runs.
     entry: Option<ExprId>,
 }
@@ -125,16 +142,20 @@ impl Runner<'_> {
                     Ok(live) if live <= MAX_EXACT_BYTES => spent += live as u64 / 64,
                     _ => return Run::Inexact,
                 }
+                self.machine.runtime.heap.collect_within(MAX_GARBAGE_BYTES);
                 self.oldest_in_order = self.machine.runtime.heap.next_address();
             }
             let Some(search) = self.check_order() else { return Run::Inexact };
-            let Some(cost) = self.watch(fuel - spent.min(fuel)) else { return Run::Inexact };
+            let Some(cost) = self.watch() else { return Run::Inexact };
             spent += search + cost;
             if spent > fuel {
                 break;
             }
             if let Some(end) = self.step() {
                 return end;
+            }
+            if self.doubt.take().is_some_and(|doubt| self.settle(doubt).is_none()) {
+                return Run::Inexact;
             }
         }
         Run::OutOfFuel
@@ -153,8 +174,10 @@ impl Runner<'_> {
                 ),
                 _ => Some(0),
             },
-            Control::Apply(call) => event_of_call(&operands[operands.len() - call.count - 1..], program)
-                .map_or(Some(0), |event| self.check_event(call.site, event)),
+            Control::Apply(call) => {
+                event_of_call(&operands[operands.len() - call.count - 1..], program, &self.machine.runtime)
+                    .map_or(Some(0), |event| self.check_event(call.site, event))
+            }
             _ => Some(0),
         }
     }
@@ -173,16 +196,29 @@ impl Runner<'_> {
         (!unordered.contains(at.index())).then_some(depth)
     }
 
+    /// How many frames it took to see that none down to `landing` waits inside an operand that must return.
+    fn check_leaving(&self, at: ExprId, landing: Address) -> Option<u64> {
+        let Some(raced) = &self.raced else { return Some(0) };
+        let left = self.machine.frames_with_addresses(self.state.kont).take_while(|&(frame, _)| frame != landing);
+        let mut sites = std::iter::once(at).chain(left.map(|(_, resume)| site_of(resume)));
+        sites.try_fold(0, |depth, site| (!raced.contains(site.index())).then_some(depth + 1))
+    }
+
+    fn settle(&mut self, doubt: Doubt) -> Option<()> {
+        let result = self.state.operands.last_mut()?;
+        self.choices.settle(doubt, *result, &self.machine.runtime).map(|settled| *result = settled)
+    }
+
     /// Notes what the state shows. Gives the cost of the next step, unless that would end the exact part.
     #[inline]
-    fn watch(&mut self, fuel: u64) -> Option<u64> {
+    fn watch(&mut self) -> Option<u64> {
         let Rules { program, layout, .. } = self.rules;
         match self.state.control {
             Control::Eval(expr) if self.own[expr.index()] => {
                 self.entry = None;
                 self.sightings.start(expr, self.rules, &mut self.machine, self.state.env);
                 if self.open_order.operands.contains(expr.index()) {
-                    self.unordered.get_or_insert_with(|| self.open_order.insides(program));
+                    self.unordered.get_or_insert_with(|| self.open_order.unordered(program));
                 }
                 Some(1)
             }
@@ -194,31 +230,61 @@ impl Runner<'_> {
                 if self.own[expr.index()] {
                     self.sightings.finish(expr, value, self.rules, &mut self.machine, self.state.env);
                 }
-                Some(1)
+                let place = &layout.places[expr];
+                match place.parent.map(|parent| &program.exprs[parent]) {
+                    Some(Expr::Matches { constants, .. }) => (!self.choices.is_open_case(value, constants, program))
+                        .then_some(1 + constants.len() as u64 / 8),
+                    None if !place.is_tail => {
+                        let is_again = place.body.index() < self.forms_done;
+                        self.forms_done = place.body.index() + 1;
+                        (!is_again || !habits_of(program.scheme).contains(Habits::READS_FORM_BY_FORM)).then_some(1)
+                    }
+                    _ => Some(1),
+                }
             }
             Control::Apply(call) => {
                 self.entry = if self.own[call.site.index()] { Some(call.site) } else { self.entry };
                 let start = self.state.operands.len() - call.count;
-                let Value::Primitive(Primitive::Builtin(builtin)) = self.state.operands[start - 1] else {
-                    return Some(1);
-                };
-                if builtin.get().effect.takes_steps() && self.open_order.mappers.contains(call.site.index()) {
-                    return None;
-                }
                 let arguments = &self.state.operands[start..];
-                match self.choices.call(builtin, arguments, call.site, &self.machine, self.rules) {
-                    Verdict::Exact => cost::of_call(builtin, arguments, &self.machine.runtime, fuel),
-                    Verdict::Gives(value) => {
-                        let identity = Value::Primitive(Primitive::Builtin(BuiltinId::named("values")?));
-                        self.state.operands.splice(start - 1.., [identity, value]);
-                        self.state.control = Control::Apply(Call { count: 1, ..call });
-                        Some(1)
-                    }
-                    Verdict::Open => None,
+                match self.state.operands[start - 1] {
+                    Value::Primitive(Primitive::Builtin(builtin)) => self.watch_builtin(builtin.get(), call),
+                    Value::Closure(lambda, _) if self.choices.hides_some_number(lambda, arguments, program) => None,
+                    Value::Continuation(_, landing) => self.check_leaving(call.site, landing).map(|cost| cost + 1),
+                    _ => Some(1 + call.count as u64 / 4),
                 }
             }
             _ => Some(1),
         }
+    }
+
+    #[inline]
+    fn watch_builtin(&mut self, builtin: &Builtin, call: Call) -> Option<u64> {
+        let start = self.state.operands.len() - call.count;
+        let (arguments, runtime) = (&self.state.operands[start..], &self.machine.runtime);
+        if call.count > builtin.heeded && builtin.accepts(call.count) && self.own[call.site.index()] {
+            return None;
+        }
+        if builtin.effect.takes_steps() {
+            self.is_prelude_lenient |= builtin.leniency != Leniency::Never;
+            if self.open_order.mappers.contains(call.site.index()) {
+                return None;
+            }
+        }
+        let (cost, verdict) = match self.choices.skipped(builtin, arguments, runtime) {
+            Some(value) => (1, Verdict::Gives(value)),
+            None => (cost::of_call(builtin, arguments, runtime)?, self.choices.call(builtin, arguments, runtime)),
+        };
+        match verdict {
+            Verdict::Exact => {}
+            Verdict::Doubt(doubt) => self.doubt = Some(doubt),
+            Verdict::Gives(value) => {
+                let identity = Value::Primitive(Primitive::Builtin(BuiltinId::named("values")?));
+                self.state.operands.splice(start - 1.., [identity, value]);
+                self.state.control = Control::Apply(Call { count: 1, ..call });
+            }
+            Verdict::Open => return None,
+        }
+        Some(cost)
     }
 
     /// Gives the end of the run, if this step is its last.
@@ -231,28 +297,60 @@ impl Runner<'_> {
             Err(_) if self.world.is_contacted() => return Some(Run::Inexact),
             Err(stop) => stop,
         };
-        let is_ordered = match before {
-            Control::Eval(expr) | Control::Done(expr) => self.check_event(expr, Event::Other).is_some(),
-            Control::Apply(call) | Control::Operate(_, call) => self.check_event(call.site, Event::Other).is_some(),
-            _ => true,
+        let site = match before {
+            Control::Eval(expr) | Control::Done(expr) => Some(expr),
+            Control::Apply(call) | Control::Operate(_, call) => Some(call.site),
+            _ => None,
         };
+        let is_ordered = site.is_none_or(|site| {
+            self.check_event(site, Event::Other).is_some() && self.check_leaving(site, Address::EMPTY).is_some()
+        });
         Some(match (stop, before) {
             _ if !is_ordered => Run::Inexact,
             (Stop::Finished(_) | Stop::Failed | Stop::Ended(Halt::Exit(_)), _) if !self.choices.has_used_vague => {
-                Run::Finished(self.sightings.finished(&self.machine.runtime, self.choices.has_loose_numbers))
+                Run::Finished(self.sightings.finished(&self.machine.runtime))
             }
             // Whether a handler hears of such a failure, and in what words, differs between implementations.
             (Stop::Condition(condition), Control::Apply(call) | Control::Operate(_, call))
-                if !self.choices.has_handler(&mut self.machine) =>
+                if !self.choices.has_handler(&mut self.machine) && !self.may_return_elsewhere(call) =>
             {
                 self.failure(self.cause(call), Some(condition), call.site)
             }
-            (Stop::Ended(Halt::Uncaught(raised)), Control::Apply(call)) => {
+            (Stop::Ended(Halt::Uncaught(raised)), Control::Apply(call))
+                if !self.choices.may_be_spared((&[], Kinds::empty()), &self.machine.runtime) =>
+            {
                 self.failure(Cause::Signalled, Some(raised), call.site)
             }
             (Stop::Ended(Halt::Undefined(site, variable)), _) => self.failure(Cause::Undefined(variable), None, site),
             _ => Run::Inexact,
         })
+    }
+
+    fn may_return_elsewhere(&self, failed: Call) -> bool {
+        let (callee, arguments) = self.state.operands[self.state.operands.len() - failed.count - 1..].split_at(1);
+        let is_lenient = |builtin: &Builtin| match builtin.leniency {
+            Leniency::Never => false,
+            Leniency::BeyondIntegers => arguments.iter().any(|it| it.is(Kinds::OTHER_NUMBER)),
+            Leniency::Always => true,
+        };
+        let refused = match callee[0] {
+            _ if self.is_prelude_lenient && !self.own[failed.site.index()] => return true,
+            Value::Primitive(Primitive::Builtin(id)) if id.get().accepts(failed.count) => {
+                match (0..failed.count)
+                    .find(|&index| id.get().parameter(index).is_some_and(|it| !arguments[index].is(it)))
+                {
+                    Some(index) if arguments[index] == Value::Unspecified => {
+                        (&arguments[index..=index], id.get().parameter(index).unwrap_or_default())
+                    }
+                    Some(_) => (&[][..], Kinds::empty()),
+                    None if is_lenient(id.get()) => return true,
+                    None => (arguments, Kinds::ANY),
+                }
+            }
+            Value::Primitive(Primitive::Record(_)) => (&arguments[..failed.count.min(1)], Kinds::RECORD),
+            _ => (callee, Kinds::PROCEDURE),
+        };
+        self.choices.may_be_spared(refused, &self.machine.runtime)
     }
 
     fn cause(&self, call: Call) -> Cause {
@@ -281,7 +379,7 @@ impl Runner<'_> {
         waiting.extend(calls.last());
         waiting.dedup();
         let site = Some(at).filter(|at| self.own[at.index()]).or(self.entry).or(waiting.first().copied());
-        let is_affordable = |&raised: &Value| cost::is_small(raised, &self.machine.runtime);
+        let is_affordable = |&raised: &Value| cost::has_at_most(MAX_REPORTED_PARTS, raised, &self.machine.runtime);
         let message =
             raised.filter(is_affordable).map(|raised| self.machine.runtime.report(raised)).unwrap_or_default();
         let evaluated = std::mem::take(&mut self.sightings.evaluated);

@@ -3,9 +3,11 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::builtins::{Control, Effect};
+use super::choices::writes_to_console;
+use crate::builtins::{Changes, Control, Effect, Kinds};
 use crate::core::{Expr, ExprId, Id, Primitive, Program, RecordOperation};
 use crate::machine::Resume;
+use crate::runtime::Runtime;
 use crate::runtime::heap::Address;
 use crate::runtime::value::Value;
 
@@ -16,6 +18,8 @@ pub(crate) struct OpenSites {
     pub(crate) operands: FixedBitSet,
     /// The calls of `map` and its like with a procedure that has effects.
     pub(crate) mappers: FixedBitSet,
+    /// The operands that must return: in another order, a neighbour would have jumped away or changed something first.
+    pub(crate) raced: FixedBitSet,
 }
 
 pub(super) fn site_of((Resume::After(site) | Resume::Consume(site) | Resume::Update(site)): Resume) -> ExprId {
@@ -23,23 +27,31 @@ pub(super) fn site_of((Resume::After(site) | Resume::Consume(site) | Resume::Upd
 }
 
 impl OpenSites {
-    /// The expressions inside those operands.
-    pub(super) fn insides(&self, program: &Program) -> FixedBitSet {
-        let mut insides = FixedBitSet::with_capacity(program.exprs.len());
-        let mut pending = Vec::new();
+    /// The expressions inside the operands of `operands`.
+    pub(super) fn unordered(&self, program: &Program) -> FixedBitSet {
+        let mut roots = Vec::new();
         for site in self.operands.ones().map(ExprId::new) {
             match &program.exprs[site] {
-                Expr::Let { inits, .. } => pending.extend(inits),
-                call => pending.extend(call.children()),
+                Expr::Let { inits, .. } => roots.extend(inits),
+                call => roots.extend(call.children()),
             }
         }
-        while let Some(expr) = pending.pop() {
-            if !insides.put(expr.index()) {
-                pending.extend(program.exprs[expr].children());
-            }
-        }
-        insides
+        insides(roots, program)
     }
+
+    pub(super) fn inside_raced(&self, program: &Program) -> Option<FixedBitSet> {
+        (!self.raced.is_clear()).then(|| insides(self.raced.ones().map(ExprId::new).collect(), program))
+    }
+}
+
+fn insides(mut pending: Vec<ExprId>, program: &Program) -> FixedBitSet {
+    let mut insides = FixedBitSet::with_capacity(program.exprs.len());
+    while let Some(expr) = pending.pop() {
+        if !insides.put(expr.index()) {
+            pending.extend(program.exprs[expr].children());
+        }
+    }
+    insides
 }
 
 /// What a step does that another operand could notice.
@@ -52,18 +64,24 @@ pub(super) enum Event {
 }
 
 /// `parts` are the callee, then its arguments.
-pub(super) fn event_of_call(parts: &[Value], program: &Program) -> Option<Event> {
+pub(super) fn event_of_call(parts: &[Value], program: &Program, runtime: &Runtime) -> Option<Event> {
     let change = || match parts.get(1) {
         Some(&(Value::Pair(address) | Value::Vector(address) | Value::Record(address))) => Event::Change(address),
         _ => Event::Other,
     };
     match parts[0] {
         Value::Closure(..) => None,
-        Value::Primitive(Primitive::Builtin(id)) => match (id.get().effect, id.get().name) {
+        Value::Primitive(Primitive::Builtin(id)) => match (id.get().effect, id.get().changes) {
             (Effect::Control(Control::Apply | Control::CallWithValues) | Effect::Prelude, _) => None,
             (Effect::Control(_), _) => Some(Event::Other),
-            (_, "set-car!" | "set-cdr!" | "vector-set!" | "vector-fill!") => Some(change()),
-            (_, name) => name.ends_with('!').then_some(Event::Other),
+            (_, Changes::Nothing) => None,
+            (_, Changes::First) => Some(change()),
+            (_, Changes::Output(_)) if writes_to_console(id.get(), &parts[1..], runtime) => None,
+            // `format` may be asked for a string.
+            (_, Changes::Output(port)) if parts.get(port + 1).is_some_and(|it| it.is(Kinds::FALSE | Kinds::STRING)) => {
+                None
+            }
+            (_, Changes::Within(_) | Changes::Output(_) | Changes::World) => Some(Event::Other),
         },
         Value::Primitive(Primitive::Record(id)) => {
             matches!(program.record_procedures[id].operation, RecordOperation::Set(_)).then(change)

@@ -73,9 +73,9 @@ impl Seen {
         }
     }
 
-    fn settle(&mut self, runtime: &Runtime, has_loose_numbers: bool) {
-        if has_loose_numbers && self.kinds.intersects(Kinds::NUMBER) {
-            (self.kinds, self.listed) = (self.kinds | Kinds::NUMBER, self.listed - Kinds::NUMBER);
+    fn settle(&mut self, runtime: &Runtime) {
+        if self.pending.iter().any(|&value| runtime.is_generated(value)) {
+            self.listed -= Kinds::SYMBOL;
         }
         let scalar = |value: Value| match value {
             _ if !value.is(self.listed) => None,
@@ -135,8 +135,8 @@ impl Sightings {
         self.variables[variable].add(value, &machine.runtime);
     }
 
-    pub(super) fn finished(&mut self, runtime: &Runtime, has_loose_numbers: bool) -> Self {
-        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(runtime, has_loose_numbers));
+    pub(super) fn finished(&mut self, runtime: &Runtime) -> Self {
+        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(runtime));
         std::mem::take(self)
     }
 }

@@ -19,12 +19,8 @@ impl Facts {
         let (program, layout, open) = (self.program(), self.layout(), self.open());
         let leaves = |builtin: &Builtin| match builtin.effect {
             Effect::Control(Control::Exit | Control::Host | Control::RaiseContinuable) => true,
-            Effect::Control(Control::Raise) => counts_errors,
             Effect::Returns(Flow::Any(kinds)) => kinds.is_empty(),
-            _ => {
-                counts_errors
-                    && (builtin.name.contains("error") || builtin.name.contains("assert") || builtin.original.is_some())
-            }
+            _ => counts_errors && builtin.calls.handler,
         };
         let jumps = |value: Value| {
             value.any.contains(Kinds::PROCEDURE)
@@ -34,7 +30,7 @@ impl Facts {
                 })
         };
         let calls_operands =
-            |atom| matches!(atom, Atom::Primitive(Primitive::Builtin(id)) if id.get().effect.takes_steps());
+            |atom| matches!(atom, Atom::Primitive(Primitive::Builtin(id)) if id.get().calls.order.is_some());
         let is_exit = |&(id, expr): &(ExprId, &Expr)| {
             open.reaches(id)
                 && match *expr {

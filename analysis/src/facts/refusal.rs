@@ -121,7 +121,9 @@ impl Surface<'_> {
                 (last.min(1)..=last).find(is_zero).map(Refusal::ZeroDivisor)
             }
             (_, "append") => (0..last).find(is_improper).map(Refusal::NotAList),
-            (_, name) if DIVISIONS.contains(&name) => Some(last).filter(is_zero).map(Refusal::ZeroDivisor),
+            (_, name) if DIVISIONS.contains(&name) && self.universe.may_be(arguments[0], Kinds::INTEGER) => {
+                Some(last).filter(is_zero).map(Refusal::ZeroDivisor)
+            }
             (_, name) if WALKERS.contains(&name) => Some(0).filter(is_improper).map(Refusal::NotAList),
             _ => None,
         }

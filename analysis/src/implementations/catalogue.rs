@@ -1,7 +1,7 @@
 //! What each name of an implementation means. A catalogue is read when a file first needs it.
 //!
 //! Its text has a `[module]` line, then lines that each start with what their names are: `syntax`, `value`, or a
-//! number of arguments such as `2`, `1-3` or `0+`.
+//! number of arguments such as `2`, `1-3` or `0+`. With `1?`, they are predicates that only give booleans.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -10,8 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::{Forms, NodeId, parse, read};
 use smol_str::SmolStr;
 
-use super::{DECLARATIONS, Implementation, has_word, portable, results};
-use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Kinds};
+use super::{DECLARATIONS, Implementation, has_word, portable};
+use crate::builtins::{
+    Builtin, BuiltinId, Calls, Changes, Control, Cost, Effect, Flow, Habits, Kinds, Leeway, Leniency, Order,
+};
 
 /// The most parameters that a row tells apart.
 const PARAMETERS: [Kinds; 16] = [Kinds::ANY; 16];
@@ -24,12 +26,32 @@ pub(crate) struct Exports {
     pub(super) shares: &'static str,
     /// Procedures that can reach every global.
     pub(super) evaluators: &'static str,
+    /// Procedures that keep no argument and call none, beside those that `names` lists as predicates.
+    pub(super) inspectors: &'static [Inspectors],
+    pub(super) habits: Habits,
     /// Our definitions. The first one of a name counts.
     pub(super) scheme: &'static [&'static str],
 }
 
 impl Exports {
-    pub(super) const NONE: Self = Self { names: "", shares: "", evaluators: "", scheme: &[] };
+    pub(super) const NONE: Self =
+        Self { names: "", shares: "", evaluators: "", inspectors: &[], habits: Habits::all(), scheme: &[] };
+}
+
+pub(super) struct Inspectors {
+    pub(super) give: Kinds,
+    pub(super) change: Changes,
+    pub(super) names: &'static str,
+}
+
+impl Inspectors {
+    pub(super) const fn giving(give: Kinds, names: &'static str) -> Self {
+        Self { give, change: Changes::Nothing, names }
+    }
+
+    pub(super) const fn writing(give: Kinds, names: &'static str) -> Self {
+        Self { give, change: Changes::Within(Kinds::PORT), names }
+    }
 }
 
 pub(crate) struct Catalogue {
@@ -72,6 +94,15 @@ fn description(number: usize) -> &'static Exports {
         Some(implementation) => implementation.description().exports,
         None if number == DESCRIPTIONS - 2 => &portable::exports::SRFIS,
         None => &portable::exports::UNKNOWN,
+    }
+}
+
+/// A Scheme that we cannot tell may have any habit.
+pub(crate) fn habits_of(scheme: Option<Implementation>) -> Habits {
+    match scheme {
+        Some(Implementation::Schemeflow) => Habits::empty(),
+        Some(scheme) => scheme.description().exports.habits,
+        None => Habits::all(),
     }
 }
 
@@ -125,6 +156,12 @@ impl Catalogue {
         own.map(Self::of).into_iter().chain(home).find_map(|it| Some((it, it.modules.get(module)?.clone())))
     }
 
+    #[cfg(test)]
+    pub(crate) fn modules(&self) -> impl Iterator<Item = (&'static str, &[HostName])> {
+        let sorted: std::collections::BTreeMap<_, _> = self.modules.iter().collect();
+        sorted.into_iter().map(|(&module, names)| (module, &self.names[names.clone()]))
+    }
+
     /// Our definition of a procedure that a catalogue gave.
     pub(crate) fn model(builtin: BuiltinId) -> Option<Definition> {
         Self::numbered(builtin.host()?).models.get(&builtin).copied()
@@ -145,6 +182,11 @@ impl Catalogue {
                 .any(|it| std::ptr::eq(it, description)),
             shares: description.shares.split_ascii_whitespace().collect(),
             evaluators: description.evaluators.split_ascii_whitespace().collect(),
+            inspectors: description
+                .inspectors
+                .iter()
+                .flat_map(|group| group.names.split_ascii_whitespace().map(move |name| (name, group)))
+                .collect(),
             definitions: description.scheme.iter().rev().flat_map(|text| definitions(text)).collect(),
             rows: Vec::new(),
             catalogue: Self { number, names: Vec::new(), modules: FxHashMap::default(), models: FxHashMap::default() },
@@ -175,11 +217,27 @@ fn definitions(text: &str) -> impl Iterator<Item = (&'static str, Definition)> +
     })
 }
 
+/// The row of a procedure that we define. It may do what any builtin that its definition names does.
+fn modelled(unknown: Builtin, (forms, form): Definition) -> Builtin {
+    let (mut changed, mut calls, mut pending) = (Kinds::empty(), Calls { handler: false, ..unknown.calls }, vec![form]);
+    while let Some(node) = pending.pop() {
+        pending.extend(forms.items(node));
+        if let Some(named) = forms.symbol(node).and_then(|name| BuiltinId::named(name)).map(BuiltinId::get) {
+            changed |= named.changed_kinds();
+            calls.order = calls.order.max(named.calls.order);
+            calls.handler |= named.calls.handler;
+        }
+    }
+    let changes = if changed.is_empty() { Changes::Nothing } else { Changes::Within(changed) };
+    Builtin { effect: Effect::Prelude, changes, calls, leeway: Leeway::Fixed, ..unknown }
+}
+
 struct Reader {
     /// It describes a standard, whose procedures an implementation may give more arguments.
     is_extensible: bool,
     shares: FxHashSet<&'static str>,
     evaluators: FxHashSet<&'static str>,
+    inspectors: FxHashMap<&'static str, &'static Inspectors>,
     definitions: FxHashMap<&'static str, Definition>,
     rows: Vec<Builtin>,
     catalogue: Catalogue,
@@ -190,7 +248,7 @@ impl Reader {
         let number = |text: &str| text.parse::<usize>().ok();
         let arity = match sort.split_once(['-', '+']) {
             Some((least, most)) => number(least).map(|least| (least, number(most))),
-            None => number(sort).map(|count| (count, Some(count))),
+            None => number(sort.trim_end_matches('?')).map(|count| (count, Some(count))),
         };
         let is_standard =
             |builtin: &Builtin| builtin.libraries.iter().any(|own| *own == "scheme r5rs" || *own == module);
@@ -199,9 +257,9 @@ impl Reader {
             _ if matches!(name, "eval" | "load") => HostMeaning::Standard(name),
             (Some(&definition), _) => self.defined(name, arity, definition),
             _ if self.shares.contains(name) || BuiltinId::named(name).is_some_and(|id| is_standard(id.get())) => {
-                HostMeaning::Standard(name)
+                self.extended(name, arity).map_or(HostMeaning::Standard(name), HostMeaning::Procedure)
             }
-            (_, Some(arity)) => HostMeaning::Procedure(self.unmodelled(name, arity)),
+            (_, Some(arity)) => HostMeaning::Procedure(self.unmodelled(name, arity, sort == "1?")),
             _ if sort == "syntax" => HostMeaning::Syntax,
             _ => HostMeaning::Value,
         };
@@ -231,20 +289,39 @@ impl Reader {
                 }))
             }
             (_, None) => {
-                let id = self.row(self.procedure(name, arity.unwrap_or((0, None)), Effect::Prelude));
+                let id = self.row(modelled(self.procedure(name, arity.unwrap_or((0, None))), definition));
                 self.catalogue.models.insert(id, definition);
                 HostMeaning::Procedure(id)
             }
         }
     }
 
-    fn unmodelled(&mut self, name: &'static str, arity: (usize, Option<usize>)) -> BuiltinId {
-        let result = results::of_inspector(name, arity.1);
-        let effect = result.map_or(Effect::Control(Control::Host), |kinds| Effect::Returns(Flow::Any(kinds)));
-        self.row(self.procedure(name, arity, effect))
+    /// Its own row for one of our procedures, if it takes further arguments that cannot end up in the result.
+    fn extended(&mut self, name: &str, arity: Option<(usize, Option<usize>)>) -> Option<BuiltinId> {
+        let (original, most) = (BuiltinId::named(name)?, arity?.1?);
+        let ours = original.get();
+        (most > ours.parameters.len() && !ours.accepts(most) && !ours.effect.moves_values()).then(|| {
+            let parameters = (0..most).map(|index| ours.parameter(index).unwrap_or(Kinds::ANY)).collect::<Vec<_>>();
+            self.row(Builtin { parameters: parameters.leak(), original: Some(original), ..*ours })
+        })
     }
 
-    fn procedure(&self, name: &'static str, (required, most): (usize, Option<usize>), effect: Effect) -> Builtin {
+    fn unmodelled(&mut self, name: &'static str, arity: (usize, Option<usize>), is_predicate: bool) -> BuiltinId {
+        const PREDICATES: &Inspectors = &Inspectors::giving(Kinds::BOOLEAN, "");
+        let unknown = self.procedure(name, arity);
+        self.row(match self.inspectors.get(name).copied().or(is_predicate.then_some(PREDICATES)) {
+            Some(group) => Builtin {
+                effect: Effect::Returns(Flow::Any(group.give)),
+                changes: group.change,
+                calls: Calls::NOTHING,
+                ..unknown
+            },
+            None => unknown,
+        })
+    }
+
+    /// The row of a procedure of which we know only how many arguments it takes.
+    fn procedure(&self, name: &'static str, (required, most): (usize, Option<usize>)) -> Builtin {
         let required = required.min(PARAMETERS.len());
         let most = most.filter(|&most| most <= PARAMETERS.len());
         let letters =
@@ -262,9 +339,15 @@ impl Reader {
             parameters: &PARAMETERS[..most.unwrap_or(required)],
             required,
             rest: (most.is_none() || self.is_extensible).then_some(Kinds::ANY),
-            effect,
+            heeded: usize::MAX,
+            effect: Effect::Control(Control::Host),
             returns_from: &[],
             is_total: false,
+            leniency: Leniency::Always,
+            changes: Changes::World,
+            calls: Calls { argument: None, order: Some(Order::Stated), handler: true },
+            leeway: Leeway::Open,
+            cost: Cost::Constant,
             original: None,
         }
     }

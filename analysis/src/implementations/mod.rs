@@ -13,9 +13,8 @@ mod guile;
 mod mit;
 mod portable;
 mod racket;
-mod results;
 
-pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, is_procedure_somewhere};
+pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, habits_of, is_procedure_somewhere};
 pub(crate) use chicken::CHICKEN_BASES;
 pub(crate) use portable::{
     BASE_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES, PRINTERS,

@@ -2,44 +2,33 @@
 //! `auto` keeps the solver's facts there.
 //!
 //! That is: operands of which one changes what another uses; a procedure with effects that `map` or its like calls;
-//! and `dynamic-wind`, which may or may not unwind after an uncaught error.
+//! and `dynamic-wind`, which may or may not unwind after an uncaught error. The exact run also minds the contents of
+//! strings and ports, and which of two operands is the first to jump away.
 
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
-use crate::builtins::{Builtin, Control, Effect};
+use crate::builtins::{Builtin, Changes, Control, Cost, Effect, Flow, Order};
 use crate::core::{BodyId, Expr, ExprId, Id, Primitive, RecordOperation, Table, VarId};
 use crate::domain::{Atom, Kinds};
 use crate::exact::OpenSites;
 use crate::solver::Solved;
 
-/// Parts of the names of the builtins that may call a procedure in any order.
-const UNORDERED: &[&str] = &[
-    "map",
-    "filter",
-    "remove",
-    "remp",
-    "partition",
-    "delete",
-    "sort",
-    "tabulate",
-    "build-list",
-    "initialized",
-    "hash",
-    "count",
-    "lset",
-];
-const ORDERED: &[&str] = &["map-in-order", "stream-map", "stream-filter", "andmap", "ormap", "and-map", "or-map"];
-
 /// A bit for each kind of container, and the rest shared out among variables.
 type Places = u128;
-const CONTAINERS: [Kinds; 4] = [Kinds::PAIR, Kinds::VECTOR, Kinds::TABLE, Kinds::RECORD];
+const CONTAINERS: [Kinds; 7] =
+    [Kinds::PAIR, Kinds::VECTOR, Kinds::TABLE, Kinds::RECORD, Kinds::STRING, Kinds::BYTEVECTOR, Kinds::PORT];
+/// The abstract machine knows nothing of what these hold.
+const UNTRACKED: Kinds = Kinds::STRING.union(Kinds::BYTEVECTOR).union(Kinds::PORT);
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Uses {
     touches: Places,
     changes: Places,
+    /// It may call a continuation, or raise something for a handler.
+    jumps: bool,
     /// Something in it depends on an open order.
     is_sensitive: bool,
 }
@@ -50,13 +39,14 @@ impl Uses {
     }
 
     fn changing(places: Places) -> Self {
-        Self { touches: places, changes: places, is_sensitive: false }
+        Self { touches: places, changes: places, ..Self::default() }
     }
 
     fn and(self, other: Self) -> Self {
         Self {
             touches: self.touches | other.touches,
             changes: self.changes | other.changes,
+            jumps: self.jumps || other.jumps,
             is_sensitive: self.is_sensitive || other.is_sensitive,
         }
     }
@@ -78,12 +68,22 @@ pub(super) struct OpenOrder {
 }
 
 pub(super) fn open_order(solved: &Solved) -> OpenOrder {
-    let Solved { layout, open, .. } = solved;
-    if !may_change_anything(solved) {
+    let Solved { program, layout, open, .. } = solved;
+    // The run ends at input from outside, and never sees its output again.
+    let opens_port = |builtin: &Builtin| {
+        matches!(builtin.effect, Effect::Returns(Flow::Any(Kinds::PORT))) && builtin.changes == Changes::Nothing
+    };
+    let has_own_ports = program.exprs.iter().any(|(_, expr)| matches!(expr, Expr::Builtin(id) if opens_port(id.get())));
+    let changeable = if has_own_ports { Kinds::ANY } else { !Kinds::PORT };
+    if !may_change_anything(solved, changeable) {
         return OpenOrder::default();
     }
-    let mut survey =
-        Survey { solved, sites: OpenSites::default(), bodies: Table::filled(Uses::default(), layout.bodies.len()) };
+    let mut survey = Survey {
+        solved,
+        changeable,
+        sites: OpenSites::default(),
+        bodies: Table::filled(Uses::default(), layout.bodies.len()),
+    };
     // What each body uses itself, then with its callees; then what that makes sensitive, and their callers.
     for _ in 0..2 {
         let mut grown = Vec::new();
@@ -97,14 +97,15 @@ pub(super) fn open_order(solved: &Solved) -> OpenOrder {
     OpenOrder { sites: survey.sites, bodies }
 }
 
-/// Whether the program so much as names a way to change something.
-fn may_change_anything(Solved { program, open, .. }: &Solved) -> bool {
+/// Whether the program so much as names a way to change something, or to jump.
+fn may_change_anything(Solved { program, layout, open, .. }: &Solved, changeable: Kinds) -> bool {
     program.exprs.iter().any(|(id, expr)| {
         let changes = match *expr {
             Expr::Set { .. } => true,
             Expr::Builtin(builtin) => {
-                builtin.get().name.ends_with('!')
-                    || matches!(builtin.get().effect, Effect::Control(Control::DynamicWind))
+                builtin.get().changed_kinds().intersects(changeable)
+                    || matches!(builtin.get().effect, Effect::Control(Control::DynamicWind | Control::CallCc))
+                    || builtin.get().calls.handler && layout.raise.is_some()
             }
             Expr::RecordProcedure(procedure) => {
                 matches!(program.record_procedures[procedure].operation, RecordOperation::Set(_))
@@ -117,6 +118,7 @@ fn may_change_anything(Solved { program, open, .. }: &Solved) -> bool {
 
 struct Survey<'s> {
     solved: &'s Solved,
+    changeable: Kinds,
     sites: OpenSites,
     bodies: Table<BodyId, Uses>,
 }
@@ -141,15 +143,18 @@ impl Survey<'_> {
             Expr::Let { inits, .. } => inits.len(),
             _ => 0,
         };
-        let mut all = Uses::default();
+        let (mut all, mut operands) = (Uses::default(), SmallVec::<[(ExprId, Uses); 4]>::new());
         for (index, child) in expr.children().enumerate() {
             let own = self.uses(child);
-            if index < unordered && own.changes & all.touches | all.changes & own.touches != 0 {
-                all.is_sensitive = true;
+            let shared = own.changes & all.touches | all.changes & own.touches;
+            if index < unordered && shared != 0 {
+                all.is_sensitive |= shared & !containers(UNTRACKED) != 0;
                 self.sites.operands.grow_and_insert(id.index());
             }
+            operands.extend((index < unordered).then_some((child, own)));
             all = all.and(own);
         }
+        self.note_races(&operands);
         all.and(match *expr {
             Expr::Variable(variable) if self.solved.layout.bindings[variable].is_set => {
                 Uses::reading(place_of(variable))
@@ -160,46 +165,73 @@ impl Survey<'_> {
         })
     }
 
+    /// The run takes the operands from left to right.
+    fn note_races(&mut self, operands: &[(ExprId, Uses)]) {
+        let last_jump = operands.iter().rposition(|(_, uses)| uses.jumps).unwrap_or(0);
+        let changing = operands.iter().filter(|(_, uses)| uses.changes != 0).count();
+        for (index, &(operand, uses)) in operands.iter().enumerate() {
+            let has_parts = self.solved.program.exprs[operand].child(0).is_some();
+            if has_parts && (index < last_jump || uses.jumps && changing > usize::from(uses.changes != 0)) {
+                self.sites.raced.grow_and_insert(operand.index());
+            }
+        }
+    }
+
     fn call(&mut self, site: ExprId, operator: ExprId, operands: &[ExprId]) -> Uses {
         let Solved { program, open, universe, .. } = self.solved;
-        let called = open.callees(site).fold(Uses::default(), |all, body| all.and(self.bodies[body]));
-        let of_atom = |atom| match atom {
-            Atom::Primitive(Primitive::Builtin(id)) => self.builtin(id.get(), called, operands),
-            Atom::Primitive(Primitive::Record(id)) => match program.record_procedures[id].operation {
+        let callees = |expr: ExprId| universe.atoms(open.values[expr].procedures);
+        let builtins = |expr: ExprId| {
+            callees(expr).filter_map(|atom| {
+                if let Atom::Primitive(Primitive::Builtin(id)) = atom { Some(id.get()) } else { None }
+            })
+        };
+        let passed = if builtins(operator).any(|it| it.calls.order.is_some()) { operands } else { &[] };
+        let called = open.callees(site).map(|body| self.bodies[body]);
+        let called = called.chain(passed.iter().flat_map(|&it| callees(it)).map(|atom| self.primitive(atom)));
+        let called = called.fold(Uses::default(), Uses::and);
+        let mut all = callees(operator).map(|atom| self.primitive(atom)).fold(called, Uses::and);
+
+        let applies = builtins(operator).any(|it| matches!(it.effect, Effect::Control(Control::Apply)));
+        let applied = operands.first().filter(|_| applies).into_iter().flat_map(|&first| builtins(first));
+        let is_unordered = builtins(operator).chain(applied).any(|it| it.calls.order == Some(Order::Unstated));
+        if is_unordered && (called.changes != 0 || called.jumps) {
+            all.is_sensitive |= called.changes & !containers(UNTRACKED) != 0;
+            self.sites.mappers.extend((called.changes != 0).then_some(site.index()));
+            self.sites.raced.extend(called.jumps.then_some(site.index()));
+        }
+        // What only swaps a value in and out, as `fluid-let` does, has nothing to show.
+        all.is_sensitive |= builtins(operator).any(|it| matches!(it.effect, Effect::Control(Control::DynamicWind)))
+            && matches!(*operands, [before, _, after] if program.exprs[before] != program.exprs[after]);
+        all
+    }
+
+    /// What a procedure uses that has no body in the program.
+    fn primitive(&self, atom: Atom) -> Uses {
+        match atom {
+            Atom::Primitive(Primitive::Builtin(id)) => self.builtin(id.get()),
+            Atom::Primitive(Primitive::Record(id)) => match self.solved.program.record_procedures[id].operation {
                 RecordOperation::Get(_) => Uses::reading(containers(Kinds::RECORD)),
                 RecordOperation::Set(_) => Uses::changing(containers(Kinds::RECORD)),
                 RecordOperation::Construct(_) | RecordOperation::Test => Uses::default(),
             },
-            _ => Uses::default(),
-        };
-        let callees = |expr: ExprId| universe.atoms(open.values[expr].procedures);
-        let is_apply = |atom| matches!(atom, Atom::Primitive(Primitive::Builtin(id)) if matches!(id.get().effect, Effect::Control(Control::Apply)));
-        let applied =
-            operands.first().filter(|_| callees(operator).any(is_apply)).into_iter().flat_map(|&first| callees(first));
-        let own = callees(operator).chain(applied).map(of_atom).fold(Uses::default(), Uses::and);
-        // A run that finishes had no uncaught error to unwind from.
-        let winds = matches!(program.exprs[operator], Expr::Builtin(id) if matches!(id.get().effect, Effect::Control(Control::DynamicWind)));
-        self.sites.mappers.extend((own.is_sensitive && !winds).then_some(site.index()));
-        own.and(called)
+            atom => Uses { jumps: matches!(atom, Atom::Continuation(..)), ..Uses::default() },
+        }
     }
 
-    fn builtin(&self, builtin: &Builtin, called: Uses, operands: &[ExprId]) -> Uses {
-        let (name, exprs) = (builtin.name, &self.solved.program.exprs);
-        let places =
-            containers(builtin.parameters.iter().chain(&builtin.rest).fold(Kinds::empty(), |all, &kinds| all | kinds));
-        let is_unordered = || UNORDERED.iter().any(|part| name.contains(part)) && !ORDERED.contains(&name);
-        let is_sensitive = match (builtin.effect, operands) {
-            (Effect::Makes(_) | Effect::List | Effect::Tests { .. }, _) if name != "list?" => return Uses::default(),
-            // What only swaps a value in and out, as `fluid-let` does, has nothing to show.
-            (Effect::Control(Control::DynamicWind), &[before, _, after]) => exprs[before] != exprs[after],
-            (Effect::Prelude, _) => called.changes != 0 && is_unordered(),
-            _ => false,
-        };
-        let changed = if matches!(builtin.effect, Effect::Stores { .. } | Effect::VectorSet) {
-            builtin.parameter(0).map(containers)
-        } else {
-            None
-        };
-        Uses { touches: places, changes: if name.ends_with('!') { changed.unwrap_or(places) } else { 0 }, is_sensitive }
+    fn builtin(&self, builtin: &Builtin) -> Uses {
+        if matches!(builtin.effect, Effect::Makes(_) | Effect::List | Effect::Tests { .. })
+            && builtin.cost != Cost::Lengths
+        {
+            return Uses::default();
+        }
+        let looks_into = |&kinds: &Kinds| if kinds == Kinds::ANY { !Kinds::PORT } else { kinds };
+        let read: Kinds = builtin.parameters.iter().chain(&builtin.rest).map(looks_into).collect();
+        let changed = builtin.changed_kinds() & self.changeable;
+        Uses {
+            touches: containers(read | changed),
+            changes: containers(changed),
+            jumps: builtin.calls.handler && self.solved.layout.raise.is_some(),
+            is_sensitive: false,
+        }
     }
 }

@@ -76,9 +76,9 @@ impl<'p> Concrete<'p> {
     /// Collects everything that the state cannot reach, and says how many bytes are left.
     pub(crate) fn collect(&mut self, state: &mut StateOf<Self>) -> Outcome<usize, Self> {
         let mut link = Value::Link { env: state.env, kont: state.kont };
-        let Runtime { heap, current_ports, console, .. } = &mut self.runtime;
+        let Runtime { heap, current_ports, console, symbol_bytes, .. } = &mut self.runtime;
         let tables = [&mut state.operands[..], &mut self.globals, &mut self.constants, &mut self.quoted, current_ports];
-        let live = heap.collect(tables.into_iter().flatten().chain([&mut link, console]));
+        let live = heap.collect(tables.into_iter().flatten().chain([&mut link, console])) + *symbol_bytes;
         if let Value::Link { env, kont } = link {
             (state.env, state.kont) = (env, kont);
         }

@@ -102,6 +102,11 @@ impl Heap {
         self.limit = self.limit.saturating_sub(bytes.div_ceil(CELL_BYTES));
     }
 
+    /// Brings the next collection forward to when this much more is allocated, at the latest.
+    pub(crate) fn collect_within(&mut self, bytes: usize) {
+        self.limit = self.limit.min(self.cells.len() + bytes / CELL_BYTES);
+    }
+
     /// Cell 0 of a block is its header; a pair has none.
     #[inline]
     pub(super) fn cell(&self, address: Address, index: usize) -> Value {

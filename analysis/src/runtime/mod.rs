@@ -39,6 +39,8 @@ pub(crate) struct Runtime {
     pub(crate) heap: Heap,
     symbol_names: Vec<SmolStr>,
     symbols: FxHashMap<SmolStr, Symbol>,
+    /// What the symbols take. They are never collected.
+    symbol_bytes: usize,
     /// The current input, output and error ports.
     current_ports: [Value; 3],
     /// The process's own output, which is flushed before the program waits for input.
@@ -63,6 +65,7 @@ impl Runtime {
             heap,
             symbol_names: Vec::new(),
             symbols: FxHashMap::default(),
+            symbol_bytes: 0,
             current_ports,
             console: current_ports[1],
             started,
@@ -75,17 +78,34 @@ impl Runtime {
         *port.unwrap_or(&self.current_ports[1]) == self.console
     }
 
+    /// What was written to the port or is left to read in it, or else in the current input port.
+    pub(crate) fn held_by(&self, port: Option<&Value>) -> &[u8] {
+        match *port.unwrap_or(&self.current_ports[0]) {
+            Value::Port(id) if let heap::Blob::Port(port) = self.heap.blob(id) => port.held(),
+            _ => &[],
+        }
+    }
+
     fn intern(&mut self, name: &str) -> Symbol {
         self.symbols.get(name).copied().unwrap_or_else(|| {
-            let symbol = self.uninterned(name.into());
-            self.symbols.insert(name.into(), symbol);
+            let name = SmolStr::from(name);
+            let symbol = self.uninterned(name.clone());
+            self.symbols.insert(name, symbol);
             symbol
         })
     }
 
     fn uninterned(&mut self, name: SmolStr) -> Symbol {
+        let bytes = name.len() + 4 * size_of::<SmolStr>();
+        self.symbol_bytes += bytes;
+        self.heap.charge(bytes);
         self.symbol_names.push(name);
         Symbol(self.symbol_names.len() as u32 - 1)
+    }
+
+    /// A generated symbol's name is the implementation's choice.
+    pub(crate) fn is_generated(&self, value: Value) -> bool {
+        matches!(value, Value::Symbol(symbol) if self.symbols.get(self.name(symbol)) != Some(&symbol))
     }
 
     pub(crate) fn name(&self, symbol: Symbol) -> &str {

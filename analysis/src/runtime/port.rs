@@ -84,6 +84,13 @@ impl Port {
         }
     }
 
+    pub(super) fn held(&self) -> &[u8] {
+        match &self.direction {
+            Direction::Input(input) => input.rest(),
+            Direction::Output(output) => &output.gathered,
+        }
+    }
+
     pub(crate) fn gathered(&self) -> Result<&[u8]> {
         match &self.direction {
             Direction::Output(Output { sink: None, gathered, .. }) => Ok(gathered),

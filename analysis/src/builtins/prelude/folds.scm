@@ -129,7 +129,7 @@
           (if (test x)
               (let ((rest (loop (cdr xs))))
                 ;; It may share the tail that it keeps whole.
-                (if (and (%elsewhere?) (eq? rest (cdr xs))) xs (cons x rest)))
+                (if (and (%shares?) (eq? rest (cdr xs))) xs (cons x rest)))
               (loop (cdr xs))))
         '())))
 

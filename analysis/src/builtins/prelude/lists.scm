@@ -71,7 +71,9 @@
             (reduce (lambda (ys xs) (append (lset-difference same? xs ys) (lset-difference same? ys xs))) '() lists)))
 
 (define (lset-diff+intersection same? xs . lists)
-  (partition (lambda (x) (not (any (lambda (ys) (member x ys same?)) lists))) xs))
+  (if (and (null? lists) (%elsewhere?))
+      (values '() xs)
+      (partition (lambda (x) (not (any (lambda (ys) (member x ys same?)) lists))) xs)))
 
 ;; Programs rely on these changing their arguments, although an implementation may copy instead.
 
@@ -104,7 +106,7 @@
 
 ;; The result is new here, but elsewhere it may end in a tail of one of the lists.
 (define (%sharing lists result)
-  (if (and (pair? result) (%elsewhere?))
+  (if (and (pair? result) (%shares?))
       (let ((tail (%any-tail lists))) (if (pair? tail) tail result))
       result))
 
@@ -150,4 +152,5 @@
 (define (lset-difference! same? xs . lists) (%reusing (list xs) (apply lset-difference same? xs lists)))
 
 (define (lset-diff+intersection! same? xs . lists)
-  (partition! (lambda (x) (not (any (lambda (ys) (member x ys same?)) lists))) xs))
+  (let-values (((outside inside) (apply lset-diff+intersection same? xs lists)))
+    (values (%reusing (list xs) outside) (%reusing (list xs) inside))))

@@ -8,7 +8,7 @@
 
 (define (assert condition . details)
   (unless condition (raise (%condition (if (pair? details) "assertion failed:" "assertion failed") details)))
-  (when (%elsewhere?) condition))
+  condition)
 
 (define (with-values producer consumer) (call-with-values producer consumer))
 
@@ -56,13 +56,12 @@
         (take xs count)
         (let ((half (quotient count 2)))
           (merge (sort-first half xs) (sort-first (- count half) (drop xs half))))))
-  (%sharing (list xs) (sort-first (length xs) xs)))
+  (if (vector? xs)
+      (list->vector (sort-first (vector-length xs) (vector->list xs)))
+      (%sharing (list xs) (sort-first (length xs) xs))))
 
 (define (sort a b)
-  (let ((sequence (if (procedure? a) b a)) (less? (if (procedure? a) a b)))
-    (if (vector? sequence)
-        (list->vector (list-sort less? (vector->list sequence)))
-        (list-sort less? sequence))))
+  (if (procedure? a) (list-sort a b) (list-sort b a)))
 
 (define (merge-sort sequence less?) (sort sequence less?))
 
@@ -162,5 +161,6 @@
 (define (stream-append . streams)
   (let loop ((s '()) (later streams))
     (cond ((pair? s) (cons (car s) (%delay (lambda () (loop (force (cdr s)) later)))))
-          ((pair? later) (loop (car later) (cdr later)))
-          (else '()))))
+          ((not (pair? later)) '())
+          ((pair? (cdr later)) (loop (car later) (cdr later)))
+          (else (car later)))))

@@ -56,7 +56,8 @@
 
 (define (hash-table-delete! table key)
   (let ((entry (%table-find table key)))
-    (when entry (%table-remove! table entry))))
+    (when entry (%table-remove! table entry))
+    (%unspecified (hash-table-size table))))
 
 (define (hash-table-exists? table key)
   (and (%table-find table key) #t))
@@ -146,32 +147,32 @@
 ;; Guile
 
 (define (hash-ref table key . default)
-  (hash-table-ref/default table key (and (pair? default) (car default))))
+  (hash-table-ref/default (%table-keyed table #f) key (and (pair? default) (car default))))
 
-(define (hash-set! table key value) (hash-table-set! table key value) value)
+(define (hash-set! table key value) (hash-table-set! (%table-keyed table #f) key value) value)
 
 (define (hash-remove! table key)
-  (let ((entry (%table-find table key)))
+  (let ((entry (%table-find (%table-keyed table #f) key)))
     (when entry (%table-remove! table entry))
     entry))
 
 (define (hashq-ref table key . default)
-  (hash-table-ref/default table key (and (pair? default) (car default))))
+  (hash-table-ref/default (%table-keyed table #t) key (and (pair? default) (car default))))
 
-(define (hashq-set! table key value) (hash-table-set! table key value) value)
+(define (hashq-set! table key value) (hash-table-set! (%table-keyed table #t) key value) value)
 
 (define (hashq-remove! table key)
-  (let ((entry (%table-find table key)))
+  (let ((entry (%table-find (%table-keyed table #t) key)))
     (when entry (%table-remove! table entry))
     entry))
 
 (define (hashv-ref table key . default)
-  (hash-table-ref/default table key (and (pair? default) (car default))))
+  (hash-table-ref/default (%table-keyed table #t) key (and (pair? default) (car default))))
 
-(define (hashv-set! table key value) (hash-table-set! table key value) value)
+(define (hashv-set! table key value) (hash-table-set! (%table-keyed table #t) key value) value)
 
 (define (hashv-remove! table key)
-  (let ((entry (%table-find table key)))
+  (let ((entry (%table-find (%table-keyed table #t) key)))
     (when entry (%table-remove! table entry))
     entry))
 

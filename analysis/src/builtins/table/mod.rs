@@ -3,14 +3,17 @@
 /// Defines a topic's `ROWS`. A row is
 ///
 /// ```text
-/// LIBRARIES "(signature)" [REQUIRED; OPTIONAL ..REST] total|partial effect, "doc" via 0 1;
+/// LIBRARIES "(signature)" [REQUIRED; OPTIONAL ..REST] total|partial|tolerant|lenient
+///     [changes, calls, leeway, cost] effect, "doc" via 0 1;
 /// ```
 ///
+/// `tolerant` and `lenient` are `partial`, with `Leniency::BeyondIntegers` and `Leniency::Always`.
 /// `via` gives `returns_from`.
 macro_rules! rows {
     ($(
         $libraries:ident $signature:literal [$($required:ident)* $(; $($optional:ident)*)? $(..$rest:ident)?]
-        $totality:ident $effect:expr, $doc:literal $(via $($from:literal)+)?;
+        $totality:ident [$changes:expr, $calls:expr, $leeway:expr, $cost:expr] $effect:expr,
+        $doc:literal $(via $($from:literal)+)?;
     )*) => {
         pub(super) static ROWS: &[$crate::builtins::Builtin] = &[$($crate::builtins::Builtin {
             name: super::name_in($signature),
@@ -20,14 +23,22 @@ macro_rules! rows {
             parameters: &[$($required,)* $($($optional,)*)?],
             required: <[$crate::builtins::Kinds]>::len(&[$($required),*]),
             rest: rows!(@option $($rest)?),
+            heeded: super::arguments_in($signature),
             effect: $effect,
             returns_from: &[$($($from),+)?],
-            is_total: rows!(@$totality),
+            is_total: rows!(@$totality).0,
+            leniency: rows!(@$totality).1,
+            changes: $changes,
+            calls: $calls,
+            leeway: $leeway,
+            cost: $cost,
             original: None,
         }),*];
     };
-    (@total) => { true };
-    (@partial) => { false };
+    (@total) => { (true, $crate::builtins::Leniency::Never) };
+    (@partial) => { (false, $crate::builtins::Leniency::Never) };
+    (@tolerant) => { (false, $crate::builtins::Leniency::BeyondIntegers) };
+    (@lenient) => { (false, $crate::builtins::Leniency::Always) };
     (@option) => { None };
     (@option $value:expr) => { Some($value) };
 }
@@ -88,4 +99,17 @@ const fn name_in(signature: &'static str) -> &'static str {
         end += 1;
     }
     signature.split_at(end).0.split_at(1).1
+}
+
+const fn arguments_in(signature: &str) -> usize {
+    let (text, mut count, mut at) = (signature.as_bytes(), 0, 0);
+    while at < text.len() {
+        match text[at] {
+            b'.' => return usize::MAX,
+            b' ' => count += 1,
+            _ => {}
+        }
+        at += 1;
+    }
+    count
 }

@@ -4,7 +4,8 @@ pub(super) use crate::builtins::Effect::{Makes, Prelude, Returns, Stores, Tests}
 pub(super) use crate::builtins::Flow::{
     Any, ArgumentOr, Chain, Either, Elements, From, ListOf, Only, Provided, Tails, VectorOf,
 };
-pub(super) use crate::builtins::{Effect, Flow, Kinds, Part};
+pub(super) use crate::builtins::{Calls, Effect, Flow, Habits, Kinds, Order, Part, Passes};
+pub(super) use crate::builtins::{Changes::*, Cost::*, Leeway::*, Order::*, Passes::*, Sameness::*};
 
 pub(super) type Libraries = &'static [&'static str];
 
@@ -28,7 +29,19 @@ pub(super) const PORT: Kinds = Kinds::PORT;
 pub(super) const PROC: Kinds = Kinds::PROCEDURE;
 pub(super) const STRING: Kinds = Kinds::STRING;
 pub(super) const SYMBOL: Kinds = Kinds::SYMBOL;
+pub(super) const UNSPECIFIED: Kinds = Kinds::UNSPECIFIED;
 pub(super) const VECTOR: Kinds = Kinds::VECTOR;
+
+pub(super) const NO_CALLS: Calls = Calls::NOTHING;
+pub(super) const SIGNALS: Calls = Calls { handler: true, ..NO_CALLS };
+/// It calls procedures, but no one argument always in the same way.
+pub(super) const IN_ORDER: Calls = Calls { order: Some(Stated), ..NO_CALLS };
+pub(super) const IN_ANY_ORDER: Calls = Calls { order: Some(Unstated), ..NO_CALLS };
+pub(super) const CALLS_OR_SIGNALS: Calls = Calls { handler: true, ..IN_ORDER };
+
+pub(super) const fn calls(argument: usize, passes: Passes, order: Order) -> Calls {
+    Calls { argument: Some((argument, passes)), order: Some(order), handler: false }
+}
 
 pub(super) const A0: Flow = Flow::Argument(0);
 pub(super) const A1: Flow = Flow::Argument(1);

@@ -16,4 +16,7 @@
 (define assertion-violationf error)
 (define with-output-to-string with-output-to-string)
 
+;; Its own promises are thunks.
+(define (force promise) (if (procedure? promise) (promise) (force promise)))
+
 (define (hashtable-values table) (list->vector (hash-table-values table)))

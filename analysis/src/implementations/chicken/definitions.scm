@@ -21,7 +21,7 @@
 (define (flip f) (lambda (a b) (f b a)))
 
 (define (o . procedures)
-  (fold-right (lambda (f g) (lambda (x) (f (g x)))) (lambda (x) x) procedures))
+  (reduce-right (lambda (f g) (lambda (x) (f (g x)))) (lambda (x) x) procedures))
 
 (define alist-ref
   (case-lambda

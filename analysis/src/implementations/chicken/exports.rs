@@ -1,6 +1,7 @@
 //! What the names of CHICKEN mean.
 
-use crate::implementations::catalogue::Exports;
+use crate::builtins::{Habits, Kinds};
+use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::COMMON;
 
 pub(super) static EXPORTS: Exports = Exports {
@@ -14,5 +15,21 @@ pub(super) static EXPORTS: Exports = Exports {
         identity make-parameter open-input-string open-output-string symbol-append void with-output-to-string \
         call-with-output-string assert",
     evaluators: "load-relative load-noisily load-library",
+    inspectors: &[
+        Inspectors::giving(Kinds::BOOLEAN, "fx= fx< fx> fx<= fx>= fp= fp< fp> fp<= fp>="),
+        Inspectors::giving(
+            Kinds::NUMBER,
+            "bitwise-and bitwise-ior bitwise-xor bitwise-not arithmetic-shift 1+ current-seconds \
+            current-milliseconds fx+ fx- fx* fx/ fxmod fxneg fp+ fp- fp* fp/ \
+            fpabs fpmax fpmin fpsqrt fpneg",
+        ),
+        Inspectors::giving(Kinds::STRING, "sprintf conc ->string string-intersperse"),
+        Inspectors::writing(
+            Kinds::UNSPECIFIED,
+            "printf fprintf pretty-print pp print print* write-line write-string flush-output",
+        ),
+        Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
+    ],
+    habits: Habits::COMPARES_FIELDS.union(Habits::STRINGS_OF_BYTES).union(Habits::READS_FORM_BY_FORM),
     scheme: &[include_str!("definitions.scm"), COMMON],
 };

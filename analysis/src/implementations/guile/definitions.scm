@@ -40,11 +40,11 @@
     (and entry (cdr entry))))
 
 (define (assq-set! entries key value)
-  (let ((entry (assq key entries)))
+  (let ((entry (and (pair? entries) (assq key entries))))
     (cond (entry (set-cdr! entry value) entries)
           (else (alist-cons key value entries)))))
 
 (define (assoc-set! entries key value)
-  (let ((entry (assoc key entries)))
+  (let ((entry (and (pair? entries) (assoc key entries))))
     (cond (entry (set-cdr! entry value) entries)
           (else (alist-cons key value entries)))))

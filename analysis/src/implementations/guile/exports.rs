@@ -1,6 +1,7 @@
 //! What the names of Guile mean.
 
-use crate::implementations::catalogue::Exports;
+use crate::builtins::{Habits, Kinds};
+use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::COMMON;
 
 pub(super) static EXPORTS: Exports = Exports {
@@ -13,5 +14,19 @@ pub(super) static EXPORTS: Exports = Exports {
     evaluators: "primitive-eval eval-string primitive-load primitive-load-path load-from-path load-extension \
         load-compiled load-in-vicinity include-from-path module-ref module-set! module-variable module-local-variable \
         module-for-each module-map module-obarray module-symbol-binding module-define! nested-ref local-ref",
+    inspectors: &[
+        Inspectors::giving(Kinds::NUMBER, "logand logior logxor lognot ash"),
+        Inspectors::giving(
+            Kinds::STRING,
+            "string-concatenate string-concatenate-reverse string-pad string-pad-right string-take \
+            string-drop string-take-right string-drop-right string-titlecase string-reverse",
+        ),
+        Inspectors::writing(
+            Kinds::UNSPECIFIED,
+            "pretty-print write-line put-string put-char put-u8 put-bytevector force-output truncated-print",
+        ),
+        Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format simple-format"),
+    ],
+    habits: Habits::COMPARES_FIELDS.union(Habits::READS_FORM_BY_FORM),
     scheme: &[include_str!("definitions.scm"), COMMON],
 };

@@ -1,6 +1,7 @@
 //! What the names of R6RS and the SRFIs mean, and those of an implementation that we cannot tell.
 
-use crate::implementations::catalogue::Exports;
+use crate::builtins::Kinds;
+use crate::implementations::catalogue::{Exports, Inspectors};
 
 pub(in crate::implementations) const COMMON: &str = include_str!("common.scm");
 pub(in crate::implementations) const R6RS_DEFINITIONS: &str = include_str!("r6rs.scm");
@@ -16,6 +17,21 @@ pub(in crate::implementations) const R6RS_SHARES: &str = "assert boolean=? bytev
 pub(in crate::implementations) static R6RS: Exports = Exports {
     names: include_str!("r6rs.txt"),
     shares: R6RS_SHARES,
+    inspectors: &[
+        Inspectors::giving(Kinds::BOOLEAN, "fx=? fx<? fx>? fx<=? fx>=? fl=? fl<? fl>? fl<=? fl>=?"),
+        Inspectors::giving(
+            Kinds::NUMBER,
+            "bitwise-and bitwise-ior bitwise-xor bitwise-not bitwise-arithmetic-shift \
+            bitwise-arithmetic-shift-left bitwise-arithmetic-shift-right div mod div0 mod0 1+ fixnum->flonum fx+ \
+            fx- fx* fxmax fxmin fxand fxior fxxor fxnot fxdiv fxmod fl+ fl- fl* fl/ flabs flmax flmin fldiv \
+            flmod flsqrt",
+        ),
+        Inspectors::giving(Kinds::STRING, "string-titlecase"),
+        Inspectors::writing(
+            Kinds::UNSPECIFIED,
+            "put-string put-char put-datum put-u8 put-bytevector flush-output-port",
+        ),
+    ],
     scheme: &[R6RS_DEFINITIONS, COMMON],
     ..Exports::NONE
 };
@@ -24,6 +40,18 @@ pub(in crate::implementations) static SRFIS: Exports = Exports {
     names: include_str!("srfi.txt"),
     shares: "make-parameter string-null? string-prefix? string-suffix? string-join string-upcase string-downcase \
         open-input-string open-output-string get-output-string",
+    inspectors: &[
+        Inspectors::giving(
+            Kinds::NUMBER,
+            "bitwise-and bitwise-ior bitwise-xor bitwise-not logand logior logxor ash arithmetic-shift 1+",
+        ),
+        Inspectors::giving(
+            Kinds::STRING,
+            "string-concatenate string-concatenate-reverse string-pad string-pad-right string-take string-drop \
+            string-take-right string-drop-right string-titlecase string-reverse",
+        ),
+        Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
+    ],
     scheme: &[include_str!("srfi.scm"), COMMON],
     ..Exports::NONE
 };
@@ -43,6 +71,12 @@ pub(in crate::implementations) static UNKNOWN: Exports = Exports {
 0+ load-compiled include-from-path include/resolve current-module slib:eval slib:load slib:load-source slib:eval-load
 0+ defmacro:eval defmacro:load macro:eval macro:load
 ",
+    inspectors: &[
+        Inspectors::giving(Kinds::NUMBER, "bitwise-and bitwise-ior bitwise-xor logand logior logxor lognot ash add1 sub1"),
+        Inspectors::giving(Kinds::STRING, "sprintf string-concatenate string-join"),
+        Inspectors::writing(Kinds::UNSPECIFIED, "printf fprintf pretty-print displayln force-output"),
+        Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format simple-format"),
+    ],
     evaluators: "primitive-eval eval-string local-eval primitive-load primitive-load-path load-from-path load-extension \
         load-relative load-compiled include-from-path include/resolve current-module slib:eval slib:load slib:load-source \
         slib:eval-load defmacro:eval defmacro:load macro:eval macro:load",

@@ -1,6 +1,7 @@
 //! What the names of Racket mean.
 
-use crate::implementations::catalogue::Exports;
+use crate::builtins::{Habits, Kinds};
+use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::COMMON;
 
 pub(super) static EXPORTS: Exports = Exports {
@@ -9,5 +10,20 @@ pub(super) static EXPORTS: Exports = Exports {
         list* make-list make-parameter symbol<? take drop void vector-map with-output-to-string append-map filter-map \
         partition count take-right drop-right",
     evaluators: "dynamic-require namespace-variable-value namespace-set-variable-value! eval-syntax",
+    inspectors: &[
+        Inspectors::giving(
+            Kinds::NUMBER,
+            "bitwise-and bitwise-ior bitwise-xor bitwise-not arithmetic-shift 1+ current-seconds \
+            current-milliseconds",
+        ),
+        Inspectors::giving(Kinds::STRING, "string-join string-titlecase"),
+        Inspectors::writing(
+            Kinds::UNSPECIFIED,
+            "printf fprintf eprintf eopl:printf eopl:pretty-print pretty-print pretty-write pretty-display print \
+            println displayln writeln write-string flush-output",
+        ),
+        Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
+    ],
+    habits: Habits::FILLS_WITH_ZERO.union(Habits::COMPARES_FIELDS).union(Habits::READS_FORM_BY_FORM),
     scheme: &[include_str!("definitions.scm"), COMMON],
 };

@@ -11,6 +11,9 @@ natives! { |m, a|
     "boolean=?" => m.all_same(a);
     "procedure?" => a[0].is(Kinds::PROCEDURE);
     "values" => m.values(a);
+    "%unspecified" => ();
+    "%last-result" => ();
+    "%shares?" => false;
     "%elsewhere?" => false;
     "error-object?" => a[0].is(Kinds::CONDITION);
     "error-object-message" => m.field(a[0], Kinds::CONDITION, 0)?;

@@ -46,7 +46,7 @@ natives! { |m, a|
     "reverse" => m.reverse_onto(a[0], Value::Null)?;
     "list-tail" => m.list_tail(a[0], a[1].index()?)?;
     "list-ref" => m.list_ref(a[0], a[1].index()?)?;
-    "list-set!" => m.list_set(a[0], a[1].index()?, a[2])?;
+    "%list-set!" => m.list_set(a[0], a[1].index()?, a[2])?;
     "list-copy" => m.list_copy(a[0])?;
     "memq" => m.member(a[0], a[1], Runtime::eqv)?;
     "memv" => m.member(a[0], a[1], Runtime::eqv)?;

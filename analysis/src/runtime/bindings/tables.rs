@@ -5,7 +5,8 @@ use crate::runtime::natives::*;
 natives! { |m, a|
     "%table" => m.new_table(a[1], a[2]);
     "%table-equivalence" => m.table(a[0])?.equivalence;
-    "%table-by-identity?" => m.table(a[0])?.keys == Keys::ByIdentity;
+    "%table-by-identity?" => m.table(a[0])?.is_by_identity();
+    "%table-keyed" => m.rekeyed(a[0], a[1])?;
     "%table-entry" => m.table_entry(a[0], a[1])?;
     "%table-entries" => m.table(a[0])?.entries();
     "%table-add!" => m.table_add(a[0], a[1])?;

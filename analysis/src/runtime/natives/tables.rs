@@ -18,17 +18,25 @@ pub(crate) enum Keys {
     ByContents,
 }
 
+impl Keys {
+    fn by_identity_if(truth: Value) -> Self {
+        if truth.is_true() { Self::ByIdentity } else { Self::ByContents }
+    }
+}
+
 pub(crate) struct Table {
     /// The `(key . value)` pairs, each with the hash it is indexed under.
     entries: Vec<(Value, u64)>,
     /// The positions in `entries` for each hash.
     index: FxHashMap<u64, SmallVec<[u32; 2]>>,
     pub(crate) equivalence: Value,
-    pub(crate) keys: Keys,
+    keys: Keys,
     /// Some hash depends on where a key is.
     hashes_addresses: bool,
-    /// The collector has since moved such keys.
-    is_stale: bool,
+    /// The collector has since moved such keys, or `keys` has changed.
+    pub(crate) is_stale: bool,
+    /// The most entries that have had one hash.
+    pub(crate) most_alike: usize,
 }
 
 impl Table {
@@ -36,13 +44,17 @@ impl Table {
         self.entries.len()
     }
 
+    pub(crate) fn is_by_identity(&self) -> bool {
+        self.keys == Keys::ByIdentity
+    }
+
     pub(crate) fn entries(&self) -> Vec<Value> {
         self.entries.iter().map(|&(entry, _)| entry).collect()
     }
 
     pub(crate) fn clear(&mut self) {
-        self.entries.clear();
-        self.index.clear();
+        // Emptying the index in place would take as long as it ever was.
+        (self.entries, self.index, self.most_alike) = Default::default();
     }
 
     pub(in crate::runtime) fn forward(&mut self, mut forward: impl FnMut(Value) -> Value) {
@@ -56,7 +68,9 @@ impl Table {
     }
 
     fn push(&mut self, entry: Value, hash: u64) {
-        self.index.entry(hash).or_default().push(self.entries.len() as u32);
+        let alike = self.index.entry(hash).or_default();
+        alike.push(self.entries.len() as u32);
+        self.most_alike = self.most_alike.max(alike.len());
         self.entries.push((entry, hash));
     }
 
@@ -83,10 +97,18 @@ impl Table {
 
 impl Runtime {
     pub(crate) fn new_table(&mut self, equivalence: Value, by_identity: Value) -> Value {
-        let keys = if by_identity.is_true() { Keys::ByIdentity } else { Keys::ByContents };
+        let keys = Keys::by_identity_if(by_identity);
         let (entries, index) = Default::default();
-        let table = Table { entries, index, equivalence, keys, hashes_addresses: false, is_stale: false };
+        let table =
+            Table { entries, index, equivalence, keys, hashes_addresses: false, is_stale: false, most_alike: 0 };
         Value::Table(self.heap.add_blob(Blob::Table(Box::new(table))))
+    }
+
+    /// In Guile, it is the procedure and not the table that says how keys are compared.
+    pub(crate) fn rekeyed(&mut self, value: Value, by_identity: Value) -> Result<Value> {
+        let (table, keys) = (self.table_mut(value)?, Keys::by_identity_if(by_identity));
+        table.is_stale |= std::mem::replace(&mut table.keys, keys) != keys;
+        Ok(value)
     }
 
     pub(crate) fn table(&self, value: Value) -> Result<&Table> {

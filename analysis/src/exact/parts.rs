@@ -1,0 +1,59 @@
+//! What is inside a value, and whether every Scheme writes it in the same way.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::runtime::Runtime;
+use crate::runtime::value::Value;
+
+/// The most parts that are searched.
+const MAX_SEARCHED: usize = 1 << 20;
+
+/// Some implementations write the lists that start with these as a prefix.
+const ABBREVIATED: &[&str] = &["quote", "quasiquote", "unquote", "unquote-splicing", "syntax", "quasisyntax"];
+
+/// The value and all that it holds, a shared part each time. With a cycle, it never ends.
+pub(super) fn parts(value: Value, runtime: &Runtime) -> impl Iterator<Item = Value> {
+    let mut pending: SmallVec<[Value; 8]> = smallvec![value];
+    std::iter::from_fn(move || {
+        let part = pending.pop()?;
+        match part {
+            Value::Pair(_) => pending.extend(runtime.parts(part).into_iter().flat_map(|(first, rest)| [rest, first])),
+            Value::Vector(block) | Value::Record(block) | Value::Condition(block) | Value::Values(block) => {
+                pending.extend_from_slice(runtime.heap.block(block));
+            }
+            _ => {}
+        }
+        // No caller goes on that far.
+        pending.truncate(MAX_SEARCHED + 1);
+        Some(part)
+    })
+}
+
+/// Whether some part passes the test, or there are too many to tell.
+pub(super) fn may_hold(value: Value, runtime: &Runtime, test: impl Fn(Value) -> bool) -> bool {
+    parts(value, runtime).enumerate().any(|(index, part)| index == MAX_SEARCHED || test(part))
+}
+
+/// Whether all implementations write the value as the same text, and read that text as the same value.
+pub(super) fn has_common_text(value: Value, runtime: &Runtime) -> bool {
+    let is_common = |part| match part {
+        Value::Boolean(_) | Value::Null | Value::Pair(_) | Value::Vector(_) => true,
+        Value::Integer(_) | Value::BigInteger(_) => true,
+        Value::OtherNumber(_) => runtime.number_bits(part) > 0,
+        // Some leave out the zero on one side of the point, and they turn to exponents at different sizes.
+        Value::Real(real) => (1.0..1e9).contains(&real.abs()) && real.fract() != 0.0,
+        Value::Char(char) => char.is_ascii_graphic() || matches!(char, ' ' | '\n'),
+        Value::String(_) => runtime
+            .chars(part)
+            .is_ok_and(|text| text.iter().all(|&it| it.is_ascii_graphic() || matches!(it, ' ' | '\n'))),
+        Value::Symbol(symbol) if !runtime.is_generated(part) => {
+            let name = runtime.name(symbol);
+            let is_initial = |char: char| char.is_ascii_lowercase() || "!$%&*/<=>?^_~".contains(char);
+            let is_word = name.starts_with(is_initial)
+                && name.chars().all(|char| is_initial(char) || char.is_ascii_digit() || "+-".contains(char));
+            is_word && !ABBREVIATED.contains(&name) || matches!(name, "+" | "-")
+        }
+        _ => false,
+    };
+    !may_hold(value, runtime, |part| !is_common(part))
+}
