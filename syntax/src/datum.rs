@@ -39,6 +39,8 @@ pub struct Forms {
     /// Sorted.
     pub(crate) broken: Vec<NodeId>,
     pub(crate) lang: Option<SmolStr>,
+    pub(crate) flags: Vec<SmolStr>,
+    pub(crate) script_header: Option<Box<str>>,
 }
 
 impl Forms {
@@ -76,6 +78,16 @@ impl Forms {
     /// The name on the `#lang` line.
     pub fn lang(&self) -> Option<&str> {
         self.lang.as_deref()
+    }
+
+    /// Whether the text has a flag such as `#!r6rs`, named without the `#!`.
+    pub fn has_flag(&self, name: &str) -> bool {
+        self.flags.iter().any(|flag| flag == name)
+    }
+
+    /// What [`crate::script_header`] gives.
+    pub fn script_header(&self) -> Option<&str> {
+        self.script_header.as_deref()
     }
 
     /// Whether a top-level form is unclosed or holds a syntax error. It still has its best-effort content.

@@ -49,7 +49,12 @@ fn is_uniform_vector(name: &str) -> bool {
     size.is_some_and(|size| !size.is_empty() && size.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-/// How far a regular expression or a character set may reach, which keeps the searches for their ends linear.
+/// What follows the first `#` of Gambit's and CHICKEN's `##name`, or of Chez Scheme's `#%name` and `#3%name`.
+fn is_primitive_name(name: &str) -> bool {
+    ["#", "%", "2%", "3%"].into_iter().any(|prefix| name.strip_prefix(prefix).is_some_and(|rest| !rest.is_empty()))
+}
+
+/// How far a regular expression, a character set or a symbol in braces may reach, which keeps the searches for their ends linear.
 const MAX_PATTERN_LENGTH: usize = 1_000;
 
 /// How many here-strings may turn out to have no end, which keeps the searches for their ends linear.
@@ -88,7 +93,29 @@ pub(crate) fn tokens(text: &str) -> Vec<Token> {
     let tokens: Vec<Token> = Lexer::new(text, false).collect();
     // One missing quote turns every later string inside out, so confine it to its form.
     let lacks_quote = tokens.iter().any(|token| token.flaw == Some(Flaw::UnclosedString));
-    if lacks_quote { Lexer::new(text, true).collect() } else { tokens }
+    let mut tokens = if lacks_quote { Lexer::new(text, true).collect() } else { tokens };
+    if let Some(next) = end_marker(text, &tokens).map(|marker| marker + 1).filter(|&next| next < tokens.len()) {
+        tokens[next] = Token { kind: BlockComment, flaw: None, start: tokens[next].start, end: text.len() as u32 };
+        tokens.truncate(next + 1);
+    }
+    tokens
+}
+
+/// A `#!eof` that is a top-level form by itself. Whatever loads the file stops there.
+fn end_marker(text: &str, tokens: &[Token]) -> Option<usize> {
+    let is_marker =
+        |token: &Token| token.kind == Directive && text[token.start as usize..token.end as usize] == *"#!eof";
+    tokens.iter().position(is_marker)?;
+    let (mut scanner, mut is_between_forms) = (DatumScanner::default(), true);
+    tokens.iter().position(|token| {
+        let is_end = is_between_forms && is_marker(token);
+        if scanner.ends_with(token.kind) {
+            (scanner, is_between_forms) = (DatumScanner::default(), true);
+        } else if !token.kind.is_trivia() {
+            is_between_forms = scanner.depth + scanner.commented_out == 0 && !matches!(token.kind, Prefix | Label);
+        }
+        is_end
+    })
 }
 
 type Lexed = (SyntaxKind, Option<Flaw>);
@@ -98,8 +125,9 @@ pub(crate) struct Lexer<'a> {
     position: usize,
     /// End a string at a `(` in column 0: for texts known to lack a closing quote.
     recover_strings: bool,
-    /// Keeps the searches for `!#` linear.
+    /// These keep the searches for `!#` and `#}` linear.
     no_script_comment_end: bool,
+    no_music_end: bool,
     endless_here_strings: u8,
 }
 
@@ -129,7 +157,14 @@ impl Iterator for Lexer<'_> {
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str, recover_strings: bool) -> Self {
-        Self { text, position: 0, recover_strings, no_script_comment_end: false, endless_here_strings: 0 }
+        Self {
+            text,
+            position: 0,
+            recover_strings,
+            no_script_comment_end: false,
+            no_music_end: false,
+            endless_here_strings: 0,
+        }
     }
 
     fn peek(&self, ahead: usize) -> Option<u8> {
@@ -251,7 +286,9 @@ impl<'a> Lexer<'a> {
             Some(b'|') => self.block_comment(),
             Some(b'!') => self.bang(),
             Some(b'\\') => self.character(),
-            Some(b'{') => self.braced_symbol(),
+            Some(b'{') => self.braced(),
+            Some(b'$' | b'+') if self.peek(2) == Some(b'@') => self.foreign_prefix(3),
+            Some(b'~' | b'$' | b'+') => self.foreign_prefix(2),
             Some(b'/' | b'[') => self.pattern().unwrap_or_else(|| self.hash_word()),
             Some(b'<') => self.here_string().unwrap_or_else(|| self.hash_word()),
             Some(b':') => {
@@ -355,15 +392,37 @@ impl<'a> Lexer<'a> {
         None
     }
 
-    /// Guile's `#{a symbol}#`.
-    fn braced_symbol(&mut self) -> Lexed {
+    /// Guix's `#~`, `#$` and `#+`, around which there is code.
+    fn foreign_prefix(&mut self, length: usize) -> Lexed {
+        (self.take(length, Prefix).0, Some(Flaw::UnknownHash))
+    }
+
+    /// Guile's `#{a symbol}#`, Chez Scheme's `#{name unique-name}`, or LilyPond's `#{ music #}`.
+    fn braced(&mut self) -> Lexed {
         self.position += 2;
-        while self.peek(0).is_some_and(|byte| !is_line_end(byte)) {
-            if self.peek(0) == Some(b'}') && self.peek(1) == Some(b'#') {
-                return self.take(2, Symbol);
-            }
-            self.position += 1;
+        let rest = self.rest();
+        let line = &rest[..rest
+            .bytes()
+            .take(MAX_PATTERN_LENGTH)
+            .position(is_line_end)
+            .unwrap_or_else(|| rest.floor_char_boundary(MAX_PATTERN_LENGTH))];
+        let is_gensym = |end: &usize| {
+            let body = &line[..*end];
+            body.split(' ').count() == 2 && !body.starts_with(' ') && !line[end + 1..].starts_with('#')
+        };
+        if let Some(end) = line.find('}').filter(is_gensym) {
+            return (self.take(end + 1, Symbol).0, Some(Flaw::UnknownHash));
         }
+        if let Some(end) = line.find("}#") {
+            return self.take(end + 2, Symbol);
+        }
+        if !self.no_music_end {
+            match rest.find("#}") {
+                Some(end) => return (self.take(end + 2, Opaque).0, Some(Flaw::UnknownHash)),
+                None => self.no_music_end = true,
+            }
+        }
+        self.skip_while(|byte| !is_line_end(byte));
         (Opaque, Some(Flaw::UnclosedSymbol))
     }
 
@@ -385,6 +444,8 @@ impl<'a> Lexer<'a> {
         let next = self.peek(0);
         if is_one_of(&["t", "f", "true", "false"]) {
             (Boolean, None)
+        } else if is_primitive_name(name) {
+            (Symbol, Some(Flaw::UnknownHash))
         } else if name == "nil" {
             (Opaque, None)
         } else if name == "lang" && next == Some(b' ') {

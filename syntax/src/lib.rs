@@ -28,7 +28,7 @@ pub use number::{MAX_EXACT_EXPONENT, MAX_NUMBER_LENGTH, Number, parse_number};
 pub use outline::{Fold, folding_ranges, selection_ranges};
 pub use parser::{MAX_ERRORS, MAX_NESTING, parse};
 pub use pretty::Layout;
-pub use reader::read;
+pub use reader::{read, script_header};
 pub use rowan::{TextRange, TextSize};
 pub use structure::{Operation, Restructured, restructure};
 pub use tidy::{Tidiness, format};

@@ -255,7 +255,7 @@ impl<'a> Parser<'a> {
 
     fn dot(&mut self, token: Token) {
         match self.stack.last_mut() {
-            Some(frame) if frame.kind == List && frame.items > 0 && frame.dot.is_none() => {
+            Some(frame) if matches!(frame.kind, List | Foreign) && frame.items > 0 && frame.dot.is_none() => {
                 frame.dot = Some((token, frame.items));
                 self.push(token);
             }

@@ -7,6 +7,9 @@ use smol_str::SmolStr;
 use crate::tree::Event;
 use crate::{Datum, Forms, NodeId, Number, Parse, Spans, SyntaxKind, atom, parse_number};
 
+/// How far into a script its header may reach.
+const MAX_HEADER_LENGTH: usize = 4_096;
+
 /// The data that a parse spells, and where each is written.
 pub fn read(parse: &Parse) -> (Forms, Spans) {
     let mut reader = Reader::default();
@@ -33,10 +36,21 @@ pub fn read(parse: &Parse) -> (Forms, Spans) {
     }
     let Reader { mut forms, mut spans, items, .. } = reader;
     forms.top_level = items;
+    forms.script_header = script_header(parse.text()).map(Into::into);
     forms.data.shrink_to_fit();
     spans.ranges.shrink_to_fit();
     spans.parents.shrink_to_fit();
     (forms, spans)
+}
+
+/// The lines that tell a shell how to run a script: the first, and those of a comment that hides more from Scheme.
+pub fn script_header(text: &str) -> Option<&str> {
+    let text = text.trim_start_matches('\u{feff}');
+    let head = &text[..text.floor_char_boundary(MAX_HEADER_LENGTH)];
+    let (first, rest) = head.split_at(head.find(['\n', '\r']).unwrap_or(head.len()));
+    let closer = if rest.trim_start().starts_with("#|") { "|#" } else { "!#" };
+    let is_script = first.strip_prefix("#!").is_some_and(|command| command.trim_start().starts_with('/'));
+    is_script.then(|| rest.find(closer).map_or(first, |end| &head[..first.len() + end]))
 }
 
 /// A compound datum being read.
@@ -196,8 +210,13 @@ impl<'a> Reader<'a> {
                 }
             }
             SyntaxKind::Label => _ = self.labels.insert(atom::label(text), self.next_id()),
-            SyntaxKind::Flag if text.eq_ignore_ascii_case("#!fold-case") => self.fold_case = true,
-            SyntaxKind::Flag if text.eq_ignore_ascii_case("#!no-fold-case") => self.fold_case = false,
+            SyntaxKind::Flag => {
+                let flag = text[2..].to_ascii_lowercase();
+                self.fold_case = flag == "fold-case" || self.fold_case && flag != "no-fold-case";
+                if !self.forms.has_flag(&flag) {
+                    self.forms.flags.push(flag.into());
+                }
+            }
             SyntaxKind::LangLine => _ = self.forms.lang.get_or_insert_with(|| text["#lang".len()..].trim().into()),
             _ => {}
         }
@@ -213,6 +232,11 @@ fn abbreviated(prefix: &str) -> &'static str {
         "#`" => "quasisyntax",
         "#," => "unsyntax",
         "#,@" => "unsyntax-splicing",
+        "#~" => "gexp",
+        "#$" => "ungexp",
+        "#$@" => "ungexp-splicing",
+        "#+" => "ungexp-native",
+        "#+@" => "ungexp-native-splicing",
         _ => "quote",
     }
 }
