@@ -8,8 +8,6 @@ const EXPANDER: &[&str] = &[
     "keyword",
     "limits",
     "names",
-    "header",
-    "signs",
     "scopes",
     "malformed",
     "build",

@@ -22,6 +22,7 @@ mod runtime;
 mod settings;
 mod solver;
 mod source_map;
+mod worlds;
 
 pub use database::{Cancelled, Disk, Host, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
 pub use execution::{Ending, Evaluated, RunError, RunOptions, Session, Source, Spot, TracedCall};
@@ -31,6 +32,7 @@ pub use implementations::{Implementation, is_teaching_language};
 pub use runtime::System;
 pub use settings::{Engine, Settings, StackMode, StoreMode};
 pub use source_map::FileId;
+pub use worlds::{FileKind, is_build_file, runs_scheme};
 
 /// The stack that a thread needs to ask a [`Snapshot`] anything. Passes recurse, and only the part used is touched.
 pub const STACK_BYTES: usize = 256 << 20;

@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use schemeflow_analysis::{Code, Engine, Implementation, Settings, Severity, StackMode, StoreMode, normalize};
+use schemeflow_analysis::{Code, Engine, Implementation, Settings, Severity, StackMode, StoreMode};
 use serde::Deserialize;
+
+use crate::disk::follow;
 
 pub(crate) const FILE_NAME: &str = "schemeflow.toml";
 
@@ -40,6 +43,15 @@ pub(crate) enum ImplementationName {
 pub(crate) enum NotExercised {
     Hint,
     Warning,
+}
+
+impl From<NotExercised> for Severity {
+    fn from(level: NotExercised) -> Self {
+        match level {
+            NotExercised::Hint => Self::Hint,
+            NotExercised::Warning => Self::Warning,
+        }
+    }
 }
 
 impl From<ImplementationName> for Implementation {
@@ -166,11 +178,52 @@ enum Level {
 struct Written {
     library_paths: Vec<PathBuf>,
     exclude: Vec<String>,
+    globals: Vec<String>,
+    loaded_together: Vec<Vec<String>>,
     implementation: Option<ImplementationName>,
     not_exercised: Option<NotExercised>,
     engine: Option<EngineName>,
     machine: MachineOptions,
     severities: BTreeMap<String, Level>,
+}
+
+/// Sets of files, each given by patterns that start at the project's root.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FileSets {
+    patterns: Vec<Vec<String>>,
+    sets: Vec<GlobSet>,
+}
+
+impl PartialEq for FileSets {
+    fn eq(&self, other: &Self) -> bool {
+        self.patterns == other.patterns
+    }
+}
+
+impl FileSets {
+    pub(crate) fn new(patterns: &[Vec<String>]) -> Result<Self, String> {
+        let set = |patterns: &Vec<String>| {
+            let mut set = GlobSetBuilder::new();
+            for pattern in patterns.iter().map(|pattern| pattern.trim_start_matches("./").trim_matches('/')) {
+                // A folder stands for all that is under it.
+                for pattern in [pattern, &format!("{pattern}/**")] {
+                    set.add(GlobBuilder::new(pattern).literal_separator(true).build()?);
+                }
+            }
+            set.build()
+        };
+        let sets = patterns.iter().map(set).collect::<Result<_, _>>();
+        Ok(Self { patterns: patterns.to_vec(), sets: sets.map_err(|error| format!("in loaded-together: {error}"))? })
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.sets.is_empty()
+    }
+
+    /// The numbers of the sets that have a path.
+    pub(crate) fn holding(&self, below_root: &Path) -> Vec<usize> {
+        (0..self.sets.len()).filter(|&number| self.sets[number].is_match(below_root)).collect()
+    }
 }
 
 #[derive(Debug, Default)]
@@ -179,6 +232,8 @@ pub(crate) struct Config {
     pub(crate) root: PathBuf,
     pub(crate) library_paths: Vec<PathBuf>,
     pub(crate) implementation: Option<Implementation>,
+    pub(crate) globals: Vec<String>,
+    pub(crate) loaded_together: FileSets,
     pub(crate) not_exercised: Option<NotExercised>,
     pub(crate) engine: EngineOptions,
     pub(crate) severities: Vec<(Code, Option<Severity>)>,
@@ -203,11 +258,15 @@ impl Config {
         engine.validate()?;
         let mut exclude = GitignoreBuilder::new(root);
         for pattern in &written.exclude {
-            exclude.add_line(None, pattern.trim_start_matches("./")).map_err(|error| error.to_string())?;
+            let (negation, rest) = pattern.split_at(usize::from(pattern.starts_with('!')));
+            let anchored = rest.strip_prefix("./").map(|rest| format!("{negation}/{rest}"));
+            exclude.add_line(None, anchored.as_ref().unwrap_or(pattern)).map_err(|error| error.to_string())?;
         }
         Ok(Self {
             root: root.to_owned(),
-            library_paths: written.library_paths.iter().map(|path| normalize(&root.join(path))).collect(),
+            library_paths: written.library_paths.iter().map(|path| follow(&root.join(path))).collect(),
+            globals: written.globals,
+            loaded_together: FileSets::new(&written.loaded_together)?,
             implementation: written.implementation.map(Into::into),
             not_exercised: written.not_exercised,
             engine,

@@ -7,3 +7,5 @@ mod refinement;
 mod repl;
 mod run;
 mod sarif;
+mod search;
+mod worlds;

@@ -111,22 +111,22 @@ fn cycles_are_named_in_every_file_that_meets_them() {
 }
 
 #[test]
-fn a_part_of_a_larger_program_gets_one_warning() {
+fn a_file_that_lacks_many_names_or_cannot_be_code_gets_one_hint() {
     let calls: String = (0..20).map(|n| format!("(define (f{n}) (elsewhere-{n}))\n")).collect();
-    assert_eq!(Folder::with(&[("part.scm", &calls)]).findings("."), ["part.scm:1:15 unbound-variable"]);
+    assert_eq!(Folder::with(&[("part.scm", &calls)]).findings("."), ["part.scm:1:1 unknown-context"]);
     let data = Folder::with(&[("data.scm", "((\"red\" 1 (2 3)) (\"blue\" 4 (5 6)))")]);
-    assert_eq!(data.findings("."), ["data.scm:1:2 not-a-procedure"]);
+    assert_eq!(data.findings("."), ["data.scm:1:1 unknown-context"]);
 }
 
 #[test]
-fn a_file_that_is_loaded_out_of_sight_is_open() {
+fn a_file_that_a_procedure_loads_is_open() {
     let part = "(define (pick flag) (if flag (from-main) 2))\n(pick #t)";
     assert_eq!(
         Folder::with(&[("part.scm", part)]).findings("."),
         ["part.scm:1:31 unbound-variable", "part.scm:1:42 unreachable-branch"]
     );
     let main = "(define (from-main) 1) (define (start) (load \"part.scm\"))";
-    assert_eq!(Folder::with(&[("part.scm", part), ("main.scm", main)]).findings("."), [""; 0]);
+    assert_eq!(Folder::with(&[("part.scm", part), ("main.scm", main)]).findings("."), ["part.scm:1:1 unknown-context"]);
 }
 
 #[test]

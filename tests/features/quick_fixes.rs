@@ -119,7 +119,7 @@ fn no_fix_is_offered_that_would_change_the_program() {
     for program in programs {
         assert_eq!(titles(&[("main.scm", program)], "'no"), ["Allow unreachable-branch here"], "{program}");
     }
-    let unused = [("b.scm", "(define (f) (area 1))"), ("a.scm", "(define (area r) r) (display 1)")];
+    let unused = [("b.scm", "(define (f) (area 1)) (newline)"), ("a.scm", "(define (area r) r) (display 1)")];
     assert_eq!(titles(&unused, "area"), ["Allow unbound-variable here"]);
 }
 

@@ -122,6 +122,6 @@ fn links_fifos_and_unreadable_files_are_skipped_with_a_reason() {
     let main = client.open("main.scm");
     assert_eq!(client.findings(&main), ["wrong-arity (far 1)"]);
     let includer = client.open_text(&uri_of(&client.folder().path("new.scm")), "(include \"x.scm\")");
-    assert_eq!(each(&client.diagnostics(&includer), "code"), ["syntax-error"]);
+    assert_eq!(each(&client.diagnostics(&includer), "code"), ["unresolved-import"]);
     client.take(|message| message["params"]["message"].as_str().is_some_and(|it| it.contains("dead.scm")));
 }

@@ -27,7 +27,10 @@ impl Reporter<'_> {
             && if used.body == defined.body {
                 used.start < defined.end
             } else {
-                layout.bindings[variable].owner.is_none()
+                // Files that are loaded together may run in any order.
+                let starts = program.restarts.iter().map(|start| program.prelude_forms + start);
+                !{ starts }.any(|start| (used.body.index() + 1..=defined.body.index()).contains(&start))
+                    && layout.bindings[variable].owner.is_none()
                     && used.body < defined.body
                     && defined.body.index() < program.forms.len()
             }

@@ -7,8 +7,8 @@ mod definitions;
 mod doomed_calls;
 mod exercise;
 mod failures;
-mod fragments;
 mod missing_arms;
+mod missing_names;
 mod permissions;
 mod recursion;
 mod run;
@@ -18,7 +18,7 @@ mod words;
 
 use std::cell::{OnceCell, RefCell, RefMut};
 
-pub(crate) use fragments::group_missing_names;
+pub(crate) use missing_names::group_missing_names;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{BodyId, Expr, ExprId, VarId};

@@ -17,11 +17,21 @@ pub trait Disk: Send + Sync {
     /// The Scheme files under a project's root or a library path. `poll` unwinds if the answer is no longer wanted.
     fn list(&self, folder: &Path, poll: &dyn Fn()) -> Arc<[PathBuf]>;
 
+    /// The Makefiles, manifests and lists there, which [`crate::is_build_file`] tells.
+    fn build_files(&self, _folder: &Path, _poll: &dyn Fn()) -> Arc<[PathBuf]> {
+        Arc::default()
+    }
+
     fn project(&self, file: &Path) -> Project;
 
     /// The one path that stands for every spelling of this file: through a link, or in another letter case.
     fn name(&self, path: &Path) -> PathBuf {
         path.to_owned()
+    }
+
+    /// The path without `.` and `..`. After a link, `..` does not undo the step before it.
+    fn follow(&self, path: &Path) -> PathBuf {
+        normalize(path)
     }
 
     /// The names in a folder, of which there are none if it is missing. `None` if there is no telling.
@@ -39,8 +49,14 @@ pub struct Project {
     pub settings: Settings,
     /// What a file is written for, unless it shows that itself.
     pub implementation: Option<Implementation>,
-    /// An arm that is only not exercised is reported as a dead one is.
-    pub warns_of_unexercised: bool,
+    /// The file is about to be run, so it is a whole program whatever its neighbours are.
+    pub is_run: bool,
+    /// Patterns of the names that a host supplies.
+    pub globals: Vec<String>,
+    /// The numbers of the sets of files, each with one top level, that the file is in.
+    pub loaded_with: Vec<usize>,
+    /// What an arm that is only not exercised is reported as, if the user has said.
+    pub not_exercised: Option<Severity>,
     /// `None` turns the code off.
     pub severities: Vec<(Code, Option<Severity>)>,
 }

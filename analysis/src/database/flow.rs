@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::analyses::{Analysis, Recipe};
 use super::membership::importers;
 use super::units::{self, Project};
 use super::workspace::project;
-use super::{Db, File};
+use super::worlds::world;
+use super::{Db, File, search};
 use crate::checks::{flow_findings, group_missing_names};
 use crate::expand::{UnitId, Units};
 use crate::findings::Finding;
 use crate::link::{Extent, Plan, closure};
-use crate::source_map::Node;
-use crate::{Engine, Settings};
+use crate::source_map::{Node, Replaceable};
+use crate::{Code, Engine, FileId, Settings, Severity};
 
 /// How many expressions of its imports a [`View::Near`] has at most, so that its cost does not follow their depth.
 const MAX_NEAR_SIZE: usize = 10_000;
@@ -105,13 +108,35 @@ pub(crate) struct Verdict {
 pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let analysis = analysis(db, root, own_view(db, root));
     let (linked, facts) = (analysis.linked(db), analysis.facts(db));
-    let files: Vec<_> = units::of_root(db, root.id(db)).flat_map(|unit| &units::parts(db, unit).files).collect();
-    let is_own = |node: Node| files.contains(&&node.file);
+    let mut files: FxHashSet<_> = units::of_root(db, root.id(db)).flat_map(|it| &units::parts(db, it).files).collect();
+    if let Some(group) = &world(db, root).group {
+        group.files.iter().filter(|file| !group.members.contains(file)).for_each(|company| _ = files.remove(company));
+    }
+    let is_own = |node: Node| files.contains(&node.file);
     let found = flow_findings(facts, &linked.map, &is_own, &|| db.unwind_if_revision_cancelled());
     let mut findings: Vec<Finding> =
         linked.problems.iter().cloned().chain(found).filter(|finding| is_own(finding.first)).collect();
+    findings.retain(|finding| !rests_on_replaceable(finding, &linked.map.replaceable));
+    // An arm that is dead by what one implementation's file of a library gives is there for the others.
+    let is_twin = |file: FileId| !files.contains(&file) && search::has_twins(db, db.file(file));
+    let dead_arms = findings.iter_mut().filter(|finding| finding.code == Code::UnreachableBranch);
+    dead_arms
+        .filter(|it| it.related.iter().any(|(node, _)| is_twin(node.file)))
+        .for_each(|it| it.severity = Severity::Hint);
     group_missing_names(&mut findings, facts, &linked.map);
     Verdict { findings, outcome: analysis.outcome(db) }
+}
+
+/// Whether it says that a builtin refuses something, where that builtin may have been replaced.
+fn rests_on_replaceable(finding: &Finding, replaceable: &Replaceable) -> bool {
+    let mut places = finding.related.iter().map(|(node, _)| node).chain([&finding.first]);
+    match finding.code {
+        Code::WrongArity => replaceable.calls.contains(&finding.first),
+        Code::WrongType | Code::CallAlwaysFails | Code::MissingArm => {
+            places.any(|node| replaceable.calls.contains(node) || replaceable.operands.contains(node))
+        }
+        _ => false,
+    }
 }
 
 impl Analysis {

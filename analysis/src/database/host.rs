@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use salsa::{Database as _, Setter};
 
-use super::{Database, Db, Disk, World, membership, source, units};
+use super::{Database, Db, Disk, Surroundings, membership, source, units};
 use crate::source_map::FileId;
 
 /// Owns the analysis. Each change cancels every [`Snapshot`] and waits until they are dropped.
@@ -56,13 +56,13 @@ impl Host {
 
     /// Gives the editor's text for a file, or with `None` hands it back to the disk.
     pub fn set_buffer(&mut self, id: FileId, text: Option<Arc<str>>) {
-        let (file, world, is_open) = (self.db.file(id), World::get(&self.db), text.is_some());
+        let (file, surroundings, is_open) = (self.db.file(id), Surroundings::get(&self.db), text.is_some());
         file.set_buffer(&mut self.db).to(text);
         if file.is_open(&self.db) != is_open {
-            let others = world.open_files(&self.db).iter().copied().filter(|&other| other != file);
+            let others = surroundings.open_files(&self.db).iter().copied().filter(|&other| other != file);
             let open_files = others.chain(is_open.then_some(file)).collect();
             file.set_is_open(&mut self.db).to(is_open);
-            world.set_open_files(&mut self.db).to(open_files);
+            surroundings.set_open_files(&mut self.db).to(open_files);
         }
         if !is_open {
             self.db.analyses.release(|root| !root.is_open(&self.db));
@@ -87,25 +87,25 @@ impl Host {
 
     /// [`Disk::name`] may now answer differently.
     pub fn names_changed(&mut self) {
-        let world = World::get(&self.db);
-        let changes = world.names(&self.db);
-        world.set_names(&mut self.db).to(changes + 1);
+        let surroundings = Surroundings::get(&self.db);
+        let changes = surroundings.names(&self.db);
+        surroundings.set_names(&mut self.db).to(changes + 1);
         self.db.files_mut().by_path.clear();
         self.listings_changed();
     }
 
     /// [`Disk::list`] may now answer differently.
     pub fn listings_changed(&mut self) {
-        let world = World::get(&self.db);
-        let changes = world.listings(&self.db);
-        world.set_listings(&mut self.db).to(changes + 1);
+        let surroundings = Surroundings::get(&self.db);
+        let changes = surroundings.listings(&self.db);
+        surroundings.set_listings(&mut self.db).to(changes + 1);
     }
 
     /// [`Disk::project`] may now answer differently.
     pub fn projects_changed(&mut self) {
-        let world = World::get(&self.db);
-        let changes = world.projects(&self.db);
-        world.set_projects(&mut self.db).to(changes + 1);
+        let surroundings = Surroundings::get(&self.db);
+        let changes = surroundings.projects(&self.db);
+        surroundings.set_projects(&mut self.db).to(changes + 1);
     }
 
     /// Frees the large results of files not asked about lately. Every change does so too.

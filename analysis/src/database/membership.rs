@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::workspace::{header, includers, index, neighbourhood};
+use super::workspace::{header, index, neighbourhood};
+use super::worlds::{includers, world};
 use super::{Db, File, units};
 use crate::expand::UnitId;
 use crate::link::closure;
@@ -10,24 +11,27 @@ use crate::link::closure;
 /// The most programs that an included file is analysed in. With more, it is analysed by itself.
 const MAX_INCLUDERS: usize = 16;
 
-/// The files whose programs this one is analysed in: its outermost includers, or else itself.
+/// The files whose programs this one is analysed in: its outermost includers and its group's first, or else itself.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn roots(db: &dyn Db, file: File) -> Vec<File> {
+    let leader = |file: File| world(db, file).leader().map(|id| db.file(id));
+    let own = leader(file);
     let mut seen = FxHashSet::from_iter([file]);
-    let mut pending: Vec<File> = includers(db, file).collect();
-    let mut roots = Vec::new();
+    let mut pending: Vec<File> = includers(db, file).to_vec();
+    let mut roots = Vec::from_iter(own);
     while let Some(includer) = pending.pop() {
         if seen.insert(includer) {
-            let above = pending.len();
             pending.extend(includers(db, includer));
-            // A header also lists what `cond-expand` leaves out, and every place that a path may lead to.
+            let root = match leader(includer) {
+                Some(theirs) => own.is_none().then_some(theirs),
+                None => includers(db, includer).is_empty().then_some(includer),
+            };
+            // A header also lists what `cond-expand` leaves out.
             let has_file = |unit| units::parts(db, unit).files.contains(&file.id(db));
-            if pending.len() == above && units::of_root(db, includer.id(db)).any(has_file) {
-                roots.push(includer);
-            }
+            roots.extend(root.filter(|root| !roots.contains(root) && units::of_root(db, root.id(db)).any(has_file)));
         }
         if roots.len() > MAX_INCLUDERS {
-            return vec![file];
+            return vec![own.unwrap_or(file)];
         }
     }
     roots.sort_by_key(|root| root.path(db));

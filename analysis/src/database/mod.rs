@@ -4,17 +4,20 @@
 //! ends there; an `interface` has no code, so an edit inside a procedure expands no other library. Nothing is
 //! interned, and the large results are kept for a few files only, so memory follows neither edits nor files.
 
+mod absence;
 mod analyses;
 mod disk;
 pub(crate) mod flow;
 mod host;
 pub(crate) mod membership;
 mod presence;
+pub(crate) mod search;
 pub(crate) mod source;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod units;
 pub(crate) mod workspace;
+pub(crate) mod worlds;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
@@ -55,7 +58,7 @@ pub(crate) struct UnitKey {
 
 /// What is not about any one file.
 #[salsa::input(singleton)]
-pub(crate) struct World {
+pub(crate) struct Surroundings {
     #[returns(deref)]
     pub(crate) open_files: Vec<File>,
     /// Counts changes to what [`Disk::list`] answers.
@@ -99,7 +102,7 @@ struct Files {
 impl Database {
     fn new(disk: Arc<dyn Disk>, storage: salsa::Storage<Self>) -> Self {
         let database = Self { storage, disk, files: Arc::default(), units: Arc::default(), analyses: Arc::default() };
-        let _singleton = World::new(&database, Vec::new(), 0, 0, 0);
+        let _singleton = Surroundings::new(&database, Vec::new(), 0, 0, 0);
         database
     }
 

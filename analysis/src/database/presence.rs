@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::{Db, File, World};
+use super::{Db, File, Surroundings};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Contents {
@@ -26,6 +26,11 @@ fn folded(name: &OsStr) -> String {
 }
 
 impl Contents {
+    /// In lower case.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().flatten().map(String::as_str)
+    }
+
     pub(super) fn may_have(&self, name: &OsStr) -> bool {
         let name = folded(name);
         is_scratch(&name) || self.names.as_ref().is_none_or(|names| names.contains(&name))
@@ -34,13 +39,14 @@ impl Contents {
 
 #[salsa::tracked]
 pub(super) fn contents(db: &dyn Db, folder: File) -> Contents {
-    let (world, path) = (World::get(db), folder.path(db));
+    let (surroundings, path) = (Surroundings::get(db), folder.path(db));
     folder.changes(db);
-    let open = world.open_files(db).iter().filter_map(|file| file.path(db).strip_prefix(path).ok()?.iter().next());
+    let open =
+        surroundings.open_files(db).iter().filter_map(|file| file.path(db).strip_prefix(path).ok()?.iter().next());
     let names = db.disk().entries(path).map(|saved| {
         saved.iter().map(|name| folded(name)).chain(open.map(folded)).filter(|name| !is_scratch(name)).collect()
     });
-    Contents { names, epoch: world.names(db) }
+    Contents { names, epoch: surroundings.names(db) }
 }
 
 /// The file or folder at a normalised path, unless it is certainly missing. The search starts at `near`, or above it.

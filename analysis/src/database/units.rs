@@ -7,12 +7,15 @@ use std::sync::Arc;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
-use super::source::{forms, is_readable};
-use super::{Db, UnitKey, workspace};
-use crate::expand::{self, DeclaredImports, Interface, Names, Renaming, Sources, Unit, UnitId, Units};
+use super::source::forms;
+use super::{Db, UnitKey, absence, search, workspace, worlds};
+use crate::expand::{
+    self, Absence, DeclaredImports, Interface, Names, Outsiders, Renaming, Sources, Unit, UnitId, Units,
+};
 use crate::implementations::Implementation;
 use crate::link::Outline;
 use crate::source_map::FileId;
+use crate::worlds::{World, Writing};
 
 /// Sets how many results of each large query are kept from one edit to the next, given the usual number.
 pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
@@ -51,7 +54,7 @@ fn placed_names(db: &dyn Db, key: UnitKey) -> Names {
 pub(crate) struct Parts {
     /// Its own file, and those that it includes.
     pub(crate) files: Vec<FileId>,
-    pub(crate) foreign_files: Vec<FileId>,
+    pub(crate) is_lenient: bool,
     pub(crate) imports: Vec<UnitId>,
     /// The libraries that a top level defines.
     pub(crate) libraries: Vec<UnitId>,
@@ -60,10 +63,10 @@ pub(crate) struct Parts {
 
 #[salsa::tracked]
 fn unit_parts(db: &dyn Db, key: UnitKey) -> Parts {
-    let Unit { files, foreign_files, imports, libraries, is_module, .. } = &**expansion(db, key);
+    let Unit { files, is_lenient, imports, libraries, is_module, .. } = &**expansion(db, key);
     Parts {
         files: files.clone(),
-        foreign_files: foreign_files.clone(),
+        is_lenient: *is_lenient,
         imports: imports.clone(),
         libraries: libraries.clone(),
         is_module: *is_module,
@@ -103,25 +106,42 @@ impl Sources for Project<'_> {
         forms(self.0, self.0.file(file)).clone()
     }
 
-    fn library(&self, from: FileId, name: &[SmolStr]) -> Option<UnitId> {
-        workspace::library(self.0, self.0.file(from), name)
+    fn library(&self, from: FileId, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+        search::library(self.0, self.0.file(from), name, by)
     }
 
-    fn is_included(&self, file: FileId) -> bool {
-        workspace::is_included(self.0, self.0.file(file))
+    fn has_twins(&self, library: UnitId) -> bool {
+        search::has_twins(self.0, self.0.file(library.file))
+    }
+
+    fn absent_library(&self, from: FileId, name: &[SmolStr]) -> Absence {
+        let from = self.0.file(from);
+        if workspace::project(self.0, from).is_run { Absence::Unknown } else { absence::of_library(self.0, from, name) }
     }
 
     fn file(&self, from: FileId, relative_path: &str) -> Option<FileId> {
-        let candidates = workspace::candidates(self.0, self.0.file(from), relative_path);
-        candidates.into_iter().find(|&file| is_readable(self.0, file)).map(|file| file.id(self.0))
+        search::file(self.0, self.0.file(from), relative_path).map(|file| file.id(self.0))
     }
 
-    fn implementation(&self, file: FileId) -> Option<Implementation> {
-        workspace::implementation(self.0, self.0.file(file))
+    fn absent_file(&self, from: FileId, relative_path: &str) -> Absence {
+        let from = self.0.file(from);
+        if workspace::project(self.0, from).is_run {
+            Absence::Unknown
+        } else {
+            absence::of_file(self.0, from, relative_path)
+        }
     }
 
-    fn private_uses(&self, file: FileId) -> Arc<[SmolStr]> {
-        Arc::clone(workspace::private_uses(self.0, self.0.file(file)))
+    fn world(&self, file: FileId) -> Arc<World> {
+        Arc::clone(worlds::world(self.0, self.0.file(file)))
+    }
+
+    fn writing(&self, file: FileId) -> Writing {
+        worlds::writing(self.0, self.0.file(file)).clone()
+    }
+
+    fn outsiders(&self, file: FileId) -> Arc<Outsiders> {
+        Arc::clone(workspace::outsiders(self.0, self.0.file(file)))
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {

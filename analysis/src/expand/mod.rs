@@ -6,7 +6,6 @@
 
 mod build;
 mod cycles;
-mod header;
 mod interface;
 mod keyword;
 mod limits;
@@ -15,19 +14,16 @@ mod malformed;
 mod names;
 mod reader;
 mod scopes;
-mod signs;
 mod sources;
 mod steps;
 mod unit;
 mod usage;
 mod walk;
 
-pub(crate) use header::{Header, header};
 pub(crate) use interface::{Interface, Shared, UnitId};
 pub(crate) use keyword::{Keyword, is_foreign_form};
 pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, Role, ScopeId};
-pub(crate) use scopes::{is_standard_export, standard_exports, standard_libraries};
-pub(crate) use signs::implementation_of;
-pub(crate) use sources::{DeclaredImports, Sources};
+pub(crate) use scopes::{is_standard_export, is_standard_name, standard_exports, standard_libraries};
+pub(crate) use sources::{Absence, DeclaredImports, Outsiders, Sources};
 pub(crate) use unit::{External, Placer, Unit, Units};
 pub(crate) use walk::{Renaming, add_prelude, declared_imports, expand, expand_interactively, expansion_texts};

@@ -8,6 +8,7 @@ use smol_str::SmolStr;
 use super::interface::{Interface, UnitId};
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
+use crate::worlds::{World, Writing};
 
 /// What a library or module may import.
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -18,17 +19,53 @@ pub(crate) struct DeclaredImports {
     pub(super) late: Vec<UnitId>,
 }
 
+/// What the project's other files do to a file, beyond importing what it exports.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Outsiders {
+    /// They take these names from its module although it does not export them.
+    pub(crate) private_uses: Vec<SmolStr>,
+    /// They may assign these names of its module.
+    pub(crate) assigned: Vec<SmolStr>,
+    /// They get hold of its module, and may do anything to it.
+    pub(crate) reflect: bool,
+    /// They let these builtins take further kinds of value.
+    pub(crate) extended: Vec<SmolStr>,
+}
+
+/// What to make of a library or file that is not found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Absence {
+    /// This one is probably meant, and is written as it would be there.
+    Near(String),
+    /// We see all of the place where it should be.
+    Certain,
+    /// It probably comes with an implementation.
+    Bundled,
+    /// It may be installed, generated or somewhere else.
+    Unknown,
+}
+
 pub(crate) trait Sources {
     fn forms(&self, file: FileId) -> Arc<Forms>;
-    /// The library or Guile module with this name.
-    fn library(&self, from: FileId, name: &[SmolStr]) -> Option<UnitId>;
+    /// The library or Guile module with this name, as this implementation would pick it.
+    fn library(&self, from: FileId, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId>;
+    /// Whether some implementation has a file of its own for this library.
+    fn has_twins(&self, _library: UnitId) -> bool {
+        false
+    }
+    fn absent_library(&self, _from: FileId, _name: &[SmolStr]) -> Absence {
+        Absence::Unknown
+    }
     fn file(&self, from: FileId, relative_path: &str) -> Option<FileId>;
-    /// Whether another file names this one in an `include` or `load`, even where that is not followed.
-    fn is_included(&self, file: FileId) -> bool;
-    /// What [`super::implementation_of`] gives.
-    fn implementation(&self, file: FileId) -> Option<Implementation>;
-    /// The names that other files take from this one's module although it does not export them.
-    fn private_uses(&self, file: FileId) -> Arc<[SmolStr]>;
+    fn absent_file(&self, _from: FileId, _relative_path: &str) -> Absence {
+        Absence::Unknown
+    }
+    fn world(&self, file: FileId) -> Arc<World>;
+    /// What a file shows by itself.
+    fn writing(&self, file: FileId) -> Writing;
+    fn outsiders(&self, _file: FileId) -> Arc<Outsiders> {
+        Arc::default()
+    }
     /// What [`super::declared_imports`] gives.
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports>;
     /// Asked only of a library that does not import the one being expanded.
@@ -43,7 +80,7 @@ impl Sources for NoSources {
         Arc::default()
     }
 
-    fn library(&self, _: FileId, _: &[SmolStr]) -> Option<UnitId> {
+    fn library(&self, _: FileId, _: &[SmolStr], _: Option<Implementation>) -> Option<UnitId> {
         None
     }
 
@@ -51,16 +88,12 @@ impl Sources for NoSources {
         None
     }
 
-    fn is_included(&self, _: FileId) -> bool {
-        false
-    }
-
-    fn implementation(&self, _: FileId) -> Option<Implementation> {
-        None
-    }
-
-    fn private_uses(&self, _: FileId) -> Arc<[SmolStr]> {
+    fn world(&self, _: FileId) -> Arc<World> {
         Arc::default()
+    }
+
+    fn writing(&self, _: FileId) -> Writing {
+        Writing::default()
     }
 
     fn declared_imports(&self, _: UnitId) -> Arc<DeclaredImports> {

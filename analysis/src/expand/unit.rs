@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::interface::{Exported, Shared, UnitId};
@@ -26,8 +26,8 @@ pub(crate) struct Unit {
     pub(crate) problems: Vec<Finding>,
     /// Every file that was read, its own first.
     pub(crate) files: Vec<FileId>,
-    /// Those of `files` that belong to another implementation.
-    pub(crate) foreign_files: Vec<FileId>,
+    /// Syntax that we do not know is no error in its files.
+    pub(crate) is_lenient: bool,
     /// The libraries that run before it, in order.
     pub(crate) imports: Vec<UnitId>,
     /// Those of `imports` whose names it knows nothing of, and uses as unknown code would. Only these form cycles.
@@ -36,6 +36,10 @@ pub(crate) struct Unit {
     pub(crate) libraries: Vec<UnitId>,
     /// Its top-level variables.
     pub(crate) globals: Vec<VarId>,
+    /// Those that code which we cannot see is taken not to assign.
+    pub(crate) kept_procedures: FxHashSet<VarId>,
+    /// In a group, the first form of each file. Sorted.
+    pub(crate) restarts: Vec<ExprId>,
     pub(crate) externals: FxHashMap<VarId, External>,
     /// Where it names a builtin, in order, in case some unit assigns that name.
     pub(crate) builtin_references: Vec<ExprId>,

@@ -1,6 +1,6 @@
 //! Unbound and unused names. Both wait for the end, when it is known what unseen code might define or use.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::malformed::finding_at;
@@ -9,12 +9,11 @@ use super::scopes::{Dialect, Env, Form, Ident, Meaning, Syntax, Unbound, standar
 use crate::findings::{Code, Finding, Fix, Severity};
 use crate::implementations::{FOREIGN_MARKERS, has_word, is_procedure_somewhere};
 use crate::source_map::Node;
+use crate::worlds::World;
 
 /// How many different unbound names are compared with all the bound ones.
 const MAX_SUGGESTIONS: usize = 100;
-/// A file that imports nothing and lacks more names than this gets one warning for them all.
-const MAX_LISTED_UNBOUND: usize = 8;
-/// With more uses of unbound names than this, it gets one warning for each name.
+/// A file that imports nothing and has more uses of unbound names than this gets one warning for each name.
 const MAX_REPEATED_UNBOUND: usize = 12;
 /// Longer names get no suggestion: comparing them takes quadratic time.
 const MAX_SUGGESTED_LENGTH: usize = 64;
@@ -26,26 +25,13 @@ const MIN_TWO_TYPOS_LENGTH: usize = 10;
 pub(super) struct Usage<'a> {
     unbound: Vec<(Form<'a>, Unbound, ScopeId)>,
     is_typo: FxHashMap<Ident, bool>,
-    missed: FxHashSet<Ident>,
     /// Forms whose identifiers expansion may never reach: templates, macro uses, other implementations' clauses.
     unexpanded: Vec<(Form<'a>, ScopeId)>,
-}
-
-#[derive(Default)]
-pub(super) struct Report {
-    pub(super) problems: Vec<Finding>,
-    /// The file lacks so many names that it is part of a larger program, which may use its definitions.
-    pub(super) is_fragment: bool,
 }
 
 impl<'a> Usage<'a> {
     pub(super) fn note_unbound(&mut self, form: Form<'a>, unbound: Unbound, scope: ScopeId) {
         self.unbound.push((form, unbound, scope));
-    }
-
-    /// Whether this unbound name is new, and among the few that are worth a search.
-    pub(super) fn is_first_miss(&mut self, symbol: Ident) -> bool {
-        self.missed.len() < MAX_SUGGESTIONS && self.missed.insert(symbol)
     }
 
     /// Whether an unbound operator is a procedure that is misspelled or not imported, rather than an unknown macro.
@@ -79,13 +65,29 @@ impl<'a> Usage<'a> {
         }
     }
 
-    pub(super) fn report(self, has_unseen_code: bool, env: &mut Env<'a>) -> Report {
-        let mut reporter = Reporter { env, report: Report::default() };
+    pub(super) fn report(self, world: &World, is_used_elsewhere: bool, env: &mut Env<'a>) -> Vec<Finding> {
+        let mut reporter = Reporter { env, world, problems: Vec::new() };
         reporter.resolve_unexpanded(self.unexpanded);
         reporter.report_unbound(self.unbound);
-        reporter.report_unused(has_unseen_code);
-        reporter.report
+        reporter.report_unused(is_used_elsewhere);
+        reporter.problems
     }
+}
+
+/// Whether the one is so plainly a slip for the other that no host would have both: two letters have changed places,
+/// or a long word has lost or gained one.
+fn is_evident_slip(written: &str, meant: &str) -> bool {
+    let same = written.bytes().zip(meant.bytes()).take_while(|(own, other)| own == other).count();
+    let is_letter = |word: &str| word.as_bytes().get(same).is_some_and(u8::is_ascii_lowercase);
+    let word = |name: &str| name[..name.floor_char_boundary(same)].rsplit(['-', ':']).next().map_or(0, str::len);
+    let is_inside_word = word(written) > 1 && same + 2 < written.len().max(meant.len());
+    let is_swap = written.len() == meant.len() && written.as_bytes().get(same + 1) == meant.as_bytes().get(same);
+    let is_long = written.len() > MIN_TYPO_LENGTH && written.len() != meant.len();
+    strsim::osa_distance(written, meant) == 1
+        && is_letter(written)
+        && is_letter(meant)
+        && (is_swap && written.as_bytes()[same + 1..] != meant.as_bytes()[same + 1..] && written.len() > 3
+            || is_long && is_inside_word && written.as_bytes()[same + 1] != b'-' && meant.as_bytes()[same + 1] != b'-')
 }
 
 /// How many slips of the hand make one name of the other, if that is likelier than their being two names.
@@ -122,7 +124,8 @@ fn slips(written: &str, meant: &str) -> Option<usize> {
 
 struct Reporter<'e, 'a> {
     env: &'e mut Env<'a>,
-    report: Report,
+    world: &'e World,
+    problems: Vec<Finding>,
 }
 
 impl<'a> Reporter<'_, 'a> {
@@ -164,9 +167,20 @@ impl<'a> Reporter<'_, 'a> {
 
     fn report_unbound(&mut self, mut uses: Vec<(Form<'a>, Unbound, ScopeId)>) {
         uses.retain(|&(_, unbound, used_in)| {
-            !self.env.may_define(unbound.symbol, unbound.scope) && !self.env.may_define(unbound.symbol, used_in)
+            let may_define = |scope| self.env.may_define(unbound.symbol, scope);
+            !may_define(unbound.scope) && !may_define(used_in) && !self.world.supplies(self.env.name(unbound.symbol))
         });
-        self.summarise_fragment(&mut uses);
+        let mut counts: FxHashMap<Ident, usize> = FxHashMap::default();
+        uses.iter().for_each(|(_, unbound, _)| *counts.entry(unbound.symbol).or_default() += 1);
+        if !self.world.knows_names {
+            uses.retain(|(_, unbound, _)| counts[&unbound.symbol] == 1);
+            uses.truncate(MAX_SUGGESTIONS);
+            uses.retain(|&(_, unbound, _)| self.is_evident_slip(unbound));
+        } else if uses.len() > MAX_REPEATED_UNBOUND {
+            uses.sort_by_key(|(form, ..)| form.origin.site());
+            let is_strict = |unbound: &Unbound| self.env.dialect(unbound.scope) == Dialect::Importing;
+            uses.retain(|(_, unbound, _)| counts.remove(&unbound.symbol).is_some() || is_strict(unbound));
+        }
         let mut advice = FxHashMap::default();
         for (form, unbound, _) in uses {
             let key = (unbound.symbol, unbound.scope);
@@ -177,40 +191,17 @@ impl<'a> Reporter<'_, 'a> {
             let message = format!("`{}` is not defined{remark}", self.env.name(unbound.symbol));
             let Some(mut finding) = finding_at(Code::UnboundVariable, form, message) else { continue };
             finding.fix = fix.filter(|_| form.written().is_some());
-            if self.env.dialect(unbound.scope) == Dialect::Importless {
+            if self.env.dialect(unbound.scope) != Dialect::Importing {
                 finding.severity = Severity::Warning;
             }
-            self.report.problems.push(finding);
+            self.problems.push(finding);
         }
     }
 
-    /// A file that imports nothing and lacks many names is part of a larger program. One warning says so, and
-    /// the rest of that program may use its definitions.
-    fn summarise_fragment(&mut self, uses: &mut Vec<(Form<'a>, Unbound, ScopeId)>) {
-        let is_importless = |unbound: &Unbound| self.env.dialect(unbound.scope) == Dialect::Importless;
-        let mut missing: Vec<_> = uses.iter().filter(|(_, unbound, _)| is_importless(unbound)).copied().collect();
-        missing.sort_by_key(|(form, ..)| form.origin.site());
-        let count = missing.len();
-        let mut seen = FxHashSet::default();
-        missing.retain(|(_, unbound, _)| seen.insert(unbound.symbol));
-        if missing.len() <= MAX_LISTED_UNBOUND && count <= MAX_REPEATED_UNBOUND {
-            return;
-        }
-        uses.retain(|(_, unbound, _)| !is_importless(unbound));
-        if missing.len() <= MAX_LISTED_UNBOUND {
-            return uses.extend(missing);
-        }
-        self.report.is_fragment = true;
-        let listed = missing
-            .iter()
-            .take(MAX_LISTED_UNBOUND)
-            .map(|(_, unbound, _)| format!("`{}`", self.env.name(unbound.symbol)));
-        let (listed, others) = (listed.collect::<Vec<_>>().join(", "), missing.len() - MAX_LISTED_UNBOUND);
-        let message = format!(
-            "{listed} and {others} more are not defined; if this is part of a larger program, load the rest of it"
-        );
-        let finding = finding_at(Code::UnboundVariable, missing[0].0, message);
-        self.report.problems.extend(finding.map(|finding| Finding { severity: Severity::Warning, ..finding }));
+    fn is_evident_slip(&self, unbound: Unbound) -> bool {
+        let name = self.env.name(unbound.symbol);
+        let near = self.near_name(name, unbound.scope).filter(|near| is_evident_slip(name, near));
+        near.is_some() && standard_named(name).is_none() && !is_procedure_somewhere(name)
     }
 
     fn advice(&self, unbound: Unbound) -> (String, Option<Fix>) {
@@ -240,13 +231,13 @@ impl<'a> Reporter<'_, 'a> {
         scored.min_by_key(|&(slips, _)| slips).map(|(_, near)| near.clone())
     }
 
-    fn report_unused(&mut self, has_unseen_code: bool) {
+    fn report_unused(&mut self, is_used_elsewhere: bool) {
         let is_suspect = |id: BindingId| {
             let (state, name) = (&self.env.bindings[id], &self.env.names.bindings[id].name);
             // Another file may load one that imports nothing, and an implementation may call `main`.
             let is_private = |home: ScopeId| {
                 home != self.env.top(home)
-                    || self.env.dialect(home) == Dialect::Importing && !has_unseen_code && name != "main"
+                    || self.env.dialect(home) == Dialect::Importing && !is_used_elsewhere && name != "main"
             };
             state.expects_use && !state.is_used && !name.starts_with('_') && state.home.is_some_and(is_private)
         };
@@ -265,6 +256,6 @@ impl<'a> Reporter<'_, 'a> {
         let findings = unused
             .into_iter()
             .map(|(site, name)| Finding::new(Code::UnusedVariable, site, format!("`{name}` is never used")));
-        self.report.problems.extend(findings);
+        self.problems.extend(findings);
     }
 }

@@ -21,6 +21,8 @@ pub enum Code {
     CallAlwaysFails,
     UsedBeforeDefinition,
     MissingArm,
+    UnresolvedImport,
+    UnknownContext,
 }
 
 /// Ordered from the most severe.
@@ -56,12 +58,14 @@ pub(crate) enum Fix {
     },
     /// Writes this name in place of the one reported.
     Rename(SmolStr),
+    /// Writes this text in place of the datum.
+    Replace(Node, String),
     /// Imports the library written like this: `(scheme write)`.
     Import(String),
 }
 
 impl Code {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 17] = [
         Self::SyntaxError,
         Self::UnboundVariable,
         Self::UnreachableBranch,
@@ -77,6 +81,8 @@ impl Code {
         Self::CallAlwaysFails,
         Self::UsedBeforeDefinition,
         Self::MissingArm,
+        Self::UnresolvedImport,
+        Self::UnknownContext,
     ];
 
     pub fn as_str(self) -> &'static str {
@@ -96,6 +102,8 @@ impl Code {
             Self::CallAlwaysFails => "call-always-fails",
             Self::UsedBeforeDefinition => "used-before-definition",
             Self::MissingArm => "missing-arm",
+            Self::UnresolvedImport => "unresolved-import",
+            Self::UnknownContext => "unknown-context",
         }
     }
 
@@ -107,7 +115,7 @@ impl Code {
         match self {
             Self::SyntaxError | Self::UnboundVariable => Severity::Error,
             Self::PermissionMayBeDenied => Severity::Information,
-            Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable => Severity::Hint,
+            Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable | Self::UnknownContext => Severity::Hint,
             Self::UnreachableBranch
             | Self::PermissionDenied
             | Self::WrongArity
@@ -116,6 +124,7 @@ impl Code {
             | Self::CallAlwaysFails
             | Self::UsedBeforeDefinition
             | Self::MissingArm
+            | Self::UnresolvedImport
             | Self::UncaughtException => Severity::Warning,
         }
     }

@@ -11,7 +11,7 @@ mod tests;
 mod workspace;
 
 pub use calls::{CallEdge, CallGraph, CallGroup, Callable, CallerCount, InlayHint};
-pub use diagnostics::{Diagnostic, QuickFix};
+pub use diagnostics::{Diagnostic, FileWorld, QuickFix};
 pub use flow::{
     Callers, Explanation, Hover, HoverRow, HoverSection, Report, ReportedCall, ReportedReference, ReportedValue,
     Signature, Sort, Step, Value, Whereabouts,

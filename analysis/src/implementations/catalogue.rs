@@ -120,10 +120,6 @@ impl Exports {
         let places = text.match_indices(name).map(|(at, _)| at).filter(is_word);
         places.filter_map(move |at| text[text[..at].rfind('\n')? + 1..].split(' ').next())
     }
-
-    pub(crate) fn lists(&self, name: &str) -> bool {
-        !name.is_empty() && self.sorts_of(name).next().is_some()
-    }
 }
 
 impl Catalogue {

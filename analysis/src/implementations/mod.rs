@@ -14,15 +14,20 @@ mod mit;
 mod portable;
 mod racket;
 
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
 pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, habits_of, is_procedure_somewhere};
 pub(crate) use chicken::CHICKEN_BASES;
 pub(crate) use portable::{
-    BASE_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES, PRINTERS,
+    BASE_LIBRARIES, BUILT_IN_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES,
+    LARGE_LIBRARIES, LIBRARY_EXTENSIONS, PRINTERS,
 };
 pub use racket::is_teaching_language;
 pub(crate) use racket::language_modules;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Implementation {
     /// The concrete machine.
     Schemeflow,
@@ -38,20 +43,75 @@ pub enum Implementation {
 }
 
 pub(crate) struct Description {
+    pub(crate) title: &'static str,
+
     /// Top-level forms that only it has.
     pub(crate) forms: &'static str,
     /// The first words of libraries that only it has.
     pub(crate) libraries: &'static str,
     /// Words that only it has among parameters.
     pub(crate) symbols: &'static str,
+    /// How names start that only it has.
+    pub(crate) prefixes: &'static [&'static str],
+    /// The programs that run or compile it.
+    pub(crate) commands: &'static str,
+    /// How the names of its packages' manifests end.
+    pub(crate) manifests: &'static str,
+
     pub(crate) keywords: KeywordSyntax,
+    pub(crate) quirks: Quirks,
     /// Features that it is sure to have, its name first. Each implementation's own are absent from the others.
     pub(crate) features: &'static str,
     /// The modules that a file has without importing them.
     pub(crate) core: &'static [&'static str],
     pub(crate) exports: &'static Exports,
-    /// An optional parameter that has no default and gets no argument is `#f`.
-    pub(crate) defaults_to_false: bool,
+
+    /// What follows a library's name in that of its file, best first.
+    pub(crate) extensions: &'static [&'static str],
+    /// The first words of further libraries that come with it.
+    pub(crate) bundled: &'static str,
+    /// Procedures that add a folder to those in which libraries are looked for.
+    pub(crate) path_setters: &'static str,
+    /// Procedures beside `load` that evaluate a file.
+    pub(crate) loaders: &'static str,
+    /// Procedures that define or assign a global whose name they get as data.
+    pub(crate) rebinders: &'static str,
+    /// Procedures that give a module with all its private names.
+    pub(crate) module_finders: &'static str,
+    /// Forms that add a case to a builtin, for every module.
+    pub(crate) extenders: &'static str,
+}
+
+bitflags::bitflags! {
+    /// Where its forms differ from the standard's, or from other implementations' of the same name.
+    #[derive(Clone, Copy)]
+    pub(crate) struct Quirks: u16 {
+        /// A file that imports nothing has its names, not those of our dialect.
+        const OWN_TOP_LEVEL = 1;
+        /// Its top level keeps those names even after an import of the standard's.
+        const KEEPS_CORE = 1 << 1;
+        const FOLDS_CASE = 1 << 2;
+        const CASE_USES_EQUAL = 1 << 3;
+        /// An optional parameter that has no default and gets no argument is `#f`.
+        const DEFAULTS_TO_FALSE = 1 << 4;
+        /// A keyword parameter or argument stands anywhere, and a parameter with a default needs no marker.
+        const FREE_KEYWORDS = 1 << 5;
+        /// Optional parameters take their arguments before any keyword is looked for.
+        const OPTIONALS_BEFORE_KEYWORDS = 1 << 6;
+        /// Each file is a module, which others `require` by its path and cannot change.
+        const FILE_MODULES = 1 << 7;
+        /// `define-module` and `use-modules` are as in Guile.
+        const NAMED_MODULES = 1 << 8;
+        /// A `match` pattern names its constructor, as in `(list a b)`.
+        const CONSTRUCTOR_PATTERNS = 1 << 9;
+        const STRUCTURES_ARE_VECTORS = 1 << 10;
+        /// `(define-record name (field ...))`
+        const RECORD_FIELDS_IN_A_LIST = 1 << 11;
+        /// `(define-record name field ...)`, with setters such as `name-field-set!`.
+        const RECORD_FIELDS_IN_A_ROW = 1 << 12;
+        /// `struct` and `define-struct`, with parents and options.
+        const STRUCTS = 1 << 13;
+    }
 }
 
 /// How a keyword may be written, besides `#:name`.
@@ -76,14 +136,25 @@ impl KeywordSyntax {
 }
 
 const NOTHING: Description = Description {
+    title: "",
     forms: "",
     libraries: "",
     symbols: "",
+    prefixes: &[],
+    commands: "",
+    manifests: "",
     keywords: KeywordSyntax::HashOnly,
+    quirks: Quirks::empty(),
     features: "",
     core: &[],
     exports: &Exports::NONE,
-    defaults_to_false: false,
+    extensions: LIBRARY_EXTENSIONS,
+    bundled: "",
+    path_setters: "",
+    loaders: "",
+    rebinders: "",
+    module_finders: "",
+    extenders: "",
 };
 
 pub(crate) fn has_word(words: &str, word: &str) -> bool {
@@ -91,7 +162,7 @@ pub(crate) fn has_word(words: &str, word: &str) -> bool {
 }
 
 impl Implementation {
-    const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Chez,
         Self::Chicken,
         Self::Gambit,
@@ -128,9 +199,38 @@ impl Implementation {
         Self::showing(|description| description.features.split(' ').next() == Some(name))
     }
 
-    /// Whether a program that imports nothing has other names in it than in a run.
-    pub(crate) fn is_foreign(self) -> bool {
-        !matches!(self, Self::Schemeflow | Self::Mit | Self::R6rs)
+    /// The one whose description has this word in one of its lists.
+    pub(crate) fn listing(word: &str, list: fn(&Description) -> &'static str) -> Option<Self> {
+        Self::showing(|description| has_word(list(description), word))
+    }
+
+    /// As its makers write it.
+    pub fn title(self) -> &'static str {
+        self.description().title
+    }
+
+    pub(crate) fn has(self, quirks: Quirks) -> bool {
+        self.description().quirks.contains(quirks)
+    }
+
+    /// Whether a file has this name without importing anything.
+    pub(crate) fn supplies(self, name: &str) -> bool {
+        self.core_names().contains_key(name)
+    }
+
+    /// Whether it has this name without an import, and not for a procedure or a value.
+    pub(crate) fn supplies_syntax(self, name: &str) -> bool {
+        matches!(self.core_names().get(name), Some(HostMeaning::Syntax | HostMeaning::Macro(_)))
+    }
+
+    fn core_names(self) -> &'static FxHashMap<&'static str, HostMeaning> {
+        static CORES: [OnceLock<FxHashMap<&str, HostMeaning>>; Implementation::ALL.len()] =
+            [const { OnceLock::new() }; Implementation::ALL.len()];
+        let read = || {
+            let modules = self.description().core.iter().filter_map(|module| Catalogue::find(module, Some(self)));
+            modules.flat_map(|(catalogue, rows)| &catalogue.names[rows]).map(|it| (it.name, it.meaning)).collect()
+        };
+        CORES[self as usize].get_or_init(read)
     }
 
     /// Whether it has a feature, if we know.

@@ -82,6 +82,8 @@ impl<'l> Linker<'l> {
         let unit: &Unit = &self.closure[place];
         let first = self.joined.program.forms.len();
         self.joined.map.guessed.extend(&unit.map.guessed);
+        self.joined.map.replaceable.calls.extend(&unit.map.replaceable.calls);
+        self.joined.map.replaceable.operands.extend(&unit.map.replaceable.operands);
         self.add(place, chosen.ones().map(|form| unit.program.forms[form]), &unit.program.exports);
         if unit.is_lazy {
             self.joined.lazy_forms.extend(&self.joined.program.forms[first..]);
@@ -98,6 +100,9 @@ impl<'l> Linker<'l> {
         let unit: &Unit = &self.closure[place];
         let mut copier = Copier { linker: self, place, unit, constants: Vec::new(), has_excess: false };
         for form in forms {
+            if unit.restarts.binary_search(&form).is_ok() {
+                copier.linker.start_run();
+            }
             let form = copier.expr(form);
             copier.linker.joined.program.forms.push(form);
         }
@@ -213,8 +218,9 @@ impl<'l> Linker<'l> {
 
     /// A procedure that may read and assign every global.
     fn unseen_code(&mut self, cells: &[VarId]) -> ExprId {
-        let of_units =
-            self.closure.values().enumerate().flat_map(|(place, unit)| unit.globals.iter().map(move |&id| (place, id)));
+        let of_units = self.closure.values().enumerate().flat_map(|(place, unit)| {
+            unit.globals.iter().filter(|id| !unit.kept_procedures.contains(id)).map(move |&id| (place, id))
+        });
         let assigns: Box<[VarId]> =
             of_units.filter_map(|it| self.known_variable(it)).chain(cells.iter().copied()).collect();
         let joined = &mut self.joined;

@@ -8,12 +8,11 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::{Extent, Linked, Outline, Plan, link};
-use crate::expand::{
-    DeclaredImports, Header, Interface, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand, header,
-    implementation_of,
-};
+use crate::expand::{DeclaredImports, Interface, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand};
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
+use crate::worlds::header::{Header, header};
+use crate::worlds::{Stated, World, Writing, evidence};
 
 /// A program that is all in one file, `FileId(0)`.
 pub(crate) fn link_one_file(forms: Arc<Forms>) -> Linked {
@@ -24,12 +23,17 @@ pub(crate) fn link_one_file(forms: Arc<Forms>) -> Linked {
 pub(crate) struct OneFile {
     forms: Arc<Forms>,
     header: Header,
+    writing: Writing,
+    world: Arc<World>,
     units: RefCell<FxHashMap<UnitId, Arc<Unit>>>,
 }
 
 impl OneFile {
     pub(crate) fn new(forms: Arc<Forms>) -> Self {
-        Self { header: header(&forms), forms, units: RefCell::default() }
+        let evidence = evidence(&forms);
+        let stated = Stated { implementation: Some(Implementation::Schemeflow), ..Stated::default() };
+        let world = Arc::new(World::of_program(&evidence, stated));
+        Self { header: header(&forms), writing: evidence.writing, world, forms, units: RefCell::default() }
     }
 
     pub(crate) fn link(&self, plan: &Plan) -> Linked {
@@ -53,7 +57,7 @@ impl Sources for OneFile {
         Arc::clone(&self.forms)
     }
 
-    fn library(&self, file: FileId, name: &[SmolStr]) -> Option<UnitId> {
+    fn library(&self, file: FileId, name: &[SmolStr], _: Option<Implementation>) -> Option<UnitId> {
         self.header.library(name).map(|library| UnitId { file, library })
     }
 
@@ -61,16 +65,12 @@ impl Sources for OneFile {
         None
     }
 
-    fn is_included(&self, _: FileId) -> bool {
-        false
+    fn world(&self, _: FileId) -> Arc<World> {
+        Arc::clone(&self.world)
     }
 
-    fn implementation(&self, _: FileId) -> Option<Implementation> {
-        implementation_of(&self.forms, Some(Implementation::Schemeflow))
-    }
-
-    fn private_uses(&self, _: FileId) -> Arc<[SmolStr]> {
-        Arc::default()
+    fn writing(&self, _: FileId) -> Writing {
+        self.writing.clone()
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {

@@ -1,3 +1,4 @@
+use std::path::Path;
 use std::sync::Arc;
 
 use expect_test::{Expect, expect};
@@ -289,8 +290,11 @@ fn every_form_and_procedure_that_we_define_for_an_implementation_expands() {
         "#lang racket",
         "#lang eopl",
     ];
-    let sources = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/implementations/scheme")).unwrap();
-    let texts: Vec<String> = sources.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
+    let entries = |folder: &Path| folder.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path());
+    let files =
+        entries(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/src/implementations"))).flat_map(|it| entries(&it));
+    let sources = files.filter(|path| path.extension().is_some_and(|it| it == "scm"));
+    let texts: Vec<String> = sources.map(|path| std::fs::read_to_string(path).unwrap()).collect();
     let definitions = texts.iter().flat_map(|text| text.lines()).filter(|line| line.starts_with("(define"));
     let names = definitions.map(|line| line.split([' ', '(', ')']).filter(|word| !word.is_empty()).nth(1).unwrap());
     let uses: String = names

@@ -71,6 +71,14 @@ pub(crate) struct SourceMap {
     pub(crate) arms: FxHashMap<ExprId, Arm>,
     /// Code that may not mean what we took it for, or may not be part of the program. No finding is about it.
     pub(crate) guessed: FxHashSet<Node>,
+    pub(crate) replaceable: Replaceable,
+}
+
+/// The calls of builtins that an import which we cannot see may replace, and their operands.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Replaceable {
+    pub(crate) calls: FxHashSet<Node>,
+    pub(crate) operands: FxHashSet<Node>,
 }
 
 impl Origin {

@@ -62,7 +62,7 @@ fn by_name<S: serde::Serializer>(severity: &Severity, serializer: S) -> Result<S
 }
 
 enum Checked {
-    Done { findings: Vec<Finding>, note: Option<String> },
+    Done { findings: Vec<Finding>, note: Option<String>, unfollowed: usize },
     Unreadable(String),
 }
 
@@ -75,11 +75,12 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     workspace.guesses(&inputs).iter().for_each(|guess| tell(guess));
 
     let named: FxHashSet<&PathBuf> = arguments.paths.iter().collect();
-    let (mut all, mut checked, mut has_failed) = (Vec::new(), 0, false);
+    let (mut all, mut checked, mut all_unfollowed, mut has_failed) = (Vec::new(), 0, 0, false);
     for (input, result) in inputs.iter().zip(results) {
         let name = input.name.display();
         match result {
-            Some(Checked::Done { findings, note }) => {
+            Some(Checked::Done { findings, note, unfollowed }) => {
+                all_unfollowed += unfollowed;
                 note.inspect(|note| tell(note));
                 all.extend(findings);
                 checked += 1;
@@ -100,8 +101,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Format::Json => print_json(&all)?,
         Format::Sarif => print_json(&sarif::log(&all))?,
     };
-    if arguments.format == Format::Text && (checked > 0 || !has_failed) {
-        tell(&summary(&all, checked));
+    if inputs.is_empty() {
+        let paths: Vec<String> = arguments.paths.iter().map(|path| path.display().to_string()).collect();
+        tell(&format!("found no Scheme file in {}, so nothing was checked", paths.join(", ")));
+    } else if arguments.format == Format::Text && (checked > 0 || !has_failed) {
+        tell(&summary(&all, checked, all_unfollowed));
     }
     let least_fatal = if arguments.deny_warnings { Severity::Warning } else { Severity::Error };
     let is_fatal = all.iter().any(|finding| finding.severity <= least_fatal);
@@ -159,9 +163,9 @@ fn check_one(workspace: &Workspace, snapshot: Snapshot, input: &Input, renderer:
         Err(why) => return Checked::Unreadable(why),
     };
     let findings = opened.snapshot.diagnostics(opened.file).iter().map(|it| finding(&opened, it, renderer)).collect();
-    let note = opened.analyse();
+    let (note, unfollowed) = (opened.analyse(), opened.snapshot.unfollowed(opened.file));
     opened.snapshot.release(opened.file);
-    Checked::Done { findings, note }
+    Checked::Done { findings, note, unfollowed }
 }
 
 fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>) -> Finding {
@@ -176,7 +180,7 @@ fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>
     }
 }
 
-fn summary(findings: &[Finding], files: usize) -> String {
+fn summary(findings: &[Finding], files: usize, unfollowed: usize) -> String {
     let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let nouns = [
         (Severity::Error, "error"),
@@ -188,5 +192,10 @@ fn summary(findings: &[Finding], files: usize) -> String {
     let parts: Vec<String> =
         counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect();
     let found = if parts.is_empty() { "nothing to report".to_owned() } else { parts.join(", ") };
-    format!("{found} in {}", counted(files, "file"))
+    let blindness = match unfollowed {
+        0 => String::new(),
+        1 => "; 1 import or load could not be followed".to_owned(),
+        count => format!("; {count} imports and loads could not be followed"),
+    };
+    format!("{found} in {}{blindness}", counted(files, "file"))
 }

@@ -8,9 +8,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use rustc_hash::FxHashMap;
-use schemeflow_analysis::{
-    Callers, Disk, Engine, FileId, FileRange, Host, Implementation, Outcome, Snapshot, normalize,
-};
+use schemeflow_analysis::{Callers, Disk, Engine, FileId, FileRange, Host, Implementation, Outcome, Snapshot};
 use serde::Serialize;
 
 use super::tell;
@@ -32,14 +30,13 @@ pub(super) struct Analysis {
     #[command(flatten)]
     pub(super) engine: EngineOptions,
     #[arg(skip)]
-    implementation: Option<Implementation>,
+    is_run: bool,
 }
 
 impl Analysis {
     /// A run has the concrete machine's features, whatever the project is written for.
     pub(super) fn for_run(library_path: Vec<PathBuf>) -> Self {
-        let implementation = Some(Implementation::Schemeflow);
-        Self { library_path, stdin_filename: None, engine: EngineOptions::default(), implementation }
+        Self { library_path, stdin_filename: None, engine: EngineOptions::default(), is_run: true }
     }
 }
 
@@ -76,15 +73,16 @@ impl Workspace {
     pub(super) fn new(arguments: &Analysis, paths: &[PathBuf]) -> Result<Self, String> {
         arguments.engine.validate()?;
         let working_folder = std::env::current_dir().map_err(|error| format!("no working folder: {error}"))?;
-        let absolute = |path: &PathBuf| absolute(&working_folder, path);
+        let absolute = |path: &PathBuf| disk::follow(&working_folder.join(path));
         let options = Options {
             roots: Vec::new(),
             named_folders: paths.iter().filter(|path| path.is_dir()).map(absolute).collect(),
             working_folder: Some(working_folder.clone()),
             library_paths: arguments.library_path.iter().map(absolute).collect(),
             engine: arguments.engine,
-            implementation: arguments.implementation,
-            not_exercised: None,
+            implementation: arguments.is_run.then_some(Implementation::Schemeflow),
+            is_run: arguments.is_run,
+            ..Options::default()
         };
         let stdin_filename = arguments.stdin_filename.clone();
         Ok(Self { disk: Arc::new(FileSystem::new(options)), working_folder, stdin_filename })
@@ -92,12 +90,17 @@ impl Workspace {
 
     pub(super) fn input(&self, name: &Path) -> Result<Input, String> {
         if name != Path::new("-") {
-            return Ok(Input { name: name.to_owned(), path: absolute(&self.working_folder, name), text: None });
+            return Ok(Input {
+                name: name.to_owned(),
+                path: disk::follow(&self.working_folder.join(name)),
+                text: None,
+            });
         }
         let read = disk::read_stream(std::io::stdin().lock(), 0).map_err(|why| format!("{STANDARD_INPUT}: {why}"))?;
         read.guess.inspect(|guess| tell(&format!("{STANDARD_INPUT}: {guess}")));
         let name = self.stdin_filename.clone().unwrap_or(STANDARD_INPUT.into());
-        let path = self.stdin_filename.as_ref().map_or(name.clone(), |name| absolute(&self.working_folder, name));
+        let path =
+            self.stdin_filename.as_ref().map_or(name.clone(), |name| disk::follow(&self.working_folder.join(name)));
         Ok(Input { name, path, text: Some(read.text.into()) })
     }
 
@@ -124,23 +127,21 @@ impl Workspace {
         Ok(Opened { workspace: self, input, snapshot, file, lines: RefCell::default() })
     }
 
-    /// What was guessed in reading these files.
+    /// The settings that lead nowhere, and what was guessed in reading these files.
     pub(super) fn guesses(&self, inputs: &[Input]) -> Vec<String> {
-        let guesses: FxHashMap<PathBuf, String> = (self.disk.take_notices().into_iter())
-            .filter_map(|notice| if let Notice::Guessed(path, guess) = notice { Some((path, guess)) } else { None })
-            .collect();
+        let (mut guesses, mut notes) = (FxHashMap::default(), Vec::new());
+        for notice in self.disk.take_notices() {
+            match notice {
+                Notice::Guessed(path, guess) => _ = guesses.insert(path, guess),
+                Notice::BadSetting(problem) => notes.push(problem),
+                Notice::Skipped(_) | Notice::BadConfig(_) => {}
+            }
+        }
         let named =
             |input: &Input| Some(format!("{}: {}", input.name.display(), guesses.get(&self.disk.name(&input.path))?));
-        inputs.iter().filter(|_| !guesses.is_empty()).filter_map(named).collect()
+        notes.extend(inputs.iter().filter(|_| !guesses.is_empty()).filter_map(named));
+        notes
     }
-}
-
-/// After a link, `..` does not undo the step before it, so only the file system can say where it leads.
-fn absolute(working_folder: &Path, path: &Path) -> PathBuf {
-    let (joined, climbs) = (working_folder.join(path), path.iter().any(|part| part == ".."));
-    let normal = normalize(&joined);
-    let real = climbs.then(|| joined.canonicalize().ok()).flatten();
-    real.filter(|real| normal.canonicalize().ok().as_ref() != Some(real)).unwrap_or(normal)
 }
 
 /// Runs a command that is about one file.

@@ -19,7 +19,7 @@ use schemeflow_analysis::{Disk, Host, Implementation, MAX_FILE_BYTES, Project, n
 use stamp::{Stamp, Stamps};
 pub(crate) use walk::{EXTENSIONS, IGNORE_FILES, Walk, is_scheme};
 
-use crate::config::{self, Config, EngineOptions, NotExercised};
+use crate::config::{self, Config, EngineOptions, FileSets, NotExercised};
 
 const NOT_A_FILE: &str = "it is not a regular file";
 
@@ -41,6 +41,11 @@ pub(crate) struct Options {
     pub(crate) library_paths: Vec<PathBuf>,
     pub(crate) engine: EngineOptions,
     pub(crate) implementation: Option<Implementation>,
+    pub(crate) is_run: bool,
+    /// Beside those of `schemeflow.toml`.
+    pub(crate) globals: Vec<String>,
+    /// In place of those of `schemeflow.toml`, if there are any.
+    pub(crate) loaded_together: FileSets,
     pub(crate) not_exercised: Option<NotExercised>,
 }
 
@@ -50,6 +55,8 @@ pub(crate) enum Notice {
     Skipped(String),
     Guessed(PathBuf, String),
     BadConfig(String),
+    /// It does no harm, but cannot be what the user meant.
+    BadSetting(String),
 }
 
 #[derive(Default)]
@@ -66,6 +73,8 @@ pub(crate) struct FileSystem {
     listings: DashMap<PathBuf, Arc<Listing>>,
     /// Roots that nothing marks as a project. They may be as large as `/tmp`, so they are searched less deeply.
     guessed_roots: DashSet<PathBuf>,
+    /// The library paths that have been looked for.
+    tried_paths: DashSet<PathBuf>,
     names: Names,
     /// Kept only by a server.
     stamps: Option<Stamps>,
@@ -137,6 +146,39 @@ impl FileSystem {
         walk::walk(folder, self.config(folder), self.guessed_roots.contains(folder))
     }
 
+    fn listed<T>(&self, folder: &Path, poll: &dyn Fn(), take: impl Fn(&Walk) -> T) -> T {
+        let listing = self.listings.entry(folder.to_owned()).or_default().clone();
+        // On a thread of its own, so that an edit neither waits for the walk nor makes it start again.
+        if !listing.is_started.swap(true, Ordering::Relaxed) {
+            let (config, is_guessed) = (self.config(folder), self.guessed_roots.contains(folder));
+            let (folder, listing, waiting) = (folder.to_owned(), listing.clone(), std::thread::current());
+            let fill = move || {
+                listing.walk.get_or_init(|| walk::walk(&folder, config.clone(), is_guessed));
+                waiting.unpark();
+            };
+            if std::thread::Builder::new().spawn(fill.clone()).is_err() {
+                fill();
+            }
+        }
+        loop {
+            if let Some(walk) = listing.walk.get() {
+                return take(walk);
+            }
+            poll();
+            std::thread::park_timeout(LISTING_POLL);
+        }
+    }
+
+    /// Says once that a library path leads to no folder.
+    fn try_library_path(&self, path: &Path) {
+        if !self.tried_paths.contains(path) && self.tried_paths.insert(path.to_owned()) && !path.is_dir() {
+            self.notify([Notice::BadSetting(format!(
+                "{}: this library path is not a folder that exists",
+                path.display()
+            ))]);
+        }
+    }
+
     fn root_without_config(&self, file: &Path, options: &Options) -> Option<PathBuf> {
         let holds = |folder: &&PathBuf| file.starts_with(folder);
         let outermost =
@@ -159,7 +201,7 @@ impl FileSystem {
             let Some(old) = listing.walk.get() else { continue };
             if old.stamps.iter().any(|(stamp, path)| Stamp::of(path) != *stamp) {
                 let walk = self.walk(&folder);
-                relisted |= walk.files != old.files;
+                relisted |= (&walk.files, &walk.build_files) != (&old.files, &old.build_files);
                 self.listings.insert(folder, Arc::new(Listing { is_started: true.into(), walk: walk.into() }));
             }
         }
@@ -195,6 +237,7 @@ impl FileSystem {
         let is_config = path.ends_with(config::FILE_NAME);
         if is_config {
             self.configs.clear();
+            self.tried_paths.clear();
             host.projects_changed();
         }
         let is_outdated = |folder: &Path, listing: &Listing| {
@@ -223,27 +266,18 @@ impl Disk for FileSystem {
     }
 
     fn list(&self, folder: &Path, poll: &dyn Fn()) -> Arc<[PathBuf]> {
-        let listing = self.listings.entry(folder.to_owned()).or_default().clone();
-        // On a thread of its own, so that an edit neither waits for the walk nor makes it start again.
-        if !listing.is_started.swap(true, Ordering::Relaxed) {
-            let (config, is_guessed) = (self.config(folder), self.guessed_roots.contains(folder));
-            let (folder, listing, waiting) = (folder.to_owned(), listing.clone(), std::thread::current());
-            let fill = move || {
-                listing.walk.get_or_init(|| walk::walk(&folder, config.clone(), is_guessed));
-                waiting.unpark();
-            };
-            if std::thread::Builder::new().spawn(fill.clone()).is_err() {
-                fill();
-            }
-        }
-        loop {
-            if let Some(walk) = listing.walk.get() {
-                self.notify(walk.skipped.iter().cloned().map(Notice::Skipped));
-                return walk.files.clone();
-            }
-            poll();
-            std::thread::park_timeout(LISTING_POLL);
-        }
+        self.listed(folder, poll, |walk| {
+            self.notify(walk.skipped.iter().cloned().map(Notice::Skipped));
+            walk.files.clone()
+        })
+    }
+
+    fn build_files(&self, folder: &Path, poll: &dyn Fn()) -> Arc<[PathBuf]> {
+        self.listed(folder, poll, |walk| walk.build_files.clone())
+    }
+
+    fn follow(&self, path: &Path) -> PathBuf {
+        follow(path)
     }
 
     fn name(&self, path: &Path) -> PathBuf {
@@ -273,22 +307,38 @@ impl Disk for FileSystem {
         let home = options.roots.first().or(options.working_folder.as_ref());
         let file = if file.is_absolute() { Some(file.to_owned()) } else { home.map(|home| home.join("-")) };
         let config = file.as_deref().and_then(Path::parent).and_then(|folder| self.config(folder));
-        let root = config.as_ref().map(|it| it.root.clone()).or_else(|| self.root_without_config(&file?, &options));
+        let root =
+            config.as_ref().map(|it| it.root.clone()).or_else(|| self.root_without_config(file.as_ref()?, &options));
         let config = config.unwrap_or_default();
 
-        let from_root = |path: &PathBuf| normalize(&root.as_deref().unwrap_or(Path::new("")).join(path));
+        let from_root = |path: &PathBuf| follow(&root.as_deref().unwrap_or(Path::new("")).join(path));
         let given = options.library_paths.iter().map(from_root).filter(|path| path.is_absolute());
         let other_roots =
             options.roots.iter().filter(|other| root.as_ref().is_none_or(|root| !other.starts_with(root)));
+        let stated = given.chain(config.library_paths.iter().cloned()).inspect(|path| self.try_library_path(path));
+        let sets = if options.loaded_together.is_empty() { &config.loaded_together } else { &options.loaded_together };
+        let below_root = file.as_ref().zip(root.as_ref()).and_then(|(file, root)| file.strip_prefix(root).ok());
         Project {
-            library_paths: given.chain(config.library_paths.iter().cloned()).chain(other_roots.cloned()).collect(),
+            library_paths: stated.chain(other_roots.cloned()).collect(),
+            loaded_with: below_root.map(|path| sets.holding(path)).unwrap_or_default(),
+            globals: [&config.globals[..], &options.globals].concat(),
+            is_run: options.is_run,
             root,
             settings: options.engine.over(&config.engine),
             implementation: options.implementation.or(config.implementation),
-            warns_of_unexercised: options.not_exercised.or(config.not_exercised) == Some(NotExercised::Warning),
+            not_exercised: options.not_exercised.or(config.not_exercised).map(Into::into),
             severities: config.severities.clone(),
         }
     }
+}
+
+/// The path without `.` and `..`. After a link, `..` does not undo the step before it, so only the file system can say
+/// where it leads.
+pub(crate) fn follow(path: &Path) -> PathBuf {
+    let normal = normalize(path);
+    let Some(climb) = path.ancestors().find(|part| part.ends_with("..")) else { return normal };
+    let real = climb.canonicalize().ok().filter(|real| normalize(climb).canonicalize().ok().as_ref() != Some(real));
+    real.zip(path.strip_prefix(climb).ok()).map_or(normal, |(real, rest)| normalize(&real.join(rest)))
 }
 
 /// The text of a file, or why there is none.

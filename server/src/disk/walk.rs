@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ignore::WalkBuilder;
+use ignore::gitignore::Gitignore;
 use rustc_hash::FxHashSet;
-use schemeflow_analysis::is_teaching_language;
+use schemeflow_analysis::{is_build_file, is_teaching_language, runs_scheme};
+use schemeflow_syntax::script_header;
 
 use super::stamp::Stamp;
 use super::{NOT_A_FILE, reason};
@@ -18,7 +20,7 @@ const RACKET: &str = "rkt";
 
 pub(crate) const IGNORE_FILES: [&str; 2] = [".gitignore", ".ignore"];
 
-/// How far into a Racket file its `#lang` line is looked for.
+/// How far into a file its `#lang` line or its script header is looked for.
 const LANGUAGE_BYTES: u64 = 8 << 10;
 
 /// The most files and folders looked at under a project's root.
@@ -32,6 +34,8 @@ const MAX_GUESSED_DEPTH: usize = 4;
 pub(crate) struct Walk {
     /// In order of path.
     pub(crate) files: Arc<[PathBuf]>,
+    /// Makefiles, manifests and lists of files, in order of path.
+    pub(super) build_files: Arc<[PathBuf]>,
     /// What was passed over, and why.
     pub(crate) skipped: Vec<String>,
     /// While these are as they were, another walk would find the same.
@@ -42,30 +46,47 @@ pub(crate) fn is_scheme(path: &Path) -> bool {
     path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
-/// Whether it is a Racket file in another language than that of SICP or EOPL.
-fn is_other_racket(path: &Path) -> bool {
-    let start = || {
-        let mut bytes = Vec::new();
-        File::open(path).and_then(|file| file.take(LANGUAGE_BYTES).read_to_end(&mut bytes)).ok()?;
-        Some(String::from_utf8_lossy(&bytes).replace('\0', "").replace('\r', "\n"))
-    };
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RACKET))
-        && start().is_some_and(|text| !is_teaching_language(&text))
+fn start_of(path: &Path) -> Option<String> {
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(LANGUAGE_BYTES).read_to_end(&mut bytes)).ok()?;
+    Some(String::from_utf8_lossy(&bytes).replace('\0', "").replace('\r', "\n"))
 }
 
-/// Follows links. Leaves out hidden entries, and those that `.gitignore` or the configuration excludes.
+/// Whether it is a Racket file in another language than that of SICP or EOPL.
+fn is_other_racket(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RACKET))
+        && start_of(path).is_some_and(|text| !is_teaching_language(&text))
+}
+
+/// Whether a regular file has no extension, and a first line that runs it with some Scheme.
+fn is_script(path: &Path) -> bool {
+    path.extension().is_none() && start_of(path).is_some_and(|text| script_header(&text).is_some_and(runs_scheme))
+}
+
+/// The ignore files of the folders above `root` in its repository, the nearest first.
+fn outer_ignore_files(root: &Path) -> Vec<PathBuf> {
+    let depth = root.ancestors().position(|folder| folder.join(".git").exists()).unwrap_or(0);
+    root.ancestors().skip(1).take(depth).flat_map(|folder| IGNORE_FILES.map(|name| folder.join(name))).collect()
+}
+
+/// Follows links. Leaves out hidden entries, and those that the configuration or the project's own ignore files exclude.
 pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -> Walk {
     let mut builder = WalkBuilder::new(root);
-    builder.follow_links(true).require_git(false).max_depth(is_guessed.then_some(MAX_GUESSED_DEPTH));
-    if let Some(config) = config {
-        let is_folder = |entry: &ignore::DirEntry| entry.file_type().is_some_and(|kind| kind.is_dir());
-        builder.filter_entry(move |entry| !config.excludes(entry.path(), is_folder(entry)));
-    }
+    builder.follow_links(true).max_depth(is_guessed.then_some(MAX_GUESSED_DEPTH));
+    builder.require_git(false).parents(false).git_global(false);
+    let outer_files = outer_ignore_files(root);
+    let outer: Vec<Gitignore> = outer_files.iter().filter(|it| it.is_file()).map(|it| Gitignore::new(it).0).collect();
+    builder.filter_entry(move |entry| {
+        let (path, is_folder) = (entry.path(), entry.file_type().is_some_and(|kind| kind.is_dir()));
+        let verdict = outer.iter().map(|it| it.matched(path, is_folder)).find(|verdict| !verdict.is_none());
+        !verdict.is_some_and(|it| it.is_ignore()) && !config.as_ref().is_some_and(|it| it.excludes(path, is_folder))
+    });
     let most = if is_guessed { MAX_GUESSED_ENTRIES } else { MAX_ENTRIES };
-    let (mut files, mut skipped, mut has_links) = (Vec::new(), Vec::new(), false);
+    let (mut files, mut build_files, mut skipped, mut has_links) = (Vec::new(), Vec::new(), Vec::new(), false);
     let stamped = |path: PathBuf| (Stamp::of(&path), path);
     let ignore_files = |folder: &Path| IGNORE_FILES.map(|name| folder.join(name));
-    let mut stamps: Vec<_> = root.ancestors().flat_map(ignore_files).chain([root.to_owned()]).map(stamped).collect();
+    let mut stamps: Vec<_> =
+        outer_files.into_iter().chain(ignore_files(root)).chain([root.to_owned()]).map(stamped).collect();
     for (count, entry) in builder.build().enumerate() {
         if count == most {
             skipped.push(format!("{}: skipped all but its first {most} files and folders", root.display()));
@@ -74,16 +95,20 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
         match entry {
             Ok(entry) => {
                 has_links |= entry.path_is_symlink();
-                let kind = entry.file_type().filter(|kind| kind.is_dir() || is_scheme(entry.path()));
-                match kind {
+                match entry.file_type() {
                     Some(kind) if kind.is_dir() => {
                         // The folder's own stamp shows a new one.
                         stamps.extend(ignore_files(entry.path()).into_iter().filter(|it| it.exists()).map(stamped));
                         stamps.push(stamped(entry.into_path()));
                     }
-                    Some(kind) if kind.is_file() => files.push(entry.into_path()),
-                    Some(_) => skipped.push(format!("{}: skipped: {NOT_A_FILE}", entry.path().display())),
-                    None => {}
+                    Some(kind) if kind.is_file() && (is_scheme(entry.path()) || is_script(entry.path())) => {
+                        files.push(entry.into_path());
+                    }
+                    Some(kind) if kind.is_file() && is_build_file(entry.path()) => build_files.push(entry.into_path()),
+                    Some(_) if is_scheme(entry.path()) => {
+                        skipped.push(format!("{}: skipped: {NOT_A_FILE}", entry.path().display()));
+                    }
+                    _ => {}
                 }
             }
             Err(error) => skipped.push(describe(&error)),
@@ -100,7 +125,8 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     }
     files.sort();
     skipped.sort();
-    Walk { files: files.into(), skipped, stamps }
+    build_files.sort();
+    Walk { files: files.into(), build_files: build_files.into(), skipped, stamps }
 }
 
 /// Of the paths that lead to one file, keeps one that passes no link, if there is one.

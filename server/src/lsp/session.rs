@@ -15,6 +15,7 @@ use super::context::Context;
 use super::documents::{Document, Documents, path_of};
 use super::settings::Settings;
 use super::workers::Pace;
+use crate::config::FileSets;
 use crate::disk::{FileSystem, Options};
 use crate::lines::Lines;
 use crate::printable::unlinked;
@@ -147,11 +148,17 @@ impl Session {
             Ok(settings) if settings == *self.state().settings => {}
             Ok(settings) => {
                 let (engine, library_paths) = (settings.engine(), settings.library_paths());
+                let loaded_together = match FileSets::new(settings.loaded_together.as_deref().unwrap_or_default()) {
+                    Ok(sets) => sets,
+                    Err(problem) => return self.warn(&format!("the schemeflow settings were not applied: {problem}")),
+                };
                 let options = Options {
                     engine,
                     library_paths,
                     implementation: settings.implementation.map(Into::into),
                     not_exercised: settings.not_exercised,
+                    globals: settings.globals.clone().unwrap_or_default(),
+                    loaded_together,
                     ..self.disk.options()
                 };
                 self.state().settings = Arc::new(settings);

@@ -17,6 +17,8 @@ pub(super) struct Settings {
     pub(super) implementation: Option<ImplementationName>,
     pub(super) not_exercised: Option<NotExercised>,
     library_paths: Option<Vec<PathBuf>>,
+    pub(super) globals: Option<Vec<String>>,
+    pub(super) loaded_together: Option<Vec<Vec<String>>>,
     inlay_hints: Option<Switch>,
     code_lens: Option<Switch>,
 }
@@ -28,9 +30,20 @@ struct Switch {
 
 /// Whether a client's settings speak of this server at all.
 pub(super) fn are_in(value: &Value) -> bool {
-    [SECTION, "engine", "machine", "implementation", "notExercised", "libraryPaths", "inlayHints", "codeLens"]
-        .iter()
-        .any(|key| value.get(key).is_some())
+    [
+        SECTION,
+        "engine",
+        "machine",
+        "implementation",
+        "notExercised",
+        "libraryPaths",
+        "globals",
+        "loadedTogether",
+        "inlayHints",
+        "codeLens",
+    ]
+    .iter()
+    .any(|key| value.get(key).is_some())
 }
 
 impl Settings {

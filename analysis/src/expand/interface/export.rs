@@ -14,7 +14,7 @@ use crate::core::{Program, VarId};
 use crate::expand::macros::Macro;
 use crate::expand::names::{Alias, BindingId, Names};
 use crate::expand::scopes::{Env, Form, Ident, Meaning, Shape, Syntax};
-use crate::source_map::{FileId, Node};
+use crate::source_map::Node;
 
 /// An interface, beside the parts of its unit that it stands for.
 #[derive(Debug)]
@@ -31,7 +31,6 @@ pub(in crate::expand) struct Exporter<'e, 'a> {
     pub(in crate::expand) program: &'e Program,
     pub(in crate::expand) macros: &'e Macros<'a>,
     pub(in crate::expand) imports: &'e Imports,
-    pub(in crate::expand) is_foreign: &'e dyn Fn(FileId) -> bool,
 }
 
 /// What the interface has been found to need so far.
@@ -66,7 +65,8 @@ impl<'a> Exporter<'_, 'a> {
             Meaning::Variable(variable) => Some(variable),
             _ => None,
         };
-        let file = |node: &Node| self.imports.anchor_file(*node).unwrap_or((node.file, (self.is_foreign)(node.file)));
+        let file =
+            |node: &Node| self.imports.anchor_file(*node).unwrap_or((node.file, self.env.is_lenient(Names::ROOT)));
         let (anchor_files, dialect) = (needed.anchors.iter().map(file).collect(), self.env.dialect(Names::ROOT));
         Exported {
             interface: Arc::new(Interface { exports, bindings, anchor_files, dialect, is_partial, has_unseen_code }),

@@ -85,10 +85,9 @@ impl<'a> Env<'a> {
         scope
     }
 
-    /// Settles which kind of file a top level is, and so which names it has without importing them.
+    /// Settles which names a top level has without importing them.
     pub(in crate::expand) fn set_dialect(&mut self, top: ScopeId, dialect: Dialect) {
         self.scopes[top].dialect = dialect;
-        self.scopes[top].is_open |= dialect == Dialect::Foreign;
         self.names.scopes[top].parent = match dialect {
             Dialect::Importing => None,
             Dialect::Importless => Some(self.importless_scope()),

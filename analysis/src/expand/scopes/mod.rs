@@ -19,7 +19,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 pub(super) use standard::{is_complete_library, standard_named};
-pub(crate) use standard::{is_standard_export, standard_exports, standard_libraries};
+pub(crate) use standard::{is_standard_export, is_standard_name, standard_exports, standard_libraries};
 pub(super) use syntax::{Form, Ident, Name, Shape, Syntax};
 
 use super::keyword::Keyword;
@@ -27,6 +27,7 @@ use super::names::{Alias, Binding, BindingId, BindingKind, Names, Occurrence, Ro
 use crate::builtins::BuiltinId;
 use crate::core::{Table, VarId, dense_id};
 use crate::source_map::{FileId, Node};
+pub(super) use crate::worlds::Dialect;
 
 dense_id!(MacroId);
 
@@ -94,19 +95,13 @@ impl BindingState {
     }
 }
 
-/// The three kinds of file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Dialect {
-    Importless,
-    Importing,
-    Foreign,
-}
-
 pub(super) struct ScopeState {
     /// The top level of its program or library.
     pub(super) top: ScopeId,
-    /// Kept up to date for top levels only.
+    /// These two are kept up to date for top levels only.
     pub(super) dialect: Dialect,
+    /// A form that we would call malformed may be an extension.
+    pub(super) is_lenient: bool,
     /// Code that we cannot see may define any name in it.
     pub(super) is_open: bool,
 }
@@ -200,7 +195,7 @@ impl<'a> Env<'a> {
     pub(super) fn new_top_level(&mut self, form: Option<Form<'a>>, dialect: Dialect) -> ScopeId {
         let form = form.and_then(|form| form.written());
         let top = self.names.scopes.push(Scope { parent: None, form, after: None, bindings: Vec::new() });
-        self.scopes.push(ScopeState { top, dialect, is_open: false })
+        self.scopes.push(ScopeState { top, dialect, is_lenient: dialect == Dialect::Foreign, is_open: false })
     }
 
     /// A scope that spans `form`, from the end of its part `after`.
@@ -222,6 +217,10 @@ impl<'a> Env<'a> {
 
     pub(super) fn dialect(&self, scope: ScopeId) -> Dialect {
         self.scopes[self.top(scope)].dialect
+    }
+
+    pub(super) fn is_lenient(&self, scope: ScopeId) -> bool {
+        self.scopes[self.top(scope)].is_lenient
     }
 
     /// `scope` and those around it, innermost first.

@@ -171,3 +171,8 @@ pub(super) fn standard_binding(name: &str) -> Option<(BindingId, &'static Standa
 pub(in crate::expand) fn standard_named(name: &str) -> Option<&'static Standard> {
     standard_binding(name).map(|(_, entry)| entry).filter(|entry| !entry.is_hidden())
 }
+
+/// Whether a file that imports nothing has this name.
+pub(crate) fn is_standard_name(name: &str) -> bool {
+    standard_named(name).is_some()
+}

@@ -9,7 +9,7 @@ use crate::core::{Expr, ExprId, RecordProcedureId, VarId};
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::DEPTH_LIMIT;
 use crate::expand::malformed::{Expanded, Malformed};
-use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
+use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax};
 use crate::source_map::Origin;
 
@@ -39,6 +39,8 @@ pub(super) enum Item<'a> {
     FieldTests(Vec<Form<'a>>),
     Define(Target, Value<'a>),
     DefineValues(Vec<Target>, Formals<'a>, Form<'a>),
+    /// Another file of a group starts here.
+    Restart,
     /// From here on the name has this meaning.
     Rebind(Ident, BindingId),
 }
@@ -166,7 +168,7 @@ impl<'a> Expander<'a> {
         let is_top_level = body.home == self.env.top(scope);
         while let Some(head) = form.head().and_then(Name::of).filter(|_| self.context.depth <= DEPTH_LIMIT) {
             let binding = self.env.resolve(head.ident, scope).ok();
-            if self.env.dialect(scope) == Dialect::Foreign && self.scan_foreign_splice(form, scope, body) {
+            if self.env.is_lenient(scope) && self.scan_foreign_splice(form, scope, body) {
                 return binding.into_iter().for_each(|binding| self.env.occurs(head.form, binding, Role::Use));
             }
             match binding.map(|binding| (binding, self.env.meaning(binding))) {
@@ -181,7 +183,7 @@ impl<'a> Expander<'a> {
                 Some((binding, Meaning::Keyword(keyword))) if keyword.defines() || keyword.splices() => {
                     let is_local_scope = matches!(keyword, Keyword::LetSyntax | Keyword::LetrecSyntax)
                         && !is_top_level
-                        && self.env.dialect(scope) != Dialect::Foreign;
+                        && !self.env.is_lenient(scope);
                     if is_local_scope {
                         break;
                     }
@@ -311,7 +313,11 @@ impl<'a> Expander<'a> {
         meaning: Meaning,
         body: &mut Body<'a>,
     ) -> BindingId {
-        let previous = self.own_binding(name.ident, body);
+        // Outside a library, the forms before a macro's definition have been expanded with what the name meant then.
+        let is_in_order = body.home == Names::ROOT && self.task.unit.library.is_none() && self.world.group.is_none();
+        let outer =
+            || self.env.resolve(name.ident, body.home).ok().filter(|_| is_in_order && kind == BindingKind::Macro);
+        let previous = self.own_binding(name.ident, body).or_else(outer);
         let binding = self.bind(name, body.home, kind, meaning);
         self.env.names.bindings[binding].definition =
             if name.form.written().is_some() { form.origin.site() } else { form.text() };
@@ -404,6 +410,11 @@ impl<'a> Expander<'a> {
                 let is_record = matches!(self.core.program.exprs[value], Expr::RecordProcedure(_));
                 let value = self.or_unknown(value, is_optional, form);
                 self.store(target, value, if is_record { form.derived() } else { form.origin })
+            }
+            Item::Restart => {
+                let start = self.core.unspecified(Origin::Prelude);
+                self.modules.restarts.push(start);
+                start
             }
             Item::Rebind(ident, binding) => {
                 self.env.bound.insert((scope, ident), binding);

@@ -8,8 +8,9 @@ use crate::expand::limits::{DEPTH_LIMIT, MAX_ARGUMENTS};
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingId, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
-use crate::implementations::Implementation;
+use crate::implementations::Quirks;
 use crate::source_map::Origin;
+use crate::worlds::is_loader;
 
 /// The most core levels that a special form puts around its parts, bodies and chains of clauses aside.
 const LEVELS_PER_FORM: usize = 6;
@@ -57,11 +58,11 @@ impl<'a> Expander<'a> {
             let binding = match self.env.resolve(name.ident, scope) {
                 Ok(binding) => binding,
                 Err(_) if head.origin == Origin::Prelude => return self.application(form, None, scope),
-                Err(unbound) if self.usage.is_mistaken_procedure(unbound, &self.env) => {
+                Err(unbound) if self.is_call_of_unbound(form, unbound) => {
                     return self.application(form, None, scope);
                 }
                 Err(unbound) => {
-                    self.unbound_operator(name, unbound, scope);
+                    self.unbound(name, unbound, scope);
                     return self.opaque(form, scope);
                 }
             };
@@ -80,7 +81,7 @@ impl<'a> Expander<'a> {
                         self.opaque(form, scope)
                     });
                 }
-                Meaning::Variable(variable) if self.redefinitions.still_syntax.contains(&variable) => {
+                Meaning::Variable(variable) if self.may_be_syntax(variable, head) => {
                     return self.opaque(form, scope);
                 }
                 Meaning::Unknown => return self.opaque(form, scope),
@@ -102,6 +103,11 @@ impl<'a> Expander<'a> {
         let operator = match operator {
             Some(binding) => {
                 self.env.occurs(head, binding, Role::Use);
+                match self.env.meaning(binding) {
+                    Meaning::Eval | Meaning::Load => self.note_late_load(form, binding),
+                    Meaning::Builtin(id) => self.note_replaceable(form, id, scope),
+                    _ => {}
+                }
                 if self.is_extended_call(binding, operands.len(), scope) {
                     self.core.unknown(&[], head.origin)
                 } else {
@@ -122,7 +128,7 @@ impl<'a> Expander<'a> {
     /// In Racket a keyword and its value may stand anywhere. Here they come last.
     fn operands(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId) -> Vec<ExprId> {
         let mut operands = self.expressions(forms, scope);
-        if self.modules.implementation == Some(Implementation::Racket) {
+        if self.has_quirk(Quirks::FREE_KEYWORDS) {
             let is_keyword = |index: usize| matches!(self.core.constant_of(&forms[index]), Some(Constant::Keyword(_)));
             let mut order: Vec<usize> = (0..forms.len()).collect();
             order.sort_by_key(|&index| is_keyword(index) || index.checked_sub(1).is_some_and(is_keyword));
@@ -137,11 +143,13 @@ impl<'a> Expander<'a> {
         let is_assumed = || {
             id.get().libraries.iter().all(|library| matches!(*library, "sicp" | "guile") || library.starts_with("rnrs"))
         };
+        let refuses = || self.host_refuses(id.get().name, count);
         match self.env.dialect(scope) {
             _ if id.get().accepts(count) => false,
             Dialect::Importless if id.host().is_some() => true,
-            Dialect::Foreign if id.host().is_some() => id.original() != id && !self.host_refuses(id.get().name, count),
-            Dialect::Foreign => !self.host_refuses(id.get().name, count),
+            Dialect::Foreign if id.host().is_some() => id.original() != id && !refuses(),
+            Dialect::Foreign => !refuses(),
+            _ if self.host_has(id.get().name) => !refuses(),
             Dialect::Importless => count > id.get().required && is_assumed(),
             Dialect::Importing => false,
         }
@@ -183,6 +191,12 @@ impl<'a> Expander<'a> {
                 reference
             }
             Meaning::PreludeValue => self.prelude_value(&self.env.names.bindings[binding].name.clone(), origin),
+            // The group has the files that it may load.
+            Meaning::Eval | Meaning::Load
+                if self.world.group.is_some() && is_loader(&self.env.names.bindings[binding].name) =>
+            {
+                self.core.unknown(&[], origin)
+            }
             Meaning::Eval => self.unseen_code(origin, scope),
             Meaning::Load => {
                 let top = self.env.top(scope);
@@ -211,7 +225,11 @@ impl<'a> Expander<'a> {
     }
 
     fn assignment(&mut self, form: Form<'a>, yields_old: bool, scope: ScopeId) -> Expanded<'a> {
-        let [target, value] = form.operands() else { return Err(Malformed::shape(form)) };
+        let [target, value] = form.operands() else {
+            // MIT Scheme's way to take a variable's value away.
+            let is_extension = form.operands().len() == 1 && self.world.scheme.lender.is_some();
+            return Err(if is_extension { Malformed::unsupported(form) } else { Malformed::shape(form) });
+        };
         let variable = match target.head().and_then(|head| self.env.meaning_of(head, scope)) {
             Some(Meaning::Keyword(Keyword::ModuleReference)) => {
                 self.module_reference(target).and_then(|it| self.storage_of(it))

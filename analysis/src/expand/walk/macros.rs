@@ -32,9 +32,12 @@ impl<'a> Expander<'a> {
     ) -> Expanded<'a, ()> {
         let [target, rest @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let name = expect_name(target.head().unwrap_or(target))?;
+        let is_rivalled = body.home == self.env.top(scope) && self.world.is_unsure(self.env.name(name.ident));
         let meaning = match (keyword, rest) {
             // Where the definition may not be taken, the name may mean another macro.
-            _ if self.context.is_broken || body.is_optional(self.context) => self.new_macro(Macro::opaque(form, scope)),
+            _ if self.context.is_broken || body.is_optional(self.context) || is_rivalled => {
+                self.new_macro(Macro::opaque(form, scope))
+            }
             (Keyword::DefineSyntax, [transformer]) if target.ident().is_some() => self.transformer(transformer, scope),
             (Keyword::DefineSyntaxRule, [.., template]) if target.head().is_some() => {
                 let definition = Macro::of_one_rule(target, template, scope, form.written().is_some(), &mut self.env)?;
@@ -134,12 +137,12 @@ impl<'a> Expander<'a> {
         let (false, Some(site), Some(head)) = (definition.is_opaque(), form.origin.site(), form.head()) else {
             return Step::Opaque;
         };
-        if self.task.plan.is_last || self.task.plan.refused.contains_key(&site) {
-            let refusal = self.task.plan.refused.get(&site).copied().unwrap_or(Refusal::ProgramOutOfFuel);
+        if self.task.refusals.is_total || self.task.refusals.uses.contains_key(&site) {
+            let refusal = self.task.refusals.uses.get(&site).copied().unwrap_or(Refusal::ProgramOutOfFuel);
             self.limit_error(form, refusal.message());
             return Step::Opaque;
         }
-        if self.next_plan.refused.contains_key(&site) {
+        if self.newly_refused.contains_key(&site) {
             return Step::Abandoned;
         }
         if self.context.opaque_depth > 0 && !self.budget.allows_guess(site) {
@@ -171,7 +174,7 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn refuse(&mut self, site: Node, refusal: Refusal) -> Step<'a> {
-        self.next_plan.refused.entry(site).or_insert(refusal);
+        self.newly_refused.entry(site).or_insert(refusal);
         Step::Abandoned
     }
 }

@@ -14,6 +14,7 @@ mod problems;
 mod redefinition;
 mod unbound;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bumpalo::Bump;
@@ -22,7 +23,7 @@ use modules::Modules;
 use opaque::Reach;
 pub(crate) use prelude::add_prelude;
 use redefinition::Redefinitions;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::SmolStr;
 
 use super::build::Builder;
@@ -37,7 +38,8 @@ use super::unit::{External, Unit};
 use super::usage::Usage;
 use crate::core::{Permissions, Program, RecordTypeId, VarId};
 use crate::findings::{Code, Finding};
-use crate::source_map::{FileId, Node, Origin, SourceMap};
+use crate::source_map::{Node, Origin, SourceMap};
+use crate::worlds::World;
 
 /// How often expansion may start over before it gives up on macros.
 const MAX_ATTEMPTS: usize = 5;
@@ -68,7 +70,7 @@ pub(crate) fn expansion_texts(
     })
 }
 
-/// Makes attempts until one learns nothing new.
+/// Starts over each time that a macro use passes a limit, so that nothing of what it wrote remains.
 fn settle<T>(
     unit: UnitId,
     sources: &dyn Sources,
@@ -77,25 +79,26 @@ fn settle<T>(
     poll: &dyn Fn(),
     conclude: impl FnOnce(Expander) -> T,
 ) -> T {
-    let (mut plan, mut attempts) = (Plan::default(), 0);
+    let (mut refusals, mut attempts) = (Refusals::default(), 0);
     loop {
         attempts += 1;
-        plan.is_last = attempts == MAX_ATTEMPTS;
+        refusals.is_total = attempts == MAX_ATTEMPTS;
         let arena = Bump::new();
-        let mut expander = Expander::new(Task { unit, sources, renamed, plan: &plan }, &arena, poll);
+        let mut expander = Expander::new(Task { unit, sources, renamed, refusals: &refusals }, &arena, poll);
         expander.purpose = purpose;
         expander.walk_unit();
-        if expander.next_plan == plan || plan.is_last {
+        if expander.newly_refused.is_empty() || refusals.is_total {
             return conclude(expander);
         }
-        plan = expander.next_plan;
+        let newly_refused = expander.newly_refused;
+        refusals.uses.extend(newly_refused);
     }
 }
 
 /// The libraries that a library's or module's declarations import. No interface is needed to find them.
 pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn Fn()) -> DeclaredImports {
-    let (arena, plan, renamed) = (Bump::new(), Plan::default(), Renaming::default());
-    let expander = Expander::new(Task { unit, sources, renamed: &renamed, plan: &plan }, &arena, poll);
+    let (arena, refusals, renamed) = (Bump::new(), Refusals::default(), Renaming::default());
+    let expander = Expander::new(Task { unit, sources, renamed: &renamed, refusals: &refusals }, &arena, poll);
     if unit.library.is_some() {
         DeclaredImports { early: expander.survey_library(), late: Vec::new() }
     } else {
@@ -103,19 +106,12 @@ pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn F
     }
 }
 
-/// What earlier attempts found out too late to act on.
-#[derive(Clone, Default, PartialEq)]
-struct Plan {
-    /// Files written for a Scheme that ignores case.
-    folded_files: FxHashSet<FileId>,
-    /// Files that import nothing, but use another implementation's forms.
-    foreign_files: FxHashSet<FileId>,
-    /// The program imports nothing, and uses a name that MIT Scheme has.
-    has_mit_names: bool,
-    /// Macro uses that passed a limit.
-    refused: FxHashMap<Node, Refusal>,
+/// The macro uses that passed a limit in earlier attempts.
+#[derive(Default)]
+struct Refusals {
+    uses: FxHashMap<Node, Refusal>,
     /// There will be no further attempt, so no macro is expanded.
-    is_last: bool,
+    is_total: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,7 +126,7 @@ struct Task<'a> {
     unit: UnitId,
     sources: &'a dyn Sources,
     renamed: &'a Renaming,
-    plan: &'a Plan,
+    refusals: &'a Refusals,
 }
 
 /// What a form inherits from those around it.
@@ -154,8 +150,9 @@ struct Context {
 struct Expander<'a> {
     task: Task<'a>,
     purpose: Purpose,
-    /// If it comes to differ from the task's, this attempt is thrown away.
-    next_plan: Plan,
+    world: Arc<World>,
+    /// If there are any, this attempt is thrown away.
+    newly_refused: FxHashMap<Node, Refusal>,
     budget: Budget,
     context: Context,
 
@@ -182,7 +179,8 @@ struct Expander<'a> {
 impl<'a> Expander<'a> {
     fn new(task: Task<'a>, arena: &'a Bump, poll: &'a dyn Fn()) -> Self {
         Self {
-            next_plan: task.plan.clone(),
+            world: task.sources.world(task.unit.file),
+            newly_refused: FxHashMap::default(),
             task,
             purpose: Purpose::Analysis,
             steps: Steps::default(),
@@ -207,13 +205,11 @@ impl<'a> Expander<'a> {
     fn finish(mut self) -> Unit {
         static STAMPS: AtomicU64 = AtomicU64::new(0);
         self.initialise_redefined();
-        self.core.program.scheme = self.modules.implementation;
+        self.core.program.scheme = self.implementation();
         let has_unseen_code = self.modules.imports_unseen_code || self.externals.contains_key(&External::UnseenCode);
-        let report = std::mem::take(&mut self.usage).report(has_unseen_code, &mut self.env);
-        if report.is_fragment {
-            self.open_every_definition(Names::ROOT);
-        }
-        self.problems.extend(report.problems);
+        let is_used_elsewhere = has_unseen_code || self.world.is_shared();
+        self.problems.extend(std::mem::take(&mut self.usage).report(&self.world, is_used_elsewhere, &mut self.env));
+        let (kept_procedures, is_lenient) = (self.kept_procedures(), self.env.is_lenient(Names::ROOT));
         self.problems
             .retain(|problem| problem.code == Code::SyntaxError || !self.core.map.guessed.contains(&problem.first));
         self.problems.sort_by(|a, b| (a.first, a.code, &a.message).cmp(&(b.first, b.code, &b.message)));
@@ -224,12 +220,11 @@ impl<'a> Expander<'a> {
             program: &self.core.program,
             macros: &self.macros,
             imports: &self.imports,
-            is_foreign: &|file| self.modules.foreign_files.contains(&file),
         };
         let exported = exporter.export(&self.modules.exports, self.modules.is_partial, has_unseen_code);
         let imported = self.imports.variables.iter().map(|&(variable, origin)| (variable, External::Imported(origin)));
         let builtin = |external: &External| if let External::Builtin(id) = *external { Some(id) } else { None };
-        let Modules { files, foreign_files, imports, unread_imports, libraries, is_module, is_lazy, opening, .. } =
+        let Modules { files, imports, unread_imports, libraries, is_module, is_lazy, opening, restarts, .. } =
             self.modules;
         let mut unit = Unit {
             stamp: STAMPS.fetch_add(1, Ordering::Relaxed),
@@ -237,7 +232,7 @@ impl<'a> Expander<'a> {
             map: self.core.map,
             names: self.env.names,
             problems: self.problems,
-            foreign_files: files.iter().copied().filter(|file| foreign_files.contains(file)).collect(),
+            is_lenient,
             files: files.into_iter().collect(),
             imports: imports.into_iter().collect(),
             unread_imports: unread_imports.into_iter().collect(),
@@ -246,6 +241,8 @@ impl<'a> Expander<'a> {
             is_module,
             libraries: libraries.into_iter().collect(),
             globals: self.globals,
+            kept_procedures,
+            restarts,
             assigned_builtins: self.externals.keys().filter_map(builtin).collect(),
             externals: self
                 .externals

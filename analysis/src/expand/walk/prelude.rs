@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::{Forms, NodeId, parse, read};
 use smol_str::SmolStr;
 
-use super::{Expander, Plan, Renaming, Task};
+use super::{Expander, Refusals, Renaming, Task};
 use crate::builtins::{BuiltinId, Control, Effect, PRELUDE};
 use crate::core::{Expr, ExprId, Id, Program, VarId};
 use crate::expand::interface::UnitId;
@@ -68,8 +68,8 @@ pub(crate) fn add_prelude(
     builtins: &[&str],
     poll: &dyn Fn(),
 ) {
-    let (arena, plan, renamed) = (Bump::new(), Plan::default(), Renaming::default());
-    let task = Task { unit: UnitId::top_level(FileId(0)), sources: &NoSources, renamed: &renamed, plan: &plan };
+    let (arena, refusals, renamed) = (Bump::new(), Refusals::default(), Renaming::default());
+    let task = Task { unit: UnitId::top_level(FileId(0)), sources: &NoSources, renamed: &renamed, refusals: &refusals };
     let mut expander = Expander::new(task, &arena, poll);
     (expander.core.program, expander.core.map) = (std::mem::take(program), std::mem::take(map));
     expander.externals = globals.iter().map(|(name, variable)| (External::Prelude(name.clone()), *variable)).collect();
@@ -100,7 +100,7 @@ impl<'a> Expander<'a> {
     /// Code that may read and assign every global. All such places share one procedure that does, to stay linear.
     pub(super) fn unseen_code(&mut self, origin: Origin, scope: ScopeId) -> ExprId {
         let top = self.env.top(scope);
-        self.env.scopes[top].is_open |= self.env.dialect(scope) == Dialect::Importless;
+        self.env.scopes[top].is_open |= self.env.dialect(scope) != Dialect::Importing;
         let variable = self.external(External::UnseenCode, "%unseen");
         let operator = self.core.variable(variable, Origin::Prelude);
         let effect = self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude);

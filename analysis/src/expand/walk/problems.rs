@@ -45,8 +45,8 @@ impl<'a> Expander<'a> {
 
     /// Silent where the reader has already complained, and where the form may be another implementation's extension.
     pub(super) fn syntax_error(&mut self, form: Form<'a>, scope: ScopeId, message: impl Into<String>) {
-        let has_foreign_template = form.text().is_some_and(|text| self.is_foreign(text));
-        if !self.context.is_broken && self.env.dialect(scope) != Dialect::Foreign && !has_foreign_template {
+        let has_foreign_template = form.text().is_some_and(|text| self.is_lenient_text(text));
+        if !self.context.is_broken && !self.env.is_lenient(scope) && !has_foreign_template {
             self.limit_error(form, message);
         }
     }
@@ -67,7 +67,7 @@ impl<'a> Expander<'a> {
                 self.too_deep(form, scope);
             }
             Reason::Limit(message) => self.limit_error(malformed.at, message),
-            _ if self.is_another_form(keyword, form, scope) => self.not_our_form(keyword, form, scope),
+            _ if self.is_another_form(keyword, form, scope) => self.not_our_form(form, scope),
             // No implementation extends `if`.
             Reason::Shape if keyword == Keyword::If && !self.context.is_broken => self.limit_error(form, expected()),
             Reason::Shape => self.syntax_error(malformed.at, scope, expected()),
@@ -95,7 +95,6 @@ impl<'a> Expander<'a> {
                         || keyword == Keyword::Test && form.operands().len() < 3
                         || !permissions.is_some_and(|names| names.iter().all(|name| name.ident().is_some()))
                 }
-                Keyword::Catch => form.operands().len() > 2,
                 Keyword::Fail => true,
                 // Outside a template, it is an older program's procedure.
                 Keyword::SyntaxError => form.written().is_some(),
@@ -103,11 +102,9 @@ impl<'a> Expander<'a> {
             }
     }
 
-    fn not_our_form(&mut self, keyword: Keyword, form: Form<'a>, scope: ScopeId) {
-        match form.head().and_then(Name::of) {
-            Some(_) if keyword == Keyword::Catch => self.suspect_foreign(form),
-            Some(name) => self.unbound(name, Unbound { symbol: self.env.symbol(name.ident), scope }, scope),
-            None => {}
+    fn not_our_form(&mut self, form: Form<'a>, scope: ScopeId) {
+        if let Some(name) = form.head().and_then(Name::of) {
+            self.unbound(name, Unbound { symbol: self.env.symbol(name.ident), scope }, scope);
         }
     }
 

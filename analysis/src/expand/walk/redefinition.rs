@@ -8,9 +8,9 @@ use smol_str::SmolStr;
 use super::Expander;
 use crate::core::{Expr, ExprId, Id, Program, VarId};
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Dialect, Ident, Meaning, standard_named};
+use crate::expand::scopes::{Dialect, Form, Ident, Meaning, standard_named};
 use crate::expand::unit::External;
-use crate::implementations::is_procedure_somewhere;
+use crate::implementations::{Implementation, is_procedure_somewhere};
 use crate::source_map::Origin;
 
 /// What a global's name meant before its definition.
@@ -118,11 +118,25 @@ impl Expander<'_> {
             Ok(binding) => Previous::Binding(binding, top),
             Err(_) => match self.name_before_rename(variable).filter(|_| self.env.dialect(top) != Dialect::Importing) {
                 Some(name) if is_procedure_somewhere(&name) => Previous::Elsewhere,
-                None if !self.env.scopes[top].is_open => return,
+                None if !self.env.scopes[top].is_open && self.world.knows_names => return,
                 _ => Previous::Unseen,
             },
         };
         self.redefinitions.shadowed.insert(variable, previous);
+    }
+
+    /// Whether a global's name may, at this use, still be that of a form. Another file of a group may not have run yet.
+    pub(super) fn may_be_syntax(&self, variable: VarId, used: Form) -> bool {
+        let is_elsewhere = || {
+            let home = self.core.map.variables[variable].site().map(|site| site.file);
+            home.is_some() && used.written().is_some_and(|node| Some(node.file) != home)
+        };
+        let is_form = |name: &str| {
+            standard_named(name).is_some_and(|it| matches!(it.meaning, Meaning::Keyword(_)) && it.is_portable())
+                || Implementation::ALL.into_iter().filter(|own| own.supplies_syntax(name)).count() > 1
+        };
+        self.redefinitions.still_syntax.contains(&variable)
+            || self.world.group.is_some() && is_elsewhere() && is_form(&self.core.program.variables[variable].name)
     }
 
     /// A rename must allow for whatever the old name means in the Scheme that runs the program.
@@ -156,21 +170,31 @@ impl Expander<'_> {
         if shadowed.is_empty() {
             return;
         }
-        let mut uses = EarlyUses {
-            program: &self.core.program,
-            shadowed: &shadowed,
-            form: 0,
-            reached: FixedBitSet::with_capacity(self.core.program.variables.len()),
-            dormant: FxHashMap::default(),
-            due: Vec::new(),
-            first_use: FxHashMap::default(),
-            late: Vec::new(),
-        };
-        for (index, &form) in self.core.program.forms.iter().enumerate() {
-            uses.form = index;
-            uses.walk_form(form);
+        let program = &self.core.program;
+        let (mut late, mut start) = (Vec::new(), 0);
+        for forms in program.forms.chunk_by(|_, next| self.modules.restarts.binary_search(next).is_err()) {
+            let mut uses = EarlyUses {
+                program,
+                shadowed: &shadowed,
+                form: start,
+                reached: FixedBitSet::with_capacity(program.variables.len()),
+                dormant: FxHashMap::default(),
+                due: Vec::new(),
+                first_use: FxHashMap::default(),
+                late: Vec::new(),
+            };
+            // Another file of a group may run first, and find the builtin there.
+            let builtins = shadowed.iter().filter(|(_, previous)| matches!(previous, Previous::Binding(..)));
+            if !self.modules.restarts.is_empty() {
+                uses.first_use.extend(builtins.map(|(&variable, _)| (variable, 0)));
+            }
+            for &form in forms {
+                uses.walk_form(form);
+                uses.form += 1;
+            }
+            start = uses.form;
+            late.append(&mut uses.late);
         }
-        let mut late = uses.late;
         late.sort_by_key(|&(.., first_use)| std::cmp::Reverse(first_use));
         for (definition, variable, first_use) in late {
             let Expr::Define { value, .. } = self.core.program.exprs[definition] else { continue };

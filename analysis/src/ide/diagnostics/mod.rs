@@ -1,16 +1,18 @@
 //! Everything to report in a file: the reader's errors, the expander's problems and the flow findings.
 
 mod allow;
+mod context;
 mod import_fixes;
 mod quick_fixes;
 mod siblings;
 
+pub use context::FileWorld;
 pub use quick_fixes::QuickFix;
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
 use self::allow::Allowances;
-use crate::database::{Db, File, flow, membership, source, units, workspace};
+use crate::database::{Db, File, flow, membership, source, units, workspace, worlds};
 use crate::findings::{Finding, Fix};
 use crate::ide::FileRange;
 use crate::source_map::Node;
@@ -32,6 +34,12 @@ impl Snapshot {
     pub fn diagnostics(&self, file: FileId) -> &[Diagnostic] {
         diagnostics(&self.db, self.db.file(file))
     }
+
+    /// How many of a file's imports and loads could not be followed, whether or not that is reported.
+    pub fn unfollowed(&self, file: FileId) -> usize {
+        let roots = membership::roots(&self.db, self.db.file(file));
+        common_findings(&self.db, roots, file).iter().filter(|finding| finding.code == Code::UnresolvedImport).count()
+    }
 }
 
 /// A query of its own, so that an edit elsewhere needs none of this file's large results.
@@ -42,21 +50,27 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     }
     let roots = membership::roots(db, file);
     let own_units = || roots.iter().flat_map(|root| units::of_root(db, root.id(db)));
-    let is_foreign = || own_units().any(|unit| units::parts(db, unit).foreign_files.contains(&file.id(db)));
-    let errors = source::parse(db, file).errors().iter().filter(|error| !(error.foreign && is_foreign()));
+    let is_lenient =
+        || own_units().map(|it| units::parts(db, it)).any(|it| it.is_lenient && it.files.contains(&file.id(db)));
+    let errors = source::parse(db, file).errors().iter().filter(|error| !(error.foreign && is_lenient()));
     let mut all: Vec<Diagnostic> = errors.map(|error| syntax_error(error.range, error.message.clone())).collect();
     all.extend(common_findings(db, roots, file.id(db)).into_iter().map(|finding| positioned(db, finding)));
+    if all.iter().any(|it| it.code == Code::UnboundVariable) && worlds::is_in_implementation(db, file) {
+        all.retain(|it| it.code != Code::UnboundVariable || matches!(it.fix, Some(Fix::Rename(_))));
+    }
     siblings::name_definers(db, file, &mut all);
+    all.extend(context::unknown_context(db, file));
 
     let allowances = Allowances::of(source::parse(db, file));
-    let Project { severities, warns_of_unexercised, .. } = workspace::project(db, file);
+    let Project { severities, not_exercised, .. } = workspace::project(db, file);
     all.retain_mut(|diagnostic| {
-        let configured = severities.iter().find(|(code, _)| *code == diagnostic.code);
+        let stated = severities.iter().find(|(code, _)| *code == diagnostic.code).map(|&(_, severity)| severity);
         let is_unexercised = diagnostic.code == Code::UnreachableBranch && diagnostic.severity == Severity::Hint;
-        let own = if is_unexercised { Severity::Warning } else { diagnostic.severity };
-        let severity = configured.map_or(Some(own), |(_, severity)| *severity);
-        let severity =
-            severity.map(|severity| if is_unexercised && !warns_of_unexercised { Severity::Hint } else { severity });
+        let severity = match (not_exercised.filter(|_| is_unexercised), stated) {
+            (_, Some(None)) => None,
+            (Some(Severity::Hint), _) => Some(Severity::Hint),
+            (raised, stated) => stated.flatten().or(raised).or(Some(diagnostic.severity)),
+        };
         diagnostic.severity = severity.unwrap_or(diagnostic.severity);
         severity.is_some() && !allowances.cover(diagnostic)
     });

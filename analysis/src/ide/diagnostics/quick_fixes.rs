@@ -45,6 +45,10 @@ impl Snapshot {
                 let text = write_symbol(name);
                 Some((format!("Change to {text}"), TextEdit { range: diagnostic.range, text }))
             }
+            Fix::Replace(node, text) => {
+                let edit = TextEdit { range: self.range(*node).range, text: text.clone() };
+                (node.file == file).then(|| (format!("Change to {text}"), edit))
+            }
             Fix::Import(_) | Fix::Load(_) => None,
         }
     }

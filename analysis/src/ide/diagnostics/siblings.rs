@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use schemeflow_syntax::{TextRange, line_end_of};
 
-use crate::database::{Db, File, source, workspace};
+use crate::database::{Db, File, source, workspace, worlds};
 use crate::findings::Fix;
 use crate::ide::names::top_level_symbols;
 use crate::ide::{Diagnostic, FilePosition, FileRange, QuickFix, TextEdit};
@@ -17,29 +17,22 @@ const MAX_DEFINERS: usize = 3;
 pub(super) fn name_definers(db: &dyn Db, file: File, diagnostics: &mut [Diagnostic]) {
     let is_missing = |it: &&mut Diagnostic| it.code == Code::UnboundVariable && !matches!(it.fix, Some(Fix::Import(_)));
     let mut missing = diagnostics.iter_mut().filter(is_missing).peekable();
-    let (Some(_), Ok(text), Some(&root)) =
-        (missing.peek(), source::text(db, file), workspace::search_path(db, file).first())
+    let (Some(neighbours), Ok(text)) =
+        (missing.peek().and_then(|_| worlds::neighbours(db, file)), source::text(db, file))
     else {
         return;
     };
-    let folder = file.path(db).parent();
-    let mut siblings: Vec<File> = workspace::listing(db, root)
-        .iter()
-        .copied()
-        .filter(|&it| it != file && it.path(db).parent() == folder)
-        .collect();
-    // In a numbered series, the nearest earlier file is the likeliest.
-    let earlier = siblings.partition_point(|it| it.path(db) < file.path(db));
-    siblings[..earlier].reverse();
-    let mut definers: FxHashMap<&str, Vec<FileRange>> =
-        missing.by_ref().map(|it| (&text[it.range], Vec::new())).collect();
-    for symbol in siblings.into_iter().flat_map(|sibling| top_level_symbols(db, sibling)) {
-        if let Some(places) = definers
-            .get_mut(symbol.name.as_str())
-            .filter(|places| places.last().is_none_or(|it| it.file != symbol.place.file))
-        {
-            places.push(symbol.place);
-        }
+    let mut definers: FxHashMap<&str, Vec<FileRange>> = FxHashMap::default();
+    for name in missing.by_ref().map(|it| &text[it.range]) {
+        definers.entry(name).or_insert_with(|| {
+            let mut siblings: Vec<File> =
+                neighbours.get(name).into_iter().flatten().copied().filter(|&it| it != file).collect();
+            // In a numbered series, the nearest earlier file is the likeliest.
+            let earlier = siblings.partition_point(|it| it.path(db) < file.path(db));
+            siblings[..earlier].reverse();
+            let place = |sibling| top_level_symbols(db, sibling).iter().find(|it| it.name == name).map(|it| it.place);
+            siblings.into_iter().filter_map(place).collect()
+        });
     }
     for diagnostic in diagnostics.iter_mut().filter(is_missing) {
         let (name, places) = (&text[diagnostic.range], &definers[&text[diagnostic.range]]);

@@ -86,7 +86,8 @@ impl Snapshot {
         let variables = self.pattern_variables(&lists, range);
         let mut offered: FxHashSet<&str> = variables.iter().map(SmolStr::as_str).collect();
         let mut items = listed(variables.clone(), NameKind::Parameter);
-        let is_plain = Project(&self.db).implementation(at.file).is_none_or(|it| it == Implementation::Schemeflow);
+        let is_plain =
+            Project(&self.db).world(at.file).scheme.implementation.is_none_or(|it| it == Implementation::Schemeflow);
         for scope in std::iter::successors(Some(innermost), |&scope| names.scopes[scope].parent) {
             let first = items.len();
             // A later binding of a name replaces an earlier one.

@@ -59,7 +59,7 @@ impl Snapshot {
         let library = std::iter::successors(Some(library), inner).last()?;
         let name: Vec<SmolStr> = self.items(library).into_iter().map(|part| self.source_of(part).into()).collect();
         let project = Project(&self.db);
-        Some(match project.library(set.file, &name) {
+        Some(match project.library(set.file, &name, project.world(set.file).scheme.implementation) {
             Some(unit) => project.interface(unit).exported_names().cloned().collect(),
             None => standard_exports(&name.join(" ")).map(SmolStr::from).collect(),
         })

@@ -2,12 +2,23 @@
 
 mod exports;
 
-use super::{Description, NOTHING};
+use super::{Description, NOTHING, Quirks};
 
 pub(super) static CHEZ: Description = Description {
+    title: "Chez Scheme",
     libraries: "chezscheme",
     features: "chez chezscheme r6rs",
     core: &["chezscheme"],
     exports: &exports::EXPORTS,
+    commands: "chez chezscheme chez-scheme petite scheme-script",
+    quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::KEEPS_CORE)
+        .union(Quirks::CASE_USES_EQUAL)
+        .union(Quirks::STRUCTURES_ARE_VECTORS)
+        .union(Quirks::RECORD_FIELDS_IN_A_LIST),
+    extensions: &["chezscheme.sls", "ss", "sls", "scm", "sch", "sld"],
+    path_setters: "library-directories",
+    loaders: "load-program load-library visit revisit",
+    rebinders: "define-top-level-value set-top-level-value!",
     ..NOTHING
 };

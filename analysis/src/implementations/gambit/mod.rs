@@ -2,15 +2,20 @@
 
 mod exports;
 
-use super::{Description, KeywordSyntax, NOTHING};
+use super::{Description, KeywordSyntax, NOTHING, Quirks};
 
 pub(super) static GAMBIT: Description = Description {
-    forms: "##namespace ##include",
+    title: "Gambit",
+    forms: "c-declare c-define-type c-initialize",
     libraries: "gambit",
     keywords: KeywordSyntax::Suffix,
     features: "gambit",
     core: &["gambit"],
     exports: &exports::EXPORTS,
-    defaults_to_false: true,
+    prefixes: &["##"],
+    commands: "gsi gsc gsi-script gsc-script",
+    quirks: Quirks::OWN_TOP_LEVEL.union(Quirks::DEFAULTS_TO_FALSE),
+    loaders: "##include ##load",
+    rebinders: "##global-var-set!",
     ..NOTHING
 };

@@ -2,9 +2,10 @@
 
 mod exports;
 
-use super::{Description, KeywordSyntax, NOTHING};
+use super::{Description, KeywordSyntax, NOTHING, Quirks};
 
 pub(super) static GAUCHE: Description = Description {
+    title: "Gauche",
     forms: "select-module",
     libraries: "gauche",
     symbols: ":optional :key",
@@ -12,5 +13,10 @@ pub(super) static GAUCHE: Description = Description {
     features: "gauche r7rs",
     core: &["gauche base"],
     exports: &exports::EXPORTS,
+    commands: "gosh gauche-config gauche-package",
+    quirks: Quirks::OWN_TOP_LEVEL.union(Quirks::OPTIONALS_BEFORE_KEYWORDS),
+    extensions: &["scm", "sld"],
+    bundled: "binary compat control crypt data dbd dbi dbm file lang math os parser rfc sxml text util www",
+    path_setters: "add-load-path",
     ..NOTHING
 };

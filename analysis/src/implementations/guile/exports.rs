@@ -13,7 +13,8 @@ pub(super) static EXPORTS: Exports = Exports {
         vector-copy with-exception-handler with-output-to-string delete delete! delq",
     evaluators: "primitive-eval eval-string primitive-load primitive-load-path load-from-path load-extension \
         load-compiled load-in-vicinity include-from-path module-ref module-set! module-variable module-local-variable \
-        module-for-each module-map module-obarray module-symbol-binding module-define! nested-ref local-ref",
+        module-for-each module-map module-obarray module-symbol-binding module-define! nested-ref local-ref \
+        resolve-interface resolve-module",
     inspectors: &[
         Inspectors::giving(Kinds::NUMBER, "logand logior logxor lognot ash"),
         Inspectors::giving(

@@ -18,11 +18,21 @@ pub(super) const RIVALS: &str = "bigloo chibi chicken-4 cyclone foment gerbil gu
 /// The first words of libraries that hold an implementation's standard forms.
 pub(crate) const BASE_LIBRARIES: &str = "rnrs chezscheme ikarus guile gambit chibi scheme r5rs r7rs";
 
+/// The libraries of one word that are never read from a file.
+pub(crate) const BUILT_IN_LIBRARIES: &str = "rnrs chezscheme";
+
 /// Forms that show a file to be another implementation's.
 pub(crate) const FOREIGN_MARKERS: &str = "require require-extension require-library require-if use use-modules define-module module provide provided? import export eval-when";
 
-/// So does an unbound name that starts with one of these.
-pub(crate) const FOREIGN_PREFIXES: &[&str] = &["slib:"];
+/// So does a name that starts with one of these, and that the file does not define.
+pub(crate) const FOREIGN_PREFIXES: &[&str] = &["slib:", "##", "#%", "#2%", "#3%", "#{"];
+
+/// What follows a library's name in that of its file, where the implementation has no order of its own.
+pub(crate) const LIBRARY_EXTENSIONS: &[&str] = &["sld", "sls", "scm", "ss"];
+
+/// The second words of the `(scheme …)` libraries beyond R7RS-small.
+pub(crate) const LARGE_LIBRARIES: &str = "bitwise box bytevector charset comparator division ephemeron fixnum flonum \
+    generator hash-table ideque ilist list list-queue lseq mapping regex rlist set show small sort stream text vector";
 
 /// Procedures that print a value, and with it the name of a procedure or of a record's type and fields.
 pub(crate) const PRINTERS: &str = "display write write-shared write-simple write-line print pp pretty-print displayln format \
@@ -38,7 +48,13 @@ pub(crate) const FINDERS_BY_NAME: &str = "defined? module-ref module-set! module
 pub(crate) const DECLARATIONS: &str = "import export export! export-syntax re-export re-export-syntax module-export-all! reexport define-library \
     library define-module use-modules module require require-extension use provide";
 
-pub(super) static SCHEMEFLOW: Description = Description { features: FEATURES, ..NOTHING };
+pub(super) static SCHEMEFLOW: Description = Description { title: "schemeflow", features: FEATURES, ..NOTHING };
 
-pub(super) static R6RS: Description =
-    Description { libraries: "rnrs", features: "r6rs", exports: &exports::R6RS, ..NOTHING };
+pub(super) static R6RS: Description = Description {
+    title: "R6RS",
+    libraries: "rnrs",
+    manifests: "Akku.manifest",
+    features: "r6rs",
+    exports: &exports::R6RS,
+    ..NOTHING
+};

@@ -2,13 +2,22 @@
 
 mod exports;
 
-use super::{Description, NOTHING};
+use super::{Description, NOTHING, Quirks};
 
 pub(super) static RACKET: Description = Description {
+    title: "Racket",
     forms: "define-datatype",
     features: "racket",
     core: &["eopl"],
     exports: &exports::EXPORTS,
+    quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::CASE_USES_EQUAL)
+        .union(Quirks::FREE_KEYWORDS)
+        .union(Quirks::FILE_MODULES)
+        .union(Quirks::CONSTRUCTOR_PATTERNS)
+        .union(Quirks::STRUCTS),
+    loaders: "load-relative",
+    rebinders: "namespace-set-variable-value!",
     ..NOTHING
 };
 

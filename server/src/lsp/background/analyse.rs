@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_analysis::{self as analysis, FileId, Outcome};
+use schemeflow_analysis::{self as analysis, FileId, FileWorld, Implementation, Outcome};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
@@ -23,6 +23,16 @@ impl Notification for Status {
     const METHOD: &'static str = "schemeflow/status";
 }
 
+fn world_as_json(world: &FileWorld) -> Value {
+    let unknown = if world.is_foreign { "another Scheme" } else { "any Scheme" };
+    json!({
+        "implementation": world.implementation.map_or(unknown, Implementation::title),
+        "implementationReason": world.implementation_reason,
+        "kind": world.kind.as_str(),
+        "kindReason": world.kind_reason,
+    })
+}
+
 /// What the client was last told of a document.
 struct Told {
     uri: Url,
@@ -30,6 +40,7 @@ struct Told {
     found: Option<(u64, Arc<[analysis::Diagnostic]>)>,
     pushed: Vec<Diagnostic>,
     state: &'static str,
+    world: Value,
 }
 
 /// What has changed since every document was last up to date.
@@ -46,6 +57,7 @@ struct Update {
     /// Its answers may have changed through another file.
     is_affected: bool,
     outcome: Outcome,
+    world: Option<FileWorld>,
 }
 
 struct Analyser {
@@ -87,7 +99,7 @@ impl Analyser {
         for (&file, document) in newest_first {
             self.needs_refresh |= round.is_disturbed && self.told.contains_key(&file);
             if round.is_disturbed || round.edited.contains(&file) {
-                self.tell_state(file, document, "analysing").await;
+                self.tell_state(file, document, "analysing", None).await;
             }
             self.update(file, document, &round).await?;
         }
@@ -111,20 +123,24 @@ impl Analyser {
             // Converting may need the facts, which are not kept for every open document.
             let is_due = !context.client.pulls_diagnostics() && (is_edited || is_affected || is_disturbed);
             let to_push = is_due.then(|| diagnostics::of_file(context, file));
-            Update { found, to_push, is_affected, outcome: context.snapshot.analyse(file) }
+            let (outcome, world) = (context.snapshot.analyse(file), Some(context.snapshot.world(file)));
+            Update { found, to_push, is_affected, outcome, world }
         };
         let is_stale = |state: &State| state.generation != round.generation;
         let context = |state: &State| (!is_stale(state)).then(|| state.context());
-        let Update { found, to_push, is_affected, outcome } =
-            match self.session.ask_with(context, Pace::Background, question).await {
-                _ if is_stale(&self.session.state()) => return None,
-                Ok(update) => update,
-                // After a panic, no diagnostics are better than stale ones.
-                Err(_) => {
-                    let to_push = (!client.pulls_diagnostics()).then(Vec::new);
-                    Update { found: Arc::default(), to_push, is_affected: false, outcome: Outcome::OutOfFuel }
-                }
-            };
+        let Update { found, to_push, is_affected, outcome, world } = match self
+            .session
+            .ask_with(context, Pace::Background, question)
+            .await
+        {
+            _ if is_stale(&self.session.state()) => return None,
+            Ok(update) => update,
+            // After a panic, no diagnostics are better than stale ones.
+            Err(_) => {
+                let to_push = (!client.pulls_diagnostics()).then(Vec::new);
+                Update { found: Arc::default(), to_push, is_affected: false, outcome: Outcome::OutOfFuel, world: None }
+            }
+        };
         self.needs_refresh |= is_affected;
         let told = self.told(file, document);
         told.found = Some((document.changed_in, found));
@@ -138,7 +154,7 @@ impl Analyser {
             Outcome::Solved => "solved",
             Outcome::OutOfFuel => "outOfFuel",
         };
-        self.tell_state(file, document, state).await;
+        self.tell_state(file, document, state, world).await;
         Some(())
     }
 
@@ -148,13 +164,19 @@ impl Analyser {
             found: None,
             pushed: Vec::new(),
             state: "",
+            world: Value::Null,
         })
     }
 
-    async fn tell_state(&mut self, file: FileId, document: &Document, state: &'static str) {
-        let before = std::mem::replace(&mut self.told(file, document).state, state);
-        if before != state && self.session.capabilities().has("experimental/schemeflow/status") {
-            self.session.client.send_notification::<Status>(json!({ "uri": document.uri, "state": state })).await;
+    /// Without a `world`, the last one stands.
+    async fn tell_state(&mut self, file: FileId, document: &Document, state: &'static str, world: Option<FileWorld>) {
+        let told = self.told(file, document);
+        let world = world.map_or_else(|| told.world.clone(), |world| world_as_json(&world));
+        let is_news = (told.state, &told.world) != (state, &world);
+        (told.state, told.world) = (state, world.clone());
+        if is_news && self.session.capabilities().has("experimental/schemeflow/status") {
+            let status = json!({ "uri": document.uri, "state": state, "world": world });
+            self.session.client.send_notification::<Status>(status).await;
         }
     }
 
@@ -181,7 +203,7 @@ impl Analyser {
     async fn pass_on_notices(&mut self) {
         for notice in self.session.disk.take_notices() {
             let line = match &notice {
-                Notice::BadConfig(problem) => {
+                Notice::BadConfig(problem) | Notice::BadSetting(problem) => {
                     self.session.warn(problem);
                     continue;
                 }

@@ -22,7 +22,8 @@ pub(super) async fn register(session: Arc<Session>) {
     if !session.capabilities().has("workspace/didChangeWatchedFiles/dynamicRegistration") {
         return;
     }
-    let others = IGNORE_FILES.into_iter().chain([config::FILE_NAME]).map(str::to_owned);
+    let others =
+        IGNORE_FILES.into_iter().chain([config::FILE_NAME, "Makefile", "*.egg", "Akku.manifest"]).map(str::to_owned);
     let names = EXTENSIONS.map(|extension| format!("*.{extension}")).into_iter().chain(others);
     let watchers: Vec<_> = names.map(|name| json!({ "globPattern": format!("**/{name}") })).collect();
     let registration = Registration {

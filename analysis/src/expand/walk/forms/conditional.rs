@@ -6,10 +6,10 @@ use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, finding_at};
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Dialect, Form, Shape, Syntax};
+use crate::expand::scopes::{Form, Shape, Syntax};
 use crate::expand::walk::Expander;
 use crate::findings::Code;
-use crate::implementations::Implementation;
+use crate::implementations::Quirks;
 use crate::source_map::Arm;
 
 /// A clause of `cond`, `case` or `guard`.
@@ -238,12 +238,14 @@ impl<'a> Expander<'a> {
         })
     }
 
+    /// Whether `case` may compare with `equal?`.
+    fn may_compare_contents(&self, scope: ScopeId) -> bool {
+        self.implementation().map_or(self.env.is_lenient(scope), |own| own.has(Quirks::CASE_USES_EQUAL))
+    }
+
     /// Reports the data of a `case` that no key can be chosen by: a repeated one, or one that `eqv?` never finds.
     fn report_idle_data(&mut self, branches: &[Branch<'a>], scope: ScopeId) {
-        // Racket compares with `equal?`, and so may an implementation that we cannot tell.
-        let own = self.modules.implementation;
-        let is_eqv =
-            self.env.dialect(scope) != Dialect::Foreign || own.is_some_and(|own| own != Implementation::Racket);
+        let is_eqv = !self.may_compare_contents(scope);
         let mut seen = FxHashSet::default();
         for branch in branches
             .iter()
@@ -280,11 +282,10 @@ impl<'a> Expander<'a> {
     fn matches(&mut self, key: ExprId, data: Form<'a>, scope: ScopeId) -> ExprId {
         let constants = data.children().iter().filter_map(|datum| self.atom(datum)).collect();
         let test = self.core.emit(Expr::Matches { key, constants }, data.derived());
-        // Racket compares with `equal?`.
-        let is_foreign = self.env.dialect(scope) == Dialect::Foreign;
+        let is_equal = self.may_compare_contents(scope);
         let is_unknown = |datum: Form<'a>| {
             matches!(datum.shape, Shape::Unknown | Shape::Directive(_) | Shape::Reference(_))
-                || is_foreign && (!datum.children().is_empty() || self.core.string_of(datum).is_some())
+                || is_equal && (!datum.children().is_empty() || self.core.string_of(datum).is_some())
         };
         if !data.children().iter().any(is_unknown) {
             return test;

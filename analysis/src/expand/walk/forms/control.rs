@@ -4,7 +4,7 @@ use crate::core::{Clause, Constant, Expr, ExprId};
 use crate::expand::build::Builder;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Dialect, Form};
+use crate::expand::scopes::Form;
 use crate::expand::walk::Expander;
 use crate::implementations::Implementation;
 
@@ -66,8 +66,8 @@ impl<'a> Expander<'a> {
         let pairs = self.binding_list(list)?.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
         self.deepen(form, 4 * pairs.len())?;
         let origin = form.derived();
-        let may_be_hosted = match self.modules.implementation {
-            None => self.env.dialect(scope) == Dialect::Foreign,
+        let may_be_hosted = match self.implementation().or(self.world.scheme.lender) {
+            None => self.env.is_lenient(scope),
             Some(implementation) => implementation != Implementation::Schemeflow,
         };
         let is_hosted = |core: &mut Builder| {

@@ -6,7 +6,7 @@ use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Form, Name, Shape, Syntax};
 use crate::expand::walk::Expander;
-use crate::implementations::Implementation;
+use crate::implementations::Quirks;
 use crate::source_map::Origin;
 
 /// The core levels that each of these parameters puts around the body.
@@ -56,23 +56,22 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn parse_options(&self, items: &'a [Syntax<'a>], formals: &mut Formals<'a>) -> Expanded<'a, ()> {
-        let own = self.modules.implementation;
-        let is_racket = own == Some(Implementation::Racket);
+        let is_free = self.has_quirk(Quirks::FREE_KEYWORDS);
         // Without a marker, we know what a default means only in Racket.
-        let (mut options, mut section) =
-            (Options::default(), if is_racket { Source::Position } else { Source::Unknown });
+        let (mut options, mut section) = (Options::default(), if is_free { Source::Position } else { Source::Unknown });
         for item in items {
             if let Some(word) = self.marker(item) {
                 // A marker that is a symbol is a keyword only when the program runs.
                 let is_known = item.ident().is_none();
                 section = match word {
-                    _ if is_racket => Source::Keyword(Some(item)),
+                    _ if is_free => Source::Keyword(Some(item)),
                     "optional" if is_known => Source::Position,
                     "key" if is_known => Source::Keyword(None),
                     "rest" if is_known => Source::Rest,
                     _ => Source::Unknown,
                 };
-                let is_dsssl = matches!(item.shape, Shape::Directive(_)) || own == Some(Implementation::Gauche);
+                let is_dsssl =
+                    matches!(item.shape, Shape::Directive(_)) || self.has_quirk(Quirks::OPTIONALS_BEFORE_KEYWORDS);
                 options.ends_at_keyword |= matches!(section, Source::Keyword(_)) && !is_dsssl;
                 continue;
             }
@@ -83,7 +82,7 @@ impl<'a> Expander<'a> {
                 (Some([name, default]), _) => (name, Some(default), section),
                 (Some(_), _) => return Err(Malformed::unsupported(item)),
                 (None, Source::Position)
-                    if is_racket && options.parameters.iter().all(|it| !matches!(it.source, Source::Position)) =>
+                    if is_free && options.parameters.iter().all(|it| !matches!(it.source, Source::Position)) =>
                 {
                     formals.required.push(expect_name(item)?);
                     continue;
@@ -91,10 +90,10 @@ impl<'a> Expander<'a> {
                 (None, _) => (item, None, section),
             };
             options.parameters.push(Parameter { name: expect_name(name)?, default, source });
-            section = if is_racket { Source::Position } else { section };
+            section = if is_free { Source::Position } else { section };
         }
         // Racket's rest list leaves the keywords out.
-        let source = if is_racket && options.ends_at_keyword { Source::Unknown } else { Source::Rest };
+        let source = if is_free && options.ends_at_keyword { Source::Unknown } else { Source::Rest };
         options.parameters.extend(formals.rest.take().map(|name| Parameter { name, default: None, source }));
         formals.options = Some(options);
         Ok(())
@@ -181,9 +180,7 @@ impl<'a> Expander<'a> {
     fn default_of(&mut self, parameter: &Parameter<'a>, origin: Origin, scope: ScopeId) -> ExprId {
         match parameter.default {
             Some(default) => self.expression(default, scope),
-            None if self.modules.implementation.is_some_and(|own| own.description().defaults_to_false) => {
-                self.core.constant(Constant::Boolean(false), origin)
-            }
+            None if self.has_quirk(Quirks::DEFAULTS_TO_FALSE) => self.core.constant(Constant::Boolean(false), origin),
             None => self.core.unknown(&[], origin),
         }
     }

@@ -5,7 +5,7 @@ use crate::core::{Clause, Expr, ExprId, LambdaId, VarId};
 use crate::expand::limits::MAX_ARGUMENTS;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Name, Syntax};
+use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
 
 /// The core levels that a procedure puts around its body.
@@ -70,7 +70,7 @@ impl<'a> Expander<'a> {
     }
 
     fn allows_options(&self, is_starred: bool, scope: ScopeId) -> bool {
-        is_starred || self.env.dialect(scope) == Dialect::Foreign
+        is_starred || self.env.is_lenient(scope)
     }
 
     pub(super) fn parse_signature(

@@ -9,7 +9,7 @@ impl<'a> Expander<'a> {
     pub(super) fn chicken_module(&mut self, form: Form<'a>, draft: &mut Draft<'a>) {
         let [_, exports, body @ ..] = form.operands() else { return };
         let top = draft.body.home;
-        self.become_foreign(form.origin.site().map(|site| site.file), top);
+        self.see_in_part(top);
         if exports.ident().is_some() {
             self.modules.module_exports.push(Export::Definitions(Vec::new()));
         }

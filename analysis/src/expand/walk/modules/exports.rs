@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::core::{Expr, ExprId, VarId};
+use crate::core::{Expr, ExprId};
 use crate::expand::names::{BindingId, BindingKind, Names, ScopeId};
 use crate::expand::scopes::{Form, Ident, Meaning, Name};
 use crate::expand::walk::Expander;
-use crate::implementations::Implementation;
+use crate::implementations::Quirks;
 use crate::source_map::{Node, Origin};
 
 pub(super) enum Export<'a> {
@@ -52,12 +52,18 @@ impl<'a> Expander<'a> {
                 }
             }
         }
-        if self.modules.is_module && self.modules.implementation != Some(Implementation::Racket) {
-            for word in self.task.sources.private_uses(self.task.unit.file).iter() {
+        if self.modules.is_module && self.has_quirk(Quirks::NAMED_MODULES) {
+            let outsiders = self.task.sources.outsiders(self.task.unit.file);
+            for word in &outsiders.private_uses {
                 let ident = self.env.intern(word);
                 let Ok(binding) = self.env.resolve(ident, top) else { continue };
                 self.modules.exports.push((self.env.intern(&private_key(word)), binding));
                 self.open_in_module(self.made_up(ident, None), top);
+            }
+            if outsiders.reflect {
+                self.modules.opening.variables.extend(&self.globals);
+                let everything = Expr::Opaque { reads: Box::default(), assigns: self.globals.as_slice().into() };
+                self.modules.opening.forms.push(self.core.emit(everything, Origin::Prelude));
             }
         }
     }
@@ -85,7 +91,7 @@ impl<'a> Expander<'a> {
                     .collect()
             }
             Export::Unknown => {
-                self.open_every_definition(top);
+                self.open_every_definition(top, true);
                 Vec::new()
             }
         };
@@ -103,18 +109,25 @@ impl<'a> Expander<'a> {
     fn open_in_module(&mut self, name: Name<'a>, top: ScopeId) {
         self.open(name, top);
         if let Ok(binding) = self.env.resolve(name.ident, top)
-            && self.modules.implementation != Some(Implementation::Racket)
+            && !self.has_quirk(Quirks::FILE_MODULES)
         {
-            let (_, assignment) = self.open_to_assignment(binding);
+            let is_procedure = self.env.names.bindings[binding].kind == BindingKind::Procedure;
+            let assigned = || self.task.sources.outsiders(self.task.unit.file);
+            let is_replaced = is_procedure && assigned().assigned.iter().any(|it| it == self.env.name(name.ident));
+            let assignment = self.assignment_by_others(binding, is_replaced);
             self.modules.opening.forms.extend(assignment);
         }
     }
 
-    pub(in crate::expand::walk) fn open_every_definition(&mut self, top: ScopeId) {
+    /// Lets unknown code use each definition, and perhaps assign those that are not procedures.
+    pub(super) fn open_every_definition(&mut self, top: ScopeId, may_assign: bool) {
         for binding in self.env.names.scopes[top].bindings.clone() {
-            if self.env.bindings[binding].home == Some(top) {
-                let (variable, assignment) = self.open_to_assignment(binding);
-                self.core.program.exports.extend(variable);
+            if let (Some(home), Meaning::Variable(variable)) =
+                (self.env.bindings[binding].home, self.env.meaning(binding))
+                && home == top
+            {
+                self.core.program.exports.push(variable);
+                let assignment = may_assign.then(|| self.assignment_by_others(binding, false)).flatten();
                 self.core.program.forms.extend(assignment);
             }
         }
@@ -132,12 +145,12 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// Outside R7RS and R6RS, a user may also assign an export. We take it that none replaces a procedure.
-    /// Gives the variable, and the form that stands for such assignments.
-    fn open_to_assignment(&mut self, binding: BindingId) -> (Option<VarId>, Option<ExprId>) {
-        let Meaning::Variable(variable) = self.env.meaning(binding) else { return (None, None) };
+    /// Outside R7RS and R6RS, a user may also assign an export. We take it that none replaces a procedure, unless a
+    /// file of the project is seen to. Gives the form that stands for such assignments.
+    fn assignment_by_others(&mut self, binding: BindingId, is_replaced: bool) -> Option<ExprId> {
+        let Meaning::Variable(variable) = self.env.meaning(binding) else { return None };
         let assignment = Expr::Opaque { reads: Box::default(), assigns: [variable].into() };
         let is_data = self.env.names.bindings[binding].kind == BindingKind::Variable;
-        (Some(variable), is_data.then(|| self.core.emit(assignment, Origin::Prelude)))
+        (is_data || is_replaced).then(|| self.core.emit(assignment, Origin::Prelude))
     }
 }

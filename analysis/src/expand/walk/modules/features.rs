@@ -47,7 +47,7 @@ impl<'a> Expander<'a> {
 
     /// Nothing, if that depends on what we do not know.
     fn is_met(&mut self, requirement: Form<'a>, scope: ScopeId) -> Expanded<'a, Option<bool>> {
-        let own = self.modules.implementation;
+        let own = self.implementation();
         match self.env.word(requirement) {
             Some("else") => return Ok(Some(true)),
             Some("r7rs") if own.is_none() && self.env.dialect(scope) == Dialect::Importing => return Ok(Some(true)),

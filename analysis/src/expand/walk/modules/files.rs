@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use schemeflow_syntax::Forms;
 
-use crate::expand::header::{LibraryForm, library_forms};
 use crate::expand::interface::UnitId;
 use crate::expand::reader::Reader;
 use crate::expand::scopes::{Form, Syntax};
 use crate::expand::walk::Expander;
 use crate::implementations::KeywordSyntax;
 use crate::source_map::{FileId, Node};
+use crate::worlds::header::{LibraryForm, library_forms};
 
 impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn reader<'r>(
@@ -19,19 +19,25 @@ impl<'a> Expander<'a> {
         file: Option<FileId>,
         folds_case: bool,
     ) -> Reader<'r, 'a> {
-        let implementation =
-            file.and_then(|file| self.task.sources.implementation(file).or(self.modules.implementation));
+        let writing = file.map(|file| self.task.sources.writing(file));
+        let shown = writing.as_ref().and_then(|writing| Some(writing.shown.as_ref()?.0));
+        let implementation = shown.filter(|own| own.description().keywords != KeywordSyntax::HashOnly);
+        let implementation = implementation.or(self.implementation()).filter(|_| file.is_some());
         Reader {
             keywords: implementation.map_or(KeywordSyntax::HashOnly, |it| it.description().keywords),
             forms,
             file,
-            folds_case: folds_case || file.is_some_and(|file| self.task.plan.folded_files.contains(&file)),
+            folds_case: folds_case || writing.is_some_and(|writing| writing.folds_case || self.world.folds_case),
             renamed: self.task.renamed,
             abridges: self.modules.abridges,
             env: &mut self.env,
             program: &mut self.core.program,
             labels: &mut self.labels,
         }
+    }
+
+    pub(super) fn has_read(&self, file: FileId) -> bool {
+        self.modules.read_files.contains_key(&(file, false))
     }
 
     /// The top-level forms of a file.

@@ -29,7 +29,7 @@ impl<'a> Expander<'a> {
         if self.env.head_word(form) == Some("use-modules") {
             return form.operands().iter().for_each(|spec| self.use_module(spec, top));
         }
-        self.modules.is_module |= self.task.unit.library.is_none();
+        self.modules.is_module |= self.task.unit.library.is_none() && self.world.group.is_none();
         for (index, option) in form.operands().iter().enumerate() {
             match (self.option_name(option).map(SmolStr::new).as_deref(), &form.operands()[index + 1..]) {
                 (Some("use-module"), [spec, ..]) => self.use_module(spec, top),
@@ -86,7 +86,7 @@ impl<'a> Expander<'a> {
                 _ => {}
             }
         }
-        self.bring_in(set, top);
+        self.bring_in(ImportSet { replaces: true, ..set }, top);
     }
 
     /// What `(@ module name)` or `(@@ module name)` stands for.
@@ -94,7 +94,7 @@ impl<'a> Expander<'a> {
         let [module, name] = form.operands() else { return None };
         let word = self.env.word(name).filter(|_| module.list().is_some())?;
         let keys = [self.env.intern(&private_key(word)), self.env.intern(word)];
-        let set = self.named_library(module);
+        let set = self.library_at(module).unwrap_or_else(|(_, set)| set);
         let found = keys.into_iter().find_map(|key| set.names.iter().find(|(ident, _)| *ident == key));
         let binding = found
             .map(|&(_, binding)| binding)

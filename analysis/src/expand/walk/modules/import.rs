@@ -4,16 +4,17 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use crate::core::{Constant, Expr};
+use crate::expand::Absence;
 use crate::expand::cycles::way_back;
-use crate::expand::header::{defines_module, library_forms};
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
 use crate::expand::walk::{Expander, Purpose, Task};
-use crate::implementations::{BASE_LIBRARIES, Catalogue, Implementation, has_word};
+use crate::implementations::{BASE_LIBRARIES, BUILT_IN_LIBRARIES, Catalogue, Quirks, has_word};
 use crate::source_map::Origin;
+use crate::worlds::header::{LibraryName, defines_module, library_forms};
 
 #[derive(Default)]
 pub(super) struct ImportSet {
@@ -24,6 +25,10 @@ pub(super) struct ImportSet {
     pub(super) left_out: Vec<Ident>,
     /// It has names that we cannot see.
     pub(super) is_partial: bool,
+    /// Its names take the place of those that earlier imports gave.
+    pub(super) replaces: bool,
+    /// It is neither found nor an implementation's own, so it may have any name, a builtin's too.
+    pub(super) is_wild: bool,
 }
 
 impl ImportSet {
@@ -42,6 +47,11 @@ pub(super) fn standard_name(name: &[SmolStr]) -> String {
     }
 }
 
+/// Whether every implementation that has this library has it built in, so that no file takes its place.
+pub(super) fn is_built_in(name: &[SmolStr]) -> bool {
+    is_complete_library(&standard_name(name)) || matches!(name, [only] if has_word(BUILT_IN_LIBRARIES, only))
+}
+
 impl<'a> Expander<'a> {
     pub(super) fn import(&mut self, form: Form<'a>, top: ScopeId) {
         for spec in form.operands() {
@@ -50,17 +60,20 @@ impl<'a> Expander<'a> {
                 ImportSet::unseen()
             });
             if (set.is_partial || self.context.is_guessed) && self.purpose != Purpose::Interaction {
-                self.become_foreign(form.origin.site().map(|site| site.file), top);
+                self.see_in_part(top);
             }
             self.bring_in(set, top);
         }
     }
 
     pub(super) fn bring_in(&mut self, set: ImportSet, top: ScopeId) {
+        self.modules.has_wild_import |= set.is_wild;
         for (ident, binding) in set.names {
             let is_kept = self.env.bound_in(top, ident).is_some_and(|present| {
                 let is_known = self.env.names.bindings[present].kind != BindingKind::Unknown;
-                let outranks = rank(present) > rank(binding)
+                // Of two descriptions of a standard name, the better wins.
+                let is_overridden = !self.env.is_standard(present);
+                let outranks = rank(present) > rank(binding) && !(is_overridden && set.replaces)
                     || self.env.meaning(present) == Meaning::Keyword(Keyword::SetYieldingOld) && rank(binding) == 0;
                 present == binding || self.env.bindings[present].home == Some(top) || is_known && outranks
             });
@@ -168,6 +181,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn add_prefix(&mut self, set: &mut ImportSet, prefix: &str) {
         set.left_out.clear();
+        set.is_wild = false;
         set.names.splice(0..0, std::mem::take(&mut set.assumed));
         for (ident, binding) in &mut set.names {
             let name = format!("{prefix}{}", self.env.name(*ident));
@@ -179,7 +193,7 @@ impl<'a> Expander<'a> {
     pub(super) fn standard_library(&mut self, name: &[SmolStr]) -> ImportSet {
         let standard = standard_name(name);
         let is_partial = !is_complete_library(&standard);
-        let hosted = is_partial.then(|| Catalogue::find(&standard, self.modules.implementation)).flatten();
+        let hosted = is_partial.then(|| Catalogue::find(&standard, self.implementation())).flatten();
         let is_base = hosted.is_none() && name.first().is_some_and(|first| has_word(BASE_LIBRARIES, first));
         let names = match hosted {
             _ if self.modules.is_surveying => Vec::new(),
@@ -188,22 +202,29 @@ impl<'a> Expander<'a> {
             None => Vec::new(),
         };
         let assumed = if is_base && is_partial { self.env.portable_names() } else { Vec::new() };
-        ImportSet { names, assumed, left_out: Vec::new(), is_partial }
+        ImportSet { names, assumed, is_partial, ..ImportSet::default() }
     }
 
     pub(super) fn named_library(&mut self, spec: Form<'a>) -> ImportSet {
-        let Some(name) = self.module_name(spec) else { return ImportSet::unseen() };
+        self.library_at(spec).unwrap_or_else(|(name, set)| {
+            let is_missed = set.assumed.is_empty() || self.purpose != Purpose::Interaction;
+            let absence = is_missed.then(|| self.note_absent_library(&name, spec)).flatten();
+            ImportSet { is_wild: absence == Some(Absence::Unknown), ..set }
+        })
+    }
+
+    /// If the library is not found, its name, and what it probably has all the same.
+    pub(super) fn library_at(&mut self, spec: Form<'a>) -> Result<ImportSet, (LibraryName, ImportSet)> {
+        let Some(name) = self.module_name(spec) else { return Ok(ImportSet::unseen()) };
         let standard = standard_name(&name);
         self.modules.is_lazy |= standard == "schemeflow lazy";
-        let library = if is_complete_library(&standard) { None } else { self.find_library(&name, spec) };
+        let library = if is_built_in(&name) { None } else { self.find_library(&name, spec) };
         match library {
-            Some(library) => self.project_library(library, spec),
+            Some(library) => Ok(self.project_library(library, spec)),
             None => {
                 let set = self.standard_library(&name);
-                if self.purpose == Purpose::Interaction && set.names.is_empty() && set.assumed.is_empty() {
-                    self.limit_error(spec, format!("cannot find the library ({})", name.join(" ")));
-                }
-                set
+                let is_own_base = name.len() == 1 && !set.assumed.is_empty() && self.implementation().is_some();
+                if set.names.is_empty() && set.is_partial && !is_own_base { Err((name, set)) } else { Ok(set) }
             }
         }
     }
@@ -219,7 +240,10 @@ impl<'a> Expander<'a> {
         self.modules.imports.insert(library);
         let (interface, mut names) = self.with_loader(|loader| loader.exports(library));
         self.modules.imports_unseen_code |= interface.has_unseen_code;
-        if self.context.is_guessed && self.context.opaque_depth == 0 {
+        let is_generic =
+            self.implementation().is_none_or(|own| own.description().commands.is_empty() && !self.is_for_run());
+        let may_be_other = is_generic && self.task.sources.has_twins(library);
+        if self.context.is_guessed && self.context.opaque_depth == 0 || may_be_other {
             self.modules.unread_imports.insert(library);
             names.iter_mut().for_each(|(_, binding)| *binding = self.doubted(*binding));
         }
@@ -250,7 +274,7 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn find_library(&mut self, name: &[SmolStr], from: Form<'a>) -> Option<UnitId> {
-        let elsewhere = || self.task.sources.library(self.file_of(from.origin.site()?), name);
+        let elsewhere = || self.task.sources.library(self.file_of(from.origin.site()?), name, self.implementation());
         self.modules.declared.get(name).copied().or_else(elsewhere)
     }
 
@@ -283,8 +307,6 @@ impl<'a> Expander<'a> {
 
     pub(super) fn may_be_imported(&self) -> bool {
         let Task { unit: UnitId { file, library }, sources, .. } = self.task;
-        library.is_some()
-            || sources.implementation(file) == Some(Implementation::Racket)
-            || defines_module(&sources.forms(file))
+        library.is_some() || self.has_quirk(Quirks::FILE_MODULES) || defines_module(&sources.forms(file))
     }
 }

@@ -1,6 +1,5 @@
 //! `include`, and `load` of a file named by a literal.
 
-use crate::expand::header::searched_paths;
 use crate::expand::limits::{FUEL_PER_ADDED_DATUM, Refusal};
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::ScopeId;
@@ -8,6 +7,7 @@ use crate::expand::scopes::{Form, Syntax};
 use crate::expand::walk::Expander;
 use crate::expand::walk::body::{Body, Item};
 use crate::source_map::FileId;
+use crate::worlds::header::searched_paths;
 
 impl<'a> Expander<'a> {
     /// The forms of all the files that `form` names.
@@ -22,7 +22,7 @@ impl<'a> Expander<'a> {
         }
         let mut forms = Vec::new();
         for path in form.operands() {
-            let included = self.included(path, folds_case, scope);
+            let included = self.included(form, path, folds_case, scope);
             forms.extend(included.inspect_err(|_| self.env.scopes[scope].is_open = true)?);
         }
         Ok(self.env.arena.alloc_slice_copy(&forms))
@@ -52,27 +52,47 @@ impl<'a> Expander<'a> {
         else {
             return false;
         };
-        let found =
-            searched_paths(&parts).into_iter().find_map(|text| self.included_at(&text, path, false, scope).ok());
+        let found = searched_paths(&parts).into_iter().find_map(|text| {
+            let file = self.find_file(&text, path)?;
+            self.included_file(file, &text, path, false, scope).ok()
+        });
         found.map(|forms| self.nested(1, |this| this.scan_all(forms, scope, body))).is_some()
     }
 
-    fn included(&mut self, path: Form<'a>, folds_case: bool, scope: ScopeId) -> Expanded<'a, &'a [Syntax<'a>]> {
+    /// `form` is the `include` or `load` that has `path`.
+    fn included(
+        &mut self,
+        form: Form<'a>,
+        path: Form<'a>,
+        folds_case: bool,
+        scope: ScopeId,
+    ) -> Expanded<'a, &'a [Syntax<'a>]> {
         let text = self.core.string_of(path).ok_or(Malformed::new(path, "expected the name of a file, as a string"))?;
-        self.included_at(&String::from(text), path, folds_case, scope)
+        let text = String::from(text);
+        match self.find_file(&text, path) {
+            Some(file) => self.included_file(file, &text, path, folds_case, scope),
+            None if self.is_for_run() => Err(Malformed::new(path, format!("cannot find the file {text:?}"))),
+            None => {
+                self.note_absent_file(form, path);
+                Err(Malformed::unsupported(path))
+            }
+        }
     }
 
-    fn included_at(
+    fn find_file(&self, text: &str, path: Form<'a>) -> Option<FileId> {
+        let site = path.origin.site()?;
+        let from = self.file_of(path.text().unwrap_or(site));
+        self.task.sources.file(from, text).or_else(|| self.task.sources.file(site.file, text))
+    }
+
+    fn included_file(
         &mut self,
+        file: FileId,
         text: &str,
         path: Form<'a>,
         folds_case: bool,
         scope: ScopeId,
     ) -> Expanded<'a, &'a [Syntax<'a>]> {
-        let site = path.origin.site().ok_or(Malformed::unsupported(path))?;
-        let from = self.file_of(path.text().unwrap_or(site));
-        let file = self.task.sources.file(from, text).or_else(|| self.task.sources.file(site.file, text));
-        let file = file.ok_or_else(|| Malformed::new(path, format!("cannot find the file {text:?}")))?;
         if let Some(cycle) = self.cycle_through(path, file) {
             let message = format!("{text:?} includes itself");
             cycle.into_iter().for_each(|step| self.limit_error(step, message.clone()));
@@ -103,14 +123,17 @@ impl<'a> Expander<'a> {
 
     /// Takes a top-level `(load "file")` as the forms of that file.
     pub(in crate::expand::walk) fn scan_load(&mut self, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> bool {
-        self.env.scopes[body.home].is_open |=
-            !matches!(form.list(), Some([_, path]) if self.core.string_of(path).is_some());
         let Some([_, path]) =
             form.list().filter(|items| items.last().is_some_and(|path| self.core.string_of(path).is_some()))
         else {
             return false;
         };
-        match self.included(path, false, scope) {
+        let file = self.core.string_of(path).and_then(|text| self.find_file(text, path));
+        // In a group, loading a file again adds nothing that the analysis does not allow for.
+        if self.world.group.is_some() && file.is_some_and(|file| self.has_read(file)) {
+            return true;
+        }
+        match self.included(form, path, false, scope) {
             Ok(forms) => self.nested(1, |this| this.scan_all(forms, scope, body)),
             Err(malformed) => {
                 self.report_limit(malformed);

@@ -3,7 +3,6 @@
 use smol_str::ToSmolStr;
 
 use crate::core::Constant;
-use crate::expand::header::{LibraryName, library_forms, name_of_word};
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::DEPTH_LIMIT;
@@ -13,6 +12,7 @@ use crate::expand::scopes::{Dialect, Form, Meaning, Name, Syntax};
 use crate::expand::walk::body::{Body, Item};
 use crate::expand::walk::{Context, Expander};
 use crate::source_map::Node;
+use crate::worlds::header::{LibraryName, library_forms, name_of_word};
 
 /// A library whose declarations are being read.
 pub(super) struct Draft<'a> {
@@ -73,7 +73,6 @@ impl<'a> Expander<'a> {
     /// The libraries that this one imports.
     pub(in crate::expand::walk) fn survey_library(mut self) -> Vec<UnitId> {
         self.modules.is_surveying = true;
-        self.modules.implementation = self.task.sources.implementation(self.task.unit.file);
         self.modules.abridges = Some(|word| word.starts_with("define") && word != "define-library");
         let contents = self.read_library().map(|form| self.draft(form).contents).unwrap_or_default();
         for content in contents {
@@ -91,7 +90,6 @@ impl<'a> Expander<'a> {
     /// Reads the library's declarations.
     fn draft(&mut self, form: Form<'a>) -> Draft<'a> {
         let top = self.env.new_top_level(Some(form), Dialect::Importing);
-        let file = form.origin.site().map(|site| site.file);
         let mut draft = Draft {
             body: Body::with_options(top),
             exports: Vec::new(),
@@ -105,7 +103,7 @@ impl<'a> Expander<'a> {
             return draft;
         }
         if self.env.head_word(form) == Some("library") {
-            self.become_foreign(file, top);
+            self.see_in_part(top);
             let count = declarations
                 .iter()
                 .take_while(|form| matches!(self.env.head_word(form), Some("import" | "export")))
@@ -119,6 +117,13 @@ impl<'a> Expander<'a> {
 
     fn expand_library(&mut self, mut draft: Draft<'a>) {
         let top = draft.body.home;
+        // A library that imports no `define` has its implementation's names, if its world allows for that.
+        let define = self.env.intern("define");
+        let lacks_base = self.env.bound_in(top, define).is_none() && !draft.contents.is_empty();
+        if lacks_base && self.world.scheme.dialect == Dialect::Foreign {
+            self.see_in_part(top);
+            self.assume_core(top);
+        }
         for content in draft.contents {
             match content {
                 Content::Forms(forms, context) => {
@@ -132,6 +137,7 @@ impl<'a> Expander<'a> {
         }
         self.finish_top_level(draft.body);
         self.modules.is_partial = draft.is_partial;
+        self.open_to_world(top);
         for (inside, outside) in draft.exports {
             let binding = self.export(inside, outside, top);
             self.modules.exports.push((self.env.symbol(outside.unwrap_or(inside).ident), binding));

@@ -5,29 +5,30 @@ mod exports;
 mod features;
 mod files;
 mod guile;
-mod host;
 mod import;
 mod include;
 mod library;
 mod racket;
+mod unresolved;
+mod world;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::NodeId;
 
-use super::body::Body;
-use super::{Expander, Purpose};
-use crate::core::{Expr, ExprId};
+use super::Expander;
+use super::body::{Body, Item};
+use crate::core::ExprId;
 use crate::expand::cycles::Cycles;
-use crate::expand::header::{LibraryName, early_imports, header, library_forms};
 use crate::expand::interface::UnitId;
-use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax, is_complete_library};
-use crate::expand::signs::language;
+use crate::expand::names::{BindingId, BindingKind, Names, Role};
+use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax};
 use crate::expand::sources::DeclaredImports;
 use crate::expand::unit::Opening;
-use crate::implementations::{FOREIGN_MARKERS, Implementation, has_word};
+use crate::implementations::{FOREIGN_MARKERS, Quirks, has_word};
 use crate::source_map::FileId;
+use crate::worlds::header::{LibraryName, early_imports, header};
+use crate::worlds::{FileKind, Shape, language};
 
 pub(super) use features::Choice;
 
@@ -41,8 +42,8 @@ pub(super) struct Modules<'a> {
     abridges: Option<fn(&str) -> bool>,
     /// The path through which each file was last included or loaded.
     included_by: FxHashMap<FileId, Form<'a>>,
-    pub(super) foreign_files: FxHashSet<FileId>,
-    pub(super) implementation: Option<Implementation>,
+    /// In a group, the first form of each file.
+    pub(super) restarts: Vec<ExprId>,
     /// The top level has the names that its implementation gives without an import.
     has_core: bool,
 
@@ -56,8 +57,7 @@ pub(super) struct Modules<'a> {
     is_surveying: bool,
     cycles: Cycles,
     pub(super) imports_unseen_code: bool,
-    /// Some form says what the file imports or exports.
-    has_declarations: bool,
+    has_wild_import: bool,
     pub(super) is_lazy: bool,
 
     pub(super) exports: Vec<(Ident, BindingId)>,
@@ -74,7 +74,6 @@ pub(super) struct Modules<'a> {
 
 impl<'a> Expander<'a> {
     pub(super) fn walk_unit(&mut self) {
-        self.modules.implementation = self.task.sources.implementation(self.task.unit.file);
         self.modules.may_be_imported = self.may_be_imported();
         match self.task.unit.library {
             Some(_) => self.walk_library(),
@@ -83,42 +82,45 @@ impl<'a> Expander<'a> {
     }
 
     fn walk_top_level(&mut self, root: FileId) {
-        let top = self.env.new_top_level(None, Dialect::Importless);
+        let top = self.env.new_top_level(None, Dialect::Importing);
         debug_assert_eq!(top, Names::ROOT);
-        self.env.set_dialect(top, Dialect::Importless);
-        let data = self.task.sources.forms(root);
+        self.modules.files.insert(root);
+        self.env.scopes[top].is_lenient = self.world.is_lenient();
+        if self.world.kind == FileKind::Data {
+            return;
+        }
         // With no other form to give these words a meaning, they are libraries, which are expanded by themselves.
-        let has_only_libraries =
-            library_forms(&data).iter().map(|library| library.id).eq(data.top_level().iter().copied());
+        let has_only_libraries = self.task.sources.writing(root).shape == Shape::Library;
         if has_only_libraries {
             self.modules.abridges = Some(|word| matches!(word, "define-library" | "library" | "module"));
+        } else {
+            self.enter_world(top);
         }
-        let forms = self.read_file(root, false);
-        let forms = if language(&data).is_some() { self.inside_racket_module(forms) } else { forms };
-        self.enter_file(root, top);
-        if !has_only_libraries {
-            self.start_in_implementation(forms, top);
-        }
-        // It is being analysed by itself, so its includer's names and uses are out of sight.
-        let is_part = self.task.sources.is_included(root);
-        self.env.scopes[top].is_open |= is_part;
-        forms.iter().for_each(|form| _ = self.declare_library(form));
         let mut body = Body::with_options(top);
-        self.scan_all(forms, top, &mut body);
+        let group = self.world.group.clone().filter(|group| group.members[0] == root);
+        for &file in group.as_ref().map_or(&[root][..], |group| &group.files) {
+            if !self.has_read(file) {
+                self.scan_file(file, group.as_ref().is_some_and(|group| group.files.len() > 1), &mut body);
+            }
+        }
         self.finish_top_level(body);
-        if is_part || self.is_loadable_package(root, top) {
-            self.open_every_definition(top);
+        if !has_only_libraries {
+            self.open_to_world(top);
         }
         self.finish_module(top);
     }
 
-    /// Whether this is another implementation's file that has no module and runs nothing, as SLIB's packages are.
-    fn is_loadable_package(&self, root: FileId, top: ScopeId) -> bool {
-        let runs = |&form: &ExprId| matches!(self.core.program.exprs[form], Expr::Call { operator, .. } if !matches!(self.core.program.exprs[operator], Expr::Opaque { .. }));
-        self.env.dialect(top) == Dialect::Foreign
-            && !self.modules.has_declarations
-            && language(&self.task.sources.forms(root)).is_none()
-            && !self.core.program.forms.iter().any(runs)
+    fn scan_file(&mut self, file: FileId, is_among_others: bool, body: &mut Body<'a>) {
+        let forms = self.read_file(file, false);
+        let has_language = language(&self.task.sources.forms(file)).is_some();
+        let forms = if has_language { self.inside_racket_module(forms) } else { forms };
+        self.env.scopes[body.home].is_open |= has_language;
+        if let Some(first) = forms.first().filter(|_| is_among_others) {
+            self.enter_file(file, body.home);
+            self.push_item(Item::Restart, first, body.home, body);
+        }
+        forms.iter().for_each(|form| _ = self.declare_library(form));
+        self.scan_all(forms, body.home, body);
     }
 
     fn finish_top_level(&mut self, body: Body<'a>) {
@@ -128,18 +130,10 @@ impl<'a> Expander<'a> {
 
     /// Takes a top-level form whose operator is unbound, if it is one that declares imports, exports or a library.
     pub(super) fn scan_module_form(&mut self, form: Form<'a>, body: &mut Body<'a>) -> bool {
-        let (top, file) = (body.home, form.origin.site().map(|site| site.file));
-        let is_in_root = file == Some(self.task.unit.file);
-        let is_racket =
-            self.modules.implementation == Some(Implementation::Racket) && self.env.dialect(top) == Dialect::Foreign;
+        let top = body.home;
+        let is_racket = self.has_quirk(Quirks::FILE_MODULES) && self.env.dialect(top) == Dialect::Foreign;
         match self.env.head_word(form).unwrap_or_default() {
-            "import" => {
-                let is_decisive = is_in_root && !self.context.is_guessed && self.purpose != Purpose::Interaction;
-                if is_decisive && self.env.dialect(top) == Dialect::Importless {
-                    self.env.set_dialect(top, Dialect::Importing);
-                }
-                self.import(form, top);
-            }
+            "import" => self.import(form, top),
             "define-library" | "library" if self.library_name(form.operands().first()).is_some() => {
                 let library = self.declare_library(form);
                 self.modules.libraries.extend(library);
@@ -148,13 +142,12 @@ impl<'a> Expander<'a> {
                 let library = self.declare_library(form);
                 self.modules.libraries.extend(library);
             }
-            "define-module" | "use-modules" if self.modules.implementation != Some(Implementation::Gauche) => {
-                self.modules.implementation.get_or_insert(Implementation::Guile);
-                self.become_foreign(file, top);
+            "define-module" | "use-modules" if form.operands().first().is_none_or(|name| name.ident().is_none()) => {
+                self.see_in_part(top);
                 self.guile_declaration(form, top);
             }
             "export" | "export!" | "export-syntax" | "re-export" | "re-export-syntax" => {
-                self.become_foreign(file, top);
+                self.see_in_part(top);
                 form.operands().iter().for_each(|spec| self.guile_export(spec, top));
             }
             "module-export-all!" if self.modules.is_module => {
@@ -163,17 +156,16 @@ impl<'a> Expander<'a> {
             "require" if is_racket => form.operands().iter().for_each(|spec| self.require(spec, top)),
             "provide" if is_racket => form.operands().iter().for_each(|spec| self.provide(spec)),
             "use" | "require-extension" if form.operands().iter().all(|spec| self.module_name(spec).is_some()) => {
-                self.become_foreign(file, top);
+                self.see_in_part(top);
                 self.import(form, top);
             }
             word => {
                 if has_word(FOREIGN_MARKERS, word) {
-                    self.become_foreign(file, top);
+                    self.see_in_part(top);
                 }
                 return false;
             }
         }
-        self.modules.has_declarations = true;
         self.note_keyword_like(form);
         true
     }
@@ -184,8 +176,8 @@ impl<'a> Expander<'a> {
         let forms = sources.forms(file);
         let header = header(&forms);
         let find = |names: &[LibraryName]| -> Vec<UnitId> {
-            let names = names.iter().filter(|name| !is_complete_library(&import::standard_name(name)));
-            names.filter_map(|name| sources.library(file, name)).collect()
+            let names = names.iter().filter(|name| !import::is_built_in(name));
+            names.filter_map(|name| sources.library(file, name, self.implementation())).collect()
         };
         let mut early = find(&early_imports(&forms));
         early.extend(header.requires.iter().filter_map(|path| self.racket_module(file, path)));

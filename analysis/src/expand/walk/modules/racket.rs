@@ -6,7 +6,7 @@ use crate::expand::interface::UnitId;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::implementations::{Catalogue, Implementation, language_modules};
+use crate::implementations::{Catalogue, Quirks, language_modules};
 use crate::source_map::FileId;
 
 type Renamings<'a> = Vec<(Name<'a>, Option<Name<'a>>)>;
@@ -22,7 +22,8 @@ impl<'a> Expander<'a> {
 
     pub(super) fn racket_module(&self, from: FileId, path: &str) -> Option<UnitId> {
         let file = self.task.sources.file(from, path)?;
-        (self.task.sources.implementation(file) == Some(Implementation::Racket)).then_some(UnitId::top_level(file))
+        let own = self.task.sources.world(file).scheme.implementation;
+        own.is_some_and(|own| own.has(Quirks::FILE_MODULES)).then_some(UnitId::top_level(file))
     }
 
     pub(super) fn require(&mut self, spec: Form<'a>, top: ScopeId) {
@@ -78,8 +79,18 @@ impl<'a> Expander<'a> {
         let word = self.env.word(path).unwrap_or_default();
         let modules = language_modules(word).iter().copied().chain([word]);
         let mut set = ImportSet::unseen();
-        for module in modules.filter_map(|module| Catalogue::find(module, Some(Implementation::Racket))) {
+        let own = self.implementation();
+        for module in modules.filter_map(|module| Catalogue::find(module, own)) {
             set.names.extend(self.env.host_names(module));
+        }
+        match (self.core.string_of(path), from) {
+            (Some(text), Some(from)) if self.task.sources.file(from, text).is_none() => {
+                self.note_absent_file(path, path)
+            }
+            (None, _) if set.names.is_empty() && !word.is_empty() && !word.contains("sicp") => {
+                self.note_absent_library(&[word.into()], path);
+            }
+            _ => {}
         }
         set
     }

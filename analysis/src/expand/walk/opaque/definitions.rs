@@ -2,7 +2,7 @@
 
 use crate::expand::keyword::Keyword;
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, sounds_like_definer};
+use crate::expand::scopes::{Form, MacroId, Meaning, Name, sounds_like_definer};
 use crate::expand::walk::Expander;
 use crate::source_map::Origin;
 
@@ -11,9 +11,7 @@ impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn has_unknown_operator(&mut self, form: Form<'a>, scope: ScopeId) -> bool {
         match form.head().and_then(|head| head.ident()).map(|ident| self.env.resolve(ident, scope)) {
             Some(Ok(binding)) => self.env.meaning(binding) == Meaning::Unknown,
-            Some(Err(unbound)) => {
-                form.origin != Origin::Prelude && !self.usage.is_mistaken_procedure(unbound, &self.env)
-            }
+            Some(Err(unbound)) => form.origin != Origin::Prelude && !self.is_call_of_unbound(form, unbound),
             None => false,
         }
     }
@@ -25,7 +23,7 @@ impl<'a> Expander<'a> {
         scope: ScopeId,
         home: ScopeId,
     ) {
-        if self.env.dialect(scope) != Dialect::Foreign {
+        if !self.env.scopes[self.env.top(scope)].is_open {
             self.env.may_define_mentioned(form, home);
         }
         let is_unknown =
@@ -108,7 +106,11 @@ impl<'a> Expander<'a> {
     }
 
     fn declare_unknown(&mut self, name: Name<'a>, form: Form<'a>, meaning: Meaning, home: ScopeId) {
-        if self.env.bound_in(home, name.ident).is_none_or(|binding| self.env.bindings[binding].home != Some(home)) {
+        // The form may as well define nothing, and then an assignment is to the variable around it. That variable
+        // stands for both, since the form may assign it.
+        let outer = self.env.resolve(name.ident, home).ok().filter(|&it| self.env.bindings[it].home.is_some());
+        let is_variable = outer.is_some_and(|outer| matches!(self.env.meaning(outer), Meaning::Variable(_)));
+        if !is_variable && outer.is_none_or(|outer| self.env.bindings[outer].home != Some(home)) {
             let binding = self.bind(name, home, BindingKind::Unknown, meaning);
             self.env.names.bindings[binding].definition = form.origin.site();
         }

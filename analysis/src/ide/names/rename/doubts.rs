@@ -7,13 +7,13 @@ use super::equivalence::Changes;
 use super::{Plan, Replacement, Sought};
 use crate::database::units::Project;
 use crate::domain::Atom;
-use crate::expand::{BindingKind, External, Role, UnitId, Units};
+use crate::expand::{BindingKind, External, Role, Sources, UnitId, Units};
 use crate::ide::FileRange;
 use crate::ide::flow::{Flow, written};
 use crate::ide::source::distinct;
 use crate::implementations::{FINDERS_BY_NAME, has_word};
 use crate::source_map::Node;
-use crate::{FileId, Snapshot};
+use crate::{FileId, FileKind, Snapshot};
 
 /// How the tokens start that hold code we do not read: interpolating strings, an unclosed one, and too deep a list.
 const CODE_IN_TEXT: [&str; 5] = ["#<#", "#\"", "\"", "(", "["];
@@ -35,12 +35,20 @@ impl Snapshot {
         for sought in &plan.sought {
             let has_evaluator = |home| self.units_of(home).into_iter().any(|unit| self.evaluates(unit));
             let home_evaluates = sought.wanted.homes().into_iter().any(has_evaluator);
+            let is_shared = |file: FileId| Project(&self.db).world(self.roots(file)[0]).is_shared();
+            let has_shared_home = sought.is_top_level && sought.wanted.homes().into_iter().any(is_shared);
             for &unit in &plan.units {
+                if sought.is_top_level && unit.library.is_none() && is_shared(unit.file) {
+                    found.extend(self.namesakes(unit, sought, has_shared_home));
+                    found.extend(has_shared_home.then(|| self.data_that_spell(unit, sought)).into_iter().flatten());
+                } else if has_shared_home {
+                    found.extend(self.namesakes(unit, sought, false));
+                }
                 let sees = !sought.wanted.bindings(self.names(unit)).is_empty();
                 let evaluates = sought.is_top_level && (home_evaluates || self.evaluates(unit));
                 let is_findable = sought.is_top_level || sought.binding.kind == BindingKind::Field;
                 if evaluates {
-                    found.extend(self.unbound_uses(unit, sought));
+                    found.extend(self.namesakes(unit, sought, false));
                 }
                 if sees && evaluates
                     || is_findable && self.finds_by_name(unit) && (sees || self.imports_home(unit, sought))
@@ -68,6 +76,10 @@ impl Snapshot {
         {
             plan.doubts.insert(site, format!("nothing uses the `main` {}, so a script runner may", self.line_of(site)));
         }
+        let is_hosted = |site: &Node| *is_top_level && Project(&self.db).world(site.file).kind == FileKind::Hosted;
+        if let Some(site) = binding.site.filter(is_hosted) {
+            plan.doubts.insert(site, format!("the host may use the `{}` {} by name", binding.name, self.line_of(site)));
+        }
     }
 
     fn evaluates(&self, unit: UnitId) -> bool {
@@ -94,16 +106,16 @@ impl Snapshot {
         Replacement::new(place, write_symbol(&sought.name), Some(doubt))
     }
 
-    /// A `load` that we cannot follow may put the two in one program.
-    fn unbound_uses(&self, unit: UnitId, sought: &Sought) -> Vec<Replacement> {
+    /// The uses of the same name where nothing binds it, or also where the top level does. A loader that we cannot
+    /// follow may put the two in one program.
+    fn namesakes(&self, unit: UnitId, sought: &Sought, with_defined: bool) -> Vec<Replacement> {
         let names = self.names(unit);
-        let unbound = names.occurrences.iter().filter(|found| {
+        let found = names.occurrences.iter().filter(|found| {
             let binding = &names.bindings[found.binding];
-            (binding.kind, binding.site, &binding.name) == (BindingKind::Unknown, None, &sought.binding.name)
+            let is_unbound = (binding.kind, binding.site) == (BindingKind::Unknown, None);
+            binding.name == sought.binding.name && (is_unbound || with_defined && names.is_top_level(found.binding))
         });
-        unbound
-            .map(|found| self.doubted(self.range(found.node), sought, "may mean it, through `load` or `eval`"))
-            .collect()
+        found.map(|it| self.doubted(self.range(it.node), sought, "may mean it, through `load` or `eval`")).collect()
     }
 
     fn data_that_spell(&self, unit: UnitId, sought: &Sought) -> Vec<Replacement> {

@@ -9,7 +9,8 @@ use smol_str::SmolStr;
 
 use super::Plan;
 use crate::database::units::Project;
-use crate::expand::{DeclaredImports, Interface, Sources, Unit, UnitId, Units, expand};
+use crate::expand::{DeclaredImports, Interface, Outsiders, Sources, Unit, UnitId, Units, expand};
+use crate::worlds::{World, Writing};
 use crate::{FileId, Implementation, Snapshot};
 
 pub(super) struct Respelled<'r> {
@@ -21,6 +22,14 @@ pub(super) struct Respelled<'r> {
 impl<'r> Respelled<'r> {
     pub(super) fn new(snapshot: &'r Snapshot, plan: &'r Plan) -> Self {
         Self { snapshot, plan, expanded: RefCell::default() }
+    }
+
+    /// These names, with their new spellings beside them. Sorted.
+    fn respelled(&self, names: &[SmolStr]) -> Vec<SmolStr> {
+        let mut all: Vec<SmolStr> =
+            names.iter().filter_map(|name| self.plan.spellings.get(name)).chain(names).cloned().collect();
+        all.sort_unstable();
+        all
     }
 
     fn project(&self) -> Project<'_> {
@@ -47,26 +56,35 @@ impl Sources for Respelled<'_> {
         self.project().forms(file)
     }
 
-    fn library(&self, from: FileId, name: &[SmolStr]) -> Option<UnitId> {
-        self.project().library(from, name)
+    fn library(&self, from: FileId, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+        self.project().library(from, name, by)
+    }
+
+    fn has_twins(&self, library: UnitId) -> bool {
+        self.project().has_twins(library)
     }
 
     fn file(&self, from: FileId, relative_path: &str) -> Option<FileId> {
         self.project().file(from, relative_path)
     }
 
-    fn is_included(&self, file: FileId) -> bool {
-        self.project().is_included(file)
+    fn world(&self, file: FileId) -> Arc<World> {
+        let mut world = World::clone(&self.project().world(file));
+        world.entry_points = self.respelled(&world.entry_points);
+        if let Some(group) = world.group.as_mut().map(Arc::make_mut) {
+            group.unsure = self.respelled(&group.unsure);
+        }
+        Arc::new(world)
     }
 
-    fn implementation(&self, file: FileId) -> Option<Implementation> {
-        self.project().implementation(file)
+    fn writing(&self, file: FileId) -> Writing {
+        self.project().writing(file)
     }
 
-    fn private_uses(&self, file: FileId) -> Arc<[SmolStr]> {
-        let renamed =
-            |name: &SmolStr| self.plan.spellings.get(name).into_iter().chain([name]).cloned().collect::<Vec<_>>();
-        self.project().private_uses(file).iter().flat_map(renamed).collect()
+    fn outsiders(&self, file: FileId) -> Arc<Outsiders> {
+        let Outsiders { private_uses, assigned, reflect, extended } = &*self.project().outsiders(file);
+        let (private_uses, assigned) = (self.respelled(private_uses), self.respelled(assigned));
+        Arc::new(Outsiders { private_uses, assigned, reflect: *reflect, extended: extended.clone() })
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {

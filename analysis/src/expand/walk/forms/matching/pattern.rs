@@ -4,7 +4,7 @@ use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Meaning, Name, Shape, Syntax};
 use crate::expand::walk::Expander;
 use crate::expand::walk::forms::record::Described;
-use crate::implementations::Implementation;
+use crate::implementations::Quirks;
 
 pub(super) enum Pattern<'a> {
     Variable(Name<'a>),
@@ -82,7 +82,7 @@ impl<'a> Expander<'a> {
     }
 
     fn compound_pattern(&mut self, form: Form<'a>, scope: ScopeId) -> Option<Pattern<'a>> {
-        let is_racket = self.modules.implementation == Some(Implementation::Racket);
+        let is_racket = self.has_quirk(Quirks::CONSTRUCTOR_PATTERNS);
         let is_variable = |head| !is_racket && matches!(self.env.meaning_of(head, scope), Some(Meaning::Variable(_)));
         let word = form.list().and(form.head()).filter(|head| !is_variable(head)).and_then(|head| self.env.word(head));
         Some(match (word, form.operands()) {

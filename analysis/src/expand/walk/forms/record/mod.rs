@@ -107,11 +107,9 @@ impl<'a> Expander<'a> {
         };
         let record = record.filter(is_in_sight).ok_or(Malformed::unsupported(form))?;
         // Implementations disagree on the names that it derives.
-        self.env.scopes[body.home].is_open |=
-            keyword == Keyword::DefineStructure && self.modules.implementation.is_none();
-        let is_described = self.env.dialect(scope) == Dialect::Foreign
-            || record.protocol.is_some()
-            || self.purpose == Purpose::Interaction;
+        self.env.scopes[body.home].is_open |= keyword == Keyword::DefineStructure && self.implementation().is_none();
+        let is_described =
+            self.env.is_lenient(scope) || record.protocol.is_some() || self.purpose == Purpose::Interaction;
         let name = match &record.descriptor {
             Some(word) => {
                 let ident = self.env.intern(word);

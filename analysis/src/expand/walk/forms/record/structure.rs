@@ -6,7 +6,7 @@ use crate::expand::keyword::Keyword;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::implementations::Implementation;
+use crate::implementations::Quirks;
 
 /// What stands for a type whose own name is its constructor, as in Racket.
 pub(super) fn descriptor_name(name: &str) -> String {
@@ -38,21 +38,19 @@ impl<'a> Expander<'a> {
         let (mut record, word) = (Record::named(name), self.env.name(name.ident));
         let constructor = Label::Derived(format!("make-{word}"), name);
         let mut naming = Naming { constructor, prefix: format!("{word}-"), setters: Setters::Prefixed };
-        let own = self.modules.implementation;
         let fields = match (keyword, rest) {
-            // Chez Scheme's structures are vectors.
-            (Keyword::DefineStructure, _) if own == Some(Implementation::Chez) => return None,
+            (Keyword::DefineStructure, _) if self.has_quirk(Quirks::STRUCTURES_ARE_VECTORS) => return None,
             (Keyword::DefineStructure, fields) => {
                 target.operands().iter().try_for_each(|option| self.structure_option(option, fields, &mut naming))?;
                 fields
             }
             (Keyword::DefineRecord, _) if target.ident().is_none() => return None,
-            (Keyword::DefineRecord, [fields]) if own == Some(Implementation::Chez) => fields.list()?,
-            (Keyword::DefineRecord, fields) if own == Some(Implementation::Chicken) => {
+            (Keyword::DefineRecord, [fields]) if self.has_quirk(Quirks::RECORD_FIELDS_IN_A_LIST) => fields.list()?,
+            (Keyword::DefineRecord, fields) if self.has_quirk(Quirks::RECORD_FIELDS_IN_A_ROW) => {
                 naming.setters = Setters::Suffixed;
                 fields
             }
-            (Keyword::DefineStruct | Keyword::Struct, _) if own == Some(Implementation::Racket) => {
+            (Keyword::DefineStruct | Keyword::Struct, _) if self.has_quirk(Quirks::STRUCTS) => {
                 let at = rest.iter().position(|part| part.list().is_some())?;
                 if let Some(parent) = target.operands().iter().chain(&rest[..at]).next() {
                     record.parent = Some(self.record_type(Name::of(parent)?, scope)?);

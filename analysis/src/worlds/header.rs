@@ -1,11 +1,14 @@
 //! What the workspace index needs of a file, found without expanding it.
 
+use rustc_hash::FxHashSet;
 use schemeflow_syntax::{Datum, Forms, NodeId};
 use smol_str::{SmolStr, ToSmolStr};
 
+use super::words::WORDS;
+use crate::builtins::{BuiltinId, Kinds};
 use crate::implementations::{CHICKEN_BASES, has_word};
 
-pub(super) type LibraryName = Vec<SmolStr>;
+pub(crate) type LibraryName = Vec<SmolStr>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Header {
@@ -13,12 +16,20 @@ pub(crate) struct Header {
     pub(crate) libraries: Vec<(LibraryName, Option<u32>)>,
     /// The libraries that it may import, under any `cond-expand` clause.
     pub(crate) imports: Vec<LibraryName>,
-    /// The paths that it includes or loads, as written.
+    /// The paths that it includes, or loads at top level, as written.
     pub(crate) includes: Vec<String>,
     /// The paths of the modules that it requires, as written.
     pub(crate) requires: Vec<String>,
     /// The names that it takes from modules that do not export them.
     pub(crate) private_uses: Vec<(LibraryName, SmolStr)>,
+    /// The modules that it asks for as values, and so may change in any way.
+    pub(crate) reflected: Vec<LibraryName>,
+    /// The names that it assigns and does not define at top level, so that they may be an import's.
+    pub(crate) assigns: Vec<SmolStr>,
+    /// The builtins that it lets take further kinds of value.
+    pub(crate) extends: Vec<SmolStr>,
+    /// The folders that it adds to those in which libraries are looked for, as written.
+    pub(crate) library_paths: Vec<String>,
 }
 
 impl Header {
@@ -36,13 +47,17 @@ pub(crate) fn header(forms: &Forms) -> Header {
         _ => None,
     });
     header.libraries = libraries.chain(modules).collect();
+    let (lists, top_level) = (&*WORDS, top_level_forms(forms));
+    let is_load = |&form: &NodeId| matches!(headed(forms, form), Some(("load" | "LOAD", [_])));
+    let loads: FxHashSet<NodeId> = top_level.iter().copied().filter(is_load).collect();
+    let is_load_path = |&name: &NodeId| forms.symbol(name).is_some_and(|name| name == "%load-path");
     for id in (0..forms.len() as u32).map(NodeId) {
         let Some((head, operands)) = headed(forms, id) else { continue };
         let string = |&path: &NodeId| if let Datum::String(path) = forms.get(path) { Some(&**path) } else { None };
         if let ("include-from-path" | "include/resolve", [folders @ .., path]) = (head, operands) {
             let folders = folders.iter().flat_map(|&list| items(forms, list));
             header.includes.extend(searched_paths(&folders.chain([path]).filter_map(string).collect::<Vec<_>>()));
-        } else if matches!(head, "include" | "include-ci" | "include-library-declarations" | "load" | "LOAD") {
+        } else if matches!(head, "include" | "include-ci" | "include-library-declarations") || loads.contains(&id) {
             header.includes.extend(operands.iter().filter_map(string).map(str::to_owned));
         } else if matches!(head, "import" | "use" | "require-extension" | "define-module" | "use-modules") {
             header.imports.extend(imported_by(forms, head, operands, &["use-module", "autoload"]));
@@ -54,9 +69,58 @@ pub(crate) fn header(forms: &Forms) -> Header {
         } else if head == "require" {
             let paths = operands.iter().flat_map(|spec| items(forms, *spec).iter().chain([spec]));
             header.requires.extend(paths.filter_map(string).map(str::to_owned));
+        } else if lists.module_finders.contains(&head) {
+            let quoted = operands.first().and_then(|&name| forms.items(name).get(1));
+            header.reflected.extend(quoted.and_then(|&name| library_name(forms, name)));
+        } else if lists.path_setters.contains(&head) || head == "set!" && operands.first().is_some_and(is_load_path) {
+            let parts = strings_in(forms, id).flat_map(|folders| folders.split(':'));
+            header.library_paths.extend(parts.map(str::to_owned));
+        } else if let ("set!", &[target, _]) = (head, operands) {
+            let name = if let Some(("@" | "@@", &[_, name])) = headed(forms, target) { name } else { target };
+            header.assigns.extend(forms.symbol(name).cloned());
+        } else if lists.extenders.contains(&head) {
+            let refuses = |id: BuiltinId| id.get().parameter(0).is_some_and(|kinds| kinds != Kinds::ANY);
+            header
+                .extends
+                .extend(named_by(forms, operands).filter(|name| BuiltinId::named(name).is_some_and(refuses)).cloned());
         }
     }
+    if !header.assigns.is_empty() {
+        let definitions =
+            top_level.iter().filter_map(|&form| headed(forms, form).filter(|(head, _)| *head == "define"));
+        let defined: FxHashSet<&SmolStr> = definitions.filter_map(|(_, operands)| named_by(forms, operands)).collect();
+        header.assigns.retain(|name| !defined.contains(name));
+        header.assigns.sort_unstable();
+        header.assigns.dedup();
+    }
     header
+}
+
+/// The name that a definition with these operands is about.
+pub(super) fn named_by<'f>(forms: &'f Forms, operands: &[NodeId]) -> Option<&'f SmolStr> {
+    let target = *operands.first()?;
+    forms.symbol(forms.items(target).first().copied().unwrap_or(target))
+}
+
+/// The forms at the top level of a file or of one of its libraries, under any `cond-expand` clause.
+pub(super) fn top_level_forms(forms: &Forms) -> Vec<NodeId> {
+    let (mut found, mut pending) = (Vec::new(), forms.top_level().to_vec());
+    while let Some(form) = pending.pop() {
+        match headed(forms, form) {
+            Some(("begin" | "BEGIN" | "eval-when" | "define-library" | "library" | "module", inner)) => {
+                pending.extend(inner)
+            }
+            Some(("cond-expand", clauses)) => pending.extend(clauses.iter().flat_map(|&clause| items(forms, clause))),
+            _ => found.push(form),
+        }
+    }
+    found
+}
+
+fn strings_in(forms: &Forms, id: NodeId) -> impl Iterator<Item = &str> {
+    // Ids are in preorder, so those inside a list run up to that of its last atom.
+    let last = std::iter::successors(Some(id), |&id| forms.items(id).last().copied()).last().unwrap_or(id);
+    (id.0..=last.0).filter_map(|id| if let Datum::String(text) = forms.get(NodeId(id)) { Some(&**text) } else { None })
 }
 
 /// The libraries that a declaration imports. `options` are those of `define-module` that count.
@@ -79,7 +143,7 @@ fn imported_by(forms: &Forms, head: &str, operands: &[NodeId], options: &[&str])
 }
 
 /// The libraries that a top level needs before it can run, unlike those that it reaches with `@` or an autoload.
-pub(super) fn early_imports(forms: &Forms) -> Vec<LibraryName> {
+pub(crate) fn early_imports(forms: &Forms) -> Vec<LibraryName> {
     let (mut found, mut pending) = (Vec::new(), forms.top_level().to_vec());
     while let Some(form) = pending.pop() {
         match headed(forms, form) {
@@ -92,26 +156,26 @@ pub(super) fn early_imports(forms: &Forms) -> Vec<LibraryName> {
     found
 }
 
-pub(super) fn defines_module(forms: &Forms) -> bool {
+pub(crate) fn defines_module(forms: &Forms) -> bool {
     forms.top_level().iter().any(|&form| matches!(headed(forms, form), Some(("define-module", _))))
 }
 
 /// Where to look for a file that is named from a load path: there, then beside the file that names it.
-pub(super) fn searched_paths(parts: &[&str]) -> [String; 2] {
+pub(crate) fn searched_paths(parts: &[&str]) -> [String; 2] {
     let whole = parts.join("/");
     let name = whole.rsplit('/').next().unwrap_or_default().to_owned();
     [whole, name]
 }
 
-pub(super) struct LibraryForm {
-    pub(super) name: LibraryName,
-    pub(super) id: NodeId,
+pub(crate) struct LibraryForm {
+    pub(crate) name: LibraryName,
+    pub(crate) id: NodeId,
     /// The top-level form that holds it has a syntax error.
-    pub(super) is_broken: bool,
+    pub(crate) is_broken: bool,
 }
 
 /// Chez Scheme's `module` has the same shape, but sees the names around it and so imports no base.
-pub(super) fn is_chicken_module(forms: &Forms, id: NodeId) -> bool {
+pub(crate) fn is_chicken_module(forms: &Forms, id: NodeId) -> bool {
     let Some(("module", [_, exports, body @ ..])) = headed(forms, id) else { return false };
     let is_base = |&set: &NodeId| imported_library(forms, set).is_some_and(|name| has_word(CHICKEN_BASES, &name[0]));
     let imports_base =
@@ -122,7 +186,7 @@ pub(super) fn is_chicken_module(forms: &Forms, id: NodeId) -> bool {
 }
 
 /// The library forms of a file, in order.
-pub(super) fn library_forms(forms: &Forms) -> Vec<LibraryForm> {
+pub(crate) fn library_forms(forms: &Forms) -> Vec<LibraryForm> {
     let mut found = Vec::new();
     for &form in forms.top_level() {
         let mut pending = vec![form];
@@ -153,12 +217,12 @@ fn module_name(forms: &Forms, name: NodeId) -> Option<LibraryName> {
 }
 
 /// `chicken.base` is `(chicken base)`, and `srfi-1` is `(srfi 1)`.
-pub(super) fn name_of_word(word: &str) -> LibraryName {
+pub(crate) fn name_of_word(word: &str) -> LibraryName {
     word.strip_prefix("srfi-")
         .map_or_else(|| word.split('.').map(Into::into).collect(), |number| vec!["srfi".into(), number.into()])
 }
 
-pub(super) fn imported_library(forms: &Forms, mut set: NodeId) -> Option<LibraryName> {
+pub(crate) fn imported_library(forms: &Forms, mut set: NodeId) -> Option<LibraryName> {
     while let Some(("only" | "except" | "prefix" | "rename" | "for" | "library", &[inner, ..])) = headed(forms, set)
         && (matches!(forms.get(inner), Datum::List(_)) || items(forms, set).len() > 2)
     {
@@ -179,11 +243,11 @@ fn library_name(forms: &Forms, name: NodeId) -> Option<LibraryName> {
     words.collect::<Option<LibraryName>>().filter(|name| !name.is_empty())
 }
 
-pub(super) fn items(forms: &Forms, id: NodeId) -> &[NodeId] {
+pub(crate) fn items(forms: &Forms, id: NodeId) -> &[NodeId] {
     if let Datum::List(items) = forms.get(id) { items } else { &[] }
 }
 
-pub(super) fn headed(forms: &Forms, id: NodeId) -> Option<(&str, &[NodeId])> {
+pub(crate) fn headed(forms: &Forms, id: NodeId) -> Option<(&str, &[NodeId])> {
     let (&head, operands) = items(forms, id).split_first()?;
     let Datum::Symbol(head) = forms.get(head) else { return None };
     Some((head, operands))

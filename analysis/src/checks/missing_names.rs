@@ -1,4 +1,4 @@
-//! Names that a file lacks only in code that nothing calls. Several have one cause: the rest of the program is elsewhere.
+//! Names that a program lacks only in code that nothing calls. Several have one cause: that code is not finished.
 
 use crate::core::ExprId;
 use crate::facts::Facts;

@@ -1,0 +1,91 @@
+//! How a file finds another: a library by its name, and an included file by its path.
+//!
+//! A library is first looked for at the path that its name spells. Only when that fails are the headers of a whole
+//! folder read.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
+
+use super::presence::{contents, find};
+use super::source::is_readable;
+use super::workspace::{header, index, project, search_path};
+use super::{Db, File};
+use crate::expand::UnitId;
+use crate::implementations::{Implementation, LIBRARY_EXTENSIONS};
+
+/// The file's folder and those above it in its project, then its search path.
+fn folders(db: &dyn Db, from: File) -> impl Iterator<Item = &Path> {
+    let root = project(db, from).root.as_deref();
+    let enclosing = from.path(db).ancestors().skip(1).filter(|folder| folder.is_absolute()).enumerate();
+    let within =
+        enclosing.take_while(move |(depth, folder)| *depth == 0 || root.is_some_and(|it| folder.starts_with(it)));
+    within.map(|(_, folder)| folder).chain(search_path(db, from).iter().map(|folder| folder.path(db)))
+}
+
+/// Where the `path` of an `include` or `load` may lead, best first.
+pub(super) fn candidates<'db>(db: &'db dyn Db, from: File, path: &'db str) -> impl Iterator<Item = File> + 'db {
+    folders(db, from).flat_map(move |folder| {
+        let path = db.disk().follow(&folder.join(path));
+        let completed = |extension| path.extension().is_none().then(|| path.with_extension(extension));
+        let paths: Vec<PathBuf> = [Some(path.clone()), completed("scm")].into_iter().flatten().collect();
+        paths.into_iter().filter_map(move |path| find(db, folder, &path))
+    })
+}
+
+pub(super) fn file(db: &dyn Db, from: File, path: &str) -> Option<File> {
+    candidates(db, from, path).find(|&file| is_readable(db, file))
+}
+
+/// The library with this name: the nearest, if there are several.
+pub(super) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+    let defined_in = |file: File| Some(UnitId { file: file.id(db), library: header(db, file).library(name)? });
+    if let Some(own) = defined_in(from) {
+        return Some(own);
+    }
+    let extensions = by.map_or(LIBRARY_EXTENSIONS, |own| own.description().extensions);
+    let (last, above) = name.split_last()?;
+    let spelled = |folder: &Path| {
+        let home = find(db, folder, &db.disk().follow(&folder.join(above.join("/"))))?.path(db);
+        let paths = extensions.iter().map(|extension| db.disk().follow(&home.join(format!("{last}.{extension}"))));
+        paths.filter_map(|path| find(db, home, &path)).find_map(defined_in)
+    };
+    let added = added_folders(db, from);
+    let by_convention = added.iter().map(PathBuf::as_path).chain(folders(db, from)).find_map(spelled);
+    by_convention.or_else(|| {
+        let definers = search_path(db, from).iter().find_map(|&folder| index(db, folder).libraries.get(name))?;
+        let fitness = |file: &File| {
+            let ending = file.path(db).file_name().and_then(|name| name.to_str()?.split_once('.')).map(|it| it.1);
+            let rank = extensions.iter().rev().position(|extension| Some(*extension) == ending);
+            (rank.is_some(), file.path(db).iter().zip(from.path(db)).take_while(|(a, b)| a == b).count(), rank)
+        };
+        defined_in(definers.iter().rev().map(|&id| db.file(id)).max_by_key(fitness)?)
+    })
+}
+
+/// The folders that a file puts on its own load path. Whatever it computes is taken to be its folder, or the root.
+fn added_folders(db: &dyn Db, from: File) -> Vec<PathBuf> {
+    let starts = || from.path(db).parent().into_iter().chain(project(db, from).root.as_deref());
+    let written = header(db, from).library_paths.iter().rev();
+    let paths =
+        written.flat_map(|path| starts().flat_map(move |it| [it.join(path), it.join(path.trim_start_matches('/'))]));
+    paths.filter(|path| path.is_absolute()).map(|path| db.disk().follow(&path)).collect()
+}
+
+/// The names, up to their first dot, of a folder's files such as `compat.guile.sls`.
+#[salsa::tracked]
+fn twinned_names(db: &dyn Db, folder: File) -> FxHashSet<String> {
+    let twin = |name: &str| {
+        let (stem, rest) = name.split_once('.')?;
+        (rest.ends_with(".sls") || rest.ends_with(".sld")).then(|| stem.to_owned())
+    };
+    contents(db, folder).names().filter_map(twin).collect()
+}
+
+pub(super) fn has_twins(db: &dyn Db, library: File) -> bool {
+    let path = library.path(db);
+    let stem = path.file_name().and_then(|name| name.to_str()?.split('.').next()).unwrap_or_default();
+    let folder = path.parent().filter(|folder| folder.is_absolute());
+    folder.is_some_and(|folder| twinned_names(db, db.file_at(folder)).contains(&stem.to_lowercase()))
+}

@@ -1,0 +1,151 @@
+//! Gathers a project's evidence, and keeps each file's world.
+//!
+//! The decision is made again when any file's evidence changes, which is linear in the project. A unit reads only its
+//! own `world`, which then comes out equal for nearly all.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::source::{forms, glimpse};
+use super::workspace::{index, listing, project, search_path};
+use super::{Db, File, Surroundings, search};
+use crate::expand::is_standard_name;
+use crate::source_map::FileId;
+use crate::worlds::header::header;
+use crate::worlds::{self, Entry, Evidence, FileKind, Note, Stated, World, Worlds, Writing};
+
+/// A larger file is not taken for a Makefile or a list.
+const MAX_NOTE_BYTES: usize = 256 << 10;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+struct Decision {
+    worlds: Worlds,
+    includers: FxHashMap<FileId, Vec<FileId>>,
+}
+
+#[salsa::tracked]
+fn own_evidence(db: &dyn Db, file: File) -> Evidence {
+    worlds::evidence(forms(db, file))
+}
+
+#[salsa::tracked]
+pub(super) fn writing(db: &dyn Db, file: File) -> Writing {
+    own_evidence(db, file).writing.clone()
+}
+
+/// A file's evidence, and the paths of its parts. The data of a closed file are not kept.
+#[salsa::tracked]
+fn survey(db: &dyn Db, file: File) -> (Evidence, Vec<String>) {
+    if file.is_open(db) {
+        return (own_evidence(db, file).clone(), header(forms(db, file)).includes);
+    }
+    let forms = schemeflow_syntax::read(&schemeflow_syntax::parse(&glimpse(db, file).unwrap_or_default())).0;
+    (worlds::evidence(&forms), header(&forms).includes)
+}
+
+/// The files that those paths lead to, and the paths that lead to none.
+#[salsa::tracked]
+fn parts(db: &dyn Db, file: File) -> (Vec<FileId>, Vec<String>) {
+    let (mut found, mut lost) = (Vec::new(), Vec::new());
+    for path in &survey(db, file).1 {
+        match search::file(db, file, path) {
+            Some(part) => found.push(part.id(db)),
+            None => lost.push(path.clone()),
+        }
+    }
+    (found, lost)
+}
+
+#[salsa::tracked(returns(deref))]
+pub(super) fn notes(db: &dyn Db, folder: File) -> Vec<(PathBuf, Note)> {
+    Surroundings::get(db).listings(db);
+    let paths = db.disk().build_files(folder.path(db), &|| db.unwind_if_revision_cancelled());
+    let note = |path: &PathBuf| {
+        let text = glimpse(db, db.file_at(path)).filter(|text| text.len() <= MAX_NOTE_BYTES)?;
+        Some((path.clone(), worlds::note(path, &text)))
+    };
+    paths.iter().filter_map(note).collect()
+}
+
+fn stated(db: &dyn Db, file: File) -> Stated<'_> {
+    let project = project(db, file);
+    Stated { implementation: project.implementation, globals: &project.globals, sets: &project.loaded_with }
+}
+
+fn entry(db: &dyn Db, file: File) -> Entry<'_> {
+    let (parts, lost) = parts(db, file);
+    let (evidence, stated) = (&survey(db, file).0, stated(db, file));
+    Entry { id: file.id(db), path: file.path(db), evidence, stated, parts, lost }
+}
+
+#[salsa::tracked]
+fn decision(db: &dyn Db, folder: File) -> Decision {
+    // A folder with settings of its own is another project.
+    let is_own = |file: &&File| project(db, **file).root.as_ref().is_none_or(|root| folder.path(db).starts_with(root));
+    let entries: Vec<Entry> = listing(db, folder).iter().filter(is_own).map(|&file| entry(db, file)).collect();
+    let mut includers: FxHashMap<FileId, Vec<FileId>> = FxHashMap::default();
+    for entry in &entries {
+        entry.parts.iter().for_each(|&part| includers.entry(part).or_default().push(entry.id));
+    }
+    let notes: Vec<(&Path, &Note)> = notes(db, folder).iter().map(|(path, note)| (path.as_path(), note)).collect();
+    Decision { worlds: worlds::decide(&entries, &notes, &is_standard_name), includers }
+}
+
+/// Its project's. For a file that the project leaves out, then its folder's.
+fn decisions(db: &dyn Db, file: File) -> impl Iterator<Item = &Decision> {
+    let has_root = file.path(db).is_absolute() && project(db, file).root.is_some();
+    let folders = has_root.then(|| [Some(search_path(db, file)[0]), file.path(db).parent().map(|it| db.file_at(it))]);
+    folders.into_iter().flatten().flatten().map(|folder| decision(db, folder))
+}
+
+#[salsa::tracked]
+pub(crate) fn world(db: &dyn Db, file: File) -> Arc<World> {
+    let (evidence, stated) = (own_evidence(db, file), stated(db, file));
+    if project(db, file).is_run {
+        return Arc::new(World::of_program(evidence, stated));
+    }
+    let listed = || decisions(db, file).find_map(|decision| decision.worlds.get(&file.id(db))).cloned();
+    worlds::alone(evidence, stated).map(Arc::new).or_else(listed).unwrap_or_else(|| {
+        let mut world =
+            worlds::decide(&[entry(db, file)], &[], &is_standard_name).into_values().next().unwrap_or_default();
+        if let Some(includer) = includers(db, file).first() {
+            let name = includer.path(db).file_name().unwrap_or_default().display();
+            let World { kind, reason, knows_names, .. } = Arc::make_mut(&mut world);
+            (*kind, *reason, *knows_names) = (FileKind::Fragment, format!("{name} includes or loads it"), false);
+        }
+        world
+    })
+}
+
+/// The files that include this one, or load it at top level, under any `cond-expand` clause.
+#[salsa::tracked(returns(deref))]
+pub(super) fn includers(db: &dyn Db, file: File) -> Vec<File> {
+    let may_be_part = writing(db, file).shape.may_be_part() && !project(db, file).is_run;
+    let own = may_be_part.then(|| decisions(db, file).next()).flatten();
+    let ids = own.and_then(|decision| decision.includers.get(&file.id(db)));
+    ids.into_iter().flatten().map(|&id| db.file(id)).collect()
+}
+
+/// The files beside this one that define each name at top level, in order of path.
+pub(crate) fn neighbours(db: &dyn Db, file: File) -> Option<&FxHashMap<SmolStr, Vec<File>>> {
+    let folder = file.path(db).parent().filter(|folder| folder.is_absolute())?;
+    Some(definers(db, db.file_at(folder), *search_path(db, file).first()?))
+}
+
+#[salsa::tracked]
+fn definers(db: &dyn Db, folder: File, root: File) -> FxHashMap<SmolStr, Vec<File>> {
+    let mut definers: FxHashMap<SmolStr, Vec<File>> = FxHashMap::default();
+    for &file in listing(db, root).iter().filter(|file| file.path(db).parent() == Some(folder.path(db))) {
+        survey(db, file).0.defines.iter().for_each(|name| definers.entry(name.clone()).or_default().push(file));
+    }
+    definers
+}
+
+/// Whether a file's project is itself a Scheme system, whose files have primitives that no library exports.
+pub(crate) fn is_in_implementation(db: &dyn Db, file: File) -> bool {
+    let base = ["scheme", "base"].map(SmolStr::new);
+    search_path(db, file).first().is_some_and(|&root| index(db, root).libraries.contains_key(&base[..]))
+}

@@ -1,0 +1,483 @@
+//! Finds the names that a file defines and needs. It knows the common binding forms by their spelling, and no more.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::{Datum, Forms, NodeId};
+use smol_str::SmolStr;
+
+use super::{Evidence, FileUses};
+use crate::builtins::BuiltinId;
+use crate::worlds::words::{OPENERS, WORDS};
+
+/// A longer string is not taken for a path.
+const MAX_PATH_LENGTH: usize = 120;
+
+/// With this many top-level forms that cannot work, a file is a transcript or a table.
+const MIN_MISFITS: usize = 12;
+
+type Set = FxHashSet<SmolStr>;
+
+/// How sure we are that a form is evaluated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Code,
+    /// An operand of what may be a macro.
+    Operand,
+}
+
+struct Scanner<'f> {
+    forms: &'f Forms,
+    folds_case: bool,
+    defines: Set,
+    macros: Set,
+    may_define: Set,
+    /// How many forms around the current one bind each name.
+    locals: FxHashMap<SmolStr, u32>,
+    bound: Vec<SmolStr>,
+    /// The procedure that the current top-level form defines.
+    procedure: Option<SmolStr>,
+    /// What each procedure evaluates, and under `None`, what the other forms do.
+    evaluated: FxHashMap<Option<SmolStr>, Vec<SmolStr>>,
+    mentions: Set,
+    quoted: Set,
+    found: Evidence,
+}
+
+pub(super) fn scan(forms: &Forms, folds_case: bool) -> Evidence {
+    let (defines, macros, may_define, locals, bound, procedure, evaluated, mentions, quoted, found) =
+        Default::default();
+    let mut scanner = Scanner {
+        forms,
+        folds_case,
+        defines,
+        macros,
+        may_define,
+        locals,
+        bound,
+        procedure,
+        evaluated,
+        mentions,
+        quoted,
+        found,
+    };
+    forms.top_level().iter().for_each(|&form| scanner.declare(form));
+    forms.top_level().iter().for_each(|&form| scanner.top_level(form));
+    scanner.finish()
+}
+
+pub(super) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+fn is_variable_definer(word: &str) -> bool {
+    let rest = word.strip_prefix("define").map(|rest| rest.trim_start_matches('*'));
+    matches!(rest, Some("" | "-public" | "-integrable" | "-inlinable" | "-inline" | "-constant"))
+}
+
+fn is_macro_definer(word: &str) -> bool {
+    word.starts_with("define-syntax") || word.starts_with("defmacro") || word == "define-macro"
+}
+
+fn is_record_definer(word: &str) -> bool {
+    matches!(word, "define-record-type" | "define-structure" | "define-record" | "define-struct" | "define-type")
+}
+
+impl<'f> Scanner<'f> {
+    fn word(&self, id: NodeId) -> Option<SmolStr> {
+        let name = self.forms.symbol(id)?;
+        Some(if self.folds_case { name.to_lowercase().into() } else { name.clone() })
+    }
+
+    fn headed(&self, id: NodeId) -> Option<(SmolStr, &'f [NodeId])> {
+        let (&head, operands) = self.forms.items(id).split_first()?;
+        Some((self.word(head)?, operands))
+    }
+
+    fn children(&self, id: NodeId) -> impl Iterator<Item = NodeId> + use<'f> {
+        let (items, tail): (&'f [NodeId], _) = match self.forms.get(id) {
+            Datum::List(items) | Datum::Vector(items) => (items, None),
+            Datum::Dotted(items, tail) => (items, Some(*tail)),
+            _ => (&[], None),
+        };
+        items.iter().copied().chain(tail)
+    }
+
+    /// The name at the start of `name`, `(name ...)` or `((name ...) ...)`.
+    fn innermost(&self, id: NodeId) -> Option<SmolStr> {
+        self.word(std::iter::successors(Some(id), |&id| self.forms.items(id).first().copied()).last()?)
+    }
+
+    fn symbols_in(&self, id: NodeId, found: &mut Vec<SmolStr>) {
+        found.extend(self.word(id));
+        self.children(id).for_each(|child| self.symbols_in(child, found));
+    }
+
+    /// The names that a form defines, if it is a definition that we know.
+    fn defined_by(&self, word: &str, operands: &[NodeId]) -> Option<Vec<SmolStr>> {
+        let (&target, rest) = operands.split_first()?;
+        let mut names = Vec::new();
+        if is_variable_definer(word) || is_macro_definer(word) {
+            names.extend(self.innermost(target));
+        } else if word == "define-values" {
+            self.symbols_in(target, &mut names);
+        } else if is_record_definer(word) {
+            self.record_names(word, self.innermost(target)?, target, rest, &mut names);
+        } else {
+            return None;
+        }
+        Some(names)
+    }
+
+    fn record_names(&self, word: &str, name: SmolStr, target: NodeId, rest: &[NodeId], names: &mut Vec<SmolStr>) {
+        let has_clauses = rest.iter().any(|&it| self.headed(it).is_some_and(|(word, _)| word == "fields"));
+        if let ("define-record-type", [maker, test, fields @ ..], false) = (word, rest, has_clauses) {
+            let procedures = fields.iter().flat_map(|&field| self.children(field).skip(1));
+            names.extend([*maker, *test].into_iter().chain(procedures).filter_map(|it| self.innermost(it)));
+            return names.push(name);
+        }
+        let mut parts = Vec::new();
+        self.symbols_in(target, names);
+        rest.iter().for_each(|&part| self.symbols_in(part, &mut parts));
+        names.extend([format!("make-{name}"), format!("{name}?")].map(SmolStr::from));
+        for part in parts {
+            let derived = [format!("{name}-{part}"), format!("set-{name}-{part}!"), format!("{name}-{part}-set!")];
+            names.extend(derived.map(SmolStr::from));
+            names.extend(part.starts_with(name.as_str()).then_some(part));
+        }
+    }
+
+    /// The forms that stand at top level inside one that does.
+    fn spliced(&self, word: &str, operands: &'f [NodeId]) -> Option<Vec<NodeId>> {
+        match word {
+            "begin" => Some(operands.to_vec()),
+            "eval-when" | "let-syntax" | "letrec-syntax" => Some(operands.get(1..)?.to_vec()),
+            "cond-expand" => Some(operands.iter().flat_map(|&clause| self.children(clause).skip(1)).collect()),
+            _ => None,
+        }
+    }
+
+    fn declare(&mut self, form: NodeId) {
+        let Some((word, operands)) = self.headed(form) else { return };
+        if let Some(names) = self.defined_by(&word, operands) {
+            self.macros.extend(names.iter().filter(|_| is_macro_definer(&word)).cloned());
+            self.defines.extend(names);
+        } else if let Some(inner) = self.spliced(&word, operands) {
+            inner.into_iter().for_each(|form| self.declare(form));
+        } else if matches!(word.as_str(), "if" | "when" | "unless") {
+            operands.iter().for_each(|&form| self.declare(form));
+        } else if let Some(name) =
+            operands.first().filter(|_| word.starts_with("def")).and_then(|&it| self.innermost(it))
+        {
+            self.may_define.insert(name);
+        }
+    }
+
+    fn top_level(&mut self, form: NodeId) {
+        let Some((word, operands)) = self.headed(form) else {
+            self.found.runs |= !self.forms.items(form).is_empty();
+            return self.expression(form, Mode::Code);
+        };
+        if let Some(inner) = self.spliced(&word, operands) {
+            self.refer(word, Mode::Operand);
+            return inner.into_iter().for_each(|form| self.top_level(form));
+        }
+        if let ("load", &[path]) = (word.as_str(), operands)
+            && let Datum::String(_) = self.forms.get(path)
+            && !self.defines.contains("load")
+        {
+            return;
+        }
+        let is_declaration = word.starts_with("def") || word.starts_with("include") || is_declaration(&word);
+        self.found.runs |= !is_declaration && !matches!(word.as_str(), "set!" | "provide" | "require");
+        let is_lambda = |&value: &NodeId| self.headed(value).is_some_and(|(word, _)| word.contains("lambda"));
+        self.procedure = match operands {
+            [target, rest @ ..] if is_variable_definer(&word) || is_macro_definer(&word) => {
+                let waits = self.word(*target).is_none() || rest.iter().any(is_lambda) || is_macro_definer(&word);
+                self.innermost(*target).filter(|_| waits)
+            }
+            _ => None,
+        };
+        self.expression(form, Mode::Code);
+        self.procedure = None;
+    }
+
+    fn is_local(&self, name: &str) -> bool {
+        self.locals.get(name).is_some_and(|&count| count > 0)
+    }
+
+    fn refer(&mut self, name: SmolStr, mode: Mode) {
+        if self.is_local(&name) {
+            return;
+        }
+        if mode == Mode::Code || self.defines.contains(&name) {
+            self.evaluated.entry(self.procedure.clone()).or_default().push(name.clone());
+        }
+        self.mentions.insert(name);
+    }
+
+    /// Binds every name in `names`, until the form that is being scanned ends.
+    fn bind(&mut self, names: NodeId) {
+        let start = self.bound.len();
+        let mut bound = std::mem::take(&mut self.bound);
+        self.symbols_in(names, &mut bound);
+        self.bound = bound;
+        self.count_from(start);
+    }
+
+    fn count_from(&mut self, start: usize) {
+        for name in &self.bound[start..] {
+            *self.locals.entry(name.clone()).or_default() += 1;
+        }
+    }
+
+    fn body(&mut self, forms: &[NodeId], mode: Mode) {
+        let start = self.bound.len();
+        for &form in forms {
+            let Some((word, operands)) = self.headed(form) else { continue };
+            let guessed = || operands.first().filter(|_| word.starts_with("def")).and_then(|&it| self.innermost(it));
+            let names = self.defined_by(&word, operands).unwrap_or_else(|| guessed().into_iter().collect());
+            self.bound.extend(names);
+        }
+        self.count_from(start);
+        self.all(forms, mode);
+    }
+
+    fn all(&mut self, forms: &[NodeId], mode: Mode) {
+        forms.iter().for_each(|&form| self.expression(form, mode));
+    }
+
+    fn expression(&mut self, form: NodeId, mode: Mode) {
+        if let Some(name) = self.word(form) {
+            if mode == Mode::Code && self.is_loader(&name) {
+                self.note_computed_load();
+            }
+            return self.refer(name, mode);
+        }
+        let Some((word, operands)) = self.headed(form).filter(|_| matches!(self.forms.get(form), Datum::List(_)))
+        else {
+            return match self.forms.get(form) {
+                Datum::List(items) => self.all(items, mode),
+                Datum::Dotted(..) => self.children(form).for_each(|child| self.expression(child, Mode::Operand)),
+                _ => self.data(form, None),
+            };
+        };
+        let outer = self.bound.len();
+        if self.is_local(&word) || self.defines.contains(&word) || !self.special_form(&word, operands, mode) {
+            self.call(word, operands, mode);
+        } else {
+            self.refer(word, mode);
+        }
+        for name in self.bound.drain(outer..) {
+            self.locals.entry(name).and_modify(|count| *count -= 1);
+        }
+    }
+
+    /// Says whether it is one that we know.
+    fn special_form(&mut self, word: &str, operands: &'f [NodeId], mode: Mode) -> bool {
+        let forms = self.forms;
+        match (word, operands) {
+            ("quote", &[datum]) => self.data(datum, None),
+            ("quasiquote", &[template]) => self.data(template, Some(mode)),
+            ("lambda" | "λ" | "lambda*" | "named-lambda", &[formals, ref body @ ..]) => {
+                self.bind(formals);
+                self.body(body, mode);
+            }
+            (_, &[target, ref body @ ..]) if is_variable_definer(word) => {
+                self.children(target).skip(1).for_each(|formals| self.bind(formals));
+                let curried =
+                    forms.items(target).first().into_iter().flat_map(|&head| forms.items(head).iter().skip(1));
+                curried.for_each(|&formals| self.bind(formals));
+                self.body(body, mode);
+            }
+            ("case-lambda", clauses) => {
+                for (&formals, body) in clauses.iter().filter_map(|&clause| forms.items(clause).split_first()) {
+                    self.bind(formals);
+                    self.body(body, mode);
+                }
+            }
+            ("let", &[name, ref rest @ ..]) if forms.symbol(name).is_some() => {
+                self.bind(name);
+                return self.special_form(word, rest, mode);
+            }
+            ("let" | "let*" | "letrec" | "letrec*" | "let-values" | "let*-values" | "do", &[list, ref body @ ..]) => {
+                let pairs = || forms.items(list).iter().map(|&pair| (pair, forms.items(pair)));
+                pairs().for_each(|(pair, items)| self.bind(items.first().copied().unwrap_or(pair)));
+                pairs().for_each(|(_, items)| self.all(items.get(1..).unwrap_or_default(), mode));
+                self.body(body, mode);
+            }
+            ("receive", &[formals, ref rest @ ..]) => {
+                self.bind(formals);
+                self.body(rest, mode);
+            }
+            ("fluid-let", &[list, ref body @ ..]) => {
+                forms.items(list).iter().for_each(|&pair| self.assignment(forms.items(pair), mode));
+                self.body(body, mode);
+            }
+            ("set!", _) => self.assignment(operands, mode),
+            ("parameterize", &[list, ref body @ ..]) => {
+                forms.items(list).iter().for_each(|&pair| self.all(forms.items(pair), mode));
+                self.body(body, mode);
+            }
+            ("cond", clauses) => clauses.iter().for_each(|&clause| self.body(forms.items(clause), mode)),
+            ("case", &[key, ref clauses @ ..]) => {
+                self.expression(key, mode);
+                clauses.iter().for_each(|&clause| self.body(forms.items(clause).get(1..).unwrap_or_default(), mode));
+            }
+            ("guard", &[clauses, ref body @ ..]) => {
+                forms.items(clauses).first().into_iter().for_each(|&name| self.bind(name));
+                self.special_form("cond", forms.items(clauses).get(1..).unwrap_or_default(), mode);
+                self.body(body, mode);
+            }
+            ("when" | "unless" | "begin", _) if self.procedure.is_some() => self.body(operands, mode),
+            ("if" | "and" | "or" | "when" | "unless" | "begin" | "delay" | "delay-force" | "cons-stream", _) => {
+                self.all(operands, mode);
+            }
+            ("include" | "include-ci", _) => {}
+            _ if is_declaration(word) || is_record_definer(word) => {}
+            _ => return false,
+        }
+        true
+    }
+
+    fn assignment(&mut self, operands: &[NodeId], mode: Mode) {
+        let name = |&target: &NodeId| match self.headed(target) {
+            Some((word, &[_, name])) if word.starts_with('@') => self.word(name),
+            _ => self.word(target),
+        };
+        let target = operands.first().and_then(name);
+        self.found.assigns.extend(target.filter(|name| !self.is_local(name) && !self.defines.contains(name)));
+        self.all(operands, mode);
+    }
+
+    fn is_loader(&self, name: &str) -> bool {
+        WORDS.loaders.contains(&name) && !self.is_local(name) && !self.defines.contains(name)
+    }
+
+    fn note_computed_load(&mut self) {
+        self.found.files.has_computed_load = true;
+        self.found.files.loaders.extend(self.procedure.clone());
+    }
+
+    fn call(&mut self, word: SmolStr, operands: &[NodeId], mode: Mode) {
+        let paths: Vec<SmolStr> = operands.iter().filter_map(|&operand| self.path(operand)).collect();
+        if paths.is_empty() && !operands.is_empty() && self.is_loader(&word) {
+            self.note_computed_load();
+        } else if paths.is_empty() && OPENERS.contains(&word.as_str()) {
+            self.found.files.openers.extend(self.procedure.clone());
+        } else if WORDS.rebinders.contains(&word.as_str()) {
+            let quoted = |&it: &NodeId| self.headed(it).filter(|(word, _)| word == "quote")?.1.first().copied();
+            let name = operands.iter().filter_map(quoted).find_map(|name| self.word(name));
+            self.found.rebinds |= name.is_none();
+            self.found.assigns.extend(name);
+        }
+        let is_builtin = BuiltinId::named(&word).is_some();
+        if !is_builtin || self.defines.contains(&word) || word == "load" || OPENERS.contains(&word.as_str()) {
+            self.found.files.calls.extend(paths.into_iter().map(|path| (word.clone(), path)));
+        }
+        let is_procedure = !self.macros.contains(&word)
+            && (is_builtin || self.is_local(&word) || self.defines.contains(&word) || word == "eval");
+        self.refer(word, mode);
+        self.all(operands, if is_procedure { mode } else { Mode::Operand });
+    }
+
+    fn path(&self, id: NodeId) -> Option<SmolStr> {
+        let Datum::String(text) = self.forms.get(id) else { return None };
+        let is_plain = |c: char| c.is_alphanumeric() || "./-_+#~\\ ".contains(c);
+        let has_words = text.contains(' ') && !text.contains('.');
+        let is_path = text.len() <= MAX_PATH_LENGTH && !has_words && text.chars().all(is_plain);
+        (is_path && text.contains(char::is_alphanumeric)).then(|| SmolStr::new(text))
+    }
+
+    /// In a quasiquote, `unquoted` is the mode of the code in it.
+    fn data(&mut self, datum: NodeId, unquoted: Option<Mode>) {
+        self.quoted.extend(self.word(datum));
+        self.found.files.strings.extend(self.path(datum));
+        // Code that is built as data may be evaluated.
+        if let Some((word, &[target, ..])) = self.headed(datum)
+            && word == "set!"
+        {
+            self.found.assigns.extend(self.word(target));
+        }
+        let mut is_code = false;
+        for child in self.children(datum) {
+            match unquoted.filter(|_| is_code) {
+                Some(mode) => self.expression(child, mode),
+                None => self.data(child, unquoted),
+            }
+            is_code = self.forms.symbol(child).is_some_and(|word| word.starts_with("unquote"));
+        }
+    }
+
+    /// Whether a top-level form is certainly not an expression that works.
+    fn is_inert(&self, form: NodeId) -> bool {
+        let is_known =
+            |word: &SmolStr| word.contains("let") || word.contains("lambda") || BuiltinId::named(word).is_some();
+        let head = self.forms.items(form).first().map(|&head| (self.word(head), self.innermost(head)));
+        match head {
+            Some((None, innermost)) => {
+                !innermost.is_some_and(|it| is_known(&it) || self.is_code(&it) || self.defines.contains(&it))
+            }
+            Some((Some(_), _)) => matches!(self.forms.get(form), Datum::Dotted(..)),
+            None => self.forms.symbol(form).is_none(),
+        }
+    }
+
+    /// Whether a top-level form looks like a REPL's prompt or answer, or like an entry in a table.
+    fn is_misfit(&self, form: NodeId) -> bool {
+        let refuses = |(word, operands): (SmolStr, &[NodeId])| {
+            !self.defines.contains(&word)
+                && BuiltinId::named(&word).is_some_and(|it| operands.len() < it.get().required)
+        };
+        let is_prompt = self.forms.symbol(form).is_some_and(|word| word.ends_with('>'));
+        let starts_with_constant = !self.forms.items(form).is_empty() && self.innermost(form).is_none();
+        is_prompt || starts_with_constant || self.headed(form).is_some_and(refuses)
+    }
+
+    fn is_code(&self, word: &str) -> bool {
+        matches!(word, "if" | "cond" | "case" | "begin" | "and" | "or" | "λ" | "do" | "quote" | "eval" | "@" | "@@")
+    }
+
+    fn finish(self) -> Evidence {
+        let top_level = self.forms.top_level();
+        let has_structure = top_level.iter().any(|&form| self.children(form).next().is_some());
+        let is_inert = has_structure && top_level.iter().all(|&form| self.is_inert(form))
+            || top_level.iter().filter(|&&form| self.is_misfit(form)).count() >= MIN_MISFITS;
+        let (mut reached, mut pending) = (Set::default(), vec![None]);
+        while let Some(procedure) = pending.pop() {
+            let names = self.evaluated.get(&procedure).into_iter().flatten();
+            pending.extend(names.filter(|&name| reached.insert(name.clone())).cloned().map(Some));
+        }
+        let is_free = |name: &SmolStr| !self.defines.contains(name) && !self.may_define.contains(name);
+        let all: Set = self.evaluated.values().flatten().cloned().collect();
+        let Evidence { assigns, files, .. } = self.found;
+        Evidence {
+            is_inert,
+            needs: sorted(all.into_iter().filter(is_free)),
+            urgent_needs: sorted(reached.into_iter().filter(is_free)),
+            defines: sorted(self.defines),
+            macros: sorted(self.macros),
+            may_define: sorted(self.may_define),
+            mentions: sorted(self.mentions),
+            quoted: sorted(self.quoted),
+            assigns: sorted(assigns),
+            files: FileUses {
+                calls: sorted(files.calls),
+                strings: sorted(files.strings),
+                loaders: sorted(files.loaders),
+                openers: sorted(files.openers),
+                ..files
+            },
+            ..self.found
+        }
+    }
+}
+
+/// Whether a form that starts with this word holds no code.
+fn is_declaration(word: &str) -> bool {
+    matches!(
+        word,
+        "import" | "export" | "use-modules" | "define-module" | "define-library" | "library" | "declare" | "use"
+    )
+}
