@@ -7,6 +7,7 @@ import * as evaluation from "./evaluation.ts";
 import { code, countIs, shows } from "./scenario.ts";
 import type { Scenario } from "./scenario.ts";
 import { ATTEMPT, eventually } from "./workbench.ts";
+import * as worlds from "./worlds.ts";
 
 const MARKUP = "<img src=x> [a](command:b)";
 const FILES = {
@@ -15,6 +16,7 @@ const FILES = {
   ...answers.FILES,
   ...editing.FILES,
   ...evaluation.FILES,
+  ...worlds.FILES,
 };
 
 function flowView(): Locator {
@@ -199,6 +201,7 @@ const scenarios: Scenario[] = [
   ...answers.scenarios,
   ...editing.scenarios,
   ...evaluation.scenarios,
+  ...worlds.scenarios,
   [
     "program text stays text",
     "markup.scm",

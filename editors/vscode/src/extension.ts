@@ -14,6 +14,7 @@ import { runFile } from "./run";
 import { Server } from "./server";
 import { showStatus } from "./status";
 import { Structure } from "./structure";
+import { changeWorld, showWorld } from "./world";
 
 let active: Server | undefined;
 
@@ -51,6 +52,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     expandMacroOnce: () => expansion.show(true),
     ...Object.fromEntries(protocol.OPERATIONS.map((name) => [`structure.${name}`, () => structure.perform(name)])),
     openExample: (name: string) => openExample(context.extensionUri, name),
+    changeWorld,
     restart: () => server.restart(),
     showLog: () => {
       server.log.show();
@@ -63,6 +65,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     evaluation,
     indentNewLines(server),
     showStatus(server),
+    showWorld(server),
     ...registerCommands(commands),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
     vscode.workspace.onDidChangeConfiguration(async (change) => {

@@ -59,9 +59,18 @@ export interface Restructured {
 
 export type AnalysisState = "analysing" | "refined" | "solved" | "outOfFuel";
 
+/** Which Scheme runs a file and what shares its top level. Each reason is a clause. */
+export interface World {
+  implementation: string;
+  implementationReason: string;
+  kind: "program" | "library" | "fragment" | "hosted" | "data";
+  kindReason: string;
+}
+
 export interface Status {
   uri: string;
   state: AnalysisState;
+  world?: World | null;
 }
 
 export type LocationsRequest = RequestType<TextDocumentPositionParams, Location[] | null, void>;

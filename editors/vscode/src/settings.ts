@@ -14,6 +14,8 @@ export function serverSettings(): object {
     implementation: chosen("implementation"),
     notExercised: chosen("notExercised"),
     libraryPaths: chosen("libraryPaths"),
+    globals: chosen("globals"),
+    loadedTogether: chosen("loadedTogether"),
     inlayHints: { enabled: configuration.get<boolean>("inlayHints.enabled") },
     codeLens: { enabled: configuration.get<boolean>("codeLens.enabled") },
   };
