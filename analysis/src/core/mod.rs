@@ -300,6 +300,15 @@ impl Expr {
         middle.get(index).copied().or(last.filter(|_| index == middle.len()))
     }
 
+    /// How many of its first children Scheme may evaluate in any order.
+    pub(crate) fn unordered_children(&self) -> usize {
+        match self {
+            Self::Call { operands, .. } => operands.len() + 1,
+            Self::Let { inits, .. } => inits.len(),
+            _ => 0,
+        }
+    }
+
     /// Whether it ends by evaluating its `index`th child, whose value is then its own.
     pub(crate) fn yields_child(&self, index: usize) -> bool {
         match self {

@@ -104,13 +104,13 @@ impl<'f> Walk<'f> {
 
     fn expr(&mut self, id: ExprId) {
         self.liveness.live.insert(id.index());
-        let (program, layout) = (self.facts.program(), self.facts.layout());
-        let expr = &program.exprs[id];
+        let expr = &self.facts.program().exprs[id];
         let mut previous = None;
         for (index, child) in expr.children().enumerate() {
             let cause = match (expr, previous) {
                 (_, None) | (Expr::Opaque { .. }, _) => None,
-                (Expr::Call { operands, .. }, _) if index == 1 && layout.suspends_first(program, operands) => None,
+                _ if index < expr.unordered_children() => None,
+                (Expr::Let { inits, .. }, _) => inits.iter().find_map(|&init| self.obstacle(init, None)),
                 (&Expr::If { test, .. }, _) => self.obstacle(test, Some(index == 1)),
                 (Expr::Or(_), Some(previous)) => self.obstacle(previous, Some(false)),
                 (_, Some(previous)) => self.obstacle(previous, None),

@@ -1,5 +1,6 @@
 //! Runs the abstract machine where it can be afforded, and meets what it finds with the solver's result.
 
+mod escapes;
 mod order;
 mod phases;
 mod regions;
@@ -59,8 +60,12 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     let mut refiner = Refiner::new(solved, settings, poll);
     let closed = &solved.closed;
     let fuel = settings.fuel.unwrap_or(if is_auto { WHOLE_PROGRAM_FUEL } else { MACHINE_FUEL });
-    let order::OpenOrder { sites, bodies: sensitive } =
-        if is_auto { order::open_order(solved) } else { Default::default() };
+    let mut open_order = order::OpenOrder::default();
+    if is_auto {
+        open_order = order::open_order(solved);
+        escapes::add_escapes(solved, &mut open_order);
+    }
+    let order::OpenOrder { sites, bodies: sensitive } = open_order;
     refiner.refinement.open_order = is_auto.then_some(sites);
     let whole = if closed.meets_unknown_code
         || !solved.program.restarts.is_empty()

@@ -157,17 +157,16 @@ impl Solver<'_> {
         }
     }
 
+    /// Any of them may run first, so one that never returns does not stop the others.
     #[inline]
     fn eval_all(&mut self, exprs: &[ExprId]) -> Option<SmallVec<[Value; 4]>> {
-        let mut values = SmallVec::new();
+        let (mut values, mut all_return) = (SmallVec::new(), true);
         for &expr in exprs {
             let value = self.eval(expr);
-            if value.is_none() {
-                return None;
-            }
+            all_return &= !value.is_none();
             values.push(value);
         }
-        Some(values)
+        all_return.then_some(values)
     }
 
     fn eval_call(&mut self, id: ExprId, operator: ExprId, operands: &[ExprId]) -> Value {
@@ -176,9 +175,6 @@ impl Solver<'_> {
             _ => None,
         };
         let procedure = if builtin.is_some() { Value::UNKNOWN } else { self.eval(operator) };
-        if procedure.is_none() && !self.layout.suspends_first(self.program, operands) {
-            return Value::NONE;
-        }
         let Some(values) = self.eval_all(operands).filter(|_| !procedure.is_none()) else { return Value::NONE };
         (self.site, self.has_proceeded) = (id, false);
         let arguments = Arguments { values: &values, is_open: false, source: Source::Operands(operands) };

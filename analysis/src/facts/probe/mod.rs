@@ -260,18 +260,19 @@ impl<'f> Prober<'f> {
     fn eval_in_order(&mut self, id: ExprId, expr: &Expr, is_last: bool) -> Probed {
         let mut values: SmallVec<[Value; 4]> = SmallVec::new();
         for (index, child) in expr.children().enumerate() {
+            // Until the last operand, another may run first, and leave by a jump.
+            if index >= expr.unordered_children() && values.contains(&Value::NONE) {
+                break;
+            }
             if let Expr::Let { variables, .. } = expr
                 && index == variables.len()
             {
                 variables.iter().zip(&values).for_each(|(&variable, &value)| self.bind(variable, value));
             }
-            let value = self.eval(child, is_last && expr.yields_child(index))?;
-            if value.is_none() {
-                return Ok(value);
-            }
-            values.push(value);
+            values.push(self.eval(child, is_last && expr.yields_child(index))?);
         }
         Ok(match *expr {
+            _ if values.contains(&Value::NONE) => Value::NONE,
             Expr::Call { ref operands, .. } => return self.eval_call(id, operands, &values, is_last),
             Expr::Matches { ref constants, .. } => self.universe.matches(values[0], constants),
             Expr::Define { variable, .. } => {

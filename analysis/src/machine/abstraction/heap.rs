@@ -89,7 +89,7 @@ impl Heap for Machine<'_, '_> {
 
     fn write(&mut self, object: AtomId, field: u32, value: Value, is_certain: bool) {
         if self.is_own(object) {
-            self.write_cell(Address::field(object, field), value, is_certain);
+            self.write_cell(Address::field(object, field), value, is_certain && !self.is_call_in_doubt);
         } else {
             self.needs_solver |= self.region.is_none();
             self.escape(value);

@@ -171,6 +171,8 @@ struct Machine<'m, 'a> {
     forcing: Option<AtomId>,
     /// The builtin being applied read a cell that only the solver knows.
     has_read_escaped: bool,
+    /// The primitive being called has several values for one argument, so only some implementations go through with it.
+    is_call_in_doubt: bool,
     /// A run of the whole program met something that only the solver can stand for.
     needs_solver: bool,
 
@@ -208,6 +210,7 @@ impl<'m, 'a> Machine<'m, 'a> {
             has_entered: false,
             forcing: None,
             has_read_escaped: false,
+            is_call_in_doubt: false,
             needs_solver: false,
             spent: 0,
             fuel,
