@@ -1,6 +1,7 @@
 //! Procedures that are handed to a builtin, and do not take the arguments that it passes.
 
 use super::Reporter;
+use super::witness::Aspect;
 use super::words::arguments;
 use crate::builtins::Passes;
 use crate::core::{ExprId, Primitive};
@@ -34,6 +35,7 @@ impl Reporter<'_> {
         let is_wrong = self.with_surface(facts.open(), |surface| surface.never_takes(procedure, count))
             && !operands.iter().enumerate().any(is_empty_list);
         let callee = *facts.procedures(procedure).first().filter(|_| is_wrong)?;
+        self.has_witness(call, [(operands[index], Aspect::Kind)]).then_some(())?;
         let (caller, subject) = (self.subject(Procedure::Builtin(builtin)), self.subject(callee));
         let message = format!("{caller} passes {} to {subject}, which takes {}", arguments(count), self.arity(callee));
         Some(Finding {

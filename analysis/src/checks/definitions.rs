@@ -1,14 +1,15 @@
 //! `used-before-definition`.
 
 use super::Reporter;
-use crate::core::{Expr, ExprId, Id, VarId};
+use crate::core::{Constant, Expr, ExprId, Id, VarId};
 use crate::findings::{Code, Finding};
 
 impl Reporter<'_> {
     pub(super) fn report_early_uses(&mut self) {
         let found = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
             Expr::Variable(variable) if self.facts.is_live(id) && self.comes_before_definition(id, variable) => {
-                Some((id, self.early_use(id, variable)?))
+                let is_excused = self.is_handled(id) || self.is_survived(id) || self.is_asked_for(id, variable);
+                Some((id, self.early_use(id, variable).filter(|_| !is_excused)?))
             }
             _ => None,
         });
@@ -34,6 +35,22 @@ impl Reporter<'_> {
                     && used.body < defined.body
                     && defined.body.index() < program.forms.len()
             }
+    }
+
+    /// Whether a test around the reference quotes its name, as `(defined? 'name)` does.
+    fn is_asked_for(&self, reference: ExprId, variable: VarId) -> bool {
+        let (program, places) = (self.facts.program(), &self.facts.layout().places);
+        let name = Constant::Symbol(program.variables[variable].name.clone());
+        let around = std::iter::successors(places[reference].parent, |&inner| places[inner].parent);
+        let choices = around.map(|it| &program.exprs[it]).filter(|it| matches!(it, Expr::If { .. } | Expr::Or(_)));
+        let mut pending: Vec<ExprId> = choices.filter_map(|choice| choice.child(0)).collect();
+        while let Some(part) = pending.pop() {
+            match program.exprs[part] {
+                Expr::Constant(id) if *program.constant(id) == name => return true,
+                ref expr => pending.extend(expr.children()),
+            }
+        }
+        false
     }
 
     pub(super) fn early_use(&self, reference: ExprId, variable: VarId) -> Option<Finding> {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::witness::Aspect;
 use super::{Call, Reporter};
 use crate::core::{Constant, Expr, ExprId, Primitive, VarId};
 use crate::domain::{Atom, Kinds, Value};
@@ -13,7 +14,7 @@ use crate::source_map::Node;
 const BASE_PROBING_FUEL: usize = 300_000;
 const PROBING_FUEL_PER_EXPRESSION: usize = 30;
 
-impl Reporter<'_> {
+impl<'a> Reporter<'a> {
     pub(super) fn report_doomed_calls(&mut self, is_wanted: &dyn Fn(Node) -> bool, poll: &dyn Fn()) {
         let found = self.doomed_calls(is_wanted, poll);
         self.report_failing(found);
@@ -57,12 +58,17 @@ impl Reporter<'_> {
             return Vec::new();
         }
         calls.retain(|&(call, ..)| is_doomed(call));
-        calls.retain(|&(call, operator, operands)| {
+        let blame = |(call, operator, operands): Call<'a>| {
             let parts = parts(call);
-            prober
-                .doom_of_call(call, parts[0], &parts[1..])
-                .is_some_and(|doom| !self.is_meant_to_fail(operator, operands, doom, &mut prober))
-        });
+            let doom = prober.doom_of_call(call, parts[0], &parts[1..])?;
+            (!self.is_meant_to_fail(operator, operands, doom, &mut prober))
+                .then(|| ((call, operator, operands), self.blamed_for_doom(call, parts, &mut prober)))
+        };
+        let blamed: Vec<_> = calls.into_iter().filter_map(blame).collect();
+        prober.excuse([]);
+        drop(prober);
+        let witnessed = |(call, blamed): (Call<'a>, _)| self.has_witness(call.0, blamed).then_some(call);
+        let (calls, mut prober): (Vec<Call>, _) = (blamed.into_iter().filter_map(witnessed).collect(), self.prober());
         // Of calls that fail through each other, the innermost is the mistake.
         prober.excuse(self.failing.iter().copied().chain(calls.iter().map(|&(call, ..)| call)));
         let mut found = Vec::new();
@@ -78,6 +84,31 @@ impl Reporter<'_> {
         }
         prober.excuse([]);
         found
+    }
+
+    /// The parts of the call that it takes to doom it.
+    fn blamed_for_doom(&self, call: ExprId, mut parts: Vec<Value>, prober: &mut Prober) -> Vec<(ExprId, Aspect)> {
+        let mut blamed = Vec::new();
+        // Of two operands that would each do, the first is kept.
+        for (index, part) in
+            self.facts.program().exprs[call].children().enumerate().collect::<Vec<_>>().into_iter().rev()
+        {
+            let own = parts[index];
+            let mut is_doomed_with = |value| {
+                parts[index] = value;
+                prober.doom_of_call(call, parts[0], &parts[1..]).is_some()
+            };
+            if index == 0 {
+                blamed.push((part, Aspect::Kind));
+            } else if is_doomed_with(Value::UNKNOWN) {
+            } else if is_doomed_with(Value::any(self.facts.universe().kinds(own))) {
+                blamed.push((part, Aspect::Kind));
+            } else {
+                parts[index] = own;
+                blamed.push((part, Aspect::Contents));
+            }
+        }
+        blamed
     }
 
     /// Whether the call returns, and its arguments are all that its callee ever gets. A probe would learn nothing.

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Reporter;
+use super::witness::Aspect;
 use super::words::arguments;
 use crate::core::{BodyId, Expr, ExprId};
 use crate::domain::Value;
@@ -22,9 +23,23 @@ impl Reporter<'_> {
         let found = self.unreported_calls().filter_map(|(call, operator, operands)| {
             let hidden = || self.hidden_failure(call, recoveries.get(&call)?);
             let failure = self.certain_failure(call, operator).or_else(hidden)?;
+            self.has_witness(call, Self::blamed(operator, operands, failure.0)).then_some(())?;
             Some((call, self.failure_finding(call, operator, operands, failure)?))
         });
         self.report_failing(found.collect());
+    }
+
+    /// The parts of a call whose values make it fail in this way.
+    pub(super) fn blamed(operator: ExprId, operands: &[ExprId], refusal: Refusal) -> Vec<(ExprId, Aspect)> {
+        let (at_fault, aspect) = match refusal {
+            Refusal::NotAProcedure | Refusal::WrongArity => (0..0, Aspect::Kind),
+            Refusal::WrongType(index) => (index..index + 1, Aspect::Kind),
+            Refusal::ZeroDivisor(index) | Refusal::NotAList(index) => (index..index + 1, Aspect::Contents),
+            Refusal::OutOfRange(index) => (0..index + 1, Aspect::Contents),
+            Refusal::TooShallow | Refusal::WrongSpread => (0..operands.len(), Aspect::Contents),
+        };
+        let operands = operands.get(at_fault).unwrap_or(operands).iter().map(|&operand| (operand, aspect));
+        operands.chain([(operator, Aspect::Kind)]).collect()
     }
 
     fn certain_failure(&self, call: ExprId, operator: ExprId) -> Option<Failure> {

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reporter;
 use crate::builtins::{Control, Effect};
-use crate::core::{BodyId, Constant, Expr, ExprId, Id, VarId};
+use crate::core::{BodyId, Constant, Expr, ExprId, VarId};
 use crate::domain::{Kinds, Value};
 use crate::facts::{Procedure, with_article};
 use crate::findings::{Code, Finding};
@@ -28,6 +28,7 @@ impl Reporter<'_> {
         for conditional in self.facts.program().exprs.ids() {
             if let Some(gap) = self.gap_of(conditional)
                 && let Some((part, need)) = follower.refuser(conditional)
+                && self.is_chosen(gap)
                 && let (Some(node), Some(receiver)) = (self.written(conditional), self.site(part))
                 && reported.insert(node)
             {
@@ -163,9 +164,7 @@ impl Follower<'_, '_> {
     /// What a call needs as its operator (place 0) or as an operand, if it is particular.
     fn need_at(&self, call: ExprId, place: usize) -> Option<String> {
         let (reporter, facts) = (self.reporter, self.reporter.facts);
-        // In a run that finishes, no such value arrived.
-        let is_proven = facts.sightings().is_some_and(|sightings| sightings.evaluated[call.index()]);
-        if is_proven
+        if reporter.is_survived(call)
             || reporter.written(call).is_none()
             || reporter.is_handled(call)
             || reporter.failing.contains(&call)

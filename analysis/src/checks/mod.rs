@@ -7,6 +7,7 @@ mod definitions;
 mod doomed_calls;
 mod exercise;
 mod failures;
+mod handlers;
 mod missing_arms;
 mod missing_names;
 mod permissions;
@@ -14,16 +15,18 @@ mod recursion;
 mod run;
 mod sources;
 mod uncaught;
+mod witness;
 mod words;
 
 use std::cell::{OnceCell, RefCell, RefMut};
 
+use fixedbitset::FixedBitSet;
 pub(crate) use missing_names::group_missing_names;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{BodyId, Expr, ExprId, VarId};
 use crate::domain::Value;
-use crate::facts::{Facts, Prober, Procedure, Surface};
+use crate::facts::{Exits, Facts, Prober, Procedure, Surface};
 use crate::findings::Finding;
 use crate::solver::Solution;
 use crate::source_map::{Node, Origin, SourceMap};
@@ -73,9 +76,12 @@ struct Reporter<'a> {
     live_elsewhere: FxHashSet<Node>,
     /// Each variable with the expressions that give it a value, sorted.
     bindings: OnceCell<Vec<(VarId, ExprId)>>,
-    /// The live calls that the user wrote, and that no handler guards.
+    /// The live calls that the user wrote, that no handler guards, and that no run is known to get past.
     calls: OnceCell<Vec<Call<'a>>>,
     prober: OnceCell<RefCell<Prober<'a>>>,
+    exits: OnceCell<Exits>,
+    /// The bodies that run only under unknown code.
+    shielded: OnceCell<FixedBitSet>,
     /// The calls and references that a finding says will fail.
     failing: FxHashSet<ExprId>,
     findings: Vec<Finding>,
@@ -98,6 +104,8 @@ impl<'a> Reporter<'a> {
             bindings: OnceCell::new(),
             calls: OnceCell::new(),
             prober: OnceCell::new(),
+            exits: OnceCell::new(),
+            shielded: OnceCell::new(),
             failing: FxHashSet::default(),
             findings: Vec::new(),
         }
@@ -110,9 +118,8 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    /// Whether a failure there may be caught.
-    fn is_handled(&self, expr: ExprId) -> bool {
-        self.facts.open().handled.contains(&self.facts.layout().places[expr].body)
+    fn exits(&self) -> &Exits {
+        self.exits.get_or_init(|| self.facts.exits(false))
     }
 
     /// Those of `calls` that no finding is about yet.
@@ -122,7 +129,9 @@ impl<'a> Reporter<'a> {
                 Expr::Call { operator, ref operands } if self.facts.is_live(id) => Some((id, operator, &operands[..])),
                 _ => None,
             });
-            calls.filter(|&(id, ..)| self.written(id).is_some() && !self.is_handled(id)).collect()
+            calls
+                .filter(|&(id, ..)| self.written(id).is_some() && !self.is_handled(id) && !self.is_survived(id))
+                .collect()
         });
         calls.iter().copied().filter(|(id, ..)| !self.failing.contains(id))
     }

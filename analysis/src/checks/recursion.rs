@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::Reporter;
+use super::witness::Aspect;
 use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::findings::{Code, Finding};
 
@@ -19,6 +20,7 @@ impl Reporter<'_> {
                 && self.facts.open().values[call].is_none()
                 && self.must_call(body, layout.bodies[body].root)
                 && !exits.get_or_init(|| self.facts.exits(true)).bodies[body.index()]
+                && self.has_witness(layout.bodies[body].root, self.settled_tests(layout.bodies[body].root))
             {
                 reported = Some(body);
                 let message = format!(
@@ -29,6 +31,15 @@ impl Reporter<'_> {
             }
         }
         self.report_failing(found);
+    }
+
+    /// The tests that always go one way, for the values that they get.
+    fn settled_tests(&self, id: ExprId) -> Vec<(ExprId, Aspect)> {
+        let expr = &self.facts.program().exprs[id];
+        let is_settled = expr.children().any(|part| !self.facts.is_live(part));
+        let own = expr.child(0).filter(|_| is_settled && matches!(expr, Expr::If { .. } | Expr::Or(_)));
+        let inner = expr.children().filter(|&part| self.facts.is_live(part)).flat_map(|part| self.settled_tests(part));
+        inner.chain(own.map(|test| (test, Aspect::Contents))).collect()
     }
 
     fn is_call_of(&self, body: BodyId, call: ExprId) -> bool {

@@ -20,7 +20,7 @@ impl Reporter<'_> {
         };
         let found =
             self.unreported_calls().filter_map(|(call, ..)| Some((call, self.uncaught(call, self.written(call)?)?)));
-        let found = found.filter(|&(call, _)| !is_handling(call)).collect();
+        let found = found.filter(|&(call, _)| !is_handling(call) && self.arrives_at(call)).collect();
         self.report_failing(found);
     }
 

@@ -14,13 +14,14 @@ mod signature;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use describe::{Possibility, Procedure};
+pub(crate) use exits::Exits;
 pub(crate) use explain::Step;
 pub(crate) use liveness::Cause;
 pub(crate) use probe::{Doom, Prober};
 pub(crate) use refusal::{Refusal, Surface};
 pub(crate) use returns::KnownReturns;
 use rustc_hash::FxHashMap;
-pub(crate) use signature::{builtin_contract, with_article};
+pub(crate) use signature::{TRIED_KINDS, builtin_contract, with_article};
 
 use self::liveness::Liveness;
 use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Permissions, Program, VarId};

@@ -53,9 +53,11 @@ impl Surface<'_> {
         !self.universe.may_be(Value { any: value.any - (Kinds::UNSPECIFIED - kinds), ..value }, kinds)
     }
 
-    /// Other implementations can apply some of their own types.
+    /// Other implementations can apply some of their own types, though none that `read` makes.
     pub(crate) fn may_apply_unknown(&self, operator: Value) -> bool {
-        operator.any.intersects(Kinds::PROCEDURE | Kinds::OTHER)
+        let is_datum = operator.any & (Kinds::BYTEVECTOR | Kinds::RECORD) == Kinds::BYTEVECTOR;
+        operator.any.contains(Kinds::PROCEDURE)
+            || operator.any.contains(Kinds::OTHER) && !is_datum
             || self.universe.may_be(operator, Kinds::VALUES | Kinds::THUNK)
     }
 

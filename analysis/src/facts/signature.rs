@@ -6,7 +6,7 @@ use crate::core::{BodyId, RecordOperation};
 use crate::domain::{Kinds, Value};
 
 /// The kinds that are tried for each parameter. The last stands for all those that have no entry.
-const TRIED: [Kinds; 14] = [
+pub(crate) const TRIED_KINDS: [Kinds; 14] = [
     Kinds::NULL,
     Kinds::PAIR,
     Kinds::INTEGER,
@@ -40,7 +40,7 @@ impl Prober<'_> {
             parameters[index] = Value::any(*kinds);
             self.doom_of_body(body, &parameters).is_none()
         };
-        if can_return(&UNTRIED) { Kinds::ANY } else { TRIED.into_iter().filter(can_return).collect() }
+        if can_return(&UNTRIED) { Kinds::ANY } else { TRIED_KINDS.into_iter().filter(can_return).collect() }
     }
 }
 

@@ -20,7 +20,9 @@ pub(super) fn add_escapes(solved: &Solved, order: &mut OpenOrder) {
     for (id, expr) in program.exprs.iter().filter(|&(id, _)| open.reaches(id)) {
         let Expr::Call { operator, ref operands } = *expr else { continue };
         // A builtin such as `apply` may call what it is given.
-        let passed = operands.iter().filter(|_| matches!(program.exprs[operator], Expr::Builtin(id) if id.get().effect.takes_steps()));
+        let passed = operands
+            .iter()
+            .filter(|_| matches!(program.exprs[operator], Expr::Builtin(id) if id.get().effect.takes_steps()));
         if passed.chain([&operator]).any(|&part| universe.atoms(open.values[part].procedures).any(is_jump)) {
             jumps.push(id);
         } else if (if closed.reaches(id) { closed } else { open }).values[id].is_none() && is_handled(id) {
@@ -36,7 +38,11 @@ pub(super) fn add_escapes(solved: &Solved, order: &mut OpenOrder) {
 }
 
 /// These expressions, and those that may wait for one, through the calls that `is_passed` accepts.
-fn around(Solved { layout, open, .. }: &Solved, mut pending: Vec<ExprId>, is_passed: &dyn Fn(ExprId) -> bool) -> FixedBitSet {
+fn around(
+    Solved { layout, open, .. }: &Solved,
+    mut pending: Vec<ExprId>,
+    is_passed: &dyn Fn(ExprId) -> bool,
+) -> FixedBitSet {
     let mut found = FixedBitSet::with_capacity(layout.places.len());
     while let Some(expr) = pending.pop() {
         match layout.places[expr].parent {

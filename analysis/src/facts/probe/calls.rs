@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{MAX_PROBE_DEPTH, Probed, Prober, Reprieve};
 use crate::builtins::{BuiltinId, Control, Effect};
-use crate::core::{Expr, ExprId, Id, LambdaId, Primitive};
+use crate::core::{BodyId, Expr, ExprId, Id, LambdaId, Primitive};
 use crate::domain::{Atom, Context, Heap, Kinds, Value, call_primitive};
 use crate::facts::{Procedure, Refusal, Surface};
 
@@ -107,7 +107,7 @@ impl Prober<'_> {
         let Some((body, clause)) = self.facts.layout().entered(self.facts.program(), lambda, arguments.len()) else {
             return self.fail(Some(Refusal::WrongArity));
         };
-        if self.stack.len() >= MAX_PROBE_DEPTH || self.stack.iter().any(|&frame| self.frames[frame].body == body) {
+        if self.stack.len() >= MAX_PROBE_DEPTH || self.is_looping(body, arguments) {
             return self.summarise();
         }
         let mut values = SmallVec::<[Value; 4]>::from_slice(&arguments[..clause.required()]);
@@ -129,6 +129,17 @@ impl Prober<'_> {
             _ => _ = self.endings.insert(key, ending),
         }
         ending
+    }
+
+    /// Whether the body is already running, unless it has come to a new part of data that are known exactly.
+    fn is_looping(&self, body: BodyId, arguments: &[Value]) -> bool {
+        let rounds = || self.stack.iter().map(|&frame| &self.frames[frame]).filter(|frame| frame.body == body);
+        let is_new = |(index, &argument): (usize, &Value)| {
+            let is_exact = |value: Value| matches!(*self.universe.members(value.objects), [only] if value == self.universe.only_atom(only));
+            rounds()
+                .all(|frame| frame.values.get(index).is_some_and(|&(_, before)| before != argument && is_exact(before)))
+        };
+        rounds().next().is_some() && (self.is_hypothetical || !arguments.iter().enumerate().any(is_new))
     }
 
     /// Whether it has a closure or a container that only this probe knows.

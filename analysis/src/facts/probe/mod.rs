@@ -3,6 +3,7 @@
 //! A probe goes down every path once. It takes the solver's word for loops, for what lies deeper than it goes, and for
 //! all that can change.
 
+mod approach;
 mod calls;
 mod heap;
 
@@ -53,6 +54,7 @@ pub(crate) struct Prober<'f> {
     frames: Vec<Frame>,
     stack: Vec<usize>,
     narrowed: Vec<(usize, VarId, Value)>,
+    supposed: Vec<(VarId, Value)>,
     /// What the containers that this probe made hold.
     fields: FxHashMap<(AtomId, u32), Value>,
     allocations: u32,
@@ -76,6 +78,7 @@ impl<'f> Prober<'f> {
             frames: Vec::new(),
             stack: Vec::new(),
             narrowed: Vec::new(),
+            supposed: Vec::new(),
             fields: FxHashMap::default(),
             allocations: 0,
             site: ExprId(0),
@@ -174,7 +177,10 @@ impl<'f> Prober<'f> {
         let narrowed = self.narrowed.iter().rev().find(|&&(frame, own, _)| (frame, own) == (home, variable));
         let bound = || self.frames[home].values.iter().find(|(own, _)| *own == variable).map(|&(_, value)| value);
         let binding = &layout.bindings[variable];
-        let known = narrowed.map(|&(.., value)| value).or_else(bound).filter(|_| !binding.is_assigned);
+        let supposed =
+            self.supposed.iter().find(|it| it.0 == variable && (home == 0 || bound().is_none())).map(|it| it.1);
+        let known = narrowed.map(|&(.., value)| value).or(supposed).or_else(bound);
+        let known = if binding.is_assigned { supposed } else { known };
         // What an assignment or another caller may put there is only known for the calls that the solver has seen.
         let is_solved =
             !self.is_hypothetical || binding.fixed_lambda.is_some() || binding.owner.is_none() && !binding.is_assigned;

@@ -250,7 +250,8 @@ impl Policy for Machine<'_, '_> {
 
     fn call(&mut self, call: Call, primitive: Primitive, arguments: &[Value]) -> Outcome<Value, Self> {
         (self.site, self.has_read_escaped) = (call.site, false);
-        self.is_call_in_doubt = arguments.first().is_some_and(|&it| self.shared.universe.kinds(it).contains(Kinds::VALUES));
+        self.is_call_in_doubt =
+            arguments.first().is_some_and(|&it| self.shared.universe.kinds(it).contains(Kinds::VALUES));
         let result = call_primitive(self, self.program, primitive, arguments, call.is_open);
         self.is_call_in_doubt = false;
         match self.region.filter(|_| self.has_read_escaped) {

@@ -2,6 +2,7 @@
 
 mod builtins;
 mod by_need;
+mod clean_runs;
 mod coverage;
 mod edits;
 mod generator;

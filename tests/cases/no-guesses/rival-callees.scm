@@ -1,0 +1,12 @@
+;; Each call may enter several procedures, and enters one that takes its argument.
+(import (scheme base) (scheme read) (scheme time) (scheme write))
+((if (read) display write) (current-jiffy))
+(define (volume side) (* side side side))
+(define (volume box) (apply * box))
+(volume '(1 2 3))
+(define (download address) (string-append "https://" address))
+(define (refresh) (download 'home))
+(set! download (lambda (address) "stub"))
+(refresh)
+(define commands (list (cons "first" (lambda (x) (car x))) (cons "next" (lambda (x) (+ x 1)))))
+((cdr (assoc "next" commands)) 1)
