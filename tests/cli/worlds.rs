@@ -255,3 +255,9 @@ fn a_scheme_system_s_own_files_have_its_primitives() {
     let rnrs = ("rnrs.sls", "(library (rnrs) (export) (import (core)))");
     assert_eq!(warnings(&[rnrs, ("core.sls", "(library (core) (export) (import (rnrs)))")]), NONE);
 }
+
+#[test]
+fn a_name_that_an_import_may_give_joins_no_files() {
+    let program = ("main.scm", "(use-modules (geometry))\n(define (f) (area 1))");
+    assert_eq!(found(&[SHAPES, program]), ["main.scm:1 unresolved-import?"]);
+}

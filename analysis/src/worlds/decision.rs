@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::evidence::{Evidence, Shape, has};
@@ -78,8 +78,6 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], is_standard: &
     let needs: Vec<Needs> = project.files().map(needs).collect();
     let schemes = Schemes::new(&project, &needs);
     let roles = Roles::new(&project, &needs, &schemes);
-    let libraries = project.files().filter(|&file| !project.can_share[file]);
-    let in_libraries: FxHashSet<&SmolStr> = libraries.flat_map(|file| &project.evidence(file).defines).collect();
     let world = |file: usize| {
         let (kind, reason) = match project.includers[file] {
             Some(whole)
@@ -101,8 +99,9 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], is_standard: &
         let supplied = needs[file].all.iter().copied().filter(is_supplied).cloned().collect();
         let is_hosted =
             matches!(kind, FileKind::Hosted | FileKind::Fragment) && roles.missing(&needs[file].all).next().is_some();
-        let is_replaced =
-            |name: &&SmolStr| in_libraries.contains(name) && !is_universal(name) && !has(&evidence.defines, name);
+        let is_replaced = |name: &&SmolStr| {
+            project.in_libraries.contains(name) && !is_universal(name) && !has(&evidence.defines, name)
+        };
         let replaced = evidence.mentions.iter().filter(|_| is_hosted).filter(is_replaced).cloned().collect();
         World { supplied, replaced, ..World::new(evidence, stated, scheme, kind, reason) }
     };

@@ -52,6 +52,10 @@ pub(super) struct Project<'p> {
     pub(super) can_share: Vec<bool>,
     /// Of those files, and of modules that load files into themselves.
     definers: FxHashMap<&'p str, Vec<usize>>,
+    /// The names that libraries and modules define.
+    pub(super) in_libraries: FxHashSet<&'p SmolStr>,
+    /// Those of them that an included file defines, each with one such file.
+    pub(super) in_library_parts: FxHashMap<&'p str, usize>,
 }
 
 /// The names that a file with its parts needs from elsewhere.
@@ -91,6 +95,8 @@ impl<'p> Project<'p> {
             includers: vec![None; entries.len()],
             can_share: vec![true; entries.len()],
             definers: FxHashMap::default(),
+            in_libraries: FxHashSet::default(),
+            in_library_parts: FxHashMap::default(),
         };
         for file in project.files() {
             for &part in project.parts[file].iter().filter(|&&part| part != file) {
@@ -105,9 +111,13 @@ impl<'p> Project<'p> {
             }
         }
         for file in project.files() {
+            let Evidence { defines, writing, .. } = entries[file].evidence;
             if project.can_share[file] || project.is_loading_module(file) {
-                let Evidence { defines, .. } = entries[file].evidence;
                 defines.iter().for_each(|name| project.definers.entry(name).or_default().push(file));
+            } else if writing.shape != Shape::Standard {
+                project.in_libraries.extend(defines);
+                let in_part = defines.iter().filter(|_| writing.shape.may_be_part());
+                project.in_library_parts.extend(in_part.map(|name| (name.as_str(), file)));
             }
         }
         let mut guessed: FxHashMap<&str, Vec<usize>> = FxHashMap::default();

@@ -88,9 +88,20 @@ impl<'p> Roles<'p> {
         self.project.can_share[file] && !self.is_stated(file) && self.kinds[file].0 != FileKind::Data
     }
 
-    /// Whether it is still taken for a program, and is no other file's part.
+    /// Whether it is free, is no other file's part, and has no imports.
+    fn is_loose(&self, file: usize) -> bool {
+        self.is_free(file) && self.project.includers[file].is_none() && !self.has_imports(file)
+    }
+
+    /// Whether it is loose, and still taken for a program.
     fn is_undecided(&self, file: usize) -> bool {
-        self.is_free(file) && self.kinds[file].0 == FileKind::Program && self.project.includers[file].is_none()
+        self.is_loose(file) && self.kinds[file].0 == FileKind::Program
+    }
+
+    /// The names that such a file needs may all be those of its imports, so they tell nothing.
+    fn has_imports(&self, file: usize) -> bool {
+        let Evidence { writing, mentions, .. } = self.project.evidence(file);
+        writing.shape == Shape::Importing || IMPORTERS.iter().any(|word| has(mentions, word))
     }
 
     fn make_fragment(&mut self, file: usize, reason: impl FnOnce(&Self) -> String) {
@@ -207,7 +218,7 @@ impl<'p> Roles<'p> {
             let named = note.words.iter().flat_map(|word| project.paths.named(word, path)).filter(is_near);
             let named: FxHashSet<usize> = named.filter(|&file| self.is_free(file)).collect();
             let mut list = Vec::new();
-            for &file in named.iter().filter(|&&file| project.includers[file].is_none()) {
+            for &file in named.iter().filter(|&&file| self.is_loose(file)) {
                 let definers = self.needs[file].all.iter().flat_map(|name| self.nearest_definers(name, file));
                 let before = list.len();
                 list.extend(definers.filter(|other| named.contains(other)));
@@ -260,7 +271,7 @@ impl<'p> Roles<'p> {
     fn find_borrowers(&mut self) {
         let project = self.project;
         for file in project.files() {
-            if !self.is_free(file) || project.includers[file].is_some() || self.is_joined[file] {
+            if !self.is_loose(file) || self.is_joined[file] {
                 continue;
             }
             let Needs { vital, runs, .. } = &self.needs[file];
@@ -316,6 +327,9 @@ impl<'p> Roles<'p> {
                         continue;
                     }
                     let definers: Vec<usize> = self.nearest_definers(name, file).collect();
+                    if self.has_imports(file) && project.in_libraries.contains(name) {
+                        continue;
+                    }
                     let is_needed =
                         !(project.is_standard)(name) && has(&evidence.needs, name) || has(&evidence.assigns, name);
                     for &other in definers.iter().filter(|_| definers.len() <= MAX_DEFINERS) {
@@ -357,7 +371,7 @@ impl<'p> Roles<'p> {
     fn find_hosted(&mut self, schemes: &Schemes) {
         let project = self.project;
         for file in project.files() {
-            let Evidence { mentions, defines, .. } = project.evidence(file);
+            let Evidence { defines, .. } = project.evidence(file);
             if !self.is_undecided(file) || self.is_joined[file] {
                 continue;
             }
@@ -365,13 +379,13 @@ impl<'p> Roles<'p> {
             let missing: Vec<&SmolStr> = self.missing(vital).collect();
             let shared: Vec<&&SmolStr> = missing.iter().filter(|name| self.is_needed_twice(name)).collect();
             let lacked = all.iter().filter(|name| !is_supplied_somewhere(name)).count();
-            // With other declarations, the missing names are those of imports that we cannot see.
-            let has_imports = project.evidence(file).writing.shape == Shape::Importing
-                || IMPORTERS.iter().any(|it| has(mentions, it));
+            let in_library = vital.iter().find_map(|name| Some((name, *project.in_library_parts.get(name.as_str())?)));
             self.kinds[file] = match shared[..] {
-                _ if has_imports => continue,
                 [name, ..] if shared.len() > 1 || self.is_widely_missed(name) => {
                     (FileKind::Hosted, format!("like other files, it needs `{name}`, which none defines"))
+                }
+                _ if let Some((name, part)) = in_library.filter(|_| !runs) => {
+                    (FileKind::Fragment, format!("it needs `{name}`, which {} defines", project.name(part)))
                 }
                 _ if lacked > MAX_MISSING_NAMES => (FileKind::Fragment, format!("it lacks {lacked} names")),
                 _ if !runs && !defines.is_empty() && schemes.of(file, true).dialect == Dialect::Foreign => {

@@ -126,6 +126,7 @@ fn binds(forms: &Forms, id: NodeId, word: &str) -> bool {
 fn is_foreign_datum(datum: &Datum) -> bool {
     match datum {
         Datum::Keyword(_) => true,
+        Datum::Directive(name) => name == "key",
         Datum::Symbol(name) => name.starts_with(['s', '#']) && FOREIGN_PREFIXES.iter().any(|it| name.starts_with(it)),
         _ => false,
     }
