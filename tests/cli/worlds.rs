@@ -132,6 +132,11 @@ fn data_is_only_read() {
     let reader = ("main.scm", "(define (slurp name) (call-with-input-file name read))\n(slurp \"rules.scm\")");
     let files = [reader, ("rules.scm", "(rule (parent ?x ?y))\n(lambda)"), ("table.scm", "((1 . a) (2 . b)) (")];
     assert_eq!(warnings(&files), ["table.scm:1 syntax-error"]);
+    let computing = (
+        "main.scm",
+        "(define (slurp name) (read (open-input-file (string-append name \".scm\"))))\n(map slurp '(\"rules\"))",
+    );
+    assert_eq!(warnings(&[computing, files[1]]), NONE);
     assert!(context(&files, "rules.scm").contains("taken for data, because main.scm reads it"));
 }
 
@@ -193,6 +198,7 @@ fn other_files_may_change_a_module() {
     let with = |main: &str| warnings(&[("log.scm", module), ("main.scm", &format!("(use-modules (log))\n{main}"))]);
     assert_eq!(with("(say)"), ["log.scm:4 unreachable-branch", "log.scm:5 unreachable-branch"]);
     assert_eq!(with("(set! hook read)"), ["log.scm:5 unreachable-branch"]);
+    assert_eq!(with("(module-set! (resolve-module (list 'log)) 'on #t)"), ["log.scm:4 unreachable-branch"]);
     assert_eq!(with("(variable-set! (module-variable (resolve-module '(log)) 'on) #t)"), NONE);
 }
 
@@ -259,5 +265,16 @@ fn a_scheme_system_s_own_files_have_its_primitives() {
 #[test]
 fn a_name_that_an_import_may_give_joins_no_files() {
     let program = ("main.scm", "(use-modules (geometry))\n(define (f) (area 1))");
-    assert_eq!(found(&[SHAPES, program]), ["main.scm:1 unresolved-import?"]);
+    assert_eq!((warnings(&[SHAPES, program]), context(&[SHAPES, program], "main.scm")), (Vec::new(), String::new()));
+}
+
+#[test]
+fn another_scheme_s_way_to_load_may_change_anything() {
+    assert_eq!(warnings(&[("main.scm", "(define x 1)\n(primitive-load (read))\n(string-length x)")]), NONE);
+}
+
+#[test]
+fn files_that_mit_scheme_loads_together_share_names_in_any_case() {
+    let script = ("run.sh", "mit-scheme --load shapes.scm main.scm");
+    assert_eq!(warnings(&[SHAPES, script, ("main.scm", "(Area 1 2)\n(Area 1)")]), ["main.scm:2 wrong-arity"]);
 }

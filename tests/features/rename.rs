@@ -25,6 +25,21 @@ fn renamed(text: &str, snippet: &str, name: &str) -> Result<String, String> {
 }
 
 #[test]
+fn rename_reaches_fragments_and_doubts_what_a_host_or_another_program_may_name() {
+    let (loader, shapes) =
+        (("all.scm", "(for-each load '(\"shapes\" \"use\"))"), ("shapes.scm", "(define (area r) r)"));
+    let attempt = |files: &[(&str, &str)]| {
+        let mut client = Client::start(Folder::with(files));
+        let document = client.open("shapes.scm");
+        rename(&mut client, &document, "area", "size")
+    };
+    assert_eq!(attempt(&[loader, shapes, ("use.scm", "(area 1)")]).unwrap(), ["(define (size r) r)", "(size 1)"]);
+    assert!(attempt(&[loader, shapes, ("use.scm", "(area 1) (run 'area)")]).is_err());
+    let hosted = [("shapes.scm", "(define (area r) (draw r))"), ("schemeflow.toml", "globals = [\"draw\"]")];
+    assert!(attempt(&hosted).unwrap_err().contains("the host may use"));
+}
+
+#[test]
 fn rename_follows_sequential_scopes() {
     let text = "(let* ((x 1) (x (+ x 1))) x)";
     assert_eq!(renamed(text, "x@3", "y").unwrap(), "(let* ((y 1) (x (+ y 1))) x)");

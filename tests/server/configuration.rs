@@ -93,3 +93,27 @@ fn an_arm_that_is_only_not_exercised_is_a_hint_unless_a_setting_says_otherwise()
     client.configure(json!({ "notExercised": "warning" }));
     assert_eq!(client.diagnostics(&document)[0]["severity"], 2);
 }
+
+#[test]
+fn the_status_names_the_world_and_the_editor_s_settings_change_it() {
+    let folder = Folder::with(&[("a.scm", "(define (f x) x)"), ("b.scm", "(f) (paint 1)")]);
+    let capabilities =
+        json!({ "textDocument": { "diagnostic": {} }, "experimental": { "schemeflow": { "status": true } } });
+    let mut client = Client::start_with(folder, capabilities);
+    let document = client.open("b.scm");
+    let world = |client: &mut Client, kind: &str| {
+        let status = client
+            .take(|message| message["params"]["world"]["kind"] == kind && message["params"]["state"] == "refined");
+        status["params"]["world"].clone()
+    };
+    assert_eq!(world(&mut client, "program")["implementation"], "any Scheme");
+    client.configure(json!({ "implementation": "gambit", "loadedTogether": [["*.scm"]] }));
+    let joined = world(&mut client, "fragment");
+    assert_eq!(
+        (&joined["implementation"], &joined["kindReason"]),
+        (&json!("Gambit"), &json!("`loaded-together` names it"))
+    );
+    client.configure(json!({ "globals": ["paint"], "loadedTogether": [["*.scm"]] }));
+    world(&mut client, "hosted");
+    assert_eq!(client.findings(&document), ["wrong-arity (f)"]);
+}

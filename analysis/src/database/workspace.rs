@@ -38,6 +38,7 @@ pub(crate) struct Index {
     private_uses: FxHashMap<Vec<SmolStr>, Vec<SmolStr>>,
     reflected: FxHashSet<Vec<SmolStr>>,
     assigned: FxHashSet<SmolStr>,
+    rebound: FxHashSet<SmolStr>,
     extended: FxHashSet<SmolStr>,
 }
 
@@ -62,6 +63,7 @@ pub(super) fn outsiders(db: &dyn Db, file: File) -> Arc<Outsiders> {
         ),
         assigned: own(|index| &index.assigned),
         reflect: modules().any(|name| indexes.iter().any(|index| index.reflected.contains(name))),
+        rebound: own(|index| &index.rebound),
         extended: own(|index| &index.extended),
     })
 }
@@ -148,6 +150,7 @@ pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
         let is_own = |name: &&Vec<SmolStr>| header.library(name).is_some();
         index.reflected.extend(header.reflected.iter().filter(|name| !is_own(name)).cloned());
         index.assigned.extend(header.assigns.iter().cloned());
+        index.rebound.extend(header.rebinds.iter().cloned());
         index.extended.extend(header.extends.iter().cloned());
     }
     index

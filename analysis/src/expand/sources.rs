@@ -26,6 +26,8 @@ pub(crate) struct Outsiders {
     pub(crate) private_uses: Vec<SmolStr>,
     /// They may assign these names of its module.
     pub(crate) assigned: Vec<SmolStr>,
+    /// They may do so by name, and so even if it does not export these.
+    pub(crate) rebound: Vec<SmolStr>,
     /// They get hold of its module, and may do anything to it.
     pub(crate) reflect: bool,
     /// They let these builtins take further kinds of value.

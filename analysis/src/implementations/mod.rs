@@ -223,6 +223,11 @@ impl Implementation {
         matches!(self.core_names().get(name), Some(HostMeaning::Syntax | HostMeaning::Macro(_)))
     }
 
+    /// Whether it has, without an import, a procedure of this name that can reach every global.
+    pub(crate) fn supplies_evaluator(self, name: &str) -> bool {
+        matches!(self.core_names().get(name), Some(HostMeaning::Evaluator))
+    }
+
     fn core_names(self) -> &'static FxHashMap<&'static str, HostMeaning> {
         static CORES: [OnceLock<FxHashMap<&str, HostMeaning>>; Implementation::ALL.len()] =
             [const { OnceLock::new() }; Implementation::ALL.len()];

@@ -26,6 +26,8 @@ pub(crate) struct Header {
     pub(crate) reflected: Vec<LibraryName>,
     /// The names that it assigns and does not define at top level, so that they may be an import's.
     pub(crate) assigns: Vec<SmolStr>,
+    /// The names that it gives as data to a procedure that changes some module's variable.
+    pub(crate) rebinds: Vec<SmolStr>,
     /// The builtins that it lets take further kinds of value.
     pub(crate) extends: Vec<SmolStr>,
     /// The folders that it adds to those in which libraries are looked for, as written.
@@ -72,6 +74,10 @@ pub(crate) fn header(forms: &Forms) -> Header {
         } else if lists.module_finders.contains(&head) {
             let quoted = operands.first().and_then(|&name| forms.items(name).get(1));
             header.reflected.extend(quoted.and_then(|&name| library_name(forms, name)));
+        } else if lists.rebinders.contains(&head) {
+            let quoted = |operand: NodeId| headed(forms, operand).filter(|(word, _)| *word == "quote")?.1.first();
+            let inner = operands.iter().flat_map(|&operand| items(forms, operand)).chain(operands);
+            header.rebinds.extend(inner.filter_map(|&it| forms.symbol(*quoted(it)?)).cloned());
         } else if lists.path_setters.contains(&head) || head == "set!" && operands.first().is_some_and(is_load_path) {
             let parts = strings_in(forms, id).flat_map(|folders| folders.split(':'));
             header.library_paths.extend(parts.map(str::to_owned));

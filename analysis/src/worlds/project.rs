@@ -152,7 +152,9 @@ impl<'p> Project<'p> {
     }
 
     pub(super) fn definers(&self, name: &str) -> &[usize] {
-        self.definers.get(name).map_or(&[], |files| files)
+        // The Scheme that runs them may fold case.
+        let folded = || name.contains(char::is_uppercase).then(|| self.definers.get(name.to_lowercase().as_str()));
+        self.definers.get(name).or_else(|| folded()?).map_or(&[], |files| files)
     }
 
     /// The file, then its parts and theirs.

@@ -181,14 +181,18 @@ impl<'p> Roles<'p> {
         let own_openers: FxHashSet<&SmolStr> =
             project.files().flat_map(|it| &project.evidence(it).files.openers).collect();
         for reader in project.files() {
-            let calls = project.evidence(reader).files.calls.iter();
-            let opened = calls.filter(|(word, path)| {
-                (OPENERS.contains(&word.as_str()) || own_openers.contains(word)) && path.contains('.')
-            });
-            for file in opened.flat_map(|(_, path)| project.paths.named(path, project.path(reader))) {
-                let Evidence { writing, files, .. } = project.evidence(file);
+            let Evidence { files, mentions, .. } = project.evidence(reader);
+            let opened =
+                files.calls.iter().filter(|(word, _)| OPENERS.contains(&word.as_str()) || own_openers.contains(word));
+            let strings = files.strings.iter().filter(|_| files.has_computed_open && has(mentions, "read"));
+            for (path, file) in opened.map(|(_, path)| path).chain(strings).flat_map(|path| {
+                project.paths.named(path, project.path(reader)).into_iter().map(move |file| (path, file))
+            }) {
+                let Evidence { writing, files, defines, .. } = project.evidence(file);
+                // A bare word may be a file's name by chance.
+                let is_meant = path.contains('.') || defines.is_empty();
                 let shows_code = writing.shown.is_some() || !project.parts[file].is_empty() || files.has_computed_load;
-                if file != reader && self.is_undecided(file) && !shows_code {
+                if file != reader && is_meant && self.is_undecided(file) && !shows_code {
                     self.kinds[file] = (FileKind::Data, format!("{} reads it", project.name(reader)));
                 }
             }

@@ -164,7 +164,13 @@ impl<'a> Expander<'a> {
             }
             Err(unbound) => {
                 self.unbound(name, unbound, scope);
-                return self.core.unknown(&[], form.origin);
+                let is_joined = self.world.group.is_some() && is_loader(self.env.name(name.ident));
+                let evaluates = !is_joined && self.may_evaluate(unbound);
+                return if evaluates {
+                    self.unseen_code(form.origin, scope)
+                } else {
+                    self.core.unknown(&[], form.origin)
+                };
             }
         };
         self.env.occurs(form, binding, Role::Use);

@@ -18,7 +18,7 @@ pub(super) static CHEZ: Description = Description {
         .union(Quirks::RECORD_FIELDS_IN_A_LIST),
     extensions: &["chezscheme.sls", "ss", "sls", "scm", "sch", "sld"],
     path_setters: "library-directories",
-    loaders: "load-program load-library visit revisit",
+    loaders: "load-program load-library",
     rebinders: "define-top-level-value set-top-level-value!",
     ..NOTHING
 };

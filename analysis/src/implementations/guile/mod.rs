@@ -20,7 +20,7 @@ pub(super) static GUILE: Description = Description {
     path_setters: "add-to-load-path",
     loaders: "primitive-load primitive-load-path load-from-path load-in-vicinity load-compiled",
     rebinders: "module-define! module-set! module-add! variable-set!",
-    module_finders: "resolve-module resolve-interface",
+    module_finders: "resolve-module",
     extenders: "define-method",
     ..NOTHING
 };

@@ -52,6 +52,7 @@ pub(super) struct FileUses {
     /// Every such string.
     pub(super) strings: Vec<SmolStr>,
     pub(super) has_computed_load: bool,
+    pub(super) has_computed_open: bool,
     /// Its procedures that load a file whose name they compute, and those that open one.
     pub(super) loaders: Vec<SmolStr>,
     pub(super) openers: Vec<SmolStr>,

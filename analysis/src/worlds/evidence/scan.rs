@@ -365,6 +365,7 @@ impl<'f> Scanner<'f> {
         if paths.is_empty() && !operands.is_empty() && self.is_loader(&word) {
             self.note_computed_load();
         } else if paths.is_empty() && OPENERS.contains(&word.as_str()) {
+            self.found.files.has_computed_open = true;
             self.found.files.openers.extend(self.procedure.clone());
         } else if WORDS.rebinders.contains(&word.as_str()) {
             let quoted = |&it: &NodeId| self.headed(it).filter(|(word, _)| word == "quote")?.1.first().copied();

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::core::{Expr, ExprId};
+use crate::core::{Expr, ExprId, VarId};
 use crate::expand::names::{BindingId, BindingKind, Names, ScopeId};
 use crate::expand::scopes::{Form, Ident, Meaning, Name};
 use crate::expand::walk::Expander;
@@ -60,10 +60,15 @@ impl<'a> Expander<'a> {
                 self.modules.exports.push((self.env.intern(&private_key(word)), binding));
                 self.open_in_module(self.made_up(ident, None), top);
             }
-            if outsiders.reflect {
-                self.modules.opening.variables.extend(&self.globals);
-                let everything = Expr::Opaque { reads: Box::default(), assigns: self.globals.as_slice().into() };
-                self.modules.opening.forms.push(self.core.emit(everything, Origin::Prelude));
+            let is_reached = |global: &VarId| {
+                outsiders.reflect || outsiders.rebound.contains(&self.core.program.variables[*global].name)
+            };
+            let reached: Box<[VarId]> = self.globals.iter().copied().filter(is_reached).collect();
+            if !reached.is_empty() {
+                self.modules.opening.variables.extend(&reached);
+                let assignment =
+                    self.core.emit(Expr::Opaque { reads: Box::default(), assigns: reached }, Origin::Prelude);
+                self.modules.opening.forms.push(assignment);
             }
         }
     }

@@ -114,7 +114,7 @@ impl Expander<'_> {
         let outsiders = self.has_quirk(Quirks::NAMED_MODULES).then(|| self.task.sources.outsiders(self.task.unit.file));
         let extended = outsiders.iter().flat_map(|it| &it.extended);
         let changed = group.iter().flat_map(|group| &group.unsure).chain(extended).filter_map(|name| {
-            let ident = self.env.intern(name);
+            let ident = if world.folds_case { self.env.intern(&name.to_lowercase()) } else { self.env.intern(name) };
             self.storage_of(self.env.resolve(ident, top).ok()?)
         });
         let assigns: Box<[VarId]> = changed.collect();

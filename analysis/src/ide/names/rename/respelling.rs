@@ -82,9 +82,15 @@ impl Sources for Respelled<'_> {
     }
 
     fn outsiders(&self, file: FileId) -> Arc<Outsiders> {
-        let Outsiders { private_uses, assigned, reflect, extended } = &*self.project().outsiders(file);
+        let Outsiders { private_uses, assigned, rebound, reflect, extended } = &*self.project().outsiders(file);
         let (private_uses, assigned) = (self.respelled(private_uses), self.respelled(assigned));
-        Arc::new(Outsiders { private_uses, assigned, reflect: *reflect, extended: extended.clone() })
+        Arc::new(Outsiders {
+            private_uses,
+            assigned,
+            rebound: self.respelled(rebound),
+            reflect: *reflect,
+            extended: extended.clone(),
+        })
     }
 
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {

@@ -1,0 +1,2 @@
+(use-modules (own) (srfi srfi-1))
+(display (last '(1 2)))

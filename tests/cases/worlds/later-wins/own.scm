@@ -1,0 +1,2 @@
+(define-module (own) #:export (last))
+(define (last a b) b)

@@ -1,0 +1,1 @@
+(for-each load '("kinds" "use"))
