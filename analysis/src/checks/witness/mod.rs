@@ -192,7 +192,9 @@ impl<'r, 'a> Search<'r, 'a> {
         {
             return false;
         }
-        calls().any(|call| {
+        // A place is searched from only once, and the way through a later round of a loop may be blocked by the failure.
+        let (inner, outer): (Vec<ExprId>, Vec<ExprId>) = calls().partition(|&call| self.inputs.is_within(call, body));
+        outer.into_iter().chain(inner).any(|call| {
             facts.is_live(call)
                 && (!is_circumstantial || self.is_sure(call, body, trail))
                 && self.has_path(call, self.at_caller(call, body, trail), hops + 1)
