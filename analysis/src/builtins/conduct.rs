@@ -66,7 +66,7 @@ pub(crate) enum Leeway {
     Without(usize),
     /// Unless every argument is an exact integer.
     BeyondIntegers,
-    /// Unless it has this argument, it makes unspecified items, which are numbers with `Habits::FILLS_WITH_ZERO`.
+    /// Unless it has this argument, it makes unspecified items, which may be `#f` or a number elsewhere.
     Filler(usize),
     /// It is unspecified here, and may be of these kinds elsewhere.
     Unspecified(Kinds),
@@ -115,6 +115,10 @@ pub(crate) enum Cost {
     Series,
     /// Every part of each argument.
     Parts,
+    /// The same, and it writes each of them.
+    Printing,
+    /// The first few parts of the first argument, which the exact run looks at if the second is another of its kind.
+    Identity,
     /// The length of the second argument, times the size of the first if that is a number.
     Scan,
     /// The product of the arguments' sizes.

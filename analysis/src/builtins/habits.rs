@@ -13,5 +13,7 @@ bitflags::bitflags! {
         const READS_FORM_BY_FORM = 1 << 3;
         /// `for-each` and its like give what their last call gave.
         const KEEPS_LAST_RESULT = 1 << 4;
+        /// The modifier of a record gives the value that it stores.
+        const MODIFIERS_GIVE_VALUE = 1 << 5;
     }
 }

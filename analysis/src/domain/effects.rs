@@ -241,7 +241,9 @@ fn call_record_procedure(heap: &mut impl Heap, program: &Program, id: RecordProc
         RecordOperation::Set(field) => {
             let own = own(heap.universe());
             heap.write_field(own, Kinds::RECORD, field, arguments[1], true);
-            if own.is_none() { Value::NONE } else { Value::UNSPECIFIED }
+            let gives_value = habits_of(program.scheme).contains(Habits::MODIFIERS_GIVE_VALUE);
+            let result = if gives_value { arguments[1] } else { Value::NONE };
+            if own.is_none() { Value::NONE } else { result.with(Kinds::UNSPECIFIED) }
         }
     }
 }

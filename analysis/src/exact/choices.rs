@@ -2,10 +2,12 @@
 
 use schemeflow_syntax::Number;
 
-use super::cost::has_at_most;
+use super::cost::{MAX_LITERAL, has_at_most};
 use super::parts::{has_common_text, may_hold};
-use crate::builtins::{Builtin, Changes, Effect, Flow, Habits, Kinds, Leeway, Sameness};
-use crate::core::{Constant, ConstantId, Expr, ExprId, LambdaId, Layout, Program, VarId};
+use crate::builtins::{Arithmetic, Builtin, Changes, Effect, Flow, Habits, Kinds, Leeway, Sameness};
+use crate::core::{
+    Constant, ConstantId, Expr, ExprId, LambdaId, Layout, Program, RecordOperation, RecordProcedureId, VarId,
+};
 use crate::implementations::habits_of;
 use crate::runtime::Runtime;
 use crate::runtime::concrete::Concrete;
@@ -14,10 +16,10 @@ use crate::runtime::value::Value;
 
 /// Stands for a number that we cannot tell, such as the time. The run goes on until it matters which.
 const SOME_NUMBER: u64 = 0x7ff8_5eed_0000_0001;
+/// The same for a zero, of which we cannot tell only whether it is exact.
+const SOME_ZERO: u64 = SOME_NUMBER + 1;
 /// Every implementation keeps integers below this magnitude in a word, where `eq?` compares them.
 const MAX_FIXNUM: u64 = 1 << 59;
-/// The most parts of a value that is taken for a literal.
-const MAX_LITERAL: u64 = 100;
 /// What an implementation with `Habits::COMPARES_FIELDS` has as a record.
 const STRUCTURES: Kinds = Kinds::RECORD.union(Kinds::TABLE).union(Kinds::PROMISE).union(Kinds::CONDITION);
 
@@ -49,11 +51,21 @@ pub(super) struct Choices {
     /// It went on from an unspecified value. The common implementations agree on those, but no standard does.
     pub(super) has_used_vague: bool,
     /// The useful values that an unspecified one may be in some implementation.
-    unspecified: Kinds,
+    pub(super) unspecified: Kinds,
 }
 
 pub(super) fn is_some_number(value: Value) -> bool {
-    matches!(value, Value::Real(real) if real.to_bits() == SOME_NUMBER)
+    matches!(value, Value::Real(real) if matches!(real.to_bits(), SOME_NUMBER | SOME_ZERO))
+}
+
+/// Makes each zero of unknown exactness inexact, if that makes no difference to the call.
+fn settle_zeros(builtin: &Builtin, arguments: &mut [Value]) {
+    let is_inexact_anyway = arguments.iter().any(|it| matches!(it, Value::Real(real) if !real.is_nan()));
+    let is_sum = matches!(builtin.effect, Effect::Arithmetic(Arithmetic::Add | Arithmetic::Subtract));
+    if is_sum && is_inexact_anyway || matches!(builtin.effect, Effect::Compares { .. }) {
+        let zeros = arguments.iter_mut().filter(|it| matches!(it, Value::Real(real) if real.to_bits() == SOME_ZERO));
+        zeros.for_each(|zero| *zero = Value::Real(0.0));
+    }
 }
 
 /// Whether the call writes, and only to the console.
@@ -145,9 +157,14 @@ impl Choices {
     }
 
     #[inline]
-    pub(super) fn call(&mut self, builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Verdict {
+    pub(super) fn call(&mut self, builtin: &Builtin, arguments: &mut [Value], runtime: &Runtime) -> Verdict {
+        if self.has_some_number {
+            settle_zeros(builtin, arguments);
+        }
+        let arguments = &*arguments;
         let looks = !matches!(builtin.leeway, Leeway::Forwards(_));
-        if self.has_some_number && looks && arguments.iter().copied().any(is_some_number) {
+        // Implementations disagree about any NaN.
+        if looks && arguments.iter().any(|it| matches!(it, Value::Real(real) if real.is_nan())) {
             return self.call_on_some_number(builtin, arguments);
         }
         if matches!(builtin.effect, Effect::Tests { .. } | Effect::Same) {
@@ -200,8 +217,9 @@ impl Choices {
                 .table(table)
                 .is_ok_and(|table| table.len() > 0 && table.is_by_identity() != by_identity.is_true()),
             (Leeway::Prints, _) => {
+                let is_text = |&(place, _): &(usize, &Value)| builtin.changes != Changes::Output(place);
                 !writes_to_console(builtin, arguments, runtime)
-                    && !arguments.iter().all(|&it| it.is(Kinds::PORT) || has_common_text(it, runtime))
+                    && !arguments.iter().enumerate().filter(is_text).all(|(_, &it)| has_common_text(it, runtime))
             }
             (Leeway::Parses, _) => return Verdict::Doubt(Doubt::Text),
             (Leeway::Sharing, _) => {
@@ -210,8 +228,9 @@ impl Choices {
             }
             (Leeway::Without(index), _) => arguments.len() <= index,
             (Leeway::BeyondIntegers, _) => arguments.iter().any(|it| it.is(Kinds::OTHER_NUMBER)),
-            (Leeway::Filler(index), _) if arguments.len() <= index && self.habits.contains(Habits::FILLS_WITH_ZERO) => {
-                return self.unspecified_for(Kinds::INTEGER);
+            (Leeway::Filler(index), _) if arguments.len() <= index => {
+                let zero = if self.habits.contains(Habits::FILLS_WITH_ZERO) { Kinds::INTEGER } else { Kinds::empty() };
+                return self.unspecified_for(Kinds::FALSE | zero);
             }
             (Leeway::Unspecified(kinds), _) => return self.unspecified_for(kinds),
             (Leeway::Forwards(habits), [value]) if self.habits.contains(habits) => {
@@ -225,10 +244,30 @@ impl Choices {
         if is_open { Verdict::Open } else { Verdict::Exact }
     }
 
+    #[inline]
+    pub(super) fn call_record(&mut self, id: RecordProcedureId, arguments: &[Value], program: &Program) {
+        let procedure = &program.record_procedures[id];
+        match (&procedure.operation, arguments) {
+            (RecordOperation::Construct(filled), _)
+                if filled.len() < program.record_types[procedure.record].fields.len() =>
+            {
+                self.unspecified |= Kinds::FALSE;
+            }
+            (RecordOperation::Set(_), [_, value]) if self.habits.contains(Habits::MODIFIERS_GIVE_VALUE) => {
+                self.unspecified |= value.kind() - Kinds::VAGUE;
+            }
+            _ => {}
+        }
+    }
+
     /// The result that the run goes on with, if it does.
     pub(super) fn settle(&mut self, doubt: Doubt, result: Value, runtime: &Runtime) -> Option<Value> {
         let is_complex = |value| matches!(value, Value::OtherNumber(_)) && runtime.number_bits(value) == 0;
         match (doubt, result) {
+            (Doubt::Exactness { .. }, Value::Real(0.0)) => {
+                self.has_some_number = true;
+                Some(Value::Real(f64::from_bits(SOME_ZERO)))
+            }
             (Doubt::Exactness { is_any }, Value::Real(real)) if is_any || (real - real.round()).abs() < 1e-9 => {
                 Some(self.some_number())
             }
@@ -282,7 +321,7 @@ impl Choices {
             (_, Value::Pair(_)) => self.has_shared,
             (Sameness::Eq, Value::Integer(integer)) => integer.unsigned_abs() >= MAX_FIXNUM,
             (Sameness::Eq, _) => key.is(Kinds::NUMBER),
-            (Sameness::Eqv, _) => matches!(key, Value::Real(real) if real.is_nan() || real == 0.0),
+            (Sameness::Eqv, _) => key == Value::Real(0.0),
         }
     }
 

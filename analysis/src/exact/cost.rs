@@ -9,17 +9,26 @@ use crate::runtime::value::Value;
 
 /// The most that one call may cost. It bounds the memory that is taken between two collections.
 const MAX_CALL: u64 = 1 << 20;
+/// The most parts of a value that is taken for a literal.
+pub(super) const MAX_LITERAL: u64 = 100;
 /// What it takes to work on a number that is not a machine word.
 const NUMBER: u64 = 8;
 
 /// Nothing, if the call is too large for any fuel.
 #[inline]
-pub(super) fn of_call(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Option<u64> {
-    match (builtin.cost, arguments) {
-        (Cost::Constant, _)
-        | (Cost::Sum | Cost::Multiple, [Value::Integer(_)] | [Value::Integer(_), Value::Integer(_)])
-        | (Cost::Sum, [Value::Real(_)] | [Value::Real(_), Value::Real(_)]) => Some(1 + arguments.len() as u64 / 4),
-        (cost, _) => Some(Meter { arguments, runtime }.charge(cost).saturating_add(1)).filter(|&it| it <= MAX_CALL),
+pub(crate) fn of_call(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Option<u64> {
+    // A larger integer and a real are compared as fractions.
+    let is_word = |it: &Value| match *it {
+        Value::Integer(integer) => integer.unsigned_abs() < 1 << f64::MANTISSA_DIGITS,
+        _ => !matches!(it, Value::BigInteger(_) | Value::OtherNumber(_)),
+    };
+    match builtin.cost {
+        Cost::Constant => Some(1 + arguments.len() as u64 / 4),
+        Cost::Sum | Cost::Multiple if arguments.len() <= 2 && arguments.iter().all(is_word) => Some(1),
+        Cost::Identity if !matches!(arguments, [a, b] if a != b && a.kind() == b.kind() && !a.is(Kinds::SYMBOL)) => {
+            Some(1)
+        }
+        cost => Some(Meter { arguments, runtime }.charge(cost).saturating_add(1)).filter(|&it| it <= MAX_CALL),
     }
 }
 
@@ -61,6 +70,9 @@ impl Meter<'_> {
                 self.count(argument(0)).saturating_mul(each)
             }
             Cost::Parts => total(arguments, |value| self.size(value, MAX_CALL)),
+            Cost::Printing => 3 * self.charge(Cost::Parts),
+            Cost::Identity if argument(0).is(Kinds::NUMBER) => bits() / 512,
+            Cost::Identity => self.size(argument(0), MAX_LITERAL).min(MAX_LITERAL) / 2,
             Cost::Scan => self.length(argument(1)) * (1 + self.runtime.number_bits(argument(0)) / 512) / 2,
             Cost::Product => arguments.iter().fold(1, |all, &it| all.saturating_mul(self.size(it, MAX_CALL))),
             Cost::Lookup => self.lookup(argument(0), argument(1)),
@@ -72,7 +84,10 @@ impl Meter<'_> {
             Cost::Sum | Cost::Multiple if has_fractions() => count.saturating_mul(of_gcd(bits())),
             Cost::Sum => {
                 let widest = arguments.iter().map(|&it| self.runtime.number_bits(it)).max().unwrap_or(0);
-                count * (2 + widest / 256)
+                let has_reals = arguments.iter().any(|it| matches!(it, Value::Real(_)));
+                count
+                    * (2 + widest / 256
+                        + if has_reals && widest >= u64::from(f64::MANTISSA_DIGITS) { 2 * NUMBER } else { 0 })
             }
             Cost::Multiple => count.saturating_mul(2 + bits() / 256).saturating_add(of_multiplying(bits())),
             Cost::Gcd => count.saturating_mul(NUMBER + of_gcd(bits())),
@@ -125,8 +140,7 @@ impl Meter<'_> {
         let mut size = 0;
         for part in parts(value, self.runtime) {
             size += 1 + match part {
-                Value::Vector(_) => self.length(part),
-                Value::Symbol(_) => self.text_length(part) / 16,
+                Value::Symbol(_) => self.text_length(part) / 4,
                 Value::BigInteger(_) | Value::OtherNumber(_) => {
                     NUMBER + 4 * of_multiplying(self.runtime.number_bits(part))
                 }

@@ -12,6 +12,8 @@ mod seen;
 use std::sync::Arc;
 
 use choices::{Choices, Doubt, Verdict};
+#[cfg(test)]
+pub(crate) use cost::of_call as cost_of_call;
 use fixedbitset::FixedBitSet;
 pub(crate) use order::OpenSites;
 use order::{Event, event_of_call, site_of};
@@ -248,11 +250,19 @@ impl Runner<'_> {
                 let arguments = &self.state.operands[start..];
                 match self.state.operands[start - 1] {
                     Value::Primitive(Primitive::Builtin(builtin)) => self.watch_builtin(builtin.get(), call),
+                    Value::Primitive(Primitive::Record(id)) => {
+                        self.choices.call_record(id, arguments, program);
+                        Some(1 + call.count as u64 / 4)
+                    }
                     Value::Closure(lambda, _) if self.choices.hides_some_number(lambda, arguments, program) => None,
                     Value::Continuation(_, landing) => self.check_leaving(call.site, landing).map(|cost| cost + 1),
                     _ => Some(1 + call.count as u64 / 4),
                 }
             }
+            Control::Consume(_) => match self.state.operands.last() {
+                Some(&Value::Values(row)) => Some(1 + self.machine.runtime.heap.block(row).len() as u64 / 4),
+                _ => Some(1),
+            },
             _ => Some(1),
         }
     }
@@ -260,7 +270,7 @@ impl Runner<'_> {
     #[inline]
     fn watch_builtin(&mut self, builtin: &Builtin, call: Call) -> Option<u64> {
         let start = self.state.operands.len() - call.count;
-        let (arguments, runtime) = (&self.state.operands[start..], &self.machine.runtime);
+        let (arguments, runtime) = (&mut self.state.operands[start..], &self.machine.runtime);
         if call.count > builtin.heeded && builtin.accepts(call.count) && self.own[call.site.index()] {
             return None;
         }
@@ -308,7 +318,7 @@ impl Runner<'_> {
         Some(match (stop, before) {
             _ if !is_ordered => Run::Inexact,
             (Stop::Finished(_) | Stop::Failed | Stop::Ended(Halt::Exit(_)), _) if !self.choices.has_used_vague => {
-                Run::Finished(self.sightings.finished(&self.machine.runtime))
+                Run::Finished(self.sightings.finished(&self.machine.runtime, self.choices.unspecified))
             }
             // Whether a handler hears of such a failure, and in what words, differs between implementations.
             (Stop::Condition(condition), Control::Apply(call) | Control::Operate(_, call))

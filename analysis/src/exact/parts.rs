@@ -13,18 +13,22 @@ const ABBREVIATED: &[&str] = &["quote", "quasiquote", "unquote", "unquote-splici
 
 /// The value and all that it holds, a shared part each time. With a cycle, it never ends.
 pub(super) fn parts(value: Value, runtime: &Runtime) -> impl Iterator<Item = Value> {
-    let mut pending: SmallVec<[Value; 8]> = smallvec![value];
+    let (mut pending, mut blocks): (SmallVec<[Value; 8]>, Vec<&[Value]>) = (smallvec![value], Vec::new());
     std::iter::from_fn(move || {
+        while pending.is_empty() {
+            if let Some((&item, rest)) = blocks.pop()?.split_first() {
+                pending.push(item);
+                blocks.push(rest);
+            }
+        }
         let part = pending.pop()?;
         match part {
             Value::Pair(_) => pending.extend(runtime.parts(part).into_iter().flat_map(|(first, rest)| [rest, first])),
             Value::Vector(block) | Value::Record(block) | Value::Condition(block) | Value::Values(block) => {
-                pending.extend_from_slice(runtime.heap.block(block));
+                blocks.push(runtime.heap.block(block));
             }
             _ => {}
         }
-        // No caller goes on that far.
-        pending.truncate(MAX_SEARCHED + 1);
         Some(part)
     })
 }

@@ -73,7 +73,10 @@ impl Seen {
         }
     }
 
-    fn settle(&mut self, runtime: &Runtime) {
+    fn settle(&mut self, runtime: &Runtime, unspecified: Kinds) {
+        if self.kinds.contains(Kinds::UNSPECIFIED) && !unspecified.is_empty() {
+            *self = Self::default();
+        }
         if self.pending.iter().any(|&value| runtime.is_generated(value)) {
             self.listed -= Kinds::SYMBOL;
         }
@@ -135,8 +138,9 @@ impl Sightings {
         self.variables[variable].add(value, &machine.runtime);
     }
 
-    pub(super) fn finished(&mut self, runtime: &Runtime) -> Self {
-        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(runtime));
+    /// `unspecified` has the kinds that an unspecified value may have had elsewhere.
+    pub(super) fn finished(&mut self, runtime: &Runtime, unspecified: Kinds) -> Self {
+        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(runtime, unspecified));
         std::mem::take(self)
     }
 }

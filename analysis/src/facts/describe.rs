@@ -235,7 +235,9 @@ impl Facts {
             described |= kind;
             named.extend(possibility.filter(|possibility| !named.contains(possibility)));
         }
-        let is_unknown = any.intersects(UNKNOWABLE);
+        // `read` may give a keyword, which is a datum like the rest.
+        let is_read = any.contains(Kinds::BYTEVECTOR) && !any.contains(Kinds::RECORD);
+        let is_unknown = any.intersects(if is_read { UNKNOWABLE - Kinds::OTHER } else { UNKNOWABLE });
         if any.intersects(UNKNOWABLE - Kinds::OTHER) || is_unknown && any.contains(Kinds::PLAIN) {
             any = Kinds::empty();
         }

@@ -171,7 +171,13 @@ impl Runtime {
     }
 
     pub(crate) fn number_bits(&self, value: Value) -> u64 {
-        self.number(value).map_or(0, |number| number.bits())
+        match value {
+            Value::Integer(integer) => Num::Small(integer).bits(),
+            Value::BigInteger(id) | Value::OtherNumber(id) if let Blob::Number(number) = self.heap.blob(id) => {
+                number.bits()
+            }
+            _ => 0,
+        }
     }
 
     #[inline]

@@ -21,6 +21,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use fault::Result;
+use fixedbitset::FixedBitSet;
 use heap::Heap;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -39,6 +40,7 @@ pub(crate) struct Runtime {
     pub(crate) heap: Heap,
     symbol_names: Vec<SmolStr>,
     symbols: FxHashMap<SmolStr, Symbol>,
+    interned: FixedBitSet,
     /// What the symbols take. They are never collected.
     symbol_bytes: usize,
     /// The current input, output and error ports.
@@ -65,6 +67,7 @@ impl Runtime {
             heap,
             symbol_names: Vec::new(),
             symbols: FxHashMap::default(),
+            interned: FixedBitSet::new(),
             symbol_bytes: 0,
             current_ports,
             console: current_ports[1],
@@ -91,6 +94,7 @@ impl Runtime {
             let name = SmolStr::from(name);
             let symbol = self.uninterned(name.clone());
             self.symbols.insert(name, symbol);
+            self.interned.grow_and_insert(symbol.0 as usize);
             symbol
         })
     }
@@ -105,7 +109,7 @@ impl Runtime {
 
     /// A generated symbol's name is the implementation's choice.
     pub(crate) fn is_generated(&self, value: Value) -> bool {
-        matches!(value, Value::Symbol(symbol) if self.symbols.get(self.name(symbol)) != Some(&symbol))
+        matches!(value, Value::Symbol(symbol) if !self.interned.contains(symbol.0 as usize))
     }
 
     pub(crate) fn name(&self, symbol: Symbol) -> &str {

@@ -214,6 +214,8 @@
 
 (define (delete-duplicates all . same)
   (let ((same? (if (pair? same) (car same) equal?)))
+    ;; Implementations differ in which elements they compare.
+    (when (pair? same) (%elsewhere?))
     (let loop ((xs all) (kept '()))
       (cond ((not (pair? xs)) (%sharing (list all) (reverse kept)))
             ((any (lambda (earlier) (same? earlier (car xs))) kept) (loop (cdr xs) kept))

@@ -12,7 +12,7 @@
 
 (define (list= same? . lists)
   (or (null? lists)
-      (every (lambda (xs ys) (and (= (length xs) (length ys)) (every same? xs ys) #t))
+      (every (lambda (xs ys) (and (every same? xs ys) (= (length xs) (length ys))))
              lists
              (cdr lists))))
 
@@ -61,10 +61,10 @@
   (%sharing lists (reduce (lambda (ys xs) (if (null? xs) ys (apply lset-adjoin same? xs ys))) '() lists)))
 
 (define (lset-intersection same? xs . lists)
-  (filter (lambda (x) (every (lambda (ys) (member x ys same?)) lists)) xs))
+  (if (null? lists) xs (filter (lambda (x) (every (lambda (ys) (member x ys same?)) lists)) xs)))
 
 (define (lset-difference same? xs . lists)
-  (remove (lambda (x) (any (lambda (ys) (member x ys same?)) lists)) xs))
+  (if (null? lists) xs (remove (lambda (x) (any (lambda (ys) (member x ys same?)) lists)) xs)))
 
 (define (lset-xor same? . lists)
   (%sharing lists

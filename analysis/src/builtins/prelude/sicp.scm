@@ -8,7 +8,7 @@
 
 (define (assert condition . details)
   (unless condition (raise (%condition (if (pair? details) "assertion failed:" "assertion failed") details)))
-  condition)
+  (%unspecified condition))
 
 (define (with-values producer consumer) (call-with-values producer consumer))
 
@@ -104,7 +104,10 @@
           ((= left 1) (list (car s)))
           (else (cons (car s) (loop (force (cdr s)) (- left 1)))))))
 
-(define (stream-head s k) (list->stream (stream->list s k)))
+;; MIT Scheme 12 gives a list.
+(define (stream-head s k)
+  (let ((xs (stream->list s k)))
+    (if (%elsewhere?) xs (list->stream xs))))
 
 (define (stream-tail s k)
   (let loop ((rest s) (k k))

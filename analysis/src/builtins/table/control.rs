@@ -20,8 +20,8 @@ const ERROR: Kinds = CONDITION.union(Kinds::OTHER);
 const STRING_PAIRS: Flow = Chain { elements: &Any(STRING), tail: &Any(STRING) };
 
 rows! {
-    R5RS "(eq? a b)" [ANY ANY] total [Nothing, NO_CALLS, Compares(Eq), Sum] Same, "Whether the two are the same object.";
-    R5RS "(eqv? a b)" [ANY ANY] total [Nothing, NO_CALLS, Compares(Eqv), Sum] Same, "Whether the two are the same object, number or character.";
+    R5RS "(eq? a b)" [ANY ANY] total [Nothing, NO_CALLS, Compares(Eq), Identity] Same, "Whether the two are the same object.";
+    R5RS "(eqv? a b)" [ANY ANY] total [Nothing, NO_CALLS, Compares(Eqv), Identity] Same, "Whether the two are the same object, number or character.";
     R5RS "(equal? a b)" [ANY ANY] total [Nothing, NO_CALLS, Compares(Equal), Parts] Same, "Whether the two have the same structure and contents.";
     R5RS "(not value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is(FALSE), "True for #f alone.";
     R5RS "(boolean? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is(BOOLEAN), "Whether the value is #t or #f.";

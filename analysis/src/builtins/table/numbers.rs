@@ -69,8 +69,8 @@ rows! {
     BASE "(floor/ n d)" [NUM NUM] partial [Nothing, NO_CALLS, Fixed, Constant] Prelude, "Two values: the floor-quotient and the floor-remainder.";
     R5RS "(gcd n ...)" [..NUM] tolerant [Nothing, NO_CALLS, Exactness, Gcd] KEEPS_INTEGERS, "The greatest common divisor.";
     R5RS "(lcm n ...)" [..NUM] tolerant [Nothing, NO_CALLS, Exactness, Gcd] KEEPS_INTEGERS, "The least common multiple.";
-    R5RS "(numerator q)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The top of the fraction in lowest terms.";
-    R5RS "(denominator q)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The bottom of the fraction in lowest terms.";
+    R5RS "(numerator q)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Gcd] KEEPS_INTEGERS, "The top of the fraction in lowest terms.";
+    R5RS "(denominator q)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Gcd] KEEPS_INTEGERS, "The bottom of the fraction in lowest terms.";
     R5RS "(floor x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The nearest integer that is not above x.";
     R5RS "(ceiling x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The nearest integer that is not below x.";
     R5RS "(truncate x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The number without its fraction.";
@@ -80,9 +80,9 @@ rows! {
     R5RS "(expt base power)" [NUM NUM] lenient [Nothing, NO_CALLS, Exactness, Power] NUMBER, "The base raised to the power.";
     BASE "(exact-integer-sqrt k)" [INT] partial [Nothing, NO_CALLS, Fixed, Constant] Prelude, "Two values: the whole square root, and what is left over.";
     HIDDEN "(%integer-sqrt k)" [INT] partial [Nothing, NO_CALLS, Fixed, Gcd] KEEPS_INTEGERS, "The square root, rounded down.";
-    BASE "(exact z)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The exact number of the same value.";
+    BASE "(exact z)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Gcd] KEEPS_INTEGERS, "The exact number of the same value.";
     BASE "(inexact z)" [NUM] total [Nothing, NO_CALLS, Fixed, Sum] gives(Kinds::OTHER_NUMBER), "The nearest inexact number.";
-    R5RS_ONLY "(inexact->exact z)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The exact number of the same value.";
+    R5RS_ONLY "(inexact->exact z)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Gcd] KEEPS_INTEGERS, "The exact number of the same value.";
     R5RS_ONLY "(exact->inexact z)" [NUM] total [Nothing, NO_CALLS, Fixed, Sum] gives(Kinds::OTHER_NUMBER), "The nearest inexact number.";
     R5RS "(number->string z [radix])" [NUM; INT INT] partial [Nothing, NO_CALLS, Prints, Gcd] gives(STRING), "The number as text.";
     R5RS "(string->number string [radix])" [STRING; INT_OR_FALSE] lenient [Nothing, NO_CALLS, Parses, Text] gives(NUM.union(FALSE)), "The number that the text spells, or #f.";

@@ -16,6 +16,8 @@ const INT_OR_EOF: Effect = gives(INT.union(EOF));
 const STRING_OR_EOF: Effect = gives(STRING.union(EOF));
 /// Implementations disagree about the order of `read-string`'s arguments.
 const COUNT_OR_PORT: Kinds = INT.union(PORT).union(Kinds::OTHER);
+/// MIT Scheme takes a string for a character.
+const TEXT: Kinds = CHAR.union(STRING);
 /// Guile also takes a port, or the number of one.
 const ANY_FILE: Kinds = STRING.union(INT).union(PORT);
 
@@ -71,19 +73,19 @@ rows! {
     BASE "(read-bytevector k [port])" [INT; PORT] partial [Within(PORT), NO_CALLS, Fixed, Unread(1)] gives(BYTES.union(EOF)), "Takes up to k bytes.";
     BASE "(read-bytevector! bytevector [port start end])" [BYTES; PORT INT INT] partial [Within(PORT.union(BYTES)), NO_CALLS, Fixed, Parts] INT_OR_EOF, "Fills the bytevector from the port, and says how many bytes it took.";
 
-    WRITE_R5RS "(display value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Parts] ACTS, "Writes the value for people: strings and characters appear bare.";
-    WRITE_R5RS "(write value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Parts] ACTS, "Writes the value so that read can read it back.";
-    WRITE "(write-shared value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Parts] ACTS, "Like write, with labels on all shared structure.";
-    WRITE "(write-simple value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Parts] ACTS, "Like write, for data without cycles.";
+    WRITE_R5RS "(display value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Printing] ACTS, "Writes the value for people: strings and characters appear bare.";
+    WRITE_R5RS "(write value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Printing] ACTS, "Writes the value so that read can read it back.";
+    WRITE "(write-shared value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Printing] ACTS, "Like write, with labels on all shared structure.";
+    WRITE "(write-simple value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Printing] ACTS, "Like write, for data without cycles.";
     R5RS "(newline [port])" [; PORT] partial [Output(0), NO_CALLS, Fixed, Constant] ACTS, "Ends the line.";
-    R5RS "(write-char char [port])" [CHAR; PORT] partial [Output(1), NO_CALLS, Fixed, Constant] ACTS, "Writes the character.";
+    R5RS "(write-char char [port])" [TEXT; PORT] lenient [Output(1), NO_CALLS, Fixed, Constant] ACTS, "Writes the character.";
     BASE "(write-string string [port start end])" [STRING; PORT INT INT] partial [Output(1), NO_CALLS, Fixed, Parts] ACTS, "Writes the string's characters.";
     BASE "(write-u8 byte [port])" [INT; PORT] partial [Output(1), NO_CALLS, Fixed, Constant] ACTS, "Writes the byte.";
     BASE "(write-bytevector bytevector [port start end])" [BYTES; PORT INT INT] partial [Output(1), NO_CALLS, Fixed, Parts] ACTS, "Writes the bytevector's bytes.";
     BASE "(flush-output-port [port])" [; PORT] partial [Output(0), NO_CALLS, Fixed, Constant] ACTS, "Sends on whatever the port has buffered.";
     SICP "(flush-output [port])" [; PORT] partial [Output(0), NO_CALLS, Fixed, Constant] ACTS, "Sends on whatever the port has buffered.";
-    SICP "(write-line value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Parts] ACTS, "Writes the value and ends the line.";
-    SICP "(pp value [port])" [ANY; PORT ANY] partial [Output(1), NO_CALLS, Prints, Parts] ACTS, "Writes the value and ends the line.";
+    SICP "(write-line value [port])" [ANY; PORT] partial [Output(1), NO_CALLS, Prints, Printing] ACTS, "Writes the value and ends the line.";
+    SICP "(pp value [port])" [ANY; PORT ANY] partial [Output(1), NO_CALLS, Prints, Printing] ACTS, "Writes the value and ends the line.";
     SICP "(fresh-line [port])" [; PORT] partial [Output(0), NO_CALLS, Fixed, Constant] ACTS, "Ends the line, unless it is empty.";
-    FORMAT "(format [destination] template value ...)" [ANY ..ANY] lenient [Output(0), NO_CALLS, Prints, Parts] gives(STRING.union(Kinds::UNSPECIFIED)), "Fills in the template's ~a, ~s and ~%. Writes the text to a port or #t, else returns it.";
+    FORMAT "(format [destination] template value ...)" [ANY ..ANY] lenient [Output(0), NO_CALLS, Prints, Printing] gives(STRING.union(Kinds::UNSPECIFIED)), "Fills in the template's ~a, ~s and ~%. Writes the text to a port or #t, else returns it.";
 }

@@ -22,10 +22,10 @@ rows! {
     SICP "(add1 z)" [NUM] total [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The number plus one.";
     SICP "(sub1 z)" [NUM] total [Nothing, NO_CALLS, Fixed, Sum] KEEPS_INTEGERS, "The number minus one.";
     SICP "(cube z)" [NUM] total [Nothing, NO_CALLS, Fixed, Multiple] KEEPS_INTEGERS, "The number to the third power.";
-    SICP "(floor->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Sum] gives(INT), "The nearest exact integer that is not above x.";
-    SICP "(ceiling->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Sum] gives(INT), "The nearest exact integer that is not below x.";
-    SICP "(round->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Sum] gives(INT), "The nearest exact integer.";
-    SICP "(truncate->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Sum] gives(INT), "The number without its fraction, as an exact integer.";
+    SICP "(floor->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Gcd] gives(INT), "The nearest exact integer that is not above x.";
+    SICP "(ceiling->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Gcd] gives(INT), "The nearest exact integer that is not below x.";
+    SICP "(round->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Gcd] gives(INT), "The nearest exact integer.";
+    SICP "(truncate->exact x)" [NUM] partial [Nothing, NO_CALLS, Fixed, Gcd] gives(INT), "The number without its fraction, as an exact integer.";
     SICP "(exact-rational? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Sum] Tests { true_for: NUM, false_for: INT.complement() }, "Whether the value is an exact integer or fraction.";
     SICP "(exact-nonnegative-integer? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Sum] is_some(INT), "Whether the value is an exact integer, zero or above.";
     SICP "(random limit)" [; NUM ANY] partial [Nothing, NO_CALLS, Varying, Multiple] Returns(Either(&[Any(INT), Provided(&Any(NUM), &Only(Kinds::OTHER_NUMBER, &ArgumentOr(0, &Any(NUM))))])), "A random number from zero up to the limit, exact if the limit is.";
@@ -36,7 +36,7 @@ rows! {
     SICP "(identity value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] Returns(A0), "The value itself.";
     SICP "(void)" [..ANY] total [Nothing, NO_CALLS, Fixed, Constant] ACTS, "An unspecified value.";
     SICP "(false? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is(FALSE), "True for #f alone.";
-    SICP "(assert condition message ...)" [ANY ..ANY] partial [Nothing, SIGNALS, Fixed, Constant] Prelude, "The condition, or an error if that is #f.";
+    SICP "(assert condition message ...)" [ANY ..ANY] partial [Nothing, SIGNALS, Fixed, Constant] Prelude, "Raises an error if the condition is #f.";
     SICP "(error? value)" [ANY] total [Nothing, NO_CALLS, Open, Constant] DECIDES, "Whether the value is an error object.";
     SICP "(condition? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is_some(ERROR), "Whether the value is an error object.";
     SICP "(condition/report-string error)" [ANY] partial [Nothing, NO_CALLS, Open, Parts] gives(STRING), "The error's message and irritants as text.";
@@ -73,7 +73,7 @@ rows! {
     SICP "(string-reverse string)" [STRING; INT INT] partial [Nothing, NO_CALLS, Fixed, Lengths] gives(STRING), "A new string in the opposite order.";
     SICP "(string-prefix? prefix string)" [STRING STRING ..INT] partial [Nothing, NO_CALLS, Fixed, Lengths] DECIDES, "Whether the string starts with the prefix.";
     SICP "(string-suffix? suffix string)" [STRING STRING ..INT] partial [Nothing, NO_CALLS, Fixed, Lengths] DECIDES, "Whether the string ends with the suffix.";
-    SICP "(string-search-forward pattern string [start])" [STRING STRING; INT] partial [Nothing, NO_CALLS, Fixed, Product] INDEX_OR_FALSE, "The index where the pattern first occurs, or #f.";
+    SICP "(string-search-forward pattern string [start])" [STRING STRING; INT] lenient [Nothing, NO_CALLS, Fixed, Product] INDEX_OR_FALSE, "The index where the pattern first occurs, or #f.";
     SICP "(string-search-all pattern string)" [STRING STRING] total [Nothing, NO_CALLS, Fixed, Product] Returns(ListOf(&Any(INT))), "Every index where the pattern occurs.";
     SICP "(string-search-backward pattern string [end])" [STRING STRING; INT] partial [Nothing, NO_CALLS, Open, Product] INDEX_OR_FALSE, "The index where the pattern's last occurrence ends, or #f.";
     SICP "(string-contains string pattern)" [STRING STRING ..INT] partial [Nothing, NO_CALLS, Fixed, Product] INDEX_OR_FALSE, "The index where the pattern first occurs, or #f.";

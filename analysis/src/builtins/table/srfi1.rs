@@ -14,7 +14,7 @@ const ALL_TAILS: Flow = Tails(&Elements(&A0));
 rows! {
     SRFI_1 "(xcons d a)" [ANY ANY] total [Nothing, NO_CALLS, Fixed, Constant] Prelude, "A new pair, with the arguments the other way round.";
     SRFI_1 "(cons* value ... tail)" [ANY ..ANY] total [Nothing, NO_CALLS, Fixed, Constant] CONS_STAR, "The values put in front of the tail.";
-    SRFI_1 "(list-tabulate k procedure)" [INT PROC] partial [Nothing, calls(1, Exactly(1), Unstated), Fixed, Constant] Prelude, "A list of the procedure's results for each index below k.";
+    SRFI_1 "(list-tabulate k procedure)" [NUM PROC] partial [Nothing, calls(1, Exactly(1), Unstated), BeyondIntegers, Constant] Prelude, "A list of the procedure's results for each index below k.";
     SRFI_1 "(circular-list value ...)" [..ANY] total [Nothing, NO_CALLS, Fixed, Constant] Prelude, "A list that repeats the values for ever.";
     SRFI_1 "(iota count [start step])" [NUM; NUM NUM] partial [Nothing, NO_CALLS, BeyondIntegers, Series] COUNTS, "A list of count numbers, from 0 in steps of 1 unless told.";
     SRFI_1 "(proper-list? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Lengths] Tests { true_for: LIST, false_for: NULL.complement() }, "Whether the value is a finite list that ends in ().";
@@ -105,7 +105,7 @@ rows! {
 
     SRFI_1 "(lset<= same? list ...)" [PROC ..LIST] partial [Nothing, IN_ANY_ORDER, Fixed, Constant] Prelude, "Whether each list's elements are all in the next.";
     SRFI_1 "(lset= same? list ...)" [PROC ..LIST] partial [Nothing, IN_ANY_ORDER, Fixed, Constant] Prelude, "Whether the lists have the same elements, in any order.";
-    SRFI_1 "(lset-adjoin same? list value ...)" [PROC LIST ..ANY] partial [Nothing, IN_ANY_ORDER, Fixed, Constant] Prelude, "The list with those of the values that it lacks.";
+    SRFI_1 "(lset-adjoin same? list value ...)" [PROC LIST ..ANY] partial [Nothing, IN_ANY_ORDER, Open, Constant] Prelude, "The list with those of the values that it lacks.";
     SRFI_1 "(lset-union same? list ...)" [PROC ..LIST] partial [Nothing, IN_ANY_ORDER, Open, Constant] Prelude, "The elements that are in any of the lists.";
     SRFI_1 "(lset-intersection same? list ...)" [PROC LIST ..LIST] partial [Nothing, IN_ANY_ORDER, Open, Constant] Prelude, "The first list's elements that are in all the others.";
     SRFI_1 "(lset-difference same? list ...)" [PROC LIST ..LIST] partial [Nothing, IN_ANY_ORDER, Open, Constant] Prelude, "The first list's elements that are in none of the others.";

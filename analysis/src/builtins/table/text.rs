@@ -46,7 +46,7 @@ rows! {
 
     R5RS "(string? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is(STRING), "Whether the value is a string.";
     R5RS "(make-string k [char])" [INT; CHAR] partial [Nothing, NO_CALLS, Without(1), Items(0)] gives(STRING), "A new string of k copies of the character.";
-    R5RS "(string char ...)" [..ANY] total [Nothing, NO_CALLS, Prints, Parts] gives(STRING), "A new string of the characters.";
+    R5RS "(string char ...)" [..ANY] total [Nothing, NO_CALLS, Prints, Printing] gives(STRING), "A new string of the characters.";
     R5RS "(string-length string)" [STRING] total [Nothing, NO_CALLS, Fixed, Constant] gives(INT), "How many characters the string has.";
     R5RS "(string-ref string k)" [STRING INT] partial [Nothing, NO_CALLS, Fixed, Constant] gives(CHAR), "The character at index k, counting from 0.";
     R5RS "(string-set! string k char)" [STRING INT CHAR] partial [First, NO_CALLS, Fixed, Constant] ACTS, "Changes the character at index k.";
@@ -60,7 +60,7 @@ rows! {
     CHARS "(string-upcase string)" [STRING; INT INT] partial [Nothing, NO_CALLS, Fixed, Lengths] gives(STRING), "The string in upper case.";
     CHARS "(string-downcase string)" [STRING; INT INT] partial [Nothing, NO_CALLS, Fixed, Lengths] gives(STRING), "The string in lower case.";
     CHARS "(string-foldcase string)" [STRING] total [Nothing, NO_CALLS, Fixed, Lengths] gives(STRING), "The string as it is compared when case is ignored.";
-    BASE "(string-map procedure string ...)" [PROC STRING ..ANY] partial [Nothing, IN_ANY_ORDER, Fixed, Constant] Prelude, "A new string of the procedure's results for each character.";
+    BASE "(string-map procedure string ...)" [PROC STRING ..ANY] lenient [Nothing, IN_ANY_ORDER, Fixed, Constant] Prelude, "A new string of the procedure's results for each character.";
     BASE "(string-for-each procedure string ...)" [PROC STRING ..ANY] partial [Nothing, IN_ORDER, Fixed, Constant] Prelude, "Calls the procedure on each character in order, for its effects.";
     HIDDEN "(%char-lists string more)" [STRING LIST] partial [Nothing, NO_CALLS, Fixed, Parts] Returns(Chain { elements: &ListOf(&Any(CHAR)), tail: &Any(NULL) }), "The characters of each string, or of one string between two indexes.";
 }

@@ -26,5 +26,6 @@
 (define alist-ref
   (case-lambda
     ((key entries) (let ((entry (assv key entries))) (and entry (cdr entry))))
-    ((key entries same?) (let ((entry (assoc key entries same?))) (and entry (cdr entry))))
-    ((key entries same? default) (let ((entry (assoc key entries same?))) (if entry (cdr entry) default)))))
+    ((key entries same?) (let ((entry (and (pair? entries) (assoc key entries same?)))) (and entry (cdr entry))))
+    ((key entries same? default)
+     (let ((entry (and (pair? entries) (assoc key entries same?)))) (if entry (cdr entry) default)))))

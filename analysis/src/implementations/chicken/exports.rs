@@ -20,15 +20,14 @@ pub(super) static EXPORTS: Exports = Exports {
         Inspectors::giving(
             Kinds::NUMBER,
             "bitwise-and bitwise-ior bitwise-xor bitwise-not arithmetic-shift 1+ current-seconds \
-            current-milliseconds fx+ fx- fx* fx/ fxmod fxneg fp+ fp- fp* fp/ \
-            fpabs fpmax fpmin fpsqrt fpneg",
+            current-milliseconds fx+ fx- fx* fx/ fxmod fxneg fp+ fp- fp* fp/ fpabs fpmax fpmin fpsqrt fpneg",
         ),
         Inspectors::giving(Kinds::STRING, "sprintf conc ->string string-intersperse"),
         Inspectors::writing(
             Kinds::UNSPECIFIED,
-            "printf fprintf pretty-print pp print print* write-line write-string flush-output",
+            "printf pretty-print pp print print* write-line write-string flush-output",
         ),
-        Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
+        Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format fprintf"),
     ],
     habits: Habits::COMPARES_FIELDS.union(Habits::STRINGS_OF_BYTES).union(Habits::READS_FORM_BY_FORM),
     scheme: &[include_str!("definitions.scm"), COMMON],

@@ -28,6 +28,6 @@ pub(super) static EXPORTS: Exports = Exports {
         ),
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format simple-format"),
     ],
-    habits: Habits::COMPARES_FIELDS.union(Habits::READS_FORM_BY_FORM),
+    habits: Habits::COMPARES_FIELDS.union(Habits::MODIFIERS_GIVE_VALUE).union(Habits::READS_FORM_BY_FORM),
     scheme: &[include_str!("definitions.scm"), COMMON],
 };
