@@ -3,6 +3,7 @@
 mod builtins;
 mod by_need;
 mod clean_runs;
+mod costs;
 mod coverage;
 mod edits;
 mod generator;
@@ -17,6 +18,7 @@ mod mistakes;
 mod observe;
 mod productions;
 mod regressions;
+mod schemes;
 mod soundness;
 
 use std::cell::RefCell;

@@ -1,0 +1,1 @@
+(display (make-initialized-vector (random 3) -))
