@@ -216,6 +216,8 @@ impl Choices {
             (Leeway::Rekeys, &[table, by_identity]) => runtime
                 .table(table)
                 .is_ok_and(|table| table.len() > 0 && table.is_by_identity() != by_identity.is_true()),
+            // Ours is decimal, whatever the radix.
+            (Leeway::Prints, [Value::Real(_), Value::Integer(_)]) => true,
             (Leeway::Prints, _) => {
                 let is_text = |&(place, _): &(usize, &Value)| builtin.changes != Changes::Output(place);
                 !writes_to_console(builtin, arguments, runtime)

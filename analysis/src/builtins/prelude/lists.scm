@@ -2,8 +2,9 @@
 
 (define (xcons rest head) (cons head rest))
 
+;; Guile counts with inexact numbers up to an inexact one.
 (define (list-tabulate count f)
-  (let loop ((index 0))
+  (let loop ((index (if (and (not (exact-integer? count)) (%elsewhere?)) 0. 0)))
     (if (< index count) (cons (f index) (loop (+ index 1))) '())))
 
 (define (circular-list . xs)
@@ -55,7 +56,10 @@
        (apply lset<= (lambda (y x) (same? x y)) (reverse lists))))
 
 (define (lset-adjoin same? xs . additions)
-  (fold (lambda (new xs) (if (any (lambda (x) (same? x new)) xs) xs (cons new xs))) xs additions))
+  (fold (lambda (new xs)
+          (if (any (lambda (x) (if (%elsewhere?) (same? new x) (same? x new))) xs) xs (cons new xs)))
+        xs
+        additions))
 
 (define (lset-union same? . lists)
   (%sharing lists (reduce (lambda (ys xs) (if (null? xs) ys (apply lset-adjoin same? xs ys))) '() lists)))
@@ -70,10 +74,9 @@
   (%sharing lists
             (reduce (lambda (ys xs) (append (lset-difference same? xs ys) (lset-difference same? ys xs))) '() lists)))
 
+;; Implementations divide the elements in other ways, unless there is just one other list.
 (define (lset-diff+intersection same? xs . lists)
-  (if (and (null? lists) (%elsewhere?))
-      (values '() xs)
-      (partition (lambda (x) (not (any (lambda (ys) (member x ys same?)) lists))) xs)))
+  (partition (lambda (x) (if (%elsewhere?) (%elsewhere?) (not (any (lambda (ys) (member x ys same?)) lists)))) xs))
 
 ;; Programs rely on these changing their arguments, although an implementation may copy instead.
 

@@ -19,4 +19,4 @@
 ;; Its own promises are thunks.
 (define (force promise) (if (procedure? promise) (promise) (force promise)))
 
-(define (hashtable-values table) (list->vector (hash-table-values table)))
+(define (hashtable-values table . most) (list->vector (hash-table-values table)))

@@ -41,7 +41,9 @@ pub(super) const GUILE: Real = Real {
     header: "(use-modules (ice-9 rdelim))",
     samples: &[(Kinds::TABLE, "(make-hash-table)"), (Kinds::BYTEVECTOR, "#vu8(1 2)")],
     accidents: &[
-        ("bitwise-and bitwise-ior bitwise-xor open-input-string call-with-input-string sort!", "we refuse argument 0"),
+        ("bitwise-and bitwise-ior bitwise-xor open-input-string call-with-input-string", "we refuse argument 0"),
+        // It takes a string or a bytevector for an array.
+        ("sort sort! stable-sort", "we refuse argument 0"),
         // It lines up lists of different lengths at their ends.
         ("fold-right", "the exact run gives"),
     ],
