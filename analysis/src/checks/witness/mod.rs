@@ -207,7 +207,20 @@ impl<'r, 'a> Search<'r, 'a> {
             && !self.reporter.is_handled(call)
             && (self.enters_only(call, body) || self.is_doomed_when_made(call, body, trail))
             && !self.is_fed_by_guess(call, body)
-            && self.leads_to_failure(self.arguments(call, body, None))
+            && self.leads_to_failure_in_some_round(body, self.arguments(call, body, None))
+    }
+
+    /// A loop that goes round again need not keep its counters as they came in.
+    fn leads_to_failure_in_some_round(&self, body: BodyId, first: Vec<(VarId, Value)>) -> bool {
+        let facts = self.reporter.facts;
+        let repeats = facts.open().callers(body).filter(|&it| self.inputs.is_within(it, body));
+        self.leads_to_failure(first.clone())
+            || repeats.take(MAX_HANDING_CALLS).any(|repeat| {
+                let mut later = first.clone();
+                later.retain(|&(variable, _)| !self.inputs.counts(variable, repeat, body));
+                let goes_round = self.reporter.prober().gets_to(repeat, &first);
+                later.len() < first.len() && goes_round && self.leads_to_failure(later)
+            })
     }
 
     /// Whether control may go all the way down the path, with these values at its top. Otherwise one value could

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::blindness::is_plain;
 use super::inputs::{Inputs, MAX_TRACED, is_listed};
+use crate::builtins::Effect;
 use crate::core::{BodyId, Expr, ExprId, VarId};
 use crate::domain::Kinds;
 use crate::facts::Subject;
@@ -122,6 +123,18 @@ impl Inputs<'_, '_> {
             }
         }
         if varies { Source::Varying } else { Source::Written }
+    }
+
+    /// Whether the call starts another round of `body` with a new number for this parameter.
+    pub(super) fn counts(&self, parameter: VarId, call: ExprId, body: BodyId) -> bool {
+        let facts = self.reporter.facts;
+        self.operands_for(parameter, call, body).into_iter().any(|(operand, is_whole)| {
+            is_whole
+                && facts.is_live(operand)
+                && facts.universe().kinds(facts.value(operand)).intersects(Kinds::INTEGER)
+                && self.effects(operand).any(|effect| matches!(effect, Effect::Arithmetic(_)))
+                && self.is_within(operand, body)
+        })
     }
 
     /// A loop that only takes its data apart meets nothing new.
