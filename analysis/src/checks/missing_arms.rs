@@ -43,7 +43,7 @@ impl Reporter<'_> {
     }
 
     /// The arm that a one-armed `if` lacks, if it may be taken.
-    fn gap_of(&self, id: ExprId) -> Option<ExprId> {
+    pub(super) fn gap_of(&self, id: ExprId) -> Option<ExprId> {
         let program = self.facts.program();
         let Expr::If { then, otherwise, .. } = program.exprs[id] else { return None };
         let is_missing =

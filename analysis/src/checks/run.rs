@@ -1,23 +1,45 @@
-//! The failure that ends the one run of a program that takes no input.
+//! The failure that ends the one run of a program that takes no input, or its runs on sample input.
 
 use super::Reporter;
 use crate::core::{Expr, ExprId, Id};
-use crate::exact::{Cause, Failure};
+use crate::domain::Kinds;
+use crate::exact::{Cause, Failure, Trial};
 use crate::findings::{Code, Finding};
 
 impl Reporter<'_> {
     pub(super) fn report_failed_run(&mut self) {
-        let Some(failure) = self.facts.run_failure() else { return };
+        let trial = self.facts.failed_trial().filter(|trial| !self.may_lack_a_case(&trial.failure));
+        let Some(failure) = self.facts.run_failure().or(trial.map(|it| &*it.failure)) else { return };
         // A mistake that the run came to is already reported, and is what ended it.
         if !self.failing.iter().any(|expr| failure.evaluated[expr.index()]) {
-            self.findings.extend(self.run_finding(failure));
+            self.findings.extend(self.run_finding(failure, trial));
             self.failing.insert(failure.site);
         }
     }
 
-    fn run_finding(&self, failure: &Failure) -> Option<Finding> {
+    /// A `cond`, or a complaint that is printed, often leaves no value for input that the program is not meant to get.
+    fn may_lack_a_case(&self, failure: &Failure) -> bool {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let is_statement = |id: ExprId| {
+            let place = layout.places[id];
+            place
+                .parent
+                .map(|it| &program.exprs[it])
+                .is_some_and(|parent| matches!(parent, Expr::Sequence(_)) && !parent.yields_child(place.index as usize))
+        };
+        let mut gaps =
+            failure.evaluated.ones().map(ExprId::new).filter(|&it| !is_statement(it)).filter_map(|it| self.gap_of(it));
+        failure.misfit == Kinds::UNSPECIFIED && !gaps.any(|gap| failure.evaluated[gap.index()])
+    }
+
+    fn run_finding(&self, failure: &Failure, trial: Option<&Trial>) -> Option<Finding> {
         let program = self.facts.program();
-        let message = format!("the program's run stops here: {}", failure.message);
+        let condition = match trial {
+            Some(Trial { sample: Some(sample), .. }) => format!("if each number that it reads is {sample}, "),
+            Some(Trial { has_drawn: true, .. }) => "with some random numbers, ".to_owned(),
+            _ => String::new(),
+        };
+        let message = format!("{condition}the program's run stops here: {}", failure.message);
         let (code, at) = match failure.cause {
             Cause::Undefined(variable) => {
                 return self.early_use(failure.site, variable).map(|it| self.with_calls(it, failure));

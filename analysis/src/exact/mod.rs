@@ -8,6 +8,7 @@ mod order;
 mod parts;
 mod sealed;
 mod seen;
+mod trial;
 
 use std::sync::Arc;
 
@@ -19,6 +20,8 @@ pub(crate) use order::OpenSites;
 use order::{Event, event_of_call, site_of};
 use sealed::Sealed;
 pub(crate) use seen::{Callable, Scalar, Seen, Sightings};
+use trial::{Input, draws_number, reads_datum};
+pub(crate) use trial::{Trial, try_samples};
 
 use crate::builtins::{Builtin, BuiltinId, Habits, Kinds, Leniency};
 use crate::core::{Expr, ExprId, Id, Layout, Primitive, Program, VarId};
@@ -47,6 +50,8 @@ pub(crate) enum Run {
     Failed(Box<Failure>),
     /// Runs may differ, or this one is too large.
     Inexact,
+    /// The same, after it came to read a datum or draw a random number.
+    WorthTrying,
     OutOfFuel,
 }
 
@@ -54,6 +59,8 @@ pub(crate) struct Failure {
     /// The program's call or reference that failed.
     pub(crate) site: ExprId,
     pub(crate) cause: Cause,
+    /// The kind of the value that was refused for its kind, if one was.
+    pub(crate) misfit: Kinds,
     pub(crate) message: String,
     /// The program's calls that were waiting: the innermost few, then the outermost.
     pub(crate) waiting: Vec<ExprId>,
@@ -72,38 +79,18 @@ pub(crate) enum Cause {
     Undefined(VarId),
 }
 
-pub(crate) fn run(program: &Arc<Program>, layout: &Layout, open_order: &OpenSites, fuel: u64, poll: &dyn Fn()) -> Run {
-    let is_whole = program.exports.is_empty() && program.restarts.is_empty() && !layout.has_thunks;
-    if !is_whole || program.exprs.len() > MAX_EXACT_EXPRESSIONS {
-        return Run::Inexact;
+pub(crate) fn run(
+    program: &Arc<Program>,
+    layout: &Layout,
+    open_order: &OpenSites,
+    mut fuel: u64,
+    poll: &dyn Fn(),
+) -> Run {
+    let Some(mut runner) = Runner::new(program, layout, open_order, None) else { return Run::Inexact };
+    match runner.run(&mut fuel, poll) {
+        Run::Inexact if runner.takes_samples => Run::WorthTrying,
+        run => run,
     }
-    let world = Sealed::default();
-    let rules = Rules { program, layout, postpone_thunks: false };
-    let mut machine = Concrete::new(program, layout, Box::new(world.clone()));
-    world.forget_contact();
-    let Some(state) = rules.inject(&mut machine, Address::EMPTY) else { return Run::Inexact };
-    let is_own = |id: ExprId| layout.is_placed(id) && !layout.in_prelude(program, layout.places[id].body);
-    let mut own: FixedBitSet = program.exprs.ids().filter(|&id| is_own(id)).map(Id::index).collect();
-    own.grow(program.exprs.len());
-    let Some(choices) = Choices::new(program, layout) else { return Run::Inexact };
-    Runner {
-        rules,
-        machine,
-        state,
-        world,
-        own,
-        open_order,
-        unordered: None,
-        raced: open_order.inside_raced(program),
-        oldest_in_order: Address::EMPTY,
-        sightings: Sightings::new(program),
-        choices,
-        doubt: None,
-        forms_done: 0,
-        is_prelude_lenient: false,
-        entry: None,
-    }
-    .run(fuel, poll)
 }
 
 struct Runner<'p> {
@@ -129,19 +116,62 @@ struct Runner<'p> {
     is_prelude_lenient: bool,
     /// The program's latest call, until more of its own code runs.
     entry: Option<ExprId>,
+    /// What the program reads, in a trial.
+    input: Option<&'p mut Input>,
+    takes_samples: bool,
 }
 
-impl Runner<'_> {
-    fn run(mut self, fuel: u64, poll: &dyn Fn()) -> Run {
-        let (mut spent, mut next_poll) = (0, 0);
-        while spent < fuel {
-            if spent >= next_poll {
+impl<'p> Runner<'p> {
+    fn new(
+        program: &'p Arc<Program>,
+        layout: &'p Layout,
+        open_order: &'p OpenSites,
+        input: Option<&'p mut Input>,
+    ) -> Option<Self> {
+        let is_whole = program.exports.is_empty() && program.restarts.is_empty() && !layout.has_thunks;
+        if !is_whole || program.exprs.len() > MAX_EXACT_EXPRESSIONS {
+            return None;
+        }
+        let world = Sealed::default();
+        let rules = Rules { program, layout, postpone_thunks: false };
+        let mut machine = Concrete::new(program, layout, Box::new(world.clone()));
+        world.forget_contact();
+        let state = rules.inject(&mut machine, Address::EMPTY)?;
+        let is_own = |id: ExprId| layout.is_placed(id) && !layout.in_prelude(program, layout.places[id].body);
+        let mut own: FixedBitSet = program.exprs.ids().filter(|&id| is_own(id)).map(Id::index).collect();
+        own.grow(program.exprs.len());
+        let choices = Choices::new(program, layout)?;
+        Some(Self {
+            rules,
+            machine,
+            state,
+            world,
+            own,
+            open_order,
+            unordered: None,
+            raced: open_order.inside_raced(program),
+            oldest_in_order: Address::EMPTY,
+            sightings: Sightings::new(program),
+            choices,
+            doubt: None,
+            forms_done: 0,
+            is_prelude_lenient: false,
+            entry: None,
+            input,
+            takes_samples: false,
+        })
+    }
+
+    fn run(&mut self, fuel: &mut u64, poll: &dyn Fn()) -> Run {
+        let mut next_poll = *fuel;
+        while *fuel > 0 {
+            if *fuel <= next_poll {
                 poll();
-                next_poll = spent + POLL_INTERVAL;
+                next_poll = fuel.saturating_sub(POLL_INTERVAL);
             }
             if self.machine.runtime.heap.is_due() {
                 match self.machine.collect(&mut self.state) {
-                    Ok(live) if live <= MAX_EXACT_BYTES => spent += live as u64 / 64,
+                    Ok(live) if live <= MAX_EXACT_BYTES => *fuel = fuel.saturating_sub(live as u64 / 64),
                     _ => return Run::Inexact,
                 }
                 self.machine.runtime.heap.collect_within(MAX_GARBAGE_BYTES);
@@ -149,10 +179,8 @@ impl Runner<'_> {
             }
             let Some(search) = self.check_order() else { return Run::Inexact };
             let Some(cost) = self.watch() else { return Run::Inexact };
-            spent += search + cost;
-            if spent > fuel {
-                break;
-            }
+            let Some(left) = fuel.checked_sub(search + cost) else { break };
+            *fuel = left;
             if let Some(end) = self.step() {
                 return end;
             }
@@ -234,6 +262,11 @@ impl Runner<'_> {
                 }
                 let place = &layout.places[expr];
                 match place.parent.map(|parent| &program.exprs[parent]) {
+                    Some(Expr::Matches { .. })
+                        if self.input.as_ref().is_some_and(|it| it.place_of(value).is_some()) =>
+                    {
+                        None
+                    }
                     Some(Expr::Matches { constants, .. }) => (!self.choices.is_open_case(value, constants, program))
                         .then_some(1 + constants.len() as u64 / 8),
                     None if !place.is_tail => {
@@ -270,7 +303,21 @@ impl Runner<'_> {
     #[inline]
     fn watch_builtin(&mut self, builtin: &Builtin, call: Call) -> Option<u64> {
         let start = self.state.operands.len() - call.count;
-        let (arguments, runtime) = (&mut self.state.operands[start..], &self.machine.runtime);
+        let (arguments, runtime) = (&mut self.state.operands[start..], &mut self.machine.runtime);
+        let mut datum = None;
+        if reads_datum(builtin, arguments) {
+            self.takes_samples = true;
+            datum = Some(self.input.as_mut()?.read(runtime)?);
+        } else if let Some(input) = &mut self.input {
+            input.pass(builtin, arguments, runtime)?;
+        }
+        if draws_number(builtin, arguments) {
+            self.takes_samples = true;
+            if let Some(input) = &mut self.input {
+                input.has_drawn = true;
+                return Some(1);
+            }
+        }
         if call.count > builtin.heeded && builtin.accepts(call.count) && self.own[call.site.index()] {
             return None;
         }
@@ -280,7 +327,7 @@ impl Runner<'_> {
                 return None;
             }
         }
-        let (cost, verdict) = match self.choices.skipped(builtin, arguments, runtime) {
+        let (cost, verdict) = match datum.or_else(|| self.choices.skipped(builtin, arguments, runtime)) {
             Some(value) => (1, Verdict::Gives(value)),
             None => (cost::of_call(builtin, arguments, runtime)?, self.choices.call(builtin, arguments, runtime)),
         };
@@ -324,14 +371,16 @@ impl Runner<'_> {
             (Stop::Condition(condition), Control::Apply(call) | Control::Operate(_, call))
                 if !self.choices.has_handler(&mut self.machine) && !self.may_return_elsewhere(call) =>
             {
-                self.failure(self.cause(call), Some(condition), call.site)
+                self.failure(self.cause(call), self.misfit(call), Some(condition), call.site)
             }
             (Stop::Ended(Halt::Uncaught(raised)), Control::Apply(call))
                 if !self.choices.may_be_spared((&[], Kinds::empty()), &self.machine.runtime) =>
             {
-                self.failure(Cause::Signalled, Some(raised), call.site)
+                self.failure(Cause::Signalled, Kinds::empty(), Some(raised), call.site)
             }
-            (Stop::Ended(Halt::Undefined(site, variable)), _) => self.failure(Cause::Undefined(variable), None, site),
+            (Stop::Ended(Halt::Undefined(site, variable)), _) => {
+                self.failure(Cause::Undefined(variable), Kinds::empty(), None, site)
+            }
             _ => Run::Inexact,
         })
     }
@@ -383,7 +432,23 @@ impl Runner<'_> {
         }
     }
 
-    fn failure(&mut self, cause: Cause, raised: Option<Value>, at: ExprId) -> Run {
+    /// One number in place of another does not count.
+    fn misfit(&self, failed: Call) -> Kinds {
+        let (callee, arguments) = self.state.operands[self.state.operands.len() - failed.count - 1..].split_at(1);
+        let is_misfit = |value: Value, wanted: Kinds| {
+            !value.is(if wanted.intersects(Kinds::NUMBER) { wanted | Kinds::NUMBER } else { wanted })
+        };
+        let misfit = match callee[0] {
+            Value::Primitive(Primitive::Builtin(id)) => (0..failed.count)
+                .find(|&index| id.get().parameter(index).is_some_and(|it| is_misfit(arguments[index], it)))
+                .map(|index| &arguments[index]),
+            Value::Primitive(Primitive::Record(_)) => arguments.first(),
+            _ => callee.first(),
+        };
+        misfit.map_or(Kinds::empty(), |it| it.kind())
+    }
+
+    fn failure(&mut self, cause: Cause, misfit: Kinds, raised: Option<Value>, at: ExprId) -> Run {
         let mut calls = self.machine.frames(self.state.kont).map(site_of).filter(|site| self.own[site.index()]);
         let mut waiting: Vec<ExprId> = calls.by_ref().take(MAX_WAITING_CALLS).collect();
         waiting.extend(calls.last());
@@ -393,6 +458,8 @@ impl Runner<'_> {
         let message =
             raised.filter(is_affordable).map(|raised| self.machine.runtime.report(raised)).unwrap_or_default();
         let evaluated = std::mem::take(&mut self.sightings.evaluated);
-        site.map_or(Run::Inexact, |site| Run::Failed(Box::new(Failure { site, cause, message, waiting, evaluated })))
+        site.map_or(Run::Inexact, |site| {
+            Run::Failed(Box::new(Failure { site, cause, misfit, message, waiting, evaluated }))
+        })
     }
 }

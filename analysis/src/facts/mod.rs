@@ -26,7 +26,7 @@ pub(crate) use signature::{TRIED_KINDS, builtin_contract, with_article};
 use self::liveness::Liveness;
 use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Permissions, Program, VarId};
 use crate::domain::{Universe, Value};
-use crate::exact::Run;
+use crate::exact::{Run, Trial};
 use crate::refine::{Refinement, Stats, refine};
 use crate::settings::{Engine, Settings};
 use crate::solver::{Edge, Solution, Solved, Stack};
@@ -39,6 +39,7 @@ pub(crate) struct Facts {
     /// The exact run, and the same if it was short enough to be made at once.
     run: OnceLock<Run>,
     prompt_run: OnceLock<Run>,
+    trial: OnceLock<Option<Trial>>,
     /// For each `call/cc` call, the calls of its continuation.
     landings: OnceLock<FxHashMap<ExprId, Vec<ExprId>>>,
     /// The steps of the closed and the open solution, once someone has asked why.
@@ -73,6 +74,7 @@ impl Facts {
             liveness: Liveness::default(),
             run: OnceLock::new(),
             prompt_run: OnceLock::new(),
+            trial: OnceLock::new(),
             landings: OnceLock::new(),
             traces: Default::default(),
         };

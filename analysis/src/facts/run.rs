@@ -4,11 +4,13 @@
 
 use super::{Facts, Procedure, Subject};
 use crate::core::Primitive;
-use crate::exact::{self, Callable, Failure, Run, Seen, Sightings};
+use crate::exact::{self, Callable, Failure, OpenSites, Run, Seen, Sightings, Trial};
 
 /// The steps that a run may take, and those that a question waits for.
 const EXACT_FUEL: u64 = 12_000_000;
 const PROMPT_EXACT_FUEL: u64 = 30_000;
+/// The steps for each sample of input.
+const TRIAL_FUEL: u64 = 200_000;
 
 impl Facts {
     /// Runs the program, if that has not been done and the engine is `auto`.
@@ -16,20 +18,29 @@ impl Facts {
         if self.prompt_run.get().is_none() {
             self.run.get_or_init(|| self.run_on(EXACT_FUEL, poll));
         }
+        if let (Some(Run::WorthTrying), Some(open_order)) = (self.known_run(), self.open_order()) {
+            self.trial
+                .get_or_init(|| exact::try_samples(&self.solved.program, self.layout(), open_order, TRIAL_FUEL, poll));
+        }
     }
 
     /// The same, if it takes no time to speak of.
     pub(crate) fn run_promptly(&self, poll: &dyn Fn()) {
         if self.known_run().is_none()
-            && let run @ (Run::Finished(_) | Run::Failed(_) | Run::Inexact) = self.run_on(PROMPT_EXACT_FUEL, poll)
+            && let run @ (Run::Finished(_) | Run::Failed(_) | Run::Inexact | Run::WorthTrying) =
+                self.run_on(PROMPT_EXACT_FUEL, poll)
         {
             // A longer run would end in the same way, and may be under way on another thread.
             self.prompt_run.get_or_init(|| run);
         }
     }
 
+    fn open_order(&self) -> Option<&OpenSites> {
+        self.refinement.as_ref()?.open_order.as_ref()
+    }
+
     fn run_on(&self, fuel: u64, poll: &dyn Fn()) -> Run {
-        match self.refinement.as_ref().and_then(|refinement| refinement.open_order.as_ref()) {
+        match self.open_order() {
             Some(open_order) => exact::run(&self.solved.program, self.layout(), open_order, fuel, poll),
             None => Run::Inexact,
         }
@@ -45,6 +56,10 @@ impl Facts {
 
     pub(crate) fn run_failure(&self) -> Option<&Failure> {
         if let Run::Failed(failure) = self.known_run()? { Some(failure) } else { None }
+    }
+
+    pub(crate) fn failed_trial(&self) -> Option<&Trial> {
+        self.trial.get()?.as_ref()
     }
 
     /// All that the subject ever is, if the run finished and gave it a value.
