@@ -131,15 +131,20 @@ fn a_file_that_a_procedure_loads_is_open() {
 
 #[test]
 #[ignore = "needs Debian's slib, guile-3.0-libs and scheme-chez-srfi"]
-fn debian_s_scheme_files_have_no_errors() {
-    for corpus in ["/usr/share/slib", "/usr/share/guile/3.0", "/usr/share/r6rs"] {
+fn debian_s_scheme_files_have_just_the_warnings_that_were_found_true() {
+    let mut found = Vec::new();
+    for corpus in ["/usr/share/guile/3.0", "/usr/share/r6rs", "/usr/share/slib"] {
         assert!(Path::new(corpus).is_dir(), "{corpus} is not installed");
         let output = Folder::with(&[]).run_with(&["check", "--format", "json", corpus], b"");
-        let found = output.json();
-        let errors: Vec<_> = items(&found).iter().filter(|it| it["severity"] == "error").collect();
-        assert!(errors.is_empty() && output.code == Some(0), "{errors:#?}\n{}", output.stderr);
-        assert!(!items(&found).is_empty(), "nothing in {corpus} was analysed");
+        assert_eq!(output.code, Some(0), "{}", output.stderr);
+        let all = output.json();
+        for it in items(&all).iter().filter(|it| it["severity"] == "error" || it["severity"] == "warning") {
+            let file = it["file"].as_str().unwrap().trim_start_matches("/usr/share/");
+            found.push(format!("{file}:{} {}", it["line"], it["code"].as_str().unwrap()));
+        }
     }
+    let known = include_str!("debian-warnings.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    assert_eq!(found, known.collect::<Vec<_>>());
 }
 
 #[test]

@@ -278,3 +278,11 @@ fn files_that_mit_scheme_loads_together_share_names_in_any_case() {
     let script = ("run.sh", "mit-scheme --load shapes.scm main.scm");
     assert_eq!(warnings(&[SHAPES, script, ("main.scm", "(Area 1 2)\n(Area 1)")]), ["main.scm:2 wrong-arity"]);
 }
+
+#[test]
+fn a_fragment_s_stand_in_for_an_implementation_s_procedure_may_not_be_loaded() {
+    let loader = ("all.scm", "(require 'vicinity)\n(for-each load (cdr '(\"stubs\" \"use\")))");
+    let stubs = ("stubs.scm", "(define (file-exists? name) #f)\n(define (getenv name) #f)\n(define (own? name) #f)");
+    let uses = ("use.scm", "(if (file-exists? \"a\") 1 2)\n(if (getenv \"A\") 1 2)\n(if (own? \"a\") 1 2)");
+    assert_eq!(warnings(&[loader, stubs, uses]), ["use.scm:3 unreachable-branch"]);
+}

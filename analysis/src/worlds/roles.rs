@@ -69,8 +69,9 @@ impl<'p> Roles<'p> {
             borrowers: borrowers(project, needs),
         };
         roles.join_stated_sets();
+        roles.find_inert();
         roles.follow_loads();
-        roles.find_data();
+        roles.follow_reads();
         roles.follow_notes();
         roles.follow_listed_neighbours();
         roles.find_borrowers();
@@ -176,7 +177,16 @@ impl<'p> Roles<'p> {
         }
     }
 
-    fn find_data(&mut self) {
+    fn find_inert(&mut self) {
+        let project = self.project;
+        for file in project.files().filter(|&file| project.evidence(file).is_inert) {
+            if self.is_undecided(file) {
+                self.kinds[file] = (FileKind::Data, "its forms cannot be evaluated".to_owned());
+            }
+        }
+    }
+
+    fn follow_reads(&mut self) {
         let project = self.project;
         let own_openers: FxHashSet<&SmolStr> =
             project.files().flat_map(|it| &project.evidence(it).files.openers).collect();
@@ -195,11 +205,6 @@ impl<'p> Roles<'p> {
                 if file != reader && is_meant && self.is_undecided(file) && !shows_code {
                     self.kinds[file] = (FileKind::Data, format!("{} reads it", project.name(reader)));
                 }
-            }
-        }
-        for file in project.files().filter(|&file| project.evidence(file).is_inert) {
-            if self.is_undecided(file) {
-                self.kinds[file] = (FileKind::Data, "its forms cannot be evaluated".to_owned());
             }
         }
     }

@@ -106,6 +106,7 @@ impl EarlyUses<'_> {
 impl Expander<'_> {
     /// Call this before the name is bound to the new global.
     pub(super) fn note_shadowing(&mut self, ident: Ident, variable: VarId, top: ScopeId) {
+        let is_supplied = |name| Implementation::ALL.into_iter().any(|own| own.supplies(name));
         let previous = match self.env.resolve(ident, top) {
             Ok(binding) if matches!(self.env.meaning(binding), Meaning::Keyword(_) | Meaning::Macro(_)) => {
                 let is_assumed = standard_named(self.env.name(ident)).is_some_and(|entry| !entry.is_portable());
@@ -113,7 +114,14 @@ impl Expander<'_> {
                 return self.redefinitions.still_syntax.extend((is_written && !is_assumed).then_some(variable));
             }
             Ok(binding) if matches!(self.env.meaning(binding), Meaning::Unknown | Meaning::UnknownValue) => {
-                Previous::Unseen
+                if self.world.group.is_some() { Previous::Elsewhere } else { Previous::Unseen }
+            }
+            Err(_)
+                if self.world.group.is_some()
+                    && self.implementation().is_none()
+                    && is_supplied(self.env.name(ident)) =>
+            {
+                Previous::Elsewhere
             }
             Ok(binding) => Previous::Binding(binding, top),
             Err(_) => match self.name_before_rename(variable).filter(|_| self.env.dialect(top) != Dialect::Importing) {
@@ -184,7 +192,7 @@ impl Expander<'_> {
                 late: Vec::new(),
             };
             // Another file of a group may run first, and find the builtin there.
-            let builtins = shadowed.iter().filter(|(_, previous)| matches!(previous, Previous::Binding(..)));
+            let builtins = shadowed.iter().filter(|(_, previous)| !matches!(previous, Previous::Unseen));
             if !self.modules.restarts.is_empty() {
                 uses.first_use.extend(builtins.map(|(&variable, _)| (variable, 0)));
             }
