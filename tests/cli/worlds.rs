@@ -286,3 +286,13 @@ fn a_fragment_s_stand_in_for_an_implementation_s_procedure_may_not_be_loaded() {
     let uses = ("use.scm", "(if (file-exists? \"a\") 1 2)\n(if (getenv \"A\") 1 2)\n(if (own? \"a\") 1 2)");
     assert_eq!(warnings(&[loader, stubs, uses]), ["use.scm:3 unreachable-branch"]);
 }
+
+#[test]
+fn a_load_whose_names_come_from_outside_may_change_the_fragments() {
+    let flags = ("flags.scm", "(define loud #f)\n(define (say) (if loud 1 2))");
+    let with = |loads: &str| warnings(&[flags, ("all.scm", &format!("{loads}\n(say)"))]);
+    assert_eq!(with("(for-each load '(\"flags\"))"), ["flags.scm:2 unreachable-branch"]);
+    assert_eq!(with("(for-each load (cons \"flags\" (cdr (command-line))))"), NONE);
+    assert_eq!(with("(for-each load '(\"flags\")) (define (more name) (load name))"), NONE);
+    assert_eq!(with("(when (read) (load \"flags.scm\") (load \"/etc/site.scm\"))"), NONE);
+}

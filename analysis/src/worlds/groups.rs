@@ -43,6 +43,8 @@ struct Web<'p> {
     assigners: FxHashMap<(usize, &'p str), Vec<usize>>,
     /// By community: the names that a file has as data, if it also has one that defines names that it computes.
     rebound: FxHashSet<(usize, &'p str)>,
+    /// The communities that may load code which we do not see.
+    open_ended: FxHashSet<usize>,
 }
 
 pub(super) fn groups(project: &Project, needs: &[Needs], roles: &Roles) -> Vec<Joined> {
@@ -75,14 +77,15 @@ impl<'p> Web<'p> {
         for (number, list) in roles.lists.iter().enumerate() {
             list.files.iter().for_each(|&file| lists[file].push(number));
         }
-        let (communities, assigners, rebound) = Default::default();
-        let mut web = Self { project, roles, users, lists, communities, assigners, rebound };
+        let (communities, assigners, rebound, open_ended) = Default::default();
+        let mut web = Self { project, roles, users, lists, communities, assigners, rebound, open_ended };
         web.find_communities();
         let parts = |file| project.with_parts(file).into_iter().map(move |part| (file, part, project.evidence(part)));
         let joined = || project.files().filter(|&file| roles.is_joined[file]).flat_map(parts);
         let rebinding: FxHashSet<usize> = joined().filter(|it| it.2.rebinds).map(|it| web.communities[it.0]).collect();
         for (file, part, Evidence { assigns, quoted, .. }) in joined() {
             let community = web.communities[file];
+            web.open_ended.extend(roles.is_open_ended[part].then_some(community));
             assigns.iter().for_each(|name| web.assigners.entry((community, name)).or_default().push(part));
             web.rebound
                 .extend(quoted.iter().filter(|_| rebinding.contains(&community)).map(|it| (community, it.as_str())));
@@ -119,7 +122,7 @@ impl<'p> Web<'p> {
             members: ids(members),
             files: ids(&self.macros_first(&files)),
             unsure: self.unsure(members, &whole),
-            is_complete: !needed().any(is_lost),
+            is_complete: !self.open_ended.contains(&self.communities[members[0]]) && !needed().any(is_lost),
         };
         Joined { members: members.to_vec(), group }
     }
@@ -192,7 +195,12 @@ impl<'p> Web<'p> {
             .filter(|&(name, state)| is_unsure(name, state))
             .map(|(name, _)| name.clone())
             .collect();
+        // What a file loads unseen may replace whatever that file defines.
+        let loaders =
+            whole.iter().map(|&file| (file, project.evidence(file))).filter(|it| self.roles.is_open_ended[it.0]);
+        names.extend(loaders.flat_map(|(_, it)| it.defines.iter().filter(|name| !has(&it.macros, name))).cloned());
         names.sort_unstable();
+        names.dedup();
         names
     }
 

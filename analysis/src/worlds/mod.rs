@@ -99,7 +99,7 @@ pub(crate) struct Group {
     pub(crate) files: Vec<FileId>,
     /// Names that code elsewhere may define or assign. Sorted.
     pub(crate) unsure: Vec<SmolStr>,
-    /// Every name that its files need is defined where we can see it.
+    /// We see the definition of every name that its files need, and every file that they load.
     pub(crate) is_complete: bool,
 }
 

@@ -148,7 +148,7 @@ impl<'p> Project<'p> {
 
     pub(super) fn is_loading_module(&self, file: usize) -> bool {
         let Evidence { writing, files, .. } = self.evidence(file);
-        writing.shape == Shape::Module && files.has_computed_load
+        writing.shape == Shape::Module && files.computed_loads > 0
     }
 
     pub(super) fn definers(&self, name: &str) -> &[usize] {

@@ -51,7 +51,8 @@ pub(super) struct FileUses {
     pub(super) calls: Vec<(SmolStr, SmolStr)>,
     /// Every such string.
     pub(super) strings: Vec<SmolStr>,
-    pub(super) has_computed_load: bool,
+    /// How many times it loads a file whose name it computes.
+    pub(super) computed_loads: usize,
     pub(super) has_computed_open: bool,
     /// Its procedures that load a file whose name they compute, and those that open one.
     pub(super) loaders: Vec<SmolStr>,
@@ -68,7 +69,7 @@ pub(crate) fn evidence(forms: &Forms) -> Evidence {
     }
     let mut evidence = scan::scan(forms, writing.folds_case);
     writing.heed_names(&evidence, forms);
-    if writing.shape == Shape::Module && !evidence.files.has_computed_load {
+    if writing.shape == Shape::Module && evidence.files.computed_loads == 0 {
         (evidence.needs, evidence.urgent_needs, evidence.mentions, evidence.quoted) = Default::default();
     }
     Evidence { writing, size: forms.len().next_multiple_of(SIZE_STEP), ..evidence }

@@ -1,5 +1,9 @@
 //! Finds the names that a file defines and needs. It knows the common binding forms by their spelling, and no more.
 
+mod definitions;
+mod inert;
+
+use definitions::{is_macro_definer, is_record_definer, is_variable_definer};
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::{Datum, Forms, NodeId};
 use smol_str::SmolStr;
@@ -10,9 +14,6 @@ use crate::worlds::words::{OPENERS, WORDS};
 
 /// A longer string is not taken for a path.
 const MAX_PATH_LENGTH: usize = 120;
-
-/// With this many top-level forms that cannot work, a file is a transcript or a table.
-const MIN_MISFITS: usize = 12;
 
 type Set = FxHashSet<SmolStr>;
 
@@ -71,19 +72,6 @@ pub(super) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     items
 }
 
-fn is_variable_definer(word: &str) -> bool {
-    let rest = word.strip_prefix("define").map(|rest| rest.trim_start_matches('*'));
-    matches!(rest, Some("" | "-public" | "-integrable" | "-inlinable" | "-inline" | "-constant"))
-}
-
-fn is_macro_definer(word: &str) -> bool {
-    word.starts_with("define-syntax") || word.starts_with("defmacro") || word == "define-macro"
-}
-
-fn is_record_definer(word: &str) -> bool {
-    matches!(word, "define-record-type" | "define-structure" | "define-record" | "define-struct" | "define-type")
-}
-
 impl<'f> Scanner<'f> {
     fn word(&self, id: NodeId) -> Option<SmolStr> {
         let name = self.forms.symbol(id)?;
@@ -112,66 +100,6 @@ impl<'f> Scanner<'f> {
     fn symbols_in(&self, id: NodeId, found: &mut Vec<SmolStr>) {
         found.extend(self.word(id));
         self.children(id).for_each(|child| self.symbols_in(child, found));
-    }
-
-    /// The names that a form defines, if it is a definition that we know.
-    fn defined_by(&self, word: &str, operands: &[NodeId]) -> Option<Vec<SmolStr>> {
-        let (&target, rest) = operands.split_first()?;
-        let mut names = Vec::new();
-        if is_variable_definer(word) || is_macro_definer(word) {
-            names.extend(self.innermost(target));
-        } else if word == "define-values" {
-            self.symbols_in(target, &mut names);
-        } else if is_record_definer(word) {
-            self.record_names(word, self.innermost(target)?, target, rest, &mut names);
-        } else {
-            return None;
-        }
-        Some(names)
-    }
-
-    fn record_names(&self, word: &str, name: SmolStr, target: NodeId, rest: &[NodeId], names: &mut Vec<SmolStr>) {
-        let has_clauses = rest.iter().any(|&it| self.headed(it).is_some_and(|(word, _)| word == "fields"));
-        if let ("define-record-type", [maker, test, fields @ ..], false) = (word, rest, has_clauses) {
-            let procedures = fields.iter().flat_map(|&field| self.children(field).skip(1));
-            names.extend([*maker, *test].into_iter().chain(procedures).filter_map(|it| self.innermost(it)));
-            return names.push(name);
-        }
-        let mut parts = Vec::new();
-        self.symbols_in(target, names);
-        rest.iter().for_each(|&part| self.symbols_in(part, &mut parts));
-        names.extend([format!("make-{name}"), format!("{name}?")].map(SmolStr::from));
-        for part in parts {
-            let derived = [format!("{name}-{part}"), format!("set-{name}-{part}!"), format!("{name}-{part}-set!")];
-            names.extend(derived.map(SmolStr::from));
-            names.extend(part.starts_with(name.as_str()).then_some(part));
-        }
-    }
-
-    /// The forms that stand at top level inside one that does.
-    fn spliced(&self, word: &str, operands: &'f [NodeId]) -> Option<Vec<NodeId>> {
-        match word {
-            "begin" => Some(operands.to_vec()),
-            "eval-when" | "let-syntax" | "letrec-syntax" => Some(operands.get(1..)?.to_vec()),
-            "cond-expand" => Some(operands.iter().flat_map(|&clause| self.children(clause).skip(1)).collect()),
-            _ => None,
-        }
-    }
-
-    fn declare(&mut self, form: NodeId) {
-        let Some((word, operands)) = self.headed(form) else { return };
-        if let Some(names) = self.defined_by(&word, operands) {
-            self.macros.extend(names.iter().filter(|_| is_macro_definer(&word)).cloned());
-            self.defines.extend(names);
-        } else if let Some(inner) = self.spliced(&word, operands) {
-            inner.into_iter().for_each(|form| self.declare(form));
-        } else if matches!(word.as_str(), "if" | "when" | "unless") {
-            operands.iter().for_each(|&form| self.declare(form));
-        } else if let Some(name) =
-            operands.first().filter(|_| word.starts_with("def")).and_then(|&it| self.innermost(it))
-        {
-            self.may_define.insert(name);
-        }
     }
 
     fn top_level(&mut self, form: NodeId) {
@@ -356,7 +284,7 @@ impl<'f> Scanner<'f> {
     }
 
     fn note_computed_load(&mut self) {
-        self.found.files.has_computed_load = true;
+        self.found.files.computed_loads += 1;
         self.found.files.loaders.extend(self.procedure.clone());
     }
 
@@ -411,40 +339,8 @@ impl<'f> Scanner<'f> {
         }
     }
 
-    /// Whether a top-level form is certainly not an expression that works.
-    fn is_inert(&self, form: NodeId) -> bool {
-        let is_known =
-            |word: &SmolStr| word.contains("let") || word.contains("lambda") || BuiltinId::named(word).is_some();
-        let head = self.forms.items(form).first().map(|&head| (self.word(head), self.innermost(head)));
-        match head {
-            Some((None, innermost)) => {
-                !innermost.is_some_and(|it| is_known(&it) || self.is_code(&it) || self.defines.contains(&it))
-            }
-            Some((Some(_), _)) => matches!(self.forms.get(form), Datum::Dotted(..)),
-            None => self.forms.symbol(form).is_none(),
-        }
-    }
-
-    /// Whether a top-level form looks like a REPL's prompt or answer, or like an entry in a table.
-    fn is_misfit(&self, form: NodeId) -> bool {
-        let refuses = |(word, operands): (SmolStr, &[NodeId])| {
-            !self.defines.contains(&word)
-                && BuiltinId::named(&word).is_some_and(|it| operands.len() < it.get().required)
-        };
-        let is_prompt = self.forms.symbol(form).is_some_and(|word| word.ends_with('>'));
-        let starts_with_constant = !self.forms.items(form).is_empty() && self.innermost(form).is_none();
-        is_prompt || starts_with_constant || self.headed(form).is_some_and(refuses)
-    }
-
-    fn is_code(&self, word: &str) -> bool {
-        matches!(word, "if" | "cond" | "case" | "begin" | "and" | "or" | "λ" | "do" | "quote" | "eval" | "@" | "@@")
-    }
-
     fn finish(self) -> Evidence {
-        let top_level = self.forms.top_level();
-        let has_structure = top_level.iter().any(|&form| self.children(form).next().is_some());
-        let is_inert = has_structure && top_level.iter().all(|&form| self.is_inert(form))
-            || top_level.iter().filter(|&&form| self.is_misfit(form)).count() >= MIN_MISFITS;
+        let is_inert = self.cannot_be_code();
         let (mut reached, mut pending) = (Set::default(), vec![None]);
         while let Some(procedure) = pending.pop() {
             let names = self.evaluated.get(&procedure).into_iter().flatten();
