@@ -111,6 +111,7 @@ bitflags::bitflags! {
         const RECORD_FIELDS_IN_A_ROW = 1 << 12;
         /// `struct` and `define-struct`, with parents and options.
         const STRUCTS = 1 << 13;
+        const SET_YIELDS_OLD = 1 << 14;
     }
 }
 

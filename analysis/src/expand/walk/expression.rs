@@ -257,7 +257,9 @@ impl<'a> Expander<'a> {
         match keyword {
             Keyword::Quote => self.quote(form),
             Keyword::Quasiquote => self.quasiquote(form, scope),
-            Keyword::Set => self.assignment(form, false, scope),
+            Keyword::Set => {
+                self.assignment(form, self.has_quirk(Quirks::SET_YIELDS_OLD) && form.origin != Origin::Prelude, scope)
+            }
             Keyword::SetYieldingOld => self.assignment(form, true, scope),
             Keyword::Begin => Ok(self.block(form, form.operands(), form.origin, scope)),
             Keyword::Lambda | Keyword::LambdaStar => self.lambda_form(form, keyword == Keyword::LambdaStar, scope),
