@@ -260,10 +260,10 @@ impl<'a> Parser<'a> {
                 self.push(token);
             }
             frame => {
-                // Racket has infix dots, and Guile reads `( . x)` as `x`.
+                // Racket has infix dots, and Guile reads `( . x)` as `x` and `'.` as a symbol.
                 let message = "a dot belongs before the last item of a list, as in `(a . b)`";
                 match frame {
-                    Some(frame) if frame.kind == List => {
+                    Some(frame) if matches!(frame.kind, List | Prefixed) => {
                         self.report(range(token), true, message.into());
                         self.events.push(Event::Broken);
                     }

@@ -296,3 +296,21 @@ fn a_load_whose_names_come_from_outside_may_change_the_fragments() {
     assert_eq!(with("(for-each load '(\"flags\")) (define (more name) (load name))"), NONE);
     assert_eq!(with("(when (read) (load \"flags.scm\") (load \"/etc/site.scm\"))"), NONE);
 }
+
+#[test]
+fn a_test_library_s_forms_come_from_the_host_or_from_the_file_that_defines_them() {
+    let suite = "(test \"adds\" (+ 1 2) 3)";
+    let suites = [("a.scm", suite), ("b.scm", suite), ("c.scm", suite)];
+    assert_eq!(warnings(&suites), NONE);
+    let harness = ("check.scm", "(define (test actual expected) (printf \"~s\" (equal? actual expected)))");
+    assert_eq!(warnings(&[suites[0], suites[1], suites[2], harness]).len(), 3);
+    let template = "(define-syntax say (syntax-rules () ((_ x) (printf \"~s\" x))))\n(say 1)";
+    assert_eq!(warnings(&[("main.scm", template)]), NONE);
+}
+
+#[test]
+fn a_record_that_is_not_understood_may_define_what_another_fragment_does() {
+    let record = ("a.scm", "(define-structure (cell (type vector) named) x)\n(make-cell 1)");
+    let files = [record, ("b.scm", "(define (make-cell) 0)"), ("all.scm", "(map load '(\"a\" \"b\"))")];
+    assert_eq!(warnings(&files), NONE);
+}

@@ -56,6 +56,10 @@ fn parts(db: &dyn Db, file: File) -> (Vec<FileId>, Vec<String>) {
             None => lost.push(path.clone()),
         }
     }
+    // One form may give several paths to try.
+    let is_found =
+        |path: &String| found.iter().any(|&id| db.file(id).path(db).file_name() == Path::new(path).file_name());
+    lost.retain(|path| !is_found(path));
     (found, lost)
 }
 

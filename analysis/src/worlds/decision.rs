@@ -11,7 +11,7 @@ use super::groups::{Joined, groups};
 use super::notes::Note;
 use super::project::{Entry, Needs, Project, Stated};
 use super::roles::{Roles, own_kind};
-use super::schemes::{Schemes, is_supplied_somewhere, is_universal};
+use super::schemes::{Schemes, is_universal};
 use super::{Dialect, FileKind, Scheme, World};
 use crate::implementations::Quirks;
 use crate::source_map::FileId;
@@ -90,11 +90,10 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], is_standard: &
         let Entry { evidence, stated, .. } = entries[file];
         let scheme = schemes.of(file, kind == FileKind::Program && !roles.is_joined[file]);
         let is_guessed = stated.sets.is_empty() && (kind != FileKind::Program || scheme.dialect == Dialect::Foreign);
-        let is_supplied = |name: &&SmolStr| match scheme.implementation {
-            _ if stated.sets.is_empty() && roles.is_widely_missed(name) && project.definers(name).is_empty() => true,
-            _ if is_guessed && (roles.is_needed_twice(name) || !project.definers(name).is_empty()) => true,
-            Some(own) => own.supplies(name),
-            None => is_supplied_somewhere(name),
+        let is_supplied = |name: &&SmolStr| {
+            let is_defined = !project.definers(name).is_empty();
+            stated.sets.is_empty() && roles.is_widely_missed(name) && !is_defined
+                || is_guessed && (roles.is_needed_twice(name) || is_defined)
         };
         let supplied = needs[file].all.iter().copied().filter(is_supplied).cloned().collect();
         let is_hosted =

@@ -191,10 +191,15 @@ impl<'p> Web<'p> {
                     && (self.rebound.contains(&(community, name)) && !is_macro || is_assigned() || is_defined())
         };
         let mut names: Vec<SmolStr> = definitions
-            .into_iter()
-            .filter(|&(name, state)| is_unsure(name, state))
-            .map(|(name, _)| name.clone())
+            .iter()
+            .filter(|(name, state)| is_unsure(name, **state))
+            .map(|(&name, _)| name.clone())
             .collect();
+        let doubtful = whole.iter().flat_map(|&file| {
+            let Evidence { defines, may_define, .. } = project.evidence(file);
+            may_define.iter().filter(|name| has(defines, name))
+        });
+        names.extend(doubtful.filter(|name| definitions[name].0 > 1).cloned());
         // What a file loads unseen may replace whatever that file defines.
         let loaders =
             whole.iter().map(|&file| (file, project.evidence(file))).filter(|it| self.roles.is_open_ended[it.0]);

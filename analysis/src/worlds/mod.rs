@@ -130,7 +130,10 @@ impl World {
 
     /// Whether something that we cannot see is taken to define this name.
     pub(crate) fn supplies(&self, name: &str) -> bool {
-        evidence::has(&self.supplied, name) || is_global(&self.globals, name)
+        let may_be_any = self.scheme.implementation.is_none() && self.scheme.dialect != Dialect::Importing;
+        evidence::has(&self.supplied, name)
+            || is_global(&self.globals, name)
+            || may_be_any && schemes::is_supplied_somewhere(name)
     }
 
     pub(crate) fn is_unsure(&self, name: &str) -> bool {

@@ -157,6 +157,11 @@ impl<'p> Project<'p> {
         self.definers.get(name).or_else(|| folded()?).map_or(&[], |files| files)
     }
 
+    /// Whether a file means by this name what our dialect does.
+    pub(super) fn is_standard_in(&self, evidence: &Evidence, name: &str) -> bool {
+        (self.is_standard)(name) && !has(&evidence.misused, name)
+    }
+
     /// The file, then its parts and theirs.
     pub(super) fn with_parts(&self, file: usize) -> Vec<usize> {
         let (mut all, mut next) = (vec![file], 0);
@@ -173,10 +178,14 @@ impl<'p> Project<'p> {
         let whole: Vec<&Evidence> = self.with_parts(file).into_iter().map(|file| self.evidence(file)).collect();
         let others = whole.iter().filter(|_| whole.len() > 1).flat_map(|it| it.defines.iter().chain(&it.may_define));
         let defined: FxHashSet<&SmolStr> = others.collect();
+        let misused: FxHashSet<&SmolStr> = whole.iter().flat_map(|it| &it.misused).collect();
         let globals = self.entries[file].stated.globals;
         let names = |list: fn(&'p Evidence) -> &'p Vec<SmolStr>| {
-            let is_needed =
-                |name: &&SmolStr| !(self.is_standard)(name) && !defined.contains(name) && !is_global(globals, name);
+            let is_needed = |name: &&SmolStr| {
+                (!(self.is_standard)(name) || misused.contains(name))
+                    && !defined.contains(name)
+                    && !is_global(globals, name)
+            };
             let mut names: Vec<&SmolStr> = whole.iter().flat_map(|&it| list(it)).filter(is_needed).collect();
             names.sort_unstable();
             names.dedup();

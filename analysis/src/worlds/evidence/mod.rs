@@ -28,12 +28,14 @@ pub(crate) struct Evidence {
     pub(crate) defines: Vec<SmolStr>,
     /// Those of `defines` that are macros.
     pub(super) macros: Vec<SmolStr>,
-    /// What an unknown form such as `define-thing` names.
+    /// What an unknown form such as `define-thing` names, and what a record's form defines, since that may be opaque.
     pub(super) may_define: Vec<SmolStr>,
     /// The names that it evaluates and does not bind, standard ones too.
     pub(super) needs: Vec<SmolStr>,
     /// Those of `needs` that running the file leads to.
     pub(super) urgent_needs: Vec<SmolStr>,
+    /// The forms of our dialect that it uses in a shape that they do not have, as a test library's `test` is.
+    pub(super) misused: Vec<SmolStr>,
     /// Every name outside quotes that is not local, its own too.
     pub(super) mentions: Vec<SmolStr>,
     /// The names that it assigns and does not bind.

@@ -61,8 +61,8 @@ impl Roles<'_> {
         let mut pending: Vec<usize> = project.files().rev().filter(|&file| self.is_joined[file]).collect();
         while let Some(file) = pending.pop() {
             let mut providers = Vec::new();
-            let whole = project.with_parts(file);
-            for evidence in whole.iter().map(|&part| project.evidence(part)) {
+            let (whole, has_imports) = (project.with_parts(file), self.has_imports(file));
+            for evidence in whole.iter().filter(|_| !has_imports).map(|&part| project.evidence(part)) {
                 for name in evidence.mentions.iter().chain(&evidence.assigns) {
                     if project.definers(name).is_empty()
                         || whole.iter().any(|&it| has(&project.evidence(it).defines, name))
@@ -70,13 +70,10 @@ impl Roles<'_> {
                         continue;
                     }
                     let definers: Vec<usize> = self.nearest_definers(name, file).collect();
-                    if self.has_imports(file) && project.in_libraries.contains(name) {
-                        continue;
-                    }
-                    let is_needed =
-                        !(project.is_standard)(name) && has(&evidence.needs, name) || has(&evidence.assigns, name);
+                    let is_standard = project.is_standard_in(evidence, name);
+                    let is_needed = !is_standard && has(&evidence.needs, name) || has(&evidence.assigns, name);
                     for &other in definers.iter().filter(|_| definers.len() <= MAX_DEFINERS) {
-                        let is_library = !project.evidence(other).runs && !(project.is_standard)(name);
+                        let is_library = !project.evidence(other).runs && !is_standard;
                         if (is_needed && definers.len() == 1 || is_library)
                             && self.is_free(other)
                             && !self.is_joined[other]

@@ -67,6 +67,7 @@ impl<'f> Scanner<'f> {
         let Some((word, operands)) = self.headed(form) else { return };
         if let Some(names) = self.defined_by(&word, operands) {
             self.macros.extend(names.iter().filter(|_| is_macro_definer(&word)).cloned());
+            self.may_define.extend(names.iter().filter(|_| is_record_definer(&word)).cloned());
             self.defines.extend(names);
         } else if let Some(inner) = self.spliced(&word, operands) {
             inner.into_iter().for_each(|form| self.declare(form));

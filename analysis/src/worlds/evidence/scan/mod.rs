@@ -301,6 +301,12 @@ impl<'f> Scanner<'f> {
             self.found.rebinds |= name.is_none();
             self.found.assigns.extend(name);
         }
+        let is_name = |&it: &NodeId| self.forms.symbol(it).is_some_and(|name| name != "quote");
+        let has_permissions =
+            |&it: &NodeId| matches!(self.forms.get(it), Datum::List(names) if names.iter().all(is_name));
+        if matches!(word.as_str(), "test" | "frame" | "grant") && !operands.first().is_some_and(has_permissions) {
+            self.found.misused.push(word.clone());
+        }
         let is_builtin = BuiltinId::named(&word).is_some();
         if !is_builtin || self.defines.contains(&word) || word == "load" || OPENERS.contains(&word.as_str()) {
             self.found.files.calls.extend(paths.into_iter().map(|path| (word.clone(), path)));
@@ -348,7 +354,7 @@ impl<'f> Scanner<'f> {
         }
         let is_free = |name: &SmolStr| !self.defines.contains(name) && !self.may_define.contains(name);
         let all: Set = self.evaluated.values().flatten().cloned().collect();
-        let Evidence { assigns, files, .. } = self.found;
+        let Evidence { assigns, misused, files, .. } = self.found;
         Evidence {
             is_inert,
             needs: sorted(all.into_iter().filter(is_free)),
@@ -359,6 +365,7 @@ impl<'f> Scanner<'f> {
             mentions: sorted(self.mentions),
             quoted: sorted(self.quoted),
             assigns: sorted(assigns),
+            misused: sorted(misused),
             files: FileUses {
                 calls: sorted(files.calls),
                 strings: sorted(files.strings),
