@@ -314,3 +314,9 @@ fn a_record_that_is_not_understood_may_define_what_another_fragment_does() {
     let files = [record, ("b.scm", "(define (make-cell) 0)"), ("all.scm", "(map load '(\"a\" \"b\"))")];
     assert_eq!(warnings(&files), NONE);
 }
+
+#[test]
+fn a_file_that_lacks_names_is_its_project_s_whatever_standard_names_it_has() {
+    let plugin = ("plugin.scm", "(define-plugin \"sum\")\n(fold + 0 '(1))");
+    assert_eq!(warnings(&[plugin, ("main.scm", "(use gauche.net)")]), NONE);
+}

@@ -12,7 +12,7 @@ use smol_str::SmolStr;
 use super::source::{forms, glimpse};
 use super::workspace::{index, listing, project, search_path};
 use super::{Db, File, Surroundings, search};
-use crate::expand::is_standard_name;
+use crate::expand::VOCABULARY;
 use crate::source_map::FileId;
 use crate::worlds::header::header;
 use crate::worlds::{self, Entry, Evidence, FileKind, Note, Stated, World, Worlds, Writing};
@@ -95,7 +95,7 @@ fn decision(db: &dyn Db, folder: File) -> Decision {
         entry.parts.iter().for_each(|&part| includers.entry(part).or_default().push(entry.id));
     }
     let notes: Vec<(&Path, &Note)> = notes(db, folder).iter().map(|(path, note)| (path.as_path(), note)).collect();
-    Decision { worlds: worlds::decide(&entries, &notes, &is_standard_name), includers }
+    Decision { worlds: worlds::decide(&entries, &notes, VOCABULARY), includers }
 }
 
 /// Its project's. For a file that the project leaves out, then its folder's.
@@ -113,8 +113,7 @@ pub(crate) fn world(db: &dyn Db, file: File) -> Arc<World> {
     }
     let listed = || decisions(db, file).find_map(|decision| decision.worlds.get(&file.id(db))).cloned();
     worlds::alone(evidence, stated).map(Arc::new).or_else(listed).unwrap_or_else(|| {
-        let mut world =
-            worlds::decide(&[entry(db, file)], &[], &is_standard_name).into_values().next().unwrap_or_default();
+        let mut world = worlds::decide(&[entry(db, file)], &[], VOCABULARY).into_values().next().unwrap_or_default();
         if let Some(includer) = includers(db, file).first() {
             let name = includer.path(db).file_name().unwrap_or_default().display();
             let World { kind, reason, knows_names, .. } = Arc::make_mut(&mut world);

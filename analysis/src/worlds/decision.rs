@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 use super::evidence::{Evidence, Shape, has};
 use super::groups::{Joined, groups};
 use super::notes::Note;
-use super::project::{Entry, Needs, Project, Stated};
+use super::project::{Entry, Needs, Project, Stated, Vocabulary};
 use super::roles::{Roles, own_kind};
 use super::schemes::{Schemes, is_universal};
 use super::{Dialect, FileKind, Scheme, World};
@@ -65,9 +65,9 @@ impl World {
     }
 }
 
-/// `entries` are in order of path. `is_standard` says whether our dialect has a name.
-pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], is_standard: &dyn Fn(&str) -> bool) -> Worlds {
-    let project = Project::new(entries, notes, is_standard);
+/// `entries` are in order of path.
+pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vocabulary) -> Worlds {
+    let project = Project::new(entries, notes, vocabulary);
     let needs = |file: usize| {
         if project.can_share[file] && project.includers[file].is_none() {
             project.needs(file)

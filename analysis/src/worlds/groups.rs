@@ -185,7 +185,7 @@ impl<'p> Web<'p> {
                     others.filter(|&&file| self.roles.is_joined[file] && self.communities[file] == community);
                 others.any(|&file| count == 0 || members.iter().any(|&member| self.is_loaded_with(file, member)))
             };
-            let has_meaning = count > 0 || (project.is_standard)(name);
+            let has_meaning = count > 0 || (project.vocabulary.has)(name);
             is_macro && count > 1
                 || has_meaning
                     && (self.rebound.contains(&(community, name)) && !is_macro || is_assigned() || is_defined())

@@ -22,7 +22,7 @@ pub(crate) use decision::{Worlds, alone, decide};
 pub(crate) use evidence::{Evidence, Shape, Writing, evidence, language};
 pub use notes::is_build_file;
 pub(crate) use notes::{Note, note};
-pub(crate) use project::{Entry, Stated, is_global};
+pub(crate) use project::{Entry, Stated, Vocabulary, is_global};
 pub use schemes::runs_scheme;
 use smol_str::SmolStr;
 pub(crate) use words::is_loader;

@@ -28,6 +28,14 @@ impl Stated<'_> {
     }
 }
 
+/// The names of our dialect.
+#[derive(Clone, Copy)]
+pub(crate) struct Vocabulary {
+    pub(crate) has: fn(&str) -> bool,
+    /// It is one of SICP's, which no standard library has.
+    pub(crate) is_peculiar: fn(&str) -> bool,
+}
+
 pub(crate) struct Entry<'e> {
     pub(crate) id: FileId,
     pub(crate) path: &'e Path,
@@ -44,7 +52,7 @@ pub(super) struct Project<'p> {
     pub(super) entries: &'p [Entry<'p>],
     pub(super) notes: &'p [(&'p Path, &'p Note)],
     pub(super) paths: Paths<'p>,
-    pub(super) is_standard: &'p dyn Fn(&str) -> bool,
+    pub(super) vocabulary: Vocabulary,
     pub(super) parts: Vec<Vec<usize>>,
     /// One of the files that have each as a part.
     pub(super) includers: Vec<Option<usize>>,
@@ -79,18 +87,14 @@ pub(crate) fn is_global(patterns: &[String], name: &str) -> bool {
 }
 
 impl<'p> Project<'p> {
-    pub(super) fn new(
-        entries: &'p [Entry<'p>],
-        notes: &'p [(&'p Path, &'p Note)],
-        is_standard: &'p dyn Fn(&str) -> bool,
-    ) -> Self {
+    pub(super) fn new(entries: &'p [Entry<'p>], notes: &'p [(&'p Path, &'p Note)], vocabulary: Vocabulary) -> Self {
         let places: FxHashMap<FileId, usize> = entries.iter().map(|entry| entry.id).zip(0..).collect();
         let parts_of = |entry: &Entry| entry.parts.iter().filter_map(|id| places.get(id).copied()).collect();
         let mut project = Self {
             entries,
             notes,
             paths: Paths::new(entries.iter().map(|entry| entry.path).collect()),
-            is_standard,
+            vocabulary,
             parts: entries.iter().map(parts_of).collect(),
             includers: vec![None; entries.len()],
             can_share: vec![true; entries.len()],
@@ -123,7 +127,7 @@ impl<'p> Project<'p> {
         let mut guessed: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
         for file in project.files().filter(|&file| project.can_share[file]) {
             let names = entries[file].evidence.may_define.iter();
-            let names = names.filter(|name| !project.definers.contains_key(name.as_str()) && !is_standard(name));
+            let names = names.filter(|name| !project.definers.contains_key(name.as_str()) && !(vocabulary.has)(name));
             names.for_each(|name| guessed.entry(name).or_default().push(file));
         }
         project.definers.extend(guessed);
@@ -159,7 +163,7 @@ impl<'p> Project<'p> {
 
     /// Whether a file means by this name what our dialect does.
     pub(super) fn is_standard_in(&self, evidence: &Evidence, name: &str) -> bool {
-        (self.is_standard)(name) && !has(&evidence.misused, name)
+        (self.vocabulary.has)(name) && !has(&evidence.misused, name)
     }
 
     /// The file, then its parts and theirs.
@@ -182,7 +186,7 @@ impl<'p> Project<'p> {
         let globals = self.entries[file].stated.globals;
         let names = |list: fn(&'p Evidence) -> &'p Vec<SmolStr>| {
             let is_needed = |name: &&SmolStr| {
-                (!(self.is_standard)(name) || misused.contains(name))
+                (!(self.vocabulary.has)(name) || misused.contains(name))
                     && !defined.contains(name)
                     && !is_global(globals, name)
             };

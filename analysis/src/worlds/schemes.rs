@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 use super::evidence::{Shape, Writing};
 use super::notes::manifest_of;
 use super::paths::folder_of;
-use super::project::{Needs, Project};
+use super::project::{Needs, Project, Vocabulary};
 use super::{Dialect, Scheme};
 use crate::implementations::{Implementation, Quirks};
 
@@ -184,7 +184,10 @@ impl<'p> Schemes<'p> {
         }
         // A program's own names may speak against a candidate: those of our dialect, or of another implementation.
         let is_own_dialect = |own: Implementation| {
-            let is_missed = |name: &SmolStr| (self.project.is_standard)(name) && !own.supplies(name);
+            // A file that lacks names may have a standard library's from wherever it has those.
+            let Vocabulary { has, is_peculiar } = self.project.vocabulary;
+            let is_telling = if self.lacking(file).next().is_some() { is_peculiar } else { has };
+            let is_missed = |name: &SmolStr| is_telling(name) && !own.supplies(name);
             own.has(Quirks::OWN_TOP_LEVEL) && entry.evidence.needs.iter().any(is_missed) || own == Implementation::R6rs
         };
         let is_content = is_program && writing.shape == Shape::Plain && !writing.is_foreign;

@@ -18,8 +18,8 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
+pub(crate) use standard::{VOCABULARY, is_standard_export, standard_exports, standard_libraries};
 pub(super) use standard::{is_complete_library, standard_named};
-pub(crate) use standard::{is_standard_export, is_standard_name, standard_exports, standard_libraries};
 pub(super) use syntax::{Form, Ident, Name, Shape, Syntax};
 
 use super::keyword::Keyword;

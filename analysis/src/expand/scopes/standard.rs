@@ -9,6 +9,7 @@ use super::fixed::{STANDARD_TABLE, define_table};
 use crate::builtins::{BuiltinId, PRELUDE_VALUES};
 use crate::expand::keyword::{KEYWORDS, Keyword};
 use crate::expand::names::{BindingId, BindingKind};
+use crate::worlds::Vocabulary;
 
 pub(in crate::expand) struct Standard {
     pub(in crate::expand) name: &'static str,
@@ -172,7 +173,8 @@ pub(in crate::expand) fn standard_named(name: &str) -> Option<&'static Standard>
     standard_binding(name).map(|(_, entry)| entry).filter(|entry| !entry.is_hidden())
 }
 
-/// Whether a file that imports nothing has this name.
-pub(crate) fn is_standard_name(name: &str) -> bool {
-    standard_named(name).is_some()
-}
+/// The names of a file that imports nothing.
+pub(crate) const VOCABULARY: Vocabulary = Vocabulary {
+    has: |name| standard_named(name).is_some(),
+    is_peculiar: |name| standard_named(name).is_some_and(|entry| entry.libraries == ["sicp"] && !entry.is_portable()),
+};
