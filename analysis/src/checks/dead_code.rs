@@ -48,7 +48,10 @@ impl Reporter<'_> {
     fn report_skipped_forms(&mut self) {
         let program = self.facts.program();
         let forms = &program.forms[program.prelude_forms..];
-        let Some(last_run) = forms.iter().position(|&form| self.facts.open().values[form].is_none()) else { return };
+        let open = self.facts.open();
+        let is_last =
+            |index: usize| open.values[forms[index]].is_none() && !open.resuming_forms[program.prelude_forms + index];
+        let Some(last_run) = (0..forms.len()).find(|&index| is_last(index)) else { return };
         let is_definition = |form: ExprId| matches!(program.exprs[form], Expr::Define { .. });
         let skipped =
             forms[last_run + 1..].iter().filter(|&&form| !is_definition(form)).find_map(|&form| self.written(form));

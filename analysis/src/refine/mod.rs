@@ -69,6 +69,7 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     refiner.refinement.open_order = is_auto.then_some(sites);
     let whole = if closed.meets_unknown_code
         || !solved.program.restarts.is_empty()
+        || !closed.resuming_forms.is_clear()
         || sensitive.ones().any(|body| closed.reaches(solved.layout.bodies[BodyId::new(body)].root))
         || is_auto
             && closed.reached_count()

@@ -78,8 +78,11 @@ impl Solver<'_> {
                 self.call_closure(callee, lambda, InstanceId(scope), arguments, dynamic)
             }
             Atom::Primitive(primitive) => self.call_primitive(primitive, arguments, dynamic),
-            Atom::Continuation(..) => {
+            Atom::Continuation(_, Context::Solver(capturer)) => {
                 self.has_proceeded = true;
+                if self.is_recording {
+                    self.recording.jumps.insert((self.current, InstanceId(capturer)));
+                }
                 self.note_arguments(arguments, 0);
                 let value = self.values(arguments.values, arguments.is_open);
                 let cell = self.objects.cell(callee, 0);

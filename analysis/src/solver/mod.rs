@@ -12,6 +12,7 @@ mod instances;
 mod literals;
 mod objects;
 mod phases;
+mod resumption;
 mod solution;
 mod stacks;
 mod trace;

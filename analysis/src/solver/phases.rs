@@ -57,7 +57,14 @@ impl Solver<'_> {
             self.settle();
             self.start_form(start);
         }
-        self.settle_and_record();
+        loop {
+            self.settle_and_record();
+            let (resuming, forms) = (self.resuming_forms(), self.program.forms.len());
+            resuming.ones().filter(|&form| form + 1 < forms).for_each(|form| self.start_form(form + 1));
+            if self.round.is_empty() {
+                return;
+            }
+        }
     }
 
     /// Goes on from the closed solution.

@@ -26,6 +26,8 @@ pub(crate) struct Solution {
     callers: OnceLock<(Vec<usize>, Vec<ExprId>)>,
     /// Calls during which a continuation may be captured, so that they return more than once.
     pub(crate) capturing_calls: FixedBitSet,
+    /// The top-level forms that need not return for the next to run.
+    pub(crate) resuming_forms: FixedBitSet,
     pub(crate) entered_from_outside: FxHashSet<BodyId>,
     /// Bodies that may run under a handler of the program's, and under one of unknown code.
     pub(crate) handled: FxHashSet<BodyId>,
@@ -90,7 +92,9 @@ pub(super) struct Recording {
     pub(super) failures: Vec<(ExprId, InstanceId)>,
     pub(super) proceeded: FixedBitSet,
     /// The calls that each instance makes.
-    calls: Vec<Vec<(ExprId, InstanceId)>>,
+    pub(super) calls: Vec<Vec<(ExprId, InstanceId)>>,
+    /// Each instance that calls a continuation, with the one that captured it.
+    pub(super) jumps: FxHashSet<(InstanceId, InstanceId)>,
     /// The user's calls that may themselves capture a continuation, and the instances that have such a call.
     capturing_sites: FixedBitSet,
     capturing_instances: FixedBitSet,
@@ -107,6 +111,7 @@ impl Recording {
             failures: Vec::new(),
             proceeded: FixedBitSet::with_capacity(program.exprs.len()),
             calls: Vec::new(),
+            jumps: FxHashSet::default(),
             capturing_sites: FixedBitSet::with_capacity(program.exprs.len()),
             capturing_instances: FixedBitSet::new(),
             entered_from_outside: Vec::new(),
@@ -188,6 +193,7 @@ impl Solver<'_> {
             calls: self.user_calls(),
             callers: OnceLock::new(),
             capturing_calls: self.capturing_calls(),
+            resuming_forms: self.resuming_forms(),
             entered_from_outside: self.entered_from_outside(),
             handled: FxHashSet::default(),
             handled_outside: FxHashSet::default(),
