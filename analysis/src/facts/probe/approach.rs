@@ -48,7 +48,11 @@ impl Prober<'_> {
         self.frames.push(Frame { body: self.facts.layout().places[at].body, parent: None, values: SmallVec::new() });
         // A callee may read a supposed variable, so how it ends holds for this question only.
         let endings = std::mem::take(&mut self.endings);
-        self.supposed.extend(supposed);
+        for &(variable, value) in supposed {
+            // The frames and fields of what an earlier probe made are gone.
+            let value = if self.has_made(value) { Value::any(self.universe.kinds(value)) } else { value };
+            self.supposed.push((variable, value));
+        }
         let answer = ask(self);
         self.supposed.clear();
         self.endings = endings;

@@ -143,7 +143,7 @@ impl Prober<'_> {
     }
 
     /// Whether it has a closure or a container that only this probe knows.
-    fn has_made(&self, value: Value) -> bool {
+    pub(super) fn has_made(&self, value: Value) -> bool {
         let solved = self.facts.solved().universe.atom_count();
         let later = |set| self.universe.members(set).iter().rev().take_while(move |id| id.index() >= solved);
         later(value.procedures).chain(later(value.objects)).any(|&id| self.universe.atom(id).is_local_to_machine())
