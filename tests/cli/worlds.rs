@@ -320,3 +320,38 @@ fn a_file_that_lacks_names_is_its_project_s_whatever_standard_names_it_has() {
     let plugin = ("plugin.scm", "(define-plugin \"sum\")\n(fold + 0 '(1))");
     assert_eq!(warnings(&[plugin, ("main.scm", "(use gauche.net)")]), NONE);
 }
+
+#[test]
+fn a_file_of_another_language_is_not_checked() {
+    let schematic = "v 2020 2\nC 100 200 1 0 0 coil.sym\n{\nT 5 10 1 1\nnote=(1 of 2) or 3)\n}";
+    let state = "web:\n  pkg.installed:\n    - name: web\n  run:\n    - cmd: a b c) d e [f";
+    assert_eq!(found(&[("amp.sch", schematic)]), ["amp.sch:1 unknown-context?"]);
+    assert_eq!(found(&[("web.sls", state)]), ["web.sls:1 unknown-context?"]);
+    let notes = "An answer in a dozen words or more, with no semicolon before it\n(define (f) 1))";
+    assert!(warnings(&[("notes.scm", notes)]).contains(&"notes.scm:2 syntax-error".to_owned()));
+}
+
+#[test]
+fn a_name_that_two_files_may_supply_is_unsure_when_one_is_too_large_to_join() {
+    let large = format!("(define (area w h) (* w h))\n(define table '({}))", "1 ".repeat(50_000));
+    let files = [
+        ("load.scm", "(load \"lib/large.scm\")\n(load \"lib/small.scm\")\n(load \"app/load.scm\")"),
+        ("lib/large.scm", large.as_str()),
+        ("lib/small.scm", "(define (area r) (* r r))"),
+        ("app/load.scm", "(for-each load '(\"room\"))"),
+        ("app/room.scm", "(define (room) (area 2 3))\n(display (room))"),
+    ];
+    assert_eq!(warnings(&files), [""; 0]);
+}
+
+#[test]
+fn an_arm_that_one_implementation_s_macro_rules_out_is_a_hint() {
+    let flag = |value| {
+        format!("(library (flag) (export fast?) (import (rnrs)) (define-syntax fast? (syntax-rules () ((_) {value}))))")
+    };
+    let (chez, other) = (flag("#t"), flag("#f"));
+    let main = ("main.sps", "(import (chezscheme) (flag))\n(display (if (fast?) 1 2))");
+    let twins = [main, ("flag.chezscheme.sls", &chez), ("flag.sls", &other)];
+    assert_eq!(found(&twins), ["main.sps:2 unreachable-branch?"]);
+    assert_eq!(found(&[main, ("flag.sls", &other)]), ["main.sps:2 unreachable-branch"]);
+}

@@ -1,8 +1,9 @@
 //! From a root file to the programs that it is analysed in, and to its findings.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analyses::{Analysis, Recipe};
 use super::membership::importers;
@@ -11,10 +12,11 @@ use super::workspace::project;
 use super::worlds::world;
 use super::{Db, File, search};
 use crate::checks::{flow_findings, group_missing_names};
+use crate::core::Expr;
 use crate::expand::{UnitId, Units};
 use crate::findings::Finding;
-use crate::link::{Extent, Plan, closure};
-use crate::source_map::{Node, Replaceable};
+use crate::link::{Extent, Linked, Plan, closure};
+use crate::source_map::{Node, Origin, Replaceable};
 use crate::{Code, Engine, FileId, Settings, Severity};
 
 /// How many expressions of its imports a [`View::Near`] has at most, so that its cost does not follow their depth.
@@ -117,14 +119,31 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let mut findings: Vec<Finding> =
         linked.problems.iter().cloned().chain(found).filter(|finding| is_own(finding.first)).collect();
     findings.retain(|finding| !rests_on_replaceable(finding, &linked.map.replaceable));
-    // An arm that is dead by what one implementation's file of a library gives is there for the others.
-    let is_twin = |file: FileId| !files.contains(&file) && search::has_twins(db, db.file(file));
-    let dead_arms = findings.iter_mut().filter(|finding| finding.code == Code::UnreachableBranch);
-    dead_arms
-        .filter(|it| it.related.iter().any(|(node, _)| is_twin(node.file)))
-        .for_each(|it| it.severity = Severity::Hint);
+    spare_arms_of_twins(&mut findings, linked, |file| !files.contains(&file) && search::has_twins(db, db.file(file)));
     group_missing_names(&mut findings, facts, &linked.map);
     Verdict { findings, outcome: analysis.outcome(db) }
+}
+
+/// An arm that is dead by what one implementation's file of a library gives is there for the others.
+fn spare_arms_of_twins(findings: &mut [Finding], linked: &Linked, is_twin: impl Fn(FileId) -> bool) {
+    let is_dead_arm = |it: &&mut Finding| it.code == Code::UnreachableBranch && it.severity != Severity::Hint;
+    let tests = LazyCell::new(|| {
+        let mut tests = FxHashMap::default();
+        for (_, expr) in linked.program.exprs.iter() {
+            if let Expr::If { test, then, otherwise } = *expr {
+                let arms = [then, otherwise].into_iter().filter_map(|arm| linked.map.arms.get(&arm));
+                tests.extend(arms.map(|arm| (arm.first, linked.map.exprs[test])));
+            }
+        }
+        tests
+    });
+    for finding in findings.iter_mut().filter(is_dead_arm) {
+        if finding.related.iter().any(|(node, _)| is_twin(node.file))
+            || matches!(tests.get(&finding.first), Some(Origin::Template { written, .. }) if is_twin(written.file))
+        {
+            finding.severity = Severity::Hint;
+        }
+    }
 }
 
 /// Whether it says that a builtin refuses something, where that builtin may have been replaced.

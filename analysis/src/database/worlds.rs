@@ -152,3 +152,8 @@ pub(crate) fn is_in_implementation(db: &dyn Db, file: File) -> bool {
     let base = ["scheme", "base"].map(SmolStr::new);
     search_path(db, file).first().is_some_and(|&root| index(db, root).libraries.contains_key(&base[..]))
 }
+
+/// Whether it only has a name like that of a Scheme file.
+pub(crate) fn is_other_language(db: &dyn Db, file: File) -> bool {
+    world(db, file).kind == crate::FileKind::Data && own_evidence(db, file).is_other_language
+}

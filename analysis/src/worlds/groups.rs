@@ -175,6 +175,7 @@ impl<'p> Web<'p> {
                 (*count, *is_macro) = (*count + 1, *is_macro || has(&evidence.macros, name));
             }
         }
+        let providers: Files = members.iter().flat_map(|&file| &self.roles.providers[file]).copied().collect();
         let is_unsure = |name: &str, (count, is_macro): (usize, bool)| {
             let is_outside = |file: &&usize| !whole.contains(*file);
             let is_assigned =
@@ -183,7 +184,13 @@ impl<'p> Web<'p> {
                 let others = project.definers(name).iter().filter(is_outside);
                 let mut others =
                     others.filter(|&&file| self.roles.is_joined[file] && self.communities[file] == community);
-                others.any(|&file| count == 0 || members.iter().any(|&member| self.is_loaded_with(file, member)))
+                // Of two files that may supply a name, only one may have fitted.
+                let is_borrowed = || !members.iter().any(|&member| has(&project.evidence(member).defines, name));
+                others.any(|&file| {
+                    count == 0
+                        || providers.contains(&file) && is_borrowed()
+                        || members.iter().any(|&member| self.is_loaded_with(file, member))
+                })
             };
             let has_meaning = count > 0 || (project.vocabulary.has)(name);
             is_macro && count > 1

@@ -42,6 +42,7 @@ pub(super) fn unknown_context(db: &dyn Db, file: File) -> Option<Diagnostic> {
             ("a fragment of a larger program", "`loaded-together` can say which files share its top level")
         }
         FileKind::Hosted => ("a script inside a host", "`globals` can say which names the host supplies"),
+        FileKind::Data if worlds::is_other_language(db, file) => ("data", "nothing in it is checked"),
         FileKind::Data => ("data", "only its syntax is checked"),
     };
     let loss = if world.kind == FileKind::Data { "" } else { "most missing names are not reported, and " };

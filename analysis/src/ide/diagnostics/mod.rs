@@ -55,6 +55,9 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let errors = source::parse(db, file).errors().iter().filter(|error| !(error.foreign && is_lenient()));
     let mut all: Vec<Diagnostic> = errors.map(|error| syntax_error(error.range, error.message.clone())).collect();
     all.extend(common_findings(db, roots, file.id(db)).into_iter().map(|finding| positioned(db, finding)));
+    if worlds::is_other_language(db, file) {
+        all.clear();
+    }
     if all.iter().any(|it| it.code == Code::UnboundVariable) && worlds::is_in_implementation(db, file) {
         all.retain(|it| it.code != Code::UnboundVariable || matches!(it.fix, Some(Fix::Rename(_))));
     }

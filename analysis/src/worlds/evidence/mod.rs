@@ -24,6 +24,7 @@ pub(crate) struct Evidence {
     pub(super) runs: bool,
     /// Its top-level forms cannot be evaluated: all of them, or too many for slips.
     pub(super) is_inert: bool,
+    pub(crate) is_other_language: bool,
 
     pub(crate) defines: Vec<SmolStr>,
     /// Those of `defines` that are macros.

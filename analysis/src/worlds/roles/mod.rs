@@ -51,6 +51,7 @@ pub(super) struct Roles<'p> {
 pub(super) fn own_kind(evidence: &Evidence, stated: Stated) -> (FileKind, String) {
     match (evidence.writing.shape, stated.global_in(evidence)) {
         (Shape::Module | Shape::Library, _) => (FileKind::Library, "it defines a library or module".to_owned()),
+        _ if evidence.is_other_language => (FileKind::Data, "it is not Scheme".to_owned()),
         (_, Some(name)) => (FileKind::Hosted, format!("`globals` has its `{name}`")),
         (_, None) => (FileKind::Program, "nothing joins it to another file".to_owned()),
     }

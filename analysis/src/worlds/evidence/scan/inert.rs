@@ -17,6 +17,14 @@ impl Scanner<'_> {
             || top_level.iter().filter(|&&form| self.is_misfit(form)).count() >= MIN_MISFITS
     }
 
+    /// Schematics, YAML and XML share our file extensions, and read as loose words.
+    pub(super) fn is_other_language(&self) -> bool {
+        let top_level = self.forms.top_level();
+        let is_loose = |&form: &NodeId| self.children(form).next().is_none();
+        let loose = top_level.iter().filter(|form| is_loose(form)).count();
+        self.defines.is_empty() && loose >= MIN_MISFITS && loose * 2 > top_level.len() && is_loose(&top_level[0])
+    }
+
     /// Whether a top-level form is certainly not an expression that works.
     fn is_inert(&self, form: NodeId) -> bool {
         let is_known =

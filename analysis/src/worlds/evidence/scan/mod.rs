@@ -346,7 +346,7 @@ impl<'f> Scanner<'f> {
     }
 
     fn finish(self) -> Evidence {
-        let is_inert = self.cannot_be_code();
+        let (is_inert, is_other_language) = (self.cannot_be_code(), self.is_other_language());
         let (mut reached, mut pending) = (Set::default(), vec![None]);
         while let Some(procedure) = pending.pop() {
             let names = self.evaluated.get(&procedure).into_iter().flatten();
@@ -357,6 +357,7 @@ impl<'f> Scanner<'f> {
         let Evidence { assigns, misused, files, .. } = self.found;
         Evidence {
             is_inert,
+            is_other_language,
             needs: sorted(all.into_iter().filter(is_free)),
             urgent_needs: sorted(reached.into_iter().filter(is_free)),
             defines: sorted(self.defines),
