@@ -355,3 +355,16 @@ fn an_arm_that_one_implementation_s_macro_rules_out_is_a_hint() {
     assert_eq!(found(&twins), ["main.sps:2 unreachable-branch?"]);
     assert_eq!(found(&[main, ("flag.sls", &other)]), ["main.sps:2 unreachable-branch"]);
 }
+
+#[test]
+fn one_keyword_in_capitals_does_not_make_a_file_fold_case() {
+    let text = "(define n 1)\n(define (check) (IF 1 2 3))\n(CHECK (check) (1 2))";
+    assert!(!warnings(&[("a.scm", text)]).iter().any(|it| it.starts_with("a.scm:3")));
+}
+
+#[test]
+fn a_host_may_have_the_project_s_version_of_a_library_procedure() {
+    let user = "(define (f xs) (list (h1) (h2) (h3) (h4) (h5) (h6) (h7) (h8) (h9) (first odd? xs)))";
+    assert_eq!(warnings(&[("a/user.scm", user)]), ["a/user.scm:1 wrong-arity"]);
+    assert_eq!(warnings(&[("a/user.scm", user), ("b/lists.scm", "(define (first ok? xs) (find ok? xs))")]), [""; 0]);
+}

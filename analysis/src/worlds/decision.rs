@@ -99,7 +99,10 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vo
         let is_hosted =
             matches!(kind, FileKind::Hosted | FileKind::Fragment) && roles.missing(&needs[file].all).next().is_some();
         let is_replaced = |name: &&SmolStr| {
-            project.in_libraries.contains(name) && !is_universal(name) && !has(&evidence.defines, name)
+            let is_redefined = || (project.vocabulary.has)(name) && !project.definers(name).is_empty();
+            (project.in_libraries.contains(name) || is_redefined())
+                && !is_universal(name)
+                && !has(&evidence.defines, name)
         };
         let replaced = evidence.mentions.iter().filter(|_| is_hosted).filter(is_replaced).cloned().collect();
         World { supplied, replaced, ..World::new(evidence, stated, scheme, kind, reason) }
@@ -111,7 +114,10 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vo
         supplied.sort_unstable();
         supplied.dedup();
         let folds_case = members.iter().all(|&file| worlds[file].folds_case);
-        let replaced = members.iter().flat_map(|&file| worlds[file].replaced.clone()).collect();
+        let is_at_hand =
+            |name: &SmolStr| project.definers(name).iter().any(|&file| group.files.contains(&entries[file].id));
+        let replaced = members.iter().flat_map(|&file| worlds[file].replaced.clone());
+        let replaced = replaced.filter(|name| project.in_libraries.contains(name) || !is_at_hand(name)).collect();
         let knows_names = members.iter().all(|&file| !entries[file].stated.sets.is_empty() && worlds[file].knows_names);
         let leader = &mut worlds[members[0]];
         (leader.supplied, leader.replaced, leader.knows_names) = (supplied, replaced, knows_names);

@@ -77,14 +77,20 @@ impl Writing {
             |id| headed(forms, id).is_some_and(|(head, _)| is_upper_case(head) && has_word(FOLDED_WORDS, head));
         let is_bound = |word: &str| data().any(|id| binds(forms, id, word));
         let folded = data().filter(|&id| is_folded(id)).filter_map(|id| Some(headed(forms, id)?.0));
+        let mut folded: FxHashSet<_> = folded.filter(|_| shape == Shape::Plain).collect();
+        folded.retain(|word| !is_bound(word));
+        // One word alone, such as `IF`, may as well be a macro of another file.
+        let folds_case = folded.len() > 1 || folded.iter().any(|word| word.eq_ignore_ascii_case("define"));
         let header = forms.script_header().unwrap_or_default();
         let mut words = header.split_ascii_whitespace().skip_while(|word| *word != "-e").skip(1);
         Self {
             shape,
             shown: shown(forms),
-            is_foreign: language(forms).is_some() || data().any(|id| is_foreign_datum(forms.get(id))),
+            is_foreign: language(forms).is_some()
+                || !folds_case && !folded.is_empty()
+                || data().any(|id| is_foreign_datum(forms.get(id))),
             imports_standard,
-            folds_case: shape == Shape::Plain && folded.collect::<FxHashSet<_>>().into_iter().any(|it| !is_bound(it)),
+            folds_case,
             minds_case: forms.has_flag("no-fold-case"),
             entry_points: words.next().map(|word| word.trim_matches(['"', '\'']).into()).into_iter().collect(),
             is_script: !header.is_empty(),
