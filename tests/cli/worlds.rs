@@ -368,3 +368,11 @@ fn a_host_may_have_the_project_s_version_of_a_library_procedure() {
     assert_eq!(warnings(&[("a/user.scm", user)]), ["a/user.scm:1 wrong-arity"]);
     assert_eq!(warnings(&[("a/user.scm", user), ("b/lists.scm", "(define (first ok? xs) (find ok? xs))")]), [""; 0]);
 }
+
+#[test]
+fn a_definer_that_we_cannot_expand_turns_no_keyword_into_a_procedure() {
+    for definer in ["(define-record 'point '((x 0)))", "(define-method (case (x <point>)) x)"] {
+        let text = format!("(require-extension (srfi 1))\n{definer}\n(display '(1 2))\n(case (read) ((1 2) 3))");
+        assert!(!warnings(&[("a.scm", &text)]).iter().any(|it| it.ends_with("not-a-procedure")), "{definer}");
+    }
+}

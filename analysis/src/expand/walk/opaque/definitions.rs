@@ -87,6 +87,9 @@ impl<'a> Expander<'a> {
                 self.declare_unknown(Name { form: name, ident }, form, meaning, home)
             });
         }
+        // What `(define-record 'point …)` names is not `quote`.
+        let is_quoted = matches!(self.env.head_word(target), Some("quote" | "quasiquote"));
+        let target = target.operands().first().filter(|_| is_quoted).unwrap_or(target);
         if let Some(name) = std::iter::successors(Some(target), |target| target.head()).last().and_then(Name::of) {
             self.declare_unknown(name, form, meaning, home);
         }
@@ -110,6 +113,8 @@ impl<'a> Expander<'a> {
         // stands for both, since the form may assign it.
         let outer = self.env.resolve(name.ident, home).ok().filter(|&it| self.env.bindings[it].home.is_some());
         let is_variable = outer.is_some_and(|outer| matches!(self.env.meaning(outer), Meaning::Variable(_)));
+        let is_syntax = matches!(self.env.meaning_of(name.form, home), Some(Meaning::Keyword(_) | Meaning::Macro(_)));
+        let meaning = if is_syntax { Meaning::Unknown } else { meaning };
         if !is_variable && outer.is_none_or(|outer| self.env.bindings[outer].home != Some(home)) {
             let binding = self.bind(name, home, BindingKind::Unknown, meaning);
             self.env.names.bindings[binding].definition = form.origin.site();
