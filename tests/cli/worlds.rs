@@ -376,3 +376,14 @@ fn a_definer_that_we_cannot_expand_turns_no_keyword_into_a_procedure() {
         assert!(!warnings(&[("a.scm", &text)]).iter().any(|it| it.ends_with("not-a-procedure")), "{definer}");
     }
 }
+
+#[test]
+fn a_name_that_several_exercises_of_another_folder_define_may_mean_something_else() {
+    let files = [
+        ("2/a.scm", "(define (multiplier p) (cadr p))"),
+        ("2/b.scm", "(define (multiplier p) (car p))"),
+        ("3/squarer.scm", "(define (squarer a b) (multiplier a a b))"),
+    ];
+    assert_eq!(warnings(&files), [""; 0]);
+    assert_eq!(warnings(&[files[0], files[2]]), ["3/squarer.scm:1 wrong-arity"]);
+}

@@ -192,8 +192,18 @@ impl<'p> Web<'p> {
                         || members.iter().any(|&member| self.is_loaded_with(file, member))
                 })
             };
+            // Only the name ties them, and a folder of exercises has many that mean something else.
+            let is_far_fetched = || {
+                let is_tied = |&file: &usize| !self.lists[file].is_empty() || members.contains(&file);
+                let folder = folder_of(project.path(members[0]));
+                let definers = project.definers(name);
+                definers.len() > 1
+                    && !is_macro
+                    && !definers.iter().any(|file| is_tied(file) || folder_of(project.path(*file)) == folder)
+            };
             let has_meaning = count > 0 || (project.vocabulary.has)(name);
             is_macro && count > 1
+                || count > 0 && is_far_fetched()
                 || has_meaning
                     && (self.rebound.contains(&(community, name)) && !is_macro || is_assigned() || is_defined())
         };
