@@ -387,3 +387,17 @@ fn a_name_that_several_exercises_of_another_folder_define_may_mean_something_els
     assert_eq!(warnings(&files), [""; 0]);
     assert_eq!(warnings(&[files[0], files[2]]), ["3/squarer.scm:1 wrong-arity"]);
 }
+
+#[test]
+fn names_under_a_procedure_of_some_implementation_count_among_those_that_a_file_lacks() {
+    let text = "(define glass (make medium n1 n2 n3 n4 n5 n6 n7 n8 n9))\n(display glass)";
+    assert_eq!(found(&[("glass.scm", text)]), ["glass.scm:1 unknown-context?"]);
+}
+
+#[test]
+fn a_unicode_space_is_an_error_only_where_the_implementation_refuses_it() {
+    let checked = |header: &str| warnings(&[("a.scm", &format!("{header}\n(display\u{3000}1)"))]);
+    assert_eq!(checked("(import (chezscheme))"), [""; 0]);
+    assert_eq!(checked("(declare (usual-integrations))"), [""; 0]);
+    assert_eq!(checked("(use-modules (srfi srfi-1))"), ["a.scm:2 syntax-error"]);
+}

@@ -108,18 +108,16 @@ pub(crate) fn habits_of(scheme: Option<Implementation>) -> Habits {
 
 /// Whether one of these implementations has a procedure of this name, and none has a macro. No catalogue is read.
 pub(crate) fn is_procedure_somewhere(name: &str) -> bool {
-    let sorts: Vec<&str> = (0..DESCRIPTIONS).flat_map(|number| description(number).sorts_of(name)).collect();
-    !sorts.is_empty() && sorts.iter().all(|sort| sort.starts_with(|first: char| first.is_ascii_digit()))
-}
-
-impl Exports {
-    /// The first word of each line that lists the name.
-    fn sorts_of<'n>(&self, name: &'n str) -> impl Iterator<Item = &'static str> + use<'n> {
-        let text = self.names;
-        let is_word = move |&at: &usize| text[..at].ends_with(' ') && text[at + name.len()..].starts_with([' ', '\n']);
-        let places = text.match_indices(name).map(|(at, _)| at).filter(is_word);
-        places.filter_map(move |at| text[text[..at].rfind('\n')? + 1..].split(' ').next())
-    }
+    static IS_PROCEDURE: OnceLock<FxHashMap<&str, bool>> = OnceLock::new();
+    let index = IS_PROCEDURE.get_or_init(|| {
+        let mut index = FxHashMap::default();
+        for line in (0..DESCRIPTIONS).flat_map(|number| description(number).names.lines()) {
+            let has_arity = line.starts_with(|first: char| first.is_ascii_digit());
+            line.split(' ').skip(1).for_each(|name| *index.entry(name).or_insert(true) &= has_arity);
+        }
+        index
+    });
+    index.get(name) == Some(&true)
 }
 
 impl Catalogue {

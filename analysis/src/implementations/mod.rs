@@ -112,6 +112,8 @@ bitflags::bitflags! {
         /// `struct` and `define-struct`, with parents and options.
         const STRUCTS = 1 << 13;
         const SET_YIELDS_OLD = 1 << 14;
+        /// Whatever Unicode calls white space separates data.
+        const UNICODE_SPACES = 1 << 15;
     }
 }
 

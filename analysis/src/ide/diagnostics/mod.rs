@@ -15,6 +15,7 @@ use self::allow::Allowances;
 use crate::database::{Db, File, flow, membership, source, units, workspace, worlds};
 use crate::findings::{Finding, Fix};
 use crate::ide::FileRange;
+use crate::implementations::Quirks;
 use crate::source_map::Node;
 use crate::{Code, FileId, Project, Severity, Snapshot};
 
@@ -45,14 +46,21 @@ impl Snapshot {
 /// A query of its own, so that an edit elsewhere needs none of this file's large results.
 #[salsa::tracked(returns(deref))]
 fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
-    if let Err(reason) = source::text(db, file) {
-        return vec![syntax_error(TextRange::default(), format!("this file is not analysed: {reason}"))];
-    }
+    let text = match source::text(db, file) {
+        Ok(text) => text,
+        Err(reason) => return vec![syntax_error(TextRange::default(), format!("this file is not analysed: {reason}"))],
+    };
     let roots = membership::roots(db, file);
     let own_units = || roots.iter().flat_map(|root| units::of_root(db, root.id(db)));
     let is_lenient =
         || own_units().map(|it| units::parts(db, it)).any(|it| it.is_lenient && it.files.contains(&file.id(db)));
-    let errors = source::parse(db, file).errors().iter().filter(|error| !(error.foreign && is_lenient()));
+    let is_accepted_space = |range: TextRange| {
+        text.get(usize::from(range.start())..)
+            .is_some_and(|rest| rest.starts_with(|it: char| it.is_whitespace() && !it.is_ascii()))
+            && worlds::world(db, roots[0]).scheme.implementation.is_some_and(|own| own.has(Quirks::UNICODE_SPACES))
+    };
+    let errors = source::parse(db, file).errors().iter();
+    let errors = errors.filter(|error| !(error.foreign && is_lenient() || is_accepted_space(error.range)));
     let mut all: Vec<Diagnostic> = errors.map(|error| syntax_error(error.range, error.message.clone())).collect();
     all.extend(common_findings(db, roots, file.id(db)).into_iter().map(|finding| positioned(db, finding)));
     if worlds::is_other_language(db, file) {

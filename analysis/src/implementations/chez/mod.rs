@@ -12,6 +12,7 @@ pub(super) static CHEZ: Description = Description {
     exports: &exports::EXPORTS,
     commands: "chez chezscheme chez-scheme petite scheme-script",
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::UNICODE_SPACES)
         .union(Quirks::KEEPS_CORE)
         .union(Quirks::CASE_USES_EQUAL)
         .union(Quirks::STRUCTURES_ARE_VECTORS)

@@ -11,6 +11,7 @@ pub(super) static RACKET: Description = Description {
     core: &["eopl"],
     exports: &exports::EXPORTS,
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::UNICODE_SPACES)
         .union(Quirks::CASE_USES_EQUAL)
         .union(Quirks::FREE_KEYWORDS)
         .union(Quirks::FILE_MODULES)

@@ -10,6 +10,7 @@ use smol_str::SmolStr;
 
 use super::{Evidence, FileUses};
 use crate::builtins::BuiltinId;
+use crate::implementations::is_procedure_somewhere;
 use crate::worlds::words::{OPENERS, WORDS};
 
 /// A longer string is not taken for a path.
@@ -311,8 +312,9 @@ impl<'f> Scanner<'f> {
         if !is_builtin || self.defines.contains(&word) || word == "load" || OPENERS.contains(&word.as_str()) {
             self.found.files.calls.extend(paths.into_iter().map(|path| (word.clone(), path)));
         }
+        let is_own = self.is_local(&word) || self.defines.contains(&word);
         let is_procedure = !self.macros.contains(&word)
-            && (is_builtin || self.is_local(&word) || self.defines.contains(&word) || word == "eval");
+            && (is_builtin || is_own || word == "eval" || mode == Mode::Code && is_procedure_somewhere(&word));
         self.refer(word, mode);
         self.all(operands, if is_procedure { mode } else { Mode::Operand });
     }
