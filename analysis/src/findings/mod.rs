@@ -23,6 +23,7 @@ pub enum Code {
     MissingArm,
     UnresolvedImport,
     UnknownContext,
+    IneffectiveGrant,
 }
 
 /// Ordered from the most severe.
@@ -65,7 +66,7 @@ pub(crate) enum Fix {
 }
 
 impl Code {
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self::SyntaxError,
         Self::UnboundVariable,
         Self::UnreachableBranch,
@@ -83,6 +84,7 @@ impl Code {
         Self::MissingArm,
         Self::UnresolvedImport,
         Self::UnknownContext,
+        Self::IneffectiveGrant,
     ];
 
     pub fn as_str(self) -> &'static str {
@@ -104,6 +106,7 @@ impl Code {
             Self::MissingArm => "missing-arm",
             Self::UnresolvedImport => "unresolved-import",
             Self::UnknownContext => "unknown-context",
+            Self::IneffectiveGrant => "ineffective-grant",
         }
     }
 
@@ -125,6 +128,7 @@ impl Code {
             | Self::UsedBeforeDefinition
             | Self::MissingArm
             | Self::UnresolvedImport
+            | Self::IneffectiveGrant
             | Self::UncaughtException => Severity::Warning,
         }
     }

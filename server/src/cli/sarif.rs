@@ -100,6 +100,7 @@ fn description(code: Code) -> &'static str {
         Code::UnknownContext => "The file is taken for a fragment, a hosted script or data.",
         Code::MissingArm => "The conditional can give no value where one is needed.",
         Code::UncaughtException => "No stack has a handler for this exception.",
+        Code::IneffectiveGrant => "No test asks for the permission that is granted.",
         Code::NeverForced => "The value of this by-need argument is never needed.",
         Code::UnusedVariable => "Nothing refers to the variable.",
     }
@@ -125,6 +126,7 @@ fn advice(code: Code) -> &'static str {
         Code::UnknownContext => "Say how the file is run, with implementation, loaded-together or globals.",
         Code::MissingArm => "Add the other arm.",
         Code::UncaughtException => "Put a handler, such as guard, around the call.",
+        Code::IneffectiveGrant => "Correct the name of the permission, or remove it.",
         Code::NeverForced => "Use the value, or remove the argument.",
         Code::UnusedVariable => "Remove the variable, or start its name with an underscore.",
     }
