@@ -41,8 +41,6 @@ const MAX_GARBAGE_BYTES: usize = 16 << 20;
 /// The most parts of a raised value that a failure shows.
 const MAX_REPORTED_PARTS: u64 = 2_000;
 const POLL_INTERVAL: u64 = 8_192;
-/// The most waiting calls that a failure lists.
-const MAX_WAITING_CALLS: usize = 4;
 
 pub(crate) enum Run {
     /// What every run of the program does.
@@ -62,7 +60,7 @@ pub(crate) struct Failure {
     /// The kind of the value that was refused for its kind, if one was.
     pub(crate) misfit: Kinds,
     pub(crate) message: String,
-    /// The program's calls that were waiting: the innermost few, then the outermost.
+    /// The program's calls that were waiting, each once, innermost first. The last is the outermost.
     pub(crate) waiting: Vec<ExprId>,
     /// The program's expressions that were started.
     pub(crate) evaluated: FixedBitSet,
@@ -449,10 +447,9 @@ impl<'p> Runner<'p> {
     }
 
     fn failure(&mut self, cause: Cause, misfit: Kinds, raised: Option<Value>, at: ExprId) -> Run {
-        let mut calls = self.machine.frames(self.state.kont).map(site_of).filter(|site| self.own[site.index()]);
-        let mut waiting: Vec<ExprId> = calls.by_ref().take(MAX_WAITING_CALLS).collect();
-        waiting.extend(calls.last());
-        waiting.dedup();
+        let mut unlisted = self.own.clone();
+        let is_new = |site: &ExprId| unlisted[site.index()].then(|| unlisted.remove(site.index())).is_some();
+        let waiting: Vec<ExprId> = self.machine.frames(self.state.kont).map(site_of).filter(is_new).collect();
         let site = Some(at).filter(|at| self.own[at.index()]).or(self.entry).or(waiting.first().copied());
         let is_affordable = |&raised: &Value| cost::has_at_most(MAX_REPORTED_PARTS, raised, &self.machine.runtime);
         let message =
