@@ -1,6 +1,7 @@
 //! Procedures that are handed to a builtin, and do not take the arguments that it passes.
 
 use super::Reporter;
+use super::failure::Failure;
 use super::witness::Aspect;
 use super::words::arguments;
 use crate::builtins::Passes;
@@ -9,15 +10,12 @@ use crate::domain::{Kinds, known_primitive};
 use crate::facts::Procedure;
 use crate::findings::{Code, Finding};
 
-impl Reporter<'_> {
-    pub(super) fn report_callbacks(&mut self) {
-        let found = self
-            .unreported_calls()
-            .filter_map(|(call, operator, operands)| Some((call, self.misfit(call, operator, operands)?)));
-        self.report_failing(found.collect());
+impl<'a> Reporter<'a> {
+    pub(super) fn misfit_callbacks(&self) -> Vec<Failure<'a>> {
+        self.suspect_calls().filter_map(|(call, operator, operands)| self.misfit(call, operator, operands)).collect()
     }
 
-    fn misfit(&self, call: ExprId, operator: ExprId, operands: &[ExprId]) -> Option<Finding> {
+    fn misfit(&self, call: ExprId, operator: ExprId, operands: &[ExprId]) -> Option<Failure<'a>> {
         let facts = self.facts;
         let Primitive::Builtin(builtin) = known_primitive(facts.program(), facts.layout(), operator)? else {
             return None;
@@ -35,12 +33,12 @@ impl Reporter<'_> {
         let is_wrong = self.with_surface(facts.open(), |surface| surface.never_takes(procedure, count))
             && !operands.iter().enumerate().any(is_empty_list);
         let callee = *facts.procedures(procedure).first().filter(|_| is_wrong)?;
-        self.has_witness(call, [(operands[index], Aspect::Kind)]).then_some(())?;
         let (caller, subject) = (self.subject(Procedure::Builtin(builtin)), self.subject(callee));
         let message = format!("{caller} passes {} to {subject}, which takes {}", arguments(count), self.arity(callee));
-        Some(Finding {
+        let finding = Finding {
             related: self.definitions(operands[index]),
             ..Finding::new(Code::WrongArity, self.written(call)?, message)
-        })
+        };
+        Some(Failure::of_values(call, finding, vec![(operands[index], Aspect::Kind)]))
     }
 }

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Reporter;
+use super::failure::{Evidence, Failure};
+use super::territory::Ownership;
 use crate::builtins::BuiltinId;
 use crate::core::{BodyId, Expr, ExprId, Primitive, VarId};
 use crate::domain::{Kinds, Value, known_primitive};
@@ -16,16 +18,19 @@ const PROBING_FUEL: u32 = 100_000;
 /// A body that refuses a whole kind of value does so soon.
 const FUEL_PER_PROBE: u32 = 200;
 
-/// A builtin took the variable, at this reference, so it is of these kinds.
+/// Some implementations can call their own types, and records.
+const CALLABLE: Kinds = Kinds::PROCEDURE.union(Kinds::RECORD).union(Kinds::OTHER);
+
+/// A builtin took the variable at this reference, or it was called, so it is of these kinds.
 struct Use {
     variable: VarId,
     kinds: Kinds,
     reference: ExprId,
-    builtin: BuiltinId,
+    builtin: Option<BuiltinId>,
 }
 
 /// What the walk of all bodies keeps.
-struct Search {
+struct Search<'a> {
     /// The uses that every path to the current expression has made.
     uses: Vec<Use>,
     /// Variables that `let` binds to another.
@@ -33,17 +38,28 @@ struct Search {
     /// What a body needs of a parameter, if it cannot return with these kinds of it.
     unmet_needs: FxHashMap<(BodyId, usize, Kinds), Option<Kinds>>,
     fuel: u32,
-    found: Vec<(ExprId, Finding)>,
+    found: Vec<Failure<'a>>,
 }
 
-impl Search {
+impl Search<'_> {
     fn original(&self, variable: VarId) -> VarId {
         self.aliases.get(&variable).copied().unwrap_or(variable)
     }
+
+    fn clashing(&self, variable: VarId, kinds: Kinds) -> Option<&Use> {
+        self.uses.iter().find(|other| other.variable == variable && !other.kinds.intersects(kinds))
+    }
+
+    /// A use that clashes shows nothing: the earlier one is the one that is believed.
+    fn note(&mut self, new: Use) {
+        if self.uses.len() < MAX_USES && self.clashing(new.variable, new.kinds).is_none() {
+            self.uses.push(new);
+        }
+    }
 }
 
-impl Reporter<'_> {
-    pub(super) fn report_conflicts(&mut self) {
+impl<'a> Reporter<'a> {
+    pub(super) fn conflicts(&self) -> Vec<Failure<'a>> {
         let mut search = Search {
             uses: Vec::new(),
             aliases: FxHashMap::default(),
@@ -51,13 +67,13 @@ impl Reporter<'_> {
             fuel: PROBING_FUEL,
             found: Vec::new(),
         };
-        for (_, body) in
-            self.facts.layout().bodies.iter().filter(|(_, body)| body.parent.is_none() && self.facts.is_live(body.root))
+        let is_searched = |root: ExprId| self.facts.is_live(root) && self.ownership(root) != Ownership::Imported;
+        for (_, body) in self.facts.layout().bodies.iter().filter(|(_, it)| it.parent.is_none() && is_searched(it.root))
         {
             search.uses.clear();
             self.find_conflicts(body.root, &mut search);
         }
-        self.report_failing(search.found);
+        search.found
     }
 
     fn unassigned_variable(&self, id: ExprId) -> Option<VarId> {
@@ -65,7 +81,7 @@ impl Reporter<'_> {
         (!self.facts.layout().bindings[variable].is_assigned).then_some(variable)
     }
 
-    fn find_conflicts(&self, id: ExprId, search: &mut Search) {
+    fn find_conflicts(&self, id: ExprId, search: &mut Search<'a>) {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let expr = &program.exprs[id];
         // What is known when a closure is made still holds when it is called.
@@ -89,39 +105,65 @@ impl Reporter<'_> {
                 search.uses.truncate(mark);
             }
         }
-        let Expr::Call { operator, ref operands } = *expr else { return };
-        let primitive = known_primitive(program, layout, operator);
-        for (index, &reference) in
-            operands.iter().enumerate().filter(|_| !self.failing.contains(&id) && !self.is_handled(id))
+        if let Expr::Call { operator, ref operands } = *expr
+            && !self.is_handled(id)
         {
-            let Some(variable) = self.unassigned_variable(reference).map(|it| search.original(it)) else { continue };
-            let conflict = match primitive {
-                Some(Primitive::Builtin(builtin)) => {
-                    let Some(kinds) = builtin.get().parameter(index).filter(|&kinds| kinds != Kinds::ANY) else {
-                        continue;
-                    };
-                    let earlier =
-                        search.uses.iter().find(|other| other.variable == variable && !other.kinds.intersects(kinds));
-                    let callee = Procedure::Builtin(builtin);
-                    let conflict =
-                        earlier.and_then(|it| self.conflict(it, reference, callee, &self.needed(callee, index)));
-                    if search.uses.len() < MAX_USES {
-                        search.uses.push(Use { variable, kinds, reference, builtin });
-                    }
-                    conflict
-                }
-                _ => self.conflict_in_callee(id, variable, index, search),
-            };
-            if let Some(finding) = conflict {
-                return search.found.push((id, finding));
-            }
+            let mut parts = operands.iter().enumerate();
+            let in_operands = parts.find_map(|(index, &it)| self.conflict_of_operand(id, operator, index, it, search));
+            let conflict = in_operands.or_else(|| self.conflict_of_operator(id, operator, search));
+            search.found.extend(conflict);
         }
     }
 
+    fn conflict_of_operand(
+        &self,
+        call: ExprId,
+        operator: ExprId,
+        index: usize,
+        reference: ExprId,
+        search: &mut Search<'a>,
+    ) -> Option<Failure<'a>> {
+        let variable = search.original(self.unassigned_variable(reference)?);
+        let Some(Primitive::Builtin(builtin)) = known_primitive(self.facts.program(), self.facts.layout(), operator)
+        else {
+            return self.conflict_in_callee(call, variable, index, search);
+        };
+        let kinds = builtin.get().parameter(index).filter(|&kinds| kinds != Kinds::ANY)?;
+        let callee = Procedure::Builtin(builtin);
+        let earlier = search.clashing(variable, kinds);
+        let conflict = earlier.and_then(|it| self.conflict(it, reference, callee, &self.needed(callee, index)));
+        search.note(Use { variable, kinds, reference, builtin: Some(builtin) });
+        conflict
+    }
+
+    fn conflict_of_operator(&self, call: ExprId, operator: ExprId, search: &mut Search<'a>) -> Option<Failure<'a>> {
+        let variable = search.original(self.unassigned_variable(operator)?);
+        // What is known to be a procedure is refused on sight.
+        self.facts.layout().bindings[variable].fixed_lambda.is_none().then_some(())?;
+        let conflict = search.clashing(variable, CALLABLE).and_then(|earlier| {
+            let taken = self.taken(earlier)?;
+            let message =
+                format!("{} is called here, but {taken}{}", self.facts.callee_name(call), self.why_called(call));
+            self.failure_after(earlier, taken, call, Finding::new(Code::NotAProcedure, self.written(call)?, message))
+        });
+        search.note(Use { variable, kinds: CALLABLE, reference: operator, builtin: None });
+        conflict
+    }
+
     /// The variable goes to a procedure of the program's that cannot return with what an earlier use has shown it to be.
-    fn conflict_in_callee(&self, call: ExprId, variable: VarId, index: usize, search: &mut Search) -> Option<Finding> {
+    fn conflict_in_callee(
+        &self,
+        call: ExprId,
+        variable: VarId,
+        index: usize,
+        search: &mut Search<'a>,
+    ) -> Option<Failure<'a>> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
-        let earlier = search.uses.iter().find(|it| it.variable == variable).filter(|_| search.fuel > 0)?;
+        let earlier = search
+            .uses
+            .iter()
+            .find(|it| it.variable == variable && it.builtin.is_some())
+            .filter(|_| search.fuel > 0)?;
         let reference = program.exprs[call].children().nth(index + 1)?;
         // Otherwise the use adds nothing to what the call's own probe knows.
         let body = self.only_body(call).filter(|_| !earlier.kinds.contains(self.settled(reference).any))?;
@@ -139,12 +181,25 @@ impl Reporter<'_> {
         self.conflict(earlier, reference, Procedure::Lambda(layout.lambda_of(body)?), &with_article(&needs.name()))
     }
 
-    fn conflict(&self, earlier: &Use, reference: ExprId, callee: Procedure, needed: &str) -> Option<Finding> {
-        let name = &self.facts.program().variables[self.unassigned_variable(earlier.reference)?].name;
-        let taken =
-            format!("`{}` needs `{name}` to be {}", earlier.builtin.get().name, with_article(&earlier.kinds.name()));
+    fn conflict(&self, earlier: &Use, reference: ExprId, callee: Procedure, needed: &str) -> Option<Failure<'a>> {
+        let taken = self.taken(earlier)?;
         let message = format!("{} needs {needed} here, but {taken}", self.subject(callee));
-        let related = vec![(self.written(earlier.reference)?, taken)];
-        Some(Finding { related, ..Finding::new(Code::WrongType, self.written(reference)?, message) })
+        let finding = Finding::new(Code::WrongType, self.written(reference)?, message);
+        self.failure_after(earlier, taken, self.facts.layout().places[reference].parent?, finding)
+    }
+
+    /// What an earlier use shows, in words.
+    fn taken(&self, earlier: &Use) -> Option<String> {
+        let name = &self.facts.program().variables[self.unassigned_variable(earlier.reference)?].name;
+        Some(match earlier.builtin {
+            Some(id) => format!("`{}` needs `{name}` to be {}", id.get().name, with_article(&earlier.kinds.name())),
+            None => format!("`{name}` is called as a procedure"),
+        })
+    }
+
+    fn failure_after(&self, earlier: &Use, taken: String, call: ExprId, finding: Finding) -> Option<Failure<'a>> {
+        let finding = Finding { related: vec![(self.written(earlier.reference)?, taken)], ..finding };
+        let earlier_call = self.facts.layout().places[earlier.reference].parent?;
+        Some(Failure::new(call, finding, Evidence::Plain).through(vec![earlier_call]))
     }
 }

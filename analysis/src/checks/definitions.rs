@@ -1,19 +1,20 @@
 //! `used-before-definition`.
 
 use super::Reporter;
+use super::failure::{Evidence, Failure};
 use crate::core::{Constant, Expr, ExprId, Id, VarId};
 use crate::findings::{Code, Finding};
 
-impl Reporter<'_> {
-    pub(super) fn report_early_uses(&mut self) {
+impl<'a> Reporter<'a> {
+    pub(super) fn early_uses(&self) -> Vec<Failure<'a>> {
         let found = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
             Expr::Variable(variable) if self.facts.is_live(id) && self.comes_before_definition(id, variable) => {
                 let is_excused = self.is_handled(id) || self.is_survived(id) || self.is_asked_for(id, variable);
-                Some((id, self.early_use(id, variable).filter(|_| !is_excused)?))
+                Some(Failure::new(id, self.early_use(id, variable).filter(|_| !is_excused)?, Evidence::Plain))
             }
             _ => None,
         });
-        self.report_failing(found.collect());
+        found.collect()
     }
 
     fn comes_before_definition(&self, reference: ExprId, variable: VarId) -> bool {

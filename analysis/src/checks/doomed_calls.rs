@@ -1,89 +1,69 @@
 //! Calls that can only fail with their own arguments, although other calls of the procedure work.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
+use super::failure::Failure;
+use super::territory::Ownership;
 use super::witness::Aspect;
 use super::{Call, Reporter};
 use crate::core::{Constant, Expr, ExprId, Primitive, VarId};
 use crate::domain::{Atom, Kinds, Value};
 use crate::facts::{Doom, Prober, Procedure, Refusal, Subject, with_article};
 use crate::findings::{Code, Finding};
-use crate::source_map::Node;
 
 /// The work that all the probes of a program may take: a fixed part, and a part for each expression.
 const BASE_PROBING_FUEL: usize = 300_000;
 const PROBING_FUEL_PER_EXPRESSION: usize = 30;
 
 impl<'a> Reporter<'a> {
-    pub(super) fn report_doomed_calls(&mut self, is_wanted: &dyn Fn(Node) -> bool, poll: &dyn Fn()) {
-        let found = self.doomed_calls(is_wanted, poll);
-        self.report_failing(found);
-    }
-
-    fn doomed_calls(&self, is_wanted: &dyn Fn(Node) -> bool, poll: &dyn Fn()) -> Vec<(ExprId, Finding)> {
-        let facts = self.facts;
-        let runs_code = |atom| match atom {
-            Atom::Primitive(Primitive::Builtin(builtin)) => builtin.get().effect.takes_steps(),
-            atom => matches!(atom, Atom::Closure(..)),
-        };
+    /// Of calls that fail through each other, the innermost comes first.
+    pub(super) fn doomed_calls(&self, poll: &dyn Fn()) -> Vec<Failure<'a>> {
         let is_worth_a_probe = |&(call, operator, operands): &Call| {
-            facts.universe().atoms(self.settled(operator).procedures).any(runs_code)
+            self.ownership(call) != Ownership::Imported
+                && self.runs_code(operator)
                 && !self.is_solved_alone(call, operands)
         };
-        let mut calls: Vec<Call> = self.unreported_calls().filter(is_worth_a_probe).collect();
-        if calls.is_empty() {
-            return Vec::new();
-        }
-        let mut prober = self.prober();
-        prober.excuse(self.failing.iter().copied());
-        let mut fuel = BASE_PROBING_FUEL + PROBING_FUEL_PER_EXPRESSION * facts.program().exprs.len();
-        let mut known: FxHashMap<Vec<Value>, bool> = FxHashMap::default();
-        let parts = |call: ExprId| -> Vec<Value> {
-            facts.program().exprs[call].children().map(|part| self.settled(part)).collect()
-        };
-        let mut is_doomed = |call: ExprId| {
-            *known.entry(parts(call)).or_insert_with_key(|parts| {
-                if fuel == 0 || parts.iter().any(|part| part.is_none()) {
-                    return false;
-                }
-                poll();
-                let doom = prober.doom_of_call(call, parts[0], &parts[1..]);
-                fuel = fuel.saturating_sub(prober.spent() as usize);
-                doom.is_some()
-            })
-        };
-        // Imported code matters only as the deeper cause of a failure here.
-        if !calls.iter().any(|&(call, ..)| self.written(call).is_some_and(is_wanted) && is_doomed(call)) {
-            prober.excuse([]);
-            return Vec::new();
-        }
-        calls.retain(|&(call, ..)| is_doomed(call));
-        let blame = |(call, operator, operands): Call<'a>| {
-            let parts = parts(call);
-            let doom = prober.doom_of_call(call, parts[0], &parts[1..])?;
-            (!self.is_meant_to_fail(operator, operands, doom, &mut prober))
-                .then(|| ((call, operator, operands), self.blamed_for_doom(call, parts, &mut prober)))
-        };
-        let blamed: Vec<_> = calls.into_iter().filter_map(blame).collect();
-        prober.excuse([]);
-        drop(prober);
-        let witnessed = |(call, blamed): (Call<'a>, _)| self.has_witness(call.0, blamed).then_some(call);
-        let (calls, mut prober): (Vec<Call>, _) = (blamed.into_iter().filter_map(witnessed).collect(), self.prober());
-        // Of calls that fail through each other, the innermost is the mistake.
-        prober.excuse(self.failing.iter().copied().chain(calls.iter().map(|&(call, ..)| call)));
-        let mut found = Vec::new();
-        for (call, operator, operands) in calls {
-            let parts = parts(call);
-            prober.set_excused(call, false);
+        let (mut fuel, mut found) = (self.probing_fuel(), Vec::new());
+        let mut surviving: FxHashSet<Vec<Value>> = FxHashSet::default();
+        for (call, operator, operands) in self.suspect_calls().filter(is_worth_a_probe) {
+            let parts = self.settled_parts(call);
+            if fuel == 0 || parts.iter().any(|part| part.is_none()) || surviving.contains(&parts) {
+                continue;
+            }
+            poll();
+            let mut prober = self.prober();
             let doom = prober.doom_of_call(call, parts[0], &parts[1..]);
-            found.extend(
-                doom.and_then(|doom| self.doomed_finding(call, operator, operands, doom, &mut prober))
-                    .map(|it| (call, it)),
-            );
-            prober.set_excused(call, true);
+            fuel = fuel.saturating_sub(prober.spent() as usize);
+            let Some(doom) = doom else {
+                surviving.insert(parts);
+                continue;
+            };
+            let through = prober.failed_calls();
+            if !self.is_meant_to_fail(operator, operands, doom, &mut prober)
+                && let Some(finding) = self.doomed_finding(call, operator, operands, doom, &mut prober)
+            {
+                let blamed = self.blamed_for_doom(call, parts, &mut prober);
+                found.push(Failure::of_values(call, finding, blamed).through(through));
+            }
         }
-        prober.excuse([]);
+        found.sort_by_key(|failure| failure.through.len());
         found
+    }
+
+    pub(super) fn probing_fuel(&self) -> usize {
+        BASE_PROBING_FUEL + PROBING_FUEL_PER_EXPRESSION * self.facts.program().exprs.len()
+    }
+
+    pub(super) fn runs_code(&self, operator: ExprId) -> bool {
+        self.facts.universe().atoms(self.settled(operator).procedures).any(|atom| match atom {
+            Atom::Primitive(Primitive::Builtin(builtin)) => builtin.get().effect.takes_steps(),
+            atom => matches!(atom, Atom::Closure(..)),
+        })
+    }
+
+    /// The operator's value, then the operands'.
+    pub(super) fn settled_parts(&self, call: ExprId) -> Vec<Value> {
+        self.facts.program().exprs[call].children().map(|part| self.settled(part)).collect()
     }
 
     /// The parts of the call that it takes to doom it.
@@ -164,19 +144,21 @@ impl<'a> Reporter<'a> {
             Some(_) if doom.site == call => "what it calls refuses its arguments".to_owned(),
             Some(_) => format!("{failing} refuses its arguments"),
         };
-        let (code, message) = match (self.unmet_need(&callees, operands, prober), doom.refusal) {
-            (Some(need), Some(_)) => (Code::WrongType, format!("{subject} {need}")),
+        let unmet = self.unmet_need(&callees, operands, prober);
+        let (code, message) = match (&unmet, doom.refusal) {
+            (Some((_, need)), Some(_)) => (Code::WrongType, format!("{subject} {need}")),
             (_, Some(Refusal::WrongArity)) => {
                 (Code::WrongArity, format!("with these arguments, {subject} always fails: {reason}"))
             }
             _ => (Code::CallAlwaysFails, format!("with these arguments, {subject} always fails: {reason}")),
         };
         let related = self.site(doom.site).filter(|_| doom.site != call).map(|site| (site, "it fails here".to_owned()));
-        Some(Finding { related: related.into_iter().collect(), ..Finding::new(code, self.written(call)?, message) })
+        let related = related.into_iter().chain(unmet.into_iter().flat_map(|(operand, _)| self.sources(operand)));
+        Some(Finding { related: related.collect(), ..Finding::new(code, self.call_place(call)?, message) })
     }
 
     /// Says which argument is of no kind that the one callee can return with.
-    fn unmet_need(&self, callees: &[Procedure], operands: &[ExprId], prober: &mut Prober) -> Option<String> {
+    fn unmet_need(&self, callees: &[Procedure], operands: &[ExprId], prober: &mut Prober) -> Option<(ExprId, String)> {
         let (program, &[Procedure::Lambda(lambda)]) = (self.facts.program(), callees) else { return None };
         let (body, clause) = self.facts.layout().entered(program, lambda, operands.len())?;
         operands[..clause.required()].iter().enumerate().find_map(|(index, &operand)| {
@@ -185,7 +167,8 @@ impl<'a> Reporter<'a> {
                 && self.with_surface(self.facts.open(), |surface| surface.lacks(self.settled(operand), needs));
             let name = &program.variables[clause.parameters[index]].name;
             is_unmet.then(|| {
-                format!("needs `{name}` to be {}, but gets {}", with_article(&needs.name()), self.brief(&[operand]))
+                let needed = with_article(&needs.name());
+                (operand, format!("needs `{name}` to be {needed}, but gets {}", self.brief(&[operand])))
             })
         })
     }

@@ -26,22 +26,9 @@ impl Reporter<'_> {
         if open.handled_outside.is_empty() {
             return FixedBitSet::new();
         }
-        let mut callees = vec![Vec::new(); layout.bodies.len()];
         let mut handed = self.bodies_within(self.handed_over());
-        for calls in open.calls.chunk_by(|one, other| one.0 == other.0) {
-            let site = calls[0].0;
-            let into = if self.is_guessed(site) { &mut handed } else { &mut callees[layout.places[site].body.index()] };
-            into.extend(calls.iter().map(|&(_, callee)| callee));
-        }
-        let with_callees = |mut pending: Vec<BodyId>| {
-            let mut found = FixedBitSet::with_capacity(layout.bodies.len());
-            while let Some(body) = pending.pop() {
-                if !found.put(body.index()) {
-                    pending.extend(&callees[body.index()]);
-                }
-            }
-            found
-        };
+        handed.extend(open.calls.iter().filter(|&&(site, _)| self.is_guessed(site)).map(|&(_, callee)| callee));
+        let with_callees = |starts: Vec<BodyId>| open.led_to(layout, starts, |site| !self.is_guessed(site));
         let mut shielded = with_callees(handed);
         let mut starts = self.bodies_within(program.exports.iter().map(|&export| open.variables[export]).collect());
         starts.extend((0..program.forms.len()).map(BodyId::new));

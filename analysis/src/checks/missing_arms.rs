@@ -1,12 +1,11 @@
 //! `missing-arm`.
 
-use std::cell::OnceCell;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Reporter;
+use super::failure::{Evidence, Failure};
 use crate::builtins::{Control, Effect};
-use crate::core::{BodyId, Constant, Expr, ExprId, VarId};
+use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::domain::{Kinds, Value};
 use crate::facts::{Procedure, with_article};
 use crate::findings::{Code, Finding};
@@ -17,29 +16,22 @@ const MAX_FOLLOWED: usize = 200;
 /// Follows the value of an expression for as long as nothing could look at it.
 struct Follower<'r, 'a> {
     reporter: &'r Reporter<'a>,
-    /// The calls that can enter one body only.
-    callers: OnceCell<FxHashMap<BodyId, Vec<ExprId>>>,
 }
 
-impl Reporter<'_> {
-    pub(super) fn report_missing_arms(&mut self) {
-        let follower = Follower { reporter: self, callers: OnceCell::new() };
-        let (mut findings, mut gaps, mut reported) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for conditional in self.facts.program().exprs.ids() {
-            if let Some(gap) = self.gap_of(conditional)
-                && let Some((part, need)) = follower.refuser(conditional)
-                && self.is_chosen(gap)
-                && let (Some(node), Some(receiver)) = (self.written(conditional), self.site(part))
-                && reported.insert(node)
-            {
-                let message = format!("when its test is false this gives no value, but {need}");
-                let related = Vec::from_iter((receiver != node).then(|| (receiver, "its value goes here".to_owned())));
-                findings.push(Finding { related, ..Finding::new(Code::MissingArm, node, message) });
-                gaps.push(gap);
-            }
-        }
-        self.findings.append(&mut findings);
-        self.failing.extend(gaps);
+impl<'a> Reporter<'a> {
+    pub(super) fn missing_arms(&self) -> Vec<Failure<'a>> {
+        let follower = Follower { reporter: self };
+        let found = self.facts.program().exprs.ids().filter_map(|conditional| {
+            let gap = self.gap_of(conditional)?;
+            let (part, need) = follower.refuser(conditional)?;
+            let (node, receiver) = (self.written(conditional)?, self.site(part)?);
+            let message = format!("when its test is false this gives no value, but {need}");
+            let related = Vec::from_iter((receiver != node).then(|| (receiver, "its value goes here".to_owned())));
+            let finding = Finding { related, ..Finding::new(Code::MissingArm, node, message) };
+            let refusing_call = Vec::from_iter(self.facts.layout().places[part].parent);
+            Some(Failure::new(gap, finding, Evidence::Choice).through(refusing_call))
+        });
+        found.collect()
     }
 
     /// The arm that a one-armed `if` lacks, if it may be taken.
@@ -113,7 +105,9 @@ impl Follower<'_, '_> {
             let place = facts.layout().places[id];
             let index = place.index as usize;
             let Some(parent) = place.parent else {
-                pending.extend(self.callers().get(&place.body).into_iter().flatten().map(|&call| (call, true)));
+                let sure =
+                    facts.open().callers(place.body).filter(|&call| reporter.only_body(call) == Some(place.body));
+                pending.extend(sure.map(|call| (call, true)));
                 continue;
             };
             let holder = match &facts.program().exprs[parent] {
@@ -149,26 +143,10 @@ impl Follower<'_, '_> {
         Some((*clause.parameters[..clause.required()].get(place.checked_sub(1)?)?, clause.body))
     }
 
-    fn callers(&self) -> &FxHashMap<BodyId, Vec<ExprId>> {
-        self.callers.get_or_init(|| {
-            let mut callers: FxHashMap<BodyId, Vec<ExprId>> = FxHashMap::default();
-            for call in self.reporter.facts.program().exprs.ids().filter(|&id| self.reporter.facts.is_live(id)) {
-                if let Some(body) = self.reporter.only_body(call) {
-                    callers.entry(body).or_default().push(call);
-                }
-            }
-            callers
-        })
-    }
-
     /// What a call needs as its operator (place 0) or as an operand, if it is particular.
     fn need_at(&self, call: ExprId, place: usize) -> Option<String> {
         let (reporter, facts) = (self.reporter, self.reporter.facts);
-        if reporter.is_survived(call)
-            || reporter.written(call).is_none()
-            || reporter.is_handled(call)
-            || reporter.failing.contains(&call)
-        {
+        if reporter.is_survived(call) || reporter.written(call).is_none() || reporter.is_handled(call) {
             return None;
         }
         let Some(index) = place.checked_sub(1) else { return Some("its value is called".to_owned()) };

@@ -1,19 +1,25 @@
 //! The diagnostics that follow from flow facts.
+//!
+//! Each check of a run-time failure yields [`Failure`]s, and knows nothing of the others or of files. `choice` then
+//! decides which are believed, which explain others, and where each is reported.
 
 mod callbacks;
+mod choice;
 mod conflicts;
 mod dead_code;
 mod definitions;
 mod doomed_calls;
 mod exercise;
-mod failures;
+mod failure;
 mod handlers;
 mod missing_arms;
 mod missing_names;
 mod permissions;
 mod recursion;
+mod refusals;
 mod run;
 mod sources;
+mod territory;
 mod uncaught;
 mod witness;
 mod words;
@@ -22,8 +28,10 @@ use std::cell::{OnceCell, RefCell, RefMut};
 
 use fixedbitset::FixedBitSet;
 pub(crate) use missing_names::group_missing_names;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
+pub(crate) use territory::{AllOwn, Ownership, Territory};
 
+use self::failure::Failure;
 use crate::core::{BodyId, Expr, ExprId, VarId};
 use crate::domain::Value;
 use crate::facts::{Exits, Facts, Prober, Procedure, Surface};
@@ -31,33 +39,38 @@ use crate::findings::Finding;
 use crate::solver::Solution;
 use crate::source_map::{Node, Origin, SourceMap};
 
-/// Findings at nodes that are not `wanted` may be left out.
+/// The findings in all code but that which is imported.
 pub(crate) fn flow_findings(
     facts: &Facts,
     map: &SourceMap,
-    is_wanted: &dyn Fn(Node) -> bool,
+    territory: &dyn Territory,
     poll: &dyn Fn(),
 ) -> Vec<Finding> {
-    let mut reporter = Reporter::new(facts, map);
-    // Each leaves alone the calls that an earlier one has reported.
-    reporter.report_early_uses();
-    reporter.report_failures();
-    reporter.report_uncaught();
-    reporter.report_callbacks();
-    reporter.report_conflicts();
-    reporter.report_doomed_calls(is_wanted, poll);
-    reporter.report_endless_recursion();
-    reporter.report_missing_arms();
-    reporter.report_failed_run();
+    let mut reporter = Reporter::new(facts, map, territory);
+    // The plainest account of a mistake comes first.
+    let failures = [
+        reporter.early_uses(),
+        reporter.refusals(),
+        reporter.uncaught_raises(),
+        reporter.misfit_callbacks(),
+        reporter.conflicts(),
+        reporter.doomed_calls(poll),
+        reporter.endless_recursions(),
+        reporter.missing_arms(),
+        reporter.failed_run(),
+    ];
+    let failures: Vec<Failure> = failures.into_iter().flatten().collect();
+    reporter.findings = reporter.choose(&failures);
     reporter.report_dead_code();
     reporter.report_permissions();
-    reporter.findings.retain(|finding| !map.guessed.contains(&finding.first));
+    let is_shown = |node: Node| territory.ownership(node) != Ownership::Imported && !map.guessed.contains(&node);
+    reporter.findings.retain(|finding| is_shown(finding.first));
     reporter.findings
 }
 
 /// The outermost data that the user wrote and that never run.
 pub(crate) fn dead_code(facts: &Facts, map: &SourceMap) -> Vec<Node> {
-    let reporter = Reporter::new(facts, map);
+    let reporter = Reporter::new(facts, map, &AllOwn);
     let mut nodes: Vec<Node> =
         facts.dead_roots().iter().flat_map(|&(root, _)| reporter.dead_nodes_from(root)).collect();
     nodes.retain(|node| !map.guessed.contains(node));
@@ -72,6 +85,7 @@ type Call<'a> = (ExprId, ExprId, &'a [ExprId]);
 struct Reporter<'a> {
     facts: &'a Facts,
     map: &'a SourceMap,
+    territory: &'a dyn Territory,
     /// The data of which some copy is live, among those of which some copy is not.
     live_elsewhere: FxHashSet<Node>,
     /// Each variable with the expressions that give it a value, sorted.
@@ -82,13 +96,13 @@ struct Reporter<'a> {
     exits: OnceCell<Exits>,
     /// The bodies that run only under unknown code.
     shielded: OnceCell<FixedBitSet>,
-    /// The calls and references that a finding says will fail.
+    /// The places that a finding says will fail, once those are chosen.
     failing: FxHashSet<ExprId>,
     findings: Vec<Finding>,
 }
 
 impl<'a> Reporter<'a> {
-    fn new(facts: &'a Facts, map: &'a SourceMap) -> Self {
+    fn new(facts: &'a Facts, map: &'a SourceMap, territory: &'a dyn Territory) -> Self {
         let written = |is_live: bool| {
             map.exprs.iter().filter_map(move |(id, origin)| match *origin {
                 Origin::Written(node) if facts.is_live(id) == is_live => Some(node),
@@ -100,6 +114,7 @@ impl<'a> Reporter<'a> {
         Self {
             facts,
             map,
+            territory,
             live_elsewhere,
             bindings: OnceCell::new(),
             calls: OnceCell::new(),
@@ -122,18 +137,39 @@ impl<'a> Reporter<'a> {
         self.exits.get_or_init(|| self.facts.exits(false))
     }
 
-    /// Those of `calls` that no finding is about yet.
-    fn unreported_calls(&self) -> impl Iterator<Item = Call<'a>> {
-        let calls = self.calls.get_or_init(|| {
-            let calls = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
-                Expr::Call { operator, ref operands } if self.facts.is_live(id) => Some((id, operator, &operands[..])),
-                _ => None,
-            });
-            calls
-                .filter(|&(id, ..)| self.written(id).is_some() && !self.is_handled(id) && !self.is_survived(id))
-                .collect()
-        });
-        calls.iter().copied().filter(|(id, ..)| !self.failing.contains(id))
+    /// Where a call stands. One that a form makes of an operand, as `=>` does, stands at that operand.
+    fn call_place(&self, call: ExprId) -> Option<Node> {
+        match self.map.exprs[call] {
+            Origin::Derived(_) => {
+                self.written(self.facts.program().exprs[call].child(0)?).filter(|_| self.is_receiver(call))
+            }
+            _ => self.written(call),
+        }
+    }
+
+    fn is_receiver(&self, call: ExprId) -> bool {
+        let exprs = &self.facts.program().exprs;
+        let is_temporary =
+            |operand: ExprId| matches!(exprs[operand], Expr::Variable(_)) && self.written(operand).is_none();
+        matches!(&exprs[call], Expr::Call { operands, .. } if matches!(**operands, [only] if is_temporary(only)))
+    }
+
+    fn ownership(&self, expr: ExprId) -> Ownership {
+        self.site(expr).map_or(Ownership::Imported, |node| self.territory.ownership(node))
+    }
+
+    fn live_calls(&self) -> impl Iterator<Item = Call<'a>> {
+        self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
+            Expr::Call { operator, ref operands } if self.facts.is_live(id) => Some((id, operator, &operands[..])),
+            _ => None,
+        })
+    }
+
+    /// The calls that a finding could say will fail.
+    fn suspect_calls(&self) -> impl Iterator<Item = Call<'a>> {
+        let is_suspect =
+            |&(id, ..): &Call| self.call_place(id).is_some() && !self.is_handled(id) && !self.is_survived(id);
+        self.calls.get_or_init(|| self.live_calls().filter(is_suspect).collect()).iter().copied()
     }
 
     fn prober(&self) -> RefMut<'_, Prober<'a>> {
@@ -161,24 +197,6 @@ impl<'a> Reporter<'a> {
     fn with_surface<T>(&self, solution: &Solution, look: impl FnOnce(Surface) -> T) -> T {
         let field = &|object, field| solution.heap.field(object, field);
         look(Surface { program: self.facts.program(), universe: self.facts.universe(), field })
-    }
-
-    /// Reports expressions that fail. One that a macro copies fails only if every copy does.
-    fn report_failing(&mut self, failures: Vec<(ExprId, Finding)>) {
-        if failures.is_empty() {
-            return;
-        }
-        self.failing.extend(failures.iter().map(|&(expr, _)| expr));
-        let exprs = &self.facts.program().exprs;
-        let key = |expr: ExprId| self.written(expr).map(|node| (node, std::mem::discriminant(&exprs[expr])));
-        let mut found: FxHashMap<_, Finding> =
-            failures.into_iter().rev().filter_map(|(expr, finding)| Some((key(expr)?, finding))).collect();
-        for working in exprs.ids().filter(|&id| self.facts.is_live(id) && !self.failing.contains(&id)).filter_map(key) {
-            found.remove(&working);
-        }
-        let mut found: Vec<Finding> = found.into_values().collect();
-        found.sort_by_key(|finding| finding.first);
-        self.findings.append(&mut found);
     }
 
     fn site(&self, expr: ExprId) -> Option<Node> {

@@ -3,16 +3,16 @@
 use std::cell::OnceCell;
 
 use super::Reporter;
+use super::failure::{Evidence, Failure};
 use super::witness::Aspect;
 use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::findings::{Code, Finding};
 
-impl Reporter<'_> {
-    pub(super) fn report_endless_recursion(&mut self) {
+impl<'a> Reporter<'a> {
+    pub(super) fn endless_recursions(&self) -> Vec<Failure<'a>> {
         let (layout, exits) = (self.facts.layout(), OnceCell::new());
-        let mut found: Vec<(ExprId, Finding)> = Vec::new();
-        let mut reported = None;
-        for (call, ..) in self.unreported_calls() {
+        let (mut found, mut reported) = (Vec::new(), None);
+        for (call, ..) in self.suspect_calls() {
             let body = layout.places[call].body;
             if reported != Some(body)
                 && !layout.places[call].is_tail
@@ -20,17 +20,25 @@ impl Reporter<'_> {
                 && self.facts.open().values[call].is_none()
                 && self.must_call(body, layout.bodies[body].root)
                 && !exits.get_or_init(|| self.facts.exits(true)).bodies[body.index()]
-                && self.has_witness(layout.bodies[body].root, self.settled_tests(layout.bodies[body].root))
+                && let Some(node) = self.written(call)
             {
                 reported = Some(body);
                 let message = format!(
                     "{} never returns: it calls itself on every path, and the stack grows",
                     self.facts.callee_name(call)
                 );
-                found.extend(self.written(call).map(|node| (call, Finding::new(Code::CallAlwaysFails, node, message))));
+                let root = layout.bodies[body].root;
+                let evidence = Evidence::Values { at: root, blamed: self.settled_tests(root) };
+                // Any other mistake in the body may be what keeps it from ending.
+                let failure = Failure::new(call, Finding::new(Code::CallAlwaysFails, node, message), evidence);
+                found.push(failure.through(self.parts_of(root)));
             }
         }
-        self.report_failing(found);
+        found
+    }
+
+    fn parts_of(&self, id: ExprId) -> Vec<ExprId> {
+        self.facts.program().exprs[id].children().flat_map(|part| self.parts_of(part)).chain([id]).collect()
     }
 
     /// The tests that always go one way, for the values that they get.
@@ -50,11 +58,11 @@ impl Reporter<'_> {
         layout.bindings[name].fixed_lambda.and_then(entered) == Some(body)
     }
 
-    /// Whether every path through an expression calls the body that holds it, before any other mistake.
+    /// Whether every path through an expression calls the body that holds it.
     fn must_call(&self, body: BodyId, id: ExprId) -> bool {
         let must = |part: ExprId| self.must_call(body, part);
         match self.facts.program().exprs[id] {
-            _ if !self.facts.is_live(id) || self.failing.contains(&id) => false,
+            _ if !self.facts.is_live(id) => false,
             Expr::If { test, then, otherwise } => {
                 let mut arms = [then, otherwise].into_iter().filter(|&arm| self.facts.is_live(arm)).peekable();
                 must(test) || arms.peek().is_some() && arms.all(must)

@@ -1,24 +1,22 @@
 //! The failure that ends the one run of a program that takes no input, or its runs on sample input.
 
 use super::Reporter;
+use super::failure::{Evidence, Failure};
+use super::territory::Ownership;
 use crate::core::{Expr, ExprId, Id};
 use crate::domain::Kinds;
-use crate::exact::{Cause, Failure, Trial};
+use crate::exact::{self, Cause, Trial};
 use crate::findings::{Code, Finding};
 
-impl Reporter<'_> {
-    pub(super) fn report_failed_run(&mut self) {
+impl<'a> Reporter<'a> {
+    pub(super) fn failed_run(&self) -> Vec<Failure<'a>> {
         let trial = self.facts.failed_trial().filter(|trial| !self.may_lack_a_case(&trial.failure));
-        let Some(failure) = self.facts.run_failure().or(trial.map(|it| &*it.failure)) else { return };
-        // A mistake that the run came to is already reported, and is what ended it.
-        if !self.failing.iter().any(|expr| failure.evaluated[expr.index()]) {
-            self.findings.extend(self.run_finding(failure, trial));
-            self.failing.insert(failure.site);
-        }
+        let end = self.facts.run_failure().or(trial.map(|it| &*it.failure));
+        Vec::from_iter(end.and_then(|end| self.run_failure(end, trial)))
     }
 
     /// A `cond`, or a complaint that is printed, often leaves no value for input that the program is not meant to get.
-    fn may_lack_a_case(&self, failure: &Failure) -> bool {
+    fn may_lack_a_case(&self, failure: &exact::Failure) -> bool {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let is_statement = |id: ExprId| {
             let place = layout.places[id];
@@ -32,7 +30,7 @@ impl Reporter<'_> {
         failure.misfit == Kinds::UNSPECIFIED && !gaps.any(|gap| failure.evaluated[gap.index()])
     }
 
-    fn run_finding(&self, failure: &Failure, trial: Option<&Trial>) -> Option<Finding> {
+    fn run_failure(&self, failure: &'a exact::Failure, trial: Option<&Trial>) -> Option<Failure<'a>> {
         let program = self.facts.program();
         let condition = match trial {
             Some(Trial { sample: Some(sample), .. }) => format!("if each number that it reads is {sample}, "),
@@ -40,9 +38,10 @@ impl Reporter<'_> {
             _ => String::new(),
         };
         let message = format!("{condition}the program's run stops here: {}", failure.message);
+        let evidence = Evidence::Run { waiting: &failure.waiting, evaluated: &failure.evaluated };
         let (code, at) = match failure.cause {
             Cause::Undefined(variable) => {
-                return self.early_use(failure.site, variable).map(|it| self.with_calls(it, failure));
+                return Some(Failure::new(failure.site, self.early_use(failure.site, variable)?, evidence));
             }
             Cause::Signalled => return self.signalled(failure),
             Cause::NotAProcedure => (Code::NotAProcedure, failure.site),
@@ -50,17 +49,11 @@ impl Reporter<'_> {
             Cause::Refused(Some(index)) => (Code::WrongType, program.exprs[failure.site].child(index + 1)?),
             Cause::Refused(None) => (Code::CallAlwaysFails, failure.site),
         };
-        Some(self.with_calls(Finding::new(code, self.site(at)?, message), failure))
-    }
-
-    fn with_calls(&self, mut finding: Finding, failure: &Failure) -> Finding {
-        let sites = failure.waiting.iter().filter_map(|&call| self.site(call)).filter(|&site| site != finding.first);
-        finding.related.extend(sites.map(|site| (site, "during this call".to_owned())).collect::<Vec<_>>());
-        finding
+        Some(Failure::new(failure.site, Finding::new(code, self.site(at)?, message), evidence))
     }
 
     /// An error that the program signals is put down to the top-level call that leads to it.
-    fn signalled(&self, failure: &Failure) -> Option<Finding> {
+    fn signalled(&self, failure: &'a exact::Failure) -> Option<Failure<'a>> {
         let call: ExprId = failure.waiting.last().copied().filter(|&call| call != failure.site)?;
         let Expr::Call { operator, ref operands } = self.facts.program().exprs[call] else { return None };
         if self.signals_on_purpose(operator, operands, &mut self.prober()) {
@@ -68,9 +61,13 @@ impl Reporter<'_> {
         }
         let message = format!("the program's run stops in this call: {}", failure.message);
         let related = self.site(failure.site).map(|site| (site, "it fails here".to_owned()));
-        Some(Finding {
+        let finding = Finding {
             related: related.into_iter().collect(),
             ..Finding::new(Code::CallAlwaysFails, self.site(call)?, message)
-        })
+        };
+        let evidence = Evidence::Run { waiting: &[], evaluated: &failure.evaluated };
+        let elsewhere =
+            failure.waiting.iter().chain([&failure.site]).filter(|&&it| self.ownership(it) != Ownership::Own);
+        Some(Failure::new(call, finding, evidence).through(elsewhere.copied().collect()))
     }
 }

@@ -1,27 +1,28 @@
 //! `uncaught-exception`.
 
-use std::cell::OnceCell;
+use std::cell::LazyCell;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::Reporter;
+use super::failure::{Evidence, Failure};
 use crate::builtins::{Control, Effect};
-use crate::core::{BodyId, Expr, ExprId};
+use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::domain::Kinds;
 use crate::facts::Procedure;
 use crate::findings::{Code, Finding};
 use crate::source_map::Node;
 
-impl Reporter<'_> {
-    pub(super) fn report_uncaught(&mut self) {
-        let in_handlers = OnceCell::new();
-        let is_handling = |call: ExprId| {
-            in_handlers.get_or_init(|| self.handler_bodies()).contains(&self.facts.layout().places[call].body)
-        };
-        let found =
-            self.unreported_calls().filter_map(|(call, ..)| Some((call, self.uncaught(call, self.written(call)?)?)));
-        let found = found.filter(|&(call, _)| !is_handling(call) && self.arrives_at(call)).collect();
-        self.report_failing(found);
+impl<'a> Reporter<'a> {
+    pub(super) fn uncaught_raises(&self) -> Vec<Failure<'a>> {
+        let in_handlers = LazyCell::new(|| self.handler_bodies());
+        let found = self.suspect_calls().filter_map(|(call, ..)| {
+            let finding = self.uncaught(call, self.written(call)?)?;
+            let is_handling = in_handlers[self.facts.layout().places[call].body.index()];
+            (!is_handling).then(|| Failure::new(call, finding, Evidence::Arrival))
+        });
+        found.collect()
     }
 
     fn uncaught(&self, call: ExprId, node: Node) -> Option<Finding> {
@@ -46,7 +47,7 @@ impl Reporter<'_> {
 
     /// The bodies that may run to handle an exception. They are there for failures that may never happen, and to
     /// pass one on is no mistake.
-    fn handler_bodies(&self) -> FxHashSet<BodyId> {
+    fn handler_bodies(&self) -> FixedBitSet {
         let (facts, layout) = (self.facts, self.facts.layout());
         let procedures =
             |expr: ExprId| facts.universe().atoms(facts.open().values[expr].procedures).filter_map(Procedure::of);
@@ -66,16 +67,6 @@ impl Reporter<'_> {
         }
         let is_handler =
             |&body: &BodyId| layout.lambda_of(body).is_some_and(|lambda| handlers.contains(&Procedure::Lambda(lambda)));
-        let mut found: FxHashSet<BodyId> = layout.bodies.ids().filter(is_handler).collect();
-        loop {
-            let is_next = |(site, callee): &&(ExprId, BodyId)| {
-                found.contains(&layout.places[*site].body) && !found.contains(callee)
-            };
-            let next: Vec<BodyId> = facts.open().calls.iter().filter(is_next).map(|&(_, callee)| callee).collect();
-            if next.is_empty() {
-                return found;
-            }
-            found.extend(next);
-        }
+        facts.open().led_to(layout, layout.bodies.ids().filter(is_handler).collect(), |_| true)
     }
 }

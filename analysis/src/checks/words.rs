@@ -3,6 +3,7 @@
 use schemeflow_syntax::write_symbol;
 
 use super::Reporter;
+use crate::builtins::BuiltinId;
 use crate::core::{Constant, Expr, ExprId};
 use crate::facts::{Possibility, Procedure, Subject, with_article};
 use crate::source_map::Node;
@@ -54,6 +55,37 @@ impl Reporter<'_> {
             words.push(format!("one of {more} more"));
         }
         words.join(" or ")
+    }
+
+    /// The named procedure that holds an expression.
+    pub(super) fn holder(&self, expr: ExprId) -> Option<&str> {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let around = std::iter::successors(Some(layout.places[expr].body), |&body| layout.bodies[body].parent);
+        around.filter_map(|body| program.lambdas[layout.lambda_of(body)?].name.as_deref()).last()
+    }
+
+    /// The message of a failure at `site`, for a reader who looks at the call that leads there, or else at the import.
+    pub(super) fn told_from(&self, call: Option<ExprId>, site: ExprId, message: &str) -> String {
+        let start = if call.is_some() { "this call leads to a failure" } else { "loading this library fails" };
+        let place = self.holder(site).map(|name| format!(" in `{name}`")).unwrap_or_default();
+        format!("{start}{place}: {}", message.replacen(" here", "", 1).replacen(" in this call", "", 1))
+    }
+
+    /// The likely reason why something that is no procedure is called, to end a message with.
+    pub(super) fn why_called(&self, call: ExprId) -> String {
+        let (program, layout) = (self.facts.program(), self.facts.layout());
+        let Expr::Call { operator, ref operands } = program.exprs[call] else { return String::new() };
+        match (&program.exprs[operator], operands.first().map(|&it| &program.exprs[it])) {
+            (&Expr::Variable(own), _)
+                if layout.bindings[own].owner.is_some() && BuiltinId::named(&program.variables[own].name).is_some() =>
+            {
+                format!(". This variable hides the standard `{}`: give it another name", program.variables[own].name)
+            }
+            (_, Some(Expr::Builtin(builtin))) if operands.len() > 1 => {
+                format!(". The procedure comes first, as in `({} …)`", builtin.get().name)
+            }
+            _ => String::new(),
+        }
     }
 
     pub(super) fn subject(&self, procedure: Procedure) -> String {

@@ -3,20 +3,20 @@
 use std::cell::LazyCell;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::analyses::{Analysis, Recipe};
 use super::membership::importers;
-use super::units::{self, Project};
+use super::territory::Holdings;
+use super::units::Project;
 use super::workspace::project;
-use super::worlds::world;
 use super::{Db, File, search};
 use crate::checks::{flow_findings, group_missing_names};
 use crate::core::Expr;
 use crate::expand::{UnitId, Units};
 use crate::findings::Finding;
 use crate::link::{Extent, Linked, Plan, closure};
-use crate::source_map::{Node, Origin, Replaceable};
+use crate::source_map::{Origin, Replaceable};
 use crate::{Code, Engine, FileId, Settings, Severity};
 
 /// How many expressions of its imports a [`View::Near`] has at most, so that its cost does not follow their depth.
@@ -110,16 +110,11 @@ pub(crate) struct Verdict {
 pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let analysis = analysis(db, root, own_view(db, root));
     let (linked, facts) = (analysis.linked(db), analysis.facts(db));
-    let mut files: FxHashSet<_> = units::of_root(db, root.id(db)).flat_map(|it| &units::parts(db, it).files).collect();
-    if let Some(group) = &world(db, root).group {
-        group.files.iter().filter(|file| !group.members.contains(file)).for_each(|company| _ = files.remove(company));
-    }
-    let is_own = |node: Node| files.contains(&node.file);
-    let found = flow_findings(facts, &linked.map, &is_own, &|| db.unwind_if_revision_cancelled());
-    let mut findings: Vec<Finding> =
-        linked.problems.iter().cloned().chain(found).filter(|finding| is_own(finding.first)).collect();
+    let holdings = Holdings::of(db, root);
+    let mut findings: Vec<Finding> = linked.problems.iter().filter(|it| holdings.has(it.first.file)).cloned().collect();
+    findings.extend(flow_findings(facts, &linked.map, &holdings, &|| db.unwind_if_revision_cancelled()));
     findings.retain(|finding| !rests_on_replaceable(finding, &linked.map.replaceable));
-    spare_arms_of_twins(&mut findings, linked, |file| !files.contains(&file) && search::has_twins(db, db.file(file)));
+    spare_arms_of_twins(&mut findings, linked, |file| !holdings.has(file) && search::has_twins(db, db.file(file)));
     group_missing_names(&mut findings, facts, &linked.map);
     Verdict { findings, outcome: analysis.outcome(db) }
 }
@@ -150,7 +145,7 @@ fn spare_arms_of_twins(findings: &mut [Finding], linked: &Linked, is_twin: impl 
 fn rests_on_replaceable(finding: &Finding, replaceable: &Replaceable) -> bool {
     let mut places = finding.related.iter().map(|(node, _)| node).chain([&finding.first]);
     match finding.code {
-        Code::WrongArity => replaceable.calls.contains(&finding.first),
+        Code::WrongArity => finding.through.iter().chain([&finding.first]).any(|node| replaceable.calls.contains(node)),
         Code::WrongType | Code::CallAlwaysFails | Code::MissingArm => {
             places.any(|node| replaceable.calls.contains(node) || replaceable.operands.contains(node))
         }

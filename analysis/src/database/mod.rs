@@ -13,6 +13,7 @@ pub(crate) mod membership;
 mod presence;
 pub(crate) mod search;
 pub(crate) mod source;
+mod territory;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod units;

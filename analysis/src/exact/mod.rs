@@ -87,6 +87,8 @@ pub(crate) fn run(
     let Some(mut runner) = Runner::new(program, layout, open_order, None) else { return Run::Inexact };
     match runner.run(&mut fuel, poll) {
         Run::Inexact if runner.takes_samples => Run::WorthTrying,
+        // A library has only been loaded, and its importers go on from there.
+        Run::Finished(_) if !program.exports.is_empty() => Run::Inexact,
         run => run,
     }
 }
@@ -126,7 +128,7 @@ impl<'p> Runner<'p> {
         open_order: &'p OpenSites,
         input: Option<&'p mut Input>,
     ) -> Option<Self> {
-        let is_whole = program.exports.is_empty() && program.restarts.is_empty() && !layout.has_thunks;
+        let is_whole = program.restarts.is_empty() && !layout.has_thunks;
         if !is_whole || program.exprs.len() > MAX_EXACT_EXPRESSIONS {
             return None;
         }

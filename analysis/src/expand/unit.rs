@@ -30,6 +30,8 @@ pub(crate) struct Unit {
     pub(crate) is_lenient: bool,
     /// The libraries that run before it, in order.
     pub(crate) imports: Vec<UnitId>,
+    /// Where its own code names those whose interface it read.
+    pub(crate) import_sites: Vec<(UnitId, Node)>,
     /// Those of `imports` whose names it knows nothing of, and uses as unknown code would. Only these form cycles.
     pub(crate) unread_imports: Vec<UnitId>,
     /// The libraries that a top level defines.

@@ -44,12 +44,10 @@ impl Liveness {
 
 fn bodies_entered_unseen(facts: &Facts, live: &FixedBitSet) -> FixedBitSet {
     let (layout, open) = (facts.layout(), facts.open());
-    let mut callees = vec![Vec::new(); layout.bodies.len()];
     let mut pending: Vec<BodyId> =
         open.entered_from_outside.difference(&facts.closed().entered_from_outside).copied().collect();
     for &(site, callee) in &open.calls {
         let caller = layout.places[site].body;
-        callees[caller.index()].push(callee);
         let caller_runs = facts.is_reached(layout.bodies[caller].root);
         if live.contains(site.index()) && caller_runs && !facts.is_reached(site) {
             pending.push(callee);
@@ -58,13 +56,7 @@ fn bodies_entered_unseen(facts: &Facts, live: &FixedBitSet) -> FixedBitSet {
     // Top-level forms after one that the machine never saw return.
     let skipped = (0..facts.program().forms.len()).filter(|&form| !facts.is_reached(facts.program().forms[form]));
     pending.extend(skipped.map(BodyId::new));
-    let mut entered = FixedBitSet::with_capacity(layout.bodies.len());
-    while let Some(body) = pending.pop() {
-        if !entered.put(body.index()) {
-            pending.append(&mut callees[body.index()]);
-        }
-    }
-    entered
+    open.led_to(layout, pending, |_| true)
 }
 
 struct Walk<'f> {

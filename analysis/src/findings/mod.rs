@@ -45,6 +45,8 @@ pub(crate) struct Finding {
     pub(crate) message: String,
     pub(crate) related: Vec<(Node, String)>,
     pub(crate) fix: Option<Fix>,
+    /// The places in other files that it fails through. If one has a failure of its own, that is the mistake.
+    pub(crate) through: Vec<Node>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -154,6 +156,15 @@ impl Finding {
     /// A finding on one datum, with the code's default severity.
     pub(crate) fn new(code: Code, at: Node, message: impl Into<String>) -> Self {
         let severity = code.default_severity();
-        Self { code, severity, first: at, last: at, message: message.into(), related: Vec::new(), fix: None }
+        Self {
+            code,
+            severity,
+            first: at,
+            last: at,
+            message: message.into(),
+            related: Vec::new(),
+            fix: None,
+            through: Vec::new(),
+        }
     }
 }

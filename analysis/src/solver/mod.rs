@@ -3,6 +3,7 @@
 //! An *instance* is a body in a context. Its variables, its result and the fields of what it allocates
 //! are *cells* that only grow. An instance is evaluated again when a cell that it read grows.
 
+mod call_graph;
 mod calls;
 mod cells;
 mod control;

@@ -1,11 +1,10 @@
 //! What the solver found, by expression. One more evaluation of each instance writes it down.
 
-use std::sync::OnceLock;
-
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
+use super::call_graph::CallIndex;
 use super::instances::{Code, InstanceId};
 use super::stacks::Stack;
 use crate::core::{BodyId, ExprId, Id, Program, Table, VarId};
@@ -22,8 +21,7 @@ pub(crate) struct Solution {
     pub(crate) mutated: Kinds,
     /// The user's bodies that each call enters, itself or through builtins, sorted by call.
     pub(crate) calls: Vec<(ExprId, BodyId)>,
-    /// The same calls by body, and where each body's end.
-    callers: OnceLock<(Vec<usize>, Vec<ExprId>)>,
+    pub(super) call_index: CallIndex,
     /// Calls during which a continuation may be captured, so that they return more than once.
     pub(crate) capturing_calls: FixedBitSet,
     /// The top-level forms that need not return for the next to run.
@@ -57,29 +55,6 @@ impl Solution {
 
     pub(crate) fn reached_count(&self) -> usize {
         self.reached.count_ones(..)
-    }
-
-    pub(crate) fn callees(&self, site: ExprId) -> impl Iterator<Item = BodyId> {
-        let first = self.calls.partition_point(|&(own, _)| own < site);
-        self.calls[first..].iter().take_while(move |&&(own, _)| own == site).map(|&(_, body)| body)
-    }
-
-    /// The calls that enter a body, in order.
-    pub(crate) fn callers(&self, body: BodyId) -> impl ExactSizeIterator<Item = ExprId> {
-        let (ends, sites) = self.callers.get_or_init(|| {
-            // A counting sort: a table of handlers that all dispatch through it has millions of calls.
-            let mut ends = vec![0; self.calls.iter().map(|&(_, body)| body.index() + 2).max().unwrap_or(0)];
-            self.calls.iter().for_each(|&(_, body)| ends[body.index() + 1] += 1);
-            (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
-            let mut sites = vec![ExprId(0); self.calls.len()];
-            for &(site, body) in &self.calls {
-                sites[ends[body.index()]] = site;
-                ends[body.index()] += 1;
-            }
-            (ends, sites)
-        });
-        let end_of = |index: usize| ends.get(index).copied().unwrap_or(sites.len());
-        sites[body.index().checked_sub(1).map_or(0, end_of)..end_of(body.index())].iter().copied()
     }
 }
 
@@ -191,7 +166,7 @@ impl Solver<'_> {
             heap: self.snapshot_heap(),
             mutated: self.objects.mutated,
             calls: self.user_calls(),
-            callers: OnceLock::new(),
+            call_index: CallIndex::default(),
             capturing_calls: self.capturing_calls(),
             resuming_forms: self.resuming_forms(),
             entered_from_outside: self.entered_from_outside(),

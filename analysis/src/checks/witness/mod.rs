@@ -15,6 +15,8 @@ use self::blindness::Culprit;
 use self::inputs::Inputs;
 use self::sources::Source;
 use super::Reporter;
+use super::failure::{Evidence, Failure};
+use super::territory::Ownership;
 use crate::core::{BodyId, Expr, ExprId, Id, VarId};
 use crate::domain::{Kinds, Value};
 use crate::facts::{Procedure, TRIED_KINDS};
@@ -49,6 +51,8 @@ struct Trail {
     /// Sorted.
     blamed: Vec<(VarId, Aspect)>,
     charge: Charge,
+    /// The way must get to the program's own code, and has not yet.
+    is_abroad: bool,
 }
 
 /// What is held against the way there, beside the variables.
@@ -76,34 +80,20 @@ struct Search<'r, 'a> {
     path: Vec<ExprId>,
     /// A place that is still being searched from has no path yet.
     visited: FxHashMap<(ExprId, Trail), bool>,
+    /// The path as it was where it got to the program's own code, or to the top level of a library.
+    way_home: Vec<ExprId>,
 }
 
 impl Reporter<'_> {
-    /// Whether the values of `blamed` may get to `site` without a guess.
-    pub(super) fn has_witness(&self, site: ExprId, blamed: impl IntoIterator<Item = (ExprId, Aspect)>) -> bool {
-        let (mut search, mut trail) = (Search::new(self), Trail::default());
-        for (expr, aspect) in blamed {
-            let kinds = if aspect == Aspect::Kind { &mut search.culprit.wrong } else { &mut search.culprit.mixed };
-            *kinds |= self.facts.universe().kinds(self.facts.value(expr));
-            search.inputs.blame(expr, aspect, &mut trail.blamed);
-        }
-        for variable in search.inputs.read_by_callees(site).into_iter().take(MAX_TRIED_FREE_VARIABLES) {
-            if self.prober().value_at(site, &[(variable, Value::UNKNOWN)]) != Some(Value::NONE) {
-                search.culprit.mixed |= self.facts.universe().kinds(self.facts.open().variables[variable]);
-                search.inputs.blame_variable(variable, Aspect::Contents, &mut trail.blamed);
-            }
-        }
-        search.has_path(site, trail, 0)
+    /// Whether there is a way to the failure that takes no guess.
+    pub(super) fn is_witnessed(&self, failure: &Failure) -> bool {
+        matches!(failure.evidence, Evidence::Plain | Evidence::Run { .. }) || Search::new(self).finds(failure, false)
     }
 
-    /// Whether the program may get to `site` without a guess.
-    pub(super) fn arrives_at(&self, site: ExprId) -> bool {
-        Search::new(self).has_path(site, Trail { charge: Charge::Arrival, ..Trail::default() }, 0)
-    }
-
-    /// Whether it takes no guess that this arm is ever chosen.
-    pub(super) fn is_chosen(&self, arm: ExprId) -> bool {
-        Search::new(self).has_path(arm, Trail { charge: Charge::Choice, ..Trail::default() }, 0)
+    /// The calls on such a way from the program's own code, or from the top level of a library, the innermost first.
+    pub(super) fn witness_from_own_code(&self, failure: &Failure) -> Option<Vec<ExprId>> {
+        let mut search = Search::new(self);
+        search.finds(failure, true).then(|| search.way_home.split_off(1))
     }
 
     /// Whether the program's one run evaluates it, and ends without a failure.
@@ -120,13 +110,42 @@ impl<'r, 'a> Search<'r, 'a> {
             culprit: Culprit::default(),
             path: Vec::new(),
             visited: FxHashMap::default(),
+            way_home: Vec::new(),
         }
+    }
+
+    fn finds(&mut self, failure: &Failure, is_abroad: bool) -> bool {
+        let (facts, mut trail) = (self.reporter.facts, Trail { is_abroad, ..Trail::default() });
+        let (at, blamed) = match failure.evidence {
+            Evidence::Values { at, ref blamed } => (at, blamed),
+            Evidence::Arrival => return self.has_path(failure.site, Trail { charge: Charge::Arrival, ..trail }, 0),
+            Evidence::Choice => return self.has_path(failure.site, Trail { charge: Charge::Choice, ..trail }, 0),
+            Evidence::Plain | Evidence::Run { .. } => return false,
+        };
+        for &(expr, aspect) in blamed {
+            let kinds = if aspect == Aspect::Kind { &mut self.culprit.wrong } else { &mut self.culprit.mixed };
+            *kinds |= facts.universe().kinds(facts.value(expr));
+            self.inputs.blame(expr, aspect, &mut trail.blamed);
+        }
+        for variable in self.inputs.read_by_callees(at).into_iter().take(MAX_TRIED_FREE_VARIABLES) {
+            if self.reporter.prober().value_at(at, &[(variable, Value::UNKNOWN)]) != Some(Value::NONE) {
+                self.culprit.mixed |= facts.universe().kinds(facts.open().variables[variable]);
+                self.inputs.blame_variable(variable, Aspect::Contents, &mut trail.blamed);
+            }
+        }
+        self.has_path(at, trail, 0)
     }
 
     /// `hops` is the number of calls between `at` and the failure.
     fn has_path(&mut self, at: ExprId, mut trail: Trail, hops: usize) -> bool {
         trail.blamed.sort_unstable();
-        let is_far = hops > MAX_NEAR_CALLERS;
+        let is_home =
+            || self.reporter.ownership(at) == Ownership::Own || self.reporter.facts.enclosing_lambda(at).is_none();
+        if trail.is_abroad && is_home() {
+            self.way_home = [&self.path[..], &[at]].concat();
+            return self.has_path(at, Trail { is_abroad: false, ..trail }, hops);
+        }
+        let is_far = hops > MAX_NEAR_CALLERS && !trail.is_abroad;
         if is_far && trail.charge == Charge::Choice
             || !self.is_circumstantial(&trail) && (is_far || trail.blamed.is_empty())
         {
@@ -143,7 +162,9 @@ impl<'r, 'a> Search<'r, 'a> {
         self.path.push(at);
         let guesses = self.guesses(at, &mut trail);
         let is_found = guesses.is_empty() && self.is_made(at, &trail) && self.is_entered(at, &trail, hops)
-            || trail.charge == Charge::Nothing && self.is_wrong_regardless(at, &trail, &guesses.concat());
+            || trail.charge == Charge::Nothing
+                && !trail.is_abroad
+                && self.is_wrong_regardless(at, &trail, &guesses.concat());
         self.path.pop();
         self.visited.insert(key, is_found);
         is_found
@@ -151,7 +172,9 @@ impl<'r, 'a> Search<'r, 'a> {
 
     /// Whether the same code could be right at another time, or for another caller.
     fn is_circumstantial(&self, trail: &Trail) -> bool {
-        trail.charge != Charge::Nothing || trail.blamed.iter().any(|&(variable, _)| self.is_supplied(variable))
+        trail.is_abroad
+            || trail.charge != Charge::Nothing
+            || trail.blamed.iter().any(|&(variable, _)| self.is_supplied(variable))
     }
 
     /// Whether it is a parameter, is assigned values that may not fail, or stands empty until it is needed.
@@ -171,7 +194,7 @@ impl<'r, 'a> Search<'r, 'a> {
         let is_captured = |variable: VarId| layout.bindings[variable].owner.is_some_and(|owner| owner != body);
         let captured = Trail {
             blamed: trail.blamed.iter().copied().filter(|&(variable, _)| is_captured(variable)).collect(),
-            charge: Charge::Nothing,
+            ..Trail::default()
         };
         self.has_path(maker, captured, 0)
     }
@@ -179,7 +202,9 @@ impl<'r, 'a> Search<'r, 'a> {
     fn is_entered(&mut self, at: ExprId, trail: &Trail, hops: usize) -> bool {
         let facts = self.reporter.facts;
         let body = facts.layout().places[at].body;
-        if facts.layout().lambda_of(body).is_none() || facts.open().entered_from_outside.contains(&body) {
+        if facts.layout().lambda_of(body).is_none()
+            || !trail.is_abroad && facts.open().entered_from_outside.contains(&body)
+        {
             return true;
         }
         let is_circumstantial = self.is_circumstantial(trail);
@@ -322,7 +347,7 @@ impl<'r, 'a> Search<'r, 'a> {
         };
         let mut next = Trail {
             blamed: trail.blamed.iter().copied().filter(|&(variable, _)| is_shared(variable)).collect(),
-            charge: trail.charge,
+            ..*trail
         };
         let is_hidden = |variable: VarId| layout.bindings[variable].owner != Some(body) && !is_shared(variable);
         if next.charge == Charge::Nothing && trail.blamed.iter().any(|it| is_hidden(it.0) && self.is_supplied(it.0)) {

@@ -235,6 +235,7 @@ impl<'a> Expander<'a> {
             is_lenient,
             files: files.into_iter().collect(),
             imports: imports.into_iter().collect(),
+            import_sites: self.modules.import_sites,
             unread_imports: unread_imports.into_iter().collect(),
             record_tests: self.record_tests,
             record_parents: self.record_parents,

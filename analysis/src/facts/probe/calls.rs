@@ -20,11 +20,11 @@ impl Prober<'_> {
 
     /// `values` are the operator's, then the operands'.
     pub(super) fn eval_call(&mut self, id: ExprId, operands: &[ExprId], values: &[Value], is_last: bool) -> Probed {
-        if self.excused.contains(&id) {
-            return Err(Reprieve);
-        }
         self.site = if self.is_in_prelude() { self.site } else { id };
         let result = self.call(values[0], &values[1..], is_last)?;
+        if result.is_none() && !self.is_in_prelude() {
+            self.failed.push(id);
+        }
         // What comes after a builtin's call knows that it took its arguments.
         if let [callee] = *self.universe.members(values[0].procedures)
             && let Atom::Primitive(Primitive::Builtin(builtin)) = self.universe.atom(callee)

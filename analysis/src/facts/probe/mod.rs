@@ -7,7 +7,7 @@ mod approach;
 mod calls;
 mod heap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::exits::Exits;
@@ -45,8 +45,8 @@ pub(crate) struct Prober<'f> {
     facts: &'f Facts,
     universe: Universe,
     exits: Option<Exits>,
-    /// Calls that are already reported. A path that meets one is not blamed again.
-    excused: FxHashSet<ExprId>,
+    /// The program's calls that did not return, in the latest probe.
+    failed: Vec<ExprId>,
     /// How bodies ended, hypothetically or not, with values that no probe made. Most calls lead to the same few.
     endings: FxHashMap<(BodyId, bool, SmallVec<[Value; 4]>), Probed>,
     /// The arguments are not ones that the solver has seen, so it cannot say what a call gives.
@@ -72,7 +72,7 @@ impl<'f> Prober<'f> {
             facts,
             universe: facts.universe().clone(),
             exits: None,
-            excused: FxHashSet::default(),
+            failed: Vec::new(),
             endings: FxHashMap::default(),
             is_hypothetical: false,
             frames: Vec::new(),
@@ -88,15 +88,12 @@ impl<'f> Prober<'f> {
         }
     }
 
-    /// These are the calls that are already reported.
-    pub(crate) fn excuse(&mut self, calls: impl IntoIterator<Item = ExprId>) {
-        self.excused = calls.into_iter().collect();
-        self.endings.clear();
-    }
-
-    pub(crate) fn set_excused(&mut self, call: ExprId, is_excused: bool) {
-        _ = if is_excused { self.excused.insert(call) } else { self.excused.remove(&call) };
-        self.endings.clear();
+    /// The calls inside the latest probe that it failed through.
+    pub(crate) fn failed_calls(&self) -> Vec<ExprId> {
+        let mut calls = self.failed.clone();
+        calls.sort_unstable();
+        calls.dedup();
+        calls
     }
 
     /// How much work the latest probe took.
@@ -128,6 +125,7 @@ impl<'f> Prober<'f> {
         self.stack.clear();
         self.narrowed.clear();
         self.fields.clear();
+        self.failed.clear();
         (self.site, self.is_hypothetical, self.allocations, self.doom) = (site, is_hypothetical, 0, None);
         (self.granted, self.fuel) = (fuel, fuel);
     }

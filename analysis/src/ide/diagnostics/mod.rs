@@ -62,7 +62,8 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let errors = source::parse(db, file).errors().iter();
     let errors = errors.filter(|error| !(error.foreign && is_lenient() || is_accepted_space(error.range)));
     let mut all: Vec<Diagnostic> = errors.map(|error| syntax_error(error.range, error.message.clone())).collect();
-    all.extend(common_findings(db, roots, file.id(db)).into_iter().map(|finding| positioned(db, finding)));
+    let findings = common_findings(db, roots, file.id(db)).into_iter().filter(|it| !is_reported_deeper(db, it));
+    all.extend(findings.map(|finding| positioned(db, finding)));
     if worlds::is_other_language(db, file) {
         all.clear();
     }
@@ -102,6 +103,14 @@ fn common_findings<'db>(db: &'db dyn Db, roots: &[File], file: FileId) -> Vec<&'
         findings.retain(|finding| also.contains(&(finding.code, finding.first)));
     }
     findings
+}
+
+/// Whether a library or an included file that it fails through has the mistake by itself.
+fn is_reported_deeper(db: &dyn Db, finding: &Finding) -> bool {
+    finding.through.chunk_by(|one, other| one.file == other.file).any(|places| {
+        let theirs = common_findings(db, membership::roots(db, db.file(places[0].file)), places[0].file);
+        theirs.iter().any(|it| it.severity <= Severity::Warning && !it.code.is_faded() && places.contains(&it.first))
+    })
 }
 
 fn syntax_error(range: TextRange, message: String) -> Diagnostic {

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::observe::observe;
 use super::soundness::seeds;
 use super::{expanded, with_stack};
-use crate::checks::flow_findings;
+use crate::checks::{AllOwn, flow_findings};
 use crate::core::{Expr, Lambda};
 use crate::facts::Facts;
 use crate::solver::solve;
@@ -150,7 +150,7 @@ fn false_failure(text: &str, is_exercised: bool) -> Option<String> {
     [Engine::Solver, Engine::Auto].into_iter().find_map(|engine| {
         let facts = Facts::refined(solved.clone(), &Settings { engine, ..Settings::default() }, &|| {});
         facts.run_exactly(&|| {});
-        let mut findings = flow_findings(&facts, &linked.map, &|_| true, &|| {}).into_iter();
+        let mut findings = flow_findings(&facts, &linked.map, &AllOwn, &|| {}).into_iter();
         let found = findings.find(|it| !matches!(it.code, Code::UnreachableBranch | Code::UnreachableCode))?;
         Some(format!("{engine:?} says {:?}: {}\n{}", found.code, found.message, text.replace(PREAMBLE, "")))
     })

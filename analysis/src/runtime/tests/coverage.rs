@@ -3,7 +3,7 @@
 use schemeflow_syntax::Spans;
 
 use super::observe::{Observed, Seen};
-use crate::checks::flow_findings;
+use crate::checks::{AllOwn, flow_findings};
 use crate::core::{Expr, ExprId};
 use crate::facts::{Facts, Possibility, Procedure, Subject};
 use crate::findings::{Code, Finding};
@@ -58,7 +58,7 @@ impl Case<'_> {
                 return Some(format!("permissions: {} had {enabled:b}", self.shown(Subject::Expr(test))));
             }
         }
-        let finding = flow_findings(facts, &self.expansion.map, &|_| true, &|| {})
+        let finding = flow_findings(facts, &self.expansion.map, &AllOwn, &|| {})
             .into_iter()
             .find(|finding| self.is_false(finding))?;
         Some(format!("finding: {:?} at {}: {}", finding.code, self.code(finding.first), finding.message))

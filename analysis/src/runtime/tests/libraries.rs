@@ -11,7 +11,7 @@ use super::generator::{self, Language};
 use super::observe::{Seen, observe};
 use super::soundness::{Tally, engines, find_fault, seeds};
 use super::{expanded, with_stack};
-use crate::checks::flow_findings;
+use crate::checks::{AllOwn, flow_findings};
 use crate::expand::{UnitId, Units};
 use crate::facts::{Facts, Possibility, Procedure, Subject};
 use crate::link::{Extent, Linked, OneFile, Plan, expand_text};
@@ -122,7 +122,7 @@ fn fault_in_view(run: &Case, view: &Linked, engine: Engine, is_shown: &dyn Fn(No
             return Some(format!("value: {} was {seen:?}, not among {possibilities:?}", run.shown(*subject)));
         }
     }
-    let finding = flow_findings(&facts, &view.map, &|_| true, &|| {})
+    let finding = flow_findings(&facts, &view.map, &AllOwn, &|| {})
         .into_iter()
         .find(|it| is_shown(it.first) && run.is_false(it))?;
     Some(format!("finding: {finding:?}"))

@@ -8,7 +8,7 @@ use super::generator::{self, Language};
 use super::observe::observe;
 use super::soundness::{Tally, by_engine, find_fault, seeds, shrunk};
 use super::with_stack;
-use crate::checks::flow_findings;
+use crate::checks::{AllOwn, flow_findings};
 use crate::facts::Facts;
 use crate::link::expand_text;
 use crate::solver::solve;
@@ -141,7 +141,7 @@ fn tested_findings(text: &str) -> usize {
     let (expansion, spans) = expand_text(text);
     let case = Case { text, expansion: &expansion, spans: &spans, observed: &observe(&expansion, false).0 };
     let findings =
-        flow_findings(&Facts::from_solver(solve(expansion.program.clone(), &|| {})), &expansion.map, &|_| true, &|| {});
+        flow_findings(&Facts::from_solver(solve(expansion.program.clone(), &|| {})), &expansion.map, &AllOwn, &|| {});
     let is_of_callee =
         |code, message: &str| code == Code::CallAlwaysFails || code == Code::WrongType && !message.contains(" here, ");
     findings.iter().filter(|it| is_of_callee(it.code, &it.message) && case.reaches(it)).count()

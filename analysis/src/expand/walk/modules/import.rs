@@ -238,6 +238,7 @@ impl<'a> Expander<'a> {
             return if library.library.is_none() { self.module_by_look(library) } else { ImportSet::unseen() };
         }
         self.modules.imports.insert(library);
+        self.modules.import_sites.extend(spec.origin.site().map(|site| (library, site)));
         let (interface, mut names) = self.with_loader(|loader| loader.exports(library));
         self.modules.imports_unseen_code |= interface.has_unseen_code;
         let is_generic =

@@ -26,7 +26,7 @@ use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax};
 use crate::expand::sources::DeclaredImports;
 use crate::expand::unit::Opening;
 use crate::implementations::{FOREIGN_MARKERS, Quirks, has_word};
-use crate::source_map::FileId;
+use crate::source_map::{FileId, Node};
 use crate::worlds::header::{LibraryName, early_imports, header};
 use crate::worlds::{FileKind, Shape, language};
 
@@ -52,6 +52,7 @@ pub(super) struct Modules<'a> {
     declared: FxHashMap<LibraryName, UnitId>,
     library_numbers: FxHashMap<FileId, Vec<NodeId>>,
     pub(super) imports: IndexSet<UnitId, FxBuildHasher>,
+    pub(super) import_sites: Vec<(UnitId, Node)>,
     pub(super) unread_imports: IndexSet<UnitId, FxBuildHasher>,
     /// Imports are only being listed.
     is_surveying: bool,

@@ -18,7 +18,7 @@ use samples::{Call, SAMPLES};
 use super::soundness::number_from_environment;
 use super::{run_watched, with_stack};
 use crate::builtins::{BuiltinId, Changes, Kinds, Passes};
-use crate::checks::flow_findings;
+use crate::checks::{AllOwn, flow_findings};
 use crate::core::{Layout, Program};
 use crate::exact::{self, OpenSites, Run};
 use crate::facts::Facts;
@@ -215,7 +215,7 @@ impl Trial<'_> {
         let facts = Facts::from_solver(solve(linked.program.clone(), &|| {}));
         let is_failure =
             |code| matches!(code, Code::WrongType | Code::WrongArity | Code::NotAProcedure | Code::CallAlwaysFails);
-        let findings = flow_findings(&facts, &linked.map, &|_| true, &|| {});
+        let findings = flow_findings(&facts, &linked.map, &AllOwn, &|| {});
         let first = linked.program.forms.len() - calls.len();
         for (index, (call, returned)) in calls.iter().enumerate() {
             self.analysed += 1;

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Reporter;
+use super::failure::Failure;
 use super::witness::Aspect;
 use super::words::arguments;
 use crate::core::{BodyId, Expr, ExprId};
@@ -13,20 +14,46 @@ use crate::findings::{Code, Finding};
 use crate::solver::Solution;
 use crate::source_map::Node;
 
-/// A refusal, and one of the callees.
-type Failure = (Refusal, Option<Procedure>);
+/// How much of what comes before a refusal is searched for another of the same value.
+const MAX_EARLIER_EXPRESSIONS: usize = 500;
 
-impl Reporter<'_> {
-    pub(super) fn report_failures(&mut self) {
+/// A refusal, and one of the callees.
+type Refused = (Refusal, Option<Procedure>);
+
+impl<'a> Reporter<'a> {
+    pub(super) fn refusals(&self) -> Vec<Failure<'a>> {
         let recoveries: FxHashMap<ExprId, &[Value]> =
             self.facts.solved().recoveries.iter().map(|(call, parts)| (*call, &parts[..])).collect();
-        let found = self.unreported_calls().filter_map(|(call, operator, operands)| {
+        let found = self.suspect_calls().filter_map(|(call, operator, operands)| {
             let hidden = || self.hidden_failure(call, recoveries.get(&call)?);
-            let failure = self.certain_failure(call, operator).or_else(hidden)?;
-            self.has_witness(call, Self::blamed(operator, operands, failure.0)).then_some(())?;
-            Some((call, self.failure_finding(call, operator, operands, failure)?))
+            let refused = self.certain_failure(call, operator).or_else(hidden)?;
+            let finding = self.failure_finding(call, operator, operands, refused)?;
+            let blamed = Self::blamed(operator, operands, refused.0);
+            let earlier = self.earlier_uses(call, blamed[0].0);
+            Some(Failure::of_values(call, finding, blamed).through(earlier))
         });
-        self.report_failing(found.collect());
+        found.collect()
+    }
+
+    /// If the part is a variable, the calls that get it on every way to this call, in the same body.
+    fn earlier_uses(&self, call: ExprId, part: ExprId) -> Vec<ExprId> {
+        let (exprs, layout) = (&self.facts.program().exprs, self.facts.layout());
+        if !matches!(exprs[part], Expr::Variable(it) if !layout.bindings[it].is_assigned) {
+            return Vec::new();
+        }
+        let (mut pending, mut inner, mut uses) = (Vec::new(), call, Vec::new());
+        while let Some(parent) = layout.places[inner].parent {
+            let count = if matches!(exprs[parent], Expr::If { .. }) { 1 } else { usize::MAX };
+            pending.extend(exprs[parent].children().take(count.min(layout.places[inner].index as usize)));
+            inner = parent;
+        }
+        for _ in 0..MAX_EARLIER_EXPRESSIONS {
+            let Some(id) = pending.pop() else { break };
+            let count = if matches!(exprs[id], Expr::If { .. } | Expr::Or(_)) { 1 } else { usize::MAX };
+            pending.extend(exprs[id].children().take(count));
+            uses.extend(exprs[id].children().any(|it| exprs[it] == exprs[part]).then_some(id));
+        }
+        uses
     }
 
     /// The parts of a call whose values make it fail in this way.
@@ -42,7 +69,7 @@ impl Reporter<'_> {
         operands.chain([(operator, Aspect::Kind)]).collect()
     }
 
-    fn certain_failure(&self, call: ExprId, operator: ExprId) -> Option<Failure> {
+    fn certain_failure(&self, call: ExprId, operator: ExprId) -> Option<Refused> {
         let facts = self.facts;
         let parts = || facts.program().exprs[call].children();
         let own = facts.solution(Subject::Expr(operator));
@@ -54,7 +81,7 @@ impl Reporter<'_> {
     }
 
     /// A call in a loop that failed until the unknown value that stands for its result came round to it.
-    fn hidden_failure(&self, call: ExprId, before: &[Value]) -> Option<Failure> {
+    fn hidden_failure(&self, call: ExprId, before: &[Value]) -> Option<Refused> {
         let (facts, open) = (self.facts, self.facts.open());
         let parts = facts.program().exprs[call].children().zip(before);
         let failure = self.failure(parts.map(|(part, before)| Value { any: before.any, ..open.values[part] }), open)?;
@@ -81,7 +108,7 @@ impl Reporter<'_> {
     }
 
     /// `parts` are the operator's value, then the operands'.
-    fn failure(&self, parts: impl Iterator<Item = Value>, solution: &Solution) -> Option<Failure> {
+    fn failure(&self, parts: impl Iterator<Item = Value>, solution: &Solution) -> Option<Refused> {
         let parts: SmallVec<[Value; 6]> = parts.collect();
         self.with_surface(solution, |surface| {
             if surface.may_apply_unknown(parts[0]) || parts.iter().any(|part| part.is_none()) {
@@ -99,12 +126,13 @@ impl Reporter<'_> {
         call: ExprId,
         operator: ExprId,
         operands: &[ExprId],
-        (refusal, callee): Failure,
+        (refusal, callee): Refused,
     ) -> Option<Finding> {
-        let node = self.written(call)?;
+        let node = self.call_place(call)?;
         let Some(callee) = callee else {
             let name = self.facts.callee_name(call).replace("this call", "the operator");
-            let message = format!("{name} is not a procedure: it is {}", self.brief(&[operator]));
+            let message =
+                format!("{name} is not a procedure: it is {}{}", self.brief(&[operator]), self.why_called(call));
             return Some(Finding {
                 related: self.sources(operator),
                 ..Finding::new(Code::NotAProcedure, node, message)
