@@ -17,6 +17,7 @@ const EXPANDER: &[&str] = &[
     "sources",
     "cycles",
     "unit",
+    "circles",
     "usage",
     "steps",
     "walk",

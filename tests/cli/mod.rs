@@ -2,6 +2,7 @@
 
 mod commands;
 mod files;
+mod levels;
 mod projects;
 mod refinement;
 mod repl;

@@ -18,6 +18,8 @@ pub(super) struct Malformed<'a> {
 pub(super) enum Reason {
     Shape,
     Message(Cow<'static, str>),
+    /// No implementation gives it a meaning.
+    Slip(Cow<'static, str>),
     /// Said in every kind of file.
     Limit(String),
     /// Valid somewhere, so not worth a message.
@@ -31,6 +33,15 @@ impl<'a> Malformed<'a> {
 
     pub(super) fn new(at: Form<'a>, message: impl Into<Cow<'static, str>>) -> Self {
         Self { at, reason: Reason::Message(message.into()) }
+    }
+
+    pub(super) fn slip(at: Form<'a>, message: impl Into<Cow<'static, str>>) -> Self {
+        Self { at, reason: Reason::Slip(message.into()) }
+    }
+
+    /// Some implementation may give it a meaning, unless `is_slip`.
+    pub(super) fn perhaps_slip(is_slip: bool, at: Form<'a>, message: &'static str) -> Self {
+        if is_slip { Self::slip(at, message) } else { Self::new(at, message) }
     }
 
     pub(super) fn limit(at: Form<'a>, message: String) -> Self {

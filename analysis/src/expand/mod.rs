@@ -5,6 +5,7 @@
 //! it works with, and know nothing of it.
 
 mod build;
+mod circles;
 mod cycles;
 mod interface;
 mod keyword;

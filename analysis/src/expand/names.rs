@@ -73,6 +73,8 @@ pub(crate) struct Names {
     pub(crate) occurrences: Vec<Occurrence>,
     /// Identifiers whose meaning is up to code that we do not understand, each with what it would mean by itself.
     pub(crate) uncertain: Vec<(Node, Option<BindingId>)>,
+    /// Each name that the unit is written to export, as importers know it.
+    pub(crate) exports: Vec<(Node, BindingId)>,
     /// An enclosing scope comes before those inside it.
     pub(crate) scopes: Table<ScopeId, Scope>,
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::circles::closed_circles;
 use super::malformed::finding_at;
 use super::names::{BindingId, BindingKind, Role, ScopeId};
 use super::scopes::{Dialect, Env, Form, Ident, Meaning, Syntax, Unbound, standard_named};
@@ -239,23 +240,35 @@ impl<'a> Reporter<'_, 'a> {
                 home != self.env.top(home)
                     || self.env.dialect(home) == Dialect::Importing && !is_used_elsewhere && name != "main"
             };
-            state.expects_use && !state.is_used && !name.starts_with('_') && state.home.is_some_and(is_private)
+            state.expects_use && !name.starts_with('_') && state.home.is_some_and(is_private)
         };
-        let suspects = self.env.names.bindings.iter().filter(|&(id, _)| is_suspect(id));
-        let mut unused: FxHashMap<Node, &SmolStr> =
-            suspects.filter_map(|(_, binding)| Some((binding.site?, &binding.name))).collect();
+        let bindings = &self.env.names.bindings;
+        let unmentioned = bindings.ids().filter(|&id| !self.env.bindings[id].is_used && is_suspect(id));
+        let mut idle: FxHashMap<BindingId, &str> = unmentioned.map(|id| (id, "is never used")).collect();
+        for mut circle in closed_circles(bindings.len(), &self.env.mentions, &is_suspect) {
+            // Its inner procedures go with their owner.
+            let outermost = circle.iter().filter_map(|&id| self.env.bindings[id].home).min();
+            circle.retain(|&id| self.env.bindings[id].home == outermost);
+            let words = match circle.len() {
+                1 => "is never used, except by itself",
+                _ => "is never used, except by procedures that only call each other",
+            };
+            idle.extend(circle.into_iter().map(|id| (id, words)));
+        }
+        let mut unused: FxHashMap<Node, String> = idle
+            .iter()
+            .filter_map(|(&id, words)| Some((bindings[id].site?, format!("`{}` {words}", bindings[id].name))))
+            .collect();
         if unused.is_empty() {
             return;
         }
         // A macro may have copied the identifier, and used one of the copies.
         for occurrence in &self.env.names.occurrences {
-            if self.env.bindings[occurrence.binding].is_used {
+            if self.env.bindings[occurrence.binding].is_used && !idle.contains_key(&occurrence.binding) {
                 unused.remove(&occurrence.node);
             }
         }
-        let findings = unused
-            .into_iter()
-            .map(|(site, name)| Finding::new(Code::UnusedVariable, site, format!("`{name}` is never used")));
-        self.problems.extend(findings);
+        self.problems
+            .extend(unused.into_iter().map(|(site, message)| Finding::new(Code::UnusedVariable, site, message)));
     }
 }

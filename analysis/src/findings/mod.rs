@@ -24,6 +24,17 @@ pub enum Code {
     UnresolvedImport,
     UnknownContext,
     IneffectiveGrant,
+    DuplicateDefinition,
+    MisplacedDefinition,
+    ConflictingImport,
+    AssignedImport,
+    DiscardedValue,
+    LiteralChanged,
+    EqOnString,
+    HandlerReturns,
+    PossiblyFalse,
+    UnusedExport,
+    UnusedAllow,
 }
 
 /// Ordered from the most severe.
@@ -68,7 +79,7 @@ pub(crate) enum Fix {
 }
 
 impl Code {
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 29] = [
         Self::SyntaxError,
         Self::UnboundVariable,
         Self::UnreachableBranch,
@@ -87,6 +98,17 @@ impl Code {
         Self::UnresolvedImport,
         Self::UnknownContext,
         Self::IneffectiveGrant,
+        Self::DuplicateDefinition,
+        Self::MisplacedDefinition,
+        Self::ConflictingImport,
+        Self::AssignedImport,
+        Self::DiscardedValue,
+        Self::LiteralChanged,
+        Self::EqOnString,
+        Self::HandlerReturns,
+        Self::PossiblyFalse,
+        Self::UnusedExport,
+        Self::UnusedAllow,
     ];
 
     pub fn as_str(self) -> &'static str {
@@ -109,6 +131,17 @@ impl Code {
             Self::UnresolvedImport => "unresolved-import",
             Self::UnknownContext => "unknown-context",
             Self::IneffectiveGrant => "ineffective-grant",
+            Self::DuplicateDefinition => "duplicate-definition",
+            Self::MisplacedDefinition => "misplaced-definition",
+            Self::ConflictingImport => "conflicting-import",
+            Self::AssignedImport => "assigned-import",
+            Self::DiscardedValue => "discarded-value",
+            Self::LiteralChanged => "literal-changed",
+            Self::EqOnString => "eq-on-string",
+            Self::HandlerReturns => "handler-returns",
+            Self::PossiblyFalse => "possibly-false",
+            Self::UnusedExport => "unused-export",
+            Self::UnusedAllow => "unused-allow",
         }
     }
 
@@ -120,7 +153,12 @@ impl Code {
         match self {
             Self::SyntaxError | Self::UnboundVariable => Severity::Error,
             Self::PermissionMayBeDenied => Severity::Information,
-            Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable | Self::UnknownContext => Severity::Hint,
+            Self::UnreachableCode
+            | Self::NeverForced
+            | Self::UnusedVariable
+            | Self::UnknownContext
+            | Self::UnusedExport
+            | Self::UnusedAllow => Severity::Hint,
             Self::UnreachableBranch
             | Self::PermissionDenied
             | Self::WrongArity
@@ -131,13 +169,35 @@ impl Code {
             | Self::MissingArm
             | Self::UnresolvedImport
             | Self::IneffectiveGrant
+            | Self::DuplicateDefinition
+            | Self::MisplacedDefinition
+            | Self::ConflictingImport
+            | Self::AssignedImport
+            | Self::DiscardedValue
+            | Self::LiteralChanged
+            | Self::EqOnString
+            | Self::HandlerReturns
+            | Self::PossiblyFalse
             | Self::UncaughtException => Severity::Warning,
         }
     }
 
     /// Whether an editor should dim the code that it covers.
     pub fn is_faded(self) -> bool {
-        matches!(self, Self::UnreachableBranch | Self::UnreachableCode | Self::NeverForced | Self::UnusedVariable)
+        matches!(
+            self,
+            Self::UnreachableBranch
+                | Self::UnreachableCode
+                | Self::NeverForced
+                | Self::UnusedVariable
+                | Self::UnusedExport
+                | Self::UnusedAllow
+        )
+    }
+
+    /// Whether it is off until the settings state a severity for it.
+    pub fn is_optional(self) -> bool {
+        matches!(self, Self::PossiblyFalse | Self::UnusedExport)
     }
 }
 

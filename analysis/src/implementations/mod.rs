@@ -85,7 +85,7 @@ pub(crate) struct Description {
 bitflags::bitflags! {
     /// Where its forms differ from the standard's, or from other implementations' of the same name.
     #[derive(Clone, Copy)]
-    pub(crate) struct Quirks: u16 {
+    pub(crate) struct Quirks: u32 {
         /// A file that imports nothing has its names, not those of our dialect.
         const OWN_TOP_LEVEL = 1;
         /// Its top level keeps those names even after an import of the standard's.
@@ -114,6 +114,19 @@ bitflags::bitflags! {
         const SET_YIELDS_OLD = 1 << 14;
         /// Whatever Unicode calls white space separates data.
         const UNICODE_SPACES = 1 << 15;
+        /// Definitions may stand in a clause of `cond` or `case`, and in `when` and `unless`.
+        const CLAUSES_ARE_BODIES = 1 << 16;
+        /// Definitions may stand among the commands of `do`.
+        const LOOPS_ARE_BODIES = 1 << 17;
+        /// No definition may follow an expression in a body.
+        const DEFINITIONS_FIRST = 1 << 18;
+        const BODIES_END_IN_EXPRESSIONS = 1 << 19;
+        /// A `case` clause may have one datum in place of a list.
+        const BARE_CASE_DATA = 1 << 20;
+        /// `set!` may change an imported variable, and a definition may take an imported name.
+        const CHANGES_IMPORTS = 1 << 21;
+        /// It holds R6RS libraries and programs to that standard's rules for names.
+        const ENFORCES_R6RS = 1 << 22;
     }
 }
 

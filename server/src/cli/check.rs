@@ -22,6 +22,9 @@ pub(super) struct Arguments {
     /// Exit with 1 on warnings too
     #[arg(long)]
     deny_warnings: bool,
+    /// Print no finding below this level. The exit code stays the same
+    #[arg(long, value_name = "LEVEL", default_value = "hint")]
+    min_severity: Level,
     /// When to colour the text
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     color: ColorChoice,
@@ -34,6 +37,25 @@ enum Format {
     Text,
     Json,
     Sarif,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Level {
+    Error,
+    Warning,
+    Information,
+    Hint,
+}
+
+impl From<Level> for Severity {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::Error => Self::Error,
+            Level::Warning => Self::Warning,
+            Level::Information => Self::Information,
+            Level::Hint => Self::Hint,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -96,6 +118,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             }
         }
     }
+    let least_fatal = if arguments.deny_warnings { Severity::Warning } else { Severity::Error };
+    let is_fatal = all.iter().any(|finding| finding.severity <= least_fatal);
+    let hidden = all.extract_if(.., |finding| finding.severity > arguments.min_severity.into()).count();
     match arguments.format {
         Format::Text => print(|out| all.iter().try_for_each(|finding| writeln!(out, "{}\n", finding.text)))?,
         Format::Json => print_json(&all)?,
@@ -105,10 +130,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         let paths: Vec<String> = arguments.paths.iter().map(|path| path.display().to_string()).collect();
         tell(&format!("found no Scheme file in {}, so nothing was checked", paths.join(", ")));
     } else if arguments.format == Format::Text && (checked > 0 || !has_failed) {
-        tell(&summary(&all, checked, all_unfollowed));
+        tell(&summary(&all, hidden, checked, all_unfollowed));
     }
-    let least_fatal = if arguments.deny_warnings { Severity::Warning } else { Severity::Error };
-    let is_fatal = all.iter().any(|finding| finding.severity <= least_fatal);
     Ok(if has_failed {
         COULD_NOT_RUN
     } else if is_fatal {
@@ -180,7 +203,7 @@ fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>
     }
 }
 
-fn summary(findings: &[Finding], files: usize, unfollowed: usize) -> String {
+fn summary(findings: &[Finding], hidden: usize, files: usize, unfollowed: usize) -> String {
     let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let nouns = [
         (Severity::Error, "error"),
@@ -197,5 +220,6 @@ fn summary(findings: &[Finding], files: usize, unfollowed: usize) -> String {
         1 => "; 1 import or load could not be followed".to_owned(),
         count => format!("; {count} imports and loads could not be followed"),
     };
-    format!("{found} in {}{blindness}", counted(files, "file"))
+    let hidden = if hidden == 0 { String::new() } else { format!("; {} not shown", counted(hidden, "lesser finding")) };
+    format!("{found} in {}{hidden}{blindness}", counted(files, "file"))
 }

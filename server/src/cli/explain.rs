@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
-use schemeflow_analysis::{Explanation, FileRange};
+use schemeflow_analysis::{Callers, Explanation, FileRange};
 use serde_json::{Value, json};
 
 use super::check::Related;
@@ -53,6 +53,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             Format::Text => print(|out| explanations.iter().try_for_each(|it| write_text(out, opened, it)))?,
             Format::Json => print_json(&explanations.iter().map(|it| to_json(opened, it)).collect::<Vec<_>>())?,
         };
+        if !arguments.flows_to
+            && arguments.scope.callers() == Callers::Anyone
+            && opened.snapshot.turns_on_importers(at, &explanations)
+        {
+            tell(
+                "any importer may call this library, so its arguments are unknown; --callers follows those of this project",
+            );
+        }
         if !explanations.is_empty() {
             return Ok(0.into());
         }

@@ -20,7 +20,7 @@ pub(super) fn log(findings: &[Finding]) -> Value {
             "shortDescription": { "text": description(code) },
             "fullDescription": { "text": format!("{} {}", description(code), advice(code)) },
             "help": { "text": format!("{} {}", advice(code), silencing(code)) },
-            "defaultConfiguration": { "level": level(code.default_severity()) },
+            "defaultConfiguration": { "level": level(code.default_severity()), "enabled": !code.is_optional() },
         })
     });
     json!({
@@ -103,6 +103,17 @@ fn description(code: Code) -> &'static str {
         Code::IneffectiveGrant => "No test asks for the permission that is granted.",
         Code::NeverForced => "The value of this by-need argument is never needed.",
         Code::UnusedVariable => "Nothing refers to the variable.",
+        Code::DuplicateDefinition => "One body, library or R6RS program defines the name twice.",
+        Code::MisplacedDefinition => "A definition stands where the Scheme allows none.",
+        Code::ConflictingImport => "Two imports give one name different meanings.",
+        Code::AssignedImport => "A variable that libraries share is assigned.",
+        Code::DiscardedValue => "The expression has no effect, and its value is thrown away.",
+        Code::LiteralChanged => "The call changes a literal constant.",
+        Code::EqOnString => "A new string is compared by identity.",
+        Code::HandlerReturns => "The handler returns from an error that cannot be continued.",
+        Code::PossiblyFalse => "The #f of a failed lookup may reach something that refuses it.",
+        Code::UnusedExport => "Nothing in the project uses the exported name.",
+        Code::UnusedAllow => "The allow comment silences nothing.",
     }
 }
 
@@ -129,6 +140,17 @@ fn advice(code: Code) -> &'static str {
         Code::IneffectiveGrant => "Correct the name of the permission, or remove it.",
         Code::NeverForced => "Use the value, or remove the argument.",
         Code::UnusedVariable => "Remove the variable, or start its name with an underscore.",
+        Code::DuplicateDefinition => "Rename or remove one of the definitions. To change a variable, use set!.",
+        Code::MisplacedDefinition => "Move the definition to the start of a body, or use let.",
+        Code::ConflictingImport => "Leave the name out of one import with except, or use rename or prefix.",
+        Code::AssignedImport => "Keep the variable private, and export a procedure that changes it.",
+        Code::DiscardedValue => "Use the value, or look for a misplaced parenthesis.",
+        Code::LiteralChanged => "Make the data with list, vector or string-copy instead.",
+        Code::EqOnString => "Compare with equal? or string=?, and search with member or assoc.",
+        Code::HandlerReturns => "Use guard, or leave the handler through a continuation.",
+        Code::PossiblyFalse => "Test the result before using it.",
+        Code::UnusedExport => "Remove the name from the exports.",
+        Code::UnusedAllow => "Remove the comment, or correct its code.",
     }
 }
 

@@ -47,6 +47,10 @@ pub(super) struct Env<'a> {
     pub(super) perhaps_defined: FxHashSet<(ScopeId, Ident)>,
     /// Scopes with a form such as `(define-struct ...)` whose operator is unbound. Only that operator is reported.
     pub(super) with_unbound_definer: FxHashSet<ScopeId>,
+    /// The innermost procedure whose definition is being expanded.
+    pub(super) definer: Option<BindingId>,
+    /// Each use of a binding, after the procedure that has it.
+    pub(super) mentions: Vec<(Option<BindingId>, BindingId)>,
     /// The nodes whose role is known.
     settled: FxHashMap<FileId, FixedBitSet>,
 }
@@ -84,6 +88,8 @@ pub(super) struct BindingState {
     pub(super) meaning: Meaning,
     /// The scope whose own code binds it.
     pub(super) home: Option<ScopeId>,
+    /// The user wrote its name, and no macro did.
+    pub(super) is_written: bool,
     pub(super) is_used: bool,
     /// Whether to say so if it is never used.
     pub(super) expects_use: bool,
@@ -91,7 +97,7 @@ pub(super) struct BindingState {
 
 impl BindingState {
     fn new(meaning: Meaning) -> Self {
-        Self { meaning, home: None, is_used: false, expects_use: false }
+        Self { meaning, home: None, is_written: false, is_used: false, expects_use: false }
     }
 }
 
@@ -133,6 +139,8 @@ impl<'a> Env<'a> {
             standard: StandardScopes::default(),
             perhaps_defined: FxHashSet::default(),
             with_unbound_definer: FxHashSet::default(),
+            definer: None,
+            mentions: Vec::new(),
             settled: FxHashMap::default(),
         }
     }
@@ -319,6 +327,9 @@ impl<'a> Env<'a> {
         let origin = self.names.origin(binding);
         if !self.is_standard(origin) {
             self.bindings[origin].is_used = true;
+            if self.names.bindings[origin].kind != BindingKind::Parameter {
+                self.mentions.push((self.definer, origin));
+            }
         }
     }
 

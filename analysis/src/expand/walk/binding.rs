@@ -9,6 +9,7 @@ impl<'a> Expander<'a> {
     pub(super) fn bind(&mut self, name: Name<'a>, scope: ScopeId, kind: BindingKind, meaning: Meaning) -> BindingId {
         let binding = self.env.new_binding_at(name, kind, meaning);
         self.env.bindings[binding].home = Some(scope);
+        self.env.bindings[binding].is_written = name.form.written().is_some();
         self.env.bindings[binding].expects_use =
             matches!(meaning, Meaning::Variable(_)) && name.form.written().is_some() && !self.context.is_broken;
         self.env.attach(scope, name.ident, binding);
@@ -26,7 +27,10 @@ impl<'a> Expander<'a> {
     /// Binds a parameter or the variable of a `let`.
     pub(super) fn bind_variable(&mut self, name: Name<'a>, scope: ScopeId, kind: BindingKind) -> VarId {
         if self.env.bound_in(scope, name.ident).is_some() {
-            self.syntax_error(name.form, scope, format!("`{}` is bound twice here", self.env.name(name.ident)));
+            let word = self.env.name(name.ident);
+            // CHICKEN lets a name come twice, which is of use for those that are ignored.
+            let report = if word.starts_with('_') { Self::syntax_error } else { Self::slip };
+            report(self, name.form, scope, format!("`{word}` is bound twice here"));
         }
         let variable = self.core.new_variable(self.env.name(name.ident), name.form.origin);
         self.bind(name, scope, kind, Meaning::Variable(variable));

@@ -4,6 +4,7 @@ use super::forms::{Formals, Protocol, Signature};
 use super::macros::Step;
 use super::modules::Choice;
 use super::opaque::Reach;
+use super::placement::Place;
 use super::{Context, Expander};
 use crate::core::{Expr, ExprId, RecordProcedureId, VarId};
 use crate::expand::keyword::Keyword;
@@ -20,7 +21,7 @@ const LEVELS_PER_BODY: usize = 4;
 pub(super) struct Body<'a> {
     /// The scope that its definitions go to.
     pub(super) home: ScopeId,
-    items: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
+    pub(super) items: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
     pub(super) variables: Vec<VarId>,
     /// The first meaning of each name that went from a macro to something else, or the reverse.
     rebound: Vec<(Ident, BindingId)>,
@@ -102,14 +103,21 @@ impl<'a> Expander<'a> {
     /// The body of `form`.
     pub(super) fn body(&mut self, form: Form<'a>, forms: &'a [Syntax<'a>], scope: ScopeId) -> ExprId {
         if forms.is_empty() {
-            self.syntax_error(form, scope, "this form needs a body");
+            self.slip(form, scope, "this form needs a body");
             return self.core.unknown(&[], form.derived());
         }
-        self.block(form, forms, form.derived(), scope)
+        self.block(form, forms, form.derived(), Place::Body, scope)
     }
 
     /// Forms that run in order. Like most implementations, we let them start with definitions wherever they stand.
-    pub(super) fn block(&mut self, form: Form<'a>, forms: &'a [Syntax<'a>], origin: Origin, scope: ScopeId) -> ExprId {
+    pub(super) fn block(
+        &mut self,
+        form: Form<'a>,
+        forms: &'a [Syntax<'a>],
+        origin: Origin,
+        place: Place,
+        scope: ScopeId,
+    ) -> ExprId {
         if !forms.iter().any(|form| self.may_define(form, scope)) {
             let items = self.nested(1, |this| this.expressions(forms, scope));
             return self.core.sequence(items, origin);
@@ -120,9 +128,7 @@ impl<'a> Expander<'a> {
         let home = body.home;
         self.nested(LEVELS_PER_BODY, |this| this.scan_all(forms, home, &mut body));
         let ends_in_definition = matches!(body.items.last(), Some((Item::Define(..) | Item::DefineValues(..), ..)));
-        if ends_in_definition && self.env.dialect(scope) == Dialect::Importing {
-            self.syntax_error(form, scope, "this body needs an expression after its definitions");
-        }
+        self.check_placement(form, &body, place, ends_in_definition);
         let variables = std::mem::take(&mut body.variables);
         let mut items = self.finish_body(body);
         if ends_in_definition {
@@ -318,6 +324,7 @@ impl<'a> Expander<'a> {
         let outer =
             || self.env.resolve(name.ident, body.home).ok().filter(|_| is_in_order && kind == BindingKind::Macro);
         let previous = self.own_binding(name.ident, body).or_else(outer);
+        self.check_definition(name, kind, body.home);
         let binding = self.bind(name, body.home, kind, meaning);
         self.env.names.bindings[binding].definition =
             if name.form.written().is_some() { form.origin.site() } else { form.text() };
@@ -338,6 +345,7 @@ impl<'a> Expander<'a> {
         if let Some(binding) = self.own_binding(name.ident, body)
             && let Meaning::Variable(variable) = self.env.meaning(binding)
         {
+            self.check_definition(name, kind, body.home);
             self.env.occurs(name.form, binding, Role::Definition);
             return Target { variable, binding, is_first: false };
         }
@@ -400,7 +408,8 @@ impl<'a> Expander<'a> {
             }
             Item::Define(target, value) => {
                 self.redefinitions.still_syntax.remove(&target.variable);
-                let value = self.definition_value(value, form, scope);
+                let procedure = self.is_procedure(&value, scope).then_some(target.binding);
+                let value = self.defining(procedure, |this| this.definition_value(value, form, scope));
                 if self.core.name_lambda(value, &self.core.program.variables[target.variable].name.clone())
                     && target.is_first
                     && self.env.names.bindings[target.binding].kind == BindingKind::Variable

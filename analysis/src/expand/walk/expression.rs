@@ -2,6 +2,7 @@
 
 use super::Expander;
 use super::macros::Step;
+use super::placement::Place;
 use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, MAX_ARGUMENTS};
@@ -93,7 +94,7 @@ impl<'a> Expander<'a> {
     /// A call. `operator` is the binding of its head, if that is already known.
     fn application(&mut self, form: Form<'a>, operator: Option<BindingId>, scope: ScopeId) -> ExprId {
         let Some([head, operands @ ..]) = form.list() else {
-            self.syntax_error(form, scope, "a call cannot have a dot in it");
+            self.slip(form, scope, "a call cannot have a dot in it");
             return self.opaque(form, scope);
         };
         if operands.len() > MAX_ARGUMENTS {
@@ -220,6 +221,7 @@ impl<'a> Expander<'a> {
         }
         let binding = self.env.resolve(name.ident, scope).map_err(|unbound| self.unbound(name, unbound, scope)).ok()?;
         self.env.occurs(name.form, binding, Role::Assignment);
+        self.check_assignment(name, binding, scope);
         match self.env.meaning(binding) {
             Meaning::Macro(id) if self.macros.is_opaque(id) => None,
             Meaning::Keyword(_) | Meaning::Macro(_) => {
@@ -261,7 +263,7 @@ impl<'a> Expander<'a> {
                 self.assignment(form, self.has_quirk(Quirks::SET_YIELDS_OLD) && form.origin != Origin::Prelude, scope)
             }
             Keyword::SetYieldingOld => self.assignment(form, true, scope),
-            Keyword::Begin => Ok(self.block(form, form.operands(), form.origin, scope)),
+            Keyword::Begin => Ok(self.block(form, form.operands(), form.origin, Place::Begin, scope)),
             Keyword::Lambda | Keyword::LambdaStar => self.lambda_form(form, keyword == Keyword::LambdaStar, scope),
             Keyword::NamedLambda => self.named_lambda(form, scope),
             Keyword::CaseLambda => self.case_lambda(form, scope),
@@ -295,7 +297,7 @@ impl<'a> Expander<'a> {
             }
             Keyword::Principal | Keyword::CondExpand | Keyword::Include | Keyword::IncludeCi => {
                 let (forms, context) = self.spliced(keyword, form, scope)?;
-                Ok(self.within(context, |this| this.block(form, forms, form.origin, scope)))
+                Ok(self.within(context, |this| this.block(form, forms, form.origin, Place::Splice, scope)))
             }
             Keyword::SyntaxError => Err(self.requested_error(form)),
             Keyword::Match => self.match_form(form, scope),
@@ -316,9 +318,15 @@ impl<'a> Expander<'a> {
             | Keyword::DefineRecordType
             | Keyword::DefineSyntax
             | Keyword::DefineSyntaxRule
-            | Keyword::DefineMacro => Err(Malformed::new(form, "a definition cannot stand where a value is needed")),
-            Keyword::Unquote | Keyword::UnquoteSplicing => Err(Malformed::new(form, "this is not inside a quasiquote")),
-            Keyword::Else | Keyword::Arrow | Keyword::Ellipsis | Keyword::Underscore | Keyword::SyntaxRules => {
+            | Keyword::DefineMacro => Err(Malformed::slip(form, "a definition cannot stand where a value is needed")),
+            Keyword::Unquote | Keyword::UnquoteSplicing => {
+                Err(Malformed::slip(form, "this is not inside a quasiquote"))
+            }
+            Keyword::Else => Err(Malformed::slip(
+                form,
+                "`else` has no meaning here; it starts the last clause of a `cond` or `case`",
+            )),
+            Keyword::Arrow | Keyword::Ellipsis | Keyword::Underscore | Keyword::SyntaxRules => {
                 Err(Malformed::new(form, format!("`{}` has no meaning here", keyword.about().name)))
             }
         }

@@ -9,6 +9,7 @@ mod forms;
 mod macros;
 mod modules;
 mod opaque;
+mod placement;
 mod prelude;
 mod problems;
 mod redefinition;
@@ -29,7 +30,7 @@ use smol_str::SmolStr;
 use super::build::Builder;
 use super::interface::{Exporter, Imports, Loader, Macros, UnitId};
 use super::limits::{Budget, Refusal};
-use super::names::Names;
+use super::names::{BindingId, Names};
 use super::reader::Labels;
 use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
 use super::sources::{DeclaredImports, Sources};
@@ -282,6 +283,15 @@ impl<'a> Expander<'a> {
         if form.written().is_none_or(|node| self.core.map.guessed.insert(node)) {
             form.children().iter().for_each(|child| self.mark_guessed(child));
         }
+    }
+
+    /// Runs `expand` on the value of a procedure, if it is one, whose code runs only if something else mentions it.
+    fn defining<T>(&mut self, procedure: Option<BindingId>, expand: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.env.definer;
+        self.env.definer = procedure.or(outer);
+        let result = expand(self);
+        self.env.definer = outer;
+        result
     }
 
     /// Runs `expand` this many core levels further down.

@@ -6,12 +6,29 @@ use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, MAX_CHAIN, Refusal};
 use crate::expand::malformed::{Expanded, Malformed, Reason, finding_at};
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Name, Unbound};
-use crate::findings::Code;
+use crate::expand::scopes::{Dialect, Form, Name, Shape, Syntax, Unbound};
+use crate::findings::{Code, Finding, Severity};
+use crate::implementations::Implementation;
 use crate::source_map::Origin;
 
 fn depth_message() -> String {
     format!("this is nested past the limit of {MAX_CHAIN} levels, where each clause or binding in a chain is a level")
+}
+
+/// Reader syntax that we do not know may span more or fewer data than we take it to.
+fn has_unknown_syntax(form: &Syntax) -> bool {
+    matches!(form.shape, Shape::Unknown) || form.children().iter().any(has_unknown_syntax)
+}
+
+impl Keyword {
+    /// Whether implementations agree that a form which lacks our shape is wrong.
+    fn has_one_shape(self, form: Form) -> bool {
+        match self {
+            Self::Quote | Self::Lambda | Self::Let | Self::LetStar | Self::Letrec | Self::Do | Self::Case => true,
+            Self::Set => form.operands().len() > 2,
+            _ => false,
+        }
+    }
 }
 
 impl<'a> Expander<'a> {
@@ -51,6 +68,29 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// A mistake that is no implementation's extension. In the file of one that we know, it is a warning.
+    pub(super) fn slip(&mut self, form: Form<'a>, scope: ScopeId, message: impl Into<String>) {
+        if !self.env.is_lenient(scope) {
+            self.syntax_error(form, scope, message);
+        } else if self.knows_forms(scope) && !has_unknown_syntax(form) {
+            self.warn(Code::SyntaxError, form, message.into());
+        }
+    }
+
+    /// Whether the standard forms here are those of an implementation that we know, or the standard's own.
+    pub(super) fn knows_forms(&self, scope: ScopeId) -> bool {
+        !self.env.is_lenient(scope)
+            || self.implementation().is_some_and(|own| own != Implementation::Schemeflow)
+                && !self.modules.has_wild_import
+    }
+
+    /// Warns of something that the user wrote, if it surely means what we take it to.
+    pub(super) fn warn(&mut self, code: Code, form: Form<'a>, message: String) -> Option<&mut Finding> {
+        let node = form.written().filter(|_| !self.context.is_broken && !self.context.is_guessed)?;
+        self.problems.push(Finding { severity: Severity::Warning, ..Finding::new(code, node, message) });
+        self.problems.last_mut()
+    }
+
     pub(super) fn report_malformed(
         &mut self,
         keyword: Keyword,
@@ -70,6 +110,8 @@ impl<'a> Expander<'a> {
             _ if self.is_another_form(keyword, form, scope) => self.not_our_form(form, scope),
             // No implementation extends `if`.
             Reason::Shape if keyword == Keyword::If && !self.context.is_broken => self.limit_error(form, expected()),
+            Reason::Shape if keyword.has_one_shape(form) => self.slip(malformed.at, scope, expected()),
+            Reason::Slip(message) => self.slip(malformed.at, scope, message),
             Reason::Shape => self.syntax_error(malformed.at, scope, expected()),
             Reason::Message(message) => self.syntax_error(malformed.at, scope, message),
         }
@@ -118,7 +160,13 @@ impl<'a> Expander<'a> {
 
     pub(super) fn misused_macro(&mut self, form: Form<'a>, binding: BindingId, problem: &str, scope: ScopeId) {
         let count = self.problems.len();
-        self.syntax_error(form, scope, format!("this use of `{}` {problem}", self.env.names.bindings[binding].name));
+        let message = format!("this use of `{}` {problem}", self.env.names.bindings[binding].name);
+        // Our rules for an implementation's macro may be narrower than its own, and a group may define one twice.
+        if self.env.is_standard(self.env.names.origin(binding)) || self.world.is_shared() {
+            self.syntax_error(form, scope, message);
+        } else {
+            self.slip(form, scope, message);
+        }
         let definition = self.env.names.bindings[self.env.names.origin(binding)].site;
         if let (Some(finding), Some(site)) = (self.problems.get_mut(count), definition) {
             finding.related.push((site, "the macro is defined here".into()));

@@ -11,51 +11,105 @@ use crate::{Code, FileId, Snapshot};
 
 const MARKER: &str = "schemeflow:";
 
-/// For each code, where it is silenced: ranges in order, none inside another.
 #[derive(Default)]
-pub(in crate::ide) struct Allowances(FxHashMap<Code, Vec<TextRange>>);
+pub(super) struct Allowances<'p> {
+    comments: Vec<Comment<'p>>,
+}
 
-impl Allowances {
-    pub(in crate::ide) fn of(parse: &Parse) -> Self {
+struct Comment<'p> {
+    range: TextRange,
+    /// What follows `allow`.
+    words: &'p str,
+    /// Where the findings start that it silences.
+    covers: TextRange,
+}
+
+impl<'p> Allowances<'p> {
+    pub(super) fn of(parse: &'p Parse) -> Self {
         let mut allowances = Self::default();
         // Most files have none, and so need no tree.
         if parse.text().contains(MARKER) {
             parse.syntax().descendants().for_each(|node| allowances.read_children(parse.text(), &node));
         }
-        for ranges in allowances.0.values_mut() {
-            ranges.sort_by_key(|range| (range.start(), Reverse(range.end())));
-            ranges.dedup_by(|inner, outer| outer.contains_range(*inner));
-        }
         allowances
     }
 
-    fn read_children(&mut self, text: &str, node: &SyntaxNode) {
+    fn read_children(&mut self, text: &'p str, node: &SyntaxNode) {
         let mut for_next_form = Vec::new();
         for child in node.children_with_tokens() {
             let range = child.text_range();
             if child.kind() == SyntaxKind::LineComment {
+                let Some(words) = allowed_words(&text[range]) else { continue };
                 let line = TextRange::new(line_start(text, range.start()), range.start());
-                let codes = allowed_codes(&text[range]);
-                if is_blank(&text[line]) { for_next_form.extend(codes) } else { self.add(codes, line) }
+                let stands_alone = is_blank(&text[line]);
+                for_next_form.extend(stands_alone.then_some(self.comments.len()));
+                self.comments.push(Comment {
+                    range,
+                    words,
+                    covers: if stands_alone { TextRange::default() } else { line },
+                });
             } else if !child.kind().is_trivia() && child.kind() != SyntaxKind::DatumComment {
-                self.add(for_next_form.drain(..), range);
+                for_next_form.drain(..).for_each(|index| self.comments[index].covers = range);
             }
         }
     }
 
-    fn add(&mut self, codes: impl Iterator<Item = Code>, range: TextRange) {
-        codes.for_each(|code| self.0.entry(code).or_default().push(range));
-    }
+    /// Removes what the comments silence, and reports those that silence nothing. A code that `is_off` may be on elsewhere.
+    pub(super) fn apply(&self, diagnostics: &mut Vec<Diagnostic>, is_off: impl Fn(Code) -> bool) {
+        if self.comments.is_empty() {
+            return;
+        }
+        let mut starts: Vec<_> = diagnostics.iter().map(|it| (it.code, it.range.start())).collect();
+        starts.sort_unstable();
+        let silences = |comment: &Comment, code: Code| {
+            let first = starts.get(starts.partition_point(|&start| start < (code, comment.covers.start())));
+            first.is_some_and(|&(own, start)| own == code && comment.covers.contains(start))
+        };
+        let is_idle = |comment: &&Comment| {
+            !comment.codes().any(|code| code == Code::UnusedAllow || is_off(code) || silences(comment, code))
+        };
+        diagnostics.extend(self.comments.iter().filter(is_idle).map(Comment::unused));
 
-    pub(in crate::ide) fn cover(&self, diagnostic: &Diagnostic) -> bool {
-        let (ranges, start) = (self.0.get(&diagnostic.code).map_or(&[][..], Vec::as_slice), diagnostic.range.start());
-        ranges[..ranges.partition_point(|range| range.start() <= start)].last().is_some_and(|it| it.contains(start))
+        let mut silenced: FxHashMap<Code, Vec<TextRange>> = FxHashMap::default();
+        for comment in &self.comments {
+            comment.codes().for_each(|code| silenced.entry(code).or_default().push(comment.covers));
+        }
+        for ranges in silenced.values_mut() {
+            ranges.sort_by_key(|range| (range.start(), Reverse(range.end())));
+            ranges.dedup_by(|inner, outer| outer.contains_range(*inner));
+        }
+        diagnostics.retain(|diagnostic| {
+            let (ranges, start) =
+                (silenced.get(&diagnostic.code).map_or(&[][..], Vec::as_slice), diagnostic.range.start());
+            !ranges[..ranges.partition_point(|range| range.start() <= start)]
+                .last()
+                .is_some_and(|it| it.contains(start))
+        });
     }
 }
 
-fn allowed_codes(comment: &str) -> impl Iterator<Item = Code> {
-    let list = comment.split_once(MARKER).and_then(|(_, rest)| rest.trim_start().strip_prefix("allow"));
-    list.unwrap_or_default().split(|c: char| c == ',' || c.is_whitespace()).filter_map(Code::named)
+impl Comment<'_> {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.words.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty())
+    }
+
+    fn codes(&self) -> impl Iterator<Item = Code> {
+        self.names().filter_map(Code::named)
+    }
+
+    fn unused(&self) -> Diagnostic {
+        let reason = match (self.codes().next(), self.names().next()) {
+            (Some(code), _) => format!("there is no `{}` where it applies", code.as_str()),
+            (None, Some(word)) => format!("`{word}` is not the code of a finding"),
+            (None, None) => "it names no code".to_owned(),
+        };
+        Diagnostic::new(Code::UnusedAllow, self.range, format!("this comment silences nothing: {reason}"))
+    }
+}
+
+fn allowed_words(comment: &str) -> Option<&str> {
+    let words = comment.split_once(MARKER)?.1.trim_start().strip_prefix("allow")?;
+    (!words.starts_with(char::is_alphabetic)).then_some(words)
 }
 
 impl Snapshot {

@@ -2,6 +2,7 @@
 
 mod allow;
 mod context;
+mod exports;
 mod import_fixes;
 mod quick_fixes;
 mod siblings;
@@ -28,6 +29,13 @@ pub struct Diagnostic {
     pub message: String,
     pub related: Vec<(FileRange, String)>,
     pub(in crate::ide) fix: Option<Fix>,
+}
+
+impl Diagnostic {
+    /// With the code's default severity.
+    fn new(code: Code, range: TextRange, message: String) -> Self {
+        Self { code, severity: code.default_severity(), range, message, related: Vec::new(), fix: None }
+    }
 }
 
 impl Snapshot {
@@ -73,18 +81,25 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     siblings::name_definers(db, file, &mut all);
     all.extend(context::unknown_context(db, file));
 
-    let allowances = Allowances::of(source::parse(db, file));
     let Project { severities, not_exercised, .. } = workspace::project(db, file);
+    let stated = |code: Code| {
+        let own = severities.iter().find(|(own, _)| *own == code).map(|&(_, severity)| severity);
+        own.or(code.is_optional().then_some(None))
+    };
+    let is_off = |code| stated(code) == Some(None);
+    if !is_off(Code::UnusedExport) {
+        all.extend(exports::unused_exports(db, file));
+    }
+    Allowances::of(source::parse(db, file)).apply(&mut all, is_off);
     all.retain_mut(|diagnostic| {
-        let stated = severities.iter().find(|(code, _)| *code == diagnostic.code).map(|&(_, severity)| severity);
         let is_unexercised = diagnostic.code == Code::UnreachableBranch && diagnostic.severity == Severity::Hint;
-        let severity = match (not_exercised.filter(|_| is_unexercised), stated) {
+        let severity = match (not_exercised.filter(|_| is_unexercised), stated(diagnostic.code)) {
             (_, Some(None)) => None,
             (Some(Severity::Hint), _) => Some(Severity::Hint),
             (raised, stated) => stated.flatten().or(raised).or(Some(diagnostic.severity)),
         };
         diagnostic.severity = severity.unwrap_or(diagnostic.severity);
-        severity.is_some() && !allowances.cover(diagnostic)
+        severity.is_some()
     });
     all.sort_by_key(|diagnostic| (diagnostic.range.start(), diagnostic.code));
     all
@@ -114,7 +129,7 @@ fn is_reported_deeper(db: &dyn Db, finding: &Finding) -> bool {
 }
 
 fn syntax_error(range: TextRange, message: String) -> Diagnostic {
-    Diagnostic { code: Code::SyntaxError, severity: Severity::Error, range, message, related: Vec::new(), fix: None }
+    Diagnostic::new(Code::SyntaxError, range, message)
 }
 
 fn positioned(db: &dyn Db, finding: &Finding) -> Diagnostic {

@@ -22,7 +22,7 @@ impl Snapshot {
     pub fn quick_fixes(&self, file: FileId, diagnostic: &Diagnostic) -> Vec<QuickFix> {
         let mend = diagnostic.fix.as_ref().and_then(|fix| self.mend(file, diagnostic, fix));
         let mend = mend.map(|(title, edit)| QuickFix { title, edit, is_preferred: true });
-        let allow = (diagnostic.code != Code::SyntaxError).then(|| QuickFix {
+        let allow = (!matches!(diagnostic.code, Code::SyntaxError | Code::UnusedAllow)).then(|| QuickFix {
             title: format!("Allow {} here", diagnostic.code.as_str()),
             edit: self.allow_edit(file, diagnostic),
             is_preferred: false,

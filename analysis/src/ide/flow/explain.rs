@@ -4,7 +4,7 @@ use schemeflow_syntax::{Datum, excerpt};
 
 use super::values::{ANY_DATUM, Value, shortened};
 use super::{Callers, Flow, Patience};
-use crate::facts::{self, Procedure, Subject};
+use crate::facts::{self, Possibility, Procedure, Subject};
 use crate::findings::Fix;
 use crate::ide::diagnostics::Diagnostic;
 use crate::ide::source::distinct;
@@ -43,6 +43,24 @@ impl Snapshot {
             self.explain_values(&flows, node, label, MAX_EXPLANATIONS)
         };
         of_finding.or_else(|| self.node_at(at).map(of_values)).unwrap_or_default()
+    }
+
+    /// Whether these explanations of the cursor's values start at what a library's unknown importer passes.
+    pub fn turns_on_importers(&self, at: FilePosition, explanations: &[Explanation]) -> bool {
+        let starts = explanations.iter().filter_map(|it| it.steps.first());
+        let mut places =
+            starts.map(|step| FilePosition { file: step.location.file, offset: step.location.range.start() });
+        let is_open_parameter = |flow: &Flow, node: Node| {
+            flow.subjects_at(node).into_iter().any(|subject| {
+                matches!(subject, Subject::Variable(_))
+                    && flow.facts.possibilities(&[subject]).contains(&Possibility::Unknown)
+            })
+        };
+        self.roots(at.file).into_iter().any(|root| self.has_libraries(root))
+            && places.any(|place| {
+                self.node_at(place)
+                    .is_some_and(|node| self.whole_flows(at.file).iter().any(|it| is_open_parameter(it, node)))
+            })
     }
 
     /// The start of the expression that [`Self::explain`] and [`Self::flows_to`] take the cursor to be on.

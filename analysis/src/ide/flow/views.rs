@@ -58,7 +58,7 @@ impl Snapshot {
         self.flow(root, flow::own_view(&self.db, self.db.file(root)), patience)
     }
 
-    fn has_libraries(&self, root: FileId) -> bool {
+    pub(super) fn has_libraries(&self, root: FileId) -> bool {
         units::importable(&self.db, root).next().is_some()
     }
 

@@ -12,6 +12,10 @@ pub(super) static CHEZ: Description = Description {
     exports: &exports::EXPORTS,
     commands: "chez chezscheme chez-scheme petite scheme-script",
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::DEFINITIONS_FIRST)
+        .union(Quirks::BODIES_END_IN_EXPRESSIONS)
+        .union(Quirks::BARE_CASE_DATA)
+        .union(Quirks::ENFORCES_R6RS)
         .union(Quirks::UNICODE_SPACES)
         .union(Quirks::KEEPS_CORE)
         .union(Quirks::CASE_USES_EQUAL)

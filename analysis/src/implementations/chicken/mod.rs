@@ -19,6 +19,8 @@ pub(super) static CHICKEN: Description = Description {
     commands: "csi csc chicken-csi chicken-csc chicken-install",
     manifests: ".egg .release-info",
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::LOOPS_ARE_BODIES)
+        .union(Quirks::CHANGES_IMPORTS)
         .union(Quirks::KEEPS_CORE)
         .union(Quirks::DEFAULTS_TO_FALSE)
         .union(Quirks::RECORD_FIELDS_IN_A_ROW),

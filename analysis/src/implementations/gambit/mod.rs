@@ -14,7 +14,10 @@ pub(super) static GAMBIT: Description = Description {
     exports: &exports::EXPORTS,
     prefixes: &["##"],
     commands: "gsi gsc gsi-script gsc-script",
-    quirks: Quirks::OWN_TOP_LEVEL.union(Quirks::DEFAULTS_TO_FALSE),
+    quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::DEFINITIONS_FIRST)
+        .union(Quirks::BODIES_END_IN_EXPRESSIONS)
+        .union(Quirks::DEFAULTS_TO_FALSE),
     loaders: "##include ##load",
     rebinders: "##global-var-set!",
     ..NOTHING

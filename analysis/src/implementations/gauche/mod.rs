@@ -14,7 +14,7 @@ pub(super) static GAUCHE: Description = Description {
     core: &["gauche base"],
     exports: &exports::EXPORTS,
     commands: "gosh gauche-config gauche-package",
-    quirks: Quirks::OWN_TOP_LEVEL.union(Quirks::OPTIONALS_BEFORE_KEYWORDS),
+    quirks: Quirks::OWN_TOP_LEVEL.union(Quirks::CHANGES_IMPORTS).union(Quirks::OPTIONALS_BEFORE_KEYWORDS),
     extensions: &["scm", "sld"],
     bundled: "binary compat control crypt data dbd dbi dbm file lang math os parser rfc sxml text util www",
     path_setters: "add-load-path",

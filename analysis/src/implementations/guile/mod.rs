@@ -14,7 +14,13 @@ pub(super) static GUILE: Description = Description {
     exports: &exports::EXPORTS,
     commands: "guile guild guile-tools",
     manifests: "guix.scm hall.scm",
-    quirks: Quirks::OWN_TOP_LEVEL.union(Quirks::DEFAULTS_TO_FALSE).union(Quirks::NAMED_MODULES),
+    // Clauses are bodies from 3.0.9 on.
+    quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::CLAUSES_ARE_BODIES)
+        .union(Quirks::BODIES_END_IN_EXPRESSIONS)
+        .union(Quirks::CHANGES_IMPORTS)
+        .union(Quirks::DEFAULTS_TO_FALSE)
+        .union(Quirks::NAMED_MODULES),
     extensions: &["guile.sls", "guile.sld", "scm", "sls", "sld", "ss"],
     bundled: "language scripts statprof sxml system texinfo web",
     path_setters: "add-to-load-path",

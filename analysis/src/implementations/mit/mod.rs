@@ -12,7 +12,10 @@ pub(super) static MIT: Description = Description {
     exports: &exports::EXPORTS,
     prefixes: &["usual-integrations"],
     commands: "mit-scheme",
-    quirks: Quirks::FOLDS_CASE.union(Quirks::SET_YIELDS_OLD).union(Quirks::UNICODE_SPACES),
+    quirks: Quirks::FOLDS_CASE
+        .union(Quirks::CHANGES_IMPORTS)
+        .union(Quirks::SET_YIELDS_OLD)
+        .union(Quirks::UNICODE_SPACES),
     loaders: "load-latest",
     rebinders: "environment-define environment-assign! local-assignment",
     ..NOTHING

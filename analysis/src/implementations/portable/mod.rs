@@ -2,7 +2,7 @@
 
 pub(super) mod exports;
 
-use super::{Description, NOTHING};
+use super::{Description, NOTHING, Quirks};
 
 /// What `(features)` lists in a run.
 pub(crate) const FEATURES: &str =
@@ -48,7 +48,12 @@ pub(crate) const FINDERS_BY_NAME: &str = "defined? module-ref module-set! module
 pub(crate) const DECLARATIONS: &str = "import export export! export-syntax re-export re-export-syntax module-export-all! reexport define-library \
     library define-module use-modules module require require-extension use provide";
 
-pub(super) static SCHEMEFLOW: Description = Description { title: "schemeflow", features: FEATURES, ..NOTHING };
+pub(super) static SCHEMEFLOW: Description = Description {
+    title: "schemeflow",
+    features: FEATURES,
+    quirks: Quirks::CLAUSES_ARE_BODIES.union(Quirks::LOOPS_ARE_BODIES).union(Quirks::CHANGES_IMPORTS),
+    ..NOTHING
+};
 
 pub(super) static R6RS: Description = Description {
     title: "R6RS",
@@ -56,5 +61,6 @@ pub(super) static R6RS: Description = Description {
     manifests: "Akku.manifest",
     features: "r6rs",
     exports: &exports::R6RS,
+    quirks: Quirks::DEFINITIONS_FIRST.union(Quirks::BODIES_END_IN_EXPRESSIONS).union(Quirks::ENFORCES_R6RS),
     ..NOTHING
 };

@@ -11,6 +11,8 @@ pub(super) static RACKET: Description = Description {
     core: &["eopl"],
     exports: &exports::EXPORTS,
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::CLAUSES_ARE_BODIES)
+        .union(Quirks::LOOPS_ARE_BODIES)
         .union(Quirks::UNICODE_SPACES)
         .union(Quirks::CASE_USES_EQUAL)
         .union(Quirks::FREE_KEYWORDS)

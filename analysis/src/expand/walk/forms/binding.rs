@@ -7,6 +7,7 @@ use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Name, Syntax};
 use crate::expand::walk::Expander;
+use crate::expand::walk::placement::Place;
 use crate::source_map::Origin;
 
 /// One `(name value)`. MIT Scheme lets the value be left out.
@@ -35,11 +36,16 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn parse_pairs(&self, list: Form<'a>, scope: ScopeId) -> Expanded<'a, Vec<Pair<'a>>> {
+        const EXPECTED: &str = "expected a binding, as in (name value)";
         let may_omit = self.env.dialect(scope) != Dialect::Importing || self.context.is_broken;
         let parse = |form: Form<'a>| match form.list() {
             Some([name, value]) => Ok(Pair { form, name: expect_name(name)?, value: Some(value) }),
             Some([name]) if may_omit => Ok(Pair { form, name: expect_name(name)?, value: None }),
-            _ => Err(Malformed::new(form, "expected a binding, as in (name value)")),
+            // SRFI 71 binds several names to the values of one expression.
+            Some([names @ .., _]) if names.iter().all(|name| name.ident().is_some()) => {
+                Err(Malformed::new(form, EXPECTED))
+            }
+            _ => Err(Malformed::slip(form, EXPECTED)),
         };
         self.binding_list(list)?.iter().map(parse).collect()
     }
@@ -125,10 +131,10 @@ impl<'a> Expander<'a> {
             pairs.iter().map(|pair| self.bind_variable(pair.name, inner, BindingKind::Variable)).collect();
         let mut items = Vec::with_capacity(pairs.len() + 1);
         for (pair, &variable) in pairs.iter().zip(&variables) {
-            let value = self.initial_value(pair, inner);
-            if let (Expr::Lambda(_), Some(binding)) =
-                (&self.core.program.exprs[value], self.env.bound_in(inner, pair.name.ident))
-            {
+            let binding = self.env.bound_in(inner, pair.name.ident);
+            let definer = binding.filter(|_| pair.value.is_some_and(|value| self.is_lambda(value, inner)));
+            let value = self.defining(definer, |this| this.initial_value(pair, inner));
+            if let (Expr::Lambda(_), Some(binding)) = (&self.core.program.exprs[value], binding) {
                 self.env.names.bindings[binding].kind = BindingKind::Procedure;
             }
             items.push(self.core.emit(Expr::Define { variable, value }, pair.form.derived()));
@@ -141,11 +147,11 @@ impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn do_loop(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
         let [list, exit, commands @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let Some([test, results @ ..]) = exit.list() else {
-            return Err(Malformed::new(exit, "expected the loop's end, as in (test result ...)"));
+            return Err(Malformed::slip(exit, "expected the loop's end, as in (test result ...)"));
         };
         let parse = |spec: Form<'a>| match spec.list() {
             Some([name, init, step @ ..]) if step.len() <= 1 => Ok((expect_name(name)?, init, step.first())),
-            _ => Err(Malformed::new(spec, "expected a loop variable, as in (name init step)")),
+            _ => Err(Malformed::slip(spec, "expected a loop variable, as in (name init step)")),
         };
         let specs = self.binding_list(list)?.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
         let origin = form.derived();
@@ -155,10 +161,10 @@ impl<'a> Expander<'a> {
             specs.iter().map(|(name, ..)| self.bind_variable(*name, inner, BindingKind::Variable)).collect();
         let variable = self.core.new_variable("do", origin);
         let test = self.expression(test, inner);
-        let result = self.block(exit, results, exit.derived(), inner);
+        let result = self.block(exit, results, exit.derived(), Place::Clause, inner);
         let mut turn = Vec::with_capacity(2);
         if !commands.is_empty() {
-            turn.push(self.block(form, commands, origin, inner));
+            turn.push(self.block(form, commands, origin, Place::Loop, inner));
         }
         let operator = self.core.variable(variable, origin);
         let steps = specs.iter().zip(&parameters).map(|((name, _, step), &parameter)| match step {

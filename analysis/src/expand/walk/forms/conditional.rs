@@ -8,6 +8,7 @@ use crate::expand::malformed::{Expanded, Malformed, finding_at};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Shape, Syntax};
 use crate::expand::walk::Expander;
+use crate::expand::walk::placement::Place;
 use crate::findings::Code;
 use crate::implementations::Quirks;
 use crate::source_map::Arm;
@@ -29,7 +30,7 @@ enum Link {
     Else(ExprId),
 }
 
-fn sounds_like_error(operator: &str) -> bool {
+pub(super) fn sounds_like_error(operator: &str) -> bool {
     matches!(operator, "throw" | "raise" | "raise-exception")
         || matches!(operator.rsplit(['-', ':', '.']).next(), Some("error" | "violation" | "fatal" | "panic" | "abort"))
 }
@@ -71,7 +72,10 @@ impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn when(&mut self, form: Form<'a>, is_when: bool, scope: ScopeId) -> Expanded<'a> {
         let [test, forms @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let test = self.expression(test, scope);
-        let body = self.body(form, forms, scope);
+        if forms.is_empty() {
+            self.syntax_error(form, scope, "this form needs a body");
+        }
+        let body = self.block(form, forms, form.derived(), Place::Clause, scope);
         if let (Some(first), Some(last)) = (forms.first(), forms.last()) {
             self.arm(form, body, first, last);
         }
@@ -109,11 +113,11 @@ impl<'a> Expander<'a> {
         let mut branches = Vec::with_capacity(clauses.len());
         for (index, clause) in clauses.iter().enumerate() {
             let Some([test, rest @ ..]) = clause.list() else {
-                return Err(Malformed::new(clause, "expected a clause, as in (test expression ...)"));
+                return Err(Malformed::slip(clause, "expected a clause, as in (test expression ...)"));
             };
             let is_else = self.env.is_auxiliary(test, Keyword::Else, scope);
             if is_else && index + 1 < clauses.len() {
-                return Err(Malformed::new(clause, "the `else` clause must be the last"));
+                return Err(Malformed::slip(clause, "the `else` clause must be the last"));
             }
             let receiver = match rest {
                 [arrow, rest @ ..] if self.env.is_auxiliary(arrow, Keyword::Arrow, scope) => match rest {
@@ -165,7 +169,7 @@ impl<'a> Expander<'a> {
     fn consequent(&mut self, branch: &Branch<'a>, tested: Option<VarId>, scope: ScopeId) -> ExprId {
         let origin = branch.form.derived();
         let (Some(receiver), Some(tested)) = (branch.receiver, tested) else {
-            return self.block(branch.form, branch.form.operands(), origin, scope);
+            return self.block(branch.form, branch.form.operands(), origin, Place::Clause, scope);
         };
         let (operator, operand) = (self.expression(receiver, scope), self.core.variable(tested, origin));
         self.core.call(operator, [operand], origin)
@@ -210,7 +214,11 @@ impl<'a> Expander<'a> {
         let [key, clauses @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let branches = self.parse_branches(form, clauses, scope)?;
         if let Some(data) = branches.iter().filter_map(|branch| branch.test).find(|data| data.list().is_none()) {
-            return Err(Malformed::new(data, "expected a list of data, as in ((a b) expression ...)"));
+            return Err(Malformed::perhaps_slip(
+                !self.has_quirk(Quirks::BARE_CASE_DATA),
+                data,
+                "expected a list of data, as in ((a b) expression ...)",
+            ));
         }
         self.report_idle_data(&branches, scope);
         let key = self.expression(key, scope);
@@ -254,20 +262,26 @@ impl<'a> Expander<'a> {
         {
             let data = branch.test.map_or(&[][..], |data| data.children());
             let mut idle = Vec::new();
+            let is_quoted = branch.test.is_some_and(|data| self.env.head_word(data) == Some("quote"));
             for datum in data.iter().filter(|datum| datum.written().is_some()) {
                 let is_string = self.core.string_of(datum).is_some_and(|text| !text.is_empty());
-                // In `('a 'b)`, what is meant is plain, and each list starts with the symbol `quote`.
                 let is_quote = self.env.word(datum) == Some("quote");
                 let reason = match self.atom(datum) {
                     _ if is_string || !datum.children().is_empty() => is_eqv.then_some(
                         "`case` compares with `eqv?`, which tells every string, list and vector from another",
                     ),
-                    Some(constant) if !seen.insert(constant) && !is_quote => Some("the same datum comes before it"),
+                    Some(constant) if seen.insert(constant) => None,
+                    Some(_) if is_quote && is_quoted => Some(
+                        "`case` needs no quotes: `'a` is short for `(quote a)`, so an earlier clause takes `quote` too",
+                    ),
+                    Some(_) => Some("the same datum comes before it"),
                     _ => None,
                 };
                 idle.extend(reason.map(|reason| (datum, reason)));
             }
+            // `'quote` has one datum twice, and with any other symbol it is plain what is meant.
             let is_whole = idle.len() == data.len();
+            idle.retain(|(datum, _)| is_whole || !is_quoted || self.env.word(datum) != Some("quote"));
             for (datum, reason) in idle.into_iter().take(if is_whole { 1 } else { data.len() }) {
                 let (at, what) = if is_whole { (branch.form, "this clause") } else { (datum, "this") };
                 self.problems.extend(finding_at(

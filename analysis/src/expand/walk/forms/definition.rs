@@ -20,19 +20,22 @@ impl<'a> Expander<'a> {
         body: &mut Body<'a>,
     ) -> Expanded<'a, ()> {
         let (name, value) = self.parse_define(form, has_options, scope)?;
-        let is_lambda = |value: Form<'a>| {
-            let meaning = value.head().and_then(|head| self.env.meaning_of(head, scope));
-            matches!(meaning, Some(Meaning::Keyword(Keyword::Lambda | Keyword::LambdaStar | Keyword::CaseLambda)))
-        };
-        let is_procedure =
-            matches!(value, Value::Procedure(_)) || matches!(value, Value::Expression(value) if is_lambda(value));
-        let kind = if is_procedure { BindingKind::Procedure } else { BindingKind::Variable };
+        let kind = if self.is_procedure(&value, scope) { BindingKind::Procedure } else { BindingKind::Variable };
         let target = self.define_variable(name, form, kind, body);
         if self.env.head_word(form).is_some_and(|word| word.ends_with("-public")) {
             self.export_from_module(name, None, body.home);
         }
         self.push_item(Item::Define(target, value), form, scope, body);
         Ok(())
+    }
+
+    pub(super) fn is_lambda(&self, form: Form<'a>, scope: ScopeId) -> bool {
+        let meaning = form.head().and_then(|head| self.env.meaning_of(head, scope));
+        matches!(meaning, Some(Meaning::Keyword(Keyword::Lambda | Keyword::LambdaStar | Keyword::CaseLambda)))
+    }
+
+    pub(in crate::expand::walk) fn is_procedure(&self, value: &Value<'a>, scope: ScopeId) -> bool {
+        matches!(value, Value::Procedure(_)) || matches!(value, Value::Expression(form) if self.is_lambda(form, scope))
     }
 
     pub(in crate::expand::walk) fn parse_define(
@@ -52,7 +55,7 @@ impl<'a> Expander<'a> {
             [] if self.env.dialect(scope) != Dialect::Importing || self.context.is_broken => {
                 Ok((name, Value::Unassigned))
             }
-            [_, extra, ..] => Err(Malformed::new(extra, "a variable's definition takes one expression")),
+            [_, extra, ..] => Err(Malformed::slip(extra, "a variable's definition takes one expression")),
             [] => Err(Malformed::shape(form)),
         }
     }

@@ -62,6 +62,7 @@ impl<'a> Expander<'a> {
             if (set.is_partial || self.context.is_guessed) && self.purpose != Purpose::Interaction {
                 self.see_in_part(top);
             }
+            self.check_import(&set, spec, top);
             self.bring_in(set, top);
         }
     }
@@ -218,6 +219,7 @@ impl<'a> Expander<'a> {
         let Some(name) = self.module_name(spec) else { return Ok(ImportSet::unseen()) };
         let standard = standard_name(&name);
         self.modules.is_lazy |= standard == "schemeflow lazy";
+        self.modules.is_r6rs |= self.task.unit.library.is_none() && name.first().is_some_and(|first| first == "rnrs");
         let library = if is_built_in(&name) { None } else { self.find_library(&name, spec) };
         match library {
             Some(library) => Ok(self.project_library(library, spec)),

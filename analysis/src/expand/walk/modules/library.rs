@@ -102,7 +102,9 @@ impl<'a> Expander<'a> {
             self.chicken_module(form, &mut draft);
             return draft;
         }
+        self.modules.is_standard_library = true;
         if self.env.head_word(form) == Some("library") {
+            self.modules.is_r6rs = true;
             self.see_in_part(top);
             let count = declarations
                 .iter()
@@ -138,6 +140,7 @@ impl<'a> Expander<'a> {
         self.finish_top_level(draft.body);
         self.modules.is_partial = draft.is_partial;
         self.open_to_world(top);
+        self.check_exports(&draft.exports, top);
         for (inside, outside) in draft.exports {
             let binding = self.export(inside, outside, top);
             self.modules.exports.push((self.env.symbol(outside.unwrap_or(inside).ident), binding));
@@ -157,9 +160,11 @@ impl<'a> Expander<'a> {
                 self.env.new_binding(self.env.name(inside.ident), BindingKind::Unknown, Meaning::Unknown)
             }
         };
-        outside.map_or(binding, |name| {
+        let exported = outside.map_or(binding, |name| {
             self.env.new_alias(self.env.name(name.ident), Some(name.form), Alias::Renamed(binding))
-        })
+        });
+        self.env.names.exports.extend(outside.unwrap_or(inside).form.written().map(|node| (node, exported)));
+        exported
     }
 
     fn declarations(&mut self, forms: &'a [Syntax<'a>], draft: &mut Draft<'a>) {

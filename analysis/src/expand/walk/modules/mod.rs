@@ -1,6 +1,7 @@
 //! Top levels: files, libraries, imports, included files and other implementations' modules.
 
 mod chicken;
+mod conflicts;
 mod exports;
 mod features;
 mod files;
@@ -58,7 +59,11 @@ pub(super) struct Modules<'a> {
     is_surveying: bool,
     cycles: Cycles,
     pub(super) imports_unseen_code: bool,
-    has_wild_import: bool,
+    pub(super) has_wild_import: bool,
+    /// It is an R6RS library, or a program that imports R6RS's.
+    is_r6rs: bool,
+    /// It is a `define-library` or a `library`.
+    is_standard_library: bool,
     pub(super) is_lazy: bool,
 
     pub(super) exports: Vec<(Ident, BindingId)>,

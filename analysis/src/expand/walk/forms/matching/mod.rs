@@ -1,5 +1,6 @@
 //! `match`. Each clause runs with a procedure that tries the clauses after it.
 
+mod overlap;
 mod pattern;
 mod steps;
 
@@ -11,6 +12,7 @@ use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
+use crate::expand::walk::placement::Place;
 
 /// The most core levels that one datum of a pattern puts around the clause's body.
 const LEVELS_PER_DATUM: usize = 6;
@@ -34,6 +36,7 @@ impl<'a> Expander<'a> {
         self.expect_depth(form, levels).map_err(|_| Malformed::unsupported(form))?;
         let clauses: Option<Vec<_>> = clauses.iter().map(|clause| self.match_clause(clause, scope)).collect();
         let clauses = clauses.ok_or(Malformed::unsupported(form))?;
+        self.report_hidden_clauses(form, &clauses, scope);
         let origin = form.derived();
         let (value, subject) = (self.expression(value, scope), self.core.new_variable("subject", origin));
         let attempts: Vec<_> =
@@ -70,7 +73,7 @@ impl<'a> Expander<'a> {
         if let Some(name) = clause.escape {
             taking.steps.push(Step::Bind(self.bind_pattern_variable(name, inner), self.core.variable(next, origin)));
         }
-        let body = self.block(clause.form, clause.body, origin, inner);
+        let body = self.block(clause.form, clause.body, origin, Place::Splice, inner);
         (next, self.join_steps(taking.steps, body, next, origin))
     }
 }

@@ -32,7 +32,7 @@ impl<'a> Expander<'a> {
                 None => (expect_name(spec)?, &[][..]),
             };
             if indices.insert(field.ident, index).is_some() {
-                return Err(Malformed::new(
+                return Err(Malformed::slip(
                     field.form,
                     format!("the field `{}` is named twice", self.env.name(field.ident)),
                 ));
@@ -50,7 +50,7 @@ impl<'a> Expander<'a> {
             for argument in arguments {
                 let field = expect_name(argument)?;
                 let missing = || {
-                    Malformed::new(argument, format!("`{}` is not a field of this record", self.env.name(field.ident)))
+                    Malformed::slip(argument, format!("`{}` is not a field of this record", self.env.name(field.ident)))
                 };
                 record.arguments.push((field, *indices.get(&field.ident).ok_or_else(missing)?));
             }

@@ -1,0 +1,10 @@
+(import (chezscheme))
+(define (announce name)
+  (display name)
+  (define size (string-length name))
+;;> reports `(define` misplaced-definition
+  size)
+(define (vowel? c) (case c (#\a #t) (else #f)))
+(define level 1)
+(define level (read))
+(display (list level (announce (read)) (vowel? (read))))
