@@ -143,7 +143,11 @@ fn run_watched(
 
 fn expanded(text: &str) -> Linked {
     let (expansion, _) = expand_text(text);
-    let errors: Vec<_> = expansion.problems.iter().filter(|found| found.severity <= crate::Severity::Warning).collect();
+    let errors: Vec<_> = expansion
+        .problems
+        .iter()
+        .filter(|found| found.severity <= crate::Severity::Warning && !found.code.is_faded())
+        .collect();
     assert!(errors.is_empty(), "{errors:?} in\n{text}");
     expansion
 }
