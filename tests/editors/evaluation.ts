@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { code, countIs, press, shows } from "./scenario.ts";
 import type { Scenario } from "./scenario.ts";
-import { eventually, textOf } from "./workbench.ts";
+import { ATTEMPT, eventually, textOf } from "./workbench.ts";
 
 export const FILES = {
   "evaluated.scm": `(define (area x)
@@ -117,8 +117,13 @@ export const scenarios: Scenario[] = [
         assert.notEqual(await picture.evaluate((it) => (it as HTMLImageElement).naturalWidth), 0);
       });
       await code.screenshot("walkthrough");
-      await code.page.getByRole("button", { name: "Open the Example" }).first().click();
-      await countIs(code.editor.locator(".squiggly-warning"), 2);
+      // The walkthrough redraws its steps, which can lose a click, and may take the focus back from the example.
+      const example = code.page.locator('.editor-instance > .monaco-editor[data-uri^="untitled:"]').first();
+      await eventually(async () => {
+        await code.page.getByRole("button", { name: "Open the Example" }).first().click(ATTEMPT);
+        await example.waitFor(ATTEMPT);
+      });
+      await countIs(example.locator(".squiggly-warning"), 2);
     },
   ],
 ];

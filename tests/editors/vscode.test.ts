@@ -4,6 +4,7 @@ import type { FrameLocator, Locator } from "playwright-core";
 import * as answers from "./answers.ts";
 import * as editing from "./editing.ts";
 import * as evaluation from "./evaluation.ts";
+import * as permissions from "./permissions.ts";
 import { code, countIs, shows } from "./scenario.ts";
 import type { Scenario } from "./scenario.ts";
 import { ATTEMPT, eventually } from "./workbench.ts";
@@ -202,6 +203,7 @@ const scenarios: Scenario[] = [
   ...editing.scenarios,
   ...evaluation.scenarios,
   ...worlds.scenarios,
+  ...permissions.scenarios,
   [
     "program text stays text",
     "markup.scm",

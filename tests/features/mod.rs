@@ -7,6 +7,7 @@ mod flow;
 mod layout;
 mod macros;
 mod names;
+mod permissions;
 mod quick_fixes;
 mod rename;
 mod structure;

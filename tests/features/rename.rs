@@ -6,7 +6,12 @@ use super::names::{MAIN, OTHER, SHAPES, SHAPES_BODY, project, references};
 use crate::support::{Client, Document, Folder, editing, items, pulling, uri_of};
 
 /// The new text of each file that changes, in order of name, or the reason for refusing.
-fn rename(client: &mut Client, document: &Document, snippet: &str, name: &str) -> Result<Vec<String>, String> {
+pub(super) fn rename(
+    client: &mut Client,
+    document: &Document,
+    snippet: &str,
+    name: &str,
+) -> Result<Vec<String>, String> {
     let mut params = document.at(snippet);
     params["newName"] = name.into();
     let id = client.ask("textDocument/rename", params);

@@ -87,6 +87,7 @@ impl Reporter<'_> {
         let Finding { code, severity, first, ref message, ref related, .. } = failure.finding;
         let mut finding = Finding {
             severity,
+            moved_from: Some(first),
             related: [&[(first, message.clone())], &related[..]].concat(),
             through: self.places_beyond(Ownership::Own, failure, &calls, all),
             ..Finding::new(code, place, self.told_from(call, failure.site, message))

@@ -8,9 +8,11 @@ mod choice;
 mod conflicts;
 mod dead_code;
 mod definitions;
+mod denied_calls;
 mod doomed_calls;
 mod exercise;
 mod failure;
+mod grants;
 mod handlers;
 mod missing_arms;
 mod missing_names;
@@ -21,12 +23,14 @@ mod run;
 mod sources;
 mod territory;
 mod uncaught;
+mod unfit;
 mod witness;
 mod words;
 
 use std::cell::{OnceCell, RefCell, RefMut};
 
 use fixedbitset::FixedBitSet;
+pub(crate) use grants::ineffective_grants;
 pub(crate) use missing_names::group_missing_names;
 use rustc_hash::FxHashSet;
 pub(crate) use territory::{AllOwn, Ownership, Territory};
@@ -34,7 +38,7 @@ pub(crate) use territory::{AllOwn, Ownership, Territory};
 use self::failure::Failure;
 use crate::core::{BodyId, Expr, ExprId, VarId};
 use crate::domain::Value;
-use crate::facts::{Exits, Facts, Prober, Procedure, Surface};
+use crate::facts::{Denial, Exits, Facts, Prober, Procedure, Surface};
 use crate::findings::Finding;
 use crate::solver::Solution;
 use crate::source_map::{Node, Origin, SourceMap};
@@ -47,6 +51,7 @@ pub(crate) fn flow_findings(
     poll: &dyn Fn(),
 ) -> Vec<Finding> {
     let mut reporter = Reporter::new(facts, map, territory);
+    let (denied_calls, denials): (Vec<Failure>, Vec<Denial>) = reporter.denied_calls(poll).into_iter().unzip();
     // The plainest account of a mistake comes first.
     let failures = [
         reporter.early_uses(),
@@ -55,6 +60,8 @@ pub(crate) fn flow_findings(
         reporter.misfit_callbacks(),
         reporter.conflicts(),
         reporter.doomed_calls(poll),
+        denied_calls,
+        reporter.unfit_procedures(),
         reporter.endless_recursions(),
         reporter.missing_arms(),
         reporter.failed_run(),
@@ -62,7 +69,7 @@ pub(crate) fn flow_findings(
     let failures: Vec<Failure> = failures.into_iter().flatten().collect();
     reporter.findings = reporter.choose(&failures);
     reporter.report_dead_code();
-    reporter.report_permissions();
+    reporter.report_permissions(&denials);
     let is_shown = |node: Node| territory.ownership(node) != Ownership::Imported && !map.guessed.contains(&node);
     reporter.findings.retain(|finding| is_shown(finding.first));
     reporter.findings

@@ -115,6 +115,8 @@ pub(crate) enum Expr {
     },
     Grant {
         permissions: Permissions,
+        /// Those that it names but does not enable, because its principal lacks them.
+        withheld: Permissions,
         body: ExprId,
     },
     /// Whether all of these are enabled on the current stack: the condition of a `test` form.

@@ -58,9 +58,11 @@ impl Expr {
             Self::Frame { permissions, body } => {
                 Self::Frame { permissions: to.permissions(permissions), body: to.expr(body) }
             }
-            Self::Grant { permissions, body } => {
-                Self::Grant { permissions: to.permissions(permissions), body: to.expr(body) }
-            }
+            Self::Grant { permissions, withheld, body } => Self::Grant {
+                permissions: to.permissions(permissions),
+                withheld: to.permissions(withheld),
+                body: to.expr(body),
+            },
             Self::Permitted(set) => Self::Permitted(to.permissions(set)),
             Self::Fail => Self::Fail,
             Self::Suspend(id) => Self::Suspend(to.lambda(id)),

@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 use super::analyses::{Analysis, Recipe};
 use super::membership::importers;
 use super::territory::Holdings;
-use super::units::Project;
+use super::units::{self, Project};
 use super::workspace::project;
 use super::{Db, File, search};
-use crate::checks::{flow_findings, group_missing_names};
+use crate::checks::{flow_findings, group_missing_names, ineffective_grants};
 use crate::core::Expr;
 use crate::expand::{UnitId, Units};
+use crate::facts::Facts;
 use crate::findings::Finding;
 use crate::link::{Extent, Linked, Plan, closure};
 use crate::source_map::{Origin, Replaceable};
@@ -113,10 +114,20 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let holdings = Holdings::of(db, root);
     let mut findings: Vec<Finding> = linked.problems.iter().filter(|it| holdings.has(it.first.file)).cloned().collect();
     findings.extend(flow_findings(facts, &linked.map, &holdings, &|| db.unwind_if_revision_cancelled()));
+    findings.extend(grants_of(db, root, facts).into_iter().filter(|it| holdings.has(it.first.file)));
     findings.retain(|finding| !rests_on_replaceable(finding, &linked.map.replaceable));
     spare_arms_of_twins(&mut findings, linked, |file| !holdings.has(file) && search::has_twins(db, db.file(file)));
     group_missing_names(&mut findings, facts, &linked.map);
     Verdict { findings, outcome: analysis.outcome(db) }
+}
+
+fn grants_of(db: &dyn Db, root: File, facts: &Facts) -> Vec<Finding> {
+    let top = UnitId::top_level(root.id(db));
+    if facts.program().permissions.is_empty() || is_library(db, root) {
+        return Vec::new();
+    }
+    let all = closure(&Vec::from_iter(units::of_root(db, top.file)), &Project(db));
+    ineffective_grants(facts, &units::names(db, top).permissions, all.values().flat_map(|unit| &unit.names.permissions))
 }
 
 /// An arm that is dead by what one implementation's file of a library gives is there for the others.

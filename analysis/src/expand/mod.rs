@@ -23,8 +23,9 @@ mod walk;
 
 pub(crate) use interface::{Interface, Shared, UnitId};
 pub(crate) use keyword::{Keyword, is_foreign_form};
-pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, Role, ScopeId};
+pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, PermissionMention, Role, ScopeId};
 pub(crate) use scopes::{VOCABULARY, is_standard_export, standard_exports, standard_libraries};
 pub(crate) use sources::{Absence, DeclaredImports, Outsiders, Sources};
 pub(crate) use unit::{External, Placer, Unit, Units};
+pub(crate) use usage::slips;
 pub(crate) use walk::{Renaming, add_prelude, declared_imports, expand, expand_interactively, expansion_texts};

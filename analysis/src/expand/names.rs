@@ -77,6 +77,16 @@ pub(crate) struct Names {
     pub(crate) exports: Vec<(Node, BindingId)>,
     /// An enclosing scope comes before those inside it.
     pub(crate) scopes: Table<ScopeId, Scope>,
+    pub(crate) permissions: Vec<PermissionMention>,
+}
+
+/// A permission has no binding: its name means the same everywhere.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PermissionMention {
+    pub(crate) node: Node,
+    pub(crate) name: SmolStr,
+    /// The form whose list has it.
+    pub(crate) keyword: Keyword,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

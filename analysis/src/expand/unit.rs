@@ -129,6 +129,7 @@ impl Unit {
         }
         names.scopes.iter_mut().flat_map(|scope| scope.form.iter_mut().chain(&mut scope.after)).for_each(place);
         names.occurrences.iter_mut().for_each(|occurrence| place(&mut occurrence.node));
+        names.permissions.iter_mut().for_each(|mention| place(&mut mention.node));
         names.uncertain.iter_mut().for_each(|(node, _)| place(node));
         names
     }

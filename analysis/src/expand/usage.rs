@@ -92,7 +92,7 @@ fn is_evident_slip(written: &str, meant: &str) -> bool {
 }
 
 /// How many slips of the hand make one name of the other, if that is likelier than their being two names.
-fn slips(written: &str, meant: &str) -> Option<usize> {
+pub(crate) fn slips(written: &str, meant: &str) -> Option<usize> {
     let distance = strsim::osa_distance(written, meant);
     let sorted = |word: &str| {
         let mut letters: Vec<char> = word.chars().collect();

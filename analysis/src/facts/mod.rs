@@ -4,6 +4,7 @@ mod describe;
 mod exits;
 mod explain;
 mod liveness;
+mod permissions;
 mod printed;
 mod probe;
 mod refusal;
@@ -17,19 +18,20 @@ pub(crate) use describe::{Possibility, Procedure};
 pub(crate) use exits::Exits;
 pub(crate) use explain::Step;
 pub(crate) use liveness::Cause;
-pub(crate) use probe::{Doom, Prober};
+pub(crate) use permissions::Denial;
+pub(crate) use probe::{Doom, Fatality, Prober};
 pub(crate) use refusal::{Refusal, Surface};
 pub(crate) use returns::KnownReturns;
 use rustc_hash::FxHashMap;
 pub(crate) use signature::{TRIED_KINDS, builtin_contract, with_article};
 
 use self::liveness::Liveness;
-use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Permissions, Program, VarId};
+use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Program, VarId};
 use crate::domain::{Universe, Value};
 use crate::exact::{Run, Trial};
 use crate::refine::{Refinement, Stats, refine};
 use crate::settings::{Engine, Settings};
-use crate::solver::{Edge, Solution, Solved, Stack};
+use crate::solver::{Edge, Solution, Solved};
 
 pub(crate) struct Facts {
     solved: Arc<Solved>,
@@ -181,18 +183,6 @@ impl Facts {
             entered.filter(|&lambda| !direct.contains(&Procedure::Lambda(lambda))).collect();
         lambdas.dedup();
         lambdas
-    }
-
-    /// The stacks that the expression may run on.
-    pub(crate) fn stacks(&self, expr: ExprId, solution: &Solution) -> Vec<Stack> {
-        let entries = solution.stacks.get(&self.layout().places[expr].body).into_iter().flatten();
-        entries.map(|stack| stack.at(self.layout(), expr)).collect()
-    }
-
-    /// The permissions that are enabled at a `Permitted` on every stack, and on some.
-    pub(crate) fn permissions(&self, expr: ExprId) -> (Permissions, Permissions) {
-        let stacks = self.stacks(expr, self.solution(Subject::Expr(expr)));
-        stacks.into_iter().reduce(Stack::join).map_or((0, 0), |stack| (stack.always, stack.sometimes))
     }
 }
 

@@ -3,7 +3,7 @@
 //! It makes no code dead: what it does not reach is only not exercised, and keeps the engines' values.
 
 use super::{Facts, Procedure, Subject};
-use crate::core::Primitive;
+use crate::core::{ExprId, Primitive};
 use crate::exact::{self, Callable, Failure, OpenSites, Run, Seen, Sightings, Trial};
 
 /// The steps that a run may take, and those that a question waits for.
@@ -70,6 +70,11 @@ impl Facts {
             Subject::Variable(variable) => &sightings.variables[variable],
         };
         (!seen.kinds.is_empty()).then_some(seen)
+    }
+
+    /// Whether the run finished, and saw the expression give a value.
+    pub(crate) fn was_finished(&self, expr: ExprId) -> bool {
+        self.seen(Subject::Expr(expr)).is_some()
     }
 
     /// Whether the run saw this procedure. The prelude's closures stand for continuations too.

@@ -57,7 +57,9 @@ impl Facts {
                 let needs = needs.filter_map(|(index, &it)| {
                     need(&program.variables[it].name, index, prober.needs(body, count, index))
                 });
-                sentences(needs.collect(), self.result(self.open().values[self.layout().bodies[body].root]))
+                let result = self.result(self.open().values[self.layout().bodies[body].root]);
+                let all = sentences(needs.collect(), result).into_iter().chain(self.permissions_sentence(body));
+                all.reduce(|first, second| format!("{first} {second}"))
             }
             Procedure::Record(id) => {
                 let procedure = &program.record_procedures[id];
@@ -71,6 +73,13 @@ impl Facts {
             }
             Procedure::Lambda(_) | Procedure::Continuation(_) => None,
         }
+    }
+
+    fn permissions_sentence(&self, body: BodyId) -> Option<String> {
+        let names: Vec<&str> = self.permission_names(self.permissions_needed(body)).map(|it| it.as_str()).collect();
+        let plain: Vec<String> = names.iter().filter(|name| is_plain(name)).map(|name| format!("`{name}`")).collect();
+        let noun = if names.len() == 1 { "permission" } else { "permissions" };
+        (!plain.is_empty()).then(|| format!("Needs the {noun} {} from its caller.", plain.join(", ")))
     }
 
     fn result(&self, value: Value) -> Option<String> {

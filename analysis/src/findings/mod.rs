@@ -58,6 +58,8 @@ pub(crate) struct Finding {
     pub(crate) fix: Option<Fix>,
     /// The places in other files that it fails through. If one has a failure of its own, that is the mistake.
     pub(crate) through: Vec<Node>,
+    /// Where it would stand if that code were the program's own.
+    pub(crate) moved_from: Option<Node>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,6 +78,16 @@ pub(crate) enum Fix {
     Replace(Node, String),
     /// Imports the library written like this: `(scheme write)`.
     Import(String),
+    /// Adds one of these.
+    Grant(Vec<Grant>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Grant {
+    /// The procedure that it would stand in, and the expression that it would wrap.
+    pub(crate) procedure: SmolStr,
+    pub(crate) around: Node,
+    pub(crate) permissions: Vec<SmolStr>,
 }
 
 impl Code {
@@ -225,6 +237,7 @@ impl Finding {
             related: Vec::new(),
             fix: None,
             through: Vec::new(),
+            moved_from: None,
         }
     }
 }

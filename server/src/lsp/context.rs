@@ -113,7 +113,7 @@ impl Context {
         }
     }
 
-    pub(super) fn one_edit(&self, file: FileId, edit: TextEdit) -> lsp::WorkspaceEdit {
-        self.workspace_edit(&[Replacement { file, edit, doubt: None }])
+    pub(super) fn edits_in(&self, file: FileId, edits: Vec<TextEdit>) -> lsp::WorkspaceEdit {
+        self.workspace_edit(&Vec::from_iter(edits.into_iter().map(|edit| Replacement { file, edit, doubt: None })))
     }
 }

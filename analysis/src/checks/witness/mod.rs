@@ -96,6 +96,11 @@ impl Reporter<'_> {
         search.finds(failure, true).then(|| search.way_home.split_off(1))
     }
 
+    /// Whether the program's input takes part in which procedure this is.
+    pub(super) fn is_picked_by_input(&self, operator: ExprId) -> bool {
+        !self.facts.closed().meets_unknown_code && Inputs::new(self).source(operator) == Source::Input
+    }
+
     /// Whether the program's one run evaluates it, and ends without a failure.
     pub(super) fn is_survived(&self, expr: ExprId) -> bool {
         self.facts.sightings().is_some_and(|sightings| sightings.evaluated[expr.index()])

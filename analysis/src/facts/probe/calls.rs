@@ -20,11 +20,12 @@ impl Prober<'_> {
 
     /// `values` are the operator's, then the operands'.
     pub(super) fn eval_call(&mut self, id: ExprId, operands: &[ExprId], values: &[Value], is_last: bool) -> Probed {
-        self.site = if self.is_in_prelude() { self.site } else { id };
+        let is_own = !self.is_in_prelude();
+        self.site = if is_own { id } else { self.site };
+        self.inspection.iter_mut().filter(|_| is_own).for_each(|inspection| inspection.calls.push(id));
         let result = self.call(values[0], &values[1..], is_last)?;
-        if result.is_none() && !self.is_in_prelude() {
-            self.failed.push(id);
-        }
+        self.inspection.iter_mut().filter(|_| is_own).for_each(|inspection| _ = inspection.calls.pop());
+        self.failed.extend((is_own && result.is_none()).then_some(id));
         // What comes after a builtin's call knows that it took its arguments.
         if let [callee] = *self.universe.members(values[0].procedures)
             && let Atom::Primitive(Primitive::Builtin(builtin)) = self.universe.atom(callee)
@@ -113,7 +114,7 @@ impl Prober<'_> {
         let mut values = SmallVec::<[Value; 4]>::from_slice(&arguments[..clause.required()]);
         values.extend(clause.has_rest.then(|| self.list(&arguments[clause.required()..], false)));
         let is_own = parent.is_some() || self.facts.program().lambdas[lambda].in_prelude;
-        if is_own || values.iter().any(|&value| self.has_made(value)) {
+        if is_own || self.inspection.is_some() || values.iter().any(|&value| self.has_made(value)) {
             return self.enter(body, parent, &values, is_last);
         }
         let key = (body, self.is_hypothetical, values);

@@ -6,7 +6,10 @@
 mod approach;
 mod calls;
 mod heap;
+mod inspection;
 
+pub(crate) use inspection::Fatality;
+use inspection::Inspection;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -64,6 +67,8 @@ pub(crate) struct Prober<'f> {
     granted: u32,
     fuel: u32,
     doom: Option<Doom>,
+    /// Without it, every test may go both ways.
+    inspection: Option<Inspection>,
 }
 
 impl<'f> Prober<'f> {
@@ -85,6 +90,7 @@ impl<'f> Prober<'f> {
             granted: 0,
             fuel: 0,
             doom: None,
+            inspection: None,
         }
     }
 
@@ -135,6 +141,7 @@ impl<'f> Prober<'f> {
     }
 
     fn fail(&mut self, refusal: Option<Refusal>) -> Probed {
+        self.inspection.iter_mut().for_each(|inspection| inspection.note_failure(true));
         // A builtin's refusal says more than an error that the program signals on some other path.
         if self.doom.is_none_or(|doom| doom.refusal.is_none() && refusal.is_some()) {
             self.doom = Some(Doom { site: self.site, refusal });
@@ -253,9 +260,11 @@ impl<'f> Prober<'f> {
                 self.narrowed.truncate(mark);
                 value
             }
-            Expr::Permitted(_) => Value::boolean(true, true),
+            Expr::Frame { .. } | Expr::Grant { .. } | Expr::Permitted(_) | Expr::Fail => {
+                return self.eval_security(id, is_last);
+            }
             Expr::Opaque { .. } if self.is_hypothetical => Value::UNKNOWN,
-            Expr::Fail | Expr::Suspend(_) | Expr::Demand(_) | Expr::Opaque { .. } => return Err(Reprieve),
+            Expr::Suspend(_) | Expr::Demand(_) | Expr::Opaque { .. } => return Err(Reprieve),
             _ => return self.eval_in_order(id, expr, is_last),
         })
     }

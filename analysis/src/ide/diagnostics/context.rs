@@ -56,5 +56,6 @@ pub(super) fn unknown_context(db: &dyn Db, file: File) -> Option<Diagnostic> {
         message: format!("this file is taken for {kind}, because {}; {loss}{effect}", world.reason),
         related: Vec::new(),
         fix: None,
+        moved_from: None,
     })
 }

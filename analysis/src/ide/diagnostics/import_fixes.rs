@@ -30,11 +30,7 @@ impl Snapshot {
                 None => binding.site.is_some() && is_standard_export(&library, &binding.name),
             });
             let set = if clashes { format!("(only {library} {})", write_symbol(name)) } else { library };
-            Some(QuickFix {
-                edit: self.import_edit(around[0], &set)?,
-                title: format!("Import {set}"),
-                is_preferred: true,
-            })
+            Some(QuickFix::new(format!("Import {set}"), file, self.import_edit(around[0], &set)?, true))
         };
         let mut fixes: Vec<QuickFix> =
             standard.map(|library| (library, None)).into_iter().chain(own).filter_map(fix).collect();
@@ -56,7 +52,7 @@ impl Snapshot {
     }
 
     /// Adds to the imports that govern a top-level form. A file without any would lose its other names by one.
-    fn import_edit(&self, form: Node, library: &str) -> Option<TextEdit> {
+    pub(super) fn import_edit(&self, form: Node, library: &str) -> Option<TextEdit> {
         let is_library = self.starts_with(form, LIBRARIES);
         let siblings = if is_library { self.items(form) } else { self.top_level(form.file) };
         let (after, addition) = match siblings.iter().find(|&&sibling| self.starts_with(sibling, &["import"])) {

@@ -3,6 +3,7 @@
 mod allow;
 mod context;
 mod exports;
+mod grant_fixes;
 mod import_fixes;
 mod quick_fixes;
 mod siblings;
@@ -29,12 +30,21 @@ pub struct Diagnostic {
     pub message: String,
     pub related: Vec<(FileRange, String)>,
     pub(in crate::ide) fix: Option<Fix>,
+    pub(in crate::ide) moved_from: Option<Node>,
 }
 
 impl Diagnostic {
     /// With the code's default severity.
     fn new(code: Code, range: TextRange, message: String) -> Self {
-        Self { code, severity: code.default_severity(), range, message, related: Vec::new(), fix: None }
+        Self {
+            code,
+            severity: code.default_severity(),
+            range,
+            message,
+            related: Vec::new(),
+            fix: None,
+            moved_from: None,
+        }
     }
 }
 
@@ -124,7 +134,8 @@ fn common_findings<'db>(db: &'db dyn Db, roots: &[File], file: FileId) -> Vec<&'
 fn is_reported_deeper(db: &dyn Db, finding: &Finding) -> bool {
     finding.through.chunk_by(|one, other| one.file == other.file).any(|places| {
         let theirs = common_findings(db, membership::roots(db, db.file(places[0].file)), places[0].file);
-        theirs.iter().any(|it| it.severity <= Severity::Warning && !it.code.is_faded() && places.contains(&it.first))
+        let is_as_grave = |it: &Finding| it.severity <= finding.severity.max(Severity::Warning) && !it.code.is_faded();
+        theirs.iter().any(|it| is_as_grave(it) && places.contains(&it.first))
     })
 }
 
@@ -142,5 +153,6 @@ fn positioned(db: &dyn Db, finding: &Finding) -> Diagnostic {
         message: finding.message.clone(),
         related: finding.related.iter().map(|(node, message)| (place(*node), message.clone())).collect(),
         fix: finding.fix.clone(),
+        moved_from: finding.moved_from,
     }
 }

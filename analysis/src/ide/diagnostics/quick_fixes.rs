@@ -12,25 +12,36 @@ use crate::{Code, FileId, Snapshot};
 #[derive(Debug, PartialEq, Eq)]
 pub struct QuickFix {
     pub title: String,
-    /// In the diagnostic's own file.
-    pub edit: TextEdit,
-    /// It mends the code, where the others only silence the report.
+    pub file: FileId,
+    /// In order of position.
+    pub edits: Vec<TextEdit>,
+    /// It mends the code, where the others only silence the report or take a decision.
     pub is_preferred: bool,
+}
+
+impl QuickFix {
+    pub(super) fn new(title: String, file: FileId, edit: TextEdit, is_preferred: bool) -> Self {
+        Self { title, file, edits: vec![edit], is_preferred }
+    }
 }
 
 impl Snapshot {
     pub fn quick_fixes(&self, file: FileId, diagnostic: &Diagnostic) -> Vec<QuickFix> {
         let mend = diagnostic.fix.as_ref().and_then(|fix| self.mend(file, diagnostic, fix));
-        let mend = mend.map(|(title, edit)| QuickFix { title, edit, is_preferred: true });
-        let allow = (!matches!(diagnostic.code, Code::SyntaxError | Code::UnusedAllow)).then(|| QuickFix {
-            title: format!("Allow {} here", diagnostic.code.as_str()),
-            edit: self.allow_edit(file, diagnostic),
-            is_preferred: false,
+        let mend = mend.map(|(title, edit)| QuickFix::new(title, file, edit, true));
+        let allow = (!matches!(diagnostic.code, Code::SyntaxError | Code::UnusedAllow)).then(|| {
+            QuickFix::new(
+                format!("Allow {} here", diagnostic.code.as_str()),
+                file,
+                self.allow_edit(file, diagnostic),
+                false,
+            )
         });
         self.import_fixes(file, diagnostic)
             .into_iter()
             .chain(self.load_fixes(file, diagnostic))
             .chain(mend)
+            .chain(self.grant_fixes(diagnostic))
             .chain(allow)
             .collect()
     }
@@ -49,7 +60,7 @@ impl Snapshot {
                 let edit = TextEdit { range: self.range(*node).range, text: text.clone() };
                 (node.file == file).then(|| (format!("Change to {text}"), edit))
             }
-            Fix::Import(_) | Fix::Load(_) => None,
+            Fix::Import(_) | Fix::Load(_) | Fix::Grant(_) => None,
         }
     }
 
@@ -107,7 +118,7 @@ impl Snapshot {
         splices && self.units_of(arm.file).into_iter().any(|unit| defines(self.names(unit)))
     }
 
-    fn means(&self, at: Node, word: &str, keyword: Keyword) -> bool {
+    pub(super) fn means(&self, at: Node, word: &str, keyword: Keyword) -> bool {
         self.visible_at(at)
             .find(|binding| binding.name == word)
             .is_some_and(|it| it.kind == BindingKind::Keyword(keyword))

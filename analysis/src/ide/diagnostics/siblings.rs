@@ -76,7 +76,7 @@ impl Snapshot {
                     text: format!("{form}{newline}{newline}"),
                 },
             };
-            Some(QuickFix { title: format!("Load {name}"), edit, is_preferred: index == 0 })
+            Some(QuickFix::new(format!("Load {name}"), file, edit, index == 0))
         };
         // A program that never gets to the name runs as it is, and must not start to do more.
         let is_reached = self.reaches(FilePosition { file, offset: diagnostic.range.start() });

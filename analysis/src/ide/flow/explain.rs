@@ -101,7 +101,8 @@ impl Snapshot {
 
     /// The expression whose values a finding is about.
     fn cause(&self, file: FileId, finding: &Diagnostic) -> Option<Node> {
-        let reported = self.nodes_at(FilePosition { file, offset: finding.range.start() }).pop()?;
+        let reported =
+            finding.moved_from.or(self.nodes_at(FilePosition { file, offset: finding.range.start() }).pop())?;
         match (finding.code, &finding.fix) {
             (Code::UnreachableBranch, Some(Fix::ReplaceWithLiveArm { test, .. })) => Some(*test),
             (Code::UnreachableBranch, _) => self.deciding_test(reported),

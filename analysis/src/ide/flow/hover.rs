@@ -6,7 +6,7 @@ use schemeflow_syntax::{Datum, TextRange, write_symbol};
 use super::values::{Value, shortened};
 use super::{Flow, Patience};
 use crate::Snapshot;
-use crate::core::{Expr, Permissions};
+use crate::core::Expr;
 use crate::expand::BindingKind;
 use crate::facts::{Possibility, Prober, Procedure, Subject};
 use crate::ide::FilePosition;
@@ -52,7 +52,7 @@ pub enum HoverRow<'v> {
 }
 
 impl HoverSection {
-    fn new(heading: &'static str, values: Vec<Value>) -> Self {
+    pub(super) fn new(heading: &'static str, values: Vec<Value>) -> Self {
         Self { subject: None, heading, values, explained_at: None }
     }
 }
@@ -83,6 +83,9 @@ impl Snapshot {
     }
 
     pub fn hover(&self, at: FilePosition) -> Option<Hover> {
+        if let Some((node, name)) = self.permission_at(at) {
+            return Some(self.hover_permission(node, name));
+        }
         let node = self.node_at(at)?;
         let subjects = |flow: &Flow| match self.datum(node) {
             Datum::Symbol(_) => flow.subjects_at(node),
@@ -105,7 +108,7 @@ impl Snapshot {
     fn hover_name(&self, flows: &[Flow], node: Node, name: &str, hover: &mut Hover) {
         let form = self.spans(node.file).parent(node.id).map(|id| Node { id, ..node });
         if let Some(form) = form.filter(|&form| self.head(form) == Some(node)) {
-            hover.sections = permission_sections(flows, form);
+            hover.sections = self.test_sections(flows, form);
         }
         let about = self.describe_name(self.range(node).start());
         (hover.note, hover.comment) = (about.doc.map(str::to_owned), about.comment);
@@ -166,7 +169,7 @@ impl Snapshot {
         }
         let operator = self.head(node).map(|head| self.range(head).start());
         let heading = if callees.is_empty() { "Yields" } else { "Returns" };
-        hover.sections = permission_sections(flows, node);
+        hover.sections = self.test_sections(flows, node);
         hover.sections.extend([
             HoverSection { explained_at: operator, ..HoverSection::new("Calls", self.sorted_values(callees)) },
             HoverSection {
@@ -175,36 +178,4 @@ impl Snapshot {
             },
         ]);
     }
-}
-
-/// Each permission of the program, by whether it is enabled at a `test` form.
-fn permission_sections(flows: &[Flow], form: Node) -> Vec<HoverSection> {
-    let mut seen: Vec<(&str, bool, bool)> = Vec::new();
-    for flow in flows {
-        for expr in flow.exprs_at(form) {
-            let Expr::If { test, .. } = flow.program.exprs[expr] else { continue };
-            let test = flow.undemanded(test);
-            if !matches!(flow.program.exprs[test], Expr::Permitted(_)) || !flow.facts.is_live(test) {
-                continue;
-            }
-            let (always, sometimes) = flow.facts.permissions(test);
-            for (index, name) in flow.program.permissions.iter().enumerate() {
-                let has = |set: Permissions| set & (1 << index) != 0;
-                let (always, sometimes) = (has(always), has(always | sometimes));
-                match seen.iter_mut().find(|entry| entry.0 == name) {
-                    Some(entry) => *entry = (name, entry.1 && always, entry.2 || sometimes),
-                    None => seen.push((name, always, sometimes)),
-                }
-            }
-        }
-    }
-    let section = |heading, state: (bool, bool)| {
-        let names = seen.iter().filter(|entry| (entry.1, entry.2) == state);
-        HoverSection::new(heading, names.map(|entry| Value::other(write_symbol(entry.0), None)).collect())
-    };
-    vec![
-        section("Enabled on every stack", (true, true)),
-        section("Enabled on some stacks", (false, true)),
-        section("Denied on every stack", (false, false)),
-    ]
 }

@@ -4,6 +4,7 @@ mod explain;
 mod hover;
 mod implementation;
 mod lambdas;
+mod permissions;
 mod report;
 mod returns;
 mod signature_help;

@@ -78,6 +78,10 @@ impl Snapshot {
         if let Some(symbols) = self.quoted_symbols(at.file, &lists, before, range) {
             return Some(Completions { range, items: listed(symbols, NameKind::Symbol) });
         }
+        let word = self.nodes_at(at).pop().filter(|&node| self.range(node).range == range);
+        if let Some(permissions) = self.permission_completions(&lists, word) {
+            return Some(Completions { range, items: listed(permissions, NameKind::Symbol) });
+        }
         if let Some(exports) = self.importable_names(&lists, range) {
             return Some(Completions { range, items: listed(exports, NameKind::Variable) });
         }

@@ -3,6 +3,7 @@
 mod completion;
 mod completion_context;
 mod definition;
+mod permissions;
 mod references;
 mod rename;
 mod semantic_tokens;

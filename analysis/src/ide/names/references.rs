@@ -60,6 +60,9 @@ impl Wanted {
 impl Snapshot {
     /// Under whatever name each library exports it and each program imports it.
     pub fn references(&self, at: FilePosition, with_declaration: bool) -> Vec<FileRange> {
+        if let Some((_, name)) = self.permission_at(at) {
+            return self.sorted(self.permission_mentions(at.file, name).into_iter().map(|it| self.range(it.node)));
+        }
         let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
         let tables = self.units_that_see(&wanted, at.file).into_iter().map(|unit| self.names(unit));
         let found = tables.flat_map(|names| wanted.occurrences(names));
@@ -67,6 +70,12 @@ impl Snapshot {
     }
 
     pub fn highlights(&self, at: FilePosition) -> Vec<Highlight> {
+        if let Some((_, name)) = self.permission_at(at) {
+            let units = self.units_of(at.file);
+            let same = self.mentions_in(&units).filter(|it| it.name == *name && it.node.file == at.file);
+            let places = self.sorted(same.map(|it| self.range(it.node)));
+            return places.into_iter().map(|it| Highlight { range: it.range, is_write: false }).collect();
+        }
         let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
         let tables = self.units_of(at.file).into_iter().map(|unit| self.names(unit));
         let mut found: Vec<_> =

@@ -124,7 +124,7 @@ fn scene(number: usize, random: &mut Rng) -> String {
 }
 
 /// The program with its exercises, and without.
-fn programs(random: &mut Rng) -> [String; 2] {
+pub(super) fn programs(random: &mut Rng) -> [String; 2] {
     let scenes: String = (0..random.usize(1..4)).map(|number| scene(number, random)).collect();
     let text = [pick(OPENINGS, random), PREAMBLE, &scenes].concat();
     let lines = || text.split_inclusive('\n');

@@ -65,6 +65,9 @@ impl Case<'_> {
     }
 
     pub(super) fn is_false(&self, finding: &Finding) -> bool {
+        if let (Some(first), Some((_, message))) = (finding.moved_from, finding.related.first()) {
+            return self.is_false(&Finding::new(finding.code, first, message));
+        }
         let (Linked { program, map, .. }, observed) = (self.expansion, self.observed);
         let is_here = |expr: ExprId| map.exprs[expr] == Origin::Written(finding.first);
         let goes_on = || observed.succeeded.iter().chain(&observed.handled).copied();
@@ -91,7 +94,9 @@ impl Case<'_> {
             Code::UsedBeforeDefinition => observed.is_finished && observed.evaluated.iter().copied().any(is_here),
             Code::UncaughtException => observed.handled.iter().copied().any(is_here),
             Code::PermissionDenied => observed.permissions.iter().any(|&(test, enabled)| {
-                map.exprs[test].site() == Some(finding.first)
+                map.exprs[test]
+                    .site()
+                    .is_some_and(|it| it == finding.first || Some(it) == finding.related.last().map(|it| it.0))
                     && matches!(program.exprs[test], Expr::Permitted(needed) if needed & !enabled == 0)
             }),
             Code::NeverForced => observed.evaluated.iter().copied().any(is_here),

@@ -111,8 +111,11 @@ fn quick_fixes_keep_a_program_s_run() {
         for file in files.iter().map(|(path, _)| fixture.file(path)) {
             let fixes = snapshot.diagnostics(file).iter().flat_map(|found| snapshot.quick_fixes(file, found));
             let (mends, silencers): (Vec<_>, Vec<_>) = fixes.partition(|fix| fix.is_preferred);
-            for fix in mends.into_iter().chain(silencers.into_iter().take(1)) {
-                done.push((fix.title, edited(files, &fixture, &[(file, fix.edit)])));
+            for fix in
+                mends.into_iter().chain(silencers.into_iter().filter(|fix| fix.title.starts_with("Allow")).take(1))
+            {
+                let edits: Vec<_> = fix.edits.into_iter().map(|edit| (fix.file, edit)).collect();
+                done.push((fix.title, edited(files, &fixture, &edits)));
             }
         }
         done

@@ -19,8 +19,7 @@ use crate::solver::solve;
 use crate::source_map::{FileId, Node, Origin};
 use crate::{Engine, Settings};
 
-const STANDARD: &str =
-    "(scheme case-lambda) (scheme char) (scheme lazy) (scheme process-context) (scheme read) (scheme write)";
+const STANDARD: &str = "(scheme case-lambda) (scheme char) (scheme file) (scheme lazy) (scheme process-context) (scheme read) (scheme write)";
 
 /// The names that the forms of a line define.
 fn defined(line: &str) -> Vec<String> {
@@ -45,16 +44,22 @@ fn defined(line: &str) -> Vec<String> {
     names
 }
 
-/// A generated program whose forms are dealt out in order to some libraries, then to the program. Each library
-/// imports all before it, and exports a macro that assigns each of its variables.
+/// A generated program whose forms are dealt out in order to some libraries, then to the program.
 pub(super) fn project(seed: u64) -> String {
     let (language, base) =
         if seed.is_multiple_of(5) { (Language::ByNeed, "lazy") } else { (Language::Dialect, "base") };
-    let (whole, mut random) = (generator::forms(seed, language), Rng::with_seed(seed));
+    let mut random = Rng::with_seed(seed);
+    let sizes: Vec<usize> = (0..random.usize(1..=4)).map(|_| random.usize(1..=3)).collect();
+    dealt_out(&generator::forms(seed, language), base, &sizes)
+}
+
+/// Libraries of this many lines each, then a program of the rest. Each imports all before it, and exports a macro that
+/// assigns each of its variables.
+pub(super) fn dealt_out(whole: &str, base: &str, sizes: &[usize]) -> String {
     let mut lines: Vec<String> = whole.lines().map(str::to_owned).collect();
     let (mut text, mut imports) = (String::new(), format!("(schemeflow {base}) {STANDARD}"));
-    for number in 0..random.usize(1..=4) {
-        let own: Vec<String> = lines.drain(..random.usize(1..=3).min(lines.len() - 1)).collect();
+    for (number, &size) in sizes.iter().enumerate() {
+        let own: Vec<String> = lines.drain(..size.min(lines.len() - 1)).collect();
         let (mut exports, mut macros) = (Vec::new(), String::new());
         for name in own.iter().flat_map(|line| defined(line)) {
             if lines.iter().any(|line| line.contains(&format!("(set! {name} "))) {

@@ -103,7 +103,7 @@ fn filled(template: &str, depth: u32, procedures: usize, random: &mut Rng) -> St
 }
 
 /// Procedures that are called with all sorts of values. Only the last call is made, but an analysis cannot know.
-fn careless_program(random: &mut Rng) -> String {
+pub(super) fn careless_program(random: &mut Rng) -> String {
     let count = random.usize(1..4);
     let mut text = "(define-record-type <point> (point x) point? (x point-x))\n(define-record-type <box> (box y) box? (y box-y))\n".to_owned();
     text += &filled("(define shared C)\n", 0, count, random);

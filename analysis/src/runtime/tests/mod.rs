@@ -1,5 +1,6 @@
 //! The concrete machine's behaviour, and the analyses checked against it.
 
+mod across;
 mod builtins;
 mod by_need;
 mod clean_runs;

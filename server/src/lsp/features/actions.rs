@@ -51,7 +51,7 @@ fn quick_fixes(context: &Context, params: &CodeActionParams) -> Vec<CodeAction> 
         };
         for fix in snapshot.quick_fixes(file, found) {
             actions.push(CodeAction {
-                edit: Some(context.one_edit(file, fix.edit)),
+                edit: Some(context.edits_in(fix.file, fix.edits)),
                 is_preferred: (fix.is_preferred && context.client.has("textDocument/codeAction/isPreferredSupport"))
                     .then_some(true),
                 ..action(&fix.title)

@@ -76,7 +76,7 @@ pub(super) fn code_actions(context: &Context, params: &CodeActionParams) -> Vec<
         Some(CodeAction {
             title: title.to_owned(),
             kind: Some(CodeActionKind::REFACTOR_REWRITE),
-            edit: Some(context.one_edit(at.file, edit)),
+            edit: Some(context.edits_in(at.file, vec![edit])),
             ..CodeAction::default()
         })
     };

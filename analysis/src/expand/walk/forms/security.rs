@@ -1,13 +1,14 @@
 //! Stack inspection: `frame`, `grant`, `test` and `principal`.
 
 use crate::core::{Expr, ExprId, MAX_PERMISSIONS, Permissions};
+use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed};
-use crate::expand::names::ScopeId;
+use crate::expand::names::{PermissionMention, ScopeId};
 use crate::expand::scopes::{Form, Syntax};
 use crate::expand::walk::{Context, Expander};
 
 impl<'a> Expander<'a> {
-    fn permissions(&mut self, list: Form<'a>) -> Expanded<'a, Permissions> {
+    fn permissions(&mut self, list: Form<'a>, keyword: Keyword) -> Expanded<'a, Permissions> {
         let names =
             list.list().and_then(|items| items.iter().map(|item| self.env.word(item)).collect::<Option<Vec<_>>>());
         let names = names
@@ -15,7 +16,9 @@ impl<'a> Expander<'a> {
             .ok_or(Malformed::new(list, "expected a list of permission names, as in (read write)"))?;
         self.env.note_data(list);
         let mut set = 0;
-        for name in names {
+        for (name, item) in names.into_iter().zip(list.children()) {
+            let mention = item.text().map(|node| PermissionMention { node, name: name.into(), keyword });
+            self.env.names.permissions.extend(mention);
             let known = &mut self.core.program.permissions;
             let index = known.iter().position(|known| known == name).unwrap_or(known.len());
             if index == MAX_PERMISSIONS {
@@ -44,19 +47,19 @@ impl<'a> Expander<'a> {
         scope: ScopeId,
     ) -> Expanded<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
-        let permissions = self.permissions(list)?;
+        let permissions = self.permissions(list, if is_frame { Keyword::Frame } else { Keyword::Grant })?;
         let body = self.body(form, body, scope);
         let expr = if is_frame {
             Expr::Frame { permissions, body }
         } else {
-            Expr::Grant { permissions: self.held(permissions), body }
+            Expr::Grant { permissions: self.held(permissions), withheld: permissions & !self.held(permissions), body }
         };
         Ok(self.core.emit(expr, form.origin))
     }
 
     pub(in crate::expand::walk) fn permission_test(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
         let [list, then, otherwise] = form.operands() else { return Err(Malformed::shape(form)) };
-        let permissions = self.permissions(list)?;
+        let permissions = self.permissions(list, Keyword::Test)?;
         let test = self.core.emit(Expr::Permitted(permissions), form.derived());
         let then = self.arm_expression(form, then, scope);
         let otherwise = self.arm_expression(form, otherwise, scope);
@@ -65,7 +68,7 @@ impl<'a> Expander<'a> {
 
     pub(in crate::expand::walk) fn principal(&mut self, form: Form<'a>) -> Expanded<'a, (&'a [Syntax<'a>], Context)> {
         let [list, forms @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
-        let permissions = self.permissions(list)?;
+        let permissions = self.permissions(list, Keyword::Principal)?;
         Ok((forms, Context { principal: Some((self.held(permissions), form.derived())), ..self.context }))
     }
 

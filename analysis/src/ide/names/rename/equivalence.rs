@@ -90,8 +90,11 @@ impl Snapshot {
     /// The error is how the program would differ.
     pub(super) fn compare(&self, plan: &Plan) -> Result<Changes, String> {
         let (respelled, mut changes) = (Respelled::new(self, plan), Changes::default());
-        let is_touched =
-            |unit: &&UnitId| plan.sought.iter().any(|it| !it.wanted.bindings(self.names(**unit)).is_empty());
+        let is_touched = |unit: &&UnitId| {
+            let names = self.names(**unit);
+            plan.sought.iter().any(|it| !it.wanted.bindings(names).is_empty())
+                || plan.permission.is_some() && !names.permissions.is_empty()
+        };
         for &unit in plan.units.iter().filter(is_touched) {
             let (before, after) = (Project(&self.db).unit(unit), respelled.unit(unit));
             let conflict = (self.capture(self.names(unit), &after.placed_names(&respelled), plan))
@@ -156,8 +159,11 @@ impl Snapshot {
             let is_data = matches!(expr, Expr::Constant(_) | Expr::Quoted(_) | Expr::Matches { .. });
             let is_keyword =
                 matches!(*expr, Expr::Constant(it) if matches!(before.program.constant(it), Constant::Keyword(_)));
-            let place =
-                origin.site().or(plan.sought[0].binding.site).map(|node| self.line_of(node)).unwrap_or_default();
+            let place = origin
+                .site()
+                .or(plan.sought.first().and_then(|it| it.binding.site))
+                .map(|node| self.line_of(node))
+                .unwrap_or_default();
             let is_guess = |node| before.map.guessed.contains(&node) && !plan.doubts.is_empty();
             match origin.site() {
                 Some(node) if is_data && is_guess(node) => {}
@@ -166,8 +172,9 @@ impl Snapshot {
                 _ => return Err(format!("the form {place} would change its meaning")),
             }
         }
+        let respelled = |name| plan.permission.as_ref().filter(|(old, _)| old == name).map_or(name, |(_, new)| new);
         let is_alike = before.program.exprs.len() == after.program.exprs.len()
-            && before.program.permissions == after.program.permissions;
+            && before.program.permissions.iter().map(respelled).eq(&after.program.permissions);
         is_alike.then_some(()).ok_or_else(|| "the program would change its meaning".to_owned())
     }
 }

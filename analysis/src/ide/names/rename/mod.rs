@@ -4,6 +4,7 @@
 mod doubts;
 mod equivalence;
 mod keywords;
+mod permissions;
 mod respelling;
 
 use std::collections::BTreeMap;
@@ -38,6 +39,8 @@ struct Plan {
     /// The new name of the binding, and of each that is derived from it.
     spellings: FxHashMap<SmolStr, SmolStr>,
     sought: Vec<Sought>,
+    /// The old and the new name, if it is a permission that is renamed.
+    permission: Option<(SmolStr, SmolStr)>,
     /// The units that may differ. Every importer of one is among them.
     units: IndexSet<UnitId, FxBuildHasher>,
     doubts: BTreeMap<Node, String>,
@@ -77,6 +80,9 @@ fn as_symbol(text: &str) -> Option<SmolStr> {
 impl Snapshot {
     /// The name to rename, if the cursor is on one, or why it cannot be renamed.
     pub fn prepare_rename(&self, at: FilePosition) -> Result<Option<RenameTarget>, String> {
+        if let Some((node, name)) = self.permission_at(at) {
+            return Ok(Some(RenameTarget { range: self.range(node).range, name: write_symbol(name) }));
+        }
         let Some(&(names, found)) = self.meanings_at(at).first() else { return Ok(None) };
         let binding = &names.bindings[names.spelling(found.binding)];
         if binding.site.is_none() || binding.kind == BindingKind::Derived {
@@ -102,6 +108,9 @@ impl Snapshot {
     pub fn rename(&self, at: FilePosition, new_name: &str) -> Result<Vec<Replacement>, String> {
         let target = self.prepare_rename(at)?.ok_or("there is no name here to rename")?;
         let symbol = as_symbol(new_name.trim()).ok_or_else(|| format!("`{new_name}` is not an identifier"))?;
+        if let Some((_, name)) = self.permission_at(at) {
+            return self.rename_permission(at.file, name, symbol);
+        }
         let meanings = self.meanings_at(at);
         let (names, found) = meanings[0];
         // A client that does not prepare offers the whole word, prefix and all.

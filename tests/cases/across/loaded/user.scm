@@ -1,0 +1,2 @@
+(use-modules (table))
+(display squares)

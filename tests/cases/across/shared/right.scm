@@ -1,0 +1,3 @@
+(load "steps.scm")
+(use-step! (lambda (x) x))
+(advance (read))

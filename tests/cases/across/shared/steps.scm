@@ -1,0 +1,3 @@
+(define step #f)
+(define (use-step! new) (set! step new))
+(define (advance x) (step x))
