@@ -325,3 +325,42 @@ fn a_procedure_under_another_name_does_not_read_as_a_call() {
         editing("(define (make) (define (dispatch m) m) dispatch)\n(define acc (make))\n(acc 1)");
     assert!(client.hover(&document, "acc@2").starts_with("`acc` is the procedure defined as `(dispatch m)`, "));
 }
+
+const RETURNS: &str = "\
+(define (twice n) (* 2 n))
+(define (idle) 'unused)
+(define (stuck) (error \"no\"))
+(define (relay n) (twice n))
+(write (list (relay 1) (if #f (twice 2) 0)))
+(when (read) (stuck))
+";
+
+#[test]
+fn a_cursor_just_after_a_parenthesis_is_on_that_list() {
+    let (mut client, document) = editing(RETURNS);
+    let after = |text: &str| document.over(0..RETURNS.find(text).unwrap() + text.len())["range"]["end"].clone();
+    let at = |text: &str| json!({ "textDocument": { "uri": document.uri }, "position": after(text) });
+    assert_eq!(client.places("schemeflow/returns", at("(relay 1)")), ["(* 2 n)"]);
+    assert_eq!(client.places("textDocument/definition", at("(relay 1)")), ["(* 2 n)"]);
+    assert_eq!(client.places("schemeflow/returns", at("(relay n) (twice n)")), ["(* 2 n)"]);
+    assert_eq!(client.places("schemeflow/returnsTo", at("(* 2 n)")), ["(relay 1)"]);
+}
+
+#[test]
+fn an_empty_answer_about_returns_has_its_reason() {
+    let (mut client, document) = editing(RETURNS);
+    let mut reason = |method: &str, text: &str| {
+        let mut params = document.at(text);
+        params["method"] = json!(format!("schemeflow/{method}"));
+        client.request("schemeflow/whyEmpty", params)
+    };
+    assert_eq!(reason("returns", "(relay 1)"), Value::Null);
+    assert_eq!(reason("returns", "'unused"), "the cursor is not in a call");
+    assert_eq!(reason("returns", "(twice 2)"), "this call never runs");
+    assert_eq!(reason("returns", "(stuck))"), "this call never returns");
+    assert_eq!(reason("returns", "(* 2"), "`*` is built in, so this call makes its value itself");
+    assert_eq!(reason("returnsTo", "(* 2"), Value::Null);
+    assert_eq!(reason("returnsTo", "'unused"), "nothing calls `idle` yet");
+    assert_eq!(reason("returnsTo", "(error"), "this expression never gives a value");
+    assert_eq!(reason("returnsTo", "(write"), "the cursor is not on an expression whose value a procedure returns");
+}

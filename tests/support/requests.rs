@@ -47,6 +47,8 @@ pub fn requests(document: &Document, offset: usize) -> Vec<(&'static str, Value)
         ("schemeflow/expandMacro", here.clone()),
         ("schemeflow/returns", here.clone()),
         ("schemeflow/returnsTo", here.clone()),
+        ("schemeflow/whyEmpty", with(&here, "method", json!("schemeflow/returns"))),
+        ("schemeflow/whyEmpty", with(&here, "method", json!("schemeflow/returnsTo"))),
         ("schemeflow/explain", here.clone()),
         ("schemeflow/flowsTo", here),
         ("schemeflow/callGraph", whole),

@@ -12,6 +12,15 @@ use crate::domain::{Kinds, Value};
 #[derive(Default)]
 pub(crate) struct KnownReturns(FxHashMap<(ExprId, bool), (Vec<ExprId>, Vec<ExprId>)>);
 
+/// The calls that a returned value may come to.
+#[derive(Default)]
+pub(crate) struct ReturnSites {
+    /// Those that get it: not in tail position, or of a builtin such as `map` that called for it.
+    pub(crate) receivers: Vec<ExprId>,
+    /// The tail calls that hand it on.
+    pub(crate) passers: Vec<ExprId>,
+}
+
 /// A search through no more bodies than this is not worth remembering.
 const MAX_FORGOTTEN_BODIES: usize = 16;
 
@@ -45,38 +54,61 @@ impl Facts {
         found
     }
 
-    /// The calls not in tail position that may receive the value of one of these returns.
-    pub(crate) fn returns_to(&self, returns: &[ExprId]) -> Vec<ExprId> {
+    /// Where the value of one of these returns may go.
+    pub(crate) fn returns_to(&self, returns: &[ExprId]) -> ReturnSites {
         let layout = self.layout();
         let returns: Vec<ExprId> = returns.iter().copied().filter(|&expr| layout.is_placed(expr)).collect();
-        let mut callers: FxHashMap<BodyId, Vec<ExprId>> = FxHashMap::default();
-        for &(site, callee) in &self.open().calls {
-            callers.entry(callee).or_default().push(site);
+        let mut left = FxHashSet::default();
+        let mut leave = |expr: ExprId| {
+            let body = Some(layout.places[expr].body).filter(|&body| self.may_be_return(expr) && left.insert(body));
+            body.into_iter().flat_map(|body| self.open().callers(body).map(move |site| (site, Some(body))))
+        };
+        let lands_at = |(&site, throws): (&ExprId, &Vec<ExprId>)| {
+            returns.iter().any(|r| throws.contains(r)).then_some((site, None))
+        };
+        let mut pending: Vec<(ExprId, Option<BodyId>)> = self.landings().iter().filter_map(lands_at).collect();
+        pending.extend(returns.iter().flat_map(|&expr| leave(expr)));
+        let mut calls = Vec::new();
+        while let Some((site, callee)) = pending.pop() {
+            calls.push((site, callee));
+            pending.extend(leave(site));
         }
-        let lands_at =
-            |(&site, throws): (&ExprId, &Vec<ExprId>)| returns.iter().any(|r| throws.contains(r)).then_some(site);
-        let mut pending: Vec<ExprId> = self.landings().iter().filter_map(lands_at).collect();
-        pending.extend(returns.iter().filter_map(|&expr| callers.remove(&layout.places[expr].body)).flatten());
-        let mut receivers = Vec::new();
-        while let Some(site) = pending.pop() {
-            receivers.push(site);
-            if self.may_be_return(site) {
-                pending.extend(callers.remove(&layout.places[site].body).into_iter().flatten());
+        calls.sort_unstable();
+        let (mut sites, mut known) = (ReturnSites::default(), KnownReturns::default());
+        for calls in calls.chunk_by(|one, other| one.0 == other.0).filter(|calls| self.is_live(calls[0].0)) {
+            let site = calls[0].0;
+            let is_given = self.returns_knowing(site, &mut known).iter().any(|own| returns.contains(own));
+            let is_taken = |body: BodyId| !self.calls_directly(site, body) && self.may_return(body, &returns, &known);
+            if is_given && layout.places[site].is_tail {
+                sites.passers.push(site);
+            } else if is_given || calls.iter().filter_map(|&(_, callee)| callee).any(is_taken) {
+                sites.receivers.push(site);
             }
         }
-        receivers.sort_unstable();
-        receivers.dedup();
-        let mut known = KnownReturns::default();
-        receivers.retain(|&site| {
-            !layout.places[site].is_tail
-                && self.is_live(site)
-                && self.returns_knowing(site, &mut known).iter().any(|own| returns.contains(own))
-        });
-        receivers
+        sites
+    }
+
+    fn calls_directly(&self, site: ExprId, body: BodyId) -> bool {
+        let operator = self.program().exprs[site].child(0).zip(self.layout().lambda_of(body));
+        operator.is_some_and(|(operator, lambda)| {
+            self.procedures(self.open().values[operator]).contains(&Procedure::Lambda(lambda))
+        })
+    }
+
+    /// Whether it makes the value of its procedure itself.
+    pub(crate) fn is_return(&self, expr: ExprId) -> bool {
+        self.may_return(self.layout().places[expr].body, &[expr], &KnownReturns::default())
+    }
+
+    fn may_return(&self, body: BodyId, returns: &[ExprId], known: &KnownReturns) -> bool {
+        let mut search = Search::new(self, true, known);
+        search.follow(self.layout().bodies[body].root);
+        let Search { found, landings, .. } = search.finish();
+        found.iter().chain(&landings).any(|own| returns.contains(own))
     }
 
     /// In tail position, or an operand of an `or` that is.
-    fn may_be_return(&self, mut expr: ExprId) -> bool {
+    pub(crate) fn may_be_return(&self, mut expr: ExprId) -> bool {
         loop {
             let place = self.layout().places[expr];
             let Some(parent) = place.parent.filter(|_| !place.is_tail) else { return place.is_tail };

@@ -27,8 +27,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const evaluation = new Evaluation(context.extensionPath, structure);
 
   const commands: Commands = {
-    returns: () => goTo(server, protocol.returns, "No returns: put the cursor in a call that returns"),
-    returnsTo: () => goTo(server, protocol.returnsTo, "No return sites: put the cursor on a returned expression"),
+    returns: () => goTo(server, protocol.returns, "No returns"),
+    returnsTo: () => goTo(server, protocol.returnsTo, "No return sites"),
     explain: (question?: Question | vscode.Uri) => explanation.show(WHY, question),
     flowsTo: () => explanation.show(WHERE),
     closeExplanation: () => explanation.close(),

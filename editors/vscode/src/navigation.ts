@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import type * as lsp from "vscode-languageclient/node";
+import { whyEmpty } from "./protocol";
 import type { LocationsRequest } from "./protocol";
 import type { Server } from "./server";
 
@@ -26,14 +27,17 @@ export function cursorOf(editor: vscode.TextEditor): lsp.TextDocumentPositionPar
   return { textDocument: { uri: editor.document.uri.toString() }, position: { line, character } };
 }
 
-/** Jumps to the answer for the cursor, or lists the answers if there are several. */
+/** Jumps to the answer for the cursor, or lists the answers if there are several. With none, it says why. */
 export async function goTo(server: Server, request: LocationsRequest, ifNone: string): Promise<void> {
   const editor = vscode.window.activeTextEditor;
   if (!editor) return;
   const { document, selection } = editor;
-  const locations = ((await server.request(request, cursorOf(editor))) ?? []).map(toLocation);
+  const cursor = cursorOf(editor);
+  const locations = ((await server.request(request, cursor)) ?? []).map(toLocation);
+  const reason = locations.length ? undefined : await server.request(whyEmpty, { ...cursor, method: request.method });
+  const message = reason ? `${ifNone}: ${reason}` : ifNone;
   const command = "editor.action.goToLocations";
-  await vscode.commands.executeCommand(command, document.uri, selection.start, locations, "peek", ifNone);
+  await vscode.commands.executeCommand(command, document.uri, selection.start, locations, "peek", message);
 }
 
 /** The command of a code lens. */

@@ -78,6 +78,9 @@ export type ChainsRequest = RequestType<ChainParams, Chain[] | null, void>;
 
 export const returns: LocationsRequest = new RequestType("schemeflow/returns");
 export const returnsTo: LocationsRequest = new RequestType("schemeflow/returnsTo");
+export const whyEmpty = new RequestType<TextDocumentPositionParams & { method: string }, string | null, void>(
+  "schemeflow/whyEmpty",
+);
 export const explain: ChainsRequest = new RequestType("schemeflow/explain");
 export const flowsTo: ChainsRequest = new RequestType("schemeflow/flowsTo");
 export const callGraph = new RequestType<{ textDocument: TextDocumentIdentifier }, CallGraph | null, void>(

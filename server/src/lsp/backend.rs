@@ -27,6 +27,7 @@ pub(super) fn service() -> (LspService<Backend>, ClientSocket) {
     LspService::build(|client| Backend { session: Arc::new(Session::new(client)) })
         .custom_method("schemeflow/returns", Backend::returns)
         .custom_method("schemeflow/returnsTo", Backend::returns_to)
+        .custom_method("schemeflow/whyEmpty", Backend::why_empty)
         .custom_method("schemeflow/explain", Backend::explain)
         .custom_method("schemeflow/flowsTo", Backend::flows_to)
         .custom_method("schemeflow/callGraph", Backend::call_graph)
@@ -75,6 +76,10 @@ impl Backend {
 
     async fn returns_to(&self, params: TextDocumentPositionParams) -> Result<Vec<Location>> {
         self.at(Patient, params, navigation::returns_to).await
+    }
+
+    async fn why_empty(&self, params: navigation::EmptyAnswer) -> Result<Option<String>> {
+        self.about(params.at.text_document.uri.clone(), Patient, params, navigation::why_empty).await
     }
 
     async fn explain(&self, params: explain::Params) -> Result<Vec<explain::Entry>> {

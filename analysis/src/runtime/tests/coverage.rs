@@ -44,7 +44,7 @@ impl Case<'_> {
             }
         }
         for &(call, maker) in returns {
-            if !facts.returns(call).contains(&maker) || !facts.returns_to(&[maker]).contains(&call) {
+            if !facts.returns(call).contains(&maker) || !facts.returns_to(&[maker]).receivers.contains(&call) {
                 return Some(format!(
                     "return: {} gave its value to {}",
                     self.shown(Subject::Expr(maker)),

@@ -19,6 +19,7 @@ mod mistakes;
 mod observe;
 mod productions;
 mod regressions;
+mod returns;
 mod schemes;
 mod soundness;
 

@@ -1,5 +1,6 @@
 //! The requests that answer with places.
 
+use serde::Deserialize;
 use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
 
 use crate::lsp::context::Context;
@@ -20,6 +21,29 @@ pub(in crate::lsp) fn returns(context: &Context, params: &TextDocumentPositionPa
 
 pub(in crate::lsp) fn returns_to(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
     context.locations(context.snapshot.returns_to(context.cursor(params)))
+}
+
+#[derive(Deserialize)]
+pub(in crate::lsp) struct EmptyAnswer {
+    #[serde(flatten)]
+    pub(in crate::lsp) at: TextDocumentPositionParams,
+    method: ReturnsMethod,
+}
+
+#[derive(Deserialize)]
+enum ReturnsMethod {
+    #[serde(rename = "schemeflow/returns")]
+    Returns,
+    #[serde(rename = "schemeflow/returnsTo")]
+    ReturnsTo,
+}
+
+pub(in crate::lsp) fn why_empty(context: &Context, params: &EmptyAnswer) -> Option<String> {
+    let at = context.cursor(&params.at);
+    match params.method {
+        ReturnsMethod::Returns => context.snapshot.why_no_returns(at),
+        ReturnsMethod::ReturnsTo => context.snapshot.why_no_return_sites(at),
+    }
 }
 
 pub(in crate::lsp) fn implementations(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
