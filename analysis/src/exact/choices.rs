@@ -2,13 +2,14 @@
 
 use schemeflow_syntax::Number;
 
-use super::cost::{MAX_LITERAL, has_at_most};
+use super::identity::{Identity, are_equal_and_small};
 use super::parts::{has_common_text, may_hold};
 use crate::builtins::{Arithmetic, Builtin, Changes, Effect, Flow, Habits, Kinds, Leeway, Sameness};
 use crate::core::{
     Constant, ConstantId, Expr, ExprId, LambdaId, Layout, Program, RecordOperation, RecordProcedureId, VarId,
 };
 use crate::implementations::habits_of;
+use crate::machine::Rules;
 use crate::runtime::Runtime;
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
@@ -40,7 +41,8 @@ pub(super) enum Doubt {
     Text,
 }
 
-pub(super) struct Choices {
+pub(super) struct Choices<'p> {
+    identity: Identity<'p>,
     habits: Habits,
     handlers: Option<VarId>,
     /// A list was made that may share its tail with another.
@@ -52,6 +54,10 @@ pub(super) struct Choices {
     pub(super) has_used_vague: bool,
     /// The useful values that an unspecified one may be in some implementation.
     pub(super) unspecified: Kinds,
+    /// The same, but for values that were thrown away at once.
+    kept: Kinds,
+    /// The same for the value that is on its way to be used or thrown away.
+    in_flight: Kinds,
 }
 
 pub(super) fn is_some_number(value: Value) -> bool {
@@ -74,9 +80,10 @@ pub(super) fn writes_to_console(builtin: &Builtin, arguments: &[Value], runtime:
     runtime.writes_to_console(arguments.get(index).filter(|&&port| port != Value::Boolean(true)))
 }
 
-impl Choices {
+impl<'p> Choices<'p> {
     /// Nothing, if a literal already means something else in another implementation.
-    pub(super) fn new(program: &Program, layout: &Layout) -> Option<Self> {
+    pub(super) fn new(rules: Rules<'p>, machine: &mut Concrete) -> Option<Self> {
+        let Rules { program, layout, .. } = rules;
         let is_handlers = |&variable: &VarId| {
             program.variables[variable].name == "%handlers" && layout.bindings[variable].owner.is_none()
         };
@@ -89,6 +96,7 @@ impl Choices {
         };
         let habits = habits_of(program.scheme);
         (!program.constants.iter().any(is_exact_complex)).then(|| Self {
+            identity: Identity::new(rules, machine),
             habits,
             handlers: program.variables.ids().find(is_handlers),
             has_shared: false,
@@ -96,6 +104,8 @@ impl Choices {
             has_wide_text: habits.contains(Habits::STRINGS_OF_BYTES) && program.constants.iter().any(is_wide),
             has_used_vague: false,
             unspecified: Kinds::empty(),
+            kept: Kinds::empty(),
+            in_flight: Kinds::empty(),
         })
     }
 
@@ -114,21 +124,33 @@ impl Choices {
     ) -> Option<()> {
         let place = layout.places[expr];
         let (is_tested, is_kept) = match place.parent.map(|parent| &program.exprs[parent]) {
+            _ if place.is_tail => return Some(()),
+            Some(parent) if parent.yields_child(place.index as usize) => return Some(()),
             None | Some(Expr::Sequence(_)) => (false, false),
-            Some(parent) if parent.yields_child(place.index as usize) => (false, false),
             Some(Expr::If { .. } | Expr::Or(_) | Expr::Matches { .. }) => (true, false),
             Some(_) => (false, true),
         };
         self.has_used_vague |= is_tested;
+        self.land(is_tested || is_kept);
         (!(matches!(value, Value::Values(_)) && (is_tested || is_kept && is_own))).then_some(())
+    }
+
+    #[inline]
+    pub(super) fn is_in_flight(&self) -> bool {
+        !self.in_flight.is_empty()
+    }
+
+    pub(super) fn land(&mut self, is_used: bool) {
+        let kinds = std::mem::take(&mut self.in_flight);
+        self.kept |= if is_used { kinds } else { Kinds::empty() };
     }
 
     /// Whether a failure may be due to a value that is unspecified here and useful elsewhere. `refused` are the values
     /// that a call did not take, and the kinds that it would have.
     pub(super) fn may_be_spared(&self, (refused, wanted): (&[Value], Kinds), runtime: &Runtime) -> bool {
         let is_unspecified = |part| part == Value::Unspecified;
-        !self.unspecified.is_empty() && self.has_used_vague
-            || self.unspecified.intersects(wanted) && refused.iter().any(|&it| may_hold(it, runtime, is_unspecified))
+        !self.kept.is_empty() && self.has_used_vague
+            || self.kept.intersects(wanted) && refused.iter().any(|&it| may_hold(it, runtime, is_unspecified))
     }
 
     /// Whether a clause of `case` may be chosen otherwise. Some implementations compare strings by their contents.
@@ -157,7 +179,8 @@ impl Choices {
     }
 
     #[inline]
-    pub(super) fn call(&mut self, builtin: &Builtin, arguments: &mut [Value], runtime: &Runtime) -> Verdict {
+    pub(super) fn call(&mut self, builtin: &Builtin, arguments: &mut [Value], machine: &Concrete) -> Verdict {
+        let runtime = &machine.runtime;
         if self.has_some_number {
             settle_zeros(builtin, arguments);
         }
@@ -170,7 +193,7 @@ impl Choices {
         if matches!(builtin.effect, Effect::Tests { .. } | Effect::Same) {
             self.has_used_vague |= arguments.contains(&Value::Unspecified);
         }
-        if matches!(builtin.leeway, Leeway::Compares(_)) && !self.unspecified.is_empty() && !self.has_used_vague {
+        if matches!(builtin.leeway, Leeway::Compares(_)) && !self.kept.is_empty() && !self.has_used_vague {
             self.has_used_vague = match (builtin.leeway, arguments) {
                 (Leeway::Compares(Sameness::Equal), _) => {
                     arguments.iter().any(|&it| may_hold(it, runtime, |part| part == Value::Unspecified))
@@ -207,9 +230,12 @@ impl Choices {
                 return Verdict::Doubt(Doubt::Exactness { is_any: false });
             }
             (Leeway::Compares(sameness), &[a, b]) if matches!(builtin.effect, Effect::Same) => {
-                self.may_differ(sameness, a, b, runtime)
+                self.may_differ(sameness, a, b, machine)
             }
-            (Leeway::Compares(sameness), &[key, _]) => self.is_open_key(sameness, key, runtime),
+            (Leeway::Compares(sameness), &[key, list]) => {
+                self.is_open_key(sameness, key, runtime)
+                    && (sameness == Sameness::Equal || may_have_key_of(key.kind(), list, runtime))
+            }
             (Leeway::TableKey, &[table, key]) => runtime.table(table).is_ok_and(|table| {
                 self.is_open_key(if table.is_by_identity() { Sameness::Eq } else { Sameness::Equal }, key, runtime)
             }),
@@ -232,7 +258,8 @@ impl Choices {
             (Leeway::BeyondIntegers, _) => arguments.iter().any(|it| it.is(Kinds::OTHER_NUMBER)),
             (Leeway::Filler(index), _) if arguments.len() <= index => {
                 let zero = if self.habits.contains(Habits::FILLS_WITH_ZERO) { Kinds::INTEGER } else { Kinds::empty() };
-                return self.unspecified_for(Kinds::FALSE | zero);
+                self.store_unspecified(Kinds::FALSE | zero);
+                false
             }
             (Leeway::Unspecified(kinds), _) => return self.unspecified_for(kinds),
             (Leeway::Forwards(habits), [value]) if self.habits.contains(habits) => {
@@ -253,10 +280,10 @@ impl Choices {
             (RecordOperation::Construct(filled), _)
                 if filled.len() < program.record_types[procedure.record].fields.len() =>
             {
-                self.unspecified |= Kinds::FALSE;
+                self.store_unspecified(Kinds::FALSE);
             }
             (RecordOperation::Set(_), [_, value]) if self.habits.contains(Habits::MODIFIERS_GIVE_VALUE) => {
-                self.unspecified |= value.kind() - Kinds::VAGUE;
+                self.unspecified_for(value.kind());
             }
             _ => {}
         }
@@ -299,15 +326,17 @@ impl Choices {
         }
     }
 
-    fn may_differ(&self, sameness: Sameness, a: Value, b: Value, runtime: &Runtime) -> bool {
+    fn may_differ(&mut self, sameness: Sameness, a: Value, b: Value, machine: &Concrete) -> bool {
+        let runtime = &machine.runtime;
         match (sameness, a, b) {
             _ if a.kind() != b.kind() => false,
-            (_, Value::Closure(one, _), Value::Closure(other, _)) => one == other && a != b,
+            (_, Value::Closure(one, here), Value::Closure(other, there)) => {
+                one == other && a != b && self.identity.may_be_one_closure(one, [here, there], machine)
+            }
             (Sameness::Equal, ..) => a != b && [a, b].into_iter().all(|it| self.is_open_key(sameness, it, runtime)),
-            // Equal literals may or may not be one object. One with a great many parts, or a cycle, is no literal.
+            (_, Value::Pair(_), _) if self.has_shared => are_equal_and_small(a, b, runtime),
             (_, Value::Pair(_) | Value::String(_) | Value::Vector(_) | Value::Bytevector(_), _) => {
-                let differ_at_once = matches!(runtime.parts(a).zip(runtime.parts(b)), Some(((one, _), (other, _))) if one.kind() != other.kind());
-                a != b && !differ_at_once && has_at_most(MAX_LITERAL, a, runtime) && runtime.equal(a, b)
+                self.identity.may_be_one_literal(a, b, runtime)
             }
             _ => a.is(Kinds::NUMBER) && self.is_open_key(sameness, a, runtime),
         }
@@ -328,14 +357,26 @@ impl Choices {
     }
 
     fn unspecified_for(&mut self, kinds: Kinds) -> Verdict {
-        self.unspecified |= kinds - Kinds::VAGUE;
+        self.in_flight |= kinds - Kinds::VAGUE;
+        self.unspecified |= self.in_flight;
         Verdict::Exact
+    }
+
+    fn store_unspecified(&mut self, kinds: Kinds) {
+        self.unspecified |= kinds;
+        self.kept |= kinds;
     }
 
     fn some_number(&mut self) -> Value {
         self.has_some_number = true;
         Value::Real(f64::from_bits(SOME_NUMBER))
     }
+}
+
+/// Whether a search of the list, or of its entries, may meet a value of this kind.
+fn may_have_key_of(kind: Kinds, list: Value, runtime: &Runtime) -> bool {
+    let is_alike = |&it: &Value| it.is(kind) || runtime.parts(it).is_some_and(|(key, _)| key.is(kind));
+    runtime.elements(list).map_or(true, |elements| elements.iter().any(is_alike))
 }
 
 /// Whether the builtin is given text beyond ASCII, and does more than join or write it.

@@ -3,12 +3,12 @@
 //! The unit is one step of the machine, or one item made.
 
 use super::parts::parts;
-use crate::builtins::{Builtin, Cost, Kinds};
+use crate::builtins::{Builtin, Cost, Effect, Kinds, Leeway};
 use crate::runtime::Runtime;
 use crate::runtime::value::Value;
 
 /// The most that one call may cost. It bounds the memory that is taken between two collections.
-const MAX_CALL: u64 = 1 << 20;
+pub(super) const MAX_CALL: u64 = 1 << 20;
 /// The most parts of a value that is taken for a literal.
 pub(super) const MAX_LITERAL: u64 = 100;
 /// What it takes to work on a number that is not a machine word.
@@ -22,13 +22,24 @@ pub(crate) fn of_call(builtin: &Builtin, arguments: &[Value], runtime: &Runtime)
         Value::Integer(integer) => integer.unsigned_abs() < 1 << f64::MANTISSA_DIGITS,
         _ => !matches!(it, Value::BigInteger(_) | Value::OtherNumber(_)),
     };
-    match builtin.cost {
+    match measure_of(builtin, arguments) {
         Cost::Constant => Some(1 + arguments.len() as u64 / 4),
         Cost::Sum | Cost::Multiple if arguments.len() <= 2 && arguments.iter().all(is_word) => Some(1),
         Cost::Identity if !matches!(arguments, [a, b] if a != b && a.kind() == b.kind() && !a.is(Kinds::SYMBOL)) => {
             Some(1)
         }
         cost => Some(Meter { arguments, runtime }.charge(cost).saturating_add(1)).filter(|&it| it <= MAX_CALL),
+    }
+}
+
+/// The row's cost, unless the call compares something that has no parts: then it looks into nothing else.
+#[inline]
+pub(super) fn measure_of(builtin: &Builtin, arguments: &[Value]) -> Cost {
+    const ATOMS: Kinds = Kinds::SYMBOL.union(Kinds::NUMBER).union(Kinds::CHAR).union(Kinds::BOOLEAN).union(Kinds::NULL);
+    match (builtin.cost, builtin.leeway, builtin.effect, arguments) {
+        (Cost::Parts, Leeway::Compares(_), Effect::Same, [a, b]) if a.is(ATOMS) || b.is(ATOMS) => Cost::Identity,
+        (Cost::Parts, Leeway::Compares(_), _, [key, _]) if key.is(ATOMS) => Cost::Scan,
+        (cost, ..) => cost,
     }
 }
 

@@ -4,8 +4,13 @@
 
 mod choices;
 mod cost;
+mod footprint;
+mod forks;
+mod identity;
 mod order;
+mod outcome;
 mod parts;
+mod races;
 mod sealed;
 mod seen;
 mod trial;
@@ -16,8 +21,10 @@ use choices::{Choices, Doubt, Verdict};
 #[cfg(test)]
 pub(crate) use cost::of_call as cost_of_call;
 use fixedbitset::FixedBitSet;
+use forks::{Course, Forks};
 pub(crate) use order::OpenSites;
-use order::{Event, event_of_call, site_of};
+use order::{Contest, Schedule};
+use outcome::in_every_order;
 use sealed::Sealed;
 pub(crate) use seen::{Callable, Scalar, Seen, Sightings};
 use trial::{Input, draws_number, reads_datum};
@@ -26,7 +33,7 @@ pub(crate) use trial::{Trial, try_samples};
 use crate::builtins::{Builtin, BuiltinId, Habits, Kinds, Leniency};
 use crate::core::{Expr, ExprId, Id, Layout, Primitive, Program, VarId};
 use crate::implementations::habits_of;
-use crate::machine::{Call, Control, Rules, StateOf, Stop};
+use crate::machine::{Call, Control, Resume, Rules, StateOf, Stop};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
@@ -84,13 +91,18 @@ pub(crate) fn run(
     mut fuel: u64,
     poll: &dyn Fn(),
 ) -> Run {
-    let Some(mut runner) = Runner::new(program, layout, open_order, None) else { return Run::Inexact };
-    match runner.run(&mut fuel, poll) {
-        Run::Inexact if runner.takes_samples => Run::WorthTrying,
+    match in_every_order(program, layout, open_order, None, &mut fuel, poll) {
         // A library has only been loaded, and its importers go on from there.
         Run::Finished(_) if !program.exports.is_empty() => Run::Inexact,
         run => run,
     }
+}
+
+/// How a run ends that speaks for every order that its schedule leaves open.
+enum End {
+    Finished,
+    Failed(Box<Failure>),
+    OutOfFuel,
 }
 
 struct Runner<'p> {
@@ -100,15 +112,11 @@ struct Runner<'p> {
     world: Sealed,
     /// The expressions that are not the prelude's.
     own: FixedBitSet,
-    open_order: &'p OpenSites,
-    /// The expressions inside operands of open order, once the run has started any.
-    unordered: Option<FixedBitSet>,
-    /// The expressions inside operands that must return, if there are any.
-    raced: Option<FixedBitSet>,
-    /// Below this address, the collector has mixed up the order in which things were made.
-    oldest_in_order: Address,
-    sightings: Sightings,
-    choices: Choices,
+    forks: Option<Forks<'p>>,
+    /// The first failure, while the strands that could have prevented it are run.
+    failure: Option<Box<Failure>>,
+    sightings: &'p mut Sightings,
+    choices: Choices<'p>,
     /// What is still to settle about the result of the next step.
     doubt: Option<Doubt>,
     forms_done: usize,
@@ -116,6 +124,8 @@ struct Runner<'p> {
     is_prelude_lenient: bool,
     /// The program's latest call, until more of its own code runs.
     entry: Option<ExprId>,
+    /// The latest call of `apply`, whose operands are not the arguments that it passes.
+    spread_at: Option<ExprId>,
     /// What the program reads, in a trial.
     input: Option<&'p mut Input>,
     takes_samples: bool,
@@ -126,7 +136,9 @@ impl<'p> Runner<'p> {
         program: &'p Arc<Program>,
         layout: &'p Layout,
         open_order: &'p OpenSites,
-        input: Option<&'p mut Input>,
+        schedule: &'p Schedule,
+        mut input: Option<&'p mut Input>,
+        sightings: &'p mut Option<Sightings>,
     ) -> Option<Self> {
         let is_whole = program.restarts.is_empty() && !layout.has_thunks;
         if !is_whole || program.exprs.len() > MAX_EXACT_EXPRESSIONS {
@@ -140,29 +152,35 @@ impl<'p> Runner<'p> {
         let is_own = |id: ExprId| layout.is_placed(id) && !layout.in_prelude(program, layout.places[id].body);
         let mut own: FixedBitSet = program.exprs.ids().filter(|&id| is_own(id)).map(Id::index).collect();
         own.grow(program.exprs.len());
-        let choices = Choices::new(program, layout)?;
+        let choices = Choices::new(rules, &mut machine)?;
+        input.iter_mut().for_each(|input| input.rewind());
         Some(Self {
             rules,
             machine,
             state,
             world,
             own,
-            open_order,
-            unordered: None,
-            raced: open_order.inside_raced(program),
-            oldest_in_order: Address::EMPTY,
-            sightings: Sightings::new(program),
+            forks: Forks::new(rules, open_order, schedule),
+            failure: None,
+            sightings: sightings.get_or_insert_with(|| Sightings::new(program)),
             choices,
             doubt: None,
             forms_done: 0,
             is_prelude_lenient: false,
             entry: None,
+            spread_at: None,
             input,
             takes_samples: false,
         })
     }
 
-    fn run(&mut self, fuel: &mut u64, poll: &dyn Fn()) -> Run {
+    fn run(&mut self, fuel: &mut u64, poll: &dyn Fn()) -> Result<End, Contest> {
+        let end = self.take_steps(fuel, poll);
+        self.sightings.end_run(&self.machine.runtime, self.choices.unspecified);
+        end
+    }
+
+    fn take_steps(&mut self, fuel: &mut u64, poll: &dyn Fn()) -> Result<End, Contest> {
         let mut next_poll = *fuel;
         while *fuel > 0 {
             if *fuel <= next_poll {
@@ -170,68 +188,41 @@ impl<'p> Runner<'p> {
                 next_poll = fuel.saturating_sub(POLL_INTERVAL);
             }
             if self.machine.runtime.heap.is_due() {
-                match self.machine.collect(&mut self.state) {
-                    Ok(live) if live <= MAX_EXACT_BYTES => *fuel = fuel.saturating_sub(live as u64 / 64),
-                    _ => return Run::Inexact,
-                }
-                self.machine.runtime.heap.collect_within(MAX_GARBAGE_BYTES);
-                self.oldest_in_order = self.machine.runtime.heap.next_address();
+                *fuel = fuel.saturating_sub(self.collect().ok_or(Contest::Other)?);
             }
-            let Some(search) = self.check_order() else { return Run::Inexact };
-            let Some(cost) = self.watch() else { return Run::Inexact };
-            let Some(left) = fuel.checked_sub(search + cost) else { break };
+            if let Some(forks) = &mut self.forks {
+                forks.watch(&self.machine, &self.state)?;
+                *fuel = fuel.saturating_sub(std::mem::take(&mut forks.cost));
+            }
+            let Some(left) = fuel.checked_sub(self.watch().ok_or(Contest::Other)?) else { break };
             *fuel = left;
-            if let Some(end) = self.step() {
-                return end;
+            let course = match &mut self.forks {
+                Some(forks) => forks.steer(&mut self.machine, &mut self.state)?,
+                None => Course::Step,
+            };
+            let end = match course {
+                Course::Step => self.step()?,
+                Course::Steered => None,
+                Course::Fail => self.failure.take().map(End::Failed),
+            };
+            if let Some(end) = end {
+                return Ok(end);
             }
-            if self.doubt.take().is_some_and(|doubt| self.settle(doubt).is_none()) {
-                return Run::Inexact;
-            }
-        }
-        Run::OutOfFuel
-    }
-
-    /// Gives the cost of making sure that the next step does not depend on the order of operands.
-    #[inline]
-    fn check_order(&self) -> Option<u64> {
-        let (program, operands) = (self.rules.program, &self.state.operands);
-        match self.state.control {
-            _ if self.unordered.is_none() => Some(0),
-            Control::Eval(expr) => match program.exprs[expr] {
-                Expr::Set { variable, .. } => self.check_event(
-                    expr,
-                    self.machine.holder(variable, self.state.env).map_or(Event::Other, Event::Change),
-                ),
-                _ => Some(0),
-            },
-            Control::Apply(call) => {
-                event_of_call(&operands[operands.len() - call.count - 1..], program, &self.machine.runtime)
-                    .map_or(Some(0), |event| self.check_event(call.site, event))
-            }
-            _ => Some(0),
-        }
-    }
-
-    /// How many frames it took to see that no operand of open order could notice the event.
-    fn check_event(&self, at: ExprId, event: Event) -> Option<u64> {
-        let Some(unordered) = &self.unordered else { return Some(0) };
-        let mut depth = 0;
-        for (frame, resume) in self.machine.frames_with_addresses(self.state.kont) {
-            depth += 1;
-            if unordered.contains(site_of(resume).index()) {
-                let is_own = matches!(event, Event::Change(object) if object >= frame.max(self.oldest_in_order));
-                return (is_own && !unordered.contains(at.index())).then_some(depth);
+            if let Some(doubt) = self.doubt.take() {
+                self.settle(doubt).ok_or(Contest::Other)?;
             }
         }
-        (!unordered.contains(at.index())).then_some(depth)
+        Ok(End::OutOfFuel)
     }
 
-    /// How many frames it took to see that none down to `landing` waits inside an operand that must return.
-    fn check_leaving(&self, at: ExprId, landing: Address) -> Option<u64> {
-        let Some(raced) = &self.raced else { return Some(0) };
-        let left = self.machine.frames_with_addresses(self.state.kont).take_while(|&(frame, _)| frame != landing);
-        let mut sites = std::iter::once(at).chain(left.map(|(_, resume)| site_of(resume)));
-        sites.try_fold(0, |depth, site| (!raced.contains(site.index())).then_some(depth + 1))
+    /// Gives its cost, unless the run holds too much.
+    fn collect(&mut self) -> Option<u64> {
+        let live = match &mut self.forks {
+            Some(forks) => forks.collect(&mut self.machine, &mut self.state),
+            None => self.machine.collect(&mut self.state),
+        };
+        self.machine.runtime.heap.collect_within(MAX_GARBAGE_BYTES);
+        live.ok().filter(|&live| live <= MAX_EXACT_BYTES).map(|live| live as u64 / 64)
     }
 
     fn settle(&mut self, doubt: Doubt) -> Option<()> {
@@ -247,9 +238,6 @@ impl<'p> Runner<'p> {
             Control::Eval(expr) if self.own[expr.index()] => {
                 self.entry = None;
                 self.sightings.start(expr, self.rules, &mut self.machine, self.state.env);
-                if self.open_order.operands.contains(expr.index()) {
-                    self.unordered.get_or_insert_with(|| self.open_order.unordered(program));
-                }
                 Some(1)
             }
             Control::Done(expr) => {
@@ -288,9 +276,20 @@ impl<'p> Runner<'p> {
                         Some(1 + call.count as u64 / 4)
                     }
                     Value::Closure(lambda, _) if self.choices.hides_some_number(lambda, arguments, program) => None,
-                    Value::Continuation(_, landing) => self.check_leaving(call.site, landing).map(|cost| cost + 1),
                     _ => Some(1 + call.count as u64 / 4),
                 }
+            }
+            // A builtin waits for this value, and no expression will show what becomes of it.
+            Control::Return
+                if self.choices.is_in_flight()
+                    && !matches!(self.machine.frames(self.state.kont).next(), Some(Resume::After(_))) =>
+            {
+                self.choices.land(true);
+                Some(1)
+            }
+            Control::Operate(_, call) => {
+                self.spread_at = Some(call.site);
+                Some(1)
             }
             Control::Consume(_) => match self.state.operands.last() {
                 Some(&Value::Values(row)) => Some(1 + self.machine.runtime.heap.block(row).len() as u64 / 4),
@@ -321,15 +320,10 @@ impl<'p> Runner<'p> {
         if call.count > builtin.heeded && builtin.accepts(call.count) && self.own[call.site.index()] {
             return None;
         }
-        if builtin.effect.takes_steps() {
-            self.is_prelude_lenient |= builtin.leniency != Leniency::Never;
-            if self.open_order.mappers.contains(call.site.index()) {
-                return None;
-            }
-        }
+        self.is_prelude_lenient |= builtin.effect.takes_steps() && builtin.leniency != Leniency::Never;
         let (cost, verdict) = match datum.or_else(|| self.choices.skipped(builtin, arguments, runtime)) {
             Some(value) => (1, Verdict::Gives(value)),
-            None => (cost::of_call(builtin, arguments, runtime)?, self.choices.call(builtin, arguments, runtime)),
+            None => (cost::of_call(builtin, arguments, runtime)?, self.choices.call(builtin, arguments, &self.machine)),
         };
         match verdict {
             Verdict::Exact => {}
@@ -346,26 +340,20 @@ impl<'p> Runner<'p> {
 
     /// Gives the end of the run, if this step is its last.
     #[inline]
-    fn step(&mut self) -> Option<Run> {
+    fn step(&mut self) -> Result<Option<End>, Contest> {
         let before = self.state.control;
-        let stop = match self.rules.step_without_handlers(&mut self.machine, &mut self.state) {
-            Ok(()) if self.world.is_contacted() => return Some(Run::Inexact),
-            Ok(()) => return None,
-            Err(_) if self.world.is_contacted() => return Some(Run::Inexact),
-            Err(stop) => stop,
-        };
-        let site = match before {
-            Control::Eval(expr) | Control::Done(expr) => Some(expr),
-            Control::Apply(call) | Control::Operate(_, call) => Some(call.site),
-            _ => None,
-        };
-        let is_ordered = site.is_none_or(|site| {
-            self.check_event(site, Event::Other).is_some() && self.check_leaving(site, Address::EMPTY).is_some()
-        });
-        Some(match (stop, before) {
-            _ if !is_ordered => Run::Inexact,
+        match self.rules.step_without_handlers(&mut self.machine, &mut self.state) {
+            _ if self.world.is_contacted() => Err(Contest::Other),
+            Ok(()) => Ok(None),
+            Err(stop) => self.stop(stop, before),
+        }
+    }
+
+    #[cold]
+    fn stop(&mut self, stop: Stop<Value, Halt>, before: Control) -> Result<Option<End>, Contest> {
+        let failure = match (stop, before) {
             (Stop::Finished(_) | Stop::Failed | Stop::Ended(Halt::Exit(_)), _) if !self.choices.has_used_vague => {
-                Run::Finished(self.sightings.finished(&self.machine.runtime, self.choices.unspecified))
+                return self.forks.as_ref().map_or(Ok(()), Forks::leave_all).map(|()| Some(End::Finished));
             }
             // Whether a handler hears of such a failure, and in what words, differs between implementations.
             (Stop::Condition(condition), Control::Apply(call) | Control::Operate(_, call))
@@ -378,11 +366,18 @@ impl<'p> Runner<'p> {
             {
                 self.failure(Cause::Signalled, Kinds::empty(), Some(raised), call.site)
             }
-            (Stop::Ended(Halt::Undefined(site, variable)), _) => {
+            (Stop::Ended(Halt::Undefined(site, variable)), _)
+                if !self.forks.as_ref().is_some_and(|it| it.is_operand(site)) =>
+            {
                 self.failure(Cause::Undefined(variable), Kinds::empty(), None, site)
             }
-            _ => Run::Inexact,
-        })
+            _ => None,
+        };
+        let failure = failure.ok_or(Contest::Other)?;
+        self.failure.get_or_insert(failure);
+        self.doubt = None;
+        let course = self.forks.as_mut().map_or(Ok(Course::Fail), |forks| forks.fail(&mut self.state))?;
+        Ok(self.failure.take_if(|_| course == Course::Fail).map(End::Failed))
     }
 
     fn may_return_elsewhere(&self, failed: Call) -> bool {
@@ -416,6 +411,7 @@ impl<'p> Runner<'p> {
         let (program, start) = (self.rules.program, self.state.operands.len() - call.count);
         let arguments = &self.state.operands[start..];
         let is_as_written = self.own[call.site.index()]
+            && self.spread_at != Some(call.site)
             && matches!(&program.exprs[call.site], Expr::Call { operands, .. } if operands.len() == call.count && !call.is_detached);
         match self.state.operands[start - 1] {
             Value::Closure(..) => Cause::WrongArity,
@@ -448,7 +444,8 @@ impl<'p> Runner<'p> {
         misfit.map_or(Kinds::empty(), |it| it.kind())
     }
 
-    fn failure(&mut self, cause: Cause, misfit: Kinds, raised: Option<Value>, at: ExprId) -> Run {
+    fn failure(&mut self, cause: Cause, misfit: Kinds, raised: Option<Value>, at: ExprId) -> Option<Box<Failure>> {
+        let site_of = |(Resume::After(site) | Resume::Consume(site) | Resume::Update(site))| site;
         let mut unlisted = self.own.clone();
         let is_new = |site: &ExprId| unlisted[site.index()].then(|| unlisted.remove(site.index())).is_some();
         let waiting: Vec<ExprId> = self.machine.frames(self.state.kont).map(site_of).filter(is_new).collect();
@@ -456,9 +453,7 @@ impl<'p> Runner<'p> {
         let is_affordable = |&raised: &Value| cost::has_at_most(MAX_REPORTED_PARTS, raised, &self.machine.runtime);
         let message =
             raised.filter(is_affordable).map(|raised| self.machine.runtime.report(raised)).unwrap_or_default();
-        let evaluated = std::mem::take(&mut self.sightings.evaluated);
-        site.map_or(Run::Inexact, |site| {
-            Run::Failed(Box::new(Failure { site, cause, misfit, message, waiting, evaluated }))
-        })
+        let evaluated = self.sightings.evaluated.clone();
+        Some(Box::new(Failure { site: site?, cause, misfit, message, waiting, evaluated }))
     }
 }

@@ -37,7 +37,7 @@ pub(crate) struct Seen {
     pub(crate) scalars: Vec<Scalar>,
     pub(crate) procedures: SmallVec<[Callable; 2]>,
     pub(crate) records: SmallVec<[RecordTypeId; 2]>,
-    /// The scalars, while the run goes on.
+    /// The scalars of the run that is under way.
     pending: Vec<Value>,
 }
 
@@ -46,6 +46,8 @@ pub(crate) struct Sightings {
     pub(crate) exprs: Table<ExprId, Seen>,
     pub(crate) variables: Table<VarId, Seen>,
     pub(crate) evaluated: FixedBitSet,
+    /// The kinds that an unspecified value may have had elsewhere.
+    unspecified: Kinds,
 }
 
 impl Seen {
@@ -73,21 +75,34 @@ impl Seen {
         }
     }
 
-    fn settle(&mut self, runtime: &Runtime, unspecified: Kinds) {
-        if self.kinds.contains(Kinds::UNSPECIFIED) && !unspecified.is_empty() {
-            *self = Self::default();
-        }
+    fn end_run(&mut self, runtime: &Runtime) {
         if self.pending.iter().any(|&value| runtime.is_generated(value)) {
             self.listed -= Kinds::SYMBOL;
         }
         let scalar = |value: Value| match value {
-            _ if !value.is(self.listed) => None,
             Value::Integer(integer) => Some(Scalar::Integer(integer)),
             Value::Char(character) => Some(Scalar::Char(character)),
             Value::Symbol(symbol) => Some(Scalar::Symbol(runtime.name(symbol).into())),
             _ => None,
         };
-        self.scalars = std::mem::take(&mut self.pending).into_iter().filter_map(scalar).collect();
+        for scalar in self.pending.drain(..).filter_map(scalar) {
+            if !self.scalars.contains(&scalar) {
+                self.scalars.push(scalar);
+            }
+        }
+    }
+
+    fn settle(&mut self, unspecified: Kinds) {
+        if self.kinds.contains(Kinds::UNSPECIFIED) && !unspecified.is_empty() {
+            *self = Self::default();
+        }
+        self.scalars.retain(|scalar| {
+            self.listed.intersects(match scalar {
+                Scalar::Integer(_) => Kinds::INTEGER,
+                Scalar::Char(_) => Kinds::CHAR,
+                Scalar::Symbol(_) => Kinds::SYMBOL,
+            })
+        });
     }
 }
 
@@ -104,6 +119,7 @@ impl Sightings {
             exprs: Table::filled(Seen::default(), program.exprs.len()),
             variables: Table::filled(Seen::default(), program.variables.len()),
             evaluated: FixedBitSet::with_capacity(program.exprs.len()),
+            unspecified: Kinds::empty(),
         }
     }
 
@@ -138,9 +154,14 @@ impl Sightings {
         self.variables[variable].add(value, &machine.runtime);
     }
 
-    /// `unspecified` has the kinds that an unspecified value may have had elsewhere.
-    pub(super) fn finished(&mut self, runtime: &Runtime, unspecified: Kinds) -> Self {
-        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(runtime, unspecified));
-        std::mem::take(self)
+    /// A symbol means something only in its own run. A run in another order may follow.
+    pub(super) fn end_run(&mut self, runtime: &Runtime, unspecified: Kinds) {
+        self.unspecified |= unspecified;
+        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.end_run(runtime));
+    }
+
+    pub(super) fn finished(mut self) -> Self {
+        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(self.unspecified));
+        self
     }
 }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::choices::writes_to_console;
-use super::{Cause, Failure, OpenSites, Run, Runner};
+use super::{Cause, Failure, OpenSites, Run, in_every_order};
 use crate::builtins::{Builtin, Effect, Kinds, Leeway};
 use crate::core::{Layout, Program};
 use crate::runtime::Runtime;
@@ -47,8 +47,7 @@ pub(crate) fn try_samples(
         let mut fuel = fuel;
         loop {
             let known = input.numbers.len();
-            input.data.clear();
-            match Runner::new(program, layout, open_order, Some(input))?.run(&mut fuel, poll) {
+            match in_every_order(program, layout, open_order, Some(input), &mut fuel, poll) {
                 Run::Failed(failure) => return is_mistake(&failure).then_some(failure),
                 _ if input.numbers.len() == known => return None,
                 _ => {}
@@ -88,6 +87,10 @@ pub(super) fn draws_number(builtin: &Builtin, arguments: &[Value]) -> bool {
 }
 
 impl Input {
+    pub(super) fn rewind(&mut self) {
+        self.data.clear();
+    }
+
     pub(super) fn read(&mut self, runtime: &mut Runtime) -> Option<Value> {
         let place = Some(self.data.len()).filter(|&place| place < MAX_READS)?;
         let is_number = self.numbers.contains(&place);

@@ -243,7 +243,7 @@ impl Rules<'_> {
     /// Leaves the calling body, with a frame to come back to unless the call is in tail position.
     /// Only the procedure and its arguments stay among the operands.
     #[inline]
-    fn detach<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, call: Call) -> Call {
+    pub(crate) fn detach<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, call: Call) -> Call {
         if !call.is_detached {
             let own = state.operands.len() - call.count - 1;
             if !self.layout.places[call.site].is_tail {

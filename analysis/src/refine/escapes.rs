@@ -3,13 +3,12 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::order::OpenOrder;
 use crate::builtins::{Control, Effect};
 use crate::core::{Expr, ExprId, Id, Primitive};
 use crate::domain::Atom;
 use crate::solver::Solved;
 
-pub(super) fn add_escapes(solved: &Solved, order: &mut OpenOrder) {
+pub(super) fn add_escapes(solved: &Solved, sensitive: &mut FixedBitSet) {
     let Solved { program, layout, closed, open, universe, .. } = solved;
     let is_jump = |atom| match atom {
         Atom::Primitive(Primitive::Builtin(id)) => matches!(id.get().effect, Effect::Control(Control::Exit)),
@@ -32,9 +31,8 @@ pub(super) fn add_escapes(solved: &Solved, order: &mut OpenOrder) {
     let mut leaving = around(solved, jumps, &|_| true);
     leaving.union_with(&around(solved, raises, &is_handled));
     let contested: Vec<ExprId> = leaving.ones().filter_map(|operand| contested(solved, ExprId::new(operand))).collect();
-    order.sites.operands.extend(contested.iter().map(|site| site.index()));
     let dependent = around(solved, contested, &|_| true);
-    order.bodies.extend(dependent.ones().map(|expr| layout.places[ExprId::new(expr)].body.index()));
+    sensitive.extend(dependent.ones().map(|expr| layout.places[ExprId::new(expr)].body.index()));
 }
 
 /// These expressions, and those that may wait for one, through the calls that `is_passed` accepts.

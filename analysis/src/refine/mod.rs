@@ -63,7 +63,7 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
     let mut open_order = order::OpenOrder::default();
     if is_auto {
         open_order = order::open_order(solved);
-        escapes::add_escapes(solved, &mut open_order);
+        escapes::add_escapes(solved, &mut open_order.bodies);
     }
     let order::OpenOrder { sites, bodies: sensitive } = open_order;
     refiner.refinement.open_order = is_auto.then_some(sites);

@@ -3,12 +3,11 @@
 //!
 //! That is: operands of which one changes what another uses; a procedure with effects that `map` or its like calls;
 //! and `dynamic-wind`, which may or may not unwind after an uncaught error. The exact run also minds the contents of
-//! strings and ports, and which of two operands is the first to jump away.
+//! strings and ports, and operands that jump.
 
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
 
 use crate::builtins::{Builtin, Changes, Control, Cost, Effect, Flow, Order};
 use crate::core::{BodyId, Expr, ExprId, Id, Primitive, RecordOperation, Table, VarId};
@@ -27,7 +26,7 @@ const UNTRACKED: Kinds = Kinds::STRING.union(Kinds::BYTEVECTOR).union(Kinds::POR
 struct Uses {
     touches: Places,
     changes: Places,
-    /// It may call a continuation, or raise something for a handler.
+    /// It may capture or call a continuation, raise something for a handler, or exit.
     jumps: bool,
     /// Something in it depends on an open order.
     is_sensitive: bool,
@@ -54,6 +53,13 @@ impl Uses {
 
 fn containers(kinds: Kinds) -> Places {
     CONTAINERS.iter().enumerate().map(|(bit, &kind)| Places::from(kinds.intersects(kind)) << bit).sum()
+}
+
+fn exits(builtin: &Builtin) -> bool {
+    match builtin.effect {
+        Effect::Returns(Flow::Any(kinds)) => kinds.is_empty() && builtin.changes == Changes::World,
+        effect => matches!(effect, Effect::Control(Control::Exit)),
+    }
 }
 
 fn place_of(variable: VarId) -> Places {
@@ -105,6 +111,7 @@ fn may_change_anything(Solved { program, layout, open, .. }: &Solved, changeable
             Expr::Builtin(builtin) => {
                 builtin.get().changed_kinds().intersects(changeable)
                     || matches!(builtin.get().effect, Effect::Control(Control::DynamicWind | Control::CallCc))
+                    || exits(builtin.get())
                     || builtin.get().calls.handler && layout.raise.is_some()
             }
             Expr::RecordProcedure(procedure) => {
@@ -138,23 +145,17 @@ impl Survey<'_> {
 
     fn uses(&mut self, id: ExprId) -> Uses {
         let expr = &self.solved.program.exprs[id];
-        let unordered = match expr {
-            Expr::Call { operands, .. } => operands.len() + 1,
-            Expr::Let { inits, .. } => inits.len(),
-            _ => 0,
-        };
-        let (mut all, mut operands) = (Uses::default(), SmallVec::<[(ExprId, Uses); 4]>::new());
+        let (mut all, mut is_open) = (Uses::default(), false);
         for (index, child) in expr.children().enumerate() {
             let own = self.uses(child);
-            let shared = own.changes & all.touches | all.changes & own.touches;
-            if index < unordered && shared != 0 {
+            if index < expr.unordered_children() {
+                let shared = own.changes & all.touches | all.changes & own.touches;
                 all.is_sensitive |= shared & !containers(UNTRACKED) != 0;
-                self.sites.operands.grow_and_insert(id.index());
+                is_open |= shared != 0 || own.jumps;
             }
-            operands.extend((index < unordered).then_some((child, own)));
             all = all.and(own);
         }
-        self.note_races(&operands);
+        self.sites.operands.extend(is_open.then_some(id.index()));
         all.and(match *expr {
             Expr::Variable(variable) if self.solved.layout.bindings[variable].is_set => {
                 Uses::reading(place_of(variable))
@@ -163,18 +164,6 @@ impl Survey<'_> {
             Expr::Call { operator, ref operands } => self.call(id, operator, operands),
             _ => Uses::default(),
         })
-    }
-
-    /// The run takes the operands from left to right.
-    fn note_races(&mut self, operands: &[(ExprId, Uses)]) {
-        let last_jump = operands.iter().rposition(|(_, uses)| uses.jumps).unwrap_or(0);
-        let changing = operands.iter().filter(|(_, uses)| uses.changes != 0).count();
-        for (index, &(operand, uses)) in operands.iter().enumerate() {
-            let has_parts = self.solved.program.exprs[operand].child(0).is_some();
-            if has_parts && (index < last_jump || uses.jumps && changing > usize::from(uses.changes != 0)) {
-                self.sites.raced.grow_and_insert(operand.index());
-            }
-        }
     }
 
     fn call(&mut self, site: ExprId, operator: ExprId, operands: &[ExprId]) -> Uses {
@@ -196,8 +185,7 @@ impl Survey<'_> {
         let is_unordered = builtins(operator).chain(applied).any(|it| it.calls.order == Some(Order::Unstated));
         if is_unordered && (called.changes != 0 || called.jumps) {
             all.is_sensitive |= called.changes & !containers(UNTRACKED) != 0;
-            self.sites.mappers.extend((called.changes != 0).then_some(site.index()));
-            self.sites.raced.extend(called.jumps.then_some(site.index()));
+            self.sites.mappers.grow_and_insert(site.index());
         }
         // What only swaps a value in and out, as `fluid-let` does, has nothing to show.
         all.is_sensitive |= builtins(operator).any(|it| matches!(it.effect, Effect::Control(Control::DynamicWind)))
@@ -230,7 +218,9 @@ impl Survey<'_> {
         Uses {
             touches: containers(read | changed),
             changes: containers(changed),
-            jumps: builtin.calls.handler && self.solved.layout.raise.is_some(),
+            jumps: exits(builtin)
+                || matches!(builtin.effect, Effect::Control(Control::CallCc))
+                || builtin.calls.handler && self.solved.layout.raise.is_some(),
             is_sensitive: false,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bindings::native;
 use super::data::describe;
 use super::fault::{Cause, Fault, Halt, Result, Topic};
-use super::heap::{Address, MAX_LIVE_BYTES};
+use super::heap::{Address, MAX_LIVE_BYTES, Moves};
 use super::value::Value;
 use super::{Runtime, System};
 use crate::builtins::Builtin;
@@ -75,10 +75,21 @@ impl<'p> Concrete<'p> {
 
     /// Collects everything that the state cannot reach, and says how many bytes are left.
     pub(crate) fn collect(&mut self, state: &mut StateOf<Self>) -> Outcome<usize, Self> {
+        self.collect_with(state, std::iter::empty(), |_| {})
+    }
+
+    /// The same for one who holds values of its own, and addresses that keep nothing alive.
+    pub(crate) fn collect_with<'r>(
+        &mut self,
+        state: &mut StateOf<Self>,
+        held: impl Iterator<Item = &'r mut Value>,
+        follow: impl FnOnce(Moves),
+    ) -> Outcome<usize, Self> {
         let mut link = Value::Link { env: state.env, kont: state.kont };
         let Runtime { heap, current_ports, console, symbol_bytes, .. } = &mut self.runtime;
         let tables = [&mut state.operands[..], &mut self.globals, &mut self.constants, &mut self.quoted, current_ports];
-        let live = heap.collect(tables.into_iter().flatten().chain([&mut link, console])) + *symbol_bytes;
+        let roots = tables.into_iter().flatten().chain([&mut link, console]).chain(held.map(|value| &mut *value));
+        let live = heap.collect(roots, follow) + *symbol_bytes;
         if let Value::Link { env, kont } = link {
             (state.env, state.kont) = (env, kont);
         }

@@ -31,6 +31,9 @@ impl Address {
     pub(crate) const EMPTY: Self = Self(0);
 }
 
+/// An object's address after a collection, given the one before, if it is still live.
+pub(crate) type Moves<'a> = &'a dyn Fn(Address) -> Option<Address>;
+
 pub(super) enum Blob {
     Free,
     Number(Num),
@@ -169,8 +172,12 @@ impl Heap {
         self.cells.len() >= self.limit
     }
 
-    /// Keeps what the roots reach, updates them, and says how many bytes are live.
-    pub(super) fn collect<'r>(&mut self, roots: impl Iterator<Item = &'r mut Value>) -> usize {
+    /// Keeps what the roots reach, updates them, and says how many bytes are live. `follow` may ask where an object went.
+    pub(super) fn collect<'r>(
+        &mut self,
+        roots: impl Iterator<Item = &'r mut Value>,
+        follow: impl FnOnce(Moves),
+    ) -> usize {
         let from = std::mem::replace(&mut self.cells, std::mem::take(&mut self.spare));
         let marked = vec![false; self.blobs.len()];
         let mut copier = Copier { from, to: &mut self.cells, marked, tables: Vec::new() };
@@ -189,6 +196,7 @@ impl Heap {
             }
         }
         let Copier { mut from, marked, .. } = copier;
+        follow(&|old| if let Value::Moved(new) = from[old.0 as usize] { Some(new) } else { None });
         if from.capacity() <= 64 * MIN_ALLOWANCE {
             from.clear();
             self.spare = from;

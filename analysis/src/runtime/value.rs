@@ -108,7 +108,7 @@ impl Value {
 
     /// Where its parts are, if the collector may move them.
     #[inline]
-    pub(super) fn address(self) -> Option<Address> {
+    pub(crate) fn address(self) -> Option<Address> {
         match self {
             Self::Pair(address)
             | Self::Vector(address)

@@ -17,6 +17,7 @@ mod libraries;
 mod lock_step;
 mod mistakes;
 mod observe;
+mod orders;
 mod productions;
 mod regressions;
 mod returns;

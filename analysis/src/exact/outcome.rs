@@ -1,0 +1,63 @@
+//! Makes a run for each order that proves to matter, and keeps what they all agree on.
+
+use std::sync::Arc;
+
+use super::order::{OpenSites, Schedule};
+use super::trial::Input;
+use super::{End, Failure, Run, Runner, Sightings};
+use crate::core::{Layout, Program};
+
+/// The most runs that may confirm a failure, and the most that may go into hovers.
+const MAX_FAILING_RUNS: usize = 512;
+const MAX_FINISHING_RUNS: usize = 24;
+
+pub(super) fn in_every_order(
+    program: &Arc<Program>,
+    layout: &Layout,
+    open_order: &OpenSites,
+    mut input: Option<&mut Input>,
+    fuel: &mut u64,
+    poll: &dyn Fn(),
+) -> Run {
+    let (mut pending, mut sightings) = (vec![Schedule::default()], None);
+    let (mut agreed, mut has_finished, mut runs): (Option<Box<Failure>>, _, _) = (None, false, 0);
+    while let Some(schedule) = pending.pop() {
+        runs += 1;
+        if runs + pending.len() > if has_finished { MAX_FINISHING_RUNS } else { MAX_FAILING_RUNS } {
+            return Run::Inexact;
+        }
+        if runs > 1 {
+            *fuel = fuel.saturating_sub(program.exprs.len() as u64);
+        }
+        let Some(mut runner) =
+            Runner::new(program, layout, open_order, &schedule, input.as_deref_mut(), &mut sightings)
+        else {
+            return Run::Inexact;
+        };
+        match (runner.run(fuel, poll), &mut agreed) {
+            (Ok(End::OutOfFuel), _) => return Run::OutOfFuel,
+            (Ok(End::Finished), None) => has_finished = true,
+            (Ok(End::Failed(failure)), None) if !has_finished => agreed = Some(failure),
+            (Ok(End::Failed(failure)), Some(agreed)) if agreed.is_like(&failure) => {
+                agreed.waiting.retain(|call| failure.waiting.contains(call));
+            }
+            (Ok(_), _) => return Run::Inexact,
+            (Err(contest), _) => match schedule.alternatives(contest, program, layout) {
+                Some(alternatives) => pending.extend(alternatives.into_iter().rev()),
+                None if runner.takes_samples => return Run::WorthTrying,
+                None => return Run::Inexact,
+            },
+        }
+    }
+    match (agreed, sightings) {
+        (Some(failure), _) => Run::Failed(failure),
+        (None, sightings) => sightings.map_or(Run::Inexact, |it| Run::Finished(Sightings::finished(it))),
+    }
+}
+
+impl Failure {
+    fn is_like(&self, other: &Self) -> bool {
+        (self.site, self.cause, self.misfit, self.waiting.last())
+            == (other.site, other.cause, other.misfit, other.waiting.last())
+    }
+}

@@ -1,0 +1,10 @@
+;; From right to left, the assignment comes first and nothing fails.
+(import (scheme base) (scheme cxr))
+(define globals (list (cons 'n 0) (cons '* *)))
+(define (evaluate form)
+  (cond ((symbol? form) (cdr (assq form globals)))
+        ((not (pair? form)) form)
+        ((eq? (car form) 'assign) (set-cdr! (assq (cadr form) globals) (evaluate (caddr form))) 1)
+        (else (apply (evaluate (car form)) (map evaluate (cdr form))))))
+(evaluate '(assign n #\a))
+(evaluate '(* (* n 2) (assign n 3)))
