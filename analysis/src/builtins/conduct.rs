@@ -142,3 +142,32 @@ pub(crate) enum Cost {
     /// The digits of the first argument, shifted by the second.
     Shift,
 }
+
+/// What a procedure is for, where a common slip turns on that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Other,
+    /// It looks something up or converts it, and gives `#f` if it cannot.
+    Finds,
+    /// It gives a list or a vector, perhaps an empty one, where its effect does not show that.
+    Collects,
+    /// It fills in a template that has directives such as `~a`. The template is its first or second argument.
+    Formats,
+    /// It gives a new port, or passes one to the procedure that it calls.
+    Opens(Direction, Medium),
+    /// It reads from the port that is this argument.
+    Reads(usize),
+    Closes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    In,
+    Out,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Medium {
+    File,
+    Memory,
+}

@@ -122,6 +122,18 @@ pub(crate) enum Flow {
     Datum,
 }
 
+impl Flow {
+    pub(super) fn is_always_true(&self) -> bool {
+        match self {
+            Self::Any(kinds) | Self::Only(kinds, _) => !kinds.intersects(Kinds::BOOLEAN | Kinds::VAGUE),
+            Self::Count(_) | Self::ListOf(_) | Self::Chain { .. } | Self::VectorOf(_) | Self::Filled(_) => true,
+            Self::Either(flows) => flows.iter().all(Self::is_always_true),
+            Self::Provided(flow, _) => flow.is_always_true(),
+            _ => false,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
     /// Field `n` of a container of one kind: the car is `Field(PAIR, 0)`.

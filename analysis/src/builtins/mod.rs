@@ -8,7 +8,7 @@ mod table;
 
 use std::sync::{LazyLock, OnceLock};
 
-pub(crate) use conduct::{Calls, Changes, Cost, Leeway, Leniency, Order, Passes, Sameness};
+pub(crate) use conduct::{Calls, Changes, Cost, Direction, Leeway, Leniency, Medium, Order, Passes, Purpose, Sameness};
 pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
 pub(crate) use habits::Habits;
 pub(crate) use kinds::Kinds;
@@ -69,6 +69,7 @@ pub(crate) struct Builtin {
     pub(crate) calls: Calls,
     pub(crate) leeway: Leeway,
     pub(crate) cost: Cost,
+    pub(crate) purpose: Purpose,
     /// The builtin that this is an implementation's name for.
     pub(crate) original: Option<BuiltinId>,
 }
@@ -126,6 +127,16 @@ impl Builtin {
 
     pub(crate) fn parameter(&self, index: usize) -> Option<Kinds> {
         self.parameters.get(index).copied().or(self.rest)
+    }
+
+    /// Whether it is in its nature to give a true value, whatever it is given.
+    pub(crate) fn never_gives_false(&self) -> bool {
+        match self.effect {
+            Effect::Arithmetic(_) | Effect::List => true,
+            Effect::Makes(kind) => kind != Kinds::VALUES,
+            Effect::Returns(flow) if flow.is_always_true() => true,
+            _ => self.purpose == Purpose::Collects,
+        }
     }
 
     /// The kinds of the containers and ports that a call may change.

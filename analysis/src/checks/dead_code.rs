@@ -22,7 +22,8 @@ impl Reporter<'_> {
         let key = |expr: ExprId, arm: &Arm| (arm.first, self.facts.layout().places[expr].index);
         let live = self.map.arms.iter().filter(|&(&expr, _)| self.facts.is_live(expr));
         let live_arms: FxHashSet<_> = live.map(|(&expr, arm)| key(expr, arm)).collect();
-        let mut reported = FxHashSet::default();
+        let repeated = self.findings.iter().filter(|finding| finding.code == Code::UnreachableBranch);
+        let mut reported: FxHashSet<Node> = repeated.map(|finding| finding.first).collect();
         for &(root, cause) in self.facts.dead_roots() {
             let finding = match (cause, self.map.arms.get(&root)) {
                 (Cause::Test { .. }, Some(arm))
@@ -275,6 +276,15 @@ impl Reporter<'_> {
         reasons.dedup();
         if let Some(name) = self.uncalled_procedure(test) {
             reasons = vec![format!("`{name}` is a procedure, and is not called here")];
+        }
+        if let Some(name) = self.variable_among_data(test).filter(|_| outcome) {
+            reasons = vec![format!("`case` takes `{name}` for a symbol, not for the variable's value; use `cond`")];
+        }
+        if let Expr::Call { operator, .. } = program.exprs[test]
+            && let Some(Primitive::Builtin(builtin)) = known_primitive(program, self.facts.layout(), operator)
+            && builtin.get().never_gives_false()
+        {
+            reasons = vec![format!("`{}` never gives #f, and even 0 and '() count as true", builtin.get().name)];
         }
         let summary = match (&program.exprs[test], outcome) {
             (Expr::Matches { .. }, true) => "this clause never matches",

@@ -5,7 +5,7 @@
 
 use super::Reporter;
 use crate::builtins::{BuiltinId, Effect};
-use crate::core::{BodyId, Expr, ExprId, Id, Primitive, VarId};
+use crate::core::{BodyId, Constant, Expr, ExprId, Id, Primitive, VarId};
 use crate::domain::{Kinds, known_primitive};
 use crate::facts::Procedure;
 
@@ -58,6 +58,20 @@ impl Reporter<'_> {
         own.is_some() && self.failing.iter().any(|&call| outermost(layout.places[call].body) == own || is_callee(call))
     }
 
+    /// The name in a `case` clause that is meant for a variable: the key is never a symbol, and may be that one's value.
+    pub(super) fn variable_among_data(&self, test: ExprId) -> Option<&str> {
+        let (program, universe, open) = (self.facts.program(), self.facts.universe(), self.facts.open());
+        let Expr::Matches { key, ref constants } = program.exprs[test] else { return None };
+        let kinds = Some(universe.kinds(open.values[key])).filter(|kinds| !kinds.contains(Kinds::SYMBOL))?;
+        let Constant::Symbol(name) = program.constant(*constants.first()?) else { return None };
+        let globals = self.globals.get_or_init(|| {
+            let all = program.variables.iter().filter(|&(id, _)| self.facts.layout().bindings[id].owner.is_none());
+            all.map(|(id, variable)| (variable.name.as_str(), id)).collect()
+        });
+        let own = universe.kinds(open.variables[*globals.get(name.as_str())?]);
+        (Kinds::WITH_CONSTANTS.contains(own) && own.intersects(kinds)).then_some(name)
+    }
+
     fn is_sampled(&self, test: ExprId, look: Look) -> bool {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let expr = &program.exprs[test];
@@ -69,6 +83,7 @@ impl Reporter<'_> {
             Expr::Variable(variable) => look
                 .deeper()
                 .is_some_and(|look| self.bound_from(variable).into_iter().any(|it| self.is_sampled(it, look))),
+            Expr::Matches { .. } if self.variable_among_data(test).is_some() => false,
             Expr::Matches { key, .. } => self.source(key, look) != Source::Fixed,
             Expr::Call { operator, ref operands } => match known_primitive(program, layout, operator) {
                 Some(Primitive::Builtin(builtin)) => self.is_sampled_call(builtin, operands, look),
@@ -101,6 +116,7 @@ impl Reporter<'_> {
             Effect::Tests { true_for: Kinds::FALSE, .. } => {
                 operands.iter().any(|&operand| self.is_sampled(operand, look))
             }
+            _ if builtin.get().never_gives_false() => false,
             _ if source != Source::Argument => source == Source::Data,
             Effect::Tests { true_for, .. } => {
                 [Kinds::LIST, Kinds::NUMBER]

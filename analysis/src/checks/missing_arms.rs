@@ -1,37 +1,65 @@
 //! `missing-arm`.
 
-use rustc_hash::FxHashSet;
+use schemeflow_syntax::write_symbol;
 
 use super::Reporter;
 use super::failure::{Evidence, Failure};
-use crate::builtins::{Control, Effect};
-use crate::core::{Constant, Expr, ExprId, VarId};
-use crate::domain::{Kinds, Value};
-use crate::facts::{Procedure, with_article};
+use super::follower::Follower;
+use crate::core::{Constant, Expr, ExprId};
+use crate::domain::{Atom, Kinds, Value};
 use crate::findings::{Code, Finding};
-
-/// How many expressions a value is followed through.
-const MAX_FOLLOWED: usize = 200;
-
-/// Follows the value of an expression for as long as nothing could look at it.
-struct Follower<'r, 'a> {
-    reporter: &'r Reporter<'a>,
-}
 
 impl<'a> Reporter<'a> {
     pub(super) fn missing_arms(&self) -> Vec<Failure<'a>> {
-        let follower = Follower { reporter: self };
-        let found = self.facts.program().exprs.ids().filter_map(|conditional| {
-            let gap = self.gap_of(conditional)?;
-            let (part, need) = follower.refuser(conditional)?;
+        let follower = Follower { reporter: self, kind: Kinds::UNSPECIFIED };
+        let found = self.facts.program().exprs.ids().filter_map(|id| {
+            let of_if = self.gap_of(id).map(|gap| (id, gap, "when its test is false this gives no value".to_owned()));
+            let (conditional, gap, lack) = of_if.or_else(|| self.gap_of_case(id))?;
+            let (part, need) = follower.refuser(conditional, false)?;
             let (node, receiver) = (self.written(conditional)?, self.site(part)?);
-            let message = format!("when its test is false this gives no value, but {need}");
             let related = Vec::from_iter((receiver != node).then(|| (receiver, "its value goes here".to_owned())));
-            let finding = Finding { related, ..Finding::new(Code::MissingArm, node, message) };
+            let finding = Finding { related, ..Finding::new(Code::MissingArm, node, format!("{lack}, but {need}")) };
             let refusing_call = Vec::from_iter(self.facts.layout().places[part].parent);
             Some(Failure::new(gap, finding, Evidence::Choice).through(refusing_call))
         });
         found.collect()
+    }
+
+    /// For the last clause of a `case` that has no `else`: the whole form, the clause that it lacks, and a key that
+    /// is known to need one.
+    fn gap_of_case(&self, last: ExprId) -> Option<(ExprId, ExprId, String)> {
+        let (program, universe, places) = (self.facts.program(), self.facts.universe(), &self.facts.layout().places);
+        let Expr::If { test, then, otherwise } = program.exprs[last] else { return None };
+        let Expr::Matches { key, .. } = program.exprs[test] else { return None };
+        let is_missing =
+            matches!(program.exprs[otherwise], Expr::Constant(it) if *program.constant(it) == Constant::Unspecified);
+        if !is_missing || !self.facts.is_live(otherwise) || !self.map.arms.contains_key(&then) {
+            return None;
+        }
+        let mut outwards = std::iter::successors(Some(last), |&inner| places[inner].parent);
+        let mut listed: Vec<Value> = Vec::new();
+        let whole = outwards.find(|&id| {
+            if let Some(Expr::Matches { constants, .. }) = program.exprs[id].child(0).map(|it| &program.exprs[it]) {
+                listed.extend(constants.iter().map(|&constant| universe.constant(constant)));
+            }
+            self.written(id).is_some()
+        })?;
+        let arriving = universe.members(self.settled(key).constants).iter();
+        let mut unlisted = arriving.filter(|&&id| !listed.contains(&universe.only_atom(id)));
+        let name = unlisted.find_map(|&id| match universe.atom(id) {
+            Atom::Integer(integer) => Some(integer.to_string()),
+            Atom::Constant(constant) => match program.constant(constant) {
+                Constant::Symbol(name) => Some(format!("'{}", write_symbol(name))),
+                Constant::Char(letter) if letter.is_ascii_graphic() => Some(format!("#\\{letter}")),
+                _ => None,
+            },
+            _ => None,
+        })?;
+        Some((
+            whole,
+            otherwise,
+            format!("this has no clause for {name} and no `else`, so for that key it gives no value"),
+        ))
     }
 
     /// The arm that a one-armed `if` lacks, if it may be taken.
@@ -51,142 +79,5 @@ impl<'a> Reporter<'a> {
             && self.facts.is_live(then)
             && is_if())
         .then_some(otherwise)
-    }
-
-    fn has_effect(&self, call: ExprId, is_it: impl Fn(&Effect) -> bool) -> bool {
-        matches!(self.only_callee(call), Some(Procedure::Builtin(builtin)) if is_it(&builtin.get().effect))
-    }
-
-    /// Adds the references that come before any choice. Says whether the expression makes none.
-    fn sure_references(&self, variable: VarId, id: ExprId, found: &mut Vec<ExprId>) -> bool {
-        match &self.facts.program().exprs[id] {
-            Expr::Variable(own) if *own == variable && !self.facts.layout().bindings[variable].is_assigned => {
-                found.push(id);
-                true
-            }
-            expr @ (Expr::If { .. } | Expr::Or(_)) => {
-                expr.children().take(1).for_each(|test| _ = self.sure_references(variable, test, found));
-                false
-            }
-            Expr::Opaque { .. } => false,
-            expr => expr.children().all(|child| self.sure_references(variable, child, found)),
-        }
-    }
-}
-
-impl Reporter<'_> {
-    /// Adds the references that no test of the variable guards. Says whether the expression has any at all.
-    fn unguarded_references(&self, variable: VarId, id: ExprId, found: &mut Vec<ExprId>) -> bool {
-        let (expr, mut has_any) = (&self.facts.program().exprs[id], false);
-        if *expr == Expr::Variable(variable) {
-            found.extend((!self.facts.layout().bindings[variable].is_assigned).then_some(id));
-            return true;
-        }
-        for (index, child) in expr.children().enumerate() {
-            has_any |= self.unguarded_references(variable, child, found);
-            if has_any && (index == 0 && matches!(expr, Expr::If { .. }) || matches!(expr, Expr::Or(_))) {
-                break;
-            }
-        }
-        has_any
-    }
-}
-
-impl Follower<'_, '_> {
-    /// The part of a call that the value gets to, and what is needed there.
-    fn refuser(&self, start: ExprId) -> Option<(ExprId, String)> {
-        let (reporter, facts) = (self.reporter, self.reporter.facts);
-        // Once its procedure has returned the value, other tests cannot know which way the `if` went.
-        let (mut pending, mut seen) = (vec![(start, false)], FxHashSet::default());
-        while let Some((id, is_returned)) = pending.pop().filter(|_| seen.len() < MAX_FOLLOWED) {
-            if !facts.is_live(id) || !seen.insert(id) || !reporter.settled(id).any.contains(Kinds::UNSPECIFIED) {
-                continue;
-            }
-            let place = facts.layout().places[id];
-            let index = place.index as usize;
-            let Some(parent) = place.parent else {
-                let sure =
-                    facts.open().callers(place.body).filter(|&call| reporter.only_body(call) == Some(place.body));
-                pending.extend(sure.map(|call| (call, true)));
-                continue;
-            };
-            let holder = match &facts.program().exprs[parent] {
-                expr if expr.yields_child(index) => {
-                    pending.push((parent, is_returned));
-                    continue;
-                }
-                Expr::Let { variables, body, .. } => Some((variables[index], *body)),
-                Expr::Call { .. } => match self.need_at(parent, index) {
-                    Some(need) => return Some((id, need)),
-                    None => {
-                        self.consumer_of(parent, index).or(self.parameter_of(parent, index).filter(|_| is_returned))
-                    }
-                },
-                _ => None,
-            };
-            let Some((variable, scope)) = holder else { continue };
-            let mut references = Vec::new();
-            if is_returned {
-                reporter.unguarded_references(variable, scope, &mut references);
-            } else {
-                reporter.sure_references(variable, scope, &mut references);
-            }
-            pending.extend(references.into_iter().map(|reference| (reference, is_returned)));
-        }
-        None
-    }
-
-    /// The parameter that an operand goes to, and its body.
-    fn parameter_of(&self, call: ExprId, place: usize) -> Option<(VarId, ExprId)> {
-        let facts = self.reporter.facts;
-        let clause = facts.layout().clause_of(facts.program(), self.reporter.only_body(call)?)?;
-        Some((*clause.parameters[..clause.required()].get(place.checked_sub(1)?)?, clause.body))
-    }
-
-    /// What a call needs as its operator (place 0) or as an operand, if it is particular.
-    fn need_at(&self, call: ExprId, place: usize) -> Option<String> {
-        let (reporter, facts) = (self.reporter, self.reporter.facts);
-        if reporter.is_survived(call) || reporter.written(call).is_none() || reporter.is_handled(call) {
-            return None;
-        }
-        let Some(index) = place.checked_sub(1) else { return Some("its value is called".to_owned()) };
-        let callee = reporter.only_callee(call)?;
-        let is_particular = match callee {
-            Procedure::Builtin(builtin) => !builtin.get().parameter(index)?.contains(Kinds::UNSPECIFIED),
-            Procedure::Record(_) => {
-                index == 0
-                    && reporter.with_surface(facts.open(), |it| {
-                        [1, 2].into_iter().any(|count| {
-                            it.takes(callee, count) && it.refusal(callee, &[Value::UNSPECIFIED; 2][..count]).is_some()
-                        })
-                    })
-            }
-            Procedure::Lambda(_) => {
-                let body = reporter.only_body(call)?;
-                let clause = facts.layout().clause_of(facts.program(), body).filter(|it| index < it.required())?;
-                let needs = reporter.prober().needs(body, clause.parameters.len(), index);
-                let name = &facts.program().variables[clause.parameters[index]].name;
-                return (!needs.is_empty() && !needs.contains(Kinds::UNSPECIFIED)).then(|| {
-                    format!("{} needs `{name}` to be {}", reporter.subject(callee), with_article(&needs.name()))
-                });
-            }
-            Procedure::Continuation(_) => false,
-        };
-        is_particular.then(|| format!("{} needs {}", reporter.subject(callee), reporter.needed(callee, index)))
-    }
-
-    /// For a call of `values` that ends a producer written in place: the consumer's parameter, and its body.
-    fn consumer_of(&self, call: ExprId, place: usize) -> Option<(VarId, ExprId)> {
-        let (reporter, program, layout) = (self.reporter, self.reporter.facts.program(), self.reporter.facts.layout());
-        let own = Some(layout.places[call]).filter(|own| own.is_tail)?;
-        let receiver = layout.places[layout.makers[layout.lambda_of(own.body)?]?];
-        let Expr::Call { ref operands, .. } = program.exprs[receiver.parent?] else { return None };
-        let (1, &Expr::Lambda(consumer)) = (receiver.index, &program.exprs[*operands.get(1)?]) else { return None };
-        let is_relay = reporter.has_effect(call, |it| matches!(*it, Effect::Makes(Kinds::VALUES)))
-            && reporter.has_effect(receiver.parent?, |it| matches!(it, Effect::Control(Control::CallWithValues)));
-        let count = program.exprs[call].children().count() - 1;
-        let (body, clause) = layout.entered(program, consumer, count).filter(|_| is_relay)?;
-        let parameter = *clause.parameters[..clause.required()].get(place.checked_sub(1)?)?;
-        Some((parameter, layout.bodies[body].root))
     }
 }

@@ -11,7 +11,9 @@ mod definitions;
 mod denied_calls;
 mod doomed_calls;
 mod exercise;
+mod failed_lookups;
 mod failure;
+mod follower;
 mod grants;
 mod handlers;
 mod missing_arms;
@@ -20,6 +22,7 @@ mod permissions;
 mod recursion;
 mod refusals;
 mod run;
+mod slips;
 mod sources;
 mod territory;
 mod uncaught;
@@ -32,7 +35,7 @@ use std::cell::{OnceCell, RefCell, RefMut};
 use fixedbitset::FixedBitSet;
 pub(crate) use grants::ineffective_grants;
 pub(crate) use missing_names::group_missing_names;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use territory::{AllOwn, Ownership, Territory};
 
 use self::failure::Failure;
@@ -56,6 +59,7 @@ pub(crate) fn flow_findings(
     let failures = [
         reporter.early_uses(),
         reporter.refusals(),
+        reporter.failing_slips(),
         reporter.uncaught_raises(),
         reporter.misfit_callbacks(),
         reporter.conflicts(),
@@ -68,11 +72,17 @@ pub(crate) fn flow_findings(
     ];
     let failures: Vec<Failure> = failures.into_iter().flatten().collect();
     reporter.findings = reporter.choose(&failures);
+    reporter.report_quiet_slips();
     reporter.report_dead_code();
     reporter.report_permissions(&denials);
     let is_shown = |node: Node| territory.ownership(node) != Ownership::Imported && !map.guessed.contains(&node);
     reporter.findings.retain(|finding| is_shown(finding.first));
     reporter.findings
+}
+
+/// The findings that are looked for only on request.
+pub(crate) fn optional_findings(facts: &Facts, map: &SourceMap, territory: &dyn Territory) -> Vec<Finding> {
+    Reporter::new(facts, map, territory).failed_lookups()
 }
 
 /// The outermost data that the user wrote and that never run.
@@ -99,6 +109,7 @@ struct Reporter<'a> {
     bindings: OnceCell<Vec<(VarId, ExprId)>>,
     /// The live calls that the user wrote, that no handler guards, and that no run is known to get past.
     calls: OnceCell<Vec<Call<'a>>>,
+    globals: OnceCell<FxHashMap<&'a str, VarId>>,
     prober: OnceCell<RefCell<Prober<'a>>>,
     exits: OnceCell<Exits>,
     /// The bodies that run only under unknown code.
@@ -125,6 +136,7 @@ impl<'a> Reporter<'a> {
             live_elsewhere,
             bindings: OnceCell::new(),
             calls: OnceCell::new(),
+            globals: OnceCell::new(),
             prober: OnceCell::new(),
             exits: OnceCell::new(),
             shielded: OnceCell::new(),

@@ -11,7 +11,7 @@ use super::territory::Holdings;
 use super::units::{self, Project};
 use super::workspace::project;
 use super::{Db, File, search};
-use crate::checks::{flow_findings, group_missing_names, ineffective_grants};
+use crate::checks::{flow_findings, group_missing_names, ineffective_grants, optional_findings};
 use crate::core::Expr;
 use crate::expand::{UnitId, Units};
 use crate::facts::Facts;
@@ -56,6 +56,11 @@ pub(crate) fn analysis(db: &dyn Db, root: File, view: View) -> Arc<Analysis> {
 #[salsa::tracked(returns(copy))]
 fn settings(db: &dyn Db, root: File) -> Settings {
     project(db, root).settings
+}
+
+#[salsa::tracked(returns(copy))]
+fn wants_optional_findings(db: &dyn Db, root: File) -> bool {
+    project(db, root).severities.iter().any(|&(code, severity)| code == Code::PossiblyFalse && severity.is_some())
 }
 
 fn recipe(db: &dyn Db, plan: Plan, settings: Settings) -> Recipe {
@@ -115,6 +120,9 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let mut findings: Vec<Finding> = linked.problems.iter().filter(|it| holdings.has(it.first.file)).cloned().collect();
     findings.extend(flow_findings(facts, &linked.map, &holdings, &|| db.unwind_if_revision_cancelled()));
     findings.extend(grants_of(db, root, facts).into_iter().filter(|it| holdings.has(it.first.file)));
+    if wants_optional_findings(db, root) {
+        findings.extend(optional_findings(facts, &linked.map, &holdings));
+    }
     findings.retain(|finding| !rests_on_replaceable(finding, &linked.map.replaceable));
     spare_arms_of_twins(&mut findings, linked, |file| !holdings.has(file) && search::has_twins(db, db.file(file)));
     group_missing_names(&mut findings, facts, &linked.map);
@@ -157,7 +165,7 @@ fn rests_on_replaceable(finding: &Finding, replaceable: &Replaceable) -> bool {
     let mut places = finding.related.iter().map(|(node, _)| node).chain([&finding.first]);
     match finding.code {
         Code::WrongArity => finding.through.iter().chain([&finding.first]).any(|node| replaceable.calls.contains(node)),
-        Code::WrongType | Code::CallAlwaysFails | Code::MissingArm => {
+        Code::WrongType | Code::CallAlwaysFails | Code::MissingArm | Code::PossiblyFalse => {
             places.any(|node| replaceable.calls.contains(node) || replaceable.operands.contains(node))
         }
         _ => false,

@@ -12,7 +12,7 @@ use smol_str::SmolStr;
 
 use super::{DECLARATIONS, Implementation, has_word, portable};
 use crate::builtins::{
-    Builtin, BuiltinId, Calls, Changes, Control, Cost, Effect, Flow, Habits, Kinds, Leeway, Leniency, Order,
+    Builtin, BuiltinId, Calls, Changes, Control, Cost, Effect, Flow, Habits, Kinds, Leeway, Leniency, Order, Purpose,
 };
 
 /// The most parameters that a row tells apart.
@@ -28,14 +28,23 @@ pub(crate) struct Exports {
     pub(super) evaluators: &'static str,
     /// Procedures that keep no argument and call none, beside those that `names` lists as predicates.
     pub(super) inspectors: &'static [Inspectors],
+    /// What some of its own procedures are for.
+    pub(super) purposes: &'static [(Purpose, &'static str)],
     pub(super) habits: Habits,
     /// Our definitions. The first one of a name counts.
     pub(super) scheme: &'static [&'static str],
 }
 
 impl Exports {
-    pub(super) const NONE: Self =
-        Self { names: "", shares: "", evaluators: "", inspectors: &[], habits: Habits::all(), scheme: &[] };
+    pub(super) const NONE: Self = Self {
+        names: "",
+        shares: "",
+        evaluators: "",
+        inspectors: &[],
+        purposes: &[],
+        habits: Habits::all(),
+        scheme: &[],
+    };
 }
 
 pub(super) struct Inspectors {
@@ -181,6 +190,7 @@ impl Catalogue {
                 .iter()
                 .flat_map(|group| group.names.split_ascii_whitespace().map(move |name| (name, group)))
                 .collect(),
+            purposes: description.purposes,
             definitions: description.scheme.iter().rev().flat_map(|text| definitions(text)).collect(),
             rows: Vec::new(),
             catalogue: Self { number, names: Vec::new(), modules: FxHashMap::default(), models: FxHashMap::default() },
@@ -232,6 +242,7 @@ struct Reader {
     shares: FxHashSet<&'static str>,
     evaluators: FxHashSet<&'static str>,
     inspectors: FxHashMap<&'static str, &'static Inspectors>,
+    purposes: &'static [(Purpose, &'static str)],
     definitions: FxHashMap<&'static str, Definition>,
     rows: Vec<Builtin>,
     catalogue: Catalogue,
@@ -342,6 +353,7 @@ impl Reader {
             calls: Calls { argument: None, order: Some(Order::Stated), handler: true },
             leeway: Leeway::Open,
             cost: Cost::Constant,
+            purpose: self.purposes.iter().find(|(_, names)| has_word(names, name)).map_or(Purpose::Other, |it| it.0),
             original: None,
         }
     }

@@ -127,6 +127,10 @@ bitflags::bitflags! {
         const CHANGES_IMPORTS = 1 << 21;
         /// It holds R6RS libraries and programs to that standard's rules for names.
         const ENFORCES_R6RS = 1 << 22;
+        /// What a handler returns is the value of the `error` or `raise` that called it.
+        const HANDLERS_MAY_RETURN = 1 << 23;
+        /// A string port still works once it is closed.
+        const STRING_PORTS_STAY_OPEN = 1 << 24;
     }
 }
 

@@ -40,9 +40,15 @@ pub(crate) struct Fields {
     /// For each object, where its fields start in `fields`.
     objects: FxHashMap<AtomId, u32>,
     fields: Vec<Value>,
+    /// The objects that also stand for others, made elsewhere.
+    merged: FxHashSet<AtomId>,
 }
 
 impl Fields {
+    pub(crate) fn is_merged(&self, object: AtomId) -> bool {
+        self.merged.contains(&object)
+    }
+
     pub(crate) fn field(&self, object: AtomId, field: u32) -> Value {
         self.objects.get(&object).map_or(Value::NONE, |&first| self.fields[(first + field) as usize])
     }
@@ -195,6 +201,7 @@ impl Solver<'_> {
     pub(super) fn snapshot_heap(&mut self) -> Fields {
         let ids = self.objects.ids();
         let (mut objects, mut fields) = (FxHashMap::default(), Vec::new());
+        let mut merged = FxHashSet::default();
         objects.reserve(ids.len());
         for id in ids {
             let Atom::Object(object) = self.universe.atom(id) else { continue };
@@ -207,8 +214,11 @@ impl Solver<'_> {
                 fields.len() as u32 - object.shape.fields
             });
             objects.extend([(id, first), (representative, first)]);
+            if id != representative {
+                merged.extend([id, representative]);
+            }
         }
-        Fields { objects, fields }
+        Fields { objects, fields, merged }
     }
 
     fn snapshot_variables(&mut self) -> Table<VarId, Value> {

@@ -74,7 +74,7 @@ rows! {
     PROCESS "(exit [status])" [..ANY] partial [World, IN_ORDER, Fixed, Constant] Controls(Control::Exit), "Runs the outstanding dynamic-wind thunks and ends the program.";
     PROCESS "(emergency-exit [status])" [..ANY] total [World, NO_CALLS, Fixed, Constant] NEVER_RETURNS, "Ends the program at once.";
     PROCESS "(command-line)" [] total [Nothing, NO_CALLS, Open, Constant] Returns(ListOf(&Any(STRING))), "The program's name and arguments.";
-    PROCESS "(get-environment-variable name)" [STRING] total [Nothing, NO_CALLS, Open, Lengths] gives(STRING.union(FALSE)), "The value of an environment variable, or #f.";
+    PROCESS "(get-environment-variable name)" [STRING] total [Nothing, NO_CALLS, Open, Lengths, Finds] gives(STRING.union(FALSE)), "The value of an environment variable, or #f.";
     PROCESS "(get-environment-variables)" [] total [Nothing, NO_CALLS, Open, Constant] Returns(ListOf(&STRING_PAIRS)), "The environment, as an association list of strings.";
     TIME "(current-second)" [] total [Nothing, NO_CALLS, Varying, Constant] gives(NUM), "Seconds since the start of 1970.";
     TIME "(current-jiffy)" [] total [Nothing, NO_CALLS, Varying, Constant] gives(INT), "A clock reading, in jiffies.";

@@ -4,15 +4,15 @@
 ///
 /// ```text
 /// LIBRARIES "(signature)" [REQUIRED; OPTIONAL ..REST] total|partial|tolerant|lenient
-///     [changes, calls, leeway, cost] effect, "doc" via 0 1;
+///     [changes, calls, leeway, cost, purpose] effect, "doc" via 0 1;
 /// ```
 ///
 /// `tolerant` and `lenient` are `partial`, with `Leniency::BeyondIntegers` and `Leniency::Always`.
-/// `via` gives `returns_from`.
+/// `via` gives `returns_from`. The purpose may be left out.
 macro_rules! rows {
     ($(
         $libraries:ident $signature:literal [$($required:ident)* $(; $($optional:ident)*)? $(..$rest:ident)?]
-        $totality:ident [$changes:expr, $calls:expr, $leeway:expr, $cost:expr] $effect:expr,
+        $totality:ident [$changes:expr, $calls:expr, $leeway:expr, $cost:expr $(, $purpose:expr)?] $effect:expr,
         $doc:literal $(via $($from:literal)+)?;
     )*) => {
         pub(super) static ROWS: &[$crate::builtins::Builtin] = &[$($crate::builtins::Builtin {
@@ -32,6 +32,7 @@ macro_rules! rows {
             calls: $calls,
             leeway: $leeway,
             cost: $cost,
+            purpose: rows!(@purpose $($purpose)?),
             original: None,
         }),*];
     };
@@ -39,6 +40,8 @@ macro_rules! rows {
     (@partial) => { (false, $crate::builtins::Leniency::Never) };
     (@tolerant) => { (false, $crate::builtins::Leniency::BeyondIntegers) };
     (@lenient) => { (false, $crate::builtins::Leniency::Always) };
+    (@purpose) => { $crate::builtins::Purpose::Other };
+    (@purpose $purpose:expr) => { $purpose };
     (@option) => { None };
     (@option $value:expr) => { Some($value) };
 }

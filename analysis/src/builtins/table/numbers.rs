@@ -85,7 +85,7 @@ rows! {
     R5RS_ONLY "(inexact->exact z)" [NUM] tolerant [Nothing, NO_CALLS, Fixed, Gcd] KEEPS_INTEGERS, "The exact number of the same value.";
     R5RS_ONLY "(exact->inexact z)" [NUM] total [Nothing, NO_CALLS, Fixed, Sum] gives(Kinds::OTHER_NUMBER), "The nearest inexact number.";
     R5RS "(number->string z [radix])" [NUM; INT INT] partial [Nothing, NO_CALLS, Prints, Gcd] gives(STRING), "The number as text.";
-    R5RS "(string->number string [radix])" [STRING; INT_OR_FALSE] lenient [Nothing, NO_CALLS, Parses, Text] gives(NUM.union(FALSE)), "The number that the text spells, or #f.";
+    R5RS "(string->number string [radix])" [STRING; INT_OR_FALSE] lenient [Nothing, NO_CALLS, Parses, Text, Finds] gives(NUM.union(FALSE)), "The number that the text spells, or #f.";
 
     INEXACT_R5RS "(sqrt z)" [NUM] total [Nothing, NO_CALLS, Exactness, Gcd] NUMBER, "The principal square root.";
     INEXACT_R5RS "(exp z)" [NUM] total [Nothing, NO_CALLS, Exactness, Sum] NUMBER, "e raised to the power z.";

@@ -5,7 +5,9 @@ pub(super) use crate::builtins::Flow::{
     Any, ArgumentOr, Chain, Either, Elements, From, ListOf, Only, Provided, Tails, VectorOf,
 };
 pub(super) use crate::builtins::{Calls, Effect, Flow, Habits, Kinds, Order, Part, Passes};
-pub(super) use crate::builtins::{Changes::*, Cost::*, Leeway::*, Order::*, Passes::*, Sameness::*};
+pub(super) use crate::builtins::{
+    Changes::*, Cost::*, Direction::*, Leeway::*, Medium::*, Order::*, Passes::*, Purpose::*, Sameness::*,
+};
 
 pub(super) type Libraries = &'static [&'static str];
 

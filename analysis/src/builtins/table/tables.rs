@@ -84,9 +84,9 @@ rows! {
     R6RS_MIT "(equal-hash value)" [ANY; INT] partial [Nothing, NO_CALLS, Open, Parts] gives(INT), "A hash code that is the same for equal? values.";
     R6RS_MIT "(symbol-hash symbol)" [SYMBOL; INT] partial [Nothing, NO_CALLS, Open, Parts] gives(INT), "A hash code for a symbol.";
 
-    GUILE "(hash-ref table key [default])" [TABLE ANY; ANY] partial [Nothing, NO_CALLS, Fixed, Constant] Prelude, "The key's value, or the default, or #f.";
-    GUILE "(hashq-ref table key [default])" [TABLE ANY; ANY] partial [Nothing, NO_CALLS, Fixed, Constant] Prelude, "The key's value, or the default, or #f.";
-    GUILE "(hashv-ref table key [default])" [TABLE ANY; ANY] partial [Nothing, NO_CALLS, Fixed, Constant] Prelude, "The key's value, or the default, or #f.";
+    GUILE "(hash-ref table key [default])" [TABLE ANY; ANY] partial [Nothing, NO_CALLS, Fixed, Constant, Finds] Prelude, "The key's value, or the default, or #f.";
+    GUILE "(hashq-ref table key [default])" [TABLE ANY; ANY] partial [Nothing, NO_CALLS, Fixed, Constant, Finds] Prelude, "The key's value, or the default, or #f.";
+    GUILE "(hashv-ref table key [default])" [TABLE ANY; ANY] partial [Nothing, NO_CALLS, Fixed, Constant, Finds] Prelude, "The key's value, or the default, or #f.";
     GUILE "(hash-set! table key value)" [TABLE ANY ANY] partial [First, NO_CALLS, Fixed, Constant] Prelude, "Gives the key this value, and returns it.";
     GUILE "(hashq-set! table key value)" [TABLE ANY ANY] partial [First, NO_CALLS, Fixed, Constant] Prelude, "Gives the key this value, and returns it.";
     GUILE "(hashv-set! table key value)" [TABLE ANY ANY] partial [First, NO_CALLS, Fixed, Constant] Prelude, "Gives the key this value, and returns it.";

@@ -19,7 +19,7 @@ rows! {
     CHARS_R5RS "(char-whitespace? char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant] DECIDES, "Whether the character is white space.";
     CHARS_R5RS "(char-upper-case? char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant] DECIDES, "Whether the character is a capital letter.";
     CHARS_R5RS "(char-lower-case? char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant] DECIDES, "Whether the character is a small letter.";
-    CHARS "(digit-value char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant] gives(INT.union(FALSE)), "The value of a decimal digit, or #f.";
+    CHARS "(digit-value char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant, Finds] gives(INT.union(FALSE)), "The value of a decimal digit, or #f.";
     CHARS_R5RS "(char-upcase char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant] gives(CHAR), "The character in upper case.";
     CHARS_R5RS "(char-downcase char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant] gives(CHAR), "The character in lower case.";
     CHARS "(char-foldcase char)" [CHAR] total [Nothing, NO_CALLS, Fixed, Constant] gives(CHAR), "The character as it is compared when case is ignored.";

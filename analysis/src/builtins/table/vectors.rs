@@ -20,7 +20,7 @@ rows! {
     BASE "(vector-copy! to at from [start end])" [VECTOR INT VECTOR; INT INT] partial [First, NO_CALLS, Fixed, Lengths] Stores { into: A0, part: Part::Items, value: items(&A2) }, "Copies items of one vector into another.";
     BASE "(vector-append vector ...)" [..VECTOR] total [Nothing, NO_CALLS, Fixed, Lengths] Returns(VectorOf(&items(&From(0)))), "A new vector of the vectors joined.";
     R5RS "(vector-fill! vector value [start end])" [VECTOR ANY; INT INT] partial [First, NO_CALLS, Fixed, Lengths] Stores { into: A0, part: Part::Items, value: A1 }, "Sets each item of the vector.";
-    BASE "(vector-map procedure vector ...)" [PROC VECTOR ..VECTOR] partial [Nothing, calls(0, OneForEach, Unstated), Fixed, Constant] Prelude, "A new vector of the procedure's results for each item.";
+    BASE "(vector-map procedure vector ...)" [PROC VECTOR ..VECTOR] partial [Nothing, calls(0, OneForEach, Unstated), Fixed, Constant, Collects] Prelude, "A new vector of the procedure's results for each item.";
     BASE "(vector-for-each procedure vector ...)" [PROC VECTOR ..VECTOR] partial [Nothing, calls(0, OneForEach, Stated), Fixed, Constant] Prelude, "Calls the procedure on each item in order, for its effects.";
     SICP "(subvector vector start end)" [VECTOR INT INT] partial [Nothing, NO_CALLS, Fixed, Lengths] COPIES, "A new vector of the items from start up to end.";
     SICP "(vector-head vector end)" [VECTOR INT] partial [Nothing, NO_CALLS, Fixed, Lengths] COPIES, "A new vector of the items before end.";

@@ -1,6 +1,6 @@
 //! What the names of Chez Scheme mean.
 
-use crate::builtins::{Habits, Kinds};
+use crate::builtins::{Habits, Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::{COMMON, R6RS_DEFINITIONS, R6RS_SHARES};
 
@@ -8,6 +8,7 @@ pub(super) static EXPORTS: Exports = Exports {
     names: include_str!("names.txt"),
     shares: R6RS_SHARES,
     evaluators: "interpret compile top-level-value set-top-level-value! define-top-level-value load-library load-program",
+    purposes: &[(Purpose::Formats, "format printf fprintf")],
     inspectors: &[
         Inspectors::giving(
             Kinds::BOOLEAN,

@@ -1,6 +1,6 @@
 //! What the names of CHICKEN mean.
 
-use crate::builtins::{Habits, Kinds};
+use crate::builtins::{Habits, Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::COMMON;
 
@@ -15,6 +15,7 @@ pub(super) static EXPORTS: Exports = Exports {
         identity make-parameter open-input-string open-output-string symbol-append void with-output-to-string \
         call-with-output-string assert",
     evaluators: "load-relative load-noisily load-library",
+    purposes: &[(Purpose::Formats, "format printf fprintf sprintf")],
     inspectors: &[
         Inspectors::giving(Kinds::BOOLEAN, "fx= fx< fx> fx<= fx>= fp= fp< fp> fp<= fp>="),
         Inspectors::giving(

@@ -15,6 +15,8 @@ pub(super) static GAMBIT: Description = Description {
     prefixes: &["##"],
     commands: "gsi gsc gsi-script gsc-script",
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::HANDLERS_MAY_RETURN)
+        .union(Quirks::STRING_PORTS_STAY_OPEN)
         .union(Quirks::DEFINITIONS_FIRST)
         .union(Quirks::BODIES_END_IN_EXPRESSIONS)
         .union(Quirks::DEFAULTS_TO_FALSE),

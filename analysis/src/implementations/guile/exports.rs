@@ -1,6 +1,6 @@
 //! What the names of Guile mean.
 
-use crate::builtins::{Habits, Kinds};
+use crate::builtins::{Habits, Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::COMMON;
 
@@ -15,6 +15,7 @@ pub(super) static EXPORTS: Exports = Exports {
         load-compiled load-in-vicinity include-from-path module-ref module-set! module-variable module-local-variable \
         module-for-each module-map module-obarray module-symbol-binding module-define! nested-ref local-ref \
         resolve-interface resolve-module",
+    purposes: &[(Purpose::Formats, "format simple-format"), (Purpose::Finds, "assq-ref assv-ref assoc-ref")],
     inspectors: &[
         Inspectors::giving(Kinds::NUMBER, "logand logior logxor lognot ash"),
         Inspectors::giving(

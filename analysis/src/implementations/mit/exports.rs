@@ -1,12 +1,13 @@
 //! What the names of MIT Scheme mean.
 
-use crate::builtins::{Habits, Kinds};
+use crate::builtins::{Habits, Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::COMMON;
 
 pub(super) static EXPORTS: Exports = Exports {
     names: include_str!("names.txt"),
     evaluators: "environment-lookup environment-assign! environment-define nearest-repl/environment",
+    purposes: &[(Purpose::Formats, "format")],
     inspectors: &[
         Inspectors::giving(
             Kinds::BOOLEAN,

@@ -13,6 +13,7 @@ pub(super) static MIT: Description = Description {
     prefixes: &["usual-integrations"],
     commands: "mit-scheme",
     quirks: Quirks::FOLDS_CASE
+        .union(Quirks::STRING_PORTS_STAY_OPEN)
         .union(Quirks::CHANGES_IMPORTS)
         .union(Quirks::SET_YIELDS_OLD)
         .union(Quirks::UNICODE_SPACES),

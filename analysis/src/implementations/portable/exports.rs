@@ -1,6 +1,6 @@
 //! What the names of R6RS and the SRFIs mean, and those of an implementation that we cannot tell.
 
-use crate::builtins::Kinds;
+use crate::builtins::{Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 
 pub(in crate::implementations) const COMMON: &str = include_str!("common.scm");
@@ -40,6 +40,7 @@ pub(in crate::implementations) static SRFIS: Exports = Exports {
     names: include_str!("srfi.txt"),
     shares: "make-parameter string-null? string-prefix? string-suffix? string-join string-upcase string-downcase \
         open-input-string open-output-string get-output-string",
+    purposes: &[(Purpose::Formats, "format")],
     inspectors: &[
         Inspectors::giving(
             Kinds::NUMBER,
@@ -71,6 +72,7 @@ pub(in crate::implementations) static UNKNOWN: Exports = Exports {
 0+ load-compiled include-from-path include/resolve current-module slib:eval slib:load slib:load-source slib:eval-load
 0+ defmacro:eval defmacro:load macro:eval macro:load
 ",
+    purposes: &[(Purpose::Formats, "format simple-format")],
     inspectors: &[
         Inspectors::giving(Kinds::NUMBER, "bitwise-and bitwise-ior bitwise-xor logand logior logxor lognot ash add1 sub1"),
         Inspectors::giving(Kinds::STRING, "sprintf string-concatenate string-join"),

@@ -1,6 +1,6 @@
 //! What the names of Racket mean.
 
-use crate::builtins::{Habits, Kinds};
+use crate::builtins::{Habits, Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::COMMON;
 
@@ -10,6 +10,7 @@ pub(super) static EXPORTS: Exports = Exports {
         list* make-list make-parameter symbol<? take drop void vector-map with-output-to-string append-map filter-map \
         partition count take-right drop-right",
     evaluators: "dynamic-require namespace-variable-value namespace-set-variable-value! eval-syntax",
+    purposes: &[(Purpose::Formats, "format printf fprintf eprintf eopl:printf")],
     inspectors: &[
         Inspectors::giving(
             Kinds::NUMBER,
