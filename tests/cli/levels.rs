@@ -64,3 +64,25 @@ fn explaining_what_an_importer_passes_mentions_callers() {
     assert!(!folder.run("explain --callers shelf.sld:2:52").stderr.contains("--callers"));
     assert!(!folder.run("explain shelf.sld:2:48").stderr.contains("--callers"));
 }
+
+#[test]
+fn a_failed_lookup_is_reported_once_a_severity_is_stated() {
+    let text = "(define (price item table) (cdr (assoc item table)))
+(define (parse text) (string->number text))
+(define (twice text) (let ((n (parse text))) (* 2 n)))
+(define (safe item table) (let ((entry (assq item table))) (if entry (cdr entry) 0)))
+(define (or-zero text) (+ 1 (or (parse text) 0)))
+";
+    let folder = Folder::with(&[("a.scm", text)]);
+    assert!(folder.findings(".").is_empty());
+    folder.write("schemeflow.toml", "[severities]\npossibly-false = \"warning\"");
+    assert_eq!(folder.findings("."), ["a.scm:1:33 possibly-false", "a.scm:3:51 possibly-false"]);
+}
+
+#[test]
+fn a_literal_that_a_library_changes_is_reported_at_the_program_s_call() {
+    let library = "(define-library (grid) (export clear!) (import (scheme base))
+  (begin (define (clear! cells) (vector-fill! cells 0))))";
+    let program = "(import (scheme base) (grid))\n(clear! #(1 2))\n";
+    assert_eq!(Folder::with(&[("grid.sld", library), ("a.scm", program)]).findings("."), ["a.scm:2:1 literal-changed"]);
+}

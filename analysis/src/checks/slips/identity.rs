@@ -37,6 +37,15 @@ impl Reporter<'_> {
             }
         };
         let (made, maker) = maker(a, b).or_else(|| maker(b, a).filter(|_| !is_search))?;
+        // A string is compared with its copy to see whether that is one.
+        let exprs = &self.facts.program().exprs;
+        if self
+            .operands(made)
+            .iter()
+            .any(|&source| operands.iter().any(|&it| self.steady_variable(it).is_some() && exprs[it] == exprs[source]))
+        {
+            return None;
+        }
         let message = format!(
             "`{}` compares by identity, and the string that `{}` makes is a new object; to compare the text, use {}",
             builtin.name,

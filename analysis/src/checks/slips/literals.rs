@@ -1,13 +1,12 @@
 //! `literal-changed`.
 
-use super::Receiver;
 use crate::builtins::Changes;
 use crate::checks::Reporter;
 use crate::core::{Expr, ExprId, QuotedCell};
 use crate::domain::Kinds;
 use crate::findings::{Code, Finding, Severity};
 
-const CHANGEABLE: Kinds = Kinds::PAIR.union(Kinds::VECTOR).union(Kinds::STRING).union(Kinds::BYTEVECTOR);
+const CHANGEABLE: [Kinds; 4] = [Kinds::PAIR, Kinds::VECTOR, Kinds::STRING, Kinds::BYTEVECTOR];
 
 impl Reporter<'_> {
     pub(super) fn changed_literals(&self) -> Vec<Finding> {
@@ -21,22 +20,13 @@ impl Reporter<'_> {
 
     fn changed_literal(&self, call: ExprId, index: usize) -> Option<Finding> {
         let operand = self.operands(call)[index];
-        let changed_kind = |it: &Receiver| it.builtin.changed_kinds() & CHANGEABLE;
         let may_change = match self.named_builtin(call) {
             Some(builtin) => builtin.changes == Changes::First,
-            None => {
-                !self.facts.open().values[operand].any.intersects(CHANGEABLE - Kinds::BYTEVECTOR)
-                    && self.facts.universe().may_be(self.facts.open().values[operand], CHANGEABLE)
-            }
+            None => CHANGEABLE.into_iter().any(|kind| self.literal(operand, kind).is_some()),
         };
-        let is_change = |it: &Receiver| it.builtin.changes == Changes::First && it.index == 0;
-        let is_literal = || {
-            [Kinds::PAIR, Kinds::VECTOR, Kinds::STRING, Kinds::BYTEVECTOR]
-                .into_iter()
-                .any(|kind| self.literal(operand, kind).is_some())
-        };
-        let change = (may_change && is_literal()).then(|| self.receivers(call, index))?.into_iter().find(is_change)?;
-        let kind = changed_kind(&change);
+        let receivers = may_change.then(|| self.receivers(call, index))?;
+        let change = receivers.into_iter().find(|it| it.builtin.changes == Changes::First && it.index == 0)?;
+        let kind = CHANGEABLE.into_iter().find(|&kind| change.builtin.changed_kinds().contains(kind))?;
         let literal = self.literal(operand, kind)?;
         // If the builtin itself only ever gets literals, the finding stands there.
         let is_inside = change.call != call;

@@ -16,7 +16,6 @@ use super::territory::Ownership;
 use crate::builtins::Builtin;
 use crate::core::{Constant, Expr, ExprId, Primitive, VarId};
 use crate::domain::known_primitive;
-use crate::facts::Procedure;
 use crate::findings::Finding;
 
 /// Through how many procedures an argument is followed to the builtins that get it.
@@ -118,6 +117,6 @@ impl<'a> Reporter<'a> {
 
     /// What a message calls the procedure of a call.
     fn callee_words(&self, call: ExprId) -> String {
-        self.only_callee(call).and_then(|callee: Procedure| self.name(callee)).unwrap_or_else(|| "this call".to_owned())
+        self.only_callee(call).and_then(|callee| self.name(callee)).unwrap_or_else(|| "this call".to_owned())
     }
 }

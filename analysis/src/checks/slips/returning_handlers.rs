@@ -1,5 +1,7 @@
 //! `handler-returns`.
 
+use std::cell::LazyCell;
+
 use crate::builtins::{Control, Effect};
 use crate::checks::Reporter;
 use crate::checks::failure::{Evidence, Failure};
@@ -7,7 +9,6 @@ use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::domain::Kinds;
 use crate::findings::{Code, Finding};
 use crate::implementations::Quirks;
-use std::cell::LazyCell;
 
 /// How many expressions are searched for an error.
 const MAX_SEARCHED: usize = 400;

@@ -1,13 +1,20 @@
 //! What R6RS and R7RS forbid a library or a program to do with imported and exported names.
 
+use rustc_hash::FxHashMap;
+
 use super::import::ImportSet;
 use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Meaning, Name};
+use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name};
 use crate::expand::walk::{Expander, Purpose};
 use crate::findings::Code;
 use crate::implementations::Quirks;
 use crate::source_map::Node;
-use rustc_hash::FxHashMap;
+
+/// An import, and the names that it gives a second meaning.
+pub(super) struct Clash<'a> {
+    spec: Form<'a>,
+    names: Vec<(Ident, [BindingId; 2])>,
+}
 
 impl<'a> Expander<'a> {
     /// Whether R6RS's rules for names are enforced on this unit.
@@ -49,17 +56,28 @@ impl<'a> Expander<'a> {
                 [false, false] => pair[0] != pair[1],
                 _ => self.follows_r6rs(),
             };
-            is_clash.then(|| (self.env.name(ident), pair.map(|it| self.env.names.bindings[it].site)))
+            is_clash.then_some((ident, pair))
         });
-        let clashes: Vec<_> = clashes.collect();
-        let Some(&(name, sites)) = clashes.first() else { return };
-        let more = if clashes.len() > 1 { format!(" (and {} more)", clashes.len() - 1) } else { String::new() };
-        let message = format!(
-            "an earlier import already gives `{name}`{more} another meaning; leave one out with `except`, or `rename` it"
-        );
-        if let Some(finding) = self.warn(Code::ConflictingImport, spec, message) {
-            let labels = ["the earlier import gives this", "this import gives this"].map(str::to_owned);
-            finding.related.extend(sites.into_iter().zip(labels).filter_map(|(site, label)| Some((site?, label))));
+        let names: Vec<_> = clashes.collect();
+        if !names.is_empty() && !self.context.is_broken && !self.context.is_guessed {
+            self.modules.clashes.push(Clash { spec, names });
+        }
+    }
+
+    /// Outside R6RS, implementations mind a clash only if the name is used.
+    pub(super) fn report_clashes(&mut self) {
+        for Clash { spec, mut names } in std::mem::take(&mut self.modules.clashes) {
+            names.retain(|(_, pair)| self.follows_r6rs() || pair.iter().any(|&it| self.env.bindings[it].is_used));
+            let Some(&(ident, pair)) = names.first() else { continue };
+            let (name, sites) = (self.env.name(ident), pair.map(|it| self.env.names.bindings[it].site));
+            let more = if names.len() > 1 { format!(" (and {} more)", names.len() - 1) } else { String::new() };
+            let message = format!(
+                "an earlier import already gives `{name}`{more} another meaning; leave one out with `except`, or `rename` it"
+            );
+            if let Some(finding) = self.warn(Code::ConflictingImport, spec, message) {
+                let labels = ["the earlier import gives this", "this import gives this"].map(str::to_owned);
+                finding.related.extend(sites.into_iter().zip(labels).filter_map(|(site, label)| Some((site?, label))));
+            }
         }
     }
 

@@ -64,6 +64,7 @@ pub(super) struct Modules<'a> {
     is_r6rs: bool,
     /// It is a `define-library` or a `library`.
     is_standard_library: bool,
+    clashes: Vec<conflicts::Clash<'a>>,
     pub(super) is_lazy: bool,
 
     pub(super) exports: Vec<(Ident, BindingId)>,
@@ -85,6 +86,7 @@ impl<'a> Expander<'a> {
             Some(_) => self.walk_library(),
             None => self.walk_top_level(self.task.unit.file),
         }
+        self.report_clashes();
     }
 
     fn walk_top_level(&mut self, root: FileId) {

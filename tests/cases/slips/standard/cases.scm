@@ -1,0 +1,10 @@
+(import (scheme base) (scheme read) (scheme write))
+(define (season month) (cond ((< month 4) 'winter) ((< month 10) 'summer) (else 'autumn)))
+(define (rate s) (case s ((winter) 3) ((summer) 1)))
+;;> reports `(case` missing-arm
+(define (label s) (case s ((winter) "cold")))
+(define (full s) (case s ((winter autumn) 3) ((summer) 1)))
+(define (given s) (case s ((a) 1) ((b) 2)))
+(display (label (season (read))))
+(display (* (full (season (read))) (given (read))))
+(display (* 2 (rate (season (read)))))

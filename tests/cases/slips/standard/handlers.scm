@@ -1,0 +1,13 @@
+(import (scheme base) (scheme read) (scheme write))
+(define (parse text) (or (string->number text) (error "no number" text)))
+(define (number-or-zero text)
+  (with-exception-handler (lambda (_) 0) (lambda () (parse text))))
+;;> reports `(with-exception-handler` handler-returns
+(define (escaping text)
+  (call/cc (lambda (k) (with-exception-handler (lambda (_) (k 0)) (lambda () (parse text))))))
+(define (logging text) (with-exception-handler (lambda (e) (display e)) (lambda () (parse text))))
+(define (asking text)
+  (with-exception-handler (lambda (_) 1) (lambda () (+ (raise-continuable 'base) (parse text)))))
+(define (guarded text)
+  (with-exception-handler (lambda (_) 0) (lambda () (guard (_ (#t 0)) (parse text)))))
+(display (map (lambda (f) (f (read-line))) (list number-or-zero escaping logging asking guarded)))
