@@ -194,7 +194,7 @@ fn a_script_without_an_extension_is_checked_and_its_entry_point_is_called() {
 #[test]
 fn other_files_may_change_a_module() {
     let module = "(define-module (log) #:export (hook say))\n(define on #f)\n(define (hook) #f)\n\
-        (define (say) (if (hook) 1 2)\n(if on 3 4))";
+        (define (say) (list (if (hook) 1 2)\n(if on 3 4)))";
     let with = |main: &str| warnings(&[("log.scm", module), ("main.scm", &format!("(use-modules (log))\n{main}"))]);
     assert_eq!(with("(say)"), ["log.scm:4 unreachable-branch", "log.scm:5 unreachable-branch"]);
     assert_eq!(with("(set! hook read)"), ["log.scm:5 unreachable-branch"]);

@@ -113,7 +113,7 @@ fn titles(files: &[(&str, &str)], snippet: &str) -> Vec<String> {
 fn no_fix_is_offered_that_would_change_the_program() {
     let programs = [
         "(define-syntax say (syntax-rules () ((_ e) (begin (write 'e) e)))) (say (if (pair? '(1)) 1 'no))",
-        "(define x 1) (let () (if (pair? '(1)) (begin (define x 2) x) 'no) x)",
+        "(define x 1) (let () (if (pair? '(1)) (begin (define x 2) (write x)) 'no) x)",
         "(define (f begin) (if (pair? (list (display begin))) 1 'no)) (f 1)",
     ];
     for program in programs {

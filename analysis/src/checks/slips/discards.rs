@@ -2,14 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::builtins::{Builtin, Effect};
 use crate::checks::Reporter;
 use crate::core::{Constant, Expr, ExprId};
 use crate::domain::Kinds;
 use crate::findings::{Code, Finding};
 use crate::source_map::Origin;
 
-/// What a procedure gives that has nothing to say.
-const TOKENS: Kinds = Kinds::VAGUE.union(Kinds::BOOLEAN).union(Kinds::NULL).union(Kinds::SYMBOL);
+const CONTAINERS: Kinds = Kinds::PAIR.union(Kinds::VECTOR).union(Kinds::STRING).union(Kinds::RECORD);
+
+/// How many later expressions are searched for a variable.
+const MAX_SEARCHED: usize = 100;
 
 impl Reporter<'_> {
     pub(super) fn discarded_values(&self) -> Vec<Finding> {
@@ -17,13 +20,17 @@ impl Reporter<'_> {
         for (id, expr) in self.facts.program().exprs.iter() {
             // A macro's template may evaluate an operand only because it has to put it somewhere.
             if let Expr::Sequence(items) = expr
+                && self.facts.is_live(id)
                 && matches!(self.map.exprs[id], Origin::Written(_) | Origin::Derived(_))
             {
                 let statements = &items[..items.len() - 1];
                 let is_atom =
                     |it: ExprId| self.written(it).is_some() && self.facts.program().exprs[it].child(0).is_none();
                 for run in statements.chunk_by(|&a, &b| is_atom(a) && is_atom(b)) {
-                    self.discard(run, &mut found);
+                    let next = items[self.facts.layout().places[run[run.len() - 1]].index as usize + 1];
+                    if ![next, items[items.len() - 1]].into_iter().any(|it| self.is_from_macro_around(it, run[0])) {
+                        self.discard(run, &mut found);
+                    }
                 }
             }
         }
@@ -33,6 +40,17 @@ impl Reporter<'_> {
         let exprs = self.facts.program().exprs.ids().filter(|id| !discarded.is_empty() && !discarded.contains(id));
         exprs.filter_map(|id| self.written(id)).for_each(|node| _ = nodes.remove(&node));
         found.into_iter().map(|(_, finding)| finding).filter(|finding| nodes.remove(&finding.first)).collect()
+    }
+
+    /// Whether a later statement is written by a macro that has this one as an operand, and so starts before it.
+    fn is_from_macro_around(&self, later: ExprId, statement: ExprId) -> bool {
+        let is_next_round = || {
+            let lambda = self.only_body(later).and_then(|body| self.facts.layout().lambda_of(body));
+            matches!(self.map.exprs[later], Origin::Derived(_))
+                && lambda.is_some()
+                && lambda == self.facts.enclosing_lambda(later)
+        };
+        self.written(later).is_none() && self.site(later) <= self.site(statement) && !is_next_round()
     }
 
     /// `run` is one statement, or several in a row that are each a name or a constant.
@@ -71,17 +89,49 @@ impl Reporter<'_> {
     }
 
     fn advice_on_call(&self, call: ExprId) -> Option<String> {
-        let kinds = self.facts.universe().kinds(self.facts.open().values[call]);
-        let is_informative = match self.named_builtin(call) {
-            Some(_) => !Kinds::VAGUE.contains(kinds),
-            None => !TOKENS.contains(kinds) && !self.facts.open().values[call].any.contains(Kinds::UNSPECIFIED),
+        let value = self.facts.open().values[call];
+        let kinds = self.facts.universe().kinds(value);
+        let is_wasted = match self.named_builtin(call) {
+            Some(builtin) => !Kinds::VAGUE.contains(kinds) && !self.may_be_check(call, builtin, kinds),
+            None => {
+                kinds.intersects(CONTAINERS) && !value.any.contains(Kinds::UNSPECIFIED) && self.looks_like_update(call)
+            }
         };
         // A call that is made to see whether it fails has a use.
-        let is_idle =
-            is_informative && self.has_no_effect(call) && !self.is_handled(call) && !self.failing.contains(&call);
+        let is_idle = is_wasted && self.has_no_effect(call) && !self.is_handled(call) && !self.failing.contains(&call);
         is_idle.then(|| {
             format!("{} gives a result and changes nothing, so keep that with `let` or `set!`", self.callee_words(call))
         })
+    }
+
+    /// Whether a builtin that only looks at its arguments, as `car` does, may be there to refuse them.
+    fn may_be_check(&self, call: ExprId, builtin: &Builtin, result: Kinds) -> bool {
+        let is_work = matches!(builtin.effect, Effect::Arithmetic(_))
+            || builtin.never_gives_false() && result.intersects(CONTAINERS);
+        let is_taken = |(index, &operand): (usize, &ExprId)| {
+            let kinds = self.facts.universe().kinds(self.facts.open().values[operand]);
+            builtin.parameter(index).is_some_and(|taken| taken.contains(kinds))
+        };
+        !(is_work || builtin.is_total && self.operands(call).iter().enumerate().all(is_taken))
+    }
+
+    /// Whether a procedure is called as if it changed a variable that the next statements read. Other calls may be
+    /// there to try it out, or to time it.
+    fn looks_like_update(&self, call: ExprId) -> bool {
+        let (exprs, places) = (&self.facts.program().exprs, &self.facts.layout().places);
+        let holds_container = |&&operand: &&ExprId| {
+            let kinds = self.facts.universe().kinds(self.facts.open().values[operand]);
+            matches!(exprs[operand], Expr::Variable(_)) && kinds.intersects(CONTAINERS | Kinds::NULL)
+        };
+        let passed: Vec<&Expr> = self.operands(call).iter().filter(holds_container).map(|&it| &exprs[it]).collect();
+        let Some(Expr::Sequence(items)) = places[call].parent.map(|it| &exprs[it]).filter(|_| !passed.is_empty())
+        else {
+            return false;
+        };
+        let mut pending: Vec<ExprId> =
+            items[places[call].index as usize + 1..].iter().take(MAX_SEARCHED).copied().collect();
+        let later = std::iter::from_fn(|| pending.pop().inspect(|&id| pending.extend(exprs[id].children())));
+        later.take(MAX_SEARCHED).any(|id| passed.contains(&&exprs[id]))
     }
 
     fn advice_on_choice(&self, id: ExprId) -> Option<String> {

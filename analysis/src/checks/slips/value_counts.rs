@@ -5,10 +5,13 @@ use crate::checks::Reporter;
 use crate::checks::failure::Failure;
 use crate::checks::witness::Aspect;
 use crate::core::{Expr, ExprId};
-use crate::domain::{Kinds, Value};
+use crate::domain::Kinds;
 use crate::facts::Procedure;
 use crate::findings::{Code, Finding};
 use crate::source_map::Origin;
+
+/// How many expressions are searched for those that give the values.
+const MAX_SEARCHED: usize = 100;
 
 impl<'a> Reporter<'a> {
     pub(super) fn miscounted_values(&self) -> Vec<Failure<'a>> {
@@ -28,7 +31,7 @@ impl<'a> Reporter<'a> {
         };
         let (giver, taker) = (&program.lambdas[lambda(producer)?], lambda(consumer)?);
         let result = giver.clauses[giver.clause_for(0)?].body;
-        let counts = self.counts(self.settled(result))?;
+        let counts = self.counts(result)?;
         let fits = |&count: &usize| program.lambdas[taker].clause_for(count).is_some();
         if counts.is_empty() || counts.iter().any(fits) || self.is_handled(call) || self.is_survived(call) {
             return None;
@@ -45,16 +48,48 @@ impl<'a> Reporter<'a> {
         Some(Failure::of_values(call, finding, vec![(producer, Aspect::Contents)]))
     }
 
-    /// How many values it may stand for, if that is known.
-    fn counts(&self, value: Value) -> Option<Vec<usize>> {
-        let universe = self.facts.universe();
-        let shapes = universe.members(value.objects).iter().map(|&id| universe.object(id).shape);
-        let several = shapes.filter(|shape| shape.kind == Kinds::VALUES);
-        let mut counts: Vec<usize> =
-            several.map(|shape| (!shape.is_summary).then_some(shape.fields as usize)).collect::<Option<_>>()?;
-        counts.extend((!Kinds::VALUES.contains(universe.kinds(value))).then_some(1));
-        counts.sort_unstable();
-        counts.dedup();
-        (!value.any.intersects(Kinds::VAGUE)).then_some(counts)
+    /// How many values an expression may give, if that is known. The engines let several pass for the first as well,
+    /// so they are counted where they are made.
+    fn counts(&self, result: ExprId) -> Option<Vec<usize>> {
+        let (facts, mut counts, mut entered, mut pending) = (self.facts, Vec::new(), Vec::new(), vec![result]);
+        for _ in 0..MAX_SEARCHED {
+            let Some(id) = pending.pop() else {
+                counts.sort_unstable();
+                counts.dedup();
+                return Some(counts);
+            };
+            let (expr, kinds) = (&facts.program().exprs[id], facts.universe().kinds(facts.open().values[id]));
+            if kinds.is_empty() {
+                continue;
+            }
+            if !kinds.intersects(Kinds::VAGUE) {
+                counts.push(1);
+            } else if self.named_builtin(id).is_some_and(|it| matches!(it.effect, Effect::Makes(Kinds::VALUES))) {
+                counts.push(self.operands(id).len());
+            } else if let Some(body) = self.only_body(id) {
+                if !entered.contains(&body) {
+                    entered.push(body);
+                    pending.push(facts.layout().bodies[body].root);
+                }
+            } else if matches!(expr, Expr::If { .. } | Expr::Sequence(_) | Expr::Let { .. } | Expr::Letrec { .. }) {
+                pending.extend(expr.children().enumerate().filter(|it| expr.yields_child(it.0)).map(|it| it.1));
+            } else if self
+                .named_builtin(id)
+                .is_some_and(|it| it.parameters.iter().all(|&it| Kinds::NUMBER.contains(it)))
+            {
+                counts.push(self.count_of_builtin(id)?);
+            } else {
+                return None;
+            }
+        }
+        None
+    }
+
+    /// For one such as `floor/`, which always gives several.
+    fn count_of_builtin(&self, call: ExprId) -> Option<usize> {
+        let (universe, value) = (self.facts.universe(), self.facts.open().values[call]);
+        let shape = universe.object(*universe.members(value.objects).first()?).shape;
+        let is_sure = shape.kind == Kinds::VALUES && !shape.is_summary && !value.any.intersects(Kinds::VAGUE);
+        is_sure.then_some(shape.fields as usize)
     }
 }

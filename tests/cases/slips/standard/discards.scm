@@ -18,6 +18,8 @@
 ;;> reports `newline` discarded-value
   (if (odd? n) (+ n 1) (display n))
 ;;> reports `(+` discarded-value
+  (do ((i 0 (+ i 1))) ((= i n)) (cons i n))
+;;> reports `(cons` discarded-value
   n)
 
 (define (trace . parts) #f)
@@ -29,6 +31,8 @@
   '(an older version)
   (trace n)
   (insist n)
+  (string-length n)
+  (insert 1 (list 2))
   (map display (list n))
   (if (odd? n) (display n) #f)
   (checked (+ n 1))

@@ -10,3 +10,6 @@
 (define (lowest items) (call-with-values (lambda () (bounds items)) (lambda (low) low)))
 ;;> reports `(call-with-values` wrong-arity
 (define (all items) (let-values (((low . others) (bounds items)) ((a b) (apply values items))) (list low others a b)))
+(define (digit n) (let-values (((rest) (floor/ n 10))) rest))
+;;> reports `(let-values` wrong-arity
+(define (either n) (let-values (((a) (if (odd? n) n (values n n)))) a))
