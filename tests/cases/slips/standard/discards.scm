@@ -31,7 +31,7 @@
   '(an older version)
   (trace n)
   (insist n)
-  (string-length n)
+  (even? n)
   (insert 1 (list 2))
   (map display (list n))
   (if (odd? n) (display n) #f)
