@@ -86,3 +86,9 @@ fn a_literal_that_a_library_changes_is_reported_at_the_program_s_call() {
     let program = "(import (scheme base) (grid))\n(clear! #(1 2))\n";
     assert_eq!(Folder::with(&[("grid.sld", library), ("a.scm", program)]).findings("."), ["a.scm:2:1 literal-changed"]);
 }
+
+#[test]
+fn a_repeated_test_is_a_warning_even_if_no_call_gets_to_it() {
+    let folder = Folder::with(&[("a.scm", "(define (f n) (cond ((> n 0) 1) ((> n 0) 2) (else 3)))\n(f 1)\n")]);
+    assert_eq!(folder.findings("--min-severity warning ."), ["a.scm:1:33 unreachable-branch"]);
+}

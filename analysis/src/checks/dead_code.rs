@@ -286,6 +286,10 @@ impl Reporter<'_> {
         {
             reasons = vec![format!("`{}` never gives #f, and even 0 and '() count as true", builtin.get().name)];
         }
+        if matches!(&program.exprs[test], Expr::Or(items) if items.iter().any(|&item| self.is_true_literal(item))) {
+            reasons =
+                vec!["a constant stands by itself in the `or`, where each part needs its own comparison".to_owned()];
+        }
         let summary = match (&program.exprs[test], outcome) {
             (Expr::Matches { .. }, true) => "this clause never matches",
             (Expr::Matches { .. }, false) => "this never runs: an earlier clause always matches",

@@ -4,7 +4,7 @@
 //! character, a string, a message, whether a list is empty, or what lies inside an argument.
 
 use super::Reporter;
-use crate::builtins::{BuiltinId, Effect};
+use crate::builtins::{BuiltinId, Effect, Flow};
 use crate::core::{BodyId, Constant, Expr, ExprId, Id, Primitive, VarId};
 use crate::domain::{Kinds, known_primitive};
 use crate::facts::Procedure;
@@ -72,6 +72,36 @@ impl Reporter<'_> {
         (Kinds::WITH_CONSTANTS.contains(own) && own.intersects(kinds)).then_some(name)
     }
 
+    /// Whether a builtin makes the key of a `case`, and never gives anything of the kinds that the clause has.
+    fn has_key_of_other_kind(&self, test: ExprId) -> bool {
+        let (program, universe) = (self.facts.program(), self.facts.universe());
+        let Expr::Matches { key, ref constants } = program.exprs[test] else { return false };
+        let Expr::Variable(variable) = program.exprs[key] else { return false };
+        let kinds = |source: ExprId| {
+            let Expr::Call { operator, .. } = program.exprs[source] else { return None };
+            let Primitive::Builtin(builtin) = known_primitive(program, self.facts.layout(), operator)? else {
+                return None;
+            };
+            match builtin.get().effect {
+                Effect::Arithmetic(_) => Some(Kinds::NUMBER),
+                Effect::Returns(Flow::Count(_)) => Some(Kinds::INTEGER),
+                Effect::Returns(Flow::Any(kinds)) => Some(kinds),
+                _ => None,
+            }
+        };
+        let [source] = self.bound_from(variable)[..] else { return false };
+        self.parameter_source(variable, Look { passed: &[], depth: 0 }).is_none()
+            && kinds(source)
+                .is_some_and(|kinds| constants.iter().all(|&it| !universe.may_be(universe.constant(it), kinds)))
+    }
+
+    /// As in `(or (eq? x 'a) 'b)`.
+    pub(super) fn is_true_literal(&self, expr: ExprId) -> bool {
+        let program = self.facts.program();
+        matches!(program.exprs[expr], Expr::Constant(id) if !matches!(program.constant(id), Constant::Boolean(_) | Constant::Unspecified))
+            && self.written(expr).is_some()
+    }
+
     fn is_sampled(&self, test: ExprId, look: Look) -> bool {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let expr = &program.exprs[test];
@@ -83,7 +113,10 @@ impl Reporter<'_> {
             Expr::Variable(variable) => look
                 .deeper()
                 .is_some_and(|look| self.bound_from(variable).into_iter().any(|it| self.is_sampled(it, look))),
-            Expr::Matches { .. } if self.variable_among_data(test).is_some() => false,
+            Expr::Matches { .. } if self.variable_among_data(test).is_some() || self.has_key_of_other_kind(test) => {
+                false
+            }
+            Expr::Or(ref items) if look.depth == 0 && items.iter().any(|&item| self.is_true_literal(item)) => false,
             Expr::Matches { key, .. } => self.source(key, look) != Source::Fixed,
             Expr::Call { operator, ref operands } => match known_primitive(program, layout, operator) {
                 Some(Primitive::Builtin(builtin)) => self.is_sampled_call(builtin, operands, look),

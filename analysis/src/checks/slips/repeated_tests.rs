@@ -16,7 +16,10 @@ impl Reporter<'_> {
     fn repeated_test(&self, conditional: ExprId) -> Option<Finding> {
         let (exprs, places) = (&self.facts.program().exprs, &self.facts.layout().places);
         let Expr::If { test, then, otherwise } = exprs[conditional] else { return None };
-        if !self.is_checked(test) || matches!(exprs[test], Expr::Constant(_)) {
+        if self.written(test).is_none()
+            || !self.facts.layout().is_placed(test)
+            || matches!(exprs[test], Expr::Constant(_))
+        {
             return None;
         }
         // Each test around it, and whether it held.
@@ -30,7 +33,8 @@ impl Reporter<'_> {
             around.clone().enumerate().find(|&(_, (it, _))| self.is_same(it, test))?;
         let dead = if has_held { otherwise } else { then };
         let arm = self.map.arms.get(&dead).filter(|arm| !arm.sounds_like_error && !self.only_signals(dead, 0))?;
-        let first = self.written(earlier).filter(|&node| Some(node) != self.written(test))?;
+        let first =
+            self.written(earlier).filter(|&node| self.is_checked(earlier) && Some(node) != self.written(test))?;
         around.take(distance + 1).all(|(it, _)| self.is_repeatable(it)).then(|| {
             let outcome = if has_held { "true" } else { "false" };
             let message = format!(

@@ -21,3 +21,5 @@
     (other (=> next) (if other (next) 0))
     (_ #f)))
 (display (list (fare (read)) (arity (read))))
+(define first (match-lambda (items items) ((x) x)))
+;;> reports `((x)` unreachable-branch

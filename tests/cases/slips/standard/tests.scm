@@ -32,3 +32,9 @@
         ((= (random 2) 0) 6)
         (else 7)))
 (display (list north (heading (read)) (size (read)) (backlog (list (read))) (late (list (read))) (poll)))
+
+(define (vowel? c) (if (or (char=? c #\a) #\e) 'yes 'no))
+;;> reports `'no` unreachable-branch
+(define (plural word) (case (string-length word) ((one) "") (else "s")))
+;;> reports `((one)` unreachable-branch
+(display (list (vowel? (read)) (plural (read))))

@@ -7,6 +7,7 @@ use crate::expand::scopes::{Form, Meaning};
 use crate::expand::walk::Expander;
 use crate::expand::walk::forms::conditional::sounds_like_error;
 use crate::findings::Code;
+use crate::source_map::Origin;
 
 /// How many clauses each one is compared with, and the largest pattern that is.
 const MAX_COMPARED: usize = 32;
@@ -28,10 +29,14 @@ impl Pattern<'_> {
 
 impl<'a> Expander<'a> {
     pub(super) fn report_hidden_clauses(&mut self, form: Form<'a>, clauses: &[MatchClause<'a>], scope: ScopeId) {
+        // A macro of the user's may put the same clauses to other uses too.
+        if matches!(form.origin, Origin::Template { .. }) {
+            return;
+        }
         let is_small = |clause: &&MatchClause| clause.form.head().is_some_and(|it| it.size <= MAX_PATTERN_SIZE);
         // These keep whatever fits their shape. A variable that comes twice asks for equal parts.
         let mut takers: Vec<&MatchClause<'a>> = Vec::new();
-        for clause in clauses.iter().filter(|it| form.written().and(it.form.written()).is_some()).filter(is_small) {
+        for clause in clauses.iter().filter(|it| it.form.written().is_some()).filter(is_small) {
             let signals = clause.body.last().and_then(|last| self.env.head_word(last)).is_some_and(sounds_like_error);
             let mut nearest = takers.iter().rev().take(MAX_COMPARED);
             if let Some(earlier) = nearest.find(|it| self.covers(&it.pattern, &clause.pattern)) {
