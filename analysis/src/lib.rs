@@ -22,6 +22,7 @@ mod runtime;
 mod settings;
 mod solver;
 mod source_map;
+mod staging;
 mod worlds;
 
 pub use database::{Cancelled, Disk, Host, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};

@@ -3,10 +3,12 @@
 //! It holds no positions, so an edit that only moves text yields an equal [`Program`] and no
 //! flow analysis runs again.
 
+mod copier;
 mod ids;
 mod layout;
 mod relocation;
 
+pub(crate) use copier::Copier;
 pub(crate) use ids::{Id, Table, dense_id};
 use indexmap::IndexSet;
 pub(crate) use layout::{Binding, Body, BodyId, Layout};

@@ -9,12 +9,16 @@ use smol_str::SmolStr;
 
 use super::source::forms;
 use super::{Db, UnitKey, absence, search, workspace, worlds};
+use crate::core::Program;
+use crate::expand::evaluator::{Machine, Obstacle};
 use crate::expand::{
-    self, Absence, DeclaredImports, Interface, Names, Outsiders, Renaming, Sources, Unit, UnitId, Units,
+    self, Absence, DeclaredImports, GlobalKey, Interface, Names, Outsiders, Piece, Renaming, Sources, Unit, UnitId,
+    Units,
 };
 use crate::implementations::Implementation;
 use crate::link::Outline;
 use crate::source_map::FileId;
+use crate::staging::sealed_machine;
 use crate::worlds::{World, Writing};
 
 /// Sets how many results of each large query are kept from one edit to the next, given the usual number.
@@ -32,6 +36,12 @@ fn expansion(db: &dyn Db, key: UnitKey) -> Arc<Unit> {
 #[salsa::tracked]
 fn interface(db: &dyn Db, key: UnitKey) -> Arc<Interface> {
     Arc::clone(&expansion(db, key).exported.interface)
+}
+
+/// A query of its own, so that an edit to another definition leaves alone the units whose macros call this one.
+#[salsa::tracked]
+fn piece(db: &dyn Db, unit: UnitKey, key: GlobalKey) -> Result<Arc<Piece>, Obstacle> {
+    Piece::of(unit.id(db), expansion(db, unit), &key).map(Arc::new)
 }
 
 #[salsa::tracked]
@@ -150,5 +160,13 @@ impl Sources for Project<'_> {
 
     fn interface(&self, library: UnitId) -> Arc<Interface> {
         Arc::clone(interface(self.0, self.0.unit_key(library)))
+    }
+
+    fn piece(&self, library: UnitId, key: &GlobalKey) -> Result<Arc<Piece>, Obstacle> {
+        piece(self.0, self.0.unit_key(library), key.clone()).clone()
+    }
+
+    fn machine(&self, program: Program) -> Box<dyn Machine> {
+        sealed_machine(program)
     }
 }

@@ -43,7 +43,7 @@ pub(super) fn measure_of(builtin: &Builtin, arguments: &[Value]) -> Cost {
     }
 }
 
-pub(super) fn has_at_most(parts: u64, value: Value, runtime: &Runtime) -> bool {
+pub(crate) fn has_at_most(parts: u64, value: Value, runtime: &Runtime) -> bool {
     Meter { arguments: &[], runtime }.size(value, parts) <= parts
 }
 

@@ -18,14 +18,13 @@ mod trial;
 use std::sync::Arc;
 
 use choices::{Choices, Doubt, Verdict};
-#[cfg(test)]
-pub(crate) use cost::of_call as cost_of_call;
+pub(crate) use cost::{has_at_most, of_call as cost_of_call};
 use fixedbitset::FixedBitSet;
 use forks::{Course, Forks};
 pub(crate) use order::OpenSites;
 use order::{Contest, Schedule};
 use outcome::in_every_order;
-use sealed::Sealed;
+pub(crate) use sealed::Sealed;
 pub(crate) use seen::{Callable, Scalar, Seen, Sightings};
 use trial::{Input, draws_number, reads_datum};
 pub(crate) use trial::{Trial, try_samples};

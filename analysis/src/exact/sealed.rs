@@ -8,15 +8,15 @@ use std::time::Duration;
 use crate::runtime::System;
 
 #[derive(Clone, Default)]
-pub(super) struct Sealed(Rc<Cell<bool>>);
+pub(crate) struct Sealed(Rc<Cell<bool>>);
 
 impl Sealed {
     #[inline]
-    pub(super) fn is_contacted(&self) -> bool {
+    pub(crate) fn is_contacted(&self) -> bool {
         self.0.get()
     }
 
-    pub(super) fn forget_contact(&self) {
+    pub(crate) fn forget_contact(&self) {
         self.0.set(false);
     }
 

@@ -6,11 +6,12 @@ use rustc_hash::FxHashMap;
 use schemeflow_syntax::{Datum, Forms, parse, read, write_string, write_symbol};
 use smol_str::SmolStr;
 
-use super::link::{Copier, lambda_of};
+use super::link::lambda_of;
 use crate::builtins::BuiltinId;
-use crate::core::{Constant, Expr, LambdaId, Layout, Program, Relocation, VarId, Variable};
+use crate::core::{Constant, Copier, Expr, LambdaId, Layout, Program, Relocation, VarId, Variable};
 use crate::link::{Linked, link_one_file};
 use crate::source_map::Origin;
+use crate::staging::sealed_machine;
 use crate::{Code, FileId};
 
 /// What evaluated source shares with the program and with the source evaluated before.
@@ -158,5 +159,5 @@ fn expand_declaring(names: &mut Vec<SmolStr>, text: &str) -> (Linked, Arc<Forms>
     names.dedup();
     let declarations: String = names.iter().map(|name| format!("(define {} #f)\n", write_symbol(name))).collect();
     let forms = Arc::new(read(&parse(&(declarations + text))).0);
-    (link_one_file(forms.clone()), forms)
+    (link_one_file(forms.clone(), sealed_machine), forms)
 }

@@ -23,18 +23,26 @@ pub(super) const MAX_CHAIN: usize = DEPTH_LIMIT - 100;
 /// choose one operand, as a procedural macro does, so expanding them all can take exponential time.
 const MAX_GUESS_FUEL: usize = 10_000;
 
+/// The machine's steps for one use of a procedural macro.
+pub(super) const TRANSFORMER_FUEL: u64 = 2_000_000;
+/// Its steps for all of a unit's uses, beside [`TRANSFORMER_FUEL_PER_DATUM`].
+const ALL_TRANSFORMERS_FUEL: u64 = 12_000_000;
+const TRANSFORMER_FUEL_PER_DATUM: u64 = 300;
+
 /// Why a macro use is not expanded.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Refusal {
     OutOfFuel,
     ProgramOutOfFuel,
     TooDeep,
+    /// It passed one of those, and a procedural macro had a part in that. Such a use may well be right.
+    OfTransformer,
 }
 
 impl Refusal {
     pub(super) fn message(self) -> String {
         match self {
-            Self::OutOfFuel => {
+            Self::OutOfFuel | Self::OfTransformer => {
                 format!("this macro use does not finish expanding within the limit of {MAX_MACRO_FUEL} steps")
             }
             Self::ProgramOutOfFuel => "this is not expanded: the program has used up its limit on expansion".into(),
@@ -46,17 +54,19 @@ impl Refusal {
 pub(super) struct Budget {
     left: usize,
     spent: FxHashMap<Node, usize>,
+    pub(super) for_transformers: u64,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { left: MAX_PROGRAM_FUEL, spent: FxHashMap::default() }
+        Self { left: MAX_PROGRAM_FUEL, spent: FxHashMap::default(), for_transformers: ALL_TRANSFORMERS_FUEL }
     }
 }
 
 impl Budget {
     pub(super) fn allow_for_source(&mut self, data: usize) {
         self.left += data * FUEL_PER_DATUM;
+        self.for_transformers += data as u64 * TRANSFORMER_FUEL_PER_DATUM;
     }
 
     /// What the macro use at `site` may still spend.

@@ -78,6 +78,8 @@ pub(crate) struct Names {
     /// An enclosing scope comes before those inside it.
     pub(crate) scopes: Table<ScopeId, Scope>,
     pub(crate) permissions: Vec<PermissionMention>,
+    /// The uses that a procedural macro had a part in, each with why it was not expanded, if it was not.
+    pub(crate) transformed: Vec<(Node, Option<String>)>,
 }
 
 /// A permission has no binding: its name means the same everywhere.

@@ -5,7 +5,11 @@ use std::sync::Arc;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
+use super::evaluator::{Machine, Obstacle};
 use super::interface::{Interface, UnitId};
+use super::pieces::Piece;
+use super::staged::GlobalKey;
+use crate::core::Program;
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
 use crate::worlds::{World, Writing};
@@ -72,6 +76,9 @@ pub(crate) trait Sources {
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports>;
     /// Asked only of a library that does not import the one being expanded.
     fn interface(&self, library: UnitId) -> Arc<Interface>;
+    /// What [`Piece::of`] gives, for such a library.
+    fn piece(&self, library: UnitId, key: &GlobalKey) -> Result<Arc<Piece>, Obstacle>;
+    fn machine(&self, program: Program) -> Box<dyn Machine>;
 }
 
 /// For code that names no file and no library.
@@ -104,5 +111,13 @@ impl Sources for NoSources {
 
     fn interface(&self, _: UnitId) -> Arc<Interface> {
         unreachable!("no library was found")
+    }
+
+    fn piece(&self, _: UnitId, _: &GlobalKey) -> Result<Arc<Piece>, Obstacle> {
+        unreachable!("no library was found")
+    }
+
+    fn machine(&self, _: Program) -> Box<dyn Machine> {
+        unreachable!("our own code has no procedural macro")
     }
 }

@@ -8,6 +8,7 @@ use smol_str::SmolStr;
 
 use super::interface::{Exported, Shared, UnitId};
 use super::names::Names;
+use super::staged::Staged;
 use crate::builtins::BuiltinId;
 use crate::core::{ExprId, Program, RecordTypeId, VarId};
 use crate::findings::Finding;
@@ -53,6 +54,7 @@ pub(crate) struct Unit {
     pub(crate) is_module: bool,
     pub(crate) is_lazy: bool,
     pub(crate) opening: Opening,
+    pub(super) staged: Staged,
     pub(crate) exported: Exported,
     /// The units that its anchors refer to.
     pub(super) anchored: Vec<UnitId>,
@@ -129,6 +131,7 @@ impl Unit {
         }
         names.scopes.iter_mut().flat_map(|scope| scope.form.iter_mut().chain(&mut scope.after)).for_each(place);
         names.occurrences.iter_mut().for_each(|occurrence| place(&mut occurrence.node));
+        names.transformed.iter_mut().for_each(|(node, _)| place(node));
         names.permissions.iter_mut().for_each(|mention| place(&mut mention.node));
         names.uncertain.iter_mut().for_each(|(node, _)| place(node));
         names

@@ -17,7 +17,36 @@ pub struct MacroExpansion {
     pub text: String,
 }
 
+/// A place where a procedural macro is used, directly or by another macro.
+#[derive(Debug, PartialEq, Eq)]
+pub struct TransformedUse {
+    pub range: TextRange,
+    /// Why it stays opaque, in whole or in part. It may hold program text.
+    pub obstacle: Option<String>,
+}
+
 impl Snapshot {
+    /// In order of position.
+    pub fn transformed_uses(&self, file: FileId) -> Vec<TransformedUse> {
+        let units = units::of_root(&self.db, self.roots(file)[0]);
+        let mut uses: Vec<_> =
+            units.flat_map(|unit| &self.names(unit).transformed).filter(|it| it.0.file == file).collect();
+        uses.sort_by_key(|(node, obstacle)| (*node, obstacle.is_none()));
+        uses.dedup_by_key(|(node, _)| *node);
+        let placed = |(node, obstacle): &(Node, Option<String>)| TransformedUse {
+            range: self.range(*node).range,
+            obstacle: obstacle.clone(),
+        };
+        uses.into_iter().map(placed).collect()
+    }
+
+    /// Why the use that a macro's name starts, or is, stays opaque.
+    pub(super) fn obstacle_at(&self, name: Node) -> Option<&str> {
+        let form = self.parent(name).filter(|&form| self.head(form) == Some(name)).unwrap_or(name);
+        let mut uses = self.units_of(name.file).into_iter().flat_map(|unit| &self.names(unit).transformed);
+        uses.find_map(|(node, obstacle)| obstacle.as_deref().filter(|_| *node == form))
+    }
+
     /// The innermost use of a macro around the cursor, after one step or after all.
     pub fn expand_macro(&self, at: FilePosition, is_full: bool) -> Option<MacroExpansion> {
         let around: Vec<Node> = self.nodes_at(at).into_iter().rev().collect();

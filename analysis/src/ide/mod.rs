@@ -16,7 +16,7 @@ pub use flow::{
     Callers, Explanation, Hover, HoverRow, HoverSection, Report, ReportedCall, ReportedReference, ReportedValue,
     Signature, Sort, Step, Value, Whereabouts,
 };
-pub use macros::MacroExpansion;
+pub use macros::{MacroExpansion, TransformedUse};
 pub use names::{
     Completion, Completions, DocumentSymbol, Highlight, NameKind, RenameTarget, Replacement, SemanticToken,
     WorkspaceSymbol,

@@ -13,6 +13,7 @@ mod guile;
 mod mit;
 mod portable;
 mod racket;
+mod transformers;
 
 use std::sync::OnceLock;
 
@@ -26,6 +27,7 @@ pub(crate) use portable::{
 };
 pub use racket::is_teaching_language;
 pub(crate) use racket::language_modules;
+pub(crate) use transformers::{Convention, DERIVED_SYNTAX_FORMS, SyntaxProcedure, definitions_for_syntax};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Implementation {

@@ -8,15 +8,22 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::{Extent, Linked, Outline, Plan, link};
-use crate::expand::{DeclaredImports, Interface, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand};
+use crate::core::Program;
+use crate::expand::evaluator::{Machine, Obstacle};
+use crate::expand::{
+    DeclaredImports, GlobalKey, Interface, Piece, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand,
+};
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
 use crate::worlds::header::{Header, header};
 use crate::worlds::{Stated, World, Writing, evidence};
 
+/// What runs transformers.
+type MakeMachine = fn(Program) -> Box<dyn Machine>;
+
 /// A program that is all in one file, `FileId(0)`.
-pub(crate) fn link_one_file(forms: Arc<Forms>) -> Linked {
-    let file = OneFile::new(forms);
+pub(crate) fn link_one_file(forms: Arc<Forms>, machine: MakeMachine) -> Linked {
+    let file = OneFile::new(forms, machine);
     file.link(&Plan::of_file(UnitId::top_level(FileId(0)), Extent::Everything, &file))
 }
 
@@ -25,15 +32,16 @@ pub(crate) struct OneFile {
     header: Header,
     writing: Writing,
     world: Arc<World>,
+    machine: MakeMachine,
     units: RefCell<FxHashMap<UnitId, Arc<Unit>>>,
 }
 
 impl OneFile {
-    pub(crate) fn new(forms: Arc<Forms>) -> Self {
+    pub(crate) fn new(forms: Arc<Forms>, machine: MakeMachine) -> Self {
         let evidence = evidence(&forms);
         let stated = Stated { implementation: Some(Implementation::Schemeflow), ..Stated::default() };
         let world = Arc::new(World::of_program(&evidence, stated));
-        Self { header: header(&forms), writing: evidence.writing, world, forms, units: RefCell::default() }
+        Self { header: header(&forms), writing: evidence.writing, world, forms, machine, units: RefCell::default() }
     }
 
     pub(crate) fn link(&self, plan: &Plan) -> Linked {
@@ -79,5 +87,13 @@ impl Sources for OneFile {
 
     fn interface(&self, library: UnitId) -> Arc<Interface> {
         Arc::clone(&self.unit(library).exported.interface)
+    }
+
+    fn piece(&self, library: UnitId, key: &GlobalKey) -> Result<Arc<Piece>, Obstacle> {
+        Piece::of(library, &self.unit(library), key).map(Arc::new)
+    }
+
+    fn machine(&self, program: Program) -> Box<dyn Machine> {
+        (self.machine)(program)
     }
 }

@@ -14,7 +14,7 @@ use crate::source_map::Origin;
 /// Expands a program that is all in one file, `FileId(0)`.
 pub(crate) fn expand_text(text: &str) -> (Linked, Spans) {
     let (forms, spans) = read(&parse(text));
-    (link_one_file(Arc::new(forms)), spans)
+    (link_one_file(Arc::new(forms), crate::staging::sealed_machine), spans)
 }
 
 /// Checks what the engines rely on: expressions form a forest of bounded depth, and variables have one definition.

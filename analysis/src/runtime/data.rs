@@ -35,7 +35,7 @@ impl Runtime {
         elements.iter().rfold(tail, |rest, &element| self.cons(element, rest))
     }
 
-    pub(super) fn vector(&mut self, items: &[Value]) -> Value {
+    pub(crate) fn vector(&mut self, items: &[Value]) -> Value {
         Value::Vector(self.heap.add_block(0, [], items))
     }
 
@@ -43,7 +43,7 @@ impl Runtime {
         Value::String(self.heap.add_blob(Blob::Text(text.chars().collect())))
     }
 
-    pub(super) fn bytevector(&mut self, bytes: Vec<u8>) -> Value {
+    pub(crate) fn bytevector(&mut self, bytes: Vec<u8>) -> Value {
         Value::Bytevector(self.heap.add_blob(Blob::Bytes(bytes)))
     }
 

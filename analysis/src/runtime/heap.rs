@@ -21,7 +21,7 @@ const PORT_BYTES: usize = 8 << 10;
 
 /// Between two collections, what is made later has a higher address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Address(pub(super) u32);
+pub(crate) struct Address(pub(crate) u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BlobId(pub(super) u32);

@@ -10,7 +10,7 @@ use super::value::Value;
 use crate::core::{Constant, Id, Quoted, QuotedCell};
 
 impl Runtime {
-    pub(super) fn constant(&mut self, constant: &Constant) -> Value {
+    pub(crate) fn constant(&mut self, constant: &Constant) -> Value {
         match constant {
             Constant::Boolean(truth) => Value::Boolean(*truth),
             Constant::Null => Value::Null,

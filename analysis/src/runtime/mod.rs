@@ -99,7 +99,7 @@ impl Runtime {
         })
     }
 
-    fn uninterned(&mut self, name: SmolStr) -> Symbol {
+    pub(crate) fn uninterned(&mut self, name: SmolStr) -> Symbol {
         let bytes = name.len() + 4 * size_of::<SmolStr>();
         self.symbol_bytes += bytes;
         self.heap.charge(bytes);

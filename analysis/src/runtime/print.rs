@@ -209,6 +209,7 @@ impl Runtime {
             Value::Boolean(false) => "#f".to_owned(),
             Value::Null => "()".to_owned(),
             Value::Eof => "#<eof>".to_owned(),
+            Value::Syntax(_) => "#<syntax>".to_owned(),
             Value::Environment { .. } => "#<environment>".to_owned(),
             Value::Continuation(..) => "#<continuation>".to_owned(),
             Value::Promise(_) => "#<promise>".to_owned(),

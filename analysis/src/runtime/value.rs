@@ -6,7 +6,7 @@ use crate::core::{ExprId, LambdaId, Primitive};
 use crate::domain::Kinds;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Symbol(pub(super) u32);
+pub(crate) struct Symbol(pub(crate) u32);
 
 /// `==` is identity, except that it follows IEEE rules for reals and compares big numbers by address.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,6 +46,8 @@ pub(crate) enum Value {
     Bytevector(BlobId),
     Port(BlobId),
     Table(BlobId),
+    /// A syntax object, by the expander's number for it. Only a macro's transformer has any.
+    Syntax(u32),
 
     // Programs never see the rest.
     /// A variable whose definition has not run.
@@ -91,7 +93,7 @@ impl Value {
             Self::Bytevector(_) => Kinds::BYTEVECTOR,
             Self::Port(_) => Kinds::PORT,
             Self::Table(_) => Kinds::TABLE,
-            Self::Environment { .. } | Self::Keyword(_) => Kinds::OTHER,
+            Self::Environment { .. } | Self::Keyword(_) | Self::Syntax(_) => Kinds::OTHER,
             Self::Undefined | Self::Header { .. } | Self::Outer(_) | Self::Link { .. } | Self::Moved(_) => Kinds::OTHER,
         }
     }

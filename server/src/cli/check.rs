@@ -143,7 +143,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// Each file once, in the order given.
-fn inputs(workspace: &Workspace, paths: &[PathBuf]) -> Result<Vec<Input>, String> {
+pub(super) fn inputs(workspace: &Workspace, paths: &[PathBuf]) -> Result<Vec<Input>, String> {
     let mut inputs = Vec::new();
     for name in paths {
         let input = workspace.input(name)?;

@@ -7,6 +7,7 @@ mod explain;
 mod facts;
 mod graph;
 mod input;
+mod macros;
 mod process;
 mod repl;
 mod run;
@@ -44,6 +45,8 @@ enum Command {
     Repl(repl::Arguments),
     /// Print what macros expand to
     Expand(expand::Arguments),
+    /// List the uses of procedural macros that stay opaque, each with the reason
+    Macros(macros::Arguments),
     /// Print the call graph or the abstract state graph, as DOT
     Graph(graph::Arguments),
     /// Say how a value gets to a place, or where a lambda goes
@@ -63,6 +66,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Repl(arguments) => repl::run(&arguments),
         Command::Expand(arguments) => expand::run(&arguments),
+        Command::Macros(arguments) => macros::run(&arguments),
         Command::Graph(arguments) => graph::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions { shell } => {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::import::{Imports, Macros};
 use super::{
@@ -13,7 +13,7 @@ use super::{
 use crate::core::{Program, VarId};
 use crate::expand::macros::Macro;
 use crate::expand::names::{Alias, BindingId, Names};
-use crate::expand::scopes::{Env, Form, Ident, Meaning, Shape, Syntax};
+use crate::expand::scopes::{Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
 use crate::source_map::Node;
 
 /// An interface, beside the parts of its unit that it stands for.
@@ -31,6 +31,9 @@ pub(in crate::expand) struct Exporter<'e, 'a> {
     pub(in crate::expand) program: &'e Program,
     pub(in crate::expand) macros: &'e Macros<'a>,
     pub(in crate::expand) imports: &'e Imports,
+    pub(in crate::expand) fragments: &'e [Macro<'a>],
+    /// The variable that stands for the transformer of each procedural macro.
+    pub(in crate::expand) transformers: &'e FxHashMap<MacroId, VarId>,
 }
 
 /// What the interface has been found to need so far.
@@ -57,19 +60,30 @@ impl<'a> Exporter<'_, 'a> {
         let export =
             |&(ident, binding): &(Ident, BindingId)| (self.env.name(ident).into(), self.link(binding, &mut needed));
         let exports = names.iter().map(export).collect();
+        let wanted = if names.is_empty() { &[] } else { self.fragments };
+        let fragments = wanted.iter().map(|fragment| self.share_macro(fragment, &mut needed)).collect();
         let mut bindings = Vec::new();
         while let Some(&binding) = needed.bindings.get_index(bindings.len()) {
             bindings.push(self.binding(binding, &mut needed));
         }
         let variable = |&binding: &BindingId| match self.env.bindings[binding].meaning {
             Meaning::Variable(variable) => Some(variable),
+            Meaning::Macro(id) => self.transformers.get(&id).copied(),
             _ => None,
         };
         let file =
             |node: &Node| self.imports.anchor_file(*node).unwrap_or((node.file, self.env.is_lenient(Names::ROOT)));
         let (anchor_files, dialect) = (needed.anchors.iter().map(file).collect(), self.env.dialect(Names::ROOT));
         Exported {
-            interface: Arc::new(Interface { exports, bindings, anchor_files, dialect, is_partial, has_unseen_code }),
+            interface: Arc::new(Interface {
+                exports,
+                bindings,
+                fragments,
+                anchor_files,
+                dialect,
+                is_partial,
+                has_unseen_code,
+            }),
             variables: needed.bindings.iter().map(variable).collect(),
             anchors: needed.anchors.into_iter().collect(),
         }

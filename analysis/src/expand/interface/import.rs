@@ -164,6 +164,14 @@ impl<'a> Loader<'_, 'a> {
         definition
     }
 
+    /// A pattern or a template of a library, and the scope of its identifiers.
+    pub(in crate::expand) fn fragment(&mut self, unit: UnitId, index: u32) -> Option<(Form<'a>, ScopeId)> {
+        let source = self.source(unit);
+        let interface = Arc::clone(&self.imports.sources[source].interface);
+        let fragment = self.compile(interface.fragments.get(index as usize)?, source);
+        Some((fragment.source, fragment.scope))
+    }
+
     fn compile(&mut self, shared: &SharedMacro, source: usize) -> Macro<'a> {
         let top = self.imports.sources[source].top;
         let scope = if shared.is_at_top_level { top } else { self.env.new_hidden_scope(top) };

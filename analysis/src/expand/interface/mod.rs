@@ -44,6 +44,8 @@ type Anchor = u32;
 pub(crate) struct Interface {
     exports: Vec<(SmolStr, Link)>,
     bindings: Vec<SharedBinding>,
+    /// The patterns and templates of its transformers and their helpers.
+    fragments: Vec<SharedMacro>,
     /// The file of each anchor, and whether it is another implementation's.
     anchor_files: Vec<(FileId, bool)>,
     dialect: Dialect,

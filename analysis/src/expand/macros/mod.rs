@@ -1,11 +1,9 @@
-//! `syntax-rules`: compiles the rules of a macro, and rewrites a use by them.
+//! Rewrites the use of a macro: by its `syntax-rules`, or in `procedural` by running its transformer.
 
-mod cases;
 mod pattern;
+pub(super) mod procedural;
 mod template;
 
-use cases::Fender;
-pub(super) use cases::is_made_of_templates;
 use pattern::{Matcher, Pattern, PatternCompiler};
 use template::Template;
 
@@ -20,14 +18,13 @@ pub(super) struct Macro<'a> {
     /// The pattern of a macro with one rule.
     pub(super) pattern: Option<Form<'a>>,
     pub(super) scope: ScopeId,
-    /// Nothing, if we cannot run the transformer.
+    /// Nothing, if it has a transformer in their place, or we cannot tell.
     rules: Option<Vec<Rule<'a>>>,
 }
 
 struct Rule<'a> {
     pattern: Pattern<'a>,
     variable_count: usize,
-    fender: Fender,
     template: Template<'a>,
 }
 
@@ -38,8 +35,6 @@ struct Vocabulary {
     literals: Vec<Ident>,
     /// Whether its pattern variables are names that the user wrote in this unit.
     is_written: bool,
-    /// The first item of a pattern is a pattern too, as in `syntax-case`.
-    matches_head: bool,
 }
 
 /// The work of one step.
@@ -49,16 +44,12 @@ pub(super) struct Fuel {
 }
 
 impl<'a> Macro<'a> {
-    /// One whose transformer we cannot run.
+    /// One that has no rules.
     pub(super) fn opaque(source: Form<'a>, scope: ScopeId) -> Self {
         Self { source, pattern: None, scope, rules: None }
     }
 
-    /// From a `syntax-rules` form, or a procedure of which [`is_made_of_templates`] holds.
     pub(super) fn of_rules(form: Form<'a>, scope: ScopeId, is_written: bool, env: &mut Env<'a>) -> Expanded<'a, Self> {
-        if is_made_of_templates(form, env) {
-            return Ok(Self { source: form, pattern: None, scope, rules: Some(cases::rules(form, is_written, env)?) });
-        }
         let (ellipsis, literals, rules) = match form.list() {
             Some([_, ellipsis, literals, rules @ ..]) if ellipsis.ident().is_some() => {
                 (ellipsis.ident(), literals, rules)
@@ -67,12 +58,11 @@ impl<'a> Macro<'a> {
             _ => return Err(Malformed::shape(form)),
         };
         let literals = literals.list().and_then(|items| items.iter().map(Syntax::ident).collect());
-        let vocabulary =
-            Vocabulary { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written, matches_head: false };
+        let vocabulary = Vocabulary { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written };
         // Guile allows a documentation string before the rules.
         let has_doc = rules.first().is_some_and(|first| matches!(first.shape, Shape::Constant(_)));
         let compile = |rule: Form<'a>| match rule.list() {
-            Some([pattern, template]) if pattern.head().is_some() => vocabulary.compile(pattern, None, template, env),
+            Some([pattern, template]) if pattern.head().is_some() => vocabulary.compile(pattern, template, env),
             _ => Err(Malformed::new(rule, "expected a rule, as in ((_ pattern ...) template)")),
         };
         let rules = rules[usize::from(has_doc)..].iter().map(compile).collect::<Result<_, _>>()?;
@@ -86,8 +76,7 @@ impl<'a> Macro<'a> {
         is_written: bool,
         env: &mut Env<'a>,
     ) -> Expanded<'a, Self> {
-        let rule = Vocabulary { ellipsis: None, literals: Vec::new(), is_written, matches_head: false }
-            .compile(pattern, None, template, env)?;
+        let rule = Vocabulary { ellipsis: None, literals: Vec::new(), is_written }.compile(pattern, template, env)?;
         Ok(Self { source: template, pattern: Some(pattern), scope, rules: Some(vec![rule]) })
     }
 
@@ -113,9 +102,6 @@ impl<'a> Macro<'a> {
         for rule in self.rules.iter().flatten() {
             let matcher = Matcher { env, home: self.scope, scope, site, fuel };
             if let Some(matches) = matcher.run(&rule.pattern, rule.variable_count, form) {
-                if !rule.fender.holds(&matches) {
-                    continue;
-                }
                 let expansion = rule.template.instantiate(&matches, self.scope, site, fuel, env)?;
                 // One of our own macros stands for its use, as a special form does.
                 let is_ours = self.source.origin == Origin::Prelude && rule.template.is_list();
@@ -134,19 +120,12 @@ impl Vocabulary {
         })
     }
 
-    fn compile<'a>(
-        &self,
-        pattern: Form<'a>,
-        fender: Option<Form<'a>>,
-        template: Form<'a>,
-        env: &mut Env<'a>,
-    ) -> Expanded<'a, Rule<'a>> {
+    fn compile<'a>(&self, pattern: Form<'a>, template: Form<'a>, env: &mut Env<'a>) -> Expanded<'a, Rule<'a>> {
         let mut compiler = PatternCompiler::new(env, self);
         let pattern = compiler.compile_use(pattern)?;
         let variables = compiler.variables;
-        let fender = Fender::compile(fender, &variables, env)?;
         let template = Template::compile(template, &variables, self, env)?;
-        Ok(Rule { pattern, variable_count: variables.len(), fender, template })
+        Ok(Rule { pattern, variable_count: variables.len(), template })
     }
 }
 

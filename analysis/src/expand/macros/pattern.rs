@@ -21,11 +21,11 @@ pub(super) enum Pattern<'a> {
 
 #[derive(Default)]
 pub(super) struct Items<'a> {
-    before: Vec<Pattern<'a>>,
+    pub(super) before: Vec<Pattern<'a>>,
     /// The pattern before an ellipsis, and the variables in it.
-    repeated: Option<(Pattern<'a>, Range<usize>)>,
-    after: Vec<Pattern<'a>>,
-    tail: Option<Pattern<'a>>,
+    pub(super) repeated: Option<(Pattern<'a>, Range<usize>)>,
+    pub(super) after: Vec<Pattern<'a>>,
+    pub(super) tail: Option<Pattern<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -64,9 +64,6 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
     /// A whole rule's pattern, whose first item stands for the macro and is ignored.
     pub(super) fn compile_use(&mut self, form: Form<'a>) -> Expanded<'a, Pattern<'a>> {
         let (items, tail) = form.items_and_tail();
-        if self.vocabulary.matches_head {
-            return self.compile(form, 0);
-        }
         // Portable pattern matchers rely on an ellipsis being allowed even after that item.
         let is_repeated = items.get(1).is_some_and(|second| self.vocabulary.is_ellipsis(second, self.env));
         let start = if is_repeated {
@@ -77,7 +74,7 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
         Ok(Pattern::List(self.compile_items(start, &items[1 + usize::from(is_repeated)..], tail, 0)?))
     }
 
-    fn compile(&mut self, form: Form<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
+    pub(super) fn compile(&mut self, form: Form<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
         Ok(match form.shape {
             Shape::Identifier(ident) if self.vocabulary.literals.contains(&ident) => Pattern::Literal(ident),
             Shape::Identifier(_) if self.vocabulary.is_ellipsis(form, self.env) => {
@@ -162,7 +159,9 @@ impl<'a> Matcher<'_, 'a> {
                     matches[*index] = Match::One(form);
                     true
                 }
-                (Pattern::Literal(literal), Shape::Identifier(ident)) => self.means_the_same(*literal, ident),
+                (Pattern::Literal(literal), Shape::Identifier(ident)) => {
+                    self.env.mean_the_same((*literal, self.home), (ident, self.scope))
+                }
                 (Pattern::Datum(datum), shape) => match (datum.shape, shape) {
                     (Shape::Constant(expected), Shape::Constant(found)) => expected == found,
                     (Shape::Bytevector(expected), Shape::Bytevector(found)) => expected == found,
@@ -176,23 +175,6 @@ impl<'a> Matcher<'_, 'a> {
                 (Pattern::Vector(items), Shape::Vector(forms)) => self.matches_items(items, forms, None, form, matches),
                 _ => false,
             }
-    }
-
-    /// Where we cannot see what one of them is bound to, the names decide.
-    fn means_the_same(&self, literal: Ident, ident: Ident) -> bool {
-        let env = &*self.env;
-        let visible = |ident, scope| {
-            let binding = env.names.origin(env.resolve(ident, scope).ok()?);
-            (env.names.bindings[binding].kind != BindingKind::Unknown).then_some(binding)
-        };
-        match (visible(literal, self.home), visible(ident, self.scope)) {
-            (Some(expected), Some(found)) if env.is_standard(expected) && env.is_standard(found) => {
-                env.names.bindings[expected].name == env.names.bindings[found].name
-            }
-            (Some(expected), Some(found)) => expected == found,
-            (Some(only), None) | (None, Some(only)) if !env.is_standard(only) => false,
-            _ => env.symbol(literal) == env.symbol(ident),
-        }
     }
 
     fn matches_items(

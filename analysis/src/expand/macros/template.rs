@@ -8,16 +8,16 @@ use super::pattern::{Match, PatternVariable, PatternVariables};
 use super::{Fuel, Vocabulary};
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::{Role, ScopeId};
-use crate::expand::scopes::{Env, Form, Ident, Shape, Syntax};
+use crate::expand::scopes::{Env, Form, Ident, Mark, Shape, Syntax};
 use crate::source_map::{Node, Origin};
 
 pub(super) struct Template<'a> {
-    root: Part<'a>,
-    holes: Vec<Hole>,
+    pub(super) root: Part<'a>,
+    pub(super) holes: Vec<Hole>,
     identifier_count: usize,
 }
 
-enum Part<'a> {
+pub(super) enum Part<'a> {
     /// An index into `holes`.
     Hole(usize),
     /// Equal identifiers share a slot, and so a fresh name.
@@ -34,23 +34,23 @@ enum Part<'a> {
     },
 }
 
-struct Element<'a> {
-    part: Part<'a>,
-    ellipses: usize,
-    holes: Range<usize>,
+pub(super) struct Element<'a> {
+    pub(super) part: Part<'a>,
+    pub(super) ellipses: usize,
+    pub(super) holes: Range<usize>,
 }
 
 /// One occurrence of a pattern variable.
-struct Hole {
-    variable: PatternVariable,
+pub(super) struct Hole {
+    pub(super) variable: PatternVariable,
     /// How many ellipses follow it in the template.
     nesting: usize,
     /// Which of those, from the outermost, is the first to step through its matches.
-    first_level: usize,
+    pub(super) first_level: usize,
 }
 
 impl Hole {
-    fn repeats_at(&self, level: usize) -> bool {
+    pub(super) fn repeats_at(&self, level: usize) -> bool {
         (self.first_level..self.first_level + self.variable.depth).contains(&level)
     }
 }
@@ -155,7 +155,7 @@ impl<'a> Template<'a> {
     ) -> Result<Syntax<'a>, &'static str> {
         let fresh = vec![None; self.identifier_count];
         let (holes, turns, built) = (&self.holes[..], Vec::new(), Vec::new());
-        Builder { env, holes, matches, home, site, fuel, fresh, turns, built }.build(&self.root)
+        Builder { mark: env.next_mark(), env, holes, matches, home, site, fuel, fresh, turns, built }.build(&self.root)
     }
 }
 
@@ -166,6 +166,7 @@ struct Builder<'e, 'a> {
     holes: &'e [Hole],
     matches: &'e [Match<'a>],
     home: ScopeId,
+    mark: Mark,
     site: Node,
     fuel: &'e mut Fuel,
     fresh: Vec<Option<Ident>>,
@@ -210,7 +211,7 @@ impl<'a> Builder<'_, 'a> {
                 Selected::Count(_) => return Err("has too few ellipses in its template"),
             },
             Part::Identifier { slot, ident, source } => {
-                let fresh = *self.fresh[*slot].get_or_insert_with(|| self.env.rename(*ident, self.home));
+                let fresh = *self.fresh[*slot].get_or_insert_with(|| self.env.rename_in(self.mark, *ident, self.home));
                 Syntax::new(Shape::Identifier(fresh), self.origin(source))
             }
             Part::Atom(source) => Syntax::new(source.shape, self.origin(source)),

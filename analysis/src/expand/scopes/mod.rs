@@ -5,6 +5,7 @@
 
 mod assumed;
 mod fixed;
+mod marks;
 mod standard;
 mod syntax;
 
@@ -42,7 +43,12 @@ pub(super) struct Env<'a> {
     pub(super) bindings: BindingStates,
     pub(super) bound: FxHashMap<(ScopeId, Ident), BindingId>,
     unbound_bindings: FxHashMap<Ident, BindingId>,
+    /// What a step has made of an identifier, if that was not all at once, as a rule's template does.
+    marked: FxHashMap<(Mark, Ident), Ident>,
     standard: StandardScopes,
+    /// A top level in which nothing is bound.
+    nowhere: Option<ScopeId>,
+    numbered: u32,
     /// Names that an opaque form in this scope mentions, and so may define.
     pub(super) perhaps_defined: FxHashSet<(ScopeId, Ident)>,
     /// Scopes with a form such as `(define-struct ...)` whose operator is unbound. Only that operator is reported.
@@ -55,11 +61,17 @@ pub(super) struct Env<'a> {
     settled: FxHashMap<FileId, FixedBitSet>,
 }
 
+/// One step of expansion. It is the number of identifiers that there were at its start.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Mark(u32);
+
 struct IdentState<'a> {
     name: &'a str,
     /// The identifier as written, before any macro renamed it.
     symbol: Ident,
     renames: Option<(Ident, ScopeId)>,
+    /// The step that renamed it.
+    mark: Mark,
     /// With `is_local`, lets a lookup skip the scopes that cannot bind it.
     is_bound: bool,
     is_local: bool,
@@ -136,7 +148,10 @@ impl<'a> Env<'a> {
             bindings: BindingStates::default(),
             bound: FxHashMap::default(),
             unbound_bindings: FxHashMap::default(),
+            marked: FxHashMap::default(),
             standard: StandardScopes::default(),
+            nowhere: None,
+            numbered: 0,
             perhaps_defined: FxHashSet::default(),
             with_unbound_definer: FxHashSet::default(),
             definer: None,
@@ -163,18 +178,19 @@ impl<'a> Env<'a> {
         let name = &*self.arena.alloc_str(name);
         let symbol = Ident(self.idents.len() as u32);
         self.symbols.insert_unique(hash, (hash, symbol), |&(hash, _)| hash);
-        self.idents.push(IdentState { name, symbol, renames: None, is_bound: false, is_local: false })
+        self.idents.push(IdentState {
+            name,
+            symbol,
+            renames: None,
+            mark: Mark(symbol.0),
+            is_bound: false,
+            is_local: false,
+        })
     }
 
     fn intern_fixed(&mut self, binding: BindingId) -> Ident {
         let name = self.names.bindings[binding].name.clone();
         self.intern(&name)
-    }
-
-    /// A fresh identifier for one that a macro of `scope` has in its template.
-    pub(super) fn rename(&mut self, ident: Ident, scope: ScopeId) -> Ident {
-        let IdentState { name, symbol, .. } = self.idents[ident];
-        self.idents.push(IdentState { name, symbol, renames: Some((ident, scope)), is_bound: false, is_local: false })
     }
 
     pub(super) fn name(&self, ident: Ident) -> &'a str {

@@ -3,7 +3,6 @@
 use super::forms::{Formals, Protocol, Signature};
 use super::macros::Step;
 use super::modules::Choice;
-use super::opaque::Reach;
 use super::placement::Place;
 use super::{Context, Expander};
 use crate::core::{Expr, ExprId, RecordProcedureId, VarId};
@@ -11,7 +10,7 @@ use crate::expand::keyword::Keyword;
 use crate::expand::limits::DEPTH_LIMIT;
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax};
+use crate::expand::scopes::{Dialect, Form, Ident, MacroId, Meaning, Name, Syntax};
 use crate::source_map::Origin;
 
 /// The core levels that a body puts around a definition's value.
@@ -32,8 +31,8 @@ pub(super) struct Body<'a> {
 pub(super) enum Item<'a> {
     Expression,
     Opaque,
-    /// A macro's transformer that we cannot run.
-    Transformer,
+    /// The code of a macro that has no rules.
+    Transformer(MacroId),
     /// Stands for a file that we cannot read.
     UnseenCode,
     /// The tests of a datatype's fields, which its constructors call.
@@ -166,6 +165,11 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn push_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) {
+        if let Item::Define(target, value) = &item
+            && body.home == self.env.top(scope)
+        {
+            self.note_helper(*target, value, form, scope, body);
+        }
         body.items.push((item, form, scope, self.context));
     }
 
@@ -397,7 +401,7 @@ impl<'a> Expander<'a> {
         Some(match item {
             Item::Expression => self.expression(form, scope),
             Item::Opaque => self.opaque(form, scope),
-            Item::Transformer => self.opaque_with(Reach::Explicit, form, scope),
+            Item::Transformer(id) => self.place_transformer(id, form, scope),
             Item::UnseenCode => self.unseen_code(form.derived(), scope),
             Item::FieldTests(tests) => self.field_tests(form, &tests, scope),
             Item::DefineValues(targets, formals, value) => {

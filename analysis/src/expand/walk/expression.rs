@@ -8,7 +8,7 @@ use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, MAX_ARGUMENTS};
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingId, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
+use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Shape, Syntax, Unbound};
 use crate::implementations::Quirks;
 use crate::source_map::Origin;
 use crate::worlds::is_loader;
@@ -56,7 +56,13 @@ impl<'a> Expander<'a> {
         loop {
             let Some(head) = form.head() else { return self.expression(form, scope) };
             let Some(name) = Name::of(head) else { return self.application(form, None, scope) };
-            let binding = match self.env.resolve(name.ident, scope) {
+            let resolved = self.env.resolve(name.ident, scope);
+            let is_unknown =
+                resolved.ok().is_none_or(|it| matches!(self.env.meaning(it), Meaning::Unknown | Meaning::UnknownValue));
+            if let Some(expr) = is_unknown.then(|| self.supplied_form(name, form, scope)).flatten() {
+                return expr;
+            }
+            let binding = match resolved {
                 Ok(binding) => binding,
                 Err(_) if head.origin == Origin::Prelude => return self.application(form, None, scope),
                 Err(unbound) if self.is_call_of_unbound(form, unbound) => {
@@ -64,13 +70,13 @@ impl<'a> Expander<'a> {
                 }
                 Err(unbound) => {
                     self.unbound(name, unbound, scope);
-                    return self.opaque(form, scope);
+                    return self.unknown_form(name, form, scope);
                 }
             };
             match self.env.meaning(binding) {
                 Meaning::Macro(id) => match self.expand_macro(id, binding, form, scope) {
                     Step::Expanded(expansion) => form = expansion,
-                    Step::Opaque => return self.opaque(form, scope),
+                    Step::Opaque => return self.unknown_form(name, form, scope),
                     Step::Abandoned => return self.core.unknown(&[], form.derived()),
                 },
                 Meaning::Keyword(keyword) => {
@@ -85,9 +91,34 @@ impl<'a> Expander<'a> {
                 Meaning::Variable(variable) if self.may_be_syntax(variable, head) => {
                     return self.opaque(form, scope);
                 }
-                Meaning::Unknown => return self.opaque(form, scope),
+                Meaning::Unknown => return self.unknown_form(name, form, scope),
                 _ => return self.application(form, Some(binding), scope),
             }
+        }
+    }
+
+    fn unknown_form(&mut self, head: Name<'a>, form: Form<'a>, scope: ScopeId) -> ExprId {
+        let expr = self.opaque(form, scope);
+        self.name_unknown(expr, head);
+        expr
+    }
+
+    /// A use of a procedural macro that does not start with its name.
+    fn identifier_use(
+        &mut self,
+        id: MacroId,
+        binding: BindingId,
+        name: Name<'a>,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> Option<ExprId> {
+        if self.context.depth > DEPTH_LIMIT {
+            return Some(self.too_deep(form, scope));
+        }
+        match self.expand_use(id, binding, name, form, scope) {
+            Step::Expanded(expansion) => Some(self.nested(1, |this| this.expression(expansion, scope))),
+            Step::Opaque => None,
+            Step::Abandoned => Some(self.core.unknown(&[], form.derived())),
         }
     }
 
@@ -157,8 +188,20 @@ impl<'a> Expander<'a> {
     }
 
     fn reference(&mut self, name: Name<'a>, scope: ScopeId) -> ExprId {
+        let resolved = self.env.resolve(name.ident, scope);
+        if resolved.is_ok_and(|it| !matches!(self.env.meaning(it), Meaning::Unknown | Meaning::UnknownValue)) {
+            return self.resolved_reference(name, resolved, scope);
+        }
+        self.supplied_reference(name, scope).unwrap_or_else(|| {
+            let expr = self.resolved_reference(name, resolved, scope);
+            self.name_unknown(expr, name);
+            expr
+        })
+    }
+
+    fn resolved_reference(&mut self, name: Name<'a>, resolved: Result<BindingId, Unbound>, scope: ScopeId) -> ExprId {
         let form = name.form;
-        let binding = match self.env.resolve(name.ident, scope) {
+        let binding = match resolved {
             Ok(binding) => binding,
             Err(_) if form.origin == Origin::Prelude => {
                 return self.prelude_value(self.env.name(name.ident), form.origin);
@@ -178,8 +221,9 @@ impl<'a> Expander<'a> {
         match self.env.meaning(binding) {
             Meaning::Keyword(Keyword::Fail) => self.core.emit(Expr::Fail, form.origin),
             Meaning::Macro(id) if self.describes_type(id) => self.core.unknown(&[], form.origin),
-            // A transformer that we cannot run may accept a lone identifier.
-            Meaning::Macro(id) if self.macros.is_opaque(id) => self.opaque(form, scope),
+            Meaning::Macro(id) if self.macros.is_opaque(id) => {
+                self.identifier_use(id, binding, name, form, scope).unwrap_or_else(|| self.opaque(form, scope))
+            }
             Meaning::Keyword(_) | Meaning::Macro(_) => {
                 self.syntax_as_variable(name, binding, scope);
                 self.core.unknown(&[], form.origin)
@@ -238,6 +282,14 @@ impl<'a> Expander<'a> {
             let is_extension = form.operands().len() == 1 && self.world.scheme.lender.is_some();
             return Err(if is_extension { Malformed::unsupported(form) } else { Malformed::shape(form) });
         };
+        if let Some(name) = Name::of(target)
+            && let Ok(binding) = self.env.resolve(name.ident, scope)
+            && let Meaning::Macro(id) = self.env.meaning(binding)
+            && self.macros.is_opaque(id)
+            && let Some(expr) = self.identifier_use(id, binding, name, form, scope)
+        {
+            return Ok(expr);
+        }
         let variable = match target.head().and_then(|head| self.env.meaning_of(head, scope)) {
             Some(Meaning::Keyword(Keyword::ModuleReference)) => {
                 self.module_reference(target).and_then(|it| self.storage_of(it))

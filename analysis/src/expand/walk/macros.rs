@@ -1,12 +1,13 @@
-//! Defining and using macros. Only rules and templates are run: the user's own code never is.
+//! Defining and using macros.
 
 use std::rc::Rc;
 
 use super::body::{Body, Item};
 use super::{Expander, Purpose};
+use crate::expand::evaluator::Obstacle;
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, FUEL_PER_ADDED_DATUM, Refusal};
-use crate::expand::macros::{Fuel, Macro, is_made_of_templates};
+use crate::expand::macros::{Fuel, Macro};
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, MacroId, Meaning, Name};
@@ -44,7 +45,8 @@ impl<'a> Expander<'a> {
                 self.new_macro(definition)
             }
             (Keyword::DefineSyntax, _) if target.ident().is_some() => return Err(Malformed::shape(form)),
-            _ => self.procedural_macro(form, scope),
+            (Keyword::DefineSyntax | Keyword::DefineMacro, _) => self.procedural_macro(Some(keyword), form, scope),
+            _ => self.new_macro(Macro::opaque(form, scope)),
         };
         self.define(name, form, BindingKind::Macro, meaning, body);
         if let Meaning::Macro(id) = meaning
@@ -54,7 +56,7 @@ impl<'a> Expander<'a> {
             && definition.scope == scope
         {
             // The transformer is code, and may call the program's procedures.
-            self.push_item(Item::Transformer, definition.source, scope, body);
+            self.push_item(Item::Transformer(id), definition.source, scope, body);
         }
         Ok(())
     }
@@ -121,25 +123,42 @@ impl<'a> Expander<'a> {
         }
         match rules {
             Some(rules) => self.new_macro(rules),
-            None => self.procedural_macro(form, scope),
+            None => self.procedural_macro(None, form, scope),
         }
     }
 
-    fn procedural_macro(&mut self, form: Form<'a>, scope: ScopeId) -> Meaning {
-        let has_templates = is_made_of_templates(form, &self.env);
-        let rules = has_templates.then(|| Macro::of_rules(form, scope, form.written().is_some(), &mut self.env).ok());
-        self.new_macro(rules.flatten().unwrap_or_else(|| Macro::opaque(form, scope)))
+    fn procedural_macro(&mut self, definer: Option<Keyword>, form: Form<'a>, scope: ScopeId) -> Meaning {
+        let id = self.macros.define(Macro::opaque(form, scope));
+        self.usage.note_unexpanded(form, scope);
+        self.note_transformer(id, definer, form, scope);
+        Meaning::Macro(id)
     }
 
     /// One step of expanding `form`, whose head is `binding`.
     pub(super) fn expand_macro(&mut self, id: MacroId, binding: BindingId, form: Form<'a>, scope: ScopeId) -> Step<'a> {
-        let definition = self.macro_definition(id);
-        let (false, Some(site), Some(head)) = (definition.is_opaque(), form.origin.site(), form.head()) else {
+        form.head().and_then(Name::of).map_or(Step::Opaque, |head| self.expand_use(id, binding, head, form, scope))
+    }
+
+    /// The same for any form in which `keyword` names the macro: also the name alone, or an assignment of it.
+    pub(super) fn expand_use(
+        &mut self,
+        id: MacroId,
+        binding: BindingId,
+        keyword: Name<'a>,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> Step<'a> {
+        let (definition, is_procedural) = (self.macro_definition(id), self.is_procedural(id));
+        let (true, Some(site)) = (is_procedural || !definition.is_opaque(), form.origin.site()) else {
             return Step::Opaque;
         };
         if self.task.refusals.is_total || self.task.refusals.uses.contains_key(&site) {
-            let refusal = self.task.refusals.uses.get(&site).copied().unwrap_or(Refusal::ProgramOutOfFuel);
-            self.limit_error(form, refusal.message());
+            match self.task.refusals.uses.get(&site).copied().unwrap_or(Refusal::ProgramOutOfFuel) {
+                refusal if !is_procedural && refusal != Refusal::OfTransformer => {
+                    self.limit_error(form, refusal.message())
+                }
+                _ => self.note_transformed(keyword, form, Some(&Obstacle::OutOfFuel)),
+            }
             return Step::Opaque;
         }
         if self.newly_refused.contains_key(&site) {
@@ -150,7 +169,14 @@ impl<'a> Expander<'a> {
         }
         (self.core.poll)();
         let mut fuel = Fuel { spent: FUEL_PER_STEP, available: self.budget.available(site) };
-        let result = definition.rewrite(form, scope, site, &mut fuel, &mut self.env);
+        let is_operator = form.head().is_some_and(|head| std::ptr::eq(head, keyword.form));
+        let result = match is_procedural.then(|| self.transform(id, keyword, form, scope, site)) {
+            None => definition.rewrite(form, scope, site, &mut fuel, &mut self.env).map_err(str::to_owned),
+            Some(Ok(expansion)) => Ok(expansion),
+            Some(Err(Obstacle::NoClause)) if is_operator => Err("matches none of its rules".to_owned()),
+            Some(Err(Obstacle::Complains(message))) if is_operator => Err(format!("is refused: {message}")),
+            Some(Err(_)) => return Step::Opaque,
+        };
         let added = result.as_ref().map_or(0, |expansion| expansion.size.saturating_sub(form.size) as usize);
         if let Err(refusal) = self.budget.spend_on_macro(site, fuel.spent + added * FUEL_PER_ADDED_DATUM) {
             return self.refuse(site, refusal);
@@ -158,7 +184,7 @@ impl<'a> Expander<'a> {
         match result {
             Ok(expansion) if usize::from(expansion.height) > DEPTH_LIMIT => self.refuse(site, Refusal::TooDeep),
             Ok(expansion) => {
-                self.env.occurs(head, binding, Role::Use);
+                self.env.occurs(keyword.form, binding, Role::Use);
                 self.usage.note_unexpanded(form, scope);
                 let expansion = &*self.env.arena.alloc(expansion);
                 if self.purpose == Purpose::Display {
@@ -167,13 +193,14 @@ impl<'a> Expander<'a> {
                 Step::Expanded(expansion)
             }
             Err(problem) => {
-                self.misused_macro(form, binding, problem, scope);
+                self.misused_macro(form, binding, &problem, scope);
                 Step::Opaque
             }
         }
     }
 
     pub(super) fn refuse(&mut self, site: Node, refusal: Refusal) -> Step<'a> {
+        let refusal = if self.staging.sites.contains(&site) { Refusal::OfTransformer } else { refusal };
         self.newly_refused.entry(site).or_insert(refusal);
         Step::Abandoned
     }

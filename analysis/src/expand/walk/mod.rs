@@ -13,6 +13,7 @@ mod placement;
 mod prelude;
 mod problems;
 mod redefinition;
+mod staging;
 mod unbound;
 
 use std::sync::Arc;
@@ -24,13 +25,14 @@ use modules::Modules;
 use opaque::Reach;
 pub(crate) use prelude::add_prelude;
 use redefinition::Redefinitions;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
+use staging::Staging;
 
 use super::build::Builder;
 use super::interface::{Exporter, Imports, Loader, Macros, UnitId};
 use super::limits::{Budget, Refusal};
-use super::names::{BindingId, Names};
+use super::names::{BindingId, Names, ScopeId};
 use super::reader::Labels;
 use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
 use super::sources::{DeclaredImports, Sources};
@@ -88,11 +90,13 @@ fn settle<T>(
         let mut expander = Expander::new(Task { unit, sources, renamed, refusals: &refusals }, &arena, poll);
         expander.purpose = purpose;
         expander.walk_unit();
-        if expander.newly_refused.is_empty() || refusals.is_total {
+        expander.find_changing_helpers();
+        if expander.newly_refused.is_empty() && expander.staging.changing_helpers.is_empty() || refusals.is_total {
             return conclude(expander);
         }
-        let newly_refused = expander.newly_refused;
+        let Expander { newly_refused, staging: Staging { changing_helpers, .. }, .. } = { expander };
         refusals.uses.extend(newly_refused);
+        refusals.changing_helpers.extend(changing_helpers);
     }
 }
 
@@ -111,6 +115,8 @@ pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn F
 #[derive(Default)]
 struct Refusals {
     uses: FxHashMap<Node, Refusal>,
+    /// The globals that a transformer used before the code that changes them was seen.
+    changing_helpers: FxHashSet<SmolStr>,
     /// There will be no further attempt, so no macro is expanded.
     is_total: bool,
 }
@@ -145,6 +151,8 @@ struct Context {
     /// How many opaque forms are around it, and what the outermost may assign.
     opaque_depth: usize,
     reach: Reach,
+    /// Inside a transformer, the scope of its macro.
+    template_scope: Option<ScopeId>,
 }
 
 /// One attempt at expanding a unit.
@@ -161,6 +169,7 @@ struct Expander<'a> {
     core: Builder<'a>,
     labels: Labels<'a>,
     macros: Macros<'a>,
+    staging: Staging<'a>,
     steps: Steps<'a>,
     imports: Imports,
     usage: Usage<'a>,
@@ -184,6 +193,7 @@ impl<'a> Expander<'a> {
             newly_refused: FxHashMap::default(),
             task,
             purpose: Purpose::Analysis,
+            staging: Staging::default(),
             steps: Steps::default(),
             budget: Budget::default(),
             context: Context::default(),
@@ -221,6 +231,8 @@ impl<'a> Expander<'a> {
             program: &self.core.program,
             macros: &self.macros,
             imports: &self.imports,
+            fragments: &self.staging.fragments,
+            transformers: &self.staging.variables,
         };
         let exported = exporter.export(&self.modules.exports, self.modules.is_partial, has_unseen_code);
         let imported = self.imports.variables.iter().map(|&(variable, origin)| (variable, External::Imported(origin)));
@@ -255,6 +267,7 @@ impl<'a> Expander<'a> {
             builtin_references: self.redefinitions.references,
             is_lazy,
             opening,
+            staged: self.staging.staged,
             exported,
             anchored: self.imports.units(),
         };

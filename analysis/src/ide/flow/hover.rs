@@ -27,6 +27,8 @@ pub struct Hover {
     pub contract: Option<String>,
     /// A sentence of ours: a builtin's description, or why there are no values.
     pub note: Option<String>,
+    /// Why this use of a macro is not expanded. It may hold program text.
+    pub obstacle: Option<String>,
     /// The comment above the definition. It is program text.
     pub comment: Option<String>,
 }
@@ -101,8 +103,12 @@ impl Snapshot {
         }
         hover.sections.retain(|section| !section.values.is_empty());
         hover.is_from_callers = flows.iter().any(|flow| flow.is_among_callers) && !hover.sections.is_empty();
-        (!hover.sections.is_empty() || hover.note.is_some() || hover.comment.is_some() || hover.signature.is_some())
-            .then_some(hover)
+        (!hover.sections.is_empty()
+            || hover.obstacle.is_some()
+            || hover.note.is_some()
+            || hover.comment.is_some()
+            || hover.signature.is_some())
+        .then_some(hover)
     }
 
     fn hover_name(&self, flows: &[Flow], node: Node, name: &str, hover: &mut Hover) {
@@ -112,6 +118,7 @@ impl Snapshot {
         }
         let about = self.describe_name(self.range(node).start());
         (hover.note, hover.comment) = (about.doc.map(str::to_owned), about.comment);
+        hover.obstacle = self.obstacle_at(node).map(str::to_owned);
         let mut values = Vec::new();
         let mut is_variable = false;
         for flow in flows {

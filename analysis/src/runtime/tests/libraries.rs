@@ -136,7 +136,7 @@ fn fault_in_view(run: &Case, view: &Linked, engine: Engine, is_shown: &dyn Fn(No
 fn fault_in_views(text: &str, seed: u64) -> Option<String> {
     let (forms, spans) = read(&parse(text));
     let top_level = forms.top_level().to_vec();
-    let (file, top) = (OneFile::new(Arc::new(forms)), UnitId::top_level(FileId(0)));
+    let (file, top) = (OneFile::new(Arc::new(forms), crate::staging::sealed_machine), UnitId::top_level(FileId(0)));
     let (whole, libraries) = (expand_text(text).0, file.unit(top).libraries.clone());
     let run = Case { text, expansion: &whole, spans: &spans, observed: &observe(&whole, false).0 };
     // The libraries come first, one to a form.

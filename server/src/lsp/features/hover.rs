@@ -29,6 +29,8 @@ pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionPara
         .as_deref()
         .map(|contract| if page.is_markdown { page.prose(contract) } else { contract.replace('`', "") });
     let note = hover.note.as_deref().map(|note| page.prose(note));
+    let obstacle =
+        hover.obstacle.as_deref().map(|why| page.block("text", &format!("This use is not expanded: {why}.")));
     let comment = hover.comment.as_deref().map(|comment| page.block("text", comment));
     let value = signature
         .into_iter()
@@ -36,6 +38,7 @@ pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionPara
         .chain(contract)
         .chain(caveat)
         .chain(note)
+        .chain(obstacle)
         .chain(comment)
         .collect::<Vec<_>>()
         .join("\n\n");

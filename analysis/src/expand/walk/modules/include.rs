@@ -3,9 +3,10 @@
 use crate::expand::limits::{FUEL_PER_ADDED_DATUM, Refusal};
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Form, Syntax};
+use crate::expand::scopes::{Form, Meaning, Shape, Syntax};
 use crate::expand::walk::Expander;
 use crate::expand::walk::body::{Body, Item};
+use crate::implementations::definitions_for_syntax;
 use crate::source_map::FileId;
 use crate::worlds::header::searched_paths;
 
@@ -43,6 +44,10 @@ impl<'a> Expander<'a> {
                 self.nested(1, |this| this.scan_all(forms, scope, body));
                 return true;
             }
+            _ if let Some(forms) = self.definitions_for_syntax(form, scope) => {
+                self.nested(1, |this| this.scan_all(forms, scope, body));
+                return true;
+            }
             (Some("include-from-path"), [path]) => (&[][..], path),
             (Some("include/resolve"), [folders, path]) => (folders.children(), path),
             _ => return false,
@@ -57,6 +62,30 @@ impl<'a> Expander<'a> {
             self.included_file(file, &text, path, false, scope).ok()
         });
         found.map(|forms| self.nested(1, |this| this.scan_all(forms, scope, body))).is_some()
+    }
+
+    /// The definitions in a form that makes them for transformers, if it has nothing else and they hide no others.
+    fn definitions_for_syntax(&mut self, form: Form<'a>, scope: ScopeId) -> Option<&'a [Syntax<'a>]> {
+        let head = form.head().filter(|&it| matches!(self.env.meaning_of(it, scope), None | Some(Meaning::Unknown)))?;
+        let arena = self.env.arena;
+        let one = |items: &[Syntax<'a>]| {
+            std::slice::from_ref(&*arena.alloc(Syntax::new(Shape::List(arena.alloc_slice_copy(items)), form.origin)))
+        };
+        let forms = match self.env.word(head)? {
+            "meta" => one(form.operands()),
+            "define-for-syntax" => {
+                let define = self.env.intern("define");
+                one(&[&[*self.made_up(define, Some(form)).form], form.operands()].concat())
+            }
+            word => form.operands().get(definitions_for_syntax(word)?..)?,
+        };
+        let is_new_definition = |form: Form<'a>| {
+            let name = form.operands().first().and_then(|target| target.head().unwrap_or(target).ident());
+            let is_defined = |name| self.env.resolve(name, scope).is_ok_and(|it| !self.env.is_standard(it));
+            matches!(form.head().and_then(|it| self.env.meaning_of(it, scope)), Some(Meaning::Keyword(it)) if it.defines())
+                && !name.is_some_and(is_defined)
+        };
+        forms.iter().all(is_new_definition).then_some(forms)
     }
 
     /// `form` is the `include` or `load` that has `path`.

@@ -75,6 +75,12 @@ impl<'a> Expander<'a> {
         self.unknown_use(Reach::Everything, form, Place { is_indirect: true, ..Place::default() }, scope)
     }
 
+    /// What the code may do that a helper of some macro makes from this template.
+    pub(super) fn helper_template(&mut self, template: Form<'a>, origin: Origin, scope: ScopeId) -> ExprId {
+        let template = self.env.arena.alloc(Syntax { origin, ..*template });
+        self.unknown_use(Reach::Explicit, template, Place { is_indirect: true, ..Place::default() }, scope)
+    }
+
     fn unknown_use(&mut self, reach: Reach, form: Form<'a>, place: Place, scope: ScopeId) -> ExprId {
         let mut mentions = Mentions {
             reach,

@@ -8,8 +8,10 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::Plan;
+use crate::core::Program;
 use crate::database::units::Project;
-use crate::expand::{DeclaredImports, Interface, Outsiders, Sources, Unit, UnitId, Units, expand};
+use crate::expand::evaluator::{Machine, Obstacle};
+use crate::expand::{DeclaredImports, GlobalKey, Interface, Outsiders, Piece, Sources, Unit, UnitId, Units, expand};
 use crate::worlds::{World, Writing};
 use crate::{FileId, Implementation, Snapshot};
 
@@ -99,5 +101,13 @@ impl Sources for Respelled<'_> {
 
     fn interface(&self, library: UnitId) -> Arc<Interface> {
         Arc::clone(&self.unit(library).exported.interface)
+    }
+
+    fn piece(&self, library: UnitId, key: &GlobalKey) -> Result<Arc<Piece>, Obstacle> {
+        Piece::of(library, &self.unit(library), key).map(Arc::new)
+    }
+
+    fn machine(&self, program: Program) -> Box<dyn Machine> {
+        self.project().machine(program)
     }
 }

@@ -1,0 +1,151 @@
+//! The code of one top-level definition, cut out of its unit so that a transformer can call it.
+//!
+//! A piece has no ids of its unit's, so it stays equal while other definitions are edited, and so does whatever was
+//! expanded with it.
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::evaluator::Obstacle;
+use super::interface::UnitId;
+use super::staged::{GlobalKey, Operation, Staged};
+use super::unit::{External, Unit};
+use crate::builtins::{Changes, Kinds};
+use crate::core::{Copier, Expr, ExprId, Program, QuotedCell, RecordTypeId, Relocation, VarId};
+use crate::implementations::SyntaxProcedure;
+use crate::source_map::{Origin, SourceMap};
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Piece {
+    /// What the unit's own pieces know it by.
+    pub(super) key: Option<GlobalKey>,
+    pub(super) program: Program,
+    pub(super) value: ExprId,
+    pub(super) operations: Vec<(ExprId, Operation)>,
+    /// Its free variables, in order.
+    pub(super) references: Vec<(VarId, Reference)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Reference {
+    Global(UnitId, GlobalKey),
+    /// A global of the unit that is being expanded.
+    Unfinished(VarId),
+    Prelude(SmolStr),
+    Unseen,
+}
+
+/// What a piece is cut from.
+pub(super) struct Code<'c> {
+    pub(super) program: &'c Program,
+    pub(super) staged: &'c Staged,
+    /// The record types whose parents only linking finds.
+    pub(super) record_parents: &'c FxHashMap<RecordTypeId, VarId>,
+    /// Nothing for a local variable.
+    pub(super) reference: &'c dyn Fn(VarId) -> Option<Reference>,
+}
+
+impl Code<'_> {
+    pub(super) fn piece(&self, key: Option<GlobalKey>, value: ExprId) -> Piece {
+        let mut program = Program::default();
+        let mut copier = Copier::new(&mut program, self.program);
+        let (value, mut operations) = (copier.expr(value), Vec::new());
+        for (copy, original) in std::mem::take(&mut copier.copies) {
+            if let Some((operation, operands)) = self.operation(original) {
+                let operands = copier.variables(operands);
+                let reads = operands.iter().map(|&it| copier.program.exprs.push(Expr::Variable(it))).collect();
+                copier.program.exprs[copy] = Expr::Opaque { reads, assigns: Box::default() };
+                operations.push((copy, operation));
+            }
+        }
+        let mut references: Vec<(VarId, Reference)> = copier
+            .variables
+            .iter()
+            .filter_map(|(&original, &copy)| Some((copy, (self.reference)(original)?)))
+            .collect();
+        references.sort_by_key(|&(variable, _)| variable);
+        Piece { key, program, value, operations, references }
+    }
+
+    fn operation(&self, id: ExprId) -> Option<(Operation, &[VarId])> {
+        let unseen = Operation::Stop(Obstacle::Unseen(None));
+        let operation = match self.program.exprs[id] {
+            Expr::Opaque { .. } => {
+                return self.staged.operations.get(&id).map(|(own, operands)| (own.clone(), &**operands));
+            }
+            Expr::Builtin(builtin) => Operation::Procedure(SyntaxProcedure::named(builtin.get().name)?),
+            Expr::Quoted(quoted) if self.program.quoted[quoted].cells.contains(&QuotedCell::Unknown) => unseen,
+            Expr::RecordProcedure(it)
+                if self.record_parents.contains_key(&self.program.record_procedures[it].record) =>
+            {
+                unseen
+            }
+            _ => return None,
+        };
+        Some((operation, &[]))
+    }
+}
+
+/// Whether what a global holds may depend on which of the unit's other code has run.
+pub(super) fn may_change(program: &Program, map: &SourceMap, variable: VarId, value: ExprId) -> bool {
+    let is_procedure = matches!(program.exprs[value], Expr::Lambda(_) | Expr::Builtin(_) | Expr::RecordProcedure(_));
+    let may_hold_pairs = !is_procedure && !matches!(program.exprs[value], Expr::Constant(_));
+    program.exprs.iter().any(|(id, expr)| match *expr {
+        Expr::Set { variable: own, .. } => own == variable,
+        // One without an origin stands for importers, which are not expanded before the unit is.
+        Expr::Opaque { ref assigns, .. } => {
+            !is_procedure && assigns.contains(&variable) && map.exprs[id] != Origin::Prelude
+        }
+        Expr::Builtin(builtin) => {
+            may_hold_pairs && builtin.get().changes == Changes::First && builtin.get().changed_kinds() == Kinds::PAIR
+        }
+        _ => false,
+    })
+}
+
+impl Piece {
+    /// The definition of a global, or the transformer of an exported macro.
+    pub(crate) fn of(id: UnitId, unit: &Unit, key: &GlobalKey) -> Result<Self, Obstacle> {
+        let program = &unit.program;
+        let namesakes = |name: &SmolStr| -> Vec<VarId> {
+            unit.globals.iter().copied().filter(|&global| program.variables[global].name == *name).collect()
+        };
+        let variable = match key {
+            GlobalKey::Exported(index) => unit.exported.variables.get(*index as usize).copied().flatten(),
+            GlobalKey::Named(name, index) => namesakes(name).get(*index as usize).copied(),
+        };
+        let variable = variable.ok_or(Obstacle::Unseen(None))?;
+        let key_of = |variable: VarId| {
+            let name = &program.variables[variable].name;
+            let index = namesakes(name).iter().position(|&global| global == variable)?;
+            Some(GlobalKey::Named(name.clone(), index as u32))
+        };
+        let reference = |variable: VarId| match unit.externals.get(&variable) {
+            Some(external) => Some(Reference::to(external)),
+            None => key_of(variable).map(|key| Reference::Global(id, key)),
+        };
+        let code = Code { program, staged: &unit.staged, record_parents: &unit.record_parents, reference: &reference };
+        if let Some(&thunk) = unit.staged.transformers.get(&variable) {
+            return Ok(code.piece(None, thunk));
+        }
+        let name = || Some(program.variables[variable].name.clone());
+        let value = program.forms.iter().find_map(|&form| match program.exprs[form] {
+            Expr::Define { variable: own, value } if own == variable => Some(value),
+            _ => None,
+        });
+        match value.ok_or(Obstacle::Unseen(name()))? {
+            value if may_change(program, &unit.map, variable, value) => Err(Obstacle::KeepsState(name())),
+            value => Ok(code.piece(key_of(variable), value)),
+        }
+    }
+}
+
+impl Reference {
+    pub(super) fn to(external: &External) -> Self {
+        match external {
+            External::Imported(shared) => Self::Global(shared.unit, GlobalKey::Exported(shared.index)),
+            External::Prelude(name) => Self::Prelude(name.clone()),
+            External::Builtin(_) | External::UnseenCode => Self::Unseen,
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Procedural macros: their transformers are expanded as code, joined with their helpers, and run for each use.
+
+mod assembly;
+mod code;
+mod forms;
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use self::code::{Helper, TransformerCode};
+use super::Expander;
+use crate::core::{ExprId, VarId};
+use crate::expand::evaluator::Obstacle;
+use crate::expand::limits::TRANSFORMER_FUEL;
+use crate::expand::macros::Macro;
+use crate::expand::macros::procedural::{Transformer, Use};
+use crate::expand::names::ScopeId;
+use crate::expand::scopes::{Form, MacroId, Name, Syntax};
+use crate::expand::staged::Staged;
+use crate::implementations::Convention;
+use crate::source_map::Node;
+
+/// A transformer that has run out of fuel this often is not tried again.
+const MAX_EXHAUSTIONS: u32 = 2;
+
+#[derive(Default)]
+pub(super) struct Staging<'a> {
+    pub(super) staged: Staged,
+    /// The patterns and templates of the code that is part of the unit, and of that which was only expanded to be run.
+    pub(super) fragments: Vec<Macro<'a>>,
+    scratch_fragments: Vec<Macro<'a>>,
+    is_scratch: bool,
+    /// How many ellipses follow each pattern variable.
+    depths: FxHashMap<VarId, usize>,
+    /// The unit's own procedural macros, and the variable that stands for each once its code is part of the unit.
+    codes: FxHashMap<MacroId, TransformerCode<'a>>,
+    pub(super) variables: FxHashMap<MacroId, VarId>,
+    /// The top-level definitions so far, and those that have been expanded for a transformer.
+    helpers: FxHashMap<VarId, Option<Helper<'a>>>,
+    used_helpers: FxHashMap<VarId, ExprId>,
+    /// Those of `used_helpers` that turned out to change. If there are any, this attempt is thrown away.
+    pub(super) changing_helpers: FxHashSet<SmolStr>,
+    transformers: FxHashMap<MacroId, Result<Transformer<'a>, Obstacle>>,
+    exhaustions: FxHashMap<MacroId, u32>,
+    derived_forms: FxHashMap<&'a str, Option<Rc<Macro<'a>>>>,
+    /// The outermost uses in which a transformer has run.
+    pub(super) sites: FxHashSet<Node>,
+}
+
+impl<'a> Expander<'a> {
+    /// Whether the macro has a transformer that could be run.
+    pub(super) fn is_procedural(&mut self, id: MacroId) -> bool {
+        self.macros.is_opaque(id)
+            && !self.describes_type(id)
+            && (self.macros.own(id).is_err() || self.staging.codes.contains_key(&id))
+    }
+
+    /// Runs the transformer of a macro that [`Self::is_procedural`] on a form in which `keyword` names it.
+    pub(super) fn transform(
+        &mut self,
+        id: MacroId,
+        keyword: Name<'a>,
+        form: Form<'a>,
+        scope: ScopeId,
+        site: Node,
+    ) -> Result<Syntax<'a>, Obstacle> {
+        let definition = self.macro_definition(id);
+        // While it is out of the table, a use inside its own code finds this in its place.
+        let known = self.staging.transformers.insert(id, Err(Obstacle::Unseen(None)));
+        let loaded = known.is_none().then(|| self.assemble(id));
+        let available = TRANSFORMER_FUEL.min(self.budget.for_transformers);
+        let mut fuel = available;
+        let mut at = Use {
+            form,
+            keyword: keyword.ident,
+            scope,
+            site,
+            home: definition.scope,
+            source: definition.source,
+            env: &mut self.env,
+            constants: &mut self.core.program,
+            fuel: &mut fuel,
+            poll: self.core.poll,
+        };
+        let started =
+            loaded.map(|it| it.and_then(|(machine, assembly)| Transformer::start(machine, assembly, &mut at)));
+        let mut transformer = known.or(started).unwrap_or(Err(Obstacle::Unseen(None)));
+        let is_assignment = form.head().is_some_and(|head| !std::ptr::eq(head, keyword.form));
+        let outcome = match &mut transformer {
+            Ok(own) if is_assignment && own.convention() != Convention::Variable => Err(Obstacle::NoClause),
+            Ok(own) => own.expand(&mut at),
+            Err(obstacle) => Err(obstacle.clone()),
+        };
+        self.budget.for_transformers -= available - fuel;
+        let exhaustions = self.staging.exhaustions.entry(id).or_default();
+        *exhaustions += u32::from(fuel == 0);
+        let is_spent = *exhaustions >= MAX_EXHAUSTIONS;
+        self.staging.transformers.insert(id, if is_spent { Err(Obstacle::OutOfFuel) } else { transformer });
+        self.staging.sites.insert(site);
+        self.note_transformed(keyword, form, outcome.as_ref().err());
+        outcome
+    }
+
+    pub(super) fn note_transformed(&mut self, keyword: Name<'a>, form: Form<'a>, obstacle: Option<&Obstacle>) {
+        let inner = |obstacle| format!("it leads to a use of `{}`, and {obstacle}", self.env.name(keyword.ident));
+        let reason = obstacle.map(|it| if form.written().is_some() { it.to_string() } else { inner(it) });
+        self.env.names.transformed.extend(form.origin.site().map(|site| (site, reason)));
+    }
+}
