@@ -3,6 +3,7 @@
 mod commands;
 mod files;
 mod levels;
+mod macros;
 mod projects;
 mod refinement;
 mod repl;

@@ -128,7 +128,9 @@ impl Reporter<'_> {
             || self.is_false(test) && self.is_void_idiom(root);
         let code = if is_quiet { Code::UnreachableCode } else { Code::UnreachableBranch };
         let is_call_forgotten = self.uncalled_procedure(test).is_some();
-        let is_unexercised = !is_quiet && !is_call_forgotten && (self.turns_on_samples(test) || self.is_starved(test));
+        let is_unexercised = !is_quiet
+            && !is_call_forgotten
+            && (self.turns_on_samples(test) || self.is_starved(test) || self.is_switched_by_macro(test));
         let mut message = self.verdict(test, outcome);
         // The clauses after one whose test always holds have tests of their own.
         if !outcome && self.is_clause_test(test) {

@@ -8,6 +8,7 @@ use crate::builtins::{BuiltinId, Effect, Flow};
 use crate::core::{BodyId, Constant, Expr, ExprId, Id, Primitive, VarId};
 use crate::domain::{Kinds, known_primitive};
 use crate::facts::Procedure;
+use crate::source_map::Origin;
 
 /// How many definitions and calls are looked through, and the largest body that is.
 const MAX_LOOK_THROUGH: usize = 6;
@@ -38,6 +39,18 @@ impl Look<'_> {
 impl Reporter<'_> {
     pub(super) fn turns_on_samples(&self, test: ExprId) -> bool {
         self.is_sampled(test, Look { passed: &[], depth: 0 })
+    }
+
+    /// Whether the test is of a variable that a transformer's own code assigns. Such a macro is a switch, and the user
+    /// sees no assignment.
+    pub(super) fn is_switched_by_macro(&self, test: ExprId) -> bool {
+        let Expr::Variable(variable) = self.facts.program().exprs[test] else { return false };
+        let mut stores =
+            self.bound_from(variable).into_iter().filter_map(|value| self.facts.layout().places[value].parent);
+        stores.any(|store| {
+            matches!(self.facts.program().exprs[store], Expr::Set { .. })
+                && matches!(self.map.exprs[store], Origin::Template { written, used_at } if written == used_at)
+        })
     }
 
     /// Whether a mistake that is reported may be what keeps values from the body of this expression.

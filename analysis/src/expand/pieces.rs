@@ -10,9 +10,9 @@ use super::evaluator::Obstacle;
 use super::interface::UnitId;
 use super::staged::{GlobalKey, Operation, Staged};
 use super::unit::{External, Unit};
-use crate::builtins::{Changes, Kinds};
+use crate::builtins::{BuiltinId, Changes, Kinds, Leeway};
 use crate::core::{Copier, Expr, ExprId, Program, QuotedCell, RecordTypeId, Relocation, VarId};
-use crate::implementations::SyntaxProcedure;
+use crate::implementations::{SyntaxProcedure, stand_in_for};
 use crate::source_map::{Origin, SourceMap};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -51,7 +51,9 @@ impl Code<'_> {
         let mut copier = Copier::new(&mut program, self.program);
         let (value, mut operations) = (copier.expr(value), Vec::new());
         for (copy, original) in std::mem::take(&mut copier.copies) {
-            if let Some((operation, operands)) = self.operation(original) {
+            if let Some(ours) = self.stand_in(original) {
+                copier.program.exprs[copy] = Expr::Builtin(ours);
+            } else if let Some((operation, operands)) = self.operation(original) {
                 let operands = copier.variables(operands);
                 let reads = operands.iter().map(|&it| copier.program.exprs.push(Expr::Variable(it))).collect();
                 copier.program.exprs[copy] = Expr::Opaque { reads, assigns: Box::default() };
@@ -65,6 +67,12 @@ impl Code<'_> {
             .collect();
         references.sort_by_key(|&(variable, _)| variable);
         Piece { key, program, value, operations, references }
+    }
+
+    fn stand_in(&self, id: ExprId) -> Option<BuiltinId> {
+        let Expr::Builtin(theirs) = self.program.exprs[id] else { return None };
+        let is_unmodelled = theirs.host().is_some() && theirs.get().leeway == Leeway::Open;
+        BuiltinId::named(stand_in_for(theirs.get().name).filter(|_| is_unmodelled)?)
     }
 
     fn operation(&self, id: ExprId) -> Option<(Operation, &[VarId])> {

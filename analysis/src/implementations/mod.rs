@@ -27,7 +27,9 @@ pub(crate) use portable::{
 };
 pub use racket::is_teaching_language;
 pub(crate) use racket::language_modules;
-pub(crate) use transformers::{Convention, DERIVED_SYNTAX_FORMS, SyntaxProcedure, definitions_for_syntax};
+pub(crate) use transformers::{
+    Convention, DERIVED_SYNTAX_FORMS, SyntaxProcedure, definitions_for_syntax, stand_in_for,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Implementation {

@@ -17,7 +17,7 @@ pub(crate) enum Convention {
     ReversedClosures,
 }
 
-/// A procedure that has a meaning only while a macro is being expanded.
+/// A procedure that the expander carries out for a transformer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SyntaxProcedure {
     Transformer(Convention),
@@ -37,6 +37,12 @@ pub(crate) enum SyntaxProcedure {
     /// Of a form and an environment, or of an environment, the names to leave free and a form.
     Close,
     Complain,
+    IsKeyword,
+    /// A keyword's name, as a symbol or else as a string.
+    KeywordName {
+        as_symbol: bool,
+    },
+    MakeKeyword,
     /// What the transformers of [`Convention::ExplicitRenaming`] and [`Convention::ImplicitRenaming`] are given.
     Rename,
     Inject,
@@ -65,9 +71,32 @@ impl SyntaxProcedure {
             "gensym" | "generate-uninterned-symbol" | "make-symbol" | "string->uninterned-symbol" => Self::FreshSymbol,
             "close-syntax" | "make-syntactic-closure" => Self::Close,
             "syntax-violation" | "syntax-error" | "raise-syntax-error" | "ill-formed-syntax" => Self::Complain,
+            "keyword?" => Self::IsKeyword,
+            "keyword->symbol" => Self::KeywordName { as_symbol: true },
+            "keyword->string" => Self::KeywordName { as_symbol: false },
+            "symbol->keyword" | "string->keyword" => Self::MakeKeyword,
             _ => return None,
         })
     }
+}
+
+/// Our builtin that gives what an implementation's procedure does wherever it gives anything. The engines cannot rely
+/// on that, since ours takes less, but a transformer that it refuses only stays opaque.
+pub(crate) fn stand_in_for(name: &str) -> Option<&str> {
+    Some(match name.trim_start_matches("##") {
+        name @ ("format" | "string-index" | "string-append" | "arithmetic-shift") => name,
+        "ash" | "bitwise-arithmetic-shift" => "arithmetic-shift",
+        "logand" | "fxand" | "fxlogand" => "bitwise-and",
+        "logior" | "logor" | "fxior" | "fxlogor" => "bitwise-ior",
+        "logxor" | "fxxor" => "bitwise-xor",
+        "lognot" | "fxnot" => "bitwise-not",
+        name => name
+            .strip_prefix("fx")
+            .map(|rest| rest.strip_suffix('?').filter(|it| it.len() <= 2).unwrap_or(rest))
+            .filter(|rest| {
+            matches!(*rest, "+" | "-" | "*" | "=" | "<" | ">" | "<=" | ">=" | "1+" | "1-" | "zero?" | "min" | "max")
+        })?,
+    })
 }
 
 /// Our `syntax-rules` definitions of the forms that derive from `syntax-case`.

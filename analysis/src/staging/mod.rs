@@ -121,6 +121,7 @@ fn obstacle_in(builtin: &Builtin, count: usize) -> Option<Obstacle> {
         _ if count > builtin.heeded && builtin.accepts(count) => Some(Obstacle::Unseen(name())),
         _ if builtin.libraries.is_empty() && builtin.leeway == Leeway::Open => Some(Obstacle::Unseen(name())),
         _ if builtin.changes == Changes::World => Some(Obstacle::AsksTheWorld(name())),
+        Leeway::Open if builtin.libraries.contains(&"scheme process-context") => Some(Obstacle::AsksTheWorld(name())),
         Leeway::Varying => Some(Obstacle::AsksTheWorld(name())),
         Leeway::Open => Some(Obstacle::LeftOpen(builtin.name.into())),
         Leeway::Without(index) if count <= index => Some(Obstacle::LeftOpen(builtin.name.into())),

@@ -115,3 +115,29 @@ fn an_import_that_leads_nowhere_leaves_no_input_behind() {
     }
     assert!(counts.iter().all(|count| *count == counts[0]), "{counts:?}");
 }
+
+#[test]
+fn an_edit_to_a_helper_expands_only_the_units_whose_macros_reach_it() {
+    let helpers = "(library (helpers) (export twice thrice plain) (import (rnrs))
+      (define (twice x) (list x x)) (define (thrice x) (list x x x)) (define (plain) 1))";
+    let macros = "(library (macros) (export two three) (import (rnrs) (helpers))
+      (define-syntax two (lambda (use) (cons #'list (twice 2))))
+      (define-syntax three (lambda (use) (cons #'list (thrice 3)))))";
+    let user = |name: &str| format!("(import (rnrs) (macros)) (display ({name}))");
+    let (two, three) = (user("two"), user("three"));
+    let mut fixture =
+        Fixture::files(&[("two.sps", &two), ("three.sps", &three), ("helpers.sls", helpers), ("macros.sls", macros)]);
+    let mut expansions_after = |text: String| {
+        fixture.host.set_buffer(fixture.file("helpers.sls"), Some(text.into()));
+        for name in ["two.sps", "three.sps"] {
+            let uses = fixture.snapshot().transformed_uses(fixture.file(name));
+            assert!(matches!(&uses[..], [only] if only.obstacle.is_none()), "{uses:?}");
+        }
+        fixture.executed().iter().filter(|query| *query == "expansion").count()
+    };
+    expansions_after(helpers.to_owned());
+    let unreached = helpers.replace("(plain) 1", "(plain) (+ 1 1)");
+    let of_the_library_alone = expansions_after(unreached.clone());
+    assert!(of_the_library_alone <= 2, "{of_the_library_alone}");
+    assert_eq!(expansions_after(unreached.replace("(list x x))", "(list x 0))")), of_the_library_alone + 1);
+}

@@ -23,6 +23,7 @@ impl<'a> Session<'_, '_, 'a> {
                 return Ok(transformer);
             }
             (P::IsIdentifier, &[object]) => self.identifier(object, symbols, heap)?.is_some(),
+            (P::IsKeyword, &[object]) => matches!(heap.view(object), View::Constant(Constant::Keyword(_))),
             (P::IsSyntax, &[object]) => match heap.view(object) {
                 View::Pair { address, .. } => self.traces.templates.contains_key(&address),
                 view => matches!(view, View::Syntax(_)),
@@ -86,6 +87,20 @@ impl<'a> Session<'_, '_, 'a> {
                     None => Err(misuse()),
                 }
             }
+            (P::KeywordName { as_symbol }, &[object])
+                if let View::Constant(Constant::Keyword(name)) = heap.view(object) =>
+            {
+                Ok(heap.constant(&if as_symbol {
+                    Constant::Symbol(name)
+                } else {
+                    Constant::String(name.as_str().into())
+                }))
+            }
+            (P::MakeKeyword, &[object]) => match heap.view(object) {
+                View::Constant(Constant::Symbol(name)) => Ok(heap.constant(&Constant::Keyword(name))),
+                View::Constant(Constant::String(name)) => Ok(heap.constant(&Constant::Keyword(name.into()))),
+                _ => Err(misuse()),
+            },
             (P::Complain, _) => {
                 let text = |&object: &Object| match heap.view(object) {
                     View::Constant(Constant::String(text)) => Some(text.into_string()),

@@ -72,6 +72,7 @@ impl<'a> Expander<'a> {
                 let template = self.env.arena.alloc(self.without_unsyntax(template, 0, &mut insertions, scope));
                 self.template(form, template, insertions, scope)
             }
+            ("declare", _) if self.context.template_scope.is_some() => self.core.unspecified(form.derived()),
             (_, operands) if SyntaxProcedure::named(word).is_some() => {
                 let (operator, operands) = (self.supplied_reference(head, scope)?, self.expressions(operands, scope));
                 return Some(self.core.call(operator, operands, form.origin));

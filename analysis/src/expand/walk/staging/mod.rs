@@ -104,6 +104,10 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn note_transformed(&mut self, keyword: Name<'a>, form: Form<'a>, obstacle: Option<&Obstacle>) {
+        // Among the operands of an opaque form, it may be no use at all.
+        if self.context.opaque_depth > 0 {
+            return;
+        }
         let inner = |obstacle| format!("it leads to a use of `{}`, and {obstacle}", self.env.name(keyword.ident));
         let reason = obstacle.map(|it| if form.written().is_some() { it.to_string() } else { inner(it) });
         self.env.names.transformed.extend(form.origin.site().map(|site| (site, reason)));
