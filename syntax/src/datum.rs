@@ -44,6 +44,11 @@ pub struct Forms {
 }
 
 impl Forms {
+    /// One form that no text spells. `data` are its parts in preorder.
+    pub fn of_one(data: Vec<Datum>) -> Self {
+        Self { data, top_level: vec![NodeId(0)], ..Self::default() }
+    }
+
     pub fn top_level(&self) -> &[NodeId] {
         &self.top_level
     }

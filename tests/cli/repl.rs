@@ -76,6 +76,65 @@ fn macros_and_records_last_and_can_be_replaced() {
 }
 
 #[test]
+fn a_macro_means_what_its_names_do_when_it_is_used() {
+    let rule = |name, template| format!("(define-syntax {name} (syntax-rules () ((_) {template})))\n");
+    prints(
+        &format!("{}{}(a)\n{}(a)\n(define (b) 3)\n(a)", rule("a", "(b)"), rule("b", "1"), rule("b", "2")),
+        &["1", "2", "3"],
+    );
+    let counter = "(define-syntax define-counter (syntax-rules () ((_ name) (begin (define n 0)
+        (define-syntax name (syntax-rules () ((_) (begin (set! n (+ n 1)) n))))))))\n";
+    prints(
+        &format!("{counter}(define n 10)\n(define-counter a)\n(define-counter b)\n(a)\n(list (a))\n(b) n"),
+        &["1", "(2)", "1", "10"],
+    );
+}
+
+#[test]
+fn the_latest_of_a_definition_and_an_import_counts() {
+    prints(
+        "(define (next!) 'mine)\n(import (counter))\n(next!)\n(define (next!) 'again)\n(next!)",
+        &["started", "1", "again"],
+    );
+    prints(
+        "(define (use x) x)\n(use 'it)\n(define (extend-environment) (make-environment))\n(define (make-environment) 1)\n(extend-environment)",
+        &["it", "1"],
+    );
+}
+
+#[test]
+fn a_frame_denies_a_permission_that_is_named_later() {
+    prints(
+        "(define (plain thunk) (frame () (thunk)))\n(define (ask) (test (p) 'yes 'no))\n(ask) (plain ask)",
+        &["yes", "no"],
+    );
+}
+
+#[test]
+fn a_library_runs_again_when_it_has_changed_or_failed() {
+    let library = |name, imports, body| {
+        format!(
+            "(define-library ({name}) (import (scheme base) (scheme write) {imports}) (export {name}) (begin {body}))"
+        )
+    };
+    let write =
+        |body| format!("(with-output-to-file \"inner.sld\" (lambda () (write '{})))\n", library("inner", "", body));
+    let outer = library("outer", "(inner)", "(display 'outer) (define (outer) (inner))");
+    let inputs = format!(
+        "{}(import (outer))\n'alive\n{}(import (outer))\n(outer)\n{}(import (outer))\n(outer)",
+        write("(define inner (car 0))"),
+        write("(define (inner) 1)"),
+        write("(define other 0) (define (inner) 2)"),
+    );
+    let output = Folder::with(&[("outer.sld", &outer)]).run_with(&["repl"], inputs.as_bytes());
+    assert_eq!(
+        (output.stdout.as_str(), output.stderr.matches("error:").count()),
+        ("alive\nouter\n1\n2\n", 1),
+        "{output:?}"
+    );
+}
+
+#[test]
 fn a_record_type_can_extend_one_of_an_earlier_input() {
     let parent = "(import (rnrs))\n(define-record-type point (fields x))\n(define old (make-point 1))\n";
     let child = "(define-record-type spot (parent point) (fields colour))\n";

@@ -94,6 +94,24 @@ fn eval_and_load_share_the_top_level() {
 }
 
 #[test]
+fn eval_takes_data_and_keeps_what_they_define() {
+    let text = r#"(define (here datum) (eval datum (interaction-environment)))
+        (define (refusal datum) (guard (e (#t (error-object-message e))) (here datum)))
+        (define ring (list 1 2))
+        (set-cdr! (cdr ring) ring)
+        (here '(define-record-type point (point x) point? (x point-x)))
+        (here '(define-syntax define-getter (syntax-rules () ((_ name) (define-syntax name (syntax-rules () ((_ p) (point-x p))))))))
+        (here '(define-getter get))
+        (write (here `(list (get (point 1/3)) ',ring '#(|a b| #u8(1)) ,(expt 10 20))))
+        (write (refusal (list car 1)))
+        (write (string? (refusal (let nest ((n 100000) (x 1)) (if (= n 0) x (nest (- n 1) (list x)))))))"#;
+    let expected =
+        r##"(1/3 #0=(1 2 . #0#) #(|a b| #u8(1)) 100000000000000000000)"eval: #<procedure car> is not code"#t"##;
+    let output = run(text, "");
+    assert_eq!(output.stdout, expected, "{output:?}");
+}
+
+#[test]
 fn top_level_values_are_shown_when_asked_for() {
     let text = "(define (square x) (* x x))\n(display \"start\")\n(square 4)\n(values 'a \"b\")";
     assert_eq!(run(text, "--values").stdout, "start\n16\na\n\"b\"\n");

@@ -139,6 +139,11 @@ impl Builtin {
         }
     }
 
+    /// Whether all that it is for is to change a container of this kind.
+    pub(crate) fn sets_part_of(&self, kind: Kinds) -> bool {
+        self.changes == Changes::First && self.changed_kinds() == kind
+    }
+
     /// The kinds of the containers and ports that a call may change.
     pub(crate) fn changed_kinds(&self) -> Kinds {
         match self.changes {

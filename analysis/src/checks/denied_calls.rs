@@ -72,7 +72,8 @@ impl<'a> Reporter<'a> {
         let names = self.permissions_named(denial.missing, "and");
         let message =
             format!("this call always fails: {asker} asks for {names}, which a frame denies and nothing grants");
-        let mut finding = self.denial_finding(Code::CallAlwaysFails, self.written(call)?, message, std::slice::from_ref(denial));
+        let mut finding =
+            self.denial_finding(Code::CallAlwaysFails, self.written(call)?, message, std::slice::from_ref(denial));
         finding.related.extend(self.test_link(denial));
         finding.related.extend(self.site(*end).map(|site| (site, "it fails here".to_owned())));
         Some(Failure::new(call, finding, Evidence::Plain))

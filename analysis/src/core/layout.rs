@@ -8,7 +8,7 @@ dense_id!(
     BodyId
 );
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Layout {
     pub(crate) places: Table<ExprId, Place>,
     /// The top-level forms come first, in order. A body comes before the bodies inside it.
@@ -84,6 +84,14 @@ const NOWHERE: BodyId = BodyId(u32::MAX);
 
 impl Layout {
     pub(crate) fn of(program: &Program) -> Self {
+        let mut layout = Self::default();
+        layout.grow(program, &program.forms);
+        layout
+    }
+
+    /// Takes in what the program has gained, with these further top-level forms. What is said about the assignment of
+    /// an older variable may be out of date afterwards, which the concrete machine minds only in by-need code.
+    pub(crate) fn grow(&mut self, program: &Program, roots: &[ExprId]) {
         let unplaced = Place { parent: None, index: 0, body: NOWHERE, is_tail: false, start: 0, end: 0 };
         let global = |group| Binding {
             owner: None,
@@ -95,28 +103,38 @@ impl Layout {
             definition: None,
             fixed_lambda: None,
         };
-        let marked = if program.permissions.is_empty() { 0 } else { program.exprs.len() };
+        let (first_expr, first_variable, first_body) = (self.places.len(), self.bindings.len(), self.bodies.len());
+        let first_unmarked = if self.all_permissions == 0 { 0 } else { first_body };
+        self.places.resize(program.exprs.len(), unplaced);
+        self.bindings.reserve(program.variables.len() - first_variable);
+        (first_variable..program.variables.len()).for_each(|index| _ = self.bindings.push(global(VarId::new(index))));
+        self.makers.resize(program.lambdas.len(), None);
+        self.first_bodies.resize(program.lambdas.len(), NOWHERE);
+        self.all_permissions = (1 << program.permissions.len()) - 1;
         let can_handle = control_builtin(program, Control::WithExceptionHandler).is_some();
-        let mut builder = Builder {
-            program,
-            next_position: 0,
-            may_reenter: control_builtin(program, Control::CallCc).is_some(),
-            layout: Self {
-                places: Table::filled(unplaced, program.exprs.len()),
-                bodies: Table::default(),
-                bindings: program.variables.ids().map(global).collect(),
-                makers: Table::filled(None, program.lambdas.len()),
-                first_bodies: Table::filled(NOWHERE, program.lambdas.len()),
-                marks: Table::filled(NO_CHANGE, marked),
-                all_permissions: (1 << program.permissions.len()) - 1,
-                global_count: 0,
-                has_thunks: false,
-                raise: control_builtin(program, Control::Raise).filter(|_| can_handle),
-            },
+        self.raise = control_builtin(program, Control::Raise).filter(|_| can_handle);
+        let may_reenter = control_builtin(program, Control::CallCc).is_some();
+        let mut builder = Builder { program, next_position: 0, may_reenter, layout: self };
+        builder.place_bodies(roots);
+        builder.classify_variables(first_expr, first_variable);
+        if self.all_permissions != 0 {
+            self.marks.resize(program.exprs.len(), NO_CHANGE);
+            for body in (first_unmarked..self.bodies.len()).map(BodyId::new) {
+                self.mark(program, self.bodies[body].root, NO_CHANGE);
+            }
+        }
+    }
+
+    fn mark(&mut self, program: &Program, id: ExprId, change: MarkChange) {
+        self.marks[id] = change;
+        let inside = match program.exprs[id] {
+            Expr::Frame { permissions, .. } => {
+                MarkChange { keep: change.keep & permissions, add: change.add & permissions }
+            }
+            Expr::Grant { permissions, .. } => MarkChange { add: change.add | permissions, ..change },
+            _ => change,
         };
-        builder.place_bodies();
-        builder.classify_variables();
-        builder.layout
+        program.exprs[id].children().for_each(|child| self.mark(program, child, inside));
     }
 
     /// False for an expression that the expander made and then did not use.
@@ -184,31 +202,32 @@ fn control_builtin(program: &Program, control: Control) -> Option<BuiltinId> {
 
 struct Builder<'p> {
     program: &'p Program,
-    layout: Layout,
+    layout: &'p mut Layout,
     next_position: u32,
     /// A call may return twice.
     may_reenter: bool,
 }
 
 impl Builder<'_> {
-    fn place_bodies(&mut self) {
-        for &root in &self.program.forms {
+    fn place_bodies(&mut self, roots: &[ExprId]) {
+        let mut next = self.layout.bodies.len();
+        for &root in roots {
             self.layout.bodies.push(Body { root, clause: None, parent: None, slots: 0, size: 0 });
         }
         let mut implementations: Vec<LambdaId> = self.program.implementations.values().copied().collect();
+        implementations.retain(|&lambda| self.layout.first_bodies[lambda] == NOWHERE);
         implementations.sort_unstable();
         implementations.dedup();
         for lambda in implementations {
             self.add_clauses(lambda, None);
         }
-        let mut next = 0;
         while next < self.layout.bodies.len() {
             let body = BodyId::new(next);
             let clause = self.layout.clause_of(self.program, body);
             self.bind(clause.map_or(&[], |clause| &clause.parameters), body);
             let place = Place { parent: None, index: 0, body, is_tail: clause.is_some(), start: 0, end: 0 };
             self.next_position = 0;
-            self.place(self.layout.bodies[body].root, place, NO_CHANGE);
+            self.place(self.layout.bodies[body].root, place);
             self.layout.bodies[body].size = self.next_position;
             next += 1;
         }
@@ -232,12 +251,9 @@ impl Builder<'_> {
         }
     }
 
-    fn place(&mut self, id: ExprId, mut place: Place, mut change: MarkChange) {
+    fn place(&mut self, id: ExprId, mut place: Place) {
         place.start = self.next_position;
         self.next_position += 1;
-        if self.layout.all_permissions != 0 {
-            self.layout.marks[id] = change;
-        }
         let expr = &self.program.exprs[id];
         match *expr {
             Expr::Lambda(lambda) | Expr::Suspend(lambda) => {
@@ -254,32 +270,30 @@ impl Builder<'_> {
             Expr::Opaque { ref assigns, .. } => {
                 assigns.iter().for_each(|&variable| self.layout.bindings[variable].is_set = true);
             }
-            Expr::Frame { permissions, .. } => {
-                change = MarkChange { keep: change.keep & permissions, add: change.add & permissions };
-            }
-            Expr::Grant { permissions, .. } => change.add |= permissions,
             _ => {}
         }
         for (index, child) in expr.children().enumerate() {
             let is_tail = place.is_tail && expr.yields_child(index);
-            self.place(child, Place { parent: Some(id), index: index as u32, is_tail, ..place }, change);
+            self.place(child, Place { parent: Some(id), index: index as u32, is_tail, ..place });
         }
         place.end = self.next_position;
         self.layout.places[id] = place;
     }
 
-    fn classify_variables(&mut self) {
+    fn classify_variables(&mut self, first_expr: usize, first_variable: usize) {
+        let program = self.program;
+        let exprs = || (first_expr..program.exprs.len()).map(ExprId::new).map(|id| (id, &program.exprs[id]));
         let is_opaque = |(_, expr): (ExprId, &Expr)| matches!(expr, Expr::Opaque { .. });
-        let may_reenter = self.may_reenter || self.program.exprs.iter().any(is_opaque);
+        let may_reenter = self.may_reenter || exprs().any(is_opaque);
         // A call that returns twice runs every later definition in its scope again.
         let mut first_calls: Table<BodyId, u32> = Table::filled(u32::MAX, self.layout.bodies.len());
-        for (id, expr) in self.program.exprs.iter().filter(|_| may_reenter) {
+        for (id, expr) in exprs().filter(|_| may_reenter) {
             let place = self.layout.places[id];
             if self.layout.is_placed(id) && self.may_return_twice(expr) {
                 first_calls[place.body] = first_calls[place.body].min(place.start);
             }
         }
-        for variable in self.program.variables.ids() {
+        for variable in (first_variable..program.variables.len()).map(VarId::new) {
             let binding = &mut self.layout.bindings[variable];
             binding.is_assigned = binding.is_set;
             if binding.owner.is_none() {

@@ -32,8 +32,9 @@ pub(crate) use trial::{Trial, try_samples};
 use crate::builtins::{Builtin, BuiltinId, Habits, Kinds, Leniency};
 use crate::core::{Expr, ExprId, Id, Layout, Primitive, Program, VarId};
 use crate::implementations::habits_of;
-use crate::machine::{Call, Control, Resume, Rules, StateOf, Stop};
+use crate::machine::{Call, Control, Resume, Rules, Stop};
 use crate::runtime::concrete::Concrete;
+use crate::runtime::driver::{Driver, Next, Observer, Stopped};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
 use crate::runtime::value::Value;
@@ -46,7 +47,6 @@ const MAX_EXACT_BYTES: usize = 32 << 20;
 const MAX_GARBAGE_BYTES: usize = 16 << 20;
 /// The most parts of a raised value that a failure shows.
 const MAX_REPORTED_PARTS: u64 = 2_000;
-const POLL_INTERVAL: u64 = 8_192;
 
 pub(crate) enum Run {
     /// What every run of the program does.
@@ -105,9 +105,8 @@ enum End {
 }
 
 struct Runner<'p> {
-    rules: Rules<'p>,
-    machine: Concrete<'p>,
-    state: StateOf<Concrete<'p>>,
+    fuel: &'p mut u64,
+    poll: &'p dyn Fn(),
     world: Sealed,
     /// The expressions that are not the prelude's.
     own: FixedBitSet,
@@ -138,7 +137,8 @@ impl<'p> Runner<'p> {
         schedule: &'p Schedule,
         mut input: Option<&'p mut Input>,
         sightings: &'p mut Option<Sightings>,
-    ) -> Option<Self> {
+        (fuel, poll): (&'p mut u64, &'p dyn Fn()),
+    ) -> Option<(Self, Driver<'p>)> {
         let is_whole = program.restarts.is_empty() && !layout.has_thunks;
         if !is_whole || program.exprs.len() > MAX_EXACT_EXPRESSIONS {
             return None;
@@ -153,10 +153,9 @@ impl<'p> Runner<'p> {
         own.grow(program.exprs.len());
         let choices = Choices::new(rules, &mut machine)?;
         input.iter_mut().for_each(|input| input.rewind());
-        Some(Self {
-            rules,
-            machine,
-            state,
+        let runner = Self {
+            fuel,
+            poll,
             world,
             own,
             forks: Forks::new(rules, open_order, schedule),
@@ -170,82 +169,38 @@ impl<'p> Runner<'p> {
             spread_at: None,
             input,
             takes_samples: false,
-        })
-    }
-
-    fn run(&mut self, fuel: &mut u64, poll: &dyn Fn()) -> Result<End, Contest> {
-        let end = self.take_steps(fuel, poll);
-        self.sightings.end_run(&self.machine.runtime, self.choices.unspecified);
-        end
-    }
-
-    fn take_steps(&mut self, fuel: &mut u64, poll: &dyn Fn()) -> Result<End, Contest> {
-        let mut next_poll = *fuel;
-        while *fuel > 0 {
-            if *fuel <= next_poll {
-                poll();
-                next_poll = fuel.saturating_sub(POLL_INTERVAL);
-            }
-            if self.machine.runtime.heap.is_due() {
-                *fuel = fuel.saturating_sub(self.collect().ok_or(Contest::Other)?);
-            }
-            if let Some(forks) = &mut self.forks {
-                forks.watch(&self.machine, &self.state)?;
-                *fuel = fuel.saturating_sub(std::mem::take(&mut forks.cost));
-            }
-            let Some(left) = fuel.checked_sub(self.watch().ok_or(Contest::Other)?) else { break };
-            *fuel = left;
-            let course = match &mut self.forks {
-                Some(forks) => forks.steer(&mut self.machine, &mut self.state)?,
-                None => Course::Step,
-            };
-            let end = match course {
-                Course::Step => self.step()?,
-                Course::Steered => None,
-                Course::Fail => self.failure.take().map(End::Failed),
-            };
-            if let Some(end) = end {
-                return Ok(end);
-            }
-            if let Some(doubt) = self.doubt.take() {
-                self.settle(doubt).ok_or(Contest::Other)?;
-            }
-        }
-        Ok(End::OutOfFuel)
-    }
-
-    /// Gives its cost, unless the run holds too much.
-    fn collect(&mut self) -> Option<u64> {
-        let live = match &mut self.forks {
-            Some(forks) => forks.collect(&mut self.machine, &mut self.state),
-            None => self.machine.collect(&mut self.state),
         };
-        self.machine.runtime.heap.collect_within(MAX_GARBAGE_BYTES);
-        live.ok().filter(|&live| live <= MAX_EXACT_BYTES).map(|live| live as u64 / 64)
+        Some((runner, Driver::new(rules, machine, state)))
     }
 
-    fn settle(&mut self, doubt: Doubt) -> Option<()> {
-        let result = self.state.operands.last_mut()?;
-        self.choices.settle(doubt, *result, &self.machine.runtime).map(|settled| *result = settled)
+    fn run(&mut self, mut driver: Driver<'p>) -> Result<End, Contest> {
+        let end = loop {
+            let end = driver.run(self).and_then(|stop| self.stop(stop, &mut driver));
+            if let Some(end) = end.transpose() {
+                break end;
+            }
+        };
+        self.sightings.end_run(&driver.machine.runtime, self.choices.unspecified);
+        end
     }
 
     /// Notes what the state shows. Gives the cost of the next step, unless that would end the exact part.
     #[inline]
-    fn watch(&mut self) -> Option<u64> {
-        let Rules { program, layout, .. } = self.rules;
-        match self.state.control {
+    fn watch(&mut self, driver: &mut Driver<'p>) -> Option<u64> {
+        let Rules { program, layout, .. } = driver.rules;
+        match driver.state.control {
             Control::Eval(expr) if self.own[expr.index()] => {
                 self.entry = None;
-                self.sightings.start(expr, self.rules, &mut self.machine, self.state.env);
+                self.sightings.start(expr, driver.rules, &mut driver.machine, driver.state.env);
                 Some(1)
             }
             Control::Done(expr) => {
-                let value = self.state.operands[self.state.operands.len() - 1];
+                let value = driver.state.operands[driver.state.operands.len() - 1];
                 if matches!(value, Value::Unspecified | Value::Values(_)) {
                     self.choices.use_vague(expr, value, self.own[expr.index()], program, layout)?;
                 }
                 if self.own[expr.index()] {
-                    self.sightings.finish(expr, value, self.rules, &mut self.machine, self.state.env);
+                    self.sightings.finish(expr, value, driver.rules, &mut driver.machine, driver.state.env);
                 }
                 let place = &layout.places[expr];
                 match place.parent.map(|parent| &program.exprs[parent]) {
@@ -266,10 +221,10 @@ impl<'p> Runner<'p> {
             }
             Control::Apply(call) => {
                 self.entry = if self.own[call.site.index()] { Some(call.site) } else { self.entry };
-                let start = self.state.operands.len() - call.count;
-                let arguments = &self.state.operands[start..];
-                match self.state.operands[start - 1] {
-                    Value::Primitive(Primitive::Builtin(builtin)) => self.watch_builtin(builtin.get(), call),
+                let start = driver.state.operands.len() - call.count;
+                let arguments = &driver.state.operands[start..];
+                match driver.state.operands[start - 1] {
+                    Value::Primitive(Primitive::Builtin(builtin)) => self.watch_builtin(builtin.get(), call, driver),
                     Value::Primitive(Primitive::Record(id)) => {
                         self.choices.call_record(id, arguments, program);
                         Some(1 + call.count as u64 / 4)
@@ -281,7 +236,7 @@ impl<'p> Runner<'p> {
             // A builtin waits for this value, and no expression will show what becomes of it.
             Control::Return
                 if self.choices.is_in_flight()
-                    && !matches!(self.machine.frames(self.state.kont).next(), Some(Resume::After(_))) =>
+                    && !matches!(driver.machine.frames(driver.state.kont).next(), Some(Resume::After(_))) =>
             {
                 self.choices.land(true);
                 Some(1)
@@ -290,8 +245,8 @@ impl<'p> Runner<'p> {
                 self.spread_at = Some(call.site);
                 Some(1)
             }
-            Control::Consume(_) => match self.state.operands.last() {
-                Some(&Value::Values(row)) => Some(1 + self.machine.runtime.heap.block(row).len() as u64 / 4),
+            Control::Consume(_) => match driver.state.operands.last() {
+                Some(&Value::Values(row)) => Some(1 + driver.machine.runtime.heap.block(row).len() as u64 / 4),
                 _ => Some(1),
             },
             _ => Some(1),
@@ -299,9 +254,9 @@ impl<'p> Runner<'p> {
     }
 
     #[inline]
-    fn watch_builtin(&mut self, builtin: &Builtin, call: Call) -> Option<u64> {
-        let start = self.state.operands.len() - call.count;
-        let (arguments, runtime) = (&mut self.state.operands[start..], &mut self.machine.runtime);
+    fn watch_builtin(&mut self, builtin: &Builtin, call: Call, driver: &mut Driver<'p>) -> Option<u64> {
+        let start = driver.state.operands.len() - call.count;
+        let (arguments, runtime) = (&mut driver.state.operands[start..], &mut driver.machine.runtime);
         let mut datum = None;
         if reads_datum(builtin, arguments) {
             self.takes_samples = true;
@@ -322,65 +277,60 @@ impl<'p> Runner<'p> {
         self.is_prelude_lenient |= builtin.effect.takes_steps() && builtin.leniency != Leniency::Never;
         let (cost, verdict) = match datum.or_else(|| self.choices.skipped(builtin, arguments, runtime)) {
             Some(value) => (1, Verdict::Gives(value)),
-            None => (cost::of_call(builtin, arguments, runtime)?, self.choices.call(builtin, arguments, &self.machine)),
+            None => {
+                (cost::of_call(builtin, arguments, runtime)?, self.choices.call(builtin, arguments, &driver.machine))
+            }
         };
         match verdict {
             Verdict::Exact => {}
             Verdict::Doubt(doubt) => self.doubt = Some(doubt),
             Verdict::Gives(value) => {
                 let identity = Value::Primitive(Primitive::Builtin(BuiltinId::named("values")?));
-                self.state.operands.splice(start - 1.., [identity, value]);
-                self.state.control = Control::Apply(Call { count: 1, ..call });
+                driver.state.operands.splice(start - 1.., [identity, value]);
+                driver.state.control = Control::Apply(Call { count: 1, ..call });
             }
             Verdict::Open => return None,
         }
         Some(cost)
     }
 
-    /// Gives the end of the run, if this step is its last.
-    #[inline]
-    fn step(&mut self) -> Result<Option<End>, Contest> {
-        let before = self.state.control;
-        match self.rules.step_without_handlers(&mut self.machine, &mut self.state) {
-            _ if self.world.is_contacted() => Err(Contest::Other),
-            Ok(()) => Ok(None),
-            Err(stop) => self.stop(stop, before),
-        }
-    }
-
+    /// Gives the end of the run, unless another strand goes on.
     #[cold]
-    fn stop(&mut self, stop: Stop<Value, Halt>, before: Control) -> Result<Option<End>, Contest> {
-        let failure = match (stop, before) {
+    fn stop(&mut self, stop: Stopped, driver: &mut Driver<'p>) -> Result<Option<End>, Contest> {
+        let failure = match (stop, driver.state.control) {
+            _ if self.world.is_contacted() => None,
+            (Stop::Ended(Halt::OutOfFuel), _) => return Ok(Some(End::OutOfFuel)),
+            (Stop::Ended(Halt::Interrupted), _) => return Ok(self.failure.take().map(End::Failed)),
             (Stop::Finished(_) | Stop::Failed | Stop::Ended(Halt::Exit(_)), _) if !self.choices.has_used_vague => {
                 return self.forks.as_ref().map_or(Ok(()), Forks::leave_all).map(|()| Some(End::Finished));
             }
             // Whether a handler hears of such a failure, and in what words, differs between implementations.
             (Stop::Condition(condition), Control::Apply(call) | Control::Operate(_, call))
-                if !self.choices.has_handler(&mut self.machine) && !self.may_return_elsewhere(call) =>
+                if !self.choices.has_handler(&mut driver.machine) && !self.may_return_elsewhere(call, driver) =>
             {
-                self.failure(self.cause(call), self.misfit(call), Some(condition), call.site)
+                self.failure(self.cause(call, driver), misfit(call, driver), Some(condition), call.site, driver)
             }
             (Stop::Ended(Halt::Uncaught(raised)), Control::Apply(call))
-                if !self.choices.may_be_spared((&[], Kinds::empty()), &self.machine.runtime) =>
+                if !self.choices.may_be_spared((&[], Kinds::empty()), &driver.machine.runtime) =>
             {
-                self.failure(Cause::Signalled, Kinds::empty(), Some(raised), call.site)
+                self.failure(Cause::Signalled, Kinds::empty(), Some(raised), call.site, driver)
             }
             (Stop::Ended(Halt::Undefined(site, variable)), _)
                 if !self.forks.as_ref().is_some_and(|it| it.is_operand(site)) =>
             {
-                self.failure(Cause::Undefined(variable), Kinds::empty(), None, site)
+                self.failure(Cause::Undefined(variable), Kinds::empty(), None, site, driver)
             }
             _ => None,
         };
         let failure = failure.ok_or(Contest::Other)?;
         self.failure.get_or_insert(failure);
         self.doubt = None;
-        let course = self.forks.as_mut().map_or(Ok(Course::Fail), |forks| forks.fail(&mut self.state))?;
+        let course = self.forks.as_mut().map_or(Ok(Course::Fail), |forks| forks.fail(&mut driver.state))?;
         Ok(self.failure.take_if(|_| course == Course::Fail).map(End::Failed))
     }
 
-    fn may_return_elsewhere(&self, failed: Call) -> bool {
-        let (callee, arguments) = self.state.operands[self.state.operands.len() - failed.count - 1..].split_at(1);
+    fn may_return_elsewhere(&self, failed: Call, driver: &Driver) -> bool {
+        let (callee, arguments) = driver.state.operands[driver.state.operands.len() - failed.count - 1..].split_at(1);
         let is_lenient = |builtin: &Builtin| match builtin.leniency {
             Leniency::Never => false,
             Leniency::BeyondIntegers => arguments.iter().any(|it| it.is(Kinds::OTHER_NUMBER)),
@@ -403,16 +353,16 @@ impl<'p> Runner<'p> {
             Value::Primitive(Primitive::Record(_)) => (&arguments[..failed.count.min(1)], Kinds::RECORD),
             _ => (callee, Kinds::PROCEDURE),
         };
-        self.choices.may_be_spared(refused, &self.machine.runtime)
+        self.choices.may_be_spared(refused, &driver.machine.runtime)
     }
 
-    fn cause(&self, call: Call) -> Cause {
-        let (program, start) = (self.rules.program, self.state.operands.len() - call.count);
-        let arguments = &self.state.operands[start..];
+    fn cause(&self, call: Call, driver: &Driver) -> Cause {
+        let (program, start) = (driver.rules.program, driver.state.operands.len() - call.count);
+        let arguments = &driver.state.operands[start..];
         let is_as_written = self.own[call.site.index()]
             && self.spread_at != Some(call.site)
             && matches!(&program.exprs[call.site], Expr::Call { operands, .. } if operands.len() == call.count && !call.is_detached);
-        match self.state.operands[start - 1] {
+        match driver.state.operands[start - 1] {
             Value::Closure(..) => Cause::WrongArity,
             Value::Primitive(primitive) if !program.accepts(primitive, call.count) => Cause::WrongArity,
             Value::Primitive(Primitive::Builtin(id)) => {
@@ -427,32 +377,93 @@ impl<'p> Runner<'p> {
         }
     }
 
-    /// One number in place of another does not count.
-    fn misfit(&self, failed: Call) -> Kinds {
-        let (callee, arguments) = self.state.operands[self.state.operands.len() - failed.count - 1..].split_at(1);
-        let is_misfit = |value: Value, wanted: Kinds| {
-            !value.is(if wanted.intersects(Kinds::NUMBER) { wanted | Kinds::NUMBER } else { wanted })
-        };
-        let misfit = match callee[0] {
-            Value::Primitive(Primitive::Builtin(id)) => (0..failed.count)
-                .find(|&index| id.get().parameter(index).is_some_and(|it| is_misfit(arguments[index], it)))
-                .map(|index| &arguments[index]),
-            Value::Primitive(Primitive::Record(_)) => arguments.first(),
-            _ => callee.first(),
-        };
-        misfit.map_or(Kinds::empty(), |it| it.kind())
-    }
-
-    fn failure(&mut self, cause: Cause, misfit: Kinds, raised: Option<Value>, at: ExprId) -> Option<Box<Failure>> {
+    fn failure(
+        &mut self,
+        cause: Cause,
+        misfit: Kinds,
+        raised: Option<Value>,
+        at: ExprId,
+        driver: &Driver,
+    ) -> Option<Box<Failure>> {
         let site_of = |(Resume::After(site) | Resume::Consume(site) | Resume::Update(site))| site;
         let mut unlisted = self.own.clone();
         let is_new = |site: &ExprId| unlisted[site.index()].then(|| unlisted.remove(site.index())).is_some();
-        let waiting: Vec<ExprId> = self.machine.frames(self.state.kont).map(site_of).filter(is_new).collect();
+        let waiting: Vec<ExprId> = driver.machine.frames(driver.state.kont).map(site_of).filter(is_new).collect();
         let site = Some(at).filter(|at| self.own[at.index()]).or(self.entry).or(waiting.first().copied());
-        let is_affordable = |&raised: &Value| cost::has_at_most(MAX_REPORTED_PARTS, raised, &self.machine.runtime);
+        let is_affordable = |&raised: &Value| cost::has_at_most(MAX_REPORTED_PARTS, raised, &driver.machine.runtime);
         let message =
-            raised.filter(is_affordable).map(|raised| self.machine.runtime.report(raised)).unwrap_or_default();
+            raised.filter(is_affordable).map(|raised| driver.machine.runtime.report(raised)).unwrap_or_default();
         let evaluated = self.sightings.evaluated.clone();
         Some(Box::new(Failure { site: site?, cause, misfit, message, waiting, evaluated }))
     }
+}
+
+impl<'p> Observer<'p> for Runner<'p> {
+    type Objection = Contest;
+    const USES_HANDLERS: bool = false;
+
+    #[inline]
+    fn fuel(&mut self) -> Option<&mut u64> {
+        Some(self.fuel)
+    }
+
+    fn poll(&mut self) -> bool {
+        (self.poll)();
+        false
+    }
+
+    fn collect(&mut self, Driver { machine, state, .. }: &mut Driver<'p>) -> Result<Option<Stopped>, Contest> {
+        let live = match &mut self.forks {
+            Some(forks) => forks.collect(machine, state),
+            None => machine.collect(state),
+        };
+        machine.runtime.heap.collect_within(MAX_GARBAGE_BYTES);
+        let live = live.ok().filter(|&live| live <= MAX_EXACT_BYTES).ok_or(Contest::Other)?;
+        *self.fuel = self.fuel.saturating_sub(live as u64 / 64);
+        Ok(None)
+    }
+
+    #[inline]
+    fn before_step(&mut self, driver: &mut Driver<'p>) -> Result<Next, Contest> {
+        if let Some(forks) = &mut self.forks {
+            forks.watch(&driver.machine, &driver.state)?;
+            *self.fuel = self.fuel.saturating_sub(std::mem::take(&mut forks.cost));
+        }
+        let cost = self.watch(driver).ok_or(Contest::Other)?;
+        let Some(forks) = self.forks.as_mut().filter(|_| cost <= *self.fuel) else { return Ok(Next::Step(cost)) };
+        match forks.steer(&mut driver.machine, &mut driver.state)? {
+            Course::Step => Ok(Next::Step(cost)),
+            // No strand is left that could have prevented the failure.
+            Course::Fail if self.failure.is_some() => Ok(Next::Stop(Stop::Ended(Halt::Interrupted))),
+            Course::Steered | Course::Fail => self.after_step(driver).map(|()| Next::Again(cost)),
+        }
+    }
+
+    #[inline]
+    fn after_step(&mut self, driver: &mut Driver<'p>) -> Result<(), Contest> {
+        if self.world.is_contacted() {
+            return Err(Contest::Other);
+        }
+        if let Some(doubt) = self.doubt.take() {
+            let result = driver.state.operands.last_mut().ok_or(Contest::Other)?;
+            *result = self.choices.settle(doubt, *result, &driver.machine.runtime).ok_or(Contest::Other)?;
+        }
+        Ok(())
+    }
+}
+
+/// One number in place of another does not count.
+fn misfit(failed: Call, driver: &Driver) -> Kinds {
+    let (callee, arguments) = driver.state.operands[driver.state.operands.len() - failed.count - 1..].split_at(1);
+    let is_misfit = |value: Value, wanted: Kinds| {
+        !value.is(if wanted.intersects(Kinds::NUMBER) { wanted | Kinds::NUMBER } else { wanted })
+    };
+    let misfit = match callee[0] {
+        Value::Primitive(Primitive::Builtin(id)) => (0..failed.count)
+            .find(|&index| id.get().parameter(index).is_some_and(|it| is_misfit(arguments[index], it)))
+            .map(|index| &arguments[index]),
+        Value::Primitive(Primitive::Record(_)) => arguments.first(),
+        _ => callee.first(),
+    };
+    misfit.map_or(Kinds::empty(), |it| it.kind())
 }

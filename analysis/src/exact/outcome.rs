@@ -29,12 +29,12 @@ pub(super) fn in_every_order(
         if runs > 1 {
             *fuel = fuel.saturating_sub(program.exprs.len() as u64);
         }
-        let Some(mut runner) =
-            Runner::new(program, layout, open_order, &schedule, input.as_deref_mut(), &mut sightings)
+        let Some((mut runner, driver)) =
+            Runner::new(program, layout, open_order, &schedule, input.as_deref_mut(), &mut sightings, (fuel, poll))
         else {
             return Run::Inexact;
         };
-        match (runner.run(fuel, poll), &mut agreed) {
+        match (runner.run(driver), &mut agreed) {
             (Ok(End::OutOfFuel), _) => return Run::OutOfFuel,
             (Ok(End::Finished), None) => has_finished = true,
             (Ok(End::Failed(failure)), None) if !has_finished => agreed = Some(failure),

@@ -1,26 +1,48 @@
 //! Runs a file or a session's input to its end, and says in the program's own terms how it ended.
 
 mod eval;
-mod link;
 mod session;
 mod tell;
 
+use std::convert::Infallible;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use schemeflow_syntax::TextRange;
 
-use self::eval::TopLevel;
-pub use self::session::{Evaluated, Session, Source, Spot};
-use self::tell::{FilePlaces, Places, Teller};
-use crate::core::{ExprId, LambdaId, Layout};
+use self::eval::Evaluator;
+pub use self::session::{Evaluated, Session};
+use self::tell::{FilePlaces, Places, Teller, Tracer};
+use crate::core::ExprId;
 use crate::link::Linked;
-use crate::machine::{Call, Control, Rules, StateOf, Stop};
+use crate::machine::Stop;
 use crate::runtime::System;
-use crate::runtime::concrete::{Concrete, advance};
+use crate::runtime::driver::{Driver, Next, Observer, Stopped, Unobserved};
 use crate::runtime::fault::Halt;
-use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
 use crate::{Code, FileId, FileRange, Severity, Snapshot};
+
+/// Text to evaluate, and where it comes from.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Source {
+    pub path: Option<PathBuf>,
+    pub text: Arc<str>,
+    /// Where the text starts in its file, counting from 0.
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Spot {
+    pub source: Arc<Source>,
+    pub range: TextRange,
+}
+
+impl PartialEq for Spot {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source) && self.range == other.range
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RunOptions {
@@ -41,7 +63,7 @@ pub enum Ending<Place = FileRange> {
     Failed(RunError<Place>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct RunError<Place = FileRange> {
     pub message: String,
     pub place: Option<Place>,
@@ -51,7 +73,7 @@ pub struct RunError<Place = FileRange> {
     pub omitted_calls: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct TracedCall<Place = FileRange> {
     pub place: Place,
     /// The call's text, cut short.
@@ -75,40 +97,28 @@ impl Snapshot {
         if !errors.is_empty() {
             return Ending::Refused(errors);
         }
-        let (mut program, mut top_level) = TopLevel::of(expansion, &|file| Arc::clone(self.forms(file)));
-        let places = FilePlaces { snapshot: self, expansion };
-        let (mut trace, teller) = (options.trace.then(|| system.errors()), Teller(&places));
-        let is_shown = |form: &ExprId| places.place(*form).is_some_and(|place| place.file == file);
-        let shown: FxHashSet<ExprId> = linked.program.forms.iter().copied().filter(is_shown).collect();
-        let mut layout = Layout::of(&program);
-        let mut machine = Concrete::new(&program, &layout, system);
-        let mut rules = Rules { program: &program, layout: &layout, postpone_thunks: options.postpone_thunks };
-        let Some(mut state) = rules.inject(&mut machine, Address::EMPTY) else { return Ending::Exited(0) };
-        let stop = loop {
-            let stop = match &mut trace {
-                Some(trace) => teller.run_traced(rules, &mut machine, &mut state, trace),
-                None if options.shows_values => run_showing(rules, &mut machine, &mut state, &shown),
-                None => run_until_stop(rules, &mut machine, &mut state),
-            };
-            let (&Stop::Ended(Halt::Evaluate { source, sees_globals }), Control::Apply(call)) = (&stop, state.control)
-            else {
-                break stop;
-            };
-            let entry = if machine.in_prelude(call.site) { machine.prelude_entry } else { Some(call.site) };
-            let (source, store) = (machine.runtime.displayed(source), machine.into_store());
-            let lambda = top_level.add(Arc::make_mut(&mut program), &source, sees_globals);
-            layout = Layout::of(&program);
-            machine = Concrete::over(&program, &layout, store);
-            machine.prelude_entry = entry;
-            rules = Rules { program: &program, layout: &layout, postpone_thunks: options.postpone_thunks };
-            call_instead(&mut state, call, lambda);
-        };
-        let flushed = machine.runtime.flush_ports();
-        match (teller.ending(stop, &machine, &state), flushed) {
-            (Ending::Exited(_), Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                Ending::Failed(RunError::at(None, format!("the program's output was not all written: {error}")))
+        let Some(&first) = linked.program.forms.first() else { return Ending::Exited(0) };
+        let (places, trace) =
+            (FilePlaces { snapshot: self, expansion, added: None }, options.trace.then(|| system.errors()));
+        let forms_of = |file| Arc::clone(self.forms(file));
+        let mut evaluator = Evaluator::of_program(expansion, &forms_of, options.postpone_thunks, system);
+        let conclude = |stop: Stopped, Driver { machine, state, .. }: &mut Driver, evaluator: &Evaluator| {
+            let flushed = machine.runtime.flush_ports();
+            match (Teller(&FilePlaces { added: Some(evaluator), ..places }).ending(stop, machine, state), flushed) {
+                (Ending::Exited(_), Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                    Ending::Failed(RunError::at(None, format!("the program's output was not all written: {error}")))
+                }
+                (ending, _) => ending,
             }
-            (ending, _) => ending,
+        };
+        match trace {
+            Some(trace) => evaluator.run(first, &mut Tracer { teller: Teller(&places), trace, time: 0 }, conclude),
+            None if options.shows_values => {
+                let is_shown = |form: &ExprId| places.place(*form).is_some_and(|place| place.file == file);
+                let forms = linked.program.forms.iter().copied().filter(is_shown).collect();
+                evaluator.run(first, &mut ValuesOf(forms), conclude)
+            }
+            None => evaluator.run(first, &mut Unobserved, conclude),
         }
     }
 
@@ -125,42 +135,15 @@ impl Snapshot {
     }
 }
 
-fn run_until_stop<'p>(
-    rules: Rules,
-    machine: &mut Concrete<'p>,
-    state: &mut StateOf<Concrete<'p>>,
-) -> Stop<Value, Halt> {
-    loop {
-        if let Err(stop) = advance(rules, machine, state) {
-            return stop;
-        }
-    }
-}
-
 /// Prints the value of each of these top-level forms, on a line of its own.
-fn run_showing<'p>(
-    rules: Rules,
-    machine: &mut Concrete<'p>,
-    state: &mut StateOf<Concrete<'p>>,
-    forms: &FxHashSet<ExprId>,
-) -> Stop<Value, Halt> {
-    loop {
-        if let (Control::Done(expr), Some(&value)) = (state.control, state.operands.last())
-            && rules.layout.places[expr].parent.is_none()
-            && forms.contains(&expr)
-            && machine.runtime.show(value).is_err()
-        {
-            return Stop::Ended(Halt::OutputClosed);
-        }
-        if let Err(stop) = advance(rules, machine, state) {
-            return stop;
-        }
-    }
-}
+struct ValuesOf(FxHashSet<ExprId>);
 
-/// Turns the call of `eval` or `load` into one of the lambda that holds its source.
-fn call_instead(state: &mut StateOf<Concrete>, call: Call, lambda: LambdaId) {
-    state.operands.truncate(state.operands.len() - call.count - 1);
-    state.operands.push(Value::Closure(lambda, Address::EMPTY));
-    state.control = Control::Apply(Call { count: 0, ..call });
+impl<'p> Observer<'p> for ValuesOf {
+    type Objection = Infallible;
+
+    fn before_step(&mut self, driver: &mut Driver<'p>) -> Result<Next, Infallible> {
+        let shown = driver.finished_form().filter(|(form, _)| self.0.contains(form));
+        let is_closed = shown.is_some_and(|(_, value)| driver.machine.runtime.show(value).is_err());
+        Ok(if is_closed { Next::Stop(Stop::Ended(Halt::OutputClosed)) } else { Next::Step(1) })
+    }
 }

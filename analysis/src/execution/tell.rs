@@ -1,15 +1,17 @@
 //! Traces and run-time errors, in terms of the source.
 
+use std::convert::Infallible;
 use std::io::Write;
 
 use schemeflow_syntax::excerpt;
 
+use super::eval::Evaluator;
 use super::{Ending, RunError, TracedCall};
 use crate::core::{ExprId, Id, VarId};
 use crate::link::Linked;
 use crate::machine::{Control, Resume, Rules, StateOf, Stop};
 use crate::runtime::concrete::Concrete;
-use crate::runtime::concrete::advance;
+use crate::runtime::driver::{Driver, Next, Observer};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::MAX_LIVE_BYTES;
 use crate::runtime::value::Value;
@@ -45,6 +47,9 @@ pub(super) trait Places {
     /// What to say of a variable that has no value yet.
     fn undefined(&self, name: &str) -> String;
 
+    /// Why the use of a procedural macro here was not expanded.
+    fn obstacle(&self, expr: ExprId) -> Option<String>;
+
     /// What the expander said of a name here that nothing binds.
     fn unbound_at(&self, _: &Self::Place) -> Option<String> {
         None
@@ -54,6 +59,8 @@ pub(super) trait Places {
 pub(super) struct FilePlaces<'a> {
     pub(super) snapshot: &'a Snapshot,
     pub(super) expansion: &'a Linked,
+    /// What knows of the code that `eval` has added.
+    pub(super) added: Option<&'a Evaluator>,
 }
 
 impl Places for FilePlaces<'_> {
@@ -70,6 +77,11 @@ impl Places for FilePlaces<'_> {
 
     fn undefined(&self, name: &str) -> String {
         format!("`{name}` is used before it is defined")
+    }
+
+    fn obstacle(&self, expr: ExprId) -> Option<String> {
+        let Some(place) = self.place(expr) else { return self.added?.obstacle(expr) };
+        self.snapshot.transformed_uses(place.file).into_iter().find(|it| it.range == place.range)?.obstacle
     }
 
     fn unbound_at(&self, at: &FileRange) -> Option<String> {
@@ -111,7 +123,7 @@ impl<P: Places> Teller<'_, P> {
                 site = Some(at);
                 self.why_opaque(at)
             }
-            Stop::Ended(Halt::Interrupted) => "interrupted".to_owned(),
+            Stop::Ended(Halt::Interrupted | Halt::OutOfFuel) => "interrupted".to_owned(),
             Stop::Ended(Halt::NumberTooLarge(bits)) => format!("the number is too large: it may have {bits} bits"),
             Stop::Ended(Halt::OutOfMemory) => {
                 format!("out of memory: a program's data and calls may take {} MiB", MAX_LIVE_BYTES >> 20)
@@ -136,33 +148,13 @@ impl<P: Places> Teller<'_, P> {
 
     fn why_opaque(&self, expr: ExprId) -> String {
         self.place(expr).and_then(|place| self.0.unbound_at(&place)).unwrap_or_else(|| {
-            format!("cannot run `{}`: it uses a name or form that schemeflow cannot see", self.code(expr))
+            let code = self.place(expr).map_or("evaluated code".to_owned(), |_| format!("`{}`", self.code(expr)));
+            let reason = self.0.obstacle(expr);
+            format!(
+                "cannot run {code}: {}",
+                reason.as_deref().unwrap_or("it uses a name or form that schemeflow cannot see")
+            )
         })
-    }
-
-    /// The prelude's steps are counted but not shown.
-    pub(super) fn run_traced<'p>(
-        &self,
-        rules: Rules,
-        machine: &mut Concrete<'p>,
-        state: &mut StateOf<Concrete<'p>>,
-        trace: &mut dyn Write,
-    ) -> Stop<Value, Halt> {
-        let mut time = 0_u64;
-        loop {
-            let site = site_of(state.control).or_else(|| machine.frames(state.kont).next().map(site_of_frame));
-            if site.is_some_and(|site| !machine.in_prelude(site)) {
-                let line = format!("{time:>6} {}\n", self.state(rules, machine, state));
-                // The program's own output stays in order with the trace.
-                if machine.runtime.flush_ports().and_then(|()| trace.write_all(line.as_bytes())).is_err() {
-                    return Stop::Ended(Halt::OutputClosed);
-                }
-            }
-            if let Err(stop) = advance(rules, machine, state) {
-                return stop;
-            }
-            time += 1;
-        }
     }
 
     fn state(&self, rules: Rules, machine: &Concrete, state: &StateOf<Concrete>) -> String {
@@ -196,6 +188,30 @@ impl<P: Places> Teller<'_, P> {
             line += &format!(" | enabled {}", listed(enabled.map(|(_, name)| name.to_string())));
         }
         line.replace(char::is_control, " ")
+    }
+}
+
+/// Writes each state. The prelude's steps are counted but not shown.
+pub(super) struct Tracer<'a, P> {
+    pub(super) teller: Teller<'a, P>,
+    pub(super) trace: Box<dyn Write>,
+    pub(super) time: u64,
+}
+
+impl<'p, P: Places> Observer<'p> for Tracer<'_, P> {
+    type Objection = Infallible;
+
+    fn before_step(&mut self, Driver { rules, machine, state, .. }: &mut Driver<'p>) -> Result<Next, Infallible> {
+        let site = site_of(state.control).or_else(|| machine.frames(state.kont).next().map(site_of_frame));
+        if site.is_some_and(|site| !machine.in_prelude(site)) {
+            let line = format!("{:>6} {}\n", self.time, self.teller.state(*rules, machine, state));
+            // The program's own output stays in order with the trace.
+            if machine.runtime.flush_ports().and_then(|()| self.trace.write_all(line.as_bytes())).is_err() {
+                return Ok(Next::Stop(Stop::Ended(Halt::OutputClosed)));
+            }
+        }
+        self.time += 1;
+        Ok(Next::Step(1))
     }
 }
 

@@ -39,14 +39,16 @@ pub(crate) trait Heap {
     /// With its number.
     fn generated(&mut self, name: &str) -> (Object, u32);
     fn syntax(&mut self, number: u32) -> Object;
-    /// Whether it holds state, other than in pairs and strings.
+    /// Whether it holds state. A pair or a string counts only in a program that sets parts of one.
     fn can_change(&mut self, object: Object) -> bool;
 }
 
 /// Gives the value of each `Opaque` expression that a run comes to.
 pub(crate) trait Host {
     fn answer(&mut self, site: ExprId, operands: &[Object], heap: &mut dyn Heap) -> Result<Object, Obstacle>;
-    fn spend(&mut self, steps: u64) -> Result<(), Obstacle>;
+    /// How many more steps the run may take.
+    fn fuel(&mut self) -> &mut u64;
+    fn poll(&self);
 }
 
 /// A program and its store, sealed off from the world.

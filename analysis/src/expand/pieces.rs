@@ -8,10 +8,10 @@ use smol_str::SmolStr;
 
 use super::evaluator::Obstacle;
 use super::interface::UnitId;
-use super::staged::{GlobalKey, Operation, Staged};
+use super::staged::{GlobalKey, Operation, Running, Staged};
 use super::unit::{External, Unit};
-use crate::builtins::{BuiltinId, Changes, Kinds, Leeway};
-use crate::core::{Copier, Expr, ExprId, Program, QuotedCell, RecordTypeId, Relocation, VarId};
+use crate::builtins::{BuiltinId, Kinds, Leeway};
+use crate::core::{Copier, Expr, ExprId, Program, QuotedCell, RecordTypeId, Relocation, VarId, Variable};
 use crate::implementations::{SyntaxProcedure, stand_in_for};
 use crate::source_map::{Origin, SourceMap};
 
@@ -27,10 +27,11 @@ pub(crate) struct Piece {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Reference {
+pub(crate) enum Reference {
     Global(UnitId, GlobalKey),
     /// A global of the unit that is being expanded.
     Unfinished(VarId),
+    Running(Running),
     Prelude(SmolStr),
     Unseen,
 }
@@ -75,6 +76,10 @@ impl Code<'_> {
         BuiltinId::named(stand_in_for(theirs.get().name).filter(|_| is_unmodelled)?)
     }
 
+    fn has_parent(&self, record: RecordTypeId) -> bool {
+        self.record_parents.contains_key(&record) || self.program.record_types[record].parent.is_some()
+    }
+
     fn operation(&self, id: ExprId) -> Option<(Operation, &[VarId])> {
         let unseen = Operation::Stop(Obstacle::Unseen(None));
         let operation = match self.program.exprs[id] {
@@ -83,49 +88,83 @@ impl Code<'_> {
             }
             Expr::Builtin(builtin) => Operation::Procedure(SyntaxProcedure::named(builtin.get().name)?),
             Expr::Quoted(quoted) if self.program.quoted[quoted].cells.contains(&QuotedCell::Unknown) => unseen,
-            Expr::RecordProcedure(it)
-                if self.record_parents.contains_key(&self.program.record_procedures[it].record) =>
-            {
-                unseen
-            }
+            Expr::RecordProcedure(it) if self.has_parent(self.program.record_procedures[it].record) => unseen,
             _ => return None,
         };
         Some((operation, &[]))
     }
 }
 
+fn is_procedure(value: &Expr) -> bool {
+    matches!(value, Expr::Lambda(_) | Expr::Builtin(_) | Expr::RecordProcedure(_))
+}
+
+pub(super) fn may_hold_pairs(value: &Expr) -> bool {
+    !is_procedure(value) && !matches!(value, Expr::Constant(_))
+}
+
 /// Whether what a global holds may depend on which of the unit's other code has run.
 pub(super) fn may_change(program: &Program, map: &SourceMap, variable: VarId, value: ExprId) -> bool {
-    let is_procedure = matches!(program.exprs[value], Expr::Lambda(_) | Expr::Builtin(_) | Expr::RecordProcedure(_));
-    let may_hold_pairs = !is_procedure && !matches!(program.exprs[value], Expr::Constant(_));
+    let value = &program.exprs[value];
     program.exprs.iter().any(|(id, expr)| match *expr {
         Expr::Set { variable: own, .. } => own == variable,
         // One without an origin stands for importers, which are not expanded before the unit is.
         Expr::Opaque { ref assigns, .. } => {
-            !is_procedure && assigns.contains(&variable) && map.exprs[id] != Origin::Prelude
+            !is_procedure(value) && assigns.contains(&variable) && map.exprs[id] != Origin::Prelude
         }
-        Expr::Builtin(builtin) => {
-            may_hold_pairs && builtin.get().changes == Changes::First && builtin.get().changed_kinds() == Kinds::PAIR
-        }
+        Expr::Builtin(builtin) => may_hold_pairs(value) && builtin.get().sets_part_of(Kinds::PAIR),
         _ => false,
     })
 }
 
+fn namesakes<'u>(unit: &'u Unit, name: &'u SmolStr) -> impl Iterator<Item = VarId> {
+    unit.globals.iter().copied().filter(move |&global| unit.program.variables[global].name == *name)
+}
+
+impl GlobalKey {
+    pub(crate) fn variable_in(&self, unit: &Unit) -> Option<VarId> {
+        match self {
+            Self::Exported(index) => unit.exported.variables.get(*index as usize).copied().flatten(),
+            Self::Named(name, index) => namesakes(unit, name).nth(*index as usize),
+        }
+    }
+}
+
 impl Piece {
+    /// An expression of a program that is no unit's.
+    pub(crate) fn cut(
+        program: &Program,
+        staged: &Staged,
+        value: ExprId,
+        reference: &dyn Fn(VarId) -> Option<Reference>,
+    ) -> Self {
+        Code { program, staged, record_parents: &FxHashMap::default(), reference }.piece(None, value)
+    }
+
+    /// Gives what a global of the running program holds, which all who reach it then share.
+    pub(crate) fn reading(global: VarId, name: &SmolStr) -> Self {
+        let mut program = Program::default();
+        let variable = program.variables.push(Variable { name: name.clone() });
+        let value = program.exprs.push(Expr::Variable(variable));
+        let references = vec![(variable, Reference::Running(Running::Variable(global)))];
+        Self { key: None, program, value, operations: Vec::new(), references }
+    }
+
+    /// Gives one of the procedures that only a transformer has, if this is the name of one.
+    pub(crate) fn supplying(name: &str) -> Option<Self> {
+        let mut program = Program::default();
+        let value = program.exprs.push(Expr::Opaque { reads: Box::default(), assigns: Box::default() });
+        let operations = vec![(value, Operation::Procedure(SyntaxProcedure::named(name)?))];
+        Some(Self { key: None, program, value, operations, references: Vec::new() })
+    }
+
     /// The definition of a global, or the transformer of an exported macro.
     pub(crate) fn of(id: UnitId, unit: &Unit, key: &GlobalKey) -> Result<Self, Obstacle> {
         let program = &unit.program;
-        let namesakes = |name: &SmolStr| -> Vec<VarId> {
-            unit.globals.iter().copied().filter(|&global| program.variables[global].name == *name).collect()
-        };
-        let variable = match key {
-            GlobalKey::Exported(index) => unit.exported.variables.get(*index as usize).copied().flatten(),
-            GlobalKey::Named(name, index) => namesakes(name).get(*index as usize).copied(),
-        };
-        let variable = variable.ok_or(Obstacle::Unseen(None))?;
+        let variable = key.variable_in(unit).ok_or(Obstacle::Unseen(None))?;
         let key_of = |variable: VarId| {
             let name = &program.variables[variable].name;
-            let index = namesakes(name).iter().position(|&global| global == variable)?;
+            let index = namesakes(unit, name).position(|global| global == variable)?;
             Some(GlobalKey::Named(name.clone(), index as u32))
         };
         let reference = |variable: VarId| match unit.externals.get(&variable) {
@@ -152,6 +191,7 @@ impl Reference {
     pub(super) fn to(external: &External) -> Self {
         match external {
             External::Imported(shared) => Self::Global(shared.unit, GlobalKey::Exported(shared.index)),
+            External::TopLevel(name) => Self::Running(Running::Named(name.clone())),
             External::Prelude(name) => Self::Prelude(name.clone()),
             External::Builtin(_) | External::UnseenCode => Self::Unseen,
         }

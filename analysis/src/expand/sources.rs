@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 use super::evaluator::{Machine, Obstacle};
 use super::interface::{Interface, UnitId};
 use super::pieces::Piece;
-use super::staged::GlobalKey;
+use super::staged::{GlobalKey, Running};
 use crate::core::Program;
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
@@ -78,6 +78,10 @@ pub(crate) trait Sources {
     fn interface(&self, library: UnitId) -> Arc<Interface>;
     /// What [`Piece::of`] gives, for such a library.
     fn piece(&self, library: UnitId, key: &GlobalKey) -> Result<Arc<Piece>, Obstacle>;
+    /// A copy of what a global holds now. Only code for a program that is running mentions one.
+    fn current_value(&self, _global: &Running) -> Result<Arc<Piece>, Obstacle> {
+        Err(Obstacle::Unseen(None))
+    }
     fn machine(&self, program: Program) -> Box<dyn Machine>;
 }
 

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::evaluator::Obstacle;
-use crate::core::{ExprId, VarId};
+use super::interface::UnitId;
+use crate::core::{Copier, Expr, ExprId, Relocation, VarId};
 use crate::implementations::SyntaxProcedure;
 
 /// Which of a unit's patterns and templates is meant.
@@ -16,6 +17,8 @@ pub(super) enum Fragment {
     Shared(u32),
     /// It is in code that was expanded ahead of its turn, only to be run.
     Scratch(u32),
+    /// Its code has joined a running program, and this unit's interface has it.
+    Joined(UnitId, u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,8 +36,40 @@ pub(super) enum Operation {
 pub(crate) struct Staged {
     /// For `Opaque` expressions, each with its operands.
     pub(super) operations: FxHashMap<ExprId, (Operation, Box<[VarId]>)>,
-    /// For each procedural macro, a variable that nothing defines, and a thunk that gives its transformer.
+    /// For each procedural macro, a variable that no name stands for, and a thunk that gives its transformer.
     pub(super) transformers: FxHashMap<VarId, ExprId>,
+}
+
+impl Staged {
+    pub(crate) fn explains(&self, expr: ExprId) -> bool {
+        self.operations.contains_key(&expr)
+    }
+
+    /// Takes on what `other` says about the code that has been copied. `unit` is the one that it belongs to, if any.
+    pub(crate) fn absorb(&mut self, other: &Self, unit: Option<UnitId>, copier: &mut Copier) {
+        let moved = |fragment: Fragment| match (fragment, unit) {
+            (Fragment::Shared(index), Some(unit)) => Fragment::Joined(unit, index),
+            _ => fragment,
+        };
+        for index in 0..copier.copies.len() {
+            let (copy, original) = copier.copies[index];
+            let is_opaque = matches!(copier.program.exprs[copy], Expr::Opaque { .. });
+            let Some((operation, operands)) = other.operations.get(&original).filter(|_| is_opaque) else { continue };
+            let operation = match operation.clone() {
+                Operation::Match(fragment) => Operation::Match(moved(fragment)),
+                Operation::Build(fragment, depths) => Operation::Build(moved(fragment), depths),
+                other => other,
+            };
+            self.operations.insert(copy, (operation, copier.variables(operands)));
+        }
+    }
+}
+
+/// A global of a program that is running.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Running {
+    Named(SmolStr),
+    Variable(VarId),
 }
 
 /// A global of one unit. No edit to another definition changes its key.

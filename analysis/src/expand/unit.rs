@@ -54,7 +54,9 @@ pub(crate) struct Unit {
     pub(crate) is_module: bool,
     pub(crate) is_lazy: bool,
     pub(crate) opening: Opening,
-    pub(super) staged: Staged,
+    pub(crate) staged: Staged,
+    /// In an input, each form that is there only to mark the next as one for which a transformer has run.
+    pub(crate) before_transformed: Vec<ExprId>,
     pub(crate) exported: Exported,
     /// The units that its anchors refer to.
     pub(super) anchored: Vec<UnitId>,
@@ -69,6 +71,8 @@ pub(crate) enum External {
     Builtin(BuiltinId),
     /// The procedure that stands for all unseen code.
     UnseenCode,
+    /// The variable that all the inputs to one top level know by this name.
+    TopLevel(SmolStr),
 }
 
 /// What an importer that we cannot see may do.
@@ -120,6 +124,11 @@ impl Unit {
         self.names.bindings.shrink_to_fit();
         self.names.occurrences.shrink_to_fit();
         self.names.scopes.shrink_to_fit();
+    }
+
+    /// Drops the rest of an input that has joined a running program. It has a variable for every earlier definition.
+    pub(crate) fn keep_only_interface(&mut self) {
+        (self.program, self.map, self.names, self.externals, self.staged) = Default::default();
     }
 
     pub(crate) fn placed_names(&self, units: &dyn Units) -> Names {

@@ -181,7 +181,7 @@ impl<'l> Linker<'l> {
                     self.joined.prelude_globals.push((name, variable));
                     continue;
                 }
-                External::Imported(_) => continue,
+                External::Imported(_) | External::TopLevel(_) => continue,
             };
             preamble.insert(0, self.joined.emit(Expr::Define { variable, value }));
         }

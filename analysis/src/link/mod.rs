@@ -3,6 +3,7 @@
 mod copy;
 mod outline;
 mod selection;
+#[cfg(test)]
 mod standalone;
 #[cfg(test)]
 mod tests;
@@ -14,9 +15,11 @@ use indexmap::{IndexMap, IndexSet};
 pub(crate) use outline::Outline;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use selection::Selection;
-pub(crate) use standalone::link_one_file;
 #[cfg(test)]
-pub(crate) use {standalone::OneFile, tests::expand_text};
+pub(crate) use {
+    standalone::{OneFile, link_one_file},
+    tests::expand_text,
+};
 
 use crate::by_need;
 use crate::core::Program;

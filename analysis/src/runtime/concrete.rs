@@ -13,7 +13,7 @@ use crate::core::{
     BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Layout, Permissions, Primitive, Program, RecordOperation,
     RecordProcedureId, RecordTypeId, VarId,
 };
-use crate::machine::{Call, Callee, Failure, Frame, Outcome, Policy, Resume, Rules, StateOf, Stop, Thunk};
+use crate::machine::{Call, Callee, Failure, Frame, Outcome, Policy, Resume, StateOf, Stop, Thunk};
 
 pub(crate) struct Concrete<'p> {
     pub(crate) runtime: Runtime,
@@ -31,11 +31,12 @@ pub(crate) struct Store {
     runtime: Runtime,
     literals: (Vec<Value>, Vec<Value>),
     globals: Vec<Value>,
+    pub(crate) prelude_entry: Option<ExprId>,
 }
 
 impl Store {
     pub(crate) fn new(host: Box<dyn System>) -> Self {
-        Self { runtime: Runtime::new(host), literals: Default::default(), globals: Vec::new() }
+        Self { runtime: Runtime::new(host), literals: Default::default(), globals: Vec::new(), prelude_entry: None }
     }
 
     pub(crate) fn end_line(&mut self) {
@@ -60,17 +61,18 @@ impl<'p> Concrete<'p> {
 
     /// Goes on with a store, for a program that may have grown.
     pub(crate) fn over(program: &'p Arc<Program>, layout: &'p Layout, store: Store) -> Self {
-        let Store { mut runtime, literals: (mut constants, mut quoted), mut globals } = store;
+        let Store { mut runtime, literals: (mut constants, mut quoted), mut globals, prelude_entry } = store;
         runtime.program = program.clone();
         constants.extend(program.constants.iter().skip(constants.len()).map(|constant| runtime.constant(constant)));
         quoted.extend(program.quoted.iter().skip(quoted.len()).map(|(_, quoted)| runtime.quoted(quoted, &constants)));
         globals.resize(layout.global_count as usize, Value::Undefined);
-        Self { runtime, program, layout, globals, constants, quoted, prelude_entry: None }
+        Self { runtime, program, layout, globals, constants, quoted, prelude_entry }
     }
 
     pub(crate) fn into_store(mut self) -> Store {
         self.runtime.program = Arc::default();
-        Store { runtime: self.runtime, literals: (self.constants, self.quoted), globals: self.globals }
+        let Self { runtime, globals, constants, quoted, prelude_entry, .. } = self;
+        Store { runtime, literals: (constants, quoted), globals, prelude_entry }
     }
 
     /// Collects everything that the state cannot reach, and says how many bytes are left.
@@ -115,6 +117,10 @@ impl<'p> Concrete<'p> {
             let (&Value::Outer(outer), values) = self.runtime.heap.block(env).split_first()? else { return None };
             Some((VarId(self.runtime.heap.tag(std::mem::replace(&mut env, outer))), values))
         })
+    }
+
+    pub(crate) fn global(&self, variable: VarId) -> Value {
+        self.globals[self.layout.bindings[variable].slot as usize]
     }
 
     pub(crate) fn in_prelude(&self, expr: ExprId) -> bool {
@@ -423,17 +429,4 @@ impl Policy for Concrete<'_> {
     fn value_to_marks(&mut self, value: Value, _: &StateOf<Self>) -> Outcome<Permissions, Self> {
         Ok(if let Value::Integer(marks) = value { marks as Permissions } else { 0 })
     }
-}
-
-/// One step, after a collection if one is due.
-#[inline]
-pub(crate) fn advance<'p>(
-    rules: Rules,
-    machine: &mut Concrete<'p>,
-    state: &mut StateOf<Concrete<'p>>,
-) -> Outcome<(), Concrete<'p>> {
-    if machine.runtime.heap.is_due() {
-        machine.collect(state)?;
-    }
-    rules.step(machine, state)
 }

@@ -36,12 +36,15 @@ pub(crate) enum Halt {
     Exit(u8),
     Uncaught(Value),
     Interrupted,
+    OutOfFuel,
     Undefined(ExprId, VarId),
     /// Code that the expander could not see.
     Opaque(ExprId),
-    /// Not an end: the run goes on once this string's source has been added to the program.
+    /// Not an end: the run goes on once this has been added to the program.
     Evaluate {
-        source: Value,
+        code: Value,
+        /// It is the text of a file, and not a datum.
+        is_text: bool,
         sees_globals: bool,
     },
     OutOfMemory,

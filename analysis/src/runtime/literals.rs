@@ -1,7 +1,7 @@
 //! Values for the data in a program's text, and for what `read` reads. Both may hold cycles, so every container is
 //! made first and filled afterwards.
 
-use schemeflow_syntax::{Datum, Forms, NodeId};
+use schemeflow_syntax::{Datum, Forms, NodeId, Number, parse_number};
 
 use super::Runtime;
 use super::fault::{Fault, Result, Topic};
@@ -21,6 +21,22 @@ impl Runtime {
             Constant::Symbol(name) => self.symbol(name),
             Constant::Keyword(name) => Value::Keyword(self.intern(name)),
         }
+    }
+
+    pub(crate) fn constant_of(&self, value: Value) -> Option<Constant> {
+        Some(match value {
+            Value::Boolean(truth) => Constant::Boolean(truth),
+            Value::Null => Constant::Null,
+            Value::Unspecified => Constant::Unspecified,
+            Value::Integer(integer) => Constant::Number(Number::Integer(integer)),
+            Value::Real(real) => Constant::Number(Number::Real(real)),
+            Value::BigInteger(_) | Value::OtherNumber(_) => Constant::Number(parse_number(&self.displayed(value), 10)?),
+            Value::Char(char) => Constant::Char(char),
+            Value::String(_) => Constant::String(self.text(value).ok()?.into()),
+            Value::Symbol(symbol) => Constant::Symbol(self.name(symbol).into()),
+            Value::Keyword(symbol) => Constant::Keyword(self.name(symbol).into()),
+            _ => return None,
+        })
     }
 
     pub(super) fn quoted(&mut self, quoted: &Quoted, constants: &[Value]) -> Value {

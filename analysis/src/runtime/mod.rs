@@ -3,8 +3,10 @@
 //! It does no I/O of its own: everything outside the program is reached through a [`System`].
 
 mod bindings;
+mod code;
 pub(crate) mod concrete;
 mod data;
+pub(crate) mod driver;
 pub(crate) mod fault;
 pub(crate) mod heap;
 mod literals;

@@ -92,7 +92,7 @@ impl Runtime {
     }
 
     /// The containers that need labels, among the first `budget`.
-    fn labelled(&self, root: Value, style: Style, budget: usize) -> FxHashSet<Address> {
+    pub(super) fn labelled(&self, root: Value, style: Style, budget: usize) -> FxHashSet<Address> {
         let (mut labelled, mut is_open) = (FxHashSet::default(), FxHashMap::default());
         let (mut stack, mut next) = (Vec::new(), Some(root));
         while is_open.len() <= budget {

@@ -1,25 +1,21 @@
 //! The machine's values, as the expander may see and make them.
 
 use rustc_hash::FxHashSet;
-use schemeflow_syntax::Number;
 
-use crate::core::{Constant, Layout, VarId};
+use crate::builtins::Kinds;
+use crate::core::{Constant, Expr, Layout, VarId};
 use crate::expand::evaluator::{Heap, Object, View};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::value::Value;
 
-pub(super) struct Objects<'p> {
-    pub(super) machine: Concrete<'p>,
-    layout: &'p Layout,
+pub(super) struct Objects<'o, 'p> {
+    pub(super) machine: &'o mut Concrete<'p>,
+    pub(super) layout: &'o Layout,
     /// Those that the expander has been shown during this run.
-    values: Vec<Value>,
+    pub(super) values: &'o mut Vec<Value>,
 }
 
-impl<'p> Objects<'p> {
-    pub(super) fn new(machine: Concrete<'p>, layout: &'p Layout) -> Self {
-        Self { machine, layout, values: Vec::new() }
-    }
-
+impl Objects<'_, '_> {
     pub(super) fn object(&mut self, value: Value) -> Object {
         self.values.push(value);
         Object(self.values.len() as u32 - 1)
@@ -29,23 +25,10 @@ impl<'p> Objects<'p> {
         self.values[object.0 as usize]
     }
 
-    fn constant_of(&self, value: Value) -> Option<Constant> {
-        let runtime = &self.machine.runtime;
-        Some(match value {
-            Value::Boolean(truth) => Constant::Boolean(truth),
-            Value::Null => Constant::Null,
-            Value::Unspecified => Constant::Unspecified,
-            Value::Integer(integer) => Constant::Number(Number::Integer(integer)),
-            Value::Real(real) => Constant::Number(Number::Real(real)),
-            Value::BigInteger(_) | Value::OtherNumber(_) => {
-                Constant::Number(number_written(&runtime.displayed(value))?)
-            }
-            Value::Char(char) => Constant::Char(char),
-            Value::String(_) => Constant::String(runtime.text(value).ok()?.into()),
-            Value::Symbol(symbol) => Constant::Symbol(runtime.name(symbol).into()),
-            Value::Keyword(symbol) => Constant::Keyword(runtime.name(symbol).into()),
-            _ => return None,
-        })
+    fn sets_part_of(&self, kind: Kinds) -> bool {
+        let sets = |expr: &Expr| matches!(expr, Expr::Builtin(builtin) if builtin.get().sets_part_of(kind));
+        let mut exprs = self.machine.runtime.program.exprs.iter();
+        exprs.any(|(id, expr)| sets(expr) && self.layout.is_placed(id) && !self.machine.in_prelude(id))
     }
 
     /// Whether one of the variables that are bound together with this one is assigned.
@@ -57,16 +40,7 @@ impl<'p> Objects<'p> {
     }
 }
 
-fn number_written(text: &str) -> Option<Number> {
-    let forms = schemeflow_syntax::read(&schemeflow_syntax::parse(text)).0;
-    if let schemeflow_syntax::Datum::Number(number) = forms.get(*forms.top_level().first()?) {
-        Some(number.clone())
-    } else {
-        None
-    }
-}
-
-impl Heap for Objects<'_> {
+impl Heap for Objects<'_, '_> {
     fn view(&mut self, object: Object) -> View {
         let (value, runtime) = (self.value(object), &self.machine.runtime);
         match value {
@@ -85,7 +59,7 @@ impl Heap for Objects<'_> {
             Value::Closure(lambda, _) => View::Procedure {
                 required: runtime.program.lambdas[lambda].clauses.first().map_or(0, |it| it.required()),
             },
-            _ => self.constant_of(value).map_or(View::Other, View::Constant),
+            _ => runtime.constant_of(value).map_or(View::Other, View::Constant),
         }
     }
 
@@ -121,7 +95,9 @@ impl Heap for Objects<'_> {
 
     fn can_change(&mut self, object: Object) -> bool {
         let (mut pending, mut seen) = (vec![self.value(object)], FxHashSet::default());
+        let mut held = Kinds::empty();
         while let Some(value) = pending.pop() {
+            held |= value.kind();
             match value {
                 Value::Pair(address) | Value::Closure(_, address) if !seen.insert(address) => {}
                 Value::Pair(_) => {
@@ -140,6 +116,6 @@ impl Heap for Objects<'_> {
                 _ => {}
             }
         }
-        false
+        [Kinds::PAIR, Kinds::STRING].into_iter().any(|kind| held.contains(kind) && self.sets_part_of(kind))
     }
 }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::core::{Program, VarId};
 use crate::expand::macros::Macro;
-use crate::expand::names::{Alias, BindingId, Names};
+use crate::expand::names::{Alias, BindingId, Names, ScopeId};
 use crate::expand::scopes::{Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
 use crate::source_map::Node;
 
@@ -27,6 +27,7 @@ pub(crate) struct Exported {
 
 pub(in crate::expand) struct Exporter<'e, 'a> {
     pub(in crate::expand) unit: UnitId,
+    pub(in crate::expand) is_input: bool,
     pub(in crate::expand) env: &'e Env<'a>,
     pub(in crate::expand) program: &'e Program,
     pub(in crate::expand) macros: &'e Macros<'a>,
@@ -60,7 +61,7 @@ impl<'a> Exporter<'_, 'a> {
         let export =
             |&(ident, binding): &(Ident, BindingId)| (self.env.name(ident).into(), self.link(binding, &mut needed));
         let exports = names.iter().map(export).collect();
-        let wanted = if names.is_empty() { &[] } else { self.fragments };
+        let wanted = if names.is_empty() && !self.is_input { &[] } else { self.fragments };
         let fragments = wanted.iter().map(|fragment| self.share_macro(fragment, &mut needed)).collect();
         let mut bindings = Vec::new();
         while let Some(&binding) = needed.bindings.get_index(bindings.len()) {
@@ -81,6 +82,7 @@ impl<'a> Exporter<'_, 'a> {
                 fragments,
                 anchor_files,
                 dialect,
+                is_of_input: self.is_input,
                 is_partial,
                 has_unseen_code,
             }),
@@ -127,6 +129,7 @@ impl<'a> Exporter<'_, 'a> {
             name: self.env.name(ident).into(),
             is_renamed: self.env.symbol(ident) != ident,
             resolution: match self.env.resolve(ident, definition.scope) {
+                _ if self.is_input && self.is_at_top_level(ident, definition.scope) => Resolution::AtTopLevel,
                 Ok(binding) => Resolution::Bound(self.link(binding, needed)),
                 Err(unbound) => {
                     Resolution::Unbound { may_be_defined: self.env.may_define(unbound.symbol, unbound.scope) }
@@ -139,6 +142,15 @@ impl<'a> Exporter<'_, 'a> {
             is_opaque: definition.is_opaque(),
             is_at_top_level: definition.scope == Names::ROOT,
             words: idents.into_iter().map(word).collect(),
+        }
+    }
+
+    fn is_at_top_level(&self, ident: Ident, scope: ScopeId) -> bool {
+        match self.env.resolve(ident, scope) {
+            Ok(binding) => {
+                self.env.symbol(ident) == ident && self.env.resolve(ident, Names::ROOT).ok() == Some(binding)
+            }
+            Err(unbound) => self.env.top(unbound.scope) == Names::ROOT,
         }
     }
 

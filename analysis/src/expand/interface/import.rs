@@ -10,7 +10,7 @@ use super::{Anchor, Interface, Link, Resolution, Shared, SharedForm, SharedMacro
 use crate::core::{Table, VarId};
 use crate::expand::build::Builder;
 use crate::expand::macros::Macro;
-use crate::expand::names::{Alias, BindingId, ScopeId};
+use crate::expand::names::{Alias, BindingId, Names, ScopeId};
 use crate::expand::reader::Labels;
 use crate::expand::scopes::{Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
 use crate::source_map::{FileId, Node, Origin};
@@ -105,13 +105,13 @@ impl<'a> Loader<'_, 'a> {
     fn source(&mut self, unit: UnitId) -> usize {
         self.imports.sources.get_index_of(&unit).unwrap_or_else(|| {
             let interface = (self.interface_of)(unit);
-            let top = self.env.new_top_level(None, interface.dialect);
+            let top = if interface.is_of_input { Names::ROOT } else { self.env.new_top_level(None, interface.dialect) };
             let bindings = vec![None; interface.bindings.len()];
             self.imports.sources.insert_full(unit, Source { interface, bindings, top }).0
         })
     }
 
-    fn follow(&mut self, link: Link) -> BindingId {
+    pub(in crate::expand) fn follow(&mut self, link: Link) -> BindingId {
         match link {
             Link::Standard(binding) => binding,
             Link::Shared(shared) => self.binding(shared),
@@ -203,6 +203,8 @@ impl<'a> Loader<'_, 'a> {
                 }
                 ident
             }
+            Resolution::AtTopLevel if word.is_renamed => self.env.rename(symbol, Names::ROOT),
+            Resolution::AtTopLevel => symbol,
             Resolution::Unbound { may_be_defined } => {
                 // In `scope`, a renamed word would find what the plain one is bound to.
                 let home = if word.is_renamed { self.env.new_top_level(None, self.env.dialect(scope)) } else { scope };

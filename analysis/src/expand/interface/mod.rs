@@ -42,13 +42,15 @@ type Anchor = u32;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Interface {
-    exports: Vec<(SmolStr, Link)>,
+    pub(super) exports: Vec<(SmolStr, Link)>,
     bindings: Vec<SharedBinding>,
     /// The patterns and templates of its transformers and their helpers.
     fragments: Vec<SharedMacro>,
     /// The file of each anchor, and whether it is another implementation's.
     anchor_files: Vec<(FileId, bool)>,
     dialect: Dialect,
+    /// It is that of an input, whose top level is also that of the inputs that use it.
+    is_of_input: bool,
     /// It may export more than we can see.
     pub(super) is_partial: bool,
     /// It or one of its imports may evaluate code that we cannot see.
@@ -56,13 +58,18 @@ pub(crate) struct Interface {
 }
 
 impl Interface {
+    /// Whether another unit could come to ask for it.
+    pub(crate) fn has_own_parts(&self) -> bool {
+        !self.bindings.is_empty() || !self.fragments.is_empty()
+    }
+
     pub(crate) fn exported_names(&self) -> impl Iterator<Item = &SmolStr> {
         self.exports.iter().map(|(name, _)| name)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Link {
+pub(super) enum Link {
     Standard(BindingId),
     Shared(Shared),
 }
@@ -111,7 +118,11 @@ struct Word {
 #[derive(Debug, PartialEq, Eq)]
 enum Resolution {
     Bound(Link),
-    Unbound { may_be_defined: bool },
+    Unbound {
+        may_be_defined: bool,
+    },
+    /// A later input may give the name another meaning, which then counts.
+    AtTopLevel,
 }
 
 #[derive(Debug, PartialEq, Eq)]

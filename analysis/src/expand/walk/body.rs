@@ -33,6 +33,8 @@ pub(super) enum Item<'a> {
     Opaque,
     /// The code of a macro that has no rules.
     Transformer(MacroId),
+    /// In an input, a transformer has run for what comes next.
+    Transformed,
     /// Stands for a file that we cannot read.
     UnseenCode,
     /// The tests of a datatype's fields, which its constructors call.
@@ -170,6 +172,9 @@ impl<'a> Expander<'a> {
         {
             self.note_helper(*target, value, form, scope, body);
         }
+        if body.home == Names::ROOT && std::mem::take(&mut self.input.has_transformed) {
+            body.items.push((Item::Transformed, form, scope, self.context));
+        }
         body.items.push((item, form, scope, self.context));
     }
 
@@ -178,7 +183,7 @@ impl<'a> Expander<'a> {
         let is_top_level = body.home == self.env.top(scope);
         while let Some(head) = form.head().and_then(Name::of).filter(|_| self.context.depth <= DEPTH_LIMIT) {
             let binding = self.env.resolve(head.ident, scope).ok();
-            if self.env.is_lenient(scope) && self.scan_foreign_splice(form, scope, body) {
+            if (self.env.is_lenient(scope) || self.is_input()) && self.scan_foreign_splice(form, scope, body) {
                 return binding.into_iter().for_each(|binding| self.env.occurs(head.form, binding, Role::Use));
             }
             match binding.map(|binding| (binding, self.env.meaning(binding))) {
@@ -388,7 +393,8 @@ impl<'a> Expander<'a> {
                 }
                 let is_definition =
                     matches!(item, Item::Define(Target { is_first: true, .. }, _) | Item::DefineValues(..));
-                let expr = this.finish_item(item, form, scope, is_optional);
+                let expr = this.finish_item(item, form, scope, (is_top_level, is_optional));
+                exprs.extend(is_top_level.then(|| this.mark_if_transformed(form)).flatten());
                 exprs.extend(expr.map(|expr| {
                     if is_optional && !is_definition { this.core.perhaps(expr, form.derived()) } else { expr }
                 }));
@@ -397,11 +403,21 @@ impl<'a> Expander<'a> {
         exprs
     }
 
-    fn finish_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId, is_optional: bool) -> Option<ExprId> {
+    fn finish_item(
+        &mut self,
+        item: Item<'a>,
+        form: Form<'a>,
+        scope: ScopeId,
+        (is_top_level, is_optional): (bool, bool),
+    ) -> Option<ExprId> {
         Some(match item {
             Item::Expression => self.expression(form, scope),
             Item::Opaque => self.opaque(form, scope),
-            Item::Transformer(id) => self.place_transformer(id, form, scope),
+            Item::Transformer(id) => self.place_transformer(id, form, is_top_level, scope),
+            Item::Transformed => {
+                self.input.has_transformed = true;
+                return None;
+            }
             Item::UnseenCode => self.unseen_code(form.derived(), scope),
             Item::FieldTests(tests) => self.field_tests(form, &tests, scope),
             Item::DefineValues(targets, formals, value) => {

@@ -206,6 +206,10 @@ impl<'a> Expander<'a> {
             Err(_) if form.origin == Origin::Prelude => {
                 return self.prelude_value(self.env.name(name.ident), form.origin);
             }
+            Err(_) if self.is_input() => {
+                let variable = self.top_level_variable(name.ident);
+                return self.core.variable(variable, form.origin);
+            }
             Err(unbound) => {
                 self.unbound(name, unbound, scope);
                 let is_joined = self.world.group.is_some() && is_loader(self.env.name(name.ident));
@@ -262,6 +266,9 @@ impl<'a> Expander<'a> {
     pub(super) fn assignable(&mut self, name: Name<'a>, scope: ScopeId) -> Option<VarId> {
         if name.form.origin == Origin::Prelude && self.env.resolve(name.ident, scope).is_err() {
             return self.prelude_global(self.env.name(name.ident));
+        }
+        if self.is_input() && self.env.resolve(name.ident, scope).is_err() {
+            return Some(self.top_level_variable(name.ident));
         }
         let binding = self.env.resolve(name.ident, scope).map_err(|unbound| self.unbound(name, unbound, scope)).ok()?;
         self.env.occurs(name.form, binding, Role::Assignment);

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::Expander;
 use super::body::{Body, Item};
-use super::{Expander, Purpose};
 use crate::expand::evaluator::Obstacle;
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, FUEL_PER_ADDED_DATUM, Refusal};
@@ -187,7 +187,7 @@ impl<'a> Expander<'a> {
                 self.env.occurs(keyword.form, binding, Role::Use);
                 self.usage.note_unexpanded(form, scope);
                 let expansion = &*self.env.arena.alloc(expansion);
-                if self.purpose == Purpose::Display {
+                if self.records_steps {
                     self.steps.record(form, scope, expansion);
                 }
                 Step::Expanded(expansion)

@@ -6,6 +6,7 @@ mod binding;
 mod body;
 mod expression;
 mod forms;
+mod input;
 mod macros;
 mod modules;
 mod opaque;
@@ -21,9 +22,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use bumpalo::Bump;
 use indexmap::IndexMap;
+use input::Input;
 use modules::Modules;
 use opaque::Reach;
-pub(crate) use prelude::add_prelude;
+pub(crate) use prelude::{add_prelude, is_prelude_global};
 use redefinition::Redefinitions;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -37,6 +39,7 @@ use super::reader::Labels;
 use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
 use super::sources::{DeclaredImports, Sources};
 use super::steps::{ExpansionTexts, Steps};
+use super::top_level::TopLevel;
 use super::unit::{External, Unit};
 use super::usage::Usage;
 use crate::core::{Permissions, Program, RecordTypeId, VarId};
@@ -55,9 +58,9 @@ pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, po
     settle(unit, sources, renamed, Purpose::Analysis, poll, |expander| expander.finish())
 }
 
-/// Expands a top level that keeps the standard names whatever it imports, as a REPL's does.
-pub(crate) fn expand_interactively(unit: UnitId, sources: &dyn Sources) -> Unit {
-    settle(unit, sources, &Renaming::default(), Purpose::Interaction, &|| {}, |expander| expander.finish())
+/// Expands an input to a REPL or to `eval`, after the earlier ones. It keeps the standard names whatever it imports.
+pub(crate) fn expand_input(unit: UnitId, sources: &dyn Sources, earlier: &TopLevel) -> Unit {
+    settle(unit, sources, &Renaming::default(), Purpose::Input(earlier), &|| {}, |expander| expander.finish())
 }
 
 /// The text that uses of macros give, after one step or after all. `choose` picks among the written uses, in order.
@@ -88,7 +91,8 @@ fn settle<T>(
         refusals.is_total = attempts == MAX_ATTEMPTS;
         let arena = Bump::new();
         let mut expander = Expander::new(Task { unit, sources, renamed, refusals: &refusals }, &arena, poll);
-        expander.purpose = purpose;
+        expander.records_steps = matches!(purpose, Purpose::Display);
+        expander.input.earlier = if let Purpose::Input(earlier) = purpose { Some(earlier) } else { None };
         expander.walk_unit();
         expander.find_changing_helpers();
         if expander.newly_refused.is_empty() && expander.staging.changing_helpers.is_empty() || refusals.is_total {
@@ -121,10 +125,10 @@ struct Refusals {
     is_total: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Purpose {
+#[derive(Clone, Copy)]
+enum Purpose<'p> {
     Analysis,
-    Interaction,
+    Input(&'p TopLevel),
     /// Showing what macros expand to.
     Display,
 }
@@ -158,7 +162,7 @@ struct Context {
 /// One attempt at expanding a unit.
 struct Expander<'a> {
     task: Task<'a>,
-    purpose: Purpose,
+    records_steps: bool,
     world: Arc<World>,
     /// If there are any, this attempt is thrown away.
     newly_refused: FxHashMap<Node, Refusal>,
@@ -174,6 +178,7 @@ struct Expander<'a> {
     imports: Imports,
     usage: Usage<'a>,
     modules: Modules<'a>,
+    input: Input<'a>,
     redefinitions: Redefinitions,
 
     /// The type that each variable is the predicate of, and the predicate of each type's parent.
@@ -192,7 +197,8 @@ impl<'a> Expander<'a> {
             world: task.sources.world(task.unit.file),
             newly_refused: FxHashMap::default(),
             task,
-            purpose: Purpose::Analysis,
+            records_steps: false,
+            input: Input::default(),
             staging: Staging::default(),
             steps: Steps::default(),
             budget: Budget::default(),
@@ -227,6 +233,7 @@ impl<'a> Expander<'a> {
         self.problems.dedup_by(|a, b| (a.first, a.code, &a.message) == (b.first, b.code, &b.message));
         let exporter = Exporter {
             unit: self.task.unit,
+            is_input: self.is_input(),
             env: &self.env,
             program: &self.core.program,
             macros: &self.macros,
@@ -263,11 +270,13 @@ impl<'a> Expander<'a> {
                 .into_iter()
                 .map(|(external, variable)| (variable, external))
                 .chain(imported)
+                .chain(self.input.defined)
                 .collect(),
             builtin_references: self.redefinitions.references,
             is_lazy,
             opening,
             staged: self.staging.staged,
+            before_transformed: self.input.before_transformed,
             exported,
             anchored: self.imports.units(),
         };

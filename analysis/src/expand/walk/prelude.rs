@@ -59,6 +59,10 @@ fn definitions_in(text: &'static str) -> impl Iterator<Item = &'static str> {
     starts().zip(starts().skip(1).chain([text.len()])).map(|(start, end)| &text[start..end])
 }
 
+pub(crate) fn is_prelude_global(name: &str) -> bool {
+    INDEX.globals.contains_key(name)
+}
+
 /// Completes a linked program with the part of the prelude that it mentions. `globals` are the variables that it
 /// already has for the prelude's. `builtins` are needed although it does not mention them yet.
 pub(crate) fn add_prelude(
@@ -87,7 +91,7 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn prelude_global(&mut self, name: &str) -> Option<VarId> {
-        INDEX.globals.contains_key(name).then(|| self.external(External::Prelude(name.into()), name))
+        is_prelude_global(name).then(|| self.external(External::Prelude(name.into()), name))
     }
 
     pub(super) fn prelude_value(&mut self, name: &str, origin: Origin) -> ExprId {

@@ -108,6 +108,7 @@ impl Expander<'_> {
     pub(super) fn note_shadowing(&mut self, ident: Ident, variable: VarId, top: ScopeId) {
         let is_supplied = |name| Implementation::ALL.into_iter().any(|own| own.supplies(name));
         let previous = match self.env.resolve(ident, top) {
+            _ if self.names_top_level_variable(ident) => return,
             Ok(binding) if matches!(self.env.meaning(binding), Meaning::Keyword(_) | Meaning::Macro(_)) => {
                 let is_assumed = standard_named(self.env.name(ident)).is_some_and(|entry| !entry.is_portable());
                 let is_written = self.env.symbol(ident) == ident && self.task.unit.library.is_none();

@@ -28,6 +28,9 @@ impl<'a> Expander<'a> {
 
     /// Whether a form whose operator is unbound is a call, rather than the use of a macro that we cannot see.
     pub(super) fn is_call_of_unbound(&mut self, form: Form<'a>, unbound: Unbound) -> bool {
+        if self.is_input() {
+            return true;
+        }
         let word = self.env.name(unbound.symbol);
         if !is_global(&self.world.globals, word) {
             return self.may_evaluate(unbound)

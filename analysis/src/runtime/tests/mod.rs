@@ -25,12 +25,14 @@ mod schemes;
 mod soundness;
 
 use std::cell::RefCell;
+use std::convert::Infallible;
 use std::io::{self, BufRead, Write};
 use std::rc::Rc;
 use std::time::Duration;
 
 use super::System;
-use super::concrete::{Concrete, advance};
+use super::concrete::Concrete;
+use super::driver::{Driver, Next, Observer};
 use super::fault::Halt;
 use super::heap::Address;
 use super::value::Value;
@@ -113,24 +115,44 @@ impl Run {
     }
 }
 
+struct Watcher<W> {
+    watch: W,
+    fuel: u64,
+}
+
+impl<'p, W: FnMut(Rules, &mut Concrete<'p>, &mut StateOf<Concrete<'p>>)> Observer<'p> for Watcher<W> {
+    type Objection = Infallible;
+
+    fn fuel(&mut self) -> Option<&mut u64> {
+        Some(&mut self.fuel)
+    }
+
+    fn before_step(&mut self, driver: &mut Driver<'p>) -> Result<Next, Infallible> {
+        if self.fuel > 0 {
+            (self.watch)(driver.rules, &mut driver.machine, &mut driver.state);
+        }
+        Ok(Next::Step(1))
+    }
+}
+
 /// Runs a program, showing each state to `watch` first.
 fn run_watched(
     expansion: &Linked,
     postpone_thunks: bool,
     max_steps: usize,
-    mut watch: impl for<'p> FnMut(Rules, &mut Concrete<'p>, &mut StateOf<Concrete<'p>>),
+    watch: impl for<'p> FnMut(Rules, &mut Concrete<'p>, &mut StateOf<Concrete<'p>>),
 ) -> Run {
     let (program, layout, world) = (&expansion.program, &Layout::of(&expansion.program), Sealed::default());
     let rules = Rules { program, layout, postpone_thunks };
     let mut machine = Concrete::new(program, layout, Box::new(world.clone()));
-    let (mut steps, mut stop) = (0, Some(Stop::Finished(Value::Unspecified)));
-    if let Some(mut state) = rules.inject(&mut machine, Address::EMPTY) {
-        stop = (0..max_steps).find_map(|_| {
-            steps += 1;
-            watch(rules, &mut machine, &mut state);
-            advance(rules, &mut machine, &mut state).err()
-        });
+    let (mut watcher, mut stop) = (Watcher { watch, fuel: max_steps as u64 }, Stop::Finished(Value::Unspecified));
+    if let Some(state) = rules.inject(&mut machine, Address::EMPTY) {
+        let mut driver = Driver::new(rules, machine, state);
+        Ok(stop) = driver.run(&mut watcher);
+        machine = driver.machine;
     }
+    let steps = max_steps - watcher.fuel as usize;
+    let stop = Some(stop).filter(|stop| !matches!(stop, Stop::Ended(Halt::OutOfFuel)));
     let result = match &stop {
         Some(Stop::Finished(value)) => machine.runtime.printed(*value, super::print::Style::Write),
         Some(Stop::Condition(raised) | Stop::Ended(Halt::Uncaught(raised))) => {

@@ -227,9 +227,12 @@ impl Host for Session<'_, '_, '_> {
         }
     }
 
-    fn spend(&mut self, steps: u64) -> Answer<()> {
+    fn fuel(&mut self) -> &mut u64 {
+        self.at.fuel
+    }
+
+    fn poll(&self) {
         (self.at.poll)();
-        self.pay(steps)
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::import::ImportSet;
 use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name};
-use crate::expand::walk::{Expander, Purpose};
+use crate::expand::walk::Expander;
 use crate::findings::Code;
 use crate::implementations::Quirks;
 use crate::source_map::Node;
@@ -19,8 +19,7 @@ pub(super) struct Clash<'a> {
 impl<'a> Expander<'a> {
     /// Whether R6RS's rules for names are enforced on this unit.
     pub(in crate::expand::walk) fn follows_r6rs(&self) -> bool {
-        let is_whole =
-            self.task.unit.library.is_some() || !self.world.is_shared() && self.purpose != Purpose::Interaction;
+        let is_whole = self.task.unit.library.is_some() || !self.world.is_shared() && !self.is_input();
         self.modules.is_r6rs && is_whole && self.implementation().is_none_or(|own| own.has(Quirks::ENFORCES_R6RS))
     }
 

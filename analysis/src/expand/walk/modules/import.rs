@@ -11,7 +11,7 @@ use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
-use crate::expand::walk::{Expander, Purpose, Task};
+use crate::expand::walk::{Expander, Task};
 use crate::implementations::{BASE_LIBRARIES, BUILT_IN_LIBRARIES, Catalogue, Quirks, has_word};
 use crate::source_map::Origin;
 use crate::worlds::header::{LibraryName, defines_module, library_forms};
@@ -59,7 +59,7 @@ impl<'a> Expander<'a> {
                 self.report_malformed(Keyword::Begin, spec, malformed, top);
                 ImportSet::unseen()
             });
-            if (set.is_partial || self.context.is_guessed) && self.purpose != Purpose::Interaction {
+            if (set.is_partial || self.context.is_guessed) && !self.is_input() {
                 self.see_in_part(top);
             }
             self.check_import(&set, spec, top);
@@ -78,7 +78,7 @@ impl<'a> Expander<'a> {
                     || self.env.meaning(present) == Meaning::Keyword(Keyword::SetYieldingOld) && rank(binding) == 0;
                 present == binding || self.env.bindings[present].home == Some(top) || is_known && outranks
             });
-            if !is_kept {
+            if !is_kept || self.env.bound_in(top, ident).is_some_and(|it| self.is_inherited(ident, it)) {
                 self.env.attach(top, ident, binding);
             }
         }
@@ -208,7 +208,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn named_library(&mut self, spec: Form<'a>) -> ImportSet {
         self.library_at(spec).unwrap_or_else(|(name, set)| {
-            let is_missed = set.assumed.is_empty() || self.purpose != Purpose::Interaction;
+            let is_missed = set.assumed.is_empty() || !self.is_input();
             let absence = is_missed.then(|| self.note_absent_library(&name, spec)).flatten();
             ImportSet { is_wild: absence == Some(Absence::Unknown), ..set }
         })

@@ -1,5 +1,6 @@
 //! `include`, and `load` of a file named by a literal.
 
+use crate::expand::Absence;
 use crate::expand::limits::{FUEL_PER_ADDED_DATUM, Refusal};
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::ScopeId;
@@ -81,7 +82,9 @@ impl<'a> Expander<'a> {
         };
         let is_new_definition = |form: Form<'a>| {
             let name = form.operands().first().and_then(|target| target.head().unwrap_or(target).ident());
-            let is_defined = |name| self.env.resolve(name, scope).is_ok_and(|it| !self.env.is_standard(it));
+            let is_defined = |name| {
+                self.env.resolve(name, scope).is_ok_and(|it| !self.env.is_standard(it) && !self.is_inherited(name, it))
+            };
             matches!(form.head().and_then(|it| self.env.meaning_of(it, scope)), Some(Meaning::Keyword(it)) if it.defines())
                 && !name.is_some_and(is_defined)
         };
@@ -150,6 +153,16 @@ impl<'a> Expander<'a> {
         self.budget.spend(form.size as usize * FUEL_PER_ADDED_DATUM).is_ok()
     }
 
+    /// Unless we have seen where the file should be, the run is left to look for it.
+    fn refuse_absent_file(&mut self, form: Form<'a>, path: Form<'a>) -> bool {
+        let (Some(site), Some(text)) = (path.origin.site(), self.core.string_of(path)) else { return false };
+        let is_certain = self.task.sources.absent_file(self.file_of(site), text) == Absence::Certain;
+        if is_certain {
+            self.limit_error(form, format!("cannot find the file {text:?}"));
+        }
+        is_certain
+    }
+
     /// Takes a top-level `(load "file")` as the forms of that file.
     pub(in crate::expand::walk) fn scan_load(&mut self, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> bool {
         let Some([_, path]) =
@@ -161,6 +174,9 @@ impl<'a> Expander<'a> {
         // In a group, loading a file again adds nothing that the analysis does not allow for.
         if self.world.group.is_some() && file.is_some_and(|file| self.has_read(file)) {
             return true;
+        }
+        if file.is_none() && self.is_input() {
+            return self.refuse_absent_file(form, path);
         }
         match self.included(form, path, false, scope) {
             Ok(forms) => self.nested(1, |this| this.scan_all(forms, scope, body)),

@@ -98,11 +98,12 @@ impl<'a> Expander<'a> {
             return;
         }
         // With no other form to give these words a meaning, they are libraries, which are expanded by themselves.
-        let has_only_libraries = self.task.sources.writing(root).shape == Shape::Library;
+        let has_only_libraries = self.task.sources.writing(root).shape == Shape::Library && !self.is_input();
         if has_only_libraries {
             self.modules.abridges = Some(|word| matches!(word, "define-library" | "library" | "module"));
         } else {
             self.enter_world(top);
+            self.inherit_names();
         }
         let mut body = Body::with_options(top);
         let group = self.world.group.clone().filter(|group| group.members[0] == root);
@@ -116,6 +117,9 @@ impl<'a> Expander<'a> {
             self.open_to_world(top);
         }
         self.finish_module(top);
+        if self.is_input() {
+            self.bequeath_names();
+        }
     }
 
     fn scan_file(&mut self, file: FileId, is_among_others: bool, body: &mut Body<'a>) {

@@ -7,7 +7,7 @@ use crate::expand::Absence;
 use crate::expand::malformed::finding_at;
 use crate::expand::names::{BindingId, ScopeId};
 use crate::expand::scopes::Form;
-use crate::expand::walk::{Expander, Purpose};
+use crate::expand::walk::Expander;
 use crate::findings::{Code, Finding, Fix, Severity};
 use crate::implementations::{Implementation, Quirks};
 use crate::worlds::is_loader;
@@ -16,7 +16,7 @@ impl<'a> Expander<'a> {
     pub(super) fn note_absent_library(&mut self, name: &[SmolStr], spec: Form<'a>) -> Option<Absence> {
         let missing = format!("cannot find the library ({})", name.join(" "));
         let site = spec.origin.site().filter(|_| !self.modules.is_surveying)?;
-        if self.purpose == Purpose::Interaction {
+        if self.is_input() {
             self.limit_error(spec, missing);
             return None;
         }

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 use crate::core::{Expr, VarId};
 use crate::expand::names::{BindingKind, Names, ScopeId};
 use crate::expand::scopes::{Dialect, Meaning};
-use crate::expand::walk::{Expander, Purpose};
+use crate::expand::walk::Expander;
 use crate::implementations::{Catalogue, Implementation, Quirks, language_modules};
 use crate::source_map::{FileId, Node, Origin};
 use crate::worlds::{FileKind, language};
@@ -22,7 +22,7 @@ impl Expander<'_> {
 
     pub(super) fn enter_world(&mut self, top: ScopeId) {
         // A REPL keeps the standard names whatever it imports.
-        let least = if self.purpose == Purpose::Interaction { Dialect::Importless } else { Dialect::Importing };
+        let least = if self.is_input() { Dialect::Importless } else { Dialect::Importing };
         self.env.set_dialect(top, self.world.scheme.dialect.max(least));
         self.env.scopes[top].is_lenient = self.world.is_lenient();
         if self.env.dialect(top) == Dialect::Foreign {

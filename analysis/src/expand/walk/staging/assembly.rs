@@ -95,6 +95,7 @@ impl<'a> Expander<'a> {
             Reference::Prelude(name) => return Ok(assembler.prelude.push((name, variable))),
             Reference::Unseen => return Err(Obstacle::Unseen(None)),
             _ if assembler.program.exprs.len() > MAX_ASSEMBLED => return Err(Obstacle::OutOfFuel),
+            Reference::Running(ref global) => (None, self.task.sources.current_value(global)?),
             Reference::Unfinished(own) => {
                 let value = self.scratch_helper(own)?;
                 (None, self.unfinished_piece(value))
@@ -148,7 +149,9 @@ impl<'a> Expander<'a> {
         };
         let own = |fragments: &[Macro<'a>], index: u32| fragments.get(index as usize).map(|it| (it.source, it.scope));
         let found = match (fragment, unit) {
-            (Fragment::Shared(index), Some(unit)) => self.with_loader(|loader| loader.fragment(unit, index)),
+            (Fragment::Shared(index), Some(unit)) | (Fragment::Joined(unit, index), _) => {
+                self.with_loader(|loader| loader.fragment(unit, index))
+            }
             (Fragment::Shared(index), None) => own(&self.staging.fragments, index),
             (Fragment::Scratch(index), _) => own(&self.staging.scratch_fragments, index),
         };

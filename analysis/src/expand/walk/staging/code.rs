@@ -110,6 +110,7 @@ impl<'a> Expander<'a> {
         &mut self,
         id: MacroId,
         source: Form<'a>,
+        is_top_level: bool,
         scope: ScopeId,
     ) -> ExprId {
         let Some(&code) = self.staging.codes.get(&id) else { return self.opaque_with(Reach::Explicit, source, scope) };
@@ -134,7 +135,10 @@ impl<'a> Expander<'a> {
         // Its helpers also run with values that the program never passes.
         called.retain(|&variable| !self.core.program.exports.contains(&variable));
         self.core.program.exports.extend(called);
-        if assigned.is_empty() { thunk } else { self.core.unknown(&[thunk], code.form.derived()) }
+        if !assigned.is_empty() && !self.is_input() {
+            return self.core.unknown(&[thunk], code.form.derived());
+        }
+        if is_top_level { self.core.emit(Expr::Define { variable, value: thunk }, code.form.derived()) } else { thunk }
     }
 
     fn is_imported_variable(&self, variable: VarId) -> bool {
@@ -182,6 +186,9 @@ impl<'a> Expander<'a> {
                 Err(_) => this.core.unknown(&[], Origin::Prelude),
             },
         });
+        if self.input.earlier.is_some_and(|earlier| earlier.may_change(&name, &self.core.program.exprs[value])) {
+            return Err(Obstacle::KeepsState(Some(name)));
+        }
         self.staging.used_helpers.insert(variable, value);
         Ok(value)
     }

@@ -32,8 +32,12 @@ impl<'a> Expander<'a> {
     fn supplied_name(&self, name: Name<'a>, scope: ScopeId) -> Option<&'a str> {
         let is_staged = self.context.template_scope.is_some() || self.staging.is_scratch;
         let Ok(binding) = self.env.resolve(name.ident, scope).map(|it| self.env.names.origin(it)) else {
-            let may_be_supplied = is_staged || self.env.is_lenient(scope) || name.form.text().is_none();
-            return may_be_supplied.then(|| self.env.name(name.ident));
+            let word = self.env.name(name.ident);
+            // Any procedure of an input may become a helper. A later input may define a procedure that it lacks.
+            let is_for_helper = self.is_input() && SyntaxProcedure::named(word).is_none();
+            let may_be_supplied =
+                is_staged || is_for_helper || self.env.is_lenient(scope) || name.form.text().is_none();
+            return may_be_supplied.then_some(word);
         };
         let is_unknown = matches!(self.env.meaning(binding), Meaning::Unknown | Meaning::UnknownValue);
         let own = &self.env.names.bindings[binding];

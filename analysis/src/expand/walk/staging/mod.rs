@@ -99,6 +99,7 @@ impl<'a> Expander<'a> {
         let is_spent = *exhaustions >= MAX_EXHAUSTIONS;
         self.staging.transformers.insert(id, if is_spent { Err(Obstacle::OutOfFuel) } else { transformer });
         self.staging.sites.insert(site);
+        self.input.has_transformed = self.is_input();
         self.note_transformed(keyword, form, outcome.as_ref().err());
         outcome
     }

@@ -18,8 +18,8 @@ use crate::expand::macros::Macro;
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::{BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Shape, Syntax};
+use crate::expand::walk::Expander;
 use crate::expand::walk::body::{Body, Item, Target, Value};
-use crate::expand::walk::{Expander, Purpose};
 use crate::source_map::Origin;
 
 struct Record<'a> {
@@ -108,8 +108,7 @@ impl<'a> Expander<'a> {
         let record = record.filter(is_in_sight).ok_or(Malformed::unsupported(form))?;
         // Implementations disagree on the names that it derives.
         self.env.scopes[body.home].is_open |= keyword == Keyword::DefineStructure && self.implementation().is_none();
-        let is_described =
-            self.env.is_lenient(scope) || record.protocol.is_some() || self.purpose == Purpose::Interaction;
+        let is_described = self.env.is_lenient(scope) || record.protocol.is_some() || self.is_input();
         let name = match &record.descriptor {
             Some(word) => {
                 let ident = self.env.intern(word);
