@@ -158,6 +158,12 @@ pub(crate) enum Purpose {
     /// It reads from the port that is this argument.
     Reads(usize),
     Closes,
+    /// It calls its second argument with the first as the handler of exceptions, where its effect does not show that.
+    Handles,
+    /// It is the generic function that fills in a new instance.
+    Initialises,
+    /// It is a generic function whose methods change how every instance is made or used.
+    Governs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

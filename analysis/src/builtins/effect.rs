@@ -30,7 +30,7 @@ pub(crate) enum Effect {
     },
     /// An exact integer if every argument is one, else any number.
     Arithmetic(Arithmetic),
-    /// A new container of this kind (`PAIR`, `VECTOR`, `VALUES`, `PROMISE`, `TABLE` or `CONDITION`) with
+    /// A new container of this kind (`PAIR`, `VECTOR`, `VALUES`, `PROMISE`, `TABLE`, `CONDITION` or `INSTANCE`) with
     /// argument `n` in field `n`. `values` of one argument is that argument.
     Makes(Kinds),
     /// `list`.
@@ -102,6 +102,11 @@ pub(crate) enum Flow {
     Keyed(usize, &'static Flow),
     /// In a list of keywords and values, the pairs after argument 0; and `#f`, unless that is sure to be there.
     AfterKeyword(&'static Flow),
+    /// Those of the instances whose field 1, a list of the names of classes, may have one of the `names`.
+    OfClass {
+        names: &'static Flow,
+        instances: &'static Flow,
+    },
     Either(&'static [Flow]),
     /// A new proper list of these elements, perhaps empty.
     ListOf(&'static Flow),

@@ -32,6 +32,8 @@ bitflags::bitflags! {
         const THUNK = 1 << 20;
         /// Keywords, environments and other implementations' types.
         const OTHER = 1 << 21;
+        /// An object of another implementation whose contents we follow: a class, an instance of one, a fluid.
+        const INSTANCE = 1 << 22;
 
         const BOOLEAN = Self::FALSE.bits() | Self::TRUE.bits();
         const NUMBER = Self::INTEGER.bits() | Self::OTHER_NUMBER.bits();
@@ -46,6 +48,6 @@ bitflags::bitflags! {
             | Self::STRING.bits()
             | Self::SYMBOL.bits()
             | Self::OTHER.bits();
-        const ANY = (1 << 22) - 1;
+        const ANY = (1 << 23) - 1;
     }
 }

@@ -196,7 +196,7 @@ impl Pass<'_> {
             return self.for_value(id);
         }
         let clause = Clause { parameters: Box::default(), has_rest: false, body: self.for_value(id) };
-        let lambda = Lambda { name: None, clauses: Box::new([clause]), in_prelude: self.in_prelude };
+        let lambda = Lambda::new([clause], self.in_prelude);
         self.map.lambdas.push(self.derived_from(id));
         let lambda = self.program.lambdas.push(lambda);
         self.add(Expr::Suspend(lambda), self.derived_from(id))

@@ -43,7 +43,7 @@ impl Pass<'_> {
     /// The primitive is still evaluated first, so that its name has a value to show.
     fn wrapper(&mut self, primitive: ExprId, name: SmolStr, clauses: Vec<Clause>) -> ExprId {
         self.map.lambdas.push(Origin::Prelude);
-        let lambda = self.program.lambdas.push(Lambda { name: Some(name), clauses: clauses.into(), in_prelude: true });
+        let lambda = self.program.lambdas.push(Lambda { name: Some(name), ..Lambda::new(clauses, true) });
         let lambda = self.add(Expr::Lambda(lambda), self.derived_from(primitive));
         self.wrap(primitive, Expr::Sequence(Box::new([primitive, lambda])))
     }

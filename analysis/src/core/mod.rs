@@ -142,6 +142,17 @@ pub(crate) struct Lambda {
     /// One for `lambda`; any number for `case-lambda`, where the first that fits is taken.
     pub(crate) clauses: Box<[Clause]>,
     pub(crate) in_prelude: bool,
+    /// What its one clause takes from its rest list, if that is written as optional and keyword parameters.
+    pub(crate) options: Option<Box<OptionNames>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct OptionNames {
+    pub(crate) optional: Vec<SmolStr>,
+    pub(crate) keywords: Vec<SmolStr>,
+    pub(crate) rest: Option<SmolStr>,
+    /// If any other keyword is an error: the first argument that is taken for a keyword when it is one.
+    pub(crate) checks_keywords_from: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -252,6 +263,10 @@ impl Clause {
 }
 
 impl Lambda {
+    pub(crate) fn new(clauses: impl Into<Box<[Clause]>>, in_prelude: bool) -> Self {
+        Self { name: None, clauses: clauses.into(), in_prelude, options: None }
+    }
+
     /// The index of the clause that takes this many arguments.
     pub(crate) fn clause_for(&self, count: usize) -> Option<usize> {
         self.clauses.iter().position(|clause| clause.accepts(count))

@@ -95,6 +95,7 @@ impl Lambda {
             name: self.name.clone(),
             clauses: self.clauses.iter().map(clause).collect(),
             in_prelude: self.in_prelude,
+            options: self.options.clone(),
         }
     }
 }

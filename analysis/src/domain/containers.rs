@@ -196,6 +196,18 @@ pub(crate) trait Heap {
         Value { objects: self.universe().set_of(kept), ..pairs }
     }
 
+    /// The instances in `value` that may belong to a class with one of these names.
+    fn of_class(&mut self, value: Value, names: Value) -> Value {
+        let instances = self.universe().only(value, Kinds::INSTANCE);
+        let mut kept = self.universe().copy_members(instances.objects);
+        kept.retain(|&mut instance| {
+            let classes = self.read(instance, 1);
+            let classes = self.elements(classes);
+            self.universe().may_be_same(classes, names)
+        });
+        Value { objects: self.universe().set_of(kept), ..instances }
+    }
+
     /// In lists of keywords and values, the pairs that follow this keyword, and `#f` if a list may lack it.
     fn after_keyword(&mut self, arguments: Value, keyword: Value) -> Value {
         let (mut found, mut seen, mut pending) = (Value::NONE, Vec::new(), vec![(arguments, true)]);

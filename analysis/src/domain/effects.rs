@@ -174,6 +174,10 @@ impl<H: Heap> Call<'_, H> {
                 let of = self.values_of(of);
                 self.heap.after_keyword(of, self.arguments[0])
             }
+            Flow::OfClass { names, instances } => {
+                let (names, instances) = (self.values_of(names), self.values_of(instances));
+                self.heap.of_class(instances, names)
+            }
             Flow::Filled(fill) => {
                 let (index, fill) = (self.next_index(), self.values_of(fill));
                 self.heap.filled(index, self.arguments[0], fill)

@@ -137,7 +137,7 @@ impl Builder<'_> {
 
     pub(super) fn new_lambda(&mut self, clauses: Box<[Clause]>, origin: Origin) -> LambdaId {
         self.map.lambdas.push(origin);
-        self.program.lambdas.push(Lambda { name: None, clauses, in_prelude: origin == Origin::Prelude })
+        self.program.lambdas.push(Lambda::new(clauses, origin == Origin::Prelude))
     }
 
     pub(super) fn lambda(&mut self, clause: Clause, origin: Origin) -> ExprId {

@@ -13,8 +13,11 @@ pub(crate) enum Keyword {
     CondExpand,
     ConsStream,
     Define,
+    DefineClass,
     DefineDatatype,
+    DefineGeneric,
     DefineMacro,
+    DefineMethod,
     DefineRecord,
     DefineRecordType,
     DefineStar,
@@ -65,6 +68,7 @@ pub(crate) enum Keyword {
     Unquote,
     UnquoteSplicing,
     When,
+    While,
 }
 
 /// One name for a special form.
@@ -99,6 +103,12 @@ keywords! {
     "@" ModuleReference HOST, "module name", "A variable that a module exports.";
     "@@" ModuleReference HOST, "module name", "A variable that a module defines.";
     "cases" Cases HOST, "type value (variant (field ...) body ...) ...", "Runs the clause for the value's variant.";
+    "define-class" DefineClass HOST, "name (super ...) (slot option ...) ...",
+        "Defines a class, and methods that read and set its slots.";
+    "define-generic" DefineGeneric HOST, "name", "Defines a generic function.";
+    "define-accessor" DefineGeneric HOST, "name", "Defines a generic function that has a setter.";
+    "define-method" DefineMethod HOST, "(name (parameter class) ...) body ...", "Adds a method to a generic function.";
+    "while" While HOST, "test body ...", "Repeats the body, which may call `break` or `continue`, while the test is true.";
     "define-datatype" DefineDatatype HOST, "name predicate (variant (field test) ...) ...",
         "Defines a type with a constructor for each variant.";
     "define-record" DefineRecord HOST, "name field ...", "Defines a record type and its procedures.";

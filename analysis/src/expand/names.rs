@@ -109,6 +109,8 @@ pub(crate) enum BindingKind {
     Procedure,
     /// A record's procedure whose name is made from others, as `make-point` is. Its site is one of those.
     Derived,
+    /// A generic function, whose variable holds each of its methods.
+    Generic,
     Parameter,
     Macro,
     PatternVariable,

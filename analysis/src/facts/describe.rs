@@ -37,7 +37,7 @@ pub(crate) enum Possibility {
 }
 
 /// Each kind of data, its name in the `facts` format, and its name for people.
-const KIND_NAMES: [(Kinds, &str, &str); 17] = [
+const KIND_NAMES: [(Kinds, &str, &str); 18] = [
     (Kinds::BOOLEAN, "boolean", "boolean"),
     (Kinds::NUMBER, "number", "number"),
     (Kinds::INTEGER, "number", "integer"),
@@ -51,6 +51,7 @@ const KIND_NAMES: [(Kinds, &str, &str); 17] = [
     (Kinds::RECORD, "record", "record"),
     (Kinds::TABLE, "record", "hash table"),
     (Kinds::CONDITION, "record", "error object"),
+    (Kinds::INSTANCE, "record", "instance"),
     (Kinds::PROMISE, "promise", "promise"),
     (Kinds::PORT, "port", "port"),
     (Kinds::EOF, "eof", "end of file"),
@@ -227,6 +228,7 @@ impl Facts {
                     Some(record) => {
                         Some(data("record", format!("record {}", self.program().record_types[record].name)))
                     }
+                    None if kind == Kinds::INSTANCE => Some(self.name_instance(id, solution)),
                     None if described.contains(kind) => None,
                     None => Some(self.name_containers(kind, members, solution, nesting)),
                 },
@@ -258,6 +260,15 @@ impl Facts {
             named.push(Possibility::Unknown);
         }
         named
+    }
+
+    fn name_instance(&self, instance: AtomId, solution: &Solution) -> Possibility {
+        let names = self.universe().atoms(solution.heap.field(instance, 0).constants);
+        let names = names.filter_map(|atom| if let Atom::Constant(id) = atom { Some(id) } else { None });
+        match names.map(|id| self.program().constant(id)).collect::<Vec<_>>()[..] {
+            [Constant::Symbol(class)] => data("record", format!("instance of {}", write_symbol(class))),
+            _ => data("record", "instance".to_owned()),
+        }
     }
 
     fn name_containers(&self, kind: Kinds, members: &Members, solution: &Solution, nesting: usize) -> Possibility {

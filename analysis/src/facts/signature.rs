@@ -22,7 +22,7 @@ pub(crate) const TRIED_KINDS: [Kinds; 14] = [
     Kinds::BYTEVECTOR,
     Kinds::BOOLEAN,
 ];
-const UNTRIED: Kinds = Kinds::EOF.union(Kinds::PROMISE).union(Kinds::CONDITION);
+const UNTRIED: Kinds = Kinds::EOF.union(Kinds::PROMISE).union(Kinds::CONDITION).union(Kinds::INSTANCE);
 
 /// The most parameters that are tried, and the most alternatives that a phrase names.
 const MAX_TRIED_PARAMETERS: usize = 12;

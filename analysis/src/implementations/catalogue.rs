@@ -2,6 +2,8 @@
 //!
 //! Its text has a `[module]` line, then lines that each start with what their names are: `syntax`, `value`, or a
 //! number of arguments such as `2`, `1-3` or `0+`. With `1?`, they are predicates that only give booleans.
+//!
+//! Our definitions see each other. Those whose names start with `%`, and the primitives, are in no module.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -12,7 +14,8 @@ use smol_str::SmolStr;
 
 use super::{DECLARATIONS, Implementation, has_word, portable};
 use crate::builtins::{
-    Builtin, BuiltinId, Calls, Changes, Control, Cost, Effect, Flow, Habits, Kinds, Leeway, Leniency, Order, Purpose,
+    Builtin, BuiltinId, Calls, Changes, Control, Cost, Effect, Flow, Habits, Kinds, Leeway, Leniency, Order, Part,
+    Purpose,
 };
 
 /// The most parameters that a row tells apart.
@@ -31,6 +34,8 @@ pub(crate) struct Exports {
     /// What some of its own procedures are for.
     pub(super) purposes: &'static [(Purpose, &'static str)],
     pub(super) habits: Habits,
+    /// What our definitions are built on, beside the builtins.
+    pub(super) primitives: &'static [&'static [Primitive]],
     /// Our definitions. The first one of a name counts.
     pub(super) scheme: &'static [&'static str],
 }
@@ -43,24 +48,51 @@ impl Exports {
         inspectors: &[],
         purposes: &[],
         habits: Habits::all(),
+        primitives: &[],
         scheme: &[],
     };
 }
 
 pub(super) struct Inspectors {
-    pub(super) give: Kinds,
-    pub(super) change: Changes,
-    pub(super) names: &'static str,
+    give: Flow,
+    change: Changes,
+    names: &'static str,
 }
 
 impl Inspectors {
     pub(super) const fn giving(give: Kinds, names: &'static str) -> Self {
+        Self::making(Flow::Any(give), names)
+    }
+
+    pub(super) const fn making(give: Flow, names: &'static str) -> Self {
         Self { give, change: Changes::Nothing, names }
     }
 
     pub(super) const fn writing(give: Kinds, names: &'static str) -> Self {
-        Self { give, change: Changes::Within(Kinds::PORT), names }
+        Self::giving(give, names).changing(Changes::Within(Kinds::PORT))
     }
+
+    pub(super) const fn changing(self, change: Changes) -> Self {
+        Self { change, ..self }
+    }
+}
+
+/// A procedure that has an abstract effect and cannot be run.
+pub(super) struct Primitive {
+    pub(super) name: &'static str,
+    /// How many arguments it takes, unless it takes any number.
+    pub(super) count: Option<usize>,
+    pub(super) effect: Effect,
+}
+
+impl Primitive {
+    fn changed_kinds(&self) -> Kinds {
+        if let Effect::Stores { part: Part::Field(kind, _), .. } = self.effect { kind } else { Kinds::empty() }
+    }
+}
+
+fn changes_within(kinds: Kinds) -> Changes {
+    if kinds.is_empty() { Changes::Nothing } else { Changes::Within(kinds) }
 }
 
 pub(crate) struct Catalogue {
@@ -69,6 +101,8 @@ pub(crate) struct Catalogue {
     pub(crate) names: Vec<HostName>,
     modules: FxHashMap<&'static str, Range<usize>>,
     models: FxHashMap<BuiltinId, Definition>,
+    /// The first row of each name that is a procedure, or a macro of ours.
+    rows: FxHashMap<&'static str, usize>,
 }
 
 pub(crate) struct HostName {
@@ -165,9 +199,19 @@ impl Catalogue {
         sorted.into_iter().map(|(&module, names)| (module, &self.names[names.clone()]))
     }
 
-    /// Our definition of a procedure that a catalogue gave.
-    pub(crate) fn model(builtin: BuiltinId) -> Option<Definition> {
-        Self::numbered(builtin.host()?).models.get(&builtin).copied()
+    /// Our definition of a procedure that a catalogue gave, and that catalogue.
+    pub(crate) fn model(builtin: BuiltinId) -> Option<(Definition, &'static Self)> {
+        let catalogue = Self::numbered(builtin.host()?);
+        Some((*catalogue.models.get(&builtin)?, catalogue))
+    }
+
+    /// Where the procedure or macro is that our definitions mean by this name.
+    pub(crate) fn row(&self, name: &str) -> Option<usize> {
+        self.rows.get(name).copied()
+    }
+
+    pub(crate) fn procedure(&self, name: &str) -> Option<BuiltinId> {
+        if let HostMeaning::Procedure(id) = self.names[self.row(name)?].meaning { Some(id) } else { None }
     }
 
     /// Whether it has a procedure of this name that refuses this many arguments, and none that takes them.
@@ -192,8 +236,15 @@ impl Catalogue {
                 .collect(),
             purposes: description.purposes,
             definitions: description.scheme.iter().rev().flat_map(|text| definitions(text)).collect(),
+            primitives: description.primitives.iter().copied().flatten().map(|it| (it.name, it)).collect(),
             rows: Vec::new(),
-            catalogue: Self { number, names: Vec::new(), modules: FxHashMap::default(), models: FxHashMap::default() },
+            catalogue: Self {
+                number,
+                names: Vec::new(),
+                modules: FxHashMap::default(),
+                models: FxHashMap::default(),
+                rows: FxHashMap::default(),
+            },
         };
         let declarations: FxHashSet<&str> = DECLARATIONS.split_ascii_whitespace().collect();
         for section in description.names.split("\n[").filter(|section| !section.is_empty()) {
@@ -207,6 +258,10 @@ impl Catalogue {
             }
             reader.catalogue.modules.insert(module, first..reader.catalogue.names.len());
         }
+        let mut private: Vec<&str> = reader.definitions.keys().copied().filter(|name| name.starts_with('%')).collect();
+        private.sort_unstable();
+        private.into_iter().for_each(|name| reader.add("", "0+", name));
+        description.primitives.iter().copied().flatten().for_each(|primitive| reader.add_primitive(primitive));
         BuiltinId::define_hosted(number, reader.rows);
         reader.catalogue
     }
@@ -221,21 +276,6 @@ fn definitions(text: &str) -> impl Iterator<Item = (&'static str, Definition)> +
     })
 }
 
-/// The row of a procedure that we define. It may do what any builtin that its definition names does.
-fn modelled(unknown: Builtin, (forms, form): Definition) -> Builtin {
-    let (mut changed, mut calls, mut pending) = (Kinds::empty(), Calls { handler: false, ..unknown.calls }, vec![form]);
-    while let Some(node) = pending.pop() {
-        pending.extend(forms.items(node));
-        if let Some(named) = forms.symbol(node).and_then(|name| BuiltinId::named(name)).map(BuiltinId::get) {
-            changed |= named.changed_kinds();
-            calls.order = calls.order.max(named.calls.order);
-            calls.handler |= named.calls.handler;
-        }
-    }
-    let changes = if changed.is_empty() { Changes::Nothing } else { Changes::Within(changed) };
-    Builtin { effect: Effect::Prelude, changes, calls, leeway: Leeway::Fixed, ..unknown }
-}
-
 struct Reader {
     /// It describes a standard, whose procedures an implementation may give more arguments.
     is_extensible: bool,
@@ -244,6 +284,7 @@ struct Reader {
     inspectors: FxHashMap<&'static str, &'static Inspectors>,
     purposes: &'static [(Purpose, &'static str)],
     definitions: FxHashMap<&'static str, Definition>,
+    primitives: FxHashMap<&'static str, &'static Primitive>,
     rows: Vec<Builtin>,
     catalogue: Catalogue,
 }
@@ -268,7 +309,42 @@ impl Reader {
             _ if sort == "syntax" => HostMeaning::Syntax,
             _ => HostMeaning::Value,
         };
-        self.catalogue.names.push(HostName { name, meaning, arity });
+        self.push(HostName { name, meaning, arity });
+    }
+
+    fn add_primitive(&mut self, primitive: &Primitive) {
+        let Primitive { name, count, effect } = *primitive;
+        let arity = (count.unwrap_or(0), count);
+        let changes = changes_within(primitive.changed_kinds());
+        let id = self.row(Builtin { effect, changes, calls: Calls::NOTHING, ..self.procedure(name, arity) });
+        self.push(HostName { name, meaning: HostMeaning::Procedure(id), arity: Some(arity) });
+    }
+
+    fn push(&mut self, entry: HostName) {
+        if matches!(entry.meaning, HostMeaning::Procedure(_) | HostMeaning::Macro(_)) {
+            self.catalogue.rows.entry(entry.name).or_insert(self.catalogue.names.len());
+        }
+        self.catalogue.names.push(entry);
+    }
+
+    /// The row of a procedure that we define. It may do what anything that its definition names does.
+    fn modelled(&self, unknown: Builtin, definition: Definition) -> Builtin {
+        let (mut changed, mut calls) = (Kinds::empty(), Calls { handler: false, ..unknown.calls });
+        let (mut pending, mut met) = (vec![definition], FxHashSet::default());
+        while let Some((forms, node)) = pending.pop() {
+            pending.extend(forms.items(node).iter().map(|&item| (forms, item)));
+            let Some(name) = forms.symbol(node).map(SmolStr::as_str).filter(|&name| met.insert(name)) else { continue };
+            if let Some(named) = BuiltinId::named(name).map(BuiltinId::get) {
+                changed |= named.changed_kinds();
+                calls.order = calls.order.max(named.calls.order);
+                calls.handler |= named.calls.handler;
+            } else if let Some(primitive) = self.primitives.get(name) {
+                changed |= primitive.changed_kinds();
+            } else {
+                pending.extend(self.definitions.get(name));
+            }
+        }
+        Builtin { effect: Effect::Prelude, changes: changes_within(changed), calls, leeway: Leeway::Fixed, ..unknown }
     }
 
     fn defined(
@@ -294,7 +370,7 @@ impl Reader {
                 }))
             }
             (_, None) => {
-                let id = self.row(modelled(self.procedure(name, arity.unwrap_or((0, None))), definition));
+                let id = self.row(self.modelled(self.procedure(name, arity.unwrap_or((0, None))), definition));
                 self.catalogue.models.insert(id, definition);
                 HostMeaning::Procedure(id)
             }
@@ -315,12 +391,9 @@ impl Reader {
         const PREDICATES: &Inspectors = &Inspectors::giving(Kinds::BOOLEAN, "");
         let unknown = self.procedure(name, arity);
         self.row(match self.inspectors.get(name).copied().or(is_predicate.then_some(PREDICATES)) {
-            Some(group) => Builtin {
-                effect: Effect::Returns(Flow::Any(group.give)),
-                changes: group.change,
-                calls: Calls::NOTHING,
-                ..unknown
-            },
+            Some(group) => {
+                Builtin { effect: Effect::Returns(group.give), changes: group.change, calls: Calls::NOTHING, ..unknown }
+            }
             None => unknown,
         })
     }

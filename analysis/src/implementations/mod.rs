@@ -21,6 +21,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, habits_of, is_procedure_somewhere};
 pub(crate) use chicken::CHICKEN_BASES;
+pub(crate) use guile::classes::{CLASS_GLOBALS, class_procedure};
 pub(crate) use portable::{
     BASE_LIBRARIES, BUILT_IN_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES,
     LARGE_LIBRARIES, LIBRARY_EXTENSIONS, PRINTERS,
@@ -135,6 +136,8 @@ bitflags::bitflags! {
         const HANDLERS_MAY_RETURN = 1 << 23;
         /// A string port still works once it is closed.
         const STRING_PORTS_STAY_OPEN = 1 << 24;
+        /// It is an error to pass a keyword that a procedure with keyword parameters does not name.
+        const REFUSES_OTHER_KEYWORDS = 1 << 25;
     }
 }
 
@@ -156,6 +159,14 @@ impl KeywordSyntax {
             Self::Prefix => symbol.strip_prefix(':').filter(|name| !name.is_empty()),
             Self::Suffix => symbol.strip_suffix(':').filter(|name| !name.is_empty()),
         }
+    }
+}
+
+pub(crate) fn write_keyword(name: &str, scheme: Option<Implementation>) -> String {
+    match scheme.map_or(KeywordSyntax::HashOnly, |scheme| scheme.description().keywords) {
+        KeywordSyntax::HashOnly => format!("#:{name}"),
+        KeywordSyntax::Prefix => format!(":{name}"),
+        KeywordSyntax::Suffix => format!("{name}:"),
     }
 }
 

@@ -226,9 +226,9 @@ impl<'l> Linker<'l> {
         let joined = &mut self.joined;
         let reads = assigns.iter().map(|&global| joined.emit(Expr::Variable(global))).collect();
         let body = joined.emit(Expr::Opaque { reads, assigns });
-        let clauses = [Clause { parameters: Box::default(), has_rest: false, body }].into();
+        let clauses = [Clause { parameters: Box::default(), has_rest: false, body }];
         joined.map.lambdas.push(Origin::Prelude);
-        let lambda = joined.program.lambdas.push(Lambda { name: None, clauses, in_prelude: true });
+        let lambda = joined.program.lambdas.push(Lambda::new(clauses, true));
         joined.emit(Expr::Lambda(lambda))
     }
 }

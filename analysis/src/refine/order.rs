@@ -17,8 +17,16 @@ use crate::solver::Solved;
 
 /// A bit for each kind of container, and the rest shared out among variables.
 type Places = u128;
-const CONTAINERS: [Kinds; 7] =
-    [Kinds::PAIR, Kinds::VECTOR, Kinds::TABLE, Kinds::RECORD, Kinds::STRING, Kinds::BYTEVECTOR, Kinds::PORT];
+const CONTAINERS: [Kinds; 8] = [
+    Kinds::PAIR,
+    Kinds::VECTOR,
+    Kinds::TABLE,
+    Kinds::RECORD,
+    Kinds::INSTANCE,
+    Kinds::STRING,
+    Kinds::BYTEVECTOR,
+    Kinds::PORT,
+];
 /// The abstract machine knows nothing of what these hold.
 const UNTRACKED: Kinds = Kinds::STRING.union(Kinds::BYTEVECTOR).union(Kinds::PORT);
 

@@ -2,6 +2,7 @@
 
 use super::Solver;
 use super::instances::{Code, InstanceId};
+use super::objects::KEYWORD_PAIRS;
 use super::stacks::Stack;
 use super::trace::Place;
 use crate::builtins::{Effect, Flow};
@@ -151,7 +152,8 @@ impl Solver<'_> {
                 .and_then(|after| Some((self.keyword_in(items[position - after % 2])?, after % 2)));
             let pair = match owner {
                 Some((keyword, half)) => {
-                    self.object(site, callee, (keyword.0 % 0x4000 * 2) as u16 + half as u16 + 0x100, Shape::PAIR)
+                    let index = (2 * keyword.0 as usize + half) % KEYWORD_PAIRS.len();
+                    self.object(site, callee, KEYWORD_PAIRS.start + index as u16, Shape::PAIR)
                 }
                 None => self.allocate(position.min(15) as u16, Shape::PAIR),
             };

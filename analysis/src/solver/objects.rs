@@ -1,5 +1,7 @@
 //! The solver's heap. Objects that crowd one cell are merged, which bounds every set.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
@@ -11,6 +13,9 @@ use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Un
 
 /// How many objects a cell keeps apart once one of them is a merged one: its precision is mostly gone already.
 const MAX_OBJECTS_BESIDE_MERGED: usize = 3;
+
+/// The indices of the pairs that hold keyword arguments. Each is merged only with those of its own keyword.
+pub(super) const KEYWORD_PAIRS: Range<u16> = 0x100..0x8100;
 
 const RECENT_READS: usize = 64;
 
@@ -156,14 +161,17 @@ impl Solver<'_> {
             if self.universe.members(objects).len() <= most || !self.objects.relieved.insert((objects, is_blurred)) {
                 continue;
             }
-            let mut groups: FxHashMap<Shape, Vec<AtomId>> = FxHashMap::default();
+            let mut groups: FxHashMap<(Shape, Option<u16>), Vec<AtomId>> = FxHashMap::default();
             for &id in self.universe.members(objects) {
-                let shape = self.universe.object(id).shape;
-                groups.entry(if shape.kind == Kinds::PAIR { Shape::PAIR } else { shape }).or_default().push(id);
+                let Object { shape, index, .. } = self.universe.object(id);
+                let shape = if shape.kind == Kinds::PAIR { Shape::PAIR } else { shape };
+                groups.entry((shape, KEYWORD_PAIRS.contains(&index).then_some(index))).or_default().push(id);
             }
-            // A thunk is shown by its site, so thunks stay apart.
-            groups.retain(|shape, group| shape.kind != Kinds::THUNK && group.len() > most);
-            for (shape, group) in groups {
+            // A thunk is shown by its site, and an instance by its class, so they stay apart.
+            groups.retain(|(shape, _), group| {
+                !shape.kind.intersects(Kinds::THUNK | Kinds::INSTANCE) && group.len() > most
+            });
+            for ((shape, _), group) in groups {
                 self.merge(&group, shape.fields);
             }
         }

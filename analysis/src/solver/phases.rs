@@ -9,7 +9,7 @@ use super::instances::InstanceId;
 use super::stacks::Stack;
 use super::{Solution, Solver};
 use crate::core::{BodyId, Expr, Id, LambdaId};
-use crate::domain::{Atom, AtomId, Kinds, Value};
+use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
 
 /// For this many rounds, an uncalled procedure waits for the uncalled procedures that mention it.
 const ORDERED_DRAFT_ROUNDS: usize = 6;
@@ -38,7 +38,7 @@ impl Solver<'_> {
         let variables = shown.variables.iter_mut().zip(closed.variables.iter().map(|(_, value)| value));
         for (value, &in_runs) in values.chain(variables).filter(|(_, in_runs)| !in_runs.is_none()) {
             if value.any.contains(Kinds::PROCEDURE) {
-                let any = if self.universe.kinds(in_runs) == Kinds::PROCEDURE { Kinds::empty() } else { Kinds::OTHER };
+                let any = if in_runs.procedures != SetId::EMPTY { Kinds::empty() } else { Kinds::OTHER };
                 *value = self.universe.join(in_runs, Value { any, ..*value });
             }
         }

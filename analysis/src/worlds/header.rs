@@ -85,10 +85,14 @@ pub(crate) fn header(forms: &Forms) -> Header {
             let name = if let Some(("@" | "@@", &[_, name])) = headed(forms, target) { name } else { target };
             header.assigns.extend(forms.symbol(name).cloned());
         } else if lists.extenders.contains(&head) {
+            let is_accessor = |option: &str| matches!(option, "getter" | "setter" | "accessor");
             let refuses = |id: BuiltinId| id.get().parameter(0).is_some_and(|kinds| kinds != Kinds::ANY);
-            header
-                .extends
-                .extend(named_by(forms, operands).filter(|name| BuiltinId::named(name).is_some_and(refuses)).cloned());
+            // A slot's options name the generic functions that read and set it.
+            let options = operands.iter().skip(2).flat_map(|&slot| items(forms, slot).windows(2));
+            let accessors =
+                options.filter(|pair| matches!(forms.get(pair[0]), Datum::Keyword(word) if is_accessor(word)));
+            let names = accessors.filter_map(|pair| forms.symbol(pair[1])).chain(named_by(forms, operands));
+            header.extends.extend(names.filter(|name| BuiltinId::named(name).is_some_and(refuses)).cloned());
         }
     }
     if !header.assigns.is_empty() {

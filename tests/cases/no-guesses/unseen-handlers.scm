@@ -9,6 +9,6 @@
 (call-with-prompt 'tag no-pair list)
 (define (also-called-bare) (cdr 'symbol))
 ;;> reports `'symbol` wrong-type
-(catch #t also-called-bare list)
+(call-with-prompt 'tag also-called-bare list)
 (define limit (if (defined? 'limit) limit 10))
 (also-called-bare)

@@ -3,6 +3,7 @@
 mod discards;
 mod formats;
 mod identity;
+mod keywords;
 mod literals;
 mod ports;
 mod purity;
@@ -37,6 +38,7 @@ impl<'a> Reporter<'a> {
     pub(super) fn failing_slips(&self) -> Vec<Failure<'a>> {
         let mut failures = self.miscounted_values();
         failures.extend(self.misfit_formats());
+        failures.extend(self.foreign_keywords());
         failures.extend(self.unusable_ports());
         failures.extend(self.returning_handlers());
         failures

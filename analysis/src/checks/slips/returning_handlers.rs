@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use crate::builtins::{Control, Effect};
+use crate::builtins::{Control, Effect, Purpose};
 use crate::checks::Reporter;
 use crate::checks::failure::{Evidence, Failure};
 use crate::core::{BodyId, Expr, ExprId, Id};
@@ -20,8 +20,9 @@ impl<'a> Reporter<'a> {
         }
         let exits = LazyCell::new(|| self.facts.exits(true));
         let found = self.suspect_calls().filter_map(|(call, _, operands)| {
-            self.named_builtin(call)
-                .filter(|it| matches!(it.effect, Effect::Control(Control::WithExceptionHandler)))?;
+            self.named_builtin(call).filter(|it| {
+                it.purpose == Purpose::Handles || matches!(it.effect, Effect::Control(Control::WithExceptionHandler))
+            })?;
             let &[handler, thunk] = operands else { return None };
             let (handler, thunk) = (self.body_named(handler, 1)?, self.body_named(thunk, 0)?);
             let result = |body: BodyId| self.facts.open().values[self.facts.layout().bodies[body].root];

@@ -110,7 +110,7 @@ impl Image {
     pub(super) fn thunk(&mut self, forms: impl Iterator<Item = ExprId>) -> (LambdaId, ExprId) {
         let steps = std::iter::once(self.constant(Constant::Unspecified)).chain(forms).collect();
         let clause = Clause { parameters: Box::default(), has_rest: false, body: self.emit(Expr::Sequence(steps)) };
-        let lambda = self.program_mut().lambdas.push(Lambda { name: None, clauses: [clause].into(), in_prelude: true });
+        let lambda = self.program_mut().lambdas.push(Lambda::new([clause], true));
         (lambda, self.emit(Expr::Lambda(lambda)))
     }
 

@@ -7,7 +7,7 @@ use super::standard::{Standard, standard_binding, standard_names};
 use super::syntax::{Form, Ident};
 use super::{Dialect, Env, Meaning};
 use crate::expand::names::{BindingId, ScopeId};
-use crate::implementations::{Catalogue, HostMeaning};
+use crate::implementations::Catalogue;
 
 /// The scopes around a top level, made when first needed.
 #[derive(Default)]
@@ -53,7 +53,7 @@ impl<'a> Env<'a> {
         scope
     }
 
-    /// The scope of one of our own Scheme forms. It sees every standard name, and the macros of its catalogue.
+    /// The scope of one of our own Scheme forms. It sees every standard name, and the procedures and macros of its catalogue.
     pub(in crate::expand) fn prelude_scope(
         &mut self,
         form: Form<'a>,
@@ -63,14 +63,11 @@ impl<'a> Env<'a> {
         let scope = shared.unwrap_or_else(|| self.scope_of(Vec::new()));
         self.standard.prelude = self.standard.prelude.or(catalogue.is_none().then_some(scope));
         let hosted = |name: &str| {
-            let row = catalogue?
-                .names
-                .iter()
-                .position(|it| matches!(it.meaning, HostMeaning::Macro(_)) && it.name == name)?;
+            let row = catalogue?.row(name)?;
             Some(host_bindings(catalogue?, row..row + 1)[0])
         };
         let is_visible = |(_, entry): &(BindingId, &Standard)| match entry.meaning {
-            Meaning::Keyword(_) => entry.is_r7rs() || entry.is_in("sicp") || entry.is_in("host"),
+            Meaning::Keyword(_) => entry.is_r7rs() || ["sicp", "host", "other"].iter().any(|it| entry.is_in(it)),
             meaning => matches!(meaning, Meaning::Builtin(_)),
         };
         form.for_each_identifier(&mut |_, ident| {

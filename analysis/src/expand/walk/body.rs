@@ -1,6 +1,6 @@
 //! Bodies and top levels: forms among which definitions may stand.
 
-use super::forms::{Formals, Protocol, Signature};
+use super::forms::{Class, Formals, Method, Protocol, Signature};
 use super::macros::Step;
 use super::modules::Choice;
 use super::placement::Place;
@@ -41,6 +41,8 @@ pub(super) enum Item<'a> {
     FieldTests(Vec<Form<'a>>),
     Define(Target, Value<'a>),
     DefineValues(Vec<Target>, Formals<'a>, Form<'a>),
+    /// It is added to what this binding names.
+    Method(BindingId, Method<'a>),
     /// Another file of a group starts here.
     Restart,
     /// From here on the name has this meaning.
@@ -55,6 +57,9 @@ pub(super) enum Value<'a> {
     Protocol(Protocol<'a>),
     /// What such a procedure makes.
     Constructor(VarId, RecordProcedureId),
+    Class(Class<'a>),
+    /// A generic function, with what its name meant before.
+    Generic(Option<BindingId>),
     Unassigned,
 }
 
@@ -86,7 +91,12 @@ impl Keyword {
     pub(super) fn defines(self) -> bool {
         use Keyword::{Define, DefineMacro, DefineStar, DefineSyntax, DefineSyntaxRule, DefineValues};
         self.defines_record()
+            || self.defines_methods()
             || matches!(self, Define | DefineStar | DefineValues | DefineSyntax | DefineSyntaxRule | DefineMacro)
+    }
+
+    pub(super) fn defines_methods(self) -> bool {
+        matches!(self, Keyword::DefineClass | Keyword::DefineGeneric | Keyword::DefineMethod)
     }
 
     pub(super) fn defines_record(self) -> bool {
@@ -241,6 +251,9 @@ impl<'a> Expander<'a> {
                 self.scan_define(form, keyword == Keyword::DefineStar, scope, body)
             }
             Keyword::DefineValues => self.scan_define_values(form, scope, body),
+            Keyword::DefineClass => self.scan_class(form, scope, body),
+            Keyword::DefineGeneric => self.scan_generic(form, scope, body),
+            Keyword::DefineMethod => self.scan_method(form, scope, body),
             _ if keyword.defines_record() => self.scan_record(keyword, form, scope, body),
             Keyword::CondExpand if body.home == self.env.top(scope) => {
                 let clauses = self.cond_expand(form, scope)?;
@@ -440,6 +453,7 @@ impl<'a> Expander<'a> {
                 let value = self.or_unknown(value, is_optional, form);
                 self.store(target, value, if is_record { form.derived() } else { form.origin })
             }
+            Item::Method(generic, method) => self.add_method(generic, &method, form, scope),
             Item::Restart => {
                 let start = self.core.unspecified(Origin::Prelude);
                 self.modules.restarts.push(start);

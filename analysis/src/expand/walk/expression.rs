@@ -301,6 +301,9 @@ impl<'a> Expander<'a> {
             Some(Meaning::Keyword(Keyword::ModuleReference)) => {
                 self.module_reference(target).and_then(|it| self.storage_of(it))
             }
+            Some(Meaning::Variable(_) | Meaning::Builtin(_) | Meaning::UnknownValue) if self.env.is_lenient(scope) => {
+                return self.setter_call(form, target, value, scope);
+            }
             _ => self.assignable(expect_name(target)?, scope),
         };
         let Some(variable) = variable else {
@@ -366,6 +369,8 @@ impl<'a> Expander<'a> {
                 let value = self.value_of(binding, form.operands()[1].origin, scope);
                 Ok(self.core.sequence(vec![value], form.origin))
             }
+            Keyword::While => self.while_loop(form, scope),
+            Keyword::DefineClass | Keyword::DefineGeneric | Keyword::DefineMethod => Err(Malformed::unsupported(form)),
             Keyword::DefineDatatype
             | Keyword::DefineRecord
             | Keyword::DefineStruct

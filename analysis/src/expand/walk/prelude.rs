@@ -16,7 +16,7 @@ use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Dialect, Form};
 use crate::expand::sources::NoSources;
 use crate::expand::unit::External;
-use crate::implementations::Catalogue;
+use crate::implementations::{CLASS_GLOBALS, Catalogue};
 use crate::source_map::{FileId, Origin, SourceMap};
 
 /// The top-level forms of the prelude, in the order that they run, and where to find each.
@@ -42,7 +42,7 @@ impl Definition {
 
 static INDEX: LazyLock<Prelude> = LazyLock::new(|| {
     let mut prelude = Prelude::default();
-    for (index, text) in PRELUDE.iter().copied().flat_map(definitions_in).enumerate() {
+    for (index, text) in texts().flat_map(definitions_in).enumerate() {
         let name = text.split([' ', '(', ')', '\r', '\n']).filter(|word| !word.is_empty()).nth(1).unwrap_or_default();
         match BuiltinId::named(name) {
             Some(builtin) => prelude.implementations.insert(builtin, index),
@@ -52,6 +52,10 @@ static INDEX: LazyLock<Prelude> = LazyLock::new(|| {
     }
     prelude
 });
+
+fn texts() -> impl Iterator<Item = &'static str> {
+    PRELUDE.iter().copied().chain([CLASS_GLOBALS])
+}
 
 /// Each definition starts a line, and nothing else with a parenthesis does.
 fn definitions_in(text: &'static str) -> impl Iterator<Item = &'static str> {
@@ -125,7 +129,7 @@ impl<'a> Expander<'a> {
             } else if let Some((External::Prelude(name), &variable)) = self.externals.get_index(definitions.len()) {
                 let definition = INDEX.globals[name.as_str()];
                 let (forms, form) = INDEX.definitions[definition].read();
-                let value = self.prelude_definition(forms, form);
+                let value = self.prelude_definition(forms, form, None);
                 definitions.insert(definition, self.core.emit(Expr::Define { variable, value }, Origin::Prelude));
             } else {
                 break;
@@ -143,11 +147,11 @@ impl<'a> Expander<'a> {
             let implementations = &mut self.core.program.implementations;
             return implementations.extend(implementations.get(&shared).map(|&lambda| (id, lambda)));
         }
-        let ours = || INDEX.implementations.get(&id).map(|&index| INDEX.definitions[index].read());
-        let definition =
-            Catalogue::model(id).or_else(ours).filter(|_| !self.core.program.implementations.contains_key(&id));
-        let Some((forms, form)) = definition else { return };
-        let value = self.prelude_definition(forms, form);
+        let ours = || INDEX.implementations.get(&id).map(|&index| (INDEX.definitions[index].read(), None));
+        let model = Catalogue::model(id).map(|(definition, catalogue)| (definition, Some(catalogue)));
+        let definition = model.or_else(ours).filter(|_| !self.core.program.implementations.contains_key(&id));
+        let Some(((forms, form), catalogue)) = definition else { return };
+        let value = self.prelude_definition(forms, form, catalogue);
         // No expression may make an implementation. Nothing refers to this one.
         let Expr::Lambda(lambda) = std::mem::replace(&mut self.core.program.exprs[value], Expr::Fail) else {
             unreachable!("the prelude must define {} as a lambda", id.get().name)
@@ -155,9 +159,9 @@ impl<'a> Expander<'a> {
         self.core.program.implementations.insert(id, lambda);
     }
 
-    fn prelude_definition(&mut self, forms: &Forms, id: NodeId) -> ExprId {
+    fn prelude_definition(&mut self, forms: &Forms, id: NodeId, catalogue: Option<&'static Catalogue>) -> ExprId {
         let form = self.read_own(forms, id);
-        let scope = self.env.prelude_scope(form, None);
+        let scope = self.env.prelude_scope(form, catalogue);
         let Ok((name, value)) = self.parse_define(form, false, scope) else {
             unreachable!("the prelude holds only well-formed definitions")
         };
@@ -173,7 +177,7 @@ mod tests {
 
     #[test]
     fn the_index_finds_each_form_of_the_prelude() {
-        let count: usize = PRELUDE.iter().map(|text| read(&parse(text)).0.top_level().len()).sum();
+        let count: usize = texts().map(|text| read(&parse(text)).0.top_level().len()).sum();
         assert_eq!(INDEX.globals.len() + INDEX.implementations.len(), count);
         assert!(
             INDEX.definitions.iter().all(|it| it.read().0.top_level().len() == 1 && parse(it.text).errors().is_empty())

@@ -25,6 +25,16 @@ pub struct Signature {
     pub doc: Option<String>,
 }
 
+impl Signature {
+    /// A keyword parameter takes the argument that follows its keyword, and no other.
+    fn after(self, previous: &str) -> Self {
+        let word = |index: usize| &self.label[self.parameters[index].clone()];
+        let is_keyword = |index: usize| word(index).starts_with("#:") || word(index).ends_with(':');
+        let named = (0..self.parameters.len()).find(|&index| is_keyword(index) && word(index) == previous);
+        Self { active: named.or(self.active.filter(|&index| !is_keyword(index))), ..self }
+    }
+}
+
 impl Snapshot {
     pub fn signatures(&self, at: FilePosition) -> Vec<Signature> {
         for items in self.lists_being_typed(at) {
@@ -38,7 +48,10 @@ impl Snapshot {
             let Some(argument) = finished.checked_sub(1) else { break };
             let signatures = match self.kind_at(operator) {
                 Some(BindingKind::Macro | BindingKind::Keyword(_)) => self.form_signatures(at, items, argument),
-                _ => self.call_signatures(operator, argument),
+                _ => {
+                    let previous = &self.text(at.file)[self.spans(at.file).range(items[argument])];
+                    self.call_signatures(operator, argument).into_iter().map(|it| it.after(previous)).collect()
+                }
             };
             if !signatures.is_empty() || self.symbol_at(operator).is_some() {
                 return signatures;

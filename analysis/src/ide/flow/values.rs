@@ -8,6 +8,7 @@ use crate::core::{Clause, Lambda, LambdaId, RecordOperation, RecordProcedureId};
 use crate::facts::{Possibility, Procedure, Subject};
 use crate::ide::FileRange;
 use crate::ide::source::distinct;
+use crate::implementations::write_keyword;
 
 /// The most characters of a value's label.
 const MAX_LABEL_LENGTH: usize = 120;
@@ -118,14 +119,15 @@ impl Flow<'_> {
 
     /// `(inc n)` for a procedure with a name, and `(lambda (n))` for one without.
     pub(in crate::ide) fn label(&self, procedure: Procedure) -> String {
-        let formals = |clause: &Clause| match &self.parameters(clause)[..] {
-            [_dot, rest] if clause.has_rest => format!("(lambda {rest})"),
+        let formals = |lambda, clause: &Clause| match &self.parameters(lambda, clause)[..] {
+            [dot, rest] if dot == "." => format!("(lambda {rest})"),
             words => format!("(lambda ({}))", words.join(" ")),
         };
         match procedure {
             Procedure::Continuation(_) => self.name(procedure),
             Procedure::Lambda(lambda) if self.is_anonymous(procedure) => {
-                self.program.lambdas[lambda].clauses.iter().map(formals).collect::<Vec<_>>().join(" or ")
+                let clauses = self.program.lambdas[lambda].clauses.iter();
+                clauses.map(|clause| formals(lambda, clause)).collect::<Vec<_>>().join(" or ")
             }
             _ => self.signatures(procedure).join(" or "),
         }
@@ -143,7 +145,7 @@ impl Flow<'_> {
                 let Lambda { clauses, in_prelude, .. } = &self.program.lambdas[lambda];
                 // A parameter object's further clauses are the prelude's own business.
                 let shown = if *in_prelude { 1 } else { clauses.len() };
-                clauses.iter().take(shown).map(|clause| call(self.parameters(clause))).collect()
+                clauses.iter().take(shown).map(|clause| call(self.parameters(lambda, clause))).collect()
             }
             Procedure::Builtin(builtin) => vec![builtin.get().signature.to_owned()],
             Procedure::Record(procedure) => vec![call(self.record_parameters(procedure))],
@@ -151,12 +153,17 @@ impl Flow<'_> {
         }
     }
 
-    fn parameters(&self, clause: &Clause) -> Vec<String> {
+    /// As in `label [size] #:width . rest`.
+    fn parameters(&self, lambda: LambdaId, clause: &Clause) -> Vec<String> {
         let names = clause.parameters.iter().map(|&parameter| write_symbol(&self.program.variables[parameter].name));
         let mut words: Vec<String> = names.collect();
-        if clause.has_rest {
-            words.insert(clause.required(), ".".to_owned());
+        let mut rest = words.pop_if(|_| clause.has_rest);
+        if let Some(options) = &self.program.lambdas[lambda].options {
+            words.extend(options.optional.iter().map(|name| format!("[{}]", write_symbol(name))));
+            words.extend(options.keywords.iter().map(|name| write_keyword(name, self.program.scheme)));
+            rest = options.rest.as_deref().map(write_symbol);
         }
+        words.extend(rest.into_iter().flat_map(|rest| [".".to_owned(), rest]));
         words
     }
 

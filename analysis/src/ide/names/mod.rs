@@ -43,7 +43,9 @@ impl NameKind {
         Some(match kind {
             BindingKind::Variable | BindingKind::StandardValue(_) => Self::Variable,
             BindingKind::Parameter | BindingKind::PatternVariable => Self::Parameter,
-            BindingKind::Procedure | BindingKind::Derived | BindingKind::Builtin(_) => Self::Procedure,
+            BindingKind::Procedure | BindingKind::Derived | BindingKind::Generic | BindingKind::Builtin(_) => {
+                Self::Procedure
+            }
             BindingKind::Macro => Self::Macro,
             BindingKind::Keyword(_) | BindingKind::Declaration => Self::Keyword,
             BindingKind::RecordType => Self::RecordType,

@@ -31,5 +31,6 @@ pub(super) static EXPORTS: Exports = Exports {
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
     ],
     habits: Habits::FILLS_WITH_ZERO.union(Habits::KEEPS_LAST_RESULT).union(Habits::READS_FORM_BY_FORM),
+    primitives: &[],
     scheme: &[include_str!("definitions.scm"), R6RS_DEFINITIONS, COMMON],
 };

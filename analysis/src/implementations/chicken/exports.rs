@@ -31,5 +31,6 @@ pub(super) static EXPORTS: Exports = Exports {
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format fprintf"),
     ],
     habits: Habits::COMPARES_FIELDS.union(Habits::STRINGS_OF_BYTES).union(Habits::READS_FORM_BY_FORM),
+    primitives: &[],
     scheme: &[include_str!("definitions.scm"), COMMON],
 };

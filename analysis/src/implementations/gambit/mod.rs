@@ -15,6 +15,7 @@ pub(super) static GAMBIT: Description = Description {
     prefixes: &["##"],
     commands: "gsi gsc gsi-script gsc-script",
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::REFUSES_OTHER_KEYWORDS)
         .union(Quirks::HANDLERS_MAY_RETURN)
         .union(Quirks::STRING_PORTS_STAY_OPEN)
         .union(Quirks::DEFINITIONS_FIRST)

@@ -1,6 +1,7 @@
-;;; Guile.
+;;; Guile's forms, and its procedures on procedures and text.
 
 (define-syntax define-private define)
+(define-syntax define-once define)
 
 (define-syntax false-if-exception
   (syntax-rules ()
@@ -15,36 +16,20 @@
        (let-optional* arguments more body ...)))
     ((_ arguments (name . more) body ...) (let-optional* arguments ((name #f) . more) body ...))))
 
-(define throw error)
-(define scm-error error)
-(define quit exit)
-(define acons alist-cons)
-(define stable-sort sort)
-(define sort-list sort)
-(define and-map every)
-(define or-map any)
-(define map-in-order map-in-order)
+;; Any clause that takes the arguments may be the one.
+(define-syntax case-lambda*
+  (syntax-rules ()
+    ((_ (parameters body ...) more ...) (%one-of (lambda* parameters body ...) (lambda* . more) ...))))
 
 (define (and=> value f) (and value (f value)))
+(define (noop . arguments) (and (pair? arguments) (car arguments)))
 
-(define (assq-ref entries key)
-  (let ((entry (and (pair? entries) (assq key entries))))
-    (and entry (cdr entry))))
+;; Only the property is kept where unknown code can get it.
+(define (set-procedure-property! procedure key value) (%host key value))
+(define (set-object-property! object key value) (%host key value))
 
-(define (assv-ref entries key)
-  (let ((entry (and (pair? entries) (assv key entries))))
-    (and entry (cdr entry))))
+(define (string-split text test)
+  (cons (%kept-by test) (%any-list-of (%any-string))))
 
-(define (assoc-ref entries key)
-  (let ((entry (and (pair? entries) (assoc key entries))))
-    (and entry (cdr entry))))
-
-(define (assq-set! entries key value)
-  (let ((entry (and (pair? entries) (assq key entries))))
-    (cond (entry (set-cdr! entry value) entries)
-          (else (alist-cons key value entries)))))
-
-(define (assoc-set! entries key value)
-  (let ((entry (and (pair? entries) (assoc key entries))))
-    (cond (entry (set-cdr! entry value) entries)
-          (else (alist-cons key value entries)))))
+(define (object->string value . printer)
+  (if (pair? printer) (%host value printer) (%any-string)))

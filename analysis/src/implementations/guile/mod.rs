@@ -1,5 +1,6 @@
 //! Guile 3.
 
+pub(super) mod classes;
 mod exports;
 
 use super::{Description, NOTHING, Quirks};
@@ -16,6 +17,7 @@ pub(super) static GUILE: Description = Description {
     manifests: "guix.scm hall.scm",
     // Clauses are bodies from 3.0.9 on.
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::REFUSES_OTHER_KEYWORDS)
         .union(Quirks::CLAUSES_ARE_BODIES)
         .union(Quirks::BODIES_END_IN_EXPRESSIONS)
         .union(Quirks::CHANGES_IMPORTS)
@@ -27,6 +29,6 @@ pub(super) static GUILE: Description = Description {
     loaders: "primitive-load primitive-load-path load-from-path load-in-vicinity load-compiled",
     rebinders: "module-define! module-set! module-add! variable-set!",
     module_finders: "resolve-module",
-    extenders: "define-method",
+    extenders: "define-method define-class",
     ..NOTHING
 };

@@ -1,9 +1,12 @@
 //! What the names of R6RS and the SRFIs mean, and those of an implementation that we cannot tell.
 
+use super::inspectors;
+use super::primitives::PRIMITIVES;
 use crate::builtins::{Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 
 pub(in crate::implementations) const COMMON: &str = include_str!("common.scm");
+pub(in crate::implementations) const STRINGS: &str = include_str!("strings.scm");
 pub(in crate::implementations) const R6RS_DEFINITIONS: &str = include_str!("r6rs.scm");
 
 pub(in crate::implementations) const R6RS_SHARES: &str = "assert boolean=? bytevector-length bytevector-u8-ref bytevector-u8-set! bytevector? \
@@ -18,13 +21,22 @@ pub(in crate::implementations) static R6RS: Exports = Exports {
     names: include_str!("r6rs.txt"),
     shares: R6RS_SHARES,
     inspectors: &[
-        Inspectors::giving(Kinds::BOOLEAN, "fx=? fx<? fx>? fx<=? fx>=? fl=? fl<? fl>? fl<=? fl>=?"),
+        Inspectors::giving(
+            Kinds::BOOLEAN,
+            "fx=? fx<? fx>? fx<=? fx>=? fl=? fl<? fl>? fl<=? fl>=? bitwise-bit-set? fxbit-set? bytevector=?",
+        ),
         Inspectors::giving(
             Kinds::NUMBER,
             "bitwise-and bitwise-ior bitwise-xor bitwise-not bitwise-arithmetic-shift \
             bitwise-arithmetic-shift-left bitwise-arithmetic-shift-right div mod div0 mod0 1+ fixnum->flonum fx+ \
             fx- fx* fxmax fxmin fxand fxior fxxor fxnot fxdiv fxmod fl+ fl- fl* fl/ flabs flmax flmin fldiv \
-            flmod flsqrt",
+            flmod flsqrt bitwise-bit-count bitwise-length bitwise-first-bit-set bitwise-bit-field bitwise-copy-bit \
+            bitwise-if fxarithmetic-shift fxarithmetic-shift-left fxarithmetic-shift-right fxbit-count fxlength \
+            fxbit-field fxcopy-bit fxif fixnum-width greatest-fixnum least-fixnum real->flonum flfloor flceiling \
+            flround fltruncate flexp fllog flexpt flsin flcos fltan flatan bytevector-s8-ref bytevector-u16-ref \
+            bytevector-s16-ref bytevector-u32-ref bytevector-s32-ref bytevector-u64-ref bytevector-s64-ref \
+            bytevector-uint-ref bytevector-sint-ref bytevector-u16-native-ref bytevector-u32-native-ref \
+            bytevector-ieee-single-ref bytevector-ieee-double-ref",
         ),
         Inspectors::giving(Kinds::STRING, "string-titlecase"),
         Inspectors::writing(
@@ -46,14 +58,18 @@ pub(in crate::implementations) static SRFIS: Exports = Exports {
             Kinds::NUMBER,
             "bitwise-and bitwise-ior bitwise-xor bitwise-not logand logior logxor ash arithmetic-shift 1+",
         ),
-        Inspectors::giving(
-            Kinds::STRING,
-            "string-concatenate string-concatenate-reverse string-pad string-pad-right string-take string-drop \
-            string-take-right string-drop-right string-titlecase string-reverse",
-        ),
+        inspectors::CHAR_SETS,
+        inspectors::CHAR_SET_CHANGES,
+        inspectors::STRING_COMPARISONS,
+        inspectors::STRING_COPIES,
+        inspectors::STRING_LISTS,
+        inspectors::TEXT_MEASURES,
+        inspectors::TEXT_TESTS,
+        inspectors::NUMERIC_VECTOR_ITEMS,
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
     ],
-    scheme: &[include_str!("srfi.scm"), COMMON],
+    primitives: &[PRIMITIVES],
+    scheme: &[include_str!("srfi.scm"), STRINGS, COMMON],
     ..Exports::NONE
 };
 

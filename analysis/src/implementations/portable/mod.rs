@@ -1,6 +1,8 @@
 //! What belongs to no one implementation: R6RS, the SRFIs, and what a file has whose implementation we cannot tell.
 
 pub(super) mod exports;
+pub(super) mod inspectors;
+pub(super) mod primitives;
 
 use super::{Description, NOTHING, Quirks};
 
@@ -13,7 +15,7 @@ pub(super) const SHARED_FEATURES: &str = "r5rs r6rs r7rs exact-closed ratios iee
 
 /// The features that name implementations of which we have no description.
 pub(super) const RIVALS: &str = "bigloo chibi chicken-4 cyclone foment gerbil guile-1 ikarus ironscheme kawa larceny \
-    loko mosh picrin plt sagittarius sisc stklos ypsilon";
+    loko mes mosh picrin plt sagittarius sisc stklos ypsilon";
 
 /// The first words of libraries that hold an implementation's standard forms.
 pub(crate) const BASE_LIBRARIES: &str = "rnrs chezscheme ikarus guile gambit chibi scheme r5rs r7rs";

@@ -26,5 +26,6 @@ pub(super) static EXPORTS: Exports = Exports {
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
     ],
     habits: Habits::FILLS_WITH_ZERO.union(Habits::COMPARES_FIELDS).union(Habits::READS_FORM_BY_FORM),
-    scheme: &[include_str!("definitions.scm"), COMMON],
+    primitives: &[],
+    scheme: &[include_str!("definitions.scm"), include_str!("loops.scm"), COMMON],
 };

@@ -11,6 +11,7 @@ pub(super) static RACKET: Description = Description {
     core: &["eopl"],
     exports: &exports::EXPORTS,
     quirks: Quirks::OWN_TOP_LEVEL
+        .union(Quirks::REFUSES_OTHER_KEYWORDS)
         .union(Quirks::CLAUSES_ARE_BODIES)
         .union(Quirks::LOOPS_ARE_BODIES)
         .union(Quirks::UNICODE_SPACES)

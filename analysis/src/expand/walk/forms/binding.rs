@@ -1,7 +1,7 @@
-//! `let` and its relatives, and `do`.
+//! `let` and its relatives, and loops.
 
 use super::Formals;
-use crate::core::{Clause, Expr, ExprId, VarId};
+use crate::core::{Clause, Constant, Expr, ExprId, VarId};
 use crate::expand::limits::MAX_ARGUMENTS;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
@@ -9,6 +9,9 @@ use crate::expand::scopes::{Dialect, Form, Name, Syntax};
 use crate::expand::walk::Expander;
 use crate::expand::walk::placement::Place;
 use crate::source_map::Origin;
+
+/// The core levels that `while` puts around its body.
+const LEVELS_PER_WHILE: usize = 8;
 
 /// One `(name value)`. MIT Scheme lets the value be left out.
 pub(super) struct Pair<'a> {
@@ -178,6 +181,47 @@ impl<'a> Expander<'a> {
         let value = self.core.lambda(Clause { parameters, has_rest: false, body }, origin);
         self.core.name_lambda(value, "do");
         Ok(self.start_loop(form, variable, value, inits))
+    }
+
+    /// The first identifier with this name, which a form binds for its body although no parameter list has it.
+    pub(super) fn first_mention(&self, word: &str, forms: &'a [Syntax<'a>]) -> Option<Name<'a>> {
+        let mut found = None;
+        for form in forms {
+            form.for_each_identifier(&mut |form, ident| {
+                found = found.or((self.env.name(ident) == word).then_some(Name { form, ident }));
+            });
+        }
+        found
+    }
+
+    pub(in crate::expand::walk) fn while_loop(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        let [test, commands @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        if self.first_mention("continue", std::slice::from_ref(test)).is_some() {
+            return Err(Malformed::unsupported(form));
+        }
+        self.deepen(form, LEVELS_PER_WHILE)?;
+        let (origin, inner) = (form.derived(), self.env.new_scope(scope, form, None));
+        let [leave, go_on] = ["break", "continue"].map(|word| {
+            let name = self.made_up(self.first_mention(word, form.operands())?.ident, Some(form));
+            Some(self.bind_pattern_variable(name, inner))
+        });
+        let escapable = |this: &mut Self, escape: Option<VarId>, body: ExprId| match escape {
+            Some(escape) => {
+                let receiver = this.core.procedure(&[escape], body, origin);
+                this.core.call_builtin("call/cc", [receiver], origin)
+            }
+            None => body,
+        };
+        let (variable, test) = (self.core.new_variable("while", origin), self.expression(test, inner));
+        let commands = self.block(form, commands, origin, Place::Splice, inner);
+        let turn = vec![escapable(self, go_on, commands), self.core.call_variable(variable, &[], origin)];
+        let (turn, ended) = (self.core.sequence(turn, origin), self.core.constant(Constant::Boolean(false), origin));
+        let body = self.core.branch(test, turn, ended, origin);
+        let value = self.core.thunk(body, origin);
+        let whole = self.start_loop(form, variable, value, Vec::new());
+        self.core.map.exprs[whole] = origin;
+        let whole = escapable(self, leave, whole);
+        Ok(self.as_whole(form, whole, false))
     }
 
     pub(in crate::expand::walk) fn let_values(

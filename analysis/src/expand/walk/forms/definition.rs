@@ -76,6 +76,8 @@ impl<'a> Expander<'a> {
                 let plain = self.core.emit(Expr::RecordProcedure(plain), form.derived());
                 self.core.call(operator, [plain], form.derived())
             }
+            Value::Class(class) => self.class_value(&class, form, scope),
+            Value::Generic(previous) => self.generic_value(previous, form, scope),
             Value::Unassigned if self.context.is_broken => self.core.unknown(&[], form.derived()),
             Value::Unassigned => self.core.unspecified(form.derived()),
         }

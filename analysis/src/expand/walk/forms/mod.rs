@@ -3,6 +3,7 @@
 //! Each checks its whole shape before it expands any part, so a malformed form leaves nothing behind.
 
 mod binding;
+mod classes;
 mod conditional;
 mod control;
 mod definition;
@@ -13,5 +14,6 @@ mod quotation;
 mod record;
 mod security;
 
+pub(super) use classes::{Class, Method};
 pub(super) use procedure::{Formals, Signature};
 pub(super) use record::Protocol;

@@ -1,7 +1,9 @@
 //! Other implementations' optional and keyword parameters. They are taken from a rest list.
 
+use smol_str::SmolStr;
+
 use super::procedure::Formals;
-use crate::core::{Clause, Constant, ConstantId, Expr, ExprId, VarId};
+use crate::core::{Clause, Constant, ExprId, OptionNames, VarId};
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Form, Name, Shape, Syntax};
@@ -18,6 +20,8 @@ pub(super) struct Options<'a> {
     parameters: Vec<Parameter<'a>>,
     /// A keyword among the arguments ends the optional ones, as in Guile and Racket.
     ends_at_keyword: bool,
+    /// It has a marker that is not followed by parameters of a known sort, such as `#:allow-other-keys`.
+    has_other_marker: bool,
 }
 
 struct Parameter<'a> {
@@ -32,6 +36,8 @@ enum Source<'a> {
     /// Named by this keyword, or else by its own name.
     Keyword(Option<Form<'a>>),
     Rest,
+    /// Racket's rest list, which leaves the keywords out.
+    Leftovers,
     Unknown,
 }
 
@@ -70,6 +76,7 @@ impl<'a> Expander<'a> {
                     "rest" if is_known => Source::Rest,
                     _ => Source::Unknown,
                 };
+                options.has_other_marker |= matches!(section, Source::Unknown);
                 let is_dsssl =
                     matches!(item.shape, Shape::Directive(_)) || self.has_quirk(Quirks::OPTIONALS_BEFORE_KEYWORDS);
                 options.ends_at_keyword |= matches!(section, Source::Keyword(_)) && !is_dsssl;
@@ -92,8 +99,7 @@ impl<'a> Expander<'a> {
             options.parameters.push(Parameter { name: expect_name(name)?, default, source });
             section = if is_free { Source::Position } else { section };
         }
-        // Racket's rest list leaves the keywords out.
-        let source = if is_free && options.ends_at_keyword { Source::Unknown } else { Source::Rest };
+        let source = if is_free && options.ends_at_keyword { Source::Leftovers } else { Source::Rest };
         options.parameters.extend(formals.rest.take().map(|name| Parameter { name, default: None, source }));
         formals.options = Some(options);
         Ok(())
@@ -115,7 +121,7 @@ impl<'a> Expander<'a> {
         self.context.depth += options.levels();
         let (mut bindings, mut is_lost) = (Vec::new(), false);
         for parameter in &options.parameters {
-            is_lost |= matches!(parameter.source, Source::Unknown);
+            is_lost |= matches!(parameter.source, Source::Leftovers | Source::Unknown);
             if is_lost {
                 // Its name may be a keyword of the callers'.
                 self.env.note_uncertain(parameter.name.form, None);
@@ -127,13 +133,12 @@ impl<'a> Expander<'a> {
                     self.core.unknown(&[arguments], origin)
                 }
                 Source::Keyword(written) => {
-                    let keyword = self.keyword_of(written, parameter.name);
-                    let operands =
-                        [self.core.emit(Expr::Constant(keyword), origin), self.core.variable(further, origin)];
+                    let keyword = Constant::Keyword(self.keyword_of(written, parameter.name));
+                    let operands = [self.core.constant(keyword, origin), self.core.variable(further, origin)];
                     self.core.call_builtin("%after-keyword", operands, origin)
                 }
                 Source::Position => self.next_argument(further, options.ends_at_keyword, origin),
-                Source::Rest | Source::Unknown => self.core.variable(further, origin),
+                Source::Rest | Source::Leftovers | Source::Unknown => self.core.variable(further, origin),
             };
             bindings.push((given, found));
             let mut init = self.core.variable(given, origin);
@@ -156,9 +161,28 @@ impl<'a> Expander<'a> {
         Clause { parameters: parameters.into(), has_rest: true, body }
     }
 
-    fn keyword_of(&mut self, written: Option<Form<'a>>, name: Name<'a>) -> ConstantId {
-        let word = written.and_then(|form| self.marker(form)).unwrap_or(self.env.name(name.ident)).into();
-        self.core.program.intern(Constant::Keyword(word))
+    fn keyword_of(&self, written: Option<Form<'a>>, name: Name<'a>) -> SmolStr {
+        written.and_then(|form| self.marker(form)).unwrap_or(self.env.name(name.ident)).into()
+    }
+
+    pub(super) fn option_names(&self, required: usize, options: &Options<'a>) -> OptionNames {
+        let mut names = OptionNames::default();
+        for &Parameter { name, source, .. } in &options.parameters {
+            let word = self.env.name(name.ident).into();
+            match source {
+                Source::Position | Source::Unknown => names.optional.push(word),
+                Source::Keyword(written) => names.keywords.push(self.keyword_of(written, name)),
+                Source::Rest | Source::Leftovers => names.rest = Some(word),
+            }
+        }
+        // A rest parameter that Gambit meets before the keywords takes any.
+        let is_checked = self.has_quirk(Quirks::REFUSES_OTHER_KEYWORDS)
+            && !options.has_other_marker
+            && (self.has_quirk(Quirks::FREE_KEYWORDS)
+                || !names.keywords.is_empty() && (options.ends_at_keyword || names.rest.is_none()));
+        let is_anywhere = options.ends_at_keyword || self.has_quirk(Quirks::FREE_KEYWORDS);
+        names.checks_keywords_from = is_checked.then(|| required + if is_anywhere { 0 } else { names.optional.len() });
+        names
     }
 
     /// The list, if it starts with an argument for an optional parameter. Otherwise false.

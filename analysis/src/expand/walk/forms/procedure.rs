@@ -141,7 +141,10 @@ impl<'a> Expander<'a> {
             let lambda = this.procedure(form, &formals[1..], body, inner);
             this.core.emit(Expr::Lambda(lambda), form.derived())
         });
-        self.core.new_lambda([clause].into(), form.origin)
+        let lambda = self.core.new_lambda([clause].into(), form.origin);
+        let names = formals[0].options.as_ref().map(|options| self.option_names(formals[0].required.len(), options));
+        self.core.program.lambdas[lambda].options = names.map(Box::new);
+        lambda
     }
 
     fn clause(

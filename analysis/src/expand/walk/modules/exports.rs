@@ -116,7 +116,8 @@ impl<'a> Expander<'a> {
         if let Ok(binding) = self.env.resolve(name.ident, top)
             && !self.has_quirk(Quirks::FILE_MODULES)
         {
-            let is_procedure = self.env.names.bindings[binding].kind == BindingKind::Procedure;
+            let is_procedure =
+                matches!(self.env.names.bindings[binding].kind, BindingKind::Procedure | BindingKind::Generic);
             let assigned = || self.task.sources.outsiders(self.task.unit.file);
             let is_replaced = is_procedure && assigned().assigned.iter().any(|it| it == self.env.name(name.ident));
             let assignment = self.assignment_by_others(binding, is_replaced);

@@ -40,6 +40,8 @@ impl<'a> Expander<'a> {
                 }
                 (Some(option), [list, ..]) if is_export_option(option) => {
                     list.children().iter().for_each(|spec| self.guile_export(spec, top));
+                    let own = self.renamings(list).into_iter().filter(|_| !option.starts_with("re-"));
+                    self.modules.own_exports.extend(own.map(|(inside, _)| inside.ident));
                 }
                 _ => {}
             }

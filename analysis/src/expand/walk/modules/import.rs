@@ -79,6 +79,7 @@ impl<'a> Expander<'a> {
                 present == binding || self.env.bindings[present].home == Some(top) || is_known && outranks
             });
             if !is_kept || self.env.bound_in(top, ident).is_some_and(|it| self.is_inherited(ident, it)) {
+                let binding = self.merged_generic(self.env.bound_in(top, ident), binding).unwrap_or(binding);
                 self.env.attach(top, ident, binding);
             }
         }
@@ -254,7 +255,7 @@ impl<'a> Expander<'a> {
     }
 
     /// A binding that is defined where this one is, but may also mean anything else.
-    fn doubted(&mut self, binding: BindingId) -> BindingId {
+    pub(in crate::expand::walk) fn doubted(&mut self, binding: BindingId) -> BindingId {
         let original = self.env.names.bindings[binding].clone();
         let meaning = match self.env.meaning(binding) {
             _ if self.env.is_standard(binding) => return binding,

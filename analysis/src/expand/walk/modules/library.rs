@@ -78,13 +78,23 @@ impl<'a> Expander<'a> {
         for content in contents {
             // Some implementations let imports stand among the definitions.
             let Content::Forms(forms, _) = content else { continue };
-            for form in forms {
-                if matches!(self.env.head_word(form), Some("import" | "use" | "require-extension")) {
-                    self.import(form, Names::ROOT);
-                }
-            }
+            self.survey_imports(forms);
         }
         self.modules.imports.into_iter().collect()
+    }
+
+    fn survey_imports(&mut self, forms: &'a [Syntax<'a>]) {
+        let mut pending: Vec<Form<'a>> = forms.iter().rev().collect();
+        while let Some(form) = pending.pop() {
+            match self.env.head_word(form) {
+                Some("import" | "use" | "require-extension") => self.import(form, Names::ROOT),
+                Some("cond-expand") => {
+                    let choices = self.cond_expand(form, Names::ROOT).unwrap_or_default();
+                    pending.extend(choices.iter().flat_map(|choice| choice.forms).rev());
+                }
+                _ => {}
+            }
+        }
     }
 
     /// Reads the library's declarations.

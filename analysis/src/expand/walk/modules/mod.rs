@@ -14,7 +14,7 @@ mod unresolved;
 mod world;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use schemeflow_syntax::NodeId;
 
 use super::Expander;
@@ -74,6 +74,8 @@ pub(super) struct Modules<'a> {
     may_be_imported: bool,
     /// What a module's forms say that it exports.
     module_exports: Vec<exports::Export<'a>>,
+    /// The names that a Guile module exports as its own, which hides those of its imports.
+    pub(super) own_exports: FxHashSet<Ident>,
     /// The names that each of a Racket module's imports gave it.
     required: Vec<(Form<'a>, Vec<Ident>)>,
     pub(super) opening: Opening,

@@ -128,7 +128,9 @@ impl Expander<'_> {
     pub(in crate::expand::walk) fn kept_procedures(&self) -> FxHashSet<VarId> {
         let bindings = self.world.group.iter().flat_map(|_| &self.env.names.scopes[Names::ROOT].bindings);
         let variable = |&binding| match (self.env.names.bindings[binding].kind, self.env.meaning(binding)) {
-            (BindingKind::Procedure | BindingKind::Derived, Meaning::Variable(variable)) => Some(variable),
+            (BindingKind::Procedure | BindingKind::Derived | BindingKind::Generic, Meaning::Variable(variable)) => {
+                Some(variable)
+            }
             _ => None,
         };
         bindings.filter(|&&it| self.env.bindings[it].home == Some(Names::ROOT)).filter_map(variable).collect()

@@ -43,7 +43,9 @@ impl<'a> Expander<'a> {
             Some(Meaning::Keyword(Keyword::Define | Keyword::DefineStar | Keyword::DefineValues)) => {
                 return self.declare_first_operand(form, Meaning::UnknownValue, home);
             }
-            Some(Meaning::Keyword(keyword)) if keyword.defines_record() => (true, Meaning::UnknownValue),
+            Some(Meaning::Keyword(keyword)) if keyword.defines_record() || keyword.defines_methods() => {
+                (true, Meaning::UnknownValue)
+            }
             Some(Meaning::Keyword(keyword)) if keyword.defines() => {
                 return self.declare_first_operand(form, Meaning::Unknown, home);
             }

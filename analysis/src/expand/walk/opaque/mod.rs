@@ -205,8 +205,9 @@ impl<'a> Expander<'a> {
         mentions: &Mentions,
     ) -> bool {
         let kind = self.env.names.bindings[self.env.names.origin(binding)].kind;
-        let is_only_called =
-            place.is_operator && !place.is_target && matches!(kind, BindingKind::Procedure | BindingKind::Derived);
+        let is_only_called = place.is_operator
+            && !place.is_target
+            && matches!(kind, BindingKind::Procedure | BindingKind::Derived | BindingKind::Generic);
         place.follows_set
             || mentions.reach == Reach::Everything && !is_only_called && !self.is_imported(name, binding, scope)
     }

@@ -208,7 +208,7 @@ impl<'a> Assembler<'a> {
             has_rest: true,
             body: self.ask(Action::Call(procedure), &[operand]),
         };
-        Expr::Lambda(self.program.lambdas.push(Lambda { name: None, clauses: [clause].into(), in_prelude: false }))
+        Expr::Lambda(self.program.lambdas.push(Lambda::new([clause], false)))
     }
 
     /// Lambdas come first, and any other definition after those that it leads to.

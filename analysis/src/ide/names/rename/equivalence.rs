@@ -168,6 +168,8 @@ impl Snapshot {
             match origin.site() {
                 Some(node) if is_data && is_guess(node) => {}
                 Some(node) if is_keyword => changes.keyword_takers.push(node),
+                // A class knows its own name.
+                None if is_data => {}
                 _ if is_data => return Err(format!("{place}, the name is also used as data")),
                 _ => return Err(format!("the form {place} would change its meaning")),
             }

@@ -1,0 +1,53 @@
+//! The procedures of SRFI 4, 13 and 14 that keep no argument and call none. Guile has them in its core too.
+
+use crate::builtins::{Changes, Flow, Kinds};
+use crate::implementations::catalogue::Inspectors;
+
+pub(in crate::implementations) const STRING_COPIES: Inspectors = Inspectors::giving(
+    Kinds::STRING,
+    "string-concatenate string-concatenate/shared string-concatenate-reverse string-concatenate-reverse/shared \
+    string-append/shared substring/shared string-pad string-pad-right string-take string-drop string-take-right \
+    string-drop-right string-titlecase string-reverse string-replace reverse-list->string xsubstring char-set->string",
+);
+
+/// They give an index for true in some implementations.
+pub(in crate::implementations) const STRING_COMPARISONS: Inspectors = Inspectors::giving(
+    Kinds::BOOLEAN.union(Kinds::INTEGER),
+    "string= string<> string< string> string<= string>= string-ci= string-ci<> string-ci< string-ci> string-ci<= \
+    string-ci>= string-contains string-contains-ci",
+);
+
+pub(in crate::implementations) const STRING_LISTS: Inspectors =
+    Inspectors::making(Flow::ListOf(&Flow::Any(Kinds::STRING)), "string-tokenize");
+
+pub(in crate::implementations) const TEXT_MEASURES: Inspectors = Inspectors::giving(
+    Kinds::INTEGER,
+    "string-hash string-hash-ci string-prefix-length string-prefix-length-ci string-suffix-length \
+    string-suffix-length-ci char-set-size char-set-hash",
+);
+
+pub(in crate::implementations) const TEXT_TESTS: Inspectors =
+    Inspectors::giving(Kinds::BOOLEAN, "string-prefix-ci? string-suffix-ci? char-set-contains? char-set= char-set<=");
+
+/// Some implementations make them of records.
+const CHAR_SET: Kinds = Kinds::OTHER.union(Kinds::RECORD);
+
+pub(in crate::implementations) const CHAR_SETS: Inspectors = Inspectors::giving(
+    CHAR_SET,
+    "char-set char-set-copy char-set-adjoin char-set-delete char-set-complement char-set-union char-set-intersection \
+    char-set-difference char-set-xor list->char-set string->char-set ucs-range->char-set",
+);
+
+pub(in crate::implementations) const CHAR_SET_CHANGES: Inspectors = Inspectors::giving(
+    CHAR_SET,
+    "char-set-adjoin! char-set-delete! char-set-complement! char-set-union! char-set-intersection! \
+    char-set-difference! char-set-xor!",
+)
+.changing(Changes::Within(Kinds::OTHER));
+
+pub(in crate::implementations) const NUMERIC_VECTOR_ITEMS: Inspectors = Inspectors::giving(
+    Kinds::NUMBER,
+    "u8vector-ref s8vector-ref u16vector-ref s16vector-ref u32vector-ref s32vector-ref u64vector-ref s64vector-ref \
+    f32vector-ref f64vector-ref u8vector-length s8vector-length u16vector-length s16vector-length u32vector-length \
+    s32vector-length u64vector-length s64vector-length f32vector-length f64vector-length",
+);
