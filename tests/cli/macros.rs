@@ -200,7 +200,7 @@ fn eval_runs_transformers() {
         (here '(ask))";
     let output = Folder::with(&[("main.scm", text)]).run("run main.scm");
     assert_eq!(output.stdout, "101521", "{output:?}");
-    assert!(output.stderr.contains("cannot run evaluated code: its transformer asks the world"), "{output:?}");
+    assert!(output.stderr.contains("cannot run this: its transformer asks the world"), "{output:?}");
 }
 
 #[test]

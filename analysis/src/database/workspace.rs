@@ -64,7 +64,8 @@ pub(super) fn outsiders(db: &dyn Db, file: File) -> Arc<Outsiders> {
         assigned: own(|index| &index.assigned),
         reflect: modules().any(|name| indexes.iter().any(|index| index.reflected.contains(name))),
         rebound: own(|index| &index.rebound),
-        extended: own(|index| &index.extended),
+        // A run has only the files that it loads, and stops at the form that extends one.
+        extended: if project(db, file).is_run { Vec::new() } else { own(|index| &index.extended) },
     })
 }
 

@@ -148,7 +148,7 @@ impl<P: Places> Teller<'_, P> {
 
     fn why_opaque(&self, expr: ExprId) -> String {
         self.place(expr).and_then(|place| self.0.unbound_at(&place)).unwrap_or_else(|| {
-            let code = self.place(expr).map_or("evaluated code".to_owned(), |_| format!("`{}`", self.code(expr)));
+            let code = self.place(expr).map_or("this".to_owned(), |_| format!("`{}`", self.code(expr)));
             let reason = self.0.obstacle(expr);
             format!(
                 "cannot run {code}: {}",

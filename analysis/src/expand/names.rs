@@ -126,6 +126,13 @@ pub(crate) enum BindingKind {
     Unknown,
 }
 
+impl Binding {
+    /// Whether a transformer made up the name that it defines. The use then stands for both, and may do so for several.
+    pub(crate) fn is_computed(&self) -> bool {
+        self.site.is_some() && self.site == self.definition
+    }
+}
+
 /// How an import or export gave another name to a binding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Alias {

@@ -54,7 +54,11 @@ impl Snapshot {
         let innermost = |uses: &[Node]| Vec::from_iter(around.iter().copied().find(|node| uses.contains(node)));
         let (node, text) =
             expansion_texts(unit, &Project(&self.db), &innermost, is_full, &|| self.poll()).uses.pop()?;
-        Some(MacroExpansion { range: self.range(node).range, name: self.source_of(self.head(node)?).to_owned(), text })
+        Some(MacroExpansion {
+            range: self.range(node).range,
+            name: self.source_of(self.head(node).unwrap_or(node)).to_owned(),
+            text,
+        })
     }
 
     /// The file's text, with its expansion in place of each outermost use.

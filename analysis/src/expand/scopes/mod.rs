@@ -334,7 +334,7 @@ impl<'a> Env<'a> {
         if role != Role::Definition {
             self.mark_used(binding);
         }
-        if let Some(node) = form.text() {
+        if let Some(node) = form.text().filter(|_| !form.is_computed()) {
             self.names.occurrences.push(Occurrence { node, binding, role });
         }
     }
@@ -374,7 +374,7 @@ impl<'a> Env<'a> {
 
     /// Notes that unknown code may take the identifier `form` as data, bind it, or evaluate it.
     pub(super) fn note_uncertain(&mut self, form: Form<'a>, binding: Option<BindingId>) {
-        self.names.uncertain.extend(form.text().map(|node| (node, binding)));
+        self.names.uncertain.extend(form.text().filter(|_| !form.is_computed()).map(|node| (node, binding)));
     }
 
     /// Notes that the identifiers in `form` are not variables.

@@ -101,6 +101,11 @@ impl<'a> Syntax<'a> {
         }
     }
 
+    /// Whether a transformer made it from no text, so that its only place is the whole use.
+    pub(in crate::expand) fn is_computed(&self) -> bool {
+        matches!(self.origin, Origin::Template { written, used_at } if written == used_at)
+    }
+
     /// The origin of what the expander makes to implement it.
     pub(in crate::expand) fn derived(&self) -> Origin {
         self.written().map_or(self.origin, Origin::Derived)

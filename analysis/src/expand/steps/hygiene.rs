@@ -13,7 +13,8 @@ use crate::source_map::Node;
 
 pub(super) struct Hygiene<'h, 'a> {
     env: &'h Env<'a>,
-    meanings: FxHashMap<Node, BindingId>,
+    /// A place in a template has one for each use, and a symbol that a transformer quotes may have any.
+    meanings: FxHashMap<Node, Vec<BindingId>>,
     made_up: FxHashSet<BindingId>,
     /// Those that the user wrote.
     locals: FxHashSet<BindingId>,
@@ -23,7 +24,8 @@ pub(super) struct Hygiene<'h, 'a> {
 
 impl<'h, 'a> Hygiene<'h, 'a> {
     pub(super) fn of(env: &'h Env<'a>) -> Self {
-        let meanings = env.names.occurrences.iter().map(|it| (it.node, it.binding)).collect();
+        let mut meanings: FxHashMap<Node, Vec<BindingId>> = FxHashMap::default();
+        env.names.occurrences.iter().for_each(|it| meanings.entry(it.node).or_default().push(it.binding));
         let made_up = env.bound.iter().filter(|&(&(_, ident), _)| env.symbol(ident) != ident);
         let local = env.names.scopes.iter().filter(|&(id, scope)| scope.form.is_some() && env.top(id) != id);
         Self {
@@ -36,7 +38,9 @@ impl<'h, 'a> Hygiene<'h, 'a> {
     }
 
     fn meaning(&self, form: Form<'a>) -> Option<BindingId> {
-        self.meanings.get(&form.text()?).copied()
+        let meanings = self.meanings.get(&form.text()?)?;
+        let is_made_up = form.ident().is_some_and(|ident| self.env.is_made_up_binder(self.env.binder(ident)));
+        meanings.iter().rfind(|it| self.made_up.contains(it) == is_made_up).or(meanings.last()).copied()
     }
 
     fn site_of_meaning(&self, form: Form<'a>) -> Option<Node> {
@@ -69,8 +73,8 @@ impl<'h, 'a> Hygiene<'h, 'a> {
     }
 
     pub(super) fn respelled(&self) -> Vec<(Node, String)> {
-        let respelled = |(&node, &id): (&Node, &BindingId)| {
-            let binding = &self.env.names.bindings[id];
+        let respelled = |(&node, ids): (&Node, &Vec<BindingId>)| {
+            let binding = &self.env.names.bindings[*ids.last()?];
             self.hiders.contains(&binding.site?).then(|| (node, write_symbol(&numbered(&binding.name, 0))))
         };
         self.meanings.iter().filter_map(respelled).collect()

@@ -349,7 +349,7 @@ impl<'a> Expander<'a> {
         self.check_definition(name, kind, body.home);
         let binding = self.bind(name, body.home, kind, meaning);
         self.env.names.bindings[binding].definition =
-            if name.form.written().is_some() { form.origin.site() } else { form.text() };
+            if name.form.written().is_some() || name.form.is_computed() { form.origin.site() } else { form.text() };
         if let Some(previous) = previous.filter(|&previous| self.env.meaning(previous) != Meaning::UnknownValue) {
             body.rebound.push((name.ident, previous));
             self.push_item(Item::Rebind(name.ident, binding), form, body.home, body);

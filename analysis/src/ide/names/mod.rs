@@ -68,7 +68,9 @@ impl Identity {
     fn of(names: &Names, binding: BindingId) -> Self {
         let binding = &names.bindings[binding];
         match binding.site {
-            Some(site) if binding.kind == BindingKind::Derived => Self::Derived(site, binding.name.clone()),
+            Some(site) if binding.kind == BindingKind::Derived || binding.is_computed() => {
+                Self::Derived(site, binding.name.clone())
+            }
             Some(site) => Self::Site(site),
             None => Self::Name(binding.name.clone()),
         }

@@ -1,6 +1,6 @@
 //! From code to plain data and back, keeping the places of what a transformer only passes along.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Answer, Session};
 use crate::core::Constant;
@@ -30,6 +30,9 @@ pub(super) struct Traces<'a> {
     lists: FxHashMap<u32, Form<'a>>,
     /// A symbol has no identity. These are the identifiers that each was made of, and how many have come back.
     symbols: FxHashMap<Ident, (Vec<Form<'a>>, usize)>,
+    /// The pairs that have been searched for identifiers that are still in their places, and those identifiers.
+    searched: FxHashSet<u32>,
+    in_place: FxHashSet<*const Syntax<'a>>,
     /// The uninterned symbol for each identifier, and the form that one was made of.
     aliases: FxHashMap<Ident, Object>,
     /// The first place of each symbol in the transformer's own text.
@@ -86,7 +89,25 @@ impl<'a> Session<'_, '_, 'a> {
     }
 
     pub(super) fn code(&mut self, object: Object, reading: Reading, heap: &mut dyn Heap) -> Answer<Syntax<'a>> {
+        if !self.traces.symbols.is_empty() {
+            self.find_in_place(object, heap)?;
+        }
         self.code_within(DEPTH_LIMIT, object, None, reading, heap)
+    }
+
+    /// An identifier that comes back in its own pair is not the one that a loose symbol was taken from.
+    fn find_in_place(&mut self, whole: Object, heap: &mut dyn Heap) -> Answer<()> {
+        let mut pending = vec![whole];
+        while let Some(object) = pending.pop() {
+            self.pay(1)?;
+            if let View::Pair { address, first, rest } = heap.view(object)
+                && self.traces.searched.insert(address)
+            {
+                self.traces.in_place.extend(self.traces.firsts.get(&address).map(|&form| std::ptr::from_ref(form)));
+                pending.extend([first, rest]);
+            }
+        }
+        Ok(())
     }
 
     /// `was` is the form that stood in its place when the data were made.
@@ -109,8 +130,8 @@ impl<'a> Session<'_, '_, 'a> {
             }
             View::Generated(number, name) => {
                 let ident = self.generated(number, &name);
-                let source = self.source_of_symbol(ident, was.filter(|it| it.ident() == Some(ident)));
-                return Ok(self.identifier_from(ident, source));
+                let source = was.filter(|it| it.ident() == Some(ident)).or_else(|| self.source_of_loose(ident));
+                return Ok(self.identifier_from(ident, source, self.first_made_of(ident)));
             }
             View::Constant(Constant::Null) => Shape::List(&[]),
             View::Constant(constant) => Shape::Constant(self.at.constants.intern(constant)),
@@ -161,12 +182,14 @@ impl<'a> Session<'_, '_, 'a> {
 
     fn symbol_code(&mut self, symbol: Ident, was: Option<Form<'a>>, reading: Reading) -> Answer<Syntax<'a>> {
         let was = was.filter(|form| form.ident().is_some_and(|it| self.at.env.symbol(it) == symbol));
-        let source = if matches!(reading, Reading::AtMacro) { was } else { self.source_of_symbol(symbol, was) };
-        let ident = match source.and_then(Syntax::ident) {
+        let is_of_use = !matches!(reading, Reading::AtMacro);
+        let source = was.or_else(|| is_of_use.then(|| self.source_of_loose(symbol)).flatten());
+        let namesake = self.first_made_of(symbol).filter(|_| is_of_use);
+        let ident = match source.or(namesake).and_then(Syntax::ident) {
             Some(ident) if matches!(reading, Reading::Unhygienic) => ident,
             _ => self.read(symbol, reading)?,
         };
-        Ok(self.identifier_from(ident, source))
+        Ok(self.identifier_from(ident, source, namesake))
     }
 
     pub(super) fn read(&mut self, symbol: Ident, reading: Reading) -> Answer<Ident> {
@@ -187,20 +210,23 @@ impl<'a> Session<'_, '_, 'a> {
         *self.memory.aliases.entry(number).or_insert_with(|| self.at.env.fresh(name))
     }
 
-    /// Which of the operands' identifiers a symbol probably is: they tend to come back in their order.
-    fn source_of_symbol(&mut self, key: Ident, was: Option<Form<'a>>) -> Option<Form<'a>> {
-        let Some((forms, next)) = self.traces.symbols.get_mut(&key) else { return was };
-        let known = was.map(|was| forms[*next..].iter().position(|&form| std::ptr::eq(form, was)));
-        let index = match known {
-            Some(None) => return was,
-            Some(Some(ahead)) => *next + ahead,
-            None => (*next).min(forms.len() - 1),
-        };
-        *next = index + 1;
-        Some(forms[index])
+    /// Which of the operands' identifiers a symbol in a new pair probably is: they tend to come back in their order.
+    fn source_of_loose(&mut self, key: Ident) -> Option<Form<'a>> {
+        let Traces { symbols, in_place, .. } = &mut self.traces;
+        let (forms, next) = symbols.get_mut(&key)?;
+        let is_loose = |form: Form<'a>| !in_place.contains(&std::ptr::from_ref(form));
+        let latest = next.checked_sub(1).map(|index| forms[index]);
+        let Some(ahead) = forms[*next..].iter().position(|&form| is_loose(form)) else { return latest };
+        *next += ahead + 1;
+        Some(forms[*next - 1])
     }
 
-    fn identifier_from(&mut self, ident: Ident, source: Option<Form<'a>>) -> Syntax<'a> {
+    fn first_made_of(&self, key: Ident) -> Option<Form<'a>> {
+        self.traces.symbols.get(&key)?.0.first().copied()
+    }
+
+    /// Without a `source`, it is placed where the transformer quotes it, or else at a `namesake` among the operands.
+    fn identifier_from(&mut self, ident: Ident, source: Option<Form<'a>>, namesake: Option<Form<'a>>) -> Syntax<'a> {
         let (env, transformer) = (&*self.at.env, self.at.source);
         let spelled = self.traces.spelled.get_or_insert_with(|| {
             let mut places = FxHashMap::default();
@@ -210,6 +236,7 @@ impl<'a> Session<'_, '_, 'a> {
             places
         });
         let template = spelled.get(&env.symbol(ident)).copied();
+        let source = source.or(namesake.filter(|_| template.is_none()));
         Syntax::new(Shape::Identifier(ident), source.map_or(self.origin_of(template), |source| source.origin))
     }
 }

@@ -149,7 +149,16 @@ impl<'a> Expander<'a> {
     fn doubt_quoted(&mut self, form: Form<'a>, scope: ScopeId) {
         match self.env.head_word(form) {
             Some("quote" | "quasiquote") => form.operands().iter().for_each(|part| self.doubt_data(part, scope)),
+            Some("syntax" | "quasisyntax") => self.doubt_inserted(form, scope),
             _ => form.children().iter().for_each(|part| self.doubt_quoted(part, scope)),
+        }
+    }
+
+    /// A quotation in a template is the expansion's, not the transformer's.
+    fn doubt_inserted(&mut self, form: Form<'a>, scope: ScopeId) {
+        match self.env.head_word(form) {
+            Some("unsyntax" | "unsyntax-splicing") => self.doubt_quoted(form, scope),
+            _ => form.children().iter().for_each(|part| self.doubt_inserted(part, scope)),
         }
     }
 

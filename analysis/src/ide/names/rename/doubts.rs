@@ -7,7 +7,7 @@ use super::equivalence::Changes;
 use super::{Plan, Replacement, Sought};
 use crate::database::units::Project;
 use crate::domain::Atom;
-use crate::expand::{BindingKind, External, Role, Sources, UnitId, Units};
+use crate::expand::{BindingKind, External, Keyword, Role, Sources, UnitId, Units};
 use crate::ide::FileRange;
 use crate::ide::flow::{Flow, written};
 use crate::ide::source::distinct;
@@ -19,7 +19,20 @@ use crate::{FileId, FileKind, Snapshot};
 const CODE_IN_TEXT: [&str; 5] = ["#<#", "#\"", "\"", "(", "["];
 
 impl Snapshot {
+    pub(super) fn is_quoted_by_transformer(&self, node: Node) -> bool {
+        let around = std::iter::successors(self.parent(node), |&form| self.parent(form));
+        let defines_macro = |head: Node| {
+            matches!(self.kind_at(head), Some(BindingKind::Keyword(Keyword::DefineSyntax | Keyword::DefineMacro)))
+        };
+        let outside_quote = around.skip_while(|&form| !self.starts_with(form, &["quote", "quasiquote"]));
+        outside_quote.filter_map(|form| self.head(form)).any(defines_macro)
+    }
+
     pub(super) fn doubt_inside_unknown_form(&self, node: Node) -> String {
+        if self.is_quoted_by_transformer(node) {
+            let (name, line) = (self.source_of(node), self.line_of(node));
+            return format!("the `{name}` {line} is quoted in a transformer, which may use it as code or as data");
+        }
         let is_unknown = |&form: &Node| {
             let head = self.head(form).filter(|&head| head != node && self.symbol_at(head).is_some());
             head.filter(|&head| matches!(self.kind_at(head), None | Some(BindingKind::Unknown | BindingKind::Macro)))

@@ -7,8 +7,8 @@ use smol_str::SmolStr;
 use super::Plan;
 use super::respelling::Respelled;
 use crate::core::{
-    Constant, ConstantId, Expr, ExprId, Id, LambdaId, Permissions, Program, QuotedCell, QuotedId, RecordProcedureId,
-    Relocation, VarId,
+    Clause, Constant, ConstantId, Expr, ExprId, Id, LambdaId, Permissions, Program, QuotedCell, QuotedId,
+    RecordProcedureId, Relocation, VarId,
 };
 use crate::database::units::Project;
 use crate::expand::{Names, Placer, Unit, UnitId, Units};
@@ -27,9 +27,10 @@ pub(super) struct Changes {
     pub(super) record_types: Vec<SmolStr>,
 }
 
-/// Makes expressions comparable: every variable is alike, and constants go by value.
+/// Makes expressions comparable: constants go by value, and variables are set aside.
 struct Nameless<'p> {
     program: &'p Program,
+    variables: Vec<VarId>,
     constants: &'p mut IndexSet<Constant, FxBuildHasher>,
 }
 
@@ -38,7 +39,8 @@ impl Relocation for Nameless<'_> {
         id
     }
 
-    fn variable(&mut self, _: VarId) -> VarId {
+    fn variable(&mut self, id: VarId) -> VarId {
+        self.variables.push(id);
         VarId(0)
     }
 
@@ -64,7 +66,7 @@ impl Relocation for Nameless<'_> {
 }
 
 impl Nameless<'_> {
-    fn shape(&mut self, id: ExprId) -> (Expr, Vec<QuotedCell>) {
+    fn shape(mut self, id: ExprId) -> (Shape, Vec<VarId>) {
         let (program, expr) = (self.program, &self.program.exprs[id]);
         let cells = if let Expr::Quoted(quoted) = *expr { &program.quoted[quoted].cells[..] } else { &[] };
         let cell = |cell: &QuotedCell| match *cell {
@@ -72,7 +74,27 @@ impl Nameless<'_> {
             _ => cell.clone(),
         };
         let cells = cells.iter().map(cell).collect();
-        (expr.relocated(self), cells)
+        let clauses = if let Expr::Lambda(lambda) = *expr {
+            program.lambdas[lambda].relocated(&mut self).clauses
+        } else {
+            [].into()
+        };
+        ((expr.relocated(&mut self), cells, clauses), self.variables)
+    }
+}
+
+type Shape = (Expr, Vec<QuotedCell>, Box<[Clause]>);
+
+/// Whether two variables are the same but for the rename. A transformer may choose among variables by their names.
+fn variable_test<'u>(before: &'u Unit, after: &'u Unit, plan: &'u Plan) -> impl Fn(VarId, VarId) -> bool {
+    let own = |unit: &Unit| Vec::from_iter(unit.program.variables.ids().filter(|id| !unit.externals.contains_key(id)));
+    let (own_before, own_after) = (own(before), own(after));
+    move |old, new| match (own_before.binary_search(&old), own_after.binary_search(&new)) {
+        (Err(_), Err(_)) => {
+            let (old, new) = (&before.program.variables[old].name, &after.program.variables[new].name);
+            old == new || plan.spellings.get(old) == Some(new)
+        }
+        (old, new) => old == new,
     }
 }
 
@@ -118,6 +140,9 @@ impl Snapshot {
             Identity::Site(site) if is_renamed(node) && !is_renamed(site) => {
                 format!("the one {} would be captured by the binding {}", self.line_of(node), self.line_of(site))
             }
+            Identity::Name(_) if !is_renamed(node) && self.kind_at(node).is_some() => {
+                format!("the `{}` {} would lose its definition", self.source_of(node), self.line_of(node))
+            }
             _ if is_renamed(node) => format!("the one {} would change its meaning", self.line_of(node)),
             _ => format!("it would capture the `{}` {}", self.source_of(node), self.line_of(node)),
         })
@@ -146,13 +171,16 @@ impl Snapshot {
 
     fn compare_cores(&self, before: &Unit, after: &Unit, plan: &Plan, changes: &mut Changes) -> Result<(), String> {
         let (project, mut constants) = (Project(&self.db), IndexSet::default());
-        let placer = Placer::new(before, &project);
+        let (is_same, placer) = (variable_test(before, after, plan), Placer::new(before, &project));
         for (id, expr) in before.program.exprs.iter() {
             let mut shape = |unit: &Unit| {
-                let program = &unit.program;
-                (id.index() < program.exprs.len()).then(|| Nameless { program, constants: &mut constants }.shape(id))
+                let nameless = Nameless { program: &unit.program, variables: Vec::new(), constants: &mut constants };
+                (id.index() < unit.program.exprs.len()).then(|| nameless.shape(id))
             };
-            if shape(before) == shape(after) {
+            if let (Some((old, old_variables)), Some((new, new_variables))) = (shape(before), shape(after))
+                && old == new
+                && old_variables.into_iter().zip(new_variables).all(|(old, new)| is_same(old, new))
+            {
                 continue;
             }
             let origin = before.map.exprs[id].map(|node| placer.node(node));
@@ -171,6 +199,9 @@ impl Snapshot {
                 // A class knows its own name.
                 None if is_data => {}
                 _ if is_data => return Err(format!("{place}, the name is also used as data")),
+                Some(node) if before.names.transformed.iter().any(|(site, _)| *site == node) => {
+                    return Err(format!("the macro that is used {place} computes the name or looks at it"));
+                }
                 _ => return Err(format!("the form {place} would change its meaning")),
             }
         }

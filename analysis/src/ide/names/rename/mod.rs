@@ -93,6 +93,9 @@ impl Snapshot {
             };
             return Err(format!("`{}` cannot be renamed: {reason}", binding.name));
         }
+        if let Some(site) = binding.site.filter(|&site| binding.is_computed() || self.symbol_at(site).is_none()) {
+            return Err(format!("`{}` cannot be renamed: {}", binding.name, self.computes_name(site)));
+        }
         let (range, written) = (self.range(found.node).range, self.source_of(found.node));
         let prefix = names.prefix(found.binding);
         Ok(Some(match written.strip_prefix(prefix) {
@@ -126,8 +129,13 @@ impl Snapshot {
         for derived in self.derived_names(&plan) {
             self.seek(derived, at.file, &mut plan);
         }
-        let changes =
-            self.compare(&plan).map_err(|why| format!("`{}` cannot be renamed to `{name}`: {why}", target.name))?;
+        let computed = plan.renamed.keys().copied().filter(|&node| self.symbol_at(node).is_none()).min();
+        let changes = computed.map_or_else(|| self.compare(&plan), |site| Err(self.computes_name(site)));
+        // Where a transformer quotes the name, whatever differs follows from that.
+        let quoted =
+            || plan.doubts.iter().find(|(node, _)| self.is_quoted_by_transformer(**node)).map(|it| it.1.clone());
+        let changes = changes
+            .map_err(|why| format!("`{}` cannot be renamed to `{name}`: {}", target.name, quoted().unwrap_or(why)))?;
         self.rename_keyword(&changes.keyword_takers, &mut plan);
         self.doubt_names_in_data(&mut plan);
         self.doubt_printed_names(&changes, at.file, &mut plan);
@@ -201,6 +209,10 @@ impl Snapshot {
             }
         }
         found
+    }
+
+    fn computes_name(&self, site: Node) -> String {
+        format!("the macro that is used {} computes the name", self.line_of(site))
     }
 
     fn line_of(&self, node: Node) -> String {
