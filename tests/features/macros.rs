@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Client, Folder};
+use crate::support::{Client, Folder, editing, items};
 
 const MACROS: &str = "(define-syntax swap!
   (syntax-rules () ((_ a b) (let ((tmp a)) (set! a b) (set! b tmp)))))
@@ -89,4 +89,40 @@ fn an_expanded_file_keeps_what_each_name_means() {
             assert_eq!(folder.run("run expanded.scm").stdout, original.stdout, "{expansion}");
         }
     }
+}
+
+#[test]
+fn a_file_with_transformers_runs_the_same_once_expanded() {
+    for name in ["closures.mit.scm", "define-macro.guile.scm", "renaming.chicken.scm", "syntax-case.chez.sps"] {
+        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/cli/transformers").join(name);
+        let folder = Folder::with(&[("main.scm", &std::fs::read_to_string(&path).unwrap())]);
+        let expansion = folder.run("expand main.scm").stdout;
+        folder.write("expanded.scm", &expansion);
+        let printed = std::fs::read_to_string(path.with_extension("txt")).unwrap();
+        assert_eq!(folder.run("run expanded.scm").stdout, printed.trim_end(), "{expansion}");
+        assert!(folder.run("macros expanded.scm").stderr.contains("0 of 0 uses"), "{expansion}");
+    }
+}
+
+#[test]
+fn a_transformers_variable_is_told_from_the_users() {
+    let code = "(define-syntax pair-up (rsc-macro-transformer (lambda (form env)
+                  (let ((own (close-syntax 'value env))) `(let ((,own 1)) (cons ,own value))))))
+                (let ((value 2)) (pair-up))";
+    assert_eq!(expanded(code, "pair-up))", false).unwrap(), "(let ((value.1 1)) (cons value.1 value))");
+    let code = "(define-syntax answer (lambda (use) #'42)) (list answer)";
+    assert_eq!(expanded(code, "answer)", false).unwrap(), "42");
+}
+
+#[test]
+fn each_name_that_one_use_computes_has_its_own_references() {
+    let text = "(define-macro (define-flag name)
+                  `(begin (define (,(symbol-append name '-on)) 1) (define (,(symbol-append name '-off)) 0)))
+                (define-flag lamp)
+                (list (lamp-on) (lamp-off) (lamp-on))";
+    let (mut client, document) = editing(text);
+    let mut params = document.at("lamp-on");
+    params["context"] = json!({ "includeDeclaration": true });
+    let found = client.request("textDocument/references", params);
+    assert_eq!(items(&found).iter().map(|it| document.slice(&it["range"])).collect::<Vec<_>>(), ["lamp-on"; 2]);
 }

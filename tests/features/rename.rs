@@ -59,6 +59,50 @@ fn rename_reaches_code_that_expansion_drops() {
 }
 
 #[test]
+fn rename_goes_through_procedural_macros() {
+    for (text, snippet, old) in [
+        ("(define-macro (flip a b) `(list ,b ,a)) (let ((one 1)) (flip (let ((one 2)) 0) one))", "one@3", None),
+        ("(define (helper x) x) (define-macro (m e) (helper e)) (m 1)", "helper", Some("helper")),
+        (
+            "(define-syntax m (lambda (use) (syntax-case use () ((_ part) #'(let ((t 1)) (list t part 'part)))))) (m 1)",
+            "part",
+            Some("part"),
+        ),
+        (
+            "(define-syntax m (er-macro-transformer (lambda (form r c) `(,(r 'list) ,(cadr form))))) (let ((own 1)) (m own))",
+            "own",
+            Some("own"),
+        ),
+    ] {
+        let expected =
+            old.map_or(text.replace("(one 1)", "(new 1)").replace("one))", "new))"), |it| text.replace(it, "new"));
+        assert_eq!(renamed(text, snippet, "new"), Ok(expected));
+    }
+}
+
+#[test]
+fn rename_refuses_a_name_that_a_transformer_works_with() {
+    let getter = "(define-macro (getter name) `(define (,(symbol-append 'get- name)) 1))";
+    let first = "(define-macro (first a b) (if (string<? (symbol->string a) (symbol->string b)) a b))";
+    for (text, snippet, reason) in [
+        (format!("{getter} (getter size) (get-size)"), "get-size", "computes the name"),
+        (
+            format!("{getter} (define size 1) (getter size) (get-size)"),
+            "size",
+            "`get-size` on line 1 of main.scm would lose",
+        ),
+        ("(define (hit) 1) (define-macro (m) (list (string->symbol \"hit\"))) (m)".into(), "hit", "computes the name"),
+        (format!("{first} (lambda (apple pear) (first apple pear))"), "apple", "or looks at it"),
+        ("(define-macro (m e) `(list ',e ,e)) (define speed 1) (m speed)".into(), "speed", "also used as data"),
+        ("(define-macro (m e) `(let ((it 1)) (+ it ,e))) (m (- it))".into(), "it@3", "quoted in a transformer"),
+        ("(define (helper) 1) (define-macro (m) '(helper)) (m)".into(), "helper", "quoted in a transformer"),
+    ] {
+        let refusal = renamed(&text, snippet, "zebra").expect_err(&text);
+        assert!(refusal.contains(reason), "{text}: {refusal}");
+    }
+}
+
+#[test]
 fn rename_keeps_a_record_s_fields_apart_from_its_accessors() {
     let text = "(define-record-type p (make x) p? (x x)) (x (make 1))";
     assert_eq!(renamed(text, "x", "y").unwrap(), "(define-record-type p (make y) p? (y x)) (x (make 1))");

@@ -121,6 +121,7 @@ impl Sources for Surroundings<'_> {
         let unit = self.unit(library);
         match key.variable_in(&unit).and_then(|own| self.libraries.variable(library, own)) {
             Some(variable) => Ok(self.helpers.reading(variable)),
+            None if library.library.is_none() && self.files.get(library.file).is_input => Err(Obstacle::Unseen(None)),
             None => Piece::of(library, &unit, key).map(Arc::new),
         }
     }

@@ -193,13 +193,14 @@ impl Snapshot {
                 .map(|node| self.line_of(node))
                 .unwrap_or_default();
             let is_guess = |node| before.map.guessed.contains(&node) && !plan.doubts.is_empty();
+            let is_transformed = |node| before.names.transformed.iter().any(|(site, _)| *site == node);
             match origin.site() {
                 Some(node) if is_data && is_guess(node) => {}
                 Some(node) if is_keyword => changes.keyword_takers.push(node),
                 // A class knows its own name.
                 None if is_data => {}
                 _ if is_data => return Err(format!("{place}, the name is also used as data")),
-                Some(node) if before.names.transformed.iter().any(|(site, _)| *site == node) => {
+                Some(node) if std::iter::successors(Some(node), |&it| self.parent(it)).any(is_transformed) => {
                     return Err(format!("the macro that is used {place} computes the name or looks at it"));
                 }
                 _ => return Err(format!("the form {place} would change its meaning")),
