@@ -25,11 +25,13 @@ mod source_map;
 mod staging;
 mod worlds;
 
-pub use database::{Cancelled, Disk, Host, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large};
+pub use database::{
+    Cancelled, Disk, Host, Installation, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large,
+};
 pub use execution::{Ending, Evaluated, RunError, RunOptions, Session, Source, Spot, TracedCall};
 pub use findings::{Code, Severity};
 pub use ide::*;
-pub use implementations::{Implementation, is_teaching_language};
+pub use implementations::{Home, Implementation, embeds_scheme, is_teaching_language};
 pub use runtime::System;
 pub use settings::{Engine, Settings, StackMode, StoreMode};
 pub use source_map::FileId;

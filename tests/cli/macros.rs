@@ -66,7 +66,7 @@ fn a_transformer_cannot_touch_the_world_or_hang() {
         ("(read)", "asks the world"),
         ("(< (random 2) 1)", "asks the world"),
         ("(system \"touch made.txt\") #t", "`system`"),
-        ("(open-input-pipe \"touch made.txt\") #t", "`open-input-pipe`"),
+        ("(open-input-pipe \"touch made.txt\") #t", "its transformer"),
         ("(exit)", "asks the world"),
         ("(let again () (again))", "does not finish"),
         ("(let grow ((text \"x\")) (grow (string-append text text)))", "does not finish"),

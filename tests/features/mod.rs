@@ -4,6 +4,7 @@ mod callers;
 mod cases;
 mod completion;
 mod flow;
+mod installed;
 mod layout;
 mod macros;
 mod names;

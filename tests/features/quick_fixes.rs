@@ -71,6 +71,38 @@ fn a_missing_import_is_added() {
 }
 
 #[test]
+fn a_missing_import_is_added_as_each_implementation_writes_it() {
+    for (text, name, addition) in [
+        ("(define-module (m))\n(fold + 0 '())", "fold", "(define-module (m)\n  #:use-module (srfi srfi-1))"),
+        ("(define-module (m))\n(map car (fold cons '() '()))", "fold", "((srfi srfi-1) #:select (fold))"),
+        ("(use-modules (ice-9 format))\n(match 1 (x x))", "match", "(use-modules (ice-9 format) (ice-9 match))"),
+        ("(module m () (import scheme) (printf \"a\"))", "printf", "(import scheme (chicken format))"),
+        ("(library (m) (export) (import (rnrs)) (set-car! (list 1) 2))", "set-car!", "(rnrs) (rnrs mutable-pairs)"),
+        ("#lang racket/base\n(first (list 1))", "first", "(require racket/list)\n"),
+    ] {
+        let fixed = fixed(text, name, "Import");
+        assert!(fixed.contains(addition), "{fixed}");
+    }
+}
+
+#[test]
+fn a_module_of_the_project_is_offered_unless_it_imports_this_one() {
+    let main = "(define-module (main))\n(area 1)";
+    let files = [
+        ("main.scm", main),
+        ("shapes.scm", "(define-module (shapes)) (define-public (area r) r)"),
+        ("user.scm", "(define-module (user) #:use-module (main)) (define-public (area r) r)"),
+    ];
+    let mut client = Client::start(Folder::with(&files));
+    let document = client.open("main.scm");
+    let start = find(main, "area").start;
+    let mut params = document.over(start..start);
+    params["context"] = json!({ "diagnostics": [], "only": ["quickfix"] });
+    let actions = client.request("textDocument/codeAction", params);
+    assert_eq!(each(&actions, "title"), ["Import (shapes)", "Allow unbound-variable here"]);
+}
+
+#[test]
 fn a_name_that_a_sibling_defines_is_loaded_from_it() {
     let files = [
         ("a.scm", "(define (area r) r)"),

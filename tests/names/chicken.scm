@@ -3,9 +3,10 @@
 (define modules
   (cons 'scheme
         (map (lambda (name) (symbol-append 'chicken. name))
-             '(base bitwise blob condition continuation eval file file.posix fixnum flonum format gc io irregex
-               keyword load memory module pathname platform plist port pretty-print process process-context
-               process.signal random read-syntax sort string syntax tcp time time.posix type))))
+             '(base bitwise blob condition continuation errno eval file file.posix fixnum flonum format gc io
+               irregex keyword load locative memory memory.representation module pathname platform plist port
+               pretty-print process process-context process-context.posix process.signal random read-syntax repl sort
+               string syntax tcp time time.posix type))))
 
 (load "predicates.scm")
 

@@ -44,7 +44,17 @@ impl Folder {
     }
 
     pub fn run_with(&self, arguments: &[&str], input: &[u8]) -> Output {
+        self.run_command(Command::new(BINARY), arguments, input)
+    }
+
+    /// Runs it with a variable of the environment that names a folder here.
+    pub fn run_knowing(&self, (variable, folder): (&str, &str), arguments: &str) -> Output {
         let mut command = Command::new(BINARY);
+        command.env(variable, self.path(folder));
+        self.run_command(command, &arguments.split_whitespace().collect::<Vec<_>>(), b"")
+    }
+
+    fn run_command(&self, mut command: Command, arguments: &[&str], input: &[u8]) -> Output {
         command.args(arguments).current_dir(self.root()).env_remove("CLICOLOR_FORCE");
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_vec());

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use crate::{Code, Implementation, Settings, Severity};
+use crate::{Code, Home, Implementation, Settings, Severity};
 
 /// The largest file that is analysed.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
@@ -20,6 +20,11 @@ pub trait Disk: Send + Sync {
     /// The Makefiles, manifests and lists there, which [`crate::is_build_file`] tells.
     fn build_files(&self, _folder: &Path, _poll: &dyn Fn()) -> Arc<[PathBuf]> {
         Arc::default()
+    }
+
+    /// Whether some file there [`crate::embeds_scheme`].
+    fn has_native_code(&self, _folder: &Path, _poll: &dyn Fn()) -> bool {
+        false
     }
 
     fn project(&self, file: &Path) -> Project;
@@ -46,6 +51,10 @@ pub struct Project {
     /// `None` for a buffer that has no file, in an editor that has no folder.
     pub root: Option<PathBuf>,
     pub library_paths: Vec<PathBuf>,
+    /// Where to look for a library that none of those has.
+    pub installations: Arc<[Installation]>,
+    /// The file is in one of them. It is read, and never reported on or edited.
+    pub is_installed: bool,
     pub settings: Settings,
     /// What a file is written for, unless it shows that itself.
     pub implementation: Option<Implementation>,
@@ -59,6 +68,13 @@ pub struct Project {
     pub not_exercised: Option<Severity>,
     /// `None` turns the code off.
     pub severities: Vec<(Code, Option<Severity>)>,
+}
+
+/// A folder of installed libraries.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Installation {
+    pub folder: PathBuf,
+    pub home: &'static Home,
 }
 
 /// Why a text longer than [`MAX_FILE_BYTES`] is not analysed.

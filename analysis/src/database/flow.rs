@@ -10,14 +10,14 @@ use super::membership::importers;
 use super::territory::Holdings;
 use super::units::{self, Project};
 use super::workspace::project;
-use super::{Db, File, search};
+use super::{Db, File, installed, search};
 use crate::checks::{flow_findings, group_missing_names, ineffective_grants, optional_findings};
 use crate::core::Expr;
 use crate::expand::{UnitId, Units};
 use crate::facts::Facts;
 use crate::findings::Finding;
 use crate::link::{Extent, Linked, Plan, closure};
-use crate::source_map::{Origin, Replaceable};
+use crate::source_map::{Node, Origin, Replaceable};
 use crate::{Code, Engine, FileId, Settings, Severity};
 
 /// How many expressions of its imports a [`View::Near`] has at most, so that its cost does not follow their depth.
@@ -124,6 +124,11 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
         findings.extend(optional_findings(facts, &linked.map, &holdings));
     }
     findings.retain(|finding| !rests_on_replaceable(finding, &linked.map.replaceable));
+    // No call is to blame for the shape of an installed library's own conditionals.
+    let is_installed = |node: Node| installed::is_installed(db, db.file(node.file));
+    findings.retain(|it| {
+        !(matches!(it.code, Code::MissingArm | Code::PossiblyFalse) && it.moved_from.is_some_and(is_installed))
+    });
     spare_arms_of_twins(&mut findings, linked, |file| !holdings.has(file) && search::has_twins(db, db.file(file)));
     group_missing_names(&mut findings, facts, &linked.map);
     Verdict { findings, outcome: analysis.outcome(db) }

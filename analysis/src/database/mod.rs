@@ -9,6 +9,7 @@ mod analyses;
 mod disk;
 pub(crate) mod flow;
 mod host;
+pub(crate) mod installed;
 pub(crate) mod membership;
 mod presence;
 pub(crate) mod search;
@@ -25,7 +26,7 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use analyses::Analyses;
 pub(crate) use analyses::Analysis;
-pub use disk::{Disk, MAX_FILE_BYTES, Project, normalize, too_large};
+pub use disk::{Disk, Installation, MAX_FILE_BYTES, Project, normalize, too_large};
 pub use flow::Outcome;
 pub use host::{Cancelled, Host, Interest, Snapshot};
 use rustc_hash::FxHashMap;

@@ -8,12 +8,13 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
+use super::installed::{self, is_installed};
 use super::presence::{contents, find};
 use super::source::is_readable;
 use super::workspace::{header, index, project, search_path};
 use super::{Db, File};
-use crate::expand::UnitId;
-use crate::implementations::{Implementation, LIBRARY_EXTENSIONS};
+use crate::expand::{UnitId, standard_name};
+use crate::implementations::{Catalogue, Implementation, LIBRARY_EXTENSIONS};
 
 /// The file's folder and those above it in its project, then its search path.
 fn folders(db: &dyn Db, from: File) -> impl Iterator<Item = &Path> {
@@ -21,7 +22,9 @@ fn folders(db: &dyn Db, from: File) -> impl Iterator<Item = &Path> {
     let enclosing = from.path(db).ancestors().skip(1).filter(|folder| folder.is_absolute()).enumerate();
     let within =
         enclosing.take_while(move |(depth, folder)| *depth == 0 || root.is_some_and(|it| folder.starts_with(it)));
-    within.map(|(_, folder)| folder).chain(search_path(db, from).iter().map(|folder| folder.path(db)))
+    let installed = project(db, from).installations.iter().filter(move |_| is_installed(db, from));
+    let paths = search_path(db, from).iter().map(|folder| folder.path(db));
+    within.map(|(_, folder)| folder).chain(paths).chain(installed.map(|it| it.folder.as_path()))
 }
 
 /// Where the `path` of an `include` or `load` may lead, best first.
@@ -38,12 +41,17 @@ pub(super) fn file(db: &dyn Db, from: File, path: &str) -> Option<File> {
     candidates(db, from, path).find(|&file| is_readable(db, file))
 }
 
-/// The library with this name: the nearest, if there are several.
-pub(super) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+/// The library with this name: the project's, or else one that is installed and that we do not describe ourselves.
+pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+    let own = header(db, from).library(name).map(|library| UnitId { file: from.id(db), library });
+    own.or_else(|| if is_installed(db, from) { None } else { in_project(db, from, name, by) }).or_else(|| {
+        if Catalogue::describes(&standard_name(name), by) { None } else { installed::library(db, from, name, by) }
+    })
+}
+
+/// The nearest, if there are several.
+fn in_project(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
     let defined_in = |file: File| Some(UnitId { file: file.id(db), library: header(db, file).library(name)? });
-    if let Some(own) = defined_in(from) {
-        return Some(own);
-    }
     let extensions = by.map_or(LIBRARY_EXTENSIONS, |own| own.description().extensions);
     let (last, above) = name.split_last()?;
     let spelled = |folder: &Path| {

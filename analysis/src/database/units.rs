@@ -8,7 +8,7 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::source::forms;
-use super::{Db, UnitKey, absence, search, workspace, worlds};
+use super::{Db, UnitKey, absence, installed, search, workspace, worlds};
 use crate::core::Program;
 use crate::expand::evaluator::{Machine, Obstacle};
 use crate::expand::{
@@ -118,6 +118,10 @@ impl Sources for Project<'_> {
 
     fn library(&self, from: FileId, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
         search::library(self.0, self.0.file(from), name, by)
+    }
+
+    fn is_installed(&self, file: FileId) -> bool {
+        installed::is_installed(self.0, self.0.file(file))
     }
 
     fn has_twins(&self, library: UnitId) -> bool {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use super::installed::is_installed;
 use super::search::candidates;
 use super::source::{forms, glimpse};
 use super::{Db, File, Project, Surroundings};
@@ -63,6 +64,8 @@ pub(super) fn outsiders(db: &dyn Db, file: File) -> Arc<Outsiders> {
         ),
         assigned: own(|index| &index.assigned),
         reflect: modules().any(|name| indexes.iter().any(|index| index.reflected.contains(name))),
+        share_module: modules()
+            .any(|name| indexes.iter().any(|it| it.libraries.get(name).is_some_and(|all| all.len() > 1))),
         rebound: own(|index| &index.rebound),
         // A run has only the files that it loads, and stops at the form that extends one.
         extended: if project(db, file).is_run { Vec::new() } else { own(|index| &index.extended) },
@@ -88,6 +91,9 @@ pub(crate) fn search_path(db: &dyn Db, file: File) -> Vec<File> {
 #[salsa::tracked(returns(deref))]
 pub(crate) fn neighbourhood(db: &dyn Db, file: File) -> Vec<File> {
     let own = search_path(db, file);
+    if is_installed(db, file) {
+        return Vec::new();
+    }
     let covers = |folders: &[File], file: File| folders.iter().any(|folder| file.path(db).starts_with(folder.path(db)));
     let theirs = Surroundings::get(db).open_files(db).iter().map(|&open| search_path(db, open));
     let roots = theirs.filter(|folders| covers(folders, file)).filter_map(|folders| folders.first().copied());
@@ -109,6 +115,13 @@ pub(crate) fn listing(db: &dyn Db, folder: File) -> Vec<File> {
     files.sort_by_key(|file| file.path(db));
     files.dedup();
     files
+}
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn has_native_code(db: &dyn Db, file: File) -> bool {
+    Surroundings::get(db).listings(db);
+    let root = project(db, file).root.as_ref();
+    root.is_some_and(|root| db.disk().has_native_code(root, &|| db.unwind_if_revision_cancelled()))
 }
 
 #[salsa::tracked]

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::installed::is_installed;
 use super::source::{forms, glimpse};
 use super::workspace::{index, listing, project, search_path};
 use super::{Db, File, Surroundings, search};
@@ -111,6 +112,10 @@ pub(crate) fn world(db: &dyn Db, file: File) -> Arc<World> {
     if project(db, file).is_run {
         return Arc::new(World::of_program(evidence, stated));
     }
+    if is_installed(db, file) {
+        let world = worlds::alone(evidence, stated).unwrap_or_else(|| World::of_program(evidence, stated));
+        return Arc::new(World { is_installed: true, ..world });
+    }
     let listed = || decisions(db, file).find_map(|decision| decision.worlds.get(&file.id(db))).cloned();
     worlds::alone(evidence, stated).map(Arc::new).or_else(listed).unwrap_or_else(|| {
         let mut world = worlds::decide(&[entry(db, file)], &[], VOCABULARY).into_values().next().unwrap_or_default();
@@ -156,4 +161,10 @@ pub(crate) fn is_in_implementation(db: &dyn Db, file: File) -> bool {
 /// Whether it only has a name like that of a Scheme file.
 pub(crate) fn is_other_language(db: &dyn Db, file: File) -> bool {
     world(db, file).kind == crate::FileKind::Data && own_evidence(db, file).is_other_language
+}
+
+/// Whether some file of a file's project defines a name at top level.
+pub(crate) fn is_defined_in_project(db: &dyn Db, file: File, name: &str) -> bool {
+    let files = search_path(db, file).first().map_or(&[][..], |&root| listing(db, root));
+    files.iter().any(|&file| survey(db, file).0.defines.binary_search_by(|it| it.as_str().cmp(name)).is_ok())
 }

@@ -29,12 +29,12 @@ pub(crate) use interface::{Interface, Shared, UnitId};
 pub(crate) use keyword::{Keyword, is_foreign_form};
 pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, PermissionMention, Role, ScopeId};
 pub(crate) use pieces::{Piece, Reference};
-pub(crate) use scopes::{VOCABULARY, is_standard_export, standard_exports, standard_libraries};
+pub(crate) use scopes::{VOCABULARY, standard_exports, standard_libraries};
 pub(crate) use sources::{Absence, DeclaredImports, Outsiders, Sources};
 pub(crate) use staged::{GlobalKey, Running, Staged};
 pub(crate) use top_level::TopLevel;
 pub(crate) use unit::{External, Placer, Unit, Units};
-pub(crate) use usage::slips;
+pub(crate) use usage::{is_plain_slip, slips};
 pub(crate) use walk::{
-    Renaming, add_prelude, declared_imports, expand, expand_input, expansion_texts, is_prelude_global,
+    Renaming, add_prelude, declared_imports, expand, expand_input, expansion_texts, is_prelude_global, standard_name,
 };

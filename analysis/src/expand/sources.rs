@@ -34,6 +34,8 @@ pub(crate) struct Outsiders {
     pub(crate) rebound: Vec<SmolStr>,
     /// They get hold of its module, and may do anything to it.
     pub(crate) reflect: bool,
+    /// Another file declares the same module, and may add to it.
+    pub(crate) share_module: bool,
     /// They let these builtins take further kinds of value.
     pub(crate) extended: Vec<SmolStr>,
 }
@@ -55,6 +57,10 @@ pub(crate) trait Sources {
     fn forms(&self, file: FileId) -> Arc<Forms>;
     /// The library or Guile module with this name, as this implementation would pick it.
     fn library(&self, from: FileId, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId>;
+    /// Whether a file is part of a library on this machine, and not of the project.
+    fn is_installed(&self, _file: FileId) -> bool {
+        false
+    }
     /// Whether some implementation has a file of its own for this library.
     fn has_twins(&self, _library: UnitId) -> bool {
         false

@@ -73,6 +73,8 @@ pub(crate) enum External {
     UnseenCode,
     /// The variable that all the inputs to one top level know by this name.
     TopLevel(SmolStr),
+    /// The same for an installed library. Like one that is not found, it changes no other unit's variables.
+    UnseenCodeOf(UnitId),
 }
 
 /// What an importer that we cannot see may do.

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
 use super::source::distinct;
-use crate::database::{Db, membership, source, units, workspace};
+use crate::database::{Db, installed, membership, source, units, workspace};
 use crate::expand::{Names, UnitId, Units};
 use crate::link::{Extent, Linked, Outline, Plan, link};
 use crate::source_map::Node;
@@ -29,6 +29,10 @@ impl Snapshot {
         let own = self.units_of(file);
         own.iter().any(|&unit| unit.library.is_some() || units::parts(&self.db, unit).is_module)
             || self.files_of(self.with_imports(own)).contains(&other)
+    }
+
+    pub(super) fn is_installed(&self, file: FileId) -> bool {
+        installed::is_installed(&self.db, self.db.file(file))
     }
 
     /// The files whose programs this one is analysed in: its outermost includers, or else itself. Never empty.

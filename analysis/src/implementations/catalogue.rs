@@ -151,6 +151,24 @@ pub(crate) fn habits_of(scheme: Option<Implementation>) -> Habits {
 
 /// Whether one of these implementations has a procedure of this name, and none has a macro. No catalogue is read.
 pub(crate) fn is_procedure_somewhere(name: &str) -> bool {
+    sort_somewhere(name) == Some(true)
+}
+
+pub(crate) fn is_name_somewhere(name: &str) -> bool {
+    sort_somewhere(name).is_some()
+}
+
+/// Whether an implementation may have a name that its list lacks. The lists leave out its internals, and its constants
+/// differ between systems.
+pub(crate) fn may_be_unlisted(name: &str, own: Option<Implementation>) -> bool {
+    name.starts_with(['$', '%'])
+        || name.contains('#')
+        || !name.is_ascii()
+        || name.contains(|it: char| it.is_ascii_uppercase()) && !name.contains(|it: char| it.is_ascii_lowercase())
+        || own.is_some_and(|own| has_word(own.description().unlisted, name))
+}
+
+fn sort_somewhere(name: &str) -> Option<bool> {
     static IS_PROCEDURE: OnceLock<FxHashMap<&str, bool>> = OnceLock::new();
     let index = IS_PROCEDURE.get_or_init(|| {
         let mut index = FxHashMap::default();
@@ -160,7 +178,7 @@ pub(crate) fn is_procedure_somewhere(name: &str) -> bool {
         }
         index
     });
-    index.get(name) == Some(&true)
+    index.get(name).copied()
 }
 
 impl Catalogue {
@@ -184,6 +202,8 @@ impl Catalogue {
 
     /// The catalogue that has a module, and where its names are. `own` is asked first.
     pub(crate) fn find(module: &str, own: Option<Implementation>) -> Option<(&'static Self, Range<usize>)> {
+        let alias = own.and_then(|own| own.description().aliases.iter().find(|(alias, _)| *alias == module));
+        let module = alias.map_or(module, |(_, name)| name);
         let first = module.split([' ', '/']).next().unwrap_or_default();
         let home = match first {
             "matchable" | "chibi" => Some(Self::of(Implementation::Chicken)),
@@ -191,6 +211,41 @@ impl Catalogue {
             _ => Implementation::showing(|description| has_word(description.libraries, first)).map(Self::of),
         };
         own.map(Self::of).into_iter().chain(home).find_map(|it| Some((it, it.modules.get(module)?.clone())))
+    }
+
+    /// Whether its modules have no further names there. The SRFIs are listed as Guile has them, and others add to them.
+    pub(crate) fn is_whole_for(&self, own: Option<Implementation>) -> bool {
+        match Implementation::ALL.get(self.number) {
+            Some(owner) => owner.description().is_listed,
+            None => own == Some(Implementation::Guile),
+        }
+    }
+
+    /// Whether we say what some name of a module does. Its source would not fit that, as two kinds of table do not.
+    pub(crate) fn describes(module: &str, own: Option<Implementation>) -> bool {
+        let Some((catalogue, rows)) = Self::find(module, own) else { return false };
+        catalogue.names[rows].iter().any(|entry| match entry.meaning {
+            HostMeaning::Procedure(id) => {
+                let is_predicate = entry.arity == Some((1, Some(1)));
+                !matches!(id.get().effect, Effect::Control(Control::Host))
+                    && !(is_predicate && matches!(id.get().effect, Effect::Returns(Flow::Any(Kinds::BOOLEAN))))
+            }
+            HostMeaning::Standard(_) | HostMeaning::Macro(_) => true,
+            HostMeaning::Syntax => module.split(' ').next_back() == Some(entry.name),
+            HostMeaning::Value | HostMeaning::Evaluator => false,
+        })
+    }
+
+    /// The smallest of an implementation's modules that has a name. A standard library prefers those of R6RS.
+    pub(crate) fn exporting(name: &str, own: Implementation, is_standard: bool) -> Option<&'static str> {
+        let having = |catalogue: &'static Self| {
+            let modules = catalogue.modules.iter();
+            let having = modules.filter(|(_, rows)| catalogue.names[(*rows).clone()].iter().any(|it| it.name == name));
+            having.map(|(&module, rows)| (rows.len(), module)).min().map(|(_, module)| module)
+        };
+        let srfis = || Some(Self::numbered(DESCRIPTIONS - 2)).filter(|it| !is_standard && it.is_whole_for(Some(own)));
+        let standard = is_standard.then(|| having(Self::of(Implementation::R6rs))).flatten();
+        standard.or_else(|| having(Self::of(own))).or_else(|| having(srfis()?))
     }
 
     #[cfg(test)]

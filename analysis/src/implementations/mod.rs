@@ -10,6 +10,7 @@ mod chicken;
 mod gambit;
 mod gauche;
 mod guile;
+mod homes;
 mod mit;
 mod portable;
 mod racket;
@@ -17,17 +18,19 @@ mod transformers;
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, habits_of, is_procedure_somewhere};
-pub(crate) use chicken::CHICKEN_BASES;
+pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, habits_of};
+pub(crate) use catalogue::{is_name_somewhere, is_procedure_somewhere, may_be_unlisted};
+pub(crate) use chicken::{CHICKEN_BASES, compiled_exports};
 pub(crate) use guile::classes::{CLASS_GLOBALS, class_procedure};
+pub use homes::Home;
 pub(crate) use portable::{
     BASE_LIBRARIES, BUILT_IN_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES,
-    LARGE_LIBRARIES, LIBRARY_EXTENSIONS, PRINTERS,
+    LARGE_LIBRARIES, LIBRARY_EXTENSIONS, PLAIN_DEFINERS, PRINTERS,
 };
 pub use racket::is_teaching_language;
-pub(crate) use racket::language_modules;
+pub(crate) use racket::{is_listed_language, language_modules};
 pub(crate) use transformers::{
     Convention, DERIVED_SYNTAX_FORMS, SyntaxProcedure, definitions_for_syntax, stand_in_for,
 };
@@ -70,6 +73,18 @@ pub(crate) struct Description {
     /// The modules that a file has without importing them.
     pub(crate) core: &'static [&'static str],
     pub(crate) exports: &'static Exports,
+    /// Its releases have the names of `exports` and hardly any others, so that a name which is not there is a mistake.
+    pub(crate) is_listed: bool,
+    /// Names that only some releases have, or that are there only on demand.
+    pub(crate) unlisted: &'static str,
+    /// How a name starts that is always one of its procedures.
+    pub(crate) primitives: &'static [&'static str],
+    /// Procedures beside the loaders that may give any name to the top level that is being loaded.
+    pub(crate) openers: &'static str,
+    /// What C code names if it embeds the implementation, and so may give names to every module.
+    pub(crate) c_header: Option<&'static str>,
+    /// Second names of its modules.
+    pub(crate) aliases: &'static [(&'static str, &'static str)],
 
     /// What follows a library's name in that of its file, best first.
     pub(crate) extensions: &'static [&'static str],
@@ -138,6 +153,8 @@ bitflags::bitflags! {
         const STRING_PORTS_STAY_OPEN = 1 << 24;
         /// It is an error to pass a keyword that a procedure with keyword parameters does not name.
         const REFUSES_OTHER_KEYWORDS = 1 << 25;
+        /// `module` and `import` may stand in any body, and a module sees the names around it.
+        const INNER_MODULES = 1 << 26;
     }
 }
 
@@ -183,6 +200,12 @@ const NOTHING: Description = Description {
     features: "",
     core: &[],
     exports: &Exports::NONE,
+    is_listed: false,
+    unlisted: "",
+    primitives: &[],
+    openers: "",
+    c_header: None,
+    aliases: &[],
     extensions: LIBRARY_EXTENSIONS,
     bundled: "",
     path_setters: "",
@@ -191,6 +214,11 @@ const NOTHING: Description = Description {
     module_finders: "",
     extenders: "",
 };
+
+/// Whether the start of a file in C shows that it is linked with a Scheme which it may give names to.
+pub fn embeds_scheme(text: &str) -> bool {
+    Implementation::showing(|it| it.c_header.is_some_and(|header| text.contains(header))).is_some()
+}
 
 pub(crate) fn has_word(words: &str, word: &str) -> bool {
     words.split_ascii_whitespace().any(|own| own == word)
@@ -261,6 +289,18 @@ impl Implementation {
     /// Whether it has, without an import, a procedure of this name that can reach every global.
     pub(crate) fn supplies_evaluator(self, name: &str) -> bool {
         matches!(self.core_names().get(name), Some(HostMeaning::Evaluator))
+    }
+
+    pub(crate) fn is_opener(self, name: &str) -> bool {
+        static OPENERS: [OnceLock<FxHashSet<&str>>; Implementation::ALL.len()] =
+            [const { OnceLock::new() }; Implementation::ALL.len()];
+        let Description { openers, loaders, .. } = self.description();
+        let all = || [openers, loaders].into_iter().flat_map(|words| words.split_ascii_whitespace()).collect();
+        OPENERS[self as usize].get_or_init(all).contains(name)
+    }
+
+    pub(crate) fn names_primitive(self, name: &str) -> bool {
+        self.description().primitives.iter().any(|prefix| name.starts_with(prefix))
     }
 
     fn core_names(self) -> &'static FxHashMap<&'static str, HostMeaning> {

@@ -176,7 +176,8 @@ impl<'l> Linker<'l> {
         for (external, variable) in std::mem::take(&mut self.outside) {
             let value = match external {
                 External::Builtin(id) => self.joined.emit(Expr::Builtin(id)),
-                External::UnseenCode => self.unseen_code(&cells),
+                External::UnseenCode => self.unseen_code(&cells, None),
+                External::UnseenCodeOf(unit) => self.unseen_code(&[], self.closure.get_index_of(&unit)),
                 External::Prelude(name) => {
                     self.joined.prelude_globals.push((name, variable));
                     continue;
@@ -216,9 +217,10 @@ impl<'l> Linker<'l> {
         forms
     }
 
-    /// A procedure that may read and assign every global.
-    fn unseen_code(&mut self, cells: &[VarId]) -> ExprId {
-        let of_units = self.closure.values().enumerate().flat_map(|(place, unit)| {
+    /// A procedure that may read and assign every global, or those of the unit at one place.
+    fn unseen_code(&mut self, cells: &[VarId], only: Option<usize>) -> ExprId {
+        let units = self.closure.values().enumerate().filter(|&(place, _)| only.is_none_or(|only| only == place));
+        let of_units = units.flat_map(|(place, unit)| {
             unit.globals.iter().filter(|id| !unit.kept_procedures.contains(id)).map(move |&id| (place, id))
         });
         let assigns: Box<[VarId]> =

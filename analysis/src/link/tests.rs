@@ -140,6 +140,7 @@ fn unbound_names_get_advice() {
     check(
         "(dispaly (missing 1)) (set! nowhere 1) (test \"name\" 1 1) (define-thing point) (make-point)",
         expect![[r#"
+            warning dispaly: `dispaly` is not defined anywhere in sight; did you mean `display`?
             warning define-thing: `define-thing` is not defined
         "#]],
     );

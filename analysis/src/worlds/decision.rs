@@ -43,6 +43,9 @@ impl World {
         let has_main = (writing.is_script || scheme.dialect == Dialect::Foreign) && has(&evidence.defines, "main");
         let is_called = has(&evidence.mentions, "main") && !writing.is_script;
         let is_declared = kind == FileKind::Hosted && stated.global_in(evidence).is_some();
+        // A file that shows nothing itself may as well be a part that nothing loads.
+        let says_all = writing.shape != Shape::Plain || writing.is_script || writing.shown.is_some();
+        let is_listed = says_all && scheme.implementation.is_some_and(|own| own.description().is_listed);
         let folds = scheme.implementation.is_some_and(|own| own.has(Quirks::FOLDS_CASE));
         Self {
             folds_case: writing.folds_case || folds && !writing.minds_case,
@@ -52,7 +55,8 @@ impl World {
                 .cloned()
                 .chain((has_main && !is_called).then(|| "main".into()))
                 .collect(),
-            knows_names: (scheme.dialect != Dialect::Foreign || writing.shape == Shape::Library)
+            is_installed: false,
+            knows_names: (scheme.dialect != Dialect::Foreign || writing.shape == Shape::Library || is_listed)
                 && (matches!(kind, FileKind::Program | FileKind::Library) || !stated.sets.is_empty() || is_declared),
             globals: stated.globals.to_vec(),
             scheme,

@@ -188,8 +188,11 @@ pub(crate) struct LibraryForm {
 pub(crate) fn is_chicken_module(forms: &Forms, id: NodeId) -> bool {
     let Some(("module", [_, exports, body @ ..])) = headed(forms, id) else { return false };
     let is_base = |&set: &NodeId| imported_library(forms, set).is_some_and(|name| has_word(CHICKEN_BASES, &name[0]));
-    let imports_base =
-        |&form: &NodeId| matches!(headed(forms, form), Some(("import", sets)) if sets.iter().any(is_base));
+    let is_import = |&form: &NodeId| matches!(headed(forms, form), Some(("import", sets)) if sets.iter().any(is_base));
+    let imports_base = |form: &NodeId| match headed(forms, *form) {
+        Some(("cond-expand", clauses)) => clauses.iter().flat_map(|&clause| items(forms, clause)).any(is_import),
+        _ => is_import(form),
+    };
     let is_list = matches!(forms.get(*exports), Datum::List(_))
         || matches!(forms.get(*exports), Datum::Symbol(all) if all == "*");
     is_list && body.iter().any(imports_base)

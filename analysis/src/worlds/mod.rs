@@ -37,6 +37,8 @@ pub(crate) struct World {
     /// Why it is of that kind, as a clause.
     pub(crate) reason: String,
     pub(crate) folds_case: bool,
+    /// It is part of a library on this machine, and not of the project.
+    pub(crate) is_installed: bool,
     /// Nothing can give it a name but its own code, what it imports, its group and `globals`.
     pub(crate) knows_names: bool,
     /// The files that it is analysed with, in no known order.
@@ -130,10 +132,18 @@ impl World {
 
     /// Whether something that we cannot see is taken to define this name.
     pub(crate) fn supplies(&self, name: &str) -> bool {
-        let may_be_any = self.scheme.implementation.is_none() && self.scheme.dialect != Dialect::Importing;
-        evidence::has(&self.supplied, name)
+        // An R6RS program may be run as a script, beside the names of whatever runs it.
+        let is_script = self.scheme.implementation == Some(Implementation::R6rs) && self.kind != FileKind::Library;
+        let may_be_any =
+            (self.scheme.implementation.is_none() || is_script) && self.scheme.dialect != Dialect::Importing;
+        self.is_taken_for_given(name)
             || is_global(&self.globals, name)
             || may_be_any && schemes::is_supplied_somewhere(name)
+    }
+
+    /// The same, by what the project's other files show.
+    pub(crate) fn is_taken_for_given(&self, name: &str) -> bool {
+        evidence::has(&self.supplied, name)
     }
 
     pub(crate) fn is_unsure(&self, name: &str) -> bool {

@@ -16,6 +16,7 @@ export function serverSettings(): object {
     libraryPaths: chosen("libraryPaths"),
     globals: chosen("globals"),
     loadedTogether: chosen("loadedTogether"),
+    installedLibraries: chosen("installedLibraries"),
     inlayHints: { enabled: configuration.get<boolean>("inlayHints.enabled") },
     codeLens: { enabled: configuration.get<boolean>("codeLens.enabled") },
   };

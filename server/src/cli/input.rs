@@ -77,6 +77,7 @@ impl Workspace {
         let options = Options {
             roots: Vec::new(),
             named_folders: paths.iter().filter(|path| path.is_dir()).map(absolute).collect(),
+            named_files: paths.iter().filter(|path| path.is_file()).map(absolute).collect(),
             working_folder: Some(working_folder.clone()),
             library_paths: arguments.library_path.iter().map(absolute).collect(),
             engine: arguments.engine,

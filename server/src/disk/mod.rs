@@ -1,6 +1,7 @@
 //! The real file system, as the analysis sees it.
 
 mod decode;
+mod installed;
 mod names;
 mod stamp;
 mod walk;
@@ -15,7 +16,7 @@ use std::time::Duration;
 use dashmap::{DashMap, DashSet};
 pub(crate) use decode::Decoded;
 use names::Names;
-use schemeflow_analysis::{Disk, Host, Implementation, MAX_FILE_BYTES, Project, normalize, too_large};
+use schemeflow_analysis::{Disk, Host, Implementation, Installation, MAX_FILE_BYTES, Project, normalize, too_large};
 use stamp::{Stamp, Stamps};
 pub(crate) use walk::{EXTENSIONS, IGNORE_FILES, Walk, is_scheme};
 
@@ -36,12 +37,14 @@ pub(crate) struct Options {
     pub(crate) roots: Vec<PathBuf>,
     /// The folders that the command line names. A Git repository around one wins over it.
     pub(crate) named_folders: Vec<PathBuf>,
+    pub(crate) named_files: Vec<PathBuf>,
     pub(crate) working_folder: Option<PathBuf>,
     /// A relative one starts at the project's root.
     pub(crate) library_paths: Vec<PathBuf>,
     pub(crate) engine: EngineOptions,
     pub(crate) implementation: Option<Implementation>,
     pub(crate) is_run: bool,
+    pub(crate) installed_libraries: Option<bool>,
     /// Beside those of `schemeflow.toml`.
     pub(crate) globals: Vec<String>,
     /// In place of those of `schemeflow.toml`, if there are any.
@@ -201,7 +204,8 @@ impl FileSystem {
             let Some(old) = listing.walk.get() else { continue };
             if old.stamps.iter().any(|(stamp, path)| Stamp::of(path) != *stamp) {
                 let walk = self.walk(&folder);
-                relisted |= (&walk.files, &walk.build_files) != (&old.files, &old.build_files);
+                relisted |= (&walk.files, &walk.build_files) != (&old.files, &old.build_files)
+                    || walk.has_native_code != old.has_native_code;
                 self.listings.insert(folder, Arc::new(Listing { is_started: true.into(), walk: walk.into() }));
             }
         }
@@ -276,6 +280,10 @@ impl Disk for FileSystem {
         self.listed(folder, poll, |walk| walk.build_files.clone())
     }
 
+    fn has_native_code(&self, folder: &Path, poll: &dyn Fn()) -> bool {
+        self.listed(folder, poll, |walk| walk.has_native_code)
+    }
+
     fn follow(&self, path: &Path) -> PathBuf {
         follow(path)
     }
@@ -303,6 +311,11 @@ impl Disk for FileSystem {
 
     fn project(&self, file: &Path) -> Project {
         let options = self.options();
+        let around = installed::installations(installed::installing_root(file));
+        if let Some(Installation { home, .. }) = installed::holder(file, &around, &options) {
+            let implementation = home.serves.first().copied().flatten();
+            return Project { installations: around.into(), is_installed: true, implementation, ..Project::default() };
+        }
         // A buffer with no file belongs to the first folder.
         let home = options.roots.first().or(options.working_folder.as_ref());
         let file = if file.is_absolute() { Some(file.to_owned()) } else { home.map(|home| home.join("-")) };
@@ -318,7 +331,15 @@ impl Disk for FileSystem {
         let stated = given.chain(config.library_paths.iter().cloned()).inspect(|path| self.try_library_path(path));
         let sets = if options.loaded_together.is_empty() { &config.loaded_together } else { &options.loaded_together };
         let below_root = file.as_ref().zip(root.as_ref()).and_then(|(file, root)| file.strip_prefix(root).ok());
+        let reads_installed =
+            !options.is_run && options.installed_libraries.or(config.installed_libraries) != Some(false);
         Project {
+            installations: if reads_installed {
+                installed::installations(root.as_deref()).into()
+            } else {
+                Arc::default()
+            },
+            is_installed: false,
             library_paths: stated.chain(other_roots.cloned()).collect(),
             loaded_with: below_root.map(|path| sets.holding(path)).unwrap_or_default(),
             globals: [&config.globals[..], &options.globals].concat(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use ignore::WalkBuilder;
 use ignore::gitignore::Gitignore;
 use rustc_hash::FxHashSet;
-use schemeflow_analysis::{is_build_file, is_teaching_language, runs_scheme};
+use schemeflow_analysis::{embeds_scheme, is_build_file, is_teaching_language, runs_scheme};
 use schemeflow_syntax::script_header;
 
 use super::stamp::Stamp;
@@ -30,12 +30,16 @@ const MAX_ENTRIES: usize = 500_000;
 const MAX_GUESSED_ENTRIES: usize = 20_000;
 const MAX_GUESSED_DEPTH: usize = 4;
 
+/// A project with more files in C is taken to embed Scheme, without reading them.
+const MAX_NATIVE_FILES: usize = 300;
+
 #[derive(Debug, Default)]
 pub(crate) struct Walk {
     /// In order of path.
     pub(crate) files: Arc<[PathBuf]>,
     /// Makefiles, manifests and lists of files, in order of path.
     pub(super) build_files: Arc<[PathBuf]>,
+    pub(super) has_native_code: bool,
     /// What was passed over, and why.
     pub(crate) skipped: Vec<String>,
     /// While these are as they were, another walk would find the same.
@@ -44,6 +48,10 @@ pub(crate) struct Walk {
 
 pub(crate) fn is_scheme(path: &Path) -> bool {
     path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+fn is_native(path: &Path) -> bool {
+    path.extension().and_then(|it| it.to_str()).is_some_and(|it| matches!(it, "c" | "h" | "cc" | "hh" | "cpp" | "hpp"))
 }
 
 fn start_of(path: &Path) -> Option<String> {
@@ -83,6 +91,7 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     });
     let most = if is_guessed { MAX_GUESSED_ENTRIES } else { MAX_ENTRIES };
     let (mut files, mut build_files, mut skipped, mut has_links) = (Vec::new(), Vec::new(), Vec::new(), false);
+    let (mut natives, mut has_native_code) = (0, false);
     let stamped = |path: PathBuf| (Stamp::of(&path), path);
     let ignore_files = |folder: &Path| IGNORE_FILES.map(|name| folder.join(name));
     let mut stamps: Vec<_> =
@@ -108,6 +117,11 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
                     Some(_) if is_scheme(entry.path()) => {
                         skipped.push(format!("{}: skipped: {NOT_A_FILE}", entry.path().display()));
                     }
+                    Some(kind) if kind.is_file() && !has_native_code && is_native(entry.path()) => {
+                        natives += 1;
+                        has_native_code =
+                            natives > MAX_NATIVE_FILES || start_of(entry.path()).is_some_and(|it| embeds_scheme(&it));
+                    }
                     _ => {}
                 }
             }
@@ -126,7 +140,7 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     files.sort();
     skipped.sort();
     build_files.sort();
-    Walk { files: files.into(), build_files: build_files.into(), skipped, stamps }
+    Walk { files: files.into(), build_files: build_files.into(), has_native_code, skipped, stamps }
 }
 
 /// Of the paths that lead to one file, keeps one that passes no link, if there is one.

@@ -19,6 +19,7 @@ pub(super) struct Settings {
     library_paths: Option<Vec<PathBuf>>,
     pub(super) globals: Option<Vec<String>>,
     pub(super) loaded_together: Option<Vec<Vec<String>>>,
+    pub(super) installed_libraries: Option<bool>,
     inlay_hints: Option<Switch>,
     code_lens: Option<Switch>,
 }
@@ -39,6 +40,7 @@ pub(super) fn are_in(value: &Value) -> bool {
         "libraryPaths",
         "globals",
         "loadedTogether",
+        "installedLibraries",
         "inlayHints",
         "codeLens",
     ]

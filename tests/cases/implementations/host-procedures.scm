@@ -1,4 +1,4 @@
-(use-modules (ice-9 format))
+(use-modules (ice-9 format) ((users) #:select (for-each-user)))
 (define (greet name) name)
 (define (with-name f) (f "A"))
 ;;> hover `f`@2 has `greet` lacks `unknown`

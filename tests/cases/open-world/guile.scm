@@ -3,6 +3,7 @@
 (define-module (report)
   #:use-module ((srfi srfi-1) #:select (fold))
   #:use-module ((somewhere else) #:select (length (pick . car)))
+  #:use-module (oop goops)
   #:export (report verbose))
 (define verbose #f)
 (define* (report items #:optional (width 80) #:key (fill #f))

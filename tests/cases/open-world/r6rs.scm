@@ -8,7 +8,7 @@
 ;;> reports `'never` unreachable-branch
 (library (checks)
   (export)
-  (import (rnrs))
+  (import (rnrs) (only (guile) scm-error))
   ;; An arm that only signals an error is quiet, though the procedure that does so is out of sight.
   (define (verify)
     (cond ((list) (if #f (assertion-violation 'verify "never")))

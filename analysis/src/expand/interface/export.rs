@@ -13,7 +13,7 @@ use super::{
 use crate::core::{Program, VarId};
 use crate::expand::macros::Macro;
 use crate::expand::names::{Alias, BindingId, Names, ScopeId};
-use crate::expand::scopes::{Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
+use crate::expand::scopes::{Dialect, Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
 use crate::source_map::Node;
 
 /// An interface, beside the parts of its unit that it stands for.
@@ -117,6 +117,7 @@ impl<'a> Exporter<'_, 'a> {
             site: binding.site.map(|node| needed.anchor(node)),
             definition: binding.definition.map(|node| needed.anchor(node)),
             is_own: state.home.is_some(),
+            opens_caller: state.opens_caller,
             target,
         }
     }
@@ -132,7 +133,9 @@ impl<'a> Exporter<'_, 'a> {
                 _ if self.is_input && self.is_at_top_level(ident, definition.scope) => Resolution::AtTopLevel,
                 Ok(binding) => Resolution::Bound(self.link(binding, needed)),
                 Err(unbound) => {
-                    Resolution::Unbound { may_be_defined: self.env.may_define(unbound.symbol, unbound.scope) }
+                    let is_foreign = self.env.dialect(unbound.scope) == Dialect::Foreign;
+                    let may_be_defined = is_foreign || self.env.may_define(unbound.symbol, unbound.scope);
+                    Resolution::Unbound { may_be_defined }
                 }
             },
         };

@@ -148,6 +148,7 @@ impl<'a> Loader<'_, 'a> {
         let (binding, node) = (&mut self.env.names.bindings[id], |anchor: Anchor| Node::anchor(source, anchor));
         (binding.site, binding.definition, binding.alias) = (shared.site.map(node), shared.definition.map(node), alias);
         self.env.bindings[id].home = shared.is_own.then_some(top);
+        self.env.bindings[id].opens_caller = shared.opens_caller;
         self.imports.origins.push((id, origin));
         self.imports.sources[source].bindings[index] = Some(id);
         id

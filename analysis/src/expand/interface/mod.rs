@@ -82,6 +82,7 @@ struct SharedBinding {
     definition: Option<Anchor>,
     /// The library's own code binds it.
     is_own: bool,
+    opens_caller: bool,
     target: Target,
 }
 

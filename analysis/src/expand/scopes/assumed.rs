@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::fixed::{guessed_procedures, host_bindings};
 use super::standard::{Standard, standard_binding, standard_names};
 use super::syntax::{Form, Ident};
@@ -15,6 +17,8 @@ pub(in crate::expand) struct StandardScopes {
     importless: Option<ScopeId>,
     foreign: Option<ScopeId>,
     prelude: Option<ScopeId>,
+    /// The names that the implementation really has without an import. The others there are guesses.
+    core: FxHashSet<Ident>,
 }
 
 impl<'a> Env<'a> {
@@ -95,12 +99,26 @@ impl<'a> Env<'a> {
     /// Adds to the names that a top level has without importing them. A file that imports nothing keeps ours.
     pub(in crate::expand) fn assume(&mut self, names: Vec<(Ident, BindingId)>, top: ScopeId) {
         let Some(scope) = self.names.scopes[top].parent else { return };
+        self.standard.core.extend(names.iter().map(|&(ident, _)| ident));
         for (ident, binding) in names {
             if self.bound_in(scope, ident).is_none_or(|known| known != binding && self.dialect(top) == Dialect::Foreign)
             {
                 self.attach(scope, ident, binding);
             }
         }
+    }
+
+    /// Whether a program has this name from its implementation. A library has only what it imports.
+    pub(in crate::expand) fn is_core(&self, ident: Ident) -> bool {
+        self.standard.core.contains(&ident)
+    }
+
+    /// Whether a written name has this meaning although nothing imports it.
+    pub(in crate::expand) fn is_assumed(&self, ident: Ident, binding: BindingId, scope: ScopeId) -> bool {
+        self.dialect(scope) == Dialect::Foreign
+            && self.is_standard(binding)
+            && self.symbol(ident) == ident
+            && self.bound_in(self.top(scope), ident).is_none()
     }
 
     fn importless_scope(&mut self) -> ScopeId {

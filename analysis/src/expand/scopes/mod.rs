@@ -19,7 +19,7 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
-pub(crate) use standard::{VOCABULARY, is_standard_export, standard_exports, standard_libraries};
+pub(crate) use standard::{VOCABULARY, standard_exports, standard_libraries};
 pub(super) use standard::{is_complete_library, standard_named};
 pub(super) use syntax::{Form, Ident, Name, Shape, Syntax};
 
@@ -105,11 +105,13 @@ pub(super) struct BindingState {
     pub(super) is_used: bool,
     /// Whether to say so if it is never used.
     pub(super) expects_use: bool,
+    /// A call of it may give any name to the top level that is being loaded.
+    pub(super) opens_caller: bool,
 }
 
 impl BindingState {
     fn new(meaning: Meaning) -> Self {
-        Self { meaning, home: None, is_written: false, is_used: false, expects_use: false }
+        Self { meaning, home: None, is_written: false, is_used: false, expects_use: false, opens_caller: false }
     }
 }
 
@@ -133,8 +135,9 @@ pub(super) struct Unbound {
 
 /// Whether a form with this name probably defines or imports something.
 pub(super) fn sounds_like_definer(word: &str) -> bool {
-    let parts = ["define", "struct", "import", "require", "include", "load"];
-    word.starts_with("def") || word.split(['-', ':', '/']).any(|part| parts.contains(&part))
+    let parts = ["define", "struct", "import", "require", "include", "load", "uses"];
+    let is_other_word = ["default", "defer", "defined", "deflate"].iter().any(|other| word.starts_with(other));
+    word.starts_with("def") && !is_other_word || word.split(['-', ':', '/']).any(|part| parts.contains(&part))
 }
 
 impl<'a> Env<'a> {
@@ -170,9 +173,18 @@ impl<'a> Env<'a> {
         self.word(form.head()?)
     }
 
+    pub(super) fn interned(&self, name: &str) -> Option<Ident> {
+        self.find_symbol(name, FxBuildHasher.hash_one(name))
+    }
+
+    #[inline]
+    fn find_symbol(&self, name: &str, hash: u64) -> Option<Ident> {
+        self.symbols.find(hash, |&(own, ident)| own == hash && self.name(ident) == name).map(|&(_, ident)| ident)
+    }
+
     pub(super) fn intern(&mut self, name: &str) -> Ident {
         let hash = FxBuildHasher.hash_one(name);
-        if let Some(&(_, ident)) = self.symbols.find(hash, |&(own, ident)| own == hash && self.name(ident) == name) {
+        if let Some(ident) = self.find_symbol(name, hash) {
             return ident;
         }
         let name = &*self.arena.alloc_str(name);
@@ -394,6 +406,11 @@ impl<'a> Env<'a> {
             nodes.grow(2 * index + 1);
         }
         !nodes.put(index)
+    }
+
+    /// Whether an opaque form in `scope` or around it mentions this name.
+    pub(super) fn is_perhaps_defined(&self, symbol: Ident, scope: ScopeId) -> bool {
+        self.enclosing(scope).any(|scope| self.perhaps_defined.contains(&(scope, symbol)))
     }
 
     /// Whether code that we cannot see may define this name in `scope` or around it.

@@ -104,11 +104,6 @@ pub(crate) fn standard_libraries() -> impl Iterator<Item = String> {
     COMPLETE_LIBRARIES.iter().map(|name| format!("({name})"))
 }
 
-/// `library` is written as in an import.
-pub(crate) fn is_standard_export(library: &str, name: &str) -> bool {
-    standard_named(name).is_some_and(|entry| entry.is_exported_by(library.trim_matches(['(', ')'])))
-}
-
 /// `library` is its name's parts, with spaces between them.
 pub(crate) fn standard_exports(library: &str) -> impl Iterator<Item = &'static str> {
     STANDARD.iter().filter(move |entry| library.contains(' ') && entry.is_exported_by(library)).map(|entry| entry.name)

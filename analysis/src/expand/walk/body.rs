@@ -21,6 +21,8 @@ pub(super) struct Body<'a> {
     /// The scope that its definitions go to.
     pub(super) home: ScopeId,
     pub(super) items: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
+    /// The expressions of its inner modules, which run after its last definition.
+    inits: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
     pub(super) variables: Vec<VarId>,
     /// The first meaning of each name that went from a macro to something else, or the reverse.
     rebound: Vec<(Ident, BindingId)>,
@@ -73,12 +75,24 @@ pub(super) struct Target {
 
 impl<'a> Body<'a> {
     fn new(home: ScopeId) -> Self {
-        Self { home, items: Vec::new(), variables: Vec::new(), rebound: Vec::new(), has_options: false }
+        Self {
+            home,
+            items: Vec::new(),
+            inits: Vec::new(),
+            variables: Vec::new(),
+            rebound: Vec::new(),
+            has_options: false,
+        }
     }
 
     /// A top level, or the operands of an opaque form.
     pub(super) fn with_options(home: ScopeId) -> Self {
         Self { has_options: true, ..Self::new(home) }
+    }
+
+    fn end_of_definitions(&self) -> usize {
+        let is_definition = |(item, ..): &(Item, _, _, _)| matches!(item, Item::Define(..) | Item::DefineValues(..));
+        self.items.iter().rposition(is_definition).map_or(0, |last| last + 1)
     }
 
     /// Whether a form of it that has this context may be left out.
@@ -176,6 +190,19 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// Scans forms that are part of `body`, although their definitions go to a scope of their own.
+    pub(super) fn scan_hidden(&mut self, forms: &'a [Syntax<'a>], home: ScopeId, body: &mut Body<'a>) {
+        let mut inner = Body::new(home);
+        self.nested(1, |this| this.scan_all(forms, home, &mut inner));
+        let is_top_level = body.home == self.env.top(home);
+        let own_inits = inner.items.split_off(inner.end_of_definitions());
+        inner.inits.extend(own_inits);
+        body.items.extend(inner.items);
+        let is_script = is_top_level && !self.has_fixed_names();
+        if is_script { &mut body.items } else { &mut body.inits }.extend(inner.inits);
+        if is_top_level { &mut self.globals } else { &mut body.variables }.extend(inner.variables);
+    }
+
     pub(super) fn push_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) {
         if let Item::Define(target, value) = &item
             && body.home == self.env.top(scope)
@@ -191,6 +218,7 @@ impl<'a> Expander<'a> {
     /// The first pass over one form: expands it until it shows what it defines.
     fn scan(&mut self, mut form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) {
         let is_top_level = body.home == self.env.top(scope);
+        form = self.with_named_operator(form, scope);
         while let Some(head) = form.head().and_then(Name::of).filter(|_| self.context.depth <= DEPTH_LIMIT) {
             let binding = self.env.resolve(head.ident, scope).ok();
             if (self.env.is_lenient(scope) || self.is_input()) && self.scan_foreign_splice(form, scope, body) {
@@ -199,7 +227,7 @@ impl<'a> Expander<'a> {
             match binding.map(|binding| (binding, self.env.meaning(binding))) {
                 Some((binding, Meaning::Macro(id))) => match self.expand_macro(id, binding, form, scope) {
                     Step::Expanded(expansion) => {
-                        form = expansion;
+                        form = self.with_named_operator(expansion, scope);
                         continue;
                     }
                     Step::Opaque => return self.push_item(Item::Opaque, form, scope, body),
@@ -213,6 +241,7 @@ impl<'a> Expander<'a> {
                         break;
                     }
                     self.env.occurs(head.form, binding, Role::Use);
+                    self.check_assumed(head, binding, scope);
                     if let Err(malformed) = self.scan_special(keyword, form, scope, body) {
                         self.report_malformed(keyword, form, malformed, scope);
                         self.push_item(Item::Opaque, form, scope, body);
@@ -225,6 +254,7 @@ impl<'a> Expander<'a> {
                 Some((binding, Meaning::Load)) if is_top_level && self.scan_load(form, scope, body) => {
                     return self.env.occurs(head.form, binding, Role::Use);
                 }
+                None if self.scan_inner_declaration(form, scope, body) => return,
                 None if is_top_level && self.scan_module_form(form, body) => return,
                 _ => {}
             }
@@ -383,7 +413,11 @@ impl<'a> Expander<'a> {
     }
 
     /// The second pass: expands each form, now that every definition is known.
-    pub(super) fn finish_body(&mut self, body: Body<'a>) -> Vec<ExprId> {
+    pub(super) fn finish_body(&mut self, mut body: Body<'a>) -> Vec<ExprId> {
+        if !body.inits.is_empty() {
+            let end = body.end_of_definitions();
+            body.items.splice(end..end, std::mem::take(&mut body.inits));
+        }
         let is_top_level = body.home == self.env.top(body.home);
         let definers = if is_top_level { &body.items[..] } else { &body.items[..body.items.len().saturating_sub(1)] };
         for (item, form, scope, _) in definers {

@@ -54,6 +54,7 @@ impl<'a> Expander<'a> {
 
     fn combination(&mut self, mut form: Form<'a>, scope: ScopeId) -> ExprId {
         loop {
+            form = self.with_named_operator(form, scope);
             let Some(head) = form.head() else { return self.expression(form, scope) };
             let Some(name) = Name::of(head) else { return self.application(form, None, scope) };
             let resolved = self.env.resolve(name.ident, scope);
@@ -66,13 +67,16 @@ impl<'a> Expander<'a> {
                 Ok(binding) => binding,
                 Err(_) if head.origin == Origin::Prelude => return self.application(form, None, scope),
                 Err(unbound) if self.is_call_of_unbound(form, unbound) => {
+                    self.note_guessed_call(name, unbound, scope);
                     return self.application(form, None, scope);
                 }
                 Err(unbound) => {
+                    self.note_guessed_call(name, unbound, scope);
                     self.unbound(name, unbound, scope);
                     return self.unknown_form(name, form, scope);
                 }
             };
+            self.check_assumed(name, binding, scope);
             match self.env.meaning(binding) {
                 Meaning::Macro(id) => match self.expand_macro(id, binding, form, scope) {
                     Step::Expanded(expansion) => form = expansion,
@@ -222,6 +226,7 @@ impl<'a> Expander<'a> {
             }
         };
         self.env.occurs(form, binding, Role::Use);
+        self.check_assumed(name, binding, scope);
         match self.env.meaning(binding) {
             Meaning::Keyword(Keyword::Fail) => self.core.emit(Expr::Fail, form.origin),
             Meaning::Macro(id) if self.describes_type(id) => self.core.unknown(&[], form.origin),
@@ -238,6 +243,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn value_of(&mut self, binding: BindingId, origin: Origin, scope: ScopeId) -> ExprId {
         let binding = self.env.names.origin(binding);
+        self.note_opener(binding, scope);
         match self.env.meaning(binding) {
             Meaning::Variable(variable) => self.core.variable(variable, origin),
             Meaning::Builtin(id) => {
@@ -255,7 +261,7 @@ impl<'a> Expander<'a> {
             Meaning::Eval => self.unseen_code(origin, scope),
             Meaning::Load => {
                 let top = self.env.top(scope);
-                self.env.scopes[top].is_open = true;
+                self.env.scopes[top].is_open |= self.env.dialect(scope) != Dialect::Foreign;
                 self.unseen_code(origin, scope)
             }
             _ => self.core.unknown(&[], origin),
@@ -270,7 +276,11 @@ impl<'a> Expander<'a> {
         if self.is_input() && self.env.resolve(name.ident, scope).is_err() {
             return Some(self.top_level_variable(name.ident));
         }
-        let binding = self.env.resolve(name.ident, scope).map_err(|unbound| self.unbound(name, unbound, scope)).ok()?;
+        let missed = |this: &mut Self, unbound: Unbound| {
+            this.usage.assigned.extend((!this.has_fixed_names()).then_some(unbound.symbol));
+            this.unbound(name, unbound, scope);
+        };
+        let binding = self.env.resolve(name.ident, scope).map_err(|unbound| missed(self, unbound)).ok()?;
         self.env.occurs(name.form, binding, Role::Assignment);
         self.check_assignment(name, binding, scope);
         match self.env.meaning(binding) {

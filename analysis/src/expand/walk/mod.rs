@@ -24,6 +24,7 @@ use bumpalo::Bump;
 use indexmap::IndexMap;
 use input::Input;
 use modules::Modules;
+pub(crate) use modules::standard_name;
 use opaque::Reach;
 pub(crate) use prelude::{add_prelude, is_prelude_global};
 use redefinition::Redefinitions;
@@ -41,7 +42,7 @@ use super::sources::{DeclaredImports, Sources};
 use super::steps::{ExpansionTexts, Steps};
 use super::top_level::TopLevel;
 use super::unit::{External, Unit};
-use super::usage::Usage;
+use super::usage::{Reporter, Usage};
 use crate::core::{Permissions, Program, RecordTypeId, VarId};
 use crate::findings::{Code, Finding};
 use crate::source_map::{Node, Origin, SourceMap};
@@ -225,10 +226,19 @@ impl<'a> Expander<'a> {
         self.core.program.scheme = self.implementation();
         let has_unseen_code = self.modules.imports_unseen_code || self.externals.contains_key(&External::UnseenCode);
         let is_used_elsewhere = has_unseen_code || self.world.is_shared();
-        self.problems.extend(std::mem::take(&mut self.usage).report(&self.world, is_used_elsewhere, &mut self.env));
+        let is_guessed = |problem: &Finding| self.core.map.guessed.contains(&problem.first);
+        self.problems.retain(|problem| problem.code == Code::SyntaxError || !is_guessed(problem));
+        let reporter = Reporter {
+            has_fixed_names: self.has_fixed_names(),
+            env: &mut self.env,
+            world: &self.world,
+            program: &self.core.program,
+            guessed: &self.core.map.guessed,
+            problems: &mut self.problems,
+        };
+        reporter.report_all(std::mem::take(&mut self.usage), is_used_elsewhere);
+        self.drop_idle_imports();
         let (kept_procedures, is_lenient) = (self.kept_procedures(), self.env.is_lenient(Names::ROOT));
-        self.problems
-            .retain(|problem| problem.code == Code::SyntaxError || !self.core.map.guessed.contains(&problem.first));
         self.problems.sort_by(|a, b| (a.first, a.code, &a.message).cmp(&(b.first, b.code, &b.message)));
         self.problems.dedup_by(|a, b| (a.first, a.code, &a.message) == (b.first, b.code, &b.message));
         let exporter = Exporter {

@@ -58,10 +58,9 @@ impl<'a> Expander<'a> {
             Some(Meaning::Variable(variable)) => form.written().is_some() && !self.may_be_syntax(variable, form),
             _ => false,
         };
-        let first = body
-            .items
-            .iter()
-            .position(|&(ref item, form, scope, _)| matches!(item, Item::Expression) && is_expression(form, scope));
+        let first = body.items.iter().position(|&(ref item, form, scope, _)| {
+            matches!(item, Item::Expression) && scope == body.home && is_expression(form, scope)
+        });
         if let Some(first) = first
             && let Some(definition) = first_definition(body, first)
         {

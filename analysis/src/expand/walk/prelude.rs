@@ -108,8 +108,9 @@ impl<'a> Expander<'a> {
     /// Code that may read and assign every global. All such places share one procedure that does, to stay linear.
     pub(super) fn unseen_code(&mut self, origin: Origin, scope: ScopeId) -> ExprId {
         let top = self.env.top(scope);
-        self.env.scopes[top].is_open |= self.env.dialect(scope) != Dialect::Importing;
-        let variable = self.external(External::UnseenCode, "%unseen");
+        self.env.scopes[top].is_open |= self.env.dialect(scope) == Dialect::Importless;
+        let code = if self.world.is_installed { External::UnseenCodeOf(self.task.unit) } else { External::UnseenCode };
+        let variable = self.external(code, "%unseen");
         let operator = self.core.variable(variable, Origin::Prelude);
         let effect = self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude);
         self.core.unknown(&[effect], origin)

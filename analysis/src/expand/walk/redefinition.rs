@@ -127,7 +127,7 @@ impl Expander<'_> {
             Ok(binding) => Previous::Binding(binding, top),
             Err(_) => match self.name_before_rename(variable).filter(|_| self.env.dialect(top) != Dialect::Importing) {
                 Some(name) if is_procedure_somewhere(&name) => Previous::Elsewhere,
-                None if !self.env.scopes[top].is_open && self.world.knows_names => return,
+                None if self.sees_every_source(top) => return,
                 _ => Previous::Unseen,
             },
         };

@@ -1,9 +1,11 @@
 //! Names that nothing binds.
 
 use super::Expander;
-use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Form, Name, Shape, Unbound, sounds_like_definer};
-use crate::implementations::Implementation;
+use super::opaque::Reach;
+use crate::expand::names::{BindingId, ScopeId};
+use crate::expand::scopes::{Dialect, Form, Name, Shape, Unbound, sounds_like_definer};
+use crate::expand::usage::{Missing, Place};
+use crate::implementations::{DECLARATIONS, Implementation, has_word};
 use crate::worlds::is_global;
 
 /// How the names of macros tend to start.
@@ -13,8 +15,36 @@ const SYNTAX_WORDS: [&str; 12] =
 impl<'a> Expander<'a> {
     pub(super) fn unbound(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
         self.env.occurs_unbound(name.form, unbound);
-        if !self.context.is_broken && !self.context.is_guessed {
-            self.usage.note_unbound(name.form, unbound, scope);
+        self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: Place::Code });
+    }
+
+    pub(super) fn note_guessed_call(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
+        if self.context.opaque_depth > 0 && !self.context.is_broken && self.context.reach == Reach::Everything {
+            self.usage.note_unbound(Missing { form: name.form, unbound, used_in: scope, place: Place::GuessedCall });
+        }
+    }
+
+    pub(super) fn unbound_export(&mut self, name: Name<'a>, unbound: Unbound, top: ScopeId) {
+        self.env.occurs_unbound(name.form, unbound);
+        self.note_missing(Missing { form: name.form, unbound, used_in: top, place: Place::Export });
+    }
+
+    /// Notes a name that is expanded as the standard's although nothing imports it.
+    pub(super) fn check_assumed(&mut self, name: Name<'a>, binding: BindingId, scope: ScopeId) {
+        let is_given = || self.task.unit.library.is_none() && self.env.is_core(name.ident);
+        if self.env.is_assumed(name.ident, binding, scope) && !is_given() {
+            let unbound = Unbound { symbol: name.ident, scope };
+            self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: Place::Code });
+        }
+    }
+
+    fn note_missing(&mut self, missing: Missing<'a>) {
+        let word = self.env.name(missing.unbound.symbol);
+        if self.env.dialect(missing.used_in) == Dialect::Foreign && has_word(DECLARATIONS, word) {
+            // It is taken only at top level, and does its work in other places too.
+            self.lose_sight(missing.used_in);
+        } else if !self.context.is_broken && !self.context.is_guessed {
+            self.usage.note_unbound(missing);
         }
     }
 
@@ -34,6 +64,7 @@ impl<'a> Expander<'a> {
         let word = self.env.name(unbound.symbol);
         if !is_global(&self.world.globals, word) {
             return self.may_evaluate(unbound)
+                || self.implementation().is_some_and(|own| own.names_primitive(word))
                 || self.world.knows_names && self.usage.is_mistaken_procedure(unbound, &self.env);
         }
         let is_expression = |operand: Form<'a>| match operand.shape {

@@ -1,54 +1,105 @@
 //! Quick fixes that import a missing name.
 
-use schemeflow_syntax::{TextRange, line_end_of, write_symbol};
+use rustc_hash::FxHashSet;
+use schemeflow_syntax::{TextRange, TextSize, line_end_of, write_symbol};
+use smol_str::SmolStr;
 
-use crate::expand::is_standard_export;
+use crate::database::{Db, search, source, units, worlds};
+use crate::expand::{Sources, standard_exports, standard_name};
 use crate::findings::Fix;
-use crate::ide::source::distinct;
 use crate::ide::{Diagnostic, FilePosition, QuickFix, TextEdit};
+use crate::implementations::{Catalogue, Implementation, Quirks};
 use crate::source_map::Node;
+use crate::worlds::Dialect;
 use crate::{Code, FileId, Snapshot};
 
-const LIBRARIES: &[&str] = &["define-library", "library"];
+const LIBRARIES: &[&str] = &["define-library", "library", "module"];
+
+/// A library as an import names it, and all that it exports.
+type Offer = (String, Vec<SmolStr>);
 
 impl Snapshot {
     /// One for each standard or workspace library that exports an unbound name.
     pub(in crate::ide) fn import_fixes(&self, file: FileId, diagnostic: &Diagnostic) -> Vec<QuickFix> {
         let around = self.nodes_at(FilePosition { file, offset: diagnostic.range.start() });
-        let name =
-            around.last().and_then(|&node| self.symbol_at(node)).filter(|_| diagnostic.code == Code::UnboundVariable);
-        let Some(name) = name else { return Vec::new() };
-        let standard = if let Some(Fix::Import(library)) = &diagnostic.fix { Some(library.clone()) } else { None };
-        let definers = distinct(self.library_names(file).into_iter().map(|(_, definer)| definer));
-        let forms = definers.into_iter().flat_map(|definer| self.top_level(definer)).filter(|&form| form != around[0]);
-        let own = forms.filter(|&form| self.exports(form, name));
-        let own = own.map(|form| (self.source_of(self.items(form)[1]).to_owned(), Some(form)));
-        let fix = |(library, form): (String, Option<Node>)| {
-            // The library's other names must not take the place of any that the file already has.
-            let clashes = self.visible_at(around[around.len() - 1]).any(|binding| match form {
-                Some(form) => self.exports(form, &binding.name),
-                None => binding.site.is_some() && is_standard_export(&library, &binding.name),
-            });
-            let set = if clashes { format!("(only {library} {})", write_symbol(name)) } else { library };
-            Some(QuickFix::new(format!("Import {set}"), file, self.import_edit(around[0], &set)?, true))
+        let place = around.last().copied().filter(|_| diagnostic.code == Code::UnboundVariable);
+        let Some((place, name)) = place.and_then(|it| Some((it, self.symbol_at(it)?))) else { return Vec::new() };
+        let scheme = &worlds::world(&self.db, self.db.file(file)).scheme;
+        let standard = match &diagnostic.fix {
+            Some(Fix::Import(library)) => Some((library.clone(), listed_exports(library, scheme.implementation))),
+            _ => None,
         };
+        let is_foreign = scheme.dialect == Dialect::Foreign && !self.starts_with(around[0], &LIBRARIES[..2]);
+        let own = scheme.implementation.filter(|_| is_foreign);
+        // The library's other names must not take the place of any that the file already has.
+        let mentioned: FxHashSet<&SmolStr> = self.forms(file).symbols().filter(|it| *it != name).collect();
+        let taken = self.visible_at(place).filter(|it| it.site.is_some() || is_foreign && mentioned.contains(&it.name));
+        let taken: FxHashSet<&SmolStr> = taken.map(|binding| &binding.name).collect();
+        let visible: FxHashSet<&SmolStr> = self.visible_at(place).map(|binding| &binding.name).collect();
+        let fix = |((library, exports), is_standard): (Offer, bool)| {
+            let clashes = |it: &SmolStr| it != name && (taken.contains(it) || !is_standard && visible.contains(it));
+            let only = exports.iter().any(clashes).then(|| write_symbol(name));
+            let (set, edit) = self.importing(around[0], library, only, own)?;
+            Some(QuickFix::new(format!("Import {set}"), file, edit, true))
+        };
+        let offers = self.project_offers(file, &around, name, scheme.implementation).into_iter().map(|it| (it, false));
         let mut fixes: Vec<QuickFix> =
-            standard.map(|library| (library, None)).into_iter().chain(own).filter_map(fix).collect();
+            standard.map(|it| (it, true)).into_iter().chain(offers).filter_map(fix).collect();
         fixes.dedup();
         fixes
     }
 
-    fn top_level(&self, file: FileId) -> Vec<Node> {
-        self.forms(file).top_level().iter().map(|&id| Node { file, id }).collect()
+    /// The project's libraries that export a name, and do not import the code that lacks it.
+    fn project_offers(&self, file: FileId, around: &[Node], name: &str, by: Option<Implementation>) -> Vec<Offer> {
+        let (db, own) = (&self.db, self.unit_around(self.roots(file)[0], file, around));
+        let offer = |(library, definer): (&[SmolStr], FileId)| {
+            source::glimpse(db, db.file(definer)).filter(|text| text.contains(name))?;
+            let unit = search::library(db, db.file(file), library, by)?;
+            let exports: Vec<SmolStr> = units::Project(db).interface(unit).exported_names().cloned().collect();
+            let is_fit = exports.iter().any(|it| it == name) && !self.with_imports(vec![unit]).contains(&own);
+            let part = |it: &SmolStr| if it.parse::<u64>().is_ok() { it.to_string() } else { write_symbol(it) };
+            is_fit.then(|| (format!("({})", library.iter().map(part).collect::<Vec<_>>().join(" ")), exports))
+        };
+        self.library_names(file).into_iter().filter_map(offer).collect()
     }
 
-    fn exports(&self, library: Node, name: &str) -> bool {
-        let declarations = self.items(library).into_iter().skip(2).filter(|&form| self.starts_with(form, &["export"]));
-        let mut specs = declarations.flat_map(|form| self.items(form).into_iter().skip(1));
-        self.starts_with(library, LIBRARIES)
-            && specs.any(|spec| {
-                self.symbol_at(self.items(spec).pop().unwrap_or(spec)).is_some_and(|outside| outside == name)
-            })
+    /// The import set, and the edit that adds it in the way of this implementation.
+    fn importing(
+        &self,
+        form: Node,
+        library: String,
+        only: Option<String>,
+        own: Option<Implementation>,
+    ) -> Option<(String, TextEdit)> {
+        let has = |quirk| own.is_some_and(|own| own.has(quirk));
+        let (set, declaration) = match only {
+            Some(name) if has(Quirks::NAMED_MODULES) => (format!("({library} #:select ({name}))"), "use-modules"),
+            None if has(Quirks::NAMED_MODULES) => (library, "use-modules"),
+            Some(name) if has(Quirks::FILE_MODULES) => (format!("(only-in {library} {name})"), "require"),
+            None if has(Quirks::FILE_MODULES) => (library, "require"),
+            Some(name) => (format!("(only {library} {name})"), "import"),
+            None => (library, "import"),
+        };
+        let forms = self.top_level(form.file);
+        let earlier = |words: &[&str]| forms.iter().copied().rfind(|&it| it <= form && self.starts_with(it, words));
+        let edit = match (earlier(&["define-module"]), earlier(&[declaration])) {
+            (Some(module), _) => {
+                let indent = format!("{}  ", line_end_of(self.text(form.file)));
+                insertion(self.range(self.items(module).pop()?).range.end(), format!("{indent}#:use-module {set}"))
+            }
+            _ if own.is_none() || self.starts_with(form, LIBRARIES) => self.import_edit(form, &set)?,
+            (None, Some(import)) => self.edit_after(self.items(import).pop()?, &set),
+            // Its top level keeps the implementation's names whatever it imports.
+            (None, None) => {
+                let newline = line_end_of(self.text(form.file));
+                insertion(self.range(form).range.start(), format!("({declaration} {set}){newline}{newline}"))
+            }
+        };
+        Some((set, edit))
+    }
+
+    fn top_level(&self, file: FileId) -> Vec<Node> {
+        self.forms(file).top_level().iter().map(|&id| Node { file, id }).collect()
     }
 
     /// Adds to the imports that govern a top-level form. A file without any would lose its other names by one.
@@ -59,11 +110,27 @@ impl Snapshot {
             Some(&import) => (self.items(import).pop()?, library.to_owned()),
             None => (*siblings.get(1).filter(|_| is_library)?, format!("(import {library})")),
         };
-        let (text, range) = (self.text(form.file), self.range(after).range);
+        Some(self.edit_after(after, &addition))
+    }
+
+    /// On a line of its own, if `after` starts one.
+    fn edit_after(&self, after: Node, addition: &str) -> TextEdit {
+        let (text, range) = (self.text(after.file), self.range(after).range);
         let before = &text[..range.start().into()];
         let indent = &before[before.rfind(['\r', '\n']).map_or(0, |end| end + 1)..];
         let newline = line_end_of(text);
         let separator = if indent.trim().is_empty() { format!("{newline}{indent}") } else { " ".to_owned() };
-        Some(TextEdit { range: TextRange::empty(range.end()), text: format!("{separator}{addition}") })
+        insertion(range.end(), format!("{separator}{addition}"))
     }
+}
+
+fn insertion(at: TextSize, text: String) -> TextEdit {
+    TextEdit { range: TextRange::empty(at), text }
+}
+
+/// `library` is written as in an import.
+fn listed_exports(library: &str, own: Option<Implementation>) -> Vec<SmolStr> {
+    let name = standard_name(&library.trim_matches(['(', ')']).split(' ').map(SmolStr::new).collect::<Vec<_>>());
+    let hosted = Catalogue::find(&name, own).into_iter().flat_map(|(catalogue, rows)| &catalogue.names[rows]);
+    standard_exports(&name).chain(hosted.map(|it| it.name)).map(SmolStr::new).collect()
 }

@@ -5,6 +5,7 @@ mod context;
 mod exports;
 mod grant_fixes;
 mod import_fixes;
+mod natives;
 mod quick_fixes;
 mod siblings;
 
@@ -14,7 +15,7 @@ use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
 use self::allow::Allowances;
-use crate::database::{Db, File, flow, membership, source, units, workspace, worlds};
+use crate::database::{Db, File, flow, installed, membership, source, units, workspace, worlds};
 use crate::findings::{Finding, Fix};
 use crate::ide::FileRange;
 use crate::implementations::Quirks;
@@ -64,6 +65,9 @@ impl Snapshot {
 /// A query of its own, so that an edit elsewhere needs none of this file's large results.
 #[salsa::tracked(returns(deref))]
 fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
+    if installed::is_installed(db, file) {
+        return Vec::new();
+    }
     let text = match source::text(db, file) {
         Ok(text) => text,
         Err(reason) => return vec![syntax_error(TextRange::default(), format!("this file is not analysed: {reason}"))],
@@ -85,9 +89,7 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     if worlds::is_other_language(db, file) {
         all.clear();
     }
-    if all.iter().any(|it| it.code == Code::UnboundVariable) && worlds::is_in_implementation(db, file) {
-        all.retain(|it| it.code != Code::UnboundVariable || matches!(it.fix, Some(Fix::Rename(_))));
-    }
+    natives::spare_native_names(db, file, &mut all);
     siblings::name_definers(db, file, &mut all);
     all.extend(context::unknown_context(db, file));
 

@@ -43,6 +43,7 @@ impl Snapshot {
             .chain(mend)
             .chain(self.grant_fixes(diagnostic))
             .chain(allow)
+            .filter(|fix| !self.is_installed(fix.file))
             .collect()
     }
 

@@ -2,7 +2,9 @@
 
 use schemeflow_syntax::{Datum, TextSize};
 
+use super::{NameKind, top_level_symbols};
 use crate::Snapshot;
+use crate::database::{Db, installed, worlds};
 use crate::expand::{Binding, BindingKind};
 use crate::ide::{FilePosition, FileRange};
 use crate::source_map::Node;
@@ -29,12 +31,37 @@ impl Snapshot {
         let sites = self.meanings_at(at).into_iter().filter_map(|(names, occurrence)| {
             names.bindings[names.origin(occurrence.binding)].site.or(names.bindings[occurrence.binding].site)
         });
-        self.sorted(sites.map(|site| self.range(site)))
+        let installed = || self.source_of_builtin(at).map(|(site, _)| site);
+        let sites = Some(sites.collect::<Vec<_>>()).filter(|sites| !sites.is_empty());
+        self.sorted(sites.unwrap_or_else(|| Vec::from_iter(installed())).into_iter().map(|site| self.range(site)))
     }
 
     pub(in crate::ide) fn describe_name(&self, at: FilePosition) -> Description {
         let meaning = self.meanings_at(at).into_iter().next();
-        meaning.map(|(names, found)| self.describe(&names.bindings[names.origin(found.binding)])).unwrap_or_default()
+        let mut about = meaning
+            .map(|(names, found)| self.describe(&names.bindings[names.origin(found.binding)]))
+            .unwrap_or_default();
+        about.comment = about.comment.or_else(|| self.documentation(self.source_of_builtin(at)?.1));
+        about
+    }
+
+    /// The name and the form that define, in an installed library, a name that we describe ourselves.
+    fn source_of_builtin(&self, at: FilePosition) -> Option<(Node, Node)> {
+        let (names, found) = *self.meanings_at(at).first()?;
+        let name = &names.bindings[Some(names.origin(found.binding)).filter(|it| it.as_fixed().is_some())?].name;
+        let root = self.db.file(self.roots(at.file)[0]);
+        let by = Some(worlds::world(&self.db, root).scheme.implementation?);
+        let mut symbols = installed::sources_of_builtins(&self.db, root, by)
+            .into_iter()
+            .flat_map(|it| top_level_symbols(&self.db, it));
+        let around = self.nodes_at(symbols.find(|it| it.name == *name && it.kind != NameKind::Library)?.place.start());
+        let is_definition =
+            |form: &Node| self.head(*form).and_then(|it| self.symbol_at(it)).is_some_and(|it| it.starts_with("def"));
+        Some((*around.last()?, around.iter().copied().find(is_definition)?))
+    }
+
+    fn documentation(&self, definition: Node) -> Option<String> {
+        self.leading_comment(definition).or_else(|| self.docstring(definition))
     }
 
     pub(super) fn describe(&self, binding: &Binding) -> Description {
@@ -44,7 +71,7 @@ impl Snapshot {
             BindingKind::StandardValue(doc) => (None, Some(doc)),
             _ => (self.written_signature(binding), None),
         };
-        let comment = binding.definition.and_then(|form| self.leading_comment(form).or_else(|| self.docstring(form)));
+        let comment = binding.definition.and_then(|form| self.documentation(form));
         Description { signature, doc, comment }
     }
 

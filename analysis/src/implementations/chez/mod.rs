@@ -2,7 +2,7 @@
 
 mod exports;
 
-use super::{Description, NOTHING, Quirks};
+use super::{Description, Home, Implementation, NOTHING, Quirks};
 
 pub(super) static CHEZ: Description = Description {
     title: "Chez Scheme",
@@ -10,6 +10,10 @@ pub(super) static CHEZ: Description = Description {
     features: "chez chezscheme r6rs",
     core: &["chezscheme"],
     exports: &exports::EXPORTS,
+    is_listed: true,
+    primitives: &["#%", "#2%", "#3%"],
+    openers: "eval interpret compile load define-top-level-value set-top-level-value! define-top-level-syntax",
+    aliases: &[("scheme", "chezscheme")],
     commands: "chez chezscheme chez-scheme petite scheme-script",
     quirks: Quirks::OWN_TOP_LEVEL
         .union(Quirks::DEFINITIONS_FIRST)
@@ -17,6 +21,7 @@ pub(super) static CHEZ: Description = Description {
         .union(Quirks::BARE_CASE_DATA)
         .union(Quirks::ENFORCES_R6RS)
         .union(Quirks::UNICODE_SPACES)
+        .union(Quirks::INNER_MODULES)
         .union(Quirks::KEEPS_CORE)
         .union(Quirks::CASE_USES_EQUAL)
         .union(Quirks::STRUCTURES_ARE_VECTORS)
@@ -26,4 +31,12 @@ pub(super) static CHEZ: Description = Description {
     loaders: "load-program load-library",
     rebinders: "define-top-level-value set-top-level-value!",
     ..NOTHING
+};
+
+pub(super) static HOME: Home = Home {
+    variables: &["CHEZSCHEMELIBDIRS"],
+    below_prefix: &["share/r6rs", "lib/csv-site", "lib/csv*"],
+    commands: &["chez", "chezscheme"],
+    serves: &[Some(Implementation::Chez), Some(Implementation::R6rs)],
+    ..Home::NOWHERE
 };

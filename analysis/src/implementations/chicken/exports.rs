@@ -9,6 +9,10 @@ pub(super) static EXPORTS: Exports = Exports {
     names: concat!(
         include_str!("names.txt"),
         "[matchable]\nsyntax match match-lambda match-lambda* match-let match-let* match-letrec\n",
+        // Only the compiler has these, so the interpreter cannot list them.
+        "[chicken foreign]\nsyntax define-external define-foreign-type define-foreign-variable define-location \
+        foreign-code foreign-declare foreign-lambda foreign-lambda* foreign-primitive foreign-safe-lambda \
+        foreign-safe-lambda* foreign-type-size foreign-value let-location location\n",
         "[chibi match]\nsyntax match match-lambda match-lambda* match-let match-let* match-letrec\n"
     ),
     shares: "add1 sub1 call/cc current-error-port error exact-integer? exit emergency-exit gensym get-output-string \

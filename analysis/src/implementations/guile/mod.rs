@@ -3,7 +3,9 @@
 pub(super) mod classes;
 mod exports;
 
-use super::{Description, NOTHING, Quirks};
+use smol_str::{SmolStr, format_smolstr};
+
+use super::{Description, Home, Implementation, NOTHING, Quirks};
 
 pub(super) static GUILE: Description = Description {
     title: "Guile",
@@ -13,6 +15,13 @@ pub(super) static GUILE: Description = Description {
         srfi-0 srfi-4 srfi-6 srfi-13 srfi-14 srfi-16 srfi-23 srfi-30 srfi-39 srfi-46 srfi-55 srfi-61 srfi-62 srfi-87",
     core: &["guile"],
     exports: &exports::EXPORTS,
+    is_listed: true,
+    c_header: Some("libguile"),
+    unlisted: "compile compile-file spawn openat open-fdes-at symlinkat mkdirat delete-file-at renameat chownat chmodat \
+        statat bitvector-copy mkstemp mkdtemp read-syntax quote-syntax use-syntax \
+        gexp ungexp ungexp-splicing ungexp-native ungexp-native-splicing",
+    openers: "current-module interaction-environment set-current-module primitive-eval eval-string load \
+        load-extension dynamic-call include-from-path",
     commands: "guile guild guile-tools",
     manifests: "guix.scm hall.scm",
     // Clauses are bodies from 3.0.9 on.
@@ -32,3 +41,23 @@ pub(super) static GUILE: Description = Description {
     extenders: "define-method define-class",
     ..NOTHING
 };
+
+pub(super) static HOME: Home = Home {
+    variables: &["GUILE_LOAD_PATH", "GUILE_SYSTEM_PATH"],
+    below_prefix: &["share/guile/3.*", "share/guile/site/3.*", "share/guile/site", "share/guile"],
+    commands: &["guile"],
+    serves: &[Some(Implementation::Guile)],
+    spellings,
+    core: &["ice-9", "boot-9"],
+    ..Home::NOWHERE
+};
+
+/// `(srfi 26)` and `(srfi :26 cut)` are `(srfi srfi-26)`.
+fn spellings(name: &[SmolStr]) -> Vec<Vec<SmolStr>> {
+    match name {
+        [first, number, ..] if first == "srfi" && !number.starts_with("srfi-") => {
+            vec![vec![first.clone(), format_smolstr!("srfi-{}", number.trim_start_matches(':'))]]
+        }
+        _ => vec![name.to_vec()],
+    }
+}

@@ -4,7 +4,7 @@ pub(super) mod exports;
 pub(super) mod inspectors;
 pub(super) mod primitives;
 
-use super::{Description, NOTHING, Quirks};
+use super::{Description, Home, Implementation, NOTHING, Quirks};
 
 /// What `(features)` lists in a run.
 pub(crate) const FEATURES: &str =
@@ -50,6 +50,30 @@ pub(crate) const FINDERS_BY_NAME: &str = "defined? module-ref module-set! module
 pub(crate) const DECLARATIONS: &str = "import export export! export-syntax re-export re-export-syntax module-export-all! reexport define-library \
     library define-module use-modules module require require-extension use provide";
 
+/// Implementations' forms that we do not expand, and that define no name but those that they mention.
+pub(crate) const PLAIN_DEFINERS: &str = "add-to-load-path define*-public define-accessor define-class \
+    define-compiler-syntax define-condition-type define-constant define-enumeration define-exception-type \
+    define-external define-for-syntax define-foreign-type define-foreign-variable define-ftype define-generic \
+    define-inline define-location define-method define-once define-option-interface define-property define-public \
+    define-record-printer define-specialization define-stream define-syntax-parameter define-syntaxes \
+    define-wrapped-pointer-type define/match defmacro defmacro* defmacro*-public defmacro-public match-define \
+    match-define-values struct-copy trace-define trace-define-syntax";
+
+pub(super) static AKKU: Home = Home {
+    below_root: &[".akku/lib"],
+    serves: &[None, Some(Implementation::R6rs), Some(Implementation::Chez), Some(Implementation::Guile)],
+    ..Home::NOWHERE
+};
+
+/// Where Snow installs for Chibi Scheme. For another implementation it uses that one's folders.
+pub(super) static SNOW: Home = Home {
+    variables: &["CHIBI_MODULE_PATH"],
+    below_prefix: &["share/snow", "share/chibi"],
+    commands: &["chibi-scheme", "snow-chibi"],
+    serves: &[None],
+    ..Home::NOWHERE
+};
+
 pub(super) static SCHEMEFLOW: Description = Description {
     title: "schemeflow",
     features: FEATURES,
@@ -63,6 +87,8 @@ pub(super) static R6RS: Description = Description {
     manifests: "Akku.manifest",
     features: "r6rs",
     exports: &exports::R6RS,
+    is_listed: true,
+    openers: "eval load",
     quirks: Quirks::DEFINITIONS_FIRST.union(Quirks::BODIES_END_IN_EXPRESSIONS).union(Quirks::ENFORCES_R6RS),
     ..NOTHING
 };

@@ -10,6 +10,7 @@ pub(super) static RACKET: Description = Description {
     features: "racket",
     core: &["eopl"],
     exports: &exports::EXPORTS,
+    is_listed: true,
     quirks: Quirks::OWN_TOP_LEVEL
         .union(Quirks::REFUSES_OTHER_KEYWORDS)
         .union(Quirks::CLAUSES_ARE_BODIES)
@@ -36,6 +37,11 @@ pub(crate) fn language_modules(language: &str) -> &'static [&'static str] {
         }
         _ => &[],
     }
+}
+
+/// Whether [`language_modules`] gives all of its names.
+pub(crate) fn is_listed_language(language: &str) -> bool {
+    language.contains("eopl") || matches!(language, "mzscheme" | "racket/base")
 }
 
 /// Whether a text starts with a `#lang` line that names the language of SICP or of EOPL.

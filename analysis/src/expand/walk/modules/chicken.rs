@@ -9,7 +9,7 @@ impl<'a> Expander<'a> {
     pub(super) fn chicken_module(&mut self, form: Form<'a>, draft: &mut Draft<'a>) {
         let [_, exports, body @ ..] = form.operands() else { return };
         let top = draft.body.home;
-        self.see_in_part(top);
+        self.turn_foreign(top);
         if exports.ident().is_some() {
             self.modules.module_exports.push(Export::Definitions(Vec::new()));
         }
@@ -18,8 +18,8 @@ impl<'a> Expander<'a> {
             let names = if spec.list().is_some() { spec.children() } else { std::slice::from_ref(spec) };
             names.iter().filter_map(Name::of).for_each(|name| self.export_from_module(name, None, top));
         }
-        // It may also export what it imports.
-        draft.is_partial = true;
+        // `(interface: name)` stands for names that are listed elsewhere.
+        draft.is_partial |= exports.children().iter().any(|spec| spec.head().is_some_and(|it| it.ident().is_none()));
         draft.contents.push(Content::Forms(body, self.context));
     }
 }

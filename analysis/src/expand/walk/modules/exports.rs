@@ -41,7 +41,10 @@ impl<'a> Expander<'a> {
 
     pub(super) fn finish_module(&mut self, top: ScopeId) {
         let exports = std::mem::take(&mut self.modules.module_exports);
-        self.modules.is_partial |= self.modules.is_module;
+        let is_listed = |export: &Export| matches!(export, Export::One(..));
+        self.modules.is_partial |= self.modules.is_module && self.modules.may_export_more
+            || self.env.scopes[top].is_open && !exports.iter().all(is_listed)
+            || exports.iter().any(|export| matches!(export, Export::Unknown));
         let mut opened = FxHashSet::default();
         for export in exports {
             for (inside, outside) in self.exported_names(export, top) {
@@ -54,6 +57,11 @@ impl<'a> Expander<'a> {
         }
         if self.modules.is_module && self.has_quirk(Quirks::NAMED_MODULES) {
             let outsiders = self.task.sources.outsiders(self.task.unit.file);
+            // No index says who uses an installed module.
+            for ident in if self.world.is_installed { self.own_names(top, |_| true) } else { Vec::new() } {
+                let key = self.env.intern(&private_key(self.env.name(ident)));
+                self.modules.exports.extend(self.env.bound_in(top, ident).map(|binding| (key, binding)));
+            }
             for word in &outsiders.private_uses {
                 let ident = self.env.intern(word);
                 let Ok(binding) = self.env.resolve(ident, top) else { continue };

@@ -7,9 +7,11 @@ use super::exports::private_key;
 use super::import::ImportSet;
 use crate::core::Constant;
 use crate::expand::interface::UnitId;
+use crate::expand::keyword::Keyword;
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Form, Meaning, Name, Shape, Syntax};
+use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
 use crate::expand::walk::Expander;
+use crate::implementations::{DECLARATIONS, has_word};
 
 impl<'a> Expander<'a> {
     /// The name of `#:export`, or of the older `:export`.
@@ -34,10 +36,11 @@ impl<'a> Expander<'a> {
             match (self.option_name(option).map(SmolStr::new).as_deref(), &form.operands()[index + 1..]) {
                 (Some("use-module"), [spec, ..]) => self.use_module(spec, top),
                 (Some("autoload"), [name, names, ..]) => {
-                    let set = ImportSet { is_partial: true, ..self.named_library(name) };
+                    let set = ImportSet { is_foreign: true, ..self.named_library(name) };
                     let selected = self.select(&set, &self.renamings(names), top);
                     self.bring_in(selected, top);
                 }
+                (Some("use-syntax"), _) => self.env.scopes[top].is_open = true,
                 (Some(option), [list, ..]) if is_export_option(option) => {
                     list.children().iter().for_each(|spec| self.guile_export(spec, top));
                     let own = self.renamings(list).into_iter().filter(|_| !option.starts_with("re-"));
@@ -68,7 +71,7 @@ impl<'a> Expander<'a> {
 
     fn use_module(&mut self, spec: Form<'a>, top: ScopeId) {
         let name = spec.head().filter(|head| head.list().is_some()).unwrap_or(spec);
-        let mut set = ImportSet { is_partial: true, ..self.named_library(name) };
+        let mut set = ImportSet { is_foreign: true, ..self.named_library(name) };
         let mut options = self.options(spec.operands());
         // Names are chosen before they are changed, whatever the order of the options.
         options.sort_by_key(|(option, _)| !matches!(option.as_str(), "select" | "hide"));
@@ -83,6 +86,7 @@ impl<'a> Expander<'a> {
                 ("prefix" | "renamer", Some(prefix)) => self.add_prefix(&mut set, prefix),
                 ("renamer", None) => {
                     let module = self.module_name(name).and_then(|words| self.find_library(&words, name));
+                    self.env.scopes[top].is_open = true;
                     return self.modules.unread_imports.extend(module);
                 }
                 _ => {}
@@ -105,12 +109,40 @@ impl<'a> Expander<'a> {
         Some(binding)
     }
 
+    /// `((@ module name) …)` may be the use of a macro. Then this gives the form with an identifier for that.
+    pub(in crate::expand::walk) fn with_named_operator(&mut self, form: Form<'a>, scope: ScopeId) -> Form<'a> {
+        let Some([reference, operands @ ..]) = form.list() else { return form };
+        let keyword = reference.head().and_then(|head| self.env.meaning_of(head, scope));
+        let ([_, name], Some(Meaning::Keyword(Keyword::ModuleReference))) = (reference.operands(), keyword) else {
+            return form;
+        };
+        let Some((ident, binding)) = name.ident().zip(self.module_reference(reference)) else { return form };
+        let binding = match self.env.meaning(binding) {
+            Meaning::Macro(_) | Meaning::Keyword(_) | Meaning::Unknown => binding,
+            // A module's private names are as often its macros' helpers.
+            Meaning::UnknownValue if self.env.head_word(reference) == Some("@@") => {
+                self.env.new_binding(self.env.name(ident), BindingKind::Unknown, Meaning::Unknown)
+            }
+            _ => return form,
+        };
+        let home = self.env.new_top_level(None, Dialect::Importing);
+        let symbol = self.env.symbol(ident);
+        self.env.attach(home, symbol, binding);
+        let head = Syntax::new(Shape::Identifier(self.env.rename(symbol, home)), name.origin);
+        let items = self.env.arena.alloc_slice_copy(&[&[head], operands].concat());
+        self.env.arena.alloc(Syntax { shape: Shape::List(items), ..*form })
+    }
+
     /// The names of a module whose interface we cannot wait for, with the places that seem to define them.
     pub(super) fn module_by_look(&mut self, module: UnitId) -> ImportSet {
         self.modules.imports.insert(module);
         self.modules.unread_imports.insert(module);
         let (mut set, mut replaced, mut definitions) = (ImportSet::unseen(), Vec::new(), FxHashMap::default());
+        set.is_partial = false;
         for form in self.read_neighbour(module.file) {
+            let is_plain =
+                |word: &str| word.starts_with("define") && self.host_has(word) || has_word(DECLARATIONS, word);
+            set.is_partial |= !self.env.head_word(form).is_some_and(is_plain);
             self.exported_words(form, &mut replaced);
             if let Some(name) = self.defined_by(form) {
                 definitions.entry(self.env.name(name.ident)).or_insert((form, name));

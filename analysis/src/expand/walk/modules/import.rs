@@ -10,7 +10,7 @@ use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
+use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
 use crate::expand::walk::{Expander, Task};
 use crate::implementations::{BASE_LIBRARIES, BUILT_IN_LIBRARIES, Catalogue, Quirks, has_word};
 use crate::source_map::Origin;
@@ -25,6 +25,8 @@ pub(super) struct ImportSet {
     pub(super) left_out: Vec<Ident>,
     /// It has names that we cannot see.
     pub(super) is_partial: bool,
+    /// It is another implementation's, and so is whatever imports it.
+    pub(super) is_foreign: bool,
     /// Its names take the place of those that earlier imports gave.
     pub(super) replaces: bool,
     /// It is neither found nor an implementation's own, so it may have any name, a builtin's too.
@@ -33,12 +35,12 @@ pub(super) struct ImportSet {
 
 impl ImportSet {
     pub(super) fn unseen() -> Self {
-        Self { is_partial: true, ..Self::default() }
+        Self { is_partial: true, is_foreign: true, ..Self::default() }
     }
 }
 
 /// The name of a library in the table of builtins. R6RS and Guile spell `(srfi 1)` in their own ways.
-pub(super) fn standard_name(name: &[SmolStr]) -> String {
+pub(crate) fn standard_name(name: &[SmolStr]) -> String {
     match name {
         [first, number, rest @ ..] if first == "srfi" && (rest.is_empty() || number.starts_with(':')) => {
             format!("srfi {}", number.trim_start_matches(':').trim_start_matches("srfi-"))
@@ -59,8 +61,11 @@ impl<'a> Expander<'a> {
                 self.report_malformed(Keyword::Begin, spec, malformed, top);
                 ImportSet::unseen()
             });
-            if (set.is_partial || self.context.is_guessed) && !self.is_input() {
-                self.see_in_part(top);
+            match () {
+                _ if self.is_input() => {}
+                _ if set.is_partial || self.context.is_guessed => self.see_in_part(top),
+                _ if set.is_foreign => self.turn_foreign(top),
+                _ => {}
             }
             self.check_import(&set, spec, top);
             self.bring_in(set, top);
@@ -69,6 +74,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn bring_in(&mut self, set: ImportSet, top: ScopeId) {
         self.modules.has_wild_import |= set.is_wild;
+        self.env.scopes[top].is_open |= set.is_partial && self.env.dialect(top) == Dialect::Foreign;
         for (ident, binding) in set.names {
             let is_kept = self.env.bound_in(top, ident).is_some_and(|present| {
                 let is_known = self.env.names.bindings[present].kind != BindingKind::Unknown;
@@ -98,10 +104,11 @@ impl<'a> Expander<'a> {
             {
                 (word, inner, rest)
             }
+            _ if let Some(set) = self.inner_module(spec, top) => return Ok(set),
             _ => {
                 let set = self.named_library(spec);
                 // Only implementations that give names without an import know a library by one word.
-                return Ok(ImportSet { is_partial: set.is_partial || spec.ident().is_some(), ..set });
+                return Ok(ImportSet { is_foreign: set.is_foreign || spec.ident().is_some(), ..set });
             }
         };
         let mut set = self.import_set(inner, top)?;
@@ -154,7 +161,7 @@ impl<'a> Expander<'a> {
         for &(from, to) in pairs {
             let word = self.env.name(from.ident);
             let binding = members.get(&self.env.symbol(from.ident)).copied().unwrap_or_else(|| {
-                if !set.is_partial {
+                if !set.is_partial && !set.is_foreign {
                     self.syntax_error(from.form, top, format!("this import has no `{word}`"));
                 }
                 self.env.new_binding(word, BindingKind::Unknown, Meaning::Unknown)
@@ -167,7 +174,7 @@ impl<'a> Expander<'a> {
                 None => (from.ident, binding),
             });
         }
-        ImportSet { names, is_partial: set.is_partial, ..ImportSet::default() }
+        ImportSet { names, is_foreign: set.is_foreign || set.is_partial, ..ImportSet::default() }
     }
 
     pub(super) fn leave_out(&self, set: &mut ImportSet, pairs: &[(Name<'a>, Option<Name<'a>>)]) {
@@ -175,9 +182,9 @@ impl<'a> Expander<'a> {
         symbols.sort_unstable();
         let is_kept = |(ident, _): &(Ident, BindingId)| symbols.binary_search(ident).is_err();
         let removed: Vec<_> = set.names.extract_if(.., |entry| !is_kept(entry)).collect();
-        set.left_out.extend(
-            removed.into_iter().filter(|&(_, it)| set.is_partial && self.env.is_standard(it)).map(|(ident, _)| ident),
-        );
+        let is_assumed = |&(_, it): &(Ident, BindingId)| (set.is_partial || set.is_foreign) && self.env.is_standard(it);
+        let removed: Vec<_> = removed.into_iter().filter(is_assumed).map(|(ident, _)| ident).collect();
+        set.left_out.extend(removed);
         set.left_out.extend(set.assumed.extract_if(.., |entry| !is_kept(entry)).map(|(ident, _)| ident));
     }
 
@@ -194,8 +201,12 @@ impl<'a> Expander<'a> {
     /// What we know of a library that has no file.
     pub(super) fn standard_library(&mut self, name: &[SmolStr]) -> ImportSet {
         let standard = standard_name(name);
-        let is_partial = !is_complete_library(&standard);
-        let hosted = is_partial.then(|| Catalogue::find(&standard, self.implementation())).flatten();
+        let is_foreign = !is_complete_library(&standard);
+        let hosted = is_foreign.then(|| Catalogue::find(&standard, self.implementation())).flatten();
+        // A name such as `(srfi :13)` stands for a fixed set of exports.
+        let is_fixed = name.get(1).is_some_and(|number| number.starts_with(':'));
+        let is_whole = hosted.as_ref().is_some_and(|(it, _)| is_fixed || it.is_whole_for(self.implementation()));
+        let is_partial = is_foreign && !is_whole;
         let is_base = hosted.is_none() && name.first().is_some_and(|first| has_word(BASE_LIBRARIES, first));
         let names = match hosted {
             _ if self.modules.is_surveying => Vec::new(),
@@ -204,7 +215,7 @@ impl<'a> Expander<'a> {
             None => Vec::new(),
         };
         let assumed = if is_base && is_partial { self.env.portable_names() } else { Vec::new() };
-        ImportSet { names, assumed, is_partial, ..ImportSet::default() }
+        ImportSet { names, assumed, is_partial, is_foreign, ..ImportSet::default() }
     }
 
     pub(super) fn named_library(&mut self, spec: Form<'a>) -> ImportSet {
@@ -223,6 +234,9 @@ impl<'a> Expander<'a> {
         self.modules.is_r6rs |= self.task.unit.library.is_none() && name.first().is_some_and(|first| first == "rnrs");
         let library = if is_built_in(&name) { None } else { self.find_library(&name, spec) };
         match library {
+            Some(library) if self.task.sources.is_installed(library.file) => {
+                Ok(self.installed_library(library, &name, spec))
+            }
             Some(library) => Ok(self.project_library(library, spec)),
             None => {
                 let set = self.standard_library(&name);
@@ -251,7 +265,8 @@ impl<'a> Expander<'a> {
             self.modules.unread_imports.insert(library);
             names.iter_mut().for_each(|(_, binding)| *binding = self.doubted(*binding));
         }
-        ImportSet { names, is_partial: interface.is_partial, ..ImportSet::default() }
+        let is_partial = interface.is_partial || may_be_other && self.modules.is_r6rs;
+        ImportSet { names, is_partial, is_foreign: library.library.is_none(), ..ImportSet::default() }
     }
 
     /// A binding that is defined where this one is, but may also mean anything else.

@@ -25,7 +25,7 @@ impl<'a> Expander<'a> {
         let mut forms = Vec::new();
         for path in form.operands() {
             let included = self.included(form, path, folds_case, scope);
-            forms.extend(included.inspect_err(|_| self.env.scopes[scope].is_open = true)?);
+            forms.extend(included.inspect_err(|_| self.lose_sight(scope))?);
         }
         Ok(self.env.arena.alloc_slice_copy(&forms))
     }
@@ -182,7 +182,7 @@ impl<'a> Expander<'a> {
             Ok(forms) => self.nested(1, |this| this.scan_all(forms, scope, body)),
             Err(malformed) => {
                 self.report_limit(malformed);
-                self.env.scopes[body.home].is_open = true;
+                self.lose_sight(body.home);
                 self.push_item(Item::UnseenCode, form, scope, body);
             }
         }

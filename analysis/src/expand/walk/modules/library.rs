@@ -115,7 +115,7 @@ impl<'a> Expander<'a> {
         self.modules.is_standard_library = true;
         if self.env.head_word(form) == Some("library") {
             self.modules.is_r6rs = true;
-            self.see_in_part(top);
+            self.turn_foreign(top);
             let count = declarations
                 .iter()
                 .take_while(|form| matches!(self.env.head_word(form), Some("import" | "export")))
@@ -133,8 +133,10 @@ impl<'a> Expander<'a> {
         let define = self.env.intern("define");
         let lacks_base = self.env.bound_in(top, define).is_none() && !draft.contents.is_empty();
         if lacks_base && self.world.scheme.dialect == Dialect::Foreign {
-            self.see_in_part(top);
+            self.turn_foreign(top);
             self.assume_core(top);
+            // The imports of a CHICKEN module are among its forms, and yet to come.
+            self.env.scopes[top].is_open |= self.modules.is_standard_library;
         }
         for content in draft.contents {
             match content {
@@ -142,13 +144,13 @@ impl<'a> Expander<'a> {
                     self.within(context, |this| this.scan_all(forms, top, &mut draft.body))
                 }
                 Content::Unseen(form) => {
-                    self.env.scopes[top].is_open = true;
+                    self.lose_sight(top);
                     self.push_item(Item::UnseenCode, form, top, &mut draft.body);
                 }
             }
         }
         self.finish_top_level(draft.body);
-        self.modules.is_partial = draft.is_partial;
+        self.modules.is_partial = draft.is_partial || self.modules.may_export_more && !self.has_fixed_names();
         self.open_to_world(top);
         self.check_exports(&draft.exports, top);
         for (inside, outside) in draft.exports {
@@ -166,7 +168,7 @@ impl<'a> Expander<'a> {
                 binding
             }
             Err(unbound) => {
-                self.unbound(inside, unbound, top);
+                self.unbound_export(inside, unbound, top);
                 self.env.new_binding(self.env.name(inside.ident), BindingKind::Unknown, Meaning::Unknown)
             }
         };

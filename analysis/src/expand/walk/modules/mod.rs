@@ -1,5 +1,6 @@
 //! Top levels: files, libraries, imports, included files and other implementations' modules.
 
+mod chez;
 mod chicken;
 mod conflicts;
 mod exports;
@@ -8,8 +9,10 @@ mod files;
 mod guile;
 mod import;
 mod include;
+mod installed;
 mod library;
 mod racket;
+mod sight;
 mod unresolved;
 mod world;
 
@@ -26,12 +29,13 @@ use crate::expand::names::{BindingId, BindingKind, Names, Role};
 use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax};
 use crate::expand::sources::DeclaredImports;
 use crate::expand::unit::Opening;
-use crate::implementations::{FOREIGN_MARKERS, Quirks, has_word};
+use crate::implementations::{FOREIGN_MARKERS, Quirks, has_word, is_listed_language};
 use crate::source_map::{FileId, Node};
 use crate::worlds::header::{LibraryName, early_imports, header};
 use crate::worlds::{FileKind, Shape, language};
 
 pub(super) use features::Choice;
+pub(crate) use import::standard_name;
 
 #[derive(Default)]
 pub(super) struct Modules<'a> {
@@ -55,6 +59,8 @@ pub(super) struct Modules<'a> {
     pub(super) imports: IndexSet<UnitId, FxBuildHasher>,
     pub(super) import_sites: Vec<(UnitId, Node)>,
     pub(super) unread_imports: IndexSet<UnitId, FxBuildHasher>,
+    /// Those of the imports that are installed, and the bindings that each gave.
+    installed: Vec<(UnitId, Vec<BindingId>)>,
     /// Imports are only being listed.
     is_surveying: bool,
     cycles: Cycles,
@@ -70,6 +76,12 @@ pub(super) struct Modules<'a> {
     pub(super) exports: Vec<(Ident, BindingId)>,
     /// It may export more than we can see.
     pub(super) is_partial: bool,
+    /// Some of its code that we cannot see may have an `export`.
+    pub(super) may_export_more: bool,
+    /// The procedures that name something which may give a top level any name. `None` is the code outside them.
+    openers: Vec<Option<BindingId>>,
+    /// What each of Chez Scheme's named modules exports.
+    inner_modules: FxHashMap<BindingId, Vec<(Ident, BindingId)>>,
     pub(super) is_module: bool,
     may_be_imported: bool,
     /// What a module's forms say that it exports.
@@ -126,9 +138,9 @@ impl<'a> Expander<'a> {
 
     fn scan_file(&mut self, file: FileId, is_among_others: bool, body: &mut Body<'a>) {
         let forms = self.read_file(file, false);
-        let has_language = language(&self.task.sources.forms(file)).is_some();
-        let forms = if has_language { self.inside_racket_module(forms) } else { forms };
-        self.env.scopes[body.home].is_open |= has_language;
+        let is_listed = language(&self.task.sources.forms(file)).map(is_listed_language);
+        let forms = if is_listed.is_some() { self.inside_racket_module(forms) } else { forms };
+        self.env.scopes[body.home].is_open |= is_listed == Some(false);
         if let Some(first) = forms.first().filter(|_| is_among_others) {
             self.enter_file(file, body.home);
             self.push_item(Item::Restart, first, body.home, body);
@@ -138,8 +150,10 @@ impl<'a> Expander<'a> {
     }
 
     fn finish_top_level(&mut self, body: Body<'a>) {
+        let top = body.home;
         let forms = self.finish_body(body);
         self.core.program.forms.extend(forms);
+        self.settle_sight(top);
     }
 
     /// Takes a top-level form whose operator is unbound, if it is one that declares imports, exports or a library.
@@ -157,11 +171,11 @@ impl<'a> Expander<'a> {
                 self.modules.libraries.extend(library);
             }
             "define-module" | "use-modules" if form.operands().first().is_none_or(|name| name.ident().is_none()) => {
-                self.see_in_part(top);
+                self.turn_foreign(top);
                 self.guile_declaration(form, top);
             }
             "export" | "export!" | "export-syntax" | "re-export" | "re-export-syntax" => {
-                self.see_in_part(top);
+                self.turn_foreign(top);
                 form.operands().iter().for_each(|spec| self.guile_export(spec, top));
             }
             "module-export-all!" if self.modules.is_module => {
@@ -170,12 +184,14 @@ impl<'a> Expander<'a> {
             "require" if is_racket => form.operands().iter().for_each(|spec| self.require(spec, top)),
             "provide" if is_racket => form.operands().iter().for_each(|spec| self.provide(spec)),
             "use" | "require-extension" if form.operands().iter().all(|spec| self.module_name(spec).is_some()) => {
+                // CHICKEN 4 has other names than 5, and Gauche's are not listed.
                 self.see_in_part(top);
                 self.import(form, top);
             }
             word => {
                 if has_word(FOREIGN_MARKERS, word) {
                     self.see_in_part(top);
+                    self.modules.may_export_more = true;
                 }
                 return false;
             }

@@ -6,7 +6,7 @@ use crate::expand::interface::UnitId;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::implementations::{Catalogue, Quirks, language_modules};
+use crate::implementations::{Catalogue, Quirks, is_listed_language, language_modules};
 use crate::source_map::FileId;
 
 type Renamings<'a> = Vec<(Name<'a>, Option<Name<'a>>)>;
@@ -68,7 +68,7 @@ impl<'a> Expander<'a> {
             }
             _ => ImportSet::unseen(),
         };
-        ImportSet { is_partial: true, ..set }
+        ImportSet { is_foreign: true, ..set }
     }
 
     fn required_module(&mut self, path: Form<'a>) -> ImportSet {
@@ -83,6 +83,7 @@ impl<'a> Expander<'a> {
         for module in modules.filter_map(|module| Catalogue::find(module, own)) {
             set.names.extend(self.env.host_names(module));
         }
+        set.is_partial = set.names.is_empty() || !language_modules(word).is_empty() && !is_listed_language(word);
         match (self.core.string_of(path), from) {
             (Some(text), Some(from)) if self.task.sources.file(from, text).is_none() => {
                 self.note_absent_file(path, path)

@@ -62,7 +62,11 @@ impl<'a> Expander<'a> {
                 let whose =
                     if absence == Absence::Bundled { "if your Scheme has its source" } else { "if you have it" };
                 let advice = format!("{whose}, add that folder to `library-paths`");
-                (Severity::Hint, format!("{missing}, so {loss} and no missing name is reported; {advice}"), None)
+                (
+                    Severity::Hint,
+                    format!("{missing}, so {loss} and most missing names are not reported; {advice}"),
+                    None,
+                )
             }
         };
         let finding = finding_at(Code::UnresolvedImport, at, message).filter(|_| !self.context.is_broken);

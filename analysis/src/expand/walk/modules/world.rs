@@ -61,17 +61,6 @@ impl Expander<'_> {
         }
     }
 
-    /// The top level takes names or forms from somewhere that we see only in part, which may be its implementation.
-    pub(super) fn see_in_part(&mut self, top: ScopeId) {
-        if self.env.dialect(top) != Dialect::Foreign {
-            self.env.set_dialect(top, Dialect::Foreign);
-        }
-        (self.env.scopes[top].is_open, self.env.scopes[top].is_lenient) = (true, true);
-        if self.task.unit.library.is_none() {
-            self.assume_core(top);
-        }
-    }
-
     /// Notes that `file` is part of this top level.
     pub(super) fn enter_file(&mut self, file: FileId, top: ScopeId) {
         if self.task.sources.writing(file).is_foreign && self.env.dialect(top) != Dialect::Foreign {

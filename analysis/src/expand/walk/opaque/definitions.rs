@@ -1,9 +1,14 @@
 //! What an opaque form among definitions may define.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use crate::expand::keyword::Keyword;
+use crate::expand::macros::Macro;
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Form, MacroId, Meaning, Name, sounds_like_definer};
 use crate::expand::walk::Expander;
+use crate::implementations::{PLAIN_DEFINERS, has_word};
 use crate::source_map::Origin;
 
 impl<'a> Expander<'a> {
@@ -23,9 +28,8 @@ impl<'a> Expander<'a> {
         scope: ScopeId,
         home: ScopeId,
     ) {
-        if !self.env.scopes[self.env.top(scope)].is_open {
-            self.env.may_define_mentioned(form, home);
-        }
+        self.env.may_define_mentioned(form, home);
+        self.modules.may_export_more |= home == self.env.top(home) && self.may_export(form, scope);
         let is_unknown =
             !matches!(form.head().and_then(|head| self.env.meaning_of(head, scope)), Some(Meaning::Keyword(_)));
         if let Some(name) = form.operands().first().and_then(Name::of).filter(|_| is_unknown)
@@ -52,7 +56,7 @@ impl<'a> Expander<'a> {
             Some(Meaning::Keyword(keyword)) => {
                 (matches!(keyword, Keyword::Include | Keyword::IncludeCi), Meaning::Unknown)
             }
-            Some(Meaning::Macro(id)) => (self.writes_definitions(id), Meaning::Unknown),
+            Some(Meaning::Macro(id)) => (self.may_make_names(id), Meaning::Unknown),
             Some(Meaning::Variable(_) | Meaning::Builtin(_)) => (false, Meaning::Unknown),
             _ if matches!(word, "define-method" | "define-generic") => (true, Meaning::UnknownValue),
             _ => (sounds_like_definer(word), Meaning::Unknown),
@@ -64,6 +68,8 @@ impl<'a> Expander<'a> {
         match form.head().and_then(|head| self.env.meaning_of(head, scope)) {
             None => self.env.with_unbound_definer.extend([home]),
             Some(Meaning::Keyword(Keyword::DefineRecordType)) if !self.has_record_extension(form) => {}
+            Some(Meaning::Unknown | Meaning::UnknownValue)
+                if has_word(PLAIN_DEFINERS, word) && self.is_hosted_operator(form, scope) => {}
             Some(_) => self.env.scopes[home].is_open = true,
         }
         self.declare_first_operand(form, meaning, home);
@@ -72,12 +78,44 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn writes_definitions(&mut self, id: MacroId) -> bool {
-        let source = self.macro_definition(id).source;
-        let is_definition = self.env.head_word(source).is_some_and(sounds_like_definer);
+    fn is_hosted_operator(&self, form: Form<'a>, scope: ScopeId) -> bool {
+        let binding = form.head().and_then(|head| self.env.resolve(head.ident()?, scope).ok());
+        binding.is_some_and(|binding| self.env.is_standard(binding))
+    }
+
+    /// Whether a macro that is not expanded may define a name that its use does not mention.
+    fn may_make_names(&mut self, id: MacroId) -> bool {
+        self.macros.is_opaque(id) || self.macro_mentions(id, sounds_like_definer)
+    }
+
+    /// Whether an opaque form at top level may add to what its module exports.
+    fn may_export(&mut self, form: Form<'a>, scope: ScopeId) -> bool {
+        let exports = |word: &str| word.contains("export") || word.ends_with("public") || word.starts_with("provide");
+        let word = self.env.head_word(form).unwrap_or_default();
         let mut found = false;
-        for part in &source.children()[usize::from(is_definition)..] {
-            part.for_each_identifier(&mut |_, ident| found |= sounds_like_definer(self.env.name(ident)));
+        form.for_each_identifier(&mut |_, ident| found |= exports(self.env.name(ident)));
+        found
+            || match form.head().and_then(|head| self.env.meaning_of(head, scope)) {
+                Some(Meaning::Macro(id)) => self.macro_mentions(id, exports),
+                _ => sounds_like_definer(word) && !self.is_hosted_operator(form, scope),
+            }
+    }
+
+    /// Whether the text of a macro, or of one that it leads to, has such a word.
+    fn macro_mentions(&mut self, id: MacroId, is_wanted: fn(&str) -> bool) -> bool {
+        let mut macros: IndexSet<MacroId, FxBuildHasher> = [id].into_iter().collect();
+        let (mut searched, mut found) = (0, false);
+        while let Some(&id) = macros.get_index(searched).filter(|_| !found) {
+            searched += 1;
+            let Macro { source, scope, .. } = *self.macro_definition(id);
+            let is_definition = self.env.head_word(source).is_some_and(sounds_like_definer);
+            for part in source.children().iter().skip(if is_definition { 2 } else { 0 }) {
+                part.for_each_identifier(&mut |form, ident| {
+                    let meaning = self.env.meaning_of(form, scope);
+                    found |= is_wanted(self.env.name(ident));
+                    macros.extend(if let Some(Meaning::Macro(id)) = meaning { Some(id) } else { None });
+                });
+            }
         }
         found
     }

@@ -85,8 +85,10 @@ impl Snapshot {
         }
         let Some(&(names, found)) = self.meanings_at(at).first() else { return Ok(None) };
         let binding = &names.bindings[names.spelling(found.binding)];
-        if binding.site.is_none() || binding.kind == BindingKind::Derived {
+        let is_installed = binding.site.is_some_and(|site| self.is_installed(site.file));
+        if binding.site.is_none() || is_installed || binding.kind == BindingKind::Derived {
             let reason = match binding.kind {
+                _ if is_installed => "it belongs to an installed library",
                 BindingKind::Unknown => "its definition is not in sight",
                 BindingKind::Derived => "rename the record type or the field that it is made from",
                 _ => "it is built in",

@@ -62,6 +62,10 @@ impl Sources for Respelled<'_> {
         self.project().library(from, name, by)
     }
 
+    fn is_installed(&self, file: FileId) -> bool {
+        self.project().is_installed(file)
+    }
+
     fn has_twins(&self, library: UnitId) -> bool {
         self.project().has_twins(library)
     }
@@ -84,13 +88,15 @@ impl Sources for Respelled<'_> {
     }
 
     fn outsiders(&self, file: FileId) -> Arc<Outsiders> {
-        let Outsiders { private_uses, assigned, rebound, reflect, extended } = &*self.project().outsiders(file);
+        let Outsiders { private_uses, assigned, rebound, reflect, share_module, extended } =
+            &*self.project().outsiders(file);
         let (private_uses, assigned) = (self.respelled(private_uses), self.respelled(assigned));
         Arc::new(Outsiders {
             private_uses,
             assigned,
             rebound: self.respelled(rebound),
             reflect: *reflect,
+            share_module: *share_module,
             extended: extended.clone(),
         })
     }

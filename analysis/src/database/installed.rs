@@ -1,0 +1,51 @@
+//! The libraries that are installed on this machine. Each is found by its name's path, and no folder is listed.
+
+use smol_str::SmolStr;
+
+use super::presence::find;
+use super::source::is_readable;
+use super::workspace::{header, project};
+use super::{Db, File, Installation};
+use crate::expand::UnitId;
+use crate::implementations::{Implementation, LIBRARY_EXTENSIONS};
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn is_installed(db: &dyn Db, file: File) -> bool {
+    project(db, file).is_installed
+}
+
+/// Those that an implementation looks in.
+fn installations(db: &dyn Db, from: File, by: Option<Implementation>) -> impl Iterator<Item = &Installation> {
+    project(db, from).installations.iter().filter(move |it| it.home.serves.contains(&by))
+}
+
+pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+    installations(db, from, by).find_map(|Installation { folder, home }| {
+        (home.spellings)(name).into_iter().find_map(|spelling| {
+            let at = |extension: &&str| {
+                find(db, folder, &db.disk().follow(&folder.join(format!("{}.{extension}", spelling.join("/")))))
+            };
+            if let Some(extension) = home.compiled {
+                return at(&extension).filter(|&it| is_readable(db, it)).map(|it| UnitId::top_level(it.id(db)));
+            }
+            let defined_in = |file: File| {
+                let library = header(db, file).library(name).or_else(|| header(db, file).library(&spelling))?;
+                Some(UnitId { file: file.id(db), library })
+            };
+            by.map_or(LIBRARY_EXTENSIONS, |own| own.description().extensions).iter().filter_map(at).find_map(defined_in)
+        })
+    })
+}
+
+/// The files that have the source of what a file gets from its implementation, and that we describe ourselves.
+pub(crate) fn sources_of_builtins(db: &dyn Db, from: File, by: Option<Implementation>) -> Vec<File> {
+    let imported = header(db, from).imports.iter().rev().filter_map(|name| library(db, from, name, by));
+    let core = installations(db, from, by)
+        .filter(|it| !it.home.core.is_empty())
+        .filter_map(|it| find(db, &it.folder, &it.folder.join(it.home.core.join("/")).with_extension("scm")));
+    let with_parts = |file: File| {
+        let parts = header(db, file).includes.iter().filter_map(move |path| super::search::file(db, file, path));
+        std::iter::once(file).chain(parts)
+    };
+    imported.map(|unit| db.file(unit.file)).flat_map(with_parts).chain(core).collect()
+}

@@ -1,0 +1,139 @@
+//! Unbound and unused names. Both wait for the end, when it is known what unseen code might define or use.
+
+mod spelling;
+mod unbound;
+mod unused;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use spelling::{MAX_SUGGESTED_LENGTH, MIN_TYPO_LENGTH};
+pub(crate) use spelling::{is_plain_slip, slips};
+
+use super::names::{BindingId, BindingKind, Role, ScopeId};
+use super::scopes::{Env, Form, Ident, Meaning, Syntax, Unbound, standard_named};
+use crate::core::Program;
+use crate::findings::Finding;
+use crate::implementations::{FOREIGN_MARKERS, has_word, is_procedure_somewhere};
+use crate::source_map::Node;
+use crate::worlds::World;
+
+/// How many different unbound names are compared with all the bound ones.
+const MAX_SUGGESTIONS: usize = 100;
+
+/// A use of a name that nothing in sight binds.
+#[derive(Clone, Copy)]
+pub(super) struct Missing<'a> {
+    pub(super) form: Form<'a>,
+    pub(super) unbound: Unbound,
+    pub(super) used_in: ScopeId,
+    pub(super) place: Place,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    Code,
+    Export,
+    /// It starts a list among the operands of an opaque form, where it may also be data.
+    GuessedCall,
+}
+
+#[derive(Default)]
+pub(super) struct Usage<'a> {
+    unbound: Vec<Missing<'a>>,
+    /// The unbound names that are assigned.
+    pub(super) assigned: FxHashSet<Ident>,
+    is_typo: FxHashMap<Ident, bool>,
+    /// Forms whose identifiers expansion may never reach: templates, macro uses, other implementations' clauses.
+    unexpanded: Vec<(Form<'a>, ScopeId)>,
+}
+
+impl<'a> Usage<'a> {
+    pub(super) fn note_unbound(&mut self, missing: Missing<'a>) {
+        self.unbound.push(missing);
+    }
+
+    /// Whether an unbound operator is a procedure that is misspelled or not imported, rather than an unknown macro.
+    pub(super) fn is_mistaken_procedure(&mut self, unbound: Unbound, env: &Env<'a>) -> bool {
+        let top = env.top(unbound.scope);
+        if env.scopes[top].is_open {
+            return false;
+        }
+        let known = self.is_typo.get(&unbound.symbol).copied();
+        if known.is_some() || self.is_typo.len() >= MAX_SUGGESTIONS {
+            return known.unwrap_or(false);
+        }
+        let name = env.name(unbound.symbol);
+        let is_misspelling = |binding: BindingId| {
+            let other = env.names.bindings[binding].name.as_str();
+            matches!(env.meaning(binding), Meaning::Builtin(_) | Meaning::Variable(_))
+                && (other.bytes().next(), other.bytes().last()) == (name.bytes().next(), name.bytes().last())
+                && other.len().abs_diff(name.len()) <= 1
+                && strsim::osa_distance(name, other) == 1
+        };
+        let is_typo = standard_named(name).is_some_and(|entry| matches!(entry.kind, BindingKind::Builtin(_)))
+            || !has_word(FOREIGN_MARKERS, name) && is_procedure_somewhere(name)
+            || (MIN_TYPO_LENGTH..MAX_SUGGESTED_LENGTH).contains(&name.len()) && env.visible(top).any(is_misspelling);
+        self.is_typo.insert(unbound.symbol, is_typo);
+        is_typo
+    }
+
+    pub(super) fn note_unexpanded(&mut self, form: Form<'a>, scope: ScopeId) {
+        if form.written().is_some() {
+            self.unexpanded.push((form, scope));
+        }
+    }
+}
+
+pub(super) struct Reporter<'e, 'a> {
+    pub(super) env: &'e mut Env<'a>,
+    pub(super) world: &'e World,
+    pub(super) program: &'e Program,
+    /// The data that may not mean what they seem to.
+    pub(super) guessed: &'e FxHashSet<Node>,
+    /// It is a standard library, to which nothing can add a name at run time.
+    pub(super) has_fixed_names: bool,
+    pub(super) problems: &'e mut Vec<Finding>,
+}
+
+impl<'a> Reporter<'_, 'a> {
+    pub(super) fn report_all(mut self, usage: Usage<'a>, is_used_elsewhere: bool) {
+        self.resolve_unexpanded(usage.unexpanded);
+        self.report_unbound(usage.unbound, &usage.assigned);
+        self.report_unused(is_used_elsewhere);
+    }
+
+    /// Takes each identifier that expansion never reached to mean what it would if it were evaluated.
+    fn resolve_unexpanded(&mut self, unexpanded: Vec<(Form<'a>, ScopeId)>) {
+        if !unexpanded.is_empty() {
+            for index in 0..self.env.names.occurrences.len() {
+                self.env.settle(self.env.names.occurrences[index].node);
+            }
+        }
+        for (form, scope) in unexpanded.into_iter().rev() {
+            self.resolve_unsettled(form, 0, scope);
+        }
+    }
+
+    /// `quasiquotes` counts those around `form` that no unquote undoes.
+    fn resolve_unsettled(&mut self, form: Form<'a>, quasiquotes: usize, scope: ScopeId) {
+        let word = self.env.head_word(form);
+        if !form.written().is_some_and(|node| self.env.settle(node)) || quasiquotes == 0 && word == Some("quote") {
+            return;
+        }
+        if let Some(Ok(binding)) = form.ident().filter(|_| quasiquotes == 0).map(|it| self.env.resolve(it, scope)) {
+            self.env.occurs(form, binding, Role::Use);
+        }
+        if word == Some("case") && quasiquotes == 0 {
+            form.children().iter().skip(2).filter_map(Syntax::head).for_each(|data| self.env.note_data(data));
+        }
+        let mut inner = quasiquotes;
+        for child in form.children() {
+            self.resolve_unsettled(child, inner, scope);
+            // `(a . ,b)` reads as `(a unquote b)`.
+            inner = match self.env.word(child) {
+                Some("quasiquote") => quasiquotes + 1,
+                Some("unquote" | "unquote-splicing") => quasiquotes.saturating_sub(1),
+                _ => quasiquotes,
+            };
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Imports of libraries that are installed on this machine.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::import::ImportSet;
+use crate::expand::interface::UnitId;
+use crate::expand::names::BindingKind;
+use crate::expand::scopes::{Form, Meaning};
+use crate::expand::walk::Expander;
+use crate::implementations::compiled_exports;
+use crate::source_map::Node;
+
+impl<'a> Expander<'a> {
+    pub(super) fn installed_library(&mut self, library: UnitId, name: &[SmolStr], spec: Form<'a>) -> ImportSet {
+        if let Some(set) = self.compiled_module(library) {
+            return set;
+        }
+        let mut set = self.project_library(library, spec);
+        let listed = self.standard_library(name);
+        // What its source does not define is written in C, and the list has its arity.
+        let mut names: FxHashMap<_, _> = listed.names.iter().copied().collect();
+        for (ident, binding) in &mut set.names {
+            let is_undefined = matches!(self.env.meaning(*binding), Meaning::Unknown | Meaning::UnknownValue);
+            *binding = names.remove(ident).filter(|_| is_undefined).unwrap_or(*binding);
+        }
+        set.names.extend(listed.names.iter().filter(|(ident, _)| names.contains_key(ident)));
+        let given = set.names.iter().map(|&(_, binding)| self.env.names.origin(binding));
+        self.modules.installed.push((library, given.collect()));
+        ImportSet { is_partial: set.is_partial && listed.is_partial, is_foreign: set.is_foreign, ..set }
+    }
+
+    /// The names in one of CHICKEN's import files, which has no code.
+    fn compiled_module(&mut self, UnitId { file, .. }: UnitId) -> Option<ImportSet> {
+        let forms = self.task.sources.forms(file);
+        let mut set = ImportSet { is_foreign: true, ..ImportSet::default() };
+        for (id, is_macro) in compiled_exports(&forms)? {
+            let word = forms.symbol(id)?;
+            let meaning = if is_macro { Meaning::Unknown } else { Meaning::UnknownValue };
+            let binding = self.env.new_binding(word, BindingKind::Unknown, meaning);
+            self.env.names.bindings[binding].site = Some(Node { file, id });
+            set.names.push((self.env.intern(word), binding));
+        }
+        Some(set)
+    }
+
+    /// An installed library of which nothing is used is no part of the program.
+    pub(in crate::expand::walk) fn drop_idle_imports(&mut self) {
+        let is_used = |&binding: &_| self.env.bindings[binding].is_used;
+        let used = self.modules.installed.iter().filter(|(_, given)| given.iter().any(is_used));
+        let used: FxHashSet<UnitId> = used.map(|&(library, _)| library).collect();
+        for (library, _) in self.modules.installed.iter().filter(|(library, _)| !used.contains(library)) {
+            self.modules.imports.shift_remove(library);
+            self.modules.unread_imports.shift_remove(library);
+        }
+    }
+}

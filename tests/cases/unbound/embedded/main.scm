@@ -1,0 +1,3 @@
+(define-module (main))
+(define (paint image) (host-draw image) (lenght image))
+;;> reports `lenght` unbound-variable

@@ -1,0 +1,3 @@
+(define-module (bystander) #:use-module (maker))
+(define (later) (define-constants! (list blue)))
+;;> reports `blue` unbound-variable

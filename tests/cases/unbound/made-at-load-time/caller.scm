@@ -1,0 +1,3 @@
+(define-module (caller) #:use-module (maker))
+(define-constants! (read))
+(define (colours) (list red green))

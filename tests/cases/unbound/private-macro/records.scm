@@ -1,0 +1,2 @@
+(define-module (records))
+(define-syntax-rule (%define-alias name value) (define name value))

@@ -1,0 +1,3 @@
+(use-modules ((somewhere else) #:select (given)))
+(display (list given other))
+;;> reports `other` unbound-variable
