@@ -92,7 +92,10 @@ impl<'a> Expander<'a> {
     ) -> Result<(), Obstacle> {
         (self.core.poll)();
         let (unit, piece) = match reference {
-            Reference::Prelude(name) => return Ok(assembler.prelude.push((name, variable))),
+            Reference::Prelude(name) => {
+                assembler.prelude.push((name, variable));
+                return Ok(());
+            }
             Reference::Unseen => return Err(Obstacle::Unseen(None)),
             _ if assembler.program.exprs.len() > MAX_ASSEMBLED => return Err(Obstacle::OutOfFuel),
             Reference::Running(ref global) => (None, self.task.sources.current_value(global)?),
