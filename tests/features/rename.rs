@@ -191,7 +191,7 @@ fn a_rename_that_would_change_the_program_is_refused_with_the_place() {
             "add",
             "line 3 of main.scm is in a use of `pick`",
         ),
-        ("(use-modules (oop goops))\n(define x 1)\n(define-class <p> () (x #:init-value 0))", "x", "line 3"),
+        ("(use-modules (far away))\n(define x 1)\n(define-shape <p> () (x #:init-value 0))", "x", "line 3"),
         ("(define (add) 1)\n(define-macro (m) (list 'add))\n(m)", "add", "line 2"),
         ("(define (add) 1)\n(eval '(add) (interaction-environment))", "add", "line 2 of main.scm is data"),
         ("(use-modules (ice-9 match)) (define add 1)\n(defined? 'add)", "add", "line 2"),
