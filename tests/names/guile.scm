@@ -3,7 +3,7 @@
 (define modules
   (append
    '((guile) (web uri) (web request) (web response) (web http) (web client) (sxml simple)
-     (system foreign) (oop goops))
+     (system foreign) (oop goops) (srfi srfi-9 gnu))
    (map (lambda (name) (list 'ice-9 name))
         '(atomic binary-ports control exceptions format ftw getopt-long hash-table i18n iconv match optargs popen
           pretty-print q rdelim receive regex textual-ports threads vlist and-let-star string-fun))
@@ -15,7 +15,7 @@
 (define (try thunk) (catch #t thunk (lambda _ 'refused)))
 
 (define (title module)
-  (if (eq? (car module) 'srfi)
+  (if (and (eq? (car module) 'srfi) (null? (cddr module)))
       (string-append "srfi " (substring (symbol->string (cadr module)) 5))
       (string-join (map symbol->string module))))
 

@@ -61,6 +61,7 @@ pub(crate) enum Keyword {
     SetYieldingOld,
     Struct,
     SyntaxError,
+    SyntaxParameterize,
     SyntaxRules,
     Test,
     Underscore,
@@ -108,6 +109,8 @@ keywords! {
     "define-generic" DefineGeneric HOST, "name", "Defines a generic function.";
     "define-accessor" DefineGeneric HOST, "name", "Defines a generic function that has a setter.";
     "define-method" DefineMethod HOST, "(name (parameter class) ...) body ...", "Adds a method to a generic function.";
+    "syntax-parameterize" SyntaxParameterize HOST, "((name transformer) ...) body ...",
+        "Gives macros another meaning in the body, also where other macros write them.";
     "while" While HOST, "test body ...", "Repeats the body, which may call `break` or `continue`, while the test is true.";
     "define-datatype" DefineDatatype HOST, "name predicate (variant (field test) ...) ...",
         "Defines a type with a constructor for each variant.";

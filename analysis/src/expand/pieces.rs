@@ -10,7 +10,7 @@ use super::evaluator::Obstacle;
 use super::interface::UnitId;
 use super::staged::{GlobalKey, Operation, Running, Staged};
 use super::unit::{External, Unit};
-use crate::builtins::{BuiltinId, Kinds, Leeway};
+use crate::builtins::{BuiltinId, Kinds};
 use crate::core::{Copier, Expr, ExprId, Program, QuotedCell, RecordTypeId, Relocation, VarId, Variable};
 use crate::implementations::{SyntaxProcedure, stand_in_for};
 use crate::source_map::{Origin, SourceMap};
@@ -72,8 +72,8 @@ impl Code<'_> {
 
     fn stand_in(&self, id: ExprId) -> Option<BuiltinId> {
         let Expr::Builtin(theirs) = self.program.exprs[id] else { return None };
-        let is_unmodelled = theirs.host().is_some() && theirs.get().leeway == Leeway::Open;
-        BuiltinId::named(stand_in_for(theirs.get().name).filter(|_| is_unmodelled)?)
+        let is_their_own = theirs.host().is_some() && theirs.original() == theirs;
+        BuiltinId::named(stand_in_for(theirs.get().name).filter(|_| is_their_own)?)
     }
 
     fn has_parent(&self, record: RecordTypeId) -> bool {

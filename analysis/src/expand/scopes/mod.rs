@@ -57,6 +57,8 @@ pub(super) struct Env<'a> {
     pub(super) definer: Option<BindingId>,
     /// Each use of a binding, after the procedure that has it.
     pub(super) mentions: Vec<(Option<BindingId>, BindingId)>,
+    /// What the `syntax-parameterize` forms that are being expanded make of some macros.
+    pub(super) parameterized: Vec<(MacroId, Meaning)>,
     /// The nodes whose role is known.
     settled: FxHashMap<FileId, FixedBitSet>,
 }
@@ -159,6 +161,7 @@ impl<'a> Env<'a> {
             with_unbound_definer: FxHashSet::default(),
             definer: None,
             mentions: Vec::new(),
+            parameterized: Vec::new(),
             settled: FxHashMap::default(),
         }
     }
@@ -282,7 +285,8 @@ impl<'a> Env<'a> {
     }
 
     pub(super) fn meaning(&self, binding: BindingId) -> Meaning {
-        self.bindings[self.names.origin(binding)].meaning
+        let meaning = self.bindings[self.names.origin(binding)].meaning;
+        self.parameterized.iter().rfind(|&&(id, _)| meaning == Meaning::Macro(id)).map_or(meaning, |&(_, other)| other)
     }
 
     /// What a form means, if it is a bound identifier.

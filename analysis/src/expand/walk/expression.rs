@@ -379,6 +379,7 @@ impl<'a> Expander<'a> {
                 let value = self.value_of(binding, form.operands()[1].origin, scope);
                 Ok(self.core.sequence(vec![value], form.origin))
             }
+            Keyword::SyntaxParameterize => self.syntax_parameterize(form, scope),
             Keyword::While => self.while_loop(form, scope),
             Keyword::DefineClass | Keyword::DefineGeneric | Keyword::DefineMethod => Err(Malformed::unsupported(form)),
             Keyword::DefineDatatype

@@ -61,14 +61,37 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    /// Binds the macros of a `let-syntax` or `letrec-syntax`, and gives the scope of its body.
-    pub(super) fn bind_macros(&mut self, form: Form<'a>, is_recursive: bool, scope: ScopeId) -> Expanded<'a, ScopeId> {
+    fn macro_bindings(&self, form: Form<'a>) -> Expanded<'a, Vec<(Name<'a>, Form<'a>)>> {
         let [list, ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let parse = |pair: Form<'a>| match pair.list() {
             Some([name, transformer]) => Ok((expect_name(name)?, transformer)),
             _ => Err(Malformed::new(pair, "expected a macro, as in (name (syntax-rules ...))")),
         };
-        let pairs = self.binding_list(list)?.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        self.binding_list(list)?.iter().map(parse).collect()
+    }
+
+    pub(super) fn syntax_parameterize(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+        let parameter = |(name, transformer): (Name<'a>, Form<'a>)| {
+            let binding = self.env.resolve(name.ident, scope).ok()?;
+            let Meaning::Macro(id) = self.env.bindings[self.env.names.origin(binding)].meaning else { return None };
+            Some((name, binding, id, transformer))
+        };
+        let parameters: Option<Vec<_>> = self.macro_bindings(form)?.into_iter().map(parameter).collect();
+        let mut meanings = Vec::new();
+        for (name, binding, id, transformer) in parameters.ok_or(Malformed::unsupported(form))? {
+            self.env.occurs(name.form, binding, Role::Use);
+            meanings.push((id, self.transformer(transformer, scope)));
+        }
+        let outer = self.env.parameterized.len();
+        self.env.parameterized.extend(meanings);
+        let body = self.body(form, &form.operands()[1..], scope);
+        self.env.parameterized.truncate(outer);
+        Ok(self.core.sequence(vec![body], form.origin))
+    }
+
+    /// Binds the macros of a `let-syntax` or `letrec-syntax`, and gives the scope of its body.
+    pub(super) fn bind_macros(&mut self, form: Form<'a>, is_recursive: bool, scope: ScopeId) -> Expanded<'a, ScopeId> {
+        let pairs = self.macro_bindings(form)?;
         let inner = self.env.new_scope(scope, form, None);
         for (name, transformer) in pairs {
             let meaning = self.transformer(transformer, if is_recursive { inner } else { scope });

@@ -2,6 +2,7 @@
 
 (define-syntax define-private define)
 (define-syntax define-once define)
+(define-syntax define-syntax-parameter define-syntax)
 
 (define-syntax false-if-exception
   (syntax-rules ()
@@ -20,6 +21,14 @@
 (define-syntax case-lambda*
   (syntax-rules ()
     ((_ (parameters body ...) more ...) (%one-of (lambda* parameters body ...) (lambda* . more) ...))))
+
+(define-syntax with-mutex
+  (syntax-rules ()
+    ((_ mutex body ...) (begin (%host mutex) (let () body ...)))))
+
+(define (set-source-properties! datum properties) (%host properties))
+(define (set-source-property! datum key value) (%host key value))
+(define (cons-source model first rest) (cons first rest))
 
 (define (and=> value f) (and value (f value)))
 (define (noop . arguments) (and (pair? arguments) (car arguments)))

@@ -4,7 +4,7 @@ use super::classes::SPECIALISERS;
 use crate::builtins::Flow::{self, Any, Chain, Either, ListOf, VectorOf};
 use crate::builtins::{Changes, Habits, Kinds, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
-use crate::implementations::portable::exports::{COMMON, STRINGS};
+use crate::implementations::portable::exports::{COMMON, CONDITIONS, STRINGS};
 use crate::implementations::portable::inspectors as portable;
 use crate::implementations::portable::primitives::PRIMITIVES;
 
@@ -65,9 +65,9 @@ pub(super) static EXPORTS: Exports = Exports {
         Inspectors::giving(
             Kinds::STRING,
             "string-capitalize string-normalize-nfc string-normalize-nfd string-normalize-nfkc string-normalize-nfkd \
-            substring/copy substring/read-only string-replace-substring regexp-quote match:prefix match:suffix \
+            substring/copy substring/read-only regexp-quote match:prefix match:suffix \
             basename dirname getcwd in-vicinity strftime strerror version effective-version gettext ngettext \
-            bytevector->string uri-encode",
+            bytevector->string",
         ),
         Inspectors::giving(STRING_OR_FALSE, "getenv match:substring"),
         Inspectors::giving(Kinds::SYMBOL, "symbol make-symbol keyword->symbol string-ci->symbol"),
@@ -106,6 +106,7 @@ pub(super) static EXPORTS: Exports = Exports {
         include_str!("collections.scm"),
         include_str!("control.scm"),
         include_str!("classes.scm"),
+        CONDITIONS,
         STRINGS,
         COMMON,
     ],

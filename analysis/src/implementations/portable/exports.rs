@@ -7,6 +7,7 @@ use crate::implementations::catalogue::{Exports, Inspectors};
 
 pub(in crate::implementations) const COMMON: &str = include_str!("common.scm");
 pub(in crate::implementations) const STRINGS: &str = include_str!("strings.scm");
+pub(in crate::implementations) const CONDITIONS: &str = include_str!("conditions.scm");
 pub(in crate::implementations) const R6RS_DEFINITIONS: &str = include_str!("r6rs.scm");
 
 pub(in crate::implementations) const R6RS_SHARES: &str = "assert boolean=? bytevector-length bytevector-u8-ref bytevector-u8-set! bytevector? \
@@ -39,12 +40,14 @@ pub(in crate::implementations) static R6RS: Exports = Exports {
             bytevector-ieee-single-ref bytevector-ieee-double-ref",
         ),
         Inspectors::giving(Kinds::STRING, "string-titlecase"),
+        Inspectors::giving(Kinds::ANY, "condition-message condition-who"),
         Inspectors::writing(
             Kinds::UNSPECIFIED,
             "put-string put-char put-datum put-u8 put-bytevector flush-output-port",
         ),
     ],
-    scheme: &[R6RS_DEFINITIONS, COMMON],
+    primitives: &[PRIMITIVES],
+    scheme: &[R6RS_DEFINITIONS, CONDITIONS, COMMON],
     ..Exports::NONE
 };
 
@@ -58,6 +61,7 @@ pub(in crate::implementations) static SRFIS: Exports = Exports {
             Kinds::NUMBER,
             "bitwise-and bitwise-ior bitwise-xor bitwise-not logand logior logxor ash arithmetic-shift 1+",
         ),
+        Inspectors::giving(Kinds::BOOLEAN, "condition-has-type? vector-empty?"),
         inspectors::CHAR_SETS,
         inspectors::CHAR_SET_CHANGES,
         inspectors::STRING_COMPARISONS,
@@ -69,7 +73,7 @@ pub(in crate::implementations) static SRFIS: Exports = Exports {
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
     ],
     primitives: &[PRIMITIVES],
-    scheme: &[include_str!("srfi.scm"), STRINGS, COMMON],
+    scheme: &[include_str!("srfi.scm"), CONDITIONS, STRINGS, COMMON],
     ..Exports::NONE
 };
 

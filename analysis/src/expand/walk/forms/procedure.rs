@@ -117,7 +117,10 @@ impl<'a> Expander<'a> {
             Some([formals, body @ ..]) => Ok((clause, self.parse_plain_formals(formals)?, body)),
             _ => Err(Malformed::shape(clause)),
         };
-        let parsed = form.operands().iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        // Guile lets it start with its documentation.
+        let is_text = |first: &Syntax| self.core.string_of(first).is_some() && self.env.is_lenient(scope);
+        let skipped = usize::from(form.operands().first().is_some_and(is_text));
+        let parsed = form.operands()[skipped..].iter().map(parse).collect::<Result<Vec<_>, _>>()?;
         let clauses = parsed.iter().map(|(clause, formals, body)| {
             self.clause(clause, formals, scope, |this, inner| this.body(clause, body, inner))
         });
