@@ -16,6 +16,16 @@ impl Reporter<'_> {
             || self.shielded.get_or_init(|| self.shielded_bodies()).contains(body.index())
     }
 
+    /// Nobody tests a handler with one pair of parentheses too many, as in `((display x))`.
+    pub(super) fn may_fail_on_purpose(&self, call: ExprId) -> bool {
+        let exprs = &self.facts.program().exprs;
+        let gives_nothing = |operator: ExprId| {
+            matches!(exprs[operator], Expr::Call { .. })
+                && self.facts.universe().kinds(self.facts.open().values[operator]) == Kinds::UNSPECIFIED
+        };
+        self.is_handled(call) && (self.is_guessed(call) || !exprs[call].children().next().is_some_and(gives_nothing))
+    }
+
     fn is_guessed(&self, expr: ExprId) -> bool {
         !self.map.guessed.is_empty() && self.site(expr).is_some_and(|node| self.map.guessed.contains(&node))
     }

@@ -187,7 +187,7 @@ impl<'a> Reporter<'a> {
     /// The calls that a finding could say will fail.
     fn suspect_calls(&self) -> impl Iterator<Item = Call<'a>> {
         let is_suspect =
-            |&(id, ..): &Call| self.call_place(id).is_some() && !self.is_handled(id) && !self.is_survived(id);
+            |&(id, ..): &Call| self.call_place(id).is_some() && !self.may_fail_on_purpose(id) && !self.is_survived(id);
         self.calls.get_or_init(|| self.live_calls().filter(is_suspect).collect()).iter().copied()
     }
 

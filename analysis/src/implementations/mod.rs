@@ -81,8 +81,8 @@ pub(crate) struct Description {
     pub(crate) primitives: &'static [&'static str],
     /// Procedures beside the loaders that may give any name to the top level that is being loaded.
     pub(crate) openers: &'static str,
-    /// What C code names if it embeds the implementation, and so may give names to every module.
-    pub(crate) c_header: Option<&'static str>,
+    /// The functions by which a program in C starts it. Such a program may give names to every module.
+    pub(crate) starters: &'static [&'static str],
     /// Second names of its modules.
     pub(crate) aliases: &'static [(&'static str, &'static str)],
 
@@ -204,7 +204,7 @@ const NOTHING: Description = Description {
     unlisted: "",
     primitives: &[],
     openers: "",
-    c_header: None,
+    starters: &[],
     aliases: &[],
     extensions: LIBRARY_EXTENSIONS,
     bundled: "",
@@ -215,9 +215,9 @@ const NOTHING: Description = Description {
     extenders: "",
 };
 
-/// Whether the start of a file in C shows that it is linked with a Scheme which it may give names to.
+/// Whether a file in C starts a Scheme which it may give names to.
 pub fn embeds_scheme(text: &str) -> bool {
-    Implementation::showing(|it| it.c_header.is_some_and(|header| text.contains(header))).is_some()
+    Implementation::showing(|it| it.starters.iter().any(|starter| text.contains(starter))).is_some()
 }
 
 pub(crate) fn has_word(words: &str, word: &str) -> bool {

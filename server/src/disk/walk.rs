@@ -12,7 +12,7 @@ use schemeflow_analysis::{embeds_scheme, is_build_file, is_teaching_language, ru
 use schemeflow_syntax::script_header;
 
 use super::stamp::Stamp;
-use super::{NOT_A_FILE, reason};
+use super::{NOT_A_FILE, read_file, reason};
 use crate::config::Config;
 
 pub(crate) const EXTENSIONS: [&str; 7] = ["scm", "sld", "sls", "sps", "ss", "sch", RACKET];
@@ -51,7 +51,7 @@ pub(crate) fn is_scheme(path: &Path) -> bool {
 }
 
 fn is_native(path: &Path) -> bool {
-    path.extension().and_then(|it| it.to_str()).is_some_and(|it| matches!(it, "c" | "h" | "cc" | "hh" | "cpp" | "hpp"))
+    path.extension().and_then(|it| it.to_str()).is_some_and(|it| matches!(it, "c" | "cc" | "cpp" | "cxx"))
 }
 
 fn start_of(path: &Path) -> Option<String> {
@@ -119,8 +119,8 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
                     }
                     Some(kind) if kind.is_file() && !has_native_code && is_native(entry.path()) => {
                         natives += 1;
-                        has_native_code =
-                            natives > MAX_NATIVE_FILES || start_of(entry.path()).is_some_and(|it| embeds_scheme(&it));
+                        has_native_code = natives > MAX_NATIVE_FILES
+                            || read_file(entry.path()).is_ok_and(|it| embeds_scheme(&it.text));
                     }
                     _ => {}
                 }

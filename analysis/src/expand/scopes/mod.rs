@@ -280,6 +280,11 @@ impl<'a> Env<'a> {
         }
     }
 
+    /// Whether some scope other than a top level binds it.
+    pub(super) fn is_ever_local(&self, ident: Ident) -> bool {
+        self.idents[ident].is_local
+    }
+
     pub(super) fn bound_in(&self, scope: ScopeId, ident: Ident) -> Option<BindingId> {
         self.bound.get(&(scope, ident)).copied()
     }

@@ -25,7 +25,7 @@ use indexmap::IndexMap;
 use input::Input;
 use modules::Modules;
 pub(crate) use modules::standard_name;
-use opaque::Reach;
+use opaque::{ImportedUses, Reach};
 pub(crate) use prelude::{add_prelude, is_prelude_global};
 use redefinition::Redefinitions;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -181,6 +181,7 @@ struct Expander<'a> {
     modules: Modules<'a>,
     input: Input<'a>,
     redefinitions: Redefinitions,
+    imported_uses: ImportedUses<'a>,
 
     /// The type that each variable is the predicate of, and the predicate of each type's parent.
     record_tests: FxHashMap<VarId, RecordTypeId>,
@@ -212,6 +213,7 @@ impl<'a> Expander<'a> {
             usage: Usage::default(),
             modules: Modules::default(),
             redefinitions: Redefinitions::default(),
+            imported_uses: ImportedUses::default(),
             record_tests: FxHashMap::default(),
             record_parents: FxHashMap::default(),
             problems: Vec::new(),

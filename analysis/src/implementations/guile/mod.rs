@@ -16,7 +16,7 @@ pub(super) static GUILE: Description = Description {
     core: &["guile"],
     exports: &exports::EXPORTS,
     is_listed: true,
-    c_header: Some("libguile"),
+    starters: &["scm_boot_guile", "scm_with_guile", "scm_init_guile"],
     unlisted: "compile compile-file spawn openat open-fdes-at symlinkat mkdirat delete-file-at renameat chownat chmodat \
         statat bitvector-copy mkstemp mkdtemp read-syntax quote-syntax use-syntax \
         gexp ungexp ungexp-splicing ungexp-native ungexp-native-splicing",

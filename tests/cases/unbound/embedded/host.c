@@ -1,1 +1,3 @@
 #include <libguile.h>
+
+int main(void) { scm_init_guile(); }

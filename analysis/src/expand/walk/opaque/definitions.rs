@@ -85,7 +85,7 @@ impl<'a> Expander<'a> {
 
     /// Whether a macro that is not expanded may define a name that its use does not mention.
     fn may_make_names(&mut self, id: MacroId) -> bool {
-        self.macros.is_opaque(id) || self.macro_mentions(id, sounds_like_definer)
+        self.is_procedural(id) || self.macro_mentions(id, sounds_like_definer)
     }
 
     /// Whether an opaque form at top level may add to what its module exports.

@@ -2,10 +2,12 @@
 
 mod definitions;
 mod guess;
+mod imported;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub(super) use self::imported::ImportedUses;
 use super::Expander;
 use crate::core::{Expr, ExprId, VarId};
 use crate::expand::limits::DEPTH_LIMIT;
@@ -15,7 +17,7 @@ use crate::expand::scopes::{Form, MacroId, Meaning, Name, Syntax, sounds_like_de
 use crate::source_map::Origin;
 
 /// Which of the variables that a form names it may assign.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) enum Reach {
     /// All but the procedures that it only calls.
     #[default]
@@ -34,6 +36,13 @@ struct Mentions {
     assigns: IndexSet<VarId, FxBuildHasher>,
     /// In the order they were met. Their templates are searched in turn.
     macros: IndexSet<MacroId, FxBuildHasher>,
+}
+
+impl Mentions {
+    fn new(reach: Reach, origin: Origin, scope: ScopeId) -> Self {
+        let (reads, read, assigns, macros) = Default::default();
+        Self { reach, origin, scope, reads, read, assigns, macros }
+    }
 }
 
 /// Where an identifier stands in an opaque form.
@@ -82,45 +91,47 @@ impl<'a> Expander<'a> {
     }
 
     fn unknown_use(&mut self, reach: Reach, form: Form<'a>, place: Place, scope: ScopeId) -> ExprId {
-        let mut mentions = Mentions {
-            reach,
-            origin: form.derived(),
-            scope,
-            reads: Vec::new(),
-            read: FxHashSet::default(),
-            assigns: IndexSet::default(),
-            macros: IndexSet::default(),
-        };
+        let mut mentions = Mentions::new(reach, form.derived(), scope);
         if let Some(head) = form.head().and_then(Name::of).filter(|_| place.is_guessed) {
             self.mention_name(head, Place { is_operator: true, ..Place::default() }, scope, &mut mentions);
         }
         self.mention(form, place, scope, &mut mentions);
-        let mut searched = 0;
+        let (mut searched, mut effects) = (0, Vec::new());
         while let Some(&id) = mentions.macros.get_index(searched) {
             searched += 1;
-            let Macro { source, scope: home, .. } = *self.macro_definition(id);
-            let place = Place { is_indirect: true, ..Place::default() };
-            self.mention(source, place, home, &mut mentions);
-            if self.macros.is_opaque(id) && home != scope {
-                // It may not be hygienic.
-                self.mention(source, place, scope, &mut mentions);
-                source.for_each_identifier(&mut |form, ident| {
-                    let binding = self.env.resolve(ident, scope).ok().filter(|&it| !self.env.is_standard(it));
-                    binding.inspect(|_| self.env.note_uncertain(form, binding));
-                });
+            match self.imported_use(id, scope, &mut mentions) {
+                Some(call) => effects.push(call),
+                None => self.mention_macro(id, scope, &mut mentions),
             }
         }
         let guess = place.is_guessed.then(|| self.guess(reach, form, scope));
         let assigns: Box<[VarId]> = mentions.assigns.into_iter().collect();
         let whole = if form.ident().is_some() || place.is_indirect { form.derived() } else { form.origin };
-        if assigns.is_empty() && guess.is_none() {
+        if assigns.is_empty() && guess.is_none() && effects.is_empty() {
             return self.core.unknown(&mentions.reads, whole);
         }
         // It may have assigned a variable, or bound its name anew, by the time it reads it.
         let before = (!assigns.is_empty())
             .then(|| self.core.emit(Expr::Opaque { reads: Box::default(), assigns: assigns.clone() }, form.derived()));
         let during = self.core.emit(Expr::Opaque { reads: mentions.reads.into(), assigns }, form.derived());
-        self.core.sequence(before.into_iter().chain(guess).chain([during]).collect(), whole)
+        self.core.sequence(effects.into_iter().chain(before).chain(guess).chain([during]).collect(), whole)
+    }
+
+    fn mention_macro(&mut self, id: MacroId, scope: ScopeId, mentions: &mut Mentions) {
+        let Macro { source, scope: home, .. } = *self.macro_definition(id);
+        self.mention(source, Place { is_indirect: true, ..Place::default() }, home, mentions);
+        if self.macros.is_opaque(id) && home != scope {
+            self.mention_unhygienic(source, scope, mentions);
+        }
+    }
+
+    /// A transformer may give its words the meaning that they have at the use.
+    fn mention_unhygienic(&mut self, source: Form<'a>, scope: ScopeId, mentions: &mut Mentions) {
+        self.mention(source, Place { is_indirect: true, ..Place::default() }, scope, mentions);
+        source.for_each_identifier(&mut |form, ident| {
+            let binding = self.env.resolve(ident, scope).ok().filter(|&it| !self.env.is_standard(it));
+            binding.inspect(|_| self.env.note_uncertain(form, binding));
+        });
     }
 
     fn mention(&mut self, form: Form<'a>, place: Place, scope: ScopeId, mentions: &mut Mentions) {

@@ -30,7 +30,7 @@ type Insertion<'a> = (Syntax<'a>, usize, ExprId);
 impl<'a> Expander<'a> {
     /// The name of an identifier that may be one of the forms or procedures for transformers.
     fn supplied_name(&self, name: Name<'a>, scope: ScopeId) -> Option<&'a str> {
-        let is_staged = self.context.template_scope.is_some() || self.staging.is_scratch;
+        let is_staged = self.is_staging();
         let Ok(binding) = self.env.resolve(name.ident, scope).map(|it| self.env.names.origin(it)) else {
             let word = self.env.name(name.ident);
             // Any procedure of an input may become a helper. A later input may define a procedure that it lacks.
@@ -122,7 +122,7 @@ impl<'a> Expander<'a> {
 
     /// Gives the reason a name for code that a transformer cannot run, if this may be part of one.
     pub(in crate::expand::walk) fn name_unknown(&mut self, expr: ExprId, name: Name<'a>) {
-        if self.context.template_scope.is_some() || self.staging.is_scratch {
+        if self.is_staging() {
             let first = std::iter::successors(Some(expr), |&it| match &self.core.program.exprs[it] {
                 Expr::Sequence(items) => items.first().copied(),
                 Expr::If { test, .. } => Some(*test),
@@ -238,7 +238,7 @@ impl<'a> Expander<'a> {
             Operation::Build(self.fragment(names, template, scope), holes.iter().map(|hole| hole.1).collect());
         others.children().iter().for_each(|name| self.usage.note_unexpanded(name, home));
         // A transformer's templates speak at each use that stays opaque. A helper's may be filled in by any macro.
-        let is_of_helper = self.context.template_scope.is_none() && !self.staging.is_scratch;
+        let is_of_helper = !self.is_staging();
         let mentions = is_of_helper.then(|| self.helper_template(template, origin, home));
         let operands: Vec<VarId> = holes.iter().map(|hole| hole.2).collect();
         let whole = if inserted.is_empty() { form.origin } else { origin };

@@ -50,6 +50,11 @@ pub(super) struct Staging<'a> {
 }
 
 impl<'a> Expander<'a> {
+    /// Whether the code at hand is a transformer's, or is expanded for one.
+    pub(super) fn is_staging(&self) -> bool {
+        self.context.template_scope.is_some() || self.staging.is_scratch
+    }
+
     /// Whether the macro has a transformer that could be run.
     pub(super) fn is_procedural(&mut self, id: MacroId) -> bool {
         self.macros.is_opaque(id)
