@@ -302,7 +302,7 @@ pub(crate) trait Heap {
             // Where one value is expected, some implementations take the first.
             [first, ..] => {
                 let several = self.row(Kinds::VALUES, items, is_open);
-                self.universe().join(several, first)
+                self.universe().join(several, Value { any: first.any - Kinds::VALUES, ..first })
             }
         }
     }

@@ -193,7 +193,11 @@ impl Reference {
             External::Imported(shared) => Self::Global(shared.unit, GlobalKey::Exported(shared.index)),
             External::TopLevel(name) => Self::Running(Running::Named(name.clone())),
             External::Prelude(name) => Self::Prelude(name.clone()),
-            External::Builtin(_) | External::UnseenCode | External::UnseenCodeOf(_) => Self::Unseen,
+            External::Builtin(_)
+            | External::UnseenCode
+            | External::Evaluation
+            | External::Lookup(_)
+            | External::UnseenCodeOf(_) => Self::Unseen,
         }
     }
 }

@@ -39,7 +39,7 @@ pub(crate) struct Unit {
     pub(crate) libraries: Vec<UnitId>,
     /// Its top-level variables.
     pub(crate) globals: Vec<VarId>,
-    /// Those that code which we cannot see is taken not to assign.
+    /// Those that code which we cannot see is taken not to assign, unless it has their names.
     pub(crate) kept_procedures: FxHashSet<VarId>,
     /// In a group, the first form of each file. Sorted.
     pub(crate) restarts: Vec<ExprId>,
@@ -71,6 +71,11 @@ pub(crate) enum External {
     Builtin(BuiltinId),
     /// The procedure that stands for all unseen code.
     UnseenCode,
+    /// The same, for code or names that the program gives as data, as it does to `eval`.
+    Evaluation,
+    /// The same, where it only asks for a module or for the value of a variable. It has the module if all its
+    /// operands are written out.
+    Lookup(Option<UnitId>),
     /// The variable that all the inputs to one top level know by this name.
     TopLevel(SmolStr),
     /// The same for an installed library. Like one that is not found, it changes no other unit's variables.
@@ -114,6 +119,12 @@ impl<'u> Placer<'u> {
             node = unit.exported.anchors[anchor];
         }
         node
+    }
+}
+
+impl External {
+    pub(crate) fn reaches_others(&self) -> bool {
+        matches!(self, Self::UnseenCode | Self::Evaluation | Self::Lookup(_))
     }
 }
 

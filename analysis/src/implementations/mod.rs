@@ -26,8 +26,8 @@ pub(crate) use chicken::{CHICKEN_BASES, compiled_exports};
 pub(crate) use guile::classes::{CLASS_GLOBALS, class_procedure};
 pub use homes::Home;
 pub(crate) use portable::{
-    BASE_LIBRARIES, BUILT_IN_LIBRARIES, DECLARATIONS, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS, FOREIGN_PREFIXES,
-    LARGE_LIBRARIES, LIBRARY_EXTENSIONS, PLAIN_DEFINERS, PRINTERS,
+    BASE_LIBRARIES, BUILT_IN_LIBRARIES, DECLARATIONS, EVALUATORS_OF_DATA, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS,
+    FOREIGN_PREFIXES, LARGE_LIBRARIES, LIBRARY_EXTENSIONS, MODULE_LOOKUPS, PLAIN_DEFINERS, PRINTERS,
 };
 pub use racket::is_teaching_language;
 pub(crate) use racket::{is_listed_language, language_modules};

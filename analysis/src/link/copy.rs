@@ -6,6 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::Closure;
+use super::reach::{Reach, as_linked};
 use super::selection::Cut;
 use crate::builtins::BuiltinId;
 use crate::core::{
@@ -131,7 +132,7 @@ impl<'l> Linker<'l> {
                 let (place, id) = exported_variable(self.closure, origin).expect("imports are linked, and agree");
                 self.variable(place, id)
             }
-            Some(external) => self.outside(external.clone(), name),
+            Some(external) => self.outside(as_linked(external, unit).clone(), name),
             None => {
                 let origin = self.placed(place, unit.map.variables[id]);
                 self.joined.new_variable(name, origin)
@@ -165,7 +166,7 @@ impl<'l> Linker<'l> {
     }
 
     /// Adds the forms that stand for what no unit defines. They run first, and like the prelude's are not shown.
-    pub(super) fn finish(mut self, cut: &Cut) -> Joined {
+    pub(super) fn finish(mut self, cut: &Cut, is_among_callers: bool) -> Joined {
         let mut preamble = self.stand_in_for(cut);
         let cells = self.outside.iter().filter(|(external, _)| matches!(external, External::Builtin(_)));
         let cells: Vec<VarId> = cells.map(|(_, &variable)| variable).collect();
@@ -176,8 +177,9 @@ impl<'l> Linker<'l> {
         for (external, variable) in std::mem::take(&mut self.outside) {
             let value = match external {
                 External::Builtin(id) => self.joined.emit(Expr::Builtin(id)),
-                External::UnseenCode => self.unseen_code(&cells, None),
-                External::UnseenCodeOf(unit) => self.unseen_code(&[], self.closure.get_index_of(&unit)),
+                External::UnseenCode | External::Evaluation | External::Lookup(_) | External::UnseenCodeOf(_) => {
+                    self.unseen_code(&external, &cells, is_among_callers)
+                }
                 External::Prelude(name) => {
                     self.joined.prelude_globals.push((name, variable));
                     continue;
@@ -217,17 +219,22 @@ impl<'l> Linker<'l> {
         forms
     }
 
-    /// A procedure that may read and assign every global, or those of the unit at one place.
-    fn unseen_code(&mut self, cells: &[VarId], only: Option<usize>) -> ExprId {
-        let units = self.closure.values().enumerate().filter(|&(place, _)| only.is_none_or(|only| only == place));
-        let of_units = units.flat_map(|(place, unit)| {
-            unit.globals.iter().filter(|id| !unit.kept_procedures.contains(id)).map(move |&id| (place, id))
-        });
-        let assigns: Box<[VarId]> =
-            of_units.filter_map(|it| self.known_variable(it)).chain(cells.iter().copied()).collect();
+    /// A procedure that does to the globals what unseen code may.
+    fn unseen_code(&mut self, code: &External, cells: &[VarId], is_among_callers: bool) -> ExprId {
+        let only = if let External::UnseenCodeOf(unit) = code { self.closure.get_index_of(unit) } else { None };
+        let reach = Reach::new(self.closure, &self.joined.program, code, is_among_callers);
+        let cells = if only.is_some() { &[] } else { cells };
+        let (mut read, mut assigns) = (cells.to_vec(), cells.to_vec());
+        for (place, (id, unit)) in self.closure.iter().enumerate().filter(|it| only.is_none_or(|only| only == it.0)) {
+            for (global, linked) in unit.globals.iter().filter_map(|&it| Some((it, self.known_variable((place, it))?)))
+            {
+                read.extend(reach.reads(unit, global).then_some(linked));
+                assigns.extend(reach.assigns(*id, unit, global).then_some(linked));
+            }
+        }
         let joined = &mut self.joined;
-        let reads = assigns.iter().map(|&global| joined.emit(Expr::Variable(global))).collect();
-        let body = joined.emit(Expr::Opaque { reads, assigns });
+        let reads = read.iter().map(|&global| joined.emit(Expr::Variable(global))).collect();
+        let body = joined.emit(Expr::Opaque { reads, assigns: assigns.into() });
         let clauses = [Clause { parameters: Box::default(), has_rest: false, body }];
         joined.map.lambdas.push(Origin::Prelude);
         let lambda = joined.program.lambdas.push(Lambda::new(clauses, true));

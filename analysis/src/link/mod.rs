@@ -2,6 +2,7 @@
 
 mod copy;
 mod outline;
+mod reach;
 mod selection;
 #[cfg(test)]
 mod standalone;
@@ -126,7 +127,8 @@ pub(crate) fn link(
     // What a selection cuts already stands for the importers of the other units.
     let is_linked = |id: &&UnitId| own.contains(id) || !selection.cut.has_forms;
     opened.iter().filter(is_linked).filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
-    let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess } = linker.finish(&selection.cut);
+    let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess } =
+        linker.finish(&selection.cut, plan.runs_apart);
     problems.extend(excess);
     let mut schemes = plan.own.iter().map(|id| closure[id].program.scheme);
     program.scheme = schemes.next().flatten().filter(|&first| schemes.all(|other| other == Some(first)));

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use schemeflow_syntax::{Datum, Forms, NodeId};
 use smol_str::{SmolStr, ToSmolStr};
 
-use super::words::WORDS;
+use super::words::{WORDS, is_plain_loader};
 use crate::builtins::{BuiltinId, Kinds};
 use crate::implementations::{CHICKEN_BASES, has_word};
 
@@ -50,7 +50,8 @@ pub(crate) fn header(forms: &Forms) -> Header {
     });
     header.libraries = libraries.chain(modules).collect();
     let (lists, top_level) = (&*WORDS, top_level_forms(forms));
-    let is_load = |&form: &NodeId| matches!(headed(forms, form), Some(("load" | "LOAD", [_])));
+    let is_load =
+        |&form: &NodeId| matches!(headed(forms, form), Some((head, [_])) if head == "LOAD" || is_plain_loader(head));
     let loads: FxHashSet<NodeId> = top_level.iter().copied().filter(is_load).collect();
     let is_load_path = |&name: &NodeId| forms.symbol(name).is_some_and(|name| name == "%load-path");
     for id in (0..forms.len() as u32).map(NodeId) {
@@ -95,6 +96,7 @@ pub(crate) fn header(forms: &Forms) -> Header {
             header.extends.extend(names.filter(|name| BuiltinId::named(name).is_some_and(refuses)).cloned());
         }
     }
+    header.imports.extend(passed_on(forms));
     if !header.assigns.is_empty() {
         let definitions =
             top_level.iter().filter_map(|&form| headed(forms, form).filter(|(head, _)| *head == "define"));
@@ -154,7 +156,7 @@ fn imported_by(forms: &Forms, head: &str, operands: &[NodeId], options: &[&str])
 
 /// The libraries that a top level needs before it can run, unlike those that it reaches with `@` or an autoload.
 pub(crate) fn early_imports(forms: &Forms) -> Vec<LibraryName> {
-    let (mut found, mut pending) = (Vec::new(), forms.top_level().to_vec());
+    let (mut found, mut pending) = (passed_on(forms), forms.top_level().to_vec());
     while let Some(form) = pending.pop() {
         match headed(forms, form) {
             Some(("begin" | "eval-when", inner)) => pending.extend(inner),
@@ -164,6 +166,24 @@ pub(crate) fn early_imports(forms: &Forms) -> Vec<LibraryName> {
         }
     }
     found
+}
+
+/// The modules whose exports a Guile module adds to its own as it is loaded. They are the ones of its family that it
+/// names, if all that it does with modules is to put interfaces into its public one.
+pub(crate) fn passed_on(forms: &Forms) -> Vec<LibraryName> {
+    let declares = |&form: &NodeId| headed(forms, form).filter(|(head, _)| *head == "define-module");
+    let Some(declaration) = forms.top_level().iter().position(|form| declares(form).is_some()) else {
+        return Vec::new();
+    };
+    let own = declares(&forms.top_level()[declaration]).and_then(|(_, parts)| library_name(forms, *parts.first()?));
+    let first = forms.top_level().get(declaration + 1).map_or(forms.len() as u32, |form| form.0);
+    let later = || (first..forms.len() as u32).map(NodeId);
+    let calls = |name: &str| later().any(|id| headed(forms, id).is_some_and(|(head, _)| head == name));
+    let is_umbrella = ["module-public-interface", "module-use!", "resolve-interface"].into_iter().all(calls);
+    let Some(own) = own.filter(|_| is_umbrella) else { return Vec::new() };
+    let is_plain = |&id: &NodeId| items(forms, id).iter().all(|&part| forms.symbol(part).is_some());
+    let named = later().filter(is_plain).filter_map(|id| library_name(forms, id));
+    named.filter(|name| name[0] == own[0] && *name != own).collect()
 }
 
 pub(crate) fn defines_module(forms: &Forms) -> bool {

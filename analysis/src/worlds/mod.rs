@@ -25,7 +25,7 @@ pub(crate) use notes::{Note, note};
 pub(crate) use project::{Entry, Stated, Vocabulary, is_global};
 pub use schemes::runs_scheme;
 use smol_str::SmolStr;
-pub(crate) use words::is_loader;
+pub(crate) use words::{is_loader, is_plain_loader};
 
 use crate::implementations::Implementation;
 use crate::source_map::FileId;

@@ -32,3 +32,8 @@ pub(super) const OPENERS: [&str; 4] =
 pub(crate) fn is_loader(name: &str) -> bool {
     WORDS.loaders.contains(&name)
 }
+
+/// Whether a top-level call of it, on a string, stands for the forms of a file that is looked for as `load`'s is.
+pub(crate) fn is_plain_loader(name: &str) -> bool {
+    matches!(name, "load" | "load-from-path" | "primitive-load-path")
+}

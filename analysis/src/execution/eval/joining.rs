@@ -126,7 +126,9 @@ impl Joiner<'_> {
                 External::Prelude(name) => self.image.prelude[name],
                 External::Builtin(id) => environment.holding(*id, &unit.program.variables[own].name, self.image),
                 External::TopLevel(name) => environment.variable(name, self.image),
-                External::UnseenCode | External::UnseenCodeOf(_) => return None,
+                External::UnseenCode | External::Evaluation | External::Lookup(_) | External::UnseenCodeOf(_) => {
+                    return None;
+                }
             };
             Some((own, variable))
         });

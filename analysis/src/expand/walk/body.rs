@@ -12,6 +12,7 @@ use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Ident, MacroId, Meaning, Name, Syntax};
 use crate::source_map::Origin;
+use crate::worlds::is_plain_loader;
 
 /// The core levels that a body puts around a definition's value.
 const LEVELS_PER_BODY: usize = 4;
@@ -251,7 +252,11 @@ impl<'a> Expander<'a> {
                 Some((_, Meaning::Keyword(_))) if is_top_level && self.defines_conditionally(form, scope) => {
                     return self.push_item(Item::Opaque, form, scope, body);
                 }
-                Some((binding, Meaning::Load)) if is_top_level && self.scan_load(form, scope, body) => {
+                Some((binding, meaning @ (Meaning::Load | Meaning::Eval)))
+                    if is_top_level
+                        && (meaning == Meaning::Load || is_plain_loader(&self.env.names.bindings[binding].name))
+                        && self.scan_load(form, scope, body) =>
+                {
                     return self.env.occurs(head.form, binding, Role::Use);
                 }
                 None if self.scan_inner_declaration(form, scope, body) => return,

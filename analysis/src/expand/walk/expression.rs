@@ -147,7 +147,7 @@ impl<'a> Expander<'a> {
                 if self.is_extended_call(binding, operands.len(), scope) {
                     self.core.unknown(&[], head.origin)
                 } else {
-                    self.value_of(binding, head.origin, scope)
+                    self.plain_lookup(form, scope).unwrap_or_else(|| self.value_of(binding, head.origin, scope))
                 }
             }
             None => self.expression(head, scope),
@@ -258,7 +258,7 @@ impl<'a> Expander<'a> {
             {
                 self.core.unknown(&[], origin)
             }
-            Meaning::Eval => self.unseen_code(origin, scope),
+            Meaning::Eval => self.evaluator(&self.env.names.bindings[binding].name.clone(), origin, scope),
             Meaning::Load => {
                 let top = self.env.top(scope);
                 self.env.scopes[top].is_open |= self.env.dialect(scope) != Dialect::Foreign;

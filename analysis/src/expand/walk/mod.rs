@@ -226,7 +226,7 @@ impl<'a> Expander<'a> {
         static STAMPS: AtomicU64 = AtomicU64::new(0);
         self.initialise_redefined();
         self.core.program.scheme = self.implementation();
-        let has_unseen_code = self.modules.imports_unseen_code || self.externals.contains_key(&External::UnseenCode);
+        let has_unseen_code = self.modules.imports_unseen_code || self.externals.keys().any(External::reaches_others);
         let is_used_elsewhere = has_unseen_code || self.world.is_shared();
         let is_guessed = |problem: &Finding| self.core.map.guessed.contains(&problem.first);
         self.problems.retain(|problem| problem.code == Code::SyntaxError || !is_guessed(problem));

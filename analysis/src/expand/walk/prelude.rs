@@ -16,7 +16,7 @@ use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Dialect, Form};
 use crate::expand::sources::NoSources;
 use crate::expand::unit::External;
-use crate::implementations::{CLASS_GLOBALS, Catalogue};
+use crate::implementations::{CLASS_GLOBALS, Catalogue, EVALUATORS_OF_DATA, MODULE_LOOKUPS, has_word};
 use crate::source_map::{FileId, Origin, SourceMap};
 
 /// The top-level forms of the prelude, in the order that they run, and where to find each.
@@ -107,9 +107,23 @@ impl<'a> Expander<'a> {
 
     /// Code that may read and assign every global. All such places share one procedure that does, to stay linear.
     pub(super) fn unseen_code(&mut self, origin: Origin, scope: ScopeId) -> ExprId {
+        self.unseen(External::UnseenCode, origin, scope)
+    }
+
+    /// What a procedure such as `eval` may do.
+    pub(super) fn evaluator(&mut self, name: &str, origin: Origin, scope: ScopeId) -> ExprId {
+        let code = match name {
+            _ if has_word(MODULE_LOOKUPS, name) => External::Lookup(None),
+            _ if has_word(EVALUATORS_OF_DATA, name) => External::Evaluation,
+            _ => External::UnseenCode,
+        };
+        self.unseen(code, origin, scope)
+    }
+
+    pub(super) fn unseen(&mut self, code: External, origin: Origin, scope: ScopeId) -> ExprId {
         let top = self.env.top(scope);
         self.env.scopes[top].is_open |= self.env.dialect(scope) == Dialect::Importless;
-        let code = if self.world.is_installed { External::UnseenCodeOf(self.task.unit) } else { External::UnseenCode };
+        let code = if self.world.is_installed { External::UnseenCodeOf(self.task.unit) } else { code };
         let variable = self.external(code, "%unseen");
         let operator = self.core.variable(variable, Origin::Prelude);
         let effect = self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude);

@@ -1,4 +1,4 @@
-; The state of GOOPS. Only code that unknown code runs assigns the first two, so each stands for all its values at once.
+; The state of GOOPS. Each is assigned or read only in code that unknown code runs, so it has all its values at once.
 
 ; A method of `initialize`.
 (define %initialiser #f)
@@ -8,3 +8,6 @@
 
 ; For the methods that Guile calls itself, such as those of `write`.
 (define %latest-instance #f)
+
+; Each class and method, for the procedures that list them.
+(define %definition #f)

@@ -17,7 +17,10 @@
 
 (define (%class name supers add-slots fill!)
   (let loop ((rest supers) (names (list name)))
-    (cond ((null? rest) (%instance '<class> '() name (vector names add-slots fill! (%maker fill!))))
+    (cond ((null? rest)
+           (let ((class (%instance '<class> '() name (vector names add-slots fill! (%maker fill!)))))
+             (set! %definition class)
+             class))
           ((%class? (car rest)) (loop (cdr rest) (append (vector-ref (%instance-body (car rest)) 0) names)))
           (else (%unknown-class supers fill!)))))
 
@@ -64,6 +67,18 @@
 ;; With the class, unknown code can make instances, but cannot get at this one.
 (define (class-of value)
   (%host (and (%has-slots? value) (%instance-head value))))
+
+;; These lead from a class to others and to methods, which unknown code may then use.
+(define (%reflect . arguments)
+  (%host arguments (lambda () %definition)))
+
+(define (class-direct-methods class) (%reflect class))
+(define (class-methods class) (%reflect class))
+(define (class-direct-subclasses class) (%reflect class))
+(define (class-subclasses class) (%reflect class))
+(define (slot-definition-getter slot) (%reflect slot))
+(define (slot-definition-setter slot) (%reflect slot))
+(define (slot-definition-accessor slot) (%reflect slot))
 
 (define (get-keyword keyword arguments . default)
   (let ((found (%after-keyword keyword arguments)))

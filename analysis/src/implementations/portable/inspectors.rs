@@ -1,4 +1,4 @@
-//! The procedures of SRFI 4, 13 and 14 that keep no argument and call none. Guile has them in its core too.
+//! The procedures of R6RS and the SRFIs that keep no argument and call none, and that Guile has elsewhere too.
 
 use crate::builtins::{Changes, Flow, Kinds};
 use crate::implementations::catalogue::Inspectors;
@@ -51,3 +51,14 @@ pub(in crate::implementations) const NUMERIC_VECTOR_ITEMS: Inspectors = Inspecto
     f32vector-ref f64vector-ref u8vector-length s8vector-length u16vector-length s16vector-length u32vector-length \
     s32vector-length u64vector-length s64vector-length f32vector-length f64vector-length",
 );
+
+const fn reading(kinds: Kinds, names: &'static str) -> Inspectors {
+    Inspectors::writing(kinds.union(Kinds::EOF), names)
+}
+
+pub(in crate::implementations) const TEXT_READERS: Inspectors =
+    reading(Kinds::STRING, "get-line get-string-all get-string-n");
+pub(in crate::implementations) const CHAR_READERS: Inspectors = reading(Kinds::CHAR, "get-char lookahead-char");
+pub(in crate::implementations) const BYTE_READERS: Inspectors = reading(Kinds::INTEGER, "get-u8 lookahead-u8");
+pub(in crate::implementations) const BYTEVECTOR_READERS: Inspectors =
+    reading(Kinds::BYTEVECTOR, "get-bytevector-all get-bytevector-n get-bytevector-some");

@@ -40,6 +40,14 @@ pub(crate) const LARGE_LIBRARIES: &str = "bitwise box bytevector charset compara
 pub(crate) const PRINTERS: &str = "display write write-shared write-simple write-line print pp pretty-print displayln format \
     simple-format printf fprintf sprintf object->string";
 
+/// The evaluators that reach only the globals that their arguments name. They read no file and list no module.
+pub(crate) const EVALUATORS_OF_DATA: &str =
+    "eval primitive-eval module-set! module-define! module-variable module-local-variable";
+
+/// Those that give a module, or the value of one of its variables.
+pub(crate) const MODULE_LOOKUPS: &str =
+    "resolve-interface resolve-module module-ref module-symbol-binding nested-ref local-ref";
+
 /// Procedures that find a variable or a field by a name given as data.
 pub(crate) const FINDERS_BY_NAME: &str = "defined? module-ref module-set! module-variable module-define! module-defined? \
     module-bound? environment-bound? environment-lookup environment-assign! top-level-bound? top-level-value \

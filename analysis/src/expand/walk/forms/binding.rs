@@ -53,6 +53,26 @@ impl<'a> Expander<'a> {
         self.binding_list(list)?.iter().map(parse).collect()
     }
 
+    /// The bindings of SRFI 71, if one of them has several names.
+    fn pairs_of_several(&self, list: Form<'a>, scope: ScopeId) -> Option<Vec<ValuesPair<'a>>> {
+        let has_several = |pairs: &&[Syntax]| pairs.iter().any(|pair| pair.children().len() > 2);
+        let parse = |form: Form<'a>| {
+            let (value, names) = form.list()?.split_last().filter(|(_, names)| !names.is_empty())?;
+            Some(ValuesPair {
+                form,
+                formals: Formals::fixed(form, names.iter().map(Name::of).collect::<Option<_>>()?),
+                value,
+            })
+        };
+        self.binding_list(list)
+            .ok()
+            .filter(has_several)
+            .filter(|_| self.env.is_lenient(scope))?
+            .iter()
+            .map(parse)
+            .collect()
+    }
+
     pub(super) fn initial_value(&mut self, pair: &Pair<'a>, scope: ScopeId) -> ExprId {
         let Some(value) = pair.value else { return self.core.unknown(&[], pair.form.derived()) };
         let value = self.expression(value, scope);
@@ -69,6 +89,9 @@ impl<'a> Expander<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         if let Some(name) = Name::of(list) {
             return self.named_let(form, name, scope);
+        }
+        if let Some(pairs) = self.pairs_of_several(list, scope) {
+            return self.bind_values(form, &pairs, false, body, scope);
         }
         let pairs = self.parse_pairs(list, scope)?;
         let inits: Box<[_]> = pairs.iter().map(|pair| self.initial_value(pair, scope)).collect();
@@ -102,6 +125,9 @@ impl<'a> Expander<'a> {
 
     pub(in crate::expand::walk) fn let_star(&mut self, form: Form<'a>, mut scope: ScopeId) -> Expanded<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
+        if let Some(pairs) = self.pairs_of_several(list, scope) {
+            return self.bind_values(form, &pairs, true, body, scope);
+        }
         let pairs = self.parse_pairs(list, scope)?;
         self.deepen(form, pairs.len())?;
         let mut bindings = Vec::with_capacity(pairs.len());

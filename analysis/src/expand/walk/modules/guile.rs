@@ -5,13 +5,15 @@ use smol_str::SmolStr;
 
 use super::exports::private_key;
 use super::import::ImportSet;
-use crate::core::Constant;
+use crate::core::{Constant, ExprId};
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
+use crate::expand::unit::External;
 use crate::expand::walk::Expander;
-use crate::implementations::{DECLARATIONS, has_word};
+use crate::implementations::{DECLARATIONS, MODULE_LOOKUPS, has_word};
+use crate::worlds::header::passed_on;
 
 impl<'a> Expander<'a> {
     /// The name of `#:export`, or of the older `:export`.
@@ -47,6 +49,17 @@ impl<'a> Expander<'a> {
                     self.modules.own_exports.extend(own.map(|(inside, _)| inside.ident));
                 }
                 _ => {}
+            }
+        }
+        self.pass_on_modules(form);
+    }
+
+    fn pass_on_modules(&mut self, declaration: Form<'a>) {
+        for name in passed_on(&self.task.sources.forms(self.task.unit.file)) {
+            let Some(module) = self.find_library(&name, declaration) else { continue };
+            for (ident, binding) in self.project_library(module, declaration).names {
+                self.env.mark_used(binding);
+                self.modules.exports.push((ident, binding));
             }
         }
     }
@@ -131,6 +144,29 @@ impl<'a> Expander<'a> {
         let head = Syntax::new(Shape::Identifier(self.env.rename(symbol, home)), name.origin);
         let items = self.env.arena.alloc_slice_copy(&[&[head], operands].concat());
         self.env.arena.alloc(Syntax { shape: Shape::List(items), ..*form })
+    }
+
+    /// The operator of a call that asks for a module, or for a value in one, by names that are written out.
+    pub(in crate::expand::walk) fn plain_lookup(&mut self, call: Form<'a>, scope: ScopeId) -> Option<ExprId> {
+        let is_quoted = |form: Form<'a>| self.env.head_word(form) == Some("quote");
+        let module_of = |form: Form<'a>| {
+            let is_lookup = self.env.meaning_of(form.head()?, scope) == Some(Meaning::Eval)
+                && has_word(MODULE_LOOKUPS, self.env.head_word(form)?);
+            form.operands().split_first().filter(|(_, names)| is_lookup && names.iter().all(is_quoted)).map(|it| it.0)
+        };
+        let module =
+            std::iter::successors(module_of(call), |&inner| module_of(inner)).last().filter(|it| is_quoted(it))?;
+        let (name, origin) = (self.library_name(module.operands().first())?, call.head()?.origin);
+        let library = self.find_library(&name, module).filter(|library| !self.task.sources.is_installed(library.file));
+        match library {
+            Some(library) => Some(self.unseen(External::Lookup(Some(library)), origin, scope)),
+            // The implementation's modules lead to none of the project's variables.
+            None => self.is_implementations(&name, module).then(|| self.core.unknown(&[], origin)),
+        }
+    }
+
+    fn is_implementations(&mut self, name: &[SmolStr], from: Form<'a>) -> bool {
+        self.find_library(name, from).is_some() || !self.standard_library(name).names.is_empty()
     }
 
     /// The names of a module whose interface we cannot wait for, with the places that seem to define them.

@@ -113,9 +113,10 @@ impl Expander<'_> {
         }
     }
 
-    /// In a group, one file's `eval` would otherwise leave nothing known of any procedure.
+    /// In a group or among modules, one file's `eval` would otherwise leave nothing known of any procedure.
     pub(in crate::expand::walk) fn kept_procedures(&self) -> FxHashSet<VarId> {
-        let bindings = self.world.group.iter().flat_map(|_| &self.env.names.scopes[Names::ROOT].bindings);
+        let is_shared = self.world.group.is_some() || self.modules.is_module || self.task.unit.library.is_some();
+        let bindings = self.env.names.scopes[Names::ROOT].bindings.iter().filter(|_| is_shared);
         let variable = |&binding| match (self.env.names.bindings[binding].kind, self.env.meaning(binding)) {
             (BindingKind::Procedure | BindingKind::Derived | BindingKind::Generic, Meaning::Variable(variable)) => {
                 Some(variable)

@@ -13,7 +13,7 @@ use crate::expand::macros::procedural::Case;
 use crate::expand::macros::{Fuel, Macro};
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::{BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Form, Meaning, Name, Shape, Syntax};
+use crate::expand::scopes::{Form, Ident, Meaning, Name, Shape, Syntax};
 use crate::expand::staged::{Fragment, Operation};
 use crate::expand::walk::Expander;
 use crate::implementations::{DERIVED_SYNTAX_FORMS, SyntaxProcedure};
@@ -76,6 +76,11 @@ impl<'a> Expander<'a> {
                 let template = self.env.arena.alloc(self.without_unsyntax(template, 0, &mut insertions, scope));
                 self.template(form, template, insertions, scope)
             }
+            ("with-ellipsis", [ellipsis, body @ ..]) => {
+                let ellipsis = ellipsis.ident()?;
+                let body: Vec<_> = body.iter().map(|part| self.with_usual_ellipsis(part, ellipsis)).collect();
+                self.body(form, self.env.arena.alloc_slice_copy(&body), scope)
+            }
             ("declare", _) if self.context.template_scope.is_some() => self.core.unspecified(form.derived()),
             (_, operands) if SyntaxProcedure::named(word).is_some() => {
                 let (operator, operands) = (self.supplied_reference(head, scope)?, self.expressions(operands, scope));
@@ -90,6 +95,23 @@ impl<'a> Expander<'a> {
         };
         self.note_supplied(head, scope);
         Some(expanded)
+    }
+
+    /// The form with `...` in place of another ellipsis, and with any `...` of its own escaped.
+    fn with_usual_ellipsis(&mut self, form: Form<'a>, ellipsis: Ident) -> Syntax<'a> {
+        let mut parts = || {
+            let parts: Vec<_> = form.children().iter().map(|part| self.with_usual_ellipsis(part, ellipsis)).collect();
+            &*self.env.arena.alloc_slice_copy(&parts)
+        };
+        let shape = match form.shape {
+            Shape::List(_) => Shape::List(parts()),
+            Shape::Dotted(_) => Shape::Dotted(parts()),
+            Shape::Vector(_) => Shape::Vector(parts()),
+            Shape::Identifier(ident) if ident == ellipsis => Shape::Identifier(self.env.intern("...")),
+            _ if self.env.word(form) == Some("...") => Shape::List(self.env.arena.alloc_slice_copy(&[*form, *form])),
+            other => other,
+        };
+        Syntax::new(shape, form.origin)
     }
 
     fn derived_form(&mut self, word: &str) -> Option<Rc<Macro<'a>>> {

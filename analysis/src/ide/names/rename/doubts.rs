@@ -96,7 +96,7 @@ impl Snapshot {
     }
 
     fn evaluates(&self, unit: UnitId) -> bool {
-        Project(&self.db).unit(unit).externals.values().any(|external| *external == External::UnseenCode)
+        Project(&self.db).unit(unit).externals.values().any(External::reaches_others)
     }
 
     fn finds_by_name(&self, unit: UnitId) -> bool {

@@ -11,7 +11,7 @@ use smol_str::SmolStr;
 use super::{Evidence, FileUses};
 use crate::builtins::BuiltinId;
 use crate::implementations::is_procedure_somewhere;
-use crate::worlds::words::{OPENERS, WORDS};
+use crate::worlds::words::{OPENERS, WORDS, is_plain_loader};
 
 /// A longer string is not taken for a path.
 const MAX_PATH_LENGTH: usize = 120;
@@ -112,9 +112,10 @@ impl<'f> Scanner<'f> {
             self.refer(word, Mode::Operand);
             return inner.into_iter().for_each(|form| self.top_level(form));
         }
-        if let ("load", &[path]) = (word.as_str(), operands)
+        if let &[path] = operands
             && let Datum::String(_) = self.forms.get(path)
-            && !self.defines.contains("load")
+            && is_plain_loader(&word)
+            && !self.defines.contains(&word)
         {
             return;
         }

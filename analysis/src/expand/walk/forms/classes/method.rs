@@ -110,7 +110,7 @@ impl<'a> Expander<'a> {
             _ => None,
         };
         let mut effects = Vec::new();
-        if let Some(holder) = holder {
+        for holder in holder.into_iter().chain(self.prelude_global("%definition")) {
             let value = self.core.variable(method, Origin::Prelude);
             let assignment = self.core.assign(holder, value, Origin::Prelude);
             effects.push(self.at_any_time(assignment, origin));

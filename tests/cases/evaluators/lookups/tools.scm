@@ -1,0 +1,5 @@
+(define-module (tools) #:export (hammer keep!))
+(define (hammer) 1)
+(define last #f)
+(define (keep! value) (set! last value))
+(define (kept) last)

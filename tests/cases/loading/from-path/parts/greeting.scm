@@ -1,0 +1,1 @@
+(define (greet name) (display (name)))
