@@ -15,6 +15,13 @@ fn a_program_gets_its_input_arguments_and_files() {
     assert_eq!((output.stdout.as_str(), output.code), (r#"((a 1) ("main.scm" "-x"))"#, Some(3)));
 }
 
+/// The expected output is Racket's.
+#[test]
+fn rackets_loops_give_what_racket_gives() {
+    let output = run(include_str!("loops/for.rkt"), "");
+    assert_eq!(output.stdout.trim_end(), include_str!("loops/for.txt").trim_end(), "{}", output.stderr);
+}
+
 #[test]
 fn an_error_has_a_position_and_a_call_trace() {
     let text = "(define (sum xs)\n  (+ (car xs) (sum (cdr xs))))\n(display \"start\")\n(display (sum '(1 2 3)))\n";

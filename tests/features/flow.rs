@@ -165,6 +165,10 @@ fn signature_help_comes_from_the_possible_callees() {
     assert_eq!(signatures(&format!("{pad}(display (pad (list 1) $0")), one(label, "width"));
     assert_eq!(signatures(&format!("{pad}(pad$0 1 2)")), []);
     assert_eq!(signatures(&format!("{pad}(pad 1 2) $0")), []);
+    let boxed = "(use-modules (ice-9 optargs))\n(define* (box text #:optional fill #:key width height) text)\n";
+    let label = "(box text [fill] #:width #:height)";
+    assert_eq!(signatures(&format!("{boxed}(box 1 $0)")), one(label, "[fill]"));
+    assert_eq!(signatures(&format!("{boxed}(box 1 #:height $0)")), one(label, "#:height"));
     assert!(signatures("(vector-ref (vector 1) $0")[0].0.starts_with("(vector-ref "));
 }
 

@@ -5,13 +5,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Reporter;
 use super::failure::{Evidence, Failure};
 use super::territory::Ownership;
-use crate::core::ExprId;
-use crate::findings::Finding;
+use crate::core::{Expr, ExprId};
+use crate::findings::{Code, Finding};
 use crate::source_map::Node;
 
 /// How many failures in imported code are traced back to the program, and how many of their calls are linked to.
 const MAX_TRACED_FAILURES: usize = 200;
 const MAX_LINKED_CALLS: usize = 4;
+/// Two numbers of arguments may be one call and one slip.
+const MIN_CHOSEN_COUNTS: usize = 3;
 
 #[derive(Default)]
 pub(super) struct Chosen {
@@ -38,8 +40,9 @@ impl Chosen {
 impl Reporter<'_> {
     /// Of two failures that could explain each other, the earlier is the mistake.
     pub(super) fn choose(&mut self, failures: &[Failure]) -> Vec<Finding> {
-        let (runs, sure): (Vec<&Failure>, Vec<&Failure>) =
+        let (runs, mut sure): (Vec<&Failure>, Vec<&Failure>) =
             failures.iter().partition(|it| matches!(it.evidence, Evidence::Run { .. }));
+        sure.retain(|it| it.finding.code != Code::WrongArity || !self.has_chosen_count(it.site));
         let mut chosen = Chosen::default();
         // A run tells only where a mistake came to light, so it speaks last.
         for group in [sure, runs] {
@@ -50,6 +53,16 @@ impl Reporter<'_> {
         }
         self.failing = chosen.said.into_keys().collect();
         self.without_working_copies(chosen.findings)
+    }
+
+    /// Whether it calls a parameter whose calls have so many numbers of arguments that the code must be choosing among
+    /// them. Its callers then pass a procedure and data that go together.
+    fn has_chosen_count(&self, call: ExprId) -> bool {
+        let exprs = &self.facts.program().exprs;
+        let Expr::Call { operator, .. } = exprs[call] else { return false };
+        let calls = self.live_calls().filter(|&(_, other, _)| exprs[other] == exprs[operator]);
+        matches!(exprs[operator], Expr::Variable(variable) if self.is_parameter(variable))
+            && calls.map(|(.., operands)| operands.len()).collect::<FxHashSet<_>>().len() >= MIN_CHOSEN_COUNTS
     }
 
     fn report_in_place(&self, failure: &Failure, all: &[Failure], chosen: &mut Chosen) {

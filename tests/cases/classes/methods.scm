@@ -22,3 +22,10 @@
 ;;> hover `chosen` lacks `unknown`
 (for-each painter (list (make <shape>) (make <circle>) "hello"))
 (chosen)
+
+;; The builtin becomes the default of a new generic function.
+(define-generic append)
+(define-method (append (one <label>) (other <label>)) late)
+(define joined (append (make <label>) (make <label>)))
+;;> hover `joined` has `(late)`
+(display joined)

@@ -83,7 +83,7 @@ impl<'a> Reporter<'a> {
         (!self.facts.layout().bindings[variable].is_set).then_some(variable)
     }
 
-    fn is_parameter(&self, variable: VarId) -> bool {
+    pub(super) fn is_parameter(&self, variable: VarId) -> bool {
         let (layout, binding) = (self.facts.layout(), self.facts.layout().bindings[variable]);
         let clause = binding.owner.and_then(|owner| layout.clause_of(self.facts.program(), owner));
         clause.is_some_and(|clause| (binding.slot as usize) < clause.parameters.len())

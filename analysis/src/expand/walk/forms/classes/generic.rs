@@ -1,6 +1,6 @@
 //! Which generic function a name stands for, and `define-generic`.
 
-use crate::builtins::{Kinds, Purpose};
+use crate::builtins::Kinds;
 use crate::core::ExprId;
 use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
@@ -18,10 +18,7 @@ impl<'a> Expander<'a> {
     ) -> Expanded<'a, ()> {
         let name = form.operands().first().and_then(Name::of).filter(|_| form.operands().len() == 1);
         let name = name.filter(|_| body.home == self.env.top(scope)).ok_or(Malformed::unsupported(form))?;
-        let previous = self.already_defined(name, scope);
-        if !previous.is_some_and(|previous| self.takes_methods_itself(previous, name)) {
-            self.define_generic(name, previous, form, scope, body);
-        }
+        self.define_generic(name, self.already_defined(name, scope), form, scope, body);
         Ok(())
     }
 
@@ -37,18 +34,6 @@ impl<'a> Expander<'a> {
 
     pub(super) fn is_generic(&self, binding: BindingId) -> bool {
         self.env.names.bindings[self.env.names.origin(binding)].kind == BindingKind::Generic
-    }
-
-    /// Whether it is one of Guile's own generic functions, such as `write`, which a definition leaves as it is.
-    fn takes_methods_itself(&mut self, binding: BindingId, name: Name<'a>) -> bool {
-        let Meaning::Builtin(id) = self.env.meaning(binding) else { return false };
-        let builtin = id.get();
-        let is_kept = matches!(builtin.purpose, Purpose::Initialises | Purpose::Governs)
-            || builtin.libraries.contains(&"scheme r5rs") && builtin.parameter(0) == Some(Kinds::ANY);
-        if is_kept {
-            self.env.occurs(name.form, binding, Role::Use);
-        }
-        is_kept
     }
 
     /// The generic function that a slot's option names. Any other procedure of that name becomes its default.
@@ -80,9 +65,10 @@ impl<'a> Expander<'a> {
         scope: ScopeId,
         body: &mut Body<'a>,
     ) -> BindingId {
-        // Methods for what unseen code gave may be added to a function that others call too.
-        let is_shared = match previous {
-            Some(previous) => matches!(self.env.meaning(previous), Meaning::Unknown | Meaning::UnknownValue),
+        // The methods may go to a function that others call too: one that unseen code gave, or one such as `write`.
+        let is_shared = match previous.map(|previous| self.env.meaning(previous)) {
+            Some(Meaning::Builtin(id)) => id.host().is_none() && id.get().parameter(0) == Some(Kinds::ANY),
+            Some(meaning) => matches!(meaning, Meaning::Unknown | Meaning::UnknownValue),
             None => self.modules.has_wild_import && !self.modules.own_exports.contains(&name.ident),
         };
         let kind = if is_shared { BindingKind::Procedure } else { BindingKind::Generic };

@@ -125,7 +125,7 @@ impl<'a> Expander<'a> {
             let operands: Vec<ExprId> = (0..count).map(argument).collect();
             let operator = self.core.variable(method, Origin::Prelude);
             let call = self.core.call(operator, operands, Origin::Prelude);
-            effects.extend(builtin.is_some().then(|| self.at_any_time(call, origin)));
+            effects.push(self.at_any_time(call, origin));
             let reads = [self.core.variable(method, origin), self.value_of(generic, origin, scope)];
             effects.push(self.core.unknown(&reads, origin));
         }
