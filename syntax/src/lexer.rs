@@ -291,6 +291,7 @@ impl<'a> Lexer<'a> {
             Some(b'~' | b'$' | b'+') => self.foreign_prefix(2),
             Some(b'/' | b'[') => self.pattern().unwrap_or_else(|| self.hash_word()),
             Some(b'<') => self.here_string().unwrap_or_else(|| self.hash_word()),
+            Some(b'>') => self.code_in_c().unwrap_or_else(|| self.hash_word()),
             Some(b':') => {
                 self.position += 2;
                 (Keyword, self.skip_symbol())
@@ -390,6 +391,13 @@ impl<'a> Lexer<'a> {
         }
         self.endless_here_strings += 1;
         None
+    }
+
+    /// CHICKEN's `#> declarations <#`.
+    fn code_in_c(&mut self) -> Option<Lexed> {
+        let end = (self.endless_here_strings < MAX_ENDLESS_HERE_STRINGS).then(|| self.rest()[2..].find("<#"))?;
+        self.endless_here_strings += u8::from(end.is_none());
+        Some((self.take(end? + "#><#".len(), Opaque).0, Some(Flaw::UnknownHash)))
     }
 
     /// Guix's `#~`, `#$` and `#+`, around which there is code.

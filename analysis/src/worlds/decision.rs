@@ -44,7 +44,7 @@ impl World {
         let is_called = has(&evidence.mentions, "main") && !writing.is_script;
         let is_declared = kind == FileKind::Hosted && stated.global_in(evidence).is_some();
         // A file that shows nothing itself may as well be a part that nothing loads.
-        let says_all = writing.shape != Shape::Plain || writing.is_script || writing.shown.is_some();
+        let says_all = writing.shape != Shape::Plain || writing.shown.is_some();
         let is_listed = says_all && scheme.implementation.is_some_and(|own| own.description().is_listed);
         let folds = scheme.implementation.is_some_and(|own| own.has(Quirks::FOLDS_CASE));
         Self {
