@@ -10,8 +10,14 @@
 (define map-in-order map-in-order)
 
 (define (delv item items) (delete item items eqv?))
-(define (delq! item items) (delete! item items eq?))
-(define (delv! item items) (delete! item items eqv?))
+
+(define (%delete-each! item items same?)
+  (cond ((not (pair? items)) items)
+        ((same? item (car items)) (%delete-each! item (cdr items) same?))
+        (else (set-cdr! items (%delete-each! item (cdr items) same?)) items)))
+
+(define (delq! item items) (%delete-each! item items eq?))
+(define (delv! item items) (%delete-each! item items eqv?))
 
 (define (%delete-first! item items same?)
   (cond ((not (pair? items)) items)
@@ -32,6 +38,8 @@
   (cond ((pair? tree) (cons (copy-tree (car tree)) (copy-tree (cdr tree))))
         ((vector? tree) (vector-map copy-tree tree))
         (else tree)))
+
+(define (list-cdr-ref items count) (list-tail items count))
 
 ;;; Association lists.
 
@@ -119,6 +127,20 @@
 (define (array-set! array value . indices)
   (if (vector? array) (vector-set! array (%any-integer) value) (%host value)))
 
+(define (array->list array)
+  (if (vector? array) (vector->list array) (%anything)))
+
+(define (%repeat thunk)
+  (when (%any-boolean)
+    (thunk)
+    (%repeat thunk)))
+
+(define (array-for-each f . arrays) (%repeat (lambda () (apply f (map array-ref arrays)))))
+(define (array-map! to f . arrays) (%repeat (lambda () (array-set! to (apply f (map array-ref arrays))))))
+(define (array-map-in-order! to f . arrays) (apply array-map! to f arrays))
+(define (array-fill! to value) (%repeat (lambda () (array-set! to value))))
+(define (array-copy! from to) (array-map! to values from))
+
 (define (vector-move-left! from start end to at)
   (%elsewhere?)
   (vector-copy! to at from start end))
@@ -140,10 +162,7 @@
 
 ;; Any of its procedures may have been removed.
 (define (run-hook hook . arguments)
-  (let loop ()
-    (when (%any-boolean)
-      (apply (%any-element (%instance-body hook)) arguments)
-      (loop))))
+  (%repeat (lambda () (apply (%any-element (%instance-body hook)) arguments))))
 
 (define (remove-hook! hook f) (%unspecified (%any-boolean)))
 (define (reset-hook! hook) (%unspecified (%any-boolean)))

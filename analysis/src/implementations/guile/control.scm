@@ -58,6 +58,9 @@
     ((_ #:so-far () () body) body)
     ((_ bindings body ...) (with-fluids #:so-far () bindings (let () body ...)))))
 
+(define (call-with-blocked-asyncs thunk) (thunk))
+(define (call-with-unblocked-asyncs thunk) (thunk))
+
 (define (with-input-from-port port thunk) (%with-parameter current-input-port port thunk #f))
 (define (with-output-to-port port thunk) (%with-parameter current-output-port port thunk #f))
 (define (with-error-to-port port thunk) (%with-parameter current-error-port port thunk #f))

@@ -17,6 +17,25 @@
        (let-optional* arguments more body ...)))
     ((_ arguments (name . more) body ...) (let-optional* arguments ((name #f) . more) body ...))))
 
+;; Guile lets each default see the earlier names here too.
+(define-syntax let-optional
+  (syntax-rules ()
+    ((_ . parts) (let-optional* . parts))))
+
+(define-syntax let-keywords*
+  (syntax-rules ()
+    ((_ arguments others? (binding ...) body ...)
+     (apply (lambda* (#:key binding ... #:allow-other-keys) body ...) arguments))))
+
+;; Here the defaults see none of the names.
+(define-syntax let-keywords
+  (syntax-rules ()
+    ((_ #:so-far bindings arguments () body) (let-keywords* arguments #t bindings body))
+    ((_ #:so-far (done ...) arguments ((name default) . more) body)
+     (let ((own (lambda () default))) (let-keywords #:so-far (done ... (name (own))) arguments more body)))
+    ((_ #:so-far (done ...) arguments (name . more) body) (let-keywords #:so-far (done ... name) arguments more body))
+    ((_ arguments others? bindings body ...) (let-keywords #:so-far () arguments bindings (let () body ...)))))
+
 ;; Any clause that takes the arguments may be the one.
 (define-syntax case-lambda*
   (syntax-rules ()
@@ -39,6 +58,9 @@
 
 (define (string-split text test)
   (cons (%kept-by test) (%any-list-of (%any-string))))
+
+(define (fold-matches pattern text seed f . flags)
+  (fold f seed (list-matches pattern text)))
 
 (define (object->string value . printer)
   (if (pair? printer) (%host value printer) (%any-string)))

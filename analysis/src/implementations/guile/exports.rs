@@ -46,7 +46,10 @@ pub(super) static EXPORTS: Exports = Exports {
         portable::STRING_LISTS,
         portable::TEXT_MEASURES,
         portable::TEXT_TESTS,
+        portable::NUMERIC_VECTORS,
         portable::NUMERIC_VECTOR_ITEMS,
+        portable::NUMERIC_VECTOR_LISTS,
+        portable::NUMERIC_VECTOR_CHANGES,
         Inspectors::giving(
             Kinds::BOOLEAN,
             "->bool logbit? logtest is-a? slot-bound? slot-exists? port-closed? regexp-match? array-equal? \
@@ -70,7 +73,7 @@ pub(super) static EXPORTS: Exports = Exports {
             bytevector->string",
         ),
         Inspectors::giving(STRING_OR_FALSE, "getenv match:substring"),
-        Inspectors::giving(Kinds::SYMBOL, "symbol make-symbol keyword->symbol string-ci->symbol"),
+        Inspectors::giving(Kinds::SYMBOL, "symbol make-symbol keyword->symbol string-ci->symbol list->symbol"),
         Inspectors::giving(Kinds::OTHER, "symbol->keyword make-regexp"),
         Inspectors::giving(Kinds::BYTEVECTOR, "string->bytevector"),
         Inspectors::making(Either(&[MATCH, Any(Kinds::FALSE)]), "string-match regexp-exec"),
@@ -85,16 +88,25 @@ pub(super) static EXPORTS: Exports = Exports {
         Inspectors::writing(
             Kinds::UNSPECIFIED,
             "pretty-print write-line put-string put-char put-u8 put-bytevector force-output truncated-print \
-            unread-char unread-string unget-char unget-string set-port-encoding! setvbuf flush-all-ports",
+            set-port-encoding! setvbuf flush-all-ports",
         ),
+        Inspectors::writing(Kinds::CHAR, "unread-char unget-char"),
+        Inspectors::writing(Kinds::STRING, "unread-string unget-string"),
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format simple-format"),
-        Inspectors::making(Flow::Last, "peek pk").changing(Changes::Within(Kinds::PORT)),
+        Inspectors::making(Flow::Last, "peek pk warn").changing(Changes::Within(Kinds::PORT)),
         Inspectors::making(DELIMITED, "read-line read-delimited").changing(Changes::Within(Kinds::PORT)),
         Inspectors::writing(Kinds::STRING.union(Kinds::EOF), "read-string"),
         portable::TEXT_READERS,
         portable::CHAR_READERS,
         portable::BYTE_READERS,
         portable::BYTEVECTOR_READERS,
+        Inspectors::giving(
+            Kinds::ANY,
+            "access? canonicalize-path chdir chmod copy-file display-error gmtime localtime lstat mkdir mktime \
+            opendir open-file print-exception putenv readlink rename-file rmdir search-path setenv stat \
+            strptime symlink system system* system-error-errno unsetenv",
+        )
+        .changing(Changes::World),
         Inspectors::giving(Kinds::NUMBER, "random random:uniform random:normal random:exp").changing(Changes::World),
     ],
     habits: Habits::COMPARES_FIELDS.union(Habits::MODIFIERS_GIVE_VALUE).union(Habits::READS_FORM_BY_FORM),

@@ -37,9 +37,19 @@ pub(in crate::implementations) static R6RS: Exports = Exports {
             flround fltruncate flexp fllog flexpt flsin flcos fltan flatan bytevector-s8-ref bytevector-u16-ref \
             bytevector-s16-ref bytevector-u32-ref bytevector-s32-ref bytevector-u64-ref bytevector-s64-ref \
             bytevector-uint-ref bytevector-sint-ref bytevector-u16-native-ref bytevector-u32-native-ref \
-            bytevector-ieee-single-ref bytevector-ieee-double-ref",
+            bytevector-ieee-single-ref bytevector-ieee-double-ref bytevector-s16-native-ref bytevector-s32-native-ref \
+            bytevector-s64-native-ref bytevector-u64-native-ref bytevector-ieee-single-native-ref \
+            bytevector-ieee-double-native-ref bitwise-copy-bit-field bitwise-reverse-bit-field \
+            bitwise-rotate-bit-field",
         ),
-        Inspectors::giving(Kinds::STRING, "string-titlecase"),
+        Inspectors::giving(Kinds::STRING, "string-titlecase utf16->string utf32->string bytevector->string"),
+        Inspectors::giving(
+            Kinds::BYTEVECTOR,
+            "u8-list->bytevector sint-list->bytevector uint-list->bytevector string->utf16 string->utf32 \
+            string->bytevector make-bytevector",
+        ),
+        inspectors::NUMERIC_VECTOR_LISTS,
+        inspectors::NUMERIC_VECTOR_CHANGES,
         Inspectors::giving(Kinds::ANY, "condition-message condition-who"),
         Inspectors::writing(
             Kinds::UNSPECIFIED,
@@ -63,7 +73,8 @@ pub(in crate::implementations) static SRFIS: Exports = Exports {
     inspectors: &[
         Inspectors::giving(
             Kinds::NUMBER,
-            "bitwise-and bitwise-ior bitwise-xor bitwise-not logand logior logxor ash arithmetic-shift 1+",
+            "bitwise-and bitwise-ior bitwise-xor bitwise-not logand logior logxor ash arithmetic-shift 1+ bit-count \
+            bit-field copy-bit copy-bit-field integer-length logcount",
         ),
         Inspectors::giving(Kinds::BOOLEAN, "condition-has-type? vector-empty?"),
         inspectors::CHAR_SETS,
@@ -73,7 +84,10 @@ pub(in crate::implementations) static SRFIS: Exports = Exports {
         inspectors::STRING_LISTS,
         inspectors::TEXT_MEASURES,
         inspectors::TEXT_TESTS,
+        inspectors::NUMERIC_VECTORS,
         inspectors::NUMERIC_VECTOR_ITEMS,
+        inspectors::NUMERIC_VECTOR_LISTS,
+        inspectors::NUMERIC_VECTOR_CHANGES,
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format"),
     ],
     primitives: &[PRIMITIVES],

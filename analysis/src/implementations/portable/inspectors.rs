@@ -41,7 +41,7 @@ pub(in crate::implementations) const CHAR_SETS: Inspectors = Inspectors::giving(
 pub(in crate::implementations) const CHAR_SET_CHANGES: Inspectors = Inspectors::giving(
     CHAR_SET,
     "char-set-adjoin! char-set-delete! char-set-complement! char-set-union! char-set-intersection! \
-    char-set-difference! char-set-xor!",
+    char-set-difference! char-set-xor! list->char-set! string->char-set! ucs-range->char-set!",
 )
 .changing(Changes::Within(Kinds::OTHER));
 
@@ -51,6 +51,35 @@ pub(in crate::implementations) const NUMERIC_VECTOR_ITEMS: Inspectors = Inspecto
     f32vector-ref f64vector-ref u8vector-length s8vector-length u16vector-length s16vector-length u32vector-length \
     s32vector-length u64vector-length s64vector-length f32vector-length f64vector-length",
 );
+
+/// Some implementations make them of bytevectors.
+const NUMERIC_VECTOR: Kinds = Kinds::OTHER.union(Kinds::RECORD).union(Kinds::BYTEVECTOR);
+
+pub(in crate::implementations) const NUMERIC_VECTORS: Inspectors = Inspectors::giving(
+    NUMERIC_VECTOR,
+    "s8vector u8vector s16vector u16vector s32vector u32vector s64vector u64vector f32vector f64vector make-s8vector \
+    make-u8vector make-s16vector make-u16vector make-s32vector make-u32vector make-s64vector make-u64vector \
+    make-f32vector make-f64vector list->s8vector list->u8vector list->s16vector list->u16vector list->s32vector \
+    list->u32vector list->s64vector list->u64vector list->f32vector list->f64vector",
+);
+
+pub(in crate::implementations) const NUMERIC_VECTOR_LISTS: Inspectors = Inspectors::making(
+    Flow::ListOf(&Flow::Any(Kinds::NUMBER)),
+    "s8vector->list u8vector->list s16vector->list u16vector->list s32vector->list u32vector->list s64vector->list \
+    u64vector->list f32vector->list f64vector->list bytevector->u8-list bytevector->sint-list bytevector->uint-list",
+);
+
+pub(in crate::implementations) const NUMERIC_VECTOR_CHANGES: Inspectors = Inspectors::giving(
+    Kinds::UNSPECIFIED,
+    "s8vector-set! u8vector-set! s16vector-set! u16vector-set! s32vector-set! u32vector-set! s64vector-set! \
+    u64vector-set! f32vector-set! f64vector-set! bytevector-fill! bytevector-s8-set! bytevector-sint-set! \
+    bytevector-uint-set! bytevector-s16-set! bytevector-s16-native-set! bytevector-u16-set! \
+    bytevector-u16-native-set! bytevector-s32-set! bytevector-s32-native-set! bytevector-u32-set! \
+    bytevector-u32-native-set! bytevector-s64-set! bytevector-s64-native-set! bytevector-u64-set! \
+    bytevector-u64-native-set! bytevector-ieee-single-set! bytevector-ieee-single-native-set! \
+    bytevector-ieee-double-set! bytevector-ieee-double-native-set!",
+)
+.changing(Changes::Within(NUMERIC_VECTOR));
 
 const fn reading(kinds: Kinds, names: &'static str) -> Inspectors {
     Inspectors::writing(kinds.union(Kinds::EOF), names)

@@ -75,8 +75,11 @@ fn probe(value: &str, depth: usize) -> String {
 fn sample_call(builtin: &Builtin, random: &mut Rng) -> String {
     let count = random.usize(builtin.required..=builtin.parameters.len() + if builtin.rest.is_some() { 3 } else { 0 });
     let library = builtin.libraries[0];
-    let mut text =
-        if library.starts_with("rnrs") { format!("(import (schemeflow base) ({library}))\n") } else { String::new() };
+    let mut text = if library.starts_with("rnrs") {
+        format!("(import (schemeflow base) (scheme lazy) ({library}))\n")
+    } else {
+        String::new()
+    };
     for index in 0..count {
         let kinds = builtin.parameter(index).unwrap();
         let fitting: Vec<&str> = SAMPLES

@@ -13,6 +13,7 @@ const OTHERS: Kinds = Kinds::UNSPECIFIED
     .union(Kinds::PROMISE)
     .union(Kinds::TABLE)
     .union(Kinds::CONDITION)
+    .union(Kinds::INSTANCE)
     .union(Kinds::OTHER);
 
 /// The kinds that stand for what a word describes, and how many parts follow it. An unspecified value is said to be of
