@@ -22,7 +22,8 @@ const SOME_ZERO: u64 = SOME_NUMBER + 1;
 /// Every implementation keeps integers below this magnitude in a word, where `eq?` compares them.
 const MAX_FIXNUM: u64 = 1 << 59;
 /// What an implementation with `Habits::COMPARES_FIELDS` has as a record.
-const STRUCTURES: Kinds = Kinds::RECORD.union(Kinds::TABLE).union(Kinds::PROMISE).union(Kinds::CONDITION);
+const STRUCTURES: Kinds =
+    Kinds::RECORD.union(Kinds::TABLE).union(Kinds::PROMISE).union(Kinds::CONDITION).union(Kinds::PORT);
 
 pub(super) enum Verdict {
     Exact,

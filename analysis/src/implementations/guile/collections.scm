@@ -125,7 +125,10 @@
   (if (vector? array) (vector-ref array (%any-integer)) (%anything)))
 
 (define (array-set! array value . indices)
-  (if (vector? array) (vector-set! array (%any-integer) value) (%host value)))
+  (cond ((vector? array) (vector-set! array (%any-integer) value))
+        ((string? array) (string-set! array (%any-integer) (%any-char)))
+        ((bytevector? array) (bytevector-u8-set! array (%any-integer) (%any-integer)))
+        (else (%host value))))
 
 (define (array->list array)
   (if (vector? array) (vector->list array) (%anything)))

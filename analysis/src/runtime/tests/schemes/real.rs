@@ -42,6 +42,8 @@ pub(super) const GUILE: Real = Real {
     samples: &[(Kinds::TABLE, "(make-hash-table)"), (Kinds::BYTEVECTOR, "#vu8(1 2)")],
     accidents: &[
         ("bitwise-and bitwise-ior bitwise-xor open-input-string call-with-input-string", "we refuse argument 0"),
+        // It gives back anything that is raised to the power 1.
+        ("integer-expt", "we exclude"),
         // It takes a string or a bytevector for an array.
         ("sort sort! stable-sort", "we refuse argument 0"),
         // It lines up lists of different lengths at their ends.
