@@ -31,7 +31,9 @@ pub use database::{
 pub use execution::{Ending, Evaluated, RunError, RunOptions, Session, Source, Spot, TracedCall};
 pub use findings::{Code, Severity};
 pub use ide::*;
-pub use implementations::{Home, Implementation, embeds_scheme, is_teaching_language};
+pub use implementations::{
+    Home, Implementation, embeds_scheme, import_library_text, is_import_library, is_teaching_language,
+};
 pub use runtime::System;
 pub use settings::{Engine, Settings, StackMode, StoreMode};
 pub use source_map::FileId;

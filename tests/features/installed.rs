@@ -93,6 +93,23 @@ fn an_import_file_gives_the_names_of_an_egg() {
 }
 
 #[test]
+#[ignore = "needs CHICKEN's compiler"]
+fn so_does_a_compiled_one() {
+    let egg = "(module shapes (area twice) (import scheme)
+      (define (area r) r) (define-syntax twice (syntax-rules () ((_ x) (begin x x)))))";
+    let main = "(module main () (import scheme shapes) (twice (area 1)) (area (volume 1)))";
+    let folder = Folder::with(&[("site/shapes.scm", egg), ("app/main.scm", main)]);
+    for arguments in [["-t", "-J", "shapes.scm"], ["-s", "-O2", "shapes.import.scm"]] {
+        let compiler = std::process::Command::new("csc").args(arguments).current_dir(folder.path("site")).status();
+        assert!(compiler.unwrap().success());
+    }
+    std::fs::remove_file(folder.path("site/shapes.import.scm")).unwrap();
+    let check = "check --format json --min-severity warning app";
+    let found = folder.run_knowing(("CHICKEN_REPOSITORY_PATH", "site"), check).json();
+    assert_eq!(each(&found, "message"), ["`volume` is not defined"]);
+}
+
+#[test]
 fn a_project_on_the_load_path_is_still_the_user_s() {
     let folder = Folder::with(&[("src/a.scm", "(define-module (a)) (car 5)")]);
     let found = folder.run_knowing(("GUILE_LOAD_PATH", "src"), "check --format json .").json();

@@ -6,8 +6,8 @@ use super::presence::find;
 use super::source::is_readable;
 use super::workspace::{header, project};
 use super::{Db, File, Installation};
-use crate::expand::UnitId;
-use crate::implementations::{Implementation, LIBRARY_EXTENSIONS};
+use crate::expand::{UnitId, standard_name};
+use crate::implementations::{Catalogue, Implementation, LIBRARY_EXTENSIONS};
 
 #[salsa::tracked(returns(copy))]
 pub(crate) fn is_installed(db: &dyn Db, file: File) -> bool {
@@ -19,14 +19,21 @@ fn installations(db: &dyn Db, from: File, by: Option<Implementation>) -> impl It
     project(db, from).installations.iter().filter(move |it| it.home.serves.contains(&by))
 }
 
-pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+/// The library to import: one that we do not describe ourselves, or of which only the names are installed.
+pub(super) fn imported(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+    let has_only_names = installations(db, from, by).all(|it| !it.home.compiled.is_empty());
+    (has_only_names || !Catalogue::describes(&standard_name(name), by)).then(|| library(db, from, name, by))?
+}
+
+fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
     installations(db, from, by).find_map(|Installation { folder, home }| {
         (home.spellings)(name).into_iter().find_map(|spelling| {
             let at = |extension: &&str| {
                 find(db, folder, &db.disk().follow(&folder.join(format!("{}.{extension}", spelling.join("/")))))
             };
-            if let Some(extension) = home.compiled {
-                return at(&extension).filter(|&it| is_readable(db, it)).map(|it| UnitId::top_level(it.id(db)));
+            if !home.compiled.is_empty() {
+                let file = home.compiled.iter().filter_map(at).find(|&it| is_readable(db, it))?;
+                return Some(UnitId::top_level(file.id(db)));
             }
             let defined_in = |file: File| {
                 let library = header(db, file).library(name).or_else(|| header(db, file).library(&spelling))?;

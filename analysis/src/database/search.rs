@@ -13,8 +13,8 @@ use super::presence::{contents, find};
 use super::source::is_readable;
 use super::workspace::{header, index, project, search_path};
 use super::{Db, File};
-use crate::expand::{UnitId, standard_name};
-use crate::implementations::{Catalogue, Implementation, LIBRARY_EXTENSIONS};
+use crate::expand::UnitId;
+use crate::implementations::{Implementation, LIBRARY_EXTENSIONS};
 
 /// The file's folder and those above it in its project, then its search path.
 fn folders(db: &dyn Db, from: File) -> impl Iterator<Item = &Path> {
@@ -41,12 +41,11 @@ pub(super) fn file(db: &dyn Db, from: File, path: &str) -> Option<File> {
     candidates(db, from, path).find(|&file| is_readable(db, file))
 }
 
-/// The library with this name: the project's, or else one that is installed and that we do not describe ourselves.
+/// The library with this name: the project's, or else one that is installed.
 pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
     let own = header(db, from).library(name).map(|library| UnitId { file: from.id(db), library });
-    own.or_else(|| if is_installed(db, from) { None } else { in_project(db, from, name, by) }).or_else(|| {
-        if Catalogue::describes(&standard_name(name), by) { None } else { installed::library(db, from, name, by) }
-    })
+    let of_project = || if is_installed(db, from) { None } else { in_project(db, from, name, by) };
+    own.or_else(of_project).or_else(|| installed::imported(db, from, name, by))
 }
 
 /// The nearest, if there are several.

@@ -18,8 +18,8 @@ pub struct Home {
     pub serves: &'static [Option<Implementation>],
     /// The folders below it and the stem of the file that may hold a library, best first.
     pub(crate) spellings: fn(&[SmolStr]) -> Vec<Vec<SmolStr>>,
-    /// The ending of files that list a module's exports and have no code, if it keeps only those.
-    pub(crate) compiled: Option<&'static str>,
+    /// The endings of files that list a module's exports and have no code, if it keeps only those.
+    pub(crate) compiled: &'static [&'static str],
     /// The library that has the source of the names which need no import.
     pub(crate) core: &'static [&'static str],
 }
@@ -37,7 +37,7 @@ impl Home {
         below_root: &[],
         serves: &[],
         spellings: with_escapes,
-        compiled: None,
+        compiled: &[],
         core: &[],
     };
 }

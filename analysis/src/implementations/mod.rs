@@ -22,7 +22,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, habits_of};
 pub(crate) use catalogue::{is_name_somewhere, is_procedure_somewhere, may_be_unlisted};
-pub(crate) use chicken::{CHICKEN_BASES, compiled_exports};
+pub(crate) use chicken::CHICKEN_BASES;
+pub(crate) use chicken::import_files::compiled_exports;
+pub use chicken::import_files::{import_library_text, is_import_library};
 pub(crate) use guile::classes::{CLASS_GLOBALS, class_procedure};
 pub use homes::Home;
 pub(crate) use portable::{

@@ -16,7 +16,10 @@ use std::time::Duration;
 use dashmap::{DashMap, DashSet};
 pub(crate) use decode::Decoded;
 use names::Names;
-use schemeflow_analysis::{Disk, Host, Implementation, Installation, MAX_FILE_BYTES, Project, normalize, too_large};
+use schemeflow_analysis::{
+    Disk, Host, Implementation, Installation, MAX_FILE_BYTES, Project, import_library_text, is_import_library,
+    normalize, too_large,
+};
 use stamp::{Stamp, Stamps};
 pub(crate) use walk::{EXTENSIONS, IGNORE_FILES, Walk, is_scheme};
 
@@ -263,6 +266,11 @@ impl Disk for FileSystem {
         }
         if let Some(stamps) = &self.stamps {
             stamps.record(path);
+        }
+        if is_import_library(path) {
+            let is_fit = path.metadata().is_ok_and(|it| it.is_file() && it.len() <= MAX_FILE_BYTES as u64);
+            let text = is_fit.then(|| import_library_text(&std::fs::read(path).ok()?)).flatten();
+            return text.map(Arc::from).ok_or_else(|| "it is not an import library".to_owned());
         }
         let Decoded { text, guess } = read_file(path)?;
         self.notify(guess.map(|guess| Notice::Guessed(path.to_owned(), guess)));

@@ -1,8 +1,8 @@
 //! CHICKEN 5.
 
 mod exports;
+pub(super) mod import_files;
 
-use schemeflow_syntax::{Datum, Forms, NodeId};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::{Description, Home, Implementation, KeywordSyntax, NOTHING, Quirks};
@@ -42,7 +42,7 @@ pub(super) static HOME: Home = Home {
     commands: &["csi", "chicken-csi"],
     serves: &[Some(Implementation::Chicken)],
     spellings,
-    compiled: Some("import.scm"),
+    compiled: &["import.scm", import_files::COMPILED],
     ..Home::NOWHERE
 };
 
@@ -51,20 +51,4 @@ fn spellings(name: &[SmolStr]) -> Vec<Vec<SmolStr>> {
         [first, number] if first == "srfi" => vec![vec![format_smolstr!("srfi-{number}")]],
         _ => vec![vec![name.join(".").into()]],
     }
-}
-
-/// Each name that an import file exports, and whether it is a macro.
-pub(crate) fn compiled_exports(forms: &Forms) -> Option<Vec<(NodeId, bool)>> {
-    let is_registration = |id: &NodeId| {
-        let head = forms.items(*id).first().and_then(|&head| forms.symbol(head));
-        head.is_some_and(|head| head == "##sys#register-compiled-module")
-    };
-    let registration = (0..forms.len() as u32).map(NodeId).find(is_registration)?;
-    let &[_, _, _, _, values, macros, ..] = forms.items(registration) else { return None };
-    let second = |id: NodeId| forms.items(id).get(1).copied();
-    let first = |&id: &NodeId| if let Datum::Dotted(items, _) = forms.get(id) { items.first().copied() } else { None };
-    // A macro is `'name`, or `(cons 'name transformer)`.
-    let macro_name = |&id: &NodeId| second(id).map(|inner| second(inner).unwrap_or(inner));
-    let values = forms.items(second(values)?).iter().filter_map(first).map(|name| (name, false));
-    Some(values.chain(forms.items(macros).iter().filter_map(macro_name).map(|name| (name, true))).collect())
 }

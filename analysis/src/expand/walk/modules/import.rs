@@ -23,6 +23,8 @@ pub(super) struct ImportSet {
     pub(super) assumed: Vec<(Ident, BindingId)>,
     /// Names that it leaves out, and that an unseen library may therefore supply.
     pub(super) left_out: Vec<Ident>,
+    /// Words of the importer that may be among its macros.
+    pub(super) possible: Vec<Ident>,
     /// It has names that we cannot see.
     pub(super) is_partial: bool,
     /// It is another implementation's, and so is whatever imports it.
@@ -74,6 +76,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn bring_in(&mut self, set: ImportSet, top: ScopeId) {
         self.modules.has_wild_import |= set.is_wild;
+        self.env.perhaps_defined.extend(set.possible.into_iter().map(|ident| (top, ident)));
         self.env.scopes[top].is_open |= set.is_partial && self.env.dialect(top) == Dialect::Foreign;
         for (ident, binding) in set.names {
             let is_kept = self.env.bound_in(top, ident).is_some_and(|present| {
@@ -191,6 +194,7 @@ impl<'a> Expander<'a> {
     pub(super) fn add_prefix(&mut self, set: &mut ImportSet, prefix: &str) {
         set.left_out.clear();
         set.is_wild = false;
+        set.is_partial |= !std::mem::take(&mut set.possible).is_empty();
         set.names.splice(0..0, std::mem::take(&mut set.assumed));
         for (ident, binding) in &mut set.names {
             let name = format!("{prefix}{}", self.env.name(*ident));

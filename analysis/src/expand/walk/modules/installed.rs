@@ -13,11 +13,12 @@ use crate::source_map::Node;
 
 impl<'a> Expander<'a> {
     pub(super) fn installed_library(&mut self, library: UnitId, name: &[SmolStr], spec: Form<'a>) -> ImportSet {
-        if let Some(set) = self.compiled_module(library) {
-            return set;
-        }
-        let mut set = self.project_library(library, spec);
         let listed = self.standard_library(name);
+        let mut set = match self.compiled_module(library) {
+            Some(_) if !listed.is_partial => return listed,
+            Some(set) => set,
+            None => self.project_library(library, spec),
+        };
         // What its source does not define is written in C, and the list has its arity.
         let mut names: FxHashMap<_, _> = listed.names.iter().copied().collect();
         for (ident, binding) in &mut set.names {
@@ -34,11 +35,14 @@ impl<'a> Expander<'a> {
     fn compiled_module(&mut self, UnitId { file, .. }: UnitId) -> Option<ImportSet> {
         let forms = self.task.sources.forms(file);
         let mut set = ImportSet { is_foreign: true, ..ImportSet::default() };
-        for (id, is_macro) in compiled_exports(&forms)? {
+        let exports = compiled_exports(&forms)?;
+        let endings = exports.texts.iter().flat_map(|text| (0..text.len()).filter_map(|start| text.get(start..)));
+        set.possible = endings.filter_map(|name| self.env.interned(name)).collect();
+        for (id, is_macro) in exports.names {
             let word = forms.symbol(id)?;
             let meaning = if is_macro { Meaning::Unknown } else { Meaning::UnknownValue };
             let binding = self.env.new_binding(word, BindingKind::Unknown, meaning);
-            self.env.names.bindings[binding].site = Some(Node { file, id });
+            self.env.names.bindings[binding].site = exports.texts.is_empty().then_some(Node { file, id });
             set.names.push((self.env.intern(word), binding));
         }
         Some(set)
