@@ -228,7 +228,7 @@ impl<'l> Linker<'l> {
         for (place, (id, unit)) in self.closure.iter().enumerate().filter(|it| only.is_none_or(|only| only == it.0)) {
             for (global, linked) in unit.globals.iter().filter_map(|&it| Some((it, self.known_variable((place, it))?)))
             {
-                read.extend(reach.reads(unit, global).then_some(linked));
+                read.extend(reach.reads(*id, unit, global).then_some(linked));
                 assigns.extend(reach.assigns(*id, unit, global).then_some(linked));
             }
         }

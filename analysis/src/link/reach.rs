@@ -12,8 +12,8 @@ pub(super) struct Reach<'r> {
     code: &'r External,
     /// The names that the program has as data, or uses without our seeing what they mean.
     names: FxHashSet<SmolStr>,
-    /// It reads no global with another name.
-    is_by_name: bool,
+    /// It reads a global with another name only in these units, if it is confined at all.
+    confines: Option<FxHashSet<UnitId>>,
     /// The units that the code may become part of, and so redefine anything in.
     loaders: FxHashSet<UnitId>,
 }
@@ -23,31 +23,53 @@ impl<'r> Reach<'r> {
     pub(super) fn new(closure: &Closure, program: &Program, code: &'r External, is_among_callers: bool) -> Self {
         let is_data = matches!(code, External::Evaluation | External::Lookup(_));
         let loads = |unit: &Unit| !is_data && unit.externals.values().any(|own| as_linked(own, unit) == code);
-        let loaders = closure.iter().filter(|(_, unit)| loads(unit)).map(|(&id, _)| id).collect();
+        let loaders: FxHashSet<UnitId> = closure.iter().filter(|(_, unit)| loads(unit)).map(|(&id, _)| id).collect();
         let loads_nothing = matches!(code, External::Lookup(Some(module)) if closure.contains_key(module));
-        let is_by_name = loads_nothing || is_data && is_among_callers;
-        Self { code, names: spoken_names(closure, program), is_by_name, loaders }
+        let is_confined =
+            loads_nothing || is_among_callers && loaders.iter().all(|id| is_part_of_module(code, *id, &closure[id]));
+        let confines = is_confined.then(|| with_imports(&loaders, closure));
+        Self { code, names: spoken_names(closure, program), confines, loaders }
     }
 
     fn has_name(&self, unit: &Unit, global: VarId) -> bool {
         self.names.contains(&unit.program.variables[global].name)
     }
 
-    pub(super) fn reads(&self, unit: &Unit, global: VarId) -> bool {
-        !self.is_by_name || self.has_name(unit, global)
+    pub(super) fn reads(&self, id: UnitId, unit: &Unit, global: VarId) -> bool {
+        self.confines.as_ref().is_none_or(|confines| confines.contains(&id)) || self.has_name(unit, global)
     }
 
     pub(super) fn assigns(&self, id: UnitId, unit: &Unit, global: VarId) -> bool {
         let is_kept = unit.kept_procedures.contains(&global);
         match self.code {
             // Only a module that it loads could, as an importer.
-            External::Lookup(_) => !self.is_by_name && unit.is_module && !is_kept,
+            External::Lookup(_) => self.confines.is_none() && unit.is_module && !is_kept,
             _ if is_kept => {
                 (unit.is_module || id.library.is_some()) && (self.has_name(unit, global) || self.loaders.contains(&id))
             }
-            _ => self.reads(unit, global),
+            _ => self.reads(id, unit, global),
         }
     }
+}
+
+/// Whether a module or library brings the code in only while it is loaded itself. Later, it might join a caller's.
+fn is_part_of_module(code: &External, id: UnitId, unit: &Unit) -> bool {
+    let is_code = |external| as_linked(external, unit) == code;
+    let is_use = |expr: &Expr| matches!(expr, Expr::Variable(it) if unit.externals.get(it).is_some_and(is_code));
+    let (exprs, mut pending, mut early_uses) = (&unit.program.exprs, unit.program.forms.to_vec(), 0);
+    while let Some(expr) = pending.pop() {
+        early_uses += usize::from(is_use(&exprs[expr]));
+        pending.extend(exprs[expr].children());
+    }
+    (unit.is_module || id.library.is_some()) && exprs.iter().filter(|(_, expr)| is_use(expr)).count() == early_uses
+}
+
+fn with_imports(units: &FxHashSet<UnitId>, closure: &Closure) -> FxHashSet<UnitId> {
+    let (mut all, mut pending) = (units.clone(), Vec::from_iter(units));
+    while let Some(id) = pending.pop() {
+        pending.extend(closure[id].imports.iter().filter(|&&import| all.insert(import)));
+    }
+    all
 }
 
 fn spoken_names(closure: &Closure, program: &Program) -> FxHashSet<SmolStr> {

@@ -1,0 +1,3 @@
+(define-module (timing) #:export (timed))
+(define (timed job) (job))
+;;> hover `job`@2 has `main.scm` `unknown`

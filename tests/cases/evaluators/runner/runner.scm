@@ -1,0 +1,2 @@
+(define-module (runner) #:export (run-file))
+(define (run-file name) (primitive-load name))

@@ -1,0 +1,3 @@
+(define-module (steps) #:export (twice))
+(define (twice f) (f) (f))
+;;> hover `f`@2 has `main.scm` `unknown`
