@@ -225,11 +225,11 @@ impl Catalogue {
     pub(crate) fn describes(module: &str, own: Option<Implementation>) -> bool {
         let Some((catalogue, rows)) = Self::find(module, own) else { return false };
         catalogue.names[rows].iter().any(|entry| match entry.meaning {
-            HostMeaning::Procedure(id) => {
-                let is_predicate = entry.arity == Some((1, Some(1)));
-                !matches!(id.get().effect, Effect::Control(Control::Host))
-                    && !(is_predicate && matches!(id.get().effect, Effect::Returns(Flow::Any(Kinds::BOOLEAN))))
-            }
+            HostMeaning::Procedure(id) => match id.get().effect {
+                Effect::Control(Control::Host) => false,
+                Effect::Returns(Flow::Any(Kinds::BOOLEAN)) => entry.arity != Some((1, Some(1))),
+                _ => true,
+            },
             HostMeaning::Standard(_) | HostMeaning::Macro(_) => true,
             HostMeaning::Syntax => module.split(' ').next_back() == Some(entry.name),
             HostMeaning::Value | HostMeaning::Evaluator => false,

@@ -57,7 +57,7 @@ impl<'a> Env<'a> {
         scope
     }
 
-    /// The scope of one of our own Scheme forms. It sees every standard name, and the procedures and macros of its catalogue.
+    /// The scope of one of our own Scheme forms. It sees every standard name, and what its catalogue defines.
     pub(in crate::expand) fn prelude_scope(
         &mut self,
         form: Form<'a>,

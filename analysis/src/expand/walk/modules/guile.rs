@@ -113,7 +113,7 @@ impl<'a> Expander<'a> {
         let [module, name] = form.operands() else { return None };
         let word = self.env.word(name).filter(|_| module.list().is_some())?;
         let keys = [self.env.intern(&private_key(word)), self.env.intern(word)];
-        let set = self.library_at(module).unwrap_or_else(|(_, set)| set);
+        let set = self.library_at(module).unwrap_or_else(|(_, set)| *set);
         let found = keys.into_iter().find_map(|key| set.names.iter().find(|(ident, _)| *ident == key));
         let binding = found
             .map(|&(_, binding)| binding)

@@ -226,12 +226,12 @@ impl<'a> Expander<'a> {
         self.library_at(spec).unwrap_or_else(|(name, set)| {
             let is_missed = set.assumed.is_empty() || !self.is_input();
             let absence = is_missed.then(|| self.note_absent_library(&name, spec)).flatten();
-            ImportSet { is_wild: absence == Some(Absence::Unknown), ..set }
+            ImportSet { is_wild: absence == Some(Absence::Unknown), ..*set }
         })
     }
 
     /// If the library is not found, its name, and what it probably has all the same.
-    pub(super) fn library_at(&mut self, spec: Form<'a>) -> Result<ImportSet, (LibraryName, ImportSet)> {
+    pub(super) fn library_at(&mut self, spec: Form<'a>) -> Result<ImportSet, (LibraryName, Box<ImportSet>)> {
         let Some(name) = self.module_name(spec) else { return Ok(ImportSet::unseen()) };
         let standard = standard_name(&name);
         self.modules.is_lazy |= standard == "schemeflow lazy";
@@ -245,7 +245,7 @@ impl<'a> Expander<'a> {
             None => {
                 let set = self.standard_library(&name);
                 let is_own_base = name.len() == 1 && !set.assumed.is_empty() && self.implementation().is_some();
-                if set.names.is_empty() && set.is_partial && !is_own_base { Err((name, set)) } else { Ok(set) }
+                if set.names.is_empty() && set.is_partial && !is_own_base { Err((name, set.into())) } else { Ok(set) }
             }
         }
     }

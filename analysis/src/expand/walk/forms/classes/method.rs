@@ -136,7 +136,7 @@ impl<'a> Expander<'a> {
         let origin = form.derived();
         let inner = self.env.new_scope(scope, form, Some(method.header));
         let (mut parameters, mut named) = (Vec::new(), Vec::new());
-        let (mut classes, mut narrowed): (Vec<(VarId, ExprId)>, Vec<(VarId, ExprId)>) = Default::default();
+        let (mut classes, mut narrowed) = (Vec::new(), Vec::new());
         for &(name, class) in &method.parameters {
             let variable = self.bind_variable(name, inner, BindingKind::Parameter);
             named.push(variable);
