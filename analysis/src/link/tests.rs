@@ -272,6 +272,12 @@ fn deep_code_stays_within_the_core_s_depth() {
 }
 
 #[test]
+fn a_match_that_is_too_large_says_so() {
+    let text = format!("(use-modules (ice-9 match)) (match (read) {})", "((1 a) a) ".repeat(4_000));
+    assert!(matches!(&problems(&text)[..], [only] if only.contains("more clauses")), "{:?}", problems(&text));
+}
+
+#[test]
 fn every_prefix_of_a_program_expands() {
     let text = "(import (scheme base) (rename (only (scheme write) write) (write w)))
         (define-syntax m (syntax-rules (k) ((_ k (a b ...) ... . r) `(,a ... #(b ... ...) ,@'r))))

@@ -12,7 +12,10 @@ use crate::implementations::Implementation;
 use crate::source_map::Origin;
 
 fn depth_message() -> String {
-    format!("this is nested past the limit of {MAX_CHAIN} levels, where each clause or binding in a chain is a level")
+    format!(
+        "this is nested past the limit of {MAX_CHAIN} levels, where a clause or a binding in a chain is one level, and a form \
+        such as `lambda` about ten"
+    )
 }
 
 /// Reader syntax that we do not know may span more or fewer data than we take it to.

@@ -12,6 +12,7 @@ use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
+use crate::findings::{Code, Severity};
 use crate::expand::walk::placement::Place;
 
 /// The most core levels that one datum of a pattern puts around the clause's body.
@@ -33,7 +34,13 @@ impl<'a> Expander<'a> {
         let [value, clauses @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let largest = clauses.iter().filter_map(Syntax::head).map(|pattern| pattern.size as usize).max().unwrap_or(0);
         let levels = clauses.len() * LEVELS_PER_CLAUSE + largest * LEVELS_PER_DATUM;
-        self.expect_depth(form, levels).map_err(|_| Malformed::unsupported(form))?;
+        if self.expect_depth(form, levels).is_err() {
+            let message = "this `match` has more clauses, or larger patterns, than can be analysed, so it is opaque";
+            self.warn(Code::SyntaxError, &form.children()[0], message.to_owned())
+                .into_iter()
+                .for_each(|finding| finding.severity = Severity::Hint);
+            return Err(Malformed::unsupported(form));
+        }
         let clauses: Option<Vec<_>> = clauses.iter().map(|clause| self.match_clause(clause, scope)).collect();
         let clauses = clauses.ok_or(Malformed::unsupported(form))?;
         self.report_hidden_clauses(form, &clauses, scope);
