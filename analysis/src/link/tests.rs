@@ -252,8 +252,8 @@ fn each_limit_gives_one_error() {
         error (s 1): this macro use does not finish expanding within the limit of 1000000 steps
         error (s 1): this macro use expands to code nested past the limit of 5000 levels
         error (s 1): this macro use does not finish expanding within the limit of 1000000 steps
-        error (cond (#f 1) (#f 1) (#f 1) (#f 1) (#f 1): this is nested past the limit of 5000 levels, where each clause or binding in a chain is a level
-        error (let* ((_ 1) (_ 1) (_ 1) (_ 1) (_ 1) (_ : this is nested past the limit of 5000 levels, where each clause or binding in a chain is a level
+        error (cond (#f 1) (#f 1) (#f 1) (#f 1) (#f 1): this is nested past the limit of 5000 levels, where a clause or a binding in a chain is one level, and a form such as `lambda` about ten
+        error (let* ((_ 1) (_ 1) (_ 1) (_ 1) (_ 1) (_ : this is nested past the limit of 5000 levels, where a clause or a binding in a chain is one level, and a form such as `lambda` about ten
         error (list 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 : this call is past the limit of 10000 arguments
         error (p0 p1 p2 p3 p4 p5 p6 p7 p8 p9 p10 p11 p: this is past the limit of 62 permission names
         error #0#: a datum label makes this code circular or too large; only quoted data may be

@@ -228,6 +228,10 @@ impl<'a> Expander<'a> {
             match binding.map(|binding| (binding, self.env.meaning(binding))) {
                 Some((binding, Meaning::Macro(id))) => match self.expand_macro(id, binding, form, scope) {
                     Step::Expanded(expansion) => {
+                        // A check that is switched off leaves just its operand, which nobody wrote as a statement.
+                        if expansion.ident().is_some_and(|it| self.env.resolve(it, scope).is_ok()) {
+                            self.mark_guessed(expansion);
+                        }
                         form = self.with_named_operator(expansion, scope);
                         continue;
                     }

@@ -12,8 +12,8 @@ use crate::expand::malformed::{Expanded, Malformed};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::findings::{Code, Severity};
 use crate::expand::walk::placement::Place;
+use crate::findings::{Code, Severity};
 
 /// The most core levels that one datum of a pattern puts around the clause's body.
 const LEVELS_PER_DATUM: usize = 6;

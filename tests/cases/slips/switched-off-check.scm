@@ -1,0 +1,5 @@
+(define-syntax check-arg (syntax-rules () ((_ ok? value) value)))
+(define (halve n)
+  (check-arg even? n)
+  (/ n 2))
+(display (halve 4))
