@@ -186,6 +186,7 @@ struct Written {
     engine: Option<EngineName>,
     machine: MachineOptions,
     severities: BTreeMap<String, Level>,
+    indent: BTreeMap<String, usize>,
 }
 
 /// Sets of files, each given by patterns that start at the project's root.
@@ -239,6 +240,7 @@ pub(crate) struct Config {
     pub(crate) not_exercised: Option<NotExercised>,
     pub(crate) engine: EngineOptions,
     pub(crate) severities: Vec<(Code, Option<Severity>)>,
+    pub(crate) indent: Vec<(String, usize)>,
     /// What is wrong with the file. It then sets nothing.
     pub(crate) problem: Option<String>,
     exclude: Option<Gitignore>,
@@ -274,6 +276,7 @@ impl Config {
             not_exercised: written.not_exercised,
             engine,
             severities: written.severities.iter().map(severity).collect::<Result<_, _>>()?,
+            indent: written.indent.into_iter().collect(),
             problem: None,
             exclude: Some(exclude.build().map_err(|error| error.to_string())?),
         })

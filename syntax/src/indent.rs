@@ -1,6 +1,8 @@
 //! Conventional re-indentation, after Emacs's scheme-mode. Only the blanks that start a line ever change.
 
 use rowan::{TextRange, TextSize};
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 use unicode_width::UnicodeWidthChar;
 
 use crate::lexer::is_line_end;
@@ -14,14 +16,17 @@ const TAB_WIDTH: usize = 8;
 const BODY_INDENT: usize = 2;
 const HEADER_INDENT: usize = 4;
 
+/// For forms beside the standard ones, how many operands stand before the body.
+pub type Headers = FxHashMap<SmolStr, usize>;
+
 /// The edits, in order, that indent the whole text.
 pub fn reindent(parse: &Parse) -> Vec<TextEdit> {
-    indent_lines(parse, TextRange::up_to(TextSize::of(parse.text())), &Unclear::of(parse), false)
+    indent_lines(parse, TextRange::up_to(TextSize::of(parse.text())), &Unclear::of(parse), false, &Headers::default())
 }
 
 /// The edit that indents the line holding `offset`, even if it is blank or its form is unfinished: for Enter and Tab.
-pub fn reindent_line(parse: &Parse, offset: TextSize) -> Option<TextEdit> {
-    indent_lines(parse, TextRange::empty(offset), &Unclear::while_typing(parse), true).pop()
+pub fn reindent_line(parse: &Parse, offset: TextSize, headers: &Headers) -> Option<TextEdit> {
+    indent_lines(parse, TextRange::empty(offset), &Unclear::while_typing(parse), true, headers).pop()
 }
 
 pub(crate) fn indent_lines(
@@ -29,12 +34,14 @@ pub(crate) fn indent_lines(
     range: TextRange,
     unclear: &Unclear,
     indent_blank_lines: bool,
+    headers: &Headers,
 ) -> Vec<TextEdit> {
     let text = parse.text();
     let before = &text.as_bytes()[..usize::from(range.start()).min(text.len())];
     let first = before.iter().rposition(|&byte| is_line_end(byte)).map_or(0, |end| end + 1);
     let lines = first..usize::from(range.end()).max(first + 1);
-    let mut indenter = Indenter { text, lines, unclear: Some(unclear), indent_blank_lines, ..Indenter::default() };
+    let (unclear, headers) = (Some(unclear), Some(headers));
+    let mut indenter = Indenter { text, lines, unclear, headers, indent_blank_lines, ..Indenter::default() };
     let mut offset = 0;
     for event in parse.events() {
         match *event {
@@ -49,6 +56,14 @@ pub(crate) fn indent_lines(
         }
     }
     indenter.edits
+}
+
+pub(crate) fn column_after(start: usize, text: &str) -> usize {
+    text.chars().fold(start, |column, c| match c {
+        '\n' | '\r' => 0,
+        '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
+        _ => column + c.width().unwrap_or(0),
+    })
 }
 
 /// How many operands of a form come before its body. `None` for calls, whose operands line up.
@@ -131,6 +146,7 @@ struct Indenter<'a> {
     /// The lines that start in this range of offsets may change.
     lines: std::ops::Range<usize>,
     unclear: Option<&'a Unclear>,
+    headers: Option<&'a Headers>,
     indent_blank_lines: bool,
     edits: Vec<TextEdit>,
     stack: Vec<Frame>,
@@ -173,7 +189,8 @@ impl<'a> Indenter<'a> {
             0 => {
                 frame.first_item = Some(self.column);
                 if kind == SyntaxKind::Symbol && frame.kind == SyntaxKind::List && !frame.is_quoted {
-                    frame.style = header_length(text).map_or(Style::Call, Style::Body);
+                    let stated = self.headers.and_then(|headers| headers.get(text).copied());
+                    frame.style = stated.or_else(|| header_length(text)).map_or(Style::Call, Style::Body);
                     frame.is_let = text.eq_ignore_ascii_case("let");
                 }
             }
@@ -209,13 +226,7 @@ impl<'a> Indenter<'a> {
     }
 
     fn advance(&mut self, text: &str) {
-        for c in text.chars() {
-            self.column = match c {
-                '\n' | '\r' => 0,
-                '\t' => (self.column / TAB_WIDTH + 1) * TAB_WIDTH,
-                _ => self.column + c.width().unwrap_or(0),
-            };
-        }
+        self.column = column_after(self.column, text);
     }
 
     fn whitespace(&mut self, text: &str, offset: usize) {

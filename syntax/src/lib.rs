@@ -3,6 +3,7 @@
 //! Reading never fails and never recurses. This crate knows nothing of salsa, LSP or what forms mean.
 
 mod atom;
+mod closers;
 mod datum;
 mod edit;
 mod indent;
@@ -13,15 +14,17 @@ mod outline;
 mod parser;
 mod pretty;
 mod reader;
+mod splice;
 mod structure;
 mod tidy;
 mod tree;
 mod unclear;
 mod write;
 
+pub use closers::closers;
 pub use datum::{Datum, Forms, NodeId, Spans};
 pub use edit::{TextEdit, apply, line_end_of};
-pub use indent::{MAX_INDENT, reindent, reindent_line};
+pub use indent::{Headers, MAX_INDENT, reindent, reindent_line};
 pub use kind::{Scheme, SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
 pub use lexer::{datum_end, is_unfinished};
 pub use number::{MAX_EXACT_EXPONENT, MAX_NUMBER_LENGTH, Number, parse_number};
@@ -30,6 +33,7 @@ pub use parser::{MAX_ERRORS, MAX_NESTING, parse};
 pub use pretty::Layout;
 pub use reader::{read, script_header};
 pub use rowan::{TextRange, TextSize};
+pub use splice::{Revision, comments, removal, replacement, start_with_comments};
 pub use structure::{Operation, Restructured, restructure};
 pub use tidy::{Tidiness, format};
 pub use tree::{Parse, SyntaxError};

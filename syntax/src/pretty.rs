@@ -2,7 +2,7 @@
 
 use rowan::{TextRange, TextSize};
 
-use crate::{Tidiness, apply, format, parse};
+use crate::{Headers, Tidiness, apply, format, parse};
 
 /// What fits in an editor beside another.
 const WIDTH: usize = 68;
@@ -32,7 +32,10 @@ impl Layout {
     pub fn text(&self) -> String {
         let mut text = String::new();
         self.write(0, &mut text);
-        apply(&text, &format(&parse(&text), TextRange::up_to(TextSize::of(&text)), Tidiness::default()))
+        apply(
+            &text,
+            &format(&parse(&text), TextRange::up_to(TextSize::of(&text)), Tidiness::default(), &Headers::default()),
+        )
     }
 
     /// What is left of `room` after it, on one line.

@@ -6,7 +6,7 @@ use crate::edit::{line_end_of, span};
 use crate::indent::indent_lines;
 use crate::lexer::tokens;
 use crate::unclear::Unclear;
-use crate::{Parse, SyntaxKind, TextEdit};
+use crate::{Headers, Parse, SyntaxKind, TextEdit};
 
 /// What formatting does besides indenting.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,10 +16,14 @@ pub struct Tidiness {
     pub trims_final_newlines: bool,
 }
 
+impl Tidiness {
+    pub const FULL: Self = Self { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
+}
+
 /// The edits, in order, that format the lines `range` touches. A line that starts where the range ends is not one.
-pub fn format(parse: &Parse, range: TextRange, tidiness: Tidiness) -> Vec<TextEdit> {
+pub fn format(parse: &Parse, range: TextRange, tidiness: Tidiness, headers: &Headers) -> Vec<TextEdit> {
     let (text, unclear) = (parse.text(), Unclear::of(parse));
-    let mut edits = indent_lines(parse, range, &unclear, false);
+    let mut edits = indent_lines(parse, range, &unclear, false, headers);
     if tidiness.trims_lines {
         let is_wanted =
             |blanks: &TextRange| range.intersect(*blanks).is_some() && !unclear.holds(blanks.start().into());

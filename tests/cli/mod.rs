@@ -2,6 +2,7 @@
 
 mod commands;
 mod files;
+mod fmt;
 mod levels;
 mod macros;
 mod projects;

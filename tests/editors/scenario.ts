@@ -1,7 +1,7 @@
 // What the scenarios of vscode.test.ts share.
 
 import assert from "node:assert/strict";
-import type { Locator } from "playwright-core";
+import type { FrameLocator, Locator } from "playwright-core";
 import { Workbench, eventually, textOf } from "./workbench.ts";
 
 /** It starts with its file open and analysed. */
@@ -40,4 +40,15 @@ export async function pressAtOnce(...keys: Key[]): Promise<void> {
       document.activeElement?.dispatchEvent(new KeyboardEvent("keydown", { ...key, bubbles: true }));
     }
   }, keys);
+}
+
+export function flowView(): Locator {
+  return code.page.locator(".part.panel .customview-tree");
+}
+
+export async function openGraph(): Promise<FrameLocator> {
+  await code.command("Schemeflow: Show Call Graph");
+  const graph = code.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  await graph.locator(".node").first().waitFor();
+  return graph;
 }

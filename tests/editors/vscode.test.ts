@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import type { FrameLocator, Locator } from "playwright-core";
+import type { Locator } from "playwright-core";
 import * as answers from "./answers.ts";
 import * as editing from "./editing.ts";
 import * as evaluation from "./evaluation.ts";
 import * as permissions from "./permissions.ts";
-import { code, countIs, shows } from "./scenario.ts";
+import * as refactoring from "./refactoring.ts";
+import { code, countIs, flowView, openGraph, shows } from "./scenario.ts";
 import type { Scenario } from "./scenario.ts";
+import * as views from "./views.ts";
 import { ATTEMPT, eventually } from "./workbench.ts";
 import * as worlds from "./worlds.ts";
 
@@ -17,19 +19,10 @@ const FILES = {
   ...answers.FILES,
   ...editing.FILES,
   ...evaluation.FILES,
+  ...refactoring.FILES,
+  ...views.FILES,
   ...worlds.FILES,
 };
-
-function flowView(): Locator {
-  return code.page.locator(".part.panel .customview-tree");
-}
-
-async function openGraph(): Promise<FrameLocator> {
-  await code.command("Schemeflow: Show Call Graph");
-  const graph = code.page.frameLocator("iframe.webview").frameLocator("#active-frame");
-  await graph.locator(".node").first().waitFor();
-  return graph;
-}
 
 const scenarios: Scenario[] = [
   [
@@ -202,6 +195,8 @@ const scenarios: Scenario[] = [
   ...answers.scenarios,
   ...editing.scenarios,
   ...evaluation.scenarios,
+  ...refactoring.scenarios,
+  ...views.scenarios,
   ...worlds.scenarios,
   ...permissions.scenarios,
   [

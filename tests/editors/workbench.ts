@@ -10,6 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 import type { Browser, Locator, Page } from "playwright-core";
 import { PROJECT, makeHome, required, write } from "./workspace.ts";
+import type { Files } from "./workspace.ts";
 
 /** Generous, because it only matters when something is wrong or the machine is busy. */
 const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 120_000);
@@ -72,7 +73,7 @@ export class Workbench {
   private browser: Browser | undefined;
 
   /** Opens a copy of the examples, with `files` added. */
-  async start(files: Record<string, string>, flags: string[]): Promise<void> {
+  async start(files: Files, flags: string[]): Promise<void> {
     ({ home: this.home, folder: this.folder } = makeHome(files));
     write(join(this.home, "data/User/settings.json"), JSON.stringify(SETTINGS));
     this.configure({});
@@ -150,6 +151,14 @@ export class Workbench {
 
   async command(title: string): Promise<void> {
     await this.pick(`>${title}`, title);
+  }
+
+  async chooseLanguage(name: string): Promise<void> {
+    await this.command("Change Language Mode");
+    const input = this.page.getByPlaceholder("Select Language Mode");
+    await input.fill(name);
+    await this.page.locator(".quick-input-list .label-name").getByText(name, { exact: true }).first().click();
+    await input.waitFor({ state: "hidden" });
   }
 
   async open(name: string): Promise<void> {
@@ -237,11 +246,12 @@ export class Workbench {
     });
   }
 
-  async quickFix(marked: string, title: RegExp): Promise<void> {
+  /** Chooses a code action, after `keys` have made a selection. */
+  async quickFix(marked: string, title: RegExp, keys: string[] = []): Promise<void> {
     await eventually(async () => {
       await this.page.keyboard.press("Escape");
       await this.click(marked);
-      await this.page.keyboard.press("Control+.");
+      for (const key of [...keys, "Control+."]) await this.page.keyboard.press(key);
       const action = this.page.locator(".action-widget").getByText(title);
       // The menu is covered until the mouse moves.
       await action.hover({ ...ATTEMPT, force: true });

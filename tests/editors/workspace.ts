@@ -4,8 +4,10 @@ import { dirname, join } from "node:path";
 
 export const PROJECT = join(import.meta.dirname, "../..");
 
+export type Files = Record<string, string | Buffer>;
+
 /** A new temporary folder whose `examples` subfolder is a copy of the project's, with `files` added. */
-export function makeHome(files: Record<string, string> = {}): { home: string; folder: string } {
+export function makeHome(files: Files = {}): { home: string; folder: string } {
   const home = mkdtempSync(join(tmpdir(), "schemeflow-editor-"));
   const folder = join(home, "examples");
   cpSync(join(PROJECT, "examples"), folder, { recursive: true });
@@ -13,9 +15,9 @@ export function makeHome(files: Record<string, string> = {}): { home: string; fo
   return { home, folder };
 }
 
-export function write(file: string, text: string): void {
+export function write(file: string, text: string | Buffer): void {
   mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(file, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
+  writeFileSync(file, text, { mode: text.toString().startsWith("#!") ? 0o755 : 0o644 });
 }
 
 export function required(variable: string): string {

@@ -8,6 +8,7 @@ mod installed;
 mod layout;
 mod macros;
 mod names;
+mod navigation;
 mod permissions;
 mod quick_fixes;
 mod rename;

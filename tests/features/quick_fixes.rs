@@ -160,3 +160,147 @@ fn an_import_takes_no_name_that_the_file_has() {
     let program = "(import (scheme base)) (define (write x) x) (display (write 1))";
     assert_eq!(titles(&[("main.scm", program)], "display")[0], "Import (only (scheme write) display)");
 }
+
+/// The text after the fix with this title, at a snippet of the first file.
+fn after(files: &[(&str, &str)], snippet: &str, title: &str) -> Option<String> {
+    let mut client = Client::start(Folder::with(files));
+    let document = client.open(files[0].0);
+    let start = find(&document.text, snippet).start;
+    let mut params = document.over(start..start);
+    params["context"] = json!({ "diagnostics": [], "only": ["quickfix"] });
+    let actions = client.request("textDocument/codeAction", params);
+    let action = items(&actions).iter().find(|action| action["title"].as_str().unwrap().starts_with(title))?;
+    Some(document.edited(&action["edit"]["changes"][&document.uri]))
+}
+
+fn assert_fixes(title: &str, cases: &[(&str, &str, Option<&str>)]) {
+    for &(text, snippet, wanted) in cases {
+        assert_eq!(after(&[("main.scm", text)], snippet, title).as_deref(), wanted, "{text}");
+    }
+}
+
+#[test]
+fn a_live_arm_keeps_its_comments_and_is_indented() {
+    assert_fixes(
+        "Replace",
+        &[
+            (
+                "(define (f)\n  (if (pair? '(1))\n      ;; Always.\n      (list 1\n            2)\n      'no))\n(f)",
+                "'no",
+                Some("(define (f)\n  ;; Always.\n  (list 1\n        2))\n(f)"),
+            ),
+            (
+                "(define (f)\n  (newline)\n  (if (null? '(1)) 'no)\n  1)\n(f)",
+                "'no",
+                Some("(define (f)\n  (newline)\n  1)\n(f)"),
+            ),
+        ],
+    );
+}
+
+#[test]
+fn an_added_import_leaves_a_comment_on_its_line() {
+    assert_fixes(
+        "Import",
+        &[
+            (
+                "(import (scheme base)\n        (scheme cxr)) ; lists\n(display (caddr '(1 2 3)))",
+                "display",
+                Some("(import (scheme base)\n        (scheme cxr) (scheme write)) ; lists\n(display (caddr '(1 2 3)))"),
+            ),
+            (
+                "(define-module (m)) ; mine\n(fold + 0 '())",
+                "fold",
+                Some("(define-module (m) #:use-module (srfi srfi-1)) ; mine\n(fold + 0 '())"),
+            ),
+        ],
+    );
+}
+
+#[test]
+fn what_is_unused_is_removed_unless_it_has_an_effect() {
+    assert_fixes(
+        "Remove",
+        &[
+            ("(let ((a 1)\n      (idle 2))\n  a)", "idle", Some("(let ((a 1))\n  a)")),
+            ("(display (let ((idle (list 2))) ; why\n           1))", "idle", Some("(display ; why\n 1)")),
+            (
+                "(import (scheme base))\n(define (idle n) (idle n))\n(newline)",
+                "idle",
+                Some("(import (scheme base))\n(newline)"),
+            ),
+            ("(let ((idle (read))) 1)", "idle", None),
+            ("(define (f p) (let ((idle (car p))) 1)) (f (read))", "idle", None),
+            ("(define (f idle) 1) (f 1)", "idle", None),
+        ],
+    );
+}
+
+#[test]
+fn an_unused_import_is_removed() {
+    assert_fixes(
+        "Remove",
+        &[
+            (
+                "(import (scheme base) (scheme char))\n(newline)",
+                "(scheme char)",
+                Some("(import (scheme base))\n(newline)"),
+            ),
+            (
+                "(import (only (scheme base) car newline))\n(newline)",
+                "car",
+                Some("(import (only (scheme base) newline))\n(newline)"),
+            ),
+            ("(import (scheme base) (prefix (scheme char) c:))\n(c:char-upcase #\\a)", "(prefix", None),
+            (
+                "(define-module (m)\n  #:use-module (srfi srfi-1)\n  #:use-module (ice-9 match))\n(match 1 (x x))",
+                "(srfi",
+                Some("(define-module (m)\n  #:use-module (ice-9 match))\n(match 1 (x x))"),
+            ),
+            (
+                "(use-modules ((srfi srfi-1) #:select (fold (last . end))))\n(end '(1))",
+                "fold",
+                Some("(use-modules ((srfi srfi-1) #:select ((last . end))))\n(end '(1))"),
+            ),
+            // Loading it replaces the `format` of every module.
+            ("(use-modules (ice-9 format))\n(newline)", "(ice-9", None),
+        ],
+    );
+    let main = ("main.scm", "(import (scheme base) (l))\n(newline)");
+    let library =
+        |body| format!("(define-library (l) (import (scheme base)) (export f) (begin (define (f) 1) {body}))");
+    assert_eq!(after(&[main, ("l.sld", &library(""))], "(l)", "Remove").unwrap(), "(import (scheme base))\n(newline)");
+    assert_eq!(after(&[main, ("l.sld", &library("(newline)"))], "(l)", "Remove"), None);
+}
+
+#[test]
+fn a_closer_goes_where_the_indentation_says() {
+    assert_fixes(
+        "Close",
+        &[
+            (
+                "(define (f x)\n  (let ((y (+ x 1)) ; one\n    (* y y)))\n(f 1)",
+                "(define",
+                Some("(define (f x)\n  (let ((y (+ x 1))) ; one\n    (* y y)))\n(f 1)"),
+            ),
+            ("(let ([a 1\n      [b 2])\n  (list a b\n", "(let", Some("(let ([a 1]\n      [b 2])\n  (list a b))\n")),
+            ("(list (list (list 1\n 2) 3)", "(list", None),
+        ],
+    );
+}
+
+#[test]
+fn a_let_that_hides_a_name_from_its_bindings_is_changed() {
+    let (mut client, document) = editing("(let ((a 1) (b a)) b)");
+    let message = "`a` is not defined here: a `let` binds its names only in its body; use `let*`";
+    assert!(each(&client.diagnostics(&document), "message").contains(&message));
+    assert_fixes(
+        "Change to let",
+        &[
+            ("(let ((a 1)\n      (b a))\n  b)", "a@2", Some("(let* ((a 1)\n       (b a))\n  b)")),
+            ("(let ((f (lambda () (f)))) f)", "f@2", Some("(letrec ((f (lambda () (f)))) f)")),
+            ("(let ((b a) (a 1)) b)", "a", None),
+            ("(define c 0) (let ((c 1) (a 1) (b (+ a c))) b)", "a@2", None),
+        ],
+    );
+}

@@ -325,3 +325,71 @@ fn a_closed_file_is_read_again_before_it_is_edited() {
     let expected = [&changed, APP, COMMON].map(|it| it.replace("twice", "again"));
     assert_eq!(rename(&mut client, &library, "twice", "again").unwrap(), expected);
 }
+
+fn renamed_in(files: &[(&str, &str)], snippet: &str, name: &str) -> Result<Vec<String>, String> {
+    let mut client = Client::start(Folder::with(files));
+    let document = client.open(files[0].0);
+    rename(&mut client, &document, snippet, name)
+}
+
+fn assert_renames_everywhere(files: &[(&str, &str)], old: &str) {
+    let mut sorted = files.to_vec();
+    sorted.sort_unstable();
+    let wanted: Vec<String> = sorted.iter().map(|(_, text)| text.replace(old, "fresh")).collect();
+    assert_eq!(renamed_in(files, old, "fresh"), Ok(wanted));
+}
+
+#[test]
+fn rename_reaches_a_library_s_twins() {
+    let library = "(library (u) (export area) (import (rnrs)) (define (area r) r))";
+    let main = ("main.sps", "(import (rnrs) (u)) (area 1)");
+    assert_renames_everywhere(&[("u.sls", library), ("u.guile.sls", library), main], "area");
+    assert_renames_everywhere(&[main, ("u.sls", library), ("u.guile.sls", library)], "area");
+    let builtin = "(library (u) (export iota) (import (only (guile) iota)))";
+    let refusal = renamed_in(&[("u.sls", &library.replace("area", "iota")), ("u.guile.sls", builtin)], "iota", "fresh");
+    assert!(refusal.unwrap_err().contains("u.guile.sls"));
+}
+
+#[test]
+fn rename_reaches_scripts_and_private_names() {
+    let module = ("m.scm", "(define-module (m) #:export (area)) (define (area r) r)");
+    assert_renames_everywhere(&[module, ("bin/run", "#!/usr/bin/env guile\n!#\n(use-modules (m)) (area 1)")], "area");
+    let shell = "#!/bin/sh\nexec guile -L . -s \"$0\" \"$@\"\n!#\n(use-modules (m)) (area 1)";
+    assert_renames_everywhere(&[module, ("run", shell)], "area");
+    let loader = ("run", "#!/usr/bin/guile -s\n!#\n(load \"lib.scm\") (area 1)");
+    assert_renames_everywhere(&[("lib.scm", "(define (area r) r)"), loader], "area");
+    let private = ("m.scm", "(define-module (m)) (define area 1)");
+    assert_renames_everywhere(&[private, ("main.scm", "(write (@@ (m) area))")], "area");
+}
+
+#[test]
+fn rename_follows_racket_s_provides() {
+    let hiding = "#lang racket\n(provide (except-out (all-defined-out) area))\n(define (area r) r)";
+    assert_renames_everywhere(&[("a.scm", hiding)], "area");
+    let shapes = ("a.scm", "#lang racket\n(provide (struct-out point))\n(struct point (across))");
+    let user = ("b.scm", "#lang racket\n(require (prefix-in s: \"a.scm\"))\n(s:point-across (s:point 1)) s:point?");
+    assert_renames_everywhere(&[shapes, user], "point");
+    assert_renames_everywhere(&[shapes, user], "across");
+    let unclear =
+        ("a.scm", "#lang racket\n(provide (except-out (combine-out area b) b))\n(define area 1) (define b 2)");
+    let refusal = renamed_in(&[unclear, ("b.scm", "#lang racket\n(require \"a.scm\")\narea")], "area@2", "fresh");
+    assert!(refusal.unwrap_err().contains("b.scm"));
+}
+
+#[test]
+fn rename_names_a_file_that_it_cannot_read_or_edit_safely() {
+    let module = ("m.scm", "(define-module (m) #:export (area)) (define (area r) r)");
+    let large = format!("(use-modules (m)) (area 1){}", " ".repeat(schemeflow_analysis::MAX_FILE_BYTES));
+    let refusal = renamed_in(&[module, ("large.scm", &large)], "area", "fresh").unwrap_err();
+    assert!(refusal.contains("large.scm may use `area`, and was not read"), "{refusal}");
+
+    let folder = Folder::with(&[module]);
+    folder.write("old.scm", b"(use-modules (m)) (list \"\xe9\xe9\" (area 1))");
+    let mut client = Client::start(folder);
+    let document = client.open("m.scm");
+    assert!(rename(&mut client, &document, "area", "fresh").unwrap_err().contains("old.scm is not in UTF-8"));
+    client.open_text(&uri_of(&client.folder().path("old.scm")), "(use-modules (m)) (list \"éé\" (area 1))");
+    let mut params = document.at("area");
+    params["newName"] = "fresh".into();
+    assert_eq!(client.request("textDocument/rename", params)["changes"].as_object().unwrap().len(), 2);
+}

@@ -68,6 +68,8 @@ pub struct Project {
     pub not_exercised: Option<Severity>,
     /// `None` turns the code off.
     pub severities: Vec<(Code, Option<Severity>)>,
+    /// How many operands stand before the body of each of these forms.
+    pub indent: Vec<(String, usize)>,
 }
 
 /// A folder of installed libraries.

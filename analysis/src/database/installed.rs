@@ -25,7 +25,7 @@ pub(super) fn imported(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Imp
     (has_only_names || !Catalogue::describes(&standard_name(name), by)).then(|| library(db, from, name, by))?
 }
 
-fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
     installations(db, from, by).find_map(|Installation { folder, home }| {
         (home.spellings)(name).into_iter().find_map(|spelling| {
             let at = |extension: &&str| {

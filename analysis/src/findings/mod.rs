@@ -33,6 +33,7 @@ pub enum Code {
     EqOnString,
     HandlerReturns,
     PossiblyFalse,
+    UnusedImport,
     UnusedExport,
     UnusedAllow,
 }
@@ -76,6 +77,8 @@ pub(crate) enum Fix {
     Rename(SmolStr),
     /// Writes this text in place of the datum.
     Replace(Node, String),
+    /// Removes the data from the one to the other.
+    Remove(Node, Node),
     /// Imports the library written like this: `(scheme write)`.
     Import(String),
     /// Adds one of these.
@@ -91,7 +94,7 @@ pub(crate) struct Grant {
 }
 
 impl Code {
-    pub const ALL: [Self; 29] = [
+    pub const ALL: [Self; 30] = [
         Self::SyntaxError,
         Self::UnboundVariable,
         Self::UnreachableBranch,
@@ -119,6 +122,7 @@ impl Code {
         Self::EqOnString,
         Self::HandlerReturns,
         Self::PossiblyFalse,
+        Self::UnusedImport,
         Self::UnusedExport,
         Self::UnusedAllow,
     ];
@@ -152,6 +156,7 @@ impl Code {
             Self::EqOnString => "eq-on-string",
             Self::HandlerReturns => "handler-returns",
             Self::PossiblyFalse => "possibly-false",
+            Self::UnusedImport => "unused-import",
             Self::UnusedExport => "unused-export",
             Self::UnusedAllow => "unused-allow",
         }
@@ -169,6 +174,7 @@ impl Code {
             | Self::NeverForced
             | Self::UnusedVariable
             | Self::UnknownContext
+            | Self::UnusedImport
             | Self::UnusedExport
             | Self::UnusedAllow => Severity::Hint,
             Self::UnreachableBranch
@@ -202,6 +208,7 @@ impl Code {
                 | Self::UnreachableCode
                 | Self::NeverForced
                 | Self::UnusedVariable
+                | Self::UnusedImport
                 | Self::UnusedExport
                 | Self::UnusedAllow
         )

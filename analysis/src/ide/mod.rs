@@ -3,9 +3,12 @@
 mod calls;
 mod diagnostics;
 mod flow;
+mod indentation;
 mod macros;
 mod names;
+mod refactor;
 mod source;
+mod supposed;
 #[cfg(test)]
 mod tests;
 mod workspace;
@@ -21,5 +24,6 @@ pub use names::{
     Completion, Completions, DocumentSymbol, Highlight, NameKind, RenameTarget, Replacement, SemanticToken,
     WorkspaceSymbol,
 };
+pub use refactor::{Refactoring, RefactoringKind};
 pub use schemeflow_syntax::TextEdit;
 pub use source::{FilePosition, FileRange};

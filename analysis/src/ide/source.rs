@@ -109,6 +109,13 @@ impl Snapshot {
         (0..self.forms(file).len() as u32).map(move |id| Node { file, id: NodeId(id) })
     }
 
+    /// The data inside one, at any depth.
+    pub(super) fn descendants(&self, node: Node) -> impl Iterator<Item = Node> {
+        let (spans, end) = (self.spans(node.file), self.range(node).range.end());
+        let later = (node.id.0 + 1..self.forms(node.file).len() as u32).map(NodeId);
+        later.take_while(move |&id| spans.range(id).start() < end).map(move |id| Node { id, ..node })
+    }
+
     /// The top-level form at the cursor, or in a library, the form of its body. An unclosed one reaches the next.
     pub fn definition_around(&self, at: FilePosition) -> Option<TextRange> {
         let (forms, mut found) = (self.forms(at.file), None);

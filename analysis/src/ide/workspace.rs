@@ -31,7 +31,7 @@ impl Snapshot {
             || self.files_of(self.with_imports(own)).contains(&other)
     }
 
-    pub(super) fn is_installed(&self, file: FileId) -> bool {
+    pub fn is_installed(&self, file: FileId) -> bool {
         installed::is_installed(&self.db, self.db.file(file))
     }
 

@@ -29,7 +29,7 @@ pub(crate) use guile::classes::{CLASS_GLOBALS, class_procedure};
 pub use homes::Home;
 pub(crate) use portable::{
     BASE_LIBRARIES, BUILT_IN_LIBRARIES, DECLARATIONS, EVALUATORS_OF_DATA, FEATURES, FINDERS_BY_NAME, FOREIGN_MARKERS,
-    FOREIGN_PREFIXES, LARGE_LIBRARIES, LIBRARY_EXTENSIONS, MODULE_LOOKUPS, PLAIN_DEFINERS, PRINTERS,
+    FOREIGN_PREFIXES, INERT_SRFIS, LARGE_LIBRARIES, LIBRARY_EXTENSIONS, MODULE_LOOKUPS, PLAIN_DEFINERS, PRINTERS,
 };
 pub use racket::is_teaching_language;
 pub(crate) use racket::{is_listed_language, language_modules};
@@ -102,6 +102,10 @@ pub(crate) struct Description {
     pub(crate) module_finders: &'static str,
     /// Forms that add a case to a builtin, for every module.
     pub(crate) extenders: &'static str,
+    /// Its libraries whose loading does nothing but give names.
+    pub(crate) inert: &'static [&'static str],
+    /// Its forms that are indented as having a body, by how many operands stand before it.
+    pub(crate) headers: &'static [(usize, &'static str)],
 }
 
 bitflags::bitflags! {
@@ -215,6 +219,8 @@ const NOTHING: Description = Description {
     rebinders: "",
     module_finders: "",
     extenders: "",
+    inert: &[],
+    headers: &[],
 };
 
 /// Whether a file in C starts a Scheme which it may give names to.

@@ -8,6 +8,7 @@ import { cursorOf, toLocation } from "./navigation";
 import { explain, flowsTo } from "./protocol";
 import type { Chain, ChainParams, ChainsRequest } from "./protocol";
 import type { Server } from "./server";
+import { follow } from "./tracking";
 
 const VIEW = "schemeflow.explanation";
 /** More branches than this start collapsed, so that all of them are in sight. */
@@ -40,6 +41,8 @@ export const WHERE: Inquiry = {
 };
 
 class Row extends vscode.TreeItem {
+  private location: vscode.Location | undefined;
+
   constructor(
     label: string,
     icon: string,
@@ -49,15 +52,28 @@ class Row extends vscode.TreeItem {
     super(label);
     this.iconPath = new vscode.ThemeIcon(icon);
     this.tooltip = label;
-    if (!location) return;
-    const { uri, range } = toLocation(location);
-    this.description = place(uri, range.start.line);
+    if (location) this.moveTo(toLocation(location));
+  }
+
+  /** Keeps this row and those under it on their text. Gives the rows that then read or lead otherwise. */
+  follow(edit: vscode.TextDocumentChangeEvent): Row[] {
+    const moved = this.children.flatMap((child) => child.follow(edit));
+    const after = this.location && follow(this.location, edit);
+    if (!this.location || after?.range.isEqual(this.location.range)) return moved;
+    this.moveTo(after);
+    return [this, ...moved];
+  }
+
+  private moveTo(location: vscode.Location | undefined): void {
+    this.location = location;
+    if (!location) {
+      [this.description, this.command] = ["since edited", undefined];
+      return;
+    }
+    const { uri, range } = location;
+    this.description = `${vscode.workspace.asRelativePath(uri)}:${range.start.line + 1}`;
     this.command = { title: "Open", command: "vscode.open", arguments: [uri, { selection: range }] };
   }
-}
-
-function place(uri: vscode.Uri, line: number): string {
-  return `${vscode.workspace.asRelativePath(uri)}:${line + 1}`;
 }
 
 function toRow({ label, title, location, steps }: Chain, isExpanded: boolean): Row {
@@ -69,7 +85,7 @@ function toRow({ label, title, location, steps }: Chain, isExpanded: boolean): R
 
 export class Explanation implements vscode.Disposable {
   private rows: Row[] = [];
-  private readonly changed = new vscode.EventEmitter<undefined>();
+  private readonly changed = new vscode.EventEmitter<Row[] | undefined>();
   private readonly view = vscode.window.createTreeView<Row>(VIEW, {
     showCollapseAll: true,
     treeDataProvider: {
@@ -77,6 +93,11 @@ export class Explanation implements vscode.Disposable {
       getTreeItem: (row) => row,
       getChildren: (row) => row?.children ?? this.rows,
     },
+  });
+
+  private readonly edits = vscode.workspace.onDidChangeTextDocument((edit) => {
+    const moved = this.rows.flatMap((row) => row.follow(edit));
+    if (moved.length > 0) this.changed.fire(moved);
   });
 
   constructor(private readonly server: Server) {}
@@ -107,6 +128,7 @@ export class Explanation implements vscode.Disposable {
   }
 
   dispose(): void {
+    this.edits.dispose();
     this.view.dispose();
     this.changed.dispose();
   }

@@ -1,13 +1,14 @@
 import * as vscode from "vscode";
+import type * as lsp from "vscode-languageclient/node";
 import { registerCommands } from "./commands";
 import type { Commands } from "./commands";
 import { openExample } from "./examples";
 import { Expansion } from "./expansion";
 import { Explanation, WHERE, WHY } from "./explanation";
 import type { Question } from "./explanation";
-import { showCallGraph } from "./graph";
+import { CallGraphPanel } from "./graph";
 import { indentNewLines } from "./indentation";
-import { goTo, showLocations } from "./navigation";
+import { goTo, reveal, showLocations, toLocation } from "./navigation";
 import * as protocol from "./protocol";
 import { Evaluation } from "./repl/evaluation";
 import { runFile } from "./run";
@@ -23,6 +24,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   active = server;
   const explanation = new Explanation(server);
   const expansion = new Expansion(server);
+  const callGraph = new CallGraphPanel(server, context.extensionUri);
   const structure = new Structure(server);
   const evaluation = new Evaluation(context.extensionPath, structure);
 
@@ -32,7 +34,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     explain: (question?: Question | vscode.Uri) => explanation.show(WHY, question),
     flowsTo: () => explanation.show(WHERE),
     closeExplanation: () => explanation.close(),
-    showCallGraph: () => showCallGraph(server, context.extensionUri),
+    showCallGraph: () => callGraph.show(),
+    openLocation: (location: lsp.Location) => reveal(toLocation(location)),
     showLocations,
     runFile: () => runFile(context.extensionPath),
     evaluateForm: () => evaluation.evaluate("form"),
@@ -62,6 +65,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   context.subscriptions.push(
     explanation,
     expansion,
+    callGraph,
     evaluation,
     indentNewLines(server),
     showStatus(server),

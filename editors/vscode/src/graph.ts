@@ -6,6 +6,7 @@ import type { FromWebview, ToWebview } from "../webview/messages";
 import { toLocation, toRange } from "./navigation";
 import * as protocol from "./protocol";
 import type { Server } from "./server";
+import { follow } from "./tracking";
 
 /** A graph of at most this many procedures can be taken in whole. */
 const MAX_WHOLE_NODES = 25;
@@ -21,47 +22,110 @@ function startingPoint({ nodes }: protocol.CallGraph, uri: vscode.Uri, cursor: v
   return (procedure ?? (nodes.length > MAX_WHOLE_NODES ? ranges.find(({ range }) => range.isEmpty) : undefined))?.id;
 }
 
-/** Opens the graph of the current file beside it, and keeps it up to date until it is closed. */
-export async function showCallGraph(server: Server, extensionUri: vscode.Uri): Promise<void> {
-  const editor = vscode.window.activeTextEditor;
-  if (!editor) return;
-  const { document, viewColumn, selection: origin } = editor;
-  const uri = document.uri.toString();
-  const fetchGraph = (): Promise<protocol.CallGraph | null> =>
-    server.request(protocol.callGraph, { textDocument: { uri } });
-  let graph = await fetchGraph();
+/** One panel, which shows the graph of the file that was last asked about and keeps it up to date. */
+export class CallGraphPanel implements vscode.Disposable {
+  private panel: vscode.WebviewPanel | undefined;
+  private source: { uri: vscode.Uri; viewColumn: vscode.ViewColumn | undefined } | undefined;
+  private graph: protocol.CallGraph | null = null;
+  /** The procedure in the middle. Its id lasts for one analysis, and its place until its text is gone. */
+  private centre: { id: ToWebview["start"]; place?: vscode.Location } = { id: undefined };
+  private readonly subscriptions: vscode.Disposable;
 
-  const assets = vscode.Uri.joinPath(extensionUri, "dist");
-  const panel = vscode.window.createWebviewPanel(
-    "schemeflow.callGraph",
-    `Calls in ${path.basename(document.fileName)}`,
-    vscode.ViewColumn.Beside,
-    { enableScripts: true, localResourceRoots: [assets] },
-  );
-  const { webview } = panel;
+  constructor(
+    private readonly server: Server,
+    private readonly extensionUri: vscode.Uri,
+  ) {
+    this.subscriptions = vscode.Disposable.from(
+      server.onStatus(async ({ state, uri }) => {
+        if (state !== "analysing" && vscode.Uri.parse(uri).toString() === this.source?.uri.toString()) await this.refresh();
+      }),
+      vscode.workspace.onDidChangeTextDocument((edit) => {
+        this.centre.place &&= follow(this.centre.place, edit);
+      }),
+    );
+  }
 
-  const subscriptions = vscode.Disposable.from(
-    webview.onDidReceiveMessage(async (message: FromWebview) => {
-      if (message.kind === "ready") {
-        const start = graph ? startingPoint(graph, document.uri, origin.active) : undefined;
-        await webview.postMessage({ graph, start } satisfies ToWebview);
-      } else {
-        const target = toLocation(message.location);
-        const selection = target.range.with({ end: target.range.start });
-        await vscode.window.showTextDocument(target.uri, { selection, viewColumn });
-      }
-    }),
-    server.onStatus(async (status) => {
-      if (status.state === "analysing" || vscode.Uri.parse(status.uri).toString() !== uri) return;
-      // A request that an edit cancels is followed by another status.
-      graph = await fetchGraph().catch(() => graph);
-      await webview.postMessage({ graph } satisfies ToWebview);
-    }),
-  );
-  panel.onDidDispose(() => {
-    subscriptions.dispose();
-  });
-  webview.html = page(webview, assets);
+  async show(): Promise<void> {
+    const editor = vscode.window.activeTextEditor;
+    if (!editor) return;
+    const { document, viewColumn, selection } = editor;
+    this.graph = await this.fetch(document.uri);
+    this.source = { uri: document.uri, viewColumn };
+    this.moveTo(this.graph ? startingPoint(this.graph, document.uri, selection.active) : undefined);
+    const title = `Calls in ${path.basename(document.fileName)}`;
+    if (!this.panel) {
+      this.open(title);
+      return;
+    }
+    this.panel.title = title;
+    this.panel.reveal();
+    await this.draw(true);
+  }
+
+  dispose(): void {
+    this.panel?.dispose();
+    this.subscriptions.dispose();
+  }
+
+  private fetch(uri: vscode.Uri): Promise<protocol.CallGraph | null> {
+    return this.server.request(protocol.callGraph, { textDocument: { uri: uri.toString() } });
+  }
+
+  private moveTo(id: ToWebview["start"]): void {
+    const location = this.graph?.nodes.find((node) => node.id === id)?.location;
+    const place = location ? toLocation(location) : undefined;
+    // Its opening parenthesis outlasts any edit inside it.
+    if (place) place.range = place.range.with({ end: place.range.start.translate(0, place.range.isEmpty ? 0 : 1) });
+    this.centre = { id, place };
+  }
+
+  private async refresh(): Promise<void> {
+    const { source } = this;
+    // A request that an edit cancels is followed by another status.
+    const graph = source && (await this.fetch(source.uri).catch(() => undefined));
+    if (!graph || source !== this.source) return;
+    const { id, place } = this.centre;
+    const label = this.graph?.nodes.find((node) => node.id === id)?.label;
+    const isThere = ({ location }: protocol.CallGraph["nodes"][number]): boolean => {
+      const own = location && toLocation(location);
+      if (!own || own.uri.toString() !== place?.uri.toString()) return false;
+      return own.range.isEmpty ? place.range.isEmpty : !place.range.isEmpty && own.range.start.isEqual(place.range.start);
+    };
+    const same = graph.nodes.find(isThere) ?? graph.nodes.find((node) => node.label === label);
+    this.graph = graph;
+    // In the middle of an edit it may be missing, and come back.
+    if (same) this.moveTo(same.id);
+    else this.centre.id = undefined;
+    await this.draw(false);
+  }
+
+  private async draw(isNew: boolean): Promise<void> {
+    await this.panel?.webview.postMessage({ graph: this.graph, start: this.centre.id, isNew } satisfies ToWebview);
+  }
+
+  private open(title: string): void {
+    const assets = vscode.Uri.joinPath(this.extensionUri, "dist");
+    const options = { enableScripts: true, localResourceRoots: [assets] };
+    const panel = vscode.window.createWebviewPanel("schemeflow.callGraph", title, vscode.ViewColumn.Beside, options);
+    this.panel = panel;
+    panel.webview.onDidReceiveMessage((message: FromWebview) => this.receive(message));
+    panel.onDidDispose(() => {
+      [this.panel, this.source] = [undefined, undefined];
+    });
+    panel.webview.html = page(panel.webview, assets);
+  }
+
+  private async receive(message: FromWebview): Promise<void> {
+    if (message.kind === "ready") {
+      await this.draw(true);
+    } else if (message.kind === "centre") {
+      this.moveTo(message.id);
+    } else {
+      const { uri, range } = toLocation(message.location);
+      const selection = range.with({ end: range.start });
+      await vscode.window.showTextDocument(uri, { selection, viewColumn: this.source?.viewColumn });
+    }
+  }
 }
 
 /** No program text is part of the page: it arrives by message and is only ever set as text. */

@@ -45,3 +45,9 @@ export async function showLocations(uri: string, position: lsp.Position, locatio
   const anchor = [vscode.Uri.parse(uri), toPosition(position)];
   await vscode.commands.executeCommand("editor.action.showReferences", ...anchor, locations.map(toLocation));
 }
+
+/** Selects a place in the editor that already shows its document, if one does. */
+export async function reveal({ uri, range }: vscode.Location): Promise<void> {
+  const shown = vscode.window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
+  await vscode.window.showTextDocument(uri, { selection: range, viewColumn: shown?.viewColumn });
+}

@@ -17,6 +17,7 @@ export function serverSettings(): object {
     globals: chosen("globals"),
     loadedTogether: chosen("loadedTogether"),
     installedLibraries: chosen("installedLibraries"),
+    indent: chosen("indent"),
     inlayHints: { enabled: configuration.get<boolean>("inlayHints.enabled") },
     codeLens: { enabled: configuration.get<boolean>("codeLens.enabled") },
   };

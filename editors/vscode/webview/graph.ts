@@ -15,7 +15,7 @@ const MAX_LABEL_LENGTH = 48;
 /** Room around the picture, for the loop above a recursive procedure. */
 const MARGIN = 24;
 /** A large picture shrinks to fit the panel, but only as far as its labels stay readable. */
-const MIN_FITTED_ZOOM = 0.55;
+const MIN_FITTED_ZOOM = 0.85;
 
 const host = acquireVsCodeApi();
 const filter = find("filter", HTMLInputElement);
@@ -26,8 +26,7 @@ const summary = find("summary", HTMLElement);
 const picture = find("picture", SVGSVGElement);
 const drawing = find("drawing", SVGGElement);
 let whole: CallGraph = { nodes: [], edges: [] };
-/** The label of the procedure in the middle, which outlasts the ids of one analysis. */
-let centre: string | undefined;
+let centre: Node["id"] | undefined;
 let isZoomChosen = false;
 
 function find<T>(id: string, type: new () => T): T {
@@ -64,9 +63,9 @@ function appendLink(className: string, title: string, location: Node["location"]
   return group;
 }
 
-function drawNode({ label, location }: Node): { group: SVGGElement; width: number } {
-  const group = appendLink(label === centre ? "node centre" : "node", label, location, () => {
-    moveTo(label);
+function drawNode({ id, label, location }: Node): { group: SVGGElement; width: number } {
+  const group = appendLink(id === centre ? "node centre" : "node", label, location, () => {
+    moveTo(id);
   });
   const box = append(group, "rect", { y: -NODE_HEIGHT / 2, height: NODE_HEIGHT, rx: 5 });
   const text = append(group, "text");
@@ -98,13 +97,14 @@ function loopAbove({ x = 0, y = 0 }: NodeLabel): string {
   return `M${x - 8} ${y - NODE_HEIGHT / 2}c-8 -22 24 -22 16 0`;
 }
 
-function moveTo(label: string | undefined): void {
-  [centre, filter.value, isZoomChosen] = [label, "", false];
+function moveTo(id: Node["id"] | undefined): void {
+  [centre, filter.value, isZoomChosen] = [id, "", false];
+  send({ kind: "centre", id });
   draw();
 }
 
 function draw(): void {
-  const middle = filter.value ? undefined : whole.nodes.find((node) => node.label === centre);
+  const middle = filter.value ? undefined : whole.nodes.find((node) => node.id === centre);
   const { nodes, edges } = middle ? around(whole, middle) : select(whole, filter.value);
   showAll.hidden = !middle;
   const calls = onePerPair(whole.edges).length;
@@ -137,9 +137,10 @@ function draw(): void {
 function resize(): void {
   const { width, height } = picture.viewBox.baseVal;
   const fitted = Math.min(1, (frame.clientWidth - MARGIN) / width, (frame.clientHeight - MARGIN) / height);
-  if (!isZoomChosen) zoom.valueAsNumber = Math.max(centre ? 0 : MIN_FITTED_ZOOM, fitted);
+  if (!isZoomChosen) zoom.valueAsNumber = Math.max(MIN_FITTED_ZOOM, fitted);
   picture.setAttribute("width", String(width * zoom.valueAsNumber));
   picture.setAttribute("height", String(height * zoom.valueAsNumber));
+  drawing.querySelector(".centre")?.scrollIntoView({ block: "center", inline: "center" });
 }
 
 filter.addEventListener("input", draw);
@@ -151,9 +152,10 @@ showAll.addEventListener("click", () => {
   moveTo(undefined);
 });
 window.addEventListener("resize", resize);
-window.addEventListener("message", ({ data: { graph, start } }: MessageEvent<ToWebview>) => {
+window.addEventListener("message", ({ data: { graph, start, isNew } }: MessageEvent<ToWebview>) => {
   whole = graph ? { ...graph, nodes: withDistinctLabels(graph.nodes) } : { nodes: [], edges: [] };
-  centre = whole.nodes.find((node) => node.id === start)?.label ?? centre;
+  centre = start;
+  if (isNew) [filter.value, isZoomChosen] = ["", false];
   draw();
 });
 send({ kind: "ready" });

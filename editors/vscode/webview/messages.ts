@@ -1,10 +1,14 @@
 import type { Location } from "vscode-languageclient/node";
 import type { CallGraph } from "../src/protocol";
 
-export type FromWebview = { kind: "ready" } | { kind: "open"; location: Location };
+type Id = CallGraph["nodes"][number]["id"];
 
-/** `start` is the procedure to put in the middle. Without one, the page stays where it is. */
+export type FromWebview = { kind: "ready" } | { kind: "centre"; id?: Id } | { kind: "open"; location: Location };
+
 export interface ToWebview {
   graph: CallGraph | null;
-  start?: CallGraph["nodes"][number]["id"];
+  /** The procedure to put in the middle. */
+  start?: Id;
+  /** The user asked for it, so the filter and the zoom start afresh. */
+  isNew: boolean;
 }

@@ -1,5 +1,6 @@
 //! `schemeflow expand`
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -35,6 +36,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 expansion.text + "\n"
             }
         };
+        // What goes to a file or a pipe must run as the original does.
+        if !std::io::stdout().is_terminal() {
+            let ending = if text.is_empty() || text.ends_with(['\r', '\n']) { "" } else { "\n" };
+            return print(|out| write!(out, "{text}{ending}"));
+        }
         print(|out| text.lines().try_for_each(|line| writeln!(out, "{}", plain_lines(line))))
     })
 }

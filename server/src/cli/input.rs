@@ -38,6 +38,11 @@ impl Analysis {
     pub(super) fn for_run(library_path: Vec<PathBuf>) -> Self {
         Self { library_path, stdin_filename: None, engine: EngineOptions::default(), is_run: true }
     }
+
+    /// For a command that only needs to know what names mean.
+    pub(super) fn for_names(library_path: Vec<PathBuf>, stdin_filename: Option<PathBuf>) -> Self {
+        Self { library_path, stdin_filename, engine: EngineOptions::default(), is_run: false }
+    }
 }
 
 /// The option of the commands that show values.

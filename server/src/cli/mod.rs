@@ -5,6 +5,7 @@ mod check;
 mod expand;
 mod explain;
 mod facts;
+mod fmt;
 mod graph;
 mod input;
 mod macros;
@@ -37,6 +38,8 @@ enum Command {
     },
     /// Report the editor's diagnostics for files and folders
     Check(check::Arguments),
+    /// Indent files as the editor does
+    Fmt(fmt::Arguments),
     /// Print what the analysis knows of a file, as JSON
     Facts(facts::Arguments),
     /// Run a program on the concrete machine
@@ -62,6 +65,7 @@ pub(crate) fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Lsp { stdio: _ } => crate::lsp::serve(),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Facts(arguments) => facts::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Repl(arguments) => repl::run(&arguments),

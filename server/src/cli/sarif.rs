@@ -113,6 +113,7 @@ fn description(code: Code) -> &'static str {
         Code::HandlerReturns => "The handler returns from an error that cannot be continued.",
         Code::PossiblyFalse => "The #f of a failed lookup may reach something that refuses it.",
         Code::UnusedExport => "Nothing in the project uses the exported name.",
+        Code::UnusedImport => "Nothing uses the import, and loading it has no effect.",
         Code::UnusedAllow => "The allow comment silences nothing.",
     }
 }
@@ -150,6 +151,7 @@ fn advice(code: Code) -> &'static str {
         Code::HandlerReturns => "Use guard, or leave the handler through a continuation.",
         Code::PossiblyFalse => "Test the result before using it.",
         Code::UnusedExport => "Remove the name from the exports.",
+        Code::UnusedImport => "Remove the import.",
         Code::UnusedAllow => "Remove the comment, or correct its code.",
     }
 }

@@ -3,6 +3,7 @@
 mod decode;
 mod installed;
 mod names;
+mod rewrite;
 mod stamp;
 mod walk;
 
@@ -16,6 +17,7 @@ use std::time::Duration;
 use dashmap::{DashMap, DashSet};
 pub(crate) use decode::Decoded;
 use names::Names;
+pub(crate) use rewrite::rewrite;
 use schemeflow_analysis::{
     Disk, Host, Implementation, Installation, MAX_FILE_BYTES, Project, import_library_text, is_import_library,
     normalize, too_large,
@@ -53,6 +55,8 @@ pub(crate) struct Options {
     /// In place of those of `schemeflow.toml`, if there are any.
     pub(crate) loaded_together: FileSets,
     pub(crate) not_exercised: Option<NotExercised>,
+    /// After those of `schemeflow.toml`.
+    pub(crate) indent: Vec<(String, usize)>,
 }
 
 /// Something the user should hear of once.
@@ -357,6 +361,7 @@ impl Disk for FileSystem {
             implementation: options.implementation.or(config.implementation),
             not_exercised: options.not_exercised.or(config.not_exercised).map(Into::into),
             severities: config.severities.clone(),
+            indent: [&config.indent[..], &options.indent].concat(),
         }
     }
 }
@@ -381,6 +386,13 @@ pub(crate) fn read_file(path: &Path) -> Result<Decoded, String> {
         return Err(too_large());
     }
     read_stream(std::fs::File::open(path).map_err(|error| reason(path, &error))?, metadata.len() as usize)
+}
+
+/// Whether a file is in UTF-8, or says by its byte-order mark that it is in UTF-16.
+pub(crate) fn is_plain_to_editors(path: &Path) -> bool {
+    let Ok(bytes) = std::fs::read(path) else { return true };
+    let is_marked = matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) && !bytes[2..].starts_with(&[0, 0]);
+    is_marked || std::str::from_utf8(&bytes).is_ok() && !bytes.contains(&0)
 }
 
 pub(crate) fn read_stream(stream: impl Read, expected_bytes: usize) -> Result<Decoded, String> {

@@ -68,7 +68,7 @@ impl Capabilities {
         paths.into_iter().any(|path| self.lists(path, DiagnosticTag::UNNECESSARY))
     }
 
-    /// Whether it has the commands `schemeflow.explain` and `schemeflow.showLocations`.
+    /// Whether it has the commands `schemeflow.explain`, `schemeflow.openLocation` and `schemeflow.showLocations`.
     pub(super) fn has_our_commands(&self) -> bool {
         self.has("experimental/schemeflow/commands")
     }
@@ -119,7 +119,8 @@ impl Capabilities {
             offer["diagnosticProvider"] = json!({ "interFileDependencies": true, "workspaceDiagnostics": false });
         }
         if self.takes_action_literals() {
-            offer["codeActionProvider"] = json!({ "codeActionKinds": ["quickfix", "refactor.rewrite"] });
+            offer["codeActionProvider"] =
+                json!({ "codeActionKinds": ["quickfix", "refactor.extract", "refactor.inline", "refactor.rewrite"] });
         } else if self.has("workspace/applyEdit") {
             offer["executeCommandProvider"] = json!({ "commands": [super::features::actions::APPLY_EDIT] });
         }

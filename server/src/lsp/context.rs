@@ -12,6 +12,7 @@ use tower_lsp::lsp_types::{self as lsp, Location, Position, Range, TextDocumentP
 use super::capabilities::Capabilities;
 use super::documents::{Documents, path_of, uri_of};
 use super::settings::Settings;
+use crate::disk::is_plain_to_editors;
 use crate::lines::Lines;
 use crate::printable::unlinked;
 
@@ -79,6 +80,15 @@ impl Context {
 
     pub(super) fn edit(&self, file: FileId, edit: TextEdit) -> lsp::TextEdit {
         lsp::TextEdit { range: self.range(file, edit.range), new_text: edit.text }
+    }
+
+    /// An editor opens a file as UTF-8 unless it has a byte-order mark, and would save its other characters damaged.
+    pub(super) fn why_not_editable(&self, file: FileId) -> Option<String> {
+        let path = self.snapshot.path(file);
+        (!self.documents.contains_key(&file) && !is_plain_to_editors(path)).then(|| {
+            let name = path.file_name().unwrap_or_default().display();
+            format!("{name} is not in UTF-8: open it in its own encoding, or save it as UTF-8, and try again")
+        })
     }
 
     /// With versions, if the client takes them, so that it refuses edits made for an older text. It is asked about

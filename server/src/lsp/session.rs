@@ -159,6 +159,7 @@ impl Session {
                     not_exercised: settings.not_exercised,
                     globals: settings.globals.clone().unwrap_or_default(),
                     loaded_together,
+                    indent: settings.indent.clone().into_iter().flatten().collect(),
                     installed_libraries: settings.installed_libraries,
                     ..self.disk.options()
                 };

@@ -1,5 +1,6 @@
 //! The editor's `schemeflow` settings. One that is absent or null leaves the choice to `schemeflow.toml`.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -20,6 +21,7 @@ pub(super) struct Settings {
     pub(super) globals: Option<Vec<String>>,
     pub(super) loaded_together: Option<Vec<Vec<String>>>,
     pub(super) installed_libraries: Option<bool>,
+    pub(super) indent: Option<BTreeMap<String, usize>>,
     inlay_hints: Option<Switch>,
     code_lens: Option<Switch>,
 }
@@ -41,6 +43,7 @@ pub(super) fn are_in(value: &Value) -> bool {
         "globals",
         "loadedTogether",
         "installedLibraries",
+        "indent",
         "inlayHints",
         "codeLens",
     ]

@@ -92,6 +92,16 @@ impl Level {
             .or(next.filter(|form| is_on_line(at, form.start())))
     }
 
+    /// Whether the cursor is in what a `#;` hides, or at the end of an atom there.
+    pub(super) fn hides(&self, at: TextSize) -> bool {
+        let mut comments = self.0.children().filter(|child| child.kind() == SyntaxKind::DatumComment);
+        comments.any(|comment| {
+            let (range, ends_in_atom) =
+                (comment.text_range(), comment.last_token().is_some_and(|it| it.kind() != SyntaxKind::Close));
+            range.start() < at && (at < range.end() || at == range.end() && ends_in_atom)
+        })
+    }
+
     /// Just inside the next list.
     pub(super) fn next_inside(&self, at: TextSize) -> Option<TextSize> {
         let later = self.0.children().filter(|child| child.text_range().end() > at);

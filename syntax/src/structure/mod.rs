@@ -10,7 +10,7 @@ use self::forms::Level;
 use crate::indent::indent_lines;
 use crate::lexer::tokens;
 use crate::unclear::Unclear;
-use crate::{Parse, SyntaxKind, TextEdit, apply, parse, reindent_line};
+use crate::{Headers, Parse, SyntaxKind, TextEdit, apply, parse, reindent_line};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
@@ -42,7 +42,12 @@ pub struct Restructured {
 }
 
 /// `None` if the operation has nothing to work on there, or would not leave the text well formed.
-pub fn restructure(parse: &Parse, selection: TextRange, operation: Operation) -> Option<Restructured> {
+pub fn restructure(
+    parse: &Parse,
+    selection: TextRange,
+    operation: Operation,
+    headers: &Headers,
+) -> Option<Restructured> {
     let selection = selection.intersect(TextRange::up_to(TextSize::of(parse.text())))?;
     let (level, at) = (Level::around(parse, selection.start()), selection.start());
     let selecting = |selection| Restructured { edit: None, selection };
@@ -57,21 +62,23 @@ pub fn restructure(parse: &Parse, selection: TextRange, operation: Operation) ->
             let top = Level::top(parse);
             return top.nearest(parse.text(), at).or_else(|| top.previous(at)).map(selecting);
         }
-        Operation::Reindent => return Some(reindented(parse, selection, &level)),
+        Operation::Reindent => return Some(reindented(parse, selection, &level, headers)),
         Operation::SlurpForward => level.outward().find_map(|level| level.slurp_forward(at)),
         Operation::SlurpBackward => level.outward().find_map(|level| level.slurp_backward(at)),
         Operation::BarfForward => level.barf_forward(at),
         Operation::BarfBackward => level.barf_backward(at),
+        // The forms that these would drop are not the ones that the user sees at the cursor.
+        Operation::Raise | Operation::KillForward | Operation::KillBackward if level.hides(at) => None,
         Operation::Raise => level.raise(parse.text(), at),
         Operation::Splice => level.splice(at),
         Operation::Wrap => level.wrap(selection),
         Operation::KillForward => level.next(at).map(Change::kill),
         Operation::KillBackward => level.previous(at).map(Change::kill),
     };
-    carry_out(parse, change.filter(|_| !Unclear::of(parse).holds(at.into()))?)
+    carry_out(parse, change.filter(|_| !Unclear::of(parse).holds(at.into()))?, headers)
 }
 
-fn carry_out(before: &Parse, change: Change) -> Option<Restructured> {
+fn carry_out(before: &Parse, change: Change, headers: &Headers) -> Option<Restructured> {
     let edits = change.spaced_edits(before.text());
     let after = parse(&apply(before.text(), &edits));
     let is_kept = |range: TextRange| !change.dropped.iter().any(|dropped| dropped.contains_range(range));
@@ -80,7 +87,7 @@ fn carry_out(before: &Parse, change: Change) -> Option<Restructured> {
     }
     let edited = edits.iter().map(|edit| edit.range).chain(change.shifted).reduce(TextRange::cover)?;
     let lines = TextRange::new(edited.start(), edited.end() + TextSize::of(after.text()) - TextSize::of(before.text()));
-    let indents = indent_lines(&after, lines, &Unclear::of(&after), false);
+    let indents = indent_lines(&after, lines, &Unclear::of(&after), false, headers);
     let cursor = indented(moved(change.cursor, &edits) + change.past_insertion, &indents);
     let edit = TextEdit::between(before.text(), &apply(after.text(), &indents));
     Some(Restructured { edit: Some(edit), selection: TextRange::empty(cursor) })
@@ -109,14 +116,16 @@ fn indented(offset: TextSize, indents: &[TextEdit]) -> TextSize {
     own.map_or(moved(offset, indents), |own| moved(own.range.start(), indents) + TextSize::of(&own.text))
 }
 
-/// The selected lines, or those of the list around the cursor. A cursor in the indentation goes to its end.
-fn reindented(before: &Parse, selection: TextRange, level: &Level) -> Restructured {
-    let lines = if selection.is_empty() { level.whole().unwrap_or(selection) } else { selection };
-    let indents = indent_lines(before, lines, &Unclear::of(before), false);
+/// The selected lines, or those of the list around the cursor, or of the top-level form that it touches.
+/// A cursor in the indentation goes to its end.
+fn reindented(before: &Parse, selection: TextRange, level: &Level, headers: &Headers) -> Restructured {
+    let touched = || level.forms().find(|form| form.contains_inclusive(selection.start()));
+    let lines = if selection.is_empty() { level.whole().or_else(touched).unwrap_or(selection) } else { selection };
+    let indents = indent_lines(before, lines, &Unclear::of(before), false, headers);
     let mut text = apply(before.text(), &indents);
     let mut selection = TextRange::new(moved(selection.start(), &indents), moved(selection.end(), &indents));
     if selection.is_empty() {
-        let own = Vec::from_iter(reindent_line(&parse(&text), selection.start()));
+        let own = Vec::from_iter(reindent_line(&parse(&text), selection.start(), headers));
         text = apply(&text, &own);
         let cursor = moved(selection.start(), &own);
         let (line, rest) = text.split_at(cursor.into());

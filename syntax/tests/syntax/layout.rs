@@ -1,11 +1,12 @@
 use schemeflow_syntax::{
-    TextRange, TextSize, Tidiness, apply, folding_ranges, format, parse, reindent, reindent_line, selection_ranges,
+    Headers, TextRange, TextSize, Tidiness, apply, folding_ranges, format, parse, reindent, reindent_line,
+    selection_ranges,
 };
 
 pub(crate) const TIDY: Tidiness = Tidiness { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
 
 pub(crate) fn formatted(text: &str, tidiness: Tidiness) -> String {
-    apply(text, &format(&parse(text), TextRange::up_to(TextSize::of(text)), tidiness))
+    apply(text, &format(&parse(text), TextRange::up_to(TextSize::of(text)), tidiness, &Headers::default()))
 }
 
 const CONVENTIONAL: &str = "\
@@ -103,7 +104,7 @@ fn nothing_inside_a_form_moves_to_column_zero() {
 #[test]
 fn a_range_changes_only_its_lines() {
     let text = "(begin\n(f a\nb)\nc)";
-    let edits = format(&parse(text), TextRange::new(9.into(), 15.into()), TIDY);
+    let edits = format(&parse(text), TextRange::new(9.into(), 15.into()), TIDY, &Headers::default());
     assert_eq!(apply(text, &edits), "(begin\n  (f a\n     b)\nc)");
 }
 
@@ -117,10 +118,10 @@ fn the_line_after_enter_is_indented() {
     ];
     for (marked, width) in cases {
         let offset = marked.find('$').unwrap() as u32;
-        let edit = reindent_line(&parse(&marked.replace('$', "")), offset.into());
+        let edit = reindent_line(&parse(&marked.replace('$', "")), offset.into(), &Headers::default());
         assert_eq!(edit.map(|edit| edit.text.len()), Some(width), "{marked}");
     }
-    assert_eq!(reindent_line(&parse("(f \"a\n\")"), 6.into()), None);
+    assert_eq!(reindent_line(&parse("(f \"a\n\")"), 6.into(), &Headers::default()), None);
 }
 
 #[test]

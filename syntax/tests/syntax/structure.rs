@@ -1,14 +1,14 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use schemeflow_syntax::Operation::{self, *};
-use schemeflow_syntax::{SyntaxKind, TextRange, TextSize, apply, parse, restructure};
+use schemeflow_syntax::{Headers, SyntaxKind, TextRange, TextSize, apply, parse, restructure};
 
 /// `$` marks the cursor, and a second one the other end of a selection.
 fn after(operation: Operation, marked: &str) -> Option<String> {
     let start = marked.find('$').unwrap() as u32;
     let end = start.max((marked.rfind('$').unwrap() as u32).saturating_sub(1));
     let text = marked.replace('$', "");
-    let result = restructure(&parse(&text), TextRange::new(start.into(), end.into()), operation)?;
+    let result = restructure(&parse(&text), TextRange::new(start.into(), end.into()), operation, &Headers::default())?;
     let mut text = apply(&text, result.edit.as_slice());
     text.insert(result.selection.end().into(), '$');
     if !result.selection.is_empty() {
@@ -128,10 +128,10 @@ proptest! {
         use SyntaxKind::{BlockComment, Char, DatumCommentStart, LineComment, Number, String, Symbol};
         let at = TextRange::empty(TextSize::new(text.floor_char_boundary(place.index(text.len() + 1)) as u32));
         let before = parse(&text);
-        let goes_to = |motion| restructure(&before, at, motion).map(|moved| moved.selection);
+        let goes_to = |motion| restructure(&before, at, motion, &Headers::default()).map(|moved| moved.selection);
         let inside = goes_to(Up).is_some();
         for operation in [SlurpForward, SlurpBackward, BarfForward, BarfBackward, Splice, Wrap, Raise, KillForward, Reindent] {
-            let Some(result) = restructure(&before, at, operation) else {
+            let Some(result) = restructure(&before, at, operation, &Headers::default()) else {
                 prop_assert!(operation != Splice || !inside, "a list cannot be spliced");
                 continue;
             };
@@ -141,7 +141,7 @@ proptest! {
             let comments = [LineComment, BlockComment, DatumCommentStart];
             let all = [LineComment, BlockComment, DatumCommentStart, String, Symbol, Char, Number];
             let gone = goes_to(Forward).filter(|_| operation == KillForward).map(|end| {
-                restructure(&before, end, Backward).unwrap().selection.cover(end)
+                restructure(&before, end, Backward, &Headers::default()).unwrap().selection.cover(end)
             });
             let [mut old, mut new] = [(&text, gone), (&edited, None)]
                 .map(|(text, gone)| kept(text, if operation == Raise { &comments } else { &all }, gone));
@@ -152,4 +152,14 @@ proptest! {
             prop_assert_eq!(old, new, "{:?} gave {}", operation, edited);
         }
     }
+}
+
+#[test]
+fn no_live_code_is_dropped_from_inside_a_datum_comment() {
+    check(&[(Raise, "(a #;(b $c) d)", ""), (Raise, "(a #;b$ d)", ""), (KillForward, "(a #;(b $c) d)", "")]);
+}
+
+#[test]
+fn tab_at_either_end_of_a_top_level_form_indents_it() {
+    check(&[(Reindent, "$(f 1\n2)\n(g\n3)", "$(f 1\n   2)\n(g\n3)"), (Reindent, "(f 1\n2)$\n", "(f 1\n   2)$\n")]);
 }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use schemeflow_syntax::Operation::{self, *};
-use schemeflow_syntax::{
+use schemeflow_syntax::{Headers, 
     TextRange, TextSize, Tidiness, apply, datum_end, folding_ranges, format, parse, read, reindent, reindent_line,
     restructure, selection_ranges,
 };
@@ -36,16 +36,16 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert!(spans.path_at(middle).iter().all(|&id| spans.range(id).contains(middle)));
     assert!(selection_ranges(&parsed, middle).is_sorted_by(|inner, outer| outer.contains_range(*inner)));
     assert!(folding_ranges(&parsed).is_sorted_by_key(|fold| fold.range.start()));
-    assert!(reindent_line(&parsed, middle).is_none_or(|edit| edit.range.start() <= middle));
+    assert!(reindent_line(&parsed, middle, &Headers::default()).is_none_or(|edit| edit.range.start() <= middle));
 
     let reparsed = parse(&apply(&text, &reindent(&parsed)));
     assert_eq!(read(&reparsed).0, forms);
     assert_eq!(reindent(&reparsed), []);
     let tidiness = Tidiness { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
-    let tidied = apply(&text, &format(&parsed, TextRange::up_to(TextSize::of(&*text)), tidiness));
+    let tidied = apply(&text, &format(&parsed, TextRange::up_to(TextSize::of(&*text)), tidiness, &Headers::default()));
     assert_eq!(read(&parse(&tidied)).0, forms);
 
-    if let Some(result) = restructure(&parsed, TextRange::empty(middle), OPERATIONS[text.len() % OPERATIONS.len()]) {
+    if let Some(result) = restructure(&parsed, TextRange::empty(middle), OPERATIONS[text.len() % OPERATIONS.len()], &Headers::default()) {
         let edited = apply(&text, result.edit.as_slice());
         assert!(edited.get(Range::<usize>::from(result.selection)).is_some());
     }

@@ -52,7 +52,7 @@ pub(crate) struct Interface {
     /// It is that of an input, whose top level is also that of the inputs that use it.
     is_of_input: bool,
     /// It may export more than we can see.
-    pub(super) is_partial: bool,
+    pub(crate) is_partial: bool,
     /// It or one of its imports may evaluate code that we cannot see.
     pub(super) has_unseen_code: bool,
 }

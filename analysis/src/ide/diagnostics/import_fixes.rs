@@ -85,7 +85,7 @@ impl Snapshot {
         let edit = match (earlier(&["define-module"]), earlier(&[declaration])) {
             (Some(module), _) => {
                 let indent = format!("{}  ", line_end_of(self.text(form.file)));
-                insertion(self.range(self.items(module).pop()?).range.end(), format!("{indent}#:use-module {set}"))
+                self.insertion_after(self.items(module).pop()?, Some(indent), &format!("#:use-module {set}"))
             }
             _ if own.is_none() || self.starts_with(form, LIBRARIES) => self.import_edit(form, &set)?,
             (None, Some(import)) => self.edit_after(self.items(import).pop()?, &set),
@@ -119,8 +119,15 @@ impl Snapshot {
         let before = &text[..range.start().into()];
         let indent = &before[before.rfind(['\r', '\n']).map_or(0, |end| end + 1)..];
         let newline = line_end_of(text);
-        let separator = if indent.trim().is_empty() { format!("{newline}{indent}") } else { " ".to_owned() };
-        insertion(range.end(), format!("{separator}{addition}"))
+        self.insertion_after(after, indent.trim().is_empty().then(|| format!("{newline}{indent}")), addition)
+    }
+
+    /// A line break is left out where it would take a comment away from its line.
+    fn insertion_after(&self, after: Node, line_break: Option<String>, addition: &str) -> TextEdit {
+        let end = self.range(after).range.end();
+        let line = self.text(after.file)[end.into()..].split(['\r', '\n']).next().unwrap_or_default();
+        let separator = line_break.filter(|_| !line.contains(';') && !line.contains("#|"));
+        insertion(end, format!("{}{addition}", separator.as_deref().unwrap_or(" ")))
     }
 }
 
@@ -129,7 +136,7 @@ fn insertion(at: TextSize, text: String) -> TextEdit {
 }
 
 /// `library` is written as in an import.
-fn listed_exports(library: &str, own: Option<Implementation>) -> Vec<SmolStr> {
+pub(super) fn listed_exports(library: &str, own: Option<Implementation>) -> Vec<SmolStr> {
     let name = standard_name(&library.trim_matches(['(', ')']).split(' ').map(SmolStr::new).collect::<Vec<_>>());
     let hosted = Catalogue::find(&name, own).into_iter().flat_map(|(catalogue, rows)| &catalogue.names[rows]);
     standard_exports(&name).chain(hosted.map(|it| it.name)).map(SmolStr::new).collect()

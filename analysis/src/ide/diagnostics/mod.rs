@@ -4,10 +4,12 @@ mod allow;
 mod context;
 mod exports;
 mod grant_fixes;
+mod hidden_names;
 mod import_fixes;
 mod natives;
 mod quick_fixes;
 mod siblings;
+mod unused_imports;
 
 pub use context::FileWorld;
 pub use quick_fixes::QuickFix;
@@ -91,6 +93,7 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     }
     natives::spare_native_names(db, file, &mut all);
     siblings::name_definers(db, file, &mut all);
+    hidden_names::explain_hidden_names(db, file, &mut all);
     all.extend(context::unknown_context(db, file));
 
     let Project { severities, not_exercised, .. } = workspace::project(db, file);
@@ -99,6 +102,11 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
         own.or(code.is_optional().then_some(None))
     };
     let is_off = |code| stated(code) == Some(None);
+    if !is_off(Code::UnusedImport)
+        && !all.iter().any(|it| matches!(it.code, Code::SyntaxError | Code::UnboundVariable | Code::UnresolvedImport))
+    {
+        all.extend(unused_imports::unused_imports(db, file));
+    }
     if !is_off(Code::UnusedExport) {
         all.extend(exports::unused_exports(db, file));
     }

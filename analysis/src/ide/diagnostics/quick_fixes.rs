@@ -1,12 +1,14 @@
 //! Edits that answer a diagnostic.
 
-use schemeflow_syntax::write_symbol;
+use schemeflow_syntax::{Revision, apply, closers, removal, replacement, write_symbol};
 
 use super::Diagnostic;
-use crate::expand::{BindingKind, Keyword, Names};
+use crate::core::Expr;
+use crate::database::units::Project;
+use crate::expand::{BindingKind, Keyword, Names, Units};
 use crate::findings::Fix;
-use crate::ide::TextEdit;
-use crate::source_map::Node;
+use crate::ide::{FilePosition, TextEdit};
+use crate::source_map::{Node, Origin};
 use crate::{Code, FileId, Snapshot};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -28,6 +30,7 @@ impl QuickFix {
 impl Snapshot {
     pub fn quick_fixes(&self, file: FileId, diagnostic: &Diagnostic) -> Vec<QuickFix> {
         let mend = diagnostic.fix.as_ref().and_then(|fix| self.mend(file, diagnostic, fix));
+        let mend = mend.or_else(|| self.unplanned_mend(file, diagnostic));
         let mend = mend.map(|(title, edit)| QuickFix::new(title, file, edit, true));
         let allow = (!matches!(diagnostic.code, Code::SyntaxError | Code::UnusedAllow)).then(|| {
             QuickFix::new(
@@ -47,11 +50,39 @@ impl Snapshot {
             .collect()
     }
 
+    /// The fixes that take too long to work out with every diagnostic.
+    fn unplanned_mend(&self, file: FileId, diagnostic: &Diagnostic) -> Option<(String, TextEdit)> {
+        let (text, offset) = (self.text(file), diagnostic.range.start());
+        match diagnostic.code {
+            Code::UnusedVariable => {
+                let edit = self.binding_removal(FilePosition { file, offset })?;
+                Some((format!("Remove {}", &text[diagnostic.range]), edit))
+            }
+            Code::SyntaxError => {
+                let closed = apply(text, &closers(self.parse(file), offset)?);
+                Some(("Close the form where its indentation ends".to_owned(), TextEdit::between(text, &closed)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The same edit, with the lines that it writes or moves indented.
+    fn laid_out(&self, file: FileId, edit: TextEdit) -> TextEdit {
+        TextEdit::between(
+            self.text(file),
+            &Revision::of(self.parse(file)).edited(&[edit]).laid_out(&self.headers(file)),
+        )
+    }
+
     fn mend(&self, file: FileId, diagnostic: &Diagnostic, fix: &Fix) -> Option<(String, TextEdit)> {
         match fix {
             Fix::ReplaceWithLiveArm { conditional, test, live, keep_test } => {
                 let edit = self.live_arm_edit(file, *conditional, keep_test.then_some(*test), *live)?;
-                Some(("Replace the conditional by its live arm".to_owned(), edit))
+                Some(("Replace the conditional by its live arm".to_owned(), self.laid_out(file, edit)))
+            }
+            Fix::Remove(first, last) => {
+                let edit = removal(self.parse(file), self.range(*first).range.cover(self.range(*last).range), &[]);
+                Some(("Remove this import".to_owned(), edit))
             }
             Fix::Rename(name) => {
                 let text = write_symbol(name);
@@ -59,7 +90,7 @@ impl Snapshot {
             }
             Fix::Replace(node, text) => {
                 let edit = TextEdit { range: self.range(*node).range, text: text.clone() };
-                (node.file == file).then(|| (format!("Change to {text}"), edit))
+                (node.file == file).then(|| (format!("Change to {text}"), self.laid_out(file, edit)))
             }
             Fix::Import(_) | Fix::Load(_) | Fix::Grant(_) => None,
         }
@@ -78,28 +109,39 @@ impl Snapshot {
             return None;
         }
         let source = |node: Node| &self.text(file)[self.range(node).range];
-        let is_top_level = self.parent(form).is_none() && self.roots(file) == [file];
+        let is_discarded = self.parent(form).is_none() && self.roots(file) == [file] || self.is_statement(form);
         let is_if = self.operator_kind(form) == Some(BindingKind::Keyword(Keyword::If));
         let conditional = if is_if { source(self.head(form)?) } else { "if" };
-        if live.is_none() && !is_if && !self.means(form, "if", Keyword::If) {
+        if live.is_none() && !is_discarded && !is_if && !self.means(form, "if", Keyword::If) {
             return None;
         }
+        let range = self.range(form).range;
         let text = match (kept_test, live) {
             (None, Some(live)) => source(live).to_owned(),
             (Some(test), Some(live)) => format!("(begin {} {})", source(test), source(live)),
-            (None, None) if is_top_level => String::new(),
-            (Some(test), None) if is_top_level => source(test).to_owned(),
+            (None, None) if is_discarded => return Some(removal(self.parse(file), range, &[])),
+            (Some(test), None) if is_discarded => source(test).to_owned(),
             // Something may use the form's value, which is unspecified.
             (None, None) => format!("({conditional} #f #f)"),
             (Some(test), None) => format!("(begin {} ({conditional} #f #f))", source(test)),
         };
-        // `(list(if x a b))` must not become `(lista)`.
-        let range = self.range(form).range;
-        let is_joining = |c: Option<char>| c.is_some_and(|c| !c.is_whitespace() && !"()[]".contains(c));
-        let before = self.text(file)[..usize::from(range.start())].trim_end_matches([',', '@']).chars().next_back();
-        let after = self.text(file)[usize::from(range.end())..].chars().next();
-        let gap = |neighbour| if is_joining(neighbour) { " " } else { "" };
-        Some(TextEdit { range, text: format!("{}{text}{}", gap(before), gap(after)) })
+        let kept: Vec<_> = kept_test.into_iter().chain(live).map(|node| self.range(node).range).collect();
+        Some(replacement(self.parse(file), range, &text, &kept))
+    }
+
+    /// Whether another form follows it in a body, so that its value is of no use.
+    fn is_statement(&self, form: Node) -> bool {
+        let is_followed = self.parent(form).is_some_and(|body| self.items(body).last() != Some(&form));
+        let mut units = self.units_of(form.file).into_iter().map(|unit| Project(&self.db).unit(unit));
+        is_followed
+            && units.any(|unit| {
+                unit.program.exprs.iter().any(|(_, expr)| match expr {
+                    Expr::Sequence(items) => {
+                        items.iter().rev().skip(1).any(|&it| unit.map.exprs[it] == Origin::Written(form))
+                    }
+                    _ => false,
+                })
+            })
     }
 
     fn operator_kind(&self, form: Node) -> Option<BindingKind> {

@@ -26,14 +26,15 @@ pub(in crate::ide) struct Description {
 }
 
 impl Snapshot {
-    /// The binding identifier of the name under the cursor, through any `prefix` or `rename`.
+    /// The binding identifier of the name under the cursor, through any `prefix` or `rename`; or the file that is named.
     pub fn name_definition(&self, at: FilePosition) -> Vec<FileRange> {
         let sites = self.meanings_at(at).into_iter().filter_map(|(names, occurrence)| {
             names.bindings[names.origin(occurrence.binding)].site.or(names.bindings[occurrence.binding].site)
         });
         let installed = || self.source_of_builtin(at).map(|(site, _)| site);
         let sites = Some(sites.collect::<Vec<_>>()).filter(|sites| !sites.is_empty());
-        self.sorted(sites.unwrap_or_else(|| Vec::from_iter(installed())).into_iter().map(|site| self.range(site)))
+        let places = sites.unwrap_or_else(|| Vec::from_iter(installed())).into_iter().map(|site| self.range(site));
+        Some(self.sorted(places)).filter(|it| !it.is_empty()).unwrap_or_else(|| Vec::from_iter(self.named_file(at)))
     }
 
     pub(in crate::ide) fn describe_name(&self, at: FilePosition) -> Description {
@@ -102,7 +103,7 @@ impl Snapshot {
     }
 
     /// What an identifier means, as first defined.
-    pub(super) fn binding_at(&self, node: Node) -> Option<&Binding> {
+    pub(in crate::ide) fn binding_at(&self, node: Node) -> Option<&Binding> {
         let (names, found) = *self.meanings_at(self.range(node).start()).first()?;
         Some(&names.bindings[names.origin(found.binding)])
     }

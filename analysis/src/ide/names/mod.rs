@@ -3,11 +3,13 @@
 mod completion;
 mod completion_context;
 mod definition;
+mod files;
 mod permissions;
 mod references;
 mod rename;
 mod semantic_tokens;
 mod symbols;
+mod tags;
 
 pub use completion::{Completion, Completions};
 pub use references::Highlight;

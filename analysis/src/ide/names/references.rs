@@ -63,6 +63,10 @@ impl Snapshot {
         if let Some((_, name)) = self.permission_at(at) {
             return self.sorted(self.permission_mentions(at.file, name).into_iter().map(|it| self.range(it.node)));
         }
+        if let Some(tag) = self.tag_at(at).filter(|_| self.meanings_at(at).is_empty()) {
+            let files = self.files_mentioning(&[at.file], tag).into_iter();
+            return self.sorted(files.flat_map(|file| self.tags_in(file, tag)));
+        }
         let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
         let tables = self.units_that_see(&wanted, at.file).into_iter().map(|unit| self.names(unit));
         let found = tables.flat_map(|names| wanted.occurrences(names));
@@ -75,6 +79,9 @@ impl Snapshot {
             let same = self.mentions_in(&units).filter(|it| it.name == *name && it.node.file == at.file);
             let places = self.sorted(same.map(|it| self.range(it.node)));
             return places.into_iter().map(|it| Highlight { range: it.range, is_write: false }).collect();
+        }
+        if let Some(tag) = self.tag_at(at).filter(|_| self.meanings_at(at).is_empty()) {
+            return self.tags_in(at.file, tag).map(|it| Highlight { range: it.range, is_write: false }).collect();
         }
         let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
         let tables = self.units_of(at.file).into_iter().map(|unit| self.names(unit));

@@ -30,6 +30,11 @@ pub(super) static CHEZ: Description = Description {
     path_setters: "library-directories",
     loaders: "load-program load-library",
     rebinders: "define-top-level-value set-top-level-value!",
+    headers: &[
+        (0, "critical-section with-interrupts-disabled"),
+        (1, "record-case fluid-let-syntax rec"),
+        (2, "trace-lambda trace-let"),
+    ],
     ..NOTHING
 };
 

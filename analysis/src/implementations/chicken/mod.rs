@@ -33,6 +33,11 @@ pub(super) static CHICKEN: Description = Description {
         .union(Quirks::DEFAULTS_TO_FALSE)
         .union(Quirks::RECORD_FIELDS_IN_A_ROW),
     loaders: "load-relative load-noisily",
+    headers: &[
+        (0, "begin-for-syntax"),
+        (1, "condition-case select let-location functor"),
+        (2, "module handle-exceptions foreign-lambda* foreign-safe-lambda*"),
+    ],
     ..NOTHING
 };
 

@@ -23,5 +23,6 @@ pub(super) static GAMBIT: Description = Description {
         .union(Quirks::DEFAULTS_TO_FALSE),
     loaders: "##include ##load",
     rebinders: "##global-var-set!",
+    headers: &[(2, "c-lambda")],
     ..NOTHING
 };

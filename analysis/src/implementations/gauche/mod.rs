@@ -18,5 +18,9 @@ pub(super) static GAUCHE: Description = Description {
     extensions: &["scm", "sld"],
     bundled: "binary compat control crypt data dbd dbi dbm file lang math os parser rfc sxml text util www",
     path_setters: "add-load-path",
+    headers: &[
+        (1, "dolist dotimes while until ecase let/cc unwind-protect rxmatch-case"),
+        (2, "let1 rlet1 if-let1 and-let1 match-let1 let-keywords rxmatch-let"),
+    ],
     ..NOTHING
 };

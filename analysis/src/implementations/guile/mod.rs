@@ -39,6 +39,22 @@ pub(super) static GUILE: Description = Description {
     rebinders: "module-define! module-set! module-add! variable-set!",
     module_finders: "resolve-module",
     extenders: "define-method define-class",
+    inert: &[
+        "ice-9 match",
+        "ice-9 rdelim",
+        "ice-9 receive",
+        "ice-9 regex",
+        "ice-9 pretty-print",
+        "ice-9 textual-ports",
+    ],
+    headers: &[
+        (0, "call-with-output-string save-module-excursion"),
+        (
+            1,
+            "while catch call-with-values call-with-prompt with-fluids syntax-parameterize match-letrec let/ec pass-if",
+        ),
+        (3, "let-keywords let-keywords*"),
+    ],
     ..NOTHING
 };
 

@@ -20,6 +20,9 @@ pub(super) const RIVALS: &str = "bigloo chibi chicken-4 cyclone foment gerbil gu
 /// The first words of libraries that hold an implementation's standard forms.
 pub(crate) const BASE_LIBRARIES: &str = "rnrs chezscheme ikarus guile gambit chibi scheme r5rs r7rs";
 
+/// The SRFIs whose loading does nothing but give names. Some others change the reader or a builtin.
+pub(crate) const INERT_SRFIS: &str = "1 2 8 9 11 13 14 16 26 43 69";
+
 /// The libraries of one word that are never read from a file.
 pub(crate) const BUILT_IN_LIBRARIES: &str = "rnrs chezscheme";
 

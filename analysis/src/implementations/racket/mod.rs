@@ -23,6 +23,13 @@ pub(super) static RACKET: Description = Description {
         .union(Quirks::STRUCTS),
     loaders: "load-relative",
     rebinders: "namespace-set-variable-value!",
+    headers: &[
+        (
+            1,
+            "for for* for/list for*/list for/vector for/sum for/and for/or for/hash for/first for/last let/cc let/ec module+ struct match* with-handlers syntax-parse",
+        ),
+        (2, "for/fold for*/fold module module* cases"),
+    ],
     ..NOTHING
 };
 

@@ -1,27 +1,35 @@
-//! No rename, formatting or quick fix changes what a generated program does.
+//! No rename, refactoring, formatting or quick fix changes what a generated program does, or loses a comment.
+
+use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use schemeflow_syntax::{
-    Datum, NodeId, SyntaxKind, TextEdit, TextRange, TextSize, Tidiness, apply, format, parse, read,
+    Datum, Headers, NodeId, SyntaxKind, TextEdit, TextRange, TextSize, Tidiness, apply, comments, format, parse, read,
 };
 
 use super::soundness::seeds;
 use super::{generator, guile_generator, libraries, run_watched, with_stack};
 use crate::database::testing::Fixture;
 use crate::machine::Stop;
-use crate::{FileId, FilePosition};
+use crate::{FileId, FilePosition, FileRange, RefactoringKind};
 
 const RENAMES_PER_PROGRAM: usize = 5;
+const PLACES_PER_PROGRAM: usize = 6;
 const STEPS: usize = 200_000;
 
 /// Code in which a name is more than a variable.
-const HAZARDS: [&str; 5] = [
+const HAZARDS: [&str; 9] = [
     "(define-syntax tell (syntax-rules () ((_ e) (begin (display 'e) e))))\n(define told 1) (tell told)",
     "(define-syntax pick (syntax-rules () ((_ n m) (case m ((n) n) (else 0)))))\n(let ((w 2)) (display (pick w 'w)))",
     "(define before abs)\n(define (abs n) (+ 1 (before n))) (display (abs -1))",
     "(define (shown) 1) (display shown) (define tag 2) (display `(tag ,tag))",
     "(define-syntax say (syntax-rules () ((_ e) (begin (write 'e) e)))) (say (if (pair? '(1)) 1 2))
      (define seen 1) (let () (if (pair? '(1)) (begin (define seen 2) seen) 0) (display seen))",
+    "(define n 0) (define (next!) (set! n (+ n 1)) n) (let ((a (next!)) (b n)) (next!) (display (list a b n)))",
+    "(let ((p (list 1)) (x 1)) (let ((y x) (h (car p))) (set-car! p 2) (let ((x 2)) (display (list y x h (eq? p p))))))",
+    "(define (twice a b) (list b a a)) (define (two) (values 1 2))
+     (display (twice (begin (display 1) 1) 2)) (call-with-values (lambda () (two)) (lambda all (display all)))",
+    "(define (f v) (let ((c (car v)) (idle (display 0))) (if (pair? v) c 0))) (display (guard (e (#t 'failed)) (f 1)))",
 ];
 
 /// The program's file comes last.
@@ -55,16 +63,43 @@ fn edited(files: &Files, fixture: &Fixture, edits: &[(FileId, TextEdit)]) -> Fil
     files.iter().map(|(path, text)| (path.clone(), apply(text, &own(path)))).collect()
 }
 
+/// The same files, with a numbered comment in some of the gaps.
+fn commented(files: Files, random: &mut Rng) -> Files {
+    let mut numbers = 0..;
+    let mut comment = |text: &str| {
+        let tokens = parse(text).syntax().descendants_with_tokens().filter_map(|element| element.into_token());
+        let texts = tokens.map(|token| match (token.kind(), random.u8(..24), numbers.next().unwrap()) {
+            (SyntaxKind::Whitespace, 0, number) => format!(" ; c{number} )\n{token}"),
+            (SyntaxKind::Whitespace, 1, number) => format!("{token}#| c{number} |# "),
+            (SyntaxKind::Whitespace, 2, number) => format!("{token}#;(c{number}) "),
+            _ => token.to_string(),
+        });
+        texts.collect()
+    };
+    files.into_iter().map(|(path, text)| (path, comment(&text))).collect()
+}
+
+fn comments_of(files: &Files) -> BTreeSet<String> {
+    let own = |text: &str| {
+        let ranges = comments(&parse(text), TextRange::up_to(TextSize::of(text)));
+        // An `allow` may be added to the end of one.
+        let first_words = |range: TextRange| text[range].split_whitespace().take(2).collect::<String>();
+        ranges.into_iter().map(first_words).collect::<Vec<_>>()
+    };
+    files.iter().flat_map(|(_, text)| own(text)).collect()
+}
+
 /// Tries each edit on each program that ends, and says how many there were for each.
 fn check_edits(edits_of: impl Fn(&Files, &mut Rng) -> Vec<(String, Files)> + Sync) -> f64 {
     let (mut programs, mut edits) = (0, 0);
     with_stack(|| {
         for seed in seeds().filter(|seed| seed % 3 == 0) {
-            let files = generated(seed);
+            let files = commented(generated(seed), &mut Rng::with_seed(seed));
             let Some(before) = behaviour(&files) else { continue };
             programs += 1;
             for (what, after) in edits_of(&files, &mut Rng::with_seed(seed)) {
                 edits += 1;
+                assert!(comments_of(&after).is_superset(&comments_of(&files)), "seed {seed}, {what}:\n{after:#?}");
                 assert_eq!(behaviour(&after).as_ref(), Some(&before), "seed {seed}, {what}:\n{files:#?}\n{after:#?}");
             }
         }
@@ -103,6 +138,38 @@ fn renames_keep_a_program_s_run() {
     assert!(carried_out > RENAMES_PER_PROGRAM as f64 / 2.0, "only {carried_out} renames for each program");
 }
 
+/// Tries a kind of refactoring on data at random places, and keeps those that are offered.
+fn refactored(files: &Files, random: &mut Rng, kind: RefactoringKind) -> Vec<(String, Files)> {
+    let (fixture, mut done) = (fixture(files), Vec::new());
+    let snapshot = fixture.snapshot();
+    for attempt in 0..PLACES_PER_PROGRAM {
+        let (path, text) = &files[random.usize(..files.len())];
+        let (file, (forms, spans)) = (fixture.file(path), read(&parse(text)));
+        // The hazards come first.
+        let mut ids: Vec<NodeId> =
+            (0..forms.len() as u32).map(NodeId).take(if attempt < 3 { 60 } else { usize::MAX }).collect();
+        random.shuffle(&mut ids);
+        let offers = |id| (id, snapshot.refactorings(FileRange { file, range: spans.range(id) }, kind));
+        let Some((id, offers)) = ids.into_iter().map(offers).find(|(_, offers)| !offers.is_empty()) else { continue };
+        for (title, edit) in offers.into_iter().filter_map(|it| Some((it.title, it.edit.ok()?))) {
+            done.push((format!("{title} at {:?}", spans.range(id)), edited(files, &fixture, &[(file, edit)])));
+        }
+    }
+    done
+}
+
+#[test]
+fn extracting_keeps_a_program_s_run() {
+    let offered = check_edits(|files, random| refactored(files, random, RefactoringKind::Extract));
+    assert!(offered > 2.0, "only {offered} extractions for each program");
+}
+
+#[test]
+fn inlining_keeps_a_program_s_run() {
+    let offered = check_edits(|files, random| refactored(files, random, RefactoringKind::Inline));
+    assert!(offered > 0.5, "only {offered} inlinings for each program");
+}
+
 #[test]
 fn quick_fixes_keep_a_program_s_run() {
     let offered = check_edits(|files, _| {
@@ -130,11 +197,17 @@ fn formatting_keeps_a_program_s_run() {
         let mut formatted = |text: &str| {
             let tokens = parse(text).syntax().descendants_with_tokens().filter_map(|element| element.into_token());
             let ragged = tokens.map(|token| match token.kind() {
+                SyntaxKind::Whitespace if token.prev_token().is_some_and(|it| it.kind() == SyntaxKind::LineComment) => {
+                    "\n".to_owned()
+                }
                 SyntaxKind::Whitespace => random.choice([" ", " ", " \n", "\n\t", " ; ( \r\n "]).unwrap().to_owned(),
                 _ => token.to_string(),
             });
             let ragged: String = ragged.collect();
-            apply(&ragged, &format(&parse(&ragged), TextRange::up_to(TextSize::of(&ragged)), tidiness))
+            apply(
+                &ragged,
+                &format(&parse(&ragged), TextRange::up_to(TextSize::of(&ragged)), tidiness, &Headers::default()),
+            )
         };
         let after: Files = files.iter().map(|(path, text)| (path.clone(), formatted(text))).collect();
         Vec::from_iter((after != *files).then(|| ("formatting".to_owned(), after)))

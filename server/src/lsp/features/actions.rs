@@ -1,9 +1,9 @@
-//! Code actions: quick fixes and structural edits.
+//! Code actions: quick fixes, refactorings and structural edits.
 
-use schemeflow_analysis::FilePosition;
+use schemeflow_analysis::{FilePosition, RefactoringKind};
 use tower_lsp::lsp_types::*;
 
-use super::{diagnostics, explain, structure};
+use super::{diagnostics, explain, refactor, structure};
 use crate::lsp::context::Context;
 use crate::printable::plain;
 
@@ -21,9 +21,13 @@ pub(in crate::lsp) fn code_actions(context: &Context, params: &CodeActionParams)
         actions = quick_fixes(context, params);
     }
     // Some apply everywhere, so an editor that asks by itself would always show its light bulb.
-    if only.is_none() && *trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
-        || is_asked(CodeActionKind::REFACTOR_REWRITE)
-    {
+    let wants_all = only.is_none() && *trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
+    for kind in [RefactoringKind::Extract, RefactoringKind::Inline] {
+        if wants_all || is_asked(refactor::action_kind(kind)) {
+            actions.extend(refactor::code_actions(context, params, kind));
+        }
+    }
+    if wants_all || is_asked(CodeActionKind::REFACTOR_REWRITE) {
         actions.extend(structure::code_actions(context, params));
     }
     if context.client.takes_action_literals() {
@@ -49,7 +53,9 @@ fn quick_fixes(context: &Context, params: &CodeActionParams) -> Vec<CodeAction> 
             diagnostics: Some(vec![diagnostics::convert(context, file, found)]),
             ..CodeAction::default()
         };
-        for fix in snapshot.quick_fixes(file, found) {
+        for fix in
+            snapshot.quick_fixes(file, found).into_iter().filter(|fix| context.why_not_editable(fix.file).is_none())
+        {
             actions.push(CodeAction {
                 edit: Some(context.edits_in(fix.file, fix.edits)),
                 is_preferred: (fix.is_preferred && context.client.has("textDocument/codeAction/isPreferredSupport"))

@@ -10,6 +10,8 @@ use crate::printable::{code_block, code_span, plain, plain_lines};
 
 const OTHER_IMPORTERS: &str = "This is what the project passes. Other importers may pass anything.";
 
+const OPEN: &str = "schemeflow.openLocation";
+
 struct Page<'a> {
     context: &'a Context,
     file: FileId,
@@ -118,6 +120,14 @@ impl Page<'_> {
         let line = start.line + 1;
         if !self.is_markdown {
             return format!("line {line}{file}");
+        }
+        // VS Code makes no link to a document that has no file.
+        if uri.scheme() != "file" && self.context.client.has_our_commands() {
+            let arguments = serde_json::json!([{ "uri": uri, "range": Range::new(start, start) }]).to_string();
+            return format!(
+                "[line {line}](command:{OPEN}?{}){file}",
+                utf8_percent_encode(&arguments, NON_ALPHANUMERIC)
+            );
         }
         let escaped = |c: char| if "()<>[]\\`& ".contains(c) { format!("%{:02X}", c as u32) } else { c.to_string() };
         let target: String = uri.as_str().chars().map(escaped).collect();

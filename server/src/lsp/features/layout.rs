@@ -1,7 +1,7 @@
-//! The features that need only the syntax tree: indentation, folding and selection.
+//! Indentation, folding and selection.
 
 use schemeflow_analysis::FileId;
-use schemeflow_syntax::{self as syntax, Fold, TextRange, TextSize, Tidiness};
+use schemeflow_syntax::{self as syntax, Fold, Tidiness};
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::context::Context;
@@ -11,8 +11,7 @@ const MAX_SELECTION_STEPS: usize = 50;
 
 pub(in crate::lsp) fn format(context: &Context, params: &DocumentFormattingParams) -> Vec<TextEdit> {
     let file = context.file(&params.text_document.uri);
-    let whole = TextRange::up_to(TextSize::of(context.snapshot.text(file)));
-    edits(context, file, syntax::format(context.snapshot.parse(file), whole, tidiness(&params.options)))
+    edits(context, file, context.snapshot.formatting(file, tidiness(&params.options)))
 }
 
 fn tidiness(options: &FormattingOptions) -> Tidiness {
@@ -28,13 +27,22 @@ pub(in crate::lsp) fn format_range(context: &Context, params: &DocumentRangeForm
     edits(
         context,
         within.file,
-        syntax::format(context.snapshot.parse(within.file), within.range, tidiness(&params.options)),
+        syntax::format(
+            context.snapshot.parse(within.file),
+            within.range,
+            tidiness(&params.options),
+            &context.snapshot.headers(within.file),
+        ),
     )
 }
 
 pub(in crate::lsp) fn format_line(context: &Context, params: &TextDocumentPositionParams) -> Vec<TextEdit> {
     let at = context.cursor(params);
-    edits(context, at.file, syntax::reindent_line(context.snapshot.parse(at.file), at.offset))
+    edits(
+        context,
+        at.file,
+        syntax::reindent_line(context.snapshot.parse(at.file), at.offset, &context.snapshot.headers(at.file)),
+    )
 }
 
 fn edits(context: &Context, file: FileId, edits: impl IntoIterator<Item = syntax::TextEdit>) -> Vec<TextEdit> {

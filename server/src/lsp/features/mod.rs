@@ -9,5 +9,6 @@ pub(super) mod layout;
 pub(super) mod macros;
 pub(super) mod names;
 pub(super) mod navigation;
+mod refactor;
 pub(super) mod structure;
 pub(super) mod symbols;

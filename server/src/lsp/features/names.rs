@@ -44,6 +44,8 @@ pub(in crate::lsp) fn prepare_rename(
 pub(in crate::lsp) fn rename(context: &Context, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
     let at = context.cursor(&params.text_document_position);
     let replacements = context.snapshot.rename(at, &params.new_name).map_err(refusal)?;
+    let mut files = replacements.chunk_by(|one, other| one.file == other.file).map(|own| own[0].file);
+    files.find_map(|file| context.why_not_editable(file)).map_or(Ok(()), |why| Err(refusal(why)))?;
     let mut doubts =
         replacements.iter().filter_map(|it| it.doubt.as_ref()).filter(|_| !context.client.confirms_edits());
     match (doubts.next(), doubts.count()) {

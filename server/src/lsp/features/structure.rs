@@ -59,7 +59,8 @@ pub(in crate::lsp) struct Answer {
 pub(in crate::lsp) fn restructure(context: &Context, params: &Params) -> Option<Answer> {
     let at = context.selection(&params.text_document.uri, params.range);
     let parse = context.snapshot.parse(at.file);
-    let Restructured { edit, selection } = syntax::restructure(parse, at.range, params.operation)?;
+    let Restructured { edit, selection } =
+        syntax::restructure(parse, at.range, params.operation, &context.snapshot.headers(at.file))?;
     let after = Lines::new(syntax::apply(parse.text(), edit.as_slice()).into(), context.client.unit());
     let [start, end] = [selection.start(), selection.end()].map(|offset| after.position(offset.into()));
     Some(Answer {
@@ -70,9 +71,10 @@ pub(in crate::lsp) fn restructure(context: &Context, params: &Params) -> Option<
 
 pub(super) fn code_actions(context: &Context, params: &CodeActionParams) -> Vec<CodeAction> {
     let at = context.selection(&params.text_document.uri, params.range);
+    let headers = context.snapshot.headers(at.file);
     let action = |(operation, title): (Operation, &str)| {
         context.snapshot.poll();
-        let edit = syntax::restructure(context.snapshot.parse(at.file), at.range, operation)?.edit?;
+        let edit = syntax::restructure(context.snapshot.parse(at.file), at.range, operation, &headers)?.edit?;
         Some(CodeAction {
             title: title.to_owned(),
             kind: Some(CodeActionKind::REFACTOR_REWRITE),

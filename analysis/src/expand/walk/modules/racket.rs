@@ -3,7 +3,7 @@
 use super::exports::Export;
 use super::import::ImportSet;
 use crate::expand::interface::UnitId;
-use crate::expand::names::ScopeId;
+use crate::expand::names::{Names, ScopeId};
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
 use crate::implementations::{Catalogue, Quirks, is_listed_language, language_modules};
@@ -101,7 +101,7 @@ impl<'a> Expander<'a> {
         let one = |(inside, outside)| Export::One(inside, outside);
         let all_but =
             |names: &[Syntax<'a>]| vec![Export::Definitions(names.iter().filter_map(Syntax::ident).collect())];
-        let exports = match (self.env.head_word(spec), spec.operands()) {
+        let exports: Vec<Export> = match (self.env.head_word(spec), spec.operands()) {
             (None, _) => self.racket_renamings(std::slice::from_ref(spec)).into_iter().map(one).collect(),
             (Some("all-defined" | "all-defined-out" | "all-defined-except"), names) => all_but(names),
             (Some("except-out"), [all, names @ ..]) if self.env.head_word(all) == Some("all-defined-out") => {
@@ -113,6 +113,10 @@ impl<'a> Expander<'a> {
             (Some("struct-out" | "struct"), [name, ..]) => Name::of(name).map(Export::Record).into_iter().collect(),
             _ => vec![Export::Unknown],
         };
+        // The names that it leaves out, or that stand in a form which is not understood, still mean their definitions.
+        if exports.iter().any(|it| matches!(it, Export::Definitions(_) | Export::Unknown)) {
+            spec.operands().iter().for_each(|operand| self.usage.note_unexpanded(operand, Names::ROOT));
+        }
         self.modules.module_exports.extend(exports);
     }
 }

@@ -50,7 +50,7 @@ impl Snapshot {
             let home_evaluates = sought.wanted.homes().into_iter().any(has_evaluator);
             let is_shared = |file: FileId| Project(&self.db).world(self.roots(file)[0]).is_shared();
             let has_shared_home = sought.is_top_level && sought.wanted.homes().into_iter().any(is_shared);
-            for &unit in &plan.units {
+            for &unit in &plan.change.units {
                 if sought.is_top_level && unit.library.is_none() && is_shared(unit.file) {
                     found.extend(self.namesakes(unit, sought, has_shared_home));
                     found.extend(has_shared_home.then(|| self.data_that_spell(unit, sought)).into_iter().flatten());
@@ -77,7 +77,7 @@ impl Snapshot {
         }
         let is_new = |it: &Replacement| {
             let start = FileRange { file: it.file, range: it.edit.range }.start();
-            self.nodes_at(start).last().is_none_or(|node| !plan.renamed.contains_key(node))
+            self.nodes_at(start).last().is_none_or(|node| !plan.change.renamed.contains_key(node))
         };
         found.retain(is_new);
         plan.others.extend(found);
@@ -85,7 +85,7 @@ impl Snapshot {
         let Sought { binding, wanted, is_top_level, .. } = &plan.sought[0];
         let is_used = |&unit: &UnitId| wanted.occurrences(self.names(unit)).any(|it| it.role == Role::Use);
         if let Some(site) =
-            binding.site.filter(|_| binding.name == "main" && *is_top_level && !plan.units.iter().any(is_used))
+            binding.site.filter(|_| binding.name == "main" && *is_top_level && !plan.change.units.iter().any(is_used))
         {
             plan.doubts.insert(site, format!("nothing uses the `main` {}, so a script runner may", self.line_of(site)));
         }

@@ -5,7 +5,6 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
 use super::Plan;
-use super::respelling::Respelled;
 use crate::core::{
     Clause, Constant, ConstantId, Expr, ExprId, Id, LambdaId, Permissions, Program, QuotedCell, QuotedId,
     RecordProcedureId, Relocation, VarId,
@@ -14,6 +13,7 @@ use crate::database::units::Project;
 use crate::expand::{Names, Placer, Unit, UnitId, Units};
 use crate::ide::flow::written;
 use crate::ide::names::Identity;
+use crate::ide::supposed::Supposed;
 use crate::source_map::{Node, Origin};
 use crate::{Code, Snapshot};
 
@@ -92,7 +92,7 @@ fn variable_test<'u>(before: &'u Unit, after: &'u Unit, plan: &'u Plan) -> impl 
     move |old, new| match (own_before.binary_search(&old), own_after.binary_search(&new)) {
         (Err(_), Err(_)) => {
             let (old, new) = (&before.program.variables[old].name, &after.program.variables[new].name);
-            old == new || plan.spellings.get(old) == Some(new)
+            old == new || plan.change.spellings.get(old) == Some(new)
         }
         (old, new) => old == new,
     }
@@ -111,13 +111,13 @@ fn resolutions(names: &Names, respell: impl Fn(SmolStr) -> SmolStr) -> FxHashSet
 impl Snapshot {
     /// The error is how the program would differ.
     pub(super) fn compare(&self, plan: &Plan) -> Result<Changes, String> {
-        let (respelled, mut changes) = (Respelled::new(self, plan), Changes::default());
+        let (respelled, mut changes) = (Supposed::new(self, &plan.change), Changes::default());
         let is_touched = |unit: &&UnitId| {
             let names = self.names(**unit);
             plan.sought.iter().any(|it| !it.wanted.bindings(names).is_empty())
                 || plan.permission.is_some() && !names.permissions.is_empty()
         };
-        for &unit in plan.units.iter().filter(is_touched) {
+        for &unit in plan.change.units.iter().filter(is_touched) {
             let (before, after) = (Project(&self.db).unit(unit), respelled.unit(unit));
             let conflict = (self.capture(self.names(unit), &after.placed_names(&respelled), plan))
                 .or_else(|| self.new_error(&before, &after))
@@ -130,12 +130,12 @@ impl Snapshot {
     }
 
     fn capture(&self, before: &Names, after: &Names, plan: &Plan) -> Option<String> {
-        let old = resolutions(before, |name| plan.spellings.get(&name).cloned().unwrap_or(name));
+        let old = resolutions(before, |name| plan.change.spellings.get(&name).cloned().unwrap_or(name));
         let new = resolutions(after, |name| name);
         let first =
             |one: &FxHashSet<_>, other| one.difference(other).min_by_key(|it: &&(Node, Identity)| it.0).cloned();
         let (node, meaning) = first(&new, &old).or_else(|| first(&old, &new))?;
-        let is_renamed = |node| plan.renamed.contains_key(&node);
+        let is_renamed = |node| plan.change.renamed.contains_key(&node);
         Some(match meaning {
             Identity::Site(site) if is_renamed(node) && !is_renamed(site) => {
                 format!("the one {} would be captured by the binding {}", self.line_of(node), self.line_of(site))
@@ -160,7 +160,7 @@ impl Snapshot {
         let Unit { program, map, .. } = unit;
         let is_start = |&form: &ExprId| {
             matches!(program.exprs[form], Expr::Define { variable, .. } if map.exprs[form] == Origin::Prelude
-                && map.variables[variable].site().is_some_and(|site| plan.renamed.contains_key(&site)))
+                && map.variables[variable].site().is_some_and(|site| plan.change.renamed.contains_key(&site)))
         };
         let user = program.forms.iter().skip_while(|form| !is_start(form)).find_map(|&form| map.exprs[form].site())?;
         Some(format!(

@@ -4,23 +4,21 @@
 mod doubts;
 mod equivalence;
 mod keywords;
+mod outliers;
 mod permissions;
-mod respelling;
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::{Datum, TextRange, TextSize, parse, read, write_symbol};
 use smol_str::{SmolStr, format_smolstr};
 
-use self::respelling::Respelled;
 use super::Identity;
 use super::references::Wanted;
 use crate::database::Db;
 use crate::database::membership::importers;
-use crate::expand::{Binding, BindingKind, Names, Renaming, UnitId, Units};
+use crate::expand::{Binding, BindingKind, Names, Units};
 use crate::ide::source::distinct;
+use crate::ide::supposed::{Supposed, Supposition};
 use crate::ide::{FilePosition, FileRange, TextEdit};
 use crate::source_map::Node;
 use crate::{FileId, Snapshot};
@@ -35,14 +33,11 @@ pub struct Replacement {
 
 #[derive(Default)]
 struct Plan {
-    renamed: Renaming,
-    /// The new name of the binding, and of each that is derived from it.
-    spellings: FxHashMap<SmolStr, SmolStr>,
+    /// Every importer of one of its units is among them.
+    change: Supposition,
     sought: Vec<Sought>,
     /// The old and the new name, if it is a permission that is renamed.
     permission: Option<(SmolStr, SmolStr)>,
-    /// The units that may differ. Every importer of one is among them.
-    units: IndexSet<UnitId, FxBuildHasher>,
     doubts: BTreeMap<Node, String>,
     /// Places that are not identifiers: keywords, data, and words in text.
     others: Vec<Replacement>,
@@ -131,7 +126,10 @@ impl Snapshot {
         for derived in self.derived_names(&plan) {
             self.seek(derived, at.file, &mut plan);
         }
-        let computed = plan.renamed.keys().copied().filter(|&node| self.symbol_at(node).is_none()).min();
+        for twin in self.twin_names(&plan).map_err(|why| format!("`{}` cannot be renamed: {why}", target.name))? {
+            self.seek(twin, at.file, &mut plan);
+        }
+        let computed = plan.change.renamed.keys().copied().filter(|&node| self.symbol_at(node).is_none()).min();
         let changes = computed.map_or_else(|| self.compare(&plan), |site| Err(self.computes_name(site)));
         // Where a transformer quotes the name, whatever differs follows from that.
         let quoted =
@@ -139,10 +137,11 @@ impl Snapshot {
         let changes = changes
             .map_err(|why| format!("`{}` cannot be renamed to `{name}`: {}", target.name, quoted().unwrap_or(why)))?;
         self.rename_keyword(&changes.keyword_takers, &mut plan);
+        self.reach_outliers(&mut plan);
         self.doubt_names_in_data(&mut plan);
         self.doubt_printed_names(&changes, at.file, &mut plan);
 
-        let Plan { renamed, mut doubts, others: mut all, .. } = plan;
+        let Plan { change: Supposition { renamed, .. }, mut doubts, others: mut all, .. } = plan;
         all.extend(
             renamed
                 .into_iter()
@@ -162,30 +161,30 @@ impl Snapshot {
             let certain = sought.wanted.occurrences(names).map(|found| (found.node, found.binding));
             let uncertain = names.uncertain.iter().filter_map(|&(node, binding)| Some((node, binding?)));
             for (node, binding) in certain.chain(uncertain.filter(|(_, binding)| bindings.contains(binding))) {
-                plan.renamed.insert(node, spelled(binding));
+                plan.change.renamed.insert(node, spelled(binding));
                 files.push(node.file);
             }
         }
         // A transformer names the macro that it is for.
         let own_site = sought.binding.site.filter(|_| sought.binding.kind == BindingKind::Macro);
         for &(node, _) in units.iter().flat_map(|&unit| &self.names(unit).uncertain) {
-            if plan.renamed.contains_key(&node) && Some(node) != own_site {
+            if plan.change.renamed.contains_key(&node) && Some(node) != own_site {
                 plan.doubts.entry(node).or_insert_with(|| self.doubt_inside_unknown_form(node));
             }
         }
-        plan.units.extend(units);
+        plan.change.units.extend(units);
         // An importer that never mentions the name may still have one that the new name collides with.
         if sought.is_top_level {
             let roots = distinct(distinct(files).into_iter().flat_map(|file| self.roots(file)));
-            plan.units.extend(roots.into_iter().flat_map(|root| &importers(&self.db, self.db.file(root)).all));
+            plan.change.units.extend(roots.into_iter().flat_map(|root| &importers(&self.db, self.db.file(root)).all));
         }
-        plan.spellings.insert(sought.binding.name.clone(), sought.name.clone());
+        plan.change.spellings.insert(sought.binding.name.clone(), sought.name.clone());
         plan.sought.push(sought);
     }
 
     /// The procedures whose names are made from the one being changed, as `make-point` is from `point`.
     fn derived_names(&self, plan: &Plan) -> Vec<Sought> {
-        let (Sought { binding: own, wanted, .. }, respelled) = (&plan.sought[0], Respelled::new(self, plan));
+        let (Sought { binding: own, wanted, .. }, respelled) = (&plan.sought[0], Supposed::new(self, &plan.change));
         let may_derive = matches!(own.kind, BindingKind::RecordType | BindingKind::Field | BindingKind::Procedure);
         let derived = |names: &Names| -> Vec<_> {
             names

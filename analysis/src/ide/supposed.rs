@@ -1,35 +1,47 @@
-//! The project as it would be after a rename.
+//! The project as it would be after a rename or an edit.
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
-use super::Plan;
 use crate::core::Program;
 use crate::database::units::Project;
 use crate::expand::evaluator::{Machine, Obstacle};
-use crate::expand::{DeclaredImports, GlobalKey, Interface, Outsiders, Piece, Sources, Unit, UnitId, Units, expand};
+use crate::expand::{
+    DeclaredImports, GlobalKey, Interface, Outsiders, Piece, Renaming, Sources, Unit, UnitId, Units, expand,
+};
 use crate::worlds::{World, Writing};
 use crate::{FileId, Implementation, Snapshot};
 
-pub(super) struct Respelled<'r> {
+#[derive(Default)]
+pub(super) struct Supposition {
+    pub(super) renamed: Renaming,
+    /// The new name of each renamed binding.
+    pub(super) spellings: FxHashMap<SmolStr, SmolStr>,
+    pub(super) edited: Option<(FileId, Arc<Forms>)>,
+    /// The units that may differ.
+    pub(super) units: IndexSet<UnitId, FxBuildHasher>,
+}
+
+pub(super) struct Supposed<'r> {
     snapshot: &'r Snapshot,
-    plan: &'r Plan,
+    change: &'r Supposition,
     expanded: RefCell<FxHashMap<UnitId, Arc<Unit>>>,
 }
 
-impl<'r> Respelled<'r> {
-    pub(super) fn new(snapshot: &'r Snapshot, plan: &'r Plan) -> Self {
-        Self { snapshot, plan, expanded: RefCell::default() }
+impl<'r> Supposed<'r> {
+    pub(super) fn new(snapshot: &'r Snapshot, change: &'r Supposition) -> Self {
+        Self { snapshot, change, expanded: RefCell::default() }
     }
 
     /// These names, with their new spellings beside them. Sorted.
     fn respelled(&self, names: &[SmolStr]) -> Vec<SmolStr> {
         let mut all: Vec<SmolStr> =
-            names.iter().filter_map(|name| self.plan.spellings.get(name)).chain(names).cloned().collect();
+            names.iter().filter_map(|name| self.change.spellings.get(name)).chain(names).cloned().collect();
         all.sort_unstable();
         all
     }
@@ -39,23 +51,24 @@ impl<'r> Respelled<'r> {
     }
 }
 
-impl Units for Respelled<'_> {
+impl Units for Supposed<'_> {
     fn unit(&self, id: UnitId) -> Arc<Unit> {
-        if !self.plan.units.contains(&id) {
+        if !self.change.units.contains(&id) {
             return self.project().unit(id);
         }
         let known = self.expanded.borrow().get(&id).cloned();
         known.unwrap_or_else(|| {
-            let unit = Arc::new(expand(id, self, &self.plan.renamed, &|| self.snapshot.poll()));
+            let unit = Arc::new(expand(id, self, &self.change.renamed, &|| self.snapshot.poll()));
             self.expanded.borrow_mut().insert(id, Arc::clone(&unit));
             unit
         })
     }
 }
 
-impl Sources for Respelled<'_> {
+impl Sources for Supposed<'_> {
     fn forms(&self, file: FileId) -> Arc<Forms> {
-        self.project().forms(file)
+        let edited = self.change.edited.as_ref().filter(|(edited, _)| *edited == file);
+        edited.map_or_else(|| self.project().forms(file), |(_, forms)| Arc::clone(forms))
     }
 
     fn library(&self, from: FileId, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
