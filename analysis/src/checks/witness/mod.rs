@@ -296,13 +296,15 @@ impl<'r, 'a> Search<'r, 'a> {
                 .all(|other| other == body || layout.bodies[other].parent != layout.bodies[body].parent)
     }
 
-    /// Whether a builtin calls the body for the elements of a list that may have been left empty on purpose.
+    /// Whether a builtin calls the body for the elements of a list that may have been left empty on purpose, or that
+    /// has any only if it is unspecified.
     fn is_fed_by_guess(&mut self, call: ExprId, body: BodyId) -> bool {
         let facts = self.reporter.facts;
         let is_indirect = self.inputs.passed(call, body).is_none();
         let is_sifted = |list: ExprId| {
             facts.value(list).any.contains(Kinds::NULL)
-                && (self.inputs.source(list) == Source::Computed
+                && (facts.universe().kinds(facts.value(list)) == Kinds::NULL | Kinds::UNSPECIFIED
+                    || self.inputs.source(list) == Source::Computed
                     || self.inputs.is_blind(list, &self.inputs.variables(list), self.culprit))
         };
         is_indirect && facts.program().exprs[call].children().any(is_sifted)
