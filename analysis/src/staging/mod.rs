@@ -138,7 +138,8 @@ fn asks_the_world(builtin: &Builtin) -> bool {
 }
 
 fn obstacle_in(builtin: &Builtin, count: usize) -> Option<Obstacle> {
-    let name = || Some(builtin.name.into());
+    // Our own primitives stand inside the definition of a procedure that the user called.
+    let name = || (!builtin.name.starts_with('%')).then(|| builtin.name.into());
     let is_unmodelled = matches!(builtin.effect, Effect::Control(BuiltinControl::Host))
         || builtin.libraries.is_empty() && builtin.leeway == Leeway::Open;
     // Such a row allows for anything. That of our own procedure with its name says what it is for.
@@ -147,7 +148,7 @@ fn obstacle_in(builtin: &Builtin, count: usize) -> Option<Obstacle> {
         _ if is_unmodelled && ours().is_some_and(asks_the_world) => Some(Obstacle::AsksTheWorld(name())),
         _ if is_unmodelled || count > builtin.heeded && builtin.accepts(count) => Some(Obstacle::Unseen(name())),
         _ if asks_the_world(builtin) => Some(Obstacle::AsksTheWorld(name())),
-        Leeway::Open => Some(Obstacle::LeftOpen(builtin.name.into())),
+        Leeway::Open => Some(name().map_or(Obstacle::Unseen(None), Obstacle::LeftOpen)),
         Leeway::Without(index) if count <= index => Some(Obstacle::LeftOpen(builtin.name.into())),
         _ => None,
     }
