@@ -37,4 +37,4 @@ pub use splice::{Revision, comments, removal, replacement, start_with_comments};
 pub use structure::{Operation, Restructured, restructure};
 pub use tidy::{Tidiness, format};
 pub use tree::{Parse, SyntaxError};
-pub use write::{excerpt, write_char, write_string, write_symbol};
+pub use write::{excerpt, write_char, write_source_string, write_string, write_symbol};

@@ -113,8 +113,9 @@ impl Revision {
                 *range = TextRange::new(edit.moves(range.start()), edit.moves(range.end()));
             }
             let own = TextRange::at(edit.range.start(), TextSize::of(&edit.text));
-            touched.push(pushed.map_or(own, |end| own.cover_offset(edit.moves(end))));
             all.push(edit.clone());
+            let moved = |offset| all[self.edits.len()..].iter().fold(offset, |offset, edit| edit.moves(offset));
+            touched.push(pushed.map_or(own, |end| own.cover_offset(moved(end))));
         }
         Self { parse: parse(&apply(old, edits)), edits: all, touched }
     }

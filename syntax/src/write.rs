@@ -1,4 +1,4 @@
-//! Written forms that read back as the same value and hold no control characters.
+//! Written forms that read back as the same value.
 
 use crate::atom::STANDARD_CHARACTER_NAMES;
 use crate::lexer::is_delimiter;
@@ -10,7 +10,7 @@ pub fn write_symbol(name: &str) -> String {
         || name.starts_with(['#', '‘', '’'])
         || name.contains(|c: char| is_delimiter(c) || c.is_control() || matches!(c, '|' | '\\' | '\'' | '`' | ','))
         || parse_number(name, 10).is_some();
-    if needs_bars { enclose(name, '|') } else { name.to_owned() }
+    if needs_bars { enclose(name, '|', true) } else { name.to_owned() }
 }
 
 /// A character as `write` prints it.
@@ -24,10 +24,15 @@ pub fn write_char(value: char) -> String {
 
 /// A string as `write` prints it.
 pub fn write_string(value: &str) -> String {
-    enclose(value, '"')
+    enclose(value, '"', true)
 }
 
-fn enclose(text: &str, quote: char) -> String {
+/// A string for a program's text. Implementations disagree about `\x`, so a control character with no name stays as it is.
+pub fn write_source_string(value: &str) -> String {
+    enclose(value, '"', false)
+}
+
+fn enclose(text: &str, quote: char, escapes_by_code: bool) -> String {
     let mut written = String::from(quote);
     for c in text.chars() {
         match c {
@@ -37,7 +42,7 @@ fn enclose(text: &str, quote: char) -> String {
             '\r' => written.push_str("\\r"),
             '\t' => written.push_str("\\t"),
             _ if c == quote || c == '\\' => written.extend(['\\', c]),
-            _ if c.is_control() => written.push_str(&format!("\\x{:x};", u32::from(c))),
+            _ if c.is_control() && escapes_by_code => written.push_str(&format!("\\x{:x};", u32::from(c))),
             _ => written.push(c),
         }
     }

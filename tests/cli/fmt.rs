@@ -83,9 +83,3 @@ fn a_form_with_a_body_is_indented_as_one() {
     folder.run("fmt main.scm");
     assert_eq!(String::from_utf8(read(&folder, "main.scm")).unwrap(), main);
 }
-
-#[test]
-fn expand_changes_no_character_outside_a_macro_s_use() {
-    let text = "(define-syntax m (syntax-rules () ((_ e) e)))\r\n\u{c}\r\n(display \"a\tb\r\n\")\r\n";
-    assert_eq!(Folder::with(&[("a.scm", text)]).run("expand a.scm").stdout, text);
-}

@@ -210,3 +210,10 @@ fn a_run_says_why_a_use_is_opaque() {
     assert_eq!(output.stdout, "3\n");
     assert!(output.stderr.starts_with("main.scm:3:1: error: cannot run `(ask)`: its transformer asks"), "{output:?}");
 }
+
+#[test]
+fn expand_keeps_tabs_form_feeds_and_line_ends() {
+    let text = "(define-syntax m (syntax-rules () ((_ e) e)))\r\n\u{c}\r\n(display \"a\tb\r\n\")\r\n(m \"\u{c}\")\r\n";
+    let expanded = Folder::with(&[("a.scm", text)]).run("expand a.scm").stdout;
+    assert_eq!(expanded, text.replace("(m \"\u{c}\")", "\"\u{c}\""));
+}

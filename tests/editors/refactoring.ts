@@ -6,6 +6,7 @@ import type { Scenario } from "./scenario.ts";
 import { ATTEMPT, eventually } from "./workbench.ts";
 
 const TWIN = "(library (twin) (export double) (import (rnrs))\n  (define (double n) (* 2 n)))\n";
+const REPEAT = "(define-syntax repeat\n  (syntax-rules () ((_ n body ...) (begin n body ...))))\n";
 
 export const FILES = {
   "extract.scm": "(define (area r)\n  (display\n   (* r r)\n   ))\n",
@@ -20,6 +21,10 @@ export const FILES = {
   "tags.scm": "(import (scheme base) (scheme read) (twin))\n(case (read)\n  ((ripe) (double 1))\n  (else 'ripe))\n",
   "twin.sls": TWIN,
   "twin.guile.sls": TWIN,
+  "private/limits.scm": "(define-module (limits))\n(define ceiling-value 21)\n",
+  "private/twice.scm": "(write (* 2 (@@ (limits) ceiling-value)))\n",
+  "private/report": "#!/usr/bin/env guile\n!#\n(display (@@ (limits) ceiling-value))\n",
+  "bodies.scm": `${REPEAT}(repeat 2\n(locked 'door\n(newline)))\n`,
   "legacy.scm": "(define-module (legacy) #:export (price))\n(define price 1)\n",
   "latin.scm": Buffer.from('(use-modules (legacy))\n(list "é" price)\n', "latin1"),
 };
@@ -46,7 +51,13 @@ export const scenarios: Scenario[] = [
     "a selection is extracted to a let",
     "extract.scm",
     async () => {
-      await code.quickFix("^(* r r)", /^Extract to a let/, ["Shift+End"]);
+      await eventually(async () => {
+        await press("Escape");
+        await code.click("^(* r r)");
+        await press("Shift+End");
+        await code.command("Schemeflow: Extract Selection");
+        await code.chooseAction(/^Extract to a let/);
+      });
       await holds("(define (area r)\n  (let ((value (* r r)))\n    (display\n     value\n     )))\n");
     },
   ],
@@ -67,13 +78,8 @@ export const scenarios: Scenario[] = [
       await eventually(async () => {
         await press("Escape");
         await code.click("((li^ne (read");
-        await code.command("Refactor...");
-        const menu = code.page.locator(".action-widget");
-        const showDisabled = menu.getByText("Show Disabled");
-        // The menu is covered until the mouse moves.
-        await showDisabled.hover({ ...ATTEMPT, force: true });
-        await showDisabled.click(ATTEMPT);
-        await menu.getByRole("option", { name: /Inline line.*may have an effect/ }).waitFor(ATTEMPT);
+        await code.command("Schemeflow: Inline Variable or Procedure");
+        await code.editor.getByText(/may have an effect/).waitFor(ATTEMPT);
       });
       await press("Escape");
       await holds(FILES["effect.scm"]);
@@ -161,6 +167,29 @@ export const scenarios: Scenario[] = [
       await rename("(define pr^ice", "cost");
       await code.page.getByText("latin.scm is not in UTF-8").first().waitFor();
       await holds(FILES["legacy.scm"]);
+    },
+  ],
+  [
+    "rename reaches a private name in a script and in a file that names no Scheme",
+    "limits.scm",
+    async () => {
+      await rename("(define ceil^ing", "most");
+      await holds(FILES["private/limits.scm"].replace("ceiling-value", "most"));
+      for (const name of ["twice.scm", "report"] as const) {
+        await code.open(name);
+        await holds(FILES[`private/${name}`].replace("ceiling-value", "most"));
+      }
+    },
+  ],
+  [
+    "formatting indents a macro's body, and a form that the settings name",
+    "bodies.scm",
+    async () => {
+      code.configure({ "schemeflow.indent": { locked: 1 } });
+      await eventually(async () => {
+        await code.command("Format Document");
+        assert.equal(await code.text(), `${REPEAT}(repeat 2\n  (locked 'door\n    (newline)))\n`);
+      });
     },
   ],
   [

@@ -252,11 +252,16 @@ export class Workbench {
       await this.page.keyboard.press("Escape");
       await this.click(marked);
       for (const key of [...keys, "Control+."]) await this.page.keyboard.press(key);
-      const action = this.page.locator(".action-widget").getByText(title);
-      // The menu is covered until the mouse moves.
-      await action.hover({ ...ATTEMPT, force: true });
-      await action.click(ATTEMPT);
+      await this.chooseAction(title);
     });
+  }
+
+  /** One attempt, in a menu of code actions that is open or opening. */
+  async chooseAction(title: RegExp): Promise<void> {
+    const action = this.page.locator(".action-widget").getByText(title);
+    // The menu is covered until the mouse moves.
+    await action.hover({ ...ATTEMPT, force: true });
+    await action.click(ATTEMPT);
   }
 
   /** Hovers until the text passes `check`, and leaves the hover open. */

@@ -19,6 +19,11 @@ import { changeWorld, showWorld } from "./world";
 
 let active: Server | undefined;
 
+/** Asked for one kind, VS Code says why an action is refused. Among others, it hides that action. */
+async function refactor({ value: kind }: vscode.CodeActionKind): Promise<void> {
+  await vscode.commands.executeCommand("editor.action.codeAction", { kind, apply: "ifSingle" });
+}
+
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const server = new Server(context.extensionPath);
   active = server;
@@ -51,6 +56,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     clearResults: () => {
       evaluation.own.clearResults();
     },
+    extract: () => refactor(vscode.CodeActionKind.RefactorExtract),
+    inline: () => refactor(vscode.CodeActionKind.RefactorInline),
     expandMacro: () => expansion.show(false),
     expandMacroOnce: () => expansion.show(true),
     ...Object.fromEntries(protocol.OPERATIONS.map((name) => [`structure.${name}`, () => structure.perform(name)])),

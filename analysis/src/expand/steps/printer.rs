@@ -1,6 +1,6 @@
 //! Lays out an expansion.
 
-use schemeflow_syntax::{Layout, write_char, write_string, write_symbol};
+use schemeflow_syntax::{Layout, write_char, write_source_string, write_symbol};
 
 use super::Steps;
 use crate::core::{Constant, Program};
@@ -94,7 +94,7 @@ impl<'a> Printer<'_, 'a> {
                 Constant::Unspecified => "(if #f #f)".to_owned(),
                 Constant::Number(number) => number.to_string(),
                 Constant::Char(character) => write_char(*character),
-                Constant::String(text) => write_string(text),
+                Constant::String(text) => write_source_string(text),
                 Constant::Symbol(name) => write_symbol(name),
                 Constant::Keyword(name) => format!("#:{name}"),
             },

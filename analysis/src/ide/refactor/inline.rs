@@ -110,7 +110,7 @@ impl Draft<'_> {
         }
         self.may_move(variable, &[operator], self.is_private(variable, &[operator]))?;
         let range = self.spans.range(form);
-        self.expect_understood(self.spans.range(holder), &[self.spans.range(self.forms.items(form)[0])])?;
+        self.expect_understood(self.spans.range(holder), &[range])?;
 
         let pairs =
             parameters.iter().zip(arguments).map(|(&it, &value)| format!("({} {})", self.text(it), self.text(value)));
