@@ -13,7 +13,8 @@ export const FILES = {
   "inline.scm": "(define (square n) (* n n))\n(let ((side 3)) ; metres\n  (display (square side)))\n",
   "effect.scm": "(let ((line (read)))\n  (list line line))\n",
   "unused.scm": "(import (scheme base) (scheme char))\n(define (idle) 1)\n(let ((spare 1) (n 2))\n  (make-list n))\n",
-  "arm.scm": "(define (f)\n  (if (null? '(1)) 'never)\n  (if (pair? '(1))\n      ;; Always.\n      (list 1\n            2)\n      'no))\n(f)\n",
+  "arm.scm":
+    "(define (f)\n  (if (null? '(1)) 'never)\n  (if (pair? '(1))\n      ;; Always.\n      (list 1\n            2)\n      'no))\n(f)\n",
   "lacking.scm": "(import (scheme base)\n        (scheme cxr)) ; lists\n(display (caddr '(1 2 3)))\n",
   "unclosed.scm": "(let ((a 1)\n      (b (+ a 1))\n  (list a b))\n",
   "hidden.scm": "(list 1 #;(old 2) 3)\n",
@@ -22,11 +23,11 @@ export const FILES = {
   "twin.sls": TWIN,
   "twin.guile.sls": TWIN,
   "private/limits.scm": "(define-module (limits))\n(define ceiling-value 21)\n",
-  "private/twice.scm": "(write (* 2 (@@ (limits) ceiling-value)))\n",
+  "private/doubled.scm": "(write (* 2 (@@ (limits) ceiling-value)))\n",
   "private/report": "#!/usr/bin/env guile\n!#\n(display (@@ (limits) ceiling-value))\n",
   "bodies.scm": `${REPEAT}(repeat 2\n(locked 'door\n(newline)))\n`,
   "legacy.scm": "(define-module (legacy) #:export (price))\n(define price 1)\n",
-  "latin.scm": Buffer.from('(use-modules (legacy))\n(list "é" price)\n', "latin1"),
+  "latin.scm": Buffer.from('; coding: latin-1\n(use-modules (legacy))\n(list "é" price)\n', "latin1"),
 };
 
 async function rename(marked: string, name: string): Promise<void> {
@@ -54,8 +55,7 @@ export const scenarios: Scenario[] = [
       await eventually(async () => {
         await press("Escape");
         await code.click("^(* r r)");
-        await press("Shift+End");
-        await code.command("Schemeflow: Extract Selection");
+        await code.command("Schemeflow: Extract Selection", ["End", "Shift+Home"]);
         await code.chooseAction(/^Extract to a let/);
       });
       await holds("(define (area r)\n  (let ((value (* r r)))\n    (display\n     value\n     )))\n");
@@ -90,6 +90,7 @@ export const scenarios: Scenario[] = [
     "unused.scm",
     async () => {
       await code.quickFix("(scheme ch^ar)", /^Remove this import/);
+      await holds(FILES["unused.scm"].replace(" (scheme char)", ""));
       await code.quickFix("(id^le)", /^Remove idle/);
       await holds("(import (scheme base))\n(let ((spare 1) (n 2))\n  (make-list n))\n");
       await code.quickFix("(sp^are 1)", /^Remove spare/);
@@ -175,7 +176,7 @@ export const scenarios: Scenario[] = [
     async () => {
       await rename("(define ceil^ing", "most");
       await holds(FILES["private/limits.scm"].replace("ceiling-value", "most"));
-      for (const name of ["twice.scm", "report"] as const) {
+      for (const name of ["doubled.scm", "report"] as const) {
         await code.open(name);
         await holds(FILES[`private/${name}`].replace("ceiling-value", "most"));
       }

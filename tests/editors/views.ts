@@ -87,7 +87,10 @@ export const scenarios: Scenario[] = [
       await shows(view, /\(display "a\\tb"\)/);
       await eventually(async () => {
         await press("Escape");
-        await view.locator(".view-line").last().click({ ...ATTEMPT, button: "right" });
+        await view
+          .locator(".view-line")
+          .last()
+          .click({ ...ATTEMPT, button: "right" });
         await code.page.getByRole("menuitem", { name: /^Command Palette/ }).waitFor(ATTEMPT);
       });
       assert.equal(await code.page.getByRole("menuitem", { name: /Expand Macro|Why Is|Evaluate|Return/ }).count(), 0);

@@ -139,18 +139,18 @@ export class Workbench {
     return this.page.locator(".statusbar");
   }
 
-  private async pick(query: string, label: string): Promise<void> {
+  private async pick(query: string, label: string, keys: string[] = []): Promise<void> {
     await eventually(async () => {
-      await this.page.keyboard.press("Escape");
-      await this.page.keyboard.press("F1");
+      for (const key of ["Escape", ...keys, "F1"]) await this.page.keyboard.press(key);
       await this.page.locator(".quick-input-box input").fill(query, ATTEMPT);
       const choice = this.page.locator(".quick-input-list .label-name").getByText(label, { exact: true });
       await choice.first().click(ATTEMPT);
     });
   }
 
-  async command(title: string): Promise<void> {
-    await this.pick(`>${title}`, title);
+  /** Runs a command, after `keys` have made a selection. */
+  async command(title: string, keys: string[] = []): Promise<void> {
+    await this.pick(`>${title}`, title, keys);
   }
 
   async chooseLanguage(name: string): Promise<void> {

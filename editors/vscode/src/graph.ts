@@ -37,7 +37,8 @@ export class CallGraphPanel implements vscode.Disposable {
   ) {
     this.subscriptions = vscode.Disposable.from(
       server.onStatus(async ({ state, uri }) => {
-        if (state !== "analysing" && vscode.Uri.parse(uri).toString() === this.source?.uri.toString()) await this.refresh();
+        if (state !== "analysing" && vscode.Uri.parse(uri).toString() === this.source?.uri.toString())
+          await this.refresh();
       }),
       vscode.workspace.onDidChangeTextDocument((edit) => {
         this.centre.place &&= follow(this.centre.place, edit);
@@ -89,7 +90,9 @@ export class CallGraphPanel implements vscode.Disposable {
     const isThere = ({ location }: protocol.CallGraph["nodes"][number]): boolean => {
       const own = location && toLocation(location);
       if (!own || own.uri.toString() !== place?.uri.toString()) return false;
-      return own.range.isEmpty ? place.range.isEmpty : !place.range.isEmpty && own.range.start.isEqual(place.range.start);
+      return own.range.isEmpty
+        ? place.range.isEmpty
+        : !place.range.isEmpty && own.range.start.isEqual(place.range.start);
     };
     const same = graph.nodes.find(isThere) ?? graph.nodes.find((node) => node.label === label);
     this.graph = graph;

@@ -82,7 +82,10 @@ export class Server {
         outputChannel: this.log,
         // See indentation.ts.
         middleware: { provideOnTypeFormattingEdits: () => [] },
-        markdown: { isTrusted: { enabledCommands: ["schemeflow.explain", "schemeflow.openLocation"] }, supportHtml: false },
+        markdown: {
+          isTrusted: { enabledCommands: ["schemeflow.explain", "schemeflow.openLocation"] },
+          supportHtml: false,
+        },
       },
     );
     client.registerFeature(experimentalCapabilities);

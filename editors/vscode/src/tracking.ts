@@ -16,7 +16,8 @@ function shifted(position: vscode.Position, { range, text }: Change): vscode.Pos
 /** Nothing is left of a range if a change replaces all of it, or crosses one of its ends. */
 function rangeAfter(range: vscode.Range, change: Change): vscode.Range | undefined {
   const { start, end } = change.range;
-  if (end.isBeforeOrEqual(range.start)) return new vscode.Range(shifted(range.start, change), shifted(range.end, change));
+  if (end.isBeforeOrEqual(range.start))
+    return new vscode.Range(shifted(range.start, change), shifted(range.end, change));
   if (start.isAfterOrEqual(range.end)) return range;
   const isInside = range.contains(change.range) && !range.isEqual(change.range);
   return isInside ? range.with({ end: shifted(range.end, change) }) : undefined;

@@ -48,7 +48,10 @@ fn a_selection_becomes_a_procedure_of_its_local_variables() {
                 "(define-library (l)\n  (import (scheme base))\n  (begin\n    (define (f n) (set! n 1) «(+ n 1)»)))",
                 "(define-library (l)\n  (import (scheme base))\n  (begin\n    (define (extracted n)\n      (+ n 1))\n\n    (define (f n) (set! n 1) (extracted n))))",
             ),
-            ("1 (list\n «(+ 10 20 30 40 50 60)»)", "1 (define (extracted)\n    (+ 10 20 30 40 50 60))\n\n(list\n (extracted))"),
+            (
+                "1 (list\n «(+ 10 20 30 40 50 60)»)",
+                "1 (define (extracted)\n    (+ 10 20 30 40 50 60))\n\n(list\n (extracted))",
+            ),
             (
                 "(library (l) (export) (import (rnrs))\n  (display 1)\n  (display «2»))",
                 "(library (l) (export) (import (rnrs))\n  (define (extracted)\n    2)\n\n  (display 1)\n  (display (extracted)))",
