@@ -58,6 +58,18 @@ fn procedures_in_a_circle_are_unused_only_if_nothing_leads_into_it() {
 }
 
 #[test]
+fn facts_about_an_included_file_have_what_each_program_passes() {
+    let folder = Folder::with(&[
+        ("part.scm", "(define (call f) (f))"),
+        ("lib.sld", "(define-library (lib) (export call) (import (scheme base)) (include \"part.scm\"))"),
+        ("importer.scm", "(import (scheme base) (lib)) (define (one) 1) (call one)"),
+        ("loader.scm", "(load \"part.scm\") (define (two) 2) (call two)"),
+    ]);
+    let facts = folder.run("facts --callers part.scm").stdout;
+    assert!(facts.contains("importer.scm") && facts.contains("loader.scm"), "{facts}");
+}
+
+#[test]
 fn explaining_what_an_importer_passes_mentions_callers() {
     let folder = Folder::with(&[("shelf.sld", SHELF), ("main.scm", USER)]);
     assert!(folder.run("explain shelf.sld:2:52").stderr.contains("--callers"));

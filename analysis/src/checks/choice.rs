@@ -89,6 +89,14 @@ impl Reporter<'_> {
         let Some(mut calls) = self.calls_to(failure) else { return };
         let own = calls.iter().position(|&call| self.ownership(call) == Ownership::Own);
         let call = own.map(|index| calls[index]);
+        // Where the program refuses what comes back from a missing arm, no call elsewhere is to blame.
+        let body = |id: ExprId| self.facts.layout().places[id].body;
+        let refuser = failure.through.first().filter(|&&it| self.ownership(it) == Ownership::Own);
+        if failure.finding.code == Code::MissingArm
+            && refuser.zip(call).is_some_and(|(&it, call)| body(it) != body(call))
+        {
+            return;
+        }
         calls.truncate(own.unwrap_or(calls.len()));
         let outermost = || self.site(calls.last().copied().unwrap_or(failure.site));
         let place = call.map_or_else(|| self.territory.import_of(outermost()?), |call| self.site(call));

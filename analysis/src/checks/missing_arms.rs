@@ -16,6 +16,7 @@ impl<'a> Reporter<'a> {
             let of_if = self.gap_of(id).map(|gap| (id, gap, "when its test is false this gives no value".to_owned()));
             let (conditional, gap, lack) = of_if.or_else(|| self.gap_of_case(id))?;
             let (part, need) = follower.refuser(conditional, false)?;
+            (!self.is_under_same_test(part, conditional)).then_some(())?;
             let (node, receiver) = (self.written(conditional)?, self.site(part)?);
             let related = Vec::from_iter((receiver != node).then(|| (receiver, "its value goes here".to_owned())));
             let finding = Finding { related, ..Finding::new(Code::MissingArm, node, format!("{lack}, but {need}")) };
@@ -23,6 +24,25 @@ impl<'a> Reporter<'a> {
             Some(Failure::new(gap, finding, Evidence::Choice).through(refusing_call))
         });
         found.collect()
+    }
+
+    /// Whether code runs only where the predicate that a conditional tests has held. We may not see that it holds again.
+    fn is_under_same_test(&self, code: ExprId, conditional: ExprId) -> bool {
+        let (exprs, layout) = (&self.facts.program().exprs, self.facts.layout());
+        let predicate = |id: ExprId| {
+            let Expr::If { test, .. } = exprs[id] else { return None };
+            let Expr::Call { operator, .. } = exprs[test] else { return None };
+            if let Expr::Variable(variable) = exprs[operator] { Some(variable) } else { None }
+        };
+        let outer = |&id: &ExprId| {
+            layout.places[id].parent.or_else(|| layout.makers[layout.lambda_of(layout.places[id].body)?])
+        };
+        let is_guarded = |id: ExprId| {
+            let place = &layout.places[id];
+            place.index == 1
+                && place.parent.is_some_and(|it| it != conditional && predicate(it) == predicate(conditional))
+        };
+        predicate(conditional).is_some() && std::iter::successors(Some(code), outer).any(is_guarded)
     }
 
     /// For the last clause of a `case` that has no `else`: the whole form, the clause that it lacks, and a key that

@@ -98,6 +98,8 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vo
             let is_defined = !project.definers(name).is_empty();
             stated.sets.is_empty() && roles.is_widely_missed(name) && !is_defined
                 || is_guessed && (roles.is_needed_twice(name) || is_defined)
+                // What a script only offers, a host calls, and perhaps inside one of its modules.
+                || is_guessed && !needs[file].vital.contains(name) && project.in_libraries.contains(name)
         };
         let supplied = needs[file].all.iter().copied().filter(is_supplied).cloned().collect();
         let is_hosted =

@@ -23,15 +23,17 @@ pub use values::{Sort, Value};
 pub use views::Callers;
 pub(super) use views::Patience;
 
-use crate::Snapshot;
 use crate::core::{Expr, ExprId, Program};
 use crate::expand::Binding;
 use crate::facts::{Facts, Subject};
 use crate::ide::FileRange;
 use crate::source_map::{Node, Origin, SourceMap};
+use crate::{FileId, Snapshot};
 
 pub(in crate::ide) struct Flow<'a> {
     pub(in crate::ide) snapshot: &'a Snapshot,
+    /// The file whose program, or whose callers, it is about.
+    root: FileId,
     pub(in crate::ide) program: Arc<Program>,
     pub(in crate::ide) map: Arc<SourceMap>,
     pub(in crate::ide) facts: Arc<Facts>,

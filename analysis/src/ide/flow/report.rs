@@ -117,9 +117,15 @@ impl Snapshot {
     }
 }
 
+/// An included file is part of several programs, and each has its say.
+fn most_telling(mut copies: Copies) -> Copies {
+    copies.sort_by_key(|(flow, _)| flow.root);
+    copies.chunk_by(|one, other| one.0.root == other.0.root).flat_map(most_telling_of_one).collect()
+}
+
 /// The copies among the project's callers, if they have a value and the file's own facts leave something open.
-fn most_telling(copies: Copies) -> Copies {
-    let (project, own): (Copies, Copies) = copies.into_iter().partition(|(flow, _)| flow.is_among_callers);
+fn most_telling_of_one<'a>(copies: &[(&'a Flow<'a>, ExprId)]) -> Copies<'a> {
+    let (project, own): (Copies, Copies) = copies.iter().copied().partition(|(flow, _)| flow.is_among_callers);
     let is_open = |&(flow, expr): &(&Flow, ExprId)| {
         let operator = flow.written_operator(flow.undemanded(expr));
         !flow.is_exact(&operator.into_iter().chain([expr]).map(Subject::Expr).collect::<Vec<_>>())

@@ -51,7 +51,7 @@ impl Snapshot {
         };
         let linked = analysis.linked(&self.db);
         let (program, map) = (Arc::clone(&linked.program), Arc::clone(&linked.map));
-        Flow { snapshot: self, program, map, facts: Arc::clone(facts), is_among_callers: view == View::Callers }
+        Flow { snapshot: self, root, program, map, facts: Arc::clone(facts), is_among_callers: view == View::Callers }
     }
 
     fn own_flow(&self, root: FileId, patience: Patience) -> Flow<'_> {

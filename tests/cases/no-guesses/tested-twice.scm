@@ -1,0 +1,8 @@
+(import (scheme base) (only (structures) structure? type-name))
+(define (type? value) (structure? value))
+(define (name-of type) (if (type? type) (type-name type)))
+(define (describer type)
+  (if (type? type)
+      (lambda () (symbol->string (name-of type)))
+      #f))
+((describer (read-line)))

@@ -1,0 +1,2 @@
+(define-module (host) #:export (device))
+(define (device name) name)
