@@ -94,12 +94,13 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vo
         let Entry { evidence, stated, .. } = entries[file];
         let scheme = schemes.of(file, kind == FileKind::Program && !roles.is_joined[file]);
         let is_guessed = stated.sets.is_empty() && (kind != FileKind::Program || scheme.dialect == Dialect::Foreign);
+        let is_run = |name: &&SmolStr| needs[file].runs && needs[file].vital.contains(name);
         let is_supplied = |name: &&SmolStr| {
             let is_defined = !project.definers(name).is_empty();
             stated.sets.is_empty() && roles.is_widely_missed(name) && !is_defined
                 || is_guessed && (roles.is_needed_twice(name) || is_defined)
                 // What a script only offers, a host calls, and perhaps inside one of its modules.
-                || is_guessed && !needs[file].vital.contains(name) && project.in_libraries.contains(name)
+                || is_guessed && !is_run(name) && project.in_libraries.contains(name)
         };
         let supplied = needs[file].all.iter().copied().filter(is_supplied).cloned().collect();
         let is_hosted =

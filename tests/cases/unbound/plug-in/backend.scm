@@ -1,3 +1,2 @@
 (use-modules (ice-9 format))
 (define (write-netlist name) (format #t "~a~%" (device name)))
-(display "loaded")
