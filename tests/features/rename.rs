@@ -358,6 +358,12 @@ fn rename_reaches_scripts_and_private_names() {
     assert_renames_everywhere(&[module, ("run", shell)], "area");
     let loader = ("run", "#!/usr/bin/guile -s\n!#\n(load \"lib.scm\") (area 1)");
     assert_renames_everywhere(&[("lib.scm", "(define (area r) r)"), loader], "area");
+    let spaced = ("run", "#! /usr/bin/env chibi-scheme\n(import (scheme base) (u)) (area 1)");
+    let library = "(define-library (u) (export area) (import (scheme base)) (begin (define (area r) r)))";
+    assert_renames_everywhere(&[("u.sld", library), spaced], "area");
+    let unsure = renamed_in(&[module, ("tool", "#!@GUILE@ -s\n!#\n(use-modules (m)) (area 1)")], "area", "fresh");
+    assert!(unsure.unwrap_err().contains("tool may use `area`, and was not read"));
+    assert!(renamed_in(&[module, ("NEWS", "Changes\n(area 1) is new")], "area", "fresh").is_ok());
     let private = ("m.scm", "(define-module (m)) (define area 1)");
     assert_renames_everywhere(&[private, ("main.scm", "(write (@@ (m) area))")], "area");
 }

@@ -39,7 +39,7 @@ pub(super) fn commands_in(line: &str) -> impl Iterator<Item = Implementation> {
 /// Whether a script's header runs it with some Scheme.
 pub fn runs_scheme(header: &str) -> bool {
     let is_scheme = |word: &str| word.contains("scheme") || word.ends_with("scsh") || word.ends_with("kawa");
-    let first = header.lines().next().unwrap_or_default();
+    let first = header.lines().next().unwrap_or_default().trim_start_matches("#!");
     // A shell script is Scheme only if its commands are hidden in a comment.
     commands_in(header).next().is_some() || first.split_ascii_whitespace().take(2).any(is_scheme)
 }

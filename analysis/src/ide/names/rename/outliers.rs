@@ -1,5 +1,7 @@
 //! The files that share a top-level name although no import that we follow leads from them to it.
 
+use std::sync::Arc;
+
 use schemeflow_syntax::write_symbol;
 use smol_str::SmolStr;
 
@@ -107,11 +109,26 @@ impl Snapshot {
             units::importable(&self.db, root).next().is_some() || Project(&self.db).world(root).is_shared()
         };
         if let Some(site) = binding.site.filter(|_| *is_top_level && wanted.homes().iter().any(is_shared))
-            && let Some((file, why)) = self.unread_file(site.file)
+            && let Some((file, why)) =
+                self.unread_file(site.file).or_else(|| self.script_mentioning(site.file, &binding.name, plan))
         {
             let name = self.path(file).file_name().unwrap_or_default().display();
             plan.doubts.insert(site, format!("{name} may use `{}`, and was not read: {why}", binding.name));
         }
+    }
+
+    /// A file with no extension that has forms, and the name, although nothing shows it to be Scheme.
+    fn script_mentioning(&self, near: FileId, name: &str, plan: &Plan) -> Option<(FileId, String)> {
+        let (disk, folders) = (self.db.disk(), workspace::neighbourhood(&self.db, self.db.file(near)).iter());
+        let others = folders.flat_map(|folder| disk.build_files(folder.path(&self.db), &|| self.poll()).to_vec());
+        let mentions = |text: Arc<str>| {
+            let mut words = text.split(|c: char| c.is_whitespace() || "()[]'`,@:".contains(c));
+            text.lines().any(|line| line.starts_with('(')) && words.any(|word| word == name)
+        };
+        let read = self.files_of(plan.change.units.iter().copied().collect());
+        let scripts = others.filter(|path| path.extension().is_none() && disk.read(path).is_ok_and(mentions));
+        let script = scripts.map(|path| self.file(&path)).find(|file| !read.contains(file))?;
+        Some((script, "its first line does not run a Scheme".to_owned()))
     }
 
     fn unread_file(&self, near: FileId) -> Option<(FileId, String)> {
