@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 use schemeflow_syntax::Operation::{self, *};
-use schemeflow_syntax::{Headers, 
-    TextRange, TextSize, Tidiness, apply, datum_end, folding_ranges, format, parse, read, reindent, reindent_line,
-    restructure, selection_ranges,
+use schemeflow_syntax::{
+    Headers, TextRange, TextSize, Tidiness, apply, datum_end, folding_ranges, format, parse, read, reindent,
+    reindent_line, restructure, selection_ranges,
 };
 
 const OPERATIONS: [Operation; 12] = [
@@ -45,7 +45,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let tidied = apply(&text, &format(&parsed, TextRange::up_to(TextSize::of(&*text)), tidiness, &Headers::default()));
     assert_eq!(read(&parse(&tidied)).0, forms);
 
-    if let Some(result) = restructure(&parsed, TextRange::empty(middle), OPERATIONS[text.len() % OPERATIONS.len()], &Headers::default()) {
+    if let Some(result) =
+        restructure(&parsed, TextRange::empty(middle), OPERATIONS[text.len() % OPERATIONS.len()], &Headers::default())
+    {
         let edited = apply(&text, result.edit.as_slice());
         assert!(edited.get(Range::<usize>::from(result.selection)).is_some());
     }
