@@ -43,6 +43,9 @@ impl<'a> Reporter<'a> {
             "the template has a place, such as `~a`, for {wanted} {values}, but `{}` is given {given}",
             builtin.name
         );
-        Some(Failure::new(call, Finding::new(Code::WrongArity, self.written(call)?, message), Evidence::Plain))
+        // Our own `format` passes over a value too many.
+        let is_ignored = given > wanted && !builtin.libraries.is_empty();
+        let code = if is_ignored { Code::DiscardedValue } else { Code::WrongArity };
+        Some(Failure::new(call, Finding::new(code, self.written(call)?, message), Evidence::Plain))
     }
 }

@@ -1,0 +1,2 @@
+(display (format #f "~a" (read) 2))
+;;> reports `(format` discarded-value
