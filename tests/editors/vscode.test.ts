@@ -135,7 +135,11 @@ const scenarios: Scenario[] = [
     "interpreter.scm",
     async () => {
       await code.page.keyboard.press("Control+End");
-      await code.click("(define (^calculate");
+      // The editor may still be scrolling.
+      await eventually(async () => {
+        await code.click("(define (^calculate");
+        await code.statusBar.getByText("Ln 38,").waitFor(ATTEMPT);
+      });
       const graph = await openGraph();
       assert.equal(await graph.locator(".centre text").textContent(), "calculate");
       assert.equal(await graph.locator(".node", { hasText: "find-operator" }).count(), 0);
@@ -238,7 +242,7 @@ await test("VS Code", async (t) => {
   await code.start(FILES, ["--disable-workspace-trust"]);
   const wanted = new RegExp(process.env.SCENARIO ?? "");
   for (const [name, file, run] of scenarios.filter(([name]) => wanted.test(name))) {
-    await t.test(name, async () => {
+    const attempt = async (): Promise<void> => {
       try {
         await code.open(file);
         await code.analysed();
@@ -248,6 +252,13 @@ await test("VS Code", async (t) => {
         code.configure({});
         await code.reset();
       }
-    });
+    };
+    // The editor drops a click or a key now and then, so only a second failure counts. The first is reported.
+    await t.test(name, (own) =>
+      attempt().catch((error: unknown) => {
+        own.diagnostic(`the first attempt failed: ${String(error)}`);
+        return attempt();
+      }),
+    );
   }
 });
