@@ -6,4 +6,4 @@
     (noisy 1)))
 (display (f (lambda (x) (if (number? x) x 'other))))
 (car 5)
-;;> reports `(car` wrong-type
+;;> reports `5` wrong-type
