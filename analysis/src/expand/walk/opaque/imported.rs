@@ -19,7 +19,7 @@ struct Effect<'a> {
 }
 
 #[derive(Default)]
-pub(in crate::expand::walk) struct ImportedUses<'a>(FxHashMap<(MacroId, Reach), Option<Rc<Effect<'a>>>>);
+pub(in crate::expand::walk) struct ImportedUses<'a>(FxHashMap<(MacroId, Reach), Rc<Effect<'a>>>);
 
 impl<'a> Expander<'a> {
     /// The call, if the macro is imported. What it may do to the local variables at the use goes to `mentions`.
@@ -27,10 +27,11 @@ impl<'a> Expander<'a> {
         let is_imported = id.as_hosted().is_none() && self.macros.own(id).is_err();
         // The code of a transformer is expanded before every global is known.
         (is_imported && !self.is_staging() && !self.is_input()).then_some(())?;
+        // A syntax parameter may lead to local variables, which no top-level procedure sees.
+        self.env.parameterized.is_empty().then_some(())?;
         let (key, top) = ((id, mentions.reach), self.env.top(scope));
-        let effect = self.imported_uses.0.get(&key).cloned().unwrap_or_else(|| self.effect_of(key, top).map(Rc::new));
-        self.imported_uses.0.insert(key, effect.clone());
-        let effect = effect?;
+        let effect = self.imported_uses.0.get(&key).cloned().unwrap_or_else(|| self.effect_of(key, top).into());
+        self.imported_uses.0.insert(key, Rc::clone(&effect));
         for &(form, ident) in effect.words.iter().filter(|_| scope != top) {
             if self.env.is_ever_local(ident) && self.env.resolve(ident, scope).ok() != self.env.resolve(ident, top).ok()
             {
@@ -41,16 +42,12 @@ impl<'a> Expander<'a> {
         Some(self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude))
     }
 
-    /// Nothing if it leads to a local macro, as a syntax parameter may. No top-level procedure sees that one's variables.
-    fn effect_of(&mut self, (id, reach): (MacroId, Reach), top: ScopeId) -> Option<Effect<'a>> {
+    fn effect_of(&mut self, (id, reach): (MacroId, Reach), top: ScopeId) -> Effect<'a> {
         let mut mentions = Mentions::new(reach, Origin::Prelude, top);
         let (mut searched, mut seen, mut words) = (0, FxHashSet::default(), Vec::new());
         mentions.macros.insert(id);
         while let Some(&id) = mentions.macros.get_index(searched) {
             searched += 1;
-            if self.macros.own(id).is_ok_and(|own| own.scope != top) {
-                return None;
-            }
             self.mention_macro(id, top, &mut mentions);
             if self.macros.is_opaque(id) {
                 let source = self.macro_definition(id).source;
@@ -64,6 +61,6 @@ impl<'a> Expander<'a> {
             (self.core.new_variable("%use", Origin::Prelude), self.core.thunk(body, Origin::Prelude));
         let definition = self.core.emit(Expr::Define { variable, value }, Origin::Prelude);
         self.core.program.forms.push(definition);
-        Some(Effect { procedure: variable, words })
+        Effect { procedure: variable, words }
     }
 }
