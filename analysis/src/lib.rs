@@ -7,6 +7,7 @@ mod by_need;
 mod checks;
 mod core;
 mod database;
+pub mod debugging;
 mod domain;
 mod exact;
 mod execution;

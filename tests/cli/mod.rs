@@ -1,8 +1,10 @@
 //! The command line.
 
 mod commands;
+mod debugging;
 mod files;
 mod fmt;
+mod interrupts;
 mod levels;
 mod macros;
 mod projects;

@@ -1,6 +1,7 @@
 //! Runs a file or a session's input to its end, and says in the program's own terms how it ended.
 
 mod eval;
+mod running;
 mod session;
 mod tell;
 
@@ -12,7 +13,9 @@ use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
 use self::eval::Evaluator;
+pub(crate) use self::running::{Running, Saved};
 pub use self::session::{Evaluated, Session};
+pub(crate) use self::tell::site_of;
 use self::tell::{FilePlaces, Places, Teller, Tracer};
 use crate::core::ExprId;
 use crate::link::Linked;
@@ -104,12 +107,8 @@ impl Snapshot {
         let mut evaluator = Evaluator::of_program(expansion, &forms_of, options.postpone_thunks, system);
         let conclude = |stop: Stopped, Driver { machine, state, .. }: &mut Driver, evaluator: &Evaluator| {
             let flushed = machine.runtime.flush_ports();
-            match (Teller(&FilePlaces { added: Some(evaluator), ..places }).ending(stop, machine, state), flushed) {
-                (Ending::Exited(_), Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                    Ending::Failed(RunError::at(None, format!("the program's output was not all written: {error}")))
-                }
-                (ending, _) => ending,
-            }
+            let ending = Teller(&FilePlaces { added: Some(evaluator), ..places }).ending(stop, machine, state);
+            with_flushed_output(ending, flushed)
         };
         match trace {
             Some(trace) => evaluator.run(first, &mut Tracer { teller: Teller(&places), trace, time: 0 }, conclude),
@@ -132,6 +131,15 @@ impl Snapshot {
         of_reader
             .chain(of_expander.map(|found| RunError::at(Some(self.range(found.first)), found.message.clone())))
             .collect()
+    }
+}
+
+fn with_flushed_output<Place>(ending: Ending<Place>, flushed: std::io::Result<()>) -> Ending<Place> {
+    match (ending, flushed) {
+        (Ending::Exited(_), Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Ending::Failed(RunError::at(None, format!("the program's output was not all written: {error}")))
+        }
+        (ending, _) => ending,
     }
 }
 

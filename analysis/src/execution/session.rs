@@ -15,6 +15,7 @@ use crate::core::ExprId;
 use crate::machine::Stop;
 use crate::runtime::System;
 use crate::runtime::driver::{Driver, Next, Observer};
+use crate::runtime::fault::Halt;
 use crate::{Host, is_teaching_language};
 
 /// The most `dynamic-wind` exits that may themselves fail while an error is unwound.
@@ -38,6 +39,7 @@ impl Session {
     /// running.
     pub fn new(host: Host, folder: PathBuf, system: Box<dyn System>, interrupt: Arc<AtomicBool>) -> Self {
         let mut evaluator = Evaluator::new(host, folder, system);
+        evaluator.store().heed(Arc::clone(&interrupt));
         let unwinding = evaluator.add_unwinding();
         let names = evaluator.add(Code::read(&parse(""), None), None).map(|added| added.names).unwrap_or_default();
         Self { evaluator, interrupt: Interrupt(interrupt), unwinding, names }
@@ -87,10 +89,16 @@ impl Session {
 
     /// Runs one top-level form. If it re-enters an earlier one, that one's value is its value.
     fn run(&mut self, form: ExprId) -> Result<Vec<String>, Ending<Spot>> {
+        let mut interrupt = Interrupt(Arc::clone(&self.interrupt.0));
         self.evaluator.run(form, &mut self.interrupt, |stop, Driver { machine, state, .. }, evaluator| {
-            let outcome = match stop {
-                Stop::Finished(value) => Ok(machine.runtime.results(value)),
-                stop => Err(Teller(evaluator).ending(stop, machine, state)),
+            let values = if let Stop::Finished(value) = stop { machine.runtime.results(value) } else { Vec::new() };
+            // A builtin, or the printing of the values, leaves the flag set when it gives way.
+            let outcome = match (stop, interrupt.poll()) {
+                (Stop::Finished(_), false) => Ok(values),
+                (Stop::Finished(_), true) => {
+                    Err(Teller(evaluator).ending(Stop::Ended(Halt::Interrupted), machine, state))
+                }
+                (stop, _) => Err(Teller(evaluator).ending(stop, machine, state)),
             };
             if !outcome.as_ref().is_ok_and(Vec::is_empty) {
                 _ = machine.runtime.end_line();

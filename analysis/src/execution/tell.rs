@@ -19,12 +19,14 @@ use crate::{Code, FileRange, Snapshot};
 
 /// The most calls shown under a run-time error.
 const MAX_TRACED_CALLS: usize = 16;
+/// A run that is out of memory with this many calls waiting is told that they may be the cause.
+const DEEP_RECURSION: usize = 100_000;
 /// The most characters of code in a traced state or a message.
 const MAX_CODE_LENGTH: usize = 48;
 /// The most variables, and the most frames, in a traced state.
 const MAX_SHOWN: usize = 6;
 
-fn site_of(control: Control) -> Option<ExprId> {
+pub(crate) fn site_of(control: Control) -> Option<ExprId> {
     match control {
         Control::Eval(site) | Control::Done(site) | Control::Consume(site) | Control::Force(site) => Some(site),
         Control::Apply(call) | Control::Operate(_, call) => Some(call.site),
@@ -126,7 +128,9 @@ impl<P: Places> Teller<'_, P> {
             Stop::Ended(Halt::Interrupted | Halt::OutOfFuel) => "interrupted".to_owned(),
             Stop::Ended(Halt::NumberTooLarge(bits)) => format!("the number is too large: it may have {bits} bits"),
             Stop::Ended(Halt::OutOfMemory) => {
-                format!("out of memory: a program's data and calls may take {} MiB", MAX_LIVE_BYTES >> 20)
+                let is_deep = machine.frames(state.kont).nth(DEEP_RECURSION).is_some();
+                let cause = if is_deep { "the recursion is too deep, and may be endless; " } else { "" };
+                format!("out of memory: {cause}a program's data and calls may take {} MiB", MAX_LIVE_BYTES >> 20)
             }
         };
         let mut waiting =

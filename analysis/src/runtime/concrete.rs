@@ -1,14 +1,16 @@
 //! The concrete policy: every allocation is fresh, and nothing is ever joined.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::bindings::native;
 use super::data::describe;
 use super::fault::{Cause, Fault, Halt, Result, Topic};
 use super::heap::{Address, MAX_LIVE_BYTES, Moves};
+use super::interrupt::Interrupt;
 use super::value::Value;
 use super::{Runtime, System};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, BuiltinId, Control, Effect};
 use crate::core::{
     BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Layout, Permissions, Primitive, Program, RecordOperation,
     RecordProcedureId, RecordTypeId, VarId,
@@ -27,6 +29,7 @@ pub(crate) struct Concrete<'p> {
 }
 
 /// The machine without its program.
+#[derive(Clone)]
 pub(crate) struct Store {
     runtime: Runtime,
     literals: (Vec<Value>, Vec<Value>),
@@ -39,11 +42,28 @@ impl Store {
         Self { runtime: Runtime::new(host), literals: Default::default(), globals: Vec::new(), prelude_entry: None }
     }
 
+    /// While the flag is set, a builtin that takes long or waits for input ends with [`Halt::Interrupted`].
+    pub(crate) fn heed(&mut self, flag: Arc<AtomicBool>) {
+        let Self { runtime, .. } = self;
+        runtime.interrupt = Interrupt(Some(flag));
+        for input in runtime.heap.ports().filter_map(|port| port.reader().ok()) {
+            input.interrupt = runtime.interrupt.clone();
+        }
+    }
+
+    /// About what a copy takes.
+    pub(crate) fn bytes(&self) -> usize {
+        let tables = [&self.literals.0, &self.literals.1, &self.globals].map(|table| size_of_val(&table[..]));
+        self.runtime.heap.bytes() + self.runtime.symbol_bytes + tables.iter().sum::<usize>()
+    }
+
     pub(crate) fn end_line(&mut self) {
         _ = self.runtime.end_line();
         _ = self.runtime.flush_ports();
     }
 }
+
+const FOREIGN: &str = "this procedure belongs to another implementation, and cannot be run";
 
 // An environment is a block tagged with its first variable: the outer environment, then the values.
 const FIRST_VARIABLE: usize = 2;
@@ -91,11 +111,11 @@ impl<'p> Concrete<'p> {
         let Runtime { heap, current_ports, console, symbol_bytes, .. } = &mut self.runtime;
         let tables = [&mut state.operands[..], &mut self.globals, &mut self.constants, &mut self.quoted, current_ports];
         let roots = tables.into_iter().flatten().chain([&mut link, console]).chain(held.map(|value| &mut *value));
-        let live = heap.collect(roots, follow) + *symbol_bytes;
+        let live = heap.collect(roots, follow).map(|live| live + *symbol_bytes);
         if let Value::Link { env, kont } = link {
             (state.env, state.kont) = (env, kont);
         }
-        if live > MAX_LIVE_BYTES { Err(Stop::Ended(Halt::OutOfMemory)) } else { Ok(live) }
+        live.filter(|&live| live <= MAX_LIVE_BYTES).ok_or(Stop::Ended(Halt::OutOfMemory))
     }
 
     /// The frames of a continuation, innermost first.
@@ -109,6 +129,14 @@ impl<'p> Concrete<'p> {
             let frame = std::mem::replace(&mut kont, beneath);
             Some((frame, resume_of(self.runtime.heap.tag(frame))))
         })
+    }
+
+    /// The environment and the marks of a frame, and the frame beneath it.
+    pub(crate) fn frame(&self, frame: Address) -> Option<(Address, Permissions, Address)> {
+        let &[Value::Link { env, kont }, Value::Integer(marks), ..] = self.runtime.heap.block(frame) else {
+            return None;
+        };
+        Some((env, marks as Permissions, kont))
     }
 
     /// The local variables in scope and their values, innermost group first.
@@ -189,10 +217,20 @@ impl<'p> Concrete<'p> {
             Cause::Halt(halt) => Stop::Ended(halt),
             Cause::Error { topic, message, value } => {
                 let value = value.map(|value| format!(" {}", self.runtime.brief(value))).unwrap_or_default();
-                let procedure = procedure.trim_start_matches('%');
-                Stop::Condition(self.runtime.failure(topic, &format!("{procedure}: {message}{value}")))
+                // A primitive's name says nothing of the procedure that is defined with it.
+                let is_nameless = message == FOREIGN && procedure.starts_with('%');
+                let who = if is_nameless { String::new() } else { format!("{}: ", procedure.trim_start_matches('%')) };
+                Stop::Condition(self.runtime.failure(topic, &format!("{who}{message}{value}")))
             }
         }
+    }
+}
+
+/// Whether a call of it fails because it is another implementation's.
+pub(crate) fn is_foreign(builtin: BuiltinId) -> bool {
+    match builtin.get().effect {
+        Effect::Control(Control::Host) => true,
+        effect => !effect.takes_steps() && native(builtin).is_none(),
     }
 }
 
@@ -362,7 +400,7 @@ impl Policy for Concrete<'_> {
     fn call(&mut self, _: Call, primitive: Primitive, arguments: &[Value]) -> Outcome<Value, Self> {
         match primitive {
             Primitive::Builtin(builtin) => {
-                let native = native(builtin).unwrap_or(|_, _| Err(Fault::new("it belongs to another implementation")));
+                let native = native(builtin).unwrap_or(|_, _| Err(Fault::new(FOREIGN)));
                 let builtin = builtin.get();
                 let result = check_kinds(builtin, arguments).and_then(|()| native(&mut self.runtime, arguments));
                 result.map_err(|fault| self.stop(builtin.name, fault))

@@ -34,6 +34,7 @@ impl Address {
 /// An object's address after a collection, given the one before, if it is still live.
 pub(crate) type Moves<'a> = &'a dyn Fn(Address) -> Option<Address>;
 
+#[derive(Clone)]
 pub(super) enum Blob {
     Free,
     Number(Num),
@@ -57,6 +58,7 @@ impl Blob {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Heap {
     cells: Vec<Value>,
     /// The space that the last collection emptied, kept while it is small.
@@ -163,6 +165,13 @@ impl Heap {
         self.blobs.iter_mut().filter_map(|blob| if let Blob::Port(port) = blob { Some(&mut **port) } else { None })
     }
 
+    /// About what a copy takes, garbage included.
+    pub(super) fn bytes(&self) -> usize {
+        // A table's index takes more than the collector counts for it.
+        let cells = |blob: &Blob| blob.cells() * if matches!(blob, Blob::Table(_)) { 3 } else { 1 };
+        (self.cells.len() + self.blobs.iter().map(cells).sum::<usize>()) * CELL_BYTES
+    }
+
     pub(crate) fn next_address(&self) -> Address {
         Address(self.cells.len() as u32)
     }
@@ -172,12 +181,13 @@ impl Heap {
         self.cells.len() >= self.limit
     }
 
-    /// Keeps what the roots reach, updates them, and says how many bytes are live. `follow` may ask where an object went.
+    /// Keeps what the roots reach, updates them, and says how many bytes are live, unless the system has no room to
+    /// go on. `follow` may ask where an object went.
     pub(super) fn collect<'r>(
         &mut self,
         roots: impl Iterator<Item = &'r mut Value>,
         follow: impl FnOnce(Moves),
-    ) -> usize {
+    ) -> Option<usize> {
         let from = std::mem::replace(&mut self.cells, std::mem::take(&mut self.spare));
         let marked = vec![false; self.blobs.len()];
         let mut copier = Copier { from, to: &mut self.cells, marked, tables: Vec::new() };
@@ -206,8 +216,13 @@ impl Heap {
         let live = self.cells.len() + self.sweep(&marked);
         let allowance = (2 * live).clamp(MIN_ALLOWANCE, MAX_LENGTH / 2);
         self.limit = self.cells.len() + allowance;
-        self.cells.reserve_exact(allowance + MIN_ALLOWANCE);
-        live * CELL_BYTES
+        // The next collection could not report a refusal, so its space is asked for now.
+        let has_room = self.cells.try_reserve_exact(allowance + MIN_ALLOWANCE).is_ok()
+            && self.spare.try_reserve_exact(self.limit + MIN_ALLOWANCE).is_ok();
+        if !has_room {
+            self.limit = 0;
+        }
+        has_room.then_some(live * CELL_BYTES)
     }
 
     /// Frees the unmarked blobs, and gives the size of the others in cells.

@@ -9,6 +9,7 @@ mod data;
 pub(crate) mod driver;
 pub(crate) mod fault;
 pub(crate) mod heap;
+mod interrupt;
 mod literals;
 mod natives;
 mod number;
@@ -16,15 +17,18 @@ mod port;
 mod print;
 mod system;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 pub(crate) mod value;
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
 use fault::Result;
 use fixedbitset::FixedBitSet;
 use heap::Heap;
+use interrupt::Interrupt;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 pub use system::System;
@@ -36,8 +40,12 @@ use crate::core::Program;
 pub(crate) type Native = fn(&mut Runtime, &[Value]) -> Result<Value>;
 
 /// All that a builtin can see and change. The collector runs between steps only, so builtins need not protect values.
+///
+/// A copy shares the host and the streams of its ports.
+#[derive(Clone)]
 pub(crate) struct Runtime {
-    pub(crate) host: Box<dyn System>,
+    host: Rc<RefCell<Box<dyn System>>>,
+    interrupt: Interrupt,
     pub(crate) program: Arc<Program>,
     pub(crate) heap: Heap,
     symbol_names: Vec<SmolStr>,
@@ -45,6 +53,8 @@ pub(crate) struct Runtime {
     interned: FixedBitSet,
     /// What the symbols take. They are never collected.
     symbol_bytes: usize,
+    /// How many symbols the program has generated.
+    generated: u64,
     /// The current input, output and error ports.
     current_ports: [Value; 3],
     /// The process's own output, which is flushed before the program waits for input.
@@ -52,6 +62,9 @@ pub(crate) struct Runtime {
     started: Duration,
     random: fastrand::Rng,
 }
+
+/// What decides the next random numbers and generated symbols.
+pub(crate) struct Chance(fastrand::Rng, u64);
 
 impl Runtime {
     fn new(mut host: Box<dyn System>) -> Self {
@@ -64,13 +77,15 @@ impl Runtime {
         let current_ports = ports.map(|port| Value::Port(heap.add_blob(heap::Blob::Port(Box::new(port)))));
         let started = host.now();
         Self {
-            host,
+            host: Rc::new(RefCell::new(host)),
+            interrupt: Interrupt::default(),
             program: Arc::default(),
             heap,
             symbol_names: Vec::new(),
             symbols: FxHashMap::default(),
             interned: FixedBitSet::new(),
             symbol_bytes: 0,
+            generated: 0,
             current_ports,
             console: current_ports[1],
             started,
@@ -89,6 +104,14 @@ impl Runtime {
             Value::Port(id) if let heap::Blob::Port(port) = self.heap.blob(id) => port.held(),
             _ => &[],
         }
+    }
+
+    pub(crate) fn chance(&self) -> Chance {
+        Chance(self.random.clone(), self.generated)
+    }
+
+    pub(crate) fn set_chance(&mut self, Chance(random, generated): Chance) {
+        (self.random, self.generated) = (random, generated);
     }
 
     fn intern(&mut self, name: &str) -> Symbol {

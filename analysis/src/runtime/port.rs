@@ -1,14 +1,24 @@
 //! Ports. Text is UTF-8, and a byte that is not reads as U+FFFD.
 
+use std::cell::RefCell;
 use std::io::{self, BufRead, Write};
+use std::rc::Rc;
 
 use schemeflow_syntax::datum_end;
 
 use super::fault::{Fault, Halt, Result, Topic};
 use super::heap::MAX_LIVE_BYTES;
+use super::interrupt::Interrupt;
 
 /// How much text `read` looks at first. It doubles until a whole datum fits.
 const FIRST_WINDOW: usize = 256;
+
+/// A stream, which the copies of a port share.
+type Handle<T> = Rc<RefCell<Box<T>>>;
+
+fn handle<T: ?Sized>(stream: Box<T>) -> Handle<T> {
+    Rc::new(RefCell::new(stream))
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -16,43 +26,55 @@ pub(crate) enum Mode {
     Binary,
 }
 
+#[derive(Clone)]
 pub(crate) struct Port {
     pub(crate) mode: Mode,
     pub(crate) is_open: bool,
     direction: Direction,
 }
 
+#[derive(Clone)]
 enum Direction {
     Input(Input),
     Output(Output),
 }
 
+#[derive(Clone)]
 pub(crate) struct Input {
     buffer: Vec<u8>,
     position: usize,
     /// Where more comes from, until it ends.
-    source: Option<Box<dyn BufRead>>,
+    source: Option<Handle<dyn BufRead>>,
     /// `read` has passed a `#!fold-case`.
     pub(super) folds_case: bool,
+    /// Ends a wait for more.
+    pub(super) interrupt: Interrupt,
 }
 
+#[derive(Clone)]
 pub(crate) struct Output {
     /// Without one, the bytes are gathered.
-    sink: Option<Box<dyn Write>>,
+    sink: Option<Handle<dyn Write>>,
     gathered: Vec<u8>,
     is_at_line_start: bool,
 }
 
 impl Port {
-    fn input(buffer: Vec<u8>, source: Option<Box<dyn BufRead>>, mode: Mode) -> Self {
+    fn input(buffer: Vec<u8>, source: Option<Handle<dyn BufRead>>, mode: Mode) -> Self {
         Self {
             mode,
             is_open: true,
-            direction: Direction::Input(Input { buffer, position: 0, source, folds_case: false }),
+            direction: Direction::Input(Input {
+                buffer,
+                position: 0,
+                source,
+                folds_case: false,
+                interrupt: Interrupt::default(),
+            }),
         }
     }
 
-    fn output(sink: Option<Box<dyn Write>>, mode: Mode) -> Self {
+    fn output(sink: Option<Handle<dyn Write>>, mode: Mode) -> Self {
         let output = Output { sink, gathered: Vec::new(), is_at_line_start: true };
         Self { mode, is_open: true, direction: Direction::Output(output) }
     }
@@ -62,7 +84,7 @@ impl Port {
     }
 
     pub(super) fn from_reader(source: Box<dyn BufRead>, mode: Mode) -> Self {
-        Self::input(Vec::new(), Some(source), mode)
+        Self::input(Vec::new(), Some(handle(source)), mode)
     }
 
     pub(crate) fn gathering(mode: Mode) -> Self {
@@ -70,7 +92,7 @@ impl Port {
     }
 
     pub(super) fn to_writer(sink: Box<dyn Write>, mode: Mode) -> Self {
-        Self::output(Some(sink), mode)
+        Self::output(Some(handle(sink)), mode)
     }
 
     pub(crate) fn is_input(&self) -> bool {
@@ -121,7 +143,7 @@ impl Port {
         let flushed = self.flush();
         match &mut self.direction {
             Direction::Input(input) => (input.buffer, input.position, input.source) = (Vec::new(), 0, None),
-            Direction::Output(output) => output.sink.iter_mut().for_each(|sink| *sink = Box::new(io::sink())),
+            Direction::Output(output) => output.sink.iter_mut().for_each(|sink| *sink = handle(Box::new(io::sink()))),
         }
         flushed
     }
@@ -131,7 +153,7 @@ impl Output {
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.is_at_line_start = bytes.last().map_or(self.is_at_line_start, |&last| last == b'\n');
         match &mut self.sink {
-            Some(sink) => sink.write_all(bytes)?,
+            Some(sink) => sink.borrow_mut().write_all(bytes)?,
             None => self.gathered.extend_from_slice(bytes),
         }
         Ok(())
@@ -142,7 +164,7 @@ impl Output {
     }
 
     pub(crate) fn flush(&mut self) -> io::Result<()> {
-        self.sink.as_mut().map_or(Ok(()), |sink| sink.flush())
+        self.sink.as_mut().map_or(Ok(()), |sink| sink.borrow_mut().flush())
     }
 }
 
@@ -153,11 +175,19 @@ impl Input {
 
     /// Waits for more bytes, and says whether any came.
     fn fill(&mut self) -> Result<bool> {
-        let Some(source) = &mut self.source else { return Ok(false) };
+        let Some(source) = self.source.clone() else { return Ok(false) };
+        let mut source = source.borrow_mut();
         self.buffer.drain(..std::mem::take(&mut self.position));
-        let more = source.fill_buf()?;
-        let count = more.len();
-        self.buffer.extend_from_slice(more);
+        let count = loop {
+            match source.fill_buf() {
+                Ok(more) => {
+                    self.buffer.extend_from_slice(more);
+                    break more.len();
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => self.interrupt.check()?,
+                Err(error) => return Err(error.into()),
+            }
+        };
         source.consume(count);
         if count == 0 {
             self.source = None;

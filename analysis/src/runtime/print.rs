@@ -7,8 +7,10 @@ use schemeflow_syntax::{write_char, write_string, write_symbol};
 
 use super::Runtime;
 use super::heap::{Address, MAX_LIVE_BYTES};
+use super::interrupt::LONG_NUMBER_BITS;
 use super::value::Value;
 use crate::core::{Primitive, RecordTypeId};
+use crate::domain::Kinds;
 
 /// The most bytes of a value in a message or a trace.
 const MAX_BRIEF_LENGTH: usize = 80;
@@ -44,7 +46,11 @@ impl Runtime {
     }
 
     pub(crate) fn brief(&self, value: Value) -> String {
-        self.printed_up_to(value, Style::Write, MAX_BRIEF_LENGTH)
+        self.written_up_to(value, MAX_BRIEF_LENGTH)
+    }
+
+    pub(crate) fn written_up_to(&self, value: Value, limit: usize) -> String {
+        self.printed_up_to(value, Style::Write, limit)
     }
 
     /// What a top-level form yields, as `write` prints it: nothing, or one text for each value.
@@ -72,7 +78,7 @@ impl Runtime {
     }
 
     /// A thunk that has been forced stands for its value.
-    pub(super) fn settled(&self, value: Value) -> Value {
+    pub(crate) fn settled(&self, value: Value) -> Value {
         match value {
             Value::Thunk(address) if self.heap.cell(address, 1).is_true() => self.heap.cell(address, 2),
             _ => value,
@@ -119,6 +125,7 @@ impl Runtime {
         labelled
     }
 
+    /// An interrupt cuts it short too.
     fn printed_up_to(&self, root: Value, style: Style, limit: usize) -> String {
         let root = self.settled(root);
         let (labelled, mut labels) = (self.labelled(root, style, limit), FxHashMap::default());
@@ -132,7 +139,10 @@ impl Runtime {
                     if let Some(label) = label {
                         _ = write!(text, "#{label}{}", if label < count { '#' } else { '=' });
                     }
-                    if label.is_none_or(|label| label == count) {
+                    if limit <= MAX_IRRITANT_LENGTH && self.number_bits(value) > LONG_NUMBER_BITS {
+                        // Even its first digits would take long.
+                        _ = write!(text, "#<number of {} bits>", self.number_bits(value));
+                    } else if label.is_none_or(|label| label == count) {
                         self.open(value, style, &mut text, &mut tasks);
                     }
                 }
@@ -155,7 +165,7 @@ impl Runtime {
                 }
                 Task::Close(ending) => text.push_str(ending),
             }
-            if text.len() > limit {
+            if text.len() > limit || text.len() > MAX_IRRITANT_LENGTH && self.interrupt.check().is_err() {
                 text.truncate(text.floor_char_boundary(limit));
                 return text + "…";
             }
@@ -217,7 +227,8 @@ impl Runtime {
             Value::Port(_) => "#<port>".to_owned(),
             Value::Table(_) => "#<hash-table>".to_owned(),
             Value::Undefined => "#<undefined>".to_owned(),
-            _ => self.number(value).map_or_else(|_| "#<unspecified>".to_owned(), |number| number.written(10)),
+            _ if value.is(Kinds::NUMBER) => self.number_text(value, 10).unwrap_or_else(|_| "…".to_owned()),
+            _ => "#<unspecified>".to_owned(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Write};
 use std::time::Duration;
 
 pub trait System {
+    /// A reader that waits may fail now and then with [`io::ErrorKind::Interrupted`], to let an interrupt be seen.
     fn input(&mut self) -> Box<dyn BufRead>;
     fn output(&mut self) -> Box<dyn Write>;
     /// Standard error, which also gets the trace.

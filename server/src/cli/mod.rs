@@ -2,6 +2,7 @@
 
 mod batch;
 mod check;
+mod dap;
 mod expand;
 mod explain;
 mod facts;
@@ -36,6 +37,8 @@ enum Command {
         #[arg(long)]
         stdio: bool,
     },
+    /// Serve the Debug Adapter Protocol on standard input and output
+    Dap,
     /// Report the editor's diagnostics for files and folders
     Check(check::Arguments),
     /// Indent files as the editor does
@@ -64,6 +67,7 @@ type Outcome = Result<ExitCode, String>;
 pub(crate) fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Lsp { stdio: _ } => crate::lsp::serve(),
+        Command::Dap => dap::serve(),
         Command::Check(arguments) => check::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Facts(arguments) => facts::run(&arguments),

@@ -31,9 +31,48 @@ pub(super) struct Process<C> {
     pub(super) console: C,
 }
 
+#[cfg(unix)]
+mod terminal {
+    use std::io::{self, BufRead, Read};
+
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+    const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
+
+    /// Standard input on a terminal. Ctrl-C does not end a read, so it reads only once a line has been typed.
+    pub(super) struct Typed {
+        input: Box<dyn BufRead>,
+        /// The rest of the line is in a buffer, where `poll` would not see it.
+        is_within_line: bool,
+    }
+
+    impl From<Box<dyn BufRead>> for Typed {
+        fn from(input: Box<dyn BufRead>) -> Self {
+            Self { input, is_within_line: false }
+        }
+    }
+
+    impl Read for Typed {
+        fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+            let stdin = io::stdin();
+            if !self.is_within_line && poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&PATIENCE))? == 0 {
+                return Err(io::ErrorKind::Interrupted.into());
+            }
+            let count = self.input.read(bytes)?;
+            self.is_within_line = bytes[..count].last().is_some_and(|&last| last != b'\n');
+            Ok(count)
+        }
+    }
+}
+
 impl<C: Console> System for Process<C> {
     fn input(&mut self) -> Box<dyn BufRead> {
-        self.console.input()
+        let input = self.console.input();
+        #[cfg(unix)]
+        if io::stdin().is_terminal() {
+            return Box::new(BufReader::with_capacity(1, terminal::Typed::from(input)));
+        }
+        input
     }
 
     fn output(&mut self) -> Box<dyn Write> {

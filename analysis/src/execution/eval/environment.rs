@@ -26,6 +26,14 @@ impl Environment {
         self.variables.get(name).copied()
     }
 
+    /// Those that do not stand for a builtin.
+    pub(super) fn variables(&self) -> impl Iterator<Item = (&SmolStr, VarId)> {
+        self.variables
+            .iter()
+            .filter(|(name, _)| !self.builtins.contains(*name))
+            .map(|(name, &variable)| (name, variable))
+    }
+
     pub(super) fn variable(&mut self, name: &SmolStr, image: &mut Image) -> VarId {
         *self.variables.entry(name.clone()).or_insert_with(|| image.new_variable(name))
     }

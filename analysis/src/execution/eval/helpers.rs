@@ -58,7 +58,9 @@ impl<'h> Helpers<'h> {
     }
 
     pub(super) fn copy_of(&self, global: VarId) -> Reading {
-        let value = self.machine.global(global);
+        // A debugger's probe can name a local variable too.
+        let is_local = self.image.layout.bindings[global].owner.is_some();
+        let value = if is_local { Value::Undefined } else { self.machine.global(global) };
         if value == Value::Undefined {
             return Self::undefined(self.name(global));
         }

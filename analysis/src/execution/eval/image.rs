@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
@@ -21,6 +22,10 @@ pub(super) struct Image {
     pub(super) staged: Staged,
     /// Where each added expression is written.
     pub(super) sites: Vec<Option<Node>>,
+    /// The added variables that the text of their code binds.
+    pub(super) written: FixedBitSet,
+    /// The added expressions that only implement a form.
+    pub(super) derived: FixedBitSet,
     /// Why each of these cannot be run.
     pub(super) obstacles: FxHashMap<ExprId, String>,
     /// The globals that transformers read, and what those must still hold when a run comes to each of these.
@@ -57,7 +62,7 @@ impl Image {
         self.program_mut().exprs.push(expr)
     }
 
-    fn constant(&mut self, constant: Constant) -> ExprId {
+    pub(super) fn constant(&mut self, constant: Constant) -> ExprId {
         let constant = self.program_mut().intern(constant);
         self.emit(Expr::Constant(constant))
     }

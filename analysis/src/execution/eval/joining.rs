@@ -10,9 +10,9 @@ use super::helpers::Reading;
 use super::image::Image;
 use super::libraries::{Libraries, Variables};
 use super::unknowns::{Unknown, unknown};
-use crate::core::{Copier, Expr, ExprId, Id, Relocation, VarId};
+use crate::core::{Copier, Expr, ExprId, Id, Program, Relocation, VarId};
 use crate::expand::{External, Placer, Running, Unit, UnitId, Units};
-use crate::source_map::Origin;
+use crate::source_map::{Origin, SourceMap};
 
 /// A unit, with what can be said of it only while the units that its macros came from are at hand.
 pub(super) struct Expanded {
@@ -31,6 +31,12 @@ impl Expanded {
         });
         Self { id, unknowns: unknowns.collect(), unit }
     }
+}
+
+/// Whether the expander made it only to implement a form. The lambda of `(define (f) …)` is the program's own.
+pub(in crate::execution) fn is_derived(program: &Program, map: &SourceMap, expr: ExprId) -> bool {
+    let origin = if let Expr::Lambda(lambda) = program.exprs[expr] { map.lambdas[lambda] } else { map.exprs[expr] };
+    matches!(origin, Origin::Derived(_))
 }
 
 pub(super) struct Joiner<'j> {
@@ -167,7 +173,7 @@ impl Joiner<'_> {
     }
 
     fn copy(&mut self, id: UnitId, unit: &Unit, forms: &[ExprId], substitutes: Substitutes) -> Copied {
-        let Image { program, staged, sites, obstacles, record_tests, .. } = &mut *self.image;
+        let Image { program, staged, sites, written, derived, obstacles, record_tests, .. } = &mut *self.image;
         let program = Arc::make_mut(program);
         let lacking: Vec<_> = unit.program.permissions.iter().filter(|it| !program.permissions.contains(it)).collect();
         program.permissions.extend(lacking.into_iter().cloned());
@@ -185,6 +191,11 @@ impl Joiner<'_> {
         }
         let reasons: FxHashMap<_, _> =
             unit.names.transformed.iter().filter_map(|(node, reason)| Some((*node, reason.as_ref()?))).collect();
+        let is_written = |own: VarId| matches!(unit.map.variables[own], Origin::Written(_));
+        variables
+            .iter()
+            .filter(|(own, _)| is_written(**own))
+            .for_each(|(_, copy)| written.grow_and_insert(copy.index()));
         sites.resize(program.exprs.len(), None);
         for &(copy, original) in &copies {
             let site = unit.map.exprs[original].site().filter(|node| node.as_anchor().is_none());
@@ -192,6 +203,9 @@ impl Joiner<'_> {
                 site.filter(|_| matches!(program.exprs[copy], Expr::Opaque { .. })).and_then(|it| reasons.get(&it));
             obstacles.extend(reason.map(|&reason| (copy, reason.clone())));
             sites[copy.index()] = site;
+            if is_derived(&unit.program, &unit.map, original) {
+                derived.grow_and_insert(copy.index());
+            }
         }
         Copied { forms, variables, all: copies }
     }

@@ -8,6 +8,8 @@ mod helpers;
 mod image;
 mod joining;
 mod libraries;
+mod probe;
+mod replay;
 mod sources;
 mod unknowns;
 
@@ -24,12 +26,16 @@ pub(super) use self::files::Code;
 use self::files::Files;
 use self::helpers::Helpers;
 use self::image::Image;
+pub(super) use self::joining::is_derived;
 use self::joining::{Expanded, Joiner};
 use self::libraries::Libraries;
+pub(super) use self::probe::Probe;
+use self::replay::Evaluations;
+pub(super) use self::replay::Memory;
 use self::sources::Surroundings;
 use self::unknowns::{Evaluating, evaluating};
 use super::{RunError, Spot};
-use crate::core::{ExprId, Id, LambdaId, MAX_PERMISSIONS};
+use crate::core::{ExprId, Id, LambdaId, MAX_PERMISSIONS, VarId};
 use crate::expand::{BindingKind, Names, TopLevel, Unit, UnitId, expand_input};
 use crate::link::{Linked, closure};
 use crate::machine::{Call, Control, Rules, Stop};
@@ -47,6 +53,7 @@ pub(super) struct Evaluator {
     files: Files,
     libraries: Libraries,
     environment: Environment,
+    evaluations: Evaluations,
     /// `None` only while the machine has it.
     store: Option<Store>,
     /// Where relative paths start, in code that has no file.
@@ -73,9 +80,9 @@ enum Moment {
 impl Evaluator {
     /// For a program that is all inputs.
     pub(super) fn new(host: Host, folder: PathBuf, system: Box<dyn System>) -> Self {
-        let (image, libraries, environment) = Default::default();
+        let (image, libraries, environment, evaluations) = Default::default();
         let (files, store) = (Files::new(Some(host)), Some(Store::new(system)));
-        Self { image, files, libraries, environment, store, folder, postpone_thunks: false }
+        Self { image, files, libraries, environment, evaluations, store, folder, postpone_thunks: false }
     }
 
     pub(super) fn of_program(
@@ -91,9 +98,9 @@ impl Evaluator {
             }
             None => (Arc::clone(&linked.program), Environment::default()),
         };
-        let (libraries, folder) = Default::default();
+        let (libraries, evaluations, folder) = Default::default();
         let (image, files, store) = (Image::of(program), Files::new(None), Some(Store::new(system)));
-        Self { image, files, libraries, environment, store, folder, postpone_thunks }
+        Self { image, files, libraries, environment, evaluations, store, folder, postpone_thunks }
     }
 
     pub(super) fn spot(&self, expr: ExprId) -> Option<Spot> {
@@ -111,6 +118,23 @@ impl Evaluator {
     /// Why an added expression cannot be run, if a macro is the reason.
     pub(super) fn obstacle(&self, expr: ExprId) -> Option<String> {
         self.image.obstacles.get(&expr).cloned()
+    }
+
+    /// Whether an added variable is bound by the text of its code.
+    pub(super) fn is_written(&self, variable: VarId) -> bool {
+        self.image.written.contains(variable.index())
+    }
+
+    pub(super) fn is_derived(&self, expr: ExprId) -> bool {
+        self.image.derived.contains(expr.index())
+    }
+
+    pub(super) fn globals(&self) -> impl Iterator<Item = (&SmolStr, VarId)> {
+        self.environment.variables()
+    }
+
+    pub(super) fn prelude_global(&self, name: &str) -> Option<VarId> {
+        self.image.prelude.get(name).copied()
     }
 
     pub(super) fn store(&mut self) -> &mut Store {
@@ -145,15 +169,24 @@ impl Evaluator {
     ) -> T {
         let mut state = Registers::at(form, self.rules());
         self.store().prelude_entry = None;
-        let stop = loop {
-            let stop;
-            (stop, state) = self.drive(state, |driver, _| driver.run(observer).unwrap_or_else(|never| match never {}));
+        let stop = self.resume(&mut state, observer);
+        self.drive(&mut state, |driver, this| conclude(stop, driver, this))
+    }
+
+    /// Goes on from a state until the machine stops, for any reason but to add code.
+    pub(super) fn resume<O: for<'p> Observer<'p, Objection = Infallible>>(
+        &mut self,
+        state: &mut Registers,
+        observer: &mut O,
+    ) -> Stopped {
+        loop {
+            let Ok(stop) = self.drive(state, |driver, _| driver.run(observer));
             match (stop, state.control) {
                 (Stop::Ended(Halt::Evaluate { code, is_text, sees_globals }), Control::Apply(call)) => {
                     let entry = self.with_machine(|machine, _| {
                         if machine.in_prelude(call.site) { machine.prelude_entry } else { Some(call.site) }
                     });
-                    let thunk = self.add_evaluated(code, is_text, sees_globals);
+                    let thunk = self.next_evaluation(|this| this.add_evaluated(code, is_text, sees_globals));
                     self.store().prelude_entry = entry;
                     state.operands.truncate(state.operands.len() - call.count - 1);
                     state.operands.push(Value::Closure(thunk, Address::EMPTY));
@@ -163,24 +196,24 @@ impl Evaluator {
                     state.operands.push(Value::Unspecified);
                     state.control = Control::Done(site);
                 }
-                (stop, _) => break stop,
+                (stop, _) => return stop,
             }
-        };
-        self.drive(state, |driver, this| conclude(stop, driver, this)).0
+        }
     }
 
-    fn rules(&self) -> Rules<'_> {
+    pub(super) fn rules(&self) -> Rules<'_> {
         Rules { program: &self.image.program, layout: &self.image.layout, postpone_thunks: self.postpone_thunks }
     }
 
-    fn drive<T>(&mut self, state: Registers, work: impl FnOnce(&mut Driver, &Self) -> T) -> (T, Registers) {
+    pub(super) fn drive<T>(&mut self, state: &mut Registers, work: impl FnOnce(&mut Driver, &Self) -> T) -> T {
         let store = self.store.take().expect("nothing else is running");
+        let machine = Concrete::over(&self.image.program, &self.image.layout, store);
         let mut driver =
-            Driver::new(self.rules(), Concrete::over(&self.image.program, &self.image.layout, store), state);
+            Driver::new(self.rules(), machine, Registers { operands: std::mem::take(&mut state.operands), ..*state });
         let result = work(&mut driver, self);
-        let (store, state) = (driver.machine.into_store(), driver.state);
-        self.store = Some(store);
-        (result, state)
+        *state = driver.state;
+        self.store = Some(driver.machine.into_store());
+        result
     }
 
     fn with_machine<T>(&mut self, look: impl FnOnce(&Concrete, &Self) -> T) -> T {
@@ -195,9 +228,12 @@ impl Evaluator {
     fn lay_out(&mut self, forms: impl IntoIterator<Item = ExprId>) {
         let setup = std::mem::take(&mut self.image.setup);
         self.image.layout.grow(&self.image.program, &Vec::from_iter(setup.iter().copied().chain(forms)));
-        for form in setup {
-            _ = self.drive(Registers::at(form, self.rules()), |driver, _| driver.run(&mut Aside));
-        }
+        setup.iter().for_each(|&form| self.run_aside(form));
+        self.evaluations.setups.extend(setup);
+    }
+
+    fn run_aside(&mut self, form: ExprId) {
+        _ = self.drive(&mut Registers::at(form, self.rules()), |driver, _| driver.run(&mut Aside));
     }
 
     /// A lambda without parameters that does what `eval` or `load` was given, or raises an error if it cannot.

@@ -27,11 +27,11 @@ natives! { |m, a|
     "%promise-state" => m.field(a[0], Kinds::PROMISE, 0)?;
     "%set-promise-state!" => m.set_field(a[0], 0, a[1]);
     "emergency-exit" => Halt::exit(a.first().copied());
-    "command-line" => m.host.command_line();
+    "command-line" => m.command_line();
     "get-environment-variable" => m.environment_variable(a[0])?;
-    "get-environment-variables" => m.host.environment();
-    "current-second" => m.host.now().as_secs_f64();
-    "current-jiffy" => m.host.now().as_micros() as i64;
+    "get-environment-variables" => m.environment();
+    "current-second" => m.now().as_secs_f64();
+    "current-jiffy" => m.now().as_micros() as i64;
     "jiffies-per-second" => 1_000_000_i64;
     "features" => m.features();
     "environment" => Value::Environment { has_globals: false };

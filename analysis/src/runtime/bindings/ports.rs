@@ -26,7 +26,7 @@ natives! { |m, a|
     "open-binary-input-file" => m.open_input_file(a[0], Mode::Binary)?;
     "open-output-file" => m.open_output_file(a[0], Mode::Textual)?;
     "open-binary-output-file" => m.open_output_file(a[0], Mode::Binary)?;
-    "file-exists?" => m.host.file_exists(&m.text(a[0])?);
+    "file-exists?" => m.file_exists(a[0])?;
     "delete-file" => m.delete_file(a[0])?;
     "eof-object?" => a[0].is(Kinds::EOF);
     "eof-object" => Value::Eof;

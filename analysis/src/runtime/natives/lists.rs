@@ -68,6 +68,11 @@ impl Runtime {
         walk.ended_properly(list).map(|()| elements)
     }
 
+    /// The car and the cdr of each pair. Those of a cycle come at least once.
+    pub(crate) fn spine(&self, list: Value) -> impl Iterator<Item = (Value, Value)> {
+        self.walk(list).filter_map(|(pair, _)| self.parts(pair))
+    }
+
     pub(crate) fn length(&self, list: Value) -> Result<usize> {
         let mut walk = self.walk(list);
         let length = walk.by_ref().count();
@@ -110,8 +115,15 @@ impl Runtime {
     }
 
     pub(crate) fn list_tail(&self, list: Value, count: usize) -> Result<Value> {
-        let tail = (0..count).try_fold(list, |rest, _| Some(self.parts(rest)?.1));
-        tail.ok_or_else(|| too_short(list, count))
+        let mut walk = self.walk(list);
+        if count <= 2 * MAX_LENGTH || walk.by_ref().count() >= count {
+            let tail = (0..count).try_fold(list, |rest, _| Some(self.parts(rest)?.1));
+            return tail.ok_or_else(|| too_short(list, count));
+        }
+        // Only a cycle is that long, and whole turns of it can be left out.
+        let turn = self.parts(walk.rest).map(|_| walk.steps + 1 - (1 << walk.steps.ilog2()));
+        let left = turn.zip(count.checked_sub(walk.steps)).map(|(turn, left)| left % turn);
+        self.list_tail(walk.rest, left.ok_or_else(|| too_short(list, count))?)
     }
 
     fn nth_pair(&self, list: Value, index: usize) -> Result<Value> {
@@ -159,28 +171,35 @@ impl Runtime {
         found
     }
 
+    /// `equal?` for one of a list's members, each of which may be large.
+    pub(crate) fn equal_member(&self, a: Value, b: Value) -> Result<bool> {
+        self.interrupt.check().map(|()| self.equal(a, b))
+    }
+
     pub(crate) fn member(
         &self,
         wanted: Value,
         list: Value,
-        same: impl Fn(&Self, Value, Value) -> bool,
+        same: impl Fn(&Self, Value, Value) -> Result<bool>,
     ) -> Result<Option<Value>> {
         let mut walk = self.walk(list);
-        match walk.find(|&(_, element)| same(self, wanted, element)) {
-            Some((tail, _)) => Ok(Some(tail)),
-            None => walk.ended_properly(list).map(|()| None),
+        for (tail, element) in walk.by_ref() {
+            if same(self, wanted, element)? {
+                return Ok(Some(tail));
+            }
         }
+        walk.ended_properly(list).map(|()| None)
     }
 
     pub(crate) fn assoc(
         &self,
         key: Value,
         list: Value,
-        same: impl Fn(&Self, Value, Value) -> bool,
+        same: impl Fn(&Self, Value, Value) -> Result<bool>,
     ) -> Result<Option<Value>> {
         let mut walk = self.walk(list);
         for (_, entry) in walk.by_ref() {
-            if same(self, key, self.pair(entry)?.0) {
+            if same(self, key, self.pair(entry)?.0)? {
                 return Ok(Some(entry));
             }
         }
@@ -192,7 +211,10 @@ impl Runtime {
             |index: usize, default| self.number(arguments.get(index).copied().unwrap_or(Value::Integer(default)));
         let (start, step) = (given(1, 0)?, given(2, 1)?);
         (0..arguments[0].size()?)
-            .map(|index| start.clone().plus(Num::Small(index as i64).times(step.clone())?))
+            .map(|index| {
+                self.interrupt.check()?;
+                start.clone().plus(Num::Small(index as i64).times(step.clone())?)
+            })
             .collect()
     }
 }

@@ -13,20 +13,65 @@ pub(crate) fn radix(given: Option<&Value>) -> Result<u32> {
     }
 }
 
+pub(crate) trait Combine: Fn(Num, Num) -> Result<Num> + Copy + Send + 'static {}
+
+impl<F: Fn(Num, Num) -> Result<Num> + Copy + Send + 'static> Combine for F {}
+
 impl Runtime {
+    /// A function of one number, which may take long.
+    pub(crate) fn compute<T: Send + 'static>(
+        &self,
+        number: Value,
+        work: impl FnOnce(Num) -> T + Send + 'static,
+    ) -> Result<T> {
+        let number = self.number(number)?;
+        self.interrupt.compute(number.bits(), move || work(number))
+    }
+
     #[inline]
-    pub(crate) fn fold(
-        &mut self,
-        first: Num,
-        rest: &[Value],
-        combine: impl Fn(Num, Num) -> Result<Num>,
-    ) -> Result<Value> {
-        let result = rest.iter().try_fold(first, |result, &next| combine(result, self.number(next)?))?;
+    fn combined<T: Send + 'static>(
+        &self,
+        a: Num,
+        b: Value,
+        work: impl FnOnce(Num, Num) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let b = self.number(b)?;
+        if self.interrupt.0.is_none() {
+            work(a, b)
+        } else {
+            self.interrupt.compute(a.bits() + b.bits(), move || work(a, b))?
+        }
+    }
+
+    pub(crate) fn power(&self, base: Value, exponent: Value) -> Result<Num> {
+        let (base, exponent) = (self.number(base)?, self.number(exponent)?);
+        let bits = base.bits().saturating_mul(exponent.to_f64().abs() as u64);
+        self.interrupt.compute(bits, move || base.power(exponent))?
+    }
+
+    pub(crate) fn rationalize(&self, number: Value, tolerance: Value) -> Result<Num> {
+        let (number, tolerance) = (self.number(number)?, self.number(tolerance)?);
+        // It takes a greatest common divisor for each term of a continued fraction.
+        self.interrupt.compute(number.bits().pow(2) / 16, move || number.rationalize(tolerance))?
+    }
+
+    pub(crate) fn number_text(&self, number: Value, radix: u32) -> Result<String> {
+        self.compute(number, move |number| number.written(radix))
+    }
+
+    pub(crate) fn parsed_number(&self, text: Value, radix: u32) -> Result<Option<Num>> {
+        let text = self.text(text)?;
+        self.interrupt.compute(4 * text.len() as u64, move || Num::parse(&text, radix))
+    }
+
+    #[inline]
+    pub(crate) fn fold(&mut self, first: Num, rest: &[Value], combine: impl Combine) -> Result<Value> {
+        let result = rest.iter().try_fold(first, |result, &next| self.combined(result, next, combine))?;
         Ok(self.store_number(result))
     }
 
     #[inline]
-    pub(crate) fn reduce(&mut self, numbers: &[Value], combine: impl Fn(Num, Num) -> Result<Num>) -> Result<Value> {
+    pub(crate) fn reduce(&mut self, numbers: &[Value], combine: impl Combine) -> Result<Value> {
         self.fold(self.number(numbers[0])?, &numbers[1..], combine)
     }
 
@@ -77,7 +122,7 @@ impl Runtime {
         }
         numbers
             .windows(2)
-            .try_fold(true, |holds, pair| Ok(self.number(pair[0])?.equals(self.number(pair[1])?)? && holds))
+            .try_fold(true, |holds, pair| Ok(self.combined(self.number(pair[0])?, pair[1], Num::equals)? && holds))
     }
 
     #[inline]
@@ -86,7 +131,7 @@ impl Runtime {
             return Ok(wanted(a.cmp(&b)));
         }
         numbers.windows(2).try_fold(true, |holds, pair| {
-            Ok(self.number(pair[0])?.compare(self.number(pair[1])?)?.is_some_and(&wanted) && holds)
+            Ok(self.combined(self.number(pair[0])?, pair[1], Num::compare)?.is_some_and(&wanted) && holds)
         })
     }
 

@@ -66,17 +66,22 @@ impl Runtime {
 
     pub(crate) fn open_input_file(&mut self, path: Value, mode: Mode) -> Result<Port> {
         let path = self.text(path)?;
-        Ok(Port::from_reader(self.host.open_file(&path).map_err(|error| file_error(&path, &error))?, mode))
+        let file = self.host.borrow_mut().open_file(&path).map_err(|error| file_error(&path, &error))?;
+        Ok(Port::from_reader(file, mode))
     }
 
     pub(crate) fn open_output_file(&mut self, path: Value, mode: Mode) -> Result<Port> {
         let path = self.text(path)?;
-        Ok(Port::to_writer(self.host.create_file(&path).map_err(|error| file_error(&path, &error))?, mode))
+        Ok(Port::to_writer(self.host.borrow_mut().create_file(&path).map_err(|error| file_error(&path, &error))?, mode))
+    }
+
+    pub(crate) fn file_exists(&self, path: Value) -> Result<bool> {
+        Ok(self.host.borrow().file_exists(&self.text(path)?))
     }
 
     pub(crate) fn delete_file(&mut self, path: Value) -> Result<()> {
         let path = self.text(path)?;
-        self.host.delete_file(&path).map_err(|error| file_error(&path, &error))
+        self.host.borrow_mut().delete_file(&path).map_err(|error| file_error(&path, &error))
     }
 
     pub(crate) fn read(&mut self, port: Option<&Value>) -> Result<Value> {
@@ -106,12 +111,17 @@ impl Runtime {
         self.output(port)?.write(bytes)
     }
 
+    fn whole_text(&self, value: Value, style: Style) -> Result<String> {
+        let text = self.printed(value, style);
+        self.interrupt.check().map(|()| text)
+    }
+
     pub(crate) fn print(&mut self, value: Value, style: Style, port: Option<&Value>) -> Result<()> {
-        self.emit(self.printed(value, style).as_bytes(), port)
+        self.emit(self.whole_text(value, style)?.as_bytes(), port)
     }
 
     pub(crate) fn write_line(&mut self, value: Value, port: Option<&Value>) -> Result<()> {
-        self.emit((self.printed(value, Style::Write) + "\n").as_bytes(), port)
+        self.emit((self.whole_text(value, Style::Write)? + "\n").as_bytes(), port)
     }
 
     /// For the arguments `string [port start end]`.
@@ -144,7 +154,7 @@ impl Runtime {
         let (mut text, mut chars, mut values) = (String::new(), template.iter(), values.iter());
         while let Some(&char) = chars.next() {
             let mut next = |style| match values.next() {
-                Some(&value) => Ok(self.printed(value, style)),
+                Some(&value) => self.whole_text(value, style),
                 None => Err(Fault::new("the template needs more values")),
             };
             match (char == '~').then(|| chars.next().map(char::to_ascii_lowercase)) {

@@ -5,13 +5,25 @@ use std::time::Duration;
 use super::{Halt, Mode, Result, Runtime, Value};
 
 impl Runtime {
+    pub(crate) fn command_line(&self) -> Vec<String> {
+        self.host.borrow().command_line()
+    }
+
+    pub(crate) fn environment(&self) -> Vec<(String, String)> {
+        self.host.borrow().environment()
+    }
+
+    pub(crate) fn now(&self) -> Duration {
+        self.host.borrow().now()
+    }
+
     pub(crate) fn elapsed(&self) -> Duration {
-        self.host.now().saturating_sub(self.started)
+        self.now().saturating_sub(self.started)
     }
 
     pub(crate) fn environment_variable(&self, name: Value) -> Result<Option<String>> {
         let name = self.text(name)?;
-        Ok(self.host.environment().into_iter().find(|(own, _)| *own == name).map(|(_, value)| value))
+        Ok(self.environment().into_iter().find(|(own, _)| *own == name).map(|(_, value)| value))
     }
 
     pub(crate) fn evaluation(&mut self, datum: Value, environment: Option<&Value>) -> Halt {

@@ -24,6 +24,7 @@ impl Keys {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Table {
     /// The `(key . value)` pairs, each with the hash it is indexed under.
     entries: Vec<(Value, u64)>,
@@ -137,9 +138,13 @@ impl Runtime {
             entries.into_iter().try_for_each(|entry| self.table_add(table, entry))?;
         }
         let (mut by_address, keys) = (false, self.table(table)?.keys);
-        let hash = self.hash(key, keys, |value, hasher| {
-            by_address = true;
-            value.address().hash(hasher);
+        let hash = self.hash(key, keys, |value, hasher| match value {
+            Value::Symbol(symbol) => symbol.hash(hasher),
+            Value::String(id) | Value::Bytevector(id) | Value::Port(id) | Value::Table(id) => id.hash(hasher),
+            _ => {
+                by_address = true;
+                value.address().hash(hasher);
+            }
         });
         Ok((hash, by_address))
     }
@@ -182,9 +187,14 @@ impl Runtime {
         Ok(is_new)
     }
 
-    /// For the arguments `value [bound]`. Addresses change, so they are left out.
+    /// For the arguments `value [bound]`. Where and when a value was made is left out, so that a replay agrees.
     pub(crate) fn hash_code(&self, arguments: &[Value], keys: Keys) -> Result<i64> {
-        let code = (self.hash(arguments[0], keys, |_, _| {}) >> 32) as i64;
+        let hash_name = |value, hasher: &mut FxHasher| {
+            if let Value::Symbol(symbol) = value {
+                self.name(symbol).hash(hasher);
+            }
+        };
+        let code = (self.hash(arguments[0], keys, hash_name) >> 32) as i64;
         match arguments.get(1) {
             Some(&Value::Integer(bound)) if bound > 0 => Ok(code % bound),
             Some(&bound @ Value::Integer(_)) => Err(Fault::expected("a bound above zero", bound)),
@@ -192,7 +202,7 @@ impl Runtime {
         }
     }
 
-    fn hash(&self, key: Value, keys: Keys, mut hash_movable: impl FnMut(Value, &mut FxHasher)) -> u64 {
+    fn hash(&self, key: Value, keys: Keys, mut hash_identity: impl FnMut(Value, &mut FxHasher)) -> u64 {
         let mut hasher = FxHasher::default();
         let mut pending: SmallVec<[Value; 8]> = smallvec![key];
         for _ in 0..MAX_HASHED_PARTS {
@@ -207,13 +217,12 @@ impl Runtime {
                 }
                 (Value::String(_), Keys::ByContents) => self.chars(value).ok().hash(&mut hasher),
                 (Value::Bytevector(_), Keys::ByContents) => self.bytes(value).ok().hash(&mut hasher),
-                (Value::String(id) | Value::Bytevector(id) | Value::Port(id) | Value::Table(id), _) => {
-                    id.hash(&mut hasher)
+                (Value::Symbol(_) | Value::String(_) | Value::Bytevector(_) | Value::Port(_) | Value::Table(_), _) => {
+                    hash_identity(value, &mut hasher)
                 }
                 (Value::Integer(integer), _) => integer.hash(&mut hasher),
                 (Value::Char(char), _) => char.hash(&mut hasher),
-                (Value::Symbol(symbol), _) => symbol.hash(&mut hasher),
-                _ if value.address().is_some() => hash_movable(value, &mut hasher),
+                _ if value.address().is_some() => hash_identity(value, &mut hasher),
                 _ => {
                     let real = self.number(value).ok().map(|number| number.to_f64());
                     real.filter(|real| !real.is_nan()).map(f64::to_bits).hash(&mut hasher);

@@ -18,6 +18,9 @@ pub(crate) enum Side {
     Right,
 }
 
+/// Generated symbols are numbered from here, away from names such as `g1` that programs have.
+const FIRST_GENERATED: u64 = 10_000;
+
 /// The zero of each run of ten decimal digits in Unicode.
 const ZEROS: &[u32] = &[
     0x30, 0x660, 0x6f0, 0x7c0, 0x966, 0x9e6, 0xa66, 0xae6, 0xb66, 0xbe6, 0xc66, 0xce6, 0xd66, 0xde6, 0xe50, 0xed0,
@@ -74,7 +77,8 @@ impl Runtime {
     }
 
     pub(crate) fn fresh_symbol(&mut self) -> Value {
-        Value::Symbol(self.uninterned(format!("g{}", self.symbol_names.len()).into()))
+        self.generated += 1;
+        Value::Symbol(self.uninterned(format!("g{}", FIRST_GENERATED + self.generated).into()))
     }
 
     pub(crate) fn string_of(&self, chars: &[Value]) -> Result<Text> {
@@ -90,23 +94,31 @@ impl Runtime {
     }
 
     /// Where the pattern starts, within the optional bounds.
-    fn occurrences(&self, pattern: Value, string: Value, bounds: &[Value]) -> Result<impl Iterator<Item = usize>> {
+    fn occurrences(
+        &self,
+        pattern: Value,
+        string: Value,
+        bounds: &[Value],
+    ) -> Result<impl Iterator<Item = Result<usize>>> {
         let (pattern, chars) = (self.chars(pattern)?, self.chars(string)?);
         let range = range(chars.len(), bounds)?;
-        Ok((range.start..=range.end).filter(move |&start| chars[start..range.end].starts_with(pattern)))
+        Ok((range.start..=range.end).filter_map(move |start| match self.interrupt.check() {
+            Ok(()) => chars[start..range.end].starts_with(pattern).then_some(Ok(start)),
+            Err(fault) => Some(Err(fault)),
+        }))
     }
 
     pub(crate) fn search(&self, pattern: Value, string: Value, bounds: &[Value]) -> Result<Option<usize>> {
-        Ok(self.occurrences(pattern, string, bounds)?.next())
+        self.occurrences(pattern, string, bounds)?.next().transpose()
     }
 
     pub(crate) fn search_all(&self, pattern: Value, string: Value) -> Result<Vec<usize>> {
-        Ok(self.occurrences(pattern, string, &[])?.collect())
+        self.occurrences(pattern, string, &[])?.collect()
     }
 
     pub(crate) fn search_backward(&self, pattern: Value, string: Value, end: &[Value]) -> Result<Option<usize>> {
         let (length, bounds) = (self.chars(pattern)?.len(), [&[Value::Integer(0)], end].concat());
-        Ok(self.occurrences(pattern, string, &bounds)?.last().map(|start| start + length))
+        self.occurrences(pattern, string, &bounds)?.try_fold(None, |_, start| Ok(Some(start? + length)))
     }
 
     /// For the arguments `string k [char]`.

@@ -56,7 +56,7 @@ pub(super) fn forms(seed: u64, language: Language) -> String {
 }
 
 /// One in five is by need.
-pub(super) fn program(seed: u64) -> String {
+pub(crate) fn program(seed: u64) -> String {
     match seed % 5 {
         0 => format!(
             "(import (schemeflow lazy) (scheme case-lambda) (scheme char) (scheme lazy) (scheme process-context) (scheme read) (scheme write))\n{}",

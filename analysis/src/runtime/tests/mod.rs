@@ -7,7 +7,7 @@ mod clean_runs;
 mod costs;
 mod coverage;
 mod edits;
-mod generator;
+pub(crate) mod generator;
 mod guile;
 mod guile_generator;
 mod guile_projects;
@@ -30,6 +30,7 @@ use std::io::{self, BufRead, Write};
 use std::rc::Rc;
 use std::time::Duration;
 
+pub(crate) use self::soundness::number_from_environment;
 use super::System;
 use super::concrete::Concrete;
 use super::driver::{Driver, Next, Observer};
@@ -198,7 +199,7 @@ fn check(preamble: &str, mut cases: &str) {
 }
 
 /// Passes recurse, and a test's own thread has little stack.
-fn with_stack(test: impl FnOnce() + Send) {
+pub(crate) fn with_stack(test: impl FnOnce() + Send) {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(crate::STACK_BYTES).spawn_scoped(scope, test).unwrap();
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));

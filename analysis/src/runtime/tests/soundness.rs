@@ -141,7 +141,7 @@ pub(super) fn shrunk(mut text: String, postpone_thunks: bool, analysis: Analysis
     }
 }
 
-pub(super) fn number_from_environment(name: &str, default: u64) -> u64 {
+pub(crate) fn number_from_environment(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
 }
 

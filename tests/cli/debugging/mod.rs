@@ -1,0 +1,8 @@
+//! `schemeflow dap`, driven over the protocol.
+
+mod backwards;
+mod breakpoints;
+mod client;
+mod inspection;
+mod protocol;
+mod stepping;
