@@ -8,6 +8,7 @@ import * as permissions from "./permissions.ts";
 import * as refactoring from "./refactoring.ts";
 import { code, countIs, flowView, openGraph, shows } from "./scenario.ts";
 import type { Scenario } from "./scenario.ts";
+import * as states from "./states.ts";
 import * as views from "./views.ts";
 import { ATTEMPT, eventually } from "./workbench.ts";
 import * as worlds from "./worlds.ts";
@@ -20,6 +21,7 @@ const FILES = {
   ...editing.FILES,
   ...evaluation.FILES,
   ...refactoring.FILES,
+  ...states.FILES,
   ...views.FILES,
   ...worlds.FILES,
 };
@@ -200,6 +202,7 @@ const scenarios: Scenario[] = [
   ...editing.scenarios,
   ...evaluation.scenarios,
   ...refactoring.scenarios,
+  ...states.scenarios,
   ...views.scenarios,
   ...worlds.scenarios,
   ...permissions.scenarios,

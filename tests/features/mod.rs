@@ -12,5 +12,6 @@ mod navigation;
 mod permissions;
 mod quick_fixes;
 mod rename;
+mod states;
 mod structure;
 mod text;

@@ -16,8 +16,8 @@ mod workspace;
 pub use calls::{CallEdge, CallGraph, CallGroup, Callable, CallerCount, InlayHint};
 pub use diagnostics::{Diagnostic, FileWorld, QuickFix};
 pub use flow::{
-    Callers, Explanation, Hover, HoverRow, HoverSection, Report, ReportedCall, ReportedReference, ReportedValue,
-    Signature, Sort, Step, Value, Whereabouts,
+    AbstractCell, AbstractState, Callers, Explanation, Hover, HoverRow, HoverSection, Report, ReportedCall,
+    ReportedReference, ReportedValue, Signature, Sort, StateEdge, StateGraph, StateOutcome, Step, Value, Whereabouts,
 };
 pub use macros::{MacroExpansion, TransformedUse};
 pub use names::{

@@ -4,7 +4,6 @@ mod abstraction;
 mod state;
 mod step;
 
-pub use abstraction::StateGraph;
-pub(crate) use abstraction::{Abandoned, Observations, Options, Region, Workspace, state_graph};
+pub(crate) use abstraction::{Abandoned, Observations, Options, Region, Workspace, graph};
 pub(crate) use state::{Call, Callee, Control, Failure, Frame, Outcome, Policy, Resume, State, StateOf, Stop, Thunk};
 pub(crate) use step::Rules;

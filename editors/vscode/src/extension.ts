@@ -13,6 +13,7 @@ import * as protocol from "./protocol";
 import { Evaluation } from "./repl/evaluation";
 import { runFile } from "./run";
 import { Server } from "./server";
+import { StatePanel } from "./states";
 import { showStatus } from "./status";
 import { Structure } from "./structure";
 import { changeWorld, showWorld } from "./world";
@@ -30,6 +31,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const explanation = new Explanation(server);
   const expansion = new Expansion(server);
   const callGraph = new CallGraphPanel(server, context.extensionUri);
+  const states = new StatePanel(server, context.extensionUri);
   const structure = new Structure(server);
   const evaluation = new Evaluation(context.extensionPath, structure);
 
@@ -40,6 +42,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     flowsTo: () => explanation.show(WHERE),
     closeExplanation: () => explanation.close(),
     showCallGraph: () => callGraph.show(),
+    showStates: () => states.show(),
     openLocation: (location: lsp.Location) => reveal(toLocation(location)),
     showLocations,
     runFile: () => runFile(context.extensionPath),
@@ -73,6 +76,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     explanation,
     expansion,
     callGraph,
+    states,
     evaluation,
     indentNewLines(server),
     showStatus(server),

@@ -4,12 +4,22 @@ import * as path from "node:path";
 import * as vscode from "vscode";
 import type { FromWebview, ToWebview } from "../webview/messages";
 import { toLocation, toRange } from "./navigation";
+import { PICTURE, openPanel } from "./panel";
 import * as protocol from "./protocol";
 import type { Server } from "./server";
 import { follow } from "./tracking";
 
 /** A graph of at most this many procedures can be taken in whole. */
 const MAX_WHOLE_NODES = 25;
+
+const BODY = `
+  <header>
+    <input id="filter" type="search" placeholder="Filter by name" aria-label="Filter by name">
+    <input id="zoom" type="range" min="0.2" max="2" step="any" value="1" aria-label="Zoom" title="Zoom">
+    <button id="all" hidden>Show all</button>
+    <span id="summary"></span>
+  </header>
+  ${PICTURE}`;
 
 /** The innermost named procedure around the cursor, or else the top level of a large file. */
 function startingPoint({ nodes }: protocol.CallGraph, uri: vscode.Uri, cursor: vscode.Position): ToWebview["start"] {
@@ -107,15 +117,12 @@ export class CallGraphPanel implements vscode.Disposable {
   }
 
   private open(title: string): void {
-    const assets = vscode.Uri.joinPath(this.extensionUri, "dist");
-    const options = { enableScripts: true, localResourceRoots: [assets] };
-    const panel = vscode.window.createWebviewPanel("schemeflow.callGraph", title, vscode.ViewColumn.Beside, options);
+    const panel = openPanel(this.extensionUri, { type: "schemeflow.callGraph", title, name: "graph", body: BODY });
     this.panel = panel;
     panel.webview.onDidReceiveMessage((message: FromWebview) => this.receive(message));
     panel.onDidDispose(() => {
       [this.panel, this.source] = [undefined, undefined];
     });
-    panel.webview.html = page(panel.webview, assets);
   }
 
   private async receive(message: FromWebview): Promise<void> {
@@ -129,35 +136,4 @@ export class CallGraphPanel implements vscode.Disposable {
       await vscode.window.showTextDocument(uri, { selection, viewColumn: this.source?.viewColumn });
     }
   }
-}
-
-/** No program text is part of the page: it arrives by message and is only ever set as text. */
-function page(webview: vscode.Webview, assets: vscode.Uri): string {
-  const asset = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
-  const policy = `default-src 'none'; script-src ${webview.cspSource}; style-src ${webview.cspSource}`;
-  return `<!DOCTYPE html>
-<html lang="en">
-  <head>
-    <meta charset="utf-8">
-    <meta http-equiv="Content-Security-Policy" content="${policy}">
-    <link rel="stylesheet" href="${asset("graph.css")}">
-  </head>
-  <body>
-    <header>
-      <input id="filter" type="search" placeholder="Filter by name" aria-label="Filter by name">
-      <input id="zoom" type="range" min="0.2" max="2" step="any" value="1" aria-label="Zoom" title="Zoom">
-      <button id="all" hidden>Show all</button>
-      <span id="summary"></span>
-    </header>
-    <main id="frame">
-      <svg id="picture">
-        <marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="7" markerHeight="7" orient="auto">
-          <path d="M0 0L8 4L0 8z"/>
-        </marker>
-        <g id="drawing"/>
-      </svg>
-    </main>
-    <script src="${asset("graph.js")}"></script>
-  </body>
-</html>`;
 }

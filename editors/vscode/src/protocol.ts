@@ -30,6 +30,36 @@ export interface CallGraph {
   edges: { from: number | string; to: number | string; indirect: boolean; location?: Location | null }[];
 }
 
+export interface Machine {
+  k: number;
+  gc: boolean;
+  store: "per-state" | "global";
+  stack: "finite" | "pushdown";
+}
+
+export interface State {
+  /** Its index among the states. */
+  id: number;
+  rule: "form" | "call" | "join" | "return" | "finish" | "stop" | "unknown";
+  control: string;
+  location: Location | null;
+  operands: string[][];
+  environment: { name: string; address: string }[];
+  store: { address: string; values: string[]; many: boolean }[];
+  continuation: string[];
+  time: string[];
+  enabled: string[] | null;
+  collected: string[];
+}
+
+export interface StateGraph {
+  outcome: "finished" | "outOfFuel" | "unknownCode";
+  machine: Machine;
+  omitted: number;
+  states: State[];
+  edges: { from: number; to: number; rule: State["rule"]; code: string | null }[];
+}
+
 export const OPERATIONS = [
   "forward",
   "backward",
@@ -85,6 +115,9 @@ export const explain: ChainsRequest = new RequestType("schemeflow/explain");
 export const flowsTo: ChainsRequest = new RequestType("schemeflow/flowsTo");
 export const callGraph = new RequestType<{ textDocument: TextDocumentIdentifier }, CallGraph | null, void>(
   "schemeflow/callGraph",
+);
+export const states = new RequestType<{ textDocument: TextDocumentIdentifier; machine?: Machine }, StateGraph, void>(
+  "schemeflow/states",
 );
 export const structure = new RequestType<
   { textDocument: TextDocumentIdentifier; range: Range; operation: Operation },

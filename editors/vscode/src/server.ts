@@ -45,12 +45,16 @@ export class Server {
     return this.transition;
   }
 
-  async request<P, R, E>(type: RequestType<P, R, E>, params: RequestParam<P>): Promise<R> {
+  async request<P, R, E>(
+    type: RequestType<P, R, E>,
+    params: RequestParam<P>,
+    token?: vscode.CancellationToken,
+  ): Promise<R> {
     await this.transition;
     if (!this.client?.isRunning()) {
       throw new Error('The schemeflow server is not running. Try "Schemeflow: Restart Server".');
     }
-    return this.client.sendRequest(type, params);
+    return this.client.sendRequest(type, params, token);
   }
 
   async sendSettings(): Promise<void> {

@@ -1,9 +1,10 @@
 // Draws a call graph as SVG, laid out by dagre. Labels are set as text, never as markup.
 
 import { Graph, layout } from "@dagrejs/dagre";
-import type { EdgeLabel, GraphLabel, NodeLabel, Point } from "@dagrejs/dagre";
+import type { EdgeLabel, GraphLabel, NodeLabel } from "@dagrejs/dagre";
 import type { CallGraph } from "../src/protocol";
 import type { FromWebview, ToWebview } from "./messages";
+import { append, curve, find } from "./page";
 import { around, onePerPair, select, withDistinctLabels } from "./select";
 
 type Node = CallGraph["nodes"][number];
@@ -29,24 +30,8 @@ let whole: CallGraph = { nodes: [], edges: [] };
 let centre: Node["id"] | undefined;
 let isZoomChosen = false;
 
-function find<T>(id: string, type: new () => T): T {
-  const element = document.getElementById(id);
-  if (element instanceof type) return element;
-  throw new Error(`The page has no #${id}`);
-}
-
 function send(message: FromWebview): void {
   host.postMessage(message);
-}
-
-function append<K extends keyof SVGElementTagNameMap>(
-  parent: Element,
-  tag: K,
-  attributes: Record<string, string | number> = {},
-): SVGElementTagNameMap[K] {
-  const element = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
-  return element;
 }
 
 function appendLink(className: string, title: string, location: Node["location"], then?: () => void): SVGGElement {
@@ -80,17 +65,6 @@ function drawEdge({ indirect, location }: Edge, path: string): void {
   const group = appendLink(indirect ? "edge indirect" : "edge", indirect ? "Indirect call" : "Call", location);
   append(group, "path", { class: "target", d: path });
   append(group, "path", { class: "line", d: path, "marker-end": "url(#arrow)" });
-}
-
-/** A path along `points` with its corners rounded. */
-function curve(points: Point[]): string {
-  const segments = points.map((point, index) => {
-    const next = points[index + 1];
-    if (index === 0 || !next) return `${index === 0 ? "M" : "L"}${point.x} ${point.y}`;
-    const share = index === points.length - 2 ? 1 : 0.5;
-    return `Q${point.x} ${point.y} ${point.x + (next.x - point.x) * share} ${point.y + (next.y - point.y) * share}`;
-  });
-  return (points.length > 2 ? segments.slice(0, -1) : segments).join("");
 }
 
 function loopAbove({ x = 0, y = 0 }: NodeLabel): string {

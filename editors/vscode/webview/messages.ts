@@ -1,5 +1,5 @@
 import type { Location } from "vscode-languageclient/node";
-import type { CallGraph } from "../src/protocol";
+import type { CallGraph, Machine, StateGraph } from "../src/protocol";
 
 type Id = CallGraph["nodes"][number]["id"];
 
@@ -12,3 +12,10 @@ export interface ToWebview {
   /** The user asked for it, so the filter and the zoom start afresh. */
   isNew: boolean;
 }
+
+export type FromStates = { kind: "ready" } | { kind: "select"; id: number } | { kind: "set"; machine: Machine };
+
+export type ToStates =
+  | { kind: "waiting" }
+  | { kind: "failed"; message: string }
+  | { kind: "graph"; graph: StateGraph; selected: number };

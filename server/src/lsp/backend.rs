@@ -13,7 +13,7 @@ use super::capabilities::Capabilities;
 use super::context::Context;
 use super::documents::path_of;
 use super::features::{
-    actions, calls, diagnostics, explain, hover, layout, macros, names, navigation, structure, symbols,
+    actions, calls, diagnostics, explain, hover, layout, macros, names, navigation, states, structure, symbols,
 };
 use super::session::Session;
 use super::workers::Pace::{self, Patient, Prompt};
@@ -31,6 +31,7 @@ pub(super) fn service() -> (LspService<Backend>, ClientSocket) {
         .custom_method("schemeflow/explain", Backend::explain)
         .custom_method("schemeflow/flowsTo", Backend::flows_to)
         .custom_method("schemeflow/callGraph", Backend::call_graph)
+        .custom_method("schemeflow/states", Backend::states)
         .custom_method("schemeflow/structure", Backend::structure)
         .custom_method("schemeflow/expandMacro", Backend::expand_macro)
         .finish()
@@ -96,6 +97,10 @@ impl Backend {
 
     async fn expand_macro(&self, params: macros::Params) -> Result<Option<macros::Expansion>> {
         self.about(params.at.text_document.uri.clone(), Prompt, params, macros::expand).await
+    }
+
+    async fn states(&self, params: states::Params) -> Result<Value> {
+        self.session.ask(Patient, move |context| states::graph(context, &params)).await
     }
 
     async fn call_graph(&self, params: calls::GraphParams) -> Result<Value> {

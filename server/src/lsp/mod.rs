@@ -19,6 +19,8 @@ use std::process::ExitCode;
 
 use tracing::level_filters::LevelFilter;
 
+pub(crate) use self::features::states;
+
 /// Names the most detailed level of log to write to standard error.
 const LOG_VARIABLE: &str = "SCHEMEFLOW_LOG";
 

@@ -18,6 +18,7 @@ pub use hover::{Hover, HoverRow, HoverSection};
 pub use lambdas::Whereabouts;
 pub use report::{Report, ReportedCall, ReportedReference, ReportedValue};
 pub use signature_help::Signature;
+pub use state_graph::{AbstractCell, AbstractState, StateEdge, StateGraph, StateOutcome};
 use std::sync::Arc;
 pub use values::{Sort, Value};
 pub use views::Callers;

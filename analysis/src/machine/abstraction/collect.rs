@@ -149,7 +149,12 @@ impl Machine<'_, '_> {
             let is_global = |address: &Address| matches!(address.sort(), Sort::Variable(variable) if self.layout.bindings[variable].owner.is_none());
             found.extend(self.store.entries.iter().map(|entry| entry.address).filter(is_global));
         }
-        let mut marks = self.reachable(found).into_iter();
+        let marks = self.reachable(found);
+        if let Some(record) = &mut self.checkpoints.record {
+            let garbage = self.store.entries.iter().zip(&marks).filter(|(_, is_reached)| !**is_reached);
+            record.forgotten.extend(garbage.map(|(entry, _)| entry.address));
+        }
+        let mut marks = marks.into_iter();
         self.store.entries.retain(|_| marks.next().unwrap_or(true));
     }
 

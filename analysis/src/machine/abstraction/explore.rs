@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::record::{Last, Record};
 use super::stack::{Kont, KontId};
 use super::store::Store;
 use super::{AbstractState, EnvId, GLOBAL, Machine, OUTSIDE, START};
@@ -49,12 +50,12 @@ pub(super) struct Path {
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Key {
     pub(super) control: Control,
-    env: EnvId,
-    marks: Permissions,
+    pub(super) env: EnvId,
+    pub(super) marks: Permissions,
     pub(super) kont: KontId,
     /// Empty where paths are joined.
     pub(super) operands: Vec<Value>,
-    store: Store,
+    pub(super) store: Store,
 }
 
 #[derive(Default)]
@@ -72,9 +73,8 @@ type Priority = (KontId, Reverse<(bool, u32, Reverse<u32>)>);
 pub(super) struct Checkpoints {
     all: IndexMap<Key, Checkpoint, FxBuildHasher>,
     queue: BinaryHeap<(Priority, usize)>,
-    /// The checkpoint that the current path started from, and if a graph is wanted, the paths between checkpoints.
-    origin: Option<usize>,
-    pub(super) edges: Option<Vec<(usize, usize)>>,
+    /// Kept only if a graph is wanted.
+    pub(super) record: Option<Record>,
 }
 
 impl Checkpoints {
@@ -82,8 +82,8 @@ impl Checkpoints {
         self.all.len()
     }
 
-    pub(super) fn keys(&self) -> impl Iterator<Item = &Key> {
-        self.all.keys()
+    pub(super) fn key(&self, index: usize) -> &Key {
+        self.all.get_index(index).expect("checkpoints are never removed").0
     }
 }
 
@@ -104,7 +104,7 @@ impl Machine<'_, '_> {
     }
 
     fn explore(&mut self, start: AbstractState) -> Result<(), Abandoned> {
-        self.reach_checkpoint(start);
+        self.reach_checkpoint(start, None);
         let mut polled_at = 0;
         loop {
             if let Some(Path { state, store, choice }) = self.forks.pop() {
@@ -161,17 +161,28 @@ impl Machine<'_, '_> {
                 _ => {}
             }
             (self.env, self.kont) = (state.env, state.kont);
+            let before = state.control;
             let outcome = rules.step(self, &mut state);
             self.choice = None;
+            if self.needs_solver || matches!(outcome, Err(Stop::Ended(End::NeedsSolver))) {
+                self.record_last(Last::Unknown, before, state);
+                (self.needs_solver, self.has_entered) = (false, false);
+                // A graph is worth its other paths too.
+                return if self.checkpoints.record.is_some() { Ok(()) } else { Err(Abandoned::NeedsSolver) };
+            }
             match outcome {
-                Err(Stop::Ended(End::NeedsSolver)) => return Err(Abandoned::NeedsSolver),
-                _ if self.needs_solver => return Err(Abandoned::NeedsSolver),
-                Err(stop) => {
-                    self.observations.reaches_end |= matches!(stop, Stop::Finished(_));
+                Err(Stop::Finished(value)) => {
+                    self.observations.reaches_end = true;
+                    state.operands.push(value);
+                    self.record_last(Last::Finish, before, state);
+                    return Ok(());
+                }
+                Err(_) => {
+                    self.record_last(Last::Stop, before, state);
                     return Ok(());
                 }
                 Ok(()) if self.is_checkpoint(&state) => {
-                    self.reach_checkpoint(state);
+                    self.reach_checkpoint(state, Some(before));
                     return Ok(());
                 }
                 Ok(()) => {}
@@ -201,7 +212,8 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn reach_checkpoint(&mut self, mut state: AbstractState) {
+    /// `before` is the control of the step that led here.
+    fn reach_checkpoint(&mut self, mut state: AbstractState, before: Option<Control>) {
         match state.control {
             Control::Eval(root) if std::mem::take(&mut self.has_entered) => {
                 self.allocate_frames(&mut state, self.layout.places[root].body);
@@ -236,8 +248,8 @@ impl Machine<'_, '_> {
                 (index, self.options.joins_paths && self.join_checkpoint(index, arrived))
             }
         };
-        if let (Some(edges), Some(origin)) = (&mut self.checkpoints.edges, self.checkpoints.origin) {
-            edges.push((origin, index));
+        if let Some(record) = &mut self.checkpoints.record {
+            record.arrive(index, before);
         }
         if is_news {
             self.enqueue(index);
@@ -293,7 +305,9 @@ impl Machine<'_, '_> {
 
     fn leave_checkpoint(&mut self, index: usize) -> Result<(), Abandoned> {
         self.checkpoints.all[index].is_queued = false;
-        self.checkpoints.origin = Some(index);
+        if let Some(record) = &mut self.checkpoints.record {
+            record.leave(index);
+        }
         let Path { state, store, .. } = self.path_from(index);
         self.install(store);
         self.has_many_callees = false;
@@ -316,7 +330,7 @@ impl Machine<'_, '_> {
                 self.forks.push(Path { state, store, choice: None });
             } else {
                 self.install(store);
-                self.reach_checkpoint(state);
+                self.reach_checkpoint(state, None);
             }
         }
         if self.spent > self.fuel { Err(Abandoned::OutOfFuel) } else { Ok(()) }
@@ -325,7 +339,7 @@ impl Machine<'_, '_> {
     /// Gives a new caller of a context a return that the context has already made.
     pub(super) fn return_from(&mut self, exit: usize, caller: KontId) {
         // Going through the queue keeps the graph's edges true; it repeats the other callers' returns.
-        if self.checkpoints.edges.is_some() {
+        if self.checkpoints.record.is_some() {
             self.enqueue(exit);
         } else if !self.checkpoints.all[exit].is_queued {
             let Path { state, store, .. } = self.path_from(exit);

@@ -2,17 +2,16 @@
 
 mod collect;
 mod explore;
-mod graph;
+pub(crate) mod graph;
 mod heap;
 mod policy;
+mod record;
 mod region;
 mod stack;
 mod store;
 mod usage;
 
 pub(crate) use explore::Abandoned;
-pub use graph::StateGraph;
-pub(crate) use graph::state_graph;
 use indexmap::IndexSet;
 pub(crate) use region::Region;
 use rustc_hash::FxBuildHasher;
@@ -56,6 +55,8 @@ pub(crate) struct Options {
     is_pushdown: bool,
     /// Paths that meet at one point of one activation share a state, and their stores are joined.
     joins_paths: bool,
+    /// Any builtin under a handler may fail, so that a handler kept for safety is not called dead.
+    spares_handlers: bool,
     postpone_thunks: bool,
 }
 
@@ -69,12 +70,13 @@ impl Options {
             collects: settings.gc && !is_global,
             is_pushdown: settings.stack == StackMode::Pushdown,
             joins_paths: false,
+            spares_handlers: false,
             postpone_thunks: settings.postpone_thunks,
         }
     }
 
     pub(crate) fn for_auto() -> Self {
-        Self { joins_paths: true, ..Self::of(&Settings::default()) }
+        Self { joins_paths: true, spares_handlers: true, ..Self::of(&Settings::default()) }
     }
 }
 

@@ -62,12 +62,15 @@ impl Machine<'_, '_> {
         let universe = &mut self.shared.universe;
         universe.kinds(procedure) != Kinds::PROCEDURE
             || universe.copy_members(procedure.procedures).into_iter().any(|id| match universe.atom(id) {
+                // A failed call becomes a call of this one, which would then fail for ever.
+                Atom::Primitive(Primitive::Builtin(builtin)) if Some(builtin) == self.layout.raise => false,
                 Atom::Primitive(Primitive::Builtin(builtin)) => {
                     let builtin = builtin.get();
                     let is_named = matches!(self.program.exprs[call.site], Expr::Call { operator, .. }
                         if matches!(self.program.exprs[operator], Expr::Builtin(_)));
                     // Those operators use builtins only on their own data, and pass on the user's.
-                    let is_safe = in_prelude && (builtin.is_total || is_named && !is_handled);
+                    let is_safe = builtin.is_total && (in_prelude || !self.options.spares_handlers)
+                        || in_prelude && is_named && !is_handled;
                     !is_safe
                         || admitted(universe, builtin, arguments)
                             .is_none_or(|kept| (is_handled || !is_named) && *kept != *arguments)

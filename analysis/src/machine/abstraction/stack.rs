@@ -69,12 +69,20 @@ impl Stack {
         KontId::new(self.konts.insert_full(kont).0)
     }
 
+    pub(super) fn konts(&self) -> impl Iterator<Item = &Kont> {
+        self.konts.iter()
+    }
+
     pub(super) fn get(&self, id: KontId) -> &Kont {
         &self.konts[id.index()]
     }
 
     pub(super) fn context(&mut self, id: ContextId) -> &mut Context {
         &mut self.contexts[id.index()]
+    }
+
+    pub(super) fn callers(&self, id: ContextId) -> &[KontId] {
+        &self.contexts[id.index()].callers
     }
 
     pub(super) fn roots(&self, id: ContextId) -> &[Address] {

@@ -40,6 +40,11 @@ impl Address {
             _ => Sort::Frames,
         }
     }
+
+    /// The two ids that it was made from.
+    pub(super) fn ids(self) -> (u32, u32) {
+        ((self.0 >> 30) as u32, self.0 as u32 & ((1 << 30) - 1))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

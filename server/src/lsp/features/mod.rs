@@ -10,5 +10,6 @@ pub(super) mod macros;
 pub(super) mod names;
 pub(super) mod navigation;
 mod refactor;
+pub(crate) mod states;
 pub(super) mod structure;
 pub(super) mod symbols;
