@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use schemeflow_syntax::{
-    Datum, Headers, NodeId, SyntaxKind, TextEdit, TextRange, TextSize, Tidiness, apply, comments, format, parse, read,
+    Datum, Headers, NodeId, SyntaxKind, SyntaxToken, TextEdit, TextRange, TextSize, Tidiness, apply, comments, format,
+    parse, read,
 };
 
 use super::soundness::seeds;
@@ -18,7 +19,7 @@ const PLACES_PER_PROGRAM: usize = 6;
 const STEPS: usize = 200_000;
 
 /// Code in which a name is more than a variable.
-const HAZARDS: [&str; 9] = [
+const HAZARDS: [&str; 11] = [
     "(define-syntax tell (syntax-rules () ((_ e) (begin (display 'e) e))))\n(define told 1) (tell told)",
     "(define-syntax pick (syntax-rules () ((_ n m) (case m ((n) n) (else 0)))))\n(let ((w 2)) (display (pick w 'w)))",
     "(define before abs)\n(define (abs n) (+ 1 (before n))) (display (abs -1))",
@@ -30,6 +31,9 @@ const HAZARDS: [&str; 9] = [
     "(define (twice a b) (list b a a)) (define (two) (values 1 2))
      (display (twice (begin (display 1) 1) 2)) (call-with-values (lambda () (two)) (lambda all (display all)))",
     "(define (f v) (let ((c (car v)) (idle (display 0))) (if (pair? v) c 0))) (display (guard (e (#t 'failed)) (f 1)))",
+    "(define y 5) (display (let* ((x 1) (y (+ x y)) (z (list x y))) z)) (display (let* ((a 1) (b a) (a (+ a b))) a))",
+    "(display (letrec* ((step 1) (down (lambda (n) (if (= n 0) 'end (down (- n step)))))) (down 2)))
+     (display (letrec ((ping (lambda (n) (if (= n 0) 'ping (pong (- n 1))))) (pong (lambda (n) (ping n)))) (ping 3)))",
 ];
 
 /// The program's file comes last.
@@ -67,8 +71,7 @@ fn edited(files: &Files, fixture: &Fixture, edits: &[(FileId, TextEdit)]) -> Fil
 fn commented(files: Files, random: &mut Rng) -> Files {
     let mut numbers = 0..;
     let mut comment = |text: &str| {
-        let tokens = parse(text).syntax().descendants_with_tokens().filter_map(|element| element.into_token());
-        let texts = tokens.map(|token| match (token.kind(), random.u8(..24), numbers.next().unwrap()) {
+        let texts = tokens(text).map(|token| match (token.kind(), random.u8(..24), numbers.next().unwrap()) {
             (SyntaxKind::Whitespace, 0, number) => format!(" ; c{number} )\n{token}"),
             (SyntaxKind::Whitespace, 1, number) => format!("{token}#| c{number} |# "),
             (SyntaxKind::Whitespace, 2, number) => format!("{token}#;(c{number}) "),
@@ -190,26 +193,77 @@ fn quick_fixes_keep_a_program_s_run() {
     assert!(offered > 0.5, "only {offered} fixes for each program");
 }
 
+/// Makes a slip at random places of the main file, and applies the fix whose title starts with `title`.
+fn slipped_and_fixed(files: &Files, random: &mut Rng, mut slips: Vec<TextEdit>, title: &str) -> Vec<(String, Files)> {
+    random.shuffle(&mut slips);
+    let fixed = |slip: TextEdit| {
+        let (mut broken, range) = (files.clone(), slip.range);
+        let (path, text) = broken.last_mut()?;
+        *text = apply(text, &[slip]);
+        let (path, fixture) = (path.clone(), fixture(&broken));
+        let (snapshot, file) = (fixture.snapshot(), fixture.file(&path));
+        let mut fixes = snapshot.diagnostics(file).iter().flat_map(|found| snapshot.quick_fixes(file, found));
+        let fix = fixes.find(|fix| fix.title.starts_with(title))?;
+        let edits: Vec<_> = fix.edits.into_iter().map(|edit| (fix.file, edit)).collect();
+        Some((format!("{} after a slip at {range:?}", fix.title), edited(&broken, &fixture, &edits)))
+    };
+    slips.into_iter().take(PLACES_PER_PROGRAM).filter_map(fixed).collect()
+}
+
+fn tokens(text: &str) -> impl Iterator<Item = SyntaxToken> + use<> {
+    parse(text).syntax().descendants_with_tokens().filter_map(|element| element.into_token())
+}
+
+fn formatted(text: &str) -> String {
+    let tidiness = Tidiness { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
+    apply(text, &format(&parse(text), TextRange::up_to(TextSize::of(text)), tidiness, &Headers::default()))
+}
+
+#[test]
+fn the_fix_for_a_let_gives_back_the_form_that_was_meant() {
+    let offered = check_edits(|files, random| {
+        let keywords =
+            tokens(&files[files.len() - 1].1).filter(|it| ["let*", "letrec", "letrec*"].contains(&it.text()));
+        let slips = keywords.map(|keyword| TextEdit { range: keyword.text_range(), text: "let".to_owned() });
+        slipped_and_fixed(files, random, slips.collect(), "Change to let")
+    });
+    assert!(offered > 0.1, "only {offered} fixes for each program");
+}
+
+#[test]
+fn a_missing_closer_goes_back_where_it_was() {
+    let offered = check_edits(|files, random| {
+        let mut files = files.clone();
+        let (_, text) = files.last_mut().unwrap();
+        let broken =
+            tokens(text).map(|it| if it.text() == " " && random.bool() { "\n".to_owned() } else { it.to_string() });
+        *text = formatted(&broken.collect::<String>());
+        // Indentation says nothing of a closer in the middle of a line.
+        let ends_line = |closer: &SyntaxToken| {
+            let after = std::iter::successors(closer.next_token(), SyntaxToken::next_token);
+            after.take_while(|it| it.kind().is_trivia()).any(|it| it.text().contains('\n'))
+        };
+        let closers = tokens(text).filter(|it| it.kind() == SyntaxKind::Close && ends_line(it));
+        let slips = closers.map(|closer| TextEdit { range: closer.text_range(), text: String::new() }).collect();
+        slipped_and_fixed(&files, random, slips, "Close the form")
+    });
+    assert!(offered > 3.0, "only {offered} fixes for each program");
+}
+
 #[test]
 fn formatting_keeps_a_program_s_run() {
-    let tidiness = Tidiness { trims_lines: true, adds_final_newline: true, trims_final_newlines: true };
     let changed = check_edits(|files, random| {
-        let mut formatted = |text: &str| {
-            let tokens = parse(text).syntax().descendants_with_tokens().filter_map(|element| element.into_token());
-            let ragged = tokens.map(|token| match token.kind() {
+        let mut redone = |text: &str| {
+            let ragged = tokens(text).map(|token| match token.kind() {
                 SyntaxKind::Whitespace if token.prev_token().is_some_and(|it| it.kind() == SyntaxKind::LineComment) => {
                     "\n".to_owned()
                 }
                 SyntaxKind::Whitespace => random.choice([" ", " ", " \n", "\n\t", " ; ( \r\n "]).unwrap().to_owned(),
                 _ => token.to_string(),
             });
-            let ragged: String = ragged.collect();
-            apply(
-                &ragged,
-                &format(&parse(&ragged), TextRange::up_to(TextSize::of(&ragged)), tidiness, &Headers::default()),
-            )
+            formatted(&ragged.collect::<String>())
         };
-        let after: Files = files.iter().map(|(path, text)| (path.clone(), formatted(text))).collect();
+        let after: Files = files.iter().map(|(path, text)| (path.clone(), redone(text))).collect();
         Vec::from_iter((after != *files).then(|| ("formatting".to_owned(), after)))
     });
     assert!(changed > 0.9);
