@@ -1,9 +1,15 @@
 // Scenarios for extracting, inlining, the quick fixes that edit code, and rename across files.
 
 import assert from "node:assert/strict";
-import { code, holds, press, shows } from "./scenario.ts";
+import { rmSync } from "node:fs";
+import { basename, join } from "node:path";
+import { code, countIs, holds, press, shows } from "./scenario.ts";
 import type { Scenario } from "./scenario.ts";
 import { ATTEMPT, eventually } from "./workbench.ts";
+import { write } from "./workspace.ts";
+
+/** The most that the server reads of one file. */
+const MAX_FILE_BYTES = 16 << 20;
 
 const TWIN = "(library (twin) (export double) (import (rnrs))\n  (define (double n) (* 2 n)))\n";
 const REPEAT = "(define-syntax repeat\n  (syntax-rules () ((_ n body ...) (begin n body ...))))\n";
@@ -25,6 +31,18 @@ export const FILES = {
   "private/limits.scm": "(define-module (limits))\n(define ceiling-value 21)\n",
   "private/doubled.scm": "(write (* 2 (@@ (limits) ceiling-value)))\n",
   "private/report": "#!/usr/bin/env guile\n!#\n(display (@@ (limits) ceiling-value))\n",
+  "racket/points.scm": "#lang racket\n(provide (struct-out point))\n(struct point (across))\n",
+  "racket/plot.scm": '#lang racket\n(require (prefix-in p: "points.scm"))\n(p:point-across (p:point 1))\np:point?\n',
+  "racket/discs.scm":
+    "#lang racket\n(provide (except-out (all-defined-out) tau))\n(define tau 6)\n(define (girth r) (* tau r))\n",
+  "racket/wheel.scm": '#lang racket\n(require "discs.scm")\n(define tau 1)\n(girth tau)\n',
+  "scripts/tax.scm": "(define-module (tax) #:export (levy))\n(define levy 3)\n",
+  "scripts/rates.scm": "(define-module (rates) #:export (toll))\n(define toll 3)\n",
+  "scripts/invoice": "#!/usr/bin/guile -s\n!#\n(use-modules (tax))\n(display levy)\n",
+  "recursive.scm": "(let ((down (lambda (n) (if (> n 0) (down (- n 1)) n))))\n  (down 3))\n",
+  "parts/whole.scm": '(include "included.scm")\n(load "loaded.scm")\n',
+  "parts/included.scm": "(display 1)\n",
+  "parts/loaded.scm": "(display 2)\n",
   "bodies.scm": `${REPEAT}(repeat 2\n(locked 'door\n(newline)))\n`,
   "legacy.scm": "(define-module (legacy) #:export (price))\n(define price 1)\n",
   "latin.scm": Buffer.from('; coding: latin-1\n(use-modules (legacy))\n(list "é" price)\n', "latin1"),
@@ -37,6 +55,13 @@ async function rename(marked: string, name: string): Promise<void> {
     await code.page.locator(".rename-box input").fill(name, ATTEMPT);
   });
   await press("Enter");
+}
+
+async function allHold(names: (keyof typeof FILES)[], old: string, name: string): Promise<void> {
+  for (const path of names) {
+    await code.open(basename(path));
+    await holds(FILES[path].toString().replaceAll(old, name));
+  }
 }
 
 export const scenarios: Scenario[] = [
@@ -176,9 +201,75 @@ export const scenarios: Scenario[] = [
     async () => {
       await rename("(define ceil^ing", "most");
       await holds(FILES["private/limits.scm"].replace("ceiling-value", "most"));
-      for (const name of ["doubled.scm", "report"] as const) {
-        await code.open(name);
-        await holds(FILES[`private/${name}`].replace("ceiling-value", "most"));
+      await allHold(["private/doubled.scm", "private/report"], "ceiling-value", "most");
+    },
+  ],
+  [
+    "rename reaches an import in a script with no extension",
+    "tax.scm",
+    async () => {
+      await rename("(define le^vy", "duty");
+      await holds(FILES["scripts/tax.scm"].replaceAll("levy", "duty"));
+      await allHold(["scripts/invoice"], "levy", "duty");
+    },
+  ],
+  [
+    "rename follows Racket's struct-out under prefix-in",
+    "points.scm",
+    async () => {
+      await rename("(struct po^int", "spot");
+      await holds(FILES["racket/points.scm"].replaceAll("point", "spot"));
+      await code.open("plot.scm");
+      await holds(FILES["racket/plot.scm"].replaceAll("p:point", "p:spot"));
+    },
+  ],
+  [
+    "rename follows Racket's except-out, and leaves an importer's own name",
+    "discs.scm",
+    async () => {
+      await rename("(define t^au", "turn");
+      await holds(FILES["racket/discs.scm"].replaceAll("tau", "turn"));
+      await rename("(define (gi^rth", "rim");
+      await holds(FILES["racket/discs.scm"].replaceAll("tau", "turn").replace("girth", "rim"));
+      await allHold(["racket/wheel.scm"], "girth", "rim");
+    },
+  ],
+  [
+    "rename asks first when an importer is too large to read",
+    "rates.scm",
+    async () => {
+      // It would put every other scenario's rename in doubt.
+      const large = join(code.folder, "scripts/ledger.scm");
+      write(large, `(use-modules (rates))\ntoll${"\n".repeat(MAX_FILE_BYTES)}`);
+      try {
+        await rename("(define to^ll", "duty");
+        const preview = code.page.locator(".bulk-edit-panel");
+        await shows(code.page.locator(".notifications-toasts"), /ledger\.scm may use `toll`, and was not read/);
+        await shows(preview, /#:export[^]*\(define /);
+        await countIs(preview.locator("input:checked"), 0);
+        await preview.getByRole("button", { name: "Discard" }).click();
+        await holds(FILES["scripts/rates.scm"]);
+      } finally {
+        rmSync(large);
+      }
+    },
+  ],
+  [
+    "a let whose procedure calls itself becomes a letrec",
+    "recursive.scm",
+    async () => {
+      await code.quickFix("(do^wn (- n", /^Change to letrec/);
+      await holds(FILES["recursive.scm"].replace("let", "letrec"));
+    },
+  ],
+  [
+    "an include and a load lead to their files",
+    "whole.scm",
+    async () => {
+      for (const name of ["included", "loaded"]) {
+        await code.open("whole.scm");
+        await code.menu(`"^${name}`, "Go to Definition");
+        await code.editor.and(code.page.locator(`[data-uri$="/${name}.scm"]`)).waitFor();
       }
     },
   ],

@@ -19,6 +19,7 @@ ${CALLEES.map((name) => `(define (${name}) (newline))`).join("\n")}
 (list (outer (read)) (other (read)) (a-caller-with-a-name-that-is-rather-long-too))
 `,
   "literal.scm": '(define-syntax say (syntax-rules () ((_ e) (display e))))\n(say "a\tb")\n',
+  "paged.scm": '(define-syntax all (syntax-rules () ((_ e ...) (list e ...))))\n\f\n(all "a\fb" #\\\f)\n',
 };
 
 export const scenarios: Scenario[] = [
@@ -76,6 +77,16 @@ export const scenarios: Scenario[] = [
       await centreIs(/^wide$/);
       await countIs(code.page.locator(".tab", { hasText: "Calls in" }), 1);
       assert.ok(((await centre.boundingBox())?.height ?? 0) >= 12);
+    },
+  ],
+  [
+    "the expansion view keeps a form feed in a string and as a character",
+    "paged.scm",
+    async () => {
+      await code.menu('(^all "a', "Expand Macro");
+      const view = code.page.locator('.monaco-editor[data-uri^="schemeflow-expansion:"]');
+      // The editor draws a form feed as its control picture.
+      await shows(view, /\(list "a\u240cb" #\\xc\)/);
     },
   ],
   [

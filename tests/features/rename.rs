@@ -260,6 +260,18 @@ fn a_client_that_can_ask_gets_each_doubt_as_a_question() {
     assert!(sure["annotationId"].is_null() && question["needsConfirmation"] == true, "{edit}");
 }
 
+#[test]
+fn a_doubt_about_the_definition_is_on_every_edit() {
+    let mut capabilities = pulling();
+    capabilities["workspace"] = json!({ "workspaceEdit": { "documentChanges": true, "changeAnnotationSupport": {} } });
+    let mut client = Client::start_with(Folder::with(&[("main.scm", "(define (add) 1)\n(display add)")]), capabilities);
+    let mut params = client.open("main.scm").at("add");
+    params["newName"] = "sum".into();
+    let edit = client.request("textDocument/rename", params);
+    let [definition, usage] = items(&edit["documentChanges"][0]["edits"]) else { panic!("{edit}") };
+    assert!(definition["annotationId"].is_string() && usage["annotationId"].is_string(), "{edit}");
+}
+
 const COMMON: &str = "(define-library (tools) (export twice) (import (scheme base)) (begin (define (twice x) x)))";
 const APP: &str = "(import (scheme base) (tools))\n(twice 1)";
 

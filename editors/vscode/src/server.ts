@@ -1,8 +1,8 @@
 // Starts, stops and talks to the language server.
 
 import * as vscode from "vscode";
-import { DidChangeConfigurationNotification, LanguageClient, State } from "vscode-languageclient/node";
-import type { RequestParam, RequestType, StaticFeature } from "vscode-languageclient/node";
+import { DidChangeConfigurationNotification, LanguageClient, RenameRequest, State } from "vscode-languageclient/node";
+import type { RequestParam, RequestType, StaticFeature, WorkspaceEdit } from "vscode-languageclient/node";
 import { findBinary } from "./binary";
 import * as protocol from "./protocol";
 import { serverSettings } from "./settings";
@@ -15,6 +15,13 @@ const experimentalCapabilities: StaticFeature = {
   initialize: () => undefined,
   clear: () => undefined,
 };
+
+/** VS Code's preview of a rename leaves the doubted edits unticked, but does not say why. */
+function tellDoubts(edit: WorkspaceEdit | null): void {
+  const [first, ...others] = new Set(Object.values(edit?.changeAnnotations ?? {}).map(({ label }) => label));
+  const more = others.length > 0 ? ` (and ${others.length} more like it)` : "";
+  if (first) void vscode.window.showWarningMessage(`Tick the edits that you want: ${first}${more}.`);
+}
 
 export class Server {
   readonly log = vscode.window.createOutputChannel("Schemeflow", { log: true });
@@ -84,8 +91,15 @@ export class Server {
         documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "scheme" })),
         initializationOptions: serverSettings,
         outputChannel: this.log,
-        // See indentation.ts.
-        middleware: { provideOnTypeFormattingEdits: () => [] },
+        middleware: {
+          // See indentation.ts.
+          provideOnTypeFormattingEdits: () => [],
+          sendRequest: async (type, params, token, next) => {
+            const answer = await next(type, params, token);
+            if (type === RenameRequest.type) tellDoubts(answer as WorkspaceEdit | null);
+            return answer;
+          },
+        },
         markdown: {
           isTrusted: { enabledCommands: ["schemeflow.explain", "schemeflow.openLocation"] },
           supportHtml: false,

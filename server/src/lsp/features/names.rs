@@ -46,8 +46,9 @@ pub(in crate::lsp) fn rename(context: &Context, params: &RenameParams) -> Result
     let replacements = context.snapshot.rename(at, &params.new_name).map_err(refusal)?;
     let mut files = replacements.chunk_by(|one, other| one.file == other.file).map(|own| own[0].file);
     files.find_map(|file| context.why_not_editable(file)).map_or(Ok(()), |why| Err(refusal(why)))?;
-    let mut doubts =
-        replacements.iter().filter_map(|it| it.doubt.as_ref()).filter(|_| !context.client.confirms_edits());
+    let mut told = rustc_hash::FxHashSet::default();
+    let doubts = replacements.iter().filter_map(|it| it.doubt.as_ref());
+    let mut doubts = doubts.filter(|&doubt| !context.client.confirms_edits() && told.insert(doubt));
     match (doubts.next(), doubts.count()) {
         (None, _) => Ok(Some(context.workspace_edit(&replacements))),
         (Some(doubt), 0) => Err(refusal(format!("the rename may change the program: {doubt}"))),

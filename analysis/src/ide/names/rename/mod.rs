@@ -141,12 +141,15 @@ impl Snapshot {
         self.doubt_names_in_data(&mut plan);
         self.doubt_printed_names(&changes, at.file, &mut plan);
 
+        // An editor leaves out a doubted edit unless told otherwise, and the rest are wrong without the definition's.
+        let general = plan.sought.iter().find_map(|it| plan.doubts.get(&it.binding.site?)).cloned();
         let Plan { change: Supposition { renamed, .. }, mut doubts, others: mut all, .. } = plan;
         all.extend(
             renamed
                 .into_iter()
                 .map(|(node, name)| Replacement::new(self.range(node), write_symbol(&name), doubts.remove(&node))),
         );
+        all.iter_mut().filter(|it| it.doubt.is_none()).for_each(|it| it.doubt.clone_from(&general));
         all.sort_by_cached_key(|it| (self.path(it.file), it.edit.range.start()));
         all.dedup_by_key(|it| (it.file, it.edit.range.start()));
         Ok(all)
