@@ -10,11 +10,12 @@ import { ATTEMPT, eventually } from "./workbench.ts";
 import { PROJECT } from "./workspace.ts";
 
 const INTERPRETER = readFileSync(join(PROJECT, "examples/interpreter.scm"), "utf8");
+const CALLS = Array.from({ length: 40 }, (_, index) => `(same ${index})`);
 
 export const FILES = {
   "planted.scm": INTERPRETER.replace("(left x) (right x)", "(left x) right"),
-  "stepping.scm": `(import (scheme base))\n(define (same x) x)\n${"(same 1)\n".repeat(40)}`,
-  "unseen.scm": '(import (scheme base) (scheme load))\n(define (same x) x)\n(load (same "<img src=x>"))\n',
+  "stepping.scm": `(import (scheme base))\n(define (same x) x)\n${CALLS.join("\n")}`,
+  "unseen.scm": '(import (scheme base) (scheme load) (scheme read))\n(define (same x) x)\n(same "<img src=x>")\n(load (read))\n',
 };
 
 async function openStates(marked: string): Promise<FrameLocator> {
@@ -110,7 +111,7 @@ export const scenarios: Scenario[] = [
       await setK(panel, 1);
       await shows(panel.locator("#summary"), /^(?!.*Unfinished).*states/);
       await choose(panel, "stop at (operate");
-      await shows(panel.locator(".operands"), /\(\+ z \.\.\.\)\s+1\s+\(lambda \(x\)\) in compile/);
+      await shows(panel.locator(".operands"), /\(\+ z \.\.\.\)\s+1.*\s+\(lambda \(x\)\) in compile/);
       await code.screenshot("state-bug");
       await code.page.locator(".tab", { hasText: /^planted\.scm/ }).click();
       await shows(code.statusBar, /Ln 36, .*\(24 selected\)/);

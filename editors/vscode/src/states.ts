@@ -49,7 +49,8 @@ function nearest({ states }: protocol.StateGraph, { place, rule }: Omit<Focus, "
     const own = state.location && toLocation(state.location);
     if (own?.uri.toString() !== place.uri.toString()) return Infinity;
     const isSame = state.rule === rule && own.range.start.isEqual(place.range.start);
-    return isSame ? -1 : Math.abs(own.range.start.line - place.range.start.line);
+    // A procedure's states are below its name.
+    return isSame ? -1 : Math.abs(own.range.start.line - place.range.start.line - 0.25);
   };
   const distances = states.map(distance);
   const least = Math.min(...distances);
