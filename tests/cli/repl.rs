@@ -211,34 +211,96 @@ fn an_editor_gets_events_with_places_and_can_interrupt() {
     assert!(child.wait().unwrap().success(), "an endless loop ends with its editor");
 }
 
-#[cfg(unix)]
 #[test]
-fn a_terminal_has_line_editing_completion_history_and_an_interrupt() {
-    let folder = folder();
-    let start = || {
+fn a_pipe_is_read_as_a_saved_file_is() {
+    let wide: Vec<u8> = "\u{feff}\"é\"\r\n2\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (input, expected) in [
+        (&b"\"\xe9\"\n2"[..], "\"é\"\n2\n"),
+        (&wide, "\"é\"\n2\n"),
+        (b"1\n; coding: koi8-r\n\"\xc4\xc1\"", "1\n\"да\"\n"),
+        (b"#!/usr/bin/guile \\\n-s\n!#\n1", "1\n"),
+    ] {
+        let output = folder().run_with(&["repl"], input);
+        assert_eq!((output.stdout.as_str(), output.code), (expected, Some(0)), "{output:?}");
+    }
+    assert!(piped("1\r\n2\r3\n(car 0)").stderr.starts_with("<input>:4:1:"));
+}
+
+#[test]
+fn a_long_input_ends_where_its_form_does() {
+    let lines = "(#\\( \"a)\n(b\" |)|) ; )\n#| ) \n ( |#\n".repeat(500);
+    let text = format!("\"{}\"", "(\n".repeat(3_000));
+    let inputs = format!("(length '(\n{lines}))\n(read)\nfirst\n(string-length {text})\n(read)\nsecond");
+    prints(&inputs, &["500", "first", "6000", "second"]);
+}
+
+#[test]
+fn a_run_leaves_the_far_files_of_a_large_project_unread() {
+    let library =
+        |name| format!("(define-library ({name}) (import (scheme base)) (export {name}) (begin (define {name} 1)))");
+    let folder = Folder::with(&[
+        ("a.scm", &library("near")),
+        ("deep/b.scm", &library("far")),
+        ("spelled.sld", &library("spelled")),
+    ]);
+    let inputs = b"(import (near) (spelled))\n(+ near spelled)\n(import (far))\nfar";
+    assert_eq!(folder.run_with(&["repl"], inputs).stdout, "2\n1\n");
+    folder.write("big.scm", " ".repeat(1 << 20));
+    let output = folder.run_with(&["repl"], inputs);
+    assert!(output.stdout == "2\n" && output.stderr.contains("cannot find the library (far)"), "{output:?}");
+    assert_eq!(folder.run_with(&["repl", "-L", "deep"], inputs).stdout, "2\n1\n");
+}
+
+#[cfg(unix)]
+mod terminal {
+    use rexpect::session::PtySession;
+
+    use super::*;
+
+    fn start(folder: &Folder) -> PtySession {
         let mut command = Command::new(BINARY);
         command.arg("repl").current_dir(folder.root()).env("TERM", "xterm");
         command.env("HOME", folder.root()).env_remove("XDG_STATE_HOME");
         let mut terminal = rexpect::session::spawn_command(command, Some(120_000)).unwrap();
         terminal.exp_string("> ").unwrap();
         terminal
-    };
-    let enter = |terminal: &mut rexpect::session::PtySession, keys: &str, expected: &str| {
-        terminal.send(keys).and_then(|_| terminal.flush()).unwrap();
-        terminal.exp_string(expected).unwrap();
-    };
-    let mut terminal = start();
-    enter(&mut terminal, "(define (triple-it n)\r(* n 3)) (+ 1000 1)\r", "1001");
-    terminal.exp_string("> ").unwrap();
-    enter(&mut terminal, "(let loop ((n 0)) (if (= n 0) (begin (display (* 11 11)) (newline))) (loop 1))\r", "121");
-    enter(&mut terminal, "\x03", "interrupted");
-    terminal.exp_string("> ").unwrap();
-    enter(&mut terminal, "(triple-i\t 111)\r", "333");
-    terminal.exp_string("> ").unwrap();
-    enter(&mut terminal, "(* 12 12)\r", "144");
-    terminal.exp_string("> ").unwrap();
-    terminal.send_control('d').unwrap();
-    terminal.exp_eof().unwrap();
+    }
 
-    enter(&mut start(), "\x1b[A\r", "144");
+    fn send(terminal: &mut PtySession, keys: impl AsRef<[u8]>, expected: &str) {
+        terminal.process().get_file_handle().unwrap().write_all(keys.as_ref()).unwrap();
+        terminal.exp_string(expected).unwrap();
+    }
+
+    /// Also waits for the next prompt.
+    fn enter(terminal: &mut PtySession, keys: impl AsRef<[u8]>, expected: &str) {
+        send(terminal, keys, expected);
+        terminal.exp_string("> ").unwrap();
+    }
+
+    #[test]
+    fn it_has_line_editing_completion_history_and_an_interrupt() {
+        let folder = folder();
+        let terminal = &mut start(&folder);
+        enter(terminal, "(define (triple-it n)\r(* n 3)) (+ 1000 1)\r", "1001");
+        send(terminal, "(let loop ((n 0)) (if (= n 0) (begin (display (* 11 11)) (newline))) (loop 1))\r", "121");
+        enter(terminal, "\x03", "interrupted");
+        enter(terminal, "(triple-i\t 111)\r", "333");
+        enter(terminal, "(* 12 12)\r", "144");
+        terminal.send_control('d').unwrap();
+        terminal.exp_eof().unwrap();
+
+        enter(&mut start(&folder), "\x1b[A\r", "144");
+    }
+
+    #[test]
+    fn a_paste_keeps_its_lines_and_tabs_and_a_stray_byte_costs_one_input() {
+        let folder = folder();
+        let terminal = &mut start(&folder);
+        enter(terminal, "(define a 1000)\r(define b\r\t234)\r(+ a b)\r", "1234");
+        enter(terminal, "(map char->integer (string->list \"car\t\"))\r", "(99 97 114 9)");
+        enter(terminal, "(+ 1000\t111)\r", "1111");
+        enter(terminal, "\x1b[200~(let ((len\t2000)) (+ len\t2))\x1b[201~\r", "2002");
+        enter(terminal, b"\xff", "not UTF-8");
+        enter(terminal, "(* a 7)\r", "7000");
+    }
 }

@@ -1,6 +1,7 @@
 //! `schemeflow repl`
 
 mod json;
+mod pipe;
 mod terminal;
 
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
@@ -12,8 +13,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 use schemeflow_analysis::{Ending, Evaluated, RunError, Session, Source, Spot};
-use schemeflow_syntax::is_unfinished;
 
+use self::pipe::Pipe;
 use super::input::{Analysis, Workspace};
 use super::process::{Console, Process};
 use super::run::report;
@@ -83,27 +84,20 @@ struct Repl {
 
 impl Repl {
     fn read_pipe(&mut self) -> Outcome {
-        let mut bytes = Vec::new();
-        loop {
-            let read = io::stdin().lock().read_until(b'\n', &mut bytes);
-            let is_end = read.map_err(|error| format!("cannot read the input: {error}"))? == 0;
-            let text = String::from_utf8_lossy(&bytes);
-            if is_end || !is_unfinished(&text) {
-                if let Some(status) = self.evaluate(text.strip_suffix('\n').unwrap_or(&text)) {
-                    return Ok(status);
-                }
-                bytes.clear();
-            }
-            if is_end {
-                return Ok(if self.has_failed { FOUND_PROBLEMS.into() } else { ExitCode::SUCCESS });
+        let mut pipe = Pipe::default();
+        while let Some(text) = pipe.next_input()? {
+            let text = text.strip_suffix('\n').unwrap_or(&text);
+            if let Some(status) = self.evaluate(text.strip_suffix('\r').unwrap_or(text)) {
+                return Ok(status);
             }
         }
+        Ok(if self.has_failed { FOUND_PROBLEMS.into() } else { ExitCode::SUCCESS })
     }
 
     /// Prints the values or the error. It gives a status if the REPL is to end.
     fn evaluate(&mut self, text: &str) -> Option<ExitCode> {
         let source = Source { path: None, text: text.into(), line: self.line, column: 0 };
-        self.line += text.split('\n').count() as u32;
+        self.line += lines_of(&source, Unit::Utf8).position(text.len() as u32).0 + 1;
         let mut is_closed = false;
         let mut show = |Evaluated { values, .. }| {
             is_closed |= values.iter().try_for_each(|value| writeln!(io::stdout(), "{value}")).is_err();

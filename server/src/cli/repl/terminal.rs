@@ -1,35 +1,76 @@
 //! The REPL on a terminal: line editing, history and completion.
 
+use std::collections::BTreeSet;
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use etcetera::BaseStrategy;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{CompletionType, Config, Context, Editor, Helper, Highlighter, Hinter};
+use rustyline::{
+    Cmd, CompletionType, ConditionalEventHandler, Config, Context, Editor, Event, EventContext, EventHandler, Helper,
+    Highlighter, Hinter, KeyCode, KeyEvent, Modifiers, RepeatCount,
+};
 use schemeflow_syntax::is_unfinished;
 
 use super::Repl;
+use crate::cli::tell;
 
 const MAX_HISTORY: usize = 1_000;
 
-#[derive(Default, Helper, Highlighter, Hinter)]
+/// Keys that follow one another sooner than this were not typed.
+const MAX_PASTED_GAP: Duration = Duration::from_millis(10);
+
+#[derive(Clone, Default, Helper, Highlighter, Hinter)]
 struct Scheme {
-    /// In order, each once.
-    names: Vec<String>,
+    names: Arc<Mutex<BTreeSet<String>>>,
+    last_key: Arc<Mutex<Option<Instant>>>,
+}
+
+fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Scheme {
+    /// The word that the text ends in, and the names that start with it. There are none in a string or a comment.
+    fn completions<'t>(&self, text: &'t str) -> (&'t str, Vec<String>) {
+        let before = text.trim_end_matches(|it: char| !it.is_whitespace() && !"()[]'`,\";".contains(it));
+        let word = &text[before.len()..];
+        // Wherever a name can stand, an opener leaves the text unfinished until it is closed.
+        let closed = |opener| format!("{before}{}{opener}", ")".repeat(before.len()));
+        if word.is_empty() || before.ends_with('\'') || is_unfinished(&closed("")) || !is_unfinished(&closed("(")) {
+            return (word, Vec::new());
+        }
+        let names = locked(&self.names);
+        (word, names.range(word.to_owned()..).take_while(|name| name.starts_with(word)).cloned().collect())
+    }
 }
 
 impl Completer for Scheme {
     type Candidate = String;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
-        let before = line[..cursor].trim_end_matches(|it: char| !it.is_whitespace() && !"()[]'`,\";".contains(it));
-        let word = &line[before.len()..cursor];
-        let is_name = !word.is_empty() && !before.ends_with(['\'', '"']);
-        Ok((before.len(), self.names.iter().filter(|name| is_name && name.starts_with(word)).cloned().collect()))
+        let (word, names) = self.completions(&line[..cursor]);
+        Ok((cursor - word.len(), names))
+    }
+}
+
+/// A terminal that does not mark a paste sends its tabs as keys, so a Tab that has nothing to complete is a tab.
+impl ConditionalEventHandler for Scheme {
+    fn handle(&self, event: &Event, _: RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
+        let is_pasted = locked(&self.last_key).replace(Instant::now()).is_some_and(|it| it.elapsed() < MAX_PASTED_GAP);
+        event.get(0).filter(|&&key| key == KeyEvent(KeyCode::Tab, Modifiers::NONE))?;
+        let completes = match self.completions(&context.line()[..context.pos()]) {
+            (_, names) if !is_pasted => !names.is_empty(),
+            (word, names) => matches!(&names[..], [only] if only != word),
+        };
+        (!completes).then(|| Cmd::Insert(1, "\t".to_owned()))
     }
 }
 
@@ -48,20 +89,23 @@ fn history_file() -> Option<PathBuf> {
 pub(super) fn converse(repl: &mut Repl, interrupt: &AtomicBool) -> rustyline::Result<ExitCode> {
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(MAX_HISTORY)?;
     let mut editor: Editor<Scheme, FileHistory> = Editor::with_config(config.auto_add_history(true).build())?;
-    let history = history_file();
+    let (scheme, history) = (Scheme::default(), history_file());
+    editor.set_helper(Some(scheme.clone()));
+    editor.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(scheme.clone())));
     // A REPL works without its history, as on the first run or in a read-only home.
     _ = history.as_ref().map(|file| editor.load_history(file));
     println!("schemeflow {}. Ctrl-C stops an evaluation, and Ctrl-D leaves.", env!("CARGO_PKG_VERSION"));
     loop {
         repl.session.end_line();
-        let mut names: Vec<String> = repl.session.names().map(str::to_owned).collect();
-        names.sort_unstable();
-        names.dedup();
-        editor.set_helper(Some(Scheme { names }));
+        locked(&scheme.names).extend(repl.session.names().map(str::to_owned));
         let text = match editor.readline("> ") {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(ExitCode::SUCCESS),
+            Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
+                tell("that input was dropped, since it is not UTF-8");
+                continue;
+            }
             Err(error) => return Err(error),
         };
         _ = history.as_ref().map(|file| editor.append_history(file));

@@ -1,5 +1,7 @@
 //! From the paths on a command line to files in a database, and back to places a person can read.
 
+mod nearby;
+
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -11,6 +13,7 @@ use rustc_hash::FxHashMap;
 use schemeflow_analysis::{Callers, Disk, Engine, FileId, FileRange, Host, Implementation, Outcome, Snapshot};
 use serde::Serialize;
 
+use self::nearby::Nearby;
 use super::tell;
 use crate::config::EngineOptions;
 use crate::disk::{self, FileSystem, Notice, Options};
@@ -119,7 +122,10 @@ impl Workspace {
 
     /// Freeing a large analysis takes time, and the process is about to end.
     pub(super) fn host(&self, inputs: &[Input]) -> ManuallyDrop<Host> {
-        let mut host = Host::new(self.disk.clone());
+        let mut host = match self.disk.options().is_run {
+            true => Host::new(Arc::new(Nearby::new(self.disk.clone(), self.working_folder.clone()))),
+            false => Host::new(self.disk.clone()),
+        };
         for input in inputs.iter().filter(|input| input.text.is_some()) {
             host.set_buffer(host.file(&input.path), input.text.clone());
         }
