@@ -6,6 +6,7 @@
 
 mod breakpoints;
 mod evaluation;
+mod failure;
 mod journal;
 mod motion;
 mod names;
@@ -26,7 +27,8 @@ use rustc_hash::FxHashSet;
 pub use self::breakpoints::Breakpoint;
 use self::breakpoints::Marks;
 pub use self::evaluation::Evaluation;
-use self::motion::{Failure, Goal};
+use self::failure::Failure;
+use self::motion::Goal;
 use self::names::Globals;
 pub use self::stack::StackFrame;
 pub use self::steps::Location;

@@ -2,16 +2,13 @@
 
 use std::sync::atomic::Ordering;
 
+use super::failure::Raiser;
 use super::watcher::{Sight, Stride, Wanted, Watcher, denied};
 use super::{Debugger, Motion, Progress, Reason, stack};
-use crate::builtins::BuiltinId;
-use crate::core::ExprId;
-use crate::implementations::is_procedure_somewhere;
+use crate::Ending;
 use crate::machine::{Control, Stop};
-use crate::runtime::driver::{Driver, Stopped};
+use crate::runtime::driver::Stopped;
 use crate::runtime::fault::Halt;
-use crate::runtime::value::Value;
-use crate::{Ending, RunError, Spot};
 
 /// The most steps of the machine in one call of [`Debugger::proceed`], and that a pause waits for a step of the program's.
 const SLICE: u64 = 50_000;
@@ -40,12 +37,10 @@ pub(super) enum Goal {
     },
 }
 
-/// An error that has ended the run. It is shown at `time`, and nothing goes further than that.
-pub(super) struct Failure {
-    time: u64,
-    error: RunError<Spot>,
-    /// The run is stopped at it.
-    is_shown: bool,
+impl Goal {
+    fn is_pause(&self) -> bool {
+        matches!(self, Self::Settle { reason: Reason::Pause, .. })
+    }
 }
 
 impl Debugger {
@@ -55,8 +50,8 @@ impl Debugger {
         self.shown = Default::default();
         self.unseen = if self.has_started { time + 1 } else { 0 };
         self.has_started = true;
-        let (steps, stride) = (&self.steps, None);
-        let any_stop = Wanted { stride, breakpoints: true, denials: self.stops_at_denials, ..Wanted::default() };
+        let steps = &self.steps;
+        let any_stop = Wanted { breakpoints: true, denials: self.stops_at_denials, ..Wanted::default() };
         let stride = self.timeline.running.drive(|driver| {
             let frame = stack::frames(driver, steps).next();
             match (motion, frame) {
@@ -91,6 +86,7 @@ impl Debugger {
         let is_at_failure = matches!(self.goal, Some(Goal::Search { wanted: Wanted { prelude_calls: true, .. }, .. }));
         self.interrupt.store(self.goal.is_some() && !is_at_failure, Ordering::SeqCst);
         if self.goal.is_some() && !is_at_failure {
+            self.unseen = self.timeline.time;
             self.goal = Some(Goal::Settle { latest: self.timeline.time + SLICE, reason: Reason::Pause });
         }
     }
@@ -111,7 +107,7 @@ impl Debugger {
                     return progress;
                 }
                 Some(progress) => {
-                    if matches!(goal, Goal::Settle { reason: Reason::Pause, .. }) {
+                    if goal.is_pause() {
                         self.interrupt.store(false, Ordering::SeqCst);
                     }
                     return progress;
@@ -146,10 +142,6 @@ impl Debugger {
         Goal::Time { time, reason }
     }
 
-    fn failure_reason(&self) -> Reason {
-        self.failure.as_ref().map_or(Reason::Step, |failure| Reason::Error(failure.error.message.clone()))
-    }
-
     /// Takes at most this many steps, and gives nothing if there is more to do at once.
     fn advance(&mut self, goal: &mut Goal, most: u64) -> Option<Progress> {
         let (time, end) = (self.timeline.time, self.failure.as_ref().map_or(u64::MAX, |failure| failure.time));
@@ -176,8 +168,7 @@ impl Debugger {
             (Some(Sight::NewCode), _) => return self.steps.grow(&self.timeline.running).then_some(Progress::Loaded),
             (Some(Sight::State { is_step }), _) => return self.consider(goal, wanted, is_step),
             (None, Stop::Ended(Halt::Interrupted)) => {
-                let is_pause = matches!(goal, Goal::Settle { reason: Reason::Pause, .. });
-                return Some(if is_pause { Progress::Stopped(Reason::Pause) } else { Progress::Moving });
+                return Some(if goal.is_pause() { Progress::Stopped(Reason::Pause) } else { Progress::Moving });
             }
             (None, stop) => return self.end(goal, stop),
         }
@@ -187,29 +178,22 @@ impl Debugger {
     /// The run has come to the last time that its goal allows.
     fn arrive(&mut self, goal: &mut Goal) -> Option<Progress> {
         let time = self.timeline.time;
-        match std::mem::replace(goal, Goal::Onward(Wanted::default())) {
-            Goal::Search { found: Some((time, reason)), .. } => *goal = self.going_to(time, reason),
-            Goal::Search { wanted, origin, from, .. } => *goal = self.search(wanted, origin, from),
-            arrived => match (&mut self.failure, &arrived) {
-                (Some(failure), _) if failure.time == time => {
-                    let is_over = std::mem::replace(&mut failure.is_shown, true) || !self.stops_at_errors;
-                    let ending = Ending::Failed(failure.error.clone());
-                    *goal = arrived;
-                    return Some(if is_over {
-                        Progress::Ended(ending)
-                    } else {
-                        Progress::Stopped(self.failure_reason())
-                    });
-                }
-                (_, Goal::Settle { reason, .. } | Goal::Time { reason, .. }) => {
-                    let reason = reason.clone();
-                    *goal = arrived;
-                    return Some(Progress::Stopped(reason));
-                }
-                _ => {}
-            },
+        match (&mut *goal, &mut self.failure) {
+            (&mut Goal::Search { wanted, origin, from, ref mut found, .. }, _) => {
+                *goal = match found.take() {
+                    Some((time, reason)) => self.going_to(time, reason),
+                    None => self.search(wanted, origin, from),
+                };
+                None
+            }
+            (_, Some(failure)) if failure.time == time => {
+                let is_over = std::mem::replace(&mut failure.is_shown, true) || !self.stops_at_errors;
+                let ending = Ending::Failed(failure.error.clone());
+                Some(if is_over { Progress::Ended(ending) } else { Progress::Stopped(self.failure_reason()) })
+            }
+            (Goal::Settle { reason, .. } | Goal::Time { reason, .. }, _) => Some(Progress::Stopped(reason.clone())),
+            (Goal::Onward(_), _) => Some(Progress::Stopped(Reason::Step)),
         }
-        None
     }
 
     /// Looks at a state that the watcher has stopped at.
@@ -231,7 +215,7 @@ impl Debugger {
         let is_entry = wanted.entry.is_some_and(|entry| control == Control::Eval(entry));
         let reason = match goal {
             Goal::Settle { reason, .. } => reason.clone(),
-            _ if wanted.prelude_calls => self.failure_reason(),
+            _ if wanted.prelude_calls => self.blame_call()?,
             Goal::Onward(_) if is_entry => Reason::Entry,
             _ => breakpoint
                 .or(denial.map(Reason::Denied))
@@ -243,42 +227,19 @@ impl Debugger {
         None
     }
 
-    /// A call of another implementation's procedure fails, which nobody would hear of if a handler takes the error.
-    fn hidden_foreign_call(&mut self, site: ExprId) -> Option<Progress> {
-        let (running, handlers) = (&self.timeline.running, self.timeline.running.handlers()?);
-        let own = running.spot(site).map(|_| site);
-        let site = self.timeline.running.drive(|Driver { machine, .. }| {
-            own.or(machine.prelude_entry).filter(|_| machine.global(handlers) != Value::Null)
-        })?;
-        self.timeline.running.spot(site).filter(|_| self.foreign_calls.insert(site)).map(Progress::Foreign)
-    }
-
     /// The machine has no next state.
     fn end(&mut self, goal: &mut Goal, stop: Stopped) -> Option<Progress> {
-        let is_unbound = matches!(stop, Stop::Ended(Halt::Opaque(_)));
-        let mut ending = self.timeline.running.finish(stop);
-        if let Ending::Failed(RunError { message, place: Some(spot), .. }) = &mut ending
-            && let name = &spot.source.text[spot.range]
-            && is_unbound
-            && is_procedure_somewhere(name)
-            && BuiltinId::named(name).is_none()
-        {
-            *message += " (another implementation has such a procedure, which cannot be run here)";
-        }
-        let error = match ending {
+        let error = match self.ending(stop) {
             Ending::Failed(error) if self.stops_at_errors && error.place.is_some() => error,
             ending => return Some(Progress::Ended(ending)),
         };
-        let (time, steps) = (self.timeline.time, &self.steps);
-        let is_own = self.timeline.running.drive(|driver| stack::own_site(driver, steps).is_some());
-        self.failure = Some(Failure { time, error, is_shown: false });
-        if matches!(goal, Goal::Settle { reason: Reason::Pause, .. }) {
+        if goal.is_pause() {
             self.interrupt.store(false, Ordering::SeqCst);
         }
-        // A tail call of `error` has dropped the frame that one wants to see, so the run goes back to that call.
-        *goal = match is_own {
-            true => Goal::Time { time, reason: self.failure_reason() },
-            false => self.search(Wanted { prelude_calls: true, ..Wanted::default() }, time, time),
+        let time = self.timeline.time;
+        *goal = match self.note_failure(error) {
+            Raiser::Program => Goal::Time { time, reason: self.failure_reason() },
+            Raiser::Prelude => self.search(Wanted { prelude_calls: true, ..Wanted::default() }, time, time),
         };
         None
     }

@@ -166,6 +166,9 @@ impl Globals {
 
 /// The local variables that can be named in an environment, outermost first, with their values.
 pub(super) fn locals(running: &mut Running, env: Address) -> Vec<(VarId, Value)> {
+    if env == Address::EMPTY {
+        return Vec::new();
+    }
     let bound: Vec<(VarId, Value)> = running.drive(|Driver { rules, machine, .. }| {
         let groups: FxHashMap<VarId, _> =
             machine.locals(env).enumerate().map(|(depth, it)| (it.0, (depth, it.1))).collect();

@@ -33,7 +33,8 @@ pub(super) struct Frame {
 pub(super) fn own_site(driver: &Driver, steps: &Steps) -> Option<ExprId> {
     match driver.state.control {
         Control::Consume(_) => None,
-        control => site_of(control).filter(|&site| steps.has(site, Traits::PLACED)),
+        control => std::iter::successors(site_of(control), |&expr| driver.rules.layout.places[expr].parent)
+            .find(|&site| steps.has(site, Traits::PLACED)),
     }
 }
 

@@ -8,7 +8,7 @@ use crate::Spot;
 use crate::core::{Expr, ExprId, Id, Table};
 use crate::execution::Running;
 use crate::machine::Rules;
-use crate::source_map::Origin;
+use crate::source_map::{Node, Origin};
 
 bitflags! {
     #[derive(Clone, Copy)]
@@ -84,6 +84,16 @@ fn written_spot(running: &Running, expr: ExprId) -> Option<Spot> {
     running.spot(expr).filter(|_| stands_for_its_form)
 }
 
+/// The part of a macro's template that it is a copy of.
+fn template_node(running: &Running, expr: ExprId) -> Option<Node> {
+    let origins = &running.linked().map.exprs;
+    if let Origin::Template { written, .. } = (expr.index() < origins.len()).then(|| origins[expr])? {
+        Some(written)
+    } else {
+        None
+    }
+}
+
 fn traits(running: &Running, expr: ExprId) -> Traits {
     let rules = running.rules();
     if !rules.layout.is_placed(expr) || running.spot(expr).is_none() {
@@ -139,14 +149,13 @@ impl Steps {
         self.0.iter().filter(move |&(expr, _)| !makes_procedure(expr)).flat_map(move |(expr, traits)| {
             let own = running.spot(expr).filter(|_| traits.contains(Traits::STARTS));
             let own = own.map(|spot| Location { spot, is_step: traits.contains(Traits::STEP) });
-            let origins = &running.linked().map.exprs;
-            let in_template = match (expr.index() < origins.len()).then(|| origins[expr]) {
-                Some(Origin::Template { written, .. }) if traits.contains(Traits::PLACED) => {
-                    let is_step = rules.program.exprs[expr].child(0).is_some();
-                    Some(Location { spot: running.spot_of_node(written), is_step })
-                }
-                _ => None,
-            };
+            let written = template_node(running, expr).filter(|_| traits.contains(Traits::PLACED));
+            let is_outermost =
+                |&node: &Node| holder(rules, expr).and_then(|it| template_node(running, it)) != Some(node);
+            let in_template = written.filter(is_outermost).map(|node| Location {
+                spot: running.spot_of_node(node),
+                is_step: rules.program.exprs[expr].child(0).is_some(),
+            });
             own.into_iter().chain(in_template).map(move |location| (expr, location))
         })
     }

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 
 use super::steps::{Steps, Traits, unwrapped};
+use crate::builtins::Calls;
 use crate::core::{Expr, ExprId, Id, Permissions, Primitive};
 use crate::machine::{Control, Resume, Stop};
 use crate::runtime::concrete::is_foreign;
@@ -34,9 +35,12 @@ fn is_step(driver: &Driver, steps: &Steps) -> bool {
     }
 }
 
-fn operator(Driver { state, .. }: &Driver) -> Option<(ExprId, Value)> {
-    let Control::Apply(call) = state.control else { return None };
-    Some((call.site, state.operands[state.operands.len() - call.count - 1]))
+fn leaves_program(driver: &Driver, operator: Value) -> bool {
+    match operator {
+        Value::Closure(lambda, _) => driver.rules.program.lambdas[lambda].in_prelude,
+        Value::Primitive(Primitive::Builtin(id)) => id.get().effect.takes_steps() || id.get().calls != Calls::NOTHING,
+        _ => false,
+    }
 }
 
 /// The continuations from this one outwards, as far as the empty one.
@@ -119,7 +123,7 @@ pub(super) struct Wanted {
     pub(super) breakpoints: bool,
     pub(super) denials: bool,
     pub(super) entry: Option<ExprId>,
-    /// The program's calls of builtins that are written in Scheme.
+    /// The program's calls of code that has no place: the prelude's, or what `eval` is given.
     pub(super) prelude_calls: bool,
     /// Calls of another implementation's procedures.
     pub(super) foreign_calls: bool,
@@ -171,10 +175,13 @@ impl<'w> Watcher<'w> {
                     || wanted.entry == Some(expr)
                     || wanted.denials && denied(driver).is_some()
             }
-            _ if let Some((site, Value::Primitive(Primitive::Builtin(id)))) = operator(driver) => {
-                wanted.prelude_calls && self.steps.has(site, Traits::PLACED) && id.get().effect.takes_steps()
-                    || wanted.foreign_calls && is_foreign(id)
-            }
+            Control::Apply(call) => match driver.state.operands[driver.state.operands.len() - call.count - 1] {
+                operator if wanted.prelude_calls => {
+                    self.steps.has(call.site, Traits::PLACED) && leaves_program(driver, operator)
+                }
+                Value::Primitive(Primitive::Builtin(id)) => wanted.foreign_calls && is_foreign(id),
+                _ => false,
+            },
             _ => false,
         };
         (is_step || is_wanted).then_some(Sight::State { is_step })

@@ -99,15 +99,26 @@ fn it_stops_in_libraries_loaded_files_and_macros() {
 }
 
 #[test]
+fn a_form_of_a_template_stops_once_for_each_use() {
+    let mut adapter = debugging(
+        "(define-syntax sign (syntax-rules () ((_ n)
+           (cond ((< n 0) -1) ((> n 0) 1) (else 0))))) ;!
+         (display (sign 0))",
+    );
+    assert_eq!(adapter.finish(), 0);
+}
+
+#[test]
 fn an_uncaught_error_stops_in_the_frame_that_raised_it() {
     for (failure, message) in [
         ("(error \"too big:\" n)", "too big: 3"),
         ("(raise 'oops)", "uncaught exception: oops"),
         ("(vector-ref (vector) n)", "vector-ref: expected an index below 0, but got 3"),
+        ("(eval `(car ,n) (interaction-environment))", "car: expected a pair, but got 3"),
         ("(fail)", "the program reached (fail)"),
     ] {
         let mut adapter = debugging(&format!(
-            "(define (check n)\n {failure})\n(guard (e (#t 'caught)) (car 0))\n(guard (e ((string? e) e))\n (list (check 3)))"
+            "(define (check n)\n {failure})\n(guard (e (#t 'caught)) (car 0))\n(guard (e ((member e '(1) equal?) e))\n (list (check 3)))"
         ));
         let stop = adapter.go("continue");
         assert_eq!([&stop["reason"], &stop["text"]], ["exception", message]);

@@ -125,9 +125,10 @@ impl Inspection<'_> {
         if asked.expression.trim().is_empty() {
             return Err("there is nothing to evaluate".to_owned());
         }
-        let (frame, is_console) = (asked.frame_id.map(frame_index).transpose()?, Some(EvaluateArgumentsContext::Repl));
+        let frame = asked.frame_id.map(frame_index).transpose()?;
+        let is_console = matches!(asked.context, None | Some(EvaluateArgumentsContext::Repl));
         let debugging::Evaluation { value, is_undone } =
-            self.debugger.evaluate(&asked.expression, frame, asked.context == is_console)?;
+            self.debugger.evaluate(&asked.expression, frame, is_console)?;
         let response = EvaluateResponse {
             indexed_variables: member_count(&value),
             result: value.value,
