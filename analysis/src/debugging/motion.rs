@@ -157,7 +157,7 @@ impl Debugger {
             return self.arrive(goal);
         }
         let until = until.min(time + most).min(self.timeline.next_stop());
-        let mut watcher = Watcher::new(&self.steps, wanted, time, self.unseen, until);
+        let mut watcher = Watcher::new(&self.steps, wanted, &self.timeline, self.unseen, until);
         let stop = self.timeline.running.resume(&mut watcher);
         let Watcher { sight, time, unseen, .. } = watcher;
         self.timeline.note_time(time);

@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::journal::{Journal, Mode};
 use crate::execution::{Running, Saved};
 use crate::runtime::System;
+use crate::runtime::driver::Driver;
 use crate::{Ending, FileId, Snapshot, Spot};
 
 /// The most memory that going back may take: a quarter for the journal, and the rest for checkpoints.
@@ -154,7 +155,13 @@ impl Timeline {
     fn add_checkpoint(&mut self, is_change: bool) -> bool {
         // After a change, values are on show, and a collection would move them.
         if !is_change {
-            _ = self.running.drive(|driver| driver.machine.collect(&mut driver.state));
+            let is_replay = !self.is_present();
+            self.running.drive(|Driver { machine, state, .. }| {
+                // The run's own collection is the one to report it.
+                if machine.collect(state).is_err() && !is_replay {
+                    machine.runtime.heap.collect_within(0);
+                }
+            });
         }
         let (time, bytes) = (self.time, self.running.bytes());
         (self.measured_at, self.spacing) = (time, self.limits.min_spacing.max((bytes / BYTES_PER_STEP) as u64));

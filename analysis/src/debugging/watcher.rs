@@ -3,11 +3,12 @@
 use std::convert::Infallible;
 
 use super::steps::{Steps, Traits, unwrapped};
+use super::timeline::Timeline;
 use crate::builtins::Calls;
 use crate::core::{Expr, ExprId, Id, Permissions, Primitive};
 use crate::machine::{Control, Resume, Stop};
 use crate::runtime::concrete::is_foreign;
-use crate::runtime::driver::{Driver, Next, Observer};
+use crate::runtime::driver::{Driver, Next, Observer, Stopped};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
 use crate::runtime::value::Value;
@@ -145,6 +146,7 @@ pub(super) struct Watcher<'w> {
     wanted: &'w mut Wanted,
     pub(super) time: u64,
     until: u64,
+    is_replay: bool,
     /// The earliest time that has not been looked at.
     pub(super) unseen: u64,
     pub(super) sight: Option<Sight>,
@@ -153,8 +155,9 @@ pub(super) struct Watcher<'w> {
 }
 
 impl<'w> Watcher<'w> {
-    pub(super) fn new(steps: &'w Steps, wanted: &'w mut Wanted, time: u64, unseen: u64, until: u64) -> Self {
-        Self { steps, wanted, time, until, unseen, sight: None, before: (Address::EMPTY, false) }
+    pub(super) fn new(steps: &'w Steps, wanted: &'w mut Wanted, timeline: &Timeline, unseen: u64, until: u64) -> Self {
+        let (time, is_replay) = (timeline.time, !timeline.is_present());
+        Self { steps, wanted, time, until, is_replay, unseen, sight: None, before: (Address::EMPTY, false) }
     }
 
     #[inline]
@@ -190,6 +193,11 @@ impl<'w> Watcher<'w> {
 
 impl<'p> Observer<'p> for Watcher<'_> {
     type Objection = Infallible;
+
+    /// A replay collects at other times, and must not run out of memory where the first run did not.
+    fn collect(&mut self, driver: &mut Driver<'p>) -> Result<Option<Stopped>, Infallible> {
+        Ok(driver.machine.collect(&mut driver.state).err().filter(|_| !self.is_replay))
+    }
 
     #[inline]
     fn before_step(&mut self, driver: &mut Driver<'p>) -> Result<Next, Infallible> {

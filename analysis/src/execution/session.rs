@@ -92,6 +92,10 @@ impl Session {
         let mut interrupt = Interrupt(Arc::clone(&self.interrupt.0));
         self.evaluator.run(form, &mut self.interrupt, |stop, Driver { machine, state, .. }, evaluator| {
             let values = if let Stop::Finished(value) = stop { machine.runtime.results(value) } else { Vec::new() };
+            if let Stop::Ended(Halt::OutOfMemory) = stop {
+                // Otherwise it would all be kept at the prompt.
+                machine.runtime.heap.collect_within(0);
+            }
             // A builtin, or the printing of the values, leaves the flag set when it gives way.
             let outcome = match (stop, interrupt.poll()) {
                 (Stop::Finished(_), false) => Ok(values),

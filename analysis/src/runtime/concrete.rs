@@ -107,6 +107,9 @@ impl<'p> Concrete<'p> {
         held: impl Iterator<Item = &'r mut Value>,
         follow: impl FnOnce(Moves),
     ) -> Outcome<usize, Self> {
+        if self.runtime.heap.is_filled_by(state.kont) {
+            return Err(Stop::Ended(Halt::OutOfMemory));
+        }
         let mut link = Value::Link { env: state.env, kont: state.kont };
         let Runtime { heap, current_ports, console, symbol_bytes, .. } = &mut self.runtime;
         let tables = [&mut state.operands[..], &mut self.globals, &mut self.constants, &mut self.quoted, current_ports];

@@ -3,6 +3,8 @@
 //! Pairs, blocks, environments and frames are runs of cells, allocated in order and collected by copying, breadth
 //! first, so the depth of data costs no stack. What has no fixed shape is a blob, which is marked and never moves.
 
+use fixedbitset::FixedBitSet;
+
 use super::natives::Table;
 use super::number::Num;
 use super::port::Port;
@@ -179,6 +181,24 @@ impl Heap {
     #[inline]
     pub(crate) fn is_due(&self) -> bool {
         self.cells.len() >= self.limit
+    }
+
+    /// Whether these frames and their environments alone pass the limit. If so, no collection is due for a while: it
+    /// would take as much memory again, only to say the same.
+    pub(super) fn is_filled_by(&mut self, mut kont: Address) -> bool {
+        if self.cells.len() <= MAX_LENGTH {
+            return false;
+        }
+        let (mut counted, mut cells) = (FixedBitSet::with_capacity(self.cells.len()), 0);
+        while let Some(&Value::Link { env, kont: beneath }) = self.block(kont).first() {
+            let blocks = [kont, env].into_iter().filter(|block| !counted.put(block.0 as usize));
+            cells += blocks.map(|block| self.extent(block).len() + 1).sum::<usize>();
+            kont = beneath;
+        }
+        if cells > MAX_LENGTH {
+            self.limit = self.cells.len() + MAX_LENGTH / 2;
+        }
+        cells > MAX_LENGTH
     }
 
     /// Keeps what the roots reach, updates them, and says how many bytes are live, unless the system has no room to
