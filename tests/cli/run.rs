@@ -130,3 +130,45 @@ fn the_status_can_be_printed_instead() {
     let output = run("(exit 3)", "--print-status");
     assert_eq!((output.stderr.as_str(), output.code), ("schemeflow: the program ended with status 3\n", Some(0)));
 }
+
+#[test]
+fn load_reads_its_file_when_it_is_called() {
+    let write = |code| format!("(with-output-to-file \"made.scm\" (lambda () (write '{code})))");
+    let (first, second) = (write("(define (f) 1)"), write("(define-syntax f (syntax-rules () ((_) 2)))"));
+    let text =
+        format!("{first} (load \"made.scm\") (display (f)) (begin {second} (load \"made.scm\")) (display (f)) 'end");
+    let folder = Folder::with(&[("src/main.scm", &text), ("outer.scm", "(load \"src/main.scm\") (exit 3)")]);
+    // The second run finds the file that the first one left.
+    for arguments in ["run src/main.scm", "run src/main.scm", "run outer.scm"] {
+        let output = folder.run(arguments);
+        assert_eq!((output.stdout.as_str(), output.stderr.as_str()), ("12", ""));
+    }
+    assert_eq!(folder.run("run outer.scm").code, Some(3));
+    assert_eq!(folder.run("run --values src/main.scm").stdout, "12\nend\n");
+    assert_eq!(run(&format!("{first} (define (g) (load \"made.scm\")) (g) (display (f))"), "").stdout, "1");
+    let failing = run(&format!("{}\n(load \"made.scm\")", write("(list (car 0))")), "");
+    assert!(failing.stderr.starts_with("made.scm:1:7: error: car") && failing.code == Some(1), "{failing:?}");
+    assert!(run(&format!("{first} (load \"main.scm\")"), "").stderr.contains("files load one another"));
+}
+
+#[test]
+fn what_is_missing_is_named_with_its_line() {
+    let library = "(define-library (q) (import (scheme base)) (export a)\n(cond-expand (guile (import (guile))))
+                     (begin (define a 1))) (import (scheme base) (q)) a";
+    for (text, expected) in [
+        ("1\n(load \"absent.scm\")", "2:1: error: cannot find the file \"absent.scm\""),
+        ("1\n(include \"absent.scm\")", "2:10: error: cannot find the file \"absent.scm\""),
+        (
+            "(import (scheme base)\n(absent))\n(f 1)",
+            "3:1: error: cannot run `(f 1)`: `(absent)`, on line 2 of main.scm",
+        ),
+        (
+            "1\n(cond-expand (guile 1))",
+            "2:1: error: cannot run `(cond-expand (guile 1))`: it has no clause for schemeflow",
+        ),
+        (library, "2:1: error: cannot run `(cond-expand (guile (import (guile))))`: it has no clause for schemeflow"),
+    ] {
+        let output = run(text, "");
+        assert!(output.stderr.starts_with(&format!("main.scm:{expected}")) && output.code == Some(1), "{output:?}");
+    }
+}

@@ -1,6 +1,7 @@
 //! Runs a file or a session's input to its end, and says in the program's own terms how it ended.
 
 mod eval;
+mod loads;
 mod running;
 mod session;
 mod tell;
@@ -33,6 +34,8 @@ pub struct Source {
     /// Where the text starts in its file, counting from 0.
     pub line: u32,
     pub column: u32,
+    /// The caller's own number for an input. A file has that of the input which read it.
+    pub id: u32,
 }
 
 #[derive(Clone, Debug)]

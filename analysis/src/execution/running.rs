@@ -43,7 +43,7 @@ impl Files {
     fn spot(&self, FileRange { file, range }: FileRange) -> Spot {
         let read = || {
             let text = self.snapshot.source(file).cloned().unwrap_or_default();
-            Arc::new(Source { path: Some(self.snapshot.path(file).to_owned()), text, line: 0, column: 0 })
+            Arc::new(Source { path: Some(self.snapshot.path(file).to_owned()), text, line: 0, column: 0, id: 0 })
         };
         Spot { source: Arc::clone(self.sources.borrow_mut().entry(file).or_insert_with(read)), range }
     }

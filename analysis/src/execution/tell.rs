@@ -52,6 +52,11 @@ pub(super) trait Places {
     /// Why the use of a procedural macro here was not expanded.
     fn obstacle(&self, expr: ExprId) -> Option<String>;
 
+    /// The first library or file that was asked for and not found, with its line.
+    fn absence(&self) -> Option<String> {
+        None
+    }
+
     /// What the expander said of a name here that nothing binds.
     fn unbound_at(&self, _: &Self::Place) -> Option<String> {
         None
@@ -84,6 +89,14 @@ impl Places for FilePlaces<'_> {
     fn obstacle(&self, expr: ExprId) -> Option<String> {
         let Some(place) = self.place(expr) else { return self.added?.obstacle(expr) };
         self.snapshot.transformed_uses(place.file).into_iter().find(|it| it.range == place.range)?.obstacle
+    }
+
+    fn absence(&self) -> Option<String> {
+        let mut unresolved = self.expansion.problems.iter().filter(|found| found.code == Code::UnresolvedImport);
+        let place = self.snapshot.range(unresolved.find(|found| found.message.starts_with("cannot find"))?.first);
+        let line = self.snapshot.text(place.file)[..place.range.start().into()].matches('\n').count() + 1;
+        let (code, file) = (excerpt(self.text(&place), MAX_CODE_LENGTH), self.snapshot.path(place.file).file_name()?);
+        Some(format!("`{code}`, on line {line} of {}, was not found", file.display()))
     }
 
     fn unbound_at(&self, at: &FileRange) -> Option<String> {
@@ -153,7 +166,9 @@ impl<P: Places> Teller<'_, P> {
     fn why_opaque(&self, expr: ExprId) -> String {
         self.place(expr).and_then(|place| self.0.unbound_at(&place)).unwrap_or_else(|| {
             let code = self.place(expr).map_or("this".to_owned(), |_| format!("`{}`", self.code(expr)));
-            let reason = self.0.obstacle(expr);
+            let is_choice = code.starts_with("`(cond-expand");
+            let no_clause = || is_choice.then(|| "it has no clause for schemeflow, and no `else`".to_owned());
+            let reason = self.0.obstacle(expr).or_else(no_clause).or_else(|| self.0.absence());
             format!(
                 "cannot run {code}: {}",
                 reason.as_deref().unwrap_or("it uses a name or form that schemeflow cannot see")

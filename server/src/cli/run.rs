@@ -43,11 +43,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             shows_values: arguments.values,
         };
         let command_line = std::iter::once(opened.name(opened.file)).chain(arguments.arguments.clone()).collect();
-        let errors = match opened.snapshot.execute(
-            opened.file,
-            options,
-            Box::new(Process { command_line, console: StandardStreams }),
-        ) {
+        let process = Box::new(Process { command_line, console: StandardStreams });
+        if !arguments.trace && opened.snapshot.must_load_late(opened.file) {
+            return Ok(exit_code(super::repl::run_file(opened, process, arguments.values), arguments));
+        }
+        let errors = match opened.snapshot.execute(opened.file, options, process) {
             Ending::Exited(status) => return Ok(exit_code(status, arguments)),
             Ending::Refused(errors) => errors,
             Ending::Failed(error) => vec![error],

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 use super::image::Image;
 use crate::builtins::BuiltinId;
 use crate::core::VarId;
-use crate::expand::TopLevel;
+use crate::expand::{TopLevel, Unit};
 
 #[derive(Default)]
 pub(super) struct Environment {
@@ -15,11 +15,13 @@ pub(super) struct Environment {
     variables: FxHashMap<SmolStr, VarId>,
     /// The variables that started as a builtin, and that nothing has defined since.
     builtins: FxHashSet<SmolStr>,
+    /// What inputs have defined or imported.
+    own: FxHashSet<SmolStr>,
 }
 
 impl Environment {
     pub(super) fn new(names: TopLevel, variables: FxHashMap<SmolStr, VarId>) -> Self {
-        Self { names, variables, builtins: FxHashSet::default() }
+        Self { names, variables, ..Self::default() }
     }
 
     pub(super) fn find(&self, name: &str) -> Option<VarId> {
@@ -38,8 +40,22 @@ impl Environment {
         *self.variables.entry(name.clone()).or_insert_with(|| image.new_variable(name))
     }
 
-    pub(super) fn note_defined(&mut self, name: &str) {
+    pub(super) fn give_name(&mut self, name: SmolStr, variable: VarId) {
+        self.variables.insert(name, variable);
+    }
+
+    pub(super) fn note_defined(&mut self, name: &SmolStr) {
         self.builtins.remove(name);
+        self.own.insert(name.clone());
+    }
+
+    pub(super) fn add(&mut self, input: &Unit) {
+        self.own.extend(input.exported.interface.exported_names().cloned());
+        self.names.add(input);
+    }
+
+    pub(super) fn is_own(&self, name: &str) -> bool {
+        self.own.contains(name)
     }
 
     /// Whether the name has a variable that does not stand for a builtin.

@@ -4,16 +4,17 @@
 //! text lives on.
 
 use std::cell::RefCell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-use schemeflow_syntax::{Forms, Parse, Spans, read};
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
+use super::code::Code;
 use crate::database::units::Project;
-use crate::execution::{RunError, Source, Spot};
+use crate::execution::{Source, Spot};
 use crate::expand::{Sources, UnitId};
 use crate::implementations::Implementation;
 use crate::source_map::Node;
@@ -24,27 +25,6 @@ use crate::{FileId, Host};
 /// A file in an input's folder, from which its imports and loads are looked for.
 const SEARCH_START: &str = "<repl>";
 
-pub(in crate::execution) struct Code {
-    pub(super) forms: Arc<Forms>,
-    /// What `eval` is given has no text.
-    pub(super) text: Option<(Arc<Source>, Spans)>,
-    pub(super) errors: Vec<RunError<Spot>>,
-}
-
-impl Code {
-    pub(super) fn of_data(forms: Forms) -> Self {
-        Self { forms: Arc::new(forms), text: None, errors: Vec::new() }
-    }
-
-    pub(in crate::execution) fn read(parse: &Parse, source: Option<Arc<Source>>) -> Self {
-        let (forms, spans) = read(parse);
-        let errors = parse.errors().iter().filter(|error| !error.foreign).map(|error| {
-            RunError::at(source.clone().map(|source| Spot { source, range: error.range }), error.message.clone())
-        });
-        Self { forms: Arc::new(forms), errors: errors.collect(), text: source.map(|source| (source, spans)) }
-    }
-}
-
 pub(super) struct File {
     pub(super) code: Code,
     /// The project's id for the file, or for where an input's searches start.
@@ -54,15 +34,26 @@ pub(super) struct File {
     pub(super) writing: Writing,
 }
 
+struct Declaration {
+    file: FileId,
+    /// For code from an editor: the project's file, and the text that it had. A later text wins.
+    replaces: Option<(FileId, Option<Arc<str>>)>,
+}
+
 #[derive(Default)]
-pub(super) struct Files {
+pub(in crate::execution) struct Files {
     /// Without it, no library or file is found.
     host: Option<RefCell<Host>>,
     all: RefCell<Vec<Rc<File>>>,
     /// Our id for each of the project's files, while that is as it was read.
     current: RefCell<FxHashMap<FileId, FileId>>,
     /// The libraries that inputs have defined or loaded.
-    declared: FxHashMap<LibraryName, FileId>,
+    declared: RefCell<FxHashMap<LibraryName, Declaration>>,
+    /// Every file that has been looked at.
+    paths: RefCell<FxHashSet<PathBuf>>,
+    buffers: FxHashMap<PathBuf, Arc<str>>,
+    /// The `id` of the input that is running.
+    pub(in crate::execution) input_id: u32,
     /// That of the last input which took macros or imports from another Scheme.
     foreign_world: Option<Arc<World>>,
 }
@@ -82,12 +73,31 @@ impl Files {
     }
 
     pub(super) fn spot(&self, node: Node) -> Option<Spot> {
-        let file = self.get(node.file);
-        file.code.text.as_ref().map(|(source, spans)| Spot { source: Arc::clone(source), range: spans.range(node.id) })
+        Some(Spot { source: self.source(node.file)?, range: self.get(node.file).code.range(node.id)? })
+    }
+
+    fn source(&self, file: FileId) -> Option<Arc<Source>> {
+        self.get(file).code.text.as_ref().map(|text| Arc::clone(&text.source))
+    }
+
+    pub(in crate::execution) fn set_buffers(&mut self, buffers: Vec<(PathBuf, Arc<str>)>) {
+        let Some(host) = self.host.as_mut().map(RefCell::get_mut) else { return };
+        let old = std::mem::replace(&mut self.buffers, buffers.into_iter().collect());
+        for path in old.keys().chain(self.buffers.keys()).filter(|&path| old.get(path) != self.buffers.get(path)) {
+            host.set_buffer(host.file(path), self.buffers.get(path).cloned());
+        }
+    }
+
+    /// The file that a `load` in this folder finds, as it now is.
+    pub(super) fn loaded(&self, path: &str, folder: &Path) -> Option<(Arc<Source>, Arc<Forms>)> {
+        self.forget_changed();
+        let snapshot = self.host.as_ref()?.borrow().snapshot();
+        let file = self.read(Project(&snapshot.db).file(snapshot.file(&folder.join(SEARCH_START)), path)?)?;
+        Some((self.source(file)?, Arc::clone(&self.get(file).code.forms)))
     }
 
     pub(super) fn add_input(&self, code: Code, folder: &Path) -> FileId {
-        let evidence = evidence(&code.forms);
+        let evidence = code.evidence.clone().unwrap_or_else(|| evidence(&code.forms).into());
         let stated = Stated { implementation: Some(Implementation::Schemeflow), ..Stated::default() };
         let mut world = World::of_program(&evidence, stated);
         let home = self.host.as_ref().map(|host| host.borrow().file(&folder.join(SEARCH_START)));
@@ -96,7 +106,7 @@ impl Files {
         if let Some(other) = evidence.writing.shown.is_none().then(other).flatten() {
             (world.scheme, world.knows_names) = (other.scheme.clone(), other.knows_names);
         }
-        self.push(File { code, home, is_input: true, world: Arc::new(world), writing: evidence.writing })
+        self.push(File { code, home, is_input: true, world: Arc::new(world), writing: evidence.writing.clone() })
     }
 
     /// That of the first file which the input loads and which shows its Scheme.
@@ -117,9 +127,26 @@ impl Files {
         }
     }
 
-    pub(super) fn declare(&mut self, library: UnitId) {
+    pub(super) fn names_of(&self, library: UnitId) -> impl Iterator<Item = LibraryName> + use<> {
         let libraries = header(&self.get(library.file).code.forms).libraries.into_iter();
-        self.declared.extend(libraries.filter(|it| it.1 == library.library).map(|(name, _)| (name, library.file)));
+        libraries.filter(move |it| it.1 == library.library).map(|(name, _)| name)
+    }
+
+    pub(super) fn declare(&mut self, library: UnitId) {
+        let path = self.source(library.file).filter(|_| self.get(library.file).is_input).and_then(|it| it.path.clone());
+        let replaces = path.zip(self.host.as_mut()).map(|(path, host)| {
+            let host = host.get_mut();
+            host.file_changed(&path);
+            let home = host.file(&path);
+            self.paths.get_mut().insert(path);
+            (home, host.snapshot().source(home).ok().cloned())
+        });
+        let declaration = |name| (name, Declaration { file: library.file, replaces: replaces.clone() });
+        self.declared.borrow_mut().extend(self.names_of(library).map(declaration));
+    }
+
+    pub(super) fn declaration(&self, name: &[SmolStr]) -> Option<FileId> {
+        self.declared.borrow().get(name).map(|declaration| declaration.file)
     }
 
     /// Asks the project about the file, or about where the input is.
@@ -134,7 +161,9 @@ impl Files {
         }
         let snapshot = self.host.as_ref()?.borrow().snapshot();
         let (project, path) = (Project(&snapshot.db), Some(snapshot.path(home).to_owned()));
-        let source = Source { path, text: Arc::clone(snapshot.source(home).ok()?), line: 0, column: 0 };
+        self.paths.borrow_mut().extend(path.clone());
+        let source =
+            Source { path, text: Arc::clone(snapshot.source(home).ok()?), line: 0, column: 0, id: self.input_id };
         let code = Code::read(snapshot.parse(home), Some(Arc::new(source)));
         let (world, writing) = (project.world(home), project.writing(home));
         let file = self.push(File { code, home: Some(home), is_input: false, world, writing });
@@ -152,7 +181,7 @@ impl Files {
             let file = if own.is_input { file } else { self.read(own.home?)? };
             Some(UnitId { file, library: Some(header(&self.get(file).code.forms).library(name)??) })
         };
-        let declared = || self.declared.get(name).copied().and_then(defined_in);
+        let declared = || self.declaration(name).and_then(defined_in);
         self.get(from).is_input.then(|| defined_in(from).or_else(declared)).flatten().or_else(|| {
             let found = self.ask(from, |project, home| project.library(home, name, by))??;
             Some(UnitId { file: self.read(found.file)?, ..found })
@@ -172,17 +201,17 @@ impl Files {
     }
 
     pub(super) fn text(&self, file: FileId) -> Option<Arc<str>> {
-        self.get(file).code.text.as_ref().map(|(source, _)| Arc::clone(&source.text))
+        self.source(file).map(|source| Arc::clone(&source.text))
     }
 
     /// Looks at the disk again.
     pub(super) fn forget_changed(&self) {
         let Some(mut host) = self.host.as_ref().map(RefCell::borrow_mut) else { return };
-        for file in self.all.borrow().iter().filter(|file| !file.is_input) {
-            file.code.text.iter().flat_map(|(source, _)| &source.path).for_each(|path| host.file_changed(path));
-        }
+        self.paths.borrow().iter().for_each(|path| host.file_changed(path));
         host.names_changed();
         let snapshot = host.snapshot();
         self.current.borrow_mut().retain(|&home, &mut file| snapshot.source(home).ok() == self.text(file).as_ref());
+        let is_unchanged = |(home, text): &(FileId, Option<Arc<str>>)| snapshot.source(*home).ok() == text.as_ref();
+        self.declared.borrow_mut().retain(|_, declaration| declaration.replaces.as_ref().is_none_or(is_unchanged));
     }
 }

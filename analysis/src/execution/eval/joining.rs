@@ -90,7 +90,7 @@ impl Joiner<'_> {
             let Some(External::TopLevel(name)) = unit.externals.get(global) else { continue };
             environment.note_defined(name);
         }
-        environment.names.add(&unit);
+        environment.add(&unit);
 
         // A name's own reading only leads to that of its variable, unless it had none.
         let read = readings.into_iter().filter_map(|(global, reading)| match global {

@@ -9,6 +9,8 @@ use super::files::Files;
 use super::image::Image;
 use crate::core::VarId;
 use crate::expand::{Shared, Unit, UnitId};
+use crate::source_map::Origin;
+use crate::worlds::header::LibraryName;
 
 /// The running program's variable for each of a unit's.
 pub(super) type Variables = FxHashMap<VarId, VarId>;
@@ -33,6 +35,7 @@ pub(super) struct Libraries {
     joined: FxHashMap<UnitId, Joined>,
     /// By the project's ids.
     lasting: FxHashMap<UnitId, Lasting>,
+    last_run: FxHashMap<LibraryName, UnitId>,
 }
 
 fn on_disk(id: UnitId, files: &Files) -> Option<UnitId> {
@@ -51,6 +54,19 @@ impl Libraries {
 
     pub(super) fn variable(&self, id: UnitId, own: VarId) -> Option<VarId> {
         self.joined.get(&id)?.globals.get(&own).copied()
+    }
+
+    pub(super) fn last_run(&self, name: &[SmolStr]) -> Option<UnitId> {
+        self.last_run.get(name).copied()
+    }
+
+    /// Of several with one name, the last is the one that the library's own text means.
+    pub(super) fn globals(&self, id: UnitId) -> impl Iterator<Item = (&SmolStr, VarId)> {
+        self.joined.get(&id).into_iter().flat_map(|Joined { unit, globals, .. }| {
+            let mut all = unit.globals.clone();
+            all.sort_by_key(|&own| matches!(unit.map.variables[own], Origin::Written(_)));
+            all.into_iter().filter_map(|own| Some((&unit.program.variables[own].name, *globals.get(&own)?)))
+        })
     }
 
     pub(super) fn exported(&self, origin: Shared) -> Option<VarId> {
@@ -83,6 +99,9 @@ impl Libraries {
     pub(super) fn note_run(&mut self, id: UnitId, files: &Files) {
         let Some(joined) = self.joined.get_mut(&id).filter(|joined| !joined.has_run) else { return };
         joined.has_run = true;
+        if id.library.is_some() || on_disk(id, files).is_some() {
+            self.last_run.extend(files.names_of(id).map(|name| (name, id)));
+        }
         if let Some(id) = on_disk(id, files) {
             self.lasting.entry(id).or_default().texts_run = texts(&joined.unit, files);
         }

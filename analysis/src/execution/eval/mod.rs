@@ -2,6 +2,7 @@
 //!
 //! Each input is expanded as a unit of its own, against the names that the earlier ones left.
 
+mod code;
 mod environment;
 mod files;
 mod helpers;
@@ -10,6 +11,7 @@ mod joining;
 mod libraries;
 mod probe;
 mod replay;
+mod scopes;
 mod sources;
 mod unknowns;
 
@@ -17,14 +19,14 @@ use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-use schemeflow_syntax::{Forms, parse};
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::{Forms, NodeId, parse};
 use smol_str::SmolStr;
 
+pub(super) use self::code::Code;
 use self::environment::Environment;
-pub(super) use self::files::Code;
 use self::files::Files;
-use self::helpers::Helpers;
+use self::helpers::{Helpers, Reading};
 use self::image::Image;
 pub(super) use self::joining::is_derived;
 use self::joining::{Expanded, Joiner};
@@ -32,11 +34,14 @@ use self::libraries::Libraries;
 pub(super) use self::probe::Probe;
 use self::replay::Evaluations;
 pub(super) use self::replay::Memory;
+pub(super) use self::scopes::Scope;
 use self::sources::Surroundings;
+pub(super) use self::unknowns::is_stuck;
 use self::unknowns::{Evaluating, evaluating};
-use super::{RunError, Spot};
+use super::session::loaded_path;
+use super::{RunError, Source, Spot};
 use crate::core::{ExprId, Id, LambdaId, MAX_PERMISSIONS, VarId};
-use crate::expand::{BindingKind, Names, TopLevel, Unit, UnitId, expand_input};
+use crate::expand::{BindingKind, Names, Running, TopLevel, Unit, UnitId, expand_input};
 use crate::link::{Linked, closure};
 use crate::machine::{Call, Control, Rules, Stop};
 use crate::runtime::System;
@@ -52,7 +57,10 @@ pub(super) struct Evaluator {
     image: Image,
     files: Files,
     libraries: Libraries,
+    /// That of `scope`.
     environment: Environment,
+    scope: Scope,
+    other_scopes: FxHashMap<Scope, Environment>,
     evaluations: Evaluations,
     /// `None` only while the machine has it.
     store: Option<Store>,
@@ -61,12 +69,21 @@ pub(super) struct Evaluator {
     postpone_thunks: bool,
 }
 
+type FormsByUnit = Vec<(UnitId, Vec<ExprId>)>;
+
+/// An input that is expanded, and whose names are not yet known to later ones.
+pub(super) struct Pending {
+    /// Those that it imports, which have joined the program, each with its forms to run.
+    pub(super) libraries: FormsByUnit,
+    input: Expanded,
+    readings: FxHashMap<Running, Reading>,
+}
+
 /// An input that has joined the program, and is yet to run.
 pub(super) struct Added {
-    file: FileId,
-    /// The libraries that it imports and then the input itself, each with its forms.
-    pub(super) units: Vec<(UnitId, Vec<ExprId>)>,
-    /// The names that a later input can use.
+    pub(super) unit: UnitId,
+    pub(super) forms: Vec<ExprId>,
+    /// Names that a later input can use.
     pub(super) names: Vec<SmolStr>,
 }
 
@@ -80,9 +97,20 @@ enum Moment {
 impl Evaluator {
     /// For a program that is all inputs.
     pub(super) fn new(host: Host, folder: PathBuf, system: Box<dyn System>) -> Self {
-        let (image, libraries, environment, evaluations) = Default::default();
+        let (image, libraries, environment, scope, other_scopes, evaluations) = Default::default();
         let (files, store) = (Files::new(Some(host)), Some(Store::new(system)));
-        Self { image, files, libraries, environment, evaluations, store, folder, postpone_thunks: false }
+        Self {
+            image,
+            files,
+            libraries,
+            environment,
+            scope,
+            other_scopes,
+            evaluations,
+            store,
+            folder,
+            postpone_thunks: false,
+        }
     }
 
     pub(super) fn of_program(
@@ -98,9 +126,9 @@ impl Evaluator {
             }
             None => (Arc::clone(&linked.program), Environment::default()),
         };
-        let (libraries, evaluations, folder) = Default::default();
+        let (libraries, scope, other_scopes, evaluations, folder) = Default::default();
         let (image, files, store) = (Image::of(program), Files::new(None), Some(Store::new(system)));
-        Self { image, files, libraries, environment, evaluations, store, folder, postpone_thunks }
+        Self { image, files, libraries, environment, scope, other_scopes, evaluations, store, folder, postpone_thunks }
     }
 
     pub(super) fn spot(&self, expr: ExprId) -> Option<Spot> {
@@ -109,8 +137,8 @@ impl Evaluator {
 
     /// The input's top-level form that an expression is part of.
     pub(super) fn written_form(&self, expr: ExprId, input: &Added) -> Option<Spot> {
-        let node = (*self.image.sites.get(expr.index())?).filter(|node| node.file == input.file)?;
-        let file = self.files.get(input.file);
+        let node = (*self.image.sites.get(expr.index())?).filter(|node| node.file == input.unit.file)?;
+        let file = self.files.get(input.unit.file);
         let forms = file.code.forms.top_level();
         self.files.spot(Node { id: *forms[..forms.partition_point(|&form| form <= node.id)].last()?, ..node })
     }
@@ -141,12 +169,40 @@ impl Evaluator {
         self.store.as_mut().expect("the machine gives it back")
     }
 
-    /// Adds an input for [`Self::run`], unless it has errors. Its relative paths start at `folder`.
-    pub(super) fn add(&mut self, code: Code, folder: Option<&Path>) -> Result<Added, Vec<RunError<Spot>>> {
+    pub(super) fn files(&mut self) -> &mut Files {
+        &mut self.files
+    }
+
+    pub(super) fn flush(&mut self) -> std::io::Result<()> {
+        self.with_machine(|machine, _| machine.runtime.flush_ports())
+    }
+
+    /// Expands an input, and adds its libraries for [`Self::run`]. Its relative paths start at `folder`.
+    pub(super) fn prepare(&mut self, code: Code, folder: Option<&Path>) -> Result<Pending, Vec<RunError<Spot>>> {
         let file = self.files.add_input(code, folder.unwrap_or(&self.folder));
-        let added = self.join(file, Moment::BetweenRuns)?;
-        self.lay_out(added.units.iter().flat_map(|(_, forms)| forms).copied());
-        Ok(added)
+        let pending = self.expand(file, Moment::BetweenRuns)?;
+        self.lay_out(pending.libraries.iter().flat_map(|(_, forms)| forms).copied());
+        Ok(pending)
+    }
+
+    /// Adds the input itself.
+    pub(super) fn admit(&mut self, pending: Pending) -> Added {
+        let (unit, names) = (pending.input.id, visible_names(&pending.input.unit.names));
+        let forms = self.join_input(pending);
+        self.lay_out(forms.iter().copied());
+        Added { unit, forms, names }
+    }
+
+    /// The file of a top-level `load`, unless the expander can take its forms in: it loads no other, and is not just
+    /// in the working folder.
+    pub(super) fn source_to_load(&self, path: &str, folder: Option<&Path>) -> Option<Arc<Source>> {
+        if self.is_own("load") {
+            return None;
+        }
+        let Some((source, forms)) = self.files.loaded(path, folder.unwrap_or(&self.folder)) else {
+            return Some(self.files.loaded(path, &self.folder)?.0);
+        };
+        (0..forms.len() as u32).any(|id| loaded_path(&forms, NodeId(id)).is_some()).then_some(source)
     }
 
     pub(super) fn note_run(&mut self, unit: UnitId) {
@@ -216,10 +272,10 @@ impl Evaluator {
         result
     }
 
-    fn with_machine<T>(&mut self, look: impl FnOnce(&Concrete, &Self) -> T) -> T {
+    fn with_machine<T>(&mut self, look: impl FnOnce(&mut Concrete, &Self) -> T) -> T {
         let store = self.store.take().expect("nothing else is running");
-        let machine = Concrete::over(&self.image.program, &self.image.layout, store);
-        let result = look(&machine, self);
+        let mut machine = Concrete::over(&self.image.program, &self.image.layout, store);
+        let result = look(&mut machine, self);
         self.store = Some(machine.into_store());
         result
     }
@@ -245,11 +301,11 @@ impl Evaluator {
         let shared = (!sees_globals).then(|| std::mem::take(&mut self.environment));
         let added = code.and_then(|code| {
             let file = self.files.add_input(code, &self.folder);
-            self.join(file, Moment::DuringRun).map_err(|mut errors| errors.swap_remove(0).message)
+            self.join(file).map_err(|mut errors| errors.swap_remove(0).message)
         });
         shared.into_iter().for_each(|shared| self.environment = shared);
         let forms = match added {
-            Ok(Added { units, .. }) => {
+            Ok(units) => {
                 units.iter().for_each(|&(unit, _)| self.note_run(unit));
                 units.into_iter().flat_map(|(_, forms)| forms).collect()
             }
@@ -260,7 +316,15 @@ impl Evaluator {
         thunk
     }
 
-    fn join(&mut self, file: FileId, moment: Moment) -> Result<Added, Vec<RunError<Spot>>> {
+    /// Adds code in the middle of a run. Gives its libraries and then itself, each with its forms.
+    fn join(&mut self, file: FileId) -> Result<FormsByUnit, Vec<RunError<Spot>>> {
+        let mut pending = self.expand(file, Moment::DuringRun)?;
+        let mut units = std::mem::take(&mut pending.libraries);
+        units.push((pending.input.id, self.join_input(pending)));
+        Ok(units)
+    }
+
+    fn expand(&mut self, file: FileId, moment: Moment) -> Result<Pending, Vec<RunError<Spot>>> {
         let errors = self.files.get(file).code.errors.clone();
         if !errors.is_empty() {
             return Err(errors);
@@ -288,15 +352,18 @@ impl Evaluator {
             let expanded = |(id, unit)| Expanded::new(id, unit, &sources, files);
             Ok((Vec::from_iter(imported.into_iter().map(expanded)), expanded((id, input)), sources.readings.take()))
         })?;
-        let names = if moment == Moment::BetweenRuns { visible_names(&input.unit.names) } else { Vec::new() };
+        let mut joiner = Joiner { image: &mut self.image, libraries: &mut self.libraries, files: &self.files };
+        let libraries = imported.into_iter().map(|library| (library.id, joiner.library(library))).collect();
+        Ok(Pending { libraries, input, readings })
+    }
+
+    fn join_input(&mut self, Pending { input, readings, .. }: Pending) -> Vec<ExprId> {
         input.unit.libraries.iter().for_each(|&library| self.files.declare(library));
-        if input.unit.exported.interface.exported_names().next().is_some() {
-            self.files.keep_world_of(file);
+        if input.unit.exported.interface.exported_names().next().is_some() && self.scope == Scope::Top {
+            self.files.keep_world_of(input.id.file);
         }
         let mut joiner = Joiner { image: &mut self.image, libraries: &mut self.libraries, files: &self.files };
-        let mut units: Vec<_> = imported.into_iter().map(|library| (library.id, joiner.library(library))).collect();
-        units.push((id, joiner.input(input, readings, &mut self.environment)));
-        Ok(Added { file, units, names })
+        joiner.input(input, readings, &mut self.environment)
     }
 
     fn passed_limit(&self, units: &[&Unit], moment: Moment) -> Option<String> {

@@ -6,7 +6,7 @@ use schemeflow_syntax::parse;
 use smol_str::SmolStr;
 
 use super::environment::Environment;
-use super::{Code, Evaluator, Moment};
+use super::{Code, Evaluator};
 use crate::core::{Constant, Expr, ExprId, Id, Program, VarId, Variable};
 use crate::expand::TopLevel;
 
@@ -29,10 +29,10 @@ impl Evaluator {
         let own = Environment::new(TopLevel::of(&names, &ids), variables);
         let (shared, first) = (std::mem::replace(&mut self.environment, own), self.image.program.exprs.len());
         let file = self.files.add_input(Code::read(&parse(text), None), &self.folder);
-        let added = self.join(file, Moment::DuringRun);
+        let added = self.join(file);
         self.environment = shared;
         let added = added.map_err(|mut errors| errors.swap_remove(0).message)?;
-        let mut forms: Vec<ExprId> = added.units.into_iter().flat_map(|(_, forms)| forms).collect();
+        let mut forms: Vec<ExprId> = added.into_iter().flat_map(|(_, forms)| forms).collect();
         let defines = |&form: &ExprId| match self.image.program.exprs[form] {
             Expr::Define { variable, .. } => Some(variable),
             _ => None,

@@ -24,9 +24,11 @@ pub(super) enum Meaning {
     Evaluator(BuiltinId),
     /// What this builtin gives.
     Environment(BuiltinId),
+    /// A form whose code is not known, so that a run stops at it.
+    Unseen,
 }
 
-/// What an expression stands for, if it is opaque and written as a name.
+/// What an expression stands for, if it is opaque and a run can tell.
 pub(super) fn unknown(
     program: &Program,
     id: ExprId,
@@ -34,21 +36,36 @@ pub(super) fn unknown(
     forms_of: &dyn Fn(FileId) -> Arc<Forms>,
 ) -> Option<Unknown> {
     let Expr::Opaque { reads, .. } = &program.exprs[id] else { return None };
-    let (Origin::Written(node) | Origin::Template { written: node, .. }) = origin() else { return None };
-    let name = forms_of(node.file).symbol(node.id)?.clone();
-    match **reads {
-        [] if name.ends_with("-environment") => {
+    let origin = origin();
+    let name = match origin {
+        Origin::Written(node) | Origin::Template { written: node, .. } => forms_of(node.file).symbol(node.id).cloned(),
+        Origin::Derived(_) | Origin::Prelude => None,
+    };
+    match (&**reads, name) {
+        ([], Some(name)) if name.ends_with("-environment") => {
             BuiltinId::named("interaction-environment").map(Meaning::Environment).map(Unknown::Known)
         }
-        [] => Some(Unknown::Other(name)),
-        [call] => {
+        ([], Some(name)) => Some(Unknown::Other(name)),
+        (&[call], name) => {
             let Expr::Variable(operator) = program.exprs[program.exprs[call].child(0)?] else { return None };
-            let evaluator = ["%eval", "%load"].into_iter().find(|evaluator| name.ends_with(&evaluator[1..]))?;
-            let builtin = BuiltinId::named(evaluator).filter(|_| is_unseen_code(&program.variables[operator]))?;
-            Some(Unknown::Known(Meaning::Evaluator(builtin)))
+            origin.site().filter(|_| is_unseen_code(&program.variables[operator]))?;
+            let evaluator =
+                ["%eval", "%load"].into_iter().find(|it| name.as_ref().is_some_and(|name| name.ends_with(&it[1..])));
+            Some(Unknown::Known(evaluator.and_then(BuiltinId::named).map_or(Meaning::Unseen, Meaning::Evaluator)))
         }
         _ => None,
     }
+}
+
+/// Whether the program runs code that it cannot see, and has a form which only that code could give a meaning.
+pub(in crate::execution) fn is_stuck(linked: &Linked, forms_of: &dyn Fn(FileId) -> Arc<Forms>) -> bool {
+    let (program, origins) = (&linked.program, &linked.map.exprs);
+    let is_meaningless = |id: ExprId| {
+        matches!(program.exprs[id], Expr::Opaque { .. })
+            && origins[id].site().is_some()
+            && unknown(program, id, || origins[id], forms_of).is_none()
+    };
+    program.variables.iter().any(|(_, variable)| is_unseen_code(variable)) && program.exprs.ids().any(is_meaningless)
 }
 
 fn is_unseen_code(variable: &Variable) -> bool {
@@ -59,6 +76,7 @@ impl Meaning {
     pub(super) fn expr(self, program: &mut Program) -> Expr {
         match self {
             Self::Evaluator(builtin) => Expr::Builtin(builtin),
+            Self::Unseen => Expr::Opaque { reads: Box::default(), assigns: Box::default() },
             Self::Environment(builtin) => {
                 Expr::Call { operator: program.exprs.push(Expr::Builtin(builtin)), operands: Box::default() }
             }

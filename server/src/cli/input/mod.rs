@@ -172,7 +172,7 @@ pub(super) fn with_file(
 }
 
 pub(super) struct Opened<'a> {
-    workspace: &'a Workspace,
+    pub(super) workspace: &'a Workspace,
     input: &'a Input,
     pub(super) snapshot: Snapshot,
     pub(super) file: FileId,

@@ -29,6 +29,16 @@ struct Evaluation {
     line: u32,
     #[serde(default)]
     character: u32,
+    #[serde(default)]
+    id: u32,
+    library: Option<String>,
+    buffers: Option<Vec<Buffer>>,
+}
+
+#[derive(Deserialize)]
+struct Buffer {
+    file: PathBuf,
+    text: String,
 }
 
 fn send(event: &Value) -> io::Result<()> {
@@ -70,7 +80,8 @@ fn place(spot: &Spot) -> Value {
 
 fn place_among(spot: &Spot, lines: &Lines) -> Value {
     let [start, end] = ends_of(spot, lines).map(|(line, character)| json!({ "line": line, "character": character }));
-    json!({ "file": spot.source.path.as_ref().map(|path| path.to_string_lossy()), "range": { "start": start, "end": end } })
+    let file = spot.source.path.as_ref().map(|path| path.to_string_lossy());
+    json!({ "file": file, "range": { "start": start, "end": end }, "id": spot.source.id })
 }
 
 fn error_event(error: &RunError<Spot>) -> Value {
@@ -106,14 +117,18 @@ pub(super) fn serve(mut session: Session, interrupt: Arc<AtomicBool>) -> ExitCod
         let events = match request {
             Err(message) => vec![refusal(message)],
             Ok(_) if interrupts.load(Ordering::SeqCst) != interrupts_before => vec![refusal("interrupted".to_owned())],
-            Ok(Evaluation { code, file, line, character }) => {
-                let path = file.map(|file| normalize(&std::env::current_dir().unwrap_or_default().join(file)));
-                let source = Source { path, text: code.into(), line, column: character };
+            Ok(Evaluation { code, file, line, character, id, library, buffers }) => {
+                let absolute = |file| normalize(&std::env::current_dir().unwrap_or_default().join(file));
+                if let Some(buffers) = buffers {
+                    session.set_buffers(buffers.into_iter().map(|it| (absolute(it.file), it.text.into())).collect());
+                }
+                let source = Source { path: file.map(absolute), text: code.into(), line, column: character, id };
                 let lines = lines_of(&source, Unit::Utf16);
-                let mut show = |Evaluated { form, values }| {
-                    _ = send(&json!({ "event": "value", "values": values, "place": place_among(&form, &lines) }));
+                let mut show = |Evaluated { form, values, names }| {
+                    let place = place_among(&form, &lines);
+                    _ = send(&json!({ "event": "value", "values": values, "names": names, "place": place }));
                 };
-                match session.evaluate(source, &mut show) {
+                match session.evaluate(source, library.as_deref(), &mut show) {
                     None => Vec::new(),
                     Some(Ending::Exited(status)) => return status.into(),
                     Some(Ending::Refused(errors)) => errors.iter().map(error_event).collect(),

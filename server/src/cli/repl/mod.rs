@@ -12,10 +12,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
-use schemeflow_analysis::{Ending, Evaluated, RunError, Session, Source, Spot};
+use schemeflow_analysis::{Ending, Evaluated, RunError, Session, Source, Spot, System};
 
 use self::pipe::Pipe;
-use super::input::{Analysis, Workspace};
+use super::input::{Analysis, Opened, Workspace};
 use super::process::{Console, Process};
 use super::run::report;
 use super::{FOUND_PROBLEMS, Outcome, tell};
@@ -59,7 +59,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.json {
         return Ok(json::serve(start(arguments, json::Events, interrupt.clone())?, interrupt));
     }
-    let mut repl = Repl { session: start(arguments, SharedInput, interrupt.clone())?, line: 0, has_failed: false };
+    let session = start(arguments, SharedInput, interrupt.clone())?;
+    let is_terminal = io::stdin().is_terminal() && io::stdout().is_terminal();
+    let mut repl = Repl { session, is_terminal, library: None, line: 0, has_failed: false };
     for file in &arguments.files {
         let load = format!("(load {})", schemeflow_syntax::write_string(&file.to_string_lossy()));
         if let Some(status) = repl.evaluate(&load) {
@@ -67,7 +69,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
         repl.line = 0;
     }
-    if io::stdin().is_terminal() && io::stdout().is_terminal() {
+    if is_terminal {
         let flag = interrupt.clone();
         ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed)).map_err(|error| error.to_string())?;
         return terminal::converse(&mut repl, &interrupt).map_err(|error| format!("cannot use the terminal: {error}"));
@@ -75,8 +77,28 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     repl.read_pipe()
 }
 
+/// Runs a program as a session would, so that each `load` reads its file when it is called. Gives its status.
+pub(super) fn run_file(opened: &Opened, system: Box<dyn System>, shows_values: bool) -> u8 {
+    let Opened { workspace, snapshot, file, .. } = opened;
+    let host = ManuallyDrop::into_inner(workspace.host(&[]));
+    let session = Session::new(host, workspace.working_folder.clone(), system, Arc::default());
+    let (path, text) = (Some(snapshot.path(*file).to_owned()), snapshot.text(*file).into());
+    let mut show = |Evaluated { values, .. }| _ = values.iter().try_for_each(|it| writeln!(io::stdout(), "{it}"));
+    let source = Source { path, text, line: 0, column: 0, id: 0 };
+    let errors = match session.run_file(source, shows_values.then_some(&mut show)) {
+        Ending::Exited(status) => return status,
+        Ending::Refused(errors) => errors,
+        Ending::Failed(error) => vec![error],
+    };
+    errors.iter().for_each(|error| report_error(error, &opened.name(*file)));
+    FOUND_PROBLEMS
+}
+
 struct Repl {
     session: Session,
+    is_terminal: bool,
+    /// The name of the library that `,in` has entered.
+    library: Option<String>,
     /// How many lines it has read.
     line: u32,
     has_failed: bool,
@@ -96,32 +118,46 @@ impl Repl {
 
     /// Prints the values or the error. It gives a status if the REPL is to end.
     fn evaluate(&mut self, text: &str) -> Option<ExitCode> {
-        let source = Source { path: None, text: text.into(), line: self.line, column: 0 };
+        let mut source = Source { path: None, text: text.into(), line: self.line, column: 0, id: 0 };
         self.line += lines_of(&source, Unit::Utf8).position(text.len() as u32).0 + 1;
-        let mut is_closed = false;
-        let mut show = |Evaluated { values, .. }| {
-            is_closed |= values.iter().try_for_each(|value| writeln!(io::stdout(), "{value}")).is_err();
+        let mut library = self.library.clone();
+        if let Some(name) =
+            text.trim().strip_prefix(",in").filter(|rest| rest.is_empty() || rest.starts_with([' ', '(']))
+        {
+            (library, source.text) = (Some(name.trim().to_owned()).filter(|name| !name.is_empty()), Arc::default());
+        }
+        let (is_terminal, mut is_closed) = (self.is_terminal, false);
+        let mut show = |Evaluated { values, names, .. }| {
+            let print = |(value, name)| match is_terminal {
+                true => writeln!(io::stdout(), "{name} = {value}"),
+                false => writeln!(io::stdout(), "{value}"),
+            };
+            is_closed |= values.iter().zip(&names).try_for_each(print).is_err();
         };
-        let errors = match self.session.evaluate(source, &mut show) {
-            None => Vec::new(),
+        let errors = match self.session.evaluate(source, library.as_deref(), &mut show) {
+            None => {
+                self.library = library;
+                Vec::new()
+            }
             Some(Ending::Exited(status)) => return Some(status.into()),
             Some(Ending::Refused(errors)) => errors,
             Some(Ending::Failed(error)) => vec![error],
         };
         self.has_failed |= !errors.is_empty();
-        errors.iter().for_each(report_error);
+        errors.iter().for_each(|error| report_error(error, "<input>"));
         is_closed.then_some(ExitCode::SUCCESS)
     }
 }
 
-fn report_error(error: &RunError<Spot>) {
+/// `whole` names the program, for an error that has no place.
+fn report_error(error: &RunError<Spot>, whole: &str) {
     let position = |spot: &Spot| {
         let [(line, column), _] = ends_of(spot, &lines_of(&spot.source, Unit::Character));
         let here = std::env::current_dir().unwrap_or_default();
         let path = spot.source.path.as_deref().map(|path| path.strip_prefix(&here).unwrap_or(path).to_string_lossy());
         format!("{}:{}:{}", path.map_or("<input>".to_owned(), |path| plain(&path)), line + 1, column + 1)
     };
-    if report(&mut io::stderr().lock(), error, "<input>", position).is_err() {
+    if report(&mut io::stderr().lock(), error, whole, position).is_err() {
         tell(&error.message);
     }
 }

@@ -21,6 +21,7 @@ use schemeflow_syntax::is_unfinished;
 
 use super::Repl;
 use crate::cli::tell;
+use crate::printable::plain;
 
 const MAX_HISTORY: usize = 1_000;
 
@@ -97,8 +98,8 @@ pub(super) fn converse(repl: &mut Repl, interrupt: &AtomicBool) -> rustyline::Re
     println!("schemeflow {}. Ctrl-C stops an evaluation, and Ctrl-D leaves.", env!("CARGO_PKG_VERSION"));
     loop {
         repl.session.end_line();
-        locked(&scheme.names).extend(repl.session.names().map(str::to_owned));
-        let text = match editor.readline("> ") {
+        locked(&scheme.names).extend(repl.session.take_names());
+        let text = match editor.readline(&format!("{}> ", plain(repl.library.as_deref().unwrap_or_default()))) {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(ExitCode::SUCCESS),

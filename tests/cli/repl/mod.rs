@@ -1,5 +1,9 @@
 //! `schemeflow repl`, on a pipe, as JSON and on a terminal.
 
+#[cfg(unix)]
+mod terminal;
+mod tools;
+
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
@@ -251,56 +255,27 @@ fn a_run_leaves_the_far_files_of_a_large_project_unread() {
     assert_eq!(folder.run_with(&["repl", "-L", "deep"], inputs).stdout, "2\n1\n");
 }
 
-#[cfg(unix)]
-mod terminal {
-    use rexpect::session::PtySession;
+#[test]
+fn folding_lasts_until_it_is_turned_off() {
+    prints("#!fold-case\n(DEFINE X 'Abc)\nX\n'Up #!no-fold-case 'Up\n'Up", &["abc", "up", "Up", "Up"]);
+    assert!(piped("#!fold-case\n1 (CAR 0)").stderr.starts_with("<input>:2:3: error: car"));
+}
 
-    use super::*;
+#[test]
+fn an_import_that_fails_changes_no_name() {
+    let broken = "(define-library (broken) (import (scheme base)) (export f) (begin (define f (car 0))))";
+    let inputs = b"(define (f) 'mine)\n(import (broken) (rename (broken) (f car)))\n(f)\n(import (absent))\n(car '(1))";
+    let output = Folder::with(&[("broken.sld", broken)]).run_with(&["repl"], inputs);
+    assert_eq!((output.stdout.as_str(), output.stderr.matches("error:").count()), ("mine\n1\n", 2), "{output:?}");
+}
 
-    fn start(folder: &Folder) -> PtySession {
-        let mut command = Command::new(BINARY);
-        command.arg("repl").current_dir(folder.root()).env("TERM", "xterm");
-        command.env("HOME", folder.root()).env_remove("XDG_STATE_HOME");
-        let mut terminal = rexpect::session::spawn_command(command, Some(120_000)).unwrap();
-        terminal.exp_string("> ").unwrap();
-        terminal
-    }
+#[test]
+fn an_import_replaces_a_definition_of_its_own_input() {
+    prints("(define (next!) 'mine) (next!) (import (counter)) (next!)", &["mine", "started", "1"]);
+}
 
-    fn send(terminal: &mut PtySession, keys: impl AsRef<[u8]>, expected: &str) {
-        terminal.process().get_file_handle().unwrap().write_all(keys.as_ref()).unwrap();
-        terminal.exp_string(expected).unwrap();
-    }
-
-    /// Also waits for the next prompt.
-    fn enter(terminal: &mut PtySession, keys: impl AsRef<[u8]>, expected: &str) {
-        send(terminal, keys, expected);
-        terminal.exp_string("> ").unwrap();
-    }
-
-    #[test]
-    fn it_has_line_editing_completion_history_and_an_interrupt() {
-        let folder = folder();
-        let terminal = &mut start(&folder);
-        enter(terminal, "(define (triple-it n)\r(* n 3)) (+ 1000 1)\r", "1001");
-        send(terminal, "(let loop ((n 0)) (if (= n 0) (begin (display (* 11 11)) (newline))) (loop 1))\r", "121");
-        enter(terminal, "\x03", "interrupted");
-        enter(terminal, "(triple-i\t 111)\r", "333");
-        enter(terminal, "(* 12 12)\r", "144");
-        terminal.send_control('d').unwrap();
-        terminal.exp_eof().unwrap();
-
-        enter(&mut start(&folder), "\x1b[A\r", "144");
-    }
-
-    #[test]
-    fn a_paste_keeps_its_lines_and_tabs_and_a_stray_byte_costs_one_input() {
-        let folder = folder();
-        let terminal = &mut start(&folder);
-        enter(terminal, "(define a 1000)\r(define b\r\t234)\r(+ a b)\r", "1234");
-        enter(terminal, "(map char->integer (string->list \"car\t\"))\r", "(99 97 114 9)");
-        enter(terminal, "(+ 1000\t111)\r", "1111");
-        enter(terminal, "\x1b[200~(let ((len\t2000)) (+ len\t2))\x1b[201~\r", "2002");
-        enter(terminal, b"\xff", "not UTF-8");
-        enter(terminal, "(* a 7)\r", "7000");
-    }
+#[test]
+fn the_user_s_own_require_and_use_show_no_other_scheme() {
+    prints("(define (require x) x)\n(define racket/list 1)\n(1+ 1) (require racket/list)", &["2", "1"]);
+    prints("(define-syntax use (syntax-rules () ((_ x) 'x)))\n(use srfi-1) (1+ 1)", &["srfi-1", "2"]);
 }
