@@ -12,6 +12,15 @@ export const FILES = {
 (let spin () (spin))
 (begin (display "printed") (area 'a))
 `,
+  "my work/moved.scm": "(define (first-of x)\n  (car x))\n(first-of 1)\n",
+  "fees/fees.sld": `(define-library (fees)
+  (import (scheme base))
+  (export fee)
+  (begin
+    (define base 10)
+    (define (fee n) (+ base n))))
+`,
+  "fees/bill.scm": "(import (scheme base) (fees))\n(fee 1)\n",
   "squared.scm": "(define (square x) (* x x))\n(square 4)\n(car (square 2))\n",
 };
 
@@ -24,7 +33,70 @@ async function showsResult(pattern: RegExp): Promise<void> {
   });
 }
 
+/** Follows the transcript's last link that has this text. */
+async function followLink(text: string, position: RegExp): Promise<void> {
+  const line = code.page.locator(".part.panel .view-line", { hasText: text }).last();
+  await eventually(async () => {
+    await line
+      .locator(".detected-link")
+      .last()
+      .click({ ...ATTEMPT, modifiers: ["Control"] });
+    await code.statusBar.getByText(position).waitFor(ATTEMPT);
+  });
+}
+
 export const scenarios: Scenario[] = [
+  [
+    "an error's link follows a definition that has moved, in a path with spaces",
+    "moved.scm",
+    async () => {
+      await code.command("Schemeflow: Evaluate File");
+      await showsResult(/✗ car/);
+      await code.click("^(define (first-of");
+      await press("Enter", "Enter");
+      await followLink("moved.scm:2:3", /Ln 4, Col 3\b/);
+      await code.click("(^first-of 1)");
+      await press("Alt+Enter");
+      await followLink("moved.scm:4:3", /Ln 4, Col 3\b/);
+    },
+  ],
+  [
+    "an error's link leads into an untitled document",
+    "evaluated.scm",
+    async () => {
+      await code.command("File: New Untitled Text File");
+      await code.editor.and(code.page.locator('[data-uri^="untitled:"]')).waitFor();
+      await code.chooseLanguage("Scheme");
+      await code.page.keyboard.insertText("\n(list (cdr 1))\n");
+      await press("Control+Alt+C", "Enter");
+      await showsResult(/✗ cdr/);
+      await followLink("Untitled-", /Ln 2, Col 7\b/);
+    },
+  ],
+  [
+    "Evaluate File uses an unsaved library, and a form in a library is evaluated there",
+    "fees.sld",
+    async () => {
+      await code.click("base ^10");
+      await code.page.keyboard.insertText("2");
+      await shows(code.editor, /base 210/);
+      await code.open("bill.scm");
+      await press("Control+Alt+C", "Enter");
+      await showsResult(/⇒ 211/);
+      await code.open("fees.sld");
+      await code.click("base ^210");
+      await code.page.keyboard.insertText("3");
+      await press("Alt+Enter");
+      await showsResult(/✓/);
+      await code.click("(+ ^base n)");
+      await press("Control+Alt+C", "E");
+      await showsResult(/⇒ 3210/);
+      await code.open("bill.scm");
+      await code.click("(^fee 1)");
+      await press("Alt+Enter");
+      await showsResult(/⇒ 3211/);
+    },
+  ],
   [
     "forms are evaluated, interrupted and forgotten on a restart",
     "evaluated.scm",

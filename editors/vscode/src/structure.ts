@@ -1,6 +1,7 @@
 // Moving and editing by form. The server works out each step on its tree.
 
 import * as vscode from "vscode";
+import { SelectionRangeRequest } from "vscode-languageclient/node";
 import { fromRange, toRange } from "./navigation";
 import * as protocol from "./protocol";
 import type { Server } from "./server";
@@ -30,6 +31,16 @@ export class Structure {
   async find(editor: vscode.TextEditor, operation: "selectForm" | "selectTopLevel"): Promise<vscode.Range | undefined> {
     const answer = await this.ask(editor, operation);
     return answer ? toRange(answer.selection) : undefined;
+  }
+
+  /** The forms around a position that lie inside `outer`, outermost first. */
+  async formsWithin(outer: vscode.Range, { uri }: vscode.TextDocument, at: vscode.Position): Promise<vscode.Range[]> {
+    const positions = [{ line: at.line, character: at.character }];
+    const textDocument = { uri: uri.toString() };
+    const answer = await this.server.request(SelectionRangeRequest.type, { textDocument, positions });
+    const ranges: vscode.Range[] = [];
+    for (let form = answer?.[0]; form; form = form.parent) ranges.unshift(toRange(form.range));
+    return ranges.filter((range) => outer.contains(range) && !outer.isEqual(range));
   }
 
   private ask(

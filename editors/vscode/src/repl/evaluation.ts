@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import type { Structure } from "../structure";
+import { libraryAround } from "./library";
 import { OtherRepl, otherCommand } from "./other";
 import { OwnRepl } from "./own";
 import type { Repl } from "./repl";
@@ -45,9 +46,14 @@ export class Evaluation implements vscode.Disposable {
     if (editor?.document.languageId !== "scheme" || !vscode.workspace.isTrusted) return earlier;
     const { document } = editor;
     const { version } = document;
-    const [range] = await Promise.all([extent === "file" ? undefined : this.rangeOf(editor, extent), earlier]);
+    const [range, library] = await Promise.all([
+      extent === "file" ? undefined : this.rangeOf(editor, extent),
+      extent === "file" || this.repl !== this.own ? undefined : libraryAround(editor, this.structure),
+      earlier,
+    ]);
     if (document.version !== version) return;
-    if (range || extent === "file") await this.repl.evaluate(document, range);
+    if (range && library) this.own.evaluate(document, extent === "topLevel" ? library.form : range, library.name);
+    else if (range || extent === "file") await this.repl.evaluate(document, range);
     else vscode.window.setStatusBarMessage("No form to evaluate here", 3_000);
   }
 

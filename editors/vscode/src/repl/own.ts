@@ -3,31 +3,32 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { findBinary } from "../binary";
+import { toRange } from "../navigation";
 import { libraryArguments } from "../settings";
+import { Links } from "./links";
 import type { Repl } from "./repl";
 import { ReplProcess } from "./process";
-import type { Event, Failure, Place } from "./process";
+import type { Evaluation, Event, Failure, Place } from "./process";
 import { Results } from "./results";
 
 /** An endless loop that prints would otherwise swamp the editor. */
 const MAX_OUTPUT_LENGTH = 200_000;
 
-/** The Output panel makes a link of a path with a line and a column. */
-function link({ file, range: { start } }: Place): string {
-  return `${file ?? "untitled"}:${start.line + 1}:${start.character + 1}`;
-}
+const TRANSCRIPT = "Scheme REPL";
 
-function describe({ message, place, calls }: Failure): string {
-  const trace = calls.map(
-    (it) => `  in ${it.code} at ${link(it.place)}${it.repeats > 1 ? `, ${it.repeats} times` : ""}`,
+/** The documents whose text is not what is on disk. */
+function unsavedBuffers(): Evaluation["buffers"] {
+  const unsaved = vscode.workspace.textDocuments.filter(
+    ({ isDirty, isUntitled, languageId }) => isDirty && !isUntitled && languageId === "scheme",
   );
-  return [`error: ${message}`, ...(place ? [`  at ${link(place)}`] : []), ...trace].join("\n");
+  return unsaved.map((document) => ({ file: document.uri.fsPath, text: document.getText() }));
 }
 
 export class OwnRepl implements Repl {
   private process: ReplProcess | undefined;
   private readonly results = new Results();
-  private readonly transcript = vscode.window.createOutputChannel("Scheme REPL");
+  private readonly transcript = vscode.window.createOutputChannel(TRANSCRIPT);
+  private readonly links = new Links(TRANSCRIPT);
   private readonly busy = vscode.window.createStatusBarItem("schemeflow.evaluating", vscode.StatusBarAlignment.Right);
 
   constructor(private readonly extensionPath: string) {
@@ -37,11 +38,12 @@ export class OwnRepl implements Repl {
     this.busy.command = "schemeflow.interrupt";
   }
 
-  evaluate(document: vscode.TextDocument, range?: vscode.Range): void {
+  evaluate(document: vscode.TextDocument, range?: vscode.Range, library?: string): void {
     const { line, character } = range?.start ?? new vscode.Position(0, 0);
     const file = document.isUntitled ? undefined : document.uri.fsPath;
     this.process ??= this.start(document);
-    this.process.evaluate({ code: document.getText(range), file, line, character }, this.listener(document, range));
+    const [code, id, buffers] = [document.getText(range), this.links.noteEvaluation(document), unsavedBuffers()];
+    this.process.evaluate({ code, file, line, character, id, library, buffers }, this.listener(document, range, id));
     this.showBusy();
   }
 
@@ -60,7 +62,7 @@ export class OwnRepl implements Repl {
 
   dispose(): void {
     this.process?.kill();
-    vscode.Disposable.from(this.results, this.transcript, this.busy).dispose();
+    vscode.Disposable.from(this.results, this.transcript, this.links, this.busy).dispose();
   }
 
   private start({ uri, isUntitled }: vscode.TextDocument): ReplProcess {
@@ -84,7 +86,15 @@ export class OwnRepl implements Repl {
     else this.busy.hide();
   }
 
-  private listener(document: vscode.TextDocument, range: vscode.Range | undefined): (event: Event) => void {
+  private describe({ message, place, calls }: Failure): string {
+    const start = [`error: ${message}`, ...(place ? [`  at ${this.links.to(place)}`] : [])];
+    const trace = calls.map(
+      (it) => `  in ${it.code} at ${this.links.to(it.place)}${it.repeats > 1 ? `, ${it.repeats} times` : ""}`,
+    );
+    return [...start, ...trace].join("\n");
+  }
+
+  private listener(document: vscode.TextDocument, range: vscode.Range | undefined, id: number): (event: Event) => void {
     const { version } = document;
     let [room, isRevealed] = [MAX_OUTPUT_LENGTH, false];
     const reveal = (): void => {
@@ -96,10 +106,11 @@ export class OwnRepl implements Repl {
     };
     /** The line of the evaluated code at which a failure shows. */
     const lineOf = ({ place, calls }: Failure): number | undefined => {
+      const file = document.isUntitled ? null : document.uri.fsPath;
       const isHere = (it: Place | null): it is Place =>
-        it !== null &&
-        (it.file === null ? document.isUntitled : vscode.Uri.file(it.file).fsPath === document.uri.fsPath) &&
-        (range?.contains(new vscode.Position(it.range.start.line, it.range.start.character)) ?? true);
+        it?.id === id &&
+        (it.file && vscode.Uri.file(it.file).fsPath) === file &&
+        (range?.contains(toRange(it.range).start) ?? true);
       return [place, ...calls.map((call) => call.place)].find(isHere)?.range.end.line ?? range?.end.line;
     };
     return (event) => {
@@ -111,10 +122,11 @@ export class OwnRepl implements Repl {
         reveal();
       } else if (event.event === "value") {
         const text = event.values.join(" ");
-        if (text) this.transcript.appendLine(`⇒ ${text}    ; ${link(event.place)}`);
+        const names = event.names.join(" ");
+        if (text) this.transcript.appendLine(`⇒ ${text}    ; ${names} at ${this.links.to(event.place)}`);
         if (text || range) showBeside(event.place.range.end.line, text ? `⇒ ${text}` : "✓", false);
       } else if (event.event === "error") {
-        this.transcript.appendLine(describe(event));
+        this.transcript.appendLine(this.describe(event));
         const line = lineOf(event);
         if (line !== undefined) showBeside(line, `✗ ${event.message}`, true);
         reveal();

@@ -8,6 +8,8 @@ import type { Range } from "vscode-languageclient/node";
 export interface Place {
   file: string | null;
   range: Range;
+  /** Of the evaluation that was given this text, or that read it. */
+  id: number;
 }
 
 export interface Failure {
@@ -18,7 +20,7 @@ export interface Failure {
 
 export type Event =
   | { event: "output"; text: string }
-  | { event: "value"; values: string[]; place: Place }
+  | { event: "value"; values: string[]; names: string[]; place: Place }
   | ({ event: "error" } & Failure)
   | { event: "done" };
 
@@ -27,6 +29,9 @@ export interface Evaluation {
   file?: string;
   line: number;
   character: number;
+  id: number;
+  library?: string;
+  buffers: { file: string; text: string }[];
 }
 
 export class ReplProcess {
