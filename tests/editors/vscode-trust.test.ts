@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { Workbench, eventually } from "./workbench.ts";
 
-await test("VS Code evaluates, and starts the server that a workspace names, only once the workspace is trusted", async (t) => {
+await test("VS Code evaluates, debugs, and starts the server that a workspace names, only once the workspace is trusted", async (t) => {
   const code = new Workbench();
   t.after(() => code.stop());
   await code.start({ "own-server": '#!/bin/sh\ntouch "$0.started"\n' }, []);
@@ -22,6 +22,15 @@ await test("VS Code evaluates, and starts the server that a workspace names, onl
   await code.page.locator(".quick-input-box input").fill(">Schemeflow: E");
   await commands.getByText("Expand Macro One Step").waitFor();
   assert.equal(await commands.getByText("Evaluate").count(), 0);
+  await code.page.locator(".quick-input-box input").fill(">Schemeflow: Debug File");
+  await commands.getByText("Expand Macro One Step").waitFor({ state: "hidden" });
+  assert.equal(await commands.getByText("Schemeflow: Debug File").count(), 0);
+  await code.page.keyboard.press("Escape");
+  await code.click("(^define");
+  await code.page.keyboard.press("F5");
+  const question = code.page.locator(".monaco-dialog-box").filter({ hasText: /trust/i });
+  await question.getByRole("button", { name: "Cancel" }).click();
+  assert.equal(await code.page.locator(".debug-toolbar").isVisible(), false);
 
   await code.command("Workspaces: Manage Workspace Trust");
   await code.page

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { Locator } from "playwright-core";
 import * as answers from "./answers.ts";
+import * as debugging from "./debugging.ts";
 import * as editing from "./editing.ts";
 import * as evaluation from "./evaluation.ts";
 import * as permissions from "./permissions.ts";
@@ -18,6 +19,7 @@ const FILES = {
   "markup.scm": `(define (|${MARKUP}|) 1)\n(define (call thunk) (thunk))\n(call |${MARKUP}|)\n`,
   "lexical.scm": '(list #\\( #\\) #\\" \'|a)| "b)\\"" #| ) #| ) |# ) |# #;(c #\\) (d)) #xff 1/2 #t) ; )\n',
   ...answers.FILES,
+  ...debugging.FILES,
   ...editing.FILES,
   ...evaluation.FILES,
   ...refactoring.FILES,
@@ -199,6 +201,7 @@ const scenarios: Scenario[] = [
     },
   ],
   ...answers.scenarios,
+  ...debugging.scenarios,
   ...editing.scenarios,
   ...evaluation.scenarios,
   ...refactoring.scenarios,

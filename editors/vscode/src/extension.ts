@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import type * as lsp from "vscode-languageclient/node";
 import { registerCommands } from "./commands";
 import type { Commands } from "./commands";
+import { debugFile, registerDebugger } from "./debugging";
 import { openExample } from "./examples";
 import { Expansion } from "./expansion";
 import { Explanation, WHERE, WHY } from "./explanation";
@@ -46,6 +47,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     openLocation: (location: lsp.Location) => reveal(toLocation(location)),
     showLocations,
     runFile: () => runFile(context.extensionPath),
+    debugFile,
     evaluateForm: () => evaluation.evaluate("form"),
     evaluateTopLevel: () => evaluation.evaluate("topLevel"),
     evaluateSelection: () => evaluation.evaluate("selection"),
@@ -81,6 +83,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     indentNewLines(server),
     showStatus(server),
     showWorld(server),
+    ...registerDebugger(context.extensionPath),
     ...registerCommands(commands),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
