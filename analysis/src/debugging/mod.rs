@@ -109,7 +109,7 @@ pub struct Debugger {
 impl Snapshot {
     /// A file's program before its first step, unless it has none to take. Without `can_go_back` it keeps no history.
     ///
-    /// Another thread may set `interrupt` to stop a builtin that takes long, and must then have [`Debugger::pause`] called.
+    /// Another thread may set `interrupt` to stop a builtin that takes long. [`Debugger::pause`] must follow.
     pub fn debug(
         &self,
         file: FileId,

@@ -10,7 +10,7 @@ use crate::machine::{Control, Stop};
 use crate::runtime::driver::Stopped;
 use crate::runtime::fault::Halt;
 
-/// The most steps of the machine in one call of [`Debugger::proceed`], and that a pause waits for a step of the program's.
+/// The most steps of the machine in one call of [`Debugger::proceed`], and before a pause takes effect.
 const SLICE: u64 = 50_000;
 /// The most steps that can be undone one by one as they were taken.
 const MAX_TRAIL: usize = 10_000;

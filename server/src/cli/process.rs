@@ -58,7 +58,9 @@ mod terminal {
             if !self.is_within_line && poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&PATIENCE))? == 0 {
                 return Err(io::ErrorKind::Interrupted.into());
             }
-            let count = self.input.read(bytes)?;
+            // It takes as much as the input's own buffer does, no more and no less.
+            let count = self.input.fill_buf()?.read(bytes)?;
+            self.input.consume(count);
             self.is_within_line = bytes[..count].last().is_some_and(|&last| last != b'\n');
             Ok(count)
         }
@@ -70,7 +72,7 @@ impl<C: Console> System for Process<C> {
         let input = self.console.input();
         #[cfg(unix)]
         if io::stdin().is_terminal() {
-            return Box::new(BufReader::with_capacity(1, terminal::Typed::from(input)));
+            return Box::new(BufReader::new(terminal::Typed::from(input)));
         }
         input
     }

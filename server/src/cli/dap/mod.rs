@@ -1,4 +1,4 @@
-//! `schemeflow dap`: the Debug Adapter Protocol. One thread runs the program, and answers requests between slices of it.
+//! `schemeflow dap`: the Debug Adapter Protocol. One thread runs the program in slices, and answers requests between.
 
 mod breakpoints;
 #[path = "../../lsp/transport/frame.rs"]

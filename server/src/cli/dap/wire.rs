@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use dapts::{IEvent, Message, OutputEvent, OutputEventCategory, Response, event};
 use serde::Serialize;
@@ -17,8 +17,9 @@ use crate::cli::tell;
 
 /// How many messages may wait for a client that is slow to read, before the program waits too.
 const MAX_WAITING: usize = 1_024;
-/// Output that is waiting is joined into events of about this size.
+/// Output is joined into one event until it has this size or has waited this long.
 const OUTPUT_BYTES: usize = 64 << 10;
+const OUTPUT_DELAY: Duration = Duration::from_millis(5);
 /// How long the requests that are still waiting may take once the client has gone.
 const GRACE: Duration = Duration::from_secs(1);
 /// How long the process outlives its client, if the program is stuck in a system call.
@@ -89,8 +90,9 @@ pub(super) fn write_messages() -> (Client, JoinHandle<()>) {
                 None => return,
                 Some(Outgoing::Message(message)) => message,
                 Some(Outgoing::Output { is_error, mut bytes }) => {
+                    let deadline = Instant::now() + OUTPUT_DELAY;
                     while next.is_none() && bytes.len() < OUTPUT_BYTES {
-                        match messages.try_recv() {
+                        match messages.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
                             Ok(Outgoing::Output { is_error: own, bytes: more }) if own == is_error => {
                                 bytes.extend(more)
                             }
