@@ -77,8 +77,6 @@ pub enum Reason {
 #[derive(Debug)]
 pub enum Progress {
     Moving,
-    /// It is still moving, and has loaded a file, which has new locations.
-    Loaded,
     /// It is still moving, and has called another implementation's procedure here. A handler will get the error.
     Foreign(Spot),
     Stopped(Reason),

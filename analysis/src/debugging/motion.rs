@@ -102,7 +102,7 @@ impl Debugger {
             left = left.saturating_sub(self.timeline.time.saturating_sub(before).max(1));
             match progress {
                 None => self.goal = Some(goal),
-                Some(progress @ (Progress::Moving | Progress::Loaded | Progress::Foreign(_))) => {
+                Some(progress @ (Progress::Moving | Progress::Foreign(_))) => {
                     self.goal = Some(goal);
                     return progress;
                 }
@@ -165,7 +165,7 @@ impl Debugger {
         let wanted = *wanted;
         match (sight, stop) {
             (Some(Sight::Time), _) => self.timeline.settle(),
-            (Some(Sight::NewCode), _) => return self.steps.grow(&self.timeline.running).then_some(Progress::Loaded),
+            (Some(Sight::NewCode), _) => self.steps.grow(&self.timeline.running),
             (Some(Sight::State { is_step }), _) => return self.consider(goal, wanted, is_step),
             (None, Stop::Ended(Halt::Interrupted)) => {
                 return Some(if goal.is_pause() { Progress::Stopped(Reason::Pause) } else { Progress::Moving });

@@ -130,11 +130,11 @@ impl Steps {
         expr.index() < self.0.len() && self.0[expr].contains(wanted)
     }
 
-    /// Takes in the code that has been added. Says whether any of it is in a file.
-    pub(super) fn grow(&mut self, running: &Running) -> bool {
-        let mut added = (self.0.len()..running.rules().program.exprs.len()).map(ExprId::new);
-        added.clone().for_each(|expr| _ = self.0.push(traits(running, expr)));
-        added.any(|expr| running.spot(expr).is_some_and(|spot| spot.source.path.is_some()))
+    /// Takes in the code that has been added.
+    pub(super) fn grow(&mut self, running: &Running) {
+        for expr in (self.0.len()..running.rules().program.exprs.len()).map(ExprId::new) {
+            self.0.push(traits(running, expr));
+        }
     }
 
     /// Each expression that a breakpoint can be on, with its location. A macro's call has one in the template too.

@@ -78,11 +78,6 @@ fn it_stops_in_libraries_loaded_files_and_macros() {
     let mut adapter = Adapter::launched(&files, json!({}));
     files.iter().for_each(|(name, _)| _ = adapter.mark(name));
     adapter.ask("configurationDone", Value::Null);
-    // The file may be read only when `load` is called.
-    while adapter.events.front().is_none_or(|event| event["event"] == "breakpoint") {
-        adapter.events.pop_front();
-        adapter.receive();
-    }
     adapter.stop();
     assert_eq!(adapter.code(), "(+ 1 2)");
     assert_eq!(adapter.walk("continue", 2), ["(lib:halve first)", "(/ n divisor)"]);

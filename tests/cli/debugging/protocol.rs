@@ -74,6 +74,14 @@ fn without_debugging_nothing_stops_it() {
 }
 
 #[test]
+fn a_program_that_writes_what_it_loads_is_warned() {
+    let text = "(call-with-output-file \"made.scm\" (lambda (port) (write 2 port)))\n(load \"made.scm\")";
+    let mut adapter = Adapter::launched(&[("main.scm", text), ("made.scm", "1")], json!({}));
+    adapter.ask("threads", Value::Null);
+    assert!(adapter.output("console").starts_with("warning: the debugger reads loaded files before"));
+}
+
+#[test]
 fn a_launch_that_cannot_work_says_why_and_may_be_tried_again() {
     let mut adapter = Adapter::start(&[("broken.scm", "1\n(display (if))"), ("empty.scm", "; nothing")]);
     assert!(adapter.request("launch", json!({ "program": "empty.scm" })).unwrap_err().contains("`initialize`"));

@@ -26,20 +26,23 @@ pub(super) struct Launch {
     pub(super) library_paths: Option<Vec<PathBuf>>,
 }
 
+pub(super) struct Loaded {
+    /// An ending if the program has syntax errors or nothing to run.
+    pub(super) debugger: Result<Debugger, Ending<Spot>>,
+    /// `run` would read its files only when it calls `load`.
+    pub(super) must_load_late: bool,
+}
+
 impl Launch {
-    /// It gives an ending if the program has syntax errors or nothing to run, and an error if it cannot be read.
-    pub(super) fn load(
-        &self,
-        program: &Path,
-        console: Streams,
-        interrupt: Arc<AtomicBool>,
-    ) -> Result<Result<Debugger, Ending<Spot>>, String> {
-        let mut loaded = Err(Ending::Exited(0));
+    /// The error is why the program cannot be read.
+    pub(super) fn load(&self, program: &Path, console: Streams, interrupt: Arc<AtomicBool>) -> Result<Loaded, String> {
+        let mut loaded = Loaded { debugger: Err(Ending::Exited(0)), must_load_late: false };
         let name = program.to_string_lossy().into_owned();
         let command_line = std::iter::once(name).chain(self.args.clone().unwrap_or_default()).collect();
         with_file(program, &Analysis::for_run(self.library_paths.clone().unwrap_or_default()), |opened| {
             let system = Box::new(Process { command_line, console });
-            loaded = opened.snapshot.debug(opened.file, system, interrupt, self.no_debug != Some(true));
+            loaded.must_load_late = opened.snapshot.must_load_late(opened.file);
+            loaded.debugger = opened.snapshot.debug(opened.file, system, interrupt, self.no_debug != Some(true));
             Ok(ExitCode::SUCCESS)
         })?;
         Ok(loaded)

@@ -32,6 +32,9 @@ const FILTERS: [(&str, &str); 2] = [("uncaught", "Uncaught Errors"), ("denied", 
 
 const FOREIGN_CALL: &str = "this procedure belongs to another implementation, so its call raises an error";
 
+const EARLY_LOAD: &str = "warning: the debugger reads loaded files before the program starts, and this program may need \
+    one to be read when `load` is called, as `schemeflow run` does";
+
 enum Stage {
     Unlaunched,
     /// It waits for `configurationDone`, and then makes this motion.
@@ -169,7 +172,6 @@ impl Session {
         if self.is_moving() {
             match self.debugger.as_mut().map_or(Progress::Ended(Ending::Exited(0)), Debugger::proceed) {
                 Progress::Moving => {}
-                Progress::Loaded => self.place_breakpoints(),
                 Progress::Foreign(spot) => {
                     let warning = format!("{}: warning: {FOREIGN_CALL}\n", self.places.text(&spot));
                     self.tell_at(Some(&spot), OutputEventCategory::Console, warning);
@@ -227,15 +229,18 @@ impl Session {
             return Err(format!("{}: the standard input must be a file", input.display()));
         }
         self.places.named(program.clone());
-        self.debugger =
-            match launch.load(&program, Streams { client: self.client.clone(), input }, self.interrupt.clone())? {
-                Ok(debugger) => Some(debugger),
-                Err(Ending::Refused(errors)) => {
-                    let reports: Vec<String> = errors.iter().map(|error| self.report(error)).collect();
-                    return Err(reports.first().map_or("", |first| first.trim_end()).to_owned());
-                }
-                Err(_) => None,
-            };
+        let loaded = launch.load(&program, Streams { client: self.client.clone(), input }, self.interrupt.clone())?;
+        if loaded.must_load_late {
+            self.note(EARLY_LOAD);
+        }
+        self.debugger = match loaded.debugger {
+            Ok(debugger) => Some(debugger),
+            Err(Ending::Refused(errors)) => {
+                let reports: Vec<String> = errors.iter().map(|error| self.report(error)).collect();
+                return Err(reports.first().map_or("", |first| first.trim_end()).to_owned());
+            }
+            Err(_) => None,
+        };
         self.is_debugging = launch.no_debug != Some(true);
         let stops_on_entry = self.is_debugging && launch.stop_on_entry == Some(true);
         self.stage = Stage::Launched(if stops_on_entry { Motion::Enter } else { Motion::Continue });
@@ -260,7 +265,11 @@ impl Session {
     }
 
     fn load_alone(&self, path: &Path) -> Option<Debugger> {
-        Launch::default().load(path, Streams { client: self.client.clone(), input: None }, Arc::default()).ok()?.ok()
+        Launch::default()
+            .load(path, Streams { client: self.client.clone(), input: None }, Arc::default())
+            .ok()?
+            .debugger
+            .ok()
     }
 
     fn set_breakpoints(&mut self, asked: SetBreakpointsArguments) -> Result<SetBreakpointsResponse, String> {
