@@ -18,11 +18,10 @@ use crate::expand::walk::{Expander, add_prelude};
 use crate::implementations::SyntaxProcedure;
 use crate::source_map::{Origin, SourceMap};
 
-/// The most expressions of a transformer with its helpers. Those that lie beyond cannot be called.
-const MAX_ASSEMBLED: usize = 50_000;
-
 #[derive(Default)]
 struct Assembler<'a> {
+    /// The most expressions. The helpers that lie beyond cannot be called.
+    room: usize,
     program: Program,
     actions: FxHashMap<ExprId, Action<'a>>,
     globals: FxHashMap<Reference, VarId>,
@@ -36,7 +35,7 @@ struct Assembler<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn assemble(&mut self, id: MacroId) -> Result<(Box<dyn Machine>, Assembly<'a>), Obstacle> {
+    pub(super) fn assemble(&mut self, id: MacroId, room: usize) -> Result<(Box<dyn Machine>, Assembly<'a>), Obstacle> {
         let (unit, piece) = match self.macros.own(id).map(drop) {
             Ok(()) => {
                 let thunk = self.scratch_transformer(id).ok_or(Obstacle::Unseen(None))?;
@@ -46,7 +45,7 @@ impl<'a> Expander<'a> {
                 (Some(origin.unit), self.task.sources.piece(origin.unit, &GlobalKey::Exported(origin.index))?)
             }
         };
-        let mut assembler = Assembler::default();
+        let mut assembler = Assembler { room, ..Assembler::default() };
         let transformer = assembler.program.variables.push(Variable { name: "transformer".into() });
         self.add_piece(transformer, unit, &piece, &mut assembler);
         let mut next = 0;
@@ -97,7 +96,7 @@ impl<'a> Expander<'a> {
                 return Ok(());
             }
             Reference::Unseen => return Err(Obstacle::Unseen(None)),
-            _ if assembler.program.exprs.len() > MAX_ASSEMBLED => return Err(Obstacle::OutOfFuel),
+            _ if assembler.program.exprs.len() > assembler.room => return Err(Obstacle::OutOfFuel),
             Reference::Running(ref global) => (None, self.task.sources.current_value(global)?),
             Reference::Unfinished(own) => {
                 let value = self.scratch_helper(own)?;

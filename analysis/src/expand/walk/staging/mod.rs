@@ -25,6 +25,14 @@ use crate::source_map::Node;
 /// A transformer that has run out of fuel this often is not tried again.
 const MAX_EXHAUSTIONS: u32 = 2;
 
+/// A template may write a transformer for each of its uses. Once this many from one text have needed what cannot be
+/// run, no further one is tried.
+const MAX_HOPELESS_COPIES: u32 = 32;
+
+/// How many expressions a transformer has with its helpers. It gets the next only when a run comes to one that it
+/// lacks, since most of what it can reach is for reporting errors.
+const ROOMS: [usize; 3] = [1_500, 9_000, 50_000];
+
 #[derive(Default)]
 pub(super) struct Staging<'a> {
     pub(super) staged: Staged,
@@ -43,6 +51,10 @@ pub(super) struct Staging<'a> {
     /// Those of `used_helpers` that turned out to change. If there are any, this attempt is thrown away.
     pub(super) changing_helpers: FxHashSet<SmolStr>,
     transformers: FxHashMap<MacroId, Result<Transformer<'a>, Obstacle>>,
+    /// Each transformer's place in [`ROOMS`].
+    rooms: FxHashMap<MacroId, usize>,
+    /// For the text of a transformer, how many made from it have failed so at their first use, and why.
+    hopeless: FxHashMap<Node, (u32, Obstacle)>,
     exhaustions: FxHashMap<MacroId, u32>,
     derived_forms: FxHashMap<&'a str, Option<Rc<Macro<'a>>>>,
     /// The outermost uses in which a transformer has run.
@@ -74,7 +86,11 @@ impl<'a> Expander<'a> {
         let definition = self.macro_definition(id);
         // While it is out of the table, a use inside its own code finds this in its place.
         let known = self.staging.transformers.insert(id, Err(Obstacle::Unseen(None)));
-        let loaded = known.is_none().then(|| self.assemble(id));
+        let room = self.staging.rooms.get(&id).copied().unwrap_or(0);
+        let text = definition.source.text().filter(|_| known.is_none());
+        let hopeless = text.and_then(|text| self.staging.hopeless.get(&text)).filter(|it| it.0 >= MAX_HOPELESS_COPIES);
+        let known = known.or(hopeless.map(|(_, obstacle)| Err(obstacle.clone())));
+        let loaded = known.is_none().then(|| self.assemble(id, ROOMS[room]));
         let available = TRANSFORMER_FUEL.min(self.budget.for_transformers);
         let mut fuel = available;
         let mut at = Use {
@@ -99,9 +115,18 @@ impl<'a> Expander<'a> {
             Err(obstacle) => Err(obstacle.clone()),
         };
         self.budget.for_transformers -= available - fuel;
+        if matches!(outcome, Err(Obstacle::OutOfFuel)) && fuel > 0 && room + 1 < ROOMS.len() {
+            self.staging.transformers.remove(&id);
+            self.staging.rooms.insert(id, room + 1);
+            return self.transform(id, keyword, form, scope, site);
+        }
+        if let (Some(text), Err(obstacle @ (Obstacle::Unseen(_) | Obstacle::AsksTheWorld(_)))) = (text, &outcome) {
+            self.staging.hopeless.entry(text).or_insert((0, obstacle.clone())).0 += 1;
+        }
         let exhaustions = self.staging.exhaustions.entry(id).or_default();
         *exhaustions += u32::from(fuel == 0);
         let is_spent = *exhaustions >= MAX_EXHAUSTIONS;
+        self.staging.rooms.extend(is_spent.then_some((id, ROOMS.len() - 1)));
         self.staging.transformers.insert(id, if is_spent { Err(Obstacle::OutOfFuel) } else { transformer });
         self.staging.sites.insert(site);
         self.input.has_transformed = self.is_input();
