@@ -28,6 +28,17 @@ impl TopLevel {
         top
     }
 
+    /// Only what it says of these names.
+    pub(super) fn part(&self, wanted: &FxHashSet<SmolStr>) -> Self {
+        let names = wanted.iter().filter_map(|name| Some((name.clone(), *self.names.get(name)?))).collect();
+        let assigned = wanted.iter().filter(|&name| self.assigned.contains(name)).cloned().collect();
+        Self { names, assigned, changes_pairs: self.changes_pairs }
+    }
+
+    pub(super) fn knows(&self, name: &str) -> bool {
+        self.names.contains_key(name) || self.assigned.contains(name)
+    }
+
     pub(crate) fn add(&mut self, input: &Unit) {
         let name = |variable: VarId| match input.externals.get(&variable)? {
             External::TopLevel(_) | External::Builtin(_) => Some(&input.program.variables[variable].name),

@@ -176,6 +176,10 @@ impl<'a> Env<'a> {
         self.word(form.head()?)
     }
 
+    pub(super) fn spellings(&self) -> impl Iterator<Item = &'a str> {
+        self.idents.iter().map(|(_, ident)| ident.name)
+    }
+
     pub(super) fn interned(&self, name: &str) -> Option<Ident> {
         self.find_symbol(name, FxBuildHasher.hash_one(name))
     }

@@ -61,7 +61,20 @@ pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, po
 
 /// Expands an input to a REPL or to `eval`, after the earlier ones. It keeps the standard names whatever it imports.
 pub(crate) fn expand_input(unit: UnitId, sources: &dyn Sources, earlier: &TopLevel) -> Unit {
-    settle(unit, sources, &Renaming::default(), Purpose::Input(earlier), &|| {}, |expander| expander.finish())
+    let renamed = Renaming::default();
+    // It inherits only the names that it meets, so that its cost does not grow with the inputs before it.
+    let mut wanted: FxHashSet<SmolStr> = sources.forms(unit.file).symbols().cloned().collect();
+    for _ in 0..MAX_ATTEMPTS {
+        let expanded = settle(unit, sources, &renamed, Purpose::Input(&earlier.part(&wanted)), &|| {}, |expander| {
+            let count = wanted.len();
+            wanted.extend(expander.env.spellings().filter(|name| earlier.knows(name)).map(SmolStr::new));
+            (wanted.len() == count).then(|| expander.finish())
+        });
+        if let Some(expanded) = expanded {
+            return expanded;
+        }
+    }
+    settle(unit, sources, &renamed, Purpose::Input(earlier), &|| {}, |expander| expander.finish())
 }
 
 /// The text that uses of macros give, after one step or after all. `choose` picks among the written uses, in order.
