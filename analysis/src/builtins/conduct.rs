@@ -164,6 +164,8 @@ pub(crate) enum Purpose {
     Initialises,
     /// It is a generic function whose methods change how every instance is made or used.
     Governs,
+    /// It leads from a class to others and to their methods, which no code then needs to name.
+    Reflects,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

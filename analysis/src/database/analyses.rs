@@ -5,6 +5,9 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use tracing::debug_span;
+
+use super::flow::View;
 use super::units::{Project, outline};
 use super::{Db, File};
 use crate::facts::Facts;
@@ -20,13 +23,13 @@ const MAX_KEPT_SIZE: usize = 200_000;
 const MAX_SMALL_PROGRAM: usize = 2_000;
 
 /// All that an analysis depends on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Recipe {
+    /// It takes the place of an earlier analysis of the same.
+    pub(super) view: (File, View),
     pub(super) plan: Plan,
     /// Of each unit and all that it imports.
     pub(super) stamps: Vec<u64>,
-    /// At most how many expressions it links.
-    pub(super) size: usize,
     pub(super) settings: Settings,
 }
 
@@ -45,7 +48,15 @@ impl Analysis {
     }
 
     pub(crate) fn size(&self) -> usize {
-        self.recipe.size
+        self.recipe.plan.size
+    }
+
+    pub(crate) fn is_small(&self) -> bool {
+        self.size() <= MAX_SMALL_PROGRAM && self.settings().fuel.is_none()
+    }
+
+    pub(crate) fn is_refined(&self) -> bool {
+        self.refined_facts.get().is_some() || self.settings().engine == Engine::Solver && self.is_solved()
     }
 
     pub(crate) fn is_solved(&self) -> bool {
@@ -54,14 +65,17 @@ impl Analysis {
 
     pub(crate) fn linked(&self, db: &dyn Db) -> &Arc<Linked> {
         self.linked.get_or_init(|| {
-            let outline = |id| Arc::clone(outline(db, db.unit_key(id)));
+            let _timed = debug_span!("link", size = self.size()).entered();
+            let outline = |id| Arc::clone(outline(db, id));
             Arc::new(link(&self.recipe.plan, &Project(db), &outline, &|| db.unwind_if_revision_cancelled()))
         })
     }
 
     pub(crate) fn solved(&self, db: &dyn Db) -> &Arc<Solved> {
-        self.solved
-            .get_or_init(|| solver::solve(self.linked(db).program.clone(), &|| db.unwind_if_revision_cancelled()))
+        self.solved.get_or_init(|| {
+            let program = self.linked(db).program.clone();
+            debug_span!("solve").in_scope(|| solver::solve(program, &|| db.unwind_if_revision_cancelled()))
+        })
     }
 
     fn solver_facts(&self, db: &dyn Db) -> &Arc<Facts> {
@@ -80,14 +94,14 @@ impl Analysis {
             return self.solver_facts(db);
         }
         self.refined_facts.get_or_init(|| {
+            let _timed = debug_span!("refine").entered();
             Arc::new(Facts::refined(self.solved(db).clone(), self.settings(), &|| db.unwind_if_revision_cancelled()))
         })
     }
 
     /// The final facts if they are ready or cheap, else the solver's.
     pub(crate) fn prompt_facts(&self, db: &dyn Db) -> &Arc<Facts> {
-        let is_small = self.linked(db).program.exprs.len() <= MAX_SMALL_PROGRAM && self.settings().fuel.is_none();
-        if !is_small {
+        if !self.is_small() {
             return self.refined_facts.get().unwrap_or_else(|| self.solver_facts(db));
         }
         let facts = self.abstract_facts(db);
@@ -105,13 +119,12 @@ impl Analyses {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Files that need the same program share one analysis of it.
     pub(super) fn get(&self, recipe: &Recipe, root: File) -> Arc<Analysis> {
         let mut dropped = Vec::new();
         let mut kept = self.kept();
         let known = kept.iter().position(|(analysis, _)| analysis.recipe == *recipe).map(|index| kept.remove(index));
         let (analysis, mut roots) = known.unwrap_or_else(|| {
-            dropped.extend(kept.extract_if(.., |(older, _)| older.recipe.plan == recipe.plan));
+            dropped.extend(kept.extract_if(.., |(older, _)| older.recipe.view == recipe.view));
             let (linked, solved, solver_facts, refined_facts) = Default::default();
             (Arc::new(Analysis { recipe: recipe.clone(), linked, solved, solver_facts, refined_facts }), Vec::new())
         });
@@ -124,6 +137,11 @@ impl Analyses {
         // Freeing takes a while, and needs no lock.
         drop(kept);
         analysis
+    }
+
+    /// Whether a view was solved for these expansions.
+    pub(super) fn has_solved(&self, view: (File, View), stamps: &[u64]) -> bool {
+        self.kept().iter().any(|(it, _)| it.recipe.view == view && it.recipe.stamps == stamps && it.is_solved())
     }
 
     /// Frees the analyses that only these roots asked for.

@@ -4,24 +4,39 @@ use std::cell::LazyCell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use tracing::debug_span;
 
 use super::analyses::{Analysis, Recipe};
-use super::membership::importers;
+use super::callers::Callers;
 use super::territory::Holdings;
 use super::units::{self, Project};
-use super::workspace::project;
-use super::{Db, File, installed, search};
+use super::workspace::{project, search_path};
+use super::worlds::world;
+use super::{Db, File, circle, installed, membership, search};
 use crate::checks::{flow_findings, group_missing_names, ineffective_grants, optional_findings};
 use crate::core::Expr;
-use crate::expand::{UnitId, Units};
+use crate::expand::UnitId;
 use crate::facts::Facts;
 use crate::findings::Finding;
-use crate::link::{Extent, Linked, Plan, closure};
+use crate::link::{FormId, Imports, Limits, Linked, Plan, closure, outlines};
 use crate::source_map::{Node, Origin, Replaceable};
 use crate::{Code, Engine, FileId, Settings, Severity};
 
-/// How many expressions of its imports a [`View::Near`] has at most, so that its cost does not follow their depth.
-const MAX_NEAR_SIZE: usize = 10_000;
+/// How much of its imports a library and a program have at most, so that cost does not follow their depth.
+const LIBRARY_IMPORTS: Limits = Limits { size: 10_000, units: 32 };
+const PROGRAM_IMPORTS: Limits = Limits::of_size(300_000);
+
+/// With imports of more expressions than this, a question does not even wait to learn how many of them matter.
+const MAX_PROMPTLY_PLANNED: usize = 30_000;
+
+/// Each includer has a copy of the file, so with more of them none is asked.
+const MAX_CALLING_INCLUDERS: usize = 64;
+
+/// Callers of fewer data than this in all are quicker solved together than sliced. Tests slice them all.
+const SMALL_CIRCLE: usize = if cfg!(test) { 1 } else { 6_000 };
+
+/// Callers of more expressions than this have the solver only.
+const MAX_REFINED_CALLERS: usize = 50_000;
 
 /// How far the analysis of a program got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,21 +48,23 @@ pub enum Outcome {
     Refined,
 }
 
-/// The programs that a root file can be analysed in.
+/// The programs that a root file can be analysed in, whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum View {
-    /// With its imports. What holds here holds whoever imports the file.
-    Whole,
-    /// The same, with only the nearest part of large imports.
-    Near,
-    /// Among all of the project's programs and libraries that import it, and no others.
+    /// With what matters of its imports. What holds here holds whoever imports the file.
+    Own,
+    /// The same, with as much of a library's imports as a program gets.
+    Wide,
+    /// With all that the project's programs and libraries do to it, and no others.
     Callers,
 }
 
 pub(crate) fn analysis(db: &dyn Db, root: File, view: View) -> Arc<Analysis> {
     let recipe = match view {
-        View::Whole => whole_recipe(db, root),
-        View::Near => near_recipe(db, root),
+        View::Wide if is_library(db, root) && own_recipe(db, root).plan != wide_recipe(db, root).plan => {
+            wide_recipe(db, root)
+        }
+        View::Own | View::Wide => own_recipe(db, root),
         View::Callers => callers_recipe(db, root),
     };
     db.analyses().get(recipe, root)
@@ -63,46 +80,81 @@ fn wants_optional_findings(db: &dyn Db, root: File) -> bool {
     project(db, root).severities.iter().any(|&(code, severity)| code == Code::PossiblyFalse && severity.is_some())
 }
 
-fn recipe(db: &dyn Db, plan: Plan, settings: Settings) -> Recipe {
-    let closure = closure(&plan.own, &Project(db));
-    let (stamps, size) =
-        (closure.values().map(|unit| unit.stamp), closure.values().map(|unit| unit.program.exprs.len()));
-    Recipe { stamps: stamps.collect(), size: size.sum(), plan, settings }
-}
-
-#[salsa::tracked]
-fn whole_recipe(db: &dyn Db, root: File) -> Recipe {
-    recipe(db, Plan::of_file(UnitId::top_level(root.id(db)), Extent::RELEVANT, &Project(db)), settings(db, root))
-}
-
-#[salsa::tracked]
-fn near_recipe(db: &dyn Db, root: File) -> Recipe {
-    let mut recipe = whole_recipe(db, root).clone();
-    let own_size: usize = recipe.plan.own.iter().map(|&unit| Project(db).unit(unit).program.exprs.len()).sum();
-    if recipe.size > own_size + MAX_NEAR_SIZE {
-        (recipe.plan.extent, recipe.size) = (Extent::Within(MAX_NEAR_SIZE), own_size + MAX_NEAR_SIZE);
+/// A root file's units and all that they import.
+pub(crate) fn imports(db: &dyn Db, root: File) -> Imports {
+    let mut imports = Imports::of_file(UnitId::top_level(root.id(db)), &|unit| Arc::clone(units::outline(db, unit)));
+    let evaluates =
+        |unit: UnitId| search_path(db, root).iter().any(|&it| circle::evaluators(db, it).contains(&unit.file));
+    if imports.unread().any(evaluates) {
+        imports.allow_for_evaluation();
     }
-    recipe
+    imports
 }
 
-/// The machine runs one program from its start, so several have the solver only.
-#[salsa::tracked]
+/// Whether a root file's own view is large, and not yet solved.
+pub(super) fn is_slow(db: &dyn Db, root: File, imports: &Imports) -> bool {
+    let is_small = || imports.size() <= MAX_PROMPTLY_PLANNED && analysis(db, root, View::Own).is_small();
+    !db.analyses().has_solved((root, View::Own), &imports.stamps()) && !is_small()
+}
+
+fn recipe(db: &dyn Db, root: File, view: View, budget: Limits) -> Recipe {
+    let imports = imports(db, root);
+    Recipe { view: (root, view), plan: imports.plan(budget), stamps: imports.stamps(), settings: settings(db, root) }
+}
+
+#[salsa::tracked(lru = 64)]
+fn own_recipe(db: &dyn Db, root: File) -> Recipe {
+    recipe(db, root, View::Own, if is_library(db, root) { LIBRARY_IMPORTS } else { PROGRAM_IMPORTS })
+}
+
+#[salsa::tracked(lru = 8)]
+fn wide_recipe(db: &dyn Db, root: File) -> Recipe {
+    recipe(db, root, View::Wide, PROGRAM_IMPORTS)
+}
+
+#[salsa::tracked(lru = 8)]
 fn callers_recipe(db: &dyn Db, root: File) -> Recipe {
-    let own = importers(db, root).outermost.clone();
-    let plan = Plan { own, opened: Vec::new(), extent: Extent::Everything, runs_apart: true };
-    recipe(db, plan, Settings { engine: Engine::Solver, ..Settings::default() })
+    let scope = Callers::of(db, root, usize::MAX);
+    let own_forms = scope.own.iter().flat_map(|&unit| units::outline(db, unit).form_ids().map(move |it| (unit, it)));
+    let asked: Vec<FormId> = own_forms.chain(scope.copies(&|_| true)).collect();
+    let mut selection = scope.selection();
+    asked.iter().for_each(|&form| selection.add(form));
+    selection.complete(&asked);
+    let plan = Plan::among_callers(&selection, scope.own.clone(), &asked);
+    // A place in a template is that of the library which has the macro, so those that are not linked count too.
+    let all = outlines(&Vec::from_iter(plan.units()), &|unit| Arc::clone(units::outline(db, unit)));
+    let stamps = all.values().map(|outline| outline.stamp).collect();
+    let settings = callers_settings(db, root, plan.size <= MAX_REFINED_CALLERS);
+    Recipe { view: (root, View::Callers), plan, stamps, settings }
+}
+
+/// The machine runs one program from its start, so among several it goes by region, as `auto` does.
+pub(super) fn callers_settings(db: &dyn Db, root: File, is_affordable: bool) -> Settings {
+    let is_refined = is_affordable && settings(db, root).engine != Engine::Solver;
+    Settings { engine: if is_refined { Engine::Auto } else { Engine::Solver }, ..Settings::default() }
+}
+
+/// Whether a root file is one only because it has too many includers. They are then its callers.
+pub(crate) fn is_widely_included(db: &dyn Db, root: File) -> bool {
+    (membership::MAX_INCLUDERS..=MAX_CALLING_INCLUDERS).contains(&circle::outermost(db, root).len())
+        && world(db, root).group.is_none()
+}
+
+/// Whether another file of the project may import or include a root file.
+pub(crate) fn has_callers(db: &dyn Db, root: File) -> bool {
+    circle::circle(db, root).has_callers
+}
+
+pub(crate) fn has_few_callers(db: &dyn Db, root: File) -> bool {
+    Callers::of(db, root, 0).size() < SMALL_CIRCLE
 }
 
 /// Whether a root file is a module, or defines libraries and has no program of its own.
 #[salsa::tracked(returns(copy))]
 pub(crate) fn is_library(db: &dyn Db, root: File) -> bool {
-    let top = Project(db).unit(UnitId::top_level(root.id(db)));
-    top.is_module || !top.libraries.is_empty() && top.program.forms.is_empty() && top.imports.is_empty()
-}
-
-/// The view that a root file's findings come from.
-pub(crate) fn own_view(db: &dyn Db, root: File) -> View {
-    if is_library(db, root) { View::Near } else { View::Whole }
+    let id = UnitId::top_level(root.id(db));
+    let top = units::parts(db, id);
+    top.is_module || !top.libraries.is_empty() && units::outline(db, id).form_ids().is_empty() && top.imports.is_empty()
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -114,7 +166,8 @@ pub(crate) struct Verdict {
 
 #[salsa::tracked]
 pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
-    let analysis = analysis(db, root, own_view(db, root));
+    let _timed = debug_span!("findings", file = %root.path(db).display()).entered();
+    let analysis = analysis(db, root, View::Own);
     let (linked, facts) = (analysis.linked(db), analysis.facts(db));
     let holdings = Holdings::of(db, root);
     let mut findings: Vec<Finding> = linked.problems.iter().filter(|it| holdings.has(it.first.file)).cloned().collect();

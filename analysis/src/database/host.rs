@@ -66,6 +66,8 @@ impl Host {
         }
         if !is_open {
             self.db.analyses.release(|root| !root.is_open(&self.db));
+            self.db.kept_units.release(|unit| unit.file == id);
+            self.db.slices.clear();
         }
     }
 
@@ -116,6 +118,8 @@ impl Host {
     /// Frees the data and the expansions of all files. Each is made again when it is next needed.
     pub fn shed(&mut self) {
         self.db.analyses.release(|_| true);
+        self.db.kept_units.release(|_| true);
+        self.db.slices.clear();
         self.keep(|_| 1);
         self.trim();
         self.keep(|usual| usual);

@@ -6,13 +6,17 @@
 
 mod absence;
 mod analyses;
+mod callers;
+mod circle;
 mod disk;
 pub(crate) mod flow;
 mod host;
 pub(crate) mod installed;
+mod kept_units;
 pub(crate) mod membership;
 mod presence;
 pub(crate) mod search;
+pub(crate) mod slices;
 pub(crate) mod source;
 mod territory;
 #[cfg(test)]
@@ -29,7 +33,9 @@ pub(crate) use analyses::Analysis;
 pub use disk::{Disk, Installation, MAX_FILE_BYTES, Project, normalize, too_large};
 pub use flow::Outcome;
 pub use host::{Cancelled, Host, Interest, Snapshot};
+use kept_units::KeptUnits;
 use rustc_hash::FxHashMap;
+use slices::Slices;
 
 use crate::expand::UnitId;
 use crate::source_map::FileId;
@@ -82,6 +88,8 @@ pub(crate) trait Db: salsa::Database {
     fn file(&self, id: FileId) -> File;
     fn unit_key(&self, id: UnitId) -> UnitKey;
     fn analyses(&self) -> &Analyses;
+    fn kept_units(&self) -> &KeptUnits;
+    fn slices(&self) -> &Slices;
 }
 
 #[salsa::db]
@@ -92,6 +100,8 @@ pub(crate) struct Database {
     files: Arc<RwLock<Files>>,
     units: Arc<RwLock<FxHashMap<UnitId, UnitKey>>>,
     analyses: Arc<Analyses>,
+    kept_units: Arc<KeptUnits>,
+    slices: Arc<Slices>,
 }
 
 #[derive(Default)]
@@ -103,7 +113,8 @@ struct Files {
 
 impl Database {
     fn new(disk: Arc<dyn Disk>, storage: salsa::Storage<Self>) -> Self {
-        let database = Self { storage, disk, files: Arc::default(), units: Arc::default(), analyses: Arc::default() };
+        let (files, units, analyses, kept_units, slices) = Default::default();
+        let database = Self { storage, disk, files, units, analyses, kept_units, slices };
         let _singleton = Surroundings::new(&database, Vec::new(), 0, 0, 0);
         database
     }
@@ -159,5 +170,13 @@ impl Db for Database {
 
     fn analyses(&self) -> &Analyses {
         &self.analyses
+    }
+
+    fn kept_units(&self) -> &KeptUnits {
+        &self.kept_units
+    }
+
+    fn slices(&self) -> &Slices {
+        &self.slices
     }
 }

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use schemeflow_syntax::{Forms, Parse, Spans};
+use tracing::debug_span;
 
 use super::{Db, File, MAX_FILE_BYTES, too_large};
 
 /// Sets how many results of each large query are kept from one edit to the next, given the usual number.
 pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
     parse::set_lru_capacity(db, count(32));
-    data::set_lru_capacity(db, count(512));
-    forms::set_lru_capacity(db, count(512));
+    data::set_lru_capacity(db, count(128));
+    forms::set_lru_capacity(db, count(128));
 }
 
 /// What is on disk. It is never evicted, because a second reading might not match results made from the first.
@@ -50,6 +51,7 @@ pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
 
 #[salsa::tracked(no_eq, lru = 1)]
 fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Spans) {
+    let _timed = debug_span!("read", file = %file.path(db).display()).entered();
     let (forms, spans) = schemeflow_syntax::read(parse(db, file));
     (Arc::new(forms), spans)
 }
@@ -57,6 +59,14 @@ fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Spans) {
 #[salsa::tracked(lru = 1)]
 pub(crate) fn forms(db: &dyn Db, file: File) -> Arc<Forms> {
     data(db, file).0.clone()
+}
+
+/// The data without keeping those of a closed file, for a pass over the whole workspace.
+pub(super) fn glimpse_forms(db: &dyn Db, file: File) -> Arc<Forms> {
+    if file.is_open(db) {
+        return Arc::clone(forms(db, file));
+    }
+    schemeflow_syntax::read(&schemeflow_syntax::parse(&glimpse(db, file).unwrap_or_default())).0.into()
 }
 
 pub(crate) fn spans(db: &dyn Db, file: File) -> &Spans {

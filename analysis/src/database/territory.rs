@@ -1,5 +1,7 @@
 //! Which files a root's findings may stand in.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::units::{self, Project};
@@ -8,7 +10,7 @@ use super::{Db, File, membership};
 use crate::FileId;
 use crate::checks::{Ownership, Territory};
 use crate::expand::Units;
-use crate::link::closure;
+use crate::link::outlines;
 use crate::source_map::Node;
 
 pub(super) struct Holdings<'db> {
@@ -45,7 +47,10 @@ impl Territory for Holdings<'_> {
         let project = Project(self.db);
         let own = units::of_root(self.db, self.root.id(self.db)).map(|unit| project.unit(unit));
         let mut imports = own.flat_map(|unit| unit.import_sites.clone());
-        let leads_there = |library| closure(&[library], &project).values().any(|unit| unit.files.contains(&node.file));
+        let leads_there = |library| {
+            let all = outlines(&[library], &|unit| Arc::clone(units::outline(self.db, unit)));
+            all.keys().any(|&unit| units::parts(self.db, unit).files.contains(&node.file))
+        };
         imports.find(|&(library, _)| leads_there(library)).map(|(_, site)| site)
     }
 }

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
+use tracing::debug_span;
 
-use super::source::forms;
-use super::{Db, UnitKey, absence, installed, search, workspace, worlds};
+use super::source::{forms, text};
+use super::{Db, File, UnitKey, absence, installed, search, workspace, worlds};
 use crate::core::Program;
 use crate::expand::evaluator::{Machine, Obstacle};
 use crate::expand::{
@@ -19,29 +20,61 @@ use crate::implementations::Implementation;
 use crate::link::Outline;
 use crate::source_map::FileId;
 use crate::staging::sealed_machine;
-use crate::worlds::{World, Writing};
+use crate::worlds::header::Header;
+use crate::worlds::{Look, World, Writing};
 
 /// Sets how many results of each large query are kept from one edit to the next, given the usual number.
 pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
-    expansion::set_lru_capacity(db, count(4_096));
-    outline::set_lru_capacity(db, count(4_096));
     placed_names::set_lru_capacity(db, count(8));
 }
 
-#[salsa::tracked(no_eq, lru = 1)]
-fn expansion(db: &dyn Db, key: UnitKey) -> Arc<Unit> {
-    Arc::new(expand::expand(key.id(db), &Project(db), &Renaming::default(), &|| db.unwind_if_revision_cancelled()))
+/// What is small of a unit. The rest is in [`super::kept_units`], and is made again if it was dropped there.
+struct Expansion {
+    outline: Arc<Outline>,
+    interface: Arc<Interface>,
+    parts: Parts,
+}
+
+fn expand(db: &dyn Db, id: UnitId) -> Arc<Unit> {
+    let _timed = debug_span!("expand", file = %db.file(id.file).path(db).display()).entered();
+    Arc::new(expand::expand(id, &Project(db), &Renaming::default(), &|| db.unwind_if_revision_cancelled()))
+}
+
+#[salsa::tracked(no_eq)]
+fn expansion(db: &dyn Db, key: UnitKey) -> Expansion {
+    let unit = expand(db, key.id(db));
+    db.kept_units().insert(key.id(db), unit.stamp, &unit);
+    let Unit { files, is_lenient, imports, libraries, is_module, .. } = &*unit;
+    let (files, imports, libraries) = (files.clone(), imports.clone(), libraries.clone());
+    Expansion {
+        outline: Arc::new(Outline::of(key.id(db), &unit)),
+        interface: Arc::clone(&unit.exported.interface),
+        parts: Parts { files, imports, libraries, is_lenient: *is_lenient, is_module: *is_module },
+    }
+}
+
+pub(crate) fn outline(db: &dyn Db, id: UnitId) -> &Arc<Outline> {
+    &expansion(db, db.unit_key(id)).outline
+}
+
+fn unit(db: &dyn Db, id: UnitId) -> Arc<Unit> {
+    let stamp = outline(db, id).stamp;
+    db.kept_units().get(id, stamp).unwrap_or_else(|| {
+        let unit = expand(db, id);
+        db.kept_units().insert(id, stamp, &unit);
+        unit
+    })
 }
 
 #[salsa::tracked]
 fn interface(db: &dyn Db, key: UnitKey) -> Arc<Interface> {
-    Arc::clone(&expansion(db, key).exported.interface)
+    Arc::clone(&expansion(db, key).interface)
 }
 
 /// A query of its own, so that an edit to another definition leaves alone the units whose macros call this one.
 #[salsa::tracked]
-fn piece(db: &dyn Db, unit: UnitKey, key: GlobalKey) -> Result<Arc<Piece>, Obstacle> {
-    Piece::of(unit.id(db), expansion(db, unit), &key).map(Arc::new)
+fn piece(db: &dyn Db, home: UnitKey, key: GlobalKey) -> Result<Arc<Piece>, Obstacle> {
+    Piece::of(home.id(db), &unit(db, home.id(db)), &key).map(Arc::new)
 }
 
 #[salsa::tracked]
@@ -49,18 +82,29 @@ fn declared_imports(db: &dyn Db, key: UnitKey) -> Arc<DeclaredImports> {
     expand::declared_imports(key.id(db), &Project(db), &|| db.unwind_if_revision_cancelled()).into()
 }
 
-#[salsa::tracked(no_eq, lru = 1)]
-pub(super) fn outline(db: &dyn Db, key: UnitKey) -> Arc<Outline> {
-    Arc::new(Outline::of(expansion(db, key)))
+#[salsa::tracked(returns(copy), cycle_result = in_cycle)]
+fn leads_to_cycle(db: &dyn Db, key: UnitKey) -> bool {
+    declared_imports(db, key).early.iter().any(|&import| leads_to_cycle(db, db.unit_key(import)))
+}
+
+fn in_cycle(_: &dyn Db, _: salsa::Id, _: UnitKey) -> bool {
+    true
+}
+
+#[salsa::tracked]
+fn look(db: &dyn Db, file: File) -> Arc<Look> {
+    // Its ids must be those of the text that is kept, whatever the disk has by now.
+    crate::worlds::look(&schemeflow_syntax::read(&schemeflow_syntax::parse(text(db, file).map_or("", |it| it))).0)
+        .into()
 }
 
 #[salsa::tracked(no_eq, lru = 1)]
 fn placed_names(db: &dyn Db, key: UnitKey) -> Names {
-    expansion(db, key).placed_names(&Project(db))
+    unit(db, key.id(db)).placed_names(&Project(db))
 }
 
 /// What a unit draws on, which most edits to it leave as it was.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Parts {
     /// Its own file, and those that it includes.
     pub(crate) files: Vec<FileId>,
@@ -73,14 +117,7 @@ pub(crate) struct Parts {
 
 #[salsa::tracked]
 fn unit_parts(db: &dyn Db, key: UnitKey) -> Parts {
-    let Unit { files, is_lenient, imports, libraries, is_module, .. } = &**expansion(db, key);
-    Parts {
-        files: files.clone(),
-        is_lenient: *is_lenient,
-        imports: imports.clone(),
-        libraries: libraries.clone(),
-        is_module: *is_module,
-    }
+    expansion(db, key).parts.clone()
 }
 
 pub(crate) fn parts(db: &dyn Db, id: UnitId) -> &Parts {
@@ -107,7 +144,7 @@ pub(crate) struct Project<'db>(pub(crate) &'db dyn Db);
 
 impl Units for Project<'_> {
     fn unit(&self, id: UnitId) -> Arc<Unit> {
-        Arc::clone(expansion(self.0, self.0.unit_key(id)))
+        unit(self.0, id)
     }
 }
 
@@ -160,6 +197,18 @@ impl Sources for Project<'_> {
 
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports> {
         Arc::clone(declared_imports(self.0, self.0.unit_key(library)))
+    }
+
+    fn may_lead_to_cycle(&self, library: UnitId) -> bool {
+        leads_to_cycle(self.0, self.0.unit_key(library))
+    }
+
+    fn look(&self, module: FileId) -> Arc<Look> {
+        Arc::clone(look(self.0, self.0.file(module)))
+    }
+
+    fn header(&self, file: FileId) -> Arc<Header> {
+        Arc::clone(workspace::header(self.0, self.0.file(file)))
     }
 
     fn interface(&self, library: UnitId) -> Arc<Interface> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
+use tracing::debug_span;
 
 use super::installed::is_installed;
 use super::search::candidates;
@@ -38,7 +39,7 @@ pub(crate) struct Index {
     pub(super) requirers: FxHashMap<FileId, Vec<FileId>>,
     private_uses: FxHashMap<Vec<SmolStr>, Vec<SmolStr>>,
     reflected: FxHashSet<Vec<SmolStr>>,
-    assigned: FxHashSet<SmolStr>,
+    pub(super) assigned: FxHashSet<SmolStr>,
     rebound: FxHashSet<SmolStr>,
     extended: FxHashSet<SmolStr>,
 }
@@ -125,12 +126,12 @@ pub(crate) fn has_native_code(db: &dyn Db, file: File) -> bool {
 }
 
 #[salsa::tracked]
-pub(crate) fn header(db: &dyn Db, file: File) -> Header {
+pub(crate) fn header(db: &dyn Db, file: File) -> Arc<Header> {
     if file.is_open(db) {
-        return header_of(forms(db, file));
+        return header_of(forms(db, file)).into();
     }
     let text = glimpse(db, file).filter(|text| may_have_header(text)).unwrap_or_default();
-    header_of(&schemeflow_syntax::read(&schemeflow_syntax::parse(&text)).0)
+    header_of(&schemeflow_syntax::read(&schemeflow_syntax::parse(&text)).0).into()
 }
 
 fn may_have_header(text: &str) -> bool {
@@ -145,6 +146,7 @@ fn may_have_header(text: &str) -> bool {
 
 #[salsa::tracked]
 pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
+    let _timed = debug_span!("index").entered();
     let mut index = Index::default();
     for &file in listing(db, folder) {
         let header = header(db, file);

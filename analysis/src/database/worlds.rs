@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
+use tracing::debug_span;
 
 use super::installed::is_installed;
-use super::source::{forms, glimpse};
-use super::workspace::{index, listing, project, search_path};
+use super::source::{forms, glimpse, glimpse_forms};
+use super::workspace::{self, index, listing, project, search_path};
 use super::{Db, File, Surroundings, search};
 use crate::expand::VOCABULARY;
 use crate::source_map::FileId;
@@ -39,17 +40,17 @@ pub(super) fn writing(db: &dyn Db, file: File) -> Writing {
 
 /// A file's evidence, and the paths of its parts. The data of a closed file are not kept.
 #[salsa::tracked]
-fn survey(db: &dyn Db, file: File) -> (Evidence, Vec<String>) {
+pub(super) fn survey(db: &dyn Db, file: File) -> (Evidence, Vec<String>) {
     if file.is_open(db) {
-        return (own_evidence(db, file).clone(), header(forms(db, file)).includes);
+        return (own_evidence(db, file).clone(), workspace::header(db, file).includes.clone());
     }
-    let forms = schemeflow_syntax::read(&schemeflow_syntax::parse(&glimpse(db, file).unwrap_or_default())).0;
+    let forms = glimpse_forms(db, file);
     (worlds::evidence(&forms), header(&forms).includes)
 }
 
 /// The files that those paths lead to, and the paths that lead to none.
 #[salsa::tracked]
-fn parts(db: &dyn Db, file: File) -> (Vec<FileId>, Vec<String>) {
+pub(super) fn parts(db: &dyn Db, file: File) -> (Vec<FileId>, Vec<String>) {
     let (mut found, mut lost) = (Vec::new(), Vec::new());
     for path in &survey(db, file).1 {
         match search::file(db, file, path) {
@@ -88,6 +89,7 @@ fn entry(db: &dyn Db, file: File) -> Entry<'_> {
 
 #[salsa::tracked]
 fn decision(db: &dyn Db, folder: File) -> Decision {
+    let _timed = debug_span!("worlds").entered();
     // A folder with settings of its own is another project.
     let is_own = |file: &&File| project(db, **file).root.as_ref().is_none_or(|root| folder.path(db).starts_with(root));
     let entries: Vec<Entry> = listing(db, folder).iter().filter(is_own).map(|&file| entry(db, file)).collect();
@@ -108,7 +110,10 @@ fn decisions(db: &dyn Db, file: File) -> impl Iterator<Item = &Decision> {
 
 #[salsa::tracked]
 pub(crate) fn world(db: &dyn Db, file: File) -> Arc<World> {
-    let (evidence, stated) = (own_evidence(db, file), stated(db, file));
+    // The world of every module in a cycle is asked for, and the data of few.
+    let is_closed_module = !file.is_open(db) && workspace::header(db, file).libraries.iter().any(|it| it.1.is_none());
+    let evidence = if is_closed_module { &survey(db, file).0 } else { own_evidence(db, file) };
+    let stated = stated(db, file);
     if project(db, file).is_run {
         return Arc::new(World::of_program(evidence, stated));
     }

@@ -11,7 +11,7 @@ use crate::core::VarId;
 use crate::database::units::Project;
 use crate::execution::Running;
 use crate::expand::{BindingKind, Names, UnitId};
-use crate::link::{Extent, Plan, closure};
+use crate::link::{Plan, closure};
 use crate::runtime::driver::Driver;
 use crate::runtime::heap::Address;
 use crate::runtime::value::Value;
@@ -64,7 +64,7 @@ impl Globals {
         let sites = || linked.map.variables.iter().filter(is_global).filter_map(|(id, it)| Some((id, it.site()?)));
         let by_site: FxHashMap<_, _> = sites().map(|(id, site)| ((site, name(id)), id)).collect();
         let top = UnitId::top_level(file);
-        let mut all = closure(&Plan::of_file(top, Extent::Everything, &project).own, &project);
+        let mut all = closure(&Plan::to_run(top, &project).own, &project);
         all.sort_by_key(|&id, _| id == top);
         let units = all.values().map(|unit| {
             let names = unit.placed_names(&project);

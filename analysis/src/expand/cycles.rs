@@ -1,6 +1,6 @@
 //! Finds import cycles before any interface is asked for, since a library in one would wait for itself.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interface::UnitId;
 use super::sources::Sources;
@@ -9,9 +9,31 @@ use super::sources::Sources;
 pub(super) struct Cycles {
     /// Libraries from which no cycle can be reached.
     clear: FxHashSet<UnitId>,
+    /// Whether each library leads to the unit being expanded, by early imports and by all.
+    leading_back: [FxHashMap<UnitId, bool>; 2],
 }
 
 impl Cycles {
+    /// Whether `library` imports `unit`, however indirectly. `unit` is the same in every call.
+    pub(super) fn leads_back(&mut self, library: UnitId, unit: UnitId, with_late: bool, sources: &dyn Sources) -> bool {
+        let known = &mut self.leading_back[usize::from(with_late)];
+        let (mut reached, mut seen, mut next) = (vec![(library, None)], FxHashSet::from_iter([library]), 0);
+        while let Some(&(member, _)) = reached.get(next) {
+            if member == unit || known.get(&member) == Some(&true) {
+                known.extend(std::iter::successors(Some(next), |&at| reached[at].1).map(|at| (reached[at].0, true)));
+                return true;
+            }
+            if !known.contains_key(&member) {
+                let imports = sources.declared_imports(member);
+                let all = imports.early.iter().chain(imports.late.iter().filter(|_| with_late));
+                reached.extend(all.filter(|&&import| seen.insert(import)).map(|&import| (import, Some(next))));
+            }
+            next += 1;
+        }
+        known.extend(seen.into_iter().map(|member| (member, false)));
+        false
+    }
+
     /// A cycle that importing `library` leads into. Its first member is also its last.
     pub(super) fn after(&mut self, library: UnitId, sources: &dyn Sources) -> Option<Vec<UnitId>> {
         let mut trail = vec![(library, sources.declared_imports(library).early.clone(), 0)];

@@ -12,13 +12,14 @@ use super::staged::{GlobalKey, Running};
 use crate::core::Program;
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
-use crate::worlds::{World, Writing};
+use crate::worlds::header::{Header, header};
+use crate::worlds::{Look, World, Writing, look};
 
 /// What a library or module may import.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct DeclaredImports {
     /// Before it runs.
-    pub(super) early: Vec<UnitId>,
+    pub(crate) early: Vec<UnitId>,
     /// Only when it needs them. Modules import each other in this way all the time.
     pub(super) late: Vec<UnitId>,
 }
@@ -80,6 +81,16 @@ pub(crate) trait Sources {
     }
     /// What [`super::declared_imports`] gives.
     fn declared_imports(&self, library: UnitId) -> Arc<DeclaredImports>;
+    /// Whether its early imports may lead to a cycle. It spares each importer a search through all of them.
+    fn may_lead_to_cycle(&self, _library: UnitId) -> bool {
+        true
+    }
+    fn look(&self, module: FileId) -> Arc<Look> {
+        Arc::new(look(&self.forms(module)))
+    }
+    fn header(&self, file: FileId) -> Arc<Header> {
+        Arc::new(header(&self.forms(file)))
+    }
     /// Asked only of a library that does not import the one being expanded.
     fn interface(&self, library: UnitId) -> Arc<Interface>;
     /// What [`Piece::of`] gives, for such a library.

@@ -41,6 +41,8 @@ pub(crate) struct Unit {
     pub(crate) globals: Vec<VarId>,
     /// Those that code which we cannot see is taken not to assign, unless it has their names.
     pub(crate) kept_procedures: FxHashSet<VarId>,
+    /// If it may load code that we cannot see: the variables of other units that such code would have names for.
+    pub(crate) imported_globals: Vec<Shared>,
     /// In a group, the first form of each file. Sorted.
     pub(crate) restarts: Vec<ExprId>,
     pub(crate) externals: FxHashMap<VarId, External>,
@@ -59,7 +61,7 @@ pub(crate) struct Unit {
     pub(crate) before_transformed: Vec<ExprId>,
     pub(crate) exported: Exported,
     /// The units that its anchors refer to.
-    pub(super) anchored: Vec<UnitId>,
+    pub(crate) anchored: Vec<UnitId>,
 }
 
 /// What a variable stands for that its unit does not define.

@@ -6,12 +6,12 @@ use schemeflow_syntax::{write_char, write_string, write_symbol};
 use super::{Facts, Subject};
 use crate::builtins::BuiltinId;
 use crate::core::{Constant, Expr, ExprId, Id, LambdaId, Primitive, RecordProcedureId};
-use crate::domain::{Atom, AtomId, Kinds, Object, Shape, Value};
+use crate::domain::{Atom, AtomId, Kinds, Object, SetId, Shape, Value};
 use crate::exact::{Callable, Scalar, Sightings};
 use crate::solver::Solution;
 
 /// How many levels of `list of …` a description has, and how many alternatives it names at each.
-const MAX_NESTING: usize = 2;
+pub(super) const MAX_NESTING: usize = 2;
 const MAX_ALTERNATIVES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -101,10 +101,24 @@ impl Facts {
     pub(crate) fn possibilities(&self, subjects: &[Subject]) -> Vec<Possibility> {
         let is_closed = subjects.iter().all(|&subject| std::ptr::eq(self.solution(subject), self.closed()));
         let members = match subjects.iter().filter(|&&subject| self.seen(subject).is_some()).count() {
-            0 => self.gather(subjects.iter().map(|&subject| self.value_of(subject))),
+            0 => self.gather(self.values_of_copies(subjects)),
             _ => self.gather_seen(subjects),
         };
         self.name_members(&members, if is_closed { self.closed() } else { self.open() }, MAX_NESTING)
+    }
+
+    /// Where a project's programs pass procedures to one copy of some code, a draft's unknown arguments hide none in another.
+    fn values_of_copies(&self, subjects: &[Subject]) -> impl Iterator<Item = Value> {
+        let in_runs = |subject| self.solved.in_runs.value(subject);
+        let is_passed = !self.program().restarts.is_empty()
+            && !self.shows_drafts
+            && subjects.iter().any(|&subject| in_runs(subject).procedures != SetId::EMPTY);
+        subjects.iter().map(move |&subject| match self.value_of(subject) {
+            value if is_passed && in_runs(subject).is_none() && value.any.contains(Kinds::PROCEDURE) => {
+                Value { any: Kinds::empty(), ..value }
+            }
+            value => value,
+        })
     }
 
     /// Part of what the subject may be.

@@ -252,7 +252,7 @@ fn carrying<'e>(universe: &Universe, edges: &'e [Edge], wanted: &Wanted) -> impl
     })
 }
 
-fn subject_of(place: Place) -> Option<Subject> {
+pub(super) fn subject_of(place: Place) -> Option<Subject> {
     match place {
         Place::Expr(_, expr) => Some(Subject::Expr(expr)),
         Place::Variable(_, variable) => Some(Subject::Variable(variable)),

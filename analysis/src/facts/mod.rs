@@ -1,6 +1,7 @@
 //! What either engine yields, and their meet. Everything that users see is read from here.
 
 mod describe;
+mod doubts;
 mod exits;
 mod explain;
 mod liveness;
@@ -37,6 +38,8 @@ pub(crate) struct Facts {
     solved: Arc<Solved>,
     refinement: Option<Refinement>,
     stats: Stats,
+    /// The open solution speaks for every subject.
+    shows_drafts: bool,
     liveness: Liveness,
     /// The exact run, and the same if it was short enough to be made at once.
     run: OnceLock<Run>,
@@ -68,11 +71,17 @@ impl Facts {
         Self::new(solved, refinement, stats)
     }
 
+    /// The same program's, from the solver's result.
+    pub(crate) fn refined_by(&self, settings: &Settings, poll: &dyn Fn()) -> Self {
+        Self::refined(Arc::clone(&self.solved), settings, poll)
+    }
+
     fn new(solved: Arc<Solved>, refinement: Option<Refinement>, stats: Stats) -> Self {
         let mut facts = Self {
             solved,
             refinement,
             stats,
+            shows_drafts: false,
             liveness: Liveness::default(),
             run: OnceLock::new(),
             prompt_run: OnceLock::new(),
@@ -114,7 +123,7 @@ impl Facts {
 
     /// The solution that speaks for the subject: code that the program reaches is never blurred by drafts.
     pub(crate) fn solution(&self, subject: Subject) -> &Solution {
-        if self.closed().value(subject).is_none() { self.open() } else { self.closed() }
+        if self.shows_drafts || self.closed().value(subject).is_none() { self.open() } else { self.closed() }
     }
 
     pub(crate) fn value_of(&self, subject: Subject) -> Value {

@@ -1,6 +1,7 @@
 //! Which files and libraries a project has, and which units a file is part of.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -8,8 +9,8 @@ use smol_str::SmolStr;
 
 use super::source::distinct;
 use crate::database::{Db, installed, membership, source, units, workspace};
-use crate::expand::{Names, UnitId, Units};
-use crate::link::{Extent, Linked, Outline, Plan, link};
+use crate::expand::{Names, UnitId};
+use crate::link::{Linked, Plan, link};
 use crate::source_map::Node;
 use crate::{FileId, Snapshot};
 
@@ -76,8 +77,8 @@ impl Snapshot {
     /// A file's program with every form of its libraries, and the files that it is made of.
     pub(crate) fn runnable(&self, file: FileId) -> (Linked, Vec<FileId>) {
         let project = units::Project(&self.db);
-        let plan = Plan::of_file(UnitId::top_level(file), Extent::Everything, &project);
-        let outline = |id| Outline::of(&project.unit(id)).into();
+        let plan = Plan::to_run(UnitId::top_level(file), &project);
+        let outline = |id| Arc::clone(units::outline(&self.db, id));
         (link(&plan, &project, &outline, &|| self.poll()), self.files_of(self.with_imports(plan.own)))
     }
 

@@ -28,11 +28,11 @@ pub(crate) struct Exports {
     /// Names beyond R5RS's that mean what ours do.
     pub(super) shares: &'static str,
     /// Procedures that can reach every global.
-    pub(super) evaluators: &'static str,
+    pub(crate) evaluators: &'static str,
     /// Procedures that keep no argument and call none, beside those that `names` lists as predicates.
     pub(super) inspectors: &'static [Inspectors],
     /// What some of its own procedures are for.
-    pub(super) purposes: &'static [(Purpose, &'static str)],
+    pub(crate) purposes: &'static [(Purpose, &'static str)],
     pub(super) habits: Habits,
     /// What our definitions are built on, beside the builtins.
     pub(super) primitives: &'static [&'static [Primitive]],

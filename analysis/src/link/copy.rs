@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::Closure;
 use super::reach::{Reach, as_linked};
-use super::selection::Cut;
+use super::selection::{Cut, Global};
+use super::{Closure, Gaps, Outlines, Plan, Purpose};
 use crate::builtins::BuiltinId;
 use crate::core::{
     Clause, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, MAX_PERMISSIONS, Permissions, Program, QuotedId,
@@ -24,7 +24,9 @@ const EXPRESSIONS_PER_ARM: usize = 12;
 
 pub(super) struct Linker<'l> {
     closure: &'l Closure,
+    plan: &'l Plan,
     units: &'l dyn Units,
+    outline: Outlines<'l>,
     joined: Joined,
     /// For each unit, the new id of each of its variables that has one. Empty until one has.
     variables: Vec<Vec<Option<VarId>>>,
@@ -43,23 +45,26 @@ pub(super) struct Joined {
     pub(super) lazy_forms: Vec<ExprId>,
     /// Where it names more permissions than a program may.
     pub(super) excess: Vec<Finding>,
+    pub(super) gaps: Gaps,
 }
 
 /// The place of the unit that defines an exported variable, and its id there.
-pub(super) fn exported_variable(closure: &Closure, origin: Shared) -> Option<(usize, VarId)> {
+fn exported_variable(closure: &Closure, origin: Shared) -> Option<(usize, VarId)> {
     let (place, _, unit) = closure.get_full(&origin.unit)?;
     Some((place, unit.exported.variables[origin.index as usize]?))
 }
 
 impl<'l> Linker<'l> {
-    pub(super) fn new(closure: &'l Closure, size: usize, units: &'l dyn Units) -> Self {
-        let mut joined = Joined::default();
+    pub(super) fn new(closure: &'l Closure, plan: &'l Plan, units: &'l dyn Units, outline: Outlines<'l>) -> Self {
+        let (mut joined, size) = (Joined::default(), plan.size);
         joined.program.exprs.reserve(size + PRELUDE_ROOM);
         joined.map.exprs.reserve(size + PRELUDE_ROOM);
         joined.map.arms.reserve(size / EXPRESSIONS_PER_ARM);
         Self {
             closure,
+            plan,
             units,
+            outline,
             joined,
             variables: vec![Vec::new(); closure.len()],
             placers: closure.values().map(|_| None).collect(),
@@ -82,9 +87,11 @@ impl<'l> Linker<'l> {
     pub(super) fn add_forms(&mut self, place: usize, chosen: &FixedBitSet) {
         let unit: &Unit = &self.closure[place];
         let first = self.joined.program.forms.len();
-        self.joined.map.guessed.extend(&unit.map.guessed);
-        self.joined.map.replaceable.calls.extend(&unit.map.replaceable.calls);
-        self.joined.map.replaceable.operands.extend(&unit.map.replaceable.operands);
+        if matches!(self.plan.purpose, Purpose::Run | Purpose::Findings) {
+            self.joined.map.guessed.extend(&unit.map.guessed);
+            self.joined.map.replaceable.calls.extend(&unit.map.replaceable.calls);
+            self.joined.map.replaceable.operands.extend(&unit.map.replaceable.operands);
+        }
         self.add(place, chosen.ones().map(|form| unit.program.forms[form]), &unit.program.exports);
         if unit.is_lazy {
             self.joined.lazy_forms.extend(&self.joined.program.forms[first..]);
@@ -128,8 +135,7 @@ impl<'l> Linker<'l> {
         let unit: &Unit = &self.closure[place];
         let name = &unit.program.variables[id].name;
         let linked = match unit.externals.get(&id) {
-            Some(&External::Imported(origin)) => {
-                let (place, id) = exported_variable(self.closure, origin).expect("imports are linked, and agree");
+            Some(&External::Imported(origin)) if let Some((place, id)) = exported_variable(self.closure, origin) => {
                 self.variable(place, id)
             }
             Some(external) => self.outside(as_linked(external, unit).clone(), name),
@@ -166,72 +172,77 @@ impl<'l> Linker<'l> {
     }
 
     /// Adds the forms that stand for what no unit defines. They run first, and like the prelude's are not shown.
-    pub(super) fn finish(mut self, cut: &Cut, is_among_callers: bool) -> Joined {
-        let mut preamble = self.stand_in_for(cut);
+    pub(super) fn finish(mut self) -> Joined {
+        let mut preamble = self.plan.cut.as_ref().map(|cut| self.stand_in_for(cut)).unwrap_or_default();
         let cells = self.outside.iter().filter(|(external, _)| matches!(external, External::Builtin(_)));
         let cells: Vec<VarId> = cells.map(|(_, &variable)| variable).collect();
-        if cut.has_forms {
+        if self.plan.cut.is_some() {
             // An outline does not list the builtins that a form names.
             self.joined.program.exports.extend(&cells);
         }
+        let mut reach = None;
         for (external, variable) in std::mem::take(&mut self.outside) {
             let value = match external {
                 External::Builtin(id) => self.joined.emit(Expr::Builtin(id)),
                 External::UnseenCode | External::Evaluation | External::Lookup(_) | External::UnseenCodeOf(_) => {
-                    self.unseen_code(&external, &cells, is_among_callers)
+                    let reach = reach.get_or_insert_with(|| Reach::new(self.plan, &self.joined.program, self.outline));
+                    self.unseen_code(&external, &cells, reach)
                 }
                 External::Prelude(name) => {
                     self.joined.prelude_globals.push((name, variable));
                     continue;
                 }
-                External::Imported(_) | External::TopLevel(_) => continue,
+                External::Imported(_) => self.joined.stand_in(variable, Global::Outside(external)),
+                External::TopLevel(_) => continue,
             };
-            preamble.insert(0, self.joined.emit(Expr::Define { variable, value }));
+            preamble.push(self.joined.emit(Expr::Define { variable, value }));
         }
+        preamble.reverse();
         let program = &mut self.joined.program;
         program.prelude_forms = preamble.len();
         program.forms.splice(0..0, preamble);
         self.joined
     }
 
+    /// The forms that do what the cut code may, the last to run first.
     fn stand_in_for(&mut self, cut: &Cut) -> Vec<ExprId> {
-        let mut linked = |variables: &[(usize, VarId)]| {
-            let linked = variables.iter().filter_map(|&(place, id)| match self.known_variable((place, id)) {
-                None if self.closure[place].externals.contains_key(&id) => Some(self.variable(place, id)),
-                known => known,
-            });
-            let mut linked: Vec<VarId> = linked.collect();
-            linked.sort_unstable();
-            linked.dedup();
-            linked
+        let mut linked = |globals: &[Global]| -> Vec<(VarId, Global)> {
+            let variable = |global: &Global| match global {
+                &Global::Defined(unit, id) => self.known_variable((self.closure.get_index_of(&unit)?, id)),
+                Global::Outside(it @ (External::Prelude(_) | External::Builtin(_))) => self.outside.get(it).copied(),
+                Global::Outside(code) => Some(self.outside(code.clone(), &"%unseen".into())),
+            };
+            globals.iter().map(variable).zip(globals).filter_map(|(it, global)| Some((it?, global.clone()))).collect()
         };
         let (defined, read, assigned) = (linked(&cut.defined), linked(&cut.read), linked(&cut.assigned));
-        if defined.is_empty() && read.is_empty() && assigned.is_empty() {
-            return Vec::new();
+        let joined = &mut self.joined;
+        let assigns = assigned.iter().map(|&(variable, _)| variable).collect();
+        let mut forms =
+            Vec::from_iter((!read.is_empty()).then(|| joined.emit(Expr::Opaque { reads: Box::default(), assigns })));
+        joined.program.exports.extend(read.iter().map(|&(variable, _)| variable));
+        joined.gaps.shared.extend(read);
+        for (variable, global) in defined {
+            let value = joined.stand_in(variable, global);
+            forms.push(joined.emit(Expr::Define { variable, value }));
         }
-        self.joined.program.exports.extend(read.iter().chain(&defined));
-        let mut forms = Vec::with_capacity(defined.len() + 1);
-        for variable in defined {
-            let value = self.joined.emit(Expr::Opaque { reads: Box::default(), assigns: Box::default() });
-            forms.push(self.joined.emit(Expr::Define { variable, value }));
-        }
-        forms.push(self.joined.emit(Expr::Opaque { reads: Box::default(), assigns: assigned.into() }));
         forms
     }
 
     /// A procedure that does to the globals what unseen code may.
-    fn unseen_code(&mut self, code: &External, cells: &[VarId], is_among_callers: bool) -> ExprId {
+    fn unseen_code(&mut self, code: &External, cells: &[VarId], reach: &Reach) -> ExprId {
         let only = if let External::UnseenCodeOf(unit) = code { self.closure.get_index_of(unit) } else { None };
-        let reach = Reach::new(self.closure, &self.joined.program, code, is_among_callers);
-        let cells = if only.is_some() { &[] } else { cells };
+        let (range, cells) = (reach.of(code), if only.is_some() { &[] } else { cells });
         let (mut read, mut assigns) = (cells.to_vec(), cells.to_vec());
         for (place, (id, unit)) in self.closure.iter().enumerate().filter(|it| only.is_none_or(|only| only == it.0)) {
             for (global, linked) in unit.globals.iter().filter_map(|&it| Some((it, self.known_variable((place, it))?)))
             {
-                read.extend(reach.reads(*id, unit, global).then_some(linked));
-                assigns.extend(reach.assigns(*id, unit, global).then_some(linked));
+                read.extend(range.reads(*id, unit, global).then_some(linked));
+                assigns.extend(range.assigns(*id, unit, global).then_some(linked));
             }
         }
+        let hosts = range.hosts().filter_map(|id| self.closure.get(id)).filter(|_| only.is_none());
+        let imported = hosts.flat_map(|unit| &unit.imported_globals);
+        read.extend(imported.filter_map(|&origin| self.known_variable(exported_variable(self.closure, origin)?)));
         let joined = &mut self.joined;
         let reads = read.iter().map(|&global| joined.emit(Expr::Variable(global))).collect();
         let body = joined.emit(Expr::Opaque { reads, assigns: assigns.into() });
@@ -246,6 +257,15 @@ impl Joined {
     fn emit(&mut self, expr: Expr) -> ExprId {
         self.map.exprs.push(Origin::Prelude);
         self.program.exprs.push(expr)
+    }
+
+    /// The value of a global whose definition is cut. Cut code sees whatever else is stored there.
+    fn stand_in(&mut self, variable: VarId, global: Global) -> ExprId {
+        let value = self.emit(Expr::Opaque { reads: Box::default(), assigns: Box::default() });
+        self.program.exports.push(variable);
+        self.gaps.shared.insert(variable, global.clone());
+        self.gaps.definitions.insert(value, global);
+        value
     }
 
     fn new_variable(&mut self, name: &SmolStr, origin: Origin) -> VarId {

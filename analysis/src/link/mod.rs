@@ -1,8 +1,11 @@
 //! Joins expanded units into one program for the engines.
 
 mod copy;
+mod gaps;
+mod imports;
 mod outline;
 mod reach;
+mod seeds;
 mod selection;
 #[cfg(test)]
 mod standalone;
@@ -12,10 +15,15 @@ mod tests;
 use std::sync::Arc;
 
 use copy::Linker;
-use indexmap::{IndexMap, IndexSet};
-pub(crate) use outline::Outline;
+use fixedbitset::FixedBitSet;
+pub(crate) use gaps::Gaps;
+pub(crate) use imports::{Imports, Outlines, outlines};
+use indexmap::IndexMap;
+pub(crate) use outline::{Access, Outline, Target};
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use selection::Selection;
+pub(crate) use seeds::forms_with;
+use selection::Cut;
+pub(crate) use selection::{FormId, Global, Limits, Scope, Selection, Users};
 #[cfg(test)]
 pub(crate) use {
     standalone::{OneFile, link_one_file},
@@ -28,37 +36,41 @@ use crate::expand::{Unit, UnitId, Units, add_prelude};
 use crate::findings::Finding;
 use crate::source_map::SourceMap;
 
-/// How much of the imported libraries is linked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Extent {
-    /// What matters to the program, the nearest first, up to this many expressions. The rest counts as unknown code.
-    Within(usize),
-    Everything,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Purpose {
+    /// With every form, and the problems of every unit.
+    Run,
+    Findings,
+    Question,
+    /// A question about what a project passes. Each unit runs whether or not those before it end, as its programs do.
+    Callers,
 }
 
-impl Extent {
-    /// All but the procedures that nothing mentions and that touch no state.
-    pub(crate) const RELEVANT: Self = Self::Within(usize::MAX);
-}
-
-/// Which units make a program.
+/// Which forms make a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Plan {
-    /// The units that the program is about, which are linked whole.
+    /// In the order that they run.
+    parts: Vec<(UnitId, FixedBitSet)>,
+    /// The units that the program is about.
     pub(crate) own: Vec<UnitId>,
-    /// Those of them that unknown code may import.
-    pub(crate) opened: Vec<UnitId>,
-    pub(crate) extent: Extent,
-    /// Each unit is run whether or not those before it end, as the programs of a project are.
-    pub(crate) runs_apart: bool,
+    /// The units whose openings are linked.
+    opened: Vec<UnitId>,
+    /// The units whose code it stands for, linked or not.
+    scope: Vec<UnitId>,
+    /// With none, the forms that are left out never run.
+    cut: Option<Cut>,
+    purpose: Purpose,
+    /// In expressions.
+    pub(crate) size: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Linked {
     pub(crate) program: Arc<Program>,
     pub(crate) map: Arc<SourceMap>,
-    /// The expander's, in the units that are linked whole.
+    /// The expander's, in the units that the program is about.
     pub(crate) problems: Vec<Finding>,
+    pub(crate) gaps: Gaps,
 }
 
 /// Units in the order that they run.
@@ -66,69 +78,86 @@ pub(crate) type Closure = IndexMap<UnitId, Arc<Unit>, FxBuildHasher>;
 
 /// These units and all that they import, each after its imports.
 pub(crate) fn closure(roots: &[UnitId], units: &dyn Units) -> Closure {
-    let (mut closure, mut seen) = (Closure::default(), FxHashSet::default());
+    in_running_order(roots, &|id| units.unit(id), |unit| &unit.imports)
+}
+
+fn in_running_order<T>(
+    roots: &[UnitId],
+    load: &dyn Fn(UnitId) -> Arc<T>,
+    imports: fn(&T) -> &[UnitId],
+) -> IndexMap<UnitId, Arc<T>, FxBuildHasher> {
+    let (mut closure, mut seen) = (IndexMap::default(), FxHashSet::default());
     for &root in roots {
-        let mut trail = Vec::from_iter(seen.insert(root).then(|| (root, units.unit(root), 0)));
+        let mut trail = Vec::from_iter(seen.insert(root).then(|| (root, load(root), 0)));
         while let Some((id, unit, next)) = trail.pop() {
-            let Some(&import) = unit.imports.get(next) else {
+            let Some(&import) = imports(&unit).get(next) else {
                 closure.insert(id, unit);
                 continue;
             };
             trail.push((id, unit, next + 1));
-            trail.extend(seen.insert(import).then(|| (import, units.unit(import), 0)));
+            trail.extend(seen.insert(import).then(|| (import, load(import), 0)));
         }
     }
     closure
 }
 
 impl Plan {
-    /// A file's program and its libraries. A library that the program does not import is open to any importer.
-    pub(crate) fn of_file(top: UnitId, extent: Extent, units: &dyn Units) -> Self {
+    fn of(selection: &Selection, own: Vec<UnitId>, cut: Option<Cut>, purpose: Purpose) -> Self {
+        let parts = selection.parts.iter().map(|(&unit, (_, forms))| (unit, forms.clone())).collect();
+        Self { parts, own, opened: Vec::new(), scope: Vec::new(), cut, purpose, size: selection.size }
+    }
+
+    /// A file's program and libraries, with every form of all that they import.
+    pub(crate) fn to_run(top: UnitId, units: &dyn Units) -> Self {
         let own: Vec<UnitId> = std::iter::once(top).chain(units.unit(top).libraries.iter().copied()).collect();
-        let imported = if own.len() > 1 { closure(&[top], units) } else { Closure::default() };
-        let opened = own.iter().copied().filter(|&unit| unit == top || !imported.contains_key(&unit)).collect();
-        Self { own, opened, extent, runs_apart: false }
+        let (imported, all) = (closure(&[top], units), closure(&own, units));
+        let unread: FxHashSet<&UnitId> = all.values().flat_map(|unit| &unit.unread_imports).collect();
+        let is_open =
+            |id: &&UnitId| **id == top || own.contains(id) && !imported.contains_key(*id) || unread.contains(id);
+        Self {
+            parts: all.iter().map(|(&id, unit)| (id, (0..unit.program.forms.len()).collect())).collect(),
+            opened: all.keys().filter(is_open).copied().collect(),
+            scope: all.keys().copied().collect(),
+            cut: None,
+            purpose: Purpose::Run,
+            size: all.values().map(|unit| unit.program.exprs.len()).sum(),
+            own,
+        }
+    }
+
+    pub(crate) fn units(&self) -> impl Iterator<Item = UnitId> {
+        self.parts.iter().map(|&(unit, _)| unit)
+    }
+
+    /// What is chosen of a project's programs and libraries, for a question about the `asked` forms of `own`.
+    pub(crate) fn among_callers(selection: &Selection, own: Vec<UnitId>, asked: &[FormId]) -> Self {
+        let mut plan = Self::of(selection, own, Some(selection.cut(asked, &[])), Purpose::Callers);
+        plan.scope = plan.units().collect();
+        plan
     }
 }
 
-pub(crate) fn link(
-    plan: &Plan,
-    units: &dyn Units,
-    outline: &dyn Fn(UnitId) -> Arc<Outline>,
-    poll: &dyn Fn(),
-) -> Linked {
-    let closure = closure(&plan.own, units);
+pub(crate) fn link(plan: &Plan, units: &dyn Units, outline: Outlines, poll: &dyn Fn()) -> Linked {
+    let closure: Closure = plan.parts.iter().map(|&(id, _)| (id, units.unit(id))).collect();
     let own: FxHashSet<UnitId> = plan.own.iter().copied().collect();
-    let unread = closure.values().flat_map(|unit| &unit.unread_imports);
-    let opened: IndexSet<UnitId, FxBuildHasher> = plan.opened.iter().chain(unread).copied().collect();
-    let is_imported = |id: &UnitId| id.library.is_some() || !closure[id].opening.variables.is_empty();
-    let selection = match plan.extent {
-        Extent::Within(budget) if closure.len() > own.len() => {
-            Selection::within(budget, &closure, &own, opened.iter().any(is_imported), outline)
-        }
-        _ => Selection::everything(&closure),
-    };
-    let mut linker = Linker::new(&closure, selection.size, units);
+    let mut linker = Linker::new(&closure, plan, units, outline);
     let (mut problems, mut is_own_met) = (Vec::new(), false);
-    for (index, (id, unit)) in closure.iter().enumerate() {
+    for (index, (id, forms)) in plan.parts.iter().enumerate() {
         poll();
-        if plan.runs_apart {
+        if plan.purpose == Purpose::Callers {
             linker.start_run();
         }
-        linker.add_forms(index, &selection.forms[index]);
+        linker.add_forms(index, forms);
         is_own_met |= own.contains(id);
         if !is_own_met {
             linker.end_imports();
         }
-        if plan.extent == Extent::Everything || own.contains(id) {
-            problems.extend(unit.placed_problems(units));
+        if plan.purpose == Purpose::Run || plan.purpose == Purpose::Findings && own.contains(id) {
+            problems.extend(closure[index].placed_problems(units));
         }
     }
-    // What a selection cuts already stands for the importers of the other units.
-    let is_linked = |id: &&UnitId| own.contains(id) || !selection.cut.has_forms;
-    opened.iter().filter(is_linked).filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
-    let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess } =
-        linker.finish(&selection.cut, plan.runs_apart);
+    plan.opened.iter().filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
+    let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess, gaps } = linker.finish();
     problems.extend(excess);
     let mut schemes = plan.own.iter().map(|id| closure[id].program.scheme);
     program.scheme = schemes.next().flatten().filter(|&first| schemes.all(|other| other == Some(first)));
@@ -137,5 +166,5 @@ pub(crate) fn link(
     if !lazy_forms.is_empty() {
         by_need::transform(&mut program, &mut map, &lazy_forms);
     }
-    Linked { program: Arc::new(program), map: Arc::new(map), problems }
+    Linked { program: Arc::new(program), map: Arc::new(map), problems, gaps }
 }

@@ -1,14 +1,46 @@
-//! What each top-level form of a unit defines and mentions: enough to tell which forms a program needs.
+//! What each top-level form of a unit defines and mentions: enough to choose forms without having the unit.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::reach::{Words, as_linked};
+use crate::builtins::Purpose;
 use crate::core::{Expr, ExprId, Table, VarId};
-use crate::expand::{External, Shared, Unit};
+use crate::expand::{BindingKind, External, Shared, Unit, UnitId};
 
 #[derive(Debug)]
 pub(crate) struct Outline {
-    /// One for each of the unit's forms, then one for what it opens to unknown code.
+    /// Tells this expansion from every other.
+    pub(crate) stamp: u64,
+    /// The libraries whose interfaces it read, in the order that they run.
+    pub(crate) imports: Vec<UnitId>,
+    /// Those that it uses as unknown code would. It may also have read their interfaces.
+    pub(crate) unread_imports: Vec<UnitId>,
+    pub(crate) libraries: Vec<UnitId>,
+    /// The generic functions that it defines or imports. An importer may add methods to them.
+    pub(crate) generics: FxHashSet<SmolStr>,
+    pub(super) has_exported_variables: bool,
+    /// Code that we cannot see may become part of it, and use what it imports.
+    pub(super) takes_in_code: bool,
     pub(super) forms: Vec<Form>,
-    /// The form that defines each top-level variable.
-    pub(super) definers: Table<VarId, Option<u32>>,
+    /// Of all its forms.
+    pub(super) size: usize,
+    /// The forms that go wherever another of the unit's does, since they matter although nothing mentions them.
+    pub(super) pinned: Vec<u32>,
+    /// The units that define the parents of its record types.
+    pub(super) parents: Vec<UnitId>,
+    pub(super) outside: Vec<External>,
+    pub(super) words: Words,
+    /// The name of each global, and the form that defines it.
+    globals: FxHashMap<VarId, (SmolStr, Option<u32>)>,
+    /// Each form that mentions each global, or loads code that has a name for it. Sorted.
+    users: Vec<(Target, u32, Access)>,
+    /// What any importer may do, sorted.
+    opening: Vec<Mention>,
+    /// For each binding of its interface.
+    exported: Vec<Option<Target>>,
+    /// The same the other way round, sorted.
+    shared: Vec<(Target, u32)>,
 }
 
 #[derive(Debug, Default)]
@@ -19,67 +51,177 @@ pub(super) struct Form {
     pub(super) is_inert: bool,
     /// It has quoted data, which is the same object each time.
     pub(super) has_literal: bool,
-    pub(super) defines: Vec<VarId>,
-    pub(super) mentions: Vec<Mention>,
+    /// It finds methods without naming them.
+    reflects: bool,
+    pub(super) defines: Box<[VarId]>,
+    pub(super) mentions: Box<[Mention]>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Mention {
-    pub(super) variable: VarId,
-    pub(super) home: Home,
-    pub(super) is_assignment: bool,
+/// What some code may do to a global.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Access {
+    #[default]
+    None,
+    Reads,
+    Assigns,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Home {
-    Here,
+pub(super) type Mention = (Target, Access);
+
+/// A global, as one unit knows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Target {
+    Here(VarId),
     Imported(Shared),
-    /// No unit defines it.
-    Outside,
+    /// No unit defines it. This is its place in [`Outline::outside`].
+    Outside(u32),
 }
 
 impl Outline {
-    pub(crate) fn of(unit: &Unit) -> Self {
-        let program = &unit.program;
-        let mut homes = Table::filled(None, program.variables.len());
-        unit.globals.iter().for_each(|&global| homes[global] = Some(Home::Here));
-        for (&variable, external) in &unit.externals {
-            homes[variable] =
-                Some(if let External::Imported(origin) = *external { Home::Imported(origin) } else { Home::Outside });
+    pub(crate) fn of(id: UnitId, unit: &Unit) -> Self {
+        let (program, is_importable) = (&unit.program, unit.is_module || id.library.is_some());
+        let (targets, outside) = targets(unit);
+        let forms: Vec<Form> = program.forms.iter().map(|&root| summary(unit, &targets, vec![root])).collect();
+        let exposed = unit.opening.variables.iter().filter_map(|&variable| Some((targets[variable]?, Access::Reads)));
+        let opening = summary(unit, &targets, unit.opening.forms.clone()).mentions.into_iter().chain(exposed);
+        let numbered = || forms.iter().zip(0..);
+        let mut users: Vec<_> = numbered()
+            .flat_map(|(form, index)| form.mentions.iter().map(move |&(target, access)| (target, index, access)))
+            .collect();
+        let loading = outside.iter().position(|it| *it == External::UnseenCode).map(|it| Target::Outside(it as u32));
+        // What a library's procedure loads joins its caller instead.
+        let joins_unit = |form: u32| !is_importable || !forms[form as usize].is_inert;
+        let loaders: Vec<u32> =
+            users.iter().filter(|it| Some(it.0) == loading && joins_unit(it.1)).map(|it| it.1).collect();
+        for &form in &loaders {
+            users.extend(unit.imported_globals.iter().map(|&it| (Target::Imported(it), form, Access::Reads)));
         }
-        let mut forms: Vec<Form> = program.forms.iter().map(|&root| summary(unit, &homes, vec![root])).collect();
-        let mut opening = summary(unit, &homes, unit.opening.forms.clone());
-        let exposed = unit.opening.variables.iter().chain(&program.exports);
-        opening.mentions.extend(
-            exposed.filter_map(|&variable| Some(Mention { variable, home: homes[variable]?, is_assignment: false })),
-        );
-        forms.push(opening);
-        let mut definers = Table::filled(None, program.variables.len());
-        for (form, index) in forms.iter().zip(0..) {
-            form.defines.iter().for_each(|&variable| definers[variable] = Some(index));
+        users.sort_unstable();
+        let is_pinned = |&(form, index): &(&Form, u32)| {
+            unit.restarts.binary_search(&program.forms[index as usize]).is_ok()
+                || form.reflects
+                || form.mentions.iter().any(|mention| matches!(mention, (Target::Outside(_), Access::Assigns)))
+        };
+        let exported: Vec<_> = unit.exported.variables.iter().map(|variable| targets[(*variable)?]).collect();
+        let mut shared: Vec<_> = exported.iter().zip(0..).filter_map(|(it, index)| Some(((*it)?, index))).collect();
+        shared.sort_unstable();
+        let home = |test: &VarId| if let Target::Imported(origin) = targets[*test]? { Some(origin.unit) } else { None };
+        let read: FxHashSet<&UnitId> = unit.anchored.iter().collect();
+        let generics = unit.names.bindings.iter().filter(|(_, binding)| binding.kind == BindingKind::Generic);
+        let defined = numbered().flat_map(|(form, index)| form.defines.iter().map(move |&it| (it, Some(index))));
+        let globals = unit.globals.iter().map(|&global| (global, None)).chain(defined);
+        Self {
+            stamp: unit.stamp,
+            imports: unit.imports.iter().copied().filter(|import| read.contains(import)).collect(),
+            unread_imports: unit.unread_imports.clone(),
+            libraries: unit.libraries.clone(),
+            generics: generics.map(|(_, binding)| binding.name.clone()).collect(),
+            has_exported_variables: !unit.opening.variables.is_empty(),
+            size: forms.iter().map(|form| form.size).sum(),
+            takes_in_code: !loaders.is_empty(),
+            pinned: numbered().filter(is_pinned).map(|(_, index)| index).collect(),
+            parents: unit.record_parents.values().filter_map(home).collect(),
+            globals: globals.map(|(it, definer)| (it, (program.variables[it].name.clone(), definer))).collect(),
+            opening: strongest(opening.collect()).into(),
+            words: Words::of(unit),
+            forms,
+            outside,
+            users,
+            exported,
+            shared,
         }
-        Self { forms, definers }
+    }
+
+    pub(super) fn definer(&self, variable: VarId) -> Option<u32> {
+        self.globals[&variable].1
+    }
+
+    pub(crate) fn name(&self, global: VarId) -> &SmolStr {
+        &self.globals[&global].0
+    }
+
+    pub(crate) fn form_ids(&self) -> std::ops::Range<u32> {
+        0..self.forms.len() as u32
+    }
+
+    /// Those that may run code which we cannot see, and which may reach other units.
+    pub(crate) fn evaluating_forms(&self) -> impl Iterator<Item = u32> {
+        let unseen = self.outside.iter().zip(0..).filter(|(external, _)| external.reaches_others());
+        unseen.flat_map(|(_, index)| self.users(Target::Outside(index))).map(|(form, _)| form)
+    }
+
+    /// The forms that mention a global.
+    pub(crate) fn users(&self, target: Target) -> impl Iterator<Item = (u32, Access)> {
+        let later = &self.users[self.users.partition_point(|user| user.0 < target)..];
+        later.iter().take_while(move |user| user.0 == target).map(|&(_, form, access)| (form, access))
+    }
+
+    /// The units whose globals its forms mention, perhaps repeated.
+    pub(super) fn mentioned_units(&self) -> impl Iterator<Item = UnitId> {
+        let unit = |user: &(Target, _, _)| if let Target::Imported(origin) = user.0 { Some(origin.unit) } else { None };
+        self.users.chunk_by(move |one, other| unit(one) == unit(other)).filter_map(move |users| unit(&users[0]))
+    }
+
+    /// What an importer that we cannot see may do to one of its variables.
+    pub(crate) fn opens(&self, variable: VarId) -> Access {
+        let found = self.opening.binary_search_by_key(&Target::Here(variable), |mention| mention.0);
+        found.map_or(Access::None, |index| self.opening[index].1)
+    }
+
+    /// The bindings of its interface that stand for one of its variables.
+    pub(crate) fn bindings_of(&self, variable: VarId) -> impl Iterator<Item = u32> {
+        let later = &self.shared[self.shared.partition_point(|it| it.0 < Target::Here(variable))..];
+        later.iter().take_while(move |it| it.0 == Target::Here(variable)).map(|it| it.1)
+    }
+
+    pub(super) fn exported(&self, binding: u32) -> Option<Target> {
+        self.exported[binding as usize]
+    }
+
+    pub(super) fn outside_target(&self, external: &External) -> Option<Target> {
+        self.outside.iter().position(|own| own == external).map(|index| Target::Outside(index as u32))
     }
 }
 
-fn summary(unit: &Unit, homes: &Table<VarId, Option<Home>>, mut pending: Vec<ExprId>) -> Form {
+/// What each variable of a unit is, if it is a global.
+fn targets(unit: &Unit) -> (Table<VarId, Option<Target>>, Vec<External>) {
+    let (mut targets, mut outside) = (Table::filled(None, unit.program.variables.len()), Vec::new());
+    let defined = unit.program.forms.iter().filter_map(|&form| match unit.program.exprs[form] {
+        Expr::Define { variable, .. } => Some(variable),
+        _ => None,
+    });
+    unit.globals.iter().copied().chain(defined).for_each(|global| targets[global] = Some(Target::Here(global)));
+    for (&variable, external) in &unit.externals {
+        targets[variable] = Some(match as_linked(external, unit) {
+            &External::Imported(origin) => Target::Imported(origin),
+            other => {
+                let index = outside.iter().position(|known| known == other).unwrap_or(outside.len());
+                outside.extend((index == outside.len()).then(|| other.clone()));
+                Target::Outside(index as u32)
+            }
+        });
+    }
+    (targets, outside)
+}
+
+fn summary(unit: &Unit, targets: &Table<VarId, Option<Target>>, mut pending: Vec<ExprId>) -> Form {
     let exprs = &unit.program.exprs;
     let is_inert = matches!(pending[..], [root] if matches!(exprs[root], Expr::Define { value, .. } if matches!(
         exprs[value],
         Expr::Lambda(_) | Expr::Constant(_) | Expr::Builtin(_) | Expr::RecordProcedure(_) | Expr::Variable(_)
     )));
-    let mut form = Form { is_inert, ..Form::default() };
+    let (mut size, mut has_literal, mut reflects, mut defines, mut mentions) =
+        (0, false, false, Vec::new(), Vec::new());
     while let Some(id) = pending.pop() {
-        form.size += 1;
-        let mut mention = |variable: VarId, is_assignment: bool| {
-            form.mentions.extend(homes[variable].map(|home| Mention { variable, home, is_assignment }));
-        };
+        size += 1;
+        let mut mention = |variable: VarId, access| mentions.extend(targets[variable].map(|target| (target, access)));
         match exprs[id] {
-            Expr::Variable(variable) => mention(variable, false),
-            Expr::Set { variable, .. } => mention(variable, true),
-            Expr::Opaque { ref assigns, .. } => assigns.iter().for_each(|&variable| mention(variable, true)),
-            Expr::Define { variable, .. } if homes[variable].is_some() => form.defines.push(variable),
-            Expr::Quoted(_) => form.has_literal = true,
+            Expr::Variable(variable) => mention(variable, Access::Reads),
+            Expr::Set { variable, .. } => mention(variable, Access::Assigns),
+            Expr::Opaque { ref assigns, .. } => assigns.iter().for_each(|&it| mention(it, Access::Assigns)),
+            Expr::Define { variable, .. } if targets[variable].is_some() => defines.push(variable),
+            Expr::Quoted(_) => has_literal = true,
+            Expr::Builtin(builtin) => reflects |= builtin.get().purpose == Purpose::Reflects,
             Expr::Lambda(lambda) => {
                 pending.extend(unit.program.lambdas[lambda].clauses.iter().map(|clause| clause.body))
             }
@@ -87,8 +229,12 @@ fn summary(unit: &Unit, homes: &Table<VarId, Option<Home>>, mut pending: Vec<Exp
         }
         pending.extend(exprs[id].children());
     }
-    form.mentions.sort_unstable_by_key(|mention| (mention.variable, !mention.is_assignment));
-    form.mentions.dedup_by_key(|mention| mention.variable);
-    form.mentions.shrink_to_fit();
-    form
+    Form { size, is_inert, has_literal, reflects, defines: defines.into(), mentions: strongest(mentions) }
+}
+
+/// Each global once, sorted, with the most that is done to it.
+fn strongest(mut mentions: Vec<Mention>) -> Box<[Mention]> {
+    mentions.sort_unstable_by_key(|&(target, access)| (target, std::cmp::Reverse(access)));
+    mentions.dedup_by_key(|mention| mention.0);
+    mentions.into()
 }

@@ -1,49 +1,105 @@
 //! Which globals `eval`, and other code that we cannot see, may read and assign.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::Closure;
+use super::outline::Outline;
+use super::{Plan, Purpose};
 use crate::builtins::{Effect, Flow};
 use crate::core::{Constant, Expr, Program, VarId};
 use crate::expand::{BindingKind, External, Unit, UnitId};
 
+/// The names in a unit by which unseen code could come to a global.
+#[derive(Debug)]
+pub(super) struct Words {
+    quoted: Box<[SmolStr]>,
+    /// Those that it uses without our seeing what they mean.
+    unseen: Box<[SmolStr]>,
+    /// Each name that an import or export makes, and the first name of what it stands for.
+    aliases: Box<[(SmolStr, SmolStr)]>,
+}
+
+impl Words {
+    pub(super) fn of(unit: &Unit) -> Self {
+        let bindings = || unit.names.bindings.iter();
+        let is_unseen = |binding: &&crate::expand::Binding| {
+            binding.kind == BindingKind::Unknown && binding.site.is_none_or(|site| unit.files.contains(&site.file))
+        };
+        let original = |id| unit.names.bindings[unit.names.origin(id)].name.clone();
+        let aliases = bindings().filter(|(_, it)| it.alias.is_some()).map(|(id, it)| (it.name.clone(), original(id)));
+        Self {
+            quoted: quoted_names(&unit.program).cloned().collect(),
+            unseen: bindings().map(|(_, it)| it).filter(is_unseen).map(|it| it.name.clone()).collect(),
+            aliases: aliases.collect(),
+        }
+    }
+}
+
 pub(super) struct Reach<'r> {
-    code: &'r External,
+    /// The units that may be part of the program, each after its imports.
+    scope: Vec<(UnitId, Arc<Outline>)>,
+    plan: &'r Plan,
     /// The names that the program has as data, or uses without our seeing what they mean.
     names: FxHashSet<SmolStr>,
-    /// It reads a global with another name only in these units, if it is confined at all.
-    confines: Option<FxHashSet<UnitId>>,
+}
+
+/// What one kind of unseen code reaches.
+pub(super) struct Range<'r> {
+    reach: &'r Reach<'r>,
+    code: &'r External,
+    /// It reads a global whose name is not spoken only in the loaders.
+    is_confined: bool,
     /// The units that the code may become part of, and so redefine anything in.
     loaders: FxHashSet<UnitId>,
 }
 
 impl<'r> Reach<'r> {
-    /// Among callers we ask only what the project's text passes. Code from elsewhere is like a further importer.
-    pub(super) fn new(closure: &Closure, program: &Program, code: &'r External, is_among_callers: bool) -> Self {
-        let is_data = matches!(code, External::Evaluation | External::Lookup(_));
-        let loads = |unit: &Unit| !is_data && unit.externals.values().any(|own| as_linked(own, unit) == code);
-        let loaders: FxHashSet<UnitId> = closure.iter().filter(|(_, unit)| loads(unit)).map(|(&id, _)| id).collect();
-        let loads_nothing = matches!(code, External::Lookup(Some(module)) if closure.contains_key(module));
-        let is_confined =
-            loads_nothing || is_among_callers && loaders.iter().all(|id| is_part_of_module(code, *id, &closure[id]));
-        let confines = is_confined.then(|| with_imports(&loaders, closure));
-        Self { code, names: spoken_names(closure, program), confines, loaders }
+    pub(super) fn new(plan: &'r Plan, linked: &Program, outline: super::Outlines) -> Self {
+        let scope: Vec<_> = plan.scope.iter().map(|&unit| (unit, outline(unit))).collect();
+        let mut names: FxHashSet<SmolStr> = quoted_names(linked).cloned().collect();
+        names.extend(plan.cut.iter().flat_map(|cut| &cut.spoken).cloned());
+        for Words { quoted, unseen, .. } in scope.iter().map(|(_, outline)| &outline.words) {
+            names.extend(quoted.iter().filter(|_| plan.cut.is_some()).chain(unseen).cloned());
+        }
+        // Importers come last, and may rename what was renamed already.
+        for (alias, original) in scope.iter().rev().flat_map(|(_, outline)| &outline.words.aliases) {
+            names.extend(names.contains(alias).then(|| original.clone()));
+        }
+        Self { scope, plan, names }
     }
 
+    /// Among callers we ask only what the project's text passes. Code from elsewhere is like a further importer.
+    pub(super) fn of(&'r self, code: &'r External) -> Range<'r> {
+        let is_data = matches!(code, External::Evaluation | External::Lookup(_));
+        let loaders = self.scope.iter().filter(|(_, outline)| !is_data && outline.outside.contains(code));
+        let loads_nothing = matches!(code, External::Lookup(Some(module)) if self.plan.scope.contains(module));
+        let is_confined = loads_nothing || self.plan.purpose == Purpose::Callers;
+        Range { reach: self, code, is_confined, loaders: loaders.map(|&(unit, _)| unit).collect() }
+    }
+}
+
+impl Range<'_> {
     fn has_name(&self, unit: &Unit, global: VarId) -> bool {
-        self.names.contains(&unit.program.variables[global].name)
+        self.reach.names.contains(&unit.program.variables[global].name)
+    }
+
+    /// The units whose imports it has names for.
+    pub(super) fn hosts(&self) -> impl Iterator<Item = &UnitId> {
+        let takers = self.reach.scope.iter().filter(|(_, outline)| outline.takes_in_code);
+        takers.map(|(unit, _)| unit).filter(|unit| self.loaders.contains(unit))
     }
 
     pub(super) fn reads(&self, id: UnitId, unit: &Unit, global: VarId) -> bool {
-        self.confines.as_ref().is_none_or(|confines| confines.contains(&id)) || self.has_name(unit, global)
+        !self.is_confined || self.loaders.contains(&id) || self.has_name(unit, global)
     }
 
     pub(super) fn assigns(&self, id: UnitId, unit: &Unit, global: VarId) -> bool {
         let is_kept = unit.kept_procedures.contains(&global);
         match self.code {
             // Only a module that it loads could, as an importer.
-            External::Lookup(_) => self.confines.is_none() && unit.is_module && !is_kept,
+            External::Lookup(_) => !self.is_confined && unit.is_module && !is_kept,
             _ if is_kept => {
                 (unit.is_module || id.library.is_some()) && (self.has_name(unit, global) || self.loaders.contains(&id))
             }
@@ -52,41 +108,8 @@ impl<'r> Reach<'r> {
     }
 }
 
-/// Whether a module or library brings the code in only while it is loaded itself. Later, it might join a caller's.
-fn is_part_of_module(code: &External, id: UnitId, unit: &Unit) -> bool {
-    let is_code = |external| as_linked(external, unit) == code;
-    let is_use = |expr: &Expr| matches!(expr, Expr::Variable(it) if unit.externals.get(it).is_some_and(is_code));
-    let (exprs, mut pending, mut early_uses) = (&unit.program.exprs, unit.program.forms.to_vec(), 0);
-    while let Some(expr) = pending.pop() {
-        early_uses += usize::from(is_use(&exprs[expr]));
-        pending.extend(exprs[expr].children());
-    }
-    (unit.is_module || id.library.is_some()) && exprs.iter().filter(|(_, expr)| is_use(expr)).count() == early_uses
-}
-
-fn with_imports(units: &FxHashSet<UnitId>, closure: &Closure) -> FxHashSet<UnitId> {
-    let (mut all, mut pending) = (units.clone(), Vec::from_iter(units));
-    while let Some(id) = pending.pop() {
-        pending.extend(closure[id].imports.iter().filter(|&&import| all.insert(import)));
-    }
-    all
-}
-
-fn spoken_names(closure: &Closure, program: &Program) -> FxHashSet<SmolStr> {
-    let symbol = |constant: &Constant| if let Constant::Symbol(name) = constant { Some(name.clone()) } else { None };
-    let mut names: FxHashSet<SmolStr> = program.constants.iter().filter_map(symbol).collect();
-    for unit in closure.values() {
-        let unseen = unit.names.bindings.iter().filter(|(_, binding)| binding.kind == BindingKind::Unknown);
-        names.extend(unseen.map(|(_, binding)| binding.name.clone()));
-    }
-    // Importers come last, and may rename what was renamed already.
-    for unit in closure.values().rev() {
-        let aliases = unit.names.bindings.iter().filter(|(_, it)| it.alias.is_some() && names.contains(&it.name));
-        let originals: Vec<_> =
-            aliases.map(|(id, _)| unit.names.bindings[unit.names.origin(id)].name.clone()).collect();
-        names.extend(originals);
-    }
-    names
+fn quoted_names(program: &Program) -> impl Iterator<Item = &SmolStr> {
+    program.constants.iter().filter_map(|it| if let Constant::Symbol(name) = it { Some(name) } else { None })
 }
 
 /// What a unit evaluates may come from a file, if it reads any.

@@ -1,182 +1,300 @@
-//! Chooses the top-level forms of imported libraries that a program gets.
+//! Some of the top-level forms of some units, and what the rest could do to them.
 //!
-//! A form matters if the program's own code leads to it, or if it leads to *state*: a variable that is assigned, or that
-//! names more than a procedure or a constant. A form that matters and does not fit the budget is *cut*. Unknown code
-//! takes its place, and gets all the state that it mentions.
+//! The rest are *cut*, and unknown code takes their place. It stands for each definition that is cut, and gets each
+//! global that cut code mentions, if that leads to *state*: a variable that is assigned, or names more than a procedure
+//! or a constant. It could have a copy of any other procedure, so it gains nothing by being given the real one.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashSet;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smol_str::SmolStr;
 
-use super::Closure;
-use super::outline::{Form, Home, Mention, Outline};
+use super::outline::{Access, Form, Outline, Target};
 use crate::core::VarId;
-use crate::expand::UnitId;
+use crate::expand::{External, UnitId};
 
-pub(super) struct Selection {
-    /// For each unit, which of its forms are linked.
-    pub(super) forms: Vec<FixedBitSet>,
-    /// About how many expressions they have.
-    pub(super) size: usize,
-    pub(super) cut: Cut,
+/// A unit, and the place of one of its top-level forms.
+pub(crate) type FormId = (UnitId, u32);
+
+/// A top-level variable, as every unit knows it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Global {
+    Defined(UnitId, VarId),
+    Outside(External),
 }
 
-/// What the forms that are cut would do. Each variable is given by its unit's place and its id there.
-#[derive(Default)]
-pub(super) struct Cut {
-    pub(super) has_forms: bool,
-    pub(super) defined: Vec<(usize, VarId)>,
-    pub(super) read: Vec<(usize, VarId)>,
-    pub(super) assigned: Vec<(usize, VarId)>,
+/// The code of other units that mentions a global.
+#[derive(Clone, Default)]
+pub(crate) struct Users {
+    pub(crate) forms: Vec<(FormId, Access)>,
+    /// What code that is not listed may do.
+    pub(crate) others: Access,
+    /// Code that the forms evaluate may have its name.
+    pub(crate) is_spoken: bool,
 }
 
-impl Selection {
-    pub(super) fn everything(closure: &Closure) -> Self {
-        let all = |count: usize| (0..count).collect();
+/// All the code that may be part of a program.
+pub(crate) trait Scope {
+    fn outline(&self, unit: UnitId) -> Arc<Outline>;
+    /// Unless it `may_search`, it lists only what it knows without effort.
+    fn users(&self, global: &Global, may_search: bool) -> Users;
+}
+
+/// What the forms that are cut would do.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cut {
+    pub(super) defined: Vec<Global>,
+    pub(super) read: Vec<Global>,
+    pub(super) assigned: Vec<Global>,
+    /// The names by which evaluated code may reach a global, beside those that the chosen units have.
+    pub(super) spoken: Vec<SmolStr>,
+}
+
+pub(crate) struct Selection<'s> {
+    scope: &'s dyn Scope,
+    /// For each unit, which of its forms are chosen.
+    pub(super) parts: IndexMap<UnitId, (Arc<Outline>, FixedBitSet), FxBuildHasher>,
+    /// In the order that they were chosen, each with the globals that it mentions.
+    chosen: IndexMap<FormId, Vec<(Global, Access)>, FxBuildHasher>,
+    /// How many of those have had their definitions looked at.
+    followed: usize,
+    searched: FxHashMap<Global, Users>,
+    /// In expressions.
+    pub(crate) size: usize,
+    limits: Limits,
+    /// Some form was left out for the limits.
+    pub(crate) is_full: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    /// In expressions.
+    pub(crate) size: usize,
+    pub(crate) units: usize,
+}
+
+impl Limits {
+    pub(crate) const fn of_size(size: usize) -> Self {
+        Self { size, units: usize::MAX }
+    }
+}
+
+impl<'s> Selection<'s> {
+    pub(crate) fn new(scope: &'s dyn Scope) -> Self {
+        let (parts, chosen, searched) = Default::default();
         Self {
-            forms: closure.values().map(|unit| all(unit.program.forms.len())).collect(),
-            size: closure.values().map(|unit| unit.program.exprs.len()).sum(),
-            cut: Cut::default(),
+            scope,
+            parts,
+            chosen,
+            followed: 0,
+            searched,
+            size: 0,
+            limits: Limits::of_size(usize::MAX),
+            is_full: false,
         }
     }
 
-    /// All of the `own` units, and up to `budget` expressions of the others. If the program `is_open`, its
-    /// importers may import the other units too, and change their state.
-    pub(super) fn within(
-        mut budget: usize,
-        closure: &Closure,
-        own: &FxHashSet<UnitId>,
-        is_open: bool,
-        outline: &dyn Fn(UnitId) -> Arc<Outline>,
-    ) -> Self {
-        let outlines: Vec<Arc<Outline>> = closure.keys().map(|&id| outline(id)).collect();
-        let graph = Graph::new(closure, &outlines);
-        let stateful = graph.leading_to(graph.state.clone());
-        let mut linked = FixedBitSet::with_capacity(graph.forms.len());
-        let mut matters = linked.clone();
-        let is_own: Vec<bool> = closure.keys().map(|id| own.contains(id)).collect();
-        let mut pending: VecDeque<usize> = (0..graph.forms.len()).filter(|&form| is_own[graph.forms[form].0]).collect();
-        matters.extend(pending.iter().copied());
-        let openings = (0..outlines.len()).filter(|&unit| !is_own[unit]).map(|unit| graph.opening(unit));
-        matters.extend(openings.clone());
-        let (mut later, mut size) = (stateful.ones().rev(), 0);
-        while let Some(form) = pending.pop_front().or_else(|| later.find(|&form| !matters.put(form))) {
-            let (unit, outline) = graph.forms[form];
-            if let Some(left) = if is_own[unit] { Some(budget) } else { budget.checked_sub(outline.size) } {
-                (budget, size) = (left, size + outline.size);
-                linked.insert(form);
-                pending.extend(graph.targets(form).filter(|&target| !matters.put(target)));
+    /// Makes a unit part of the program, with only the forms that it cannot be without.
+    pub(crate) fn touch(&mut self, unit: UnitId) {
+        if !self.parts.contains_key(&unit) {
+            let outline = self.scope.outline(unit);
+            self.parts.insert(unit, (Arc::clone(&outline), FixedBitSet::with_capacity(outline.forms.len())));
+            outline.parents.iter().for_each(|&parent| self.touch(parent));
+            outline.pinned.iter().for_each(|&form| self.add((unit, form)));
+        }
+    }
+
+    /// Adds a form, whatever the limits.
+    pub(crate) fn add(&mut self, id @ (unit, index): FormId) {
+        self.touch(unit);
+        let (outline, forms) = &mut self.parts[&unit];
+        if !forms.put(index as usize) {
+            let outline = Arc::clone(outline);
+            let form = &outline.forms[index as usize];
+            let global = |&(target, access)| Some((self.global(unit, &outline, target)?, access));
+            self.chosen.insert(id, form.mentions.iter().filter_map(global).collect());
+            self.size += form.size;
+        }
+    }
+
+    /// Adds a form if it is within the limits. Says whether it is there now.
+    pub(super) fn offer(&mut self, id @ (unit, index): FormId) -> bool {
+        let has_room = self.parts.len() < self.limits.units || self.parts.contains_key(&unit);
+        let fits =
+            self.has(id) || has_room && self.size + self.outline(unit).forms[index as usize].size <= self.limits.size;
+        self.is_full |= !fits;
+        fits.then(|| self.add(id)).is_some()
+    }
+
+    /// Sets the limits, and forgets that the last ones were met.
+    pub(crate) fn limit(&mut self, limits: Limits) {
+        (self.limits, self.is_full) = (limits, false);
+    }
+
+    fn has(&self, id: FormId) -> bool {
+        self.chosen.contains_key(&id)
+    }
+
+    fn outline(&self, unit: UnitId) -> Arc<Outline> {
+        self.parts.get(&unit).map_or_else(|| self.scope.outline(unit), |(outline, _)| Arc::clone(outline))
+    }
+
+    fn form(&self, (unit, index): FormId) -> &Form {
+        &self.parts[&unit].0.forms[index as usize]
+    }
+
+    fn global(&self, unit: UnitId, outline: &Outline, target: Target) -> Option<Global> {
+        match target {
+            Target::Here(variable) => Some(Global::Defined(unit, variable)),
+            Target::Outside(index) => Some(Global::Outside(outline.outside[index as usize].clone())),
+            Target::Imported(origin) => {
+                let home = self.outline(origin.unit);
+                self.global(origin.unit, &home, home.exported(origin.index)?)
             }
         }
-        let of_unit = |(unit, outline): (usize, &Arc<Outline>)| {
-            (0..outline.forms.len() - 1).filter(|form| linked[graph.first_forms[unit] + form]).collect()
+    }
+
+    fn definer(&self, global: &Global) -> Option<FormId> {
+        match *global {
+            Global::Defined(unit, variable) => Some((unit, self.outline(unit).definer(variable)?)),
+            Global::Outside(External::Imported(origin)) => {
+                self.definer(&self.global(origin.unit, &self.outline(origin.unit), Target::Imported(origin))?)
+            }
+            Global::Outside(_) => None,
+        }
+    }
+
+    /// Offers the definitions that the newest forms mention, and so on.
+    pub(crate) fn follow(&mut self) {
+        while let Some((_, mentions)) = self.chosen.get_index(self.followed) {
+            self.followed += 1;
+            let definers: Vec<FormId> = mentions.iter().filter_map(|(global, _)| self.definer(global)).collect();
+            definers.into_iter().for_each(|definer| _ = self.offer(definer));
+        }
+    }
+
+    /// Offers the forms that lead to the state that it has, from the same unit.
+    pub(super) fn keep_state_private(&mut self) {
+        let (mut next, mut leading) = (0, FxHashSet::default());
+        while let Some((&id @ (unit, _), _)) = self.chosen.get_index(next) {
+            next += 1;
+            let outline = self.outline(unit);
+            let is_assigned = |&it: &VarId| outline.users(Target::Here(it)).any(|user| user.1 == Access::Assigns);
+            let is_state = !self.form(id).is_inert || self.form(id).defines.iter().any(is_assigned);
+            let mut pending = VecDeque::from_iter((is_state && leading.insert(id)).then_some(id));
+            while let Some((_, index)) = pending.pop_front() {
+                let users =
+                    outline.forms[index as usize].defines.iter().flat_map(|&it| outline.users(Target::Here(it)));
+                let users = users.map(|(form, _)| (unit, form));
+                pending.extend(users.filter(|&user| leading.insert(user) && self.offer(user)));
+            }
+            self.follow();
+        }
+    }
+
+    /// Offers a global's definition, if that is cut. Says whether it was.
+    pub(crate) fn offer_definer(&mut self, global: &Global) -> bool {
+        self.definer(global).filter(|&definer| !self.has(definer)).map(|definer| self.offer(definer)).is_some()
+    }
+
+    /// Looks for the forms that do at least this to a global, and offers them. Says whether it had not looked before.
+    pub(crate) fn offer_users(&mut self, global: &Global, least: Access) -> bool {
+        let is_new = !self.searched.contains_key(global);
+        self.searched.extend(is_new.then(|| (global.clone(), self.scope.users(global, true))));
+        let mut users = self.cut_users(global).forms;
+        // The smallest go first, so that the most fit.
+        users.sort_by_cached_key(|&((unit, form), _)| self.outline(unit).forms[form as usize].size);
+        users.into_iter().filter(|&(_, access)| access >= least).for_each(|(form, _)| _ = self.offer(form));
+        is_new
+    }
+
+    /// How many forms are chosen.
+    pub(crate) fn len(&self) -> usize {
+        self.chosen.len()
+    }
+
+    /// Offers the users of all that was chosen from the `first`th form on, and theirs, until one does not fit.
+    pub(crate) fn climb(&mut self, mut first: usize) {
+        while let Some((&id, _)) = self.chosen.get_index(first).filter(|_| !self.is_full) {
+            first += 1;
+            for variable in self.form(id).defines.clone() {
+                self.offer_users(&Global::Defined(id.0, variable), Access::Reads);
+            }
+        }
+    }
+
+    /// Adds all that can make a difference to the `asked` forms.
+    pub(crate) fn complete(&mut self, asked: &[FormId]) {
+        loop {
+            self.follow();
+            let (first, searches) = (self.len(), self.searched.len());
+            self.cut(asked, &[]).read.iter().for_each(|global| _ = self.offer_users(global, Access::Reads));
+            self.climb(first);
+            if (first, searches) == (self.len(), self.searched.len()) {
+                return;
+            }
+        }
+    }
+
+    /// The code that mentions a global and is cut.
+    fn cut_users(&self, global: &Global) -> Users {
+        let mut users = self.searched.get(global).cloned().unwrap_or_else(|| self.scope.users(global, false));
+        let mut add = |unit: UnitId, outline: &Outline, target| {
+            users.forms.extend(outline.users(target).map(|(form, access)| ((unit, form), access)));
         };
-        let forms = outlines.iter().enumerate().map(of_unit).collect();
-        openings.clone().for_each(|opening| matters.remove(opening));
-        let cut = graph.cut(matters, &linked, openings.filter(|_| is_open).collect(), stateful);
-        Self { forms, size, cut }
-    }
-}
-
-/// The forms of all the units, numbered in order, and the forms that each mentions.
-struct Graph<'g> {
-    closure: &'g Closure,
-    outlines: &'g [Arc<Outline>],
-    first_forms: Vec<usize>,
-    forms: Vec<(usize, &'g Form)>,
-    first_edges: Vec<usize>,
-    edges: Vec<u32>,
-    state: FixedBitSet,
-}
-
-impl<'g> Graph<'g> {
-    fn new(closure: &'g Closure, outlines: &'g [Arc<Outline>]) -> Self {
-        let (mut first_forms, mut forms) = (Vec::new(), Vec::new());
-        for (unit, outline) in outlines.iter().enumerate() {
-            first_forms.push(forms.len());
-            forms.extend(outline.forms.iter().map(|form| (unit, form)));
+        match global {
+            &Global::Defined(unit, variable) => add(unit, &self.outline(unit), Target::Here(variable)),
+            Global::Outside(external) => self.parts.iter().for_each(|(&unit, (outline, _))| {
+                outline.outside_target(external).into_iter().for_each(|target| add(unit, outline, target))
+            }),
         }
-        let state = FixedBitSet::with_capacity(forms.len());
-        let mut graph = Self { closure, outlines, first_forms, forms, first_edges: vec![0], edges: Vec::new(), state };
-        for form in 0..graph.forms.len() {
-            let (unit, outline) = graph.forms[form];
-            let mut is_state = !outline.is_inert && !outline.defines.is_empty();
-            for mention in &outline.mentions {
-                let target = graph.definer(graph.resolve(unit, mention));
-                graph.edges.extend(target.map(|target| target as u32));
-                graph.state.extend(target.filter(|_| mention.is_assignment));
-                is_state |= target.is_none();
+        users.forms.retain(|&(form, _)| !self.has(form));
+        users
+    }
+
+    /// Every call of the `asked` forms is allowed for, as if they were state. Cut code may run the `unseen` code.
+    pub(super) fn cut(&self, asked: &[FormId], unseen: &[External]) -> Cut {
+        // Each global, with the chosen forms that mention it.
+        let mut globals: IndexMap<Global, Vec<(usize, Access)>, FxBuildHasher> = IndexMap::default();
+        for (index, (&id, mentions)) in self.chosen.iter().enumerate() {
+            mentions.iter().for_each(|(it, access)| globals.entry(it.clone()).or_default().push((index, *access)));
+            self.form(id).defines.iter().for_each(|&it| _ = globals.entry(Global::Defined(id.0, it)).or_default());
+        }
+        let outside = self.parts.values().flat_map(|(outline, _)| &outline.outside).chain(unseen);
+        outside.for_each(|external| _ = globals.entry(Global::Outside(external.clone())).or_default());
+
+        let (mut cut, mut pending, asked) = (Cut::default(), Vec::new(), FxHashSet::from_iter(asked));
+        let mut accesses = vec![Access::None; globals.len()];
+        for (index, (global, users)) in globals.iter().enumerate() {
+            let definer = self.definer(global);
+            if definer.is_some_and(|form| !self.has(form)) {
+                cut.defined.push(global.clone());
+                continue;
             }
-            graph.state.extend(is_state.then_some(form));
-            graph.first_edges.push(graph.edges.len());
+            let Users { forms, others, is_spoken } = self.cut_users(global);
+            if let (&Global::Defined(unit, variable), true) = (global, is_spoken) {
+                cut.spoken.push(self.outline(unit).name(variable).clone());
+            }
+            accesses[index] = forms.into_iter().map(|(_, access)| access).fold(others, Access::max);
+            let is_state = |id: FormId| !self.form(id).is_inert || self.form(id).has_literal || asked.contains(&id);
+            let is_assigned = accesses[index] == Access::Assigns || users.iter().any(|it| it.1 == Access::Assigns);
+            pending.extend((is_assigned || definer.is_none_or(is_state)).then_some(index));
         }
-        graph
-    }
-
-    /// The form that stands for what any importer of a unit may do.
-    fn opening(&self, unit: usize) -> usize {
-        self.first_forms[unit] + self.outlines[unit].forms.len() - 1
-    }
-
-    fn resolve(&self, unit: usize, mention: &Mention) -> (usize, VarId) {
-        let Home::Imported(origin) = mention.home else { return (unit, mention.variable) };
-        super::copy::exported_variable(self.closure, origin).unwrap_or((unit, mention.variable))
-    }
-
-    fn definer(&self, (unit, variable): (usize, VarId)) -> Option<usize> {
-        self.outlines[unit].definers[variable].map(|form| self.first_forms[unit] + form as usize)
-    }
-
-    fn targets(&self, form: usize) -> impl Iterator<Item = usize> {
-        self.edges[self.first_edges[form]..self.first_edges[form + 1]].iter().map(|&target| target as usize)
-    }
-
-    /// These forms, and all that mention them, however indirectly.
-    fn leading_to(&self, mut found: FixedBitSet) -> FixedBitSet {
-        const END: u32 = u32::MAX;
-        let (mut latest, mut links) = (vec![END; self.forms.len()], Vec::with_capacity(self.edges.len()));
-        for form in 0..self.forms.len() {
-            for target in self.targets(form) {
-                links.push((form as u32, std::mem::replace(&mut latest[target], links.len() as u32)));
+        let mut is_sensitive: FixedBitSet = pending.iter().copied().collect();
+        is_sensitive.grow(globals.len());
+        while let Some(index) = pending.pop() {
+            for (&id, _) in globals[index].iter().filter_map(|&(user, _)| self.chosen.get_index(user)) {
+                let defined =
+                    self.form(id).defines.iter().filter_map(|&it| globals.get_index_of(&Global::Defined(id.0, it)));
+                pending.extend(defined.filter(|&index| !is_sensitive.put(index)));
             }
         }
-        let mut pending: Vec<usize> = found.ones().collect();
-        while let Some(form) = pending.pop() {
-            let mut link = latest[form];
-            while let Some(&(source, next)) = links.get(link as usize) {
-                pending.extend((!found.put(source as usize)).then_some(source as usize));
-                link = next;
-            }
-        }
-        found
-    }
-
-    fn cut(
-        &self,
-        mut matters: FixedBitSet,
-        linked: &FixedBitSet,
-        openings: Vec<usize>,
-        mut sensitive: FixedBitSet,
-    ) -> Cut {
-        let mut pending: Vec<usize> = matters.difference(linked).chain(openings).collect();
-        let mut cut = Cut { has_forms: !pending.is_empty(), ..Cut::default() };
-        if !cut.has_forms {
-            return cut;
-        }
-        // Unknown code could have a copy of any other procedure, so it gains nothing by being given the real one.
-        sensitive.extend((0..self.forms.len()).filter(|&form| self.forms[form].1.has_literal));
-        let sensitive = self.leading_to(sensitive);
-        while let Some(form) = pending.pop() {
-            let (unit, outline) = self.forms[form];
-            cut.defined.extend(outline.defines.iter().map(|&variable| (unit, variable)));
-            pending.extend(self.targets(form).filter(|&target| !matters.put(target)));
-            for mention in outline.mentions.iter().filter(|_| sensitive[form]) {
-                let variable = self.resolve(unit, mention);
-                cut.read.extend(self.definer(variable).is_none_or(|target| sensitive[target]).then_some(variable));
-                cut.assigned.extend(mention.is_assignment.then_some(variable));
-            }
+        for (index, global) in globals.into_keys().enumerate().filter(|&(index, _)| is_sensitive[index]) {
+            cut.assigned.extend((accesses[index] == Access::Assigns).then(|| global.clone()));
+            cut.read.extend((accesses[index] != Access::None).then_some(global));
         }
         cut
     }

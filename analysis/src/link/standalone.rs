@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
-use super::{Extent, Linked, Outline, Plan, link};
+use super::{Linked, Outline, Plan, link};
 use crate::core::Program;
 use crate::expand::evaluator::{Machine, Obstacle};
 use crate::expand::{
@@ -24,7 +24,7 @@ type MakeMachine = fn(Program) -> Box<dyn Machine>;
 /// A program that is all in one file, `FileId(0)`.
 pub(crate) fn link_one_file(forms: Arc<Forms>, machine: MakeMachine) -> Linked {
     let file = OneFile::new(forms, machine);
-    file.link(&Plan::of_file(UnitId::top_level(FileId(0)), Extent::Everything, &file))
+    file.link(&Plan::to_run(UnitId::top_level(FileId(0)), &file))
 }
 
 pub(crate) struct OneFile {
@@ -45,7 +45,11 @@ impl OneFile {
     }
 
     pub(crate) fn link(&self, plan: &Plan) -> Linked {
-        link(plan, self, &|id| Arc::new(Outline::of(&self.unit(id))), &|| {})
+        link(plan, self, &|id| self.outline(id), &|| {})
+    }
+
+    pub(crate) fn outline(&self, id: UnitId) -> Arc<Outline> {
+        Arc::new(Outline::of(id, &self.unit(id)))
     }
 }
 

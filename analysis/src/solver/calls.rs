@@ -1,13 +1,14 @@
 //! Calls of closures, primitives, continuations and unknown code.
 
 use super::Solver;
+use super::doubts::Doubt;
 use super::instances::{Code, InstanceId};
 use super::objects::KEYWORD_PAIRS;
 use super::stacks::Stack;
 use super::trace::Place;
 use crate::builtins::{Effect, Flow};
-use crate::core::{BodyId, ExprId, LambdaId, Primitive};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Shape, Value, admitted, call_primitive};
+use crate::core::{BodyId, Expr, ExprId, LambdaId, Primitive};
+use crate::domain::{Atom, AtomId, Context, Heap, Kinds, SetId, Shape, Value, admitted, call_primitive};
 
 /// A call with more callees than this shares its work with every other call that has the same ones.
 const MAX_DIRECT_CALLEES: usize = 6;
@@ -59,7 +60,11 @@ impl Solver<'_> {
     pub(super) fn call(&mut self, procedure: Value, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
         let mut result = Value::NONE;
         if procedure.any.contains(Kinds::PROCEDURE) {
-            result = self.call_unknown(arguments.values, dynamic);
+            let cause = match (arguments.source, &self.program.exprs[self.site]) {
+                (Source::Operands(_), &Expr::Call { operator, .. }) => Doubt::At(self.here(operator)),
+                _ => self.operands(),
+            };
+            result = self.call_unknown(arguments.values, dynamic, cause);
         }
         let callees = procedure.procedures;
         if self.universe.members(callees).len() > MAX_DIRECT_CALLEES {
@@ -236,18 +241,31 @@ impl Solver<'_> {
         result
     }
 
-    pub(super) fn call_unknown(&mut self, arguments: &[Value], dynamic: Dynamic) -> Value {
+    pub(super) fn call_unknown(&mut self, arguments: &[Value], dynamic: Dynamic, cause: Doubt) -> Value {
         self.has_proceeded = true;
         self.record_capture(true);
-        arguments.iter().for_each(|&argument| self.escape(argument));
+        arguments.iter().for_each(|&argument| self.hand_over(argument, cause));
+        self.blame_step(Doubt::At(self.destination()), cause);
+        if dynamic.handlers.objects != SetId::EMPTY {
+            self.blame_step(Doubt::At(self.hub()), cause);
+        }
         // A second raise to the same handlers adds nothing but the record of who calls them.
         let raised = (self.evaluation, self.nested_control, dynamic.handlers);
         if self.is_recording || self.last_unknown_raise != Some(raised) {
             let answer = self.raise(Value::UNKNOWN, Dynamic { is_stack_unknown: true, ..dynamic }, true);
-            self.escape(answer);
+            self.hand_over(answer, cause);
             self.last_unknown_raise = Some(raised);
         }
         Value::UNKNOWN
+    }
+
+    pub(super) fn hand_over(&mut self, value: Value, cause: Doubt) {
+        if value.procedures != SetId::EMPTY || value.objects != SetId::EMPTY {
+            self.escaping.push(value);
+            if self.is_recording {
+                self.blame_escape(value, cause);
+            }
+        }
     }
 
     /// Unknown code calls the procedures in `value` with anything, and stores anything in its containers.

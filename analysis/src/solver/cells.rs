@@ -1,5 +1,7 @@
 //! The widened store: cells that only grow, and who to tell when they do.
 
+use rustc_hash::FxHashSet;
+
 use super::Solver;
 use super::instances::InstanceId;
 use crate::core::{Id, Table, dense_id};
@@ -9,6 +11,7 @@ use crate::domain::{Heap, Kinds, Value};
 /// to unknown code.
 const MAX_PROCEDURES: usize = 2_048;
 const MAX_THUNKS: usize = 512;
+const MAX_RECORD_TYPES: usize = 384;
 
 dense_id!(CellId, LinkId);
 
@@ -64,6 +67,10 @@ impl Cells {
     pub(super) fn is_exposed(&self, cell: CellId) -> bool {
         self.cells[cell].is_exposed
     }
+
+    pub(super) fn exposed(&self) -> Vec<CellId> {
+        self.cells.iter().filter(|(_, cell)| cell.is_exposed).map(|(id, _)| id).collect()
+    }
 }
 
 impl Solver<'_> {
@@ -100,6 +107,11 @@ impl Solver<'_> {
         let mut excess = Kinds::empty();
         excess.set(Kinds::PROCEDURE, is_over(joined.procedures, old.procedures, MAX_PROCEDURES));
         excess.set(Kinds::THUNK, self.layout.has_thunks && is_over(joined.objects, old.objects, MAX_THUNKS));
+        if is_over(joined.objects, old.objects, MAX_RECORD_TYPES) {
+            let types =
+                self.universe.members(joined.objects).iter().filter_map(|&id| self.universe.object(id).shape.record);
+            excess.set(Kinds::RECORD, types.collect::<FxHashSet<_>>().len() > MAX_RECORD_TYPES);
+        }
         if !excess.is_empty() {
             self.cells.cells[cell].saturated |= excess;
             joined = self.surrender(joined, excess);

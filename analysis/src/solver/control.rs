@@ -5,6 +5,7 @@
 
 use super::Solver;
 use super::calls::{Arguments, Dynamic, Source};
+use super::doubts::{Doubt, Unseen};
 use super::trace::Place;
 use crate::builtins::Control;
 use crate::domain::{Atom, Context, Heap, Kinds, Shape, Spread, Value};
@@ -30,7 +31,7 @@ impl Solver<'_> {
     /// As `call_unknown`, but it hands the handlers over instead of calling them, so it cannot recurse.
     fn call_unknown_without_raising(&mut self, arguments: &[Value], dynamic: Dynamic) -> Value {
         self.escape(dynamic.handlers);
-        self.call_unknown(arguments, Dynamic { handlers: Value::NULL, ..dynamic })
+        self.call_unknown(arguments, Dynamic { handlers: Value::NULL, ..dynamic }, self.operands())
     }
 
     fn apply_control(&mut self, control: Control, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
@@ -89,7 +90,7 @@ impl Solver<'_> {
                 self.has_proceeded |= control == Control::Raise;
                 answer
             }
-            (Control::Host, values) => self.call_unknown(values, dynamic),
+            (Control::Host, values) => self.call_unknown(values, dynamic, Doubt::Unseen(Unseen::Code(self.site))),
             (Control::Exit, _) => {
                 self.has_proceeded = true;
                 Value::NONE
@@ -133,7 +134,10 @@ impl Solver<'_> {
     pub(super) fn raise(&mut self, payload: Value, dynamic: Dynamic, is_continuable: bool) -> Value {
         let mut answer = Value::NONE;
         if dynamic.handlers.any.contains(Kinds::OTHER) {
-            self.escape(payload);
+            self.hand_over(payload, Doubt::Handled(self.current));
+            if is_continuable && payload != Value::UNKNOWN {
+                self.blame_step(Doubt::At(self.destination()), Doubt::Handled(self.current));
+            }
             self.record_capture(true);
             self.has_proceeded = true;
             answer = Value::UNKNOWN;

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::Solver;
 use super::calls::{Arguments, Source};
 use super::cells::CellId;
+use super::doubts::{Doubt, Unseen};
 use super::instances::{Code, InstanceId};
 use super::trace::Place;
 use crate::core::{Expr, ExprId, Id, LambdaId, Primitive, VarId};
@@ -204,23 +205,27 @@ impl Solver<'_> {
     }
 
     fn eval_opaque(&mut self, id: ExprId, reads: &[ExprId], assigns: &[VarId]) -> Value {
+        let cause = Doubt::Unseen(Unseen::Code(id));
         for &variable in assigns {
             let cell = self.store(id, variable, Value::UNKNOWN);
             self.expose(cell);
+            self.blame_step(Doubt::At(Place::Variable(cell, variable)), Doubt::Unseen(Unseen::Writer(variable)));
+            self.blame_step(Doubt::Exposed(cell), cause);
         }
         for &read in reads {
             // An exposed cell hands on what it gets later. To read it would mean another evaluation each time it grows.
             if self.is_recording || !matches!(self.program.exprs[read], Expr::Variable(_) | Expr::Builtin(_)) {
                 let value = self.eval(read);
-                self.escape(value);
+                self.hand_over(value, cause);
             }
             if let Expr::Variable(variable) = self.program.exprs[read] {
                 let cell = self.variable_cell(variable);
                 self.expose(cell);
+                self.blame_step(Doubt::Exposed(cell), cause);
             }
         }
         self.site = id;
-        self.call_unknown(&[], self.dynamic())
+        self.call_unknown(&[], self.dynamic(), cause)
     }
 
     pub(super) fn closure(&mut self, lambda: LambdaId, scope: InstanceId) -> Value {

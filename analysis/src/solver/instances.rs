@@ -129,6 +129,10 @@ impl Instances {
         self.all.len()
     }
 
+    pub(super) fn shared_by(&self, closure: AtomId, body: BodyId) -> Option<InstanceId> {
+        self.shared.get(&(closure, body)).copied()
+    }
+
     pub(super) fn ids(&self) -> impl Iterator<Item = InstanceId> + use<> {
         self.all.ids()
     }
@@ -305,7 +309,9 @@ impl Solver<'_> {
     pub(super) fn scope(&self, owner: BodyId) -> InstanceId {
         let mut id = self.current;
         while self.instances[id].code != Code::Body(owner) {
-            id = self.instances[id].parent;
+            let parent = self.instances[id].parent;
+            assert!(parent != id, "a variable is used outside the body that binds it");
+            id = parent;
         }
         id
     }

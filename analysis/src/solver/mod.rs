@@ -8,6 +8,7 @@ mod calls;
 mod cells;
 mod control;
 mod dispatch;
+mod doubts;
 mod eval;
 mod instances;
 mod literals;
@@ -20,6 +21,7 @@ mod trace;
 
 use std::sync::Arc;
 
+pub(crate) use doubts::{Doubts, Unseen};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use solution::{Fields, Solution};
@@ -30,6 +32,7 @@ use self::cells::{CellId, Cells};
 use self::instances::{InstanceId, Instances};
 use self::objects::Objects;
 use self::solution::Recording;
+use self::trace::Trace;
 use crate::core::{ExprId, Layout, Program, QuotedId, Table, VarId};
 use crate::domain::{AtomId, SetId, Universe, Value};
 
@@ -47,6 +50,8 @@ pub(crate) struct Solved {
     pub(crate) literal_heap: Fields,
     /// What the program does when it runs.
     pub(crate) closed: Arc<Solution>,
+    /// The same without what drafts pass, which `closed` has where several programs run apart.
+    pub(crate) in_runs: Arc<Solution>,
     /// The same, if every error were survived and every uncalled procedure were called with unknown arguments.
     pub(crate) open: Arc<Solution>,
     /// The calls that were survived, each with the values that its operator and operands had until then.
@@ -61,37 +66,56 @@ pub(crate) fn solve(program: Arc<Program>, poll: &dyn Fn()) -> Arc<Solved> {
 }
 
 pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, poll: &dyn Fn()) -> Arc<Solved> {
+    solve_with(program, max_objects, None, poll).0
+}
+
+/// Also finds out why each unknown value is unknown.
+pub(crate) fn solve_with_doubts(program: Arc<Program>, poll: &dyn Fn()) -> (Arc<Solved>, Doubts) {
+    solve_with(program, MAX_OBJECTS, Some(Trace::default()), poll)
+}
+
+fn solve_with(
+    program: Arc<Program>,
+    max_objects: usize,
+    trace: Option<Trace>,
+    poll: &dyn Fn(),
+) -> (Arc<Solved>, Doubts) {
     let layout = Layout::of(&program);
     let mut solver = Solver::new(&program, &layout, max_objects, poll);
+    solver.trace = trace;
     let literal_heap = solver.snapshot_heap();
-    let (closed, open) = solver.run_phases();
+    let [closed, in_runs, open] = solver.run_phases();
+    let edges = solver.trace.as_mut().map(|trace| std::mem::take(&mut trace.edges));
+    let doubts = edges.map(|edges| solver.doubts(&edges)).unwrap_or_default();
     let instance_count = solver.instances.len();
     let is_crowded = solver.objects.has_merged() || !solver.instances.dispatchers.is_empty();
     let Solver { mut universe, literals, recoveries, .. } = solver;
     universe.drop_caches();
-    Arc::new(Solved {
+    let solved = Solved {
         program,
         layout,
         universe,
         literals,
         literal_heap,
         closed,
+        in_runs,
         open,
         recoveries,
         instance_count,
         is_crowded,
-    })
+    };
+    (Arc::new(solved), doubts)
 }
 
 /// Solves again, and keeps every step that a value takes. Without `with_drafts`, only those of the closed program.
 pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> (Universe, Vec<Edge>) {
     let mut solver = Solver::new(&solved.program, &solved.layout, MAX_OBJECTS, poll);
-    solver.trace = Some(Vec::new());
+    solver.trace = Some(Trace::default());
     solver.run_closed();
     if with_drafts || !solved.program.restarts.is_empty() {
         solver.run_open();
     }
-    (solver.universe, solver.trace.unwrap_or_default())
+    (solver.universe, solver.trace.unwrap_or_default().edges)
 }
 
 struct Solver<'p> {
@@ -142,7 +166,7 @@ struct Solver<'p> {
     has_proceeded: bool,
     is_recording: bool,
     recording: Recording,
-    trace: Option<Vec<Edge>>,
+    trace: Option<Trace>,
 }
 
 impl<'p> Solver<'p> {

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::cells::CellId;
+use super::doubts::Doubt;
 use super::instances::InstanceId;
 use super::trace::Place;
 use crate::core::{ExprId, Id};
@@ -87,6 +88,11 @@ impl Objects {
 
     pub(super) fn representative(&mut self, id: AtomId) -> AtomId {
         self.find(id).parent
+    }
+
+    /// For an atom that may have no cells.
+    pub(super) fn own_or_representative(&mut self, id: AtomId) -> AtomId {
+        if self.entries.get(id.index()).is_some_and(Option::is_some) { self.representative(id) } else { id }
     }
 }
 
@@ -193,6 +199,8 @@ impl Solver<'_> {
             for entry in &absorbed {
                 let from = entry.first_cell.plus(field);
                 self.wake_readers(from);
+                self.blame(Doubt::At(Place::Field(into)), Doubt::At(Place::Field(from)));
+                self.blame(Doubt::Exposed(into), Doubt::Exposed(from));
                 if self.cells.is_exposed(from) {
                     self.expose(into);
                 }
@@ -233,7 +241,7 @@ impl Heap for Solver<'_> {
     /// One evaluation reads each field once: if the field grows meanwhile, there will be another evaluation.
     #[inline]
     fn read_each(&mut self, objects: SetId, field: u32) -> Value {
-        if objects == SetId::EMPTY || self.trace.is_some() {
+        if objects == SetId::EMPTY || self.trace.is_some() && self.is_recording {
             return read_each(self, objects, field);
         }
         let (slot, key) = ((2 * objects.index() + field as usize) % RECENT_READS, (self.evaluation, objects, field));
@@ -249,8 +257,6 @@ impl Heap for Solver<'_> {
     }
 
     fn escape(&mut self, value: Value) {
-        if value.procedures != SetId::EMPTY || value.objects != SetId::EMPTY {
-            self.escaping.push(value);
-        }
+        self.hand_over(value, self.operands());
     }
 }

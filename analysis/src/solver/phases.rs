@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::calls::Dynamic;
+use super::doubts::{Doubt, Unseen};
 use super::instances::InstanceId;
 use super::stacks::Stack;
 use super::{Solution, Solver};
@@ -15,19 +16,22 @@ use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
 const ORDERED_DRAFT_ROUNDS: usize = 6;
 
 impl Solver<'_> {
-    /// The closed solution and the open one.
-    pub(super) fn run_phases(&mut self) -> (Arc<Solution>, Arc<Solution>) {
+    /// What is shown of running code, the closed solution, and the open one.
+    pub(super) fn run_phases(&mut self) -> [Arc<Solution>; 3] {
         self.run_closed();
         let closed = Arc::new(self.snapshot());
         let work = self.evaluations;
         self.run_open();
         if self.evaluations == work {
-            return (Arc::clone(&closed), closed);
+            return [Arc::clone(&closed), Arc::clone(&closed), closed];
         }
         let open = self.snapshot();
-        let shown =
-            if self.program.restarts.is_empty() { closed } else { Arc::new(self.passed_by_project(&closed, &open)) };
-        (shown, Arc::new(open))
+        let shown = if self.program.restarts.is_empty() {
+            Arc::clone(&closed)
+        } else {
+            Arc::new(self.passed_by_project(&closed, &open))
+        };
+        [shown, closed, Arc::new(open)]
     }
 
     /// Among a project's libraries, an export that nothing calls still passes things on. Those count beside what its
@@ -47,7 +51,9 @@ impl Solver<'_> {
 
     pub(super) fn run_closed(&mut self) {
         for &variable in &self.program.exports {
-            self.expose(self.variable_cell(variable));
+            let cell = self.variable_cell(variable);
+            self.expose(cell);
+            self.blame(Doubt::Exposed(cell), Doubt::Unseen(Unseen::Reader(variable)));
         }
         if !self.program.forms.is_empty() {
             self.start_form(0);
@@ -146,6 +152,7 @@ impl Solver<'_> {
         let drafts: Vec<_> = uncalled.iter().copied().filter(|&(_, body)| !has_first || is_first(body)).collect();
         for (closure, body) in drafts {
             self.call_from_outside(closure, body, Dynamic { handlers: Value::NULL, is_stack_unknown: true });
+            self.blame_call(closure, body, Doubt::Unseen(Unseen::Caller(body)));
         }
         true
     }

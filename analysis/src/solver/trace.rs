@@ -2,6 +2,7 @@
 
 use super::Solver;
 use super::cells::CellId;
+use super::doubts::Doubt;
 use super::instances::InstanceId;
 use crate::core::{ExprId, VarId};
 use crate::domain::Value;
@@ -25,6 +26,13 @@ pub(crate) struct Edge {
     pub(crate) value: Value,
 }
 
+#[derive(Default)]
+pub(super) struct Trace {
+    pub(super) edges: Vec<Edge>,
+    /// Each doubt that no step explains, with its cause.
+    pub(super) causes: Vec<(Doubt, Doubt)>,
+}
+
 impl Solver<'_> {
     #[inline]
     pub(super) fn note(&mut self, from: Place, to: Place, value: Value) {
@@ -32,7 +40,7 @@ impl Solver<'_> {
             && self.is_recording
             && !value.is_none()
         {
-            trace.push(Edge { from, to, value });
+            trace.edges.push(Edge { from, to, value });
         }
     }
 

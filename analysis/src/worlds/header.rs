@@ -16,6 +16,10 @@ pub(crate) struct Header {
     pub(crate) libraries: Vec<(LibraryName, Option<u32>)>,
     /// The libraries that it may import, under any `cond-expand` clause.
     pub(crate) imports: Vec<LibraryName>,
+    /// Those that its top level needs before it can run, unlike those that it reaches with `@` or an autoload.
+    pub(crate) early_imports: Vec<LibraryName>,
+    /// Those whose names it may use or pass on without spelling them, as under a prefix.
+    pub(crate) respelled: Vec<LibraryName>,
     /// The paths that it includes, or loads at top level, as written.
     pub(crate) includes: Vec<String>,
     /// The paths of the modules that it requires, as written.
@@ -64,6 +68,9 @@ pub(crate) fn header(forms: &Forms) -> Header {
             header.includes.extend(operands.iter().filter_map(string).map(str::to_owned));
         } else if matches!(head, "import" | "use" | "require-extension" | "define-module" | "use-modules") {
             header.imports.extend(imported_by(forms, head, operands, &["use-module", "autoload"]));
+            let respelling = operands.iter().filter(|&&set| is_respelling(forms, set));
+            let head = if head == "define-module" { "use-modules" } else { head };
+            header.respelled.extend(respelling.flat_map(|&set| imported_by(forms, head, &[set], &[])));
         } else if let ("@" | "@@", &[module, name]) = (head, operands)
             && let (Some(module), Datum::Symbol(name)) = (library_name(forms, module), forms.get(name))
         {
@@ -96,7 +103,10 @@ pub(crate) fn header(forms: &Forms) -> Header {
             header.extends.extend(names.filter(|name| BuiltinId::named(name).is_some_and(refuses)).cloned());
         }
     }
-    header.imports.extend(passed_on(forms));
+    let passed_on = passed_on(forms);
+    header.imports.extend(passed_on.iter().cloned());
+    header.early_imports = early_imports(forms, &passed_on);
+    header.respelled.extend(passed_on);
     if !header.assigns.is_empty() {
         let definitions =
             top_level.iter().filter_map(|&form| headed(forms, form).filter(|(head, _)| *head == "define"));
@@ -154,9 +164,18 @@ fn imported_by(forms: &Forms, head: &str, operands: &[NodeId], options: &[&str])
     }
 }
 
-/// The libraries that a top level needs before it can run, unlike those that it reaches with `@` or an autoload.
-pub(crate) fn early_imports(forms: &Forms) -> Vec<LibraryName> {
-    let (mut found, mut pending) = (passed_on(forms), forms.top_level().to_vec());
+/// Whether an import set gives names that neither it nor its library spells.
+fn is_respelling(forms: &Forms, set: NodeId) -> bool {
+    let is_option = |&part: &NodeId| match forms.get(part) {
+        Datum::Keyword(word) | Datum::Symbol(word) => matches!(word.trim_start_matches(':'), "prefix" | "renamer"),
+        _ => false,
+    };
+    let mut layers = std::iter::successors(Some(set), |&set| items(forms, set).get(1).copied());
+    layers.any(|layer| items(forms, layer).iter().any(is_option))
+}
+
+fn early_imports(forms: &Forms, passed_on: &[LibraryName]) -> Vec<LibraryName> {
+    let (mut found, mut pending) = (passed_on.to_vec(), forms.top_level().to_vec());
     while let Some(form) = pending.pop() {
         match headed(forms, form) {
             Some(("begin" | "eval-when", inner)) => pending.extend(inner),

@@ -7,6 +7,8 @@ mod decision;
 mod evidence;
 mod groups;
 pub(crate) mod header;
+mod look;
+mod mentions;
 mod notes;
 mod paths;
 mod project;
@@ -20,6 +22,8 @@ use std::sync::Arc;
 
 pub(crate) use decision::{Worlds, alone, decide};
 pub(crate) use evidence::{Evidence, Shape, Writing, evidence, language};
+pub(crate) use look::{Look, is_export_option, look};
+pub(crate) use mentions::{Mentions, Spelling, mentions};
 pub use notes::is_build_file;
 pub(crate) use notes::{Note, note};
 pub(crate) use project::{Entry, Stated, Vocabulary, is_global};

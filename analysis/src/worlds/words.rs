@@ -2,10 +2,13 @@
 
 use std::sync::LazyLock;
 
+use crate::builtins::Purpose;
 use crate::implementations::{Description, Implementation};
 
 pub(super) struct Words {
     pub(super) loaders: Vec<&'static str>,
+    pub(super) evaluators: Vec<&'static str>,
+    pub(super) reflectors: Vec<&'static str>,
     pub(super) rebinders: Vec<&'static str>,
     pub(super) module_finders: Vec<&'static str>,
     pub(super) path_setters: Vec<&'static str>,
@@ -18,6 +21,8 @@ pub(super) static WORDS: LazyLock<Words> = LazyLock::new(|| {
     };
     Words {
         loaders: [vec!["load"], all(|it| it.loaders)].concat(),
+        evaluators: [vec!["eval", "load"], all(|it| it.exports.evaluators)].concat(),
+        reflectors: all(|it| it.exports.purposes.iter().find(|it| it.0 == Purpose::Reflects).map_or("", |it| it.1)),
         rebinders: all(|it| it.rebinders),
         module_finders: all(|it| it.module_finders),
         path_setters: all(|it| it.path_setters),

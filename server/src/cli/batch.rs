@@ -16,18 +16,16 @@ const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 const PROGRESS_TICK: Duration = Duration::from_millis(200);
 
 /// After this much source, the threads stop so that the database can free what it has not used lately.
-const BYTES_A_ROUND: u64 = 4 << 20;
+const BYTES_A_ROUND: u64 = 2 << 20;
 
 type Work<'w, T> = &'w (dyn Fn(Snapshot, &Input) -> T + Sync);
 
 /// One result for each input, or `None` where the work panicked.
 pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<T>) -> Vec<Option<T>> {
     let sizes: Vec<u64> = inputs.iter().map(|input| input.path.metadata().map_or(0, |it| it.len())).collect();
-    // The largest first, so that no thread is left with one at the end.
     let mut order: Vec<usize> = (0..inputs.len()).collect();
-    order.sort_by_key(|&index| std::cmp::Reverse(sizes[index]));
     let mut results: Vec<Option<T>> = inputs.iter().map(|_| None).collect();
-    let (mut host, mut rest) = (workspace.host(inputs), &order[..]);
+    let (mut host, mut rest) = (workspace.host(inputs), &mut order[..]);
     with_progress(inputs.len(), |bar| {
         while !rest.is_empty() {
             let mut bytes = 0;
@@ -37,7 +35,10 @@ pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<
             };
             let count = rest.iter().position(is_full).map_or(rest.len(), |last| last + 1);
             host.trim();
-            for (index, result) in round(&host, rest.split_off(..count).unwrap_or_default(), inputs, bar, work) {
+            // The largest first, so that no thread is left with one at the end.
+            let order = rest.split_off_mut(..count).unwrap_or_default();
+            order.sort_by_key(|&index| std::cmp::Reverse(sizes[index]));
+            for (index, result) in round(&host, order, inputs, bar, work) {
                 results[index] = result;
             }
         }

@@ -33,7 +33,7 @@ struct Source {
 }
 
 impl Imports {
-    pub(super) fn origin(&self, binding: BindingId) -> Option<Shared> {
+    pub(in crate::expand) fn origin(&self, binding: BindingId) -> Option<Shared> {
         self.origins.binary_search_by_key(&binding, |&(own, _)| own).ok().map(|index| self.origins[index].1)
     }
 

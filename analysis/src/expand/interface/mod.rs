@@ -5,6 +5,7 @@
 
 mod export;
 mod import;
+mod leading;
 
 use std::sync::Arc;
 
@@ -32,13 +33,16 @@ impl UnitId {
 }
 
 /// A binding of an interface.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Shared {
     pub(crate) unit: UnitId,
     pub(crate) index: u32,
 }
 
 type Anchor = u32;
+
+/// Starts the key under which a module exports a name that is reached with `@@`. No identifier is written so.
+pub(super) const PRIVATE_PREFIX: &str = "@@ ";
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Interface {

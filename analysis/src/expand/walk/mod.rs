@@ -267,6 +267,8 @@ impl<'a> Expander<'a> {
             transformers: &self.staging.variables,
         };
         let exported = exporter.export(&self.modules.exports, self.modules.is_partial, has_unseen_code);
+        let imported_globals =
+            if self.externals.keys().any(External::reaches_others) { self.imported_globals() } else { Vec::new() };
         let imported = self.imports.variables.iter().map(|&(variable, origin)| (variable, External::Imported(origin)));
         let builtin = |external: &External| if let External::Builtin(id) = *external { Some(id) } else { None };
         let Modules { files, imports, unread_imports, libraries, is_module, is_lazy, opening, restarts, .. } =
@@ -288,6 +290,7 @@ impl<'a> Expander<'a> {
             libraries: libraries.into_iter().collect(),
             globals: self.globals,
             kept_procedures,
+            imported_globals,
             restarts,
             assigned_builtins: self.externals.keys().filter_map(builtin).collect(),
             externals: self

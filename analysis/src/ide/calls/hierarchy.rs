@@ -18,7 +18,8 @@ impl Snapshot {
     pub fn callables_at(&self, at: FilePosition) -> Vec<Callable> {
         let (mut named, mut enclosing) = (Vec::new(), Vec::new());
         let subjects = |flow: &Flow| self.node_at(at).map(|node| flow.subjects_at(node)).unwrap_or_default();
-        for flow in self.flows_about(at, Patience::Final, &subjects) {
+        let innermost = self.node_at(at).or_else(|| self.nodes_at(at).pop());
+        for flow in innermost.into_iter().flat_map(|node| self.flows_about(node, Patience::Final, &subjects)) {
             let definitions = Definitions::of(&flow);
             named.extend(flow.procedures(&subjects(&flow)).into_iter().filter_map(|procedure| match procedure {
                 Procedure::Lambda(lambda) => definitions.callable(lambda),

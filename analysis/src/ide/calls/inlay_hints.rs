@@ -9,8 +9,8 @@ use crate::Snapshot;
 use crate::core::{Expr, ExprId};
 use crate::facts::{Possibility, Procedure, Subject};
 use crate::ide::FileRange;
+use crate::ide::flow::Flow;
 use crate::ide::flow::values::{Sort, Value, shortened};
-use crate::ide::flow::{Flow, Patience};
 use crate::ide::source::distinct;
 use crate::source_map::{Node, Origin};
 
@@ -31,7 +31,7 @@ impl Snapshot {
         let mut hints: BTreeMap<TextSize, Option<Vec<Value>>> = BTreeMap::new();
         let operators =
             |flow: &Flow| self.operators(flow, within).into_iter().map(|(it, _)| Subject::Expr(it)).collect();
-        for flow in self.flows_about(within.start(), Patience::Final, &operators) {
+        for flow in self.flows_within(within, &operators) {
             let definitions = Definitions::of(&flow);
             for (operator, head) in self.operators(&flow, within) {
                 let found = hidden_callees(&flow, &definitions, operator, self.datum(head));

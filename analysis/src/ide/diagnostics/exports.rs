@@ -13,7 +13,7 @@ use crate::source_map::Node;
 pub(super) fn unused_exports(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let (mut exported, mut used) = (Vec::new(), FxHashSet::default());
     for &root in membership::roots(db, file) {
-        let importers = &membership::importers(db, root).all;
+        let importers = membership::importers(db, root);
         for library in units::importable(db, root.id(db)) {
             let names = units::names(db, library);
             let own: Vec<_> = names.exports.iter().filter(|(node, _)| node.file == file.id(db)).collect();

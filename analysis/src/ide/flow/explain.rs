@@ -38,7 +38,7 @@ impl Snapshot {
         let of_values = |node: Node| {
             let flows = match callers {
                 Callers::Anyone => self.whole_flows(at.file),
-                Callers::Project => self.flows_about(at, Patience::Final, &|flow| flow.subjects_at(node)),
+                Callers::Project => self.flows_about(node, Patience::Final, &|flow| flow.subjects_at(node)),
             };
             self.explain_values(&flows, node, label, MAX_EXPLANATIONS)
         };

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use schemeflow_syntax::{Datum, TextRange, write_symbol};
 
 use super::values::{Value, shortened};
+use super::views::Depth;
 use super::{Flow, Patience};
 use crate::Snapshot;
 use crate::core::Expr;
@@ -23,6 +24,10 @@ pub struct Hover {
     pub sections: Vec<HoverSection>,
     /// The values are those that the project passes to a library. Another importer may pass others.
     pub is_from_callers: bool,
+    /// The analysis that is under way may rule some of the values out.
+    pub is_provisional: bool,
+    /// The project has more callers than one answer follows.
+    pub is_cut_short: bool,
     /// What the one procedure that it may be needs and returns. Program text in it is between backticks.
     pub contract: Option<String>,
     /// A sentence of ours: a builtin's description, or why there are no values.
@@ -94,7 +99,7 @@ impl Snapshot {
             Datum::List(_) => flow.form_subjects(node),
             _ => Vec::new(),
         };
-        let flows = self.flows_about(at, Patience::Prompt, &subjects);
+        let flows = self.flows_about(node, Patience::Prompt, &subjects);
         let mut hover = Hover { range: self.range(node).range, ..Hover::default() };
         match self.datum(node) {
             Datum::Symbol(name) => self.hover_name(&flows, node, name, &mut hover),
@@ -103,6 +108,9 @@ impl Snapshot {
         }
         hover.sections.retain(|section| !section.values.is_empty());
         hover.is_from_callers = flows.iter().any(|flow| flow.is_among_callers) && !hover.sections.is_empty();
+        let may_narrow = |section: &HoverSection| section.values.len() > 1 || section.values[0].label == "unknown";
+        let has_depth = |depth| hover.sections.iter().any(may_narrow) && flows.iter().any(|flow| flow.depth == depth);
+        (hover.is_provisional, hover.is_cut_short) = (has_depth(Depth::Provisional), has_depth(Depth::CutShort));
         (!hover.sections.is_empty()
             || hover.obstacle.is_some()
             || hover.note.is_some()
@@ -150,7 +158,7 @@ impl Snapshot {
     /// What the name at the cursor needs and returns, if it can only be one procedure.
     pub fn contract(&self, at: FilePosition) -> Option<String> {
         let node = self.node_at(at)?;
-        self.contract_at(&self.flows_about(at, Patience::Prompt, &|flow| flow.subjects_at(node)), node)
+        self.contract_at(&self.flows_about(node, Patience::Prompt, &|flow| flow.subjects_at(node)), node)
     }
 
     fn contract_at(&self, flows: &[Flow], node: Node) -> Option<String> {

@@ -7,7 +7,7 @@ use crate::ide::{FilePosition, FileRange};
 impl Snapshot {
     pub fn implementations(&self, at: FilePosition) -> Vec<FileRange> {
         let Some(node) = self.node_at(at) else { return Vec::new() };
-        let flows = self.flows_about(at, Patience::Final, &|flow| flow.subjects_at(node));
+        let flows = self.flows_about(node, Patience::Prompt, &|flow| flow.subjects_at(node));
         self.sorted(flows.iter().flat_map(|flow| {
             let procedures = flow.procedures(&flow.subjects_at(node));
             procedures.into_iter().filter_map(|procedure| flow.procedure_place(procedure))

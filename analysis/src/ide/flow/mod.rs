@@ -40,6 +40,7 @@ pub(in crate::ide) struct Flow<'a> {
     pub(in crate::ide) facts: Arc<Facts>,
     /// It shows what the project passes to a library, and another importer may pass more.
     is_among_callers: bool,
+    depth: views::Depth,
 }
 
 impl Flow<'_> {

@@ -11,14 +11,13 @@ impl Snapshot {
     /// The possible returns of the call whose parenthesis is under the cursor or just before it, or `None` if no call's is.
     pub fn returns_at_parenthesis(&self, at: FilePosition) -> Option<Vec<FileRange>> {
         let under = self.node_at(at).filter(|&node| self.head(node).is_some());
-        first_answer(under.into_iter().chain(self.list_before(at)).filter_map(|list| self.returns_of(at, list)))
+        first_answer(under.into_iter().chain(self.list_before(at)).filter_map(|list| self.returns_of(list)))
     }
 
     /// The possible returns of the innermost call around the cursor.
     pub fn returns(&self, at: FilePosition) -> Vec<FileRange> {
-        let before = self.list_before(at).and_then(|list| self.returns_of(at, list));
-        let around =
-            std::iter::once_with(|| self.nodes_at(at).into_iter().rev().find_map(|it| self.returns_of(at, it)));
+        let before = self.list_before(at).and_then(|list| self.returns_of(list));
+        let around = std::iter::once_with(|| self.nodes_at(at).into_iter().rev().find_map(|it| self.returns_of(it)));
         // With the cursor on a second parenthesis, either call may be meant.
         let is_on_list = self.node_at(at).is_some();
         let around = around.take(usize::from(before.is_none() || is_on_list)).flatten();
@@ -28,7 +27,7 @@ impl Snapshot {
     /// Nothing, if [`Self::returns`] has an answer.
     pub fn why_no_returns(&self, at: FilePosition) -> Option<String> {
         let reason = |node: Node| {
-            let flows = self.flows_of_call(at, node);
+            let flows = self.flows_of_call(node);
             let calls = flows.iter().flat_map(|flow| flow.calls_at(node).into_iter().map(move |call| (flow, call)));
             calls.max_by_key(|&(flow, call)| flow.facts.is_live(call)).map(|(flow, call)| flow.why_no_returns(call))
         };
@@ -37,13 +36,13 @@ impl Snapshot {
         })
     }
 
-    fn flows_of_call(&self, at: FilePosition, node: Node) -> Vec<Flow<'_>> {
+    fn flows_of_call(&self, node: Node) -> Vec<Flow<'_>> {
         let subjects = |flow: &Flow| if flow.calls_at(node).is_empty() { Vec::new() } else { flow.form_subjects(node) };
-        self.flows_about(at, Patience::Final, &subjects)
+        self.flows_about(node, Patience::Final, &subjects)
     }
 
-    fn returns_of(&self, at: FilePosition, node: Node) -> Option<Vec<FileRange>> {
-        let flows = self.flows_of_call(at, node);
+    fn returns_of(&self, node: Node) -> Option<Vec<FileRange>> {
+        let flows = self.flows_of_call(node);
         let calls: Vec<_> =
             flows.iter().flat_map(|flow| flow.calls_at(node).into_iter().map(move |call| (flow, call))).collect();
         let returns = calls

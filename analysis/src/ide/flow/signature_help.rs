@@ -85,8 +85,7 @@ impl Snapshot {
 
     fn call_signatures(&self, operator: Node, argument: usize) -> Vec<Signature> {
         let mut labels = Vec::new();
-        for flow in self.flows_about(self.range(operator).start(), Patience::Prompt, &|flow| flow.subjects_at(operator))
-        {
+        for flow in self.flows_about(operator, Patience::Prompt, &|flow| flow.subjects_at(operator)) {
             let mut prober = Prober::new(&flow.facts);
             for procedure in flow.procedures(&flow.subjects_at(operator)).into_iter().take(MAX_SIGNATURES) {
                 let doc = if let Procedure::Builtin(builtin) = procedure { Some(builtin.get().doc) } else { None };

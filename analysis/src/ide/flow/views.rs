@@ -1,16 +1,19 @@
 //! Which analysis answers a question.
 //!
-//! A file's own analysis holds for every importer, and is small. The project's callers are asked only about what it
-//! leaves open.
+//! A file's own analysis holds for every importer. The project's callers are asked only about what it leaves open.
+//! Where either is large and not ready, a slice of it answers.
 
 use std::sync::Arc;
 
 use super::Flow;
 use crate::database::flow::{self, View};
-use crate::database::{Analysis, Db, Outcome, membership, units};
-use crate::expand::UnitId;
+use crate::database::slices::{self, Question, Slice};
+use crate::database::{Analysis, Db, Outcome, units};
 use crate::facts::{Facts, Possibility, Subject};
-use crate::ide::FilePosition;
+use crate::ide::FileRange;
+use crate::ide::source::distinct;
+use crate::link::Linked;
+use crate::source_map::Node;
 use crate::{FileId, Snapshot};
 
 /// Whose calls of a library an answer is about.
@@ -27,6 +30,16 @@ pub enum Callers {
 pub(in crate::ide) enum Patience {
     Prompt,
     Final,
+}
+
+/// How much of what could be known some facts have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Depth {
+    Final,
+    /// The analysis that is under way may rule out some of their values.
+    Provisional,
+    /// They follow only some of the project's callers.
+    CutShort,
 }
 
 /// The expressions and variables that a question is about, in one program.
@@ -49,13 +62,24 @@ impl Snapshot {
             Patience::Prompt => analysis.prompt_facts(&self.db),
             Patience::Final => analysis.facts(&self.db),
         };
-        let linked = analysis.linked(&self.db);
+        let depth = if analysis.is_refined() { Depth::Final } else { Depth::Provisional };
+        self.flow_over(root, analysis.linked(&self.db), facts, view == View::Callers, depth)
+    }
+
+    fn flow_over(
+        &self,
+        root: FileId,
+        linked: &Linked,
+        facts: &Arc<Facts>,
+        is_among_callers: bool,
+        depth: Depth,
+    ) -> Flow<'_> {
         let (program, map) = (Arc::clone(&linked.program), Arc::clone(&linked.map));
-        Flow { snapshot: self, root, program, map, facts: Arc::clone(facts), is_among_callers: view == View::Callers }
+        Flow { snapshot: self, root, program, map, facts: Arc::clone(facts), is_among_callers, depth }
     }
 
     fn own_flow(&self, root: FileId, patience: Patience) -> Flow<'_> {
-        self.flow(root, flow::own_view(&self.db, self.db.file(root)), patience)
+        self.flow(root, View::Own, patience)
     }
 
     pub(super) fn has_libraries(&self, root: FileId) -> bool {
@@ -74,12 +98,13 @@ impl Snapshot {
 
     /// Like [`Self::own_flows`], however large a library's imports are.
     pub(in crate::ide) fn whole_flows(&self, file: FileId) -> Vec<Flow<'_>> {
-        self.roots(file).into_iter().map(|root| self.flow(root, View::Whole, Patience::Final)).collect()
+        self.roots(file).into_iter().map(|root| self.flow(root, View::Wide, Patience::Final)).collect()
     }
 
     /// For each root that has libraries, the facts among the project's callers.
     pub(in crate::ide) fn callers_flows(&self, file: FileId) -> Vec<Flow<'_>> {
-        let roots = self.roots(file).into_iter().filter(|&root| self.has_libraries(root) && !self.is_only_caller(root));
+        let roots =
+            self.roots(file).into_iter().filter(|&root| self.is_open_to_callers(root) || self.has_callers(root));
         roots.map(|root| self.flow(root, View::Callers, Patience::Final)).collect()
     }
 
@@ -88,42 +113,76 @@ impl Snapshot {
         self.own_flows(file).into_iter().chain(self.callers_flows(file)).collect()
     }
 
-    /// Whether the file's own program is all that imports its libraries.
-    fn is_only_caller(&self, root: FileId) -> bool {
-        membership::importers(&self.db, self.db.file(root)).outermost == [UnitId::top_level(root)]
+    /// Whether it has no program of its own.
+    fn is_open_to_callers(&self, root: FileId) -> bool {
+        let root = self.db.file(root);
+        flow::is_library(&self.db, root) || flow::is_widely_included(&self.db, root)
     }
 
-    /// For each program that a file is part of, the facts that say most about the subjects at a position.
-    pub(in crate::ide) fn flows_about(
+    fn has_callers(&self, root: FileId) -> bool {
+        self.has_libraries(root) && flow::has_callers(&self.db, self.db.file(root))
+    }
+
+    /// For each program that a datum is part of, the facts that say most about the subjects there.
+    pub(in crate::ide) fn flows_about(&self, node: Node, patience: Patience, subjects: Subjects) -> Vec<Flow<'_>> {
+        let tables = self.units_of(node.file).into_iter().map(|unit| self.names(unit));
+        let sites =
+            tables.flat_map(|names| names.at(node).filter_map(|it| names.bindings[names.origin(it.binding)].site));
+        // A name that is assigned or exported has no expression, and its variable is found where that is bound.
+        let nodes: Vec<Node> = distinct(
+            [node].into_iter().chain(self.parent(node).filter(|&it| self.head(it) == Some(node))).chain(sites),
+        );
+        let files = distinct(nodes.iter().map(|node| node.file));
+        self.best_flows(self.range(node), &files, &|node| nodes.contains(&node), patience, subjects)
+    }
+
+    /// The same for subjects anywhere in a range.
+    pub(in crate::ide) fn flows_within(&self, within: FileRange, subjects: Subjects) -> Vec<Flow<'_>> {
+        let spans = self.spans(within.file);
+        let is_inside = |node: Node| node.file == within.file && spans.range(node.id).intersect(within.range).is_some();
+        self.best_flows(within, &[within.file], &is_inside, Patience::Final, subjects)
+    }
+
+    fn best_flows(
         &self,
-        at: FilePosition,
+        place: FileRange,
+        files: &[FileId],
+        is_about: &dyn Fn(Node) -> bool,
         patience: Patience,
         subjects: Subjects,
     ) -> Vec<Flow<'_>> {
-        let flow_about = |root: FileId| {
-            let is_library = flow::is_library(&self.db, self.db.file(root));
-            let is_beside_program = || self.unit_around(root, at.file, &self.nodes_at(at)).library.is_some();
-            if !is_library && (!is_beside_program() || self.is_only_caller(root)) {
-                return self.first_answer(root, patience, subjects).unwrap_or_else(|| self.own_flow(root, patience));
-            }
-            let own = self.own_flow(root, patience);
-            if is_library && own.is_exact(&subjects(&own)) || self.is_only_caller(root) {
+        // What a `test` sees depends on every caller, whatever values they pass.
+        let has_permissions = self.units_of(place.file).into_iter().any(|it| !self.names(it).permissions.is_empty());
+        let best_flow = |root: FileId| {
+            let file = self.db.file(root);
+            let sliced = |slice: &Slice, is_among_callers: bool| {
+                let depth = match () {
+                    _ if slice.is_cut_short => Depth::CutShort,
+                    _ if is_among_callers => Depth::Final,
+                    _ => Depth::Provisional,
+                };
+                self.flow_over(root, &slice.linked, &slice.facts, is_among_callers, depth)
+            };
+            let question = Question { is_about, files, subjects: &|slice| subjects(&sliced(slice, false)) };
+            let may_slice = patience == Patience::Prompt && !has_permissions;
+            let slice = may_slice.then(|| slices::of_program(&self.db, file, &question)).flatten();
+            let own = slice.map_or_else(|| self.own_flow(root, patience), |slice| sliced(&slice, false));
+
+            let is_library = self.is_open_to_callers(root);
+            let is_beside_program =
+                || self.unit_around(root, place.file, &self.nodes_at(place.start())).library.is_some();
+            let is_settled = if is_library { own.is_exact(&subjects(&own)) } else { !is_beside_program() };
+            if is_settled || !is_library && !self.has_callers(root) {
                 return own;
             }
-            let callers = self.flow(root, View::Callers, patience);
+            let callers = match has_permissions || flow::has_few_callers(&self.db, file) {
+                true => self.flow(root, View::Callers, Patience::Final),
+                false => sliced(&slices::among_callers(&self.db, file, &question), true),
+            };
             let has_value = subjects(&callers).into_iter().any(|subject| !callers.facts.value_of(subject).is_none());
             if has_value { callers } else { own }
         };
-        self.roots(at.file).into_iter().map(flow_about).collect()
-    }
-
-    /// While a program with large imports is being solved, what it says by itself, if that leaves nothing open.
-    fn first_answer(&self, root: FileId, patience: Patience, subjects: Subjects) -> Option<Flow<'_>> {
-        let is_worthwhile = patience == Patience::Prompt && {
-            let (whole, near) = (self.analysis(root, View::Whole), self.analysis(root, View::Near));
-            !whole.is_solved() && whole.size() > 2 * near.size()
-        };
-        is_worthwhile.then(|| self.flow(root, View::Near, patience)).filter(|near| near.is_exact(&subjects(near)))
+        self.roots(place.file).into_iter().map(best_flow).collect()
     }
 }
 

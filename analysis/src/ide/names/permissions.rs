@@ -37,7 +37,7 @@ impl Snapshot {
     /// The units of these files and all that import them: a macro may write a name that its user's text lacks.
     pub(super) fn with_importers(&self, files: &[FileId]) -> Vec<UnitId> {
         let roots = distinct(files.iter().flat_map(|&file| self.roots(file)));
-        let importing = roots.iter().flat_map(|&root| importers(&self.db, self.db.file(root)).all.iter().copied());
+        let importing = roots.iter().flat_map(|&root| importers(&self.db, self.db.file(root)).iter().copied());
         distinct(roots.iter().flat_map(|&root| self.units_of(root)).chain(importing))
     }
 

@@ -3,3 +3,4 @@
 mod projects;
 mod queries;
 mod refactor;
+mod slices;

@@ -86,16 +86,16 @@ fn names_need_no_linked_program() {
 }
 
 #[test]
-fn libraries_share_their_callers_and_closing_frees_them() {
+fn closing_a_library_frees_its_analyses() {
     let mut fixture = started(&FILES);
     for (name, text, parameter) in [("tools.sld", TOOLS, "f x)"), ("middle.sld", MIDDLE, "n) (twice")] {
         let (file, offset) = (fixture.file(name), TextSize::new(text.find(parameter).unwrap() as u32));
         fixture.host.set_buffer(file, Some(text.into()));
         assert!(fixture.snapshot().hover(FilePosition { file, offset }).unwrap().is_from_callers);
     }
-    assert_eq!(fixture.kept_analyses(), 3, "one for each library, and one for their callers");
+    assert_eq!(fixture.kept_analyses(), 2, "one for each library");
     fixture.host.set_buffer(fixture.file("tools.sld"), None);
-    assert_eq!(fixture.kept_analyses(), 2);
+    assert_eq!(fixture.kept_analyses(), 1);
     fixture.host.set_buffer(fixture.file("middle.sld"), None);
     assert_eq!(fixture.kept_analyses(), 0);
 }

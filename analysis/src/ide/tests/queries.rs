@@ -18,7 +18,7 @@ fn an_edit_to_comments_or_whitespace_moves_positions_and_runs_no_analysis() {
     let mut fixture = Fixture::new(PROGRAM);
     fixture.host.set_buffer(fixture.cursor.file, Some(PROGRAM.into()));
     assert_eq!(dead_arm(&fixture), (33, "'off".to_owned()));
-    let analyses = ["expansion", "whole_recipe", "verdict"];
+    let analyses = ["expansion", "own_recipe", "verdict"];
     let executed = fixture.executed();
     assert!(analyses.iter().all(|query| ran(&executed, query)), "{executed:?}");
 
@@ -41,7 +41,7 @@ fn an_edit_leaves_unrelated_files_alone() {
     fixture.executed();
     fixture.host.set_buffer(other, Some("(display 2)".into()));
     dead_arm(&fixture);
-    assert_eq!(fixture.executed(), ["parse", "data", "forms", "own_evidence", "survey"]);
+    assert_eq!(fixture.executed(), ["parse", "data", "forms", "own_evidence", "header"]);
 }
 
 #[test]

@@ -33,6 +33,11 @@ pub(super) static EXPORTS: Exports = Exports {
         (Purpose::Handles, "with-exception-handler"),
         (Purpose::Initialises, "initialize"),
         (
+            Purpose::Reflects,
+            "class-direct-methods class-methods class-direct-subclasses class-subclasses slot-definition-getter \
+            slot-definition-setter slot-definition-accessor",
+        ),
+        (
             Purpose::Governs,
             "make make-instance allocate-instance slot-missing slot-unbound no-applicable-method no-method \
             no-next-method compute-cpl compute-get-n-set compute-getter-method compute-setter-method compute-slots",

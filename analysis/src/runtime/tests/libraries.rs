@@ -11,13 +11,19 @@ use super::generator::{self, Language};
 use super::observe::{Seen, observe};
 use super::soundness::{Tally, engines, find_fault, seeds};
 use super::{expanded, with_stack};
+use crate::Settings;
 use crate::checks::{AllOwn, flow_findings};
+use crate::database::Db;
+use crate::database::flow::{View, analysis, imports};
+use crate::database::slices::{self, Question, Slice};
+use crate::database::testing::Fixture;
 use crate::expand::{UnitId, Units};
 use crate::facts::{Facts, Possibility, Procedure, Subject};
-use crate::link::{Extent, Linked, OneFile, Plan, expand_text};
+use crate::link::{Imports, Limits, Linked, OneFile, expand_text};
 use crate::solver::solve;
 use crate::source_map::{FileId, Node, Origin};
-use crate::{Engine, Settings};
+
+const SLICES_A_PROJECT: usize = 12;
 
 const STANDARD: &str = "(scheme case-lambda) (scheme char) (scheme file) (scheme lazy) (scheme process-context) (scheme read) (scheme write)";
 
@@ -99,9 +105,7 @@ fn is_same(one: Procedure, in_one: &Linked, other: Procedure, in_other: &Linked)
 }
 
 /// The first thing that the whole project's run did in some code, and that a view of that code denies.
-fn fault_in_view(run: &Case, view: &Linked, engine: Engine, is_shown: &dyn Fn(Node) -> bool) -> Option<String> {
-    let facts =
-        Facts::refined(solve(view.program.clone(), &|| {}), &Settings { engine, ..Settings::default() }, &|| {});
+fn fault_in_view(run: &Case, view: &Linked, facts: &Facts, is_shown: &dyn Fn(Node) -> bool) -> Option<String> {
     let mut copies: FxHashMap<Node, Vec<Subject>> = FxHashMap::default();
     let all = view.map.exprs.ids().map(Subject::Expr).chain(view.map.variables.ids().map(Subject::Variable));
     all.for_each(|subject| {
@@ -127,10 +131,43 @@ fn fault_in_view(run: &Case, view: &Linked, engine: Engine, is_shown: &dyn Fn(No
             return Some(format!("value: {} was {seen:?}, not among {possibilities:?}", run.shown(*subject)));
         }
     }
-    let finding = flow_findings(&facts, &view.map, &AllOwn, &|| {})
-        .into_iter()
-        .find(|it| is_shown(it.first) && run.is_false(it))?;
-    Some(format!("finding: {finding:?}"))
+    None
+}
+
+fn false_finding(run: &Case, view: &Linked, facts: &Facts, is_shown: &dyn Fn(Node) -> bool) -> Option<String> {
+    let findings = flow_findings(facts, &view.map, &AllOwn, &|| {});
+    findings.into_iter().find(|it| is_shown(it.first) && run.is_false(it)).map(|it| format!("finding: {it:?}"))
+}
+
+/// Asks about some of the names that the run evaluated, each in a slice of its own.
+fn fault_in_slices(run: &Case, random: &mut Rng) -> Option<String> {
+    let fixture = Fixture::new(run.text);
+    let (db, file) = (&fixture.snapshot().db, fixture.cursor.file);
+    let name =
+        |subject: Subject| if let Origin::Written(node) = origin(run.expansion, subject) { Some(node) } else { None };
+    let mut nodes: Vec<Node> = run.observed.values.iter().filter_map(|(subject, _)| name(*subject)).collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    random.shuffle(&mut nodes);
+    nodes.into_iter().take(SLICES_A_PROJECT).find_map(|node| {
+        let subjects = |slice: &Slice| {
+            let all = slice
+                .linked
+                .map
+                .exprs
+                .ids()
+                .map(Subject::Expr)
+                .chain(slice.linked.map.variables.ids().map(Subject::Variable));
+            all.filter(|&subject| origin(&slice.linked, subject) == Origin::Written(node)).collect()
+        };
+        let question = Question { is_about: &|other| other == node, files: &[file], subjects: &subjects };
+        let slices = [
+            slices::within(db, db.file(file), imports(db, db.file(file)), &question),
+            Some(slices::among_callers(db, db.file(file), &question)),
+        ];
+        let fault = |slice: Slice| fault_in_view(run, &slice.linked, &slice.facts, &|other| other == node);
+        slices.into_iter().flatten().find_map(fault).map(|fault| fault + "\nin a slice")
+    })
 }
 
 fn fault_in_views(text: &str, seed: u64) -> Option<String> {
@@ -144,15 +181,24 @@ fn fault_in_views(text: &str, seed: u64) -> Option<String> {
         |node: Node| libraries.get(top_level.partition_point(|&form| form <= node.id) - 1).copied().unwrap_or(top);
     let mut random = Rng::with_seed(seed);
     for &unit in libraries.iter().chain([&top]) {
-        for extent in [Extent::Within(random.usize(..80)), Extent::RELEVANT] {
-            let view = file.link(&Plan { own: vec![unit], opened: vec![unit], extent, runs_apart: false });
-            if let Some(fault) = fault_in_view(&run, &view, Engine::Auto, &|node| unit_of(node) == unit) {
-                return Some(format!("{fault}\nin {unit:?} with {extent:?}"));
+        for budget in [random.usize(..80), usize::MAX] {
+            let view = file.link(
+                &Imports::new(vec![unit], [unit].into_iter().collect(), &|it| file.outline(it))
+                    .plan(Limits::of_size(budget)),
+            );
+            let facts = Facts::refined(solve(view.program.clone(), &|| {}), &Settings::default(), &|| {});
+            let is_shown = |node| unit_of(node) == unit;
+            let fault = fault_in_view(&run, &view, &facts, &is_shown);
+            if let Some(fault) = fault.or_else(|| false_finding(&run, &view, &facts, &is_shown)) {
+                return Some(format!("{fault}\nin {unit:?} with {budget}"));
             }
         }
     }
-    let callers = file.link(&Plan { own: vec![top], opened: Vec::new(), extent: Extent::Everything, runs_apart: true });
-    fault_in_view(&run, &callers, Engine::Solver, &|_| true).map(|fault| fault + "\namong the callers")
+    let fixture = Fixture::new(text);
+    let db = &fixture.snapshot().db;
+    let callers = analysis(db, db.file(fixture.cursor.file), View::Callers);
+    let fault = fault_in_view(&run, callers.linked(db), callers.facts(db), &|_| true);
+    fault.map(|fault| fault + "\namong the callers").or_else(|| fault_in_slices(&run, &mut random))
 }
 
 #[test]

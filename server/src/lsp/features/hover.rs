@@ -9,6 +9,8 @@ use crate::lsp::context::Context;
 use crate::printable::{code_block, code_span, plain, plain_lines};
 
 const OTHER_IMPORTERS: &str = "This is what the project passes. Other importers may pass anything.";
+const SOME_CALLERS: &str = "The project has more callers than one answer follows, and they may pass anything.";
+const PROVISIONAL: &str = "This is a first answer. The full analysis may rule some of it out.";
 
 const OPEN: &str = "schemeflow.openLocation";
 
@@ -25,7 +27,12 @@ pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionPara
     let page = Page { context, file: at.file, is_markdown };
     let signature = hover.signature.as_deref().map(|text| page.block("scheme", text));
     let sections = hover.sections.iter().map(|section| page.section(section));
-    let caveat = hover.is_from_callers.then(|| OTHER_IMPORTERS.to_owned());
+    let caveats = [
+        (hover.is_from_callers && !hover.is_cut_short, OTHER_IMPORTERS),
+        (hover.is_cut_short, SOME_CALLERS),
+        (hover.is_provisional, PROVISIONAL),
+    ];
+    let caveats = caveats.into_iter().filter(|&(applies, _)| applies).map(|(_, caveat)| caveat.to_owned());
     let contract = hover
         .contract
         .as_deref()
@@ -38,7 +45,7 @@ pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionPara
         .into_iter()
         .chain(sections)
         .chain(contract)
-        .chain(caveat)
+        .chain(caveats)
         .chain(note)
         .chain(obstacle)
         .chain(comment)

@@ -1,4 +1,5 @@
-;; What a procedure loads becomes part of its caller, and gets at that caller's imports.
+;; What a procedure loads may be any script of the project, and that gets at its caller's imports.
 (use-modules (runner) (steps))
 (twice (lambda () 'ring))
+(thrice (lambda () 'ring))
 (run-file (cadr (command-line)))

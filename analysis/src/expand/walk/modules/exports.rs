@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::core::{Expr, ExprId, VarId};
+use crate::expand::interface::PRIVATE_PREFIX;
 use crate::expand::names::{BindingId, BindingKind, Names, ScopeId};
 use crate::expand::scopes::{Form, Ident, Meaning, Name};
 use crate::expand::walk::Expander;
@@ -22,9 +23,8 @@ pub(super) enum Export<'a> {
     Unknown,
 }
 
-/// The key under which a module exports a name that is reached with `@@`. No identifier is written so.
 pub(super) fn private_key(name: &str) -> String {
-    format!("@@ {name}")
+    format!("{PRIVATE_PREFIX}{name}")
 }
 
 impl<'a> Expander<'a> {

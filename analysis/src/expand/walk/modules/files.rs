@@ -52,15 +52,6 @@ impl<'a> Expander<'a> {
         forms
     }
 
-    /// The top-level forms of a file that is no part of the unit.
-    pub(super) fn read_neighbour(&mut self, file: FileId) -> &'a [Syntax<'a>] {
-        let data = self.task.sources.forms(file);
-        let abridges = self.modules.abridges.replace(|word| word.starts_with("def") && word != "define-module");
-        let forms = self.reader(&data, Some(file), false).read_forms(data.top_level().iter().map(|&id| (id, false)));
-        self.modules.abridges = abridges;
-        forms
-    }
-
     /// The form of the library being expanded, unless an edit has taken it away.
     pub(super) fn read_library(&mut self) -> Option<Form<'a>> {
         let UnitId { file, library } = self.task.unit;

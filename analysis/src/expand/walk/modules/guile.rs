@@ -1,6 +1,5 @@
 //! Guile's modules.
 
-use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::exports::private_key;
@@ -13,7 +12,9 @@ use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
 use crate::expand::unit::External;
 use crate::expand::walk::Expander;
 use crate::implementations::{DECLARATIONS, MODULE_LOOKUPS, has_word};
+use crate::source_map::Node;
 use crate::worlds::header::passed_on;
+use crate::worlds::is_export_option;
 
 impl<'a> Expander<'a> {
     /// The name of `#:export`, or of the older `:export`.
@@ -173,62 +174,18 @@ impl<'a> Expander<'a> {
     pub(super) fn module_by_look(&mut self, module: UnitId) -> ImportSet {
         self.modules.imports.insert(module);
         self.modules.unread_imports.insert(module);
-        let (mut set, mut replaced, mut definitions) = (ImportSet::unseen(), Vec::new(), FxHashMap::default());
-        set.is_partial = false;
-        for form in self.read_neighbour(module.file) {
-            let is_plain =
-                |word: &str| word.starts_with("define") && self.host_has(word) || has_word(DECLARATIONS, word);
-            set.is_partial |= !self.env.head_word(form).is_some_and(is_plain);
-            self.exported_words(form, &mut replaced);
-            if let Some(name) = self.defined_by(form) {
-                definitions.entry(self.env.name(name.ident)).or_insert((form, name));
-            }
-        }
-        for word in replaced {
-            let definition = definitions.get(word).copied();
-            let definer = definition.and_then(|(form, _)| self.env.head_word(form));
-            let is_value = matches!(definer, Some("define" | "define*" | "define-public" | "define*-public"));
-            let binding = self.env.new_binding(
-                word,
-                BindingKind::Unknown,
-                if is_value { Meaning::UnknownValue } else { Meaning::Unknown },
-            );
-            if let Some((form, name)) = definition {
-                (self.env.names.bindings[binding].definition, self.env.names.bindings[binding].site) =
-                    (form.written(), name.form.written());
-            }
+        let (look, node) = (self.task.sources.look(module.file), |id| Node { file: module.file, id });
+        let is_plain =
+            |word: &SmolStr| word.starts_with("define") && self.host_has(word) || has_word(DECLARATIONS, word);
+        let mut set = ImportSet { is_partial: !look.heads.iter().all(is_plain), ..ImportSet::unseen() };
+        for export in &look.exports {
+            let word = self.task.renamed.get(&node(export.node)).unwrap_or(&export.name);
+            let meaning = if export.is_value { Meaning::UnknownValue } else { Meaning::Unknown };
+            let binding = self.env.new_binding(word, BindingKind::Unknown, meaning);
+            let made = &mut self.env.names.bindings[binding];
+            (made.definition, made.site) = export.definition.map(|(form, name)| (node(form), node(name))).unzip();
             set.names.push((self.env.intern(word), binding));
         }
         set
     }
-
-    /// The name that a top-level form looks like it defines.
-    fn defined_by(&self, form: Form<'a>) -> Option<Name<'a>> {
-        let target =
-            form.operands().first().filter(|_| self.env.head_word(form).is_some_and(|word| word.starts_with("def")))?;
-        Name::of(target.head().unwrap_or(target)).filter(|_| self.env.head_word(form) != Some("define-module"))
-    }
-
-    /// The names that one top-level form of a module exports.
-    fn exported_words(&self, form: Form<'a>, words: &mut Vec<&'a str>) {
-        let outside = |spec: Form<'a>| self.env.word(spec.children().last().unwrap_or(spec));
-        match self.env.head_word(form) {
-            Some("define-module") => {
-                let lists = self.options(form.operands()).into_iter().filter(|(option, _)| is_export_option(option));
-                words.extend(lists.flat_map(|(_, list)| list.children()).filter_map(outside));
-            }
-            Some("export" | "export!" | "re-export") => words.extend(form.operands().iter().filter_map(outside)),
-            Some("define-public" | "define*-public") => {
-                words.extend(self.defined_by(form).map(|name| self.env.name(name.ident)));
-            }
-            _ => {}
-        }
-    }
-}
-
-fn is_export_option(option: &str) -> bool {
-    matches!(
-        option,
-        "export" | "export-syntax" | "replace" | "re-export" | "re-export-syntax" | "re-export-and-replace"
-    )
 }

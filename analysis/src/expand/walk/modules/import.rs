@@ -305,13 +305,17 @@ impl<'a> Expander<'a> {
     /// into or round it, so that whichever file is open shows it.
     fn can_wait_for(&mut self, library: UnitId, spec: Form<'a>) -> bool {
         let Task { unit, sources, .. } = self.task;
+        let declared = self.modules.may_be_imported.then(|| sources.declared_imports(unit));
         // Cycles are looked for among declarations, so one through an import that a macro wrote would be missed.
-        if self.modules.may_be_imported && !sources.declared_imports(unit).early.contains(&library) {
-            let all = |unit| {
-                let imports = sources.declared_imports(unit);
-                [&imports.early[..], &imports.late].concat()
-            };
-            return sources.declared_imports(unit).late.contains(&library) && way_back(library, unit, &all).is_none();
+        if let Some(declared) = declared.filter(|it| !it.early.contains(&library)) {
+            return declared.late.contains(&library) && !self.modules.cycles.leads_back(library, unit, true, sources);
+        }
+        if !sources.may_lead_to_cycle(library) {
+            return true;
+        }
+        // Guile's modules may import each other.
+        if library.library.is_none() {
+            return !self.modules.cycles.leads_back(library, unit, false, sources);
         }
         let Some(cycle) = self.modules.cycles.after(library, sources) else { return true };
         let way_back = way_back(library, unit, &|unit| sources.declared_imports(unit).early.clone());
@@ -321,7 +325,6 @@ impl<'a> Expander<'a> {
             Some(format!("({})", forms.get(member.library? as usize)?.name.join(" ")))
         };
         let names: Vec<String> = members.iter().filter_map(name).collect();
-        // Guile's modules may import each other.
         if names.len() == members.len() {
             self.limit_error(spec, format!("import cycle: {}", names.join(" imports ")));
         }

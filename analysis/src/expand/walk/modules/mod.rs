@@ -31,7 +31,7 @@ use crate::expand::sources::DeclaredImports;
 use crate::expand::unit::Opening;
 use crate::implementations::{FOREIGN_MARKERS, Quirks, has_word, is_listed_language};
 use crate::source_map::{FileId, Node};
-use crate::worlds::header::{LibraryName, early_imports, header};
+use crate::worlds::header::LibraryName;
 use crate::worlds::{FileKind, Shape, language};
 
 pub(super) use features::Choice;
@@ -203,13 +203,12 @@ impl<'a> Expander<'a> {
     /// The modules that this top level may import.
     pub(super) fn survey_module(self) -> DeclaredImports {
         let (sources, file) = (self.task.sources, self.task.unit.file);
-        let forms = sources.forms(file);
-        let header = header(&forms);
+        let header = sources.header(file);
         let find = |names: &[LibraryName]| -> Vec<UnitId> {
             let names = names.iter().filter(|name| !import::is_built_in(name));
             names.filter_map(|name| sources.library(file, name, self.implementation())).collect()
         };
-        let mut early = find(&early_imports(&forms));
+        let mut early = find(&header.early_imports);
         early.extend(header.requires.iter().filter_map(|path| self.racket_module(file, path)));
         let late: IndexSet<UnitId, FxBuildHasher> =
             find(&header.imports).into_iter().filter(|it| !early.contains(it)).collect();

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use crate::core::{Expr, VarId};
+use crate::expand::interface::Shared;
 use crate::expand::names::{BindingKind, Names, ScopeId};
 use crate::expand::scopes::{Dialect, Meaning};
 use crate::expand::walk::Expander;
@@ -111,6 +112,12 @@ impl Expander<'_> {
             let form = self.core.emit(Expr::Opaque { reads: Box::default(), assigns }, Origin::Prelude);
             self.core.program.forms.insert(0, form);
         }
+    }
+
+    pub(in crate::expand::walk) fn imported_globals(&self) -> Vec<Shared> {
+        let visible = self.env.names.scopes[Names::ROOT].bindings.iter().map(|&it| self.env.names.origin(it));
+        let variables = visible.filter(|&binding| matches!(self.env.meaning(binding), Meaning::Variable(_)));
+        variables.filter_map(|binding| self.imports.origin(binding)).collect()
     }
 
     /// In a group or among modules, one file's `eval` would otherwise leave nothing known of any procedure.

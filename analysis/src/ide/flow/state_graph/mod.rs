@@ -8,6 +8,7 @@ use schemeflow_syntax::write_symbol;
 
 use self::names::Namer;
 use super::Flow;
+use super::views::Depth;
 use crate::core::ExprId;
 use crate::database::flow::View;
 use crate::facts::Facts;
@@ -69,13 +70,13 @@ impl Snapshot {
     /// Runs the machine on the whole program. `adjust` is given the file's own settings.
     pub fn state_graph(&self, file: FileId, adjust: &dyn Fn(Settings) -> Settings, max_states: usize) -> StateGraph {
         let root = self.roots(file)[0];
-        let analysis = self.analysis(root, View::Whole);
+        let analysis = self.analysis(root, View::Wide);
         let (linked, solved) = (analysis.linked(&self.db), analysis.solved(&self.db));
         let settings = adjust(*analysis.settings());
         let graph = explore(solved, &settings, max_states, &|| self.poll());
         let (program, map) = (Arc::clone(&linked.program), Arc::clone(&linked.map));
         let facts = Arc::new(Facts::from_solver(Arc::clone(solved)));
-        let flow = Flow { snapshot: self, root, program, map, facts, is_among_callers: false };
+        let flow = Flow { snapshot: self, root, program, map, facts, is_among_callers: false, depth: Depth::Final };
         let mut namer = Namer::new(&flow, &graph, file);
         let states = graph.states.iter().inspect(|_| self.poll()).map(|state| namer.state(state)).collect();
         let edge =

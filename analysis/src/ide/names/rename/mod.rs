@@ -179,7 +179,7 @@ impl Snapshot {
         // An importer that never mentions the name may still have one that the new name collides with.
         if sought.is_top_level {
             let roots = distinct(distinct(files).into_iter().flat_map(|file| self.roots(file)));
-            plan.change.units.extend(roots.into_iter().flat_map(|root| &importers(&self.db, self.db.file(root)).all));
+            plan.change.units.extend(roots.into_iter().flat_map(|root| importers(&self.db, self.db.file(root))));
         }
         plan.change.spellings.insert(sought.binding.name.clone(), sought.name.clone());
         plan.sought.push(sought);

@@ -241,7 +241,7 @@ impl Trial<'_> {
             }
             let forms = [&linked.program.forms[..first], &linked.program.forms[first + index..][..1]].concat();
             let program = Arc::new(Program { forms, ..Program::clone(&linked.program) });
-            self.check_run(call, returned, &Linked { program, map: linked.map.clone(), problems: Vec::new() });
+            self.check_run(call, returned, &Linked { program, map: linked.map.clone(), ..Linked::default() });
         }
     }
 

@@ -1,0 +1,74 @@
+//! Keeps the expanded units that were used last.
+//!
+//! Salsa keeps what is small of every unit: its interface and its outline. It could free the rest only between edits,
+//! and by count, while one question may expand a thousand files of any size.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::expand::{Unit, UnitId};
+
+/// How many expressions and names all but the latest few may have together.
+const MAX_WEIGHT: usize = 700_000;
+const ALWAYS_KEPT: usize = 2;
+
+#[derive(Default)]
+pub(crate) struct KeptUnits(Mutex<Kept>);
+
+#[derive(Default)]
+struct Kept {
+    units: IndexMap<UnitId, Entry, FxBuildHasher>,
+    weight: usize,
+    clock: u64,
+}
+
+struct Entry {
+    /// That of the expansion which salsa has. The unit may be an equal one that was made later.
+    stamp: u64,
+    unit: Arc<Unit>,
+    last_use: u64,
+}
+
+fn weight(unit: &Unit) -> usize {
+    unit.program.exprs.len() + unit.names.bindings.len()
+}
+
+impl KeptUnits {
+    fn kept(&self) -> MutexGuard<'_, Kept> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn get(&self, id: UnitId, stamp: u64) -> Option<Arc<Unit>> {
+        let Kept { units, clock, .. } = &mut *self.kept();
+        let entry = units.get_mut(&id).filter(|entry| entry.stamp == stamp)?;
+        *clock += 1;
+        entry.last_use = *clock;
+        Some(Arc::clone(&entry.unit))
+    }
+
+    pub(super) fn insert(&self, id: UnitId, stamp: u64, unit: &Arc<Unit>) {
+        let mut kept = self.kept();
+        kept.clock += 1;
+        let entry = Entry { stamp, unit: Arc::clone(unit), last_use: kept.clock };
+        let mut dropped = Vec::from_iter(kept.units.insert(id, entry));
+        kept.weight = kept.weight + weight(unit) - dropped.first().map_or(0, |entry| weight(&entry.unit));
+        if kept.weight > MAX_WEIGHT {
+            // Room for a quarter more, so that sorting is rare.
+            kept.units.sort_unstable_by(|_, one, _, other| other.last_use.cmp(&one.last_use));
+            while kept.weight > MAX_WEIGHT / 4 * 3 && kept.units.len() > ALWAYS_KEPT {
+                dropped.extend(kept.units.pop().map(|(_, entry)| entry));
+                kept.weight -= dropped.last().map_or(0, |entry| weight(&entry.unit));
+            }
+        }
+        // Freeing takes a while, and needs no lock.
+        drop(kept);
+    }
+
+    pub(super) fn release(&self, is_unwanted: impl Fn(UnitId) -> bool) {
+        let mut kept = self.kept();
+        kept.units.retain(|&id, _| !is_unwanted(id));
+        kept.weight = kept.units.values().map(|entry| weight(&entry.unit)).sum();
+    }
+}

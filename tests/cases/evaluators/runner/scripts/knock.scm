@@ -1,0 +1,1 @@
+(twice (lambda () 'knock)) ; schemeflow: allow unbound-variable
