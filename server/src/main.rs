@@ -3,6 +3,7 @@
 mod cli;
 mod config;
 mod disk;
+mod frame;
 mod lines;
 mod lsp;
 mod memory;

@@ -34,6 +34,7 @@ pub(super) fn service() -> (LspService<Backend>, ClientSocket) {
         .custom_method("schemeflow/states", Backend::states)
         .custom_method("schemeflow/structure", Backend::structure)
         .custom_method("schemeflow/expandMacro", Backend::expand_macro)
+        .custom_method("window/workDoneProgress/cancel", Backend::stop_work)
         .finish()
 }
 
@@ -69,6 +70,10 @@ impl Backend {
         feature: Feature<TextDocumentPositionParams, T>,
     ) -> Result<T> {
         self.about(params.text_document.uri.clone(), pace, params, feature).await
+    }
+
+    async fn stop_work(&self, params: WorkDoneProgressCancelParams) {
+        self.session.stoppable.stop(&params.token);
     }
 
     async fn returns(&self, params: TextDocumentPositionParams) -> Result<Vec<Location>> {
@@ -218,7 +223,7 @@ impl LanguageServer for Backend {
 
     async fn goto_implementation(&self, params: GotoImplementationParams) -> Result<Option<GotoDefinitionResponse>> {
         let at = params.text_document_position_params;
-        self.at(Patient, at, navigation::implementations).await.map(|it| Some(it.into()))
+        self.at(Prompt, at, navigation::implementations).await.map(|it| Some(it.into()))
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {

@@ -9,6 +9,7 @@ mod capabilities;
 mod context;
 mod documents;
 mod features;
+mod progress;
 mod session;
 mod settings;
 mod transport;
@@ -18,6 +19,9 @@ mod workers;
 use std::process::ExitCode;
 
 use tracing::level_filters::LevelFilter;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::fmt::format::FmtSpan;
+use tracing_subscriber::prelude::*;
 
 pub(crate) use self::features::states;
 
@@ -28,7 +32,10 @@ const LOG_VARIABLE: &str = "SCHEMEFLOW_LOG";
 pub(crate) fn serve() -> Result<ExitCode, String> {
     crate::memory::keep_little();
     let level = std::env::var(LOG_VARIABLE).ok().and_then(|level| level.parse().ok()).unwrap_or(LevelFilter::WARN);
-    tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).log_internal_errors(false).init();
+    // At `debug`, each stage of the work is logged with its time as it ends. The libraries' own logs would bury that.
+    let targets = Targets::new().with_default(level.min(LevelFilter::WARN)).with_target("schemeflow", level);
+    let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_span_events(FmtSpan::CLOSE);
+    tracing_subscriber::registry().with(lines.with_target(false).log_internal_errors(false)).with(targets).init();
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .build()

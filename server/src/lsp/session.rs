@@ -13,6 +13,7 @@ use tower_lsp::lsp_types::{MessageType, TextDocumentContentChangeEvent, Url};
 use super::capabilities::Capabilities;
 use super::context::Context;
 use super::documents::{Document, Documents, path_of};
+use super::progress::Stoppable;
 use super::settings::Settings;
 use super::workers::Pace;
 use crate::config::FileSets;
@@ -27,6 +28,7 @@ pub(super) struct Session {
     pub(super) changed: Notify,
     pub(super) edited: Notify,
     pub(super) closed: Notify,
+    pub(super) stoppable: Stoppable,
     state: Mutex<State>,
 }
 
@@ -49,7 +51,8 @@ impl Session {
         let (documents, twins, capabilities, settings) = Default::default();
         let host = Host::new(disk.clone());
         let state = State { host, documents, twins, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
-        Self { client, disk, changed: Notify::new(), edited: Notify::new(), closed: Notify::new(), state: state.into() }
+        let (changed, edited, closed, stoppable) = Default::default();
+        Self { client, disk, changed, edited, closed, stoppable, state: state.into() }
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {
@@ -214,8 +217,23 @@ impl Session {
         self.ask_with(|state| Some(state.context()), pace, question).await
     }
 
-    /// The question is void once `context` gives none.
+    /// The question is void once `context` gives none, or the user stops it.
     pub(super) async fn ask_with<T: Send + 'static>(
+        &self,
+        context: impl Fn(&State) -> Option<Context>,
+        pace: Pace,
+        question: impl Fn(&Context) -> T + Send + Sync + 'static,
+    ) -> Result<T> {
+        let title = if pace == Pace::Background { "Analysing Scheme" } else { "Finding the answer" };
+        let shows_progress = self.capabilities().has("window/workDoneProgress");
+        tokio::select! {
+            biased;
+            answer = self.ask_until_answered(context, pace, question) => answer,
+            () = self.stoppable.until_stopped(&self.client, title), if shows_progress => Err(Error::request_cancelled()),
+        }
+    }
+
+    async fn ask_until_answered<T: Send + 'static>(
         &self,
         context: impl Fn(&State) -> Option<Context>,
         pace: Pace,
@@ -226,8 +244,8 @@ impl Session {
             // A snapshot must go straight to a worker: held across an await, it would block the next edit for ever.
             let (worker, _interest) = {
                 let (context, question) = (context(&self.state()).ok_or(Error::content_modified())?, question.clone());
-                let interest = context.snapshot.interest();
-                (pace.spawn(move || context.snapshot.run(|_| question(&context))), interest)
+                let (interest, request) = (context.snapshot.interest(), tracing::Span::current());
+                (pace.spawn(move || request.in_scope(|| context.snapshot.run(|_| question(&context)))), interest)
             };
             match worker.await {
                 Ok(Ok(answer)) => return Ok(answer),

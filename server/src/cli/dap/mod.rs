@@ -1,9 +1,6 @@
 //! `schemeflow dap`: the Debug Adapter Protocol. One thread runs the program in slices, and answers requests between.
 
 mod breakpoints;
-#[path = "../../lsp/transport/frame.rs"]
-#[allow(clippy::duplicate_mod, reason = "both protocols frame their messages alike")]
-mod frame;
 mod inspection;
 mod launch;
 mod places;

@@ -11,9 +11,9 @@ use dapts::{IEvent, Message, OutputEvent, OutputEventCategory, Response, event};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::frame;
 use crate::cli::process::Console;
 use crate::cli::tell;
+use crate::frame;
 
 /// How many messages may wait for a client that is slow to read, before the program waits too.
 const MAX_WAITING: usize = 1_024;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_analysis::{self as analysis, FileId, FileWorld, Implementation, Outcome};
 use serde_json::{Value, json};
+use tower_lsp::jsonrpc::ErrorCode;
 use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
 
@@ -135,6 +136,7 @@ impl Analyser {
         {
             _ if is_stale(&self.session.state()) => return None,
             Ok(update) => update,
+            Err(error) if error.code == ErrorCode::RequestCancelled => return None,
             // After a panic, no diagnostics are better than stale ones.
             Err(_) => {
                 let to_push = (!client.pulls_diagnostics()).then(Vec::new);

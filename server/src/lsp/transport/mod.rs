@@ -3,7 +3,6 @@
 //! It stands in for the library's own loop, which ends at the first bad message, outlives `exit`, dies of a
 //! handler's panic, and may start handlers out of order.
 
-mod frame;
 mod spelling;
 
 use std::future::poll_fn;
@@ -22,6 +21,9 @@ use tokio::sync::mpsc;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
+use tracing::{Instrument, debug_span};
+
+use crate::frame;
 
 const SERVER_NOT_INITIALIZED: i64 = -32002;
 
@@ -192,7 +194,8 @@ impl<S: LanguageServer> Connection<S> {
     async fn start(&mut self, request: Request, id: Option<Id>) -> Reply {
         let method = request.method().to_owned();
         _ = poll_fn(|context| self.service.poll_ready(context)).await;
-        let handled = AssertUnwindSafe(self.service.call(request)).catch_unwind();
+        let handled =
+            AssertUnwindSafe(self.service.call(request).instrument(debug_span!("request", method))).catch_unwind();
         Box::pin(handled.map(move |handled| match handled {
             Ok(Ok(Some(response))) => Some(response),
             // The library leaves an unknown `$/` request unanswered.

@@ -13,7 +13,7 @@ const MAX_HEADER_BYTES: u64 = 8 << 10;
 const LENGTH_HEADER: &str = "content-length:";
 
 /// The next message, or why it is not JSON. `None` at the end of the input.
-pub(super) fn read(input: &mut impl BufRead) -> Option<Result<Value, String>> {
+pub(crate) fn read(input: &mut impl BufRead) -> Option<Result<Value, String>> {
     let length = read_length(input)?;
     let mut content = input.take(length);
     if length > MAX_MESSAGE_BYTES {
@@ -60,7 +60,7 @@ fn without_lone_surrogates(json: &str) -> String {
     mended + rest
 }
 
-pub(super) fn write(output: &mut impl Write, body: &str) -> io::Result<()> {
+pub(crate) fn write(output: &mut impl Write, body: &str) -> io::Result<()> {
     output.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
     output.flush()
 }
