@@ -10,7 +10,7 @@ use schemeflow_analysis::System;
 /// What stands for the program's standard streams.
 pub(super) trait Console {
     fn input(&self) -> Box<dyn BufRead> {
-        Box::new(io::stdin().lock())
+        interruptible(Box::new(io::stdin().lock()))
     }
 
     fn output(&self) -> Box<dyn Write> {
@@ -20,6 +20,15 @@ pub(super) trait Console {
     fn errors(&self) -> Box<dyn Write> {
         Box::new(io::stderr())
     }
+}
+
+/// For a reader of standard input, so that Ctrl-C ends its wait for a line.
+pub(super) fn interruptible(input: Box<dyn BufRead>) -> Box<dyn BufRead> {
+    #[cfg(unix)]
+    if io::stdin().is_terminal() {
+        return Box::new(BufReader::new(terminal::Typed::from(input)));
+    }
+    input
 }
 
 pub(super) struct StandardStreams;
@@ -69,12 +78,7 @@ mod terminal {
 
 impl<C: Console> System for Process<C> {
     fn input(&mut self) -> Box<dyn BufRead> {
-        let input = self.console.input();
-        #[cfg(unix)]
-        if io::stdin().is_terminal() {
-            return Box::new(BufReader::new(terminal::Typed::from(input)));
-        }
-        input
+        self.console.input()
     }
 
     fn output(&mut self) -> Box<dyn Write> {

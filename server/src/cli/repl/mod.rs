@@ -39,7 +39,7 @@ struct SharedInput;
 
 impl Console for SharedInput {
     fn input(&self) -> Box<dyn BufRead> {
-        Box::new(BufReader::with_capacity(1, io::stdin()))
+        super::process::interruptible(Box::new(BufReader::with_capacity(1, io::stdin())))
     }
 }
 
