@@ -66,17 +66,22 @@ class Server:
     def position(self, offset: int) -> Message:
         return {"line": self.text.count("\n", 0, offset), "character": offset - self.text.rfind("\n", 0, offset) - 1}
 
+    def place(self, offset: int) -> Message:
+        return {"textDocument": {"uri": self.uri}, "position": self.position(offset)}
+
     def replace(self, old: str, new: str) -> None:
         start = self.text.index(old)
-        change = {"range": {"start": self.position(start), "end": self.position(start + len(old))}, "text": new}
-        self.text, self.version = self.text.replace(old, new, 1), self.version + 1
+        self.splice(start, start + len(old), new)
+
+    def splice(self, start: int, end: int, new: str) -> None:
+        change = {"range": {"start": self.position(start), "end": self.position(end)}, "text": new}
+        self.text, self.version = self.text[:start] + new + self.text[end:], self.version + 1
         changes = [change if self.is_incremental else {"text": self.text}]
         document = {"uri": self.uri, "version": self.version}
         self.send({"method": "textDocument/didChange", "params": {"textDocument": document, "contentChanges": changes}})
 
     def hover(self, snippet: str) -> str:
-        params = {"textDocument": {"uri": self.uri}, "position": self.position(self.text.index(snippet))}
-        return json.dumps(self.request("textDocument/hover", params))
+        return json.dumps(self.request("textDocument/hover", self.place(self.text.index(snippet))))
 
     def pull_diagnostics(self) -> None:
         self.request("textDocument/diagnostic", {"textDocument": {"uri": self.uri}})
