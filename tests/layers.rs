@@ -63,11 +63,7 @@ fn assert_one_way(folder: &Path, order: &[&str], prefixes: &[&str]) {
 #[test]
 fn each_folder_uses_only_those_above_it() {
     let layers = ARCHITECTURE.lines().filter_map(|line| line.strip_prefix("| `analysis/")?.split('`').next());
-    let mut layers: Vec<_> = layers.collect();
-    if !layers.contains(&"debugging") {
-        layers.push("debugging");
-    }
-    assert_one_way(&source(), &layers, &["crate"]);
+    assert_one_way(&source(), &layers.collect::<Vec<_>>(), &["crate"]);
 }
 
 #[test]
