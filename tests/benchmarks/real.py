@@ -40,7 +40,7 @@ def places(root: Path, seed: int) -> list[tuple[Path, Datum]]:
     found = []
     for path in sorted(path for path in root.rglob("*") if path.suffix in ENDINGS and path.is_file()):
         try:
-            text = path.read_bytes().decode("ascii")
+            text = path.read_bytes().decode()
             found += [(path, call) for datum in read_all(text) for call in parameter_calls(datum, frozenset())]
         except (ValueError, RecursionError):
             continue
@@ -99,6 +99,8 @@ def waits(binary: Path, root: Path, baseline: Path | None, seed: int) -> None:
         return f"{figure:,.0f}" + " MB" * ("memory" in name)
 
     chosen = places(root, seed)
+    if not chosen:
+        raise SystemExit(f"{root} has no call of a parameter")
     own, other = measure(binary, root, chosen), measure(baseline, root, chosen) if baseline else {}
     gain = {name: "" if name.startswith("calls") else ratio(other.get(name), own[name]) for name in own}
     table([root.name, "schemeflow", "baseline", "ratio"], [[it, shown(it, own[it]), shown(it, other.get(it)), gain[it]] for it in own])

@@ -110,6 +110,12 @@ impl Host {
         surroundings.set_projects(&mut self.db).to(changes + 1);
     }
 
+    /// For a command that is done with the files that it has asked about so far.
+    pub fn move_on(&mut self) {
+        self.db.kept_units.trim();
+        self.trim();
+    }
+
     /// Frees the large results of files not asked about lately. Every change does so too.
     pub fn trim(&mut self) {
         self.db.trigger_lru_eviction();

@@ -11,7 +11,9 @@ use rustc_hash::FxBuildHasher;
 use crate::expand::{Unit, UnitId};
 
 /// How many expressions and names all but the latest few may have together.
-const MAX_WEIGHT: usize = 700_000;
+const MAX_WEIGHT: usize = 1_500_000;
+/// The same between the rounds of a command, which does not come back to its files.
+const TRIMMED_WEIGHT: usize = 500_000;
 const ALWAYS_KEPT: usize = 2;
 
 #[derive(Default)]
@@ -35,6 +37,19 @@ fn weight(unit: &Unit) -> usize {
     unit.program.exprs.len() + unit.names.bindings.len()
 }
 
+impl Kept {
+    /// Takes out those that were used longest ago.
+    fn cut_to(&mut self, most: usize) -> Vec<Entry> {
+        self.units.sort_unstable_by(|_, one, _, other| other.last_use.cmp(&one.last_use));
+        let mut dropped = Vec::new();
+        while self.weight > most && self.units.len() > ALWAYS_KEPT {
+            dropped.extend(self.units.pop().map(|(_, entry)| entry));
+            self.weight -= dropped.last().map_or(0, |entry| weight(&entry.unit));
+        }
+        dropped
+    }
+}
+
 impl KeptUnits {
     fn kept(&self) -> MutexGuard<'_, Kept> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
@@ -56,14 +71,14 @@ impl KeptUnits {
         kept.weight = kept.weight + weight(unit) - dropped.first().map_or(0, |entry| weight(&entry.unit));
         if kept.weight > MAX_WEIGHT {
             // Room for a quarter more, so that sorting is rare.
-            kept.units.sort_unstable_by(|_, one, _, other| other.last_use.cmp(&one.last_use));
-            while kept.weight > MAX_WEIGHT / 4 * 3 && kept.units.len() > ALWAYS_KEPT {
-                dropped.extend(kept.units.pop().map(|(_, entry)| entry));
-                kept.weight -= dropped.last().map_or(0, |entry| weight(&entry.unit));
-            }
+            dropped.extend(kept.cut_to(MAX_WEIGHT / 4 * 3));
         }
         // Freeing takes a while, and needs no lock.
         drop(kept);
+    }
+
+    pub(super) fn trim(&self) {
+        self.kept().cut_to(TRIMMED_WEIGHT);
     }
 
     pub(super) fn release(&self, is_unwanted: impl Fn(UnitId) -> bool) {

@@ -2,7 +2,7 @@
 //!
 //! A unit reads only the interfaces of its imports. An edit inside a procedure leaves those equal, so it ends here.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
@@ -30,7 +30,9 @@ pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
 
 /// What is small of a unit. The rest is in [`super::kept_units`], and is made again if it was dropped there.
 struct Expansion {
-    outline: Arc<Outline>,
+    stamp: u64,
+    /// The features that go by name need none.
+    outline: OnceLock<Arc<Outline>>,
     interface: Arc<Interface>,
     parts: Parts,
 }
@@ -47,18 +49,24 @@ fn expansion(db: &dyn Db, key: UnitKey) -> Expansion {
     let Unit { files, is_lenient, imports, libraries, is_module, .. } = &*unit;
     let (files, imports, libraries) = (files.clone(), imports.clone(), libraries.clone());
     Expansion {
-        outline: Arc::new(Outline::of(key.id(db), &unit)),
+        stamp: unit.stamp,
+        outline: OnceLock::new(),
         interface: Arc::clone(&unit.exported.interface),
         parts: Parts { files, imports, libraries, is_lenient: *is_lenient, is_module: *is_module },
     }
 }
 
 pub(crate) fn outline(db: &dyn Db, id: UnitId) -> &Arc<Outline> {
-    &expansion(db, db.unit_key(id)).outline
+    let Expansion { stamp, outline, .. } = expansion(db, db.unit_key(id));
+    // No lock is held while the unit is fetched, since that may wait for another thread's query.
+    outline.get().unwrap_or_else(|| {
+        let made = Arc::new(Outline::of(id, *stamp, &unit(db, id)));
+        outline.get_or_init(|| made)
+    })
 }
 
 fn unit(db: &dyn Db, id: UnitId) -> Arc<Unit> {
-    let stamp = outline(db, id).stamp;
+    let stamp = expansion(db, db.unit_key(id)).stamp;
     db.kept_units().get(id, stamp).unwrap_or_else(|| {
         let unit = expand(db, id);
         db.kept_units().insert(id, stamp, &unit);

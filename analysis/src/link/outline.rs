@@ -78,7 +78,7 @@ pub(crate) enum Target {
 }
 
 impl Outline {
-    pub(crate) fn of(id: UnitId, unit: &Unit) -> Self {
+    pub(crate) fn of(id: UnitId, stamp: u64, unit: &Unit) -> Self {
         let (program, is_importable) = (&unit.program, unit.is_module || id.library.is_some());
         let (targets, outside) = targets(unit);
         let forms: Vec<Form> = program.forms.iter().map(|&root| summary(unit, &targets, vec![root])).collect();
@@ -111,7 +111,7 @@ impl Outline {
         let defined = numbered().flat_map(|(form, index)| form.defines.iter().map(move |&it| (it, Some(index))));
         let globals = unit.globals.iter().map(|&global| (global, None)).chain(defined);
         Self {
-            stamp: unit.stamp,
+            stamp,
             imports: unit.imports.iter().copied().filter(|import| read.contains(import)).collect(),
             unread_imports: unit.unread_imports.clone(),
             libraries: unit.libraries.clone(),

@@ -49,7 +49,7 @@ impl OneFile {
     }
 
     pub(crate) fn outline(&self, id: UnitId) -> Arc<Outline> {
-        Arc::new(Outline::of(id, &self.unit(id)))
+        Arc::new(Outline::of(id, 0, &self.unit(id)))
     }
 }
 

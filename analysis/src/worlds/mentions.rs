@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use schemeflow_syntax::{Datum, Forms, NodeId};
 use smol_str::SmolStr;
 
-use super::header::{headed, named_by, top_level_forms};
+use super::header::{defines_module, headed, named_by, top_level_forms};
 use super::words::{WORDS, is_plain_loader};
 
 const TRANSFORMER_DEFINERS: [&str; 3] = ["define-syntax", "define-macro", "defmacro"];
@@ -63,11 +63,12 @@ pub(crate) fn mentions(forms: &Forms) -> Mentions {
             quoted_until = quoted_until.max(end_of(forms, id));
         }
     }
+    let evaluators = if defines_module(forms) { &WORDS.module_evaluators } else { &WORDS.evaluators };
     let makes_symbols = SYMBOL_MAKERS.iter().any(|maker| words.contains(maker));
     Mentions {
         size: forms.len(),
         name_makers: sorted(if makes_symbols { name_makers(forms, &top_level) } else { Vec::new() }),
-        evaluates: WORDS.evaluators.iter().any(|word| words.contains(word)),
+        evaluates: evaluators.iter().any(|word| words.contains(word)),
         reflects: WORDS.reflectors.iter().any(|word| words.contains(word)),
         spelled: sorted(words),
         quoted: sorted(quoted),

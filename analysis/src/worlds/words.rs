@@ -3,11 +3,13 @@
 use std::sync::LazyLock;
 
 use crate::builtins::Purpose;
-use crate::implementations::{Description, Implementation};
+use crate::implementations::{Description, Implementation, Quirks};
 
 pub(super) struct Words {
     pub(super) loaders: Vec<&'static str>,
     pub(super) evaluators: Vec<&'static str>,
+    /// Those of the implementations that have named modules.
+    pub(super) module_evaluators: Vec<&'static str>,
     pub(super) reflectors: Vec<&'static str>,
     pub(super) rebinders: Vec<&'static str>,
     pub(super) module_finders: Vec<&'static str>,
@@ -22,6 +24,11 @@ pub(super) static WORDS: LazyLock<Words> = LazyLock::new(|| {
     Words {
         loaders: [vec!["load"], all(|it| it.loaders)].concat(),
         evaluators: [vec!["eval", "load"], all(|it| it.exports.evaluators)].concat(),
+        module_evaluators: [
+            vec!["eval", "load"],
+            all(|it| if it.quirks.contains(Quirks::NAMED_MODULES) { it.exports.evaluators } else { "" }),
+        ]
+        .concat(),
         reflectors: all(|it| it.exports.purposes.iter().find(|it| it.0 == Purpose::Reflects).map_or("", |it| it.1)),
         rebinders: all(|it| it.rebinders),
         module_finders: all(|it| it.module_finders),

@@ -34,7 +34,7 @@ pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<
                 bytes >= BYTES_A_ROUND
             };
             let count = rest.iter().position(is_full).map_or(rest.len(), |last| last + 1);
-            host.trim();
+            host.move_on();
             // The largest first, so that no thread is left with one at the end.
             let order = rest.split_off_mut(..count).unwrap_or_default();
             order.sort_by_key(|&index| std::cmp::Reverse(sizes[index]));
