@@ -285,6 +285,8 @@ impl Solver<'_> {
                         }
                     }
                     Atom::Continuation(..) => {
+                        // An importer may call it although the library calls no unknown code and exports no procedure.
+                        self.recording.meets_unknown_code = true;
                         let cell = self.objects.cell(id, 0);
                         self.write_cell(cell, Value::UNKNOWN);
                     }

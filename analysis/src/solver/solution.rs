@@ -80,7 +80,7 @@ pub(super) struct Recording {
     capturing_sites: FixedBitSet,
     capturing_instances: FixedBitSet,
     pub(super) entered_from_outside: Vec<InstanceId>,
-    meets_unknown_code: bool,
+    pub(super) meets_unknown_code: bool,
 }
 
 impl Recording {

@@ -237,3 +237,13 @@ fn a_library_allows_for_other_importers_of_its_imports() {
         (set-flag! #f) (pick)";
     assert_eq!(fault_in_views(text, 0), None);
 }
+
+#[test]
+fn a_library_allows_for_an_importer_that_calls_its_continuation() {
+    let text = "
+        (define-library (once) (export saved first?) (import (scheme base))
+          (begin (define saved #f) (define first? (if (call/cc (lambda (k) (set! saved k) #t)) 'yes 'no))))
+        (import (scheme base) (once))
+        (when (eq? first? 'yes) (saved #f))";
+    assert_eq!(fault_in_views(text, 0), None);
+}
