@@ -1,4 +1,4 @@
-;;; Evaluation by need: an endless list, and an argument that is never forced.
+;;; Evaluation by need: an endless list, and an argument that is never forced, which the editor fades.
 
 (import (schemeflow lazy) (scheme write))
 
