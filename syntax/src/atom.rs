@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smol_str::SmolStr;
 
+use crate::case::push_folded;
 use crate::lexer::is_line_end;
 
 /// R7RS's names, which are also the ones written.
@@ -166,7 +167,7 @@ pub(crate) fn symbol(token: &str, fold_case: bool) -> SmolStr {
             name.push(escaped);
             length
         } else if fold_case && first != '\\' {
-            name.extend(first.to_lowercase());
+            push_folded(&mut name, first);
             first.len_utf8()
         } else {
             let length = if first == '\\' { backslash_length(rest) } else { first.len_utf8() };

@@ -3,6 +3,7 @@
 //! Reading never fails and never recurses. This crate knows nothing of salsa, LSP or what forms mean.
 
 mod atom;
+mod case;
 mod closers;
 mod datum;
 mod edit;
@@ -21,6 +22,7 @@ mod tree;
 mod unclear;
 mod write;
 
+pub use case::fold_case;
 pub use closers::closers;
 pub use datum::{Datum, Forms, NodeId, Spans};
 pub use edit::{TextEdit, apply, line_end_of};

@@ -1,7 +1,7 @@
 //! Turns the data of files into syntax, each file once.
 
 use rustc_hash::FxHashMap;
-use schemeflow_syntax::{Datum, Forms, NodeId};
+use schemeflow_syntax::{Datum, Forms, NodeId, fold_case};
 use smol_str::SmolStr;
 
 use super::scopes::{Env, Form, Shape, Syntax};
@@ -83,7 +83,7 @@ impl<'a> Reader<'_, 'a> {
                 constant(Constant::Keyword(self.keywords.read(name).unwrap_or_default().into()))
             }
             Datum::Symbol(name) => {
-                let ident = if self.folds_case { self.env.intern(&name.to_lowercase()) } else { self.env.intern(name) };
+                let ident = if self.folds_case { self.env.intern(&fold_case(name)) } else { self.env.intern(name) };
                 Shape::Identifier(ident)
             }
             Datum::Directive(name) => Shape::Directive(self.env.intern(name)),

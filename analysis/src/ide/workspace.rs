@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use schemeflow_syntax::fold_case;
 use smol_str::SmolStr;
 
 use super::source::distinct;
@@ -85,10 +86,10 @@ impl Snapshot {
     /// Of these files and all that may use them or be used by them, those whose text holds `word`, in any case.
     /// None is parsed.
     pub(super) fn files_mentioning(&self, near: &[FileId], word: &str) -> Vec<FileId> {
-        let word = word.to_ascii_lowercase();
+        let word = fold_case(word);
         let mentions = |file: &FileId| {
             self.poll();
-            source::glimpse(&self.db, self.db.file(*file)).is_some_and(|text| text.to_ascii_lowercase().contains(&word))
+            source::glimpse(&self.db, self.db.file(*file)).is_some_and(|text| fold_case(&text).contains(&word))
         };
         let folders = distinct(near.iter().flat_map(|&file| workspace::neighbourhood(&self.db, self.db.file(file))));
         let files = folders.into_iter().flat_map(|&folder| workspace::listing(&self.db, folder));

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use schemeflow_syntax::{Datum, Forms, NodeId};
+use schemeflow_syntax::{Datum, Forms, NodeId, fold_case};
 use smol_str::SmolStr;
 
 use super::header::{defines_module, headed, named_by, top_level_forms};
@@ -19,7 +19,8 @@ pub(crate) struct Spelling(u32);
 impl Spelling {
     pub(crate) fn of(name: &str) -> Self {
         let mut hasher = FxBuildHasher.build_hasher();
-        name.bytes().filter(u8::is_ascii).for_each(|byte| hasher.write_u8(byte.to_ascii_lowercase()));
+        let folded = (!name.is_ascii()).then(|| fold_case(name));
+        folded.as_deref().unwrap_or(name).bytes().for_each(|byte| hasher.write_u8(byte.to_ascii_lowercase()));
         Self(hasher.finish() as u32)
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use schemeflow_syntax::fold_case;
 use smol_str::SmolStr;
 
 use super::evidence::{Evidence, Shape, has};
@@ -157,7 +158,7 @@ impl<'p> Project<'p> {
 
     pub(super) fn definers(&self, name: &str) -> &[usize] {
         // The Scheme that runs them may fold case.
-        let folded = || name.contains(char::is_uppercase).then(|| self.definers.get(name.to_lowercase().as_str()));
+        let folded = || name.contains(char::is_uppercase).then(|| self.definers.get(fold_case(name).as_str()));
         self.definers.get(name).or_else(|| folded()?).map_or(&[], |files| files)
     }
 

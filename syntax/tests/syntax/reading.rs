@@ -32,6 +32,7 @@ fn comments() {
 fn symbols() {
     check(r"|a b| || a|B c|d |\x41;\|| 1+ ... -> +.a a'b λ", r"|a b| || |aB cd| |A\|| 1+ ... -> +.a |a'b| λ");
     check("A #!fold-case B |C| #!no-fold-case D", "A b C D");
+    check("#!fold-case Straße STRAẞE ΟΔΟΣ οδος ı |ß|", "strasse strasse οδοσ οδοσ ı ß");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Imports that give no name which the code mentions, and whose loading does nothing.
 
 use rustc_hash::FxHashSet;
-use schemeflow_syntax::{Datum, Forms, NodeId, Number};
+use schemeflow_syntax::{Datum, Forms, NodeId, Number, fold_case};
 use smol_str::SmolStr;
 
 use super::Diagnostic;
@@ -33,7 +33,7 @@ pub(super) fn unused_imports(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let Some(mentioned) = (!all.is_empty()).then(|| mentioned_names(db, file, &all)).flatten() else {
         return Vec::new();
     };
-    let is_mentioned = |name: &str| mentioned.contains(&name.to_lowercase());
+    let is_mentioned = |name: &str| mentioned.contains(&fold_case(name));
     let report = |at: NodeId, message: String, extent: Option<(NodeId, NodeId)>| Diagnostic {
         fix: extent.map(|(first, last)| Fix::Remove(Node { file: id, id: first }, Node { file: id, id: last })),
         ..Diagnostic::new(Code::UnusedImport, source::spans(db, file).range(at), message)
@@ -44,7 +44,7 @@ pub(super) fn unused_imports(db: &dyn Db, file: File) -> Vec<Diagnostic> {
         let idle: Vec<_> = chosen.iter().flatten().filter(|(_, name)| !is_mentioned(name)).collect();
         let gives_nothing = match (&chosen, modified(forms, set)) {
             (Some(chosen), _) => idle.len() == chosen.len(),
-            (None, Some(("prefix", &[_, prefix]))) => (forms.symbol(prefix).map(|it| it.to_lowercase()))
+            (None, Some(("prefix", &[_, prefix]))) => (forms.symbol(prefix).map(|it| fold_case(it)))
                 .is_some_and(|prefix| !mentioned.iter().any(|name| name.starts_with(&prefix))),
             _ => name == set && exports(db, id, name).is_some_and(|all| !all.iter().any(|it| is_mentioned(it))),
         };
@@ -155,7 +155,7 @@ fn mentioned_names(db: &dyn Db, file: File, imports: &[Import]) -> Option<FxHash
         }
     }
     let is_direct = !INDIRECT.split(' ').any(|word| names.contains(word));
-    is_direct.then(|| names.iter().map(|name| name.to_lowercase()).collect())
+    is_direct.then(|| names.iter().map(|name| fold_case(name)).collect())
 }
 
 /// The project's or installed library that a name was found to mean.

@@ -49,7 +49,7 @@ pub(crate) fn downcase(char: char) -> char {
 }
 
 pub(crate) fn fold_case(chars: &[char]) -> Vec<char> {
-    chars.iter().flat_map(|char| char.to_uppercase()).flat_map(char::to_lowercase).collect()
+    schemeflow_syntax::fold_case(&String::from_iter(chars)).chars().collect()
 }
 
 /// Whether each neighbour's key is in the wanted order with the next.

@@ -1,7 +1,7 @@
 //! What a file shows of the Scheme that it is written for.
 
 use rustc_hash::FxHashSet;
-use schemeflow_syntax::{Datum, Forms, NodeId};
+use schemeflow_syntax::{Datum, Forms, NodeId, fold_case};
 use smol_str::SmolStr;
 
 use super::{Evidence, has};
@@ -109,7 +109,7 @@ impl Writing {
                 && (evidence.needs.iter().any(|name| is_marker(name) && name != "module" && name != "use")
                     || has(&evidence.needs, "catch") && (0..forms.len() as u32).any(has_three_parts));
         let mut folded = FxHashSet::default();
-        self.minds_case |= !evidence.defines.iter().all(|name| folded.insert(name.to_lowercase()));
+        self.minds_case |= !evidence.defines.iter().all(|name| folded.insert(fold_case(name)));
     }
 }
 

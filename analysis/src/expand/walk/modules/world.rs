@@ -1,6 +1,7 @@
 //! Gives a top level what its world says: the names that it has without an import, and what others may do to it.
 
 use rustc_hash::FxHashSet;
+use schemeflow_syntax::fold_case;
 use smol_str::SmolStr;
 
 use crate::core::{Expr, VarId};
@@ -104,7 +105,7 @@ impl Expander<'_> {
         let outsiders = self.has_quirk(Quirks::NAMED_MODULES).then(|| self.task.sources.outsiders(self.task.unit.file));
         let extended = outsiders.iter().flat_map(|it| &it.extended);
         let changed = group.iter().flat_map(|group| &group.unsure).chain(extended).filter_map(|name| {
-            let ident = if world.folds_case { self.env.intern(&name.to_lowercase()) } else { self.env.intern(name) };
+            let ident = if world.folds_case { self.env.intern(&fold_case(name)) } else { self.env.intern(name) };
             self.storage_of(self.env.resolve(ident, top).ok()?)
         });
         let assigns: Box<[VarId]> = changed.collect();

@@ -5,7 +5,7 @@ mod inert;
 
 use definitions::{is_macro_definer, is_record_definer, is_variable_definer};
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemeflow_syntax::{Datum, Forms, NodeId};
+use schemeflow_syntax::{Datum, Forms, NodeId, fold_case};
 use smol_str::SmolStr;
 
 use super::{Evidence, FileUses};
@@ -76,7 +76,7 @@ pub(super) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 impl<'f> Scanner<'f> {
     fn word(&self, id: NodeId) -> Option<SmolStr> {
         let name = self.forms.symbol(id)?;
-        Some(if self.folds_case { name.to_lowercase().into() } else { name.clone() })
+        Some(if self.folds_case { fold_case(name).into() } else { name.clone() })
     }
 
     fn headed(&self, id: NodeId) -> Option<(SmolStr, &'f [NodeId])> {

@@ -1,0 +1,1 @@
+(DEFINE (Straße) 1)
