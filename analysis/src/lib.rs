@@ -27,7 +27,7 @@ mod staging;
 mod worlds;
 
 pub use database::{
-    Cancelled, Disk, Host, Installation, Interest, MAX_FILE_BYTES, Outcome, Project, Snapshot, normalize, too_large,
+    Cancelled, Disk, Host, Installation, Interest, Outcome, Project, Snapshot, folded_file_name, normalize, too_large,
 };
 pub use execution::{Ending, Evaluated, RunError, RunOptions, Session, Source, Spot, TracedCall};
 pub use findings::{Code, Severity};
@@ -36,7 +36,7 @@ pub use implementations::{
     Home, Implementation, embeds_scheme, import_library_text, is_import_library, is_teaching_language,
 };
 pub use runtime::System;
-pub use settings::{Engine, Settings, StackMode, StoreMode};
+pub use settings::{Engine, MAX_FILE_BYTES, Settings, StackMode, StoreMode};
 pub use source_map::FileId;
 pub use worlds::{FileKind, is_build_file, runs_scheme};
 

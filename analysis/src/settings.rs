@@ -1,5 +1,8 @@
 //! Which engine runs, and how the abstract machine is set.
 
+/// The largest file that is analysed.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+
 /// The work that the machine may do when it is asked for by name.
 pub(crate) const MACHINE_FUEL: u64 = 10_000_000;
 

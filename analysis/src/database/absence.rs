@@ -4,7 +4,7 @@ use std::path::Path;
 
 use smol_str::SmolStr;
 
-use super::presence::{contents, find};
+use super::presence::{contents, find, folded_file_name};
 use super::workspace::{index, listing, search_path};
 use super::worlds::{notes, writing};
 use super::{Db, File};
@@ -86,8 +86,9 @@ pub(super) fn of_file(db: &dyn Db, from: File, path: &str) -> Absence {
     }
     let mut neighbours = files.iter().filter(|file| file.path(db).parent() == Some(folder)).peekable();
     let is_seen = neighbours.peek().is_some();
-    let has_template = find(db, beside, folder)
-        .is_some_and(|folder| contents(db, folder).names().any(|other| stem(other) == stem(name).to_lowercase()));
+    let has_template = find(db, beside, folder).is_some_and(|folder| {
+        contents(db, folder).names().any(|other| stem(other) == folded_file_name(stem(name).as_ref()))
+    });
     match neighbours.filter_map(stem_of).find(|other| is_slip(&stem(name), other)) {
         _ if has_template => Absence::Unknown,
         Some(near) => {

@@ -4,10 +4,7 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use crate::{Code, Home, Implementation, Settings, Severity};
-
-/// The largest file that is analysed.
-pub const MAX_FILE_BYTES: usize = 16 << 20;
+use crate::{Code, Home, Implementation, MAX_FILE_BYTES, Settings, Severity};
 
 /// Files are read on demand through this. Answers are remembered until the [`crate::Host`] hears of a change.
 pub trait Disk: Send + Sync {

@@ -30,10 +30,11 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use analyses::Analyses;
 pub(crate) use analyses::Analysis;
-pub use disk::{Disk, Installation, MAX_FILE_BYTES, Project, normalize, too_large};
+pub use disk::{Disk, Installation, Project, normalize, too_large};
 pub use flow::Outcome;
 pub use host::{Cancelled, Host, Interest, Snapshot};
 use kept_units::KeptUnits;
+pub use presence::folded_file_name;
 use rustc_hash::FxHashMap;
 use slices::Slices;
 

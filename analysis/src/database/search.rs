@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::installed::{self, is_installed};
-use super::presence::{contents, find};
+use super::presence::{contents, find, folded_file_name};
 use super::source::is_readable;
 use super::workspace::{header, index, project, search_path};
 use super::{Db, File};
@@ -94,5 +94,5 @@ pub(super) fn has_twins(db: &dyn Db, library: File) -> bool {
     let path = library.path(db);
     let stem = path.file_name().and_then(|name| name.to_str()?.split('.').next()).unwrap_or_default();
     let folder = path.parent().filter(|folder| folder.is_absolute());
-    folder.is_some_and(|folder| twinned_names(db, db.file_at(folder)).contains(&stem.to_lowercase()))
+    folder.is_some_and(|folder| twinned_names(db, db.file_at(folder)).contains(&folded_file_name(stem.as_ref())))
 }

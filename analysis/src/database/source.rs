@@ -5,7 +5,8 @@ use std::sync::Arc;
 use schemeflow_syntax::{Forms, Parse, Spans};
 use tracing::debug_span;
 
-use super::{Db, File, MAX_FILE_BYTES, too_large};
+use super::{Db, File, too_large};
+use crate::MAX_FILE_BYTES;
 
 /// Sets how many results of each large query are kept from one edit to the next, given the usual number.
 pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {

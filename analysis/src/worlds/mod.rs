@@ -10,7 +10,7 @@ pub(crate) mod header;
 mod look;
 mod mentions;
 mod notes;
-mod paths;
+pub(crate) mod paths;
 mod project;
 mod roles;
 mod schemes;

@@ -1,8 +1,10 @@
 //! Which of a project's files a string may name, when we do not know the folder that it starts from.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 /// With more files of one name equally near, a string names none of them.
 const MAX_NAMESAKES: usize = 8;
@@ -13,20 +15,26 @@ const CODE_EXTENSIONS: [&str; 12] = ["scm", "ss", "sls", "sld", "sch", "sps", "s
 pub(super) struct Paths<'p> {
     /// In order.
     all: Vec<&'p Path>,
-    by_stem: FxHashMap<&'p str, Vec<usize>>,
+    by_stem: FxHashMap<Cow<'p, str>, Vec<usize>>,
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
-fn stem(name: &str) -> &str {
-    name.rsplit_once('.').filter(|(_, extension)| CODE_EXTENSIONS.contains(extension)).map_or(name, |(stem, _)| stem)
+/// macOS takes `é` as one character and as `e` with an accent for the same name, and may list either.
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+}
+
+fn stem(name: &str) -> Cow<'_, str> {
+    let source = name.rsplit_once('.').filter(|(_, extension)| CODE_EXTENSIONS.contains(extension));
+    composed(source.map_or(name, |(stem, _)| stem))
 }
 
 impl<'p> Paths<'p> {
     pub(super) fn new(all: Vec<&'p Path>) -> Self {
-        let mut by_stem: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        let mut by_stem: FxHashMap<Cow<str>, Vec<usize>> = FxHashMap::default();
         for (index, path) in all.iter().enumerate() {
             by_stem
                 .entry(stem(path.file_name().and_then(|it| it.to_str()).unwrap_or_default()))
@@ -39,10 +47,15 @@ impl<'p> Paths<'p> {
     /// The nearest files whose paths end as `text` does.
     pub(super) fn named(&self, text: &str, from: &Path) -> Vec<usize> {
         let mut parts = text.rsplit(['/', '\\']).take_while(|part| !matches!(*part, "" | "." | ".."));
-        let Some(namesakes) = parts.next().and_then(|name| self.by_stem.get(stem(name))) else { return Vec::new() };
-        let folders: Vec<&str> = parts.collect();
-        let fits =
-            |&index: &usize| folder_of(self.all[index]).iter().rev().zip(&folders).all(|(own, part)| own == *part);
+        let Some(namesakes) = parts.next().and_then(|name| self.by_stem.get(&*stem(name))) else { return Vec::new() };
+        let folders: Vec<Cow<str>> = parts.map(composed).collect();
+        let fits = |&index: &usize| {
+            folder_of(self.all[index])
+                .iter()
+                .rev()
+                .zip(&folders)
+                .all(|(own, part)| own.to_str().is_some_and(|own| composed(own) == *part))
+        };
         let nearest = match folders[..] {
             [] => self.nearest(namesakes, from).to_vec(),
             _ => self.nearest(&namesakes.iter().copied().filter(fits).collect::<Vec<_>>(), from).to_vec(),

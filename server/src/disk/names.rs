@@ -1,8 +1,10 @@
-//! One name for a file, however it is reached: through a link, or in another letter case.
+//! One name for a file, however it is reached: through a link, or in another letter case or normal form.
 
 use std::path::{Path, PathBuf};
 
 use dashmap::DashMap;
+use dunce::canonicalize;
+use schemeflow_analysis::folded_file_name;
 
 #[derive(Default)]
 pub(super) struct Names {
@@ -14,7 +16,7 @@ pub(super) struct Names {
 
 /// Where the path leads, as far as it exists.
 fn real_path(path: &Path) -> PathBuf {
-    let through = |known: &Path| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?));
+    let through = |known: &Path| Some(canonicalize(known).ok()?.join(path.strip_prefix(known).ok()?));
     path.ancestors().find_map(through).map_or_else(|| path.to_owned(), |real| real.components().collect())
 }
 
@@ -40,7 +42,7 @@ impl Names {
             return path.to_owned();
         }
         let real = real_path(path);
-        let key = if ignores_case(&real) { real.to_string_lossy().to_lowercase().into() } else { real.clone() };
+        let key = if ignores_case(&real) { folded_file_name(real.as_os_str()).into() } else { real.clone() };
         let first = || {
             let below = |root: &PathBuf| Some(root.join(real.strip_prefix(self.real_root(root)).ok()?));
             roots().iter().find_map(below).map_or_else(|| path.to_owned(), |name| name.components().collect())
