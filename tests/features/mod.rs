@@ -1,7 +1,6 @@
 //! What each editor feature answers.
 
 mod callers;
-mod cases;
 mod completion;
 mod flow;
 mod installed;

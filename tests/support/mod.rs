@@ -1,12 +1,12 @@
 //! A folder of files to run the binary in, and an LSP client to drive it with.
 
 mod client;
-mod document;
+pub mod document;
 mod folder;
 mod requests;
 
 pub use client::{Client, pulling};
-pub use document::{Document, find, occurrences};
+pub use document::{Document, find};
 pub use folder::{Folder, Output, uri_of};
 pub use requests::{answer_or_refusal, requests};
 use serde_json::Value;

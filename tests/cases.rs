@@ -12,15 +12,24 @@
 //! ;;> hover `x` has `a` lacks `b`   words of the hover
 //! ```
 //!
-//! Any other diagnostic above a hint fails the case. `CASE=word cargo test cases` runs those with `word` in their path.
+//! Any other diagnostic above a hint fails the case. Each file is a test, named by its path:
+//! `cargo test --test cases flow/narrowing` runs one.
 
-use std::path::{Path, PathBuf};
+#[allow(dead_code, unused_imports, reason = "the other tests use the rest")]
+mod support;
 
+use std::path::Path;
+use std::process::ExitCode;
+
+use libtest_mimic::{Arguments, Failed, Trial};
 use serde_json::Value;
+use walkdir::WalkDir;
 
-use crate::support::{Client, Document, Folder, find, items, occurrences, pulling};
+use crate::support::document::occurrences;
+use crate::support::{Client, Document, Folder, find, items, pulling};
 
 const HINT: u64 = 4;
+const EXTENSIONS: [&str; 3] = ["scm", "sld", "sls"];
 
 struct Claim<'a> {
     line: usize,
@@ -29,32 +38,33 @@ struct Claim<'a> {
     rest: &'a str,
 }
 
-#[test]
-fn annotated_programs_hold() {
+fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join("tests").join("cases");
-    let word = std::env::var("CASE").unwrap_or_default();
-    let paths = ignore::Walk::new(&root).map(|entry| entry.unwrap().into_path());
-    let is_case = |path: &PathBuf| path.extension().is_some_and(|it| it == "scm" || it == "sld");
-    let mut cases: Vec<PathBuf> = paths.filter(is_case).filter(|path| path.to_string_lossy().contains(&word)).collect();
-    cases.sort();
-    assert!(!cases.is_empty());
-    let named = |case: &PathBuf| {
-        let name = case.strip_prefix(&root).unwrap().display().to_string();
-        failures(case).into_iter().map(move |failure| format!("{name}:{failure}"))
-    };
-    let failures: Vec<String> = cases.iter().flat_map(named).collect();
-    assert!(failures.is_empty(), "\n{}\n", failures.join("\n"));
+    let paths = WalkDir::new(&root).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
+    let cases = paths.filter(|path| path.extension().is_some_and(|own| EXTENSIONS.iter().any(|it| own == *it)));
+    let mut trials: Vec<Trial> = cases
+        .map(|case| {
+            let name = case.strip_prefix(&root).unwrap().to_str().unwrap().replace('\\', "/");
+            Trial::test(name, move || holds(&case))
+        })
+        .collect();
+    assert!(!trials.is_empty());
+    trials.push(Trial::test("a_false_claim_and_an_unclaimed_diagnostic_both_fail", a_wrong_case_fails));
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
-#[test]
-fn a_false_claim_and_an_unclaimed_diagnostic_both_fail() {
+fn holds(case: &Path) -> Result<(), Failed> {
+    let lines: Vec<String> = failures(case).iter().map(|failure| format!("{}:{failure}", case.display())).collect();
+    if lines.is_empty() { Ok(()) } else { Err(lines.join("\n").into()) }
+}
+
+fn a_wrong_case_fails() -> Result<(), Failed> {
     let text = "(define (f) 1)\n(f)\n;;> lambdas `f` = `(lambda`\n(missing)\n";
     let folder = Folder::with(&[("case.scm", text)]);
-    let failures = failures(&folder.path("case.scm"));
-    assert!(
-        matches!(&failures[..], [a, b] if a.starts_with("3: lambdas") && b.starts_with("4: unexpected")),
-        "{failures:?}"
-    );
+    match &failures(&folder.path("case.scm"))[..] {
+        [claim, finding] if claim.starts_with("3: lambdas") && finding.starts_with("4: unexpected") => Ok(()),
+        other => Err(format!("{other:?}").into()),
+    }
 }
 
 fn failures(case: &Path) -> Vec<String> {
