@@ -84,3 +84,45 @@ fn a_severity_for_dead_arms_covers_those_not_exercised_unless_they_have_their_ow
         assert_eq!(each(&folder.run("check --format json").json(), "severity"), [severity], "{config}");
     }
 }
+
+#[test]
+fn the_nearest_ignore_file_of_the_strongest_kind_decides() {
+    let folder = Folder::with(&[
+        ("main/.git/info/exclude", "private.scm\nshared.scm"),
+        ("main/.git/worktrees/tree/commondir", "../..\n"),
+        ("tree/.git", "gitdir: ../main/.git/worktrees/tree\n"),
+        ("tree/.gitignore", "\u{feff}*.gen.scm\r\n!shared.scm\r\n!.shown.scm\r\n[\r\nbuild/\r\n"),
+        ("tree/.ignore", "never.gen.scm"),
+        ("tree/a/.gitignore", "!*.gen.scm\nlocal.scm"),
+    ]);
+    let kept = [".shown.scm", "a/x.gen.scm", "b/local.scm", "shared.scm"];
+    let left = [".hidden.scm", "a/local.scm", "a/never.gen.scm", "b/x.gen.scm", "build/x.scm", "private.scm"];
+    kept.iter().chain(&left).for_each(|name| folder.write(&format!("tree/{name}"), MISTAKE));
+    assert_eq!(folder.findings("tree"), kept.map(|name| format!("tree/{name}:1:1 wrong-arity")));
+    assert_eq!(folder.findings("tree/a"), ["tree/a/x.gen.scm:1:1 wrong-arity"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn no_file_that_is_read_unasked_makes_a_command_wait() {
+    let names = ".gitignore src/.gitignore src/.ignore .git/info/exclude src/deep/.git src/Makefile src/host.c src/script \
+        src/other.rkt src/lost.import.so src/lost.sld";
+    for make in [&["mkfifo"][..], &["ln", "-s", "/dev/zero"]] {
+        let folder = Folder::with(&[(".git/info/refs", ""), ("src/deep/a.scm", "(import (scheme base) (lost)) 1")]);
+        folder.write("src/b.scm", MISTAKE);
+        let create = |name: &str| {
+            let status = std::process::Command::new(make[0]).args(&make[1..]).arg(folder.path(name)).status();
+            assert!(status.unwrap().success());
+        };
+        names.split_whitespace().for_each(create);
+        for named in [".", "src", "src/b.scm"] {
+            assert!(folder.findings(named).contains(&"src/b.scm:1:1 wrong-arity".to_owned()), "{make:?} {named}");
+        }
+        let notes = folder.run("check").stderr;
+        assert!(notes.contains("src/.gitignore: skipped: it is not a regular file"), "{notes}");
+        assert_eq!(folder.run("fmt").code, Some(0));
+        create("schemeflow.toml");
+        let refusal = folder.run("check");
+        assert!(refusal.code == Some(2) && refusal.stderr.contains("not a regular file"), "{refusal:?}");
+    }
+}

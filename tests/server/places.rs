@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Client, Folder, each, pulling, uri_of};
+use crate::support::{BINARY, Client, Folder, each, pulling, uri_of};
 
 const PROGRAM: &str = "(define (tick) 1)\n(define (run act) (act))\n(run tick)\n";
 const LIBRARY: &str = "(define-library (far) (export far) (import (scheme base)) (begin (define (far) 1)))";
@@ -75,6 +75,19 @@ fn roots_see_each_other_and_can_come_and_go() {
         for document in &documents {
             assert_eq!(client.findings(document).contains(&"wrong-arity (far 1)".to_owned()), is_found);
         }
+    }
+}
+
+#[test]
+fn a_home_folder_that_is_no_project_is_not_searched_to_its_depths() {
+    for (marker, is_found) in [("notes.txt", false), ("schemeflow.toml", true), (".git/HEAD", true)] {
+        let home = Folder::with(&[(marker, ""), ("a/b/c/d/e/x.sld", LIBRARY)]);
+        let mut command = std::process::Command::new(BINARY);
+        command.env(if cfg!(windows) { "USERPROFILE" } else { "HOME" }, home.root());
+        let mut client = Client::spawn_as(command);
+        client.initialize(json!({ "rootUri": uri_of(home.root()), "capabilities": pulling() }));
+        let main = client.open_text(&uri_of(&home.path("main.scm")), IMPORTER);
+        assert_eq!(client.findings(&main).contains(&"wrong-arity (far 1)".to_owned()), is_found, "{marker}");
     }
 }
 

@@ -30,10 +30,10 @@ pub struct Client {
     pub is_mute: bool,
 }
 
-/// The capabilities of a client that pulls diagnostics and takes Markdown and quick fixes.
+/// The capabilities of a client that pulls diagnostics and takes related locations, Markdown and quick fixes.
 pub fn pulling() -> Value {
     json!({ "textDocument": {
-        "diagnostic": {},
+        "diagnostic": { "relatedInformation": true },
         "hover": { "contentFormat": ["markdown"] },
         "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
     } })
@@ -42,7 +42,10 @@ pub fn pulling() -> Value {
 impl Client {
     /// A server that has been sent nothing.
     pub fn spawn() -> Self {
-        let mut command = Command::new(BINARY);
+        Self::spawn_as(Command::new(BINARY))
+    }
+
+    pub fn spawn_as(mut command: Command) -> Self {
         command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut process = command.spawn().unwrap();
         let (stdout, stderr) = (process.stdout.take().unwrap(), process.stderr.take().unwrap());
@@ -255,6 +258,8 @@ fn listen(stdout: ChildStdout, sender: &Sender<Value>) -> Option<()> {
         let length = header.strip_prefix("Content-Length: ").and_then(|rest| rest.strip_suffix("\r\n\r\n"));
         let mut body = vec![0; length.unwrap_or_else(|| panic!("not a header: {header}")).parse().unwrap()];
         stdout.read_exact(&mut body).ok()?;
-        sender.send(serde_json::from_slice(&body).unwrap()).ok()?;
+        let message: Value = serde_json::from_slice(&body).unwrap();
+        assert!(message.get("params").is_none_or(|it| it.is_object() || it.is_array()), "not JSON-RPC: {message}");
+        sender.send(message).ok()?;
     }
 }

@@ -33,7 +33,7 @@ fn listed_in(variable: &str) -> Vec<PathBuf> {
 fn prefixes_of(command: &str) -> Vec<PathBuf> {
     let name = Path::new(command).with_extension(env::consts::EXE_EXTENSION);
     let program = listed_in("PATH").into_iter().map(|folder| folder.join(&name)).find(|it| it.is_file());
-    let real = program.as_ref().and_then(|it| it.canonicalize().ok());
+    let real = program.as_ref().and_then(|it| dunce::canonicalize(it).ok());
     program.into_iter().chain(real).filter_map(|it| Some(it.parent()?.parent()?.to_owned())).collect()
 }
 

@@ -1,33 +1,36 @@
 //! The real file system, as the analysis sees it.
 
 mod decode;
+mod ignoring;
 mod installed;
 mod names;
+mod read;
 mod rewrite;
 mod stamp;
 mod walk;
 
 use std::ffi::OsString;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 use std::time::Duration;
 
 use dashmap::{DashMap, DashSet};
-pub(crate) use decode::Decoded;
+use decode::Decoded;
+use dunce::canonicalize;
+pub(crate) use ignoring::IGNORE_FILES;
 use names::Names;
+pub(crate) use read::{is_plain_to_editors, read_stream};
+use read::{read_bytes, read_file};
 pub(crate) use rewrite::rewrite;
 use schemeflow_analysis::{
-    Disk, Host, Implementation, Installation, MAX_FILE_BYTES, Project, import_library_text, is_import_library,
-    normalize, too_large,
+    Disk, Host, Implementation, Installation, Project, import_library_text, is_import_library, normalize,
 };
 use stamp::{Stamp, Stamps};
-pub(crate) use walk::{EXTENSIONS, IGNORE_FILES, Walk, is_scheme};
+pub(crate) use walk::{EXTENSIONS, Walk, is_scheme};
 
 use crate::config::{self, Config, EngineOptions, FileSets, NotExercised};
-
-const NOT_A_FILE: &str = "it is not a regular file";
 
 /// In a larger folder, each name is looked for by itself.
 const MAX_LISTED_ENTRIES: usize = 20_000;
@@ -121,6 +124,11 @@ impl FileSystem {
 
     pub(crate) fn set_options(&self, options: Options, host: &mut Host) {
         if options != self.options() {
+            options
+                .roots
+                .iter()
+                .filter(|root| is_no_project(root))
+                .for_each(|root| _ = self.guessed_roots.insert(root.clone()));
             *self.options.write().unwrap_or_else(PoisonError::into_inner) = options;
             host.projects_changed();
         }
@@ -272,8 +280,7 @@ impl Disk for FileSystem {
             stamps.record(path);
         }
         if is_import_library(path) {
-            let is_fit = path.metadata().is_ok_and(|it| it.is_file() && it.len() <= MAX_FILE_BYTES as u64);
-            let text = is_fit.then(|| import_library_text(&std::fs::read(path).ok()?)).flatten();
+            let text = read_bytes(path).ok().and_then(|bytes| import_library_text(&bytes));
             return text.map(Arc::from).ok_or_else(|| "it is not an import library".to_owned());
         }
         let Decoded { text, guess } = read_file(path)?;
@@ -366,46 +373,17 @@ impl Disk for FileSystem {
     }
 }
 
+/// An editor that finds no project may send the home folder, or one above it, as the root.
+fn is_no_project(root: &Path) -> bool {
+    std::env::home_dir().is_some_and(|home| home.starts_with(root))
+        && [config::FILE_NAME, ".git"].iter().all(|marker| !root.join(marker).exists())
+}
+
 /// The path without `.` and `..`. After a link, `..` does not undo the step before it, so only the file system can say
 /// where it leads.
 pub(crate) fn follow(path: &Path) -> PathBuf {
     let normal = normalize(path);
     let Some(climb) = path.ancestors().find(|part| part.ends_with("..")) else { return normal };
-    let real = climb.canonicalize().ok().filter(|real| normalize(climb).canonicalize().ok().as_ref() != Some(real));
+    let real = canonicalize(climb).ok().filter(|real| canonicalize(normalize(climb)).ok().as_ref() != Some(real));
     real.zip(path.strip_prefix(climb).ok()).map_or(normal, |(real, rest)| normalize(&real.join(rest)))
-}
-
-/// The text of a file, or why there is none.
-pub(crate) fn read_file(path: &Path) -> Result<Decoded, String> {
-    let metadata = path.metadata().map_err(|error| reason(path, &error))?;
-    // Opening a FIFO would wait for a writer.
-    if !metadata.is_file() {
-        return Err(if metadata.is_dir() { "it is a folder" } else { NOT_A_FILE }.to_owned());
-    }
-    if metadata.len() > MAX_FILE_BYTES as u64 {
-        return Err(too_large());
-    }
-    read_stream(std::fs::File::open(path).map_err(|error| reason(path, &error))?, metadata.len() as usize)
-}
-
-/// Whether a file is in UTF-8, or says by its byte-order mark that it is in UTF-16.
-pub(crate) fn is_plain_to_editors(path: &Path) -> bool {
-    let Ok(bytes) = std::fs::read(path) else { return true };
-    let is_marked = matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) && !bytes[2..].starts_with(&[0, 0]);
-    is_marked || std::str::from_utf8(&bytes).is_ok() && !bytes.contains(&0)
-}
-
-pub(crate) fn read_stream(stream: impl Read, expected_bytes: usize) -> Result<Decoded, String> {
-    let mut bytes = Vec::with_capacity(expected_bytes + 1);
-    stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-    if bytes.len() > MAX_FILE_BYTES { Err(too_large()) } else { decode::decode(bytes) }
-}
-
-fn reason(path: &Path, error: &io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::NotFound if path.is_symlink() => "it is a link to nothing".to_owned(),
-        io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        io::ErrorKind::PermissionDenied => "permission to read it is denied".to_owned(),
-        _ => error.to_string(),
-    }
 }

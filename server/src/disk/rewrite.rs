@@ -6,12 +6,13 @@ use std::path::Path;
 use schemeflow_syntax::{TextEdit, apply};
 
 use super::decode::decode;
+use super::read::read_bytes;
 
 /// Makes edits that take and give only ASCII blanks. `text` is the file as it was read. The file is replaced in one
 /// step, and only if the new bytes read as the edited text.
 pub(crate) fn rewrite(path: &Path, text: &str, edits: &[TextEdit]) -> Result<(), String> {
-    let real = path.canonicalize().map_err(|error| error.to_string())?;
-    let bytes = std::fs::read(&real).map_err(|error| error.to_string())?;
+    let real = dunce::canonicalize(path).map_err(|error| error.to_string())?;
+    let bytes = read_bytes(&real)?;
     let reads_as = |bytes: &[u8], text: &str| decode(bytes.to_vec()).is_ok_and(|read| read.text == text);
     if !reads_as(&bytes, text) {
         return Err("it changed while it was being formatted".to_owned());

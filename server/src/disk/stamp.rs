@@ -38,7 +38,7 @@ impl Stamp {
 }
 
 fn digest(path: &Path) -> u64 {
-    FxBuildHasher.hash_one(super::read_file(path).ok().map(|decoded| decoded.text))
+    FxBuildHasher.hash_one(super::read::read_file(path).ok().map(|decoded| decoded.text))
 }
 
 /// The paths that were read, or found missing, and how each was then: its stamp, and if that was recent, its digest.

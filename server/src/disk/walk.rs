@@ -1,24 +1,21 @@
 //! Finding the Scheme files under a folder.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ignore::WalkBuilder;
-use ignore::gitignore::Gitignore;
 use rustc_hash::FxHashSet;
 use schemeflow_analysis::{embeds_scheme, is_build_file, is_teaching_language, runs_scheme};
 use schemeflow_syntax::script_header;
+use walkdir::WalkDir;
 
+use super::ignoring::Ignoring;
+use super::read::{NOT_A_FILE, open, read_file, reason};
 use super::stamp::Stamp;
-use super::{NOT_A_FILE, read_file, reason};
 use crate::config::Config;
 
 pub(crate) const EXTENSIONS: [&str; 7] = ["scm", "sld", "sls", "sps", "ss", "sch", RACKET];
 const RACKET: &str = "rkt";
-
-pub(crate) const IGNORE_FILES: [&str; 2] = [".gitignore", ".ignore"];
 
 /// How far into a file its `#lang` line or its script header is looked for.
 const LANGUAGE_BYTES: u64 = 8 << 10;
@@ -56,7 +53,7 @@ fn is_native(path: &Path) -> bool {
 
 fn start_of(path: &Path) -> Option<String> {
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(LANGUAGE_BYTES).read_to_end(&mut bytes)).ok()?;
+    open(path).ok()?.0.take(LANGUAGE_BYTES).read_to_end(&mut bytes).ok()?;
     Some(String::from_utf8_lossy(&bytes).replace('\0', "").replace('\r', "\n"))
 }
 
@@ -71,53 +68,46 @@ fn is_script(path: &Path) -> bool {
     path.extension().is_none() && start_of(path).is_some_and(|text| script_header(&text).is_some_and(runs_scheme))
 }
 
-/// The ignore files of the folders above `root` in its repository, the nearest first.
-fn outer_ignore_files(root: &Path) -> Vec<PathBuf> {
-    let depth = root.ancestors().position(|folder| folder.join(".git").exists()).unwrap_or(0);
-    root.ancestors().skip(1).take(depth).flat_map(|folder| IGNORE_FILES.map(|name| folder.join(name))).collect()
-}
-
 /// Follows links. Leaves out hidden entries, and those that the configuration or the project's own ignore files exclude.
 pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -> Walk {
-    let mut builder = WalkBuilder::new(root);
-    builder.follow_links(true).max_depth(is_guessed.then_some(MAX_GUESSED_DEPTH));
-    builder.require_git(false).parents(false).git_global(false);
-    let outer_files = outer_ignore_files(root);
-    let outer: Vec<Gitignore> = outer_files.iter().filter(|it| it.is_file()).map(|it| Gitignore::new(it).0).collect();
-    builder.filter_entry(move |entry| {
-        let (path, is_folder) = (entry.path(), entry.file_type().is_some_and(|kind| kind.is_dir()));
-        let verdict = outer.iter().map(|it| it.matched(path, is_folder)).find(|verdict| !verdict.is_none());
-        !verdict.is_some_and(|it| it.is_ignore()) && !config.as_ref().is_some_and(|it| it.excludes(path, is_folder))
-    });
+    let depth = if is_guessed { MAX_GUESSED_DEPTH } else { usize::MAX };
+    let mut entries = WalkDir::new(root).follow_links(true).max_depth(depth).into_iter();
+    let mut ignoring = Ignoring::above(root);
     let most = if is_guessed { MAX_GUESSED_ENTRIES } else { MAX_ENTRIES };
     let (mut files, mut build_files, mut skipped, mut has_links) = (Vec::new(), Vec::new(), Vec::new(), false);
     let (mut natives, mut has_native_code) = (0, false);
-    let stamped = |path: PathBuf| (Stamp::of(&path), path);
-    let ignore_files = |folder: &Path| IGNORE_FILES.map(|name| folder.join(name));
-    let mut stamps: Vec<_> =
-        outer_files.into_iter().chain(ignore_files(root)).chain([root.to_owned()]).map(stamped).collect();
-    for (count, entry) in builder.build().enumerate() {
+    let (mut stamps, mut count) = (vec![(Stamp::of(root), root.to_owned())], 0);
+    while let Some(entry) = entries.next() {
+        let path = entry.as_ref().map_or_else(|error| error.path().unwrap_or(root), |entry| entry.path());
+        let is_folder = entry.as_ref().map_or_else(|_| path.is_dir(), |entry| entry.file_type().is_dir());
+        let is_excluded = || config.as_ref().is_some_and(|config| config.excludes(path, is_folder));
+        if path != root && (ignoring.leaves_out(path, is_folder) || is_excluded()) {
+            if is_folder && entry.is_ok() {
+                entries.skip_current_dir();
+            }
+            continue;
+        }
         if count == most {
             skipped.push(format!("{}: skipped all but its first {most} files and folders", root.display()));
             break;
         }
+        count += 1;
         match entry {
             Ok(entry) => {
                 has_links |= entry.path_is_symlink();
                 match entry.file_type() {
-                    Some(kind) if kind.is_dir() => {
-                        // The folder's own stamp shows a new one.
-                        stamps.extend(ignore_files(entry.path()).into_iter().filter(|it| it.exists()).map(stamped));
-                        stamps.push(stamped(entry.into_path()));
+                    kind if kind.is_dir() => {
+                        stamps.push((Stamp::of(entry.path()), entry.path().to_owned()));
+                        ignoring.enter(entry.path());
                     }
-                    Some(kind) if kind.is_file() && (is_scheme(entry.path()) || is_script(entry.path())) => {
+                    kind if kind.is_file() && (is_scheme(entry.path()) || is_script(entry.path())) => {
                         files.push(entry.into_path());
                     }
-                    Some(kind) if kind.is_file() && is_build_file(entry.path()) => build_files.push(entry.into_path()),
-                    Some(_) if is_scheme(entry.path()) => {
+                    kind if kind.is_file() && is_build_file(entry.path()) => build_files.push(entry.into_path()),
+                    _ if is_scheme(entry.path()) => {
                         skipped.push(format!("{}: skipped: {NOT_A_FILE}", entry.path().display()));
                     }
-                    Some(kind) if kind.is_file() && !has_native_code && is_native(entry.path()) => {
+                    kind if kind.is_file() && !has_native_code && is_native(entry.path()) => {
                         natives += 1;
                         has_native_code = natives > MAX_NATIVE_FILES
                             || read_file(entry.path()).is_ok_and(|it| embeds_scheme(&it.text));
@@ -137,6 +127,8 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     if has_links {
         keep_one_name_each(root, &mut files);
     }
+    stamps.extend(ignoring.stamps);
+    skipped.extend(ignoring.skipped);
     files.sort();
     skipped.sort();
     build_files.sort();
@@ -145,21 +137,17 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
 
 /// Of the paths that lead to one file, keeps one that passes no link, if there is one.
 fn keep_one_name_each(root: &Path, files: &mut Vec<PathBuf>) {
-    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let real = |path: &Path| dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let real_root = real(root);
     files.sort_by_cached_key(|file| (real(file).strip_prefix(&real_root) != file.strip_prefix(root), file.clone()));
     let mut seen = FxHashSet::default();
     files.retain(|file| seen.insert(real(file)));
 }
 
-fn describe(error: &ignore::Error) -> String {
-    match error {
-        ignore::Error::WithDepth { err, .. } => describe(err),
-        ignore::Error::Loop { child, .. } => format!("{}: skipped: it links to a folder above it", child.display()),
-        ignore::Error::WithPath { path, err } => {
-            let why = path.read_dir().err().map_or_else(|| err.to_string(), |error| reason(path, &error));
-            format!("{}: skipped: {why}", path.display())
-        }
-        other => format!("skipped: {other}"),
+fn describe(error: &walkdir::Error) -> String {
+    match (error.path(), error.io_error()) {
+        (Some(path), Some(cause)) => format!("{}: skipped: {}", path.display(), reason(path, cause)),
+        (Some(path), None) => format!("{}: skipped: it links to a folder above it", path.display()),
+        (None, _) => format!("skipped: {error}"),
     }
 }

@@ -55,7 +55,7 @@ impl Places {
     /// What is the same for every path of one file.
     pub(super) fn identity(&mut self, path: &Path) -> &PathBuf {
         if !self.identities.contains_key(path) {
-            self.identities.insert(path.to_owned(), path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+            self.identities.insert(path.to_owned(), dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
         }
         &self.identities[path]
     }

@@ -105,7 +105,7 @@ impl Workspace {
                 text: None,
             });
         }
-        let read = disk::read_stream(std::io::stdin().lock(), 0).map_err(|why| format!("{STANDARD_INPUT}: {why}"))?;
+        let read = disk::read_stream(std::io::stdin().lock()).map_err(|why| format!("{STANDARD_INPUT}: {why}"))?;
         read.guess.inspect(|guess| tell(&format!("{STANDARD_INPUT}: {guess}")));
         let name = self.stdin_filename.clone().unwrap_or(STANDARD_INPUT.into());
         let path =

@@ -53,7 +53,7 @@ impl Pipe {
     }
 
     fn decode(&mut self, stream: impl Read) -> Result<String, String> {
-        let decoded = read_stream(stream, 0)?;
+        let decoded = read_stream(stream)?;
         if decoded.guess.is_some() && !std::mem::replace(&mut self.has_guessed, true) {
             tell("the input is not all UTF-8, and the rest was read as Windows-1252 (Latin-1)");
         }

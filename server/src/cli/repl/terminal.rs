@@ -84,7 +84,9 @@ impl Validator for Scheme {
 fn history_file() -> Option<PathBuf> {
     let folders = etcetera::choose_base_strategy().ok()?;
     let folder = folders.state_dir().unwrap_or_else(|| folders.data_dir()).join("schemeflow");
-    std::fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
+    std::fs::create_dir_all(&folder).ok()?;
+    // Opening a FIFO would wait for a writer.
+    Some(folder.join("history")).filter(|file| file.is_file() || !file.exists())
 }
 
 pub(super) fn converse(repl: &mut Repl, interrupt: &AtomicBool) -> rustyline::Result<ExitCode> {
