@@ -113,6 +113,29 @@ fn other_editors_get_the_steps_as_related_locations() {
 }
 
 #[test]
+fn an_editor_without_related_locations_gets_the_first_reasons_in_the_message() {
+    let relays: String = (0..9).map(|n| format!("(define (f{n} x) (f{} x))\n", n + 1)).collect();
+    let long = format!("{relays}(define (f9 x) (x))\n(f0 'word)");
+    for text in [DEAD_ARM, &long] {
+        let found = |capabilities: Value| {
+            let mut client = Client::start_with(Folder::with(&[("main.scm", text)]), capabilities);
+            let document = client.open("main.scm");
+            client.diagnostics(&document)[0].take()
+        };
+        let (linked, bare) = (found(pulling()), found(json!({ "textDocument": { "diagnostic": {} } })));
+        let reasons = items(&linked["relatedInformation"]);
+        let line = |reason: &Value| {
+            let line = reason["location"]["range"]["start"]["line"].as_u64().unwrap() + 1;
+            format!("\nmain.scm:{line}: {}", reason["message"].as_str().unwrap())
+        };
+        let rest = (reasons.len() > 5).then(|| format!("\nand {} more", reasons.len() - 5));
+        assert!(!reasons.is_empty() && (rest.is_some() || text == DEAD_ARM), "{linked}");
+        let lines: String = reasons.iter().take(5).map(line).chain(rest).collect();
+        assert_eq!(bare["message"], linked["message"].as_str().unwrap().to_owned() + &lines);
+    }
+}
+
+#[test]
 fn the_call_hierarchy_passes_through_higher_order_calls() {
     let (mut client, document) = editing(PIPELINE);
     let trim = client.request("textDocument/prepareCallHierarchy", document.at("step@4"))[0].take();

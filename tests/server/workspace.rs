@@ -60,13 +60,16 @@ fn an_unsaved_buffer_wins_until_it_is_closed() {
 
 #[test]
 fn a_client_that_pulls_is_told_when_another_file_changes_its_answers() {
-    let mut capabilities = pulling();
-    capabilities["workspace"] = json!({ "diagnostics": { "refreshSupport": true } });
-    let mut client = Client::start_with(project(), capabilities);
-    let (main, mut library) = (client.open("main.scm"), client.open("lib/geometry.sld"));
-    client.edit(&mut library, 0..LIBRARY.len(), &two_parameters());
-    client.receive("workspace/diagnostic/refresh");
-    assert_eq!(each(&client.diagnostics(&main), "code"), ["wrong-arity"]);
+    // The second is how Helix spells it.
+    for group in ["diagnostics", "diagnostic"] {
+        let mut capabilities = pulling();
+        capabilities["workspace"] = json!({ group: { "refreshSupport": true } });
+        let mut client = Client::start_with(project(), capabilities);
+        let (main, mut library) = (client.open("main.scm"), client.open("lib/geometry.sld"));
+        client.edit(&mut library, 0..LIBRARY.len(), &two_parameters());
+        client.receive("workspace/diagnostic/refresh");
+        assert_eq!(each(&client.diagnostics(&main), "code"), ["wrong-arity"]);
+    }
 }
 
 #[test]

@@ -44,7 +44,13 @@ impl Capabilities {
 
     /// Whether findings that were held back can be brought to it without an edit.
     pub(super) fn can_be_told_later(&self) -> bool {
-        !self.pulls_diagnostics() || self.has("workspace/diagnostics/refreshSupport")
+        !self.pulls_diagnostics() || self.refreshes_diagnostics()
+    }
+
+    /// The protocol has the plural, and Helix the singular.
+    pub(super) fn refreshes_diagnostics(&self) -> bool {
+        self.pulls_diagnostics()
+            && (self.has("workspace/diagnostics/refreshSupport") || self.has("workspace/diagnostic/refreshSupport"))
     }
 
     /// Whether it asks the user about an edit that is marked as needing it.

@@ -188,7 +188,8 @@ impl Analyser {
         let client = |feature: &str| {
             capabilities.has(&format!("workspace/{feature}/refreshSupport")).then(|| self.session.client.clone())
         };
-        if let Some(client) = client("diagnostics").filter(|_| capabilities.pulls_diagnostics()) {
+        if capabilities.refreshes_diagnostics() {
+            let client = self.session.client.clone();
             tokio::spawn(async move { client.workspace_diagnostic_refresh().await });
         }
         if let Some(client) = client("inlayHint") {

@@ -56,7 +56,7 @@ pub(super) async fn serve<S: LanguageServer>((service, socket): (LspService<S>, 
     loop {
         tokio::select! {
             biased;
-            Some(request) = from_server.next() => connection.send(&request),
+            Some(request) = from_server.next() => connection.send(&without_null_params(request)),
             Some(reply) = connection.running.next() => reply.iter().for_each(|reply| connection.send(reply)),
             message = input.recv() => match message {
                 None => break,
@@ -103,6 +103,23 @@ fn start_writer() -> (blocking::Sender<String>, blocking::Receiver<()>) {
         done.send(())
     });
     (sender, written)
+}
+
+/// The library writes `"params": null` for a request that has none, which JSON-RPC forbids.
+fn without_null_params(request: Request) -> Request {
+    let (method, id, params) = request.into_parts();
+    request_of(method.into_owned(), id, params.filter(|params| !params.is_null()))
+}
+
+fn request_of(method: String, id: Option<Id>, params: Option<Value>) -> Request {
+    let mut request = Request::build(method);
+    if let Some(params) = params {
+        request = request.params(params);
+    }
+    if let Some(id) = id {
+        request = request.id(id);
+    }
+    request.finish()
 }
 
 fn is_response(message: &Value) -> bool {
@@ -152,14 +169,8 @@ impl<S: LanguageServer> Connection<S> {
         if let Some((code, why)) = refusal {
             return id.into_iter().for_each(|id| self.refuse(id, code, why));
         }
-        let mut request = Request::build(method.clone());
-        if let Some(params) = self.mend(&method, message["params"].take()) {
-            request = request.params(params);
-        }
-        if let Some(id) = id.clone() {
-            request = request.id(id);
-        }
-        let mut reply = self.start(request.finish(), id).await;
+        let request = request_of(method.clone(), id.clone(), self.mend(&method, message["params"].take()));
+        let mut reply = self.start(request, id).await;
         // Every handler runs up to its first await before the next message is read, so edits apply in order.
         match futures::poll!(&mut reply) {
             Poll::Ready(Some(response)) => {
