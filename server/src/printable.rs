@@ -48,6 +48,17 @@ pub(crate) fn code_block(language: &str, text: &str) -> String {
     format!("{fence}{language}\n{}\n{fence}", plain_lines(text))
 }
 
+/// JSON on one line, also for a reader that ends lines where Unicode does, as Node and Python do.
+pub(crate) fn json_line(value: &impl serde::Serialize) -> serde_json::Result<String> {
+    let mut line = serde_json::to_string(value)?;
+    for line_end in ['\u{85}', '\u{2028}', '\u{2029}'] {
+        if !line.is_ascii() {
+            line = line.replace(line_end, &format!("\\u{:04x}", u32::from(line_end)));
+        }
+    }
+    Ok(line + "\n")
+}
+
 /// A quoted Graphviz label. Graphviz reads backslash escapes and HTML entities even there.
 pub(crate) fn dot_string(text: &str) -> String {
     let escaped = plain_lines(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");

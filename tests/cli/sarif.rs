@@ -29,6 +29,10 @@ fn a_result_names_its_rule_place_and_causes() {
     });
     assert_eq!((&dead["level"], &dead["locations"][0]["physicalLocation"]), (&json!("warning"), &place));
     assert!(!items(&dead["relatedLocations"]).is_empty());
+    for related in items(&dead["relatedLocations"]) {
+        let link = format!("[{}]({})", related["message"]["text"].as_str().unwrap(), related["id"]);
+        assert!(dead["message"]["text"].as_str().unwrap().contains(&link), "{dead}");
+    }
 }
 
 #[test]

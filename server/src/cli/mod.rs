@@ -22,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::printable::plain_lines;
+use crate::printable::{json_line, plain_lines};
 
 const FOUND_PROBLEMS: u8 = 1;
 pub(crate) const COULD_NOT_RUN: u8 = 2;
@@ -104,7 +104,6 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
 }
 
 fn print_json(value: &impl serde::Serialize) -> Outcome {
-    let mut json = serde_json::to_vec(value).map_err(|error| error.to_string())?;
-    json.push(b'\n');
-    print(|out| out.write_all(&json))
+    let line = json_line(value).map_err(|error| error.to_string())?;
+    print(|out| out.write_all(line.as_bytes()))
 }

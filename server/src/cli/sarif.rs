@@ -37,22 +37,25 @@ pub(super) fn log(findings: &[Finding]) -> Value {
 
 fn result(finding: &Finding) -> Value {
     let related = finding.related.iter().enumerate().map(|(id, related)| {
-        json!({ "id": id, "physicalLocation": location(&related.place), "message": message(&related.message) })
+        json!({ "id": id, "physicalLocation": location(&related.place), "message": { "text": escaped(&related.message) } })
     });
+    // GitHub shows a related location only if the message links to it.
+    let links =
+        finding.related.iter().enumerate().map(|(id, related)| format!("\n[{}]({id})", escaped(&related.message)));
     json!({
         "ruleId": finding.code,
         "ruleIndex": Code::ALL.iter().position(|code| code.as_str() == finding.code),
         "level": level(finding.severity),
-        "message": message(&finding.message),
+        "message": { "text": escaped(&finding.message) + &links.collect::<String>() },
         "locations": [{ "physicalLocation": location(&finding.place) }],
         "relatedLocations": related.collect::<Vec<_>>(),
     })
 }
 
 /// Even in plain text, SARIF reads `[a](b)` as a link and `{0}` as a placeholder.
-fn message(text: &str) -> Value {
+fn escaped(text: &str) -> String {
     let unlinked = plain(text).replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
-    json!({ "text": unlinked.replace('{', "{{").replace('}', "}}") })
+    unlinked.replace('{', "{{").replace('}', "}}")
 }
 
 /// Code scanning wants paths from the root of the repository being checked, which may hold others.

@@ -216,6 +216,24 @@ fn an_editor_gets_events_with_places_and_can_interrupt() {
 }
 
 #[test]
+fn no_reader_finds_a_line_end_inside_json() {
+    const LINE_ENDS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+    let text = String::from_iter(LINE_ENDS);
+    let mut command = Command::new(BINARY);
+    let mut child = command.args(["repl", "--json"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let request = json!({ "request": "evaluate", "code": format!("(display \"{text}\\n\")") });
+    writeln!(child.stdin.as_mut().unwrap(), "{request}").unwrap();
+    let event = BufReader::new(child.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
+    child.wait().unwrap();
+    assert!(!event.contains(LINE_ENDS), "{event}");
+    assert_eq!(serde_json::from_str::<Value>(&event).unwrap()["text"], format!("{text}\n"));
+
+    let name = format!("a{text}.scm");
+    let found = Folder::with(&[(&name, "gone")]).run("check --format json");
+    assert!(!found.stdout.contains(LINE_ENDS) && found.json()[0]["file"] == name, "{found:?}");
+}
+
+#[test]
 fn a_pipe_is_read_as_a_saved_file_is() {
     let wide: Vec<u8> = "\u{feff}\"é\"\r\n2\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     for (input, expected) in [

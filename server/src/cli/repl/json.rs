@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use super::{ends_of, lines_of};
 use crate::cli::process::Console;
 use crate::lines::{Lines, Unit};
+use crate::printable::json_line;
 
 #[derive(Deserialize)]
 #[serde(tag = "request", rename_all = "camelCase")]
@@ -42,7 +43,7 @@ struct Buffer {
 }
 
 fn send(event: &Value) -> io::Result<()> {
-    writeln!(io::stdout(), "{event}")
+    io::stdout().write_all(json_line(event)?.as_bytes())
 }
 
 /// Standard input carries the requests, so the program's is empty.
