@@ -2,13 +2,13 @@
 
 local clients = {}
 
+-- Nil outside a project. The server would search all that is under a root, however large.
 local function project_root(file)
-  local folder = vim.fn.fnamemodify(file, ":p:h")
-  local candidate = folder
+  local candidate = vim.fn.fnamemodify(file, ":p:h")
   while vim.fn.filereadable(candidate .. "/schemeflow.toml") == 0 and vim.fn.getftype(candidate .. "/.git") == "" do
     local parent = vim.fn.fnamemodify(candidate, ":h")
     if parent == candidate then
-      return folder
+      return nil
     end
     candidate = parent
   end
@@ -33,8 +33,9 @@ vim.api.nvim_create_autocmd("FileType", {
     if vim.lsp.start then
       vim.lsp.start(config)
     else -- Neovim 0.7 does not reuse clients by itself.
-      clients[root] = clients[root] or vim.lsp.start_client(config)
-      vim.lsp.buf_attach_client(event.buf, clients[root])
+      local key = root or "no project"
+      clients[key] = clients[key] or vim.lsp.start_client(config)
+      vim.lsp.buf_attach_client(event.buf, clients[key])
     end
   end,
 })

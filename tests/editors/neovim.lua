@@ -36,6 +36,16 @@ local function definitions()
   return vim.tbl_map(function(item) return item.text:sub(item.col):match("^[^ )]+") end, vim.fn.getqflist())
 end
 
+local function root()
+  local client
+  wait_for("a client", function()
+    local clients = vim.lsp.get_clients and vim.lsp.get_clients({ bufnr = 0 }) or vim.lsp.buf_get_clients(0)
+    client = select(2, next(clients))
+    return client ~= nil
+  end)
+  return client.config.root_dir
+end
+
 local succeeded, problem = pcall(function()
   local report = { warningLines = warning_lines(2) }
   go_to([[(\zsrate weight)]])
@@ -44,6 +54,10 @@ local succeeded, problem = pcall(function()
   report.returnsOfZone = definitions()
   vim.cmd("%s/(if rate/(if (> weight 3)/")
   report.warningLinesAfterEdit = warning_lines(1)
+  assert(root() == nil, "a folder with no marker was taken for a project")
+  vim.fn.writefile({}, "permissions/schemeflow.toml")
+  vim.cmd("hide edit permissions/plug-ins/clock.sld")
+  assert(root() == vim.fn.getcwd() .. "/permissions", "the marked folder is not the root")
   vim.fn.writefile({ vim.fn.json_encode(report) }, "report.json")
 end)
 if not succeeded then
