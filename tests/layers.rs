@@ -1,6 +1,8 @@
 //! The folders of the analysis depend one way, in the order of `docs/architecture.md`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+use crate::modules::Module;
 
 const ARCHITECTURE: &str = include_str!("../docs/architecture.md");
 
@@ -27,46 +29,80 @@ const EXPANDER: &[&str] = &[
     "walk",
 ];
 
-fn source() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../analysis/src")
+fn source(root: &str) -> Module {
+    Module::of_crate(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(root))
 }
 
-/// The code of a module, without its tests.
-fn code(module: &Path) -> String {
-    if !module.is_dir() {
-        let text = std::fs::read_to_string(module.with_extension("rs")).unwrap();
-        return text.split("#[cfg(test)]\nmod tests {").next().unwrap().to_owned();
+/// The children of `parent` that a path may lead into, also through a name that `parent` imports.
+fn children_reached<'m>(parent: &'m Module, path: &[String]) -> Vec<&'m str> {
+    let Some([name, ..]) = path.strip_prefix(&parent.path[..]) else { return Vec::new() };
+    if let Some(child) = parent.child(name) {
+        return vec![child.name()];
     }
-    let entries = module.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let is_code = |path: &PathBuf| path.extension().is_none_or(|it| it == "rs") && path.file_stem().unwrap() != "tests";
-    entries.filter(is_code).map(|path| code(&path)).collect()
+    if name == "*" {
+        return parent.children.iter().map(Module::name).collect();
+    }
+    let source_of = |path: &[String]| parent.child(path.strip_prefix(&parent.path[..])?.first()?);
+    if let Some((_, original)) = parent.imports.iter().find(|(given, _)| given == name) {
+        return source_of(original).map(Module::name).into_iter().collect();
+    }
+    let has_name = |child: &&Module| child.types.contains(name) || child.imports.iter().any(|(it, _)| it == name);
+    let globs = parent.imports.iter().filter(|(given, _)| given == "*");
+    globs.filter_map(|(_, path)| source_of(path)).filter(has_name).map(Module::name).collect()
 }
 
-fn assert_one_way(folder: &Path, order: &[&str], prefixes: &[&str]) {
-    for entry in folder.read_dir().unwrap() {
-        let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned();
-        assert!(
-            order.contains(&name.as_str()) || ["lib", "mod", "settings"].contains(&name.as_str()),
-            "{name} has no place"
-        );
-    }
-    for (index, layer) in order.iter().enumerate() {
-        let text = code(&folder.join(layer));
-        for path in
-            order[index + 1..].iter().flat_map(|later| prefixes.iter().map(move |it| format!("{it}::{later}::")))
-        {
-            assert!(!text.contains(&path), "{layer} uses {path}");
+/// Each path by which a child of `parent` uses one that is later in `order`.
+fn backward_uses(parent: &Module, order: &[&str]) -> Vec<String> {
+    let place = |name: &str| order.iter().position(|it| *it == name).unwrap_or_else(|| panic!("{name} has no place"));
+    assert_eq!(order.len(), parent.children.len(), "the order and the modules differ: {order:?}");
+    let mut found = Vec::new();
+    for layer in &parent.children {
+        for (module, path) in layer.all().into_iter().flat_map(|it| it.mentions.iter().map(move |path| (it, path))) {
+            if children_reached(parent, path).into_iter().any(|used| place(used) > place(layer.name())) {
+                found.push(format!("{} uses {}", module.path.join("::"), path.join("::")));
+            }
         }
     }
+    found
 }
 
 #[test]
 fn each_folder_uses_only_those_above_it() {
     let layers = ARCHITECTURE.lines().filter_map(|line| line.strip_prefix("| `analysis/")?.split('`').next());
-    assert_one_way(&source(), &layers.collect::<Vec<_>>(), &["crate"]);
+    // The settings are plain data, which any layer may read.
+    let order: Vec<&str> = std::iter::once("settings").chain(layers.filter(|it| *it != "settings")).collect();
+    assert_eq!(backward_uses(&source("analysis/src/lib.rs"), &order), [""; 0]);
 }
 
 #[test]
 fn no_part_of_the_expander_knows_its_walk() {
-    assert_one_way(&source().join("expand"), EXPANDER, &["crate::expand", "super"]);
+    assert_eq!(backward_uses(source("analysis/src/lib.rs").child("expand").unwrap(), EXPANDER), [""; 0]);
+}
+
+#[test]
+fn every_way_to_reach_a_later_layer_is_seen() {
+    let uses = |code: &str| {
+        let text = format!(
+            "mod base {{ pub struct Base; }} mod low {{ {code} }} mod high {{ pub struct Wide; }}
+             pub use base::Base; pub use high::{{Own, Old as New}}; pub use high::*;"
+        );
+        backward_uses(&Module::of_text(&text, Path::new("")), &["base", "low", "high"]).len()
+    };
+    for code in [
+        "use crate::high;",
+        "use crate::high as other;",
+        "use crate::{base::Base, high::{self}};",
+        "use crate::{Base, Own};",
+        "use crate::New;",
+        "use crate::Wide;",
+        "use super::*;",
+        "mod inner { use super::super::high::Own; }",
+        "fn f() { println!(\"{}\", crate::high::f()); }",
+        "#[cfg(test)] mod tests {} fn f(_: crate::Own) {}",
+    ] {
+        assert_eq!(uses(code), 1, "{code}");
+    }
+    for code in ["use crate::{Base, base};", "mod high {} use self::high::X;", "#[cfg(test)] use crate::high;"] {
+        assert_eq!(uses(code), 0, "{code}");
+    }
 }

@@ -3,5 +3,6 @@
 mod cli;
 mod features;
 mod layers;
+mod modules;
 mod server;
 mod support;
