@@ -1,5 +1,8 @@
 //! Data without positions, and the positions beside them.
 
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
 use rowan::{TextRange, TextSize};
 use smol_str::SmolStr;
 
@@ -32,7 +35,7 @@ pub enum Datum {
 }
 
 /// The data of a file. An edit to whitespace or comments gives an equal value.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Forms {
     pub(crate) data: Vec<Datum>,
     pub(crate) top_level: Vec<NodeId>,
@@ -75,6 +78,26 @@ impl Forms {
         if let Datum::List(items) | Datum::Dotted(items, _) = self.get(id) { items } else { &[] }
     }
 
+    /// How many data this one has at every depth, itself included. Their ids follow its own.
+    pub fn size_of(&self, id: NodeId) -> u32 {
+        let last_part = |&id: &NodeId| match self.get(id) {
+            Datum::List(items) | Datum::Vector(items) => items.last().copied(),
+            Datum::Dotted(_, tail) => Some(*tail),
+            _ => None,
+        };
+        std::iter::successors(Some(id), last_part).last().unwrap_or(id).0 - id.0 + 1
+    }
+
+    /// These data, which hash alike wherever in a file they stand.
+    pub fn stretch(&self, ids: Range<NodeId>) -> impl Hash {
+        Stretch(&self.data[ids.start.0 as usize..ids.end.0 as usize])
+    }
+
+    /// What the text says beside its data.
+    pub fn preamble(&self) -> impl Hash {
+        (&self.lang, &self.flags, &self.script_header)
+    }
+
     /// Every symbol at every depth.
     pub fn symbols(&self) -> impl Iterator<Item = &SmolStr> {
         (0..self.len() as u32).filter_map(|id| self.symbol(NodeId(id)))
@@ -98,6 +121,22 @@ impl Forms {
     /// Whether a top-level form is unclosed or holds a syntax error. It still has its best-effort content.
     pub fn is_broken(&self, top_level: NodeId) -> bool {
         self.broken.binary_search(&top_level).is_ok()
+    }
+}
+
+struct Stretch<'f>(&'f [Datum]);
+
+impl Hash for Stretch<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for datum in self.0 {
+            match datum {
+                // In preorder, the number of items is enough to tell which they are.
+                Datum::List(items) | Datum::Vector(items) | Datum::Dotted(items, _) => {
+                    (std::mem::discriminant(datum), items.len()).hash(state);
+                }
+                _ => datum.hash(state),
+            }
+        }
     }
 }
 

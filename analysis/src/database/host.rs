@@ -58,6 +58,7 @@ impl Host {
     pub fn set_buffer(&mut self, id: FileId, text: Option<Arc<str>>) {
         let (file, surroundings, is_open) = (self.db.file(id), Surroundings::get(&self.db), text.is_some());
         file.set_buffer(&mut self.db).to(text);
+        self.db.kept_units.expect_edits();
         if file.is_open(&self.db) != is_open {
             let others = surroundings.open_files(&self.db).iter().copied().filter(|&other| other != file);
             let open_files = others.chain(is_open.then_some(file)).collect();

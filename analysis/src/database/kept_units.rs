@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::expand::{Unit, UnitId};
+use crate::expand::{Reusable, Unit, UnitId};
 
 /// How many expressions and names all but the latest few may have together.
 const MAX_WEIGHT: usize = 1_500_000;
@@ -24,12 +24,15 @@ struct Kept {
     units: IndexMap<UnitId, Entry, FxBuildHasher>,
     weight: usize,
     clock: u64,
+    /// An editor has opened a file, so any unit may come to be edited.
+    expects_edits: bool,
 }
 
 struct Entry {
     /// That of the expansion which salsa has. The unit may be an equal one that was made later.
     stamp: u64,
     unit: Arc<Unit>,
+    reusable: Option<Arc<Reusable>>,
     last_use: u64,
 }
 
@@ -63,10 +66,25 @@ impl KeptUnits {
         Some(Arc::clone(&entry.unit))
     }
 
-    pub(super) fn insert(&self, id: UnitId, stamp: u64, unit: &Arc<Unit>) {
+    /// The last expansion, although it may be out of date.
+    pub(super) fn reusable(&self, id: UnitId) -> Option<(Arc<Unit>, Arc<Reusable>)> {
+        let kept = self.kept();
+        let entry = kept.units.get(&id)?;
+        Some((Arc::clone(&entry.unit), entry.reusable.clone()?))
+    }
+
+    pub(super) fn expects_edits(&self) -> bool {
+        self.kept().expects_edits
+    }
+
+    pub(super) fn expect_edits(&self) {
+        self.kept().expects_edits = true;
+    }
+
+    pub(super) fn insert(&self, id: UnitId, stamp: u64, unit: &Arc<Unit>, reusable: Option<Reusable>) {
         let mut kept = self.kept();
         kept.clock += 1;
-        let entry = Entry { stamp, unit: Arc::clone(unit), last_use: kept.clock };
+        let entry = Entry { stamp, unit: Arc::clone(unit), reusable: reusable.map(Arc::new), last_use: kept.clock };
         let mut dropped = Vec::from_iter(kept.units.insert(id, entry));
         kept.weight = kept.weight + weight(unit) - dropped.first().map_or(0, |entry| weight(&entry.unit));
         if kept.weight > MAX_WEIGHT {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::{Database, Disk, Host, Project, Snapshot};
+use crate::expand::UnitId;
 use crate::{FileId, FilePosition};
 
 /// Marks the cursor in a fixture's text.
@@ -73,6 +74,11 @@ impl Fixture {
 
     pub(crate) fn kept_analyses(&self) -> usize {
         self.host.db.analyses.len()
+    }
+
+    /// How many definitions a unit's last expansion copied, and how many it expanded.
+    pub(crate) fn copied_and_expanded(&self, unit: UnitId) -> Option<(usize, usize)> {
+        self.host.db.kept_units.reusable(unit).map(|(_, reusable)| reusable.counts())
     }
 
     /// The names of the queries that ran since the last call.

@@ -7,14 +7,15 @@ use std::sync::{Arc, OnceLock};
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 use tracing::debug_span;
+use tracing::field::Empty;
 
 use super::source::{forms, text};
 use super::{Db, File, UnitKey, absence, installed, search, workspace, worlds};
 use crate::core::Program;
 use crate::expand::evaluator::{Machine, Obstacle};
 use crate::expand::{
-    self, Absence, DeclaredImports, GlobalKey, Interface, Names, Outsiders, Piece, Renaming, Sources, Unit, UnitId,
-    Units,
+    self, Absence, DeclaredImports, GlobalKey, Interface, Names, Outsiders, Piece, Renaming, Reusable, Sources, Unit,
+    UnitId, Units,
 };
 use crate::implementations::Implementation;
 use crate::link::Outline;
@@ -37,15 +38,28 @@ struct Expansion {
     parts: Parts,
 }
 
-fn expand(db: &dyn Db, id: UnitId) -> Arc<Unit> {
-    let _timed = debug_span!("expand", file = %db.file(id.file).path(db).display()).entered();
-    Arc::new(expand::expand(id, &Project(db), &Renaming::default(), &|| db.unwind_if_revision_cancelled()))
+/// Expands a unit and keeps it, under its own stamp or that of an equal expansion.
+fn expand(db: &dyn Db, id: UnitId, stamp: Option<u64>) -> Arc<Unit> {
+    let file = db.file(id.file);
+    let timed = debug_span!("expand", file = %file.path(db).display(), copied = Empty, expanded = Empty).entered();
+    let (kept, poll) = (db.kept_units(), || db.unwind_if_revision_cancelled());
+    let (unit, reusable) = if kept.expects_edits() && !installed::is_installed(db, file) {
+        let earlier = kept.reusable(id);
+        expand::expand_again(id, &Project(db), earlier.as_ref().map(|(unit, it)| (&**unit, &**it)), &poll)
+    } else {
+        (expand::expand(id, &Project(db), &Renaming::default(), &poll), None)
+    };
+    if let Some((copied, expanded)) = reusable.as_ref().map(Reusable::counts) {
+        timed.record("copied", copied).record("expanded", expanded);
+    }
+    let unit = Arc::new(unit);
+    kept.insert(id, stamp.unwrap_or(unit.stamp), &unit, reusable);
+    unit
 }
 
 #[salsa::tracked(no_eq)]
 fn expansion(db: &dyn Db, key: UnitKey) -> Expansion {
-    let unit = expand(db, key.id(db));
-    db.kept_units().insert(key.id(db), unit.stamp, &unit);
+    let unit = expand(db, key.id(db), None);
     let Unit { files, is_lenient, imports, libraries, is_module, .. } = &*unit;
     let (files, imports, libraries) = (files.clone(), imports.clone(), libraries.clone());
     Expansion {
@@ -67,11 +81,7 @@ pub(crate) fn outline(db: &dyn Db, id: UnitId) -> &Arc<Outline> {
 
 fn unit(db: &dyn Db, id: UnitId) -> Arc<Unit> {
     let stamp = expansion(db, db.unit_key(id)).stamp;
-    db.kept_units().get(id, stamp).unwrap_or_else(|| {
-        let unit = expand(db, id);
-        db.kept_units().insert(id, stamp, &unit);
-        unit
-    })
+    db.kept_units().get(id, stamp).unwrap_or_else(|| expand(db, id, Some(stamp)))
 }
 
 #[salsa::tracked]

@@ -74,6 +74,26 @@ impl Budget {
         MAX_MACRO_FUEL.saturating_sub(self.spent.get(&site).copied().unwrap_or(0)).min(self.left)
     }
 
+    /// The outermost macro uses so far.
+    pub(super) fn sites(&self) -> impl Iterator<Item = Node> {
+        self.spent.keys().copied()
+    }
+
+    /// For macros, and for transformers.
+    pub(super) fn left(&self) -> (usize, u64) {
+        (self.left, self.for_transformers)
+    }
+
+    /// Whether any one use would still get all that it may have.
+    pub(super) fn is_ample_after(&self, (macros, transformers): (usize, u64)) -> bool {
+        self.left >= macros + MAX_MACRO_FUEL && self.for_transformers >= transformers + TRANSFORMER_FUEL
+    }
+
+    pub(super) fn charge(&mut self, (macros, transformers): (usize, u64)) {
+        self.left -= macros;
+        self.for_transformers -= transformers;
+    }
+
     pub(super) fn allows_guess(&self, site: Node) -> bool {
         self.spent.get(&site).is_none_or(|&spent| spent <= MAX_GUESS_FUEL)
     }

@@ -7,6 +7,7 @@
 mod build;
 mod circles;
 mod cycles;
+mod definitions;
 pub(crate) mod evaluator;
 mod interface;
 mod keyword;
@@ -15,6 +16,7 @@ mod macros;
 mod malformed;
 mod names;
 mod pieces;
+mod questions;
 mod reader;
 mod scopes;
 mod sources;
@@ -36,5 +38,6 @@ pub(crate) use top_level::TopLevel;
 pub(crate) use unit::{External, Placer, Unit, Units};
 pub(crate) use usage::{is_plain_slip, slips};
 pub(crate) use walk::{
-    Renaming, add_prelude, declared_imports, expand, expand_input, expansion_texts, is_prelude_global, standard_name,
+    Renaming, Reusable, add_prelude, declared_imports, expand, expand_again, expand_input, expansion_texts,
+    is_prelude_global, standard_name,
 };

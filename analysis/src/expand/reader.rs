@@ -14,6 +14,10 @@ use crate::source_map::{FileId, Node, Origin};
 pub(super) struct Labels<'a>(FxHashMap<Node, Option<Form<'a>>>);
 
 impl<'a> Labels<'a> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(super) fn is_label(&self, node: Node) -> bool {
         self.0.contains_key(&node)
     }

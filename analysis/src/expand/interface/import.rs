@@ -20,7 +20,7 @@ use crate::source_map::{FileId, Node, Origin};
 pub(in crate::expand) struct Imports {
     sources: IndexMap<UnitId, Source, FxBuildHasher>,
     /// In order of binding.
-    origins: Vec<(BindingId, Shared)>,
+    pub(in crate::expand) origins: Vec<(BindingId, Shared)>,
     /// The variables that stand for other units' variables.
     pub(in crate::expand) variables: Vec<(VarId, Shared)>,
 }
@@ -102,7 +102,7 @@ impl<'a> Loader<'_, 'a> {
         (interface, names)
     }
 
-    fn source(&mut self, unit: UnitId) -> usize {
+    pub(in crate::expand) fn source(&mut self, unit: UnitId) -> usize {
         self.imports.sources.get_index_of(&unit).unwrap_or_else(|| {
             let interface = (self.interface_of)(unit);
             let top = if interface.is_of_input { Names::ROOT } else { self.env.new_top_level(None, interface.dialect) };
@@ -118,7 +118,7 @@ impl<'a> Loader<'_, 'a> {
         }
     }
 
-    fn binding(&mut self, origin: Shared) -> BindingId {
+    pub(in crate::expand) fn binding(&mut self, origin: Shared) -> BindingId {
         let (source, index) = (self.source(origin.unit), origin.index as usize);
         let Source { ref interface, ref bindings, top } = self.imports.sources[source];
         if let Some(known) = bindings[index] {

@@ -105,7 +105,7 @@ pub(in crate::expand) fn rank(id: BindingId) -> u8 {
 /// The states of a unit's own bindings, and of the fixed ones that it changed.
 #[derive(Default)]
 pub(in crate::expand) struct BindingStates {
-    pub(super) own: Table<BindingId, BindingState>,
+    pub(in crate::expand) own: Table<BindingId, BindingState>,
     changed: FxHashMap<BindingId, BindingState>,
 }
 

@@ -43,12 +43,15 @@ pub(super) struct Env<'a> {
     pub(super) bindings: BindingStates,
     pub(super) bound: FxHashMap<(ScopeId, Ident), BindingId>,
     unbound_bindings: FxHashMap<Ident, BindingId>,
+    /// How often something was noted about a name that may be unbound.
+    pub(super) unbound_notes: usize,
     /// What a step has made of an identifier, if that was not all at once, as a rule's template does.
     marked: FxHashMap<(Mark, Ident), Ident>,
     standard: StandardScopes,
     /// A top level in which nothing is bound.
     nowhere: Option<ScopeId>,
-    numbered: u32,
+    /// How many names [`Self::numbered`] has given.
+    pub(super) numbered: u32,
     /// Names that an opaque form in this scope mentions, and so may define.
     pub(super) perhaps_defined: FxHashSet<(ScopeId, Ident)>,
     /// Scopes with a form such as `(define-struct ...)` whose operator is unbound. Only that operator is reported.
@@ -59,6 +62,8 @@ pub(super) struct Env<'a> {
     pub(super) mentions: Vec<(Option<BindingId>, BindingId)>,
     /// What the `syntax-parameterize` forms that are being expanded make of some macros.
     pub(super) parameterized: Vec<(MacroId, Meaning)>,
+    /// The identifiers that are not variables.
+    pub(super) data: Vec<Node>,
     /// The nodes whose role is known.
     settled: FxHashMap<FileId, FixedBitSet>,
 }
@@ -117,6 +122,7 @@ impl BindingState {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct ScopeState {
     /// The top level of its program or library.
     pub(super) top: ScopeId,
@@ -153,6 +159,7 @@ impl<'a> Env<'a> {
             bindings: BindingStates::default(),
             bound: FxHashMap::default(),
             unbound_bindings: FxHashMap::default(),
+            unbound_notes: 0,
             marked: FxHashMap::default(),
             standard: StandardScopes::default(),
             nowhere: None,
@@ -162,6 +169,7 @@ impl<'a> Env<'a> {
             definer: None,
             mentions: Vec::new(),
             parameterized: Vec::new(),
+            data: Vec::new(),
             settled: FxHashMap::default(),
         }
     }
@@ -381,6 +389,7 @@ impl<'a> Env<'a> {
             self.unbound_bindings.insert(unbound.symbol, binding);
             binding
         });
+        self.unbound_notes += 1;
         self.occurs(form, binding, Role::Use);
     }
 
@@ -404,11 +413,7 @@ impl<'a> Env<'a> {
 
     /// Notes that the identifiers in `form` are not variables.
     pub(super) fn note_data(&mut self, form: Form<'a>) {
-        form.for_each_identifier(&mut |form, _| {
-            if let Some(node) = form.text() {
-                self.settle(node);
-            }
-        });
+        form.for_each_identifier(&mut |form, _| self.data.extend(form.text()));
     }
 
     /// Whether the node was not settled before.

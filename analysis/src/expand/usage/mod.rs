@@ -2,14 +2,15 @@
 
 mod spelling;
 mod unbound;
+mod unexpanded;
 mod unused;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use spelling::{MAX_SUGGESTED_LENGTH, MIN_TYPO_LENGTH};
 pub(crate) use spelling::{is_plain_slip, slips};
 
-use super::names::{BindingId, BindingKind, Role, ScopeId};
-use super::scopes::{Env, Form, Ident, Meaning, Syntax, Unbound, standard_named};
+use super::names::{BindingId, BindingKind, ScopeId};
+use super::scopes::{Env, Form, Ident, Meaning, Unbound, standard_named};
 use crate::core::Program;
 use crate::findings::Finding;
 use crate::implementations::{FOREIGN_MARKERS, has_word, is_procedure_somewhere};
@@ -76,10 +77,8 @@ impl<'a> Usage<'a> {
         is_typo
     }
 
-    pub(super) fn note_unexpanded(&mut self, form: Form<'a>, scope: ScopeId) {
-        if form.written().is_some() {
-            self.unexpanded.push((form, scope));
-        }
+    pub(super) fn unbound_count(&self) -> usize {
+        self.unbound.len()
     }
 }
 
@@ -95,45 +94,9 @@ pub(super) struct Reporter<'e, 'a> {
 }
 
 impl<'a> Reporter<'_, 'a> {
-    pub(super) fn report_all(mut self, usage: Usage<'a>, is_used_elsewhere: bool) {
-        self.resolve_unexpanded(usage.unexpanded);
+    pub(super) fn report_all(mut self, mut usage: Usage<'a>, is_used_elsewhere: bool) {
+        usage.resolve_unexpanded(self.env, (0, 0, 0));
         self.report_unbound(usage.unbound, &usage.assigned);
         self.report_unused(is_used_elsewhere);
-    }
-
-    /// Takes each identifier that expansion never reached to mean what it would if it were evaluated.
-    fn resolve_unexpanded(&mut self, unexpanded: Vec<(Form<'a>, ScopeId)>) {
-        if !unexpanded.is_empty() {
-            for index in 0..self.env.names.occurrences.len() {
-                self.env.settle(self.env.names.occurrences[index].node);
-            }
-        }
-        for (form, scope) in unexpanded.into_iter().rev() {
-            self.resolve_unsettled(form, 0, scope);
-        }
-    }
-
-    /// `quasiquotes` counts those around `form` that no unquote undoes.
-    fn resolve_unsettled(&mut self, form: Form<'a>, quasiquotes: usize, scope: ScopeId) {
-        let word = self.env.head_word(form);
-        if !form.written().is_some_and(|node| self.env.settle(node)) || quasiquotes == 0 && word == Some("quote") {
-            return;
-        }
-        if let Some(Ok(binding)) = form.ident().filter(|_| quasiquotes == 0).map(|it| self.env.resolve(it, scope)) {
-            self.env.occurs(form, binding, Role::Use);
-        }
-        if word == Some("case") && quasiquotes == 0 {
-            form.children().iter().skip(2).filter_map(Syntax::head).for_each(|data| self.env.note_data(data));
-        }
-        let mut inner = quasiquotes;
-        for child in form.children() {
-            self.resolve_unsettled(child, inner, scope);
-            // `(a . ,b)` reads as `(a unquote b)`.
-            inner = match self.env.word(child) {
-                Some("quasiquote") => quasiquotes + 1,
-                Some("unquote" | "unquote-splicing") => quasiquotes.saturating_sub(1),
-                _ => quasiquotes,
-            };
-        }
     }
 }

@@ -439,6 +439,9 @@ impl<'a> Expander<'a> {
         for &(ident, first) in body.rebound.iter().rev() {
             self.env.bound.insert((body.home, ident), first);
         }
+        if is_top_level {
+            self.list_definitions(&body);
+        }
         let mut exprs = Vec::with_capacity(body.items.len());
         let mut covered = None;
         for (item, form, scope, context) in body.items {
@@ -467,7 +470,7 @@ impl<'a> Expander<'a> {
         (is_top_level, is_optional): (bool, bool),
     ) -> Option<ExprId> {
         Some(match item {
-            Item::Expression => self.expression(form, scope),
+            Item::Expression => self.reusing(form, |this| this.expression(form, scope)),
             Item::Opaque => self.opaque(form, scope),
             Item::Transformer(id) => self.place_transformer(id, form, is_top_level, scope),
             Item::Transformed => {
@@ -485,7 +488,8 @@ impl<'a> Expander<'a> {
             Item::Define(target, value) => {
                 self.redefinitions.still_syntax.remove(&target.variable);
                 let procedure = self.is_procedure(&value, scope).then_some(target.binding);
-                let value = self.defining(procedure, |this| this.definition_value(value, form, scope));
+                let value = self
+                    .defining(procedure, |this| this.reusing(form, |this| this.definition_value(value, form, scope)));
                 if self.core.name_lambda(value, &self.core.program.variables[target.variable].name.clone())
                     && target.is_first
                     && self.env.names.bindings[target.binding].kind == BindingKind::Variable

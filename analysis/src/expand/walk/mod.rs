@@ -14,6 +14,7 @@ mod placement;
 mod prelude;
 mod problems;
 mod redefinition;
+mod reuse;
 mod staging;
 mod unbound;
 
@@ -28,14 +29,18 @@ pub(crate) use modules::standard_name;
 use opaque::{ImportedUses, Reach};
 pub(crate) use prelude::{add_prelude, is_prelude_global};
 use redefinition::Redefinitions;
+pub(crate) use reuse::Reusable;
+use reuse::{Reuse, Watched};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 use staging::Staging;
 
 use super::build::Builder;
+use super::definitions::Definitions;
 use super::interface::{Exporter, Imports, Loader, Macros, UnitId};
 use super::limits::{Budget, Refusal};
 use super::names::{BindingId, Names, ScopeId};
+use super::questions::Witness;
 use super::reader::Labels;
 use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
 use super::sources::{DeclaredImports, Sources};
@@ -56,7 +61,21 @@ pub(crate) type Renaming = FxHashMap<Node, SmolStr>;
 
 /// Expands a unit with all that it includes and loads. `poll` is called often.
 pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, poll: &dyn Fn()) -> Unit {
-    settle(unit, sources, renamed, Purpose::Analysis, poll, |expander| expander.finish())
+    settle(unit, sources, renamed, Purpose::Analysis, poll, |expander| expander.finish().0)
+}
+
+/// The same for a unit that may be edited. It copies what it can from the `earlier` expansion.
+pub(crate) fn expand_again(
+    unit: UnitId,
+    sources: &dyn Sources,
+    earlier: Option<(&Unit, &Reusable)>,
+    poll: &dyn Fn(),
+) -> (Unit, Option<Reusable>) {
+    let witness = Witness::new(sources);
+    let purpose = Purpose::Editing(&witness, earlier);
+    let (unit, definitions) = settle(unit, &witness, &Renaming::default(), purpose, poll, |expander| expander.finish());
+    let questions = witness.into_questions(&unit.files);
+    (unit, definitions.map(|definitions| Reusable { definitions, questions }))
 }
 
 /// Expands an input to a REPL or to `eval`, after the earlier ones. It keeps the standard names whatever it imports.
@@ -68,13 +87,13 @@ pub(crate) fn expand_input(unit: UnitId, sources: &dyn Sources, earlier: &TopLev
         let expanded = settle(unit, sources, &renamed, Purpose::Input(&earlier.part(&wanted)), &|| {}, |expander| {
             let count = wanted.len();
             wanted.extend(expander.env.spellings().filter(|name| earlier.knows(name)).map(SmolStr::new));
-            (wanted.len() == count).then(|| expander.finish())
+            (wanted.len() == count).then(|| expander.finish().0)
         });
         if let Some(expanded) = expanded {
             return expanded;
         }
     }
-    settle(unit, sources, &renamed, Purpose::Input(earlier), &|| {}, |expander| expander.finish())
+    settle(unit, sources, &renamed, Purpose::Input(earlier), &|| {}, |expander| expander.finish().0)
 }
 
 /// The text that uses of macros give, after one step or after all. `choose` picks among the written uses, in order.
@@ -95,19 +114,26 @@ fn settle<T>(
     unit: UnitId,
     sources: &dyn Sources,
     renamed: &Renaming,
-    purpose: Purpose,
+    mut purpose: Purpose,
     poll: &dyn Fn(),
     conclude: impl FnOnce(Expander) -> T,
 ) -> T {
     let (mut refusals, mut attempts) = (Refusals::default(), 0);
     loop {
-        attempts += 1;
-        refusals.is_total = attempts == MAX_ATTEMPTS;
+        refusals.is_total = attempts + 1 == MAX_ATTEMPTS;
         let arena = Bump::new();
         let mut expander = Expander::new(Task { unit, sources, renamed, refusals: &refusals }, &arena, poll);
         expander.records_steps = matches!(purpose, Purpose::Display);
         expander.input.earlier = if let Purpose::Input(earlier) = purpose { Some(earlier) } else { None };
+        if let (Purpose::Editing(witness, earlier), 0) = (purpose, attempts) {
+            (expander.reuse.witness, expander.reuse.earlier) = (Some(witness), earlier);
+        }
         expander.walk_unit();
+        if let (Purpose::Editing(_, earlier), true) = (&mut purpose, expander.reuse.has_failed) {
+            *earlier = None;
+            continue;
+        }
+        attempts += 1;
         expander.find_changing_helpers();
         if expander.newly_refused.is_empty() && expander.staging.changing_helpers.is_empty() || refusals.is_total {
             return conclude(expander);
@@ -142,6 +168,8 @@ struct Refusals {
 #[derive(Clone, Copy)]
 enum Purpose<'p> {
     Analysis,
+    /// Analysis of a unit that may be edited, perhaps after an earlier one.
+    Editing(&'p Witness<'p>, Option<(&'p Unit, &'p Reusable)>),
     Input(&'p TopLevel),
     /// Showing what macros expand to.
     Display,
@@ -191,10 +219,11 @@ struct Expander<'a> {
     steps: Steps<'a>,
     imports: Imports,
     usage: Usage<'a>,
-    modules: Modules<'a>,
+    modules: Watched<Modules<'a>>,
     input: Input<'a>,
     redefinitions: Redefinitions,
     imported_uses: ImportedUses<'a>,
+    reuse: Reuse<'a>,
 
     /// The type that each variable is the predicate of, and the predicate of each type's parent.
     record_tests: FxHashMap<VarId, RecordTypeId>,
@@ -224,9 +253,10 @@ impl<'a> Expander<'a> {
             macros: Macros::default(),
             imports: Imports::default(),
             usage: Usage::default(),
-            modules: Modules::default(),
+            modules: Watched::default(),
             redefinitions: Redefinitions::default(),
             imported_uses: ImportedUses::default(),
+            reuse: Reuse::default(),
             record_tests: FxHashMap::default(),
             record_parents: FxHashMap::default(),
             problems: Vec::new(),
@@ -235,7 +265,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn finish(mut self) -> Unit {
+    fn finish(mut self) -> (Unit, Option<Definitions>) {
         static STAMPS: AtomicU64 = AtomicU64::new(0);
         self.initialise_redefined();
         self.core.program.scheme = self.implementation();
@@ -269,10 +299,21 @@ impl<'a> Expander<'a> {
         let exported = exporter.export(&self.modules.exports, self.modules.is_partial, has_unseen_code);
         let imported_globals =
             if self.externals.keys().any(External::reaches_others) { self.imported_globals() } else { Vec::new() };
+        let definitions = self.take_definitions();
         let imported = self.imports.variables.iter().map(|&(variable, origin)| (variable, External::Imported(origin)));
         let builtin = |external: &External| if let External::Builtin(id) = *external { Some(id) } else { None };
-        let Modules { files, imports, unread_imports, libraries, is_module, is_lazy, opening, restarts, .. } =
-            self.modules;
+        let Modules {
+            files,
+            imports,
+            unread_imports,
+            libraries,
+            is_module,
+            is_lazy,
+            opening,
+            restarts,
+            import_sites,
+            ..
+        } = self.modules.into_inner();
         let mut unit = Unit {
             stamp: STAMPS.fetch_add(1, Ordering::Relaxed),
             program: self.core.program,
@@ -282,7 +323,7 @@ impl<'a> Expander<'a> {
             is_lenient,
             files: files.into_iter().collect(),
             imports: imports.into_iter().collect(),
-            import_sites: self.modules.import_sites,
+            import_sites,
             unread_imports: unread_imports.into_iter().collect(),
             record_tests: self.record_tests,
             record_parents: self.record_parents,
@@ -309,7 +350,7 @@ impl<'a> Expander<'a> {
             anchored: self.imports.units(),
         };
         unit.shrink_to_fit();
-        unit
+        (unit, definitions)
     }
 
     fn with_loader<T>(&mut self, load: impl FnOnce(&mut Loader<'_, 'a>) -> T) -> T {

@@ -31,6 +31,8 @@ pub(super) struct Redefinitions {
     pub(super) still_syntax: FxHashSet<VarId>,
     /// Every reference to a builtin, in case some unit assigns its name.
     pub(super) references: Vec<ExprId>,
+    /// How many builtins' names have become variables.
+    pub(super) assigned_builtins: usize,
 }
 
 /// Walks the top-level forms in order, to find globals that may be evaluated before their definition.
@@ -168,6 +170,7 @@ impl Expander<'_> {
             Meaning::Builtin(id) => {
                 let variable = self.external(External::Builtin(id), &name);
                 self.env.bindings[binding].meaning = Meaning::Variable(variable);
+                self.redefinitions.assigned_builtins += 1;
                 Some(variable)
             }
             _ => None,

@@ -1,5 +1,6 @@
 //! The features over a workspace in memory.
 
+mod edits;
 mod projects;
 mod queries;
 mod refactor;

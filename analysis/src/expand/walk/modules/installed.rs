@@ -53,9 +53,10 @@ impl<'a> Expander<'a> {
         let is_used = |&binding: &_| self.env.bindings[binding].is_used;
         let used = self.modules.installed.iter().filter(|(_, given)| given.iter().any(is_used));
         let used: FxHashSet<UnitId> = used.map(|&(library, _)| library).collect();
-        for (library, _) in self.modules.installed.iter().filter(|(library, _)| !used.contains(library)) {
-            self.modules.imports.shift_remove(library);
-            self.modules.unread_imports.shift_remove(library);
+        let modules = &mut *self.modules;
+        for (library, _) in modules.installed.iter().filter(|(library, _)| !used.contains(library)) {
+            modules.imports.shift_remove(library);
+            modules.unread_imports.shift_remove(library);
         }
     }
 }

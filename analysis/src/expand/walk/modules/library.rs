@@ -55,7 +55,8 @@ impl<'a> Expander<'a> {
             library_forms(&self.task.sources.forms(file)).into_iter().map(|library| library.id).collect()
         });
         let unit = UnitId { file, library: Some(numbers.binary_search(&id).ok()? as u32) };
-        self.modules.declared.entry(self.module_name(form.operands().first()?)?).or_insert(unit);
+        let name = self.module_name(form.operands().first()?)?;
+        self.modules.declared.entry(name).or_insert(unit);
         Some(unit)
     }
 
@@ -80,7 +81,7 @@ impl<'a> Expander<'a> {
             let Content::Forms(forms, _) = content else { continue };
             self.survey_imports(forms);
         }
-        self.modules.imports.into_iter().collect()
+        self.modules.into_inner().imports.into_iter().collect()
     }
 
     fn survey_imports(&mut self, forms: &'a [Syntax<'a>]) {

@@ -153,6 +153,7 @@ impl<'a> Expander<'a> {
         let top = body.home;
         let forms = self.finish_body(body);
         self.core.program.forms.extend(forms);
+        self.finish_definitions();
         self.settle_sight(top);
     }
 

@@ -48,7 +48,9 @@ impl Expander<'_> {
             Some(own) => own.is_opener(&self.env.names.bindings[binding].name),
             None => matches!(self.env.meaning(binding), Meaning::Eval | Meaning::Load),
         };
-        self.modules.openers.extend(is_opener.then_some(self.env.definer));
+        if is_opener {
+            self.modules.openers.push(self.env.definer);
+        }
     }
 
     /// Marks the procedures that lead to an opener, and says whether the code outside procedures does.

@@ -29,7 +29,9 @@ impl<'a> Expander<'a> {
         home: ScopeId,
     ) {
         self.env.may_define_mentioned(form, home);
-        self.modules.may_export_more |= home == self.env.top(home) && self.may_export(form, scope);
+        if home == self.env.top(home) && self.may_export(form, scope) {
+            self.modules.may_export_more = true;
+        }
         let is_unknown =
             !matches!(form.head().and_then(|head| self.env.meaning_of(head, scope)), Some(Meaning::Keyword(_)));
         if let Some(name) = form.operands().first().and_then(Name::of).filter(|_| is_unknown)

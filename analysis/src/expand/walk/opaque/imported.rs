@@ -19,7 +19,10 @@ struct Effect<'a> {
 }
 
 #[derive(Default)]
-pub(in crate::expand::walk) struct ImportedUses<'a>(FxHashMap<(MacroId, Reach), Rc<Effect<'a>>>);
+pub(in crate::expand::walk) struct ImportedUses<'a> {
+    effects: FxHashMap<(MacroId, Reach), Rc<Effect<'a>>>,
+    pub(in crate::expand::walk) count: usize,
+}
 
 impl<'a> Expander<'a> {
     /// The call, if the macro is imported. What it may do to the local variables at the use goes to `mentions`.
@@ -30,8 +33,9 @@ impl<'a> Expander<'a> {
         // A syntax parameter may lead to local variables, which no top-level procedure sees.
         self.env.parameterized.is_empty().then_some(())?;
         let (key, top) = ((id, mentions.reach), self.env.top(scope));
-        let effect = self.imported_uses.0.get(&key).cloned().unwrap_or_else(|| self.effect_of(key, top).into());
-        self.imported_uses.0.insert(key, Rc::clone(&effect));
+        let effect = self.imported_uses.effects.get(&key).cloned().unwrap_or_else(|| self.effect_of(key, top).into());
+        self.imported_uses.count += 1;
+        self.imported_uses.effects.insert(key, Rc::clone(&effect));
         for &(form, ident) in effect.words.iter().filter(|_| scope != top) {
             if self.env.is_ever_local(ident) && self.env.resolve(ident, scope).ok() != self.env.resolve(ident, top).ok()
             {

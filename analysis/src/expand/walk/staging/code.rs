@@ -14,7 +14,7 @@ use crate::expand::walk::body::{Body, Target, Value};
 use crate::expand::walk::opaque::Reach;
 use crate::expand::walk::{Context, Expander};
 use crate::implementations::{Convention, SyntaxProcedure};
-use crate::source_map::Origin;
+use crate::source_map::{Node, Origin};
 
 #[derive(Clone, Copy)]
 pub(super) struct TransformerCode<'a> {
@@ -204,6 +204,7 @@ impl<'a> Expander<'a> {
 
     /// Expands code and leaves no trace of it in what is said about names.
     fn scratch(&mut self, expand: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
+        self.staging.lasting_changes += 1;
         let names = &self.env.names;
         let counts = (names.occurrences.len(), names.uncertain.len(), names.permissions.len(), names.transformed.len());
         let (bindings, problems, mentions) = (names.bindings.len(), self.problems.len(), self.env.mentions.len());
@@ -222,6 +223,11 @@ impl<'a> Expander<'a> {
             self.env.bindings[binding].expects_use = false;
         }
         value
+    }
+
+    /// A datum in the definition of each helper that a transformer has been given.
+    pub(in crate::expand::walk) fn used_helper_forms(&self) -> Vec<Node> {
+        self.staging.used_helpers.keys().filter_map(|&helper| self.core.map.variables[helper].site()).collect()
     }
 
     /// A helper was taken at its definition's word. Only now can we see whether later code changes it.

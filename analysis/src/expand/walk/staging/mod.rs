@@ -59,6 +59,15 @@ pub(super) struct Staging<'a> {
     derived_forms: FxHashMap<&'a str, Option<Rc<Macro<'a>>>>,
     /// The outermost uses in which a transformer has run.
     pub(super) sites: FxHashSet<Node>,
+    /// Counts what has a bearing on later uses: expansions of scratch code, and failures that are remembered.
+    pub(super) lasting_changes: usize,
+}
+
+impl Staging<'_> {
+    /// How much there is of transformers' code.
+    pub(super) fn size(&self) -> usize {
+        self.fragments.len() + self.codes.len() + self.variables.len() + self.staged.operations.len()
+    }
 }
 
 impl<'a> Expander<'a> {
@@ -122,7 +131,9 @@ impl<'a> Expander<'a> {
         }
         if let (Some(text), Err(obstacle @ (Obstacle::Unseen(_) | Obstacle::AsksTheWorld(_)))) = (text, &outcome) {
             self.staging.hopeless.entry(text).or_insert((0, obstacle.clone())).0 += 1;
+            self.staging.lasting_changes += 1;
         }
+        self.staging.lasting_changes += usize::from(fuel == 0);
         let exhaustions = self.staging.exhaustions.entry(id).or_default();
         *exhaustions += u32::from(fuel == 0);
         let is_spent = *exhaustions >= MAX_EXHAUSTIONS;
