@@ -91,8 +91,8 @@ impl<'db> Callers<'db> {
             let exported = &project.unit(unit).exported;
             let is_wanted_anchor = |anchor: u32| is_wanted(exported.anchors[anchor as usize]);
             let macros = exported.interface.macros_with(&is_wanted_anchor).map(|index| Shared { unit, index });
-            for user in self.units_reaching(unit, macros.collect()).0.into_keys() {
-                forms.extend(forms_with(&project.unit(user), &project, is_wanted).map(|form| (user, form)));
+            for (user, outline) in self.units_reaching(unit, macros.collect()).0 {
+                forms.extend(forms_with(&project.unit(user), &outline, &project, is_wanted).map(|form| (user, form)));
             }
         }
         forms

@@ -99,7 +99,12 @@ pub(super) fn is_slow(db: &dyn Db, root: File, imports: &Imports) -> bool {
 
 fn recipe(db: &dyn Db, root: File, view: View, budget: Limits) -> Recipe {
     let imports = imports(db, root);
-    Recipe { view: (root, view), plan: imports.plan(budget), stamps: imports.stamps(), settings: settings(db, root) }
+    Recipe {
+        view: (root, view),
+        plan: imports.plan(budget, &|| db.unwind_if_revision_cancelled()),
+        stamps: imports.stamps(),
+        settings: settings(db, root),
+    }
 }
 
 #[salsa::tracked(lru = 64)]

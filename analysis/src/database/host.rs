@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use salsa::{Database as _, Setter};
 
+use super::kept_units::Audience;
 use super::{Database, Db, Disk, Surroundings, membership, source, units};
 use crate::source_map::FileId;
 
@@ -58,7 +59,9 @@ impl Host {
     pub fn set_buffer(&mut self, id: FileId, text: Option<Arc<str>>) {
         let (file, surroundings, is_open) = (self.db.file(id), Surroundings::get(&self.db), text.is_some());
         file.set_buffer(&mut self.db).to(text);
-        self.db.kept_units.expect_edits();
+        if is_open {
+            self.db.kept_units.set_audience(Audience::Editor);
+        }
         if file.is_open(&self.db) != is_open {
             let others = surroundings.open_files(&self.db).iter().copied().filter(|&other| other != file);
             let open_files = others.chain(is_open.then_some(file)).collect();
@@ -109,6 +112,11 @@ impl Host {
         let surroundings = Surroundings::get(&self.db);
         let changes = surroundings.projects(&self.db);
         surroundings.set_projects(&mut self.db).to(changes + 1);
+    }
+
+    /// For a command that will edit nothing, and ask for no completion.
+    pub fn expect_batch(&mut self) {
+        self.db.kept_units.set_audience(Audience::Batch);
     }
 
     /// For a command that is done with the files that it has asked about so far.

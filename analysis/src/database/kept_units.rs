@@ -24,8 +24,18 @@ struct Kept {
     units: IndexMap<UnitId, Entry, FxBuildHasher>,
     weight: usize,
     clock: u64,
-    /// An editor has opened a file, so any unit may come to be edited.
-    expects_edits: bool,
+    audience: Audience,
+}
+
+/// Whom units are expanded for. It changes what is kept beside their code, and no finding.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Audience {
+    #[default]
+    Anyone,
+    /// Some file has been opened, so any unit may come to be edited.
+    Editor,
+    /// A command that only asks for findings.
+    Batch,
 }
 
 struct Entry {
@@ -73,12 +83,12 @@ impl KeptUnits {
         Some((Arc::clone(&entry.unit), entry.reusable.clone()?))
     }
 
-    pub(super) fn expects_edits(&self) -> bool {
-        self.kept().expects_edits
+    pub(super) fn audience(&self) -> Audience {
+        self.kept().audience
     }
 
-    pub(super) fn expect_edits(&self) {
-        self.kept().expects_edits = true;
+    pub(super) fn set_audience(&self, audience: Audience) {
+        self.kept().audience = audience;
     }
 
     pub(super) fn insert(&self, id: UnitId, stamp: u64, unit: &Arc<Unit>, reusable: Option<Reusable>) {

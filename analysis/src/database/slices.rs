@@ -28,6 +28,8 @@ const LEAST_GUESS: usize = if cfg!(test) { 1 } else { 600 };
 
 /// From this round on, a slice that grows slowly is taken to be climbing a long chain of callers.
 const FIRST_CLIMB: usize = 5;
+/// A slice of this many expressions climbs at once, since each further round costs more than a guess would.
+const COSTLY_ROUND: usize = 4_000;
 
 /// The machine narrows an answer among callers if the slice has at most this many expressions.
 const MAX_REFINED_SLICE: usize = 5_000;
@@ -90,7 +92,10 @@ impl Question<'_> {
     fn seeds(&self, db: &dyn Db, all: impl Iterator<Item = crate::expand::UnitId>) -> Vec<FormId> {
         let project = Project(db);
         let holders = all.filter(|&unit| units::parts(db, unit).files.iter().any(|file| self.files.contains(file)));
-        let forms = |unit| forms_with(&project.unit(unit), &project, self.is_about).map(move |form| (unit, form));
+        let forms = |unit| {
+            forms_with(&project.unit(unit), units::outline(db, unit), &project, self.is_about)
+                .map(move |form| (unit, form))
+        };
         holders.flat_map(forms).collect()
     }
 }
@@ -133,7 +138,7 @@ fn grow(
             return Slice { is_cut_short: selection.is_full || has_searched, ..slice };
         }
         selection.limit(Limits::of_size(work_left.min(selection.size + LEAST_GUESS.max(size / 2))));
-        if round >= FIRST_CLIMB && selection.size - size < size / 4 {
+        if (round >= FIRST_CLIMB || size >= COSTLY_ROUND) && selection.size - size < size / 4 {
             selection.climb(first);
         }
         selection.follow();

@@ -9,6 +9,7 @@ use smol_str::SmolStr;
 use tracing::debug_span;
 use tracing::field::Empty;
 
+use super::kept_units::Audience;
 use super::source::{forms, text};
 use super::{Db, File, UnitKey, absence, installed, search, workspace, worlds};
 use crate::core::Program;
@@ -43,11 +44,13 @@ fn expand(db: &dyn Db, id: UnitId, stamp: Option<u64>) -> Arc<Unit> {
     let file = db.file(id.file);
     let timed = debug_span!("expand", file = %file.path(db).display(), copied = Empty, expanded = Empty).entered();
     let (kept, poll) = (db.kept_units(), || db.unwind_if_revision_cancelled());
-    let (unit, reusable) = if kept.expects_edits() && !installed::is_installed(db, file) {
-        let earlier = kept.reusable(id);
-        expand::expand_again(id, &Project(db), earlier.as_ref().map(|(unit, it)| (&**unit, &**it)), &poll)
-    } else {
-        (expand::expand(id, &Project(db), &Renaming::default(), &poll), None)
+    let (unit, reusable) = match kept.audience() {
+        Audience::Editor if !installed::is_installed(db, file) => {
+            let earlier = kept.reusable(id);
+            expand::expand_again(id, &Project(db), earlier.as_ref().map(|(unit, it)| (&**unit, &**it)), &poll)
+        }
+        Audience::Batch => (expand::expand_for_batch(id, &Project(db), &poll), None),
+        _ => (expand::expand(id, &Project(db), &Renaming::default(), &poll), None),
     };
     if let Some((copied, expanded)) = reusable.as_ref().map(Reusable::counts) {
         timed.record("copied", copied).record("expanded", expanded);

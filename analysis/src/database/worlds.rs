@@ -34,8 +34,13 @@ fn own_evidence(db: &dyn Db, file: File) -> Evidence {
 }
 
 #[salsa::tracked]
+fn brief_evidence(db: &dyn Db, file: File) -> Option<Evidence> {
+    worlds::brief_evidence(forms(db, file))
+}
+
+#[salsa::tracked]
 pub(super) fn writing(db: &dyn Db, file: File) -> Writing {
-    own_evidence(db, file).writing.clone()
+    brief_evidence(db, file).as_ref().unwrap_or_else(|| own_evidence(db, file)).writing.clone()
 }
 
 /// A file's evidence, and the paths of its parts. The data of a closed file are not kept.
@@ -112,8 +117,9 @@ fn decisions(db: &dyn Db, file: File) -> impl Iterator<Item = &Decision> {
 pub(crate) fn world(db: &dyn Db, file: File) -> Arc<World> {
     // The world of every module in a cycle is asked for, and the data of few.
     let is_closed_module = !file.is_open(db) && workspace::header(db, file).libraries.iter().any(|it| it.1.is_none());
-    let evidence = if is_closed_module { &survey(db, file).0 } else { own_evidence(db, file) };
     let stated = stated(db, file);
+    let brief = (!is_closed_module && stated.globals.is_empty()).then(|| brief_evidence(db, file).as_ref()).flatten();
+    let evidence = if is_closed_module { &survey(db, file).0 } else { brief.unwrap_or_else(|| own_evidence(db, file)) };
     if project(db, file).is_run {
         return Arc::new(World::of_program(evidence, stated));
     }

@@ -38,6 +38,6 @@ pub(crate) use top_level::TopLevel;
 pub(crate) use unit::{External, Placer, Unit, Units};
 pub(crate) use usage::{is_plain_slip, slips};
 pub(crate) use walk::{
-    Renaming, Reusable, add_prelude, declared_imports, expand, expand_again, expand_input, expansion_texts,
-    is_prelude_global, standard_name,
+    Renaming, Reusable, add_prelude, declared_imports, expand, expand_again, expand_for_batch, expand_input,
+    expansion_texts, is_prelude_global, standard_name,
 };

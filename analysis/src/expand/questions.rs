@@ -1,5 +1,6 @@
 //! What an expansion asked about other files, so that a later one can tell whether the answers still hold.
 
+use std::any::Any;
 use std::cell::RefCell;
 use std::hash::Hash;
 use std::sync::Arc;
@@ -21,11 +22,30 @@ use crate::source_map::FileId;
 use crate::worlds::header::Header;
 use crate::worlds::{Look, World, Writing};
 
-type IsUnchanged = Arc<dyn Fn(&dyn Sources) -> bool + Send + Sync>;
+/// A question with its answer.
+trait Asked: Any + Send + Sync {
+    /// `lately` is the same question, if it has been asked again.
+    fn is_unchanged(&self, lately: Option<&dyn Asked>, sources: &dyn Sources) -> bool;
+}
+
+struct Exchange<Q, A> {
+    question: fn(&dyn Sources, &Q) -> A,
+    about: Q,
+    answer: A,
+}
+
+impl<Q: Send + Sync + 'static, A: PartialEq + Send + Sync + 'static> Asked for Exchange<Q, A> {
+    fn is_unchanged(&self, lately: Option<&dyn Asked>, sources: &dyn Sources) -> bool {
+        match lately.and_then(|it| (it as &dyn Any).downcast_ref::<Self>()) {
+            Some(lately) => lately.answer == self.answer,
+            None => (self.question)(sources, &self.about) == self.answer,
+        }
+    }
+}
 
 /// In the order that they were first asked, since an earlier answer may be what makes it safe to ask a later one.
 #[derive(Default)]
-pub(super) struct Questions(IndexMap<Fingerprint, IsUnchanged, FxBuildHasher>);
+pub(super) struct Questions(IndexMap<Fingerprint, Arc<dyn Asked>, FxBuildHasher>);
 
 /// Sources that note each question.
 pub(super) struct Witness<'s> {
@@ -41,9 +61,11 @@ impl<'s> Witness<'s> {
 
     /// Asks an earlier expansion's questions. If all get the same answers, they count as this one's too.
     pub(super) fn confirms(&self, earlier: &Questions) -> bool {
-        let is_confirmed = earlier.0.values().all(|is_unchanged| is_unchanged(self.sources));
+        let own = &mut self.questions.borrow_mut().0;
+        let is_confirmed =
+            earlier.0.iter().all(|(key, it)| it.is_unchanged(own.get(key).map(|it| &**it), self.sources));
         if is_confirmed {
-            self.questions.borrow_mut().0.extend(earlier.0.iter().map(|(&key, check)| (key, Arc::clone(check))));
+            own.extend(earlier.0.iter().map(|(&key, asked)| (key, Arc::clone(asked))));
         }
         is_confirmed
     }
@@ -62,10 +84,11 @@ impl<'s> Witness<'s> {
         A: Clone + PartialEq + Send + Sync + 'static,
     {
         let answer = question(self.sources, &about);
-        self.questions.borrow_mut().0.entry(fingerprint((question, &about))).or_insert_with(|| {
-            let answer = answer.clone();
-            Arc::new(move |sources| question(sources, &about) == answer)
-        });
+        self.questions
+            .borrow_mut()
+            .0
+            .entry(fingerprint((question, &about)))
+            .or_insert_with(|| Arc::new(Exchange { question, about, answer: answer.clone() }));
         answer
     }
 }

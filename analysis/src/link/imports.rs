@@ -95,7 +95,7 @@ impl Imports {
     }
 
     /// All of its own units, and up to a `budget` of what matters to them, the nearest first.
-    pub(crate) fn plan(&self, budget: Limits) -> Plan {
+    pub(crate) fn plan(&self, budget: Limits, poll: &dyn Fn()) -> Plan {
         let forms_of = |unit: UnitId| self.closure[&unit].form_ids().map(move |form| (unit, form));
         let opened = self.own.iter().copied().filter(|unit| self.opened.contains(unit)).collect();
         if self.closure.len() == self.own.len() && self.unread().next().is_none() {
@@ -108,13 +108,16 @@ impl Imports {
         let size = budget.size.saturating_add(selection.size);
         selection.limit(Limits { size, units: budget.units.saturating_add(self.own.len()) });
         selection.follow();
+        poll();
         // Where unknown code imports them, it already stands for whatever they do as they are loaded.
         let imported = self.closure.keys().rev().filter(|_| !self.is_open).flat_map(|&unit| forms_of(unit));
         for form in imported.filter(|&(unit, form)| !self.closure[&unit].forms[form as usize].is_inert) {
+            poll();
             selection.offer(form);
             selection.follow();
         }
         selection.keep_state_private();
+        poll();
         let cut = (selection.is_full || self.is_open).then(|| selection.cut(&[], &self.unseen));
         Plan { opened, ..self.plan_of(&selection, cut, Purpose::Findings) }
     }

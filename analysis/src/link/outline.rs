@@ -55,6 +55,28 @@ pub(super) struct Form {
     reflects: bool,
     pub(super) defines: Box<[VarId]>,
     pub(super) mentions: Box<[Mention]>,
+    /// The least and the greatest of its expressions, and of the local variables that it binds.
+    pub(super) exprs: Span,
+    pub(super) variables: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span(u32, u32);
+
+impl Default for Span {
+    fn default() -> Self {
+        Self(u32::MAX, 0)
+    }
+}
+
+impl Span {
+    fn cover(&mut self, id: u32) {
+        *self = Self(self.0.min(id), self.1.max(id));
+    }
+
+    pub(super) fn has_any(self, sorted: &[u32]) -> bool {
+        sorted.get(sorted.partition_point(|&id| id < self.0)).is_some_and(|&id| id <= self.1)
+    }
 }
 
 /// What some code may do to a global.
@@ -212,8 +234,10 @@ fn summary(unit: &Unit, targets: &Table<VarId, Option<Target>>, mut pending: Vec
     )));
     let (mut size, mut has_literal, mut reflects, mut defines, mut mentions) =
         (0, false, false, Vec::new(), Vec::new());
+    let (mut own_exprs, mut variables) = (Span::default(), Span::default());
     while let Some(id) = pending.pop() {
         size += 1;
+        own_exprs.cover(id.0);
         let mut mention = |variable: VarId, access| mentions.extend(targets[variable].map(|target| (target, access)));
         match exprs[id] {
             Expr::Variable(variable) => mention(variable, Access::Reads),
@@ -222,14 +246,29 @@ fn summary(unit: &Unit, targets: &Table<VarId, Option<Target>>, mut pending: Vec
             Expr::Define { variable, .. } if targets[variable].is_some() => defines.push(variable),
             Expr::Quoted(_) => has_literal = true,
             Expr::Builtin(builtin) => reflects |= builtin.get().purpose == Purpose::Reflects,
+            Expr::Let { variables: ref bound, .. } | Expr::Letrec { variables: ref bound, .. } => {
+                bound.iter().for_each(|it| variables.cover(it.0));
+            }
             Expr::Lambda(lambda) => {
-                pending.extend(unit.program.lambdas[lambda].clauses.iter().map(|clause| clause.body))
+                for clause in &unit.program.lambdas[lambda].clauses {
+                    clause.parameters.iter().for_each(|it| variables.cover(it.0));
+                    pending.push(clause.body);
+                }
             }
             _ => {}
         }
         pending.extend(exprs[id].children());
     }
-    Form { size, is_inert, has_literal, reflects, defines: defines.into(), mentions: strongest(mentions) }
+    Form {
+        size,
+        is_inert,
+        has_literal,
+        reflects,
+        defines: defines.into(),
+        mentions: strongest(mentions),
+        exprs: own_exprs,
+        variables,
+    }
 }
 
 /// Each global once, sorted, with the most that is done to it.

@@ -1,5 +1,6 @@
 //! The top-level forms that a question starts from.
 
+use super::outline::{Form, Outline};
 use crate::core::{Expr, ExprId, VarId};
 use crate::expand::{Placer, Unit, Units};
 use crate::source_map::{Node, Origin};
@@ -7,6 +8,7 @@ use crate::source_map::{Node, Origin};
 /// Those of a unit's forms that have an expression or a variable which one of these data spells.
 pub(crate) fn forms_with(
     unit: &Unit,
+    outline: &Outline,
     units: &dyn Units,
     is_wanted: &dyn Fn(Node) -> bool,
 ) -> impl Iterator<Item = u32> + use<> {
@@ -36,6 +38,12 @@ pub(crate) fn forms_with(
         }
         false
     };
-    let found: Vec<u32> = program.forms.iter().zip(0..).filter(|(form, _)| has_datum(**form)).map(|it| it.1).collect();
+    let exprs: Vec<u32> = unit.map.exprs.iter().filter(|it| is_spelled(*it.1)).map(|it| it.0.0).collect();
+    let variables: Vec<u32> = unit.map.variables.ids().filter(is_bound_there).map(|it| it.0).collect();
+    let may_have = |form: &Form| {
+        form.exprs.has_any(&exprs) || form.variables.has_any(&variables) || form.defines.iter().any(is_bound_there)
+    };
+    let is_found = |&index: &u32| may_have(&outline.forms[index as usize]) && has_datum(program.forms[index as usize]);
+    let found: Vec<u32> = outline.form_ids().filter(is_found).collect();
     found.into_iter()
 }

@@ -140,9 +140,8 @@ pub(super) fn top_level_forms(forms: &Forms) -> Vec<NodeId> {
 }
 
 fn strings_in(forms: &Forms, id: NodeId) -> impl Iterator<Item = &str> {
-    // Ids are in preorder, so those inside a list run up to that of its last atom.
-    let last = std::iter::successors(Some(id), |&id| forms.items(id).last().copied()).last().unwrap_or(id);
-    (id.0..=last.0).filter_map(|id| if let Datum::String(text) = forms.get(NodeId(id)) { Some(&**text) } else { None })
+    (id.0..id.0 + forms.size_of(id))
+        .filter_map(|id| if let Datum::String(text) = forms.get(NodeId(id)) { Some(&**text) } else { None })
 }
 
 /// The libraries that a declaration imports. `options` are those of `define-module` that count.

@@ -61,7 +61,7 @@ pub(crate) fn mentions(forms: &Forms) -> Mentions {
             words.insert(name.as_str());
             quoted.extend((id.0 < quoted_until).then_some(name.as_str()));
         } else if matches!(headed(forms, id), Some(("quote" | "quasiquote", _))) {
-            quoted_until = quoted_until.max(end_of(forms, id));
+            quoted_until = quoted_until.max(id.0 + forms.size_of(id));
         }
     }
     let evaluators = if defines_module(forms) { &WORDS.module_evaluators } else { &WORDS.evaluators };
@@ -83,22 +83,12 @@ fn sorted<'w>(words: impl IntoIterator<Item = &'w str>) -> Box<[Spelling]> {
     all.into()
 }
 
-/// Ids are in preorder, so those inside a datum run up to that of its last atom.
-fn end_of(forms: &Forms, id: NodeId) -> u32 {
-    let last = |&id: &NodeId| match forms.get(id) {
-        Datum::Dotted(_, tail) => Some(*tail),
-        Datum::Vector(items) => items.last().copied(),
-        _ => forms.items(id).last().copied(),
-    };
-    std::iter::successors(Some(id), last).last().unwrap_or(id).0 + 1
-}
-
 /// The macros whose definitions lead to a procedure that makes a symbol, through the file's other definitions.
 fn name_makers<'f>(forms: &'f Forms, top_level: &[NodeId]) -> Vec<&'f str> {
     let mut users: FxHashMap<&str, Vec<(&SmolStr, bool)>> = Default::default();
     for (form, (head, operands)) in top_level.iter().filter_map(|&form| Some((form, headed(forms, form)?))) {
         let Some(name) = named_by(forms, operands).filter(|_| head.starts_with("def")) else { continue };
-        let called = (form.0..end_of(forms, form)).filter_map(|id| Some(headed(forms, NodeId(id))?.0));
+        let called = (form.0..form.0 + forms.size_of(form)).filter_map(|id| Some(headed(forms, NodeId(id))?.0));
         called.for_each(|word| users.entry(word).or_default().push((name, TRANSFORMER_DEFINERS.contains(&head))));
     }
     let (mut pending, mut macros) = (SYMBOL_MAKERS.to_vec(), Vec::new());

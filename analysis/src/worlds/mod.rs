@@ -21,7 +21,7 @@ mod words;
 use std::sync::Arc;
 
 pub(crate) use decision::{Worlds, alone, decide};
-pub(crate) use evidence::{Evidence, Shape, Writing, evidence, language};
+pub(crate) use evidence::{Evidence, Shape, Writing, brief_evidence, evidence, language};
 pub(crate) use look::{Look, is_export_option, look};
 pub(crate) use mentions::{Mentions, Spelling, mentions};
 pub use notes::is_build_file;

@@ -26,6 +26,7 @@ pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<
     let mut order: Vec<usize> = (0..inputs.len()).collect();
     let mut results: Vec<Option<T>> = inputs.iter().map(|_| None).collect();
     let (mut host, mut rest) = (workspace.host(inputs), &mut order[..]);
+    host.expect_batch();
     with_progress(inputs.len(), |bar| {
         while !rest.is_empty() {
             let mut bytes = 0;

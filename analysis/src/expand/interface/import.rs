@@ -15,6 +15,9 @@ use crate::expand::reader::Labels;
 use crate::expand::scopes::{Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
 use crate::source_map::{FileId, Node, Origin};
 
+/// A library with more exports than this is probably a facade, of which each importer uses little. Tests abridge all.
+const MAX_UNABRIDGED: usize = if cfg!(test) { 1 } else { 200 };
+
 /// The interfaces that a unit has read.
 #[derive(Default)]
 pub(in crate::expand) struct Imports {
@@ -23,6 +26,8 @@ pub(in crate::expand) struct Imports {
     pub(in crate::expand) origins: Vec<(BindingId, Shared)>,
     /// The variables that stand for other units' variables.
     pub(in crate::expand) variables: Vec<(VarId, Shared)>,
+    /// Each interface of which only some names were imported, and how many.
+    abridged: Vec<(Arc<Interface>, usize)>,
 }
 
 struct Source {
@@ -35,6 +40,12 @@ struct Source {
 impl Imports {
     pub(in crate::expand) fn origin(&self, binding: BindingId) -> Option<Shared> {
         self.origins.binary_search_by_key(&binding, |&(own, _)| own).ok().map(|index| self.origins[index].1)
+    }
+
+    /// Whether some name was left out that has been met since, or any was while the unit `needs_all`.
+    pub(in crate::expand) fn are_lacking(&self, env: &Env, needs_all: bool) -> bool {
+        let met = |interface: &Interface| interface.exported_names().filter(|it| env.interned(it).is_some()).count();
+        self.abridged.iter().any(|(interface, count)| needs_all || met(interface) > *count)
     }
 
     /// If the node is an anchor: its file, and whether that is another implementation's.
@@ -94,11 +105,21 @@ pub(in crate::expand) struct Loader<'l, 'a> {
 }
 
 impl<'a> Loader<'_, 'a> {
-    /// A library's interface, and a binding for each name that it exports.
-    pub(in crate::expand) fn exports(&mut self, unit: UnitId) -> (Arc<Interface>, Vec<(Ident, BindingId)>) {
+    /// A library's interface, and a binding for each name that it exports. If it `may_abridge` a long list, that is for
+    /// the names which have been met so far.
+    pub(in crate::expand) fn exports(
+        &mut self,
+        unit: UnitId,
+        may_abridge: bool,
+    ) -> (Arc<Interface>, Vec<(Ident, BindingId)>) {
         let source = self.source(unit);
         let interface = Arc::clone(&self.imports.sources[source].interface);
-        let names = interface.exports.iter().map(|(name, link)| (self.env.intern(name), self.follow(*link))).collect();
+        let mut wanted = Vec::from_iter(&interface.exports);
+        if may_abridge && wanted.len() > MAX_UNABRIDGED {
+            wanted.retain(|(name, _)| self.env.interned(name).is_some());
+            self.imports.abridged.push((Arc::clone(&interface), wanted.len()));
+        }
+        let names = wanted.into_iter().map(|(name, link)| (self.env.intern(name), self.follow(*link))).collect();
         (interface, names)
     }
 

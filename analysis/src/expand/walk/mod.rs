@@ -64,6 +64,11 @@ pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, po
     settle(unit, sources, renamed, Purpose::Analysis, poll, |expander| expander.finish().0)
 }
 
+/// The same where nobody will ask which names are in scope, so that it may leave out imports that nothing spells.
+pub(crate) fn expand_for_batch(unit: UnitId, sources: &dyn Sources, poll: &dyn Fn()) -> Unit {
+    settle(unit, sources, &Renaming::default(), Purpose::Batch, poll, |expander| expander.finish().0)
+}
+
 /// The same for a unit that may be edited. It copies what it can from the `earlier` expansion.
 pub(crate) fn expand_again(
     unit: UnitId,
@@ -124,13 +129,19 @@ fn settle<T>(
         let arena = Bump::new();
         let mut expander = Expander::new(Task { unit, sources, renamed, refusals: &refusals }, &arena, poll);
         expander.records_steps = matches!(purpose, Purpose::Display);
+        expander.abridges_imports = matches!(purpose, Purpose::Batch);
         expander.input.earlier = if let Purpose::Input(earlier) = purpose { Some(earlier) } else { None };
         if let (Purpose::Editing(witness, earlier), 0) = (purpose, attempts) {
             (expander.reuse.witness, expander.reuse.earlier) = (Some(witness), earlier);
         }
         expander.walk_unit();
-        if let (Purpose::Editing(_, earlier), true) = (&mut purpose, expander.reuse.has_failed) {
-            *earlier = None;
+        let thorough = match purpose {
+            Purpose::Editing(witness, _) if expander.reuse.has_failed => Some(Purpose::Editing(witness, None)),
+            Purpose::Batch if expander.lacks_imports() => Some(Purpose::Analysis),
+            _ => None,
+        };
+        if let Some(thorough) = thorough {
+            purpose = thorough;
             continue;
         }
         attempts += 1;
@@ -168,6 +179,8 @@ struct Refusals {
 #[derive(Clone, Copy)]
 enum Purpose<'p> {
     Analysis,
+    /// Analysis with no editor.
+    Batch,
     /// Analysis of a unit that may be edited, perhaps after an earlier one.
     Editing(&'p Witness<'p>, Option<(&'p Unit, &'p Reusable)>),
     Input(&'p TopLevel),
@@ -205,6 +218,8 @@ struct Context {
 struct Expander<'a> {
     task: Task<'a>,
     records_steps: bool,
+    /// Nobody will ask which names are in scope.
+    abridges_imports: bool,
     world: Arc<World>,
     /// If there are any, this attempt is thrown away.
     newly_refused: FxHashMap<Node, Refusal>,
@@ -242,6 +257,7 @@ impl<'a> Expander<'a> {
             newly_refused: FxHashMap::default(),
             task,
             records_steps: false,
+            abridges_imports: false,
             input: Input::default(),
             staging: Staging::default(),
             steps: Steps::default(),

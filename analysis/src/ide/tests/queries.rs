@@ -141,3 +141,26 @@ fn an_edit_to_a_helper_expands_only_the_units_whose_macros_reach_it() {
     assert!(of_the_library_alone <= 2, "{of_the_library_alone}");
     assert_eq!(expansions_after(unreached.replace("(list x x))", "(list x 0))")), of_the_library_alone + 1);
 }
+
+#[test]
+fn a_batch_that_leaves_out_unspelled_imports_finds_the_same() {
+    let library = "(define-library (all) (export first-job second-job third-job) (import (scheme base))
+      (begin (define (first-job) 1) (define (second-job x) x) (define (third-job) 3)))";
+    let programs = [
+        ("(import (scheme base) (all)) (first-job 1)", Code::WrongArity),
+        ("(import (scheme base) (all)) (secnod-job 1)", Code::UnboundVariable),
+        ("(import (scheme base) (all)) (include \"part.scm\")", Code::WrongArity),
+        ("(import (scheme base) (prefix (all) a:)) (a:third-job 1)", Code::WrongArity),
+        ("(import (rnrs) (all) (rename (only (all) first-job) (first-job third-job)))", Code::ConflictingImport),
+    ];
+    for (program, code) in programs {
+        let files = [("main.scm", program), ("all.sld", library), ("part.scm", "(second-job)")];
+        let (whole, mut batch) = (Fixture::files(&files), Fixture::files(&files));
+        batch.host.expect_batch();
+        let [whole, batch] = [whole, batch].map(|fixture| {
+            ["main.scm", "part.scm"].map(|name| fixture.snapshot().diagnostics(fixture.file(name)).to_vec()).concat()
+        });
+        assert!(whole.iter().any(|it| it.code == code), "{program}: {whole:?}");
+        assert_eq!(whole, batch, "{program}");
+    }
+}

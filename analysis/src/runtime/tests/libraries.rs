@@ -184,7 +184,7 @@ fn fault_in_views(text: &str, seed: u64) -> Option<String> {
         for budget in [random.usize(..80), usize::MAX] {
             let view = file.link(
                 &Imports::new(vec![unit], [unit].into_iter().collect(), &|it| file.outline(it))
-                    .plan(Limits::of_size(budget)),
+                    .plan(Limits::of_size(budget), &|| {}),
             );
             let facts = Facts::refined(solve(view.program.clone(), &|| {}), &Settings::default(), &|| {});
             let is_shown = |node| unit_of(node) == unit;

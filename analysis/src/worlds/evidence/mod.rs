@@ -78,6 +78,21 @@ pub(crate) fn evidence(forms: &Forms) -> Evidence {
     Evidence { writing, size: forms.len().next_multiple_of(SIZE_STEP), ..evidence }
 }
 
+/// All that [`super::alone`] reads if no `globals` are stated, where that is known without a look inside any definition.
+pub(crate) fn brief_evidence(forms: &Forms) -> Option<Evidence> {
+    match Shape::of(forms) {
+        Shape::Plain | Shape::Importing => None,
+        Shape::Library => Some(evidence(forms)),
+        Shape::Standard | Shape::Module => {
+            let mut writing = Writing::of(forms);
+            let evidence = scan::definitions(forms, writing.folds_case);
+            writing.heed_names(&evidence, forms);
+            // It matters whether the file calls that itself.
+            (!has(&evidence.defines, "main")).then_some(Evidence { writing, ..evidence })
+        }
+    }
+}
+
 pub(super) fn has(sorted: &[SmolStr], name: &str) -> bool {
     sorted.binary_search_by(|own| own.as_str().cmp(name)).is_ok()
 }

@@ -51,33 +51,35 @@ impl Shape {
     pub(crate) fn may_be_part(self) -> bool {
         matches!(self, Self::Plain | Self::Importing)
     }
-}
 
-impl Writing {
     pub(super) fn of(forms: &Forms) -> Self {
         let top = |words: &[&str]| {
             forms.top_level().iter().any(|&form| headed(forms, form).is_some_and(|(head, _)| words.contains(&head)))
         };
-        let is_standard = |name: &LibraryName| name.len() > 1 && matches!(name[0].as_str(), "scheme" | "schemeflow");
-        let imports_standard = imports(forms).iter().any(is_standard);
         let libraries = library_forms(forms);
         // Imports beside exports are a library's declarations, kept in a file of their own.
         let is_importing = top(&["import"]) && !top(&["export"]);
         let first = forms.top_level().first().and_then(|&form| headed(forms, form));
         let opens = matches!(first, Some(("import" | "define-library" | "library", _)));
-        let shape = match () {
+        match () {
             () if defines_module(forms) || language(forms).is_some() && top(&["provide", "module"]) => Shape::Module,
             () if !libraries.is_empty() && libraries.len() == forms.top_level().len() => Shape::Library,
-            () if language(forms).is_some() || is_importing && imports_standard && opens => Shape::Standard,
+            () if language(forms).is_some() || is_importing && opens && imports_standard(forms) => Shape::Standard,
             () if is_importing => Shape::Importing,
             () => Shape::Plain,
-        };
+        }
+    }
+}
+
+impl Writing {
+    pub(super) fn of(forms: &Forms) -> Self {
+        let shape = Shape::of(forms);
         let data = || (0..forms.len() as u32).map(NodeId);
         let is_folded =
             |id| headed(forms, id).is_some_and(|(head, _)| is_upper_case(head) && has_word(FOLDED_WORDS, head));
         let is_bound = |word: &str| data().any(|id| binds(forms, id, word));
-        let folded = data().filter(|&id| is_folded(id)).filter_map(|id| Some(headed(forms, id)?.0));
-        let mut folded: FxHashSet<_> = folded.filter(|_| shape == Shape::Plain).collect();
+        let folded = data().take_while(|_| shape == Shape::Plain).filter(|&id| is_folded(id));
+        let mut folded: FxHashSet<_> = folded.filter_map(|id| Some(headed(forms, id)?.0)).collect();
         folded.retain(|word| !is_bound(word));
         // One word alone, such as `IF`, may as well be a macro of another file.
         let folds_case = folded.len() > 1 || folded.iter().any(|word| word.eq_ignore_ascii_case("define"));
@@ -89,7 +91,7 @@ impl Writing {
             is_foreign: language(forms).is_some()
                 || !folds_case && !folded.is_empty()
                 || data().any(|id| is_foreign_datum(forms.get(id))),
-            imports_standard,
+            imports_standard: imports_standard(forms),
             folds_case,
             minds_case: forms.has_flag("no-fold-case"),
             entry_points: words.next().map(|word| word.trim_matches(['"', '\'']).into()).into_iter().collect(),
@@ -136,6 +138,10 @@ fn is_foreign_datum(datum: &Datum) -> bool {
         Datum::Symbol(name) => name.starts_with(['s', '#']) && FOREIGN_PREFIXES.iter().any(|it| name.starts_with(it)),
         _ => false,
     }
+}
+
+fn imports_standard(forms: &Forms) -> bool {
+    imports(forms).iter().any(|name| name.len() > 1 && matches!(name[0].as_str(), "scheme" | "schemeflow"))
 }
 
 /// What the top level and its libraries import.

@@ -11,6 +11,7 @@ use crate::expand::keyword::Keyword;
 use crate::expand::malformed::{Expanded, Malformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
+use crate::expand::unit::External;
 use crate::expand::walk::{Expander, Task};
 use crate::implementations::{BASE_LIBRARIES, BUILT_IN_LIBRARIES, Catalogue, Quirks, has_word};
 use crate::source_map::Origin;
@@ -59,10 +60,14 @@ pub(super) fn is_built_in(name: &[SmolStr]) -> bool {
 impl<'a> Expander<'a> {
     pub(super) fn import(&mut self, form: Form<'a>, top: ScopeId) {
         for spec in form.operands() {
+            // Whatever changes a set's names needs them all.
+            self.modules.may_abridge = self.abridges_imports
+                && !matches!(self.env.head_word(spec), Some("prefix" | "except" | "rename" | "only" | "for"));
             let set = self.import_set(spec, top).unwrap_or_else(|malformed| {
                 self.report_malformed(Keyword::Begin, spec, malformed, top);
                 ImportSet::unseen()
             });
+            self.modules.may_abridge = false;
             match () {
                 _ if self.is_input() => {}
                 _ if set.is_partial || self.context.is_guessed => self.see_in_part(top),
@@ -72,6 +77,14 @@ impl<'a> Expander<'a> {
             self.check_import(&set, spec, top);
             self.bring_in(set, top);
         }
+    }
+
+    /// Whether this attempt has to be made again with every name of each import.
+    pub(in crate::expand::walk) fn lacks_imports(&self) -> bool {
+        // These suggest a name that is not spelled, let unseen code use one, and forbid a clash between two.
+        let needs_all =
+            self.env.unbound_notes > 0 || self.externals.keys().any(External::reaches_others) || self.follows_r6rs();
+        self.imports.are_lacking(&self.env, needs_all)
     }
 
     pub(super) fn bring_in(&mut self, set: ImportSet, top: ScopeId) {
@@ -260,7 +273,8 @@ impl<'a> Expander<'a> {
         }
         self.modules.imports.insert(library);
         self.modules.import_sites.extend(spec.origin.site().map(|site| (library, site)));
-        let (interface, mut names) = self.with_loader(|loader| loader.exports(library));
+        let may_abridge = self.modules.may_abridge && library.library.is_some();
+        let (interface, mut names) = self.with_loader(|loader| loader.exports(library, may_abridge));
         self.modules.imports_unseen_code |= interface.has_unseen_code;
         let is_generic =
             self.implementation().is_none_or(|own| own.description().commands.is_empty() && !self.is_for_run());

@@ -63,6 +63,8 @@ pub(super) struct Modules<'a> {
     installed: Vec<(UnitId, Vec<BindingId>)>,
     /// Imports are only being listed.
     is_surveying: bool,
+    /// The import at hand need give only the names that the unit spells.
+    may_abridge: bool,
     cycles: Cycles,
     pub(super) imports_unseen_code: bool,
     pub(super) has_wild_import: bool,

@@ -45,25 +45,14 @@ struct Scanner<'f> {
 }
 
 pub(super) fn scan(forms: &Forms, folds_case: bool) -> Evidence {
-    let (defines, macros, may_define, locals, bound, procedure, evaluated, mentions, quoted, found) =
-        Default::default();
-    let mut scanner = Scanner {
-        forms,
-        folds_case,
-        defines,
-        macros,
-        may_define,
-        locals,
-        bound,
-        procedure,
-        evaluated,
-        mentions,
-        quoted,
-        found,
-    };
-    forms.top_level().iter().for_each(|&form| scanner.declare(form));
+    let mut scanner = Scanner::after_definitions(forms, folds_case);
     forms.top_level().iter().for_each(|&form| scanner.top_level(form));
     scanner.finish()
+}
+
+/// The same, as if the file evaluated nothing.
+pub(super) fn definitions(forms: &Forms, folds_case: bool) -> Evidence {
+    Scanner::after_definitions(forms, folds_case).finish()
 }
 
 pub(super) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
@@ -74,6 +63,27 @@ pub(super) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 }
 
 impl<'f> Scanner<'f> {
+    fn after_definitions(forms: &'f Forms, folds_case: bool) -> Self {
+        let (defines, macros, may_define, locals, bound, procedure, evaluated, mentions, quoted, found) =
+            Default::default();
+        let mut scanner = Self {
+            forms,
+            folds_case,
+            defines,
+            macros,
+            may_define,
+            locals,
+            bound,
+            procedure,
+            evaluated,
+            mentions,
+            quoted,
+            found,
+        };
+        forms.top_level().iter().for_each(|&form| scanner.declare(form));
+        scanner
+    }
+
     fn word(&self, id: NodeId) -> Option<SmolStr> {
         let name = self.forms.symbol(id)?;
         Some(if self.folds_case { fold_case(name).into() } else { name.clone() })
