@@ -66,7 +66,7 @@ impl Analysis {
     pub(crate) fn linked(&self, db: &dyn Db) -> &Arc<Linked> {
         self.linked.get_or_init(|| {
             let _timed = debug_span!("link", size = self.size()).entered();
-            let outline = |id| Arc::clone(outline(db, id));
+            let outline = |id| outline(db, id);
             Arc::new(link(&self.recipe.plan, &Project(db), &outline, &|| db.unwind_if_revision_cancelled()))
         })
     }

@@ -234,7 +234,7 @@ impl<'db> Callers<'db> {
 
 impl Scope for Callers<'_> {
     fn outline(&self, unit: UnitId) -> Arc<Outline> {
-        Arc::clone(units::outline(self.db, unit))
+        units::outline(self.db, unit)
     }
 
     fn users(&self, global: &Global, may_search: bool) -> Users {

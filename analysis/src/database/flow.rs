@@ -82,7 +82,7 @@ fn wants_optional_findings(db: &dyn Db, root: File) -> bool {
 
 /// A root file's units and all that they import.
 pub(crate) fn imports(db: &dyn Db, root: File) -> Imports {
-    let mut imports = Imports::of_file(UnitId::top_level(root.id(db)), &|unit| Arc::clone(units::outline(db, unit)));
+    let mut imports = Imports::of_file(UnitId::top_level(root.id(db)), &|unit| units::outline(db, unit));
     let evaluates =
         |unit: UnitId| search_path(db, root).iter().any(|&it| circle::evaluators(db, it).contains(&unit.file));
     if imports.unread().any(evaluates) {
@@ -127,7 +127,7 @@ fn callers_recipe(db: &dyn Db, root: File) -> Recipe {
     selection.complete(&asked);
     let plan = Plan::among_callers(&selection, scope.own.clone(), &asked);
     // A place in a template is that of the library which has the macro, so those that are not linked count too.
-    let all = outlines(&Vec::from_iter(plan.units()), &|unit| Arc::clone(units::outline(db, unit)));
+    let all = outlines(&Vec::from_iter(plan.units()), &|unit| units::outline(db, unit));
     let stamps = all.values().map(|outline| outline.stamp).collect();
     let settings = callers_settings(db, root, plan.size <= MAX_REFINED_CALLERS);
     Recipe { view: (root, View::Callers), plan, stamps, settings }

@@ -151,10 +151,11 @@ impl Snapshot {
         salsa::Cancelled::catch(AssertUnwindSafe(|| question(self))).map_err(|_| Cancelled)
     }
 
-    /// Frees the facts of a file's programs. Its diagnostics are kept.
+    /// Frees the facts and the code of a file's programs. Its diagnostics are kept.
     pub fn release(&self, file: FileId) {
         let roots = membership::roots(&self.db, self.db.file(file));
         self.db.analyses.release(|root| roots.contains(&root));
+        roots.iter().for_each(|root| units::release_program(&self.db, root.id(&self.db)));
     }
 
     /// Stops this snapshot's question when it is dropped.

@@ -14,6 +14,8 @@ use crate::expand::{Reusable, Unit, UnitId};
 const MAX_WEIGHT: usize = 1_500_000;
 /// The same between the rounds of a command, which does not come back to its files.
 const TRIMMED_WEIGHT: usize = 500_000;
+/// This many cells of quoted data take about the room of an expression.
+const CELLS_PER_EXPRESSION: usize = 4;
 const ALWAYS_KEPT: usize = 2;
 
 #[derive(Default)]
@@ -43,11 +45,13 @@ struct Entry {
     stamp: u64,
     unit: Arc<Unit>,
     reusable: Option<Arc<Reusable>>,
+    weight: usize,
     last_use: u64,
 }
 
 fn weight(unit: &Unit) -> usize {
-    unit.program.exprs.len() + unit.names.bindings.len()
+    let cells: usize = unit.program.quoted.iter().map(|(_, quoted)| quoted.cells.len()).sum();
+    unit.program.exprs.len() + unit.names.bindings.len() + cells / CELLS_PER_EXPRESSION
 }
 
 impl Kept {
@@ -57,7 +61,7 @@ impl Kept {
         let mut dropped = Vec::new();
         while self.weight > most && self.units.len() > ALWAYS_KEPT {
             dropped.extend(self.units.pop().map(|(_, entry)| entry));
-            self.weight -= dropped.last().map_or(0, |entry| weight(&entry.unit));
+            self.weight -= dropped.last().map_or(0, |entry| entry.weight);
         }
         dropped
     }
@@ -92,15 +96,24 @@ impl KeptUnits {
     }
 
     pub(super) fn insert(&self, id: UnitId, stamp: u64, unit: &Arc<Unit>, reusable: Option<Reusable>) {
-        let mut kept = self.kept();
+        let (weight, mut kept) = (weight(unit), self.kept());
         kept.clock += 1;
-        let entry = Entry { stamp, unit: Arc::clone(unit), reusable: reusable.map(Arc::new), last_use: kept.clock };
+        let entry =
+            Entry { stamp, unit: Arc::clone(unit), reusable: reusable.map(Arc::new), weight, last_use: kept.clock };
         let mut dropped = Vec::from_iter(kept.units.insert(id, entry));
-        kept.weight = kept.weight + weight(unit) - dropped.first().map_or(0, |entry| weight(&entry.unit));
+        kept.weight = kept.weight + weight - dropped.first().map_or(0, |entry| entry.weight);
         if kept.weight > MAX_WEIGHT {
             // Room for a quarter more, so that sorting is rare.
             dropped.extend(kept.cut_to(MAX_WEIGHT / 4 * 3));
         }
+        // Freeing takes a while, and needs no lock.
+        drop(kept);
+    }
+
+    pub(super) fn remove(&self, id: UnitId) {
+        let mut kept = self.kept();
+        let removed = kept.units.swap_remove(&id);
+        kept.weight -= removed.as_ref().map_or(0, |entry| entry.weight);
         // Freeing takes a while, and needs no lock.
         drop(kept);
     }
@@ -112,6 +125,6 @@ impl KeptUnits {
     pub(super) fn release(&self, is_unwanted: impl Fn(UnitId) -> bool) {
         let mut kept = self.kept();
         kept.units.retain(|&id, _| !is_unwanted(id));
-        kept.weight = kept.units.values().map(|entry| weight(&entry.unit)).sum();
+        kept.weight = kept.units.values().map(|entry| entry.weight).sum();
     }
 }

@@ -93,7 +93,7 @@ impl Question<'_> {
         let project = Project(db);
         let holders = all.filter(|&unit| units::parts(db, unit).files.iter().any(|file| self.files.contains(file)));
         let forms = |unit| {
-            forms_with(&project.unit(unit), units::outline(db, unit), &project, self.is_about)
+            forms_with(&project.unit(unit), &units::outline(db, unit), &project, self.is_about)
                 .map(move |form| (unit, form))
         };
         holders.flat_map(forms).collect()
@@ -118,7 +118,7 @@ fn grow(
     let poll = || db.unwind_if_revision_cancelled();
     let solve = |selection: &Selection| {
         let _timed = debug_span!("slice", size = selection.size).entered();
-        let linked = Arc::new(link(&plan(selection), &Project(db), &|it| Arc::clone(units::outline(db, it)), &poll));
+        let linked = Arc::new(link(&plan(selection), &Project(db), &|it| units::outline(db, it), &poll));
         let (solved, doubts) = solver::solve_with_doubts(Arc::clone(&linked.program), &poll);
         (Slice { linked, facts: Arc::new(Facts::from_solver(solved)), is_cut_short: false }, doubts)
     };

@@ -1,7 +1,5 @@
 //! Which files a root's findings may stand in.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::units::{self, Project};
@@ -48,7 +46,7 @@ impl Territory for Holdings<'_> {
         let own = units::of_root(self.db, self.root.id(self.db)).map(|unit| project.unit(unit));
         let mut imports = own.flat_map(|unit| unit.import_sites.clone());
         let leads_there = |library| {
-            let all = outlines(&[library], &|unit| Arc::clone(units::outline(self.db, unit)));
+            let all = outlines(&[library], &|unit| units::outline(self.db, unit));
             all.keys().any(|&unit| units::parts(self.db, unit).files.contains(&node.file))
         };
         imports.find(|&(library, _)| leads_there(library)).map(|(_, site)| site)

@@ -2,7 +2,7 @@
 //!
 //! A unit reads only the interfaces of its imports. An edit inside a procedure leaves those equal, so it ends here.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
@@ -34,7 +34,7 @@ pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
 struct Expansion {
     stamp: u64,
     /// The features that go by name need none.
-    outline: OnceLock<Arc<Outline>>,
+    outline: Mutex<Option<Arc<Outline>>>,
     interface: Arc<Interface>,
     parts: Parts,
 }
@@ -67,19 +67,39 @@ fn expansion(db: &dyn Db, key: UnitKey) -> Expansion {
     let (files, imports, libraries) = (files.clone(), imports.clone(), libraries.clone());
     Expansion {
         stamp: unit.stamp,
-        outline: OnceLock::new(),
+        outline: Mutex::default(),
         interface: Arc::clone(&unit.exported.interface),
         parts: Parts { files, imports, libraries, is_lenient: *is_lenient, is_module: *is_module },
     }
 }
 
-pub(crate) fn outline(db: &dyn Db, id: UnitId) -> &Arc<Outline> {
-    let Expansion { stamp, outline, .. } = expansion(db, db.unit_key(id));
+impl Expansion {
+    fn outline(&self) -> MutexGuard<'_, Option<Arc<Outline>>> {
+        self.outline.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub(crate) fn outline(db: &dyn Db, id: UnitId) -> Arc<Outline> {
+    let expansion = expansion(db, db.unit_key(id));
     // No lock is held while the unit is fetched, since that may wait for another thread's query.
-    outline.get().unwrap_or_else(|| {
-        let made = Arc::new(Outline::of(id, *stamp, &unit(db, id)));
-        outline.get_or_init(|| made)
+    let known = expansion.outline().clone();
+    known.unwrap_or_else(|| {
+        let made = Arc::new(Outline::of(id, expansion.stamp, &unit(db, id)));
+        Arc::clone(expansion.outline().get_or_insert(made))
     })
+}
+
+/// Frees the code of a program, which no other file imports.
+pub(super) fn release_program(db: &dyn Db, root: FileId) {
+    let id = UnitId::top_level(root);
+    let Parts { files, is_module, libraries, .. } = parts(db, id);
+    if !is_module && libraries.is_empty() {
+        expansion(db, db.unit_key(id)).outline().take();
+        // Each of its other files may still ask for it.
+        if files.len() == 1 {
+            db.kept_units().remove(id);
+        }
+    }
 }
 
 fn unit(db: &dyn Db, id: UnitId) -> Arc<Unit> {
@@ -143,6 +163,11 @@ fn unit_parts(db: &dyn Db, key: UnitKey) -> Parts {
 
 pub(crate) fn parts(db: &dyn Db, id: UnitId) -> &Parts {
     unit_parts(db, db.unit_key(id))
+}
+
+/// The same, for a pass over many units, which keeps none.
+pub(crate) fn glimpse_names(db: &dyn Db, id: UnitId) -> Names {
+    unit(db, id).placed_names(&Project(db))
 }
 
 pub(crate) fn names(db: &dyn Db, id: UnitId) -> &Names {

@@ -16,7 +16,7 @@ use super::workspace::{self, index, listing, project, search_path};
 use super::{Db, File, Surroundings, search};
 use crate::expand::VOCABULARY;
 use crate::source_map::FileId;
-use crate::worlds::header::header;
+use crate::worlds::header::{Header, header};
 use crate::worlds::{self, Entry, Evidence, FileKind, Note, Stated, World, Worlds, Writing};
 
 /// A larger file is not taken for a Makefile or a list.
@@ -146,6 +146,17 @@ pub(super) fn includers(db: &dyn Db, file: File) -> Vec<File> {
     let own = may_be_part.then(|| decisions(db, file).next()).flatten();
     let ids = own.and_then(|decision| decision.includers.get(&file.id(db)));
     ids.into_iter().flatten().map(|&id| db.file(id)).collect()
+}
+
+/// Whether a closed file shares no name with any other. Its data are not kept, so it may be a table of any size.
+pub(crate) fn is_solitary(db: &dyn Db, file: File) -> bool {
+    let is_apart = |decision: &Decision| {
+        let world = decision.worlds.get(&file.id(db));
+        world.is_some_and(|world| world.group.is_none()) && !decision.includers.contains_key(&file.id(db))
+    };
+    !file.is_open(db)
+        && **workspace::header(db, file) == Header::default()
+        && decisions(db, file).next().is_some_and(is_apart)
 }
 
 /// The files beside this one that define each name at top level, in order of path.

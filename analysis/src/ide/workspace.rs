@@ -1,7 +1,6 @@
 //! Which files and libraries a project has, and which units a file is part of.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -79,7 +78,7 @@ impl Snapshot {
     pub(crate) fn runnable(&self, file: FileId) -> (Linked, Vec<FileId>) {
         let project = units::Project(&self.db);
         let plan = Plan::to_run(UnitId::top_level(file), &project);
-        let outline = |id| Arc::clone(units::outline(&self.db, id));
+        let outline = |id| units::outline(&self.db, id);
         (link(&plan, &project, &outline, &|| self.poll()), self.files_of(self.with_imports(plan.own)))
     }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
 use super::Identity;
+use crate::database::{Db, units, worlds};
 use crate::expand::{BindingId, Names, Occurrence, Role, UnitId};
 use crate::ide::source::distinct;
 use crate::ide::{FilePosition, FileRange};
@@ -68,9 +69,10 @@ impl Snapshot {
             return self.sorted(files.flat_map(|file| self.tags_in(file, tag)));
         }
         let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
-        let tables = self.units_that_see(&wanted, at.file).into_iter().map(|unit| self.names(unit));
-        let found = tables.flat_map(|names| wanted.occurrences(names));
-        self.sorted(found.filter(|it| with_declaration || it.role != Role::Definition).map(|it| self.range(it.node)))
+        let mut found = Vec::new();
+        self.visit_units_that_see(&wanted, at.file, &mut |names| found.extend(wanted.occurrences(names).copied()));
+        found.retain(|it| with_declaration || it.role != Role::Definition);
+        self.sorted(found.into_iter().map(|it| self.range(it.node)))
     }
 
     pub fn highlights(&self, at: FilePosition) -> Vec<Highlight> {
@@ -97,25 +99,31 @@ impl Snapshot {
 
     /// The units in which a wanted binding may occur.
     pub(super) fn units_that_see(&self, wanted: &Wanted, file: FileId) -> Vec<UnitId> {
+        self.visit_units_that_see(wanted, file, &mut |_| {})
+    }
+
+    fn visit_units_that_see(&self, wanted: &Wanted, file: FileId, visit: &mut dyn FnMut(&Names)) -> Vec<UnitId> {
         let homes = wanted.homes();
-        if homes.is_empty() {
-            return self.with_imports(self.units_of(file));
-        }
         let mut units = distinct([file].iter().chain(&homes).flat_map(|&file| self.units_of(file)));
+        if homes.is_empty() {
+            units = self.with_imports(units);
+        }
         let mut seen: FxHashSet<UnitId> = units.iter().copied().collect();
         let mut searched = FxHashSet::default();
         let mut next = 0;
         while let Some(&unit) = units.get(next) {
             next += 1;
-            let names = self.names(unit);
+            let names = &units::glimpse_names(&self.db, unit);
+            visit(names);
             // Each `rename` brings another word to look for. A prefixed name still holds the old one.
             for binding in wanted.bindings(names).into_iter().filter(|&id| names.spelling(id) == id) {
                 let word = &names.bindings[binding].name;
-                if !searched.contains(word) && names.is_top_level(binding) {
-                    searched.insert(word);
+                if !homes.is_empty() && !searched.contains(word) && names.is_top_level(binding) {
+                    searched.insert(word.clone());
                     let candidates = self
                         .files_mentioning(&[&[file], &homes[..]].concat(), word)
                         .into_iter()
+                        .filter(|&it| !worlds::is_solitary(&self.db, self.db.file(it)))
                         .flat_map(|it| self.units_of(it));
                     units.extend(candidates.filter(|&unit| seen.insert(unit)));
                 }
