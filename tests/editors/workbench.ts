@@ -72,8 +72,8 @@ export class Workbench {
   private server: ChildProcess | undefined;
   private browser: Browser | undefined;
 
-  /** Opens a copy of the examples, with `files` added. */
-  async start(files: Files, flags: string[]): Promise<void> {
+  /** Opens a copy of the examples, with `files` added. VS Code chooses its keys by the `userAgent`. */
+  async start(files: Files, flags: string[], userAgent?: string): Promise<void> {
     ({ home: this.home, folder: this.folder } = makeHome(files));
     write(join(this.home, "data/User/settings.json"), JSON.stringify(SETTINGS));
     this.configure({});
@@ -82,7 +82,7 @@ export class Workbench {
       .map((folder) => join(folder, "chromium"))
       .find(existsSync);
     this.browser = await chromium.launch({ executablePath, args: BROWSER_FLAGS });
-    this.page = await this.browser.newPage({ viewport: { width: 1280, height: 860 } });
+    this.page = await this.browser.newPage({ viewport: { width: 1280, height: 860 }, userAgent });
     this.page.setDefaultTimeout(PATIENCE_MS);
     await this.page.goto(`${address}?folder=${encodeURIComponent(this.folder)}`);
     await this.page.getByRole("treeitem", { name: "events.scm" }).waitFor();
