@@ -1,4 +1,6 @@
 //! Tells the allocator when to give freed memory back to the system. Only glibc's needs telling.
+//!
+//! mimalloc would need no such code, but keeps more after documents are closed, and is no faster.
 #![allow(unsafe_code, reason = "glibc has no other interface to these settings")]
 
 /// Large tables get pages of their own. Otherwise each worker thread keeps room for the largest program it has solved.

@@ -1,5 +1,6 @@
 //! Hears of changes on disk. The client is asked to watch, but not every client can, and none watches library
-//! paths, so the server also looks for itself.
+//! paths, so the server also looks for itself. It polls, since much that it depends on is a path that does not exist
+//! yet, which the system cannot be asked to watch.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
