@@ -84,12 +84,22 @@ fn each_implementation_s_variable_leads_to_its_libraries() {
     }
 }
 
+const EGG: &str = "(##sys#with-environment (lambda () (##sys#register-compiled-module 'my.shapes '#f (scheme#list)
+  '((area . my.shapes#area)) (scheme#list (scheme#cons 'twice (syntax-rules ())) 'thrice) (scheme#list))))";
+const EGG_USER: &str = "(module main () (import scheme (my shapes)) (area (twice (x) 1) (thrice y)) (volume 1))";
+
 #[test]
 fn an_import_file_gives_the_names_of_an_egg() {
-    let registration = "(##sys#with-environment (lambda () (##sys#register-compiled-module 'my.shapes '#f (scheme#list)
-      '((area . my.shapes#area)) (scheme#list (scheme#cons 'twice (syntax-rules ())) 'thrice) (scheme#list))))";
-    let main = "(module main () (import scheme (my shapes)) (area (twice (x) 1) (thrice y)) (volume 1))";
-    assert_eq!(codes("CHICKEN_REPOSITORY_PATH", ("my.shapes.import.scm", registration), main), ["unbound-variable"]);
+    assert_eq!(codes("CHICKEN_REPOSITORY_PATH", ("my.shapes.import.scm", EGG), EGG_USER), ["unbound-variable"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_installation_may_be_named_through_a_link() {
+    let folder = Folder::with(&[("site/my.shapes.import.scm", EGG), ("app/main.scm", EGG_USER)]);
+    std::os::unix::fs::symlink("site", folder.path("link")).unwrap();
+    let found = folder.run_knowing(("CHICKEN_REPOSITORY_PATH", "link"), "check --format json app").json();
+    assert_eq!(each(&found, "code"), ["unbound-variable"]);
 }
 
 #[test]

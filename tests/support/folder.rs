@@ -8,7 +8,11 @@ use tower_lsp::lsp_types::Url;
 use super::BINARY;
 
 /// A temporary folder.
-pub struct Folder(tempfile::TempDir);
+pub struct Folder {
+    /// It passes no link, as the working folder of a process does not. On macOS the temporary folder is behind one.
+    root: PathBuf,
+    _removed_on_drop: tempfile::TempDir,
+}
 
 #[derive(Debug)]
 pub struct Output {
@@ -20,13 +24,14 @@ pub struct Output {
 
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
-        let folder = Self(tempfile::Builder::new().prefix("schemeflow").tempdir().unwrap());
+        let made = tempfile::Builder::new().prefix("schemeflow").tempdir().unwrap();
+        let folder = Self { root: dunce::canonicalize(made.path()).unwrap(), _removed_on_drop: made };
         files.iter().for_each(|(name, text)| folder.write(name, text));
         folder
     }
 
     pub fn root(&self) -> &Path {
-        self.0.path()
+        &self.root
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -48,12 +48,18 @@ fn matching(prefix: &Path, pattern: &str) -> Vec<PathBuf> {
     found
 }
 
+/// One that is reached through a link is also listed under the folder's own name, which its files may get.
+pub(super) fn of_machine(name_of: impl Fn(&Path) -> PathBuf) -> Vec<Installation> {
+    let renamed = OF_MACHINE.iter().map(|it| Installation { folder: name_of(&it.folder), home: it.home });
+    OF_MACHINE.iter().cloned().chain(renamed.filter(|it| !OF_MACHINE.contains(it))).collect()
+}
+
 /// Those of a project's package manager, then the machine's.
-pub(super) fn installations(root: Option<&Path>) -> Vec<Installation> {
+pub(super) fn installations(root: Option<&Path>, of_machine: &[Installation]) -> Vec<Installation> {
     let local = Home::all().into_iter().flat_map(|home| {
         home.below_root.iter().filter_map(move |folder| Some(Installation { folder: root?.join(folder), home }))
     });
-    local.chain(OF_MACHINE.iter().cloned()).collect()
+    local.chain(of_machine.iter().cloned()).collect()
 }
 
 /// The root of the project for which a package manager put this file in place.

@@ -89,6 +89,7 @@ pub(crate) struct FileSystem {
     /// The library paths that have been looked for.
     tried_paths: DashSet<PathBuf>,
     names: Names,
+    installations: OnceLock<Vec<Installation>>,
     /// Kept only by a server.
     stamps: Option<Stamps>,
     notices: Mutex<Vec<Notice>>,
@@ -330,7 +331,8 @@ impl Disk for FileSystem {
 
     fn project(&self, file: &Path) -> Project {
         let options = self.options();
-        let around = installed::installations(installed::installing_root(file));
+        let of_machine = self.installations.get_or_init(|| installed::of_machine(|folder| self.name(folder)));
+        let around = installed::installations(installed::installing_root(file), of_machine);
         if let Some(Installation { home, .. }) = installed::holder(file, &around, &options) {
             let implementation = home.serves.first().copied().flatten();
             return Project { installations: around.into(), is_installed: true, implementation, ..Project::default() };
@@ -354,7 +356,7 @@ impl Disk for FileSystem {
             !options.is_run && options.installed_libraries.or(config.installed_libraries) != Some(false);
         Project {
             installations: if reads_installed {
-                installed::installations(root.as_deref()).into()
+                installed::installations(root.as_deref(), of_machine).into()
             } else {
                 Arc::default()
             },
