@@ -287,6 +287,9 @@ impl<'a> Lexer<'a> {
             Some(b'!') => self.bang(),
             Some(b'\\') => self.character(),
             Some(b'{') => self.braced(),
+            Some(b'$') if let Some(length) = self.blob_length() => {
+                (self.take(length, Opaque).0, Some(Flaw::UnknownHash))
+            }
             Some(b'$' | b'+') if self.peek(2) == Some(b'@') => self.foreign_prefix(3),
             Some(b'~' | b'$' | b'+') => self.foreign_prefix(2),
             Some(b'/' | b'[') => self.pattern().unwrap_or_else(|| self.hash_word()),
@@ -398,6 +401,13 @@ impl<'a> Lexer<'a> {
         let end = (self.endless_here_strings < MAX_ENDLESS_HERE_STRINGS).then(|| self.rest()[2..].find("<#"))?;
         self.endless_here_strings += u8::from(end.is_none());
         Some((self.take(end? + "#><#".len(), Opaque).0, Some(Flaw::UnknownHash)))
+    }
+
+    /// CHICKEN's `#${09 ff}`.
+    fn blob_length(&self) -> Option<usize> {
+        let inside = self.rest().strip_prefix("#${")?;
+        let after = inside.trim_start_matches(|it: char| it.is_ascii_hexdigit() || it.is_ascii_whitespace());
+        Some(self.rest().len() - after.strip_prefix('}')?.len())
     }
 
     /// Guix's `#~`, `#$` and `#+`, around which there is code.

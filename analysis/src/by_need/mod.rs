@@ -13,7 +13,7 @@ pub(crate) use strictness::PRELUDE_NEEDS;
 use strictness::{Need, named};
 
 use crate::builtins::{BuiltinId, Effect};
-use crate::core::{Clause, Expr, ExprId, Lambda, LambdaId, Program, Table, VarId};
+use crate::core::{Clause, Expr, ExprId, Lambda, LambdaId, Program, Table, VarId, Variable};
 use crate::source_map::{Origin, SourceMap};
 
 /// Rewrites a program in which `lazy_forms`, among its top-level forms, are by-need code.
@@ -81,6 +81,19 @@ impl Pass<'_> {
             self.map.arms.insert(outer, arm);
         }
         outer
+    }
+
+    /// Takes the place of `replaced`, and gives `value`. The name that the program wrote is still evaluated, so that it
+    /// has a value to show. It is bound, since a statement would be taken for the user's slip.
+    fn after_name(&mut self, replaced: ExprId, name: ExprId, value: ExprId) -> ExprId {
+        let variables = [self.new_variable("name")].into();
+        self.wrap(replaced, Expr::Let { variables, inits: [name].into(), body: value })
+    }
+
+    fn new_variable(&mut self, name: &str) -> VarId {
+        self.map.variables.push(Origin::Prelude);
+        self.may_hold_thunk.push(true);
+        self.program.variables.push(Variable { name: name.into() })
     }
 
     fn demanded(&mut self, expr: ExprId) -> ExprId {
@@ -237,7 +250,6 @@ impl Pass<'_> {
         } else if strictness::is_lazy(called.get()) && !self.is_lazy && !self.in_prelude {
             call = self.passed_to("%force-elements", call);
         }
-        // The name that the program wrote is still evaluated, so that it has a value to show.
-        if called == written { call } else { self.wrap(call, Expr::Sequence(Box::new([operator, call]))) }
+        if called == written { call } else { self.after_name(call, operator, call) }
     }
 }

@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 use super::Pass;
 use super::strictness::{self, Need, named};
 use crate::builtins::BuiltinId;
-use crate::core::{Clause, Expr, ExprId, Lambda, RecordOperation, RecordProcedureId, VarId, Variable};
+use crate::core::{Clause, Expr, ExprId, Lambda, RecordOperation, RecordProcedureId, VarId};
 use crate::source_map::Origin;
 
 /// A builtin that takes any number of arguments gets exact clauses up to this many, which keep its calls precise.
@@ -40,20 +40,17 @@ impl Pass<'_> {
         self.wrapper(id, row.name, vec![Clause { parameters, has_rest: false, body }])
     }
 
-    /// The primitive is still evaluated first, so that its name has a value to show.
     fn wrapper(&mut self, primitive: ExprId, name: SmolStr, clauses: Vec<Clause>) -> ExprId {
         self.map.lambdas.push(Origin::Prelude);
         let lambda = self.program.lambdas.push(Lambda { name: Some(name), ..Lambda::new(clauses, true) });
         let lambda = self.add(Expr::Lambda(lambda), self.derived_from(primitive));
-        self.wrap(primitive, Expr::Sequence(Box::new([primitive, lambda])))
+        self.after_name(primitive, primitive, lambda)
     }
 
     /// New variables, and a reference to each.
     fn parameters(&mut self, count: usize) -> (Box<[VarId]>, Vec<ExprId>) {
         let mut parameter = |_| {
-            self.map.variables.push(Origin::Prelude);
-            self.may_hold_thunk.push(true);
-            let variable = self.program.variables.push(Variable { name: "argument".into() });
+            let variable = self.new_variable("argument");
             (variable, self.add(Expr::Variable(variable), Origin::Prelude))
         };
         let (variables, references): (Vec<_>, _) = (0..count).map(&mut parameter).unzip();

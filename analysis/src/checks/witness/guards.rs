@@ -108,6 +108,11 @@ impl Search<'_, '_> {
         }
         // A procedure that checks its arguments has a test that no round of a loop passes.
         let is_arrival = trail.charge == Charge::Arrival;
+        // Input can be anything, but code that we cannot see need never give what a test looks for.
+        let is_unknown = |&part: &ExprId| reporter.facts.value(part).any.contains(Kinds::PROCEDURE);
+        if is_arrival && self.inputs.work(guard.test).exprs.iter().any(is_unknown) {
+            return Verdict::Guess;
+        }
         let varies = self.inputs.source(guard.test) >= if is_arrival { Source::Input } else { Source::Varying };
         // The parts of what was read are unlikely to be all of the one sort that a test keeps away.
         let is_close = |&(variable, aspect): &(VarId, Aspect)| {

@@ -46,7 +46,17 @@ pub(in crate::ide) struct Flow<'a> {
 impl Flow<'_> {
     /// The expressions that a datum stands for: several if a macro copies it, or has it in its template.
     pub(in crate::ide) fn exprs_at(&self, node: Node) -> Vec<ExprId> {
-        self.map.exprs.iter().filter(|(_, origin)| written(**origin) == Some(node)).map(|(expr, _)| expr).collect()
+        let (layout, is_here) = (self.facts.layout(), |&expr: &ExprId| written(self.map.exprs[expr]) == Some(node));
+        let outer = |&expr: &ExprId| {
+            let place = layout.is_placed(expr).then(|| layout.places[expr])?;
+            place.parent.or_else(|| layout.makers[layout.lambda_of(place.body)?])
+        };
+        // All that a transformer makes from no text has the place of the whole use.
+        let is_made_up_part = |expr: &ExprId| {
+            self.map.exprs[*expr] == Origin::Template { written: node, used_at: node }
+                && std::iter::successors(outer(expr), outer).any(|it| is_here(&it))
+        };
+        self.map.exprs.ids().filter(|expr| is_here(expr) && !is_made_up_part(expr)).collect()
     }
 
     pub(in crate::ide) fn calls_at(&self, node: Node) -> Vec<ExprId> {
