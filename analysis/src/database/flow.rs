@@ -81,8 +81,8 @@ fn wants_optional_findings(db: &dyn Db, root: File) -> bool {
 }
 
 /// A root file's units and all that they import.
-pub(crate) fn imports(db: &dyn Db, root: File) -> Imports {
-    let mut imports = Imports::of_file(UnitId::top_level(root.id(db)), &|unit| units::outline(db, unit));
+pub(crate) fn imports<'p>(project @ &Project(db): &'p Project, root: File) -> Imports<'p> {
+    let mut imports = Imports::of_file(UnitId::top_level(root.id(db)), project);
     let evaluates =
         |unit: UnitId| search_path(db, root).iter().any(|&it| circle::evaluators(db, it).contains(&unit.file));
     if imports.unread().any(evaluates) {
@@ -98,7 +98,8 @@ pub(super) fn is_slow(db: &dyn Db, root: File, imports: &Imports) -> bool {
 }
 
 fn recipe(db: &dyn Db, root: File, view: View, budget: Limits) -> Recipe {
-    let imports = imports(db, root);
+    let shelf = Project(db);
+    let imports = imports(&shelf, root);
     Recipe {
         view: (root, view),
         plan: imports.plan(budget, &|| db.unwind_if_revision_cancelled()),

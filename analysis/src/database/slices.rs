@@ -55,7 +55,8 @@ pub(crate) struct Question<'q> {
 
 /// What a root file's own program says, unless the whole of it would answer as soon.
 pub(crate) fn of_program(db: &dyn Db, root: File, question: &Question) -> Option<Slice> {
-    let scope = imports(db, root);
+    let project = Project(db);
+    let scope = imports(&project, root);
     is_slow(db, root, &scope).then(|| within(db, root, scope, question))?
 }
 

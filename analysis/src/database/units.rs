@@ -19,7 +19,7 @@ use crate::expand::{
     UnitId, Units,
 };
 use crate::implementations::Implementation;
-use crate::link::Outline;
+use crate::link::{Outline, Passive, Shelf};
 use crate::source_map::FileId;
 use crate::staging::sealed_machine;
 use crate::worlds::header::Header;
@@ -87,6 +87,12 @@ pub(crate) fn outline(db: &dyn Db, id: UnitId) -> Arc<Outline> {
         let made = Arc::new(Outline::of(id, expansion.stamp, &unit(db, id)));
         Arc::clone(expansion.outline().get_or_insert(made))
     })
+}
+
+#[salsa::tracked(returns(copy))]
+fn passive(db: &dyn Db, key: UnitKey) -> Option<Passive> {
+    let outline = outline(db, key.id(db));
+    Passive::of(&outline, outline.imports.iter().map(|&import| passive(db, db.unit_key(import))))
 }
 
 /// Frees the code of a program, which no other file imports.
@@ -191,6 +197,16 @@ pub(crate) struct Project<'db>(pub(crate) &'db dyn Db);
 impl Units for Project<'_> {
     fn unit(&self, id: UnitId) -> Arc<Unit> {
         unit(self.0, id)
+    }
+}
+
+impl Shelf for Project<'_> {
+    fn outline(&self, unit: UnitId) -> Arc<Outline> {
+        outline(self.0, unit)
+    }
+
+    fn passive(&self, unit: UnitId) -> Option<Passive> {
+        passive(self.0, self.0.unit_key(unit))
     }
 }
 

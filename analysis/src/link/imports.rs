@@ -7,13 +7,34 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::outline::{Access, Outline, Target};
+use super::passive::Passive;
 use super::selection::{FormId, Global, Limits, Scope, Selection, Users};
 use super::{Cut, Plan, Purpose};
 use crate::expand::{External, Shared, UnitId};
 
 pub(crate) type Outlines<'o> = &'o dyn Fn(UnitId) -> Arc<Outline>;
 
-pub(crate) struct Imports {
+/// Passive libraries are listed like any other, unless there are more than this behind one import. Tests list none.
+const MAX_LISTED_PASSIVE: usize = if cfg!(test) { 0 } else { 32 };
+
+/// Where the outlines of units come from, and which of them are known to be passive.
+pub(crate) trait Shelf {
+    fn outline(&self, unit: UnitId) -> Arc<Outline>;
+    fn passive(&self, _unit: UnitId) -> Option<Passive> {
+        None
+    }
+}
+
+impl<F: Fn(UnitId) -> Arc<Outline>> Shelf for F {
+    fn outline(&self, unit: UnitId) -> Arc<Outline> {
+        self(unit)
+    }
+}
+
+pub(crate) struct Imports<'s> {
+    shelf: &'s dyn Shelf,
+    /// The imports that `closure` leaves out, with all that they import.
+    unlisted: Vec<Passive>,
     /// In the order that they run.
     closure: IndexMap<UnitId, Arc<Outline>, FxBuildHasher>,
     /// The units that the program is about.
@@ -32,20 +53,35 @@ pub(crate) struct Imports {
 
 /// These units and all whose interfaces they read, each after its imports.
 pub(crate) fn outlines(roots: &[UnitId], outline: Outlines) -> IndexMap<UnitId, Arc<Outline>, FxBuildHasher> {
-    super::in_running_order(roots, outline, |outline| &outline.imports)
+    super::in_running_order(roots, outline, |outline| &outline.imports, &mut |_| true)
 }
 
-impl Imports {
+impl<'s> Imports<'s> {
     /// A file's program and its libraries. A library that the program does not import is open to any importer.
-    pub(crate) fn of_file(top: UnitId, outline: Outlines) -> Self {
-        let own: Vec<UnitId> = std::iter::once(top).chain(outline(top).libraries.iter().copied()).collect();
-        let imported = if own.len() > 1 { outlines(&[top], outline) } else { IndexMap::default() };
-        let opened = own.iter().copied().filter(|&unit| unit == top || !imported.contains_key(&unit)).collect();
-        Self::new(own, opened, outline)
+    pub(crate) fn of_file(top: UnitId, shelf: &'s dyn Shelf) -> Self {
+        let (outline, libraries) = (shelf.outline(top), &|unit| shelf.outline(unit));
+        let own: Vec<UnitId> = std::iter::once(top).chain(outline.libraries.iter().copied()).collect();
+        let imported = if own.len() > 1 { outlines(&[top], libraries) } else { IndexMap::default() };
+        let opened: FxHashSet<_> = own.iter().copied().filter(|&it| it == top || !imported.contains_key(&it)).collect();
+        // A passive library may import one of the file's own, and unseen code may name any.
+        let may_abridge = own.len() == 1 || own.len() == 2 && outline.imports.is_empty();
+        let abridged = Self::listing(own.clone(), opened.clone(), shelf, may_abridge);
+        let is_enough =
+            abridged.unlisted.is_empty() || abridged.unseen.is_empty() && abridged.unread().next().is_none();
+        if is_enough { abridged } else { Self::new(own, opened, shelf) }
     }
 
-    pub(crate) fn new(own: Vec<UnitId>, mut opened: FxHashSet<UnitId>, outline: Outlines) -> Self {
-        let closure = outlines(&own, outline);
+    pub(crate) fn new(own: Vec<UnitId>, opened: FxHashSet<UnitId>, shelf: &'s dyn Shelf) -> Self {
+        Self::listing(own, opened, shelf, false)
+    }
+
+    fn listing(own: Vec<UnitId>, mut opened: FxHashSet<UnitId>, shelf: &'s dyn Shelf, may_abridge: bool) -> Self {
+        let mut unlisted = Vec::new();
+        let mut is_listed = |import: UnitId| {
+            let passive = may_abridge.then(|| shelf.passive(import)).flatten();
+            passive.filter(|it| it.units > MAX_LISTED_PASSIVE).map(|it| unlisted.push(it)).is_none()
+        };
+        let closure = super::in_running_order(&own, &|it| shelf.outline(it), |it| &it.imports, &mut is_listed);
         opened.extend(closure.values().flat_map(|outline| &outline.unread_imports));
         let is_imported =
             |unit: &UnitId| unit.library.is_some() || !own.contains(unit) || closure[unit].has_exported_variables;
@@ -54,7 +90,17 @@ impl Imports {
             unseen.extend((!unseen.contains(external)).then(|| external.clone()));
         }
         let is_open = opened.iter().any(is_imported);
-        Self { closure, own, opened, is_open, unseen, links_openings: true, importers: OnceCell::new() }
+        Self {
+            shelf,
+            unlisted,
+            closure,
+            own,
+            opened,
+            is_open,
+            unseen,
+            links_openings: true,
+            importers: OnceCell::new(),
+        }
     }
 
     /// The modules that it imports in a cycle. They run with it, and are never linked.
@@ -69,20 +115,22 @@ impl Imports {
 
     /// For a selection that has only some forms of its own units.
     pub(crate) fn for_slices(self) -> Self {
-        Self { links_openings: false, ..self }
+        let whole = if self.unlisted.is_empty() { self } else { Self::new(self.own, self.opened, self.shelf) };
+        Self { links_openings: false, ..whole }
     }
 
     pub(crate) fn units(&self) -> impl Iterator<Item = UnitId> {
         self.closure.keys().copied()
     }
 
-    /// In expressions, of all its units.
+    /// In expressions, of all its units, or more.
     pub(crate) fn size(&self) -> usize {
-        self.closure.values().map(|outline| outline.size).sum()
+        let sizes = self.closure.values().map(|outline| outline.size).chain(self.unlisted.iter().map(|it| it.size));
+        sizes.fold(0, usize::saturating_add)
     }
 
     pub(crate) fn stamps(&self) -> Vec<u64> {
-        self.closure.values().map(|outline| outline.stamp).collect()
+        self.closure.values().map(|outline| outline.stamp).chain(self.unlisted.iter().map(|it| it.stamp)).collect()
     }
 
     /// A selection with only the forms that no program of these units can be without.
@@ -98,7 +146,7 @@ impl Imports {
     pub(crate) fn plan(&self, budget: Limits, poll: &dyn Fn()) -> Plan {
         let forms_of = |unit: UnitId| self.closure[&unit].form_ids().map(move |form| (unit, form));
         let opened = self.own.iter().copied().filter(|unit| self.opened.contains(unit)).collect();
-        if self.closure.len() == self.own.len() && self.unread().next().is_none() {
+        if self.closure.len() == self.own.len() && self.unlisted.is_empty() && self.unread().next().is_none() {
             let parts = self.closure.iter().map(|(&unit, it)| (unit, (0..it.forms.len()).collect())).collect();
             let (own, scope, size) = (self.own.clone(), self.units().collect(), self.size());
             return Plan { parts, own, opened, scope, cut: None, purpose: Purpose::Findings, size };
@@ -129,7 +177,10 @@ impl Imports {
 
     fn plan_of(&self, selection: &Selection, cut: Option<Cut>, purpose: Purpose) -> Plan {
         let mut plan = Plan::of(selection, self.own.clone(), cut, purpose);
-        plan.parts.sort_by_cached_key(|(unit, _)| self.closure.get_index_of(unit));
+        // Passive libraries may run before any other, each after its own imports.
+        let is_hoisted = |unit: &UnitId| !self.unlisted.is_empty() && !self.own.contains(unit);
+        let depth = |unit: &UnitId| is_hoisted(unit).then(|| self.shelf.passive(*unit)).flatten().map(|it| it.depth);
+        plan.parts.sort_by_cached_key(|(unit, _)| (depth(unit).unwrap_or(usize::MAX), self.closure.get_index_of(unit)));
         Plan { scope: self.closure.keys().copied().collect(), ..plan }
     }
 
@@ -145,9 +196,9 @@ impl Imports {
     }
 }
 
-impl Scope for Imports {
+impl Scope for Imports<'_> {
     fn outline(&self, unit: UnitId) -> Arc<Outline> {
-        Arc::clone(&self.closure[&unit])
+        self.closure.get(&unit).map_or_else(|| self.shelf.outline(unit), Arc::clone)
     }
 
     fn users(&self, global: &Global, _: bool) -> Users {
@@ -165,7 +216,7 @@ impl Scope for Imports {
                     if is_run_unread && self.unseen.contains(external) { Access::Reads } else { Access::None };
             }
             Global::Defined(home, variable) => {
-                let (outline, is_own) = (&self.closure[&home], self.own.contains(&home));
+                let (outline, is_own) = (self.outline(home), self.own.contains(&home));
                 for index in outline.bindings_of(variable) {
                     let target = Target::Imported(Shared { unit: home, index });
                     self.importers(home).for_each(|(&unit, outline)| add(unit, outline, target));

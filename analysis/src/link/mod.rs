@@ -4,6 +4,7 @@ mod copy;
 mod gaps;
 mod imports;
 mod outline;
+mod passive;
 mod reach;
 mod seeds;
 mod selection;
@@ -17,9 +18,10 @@ use std::sync::Arc;
 use copy::Linker;
 use fixedbitset::FixedBitSet;
 pub(crate) use gaps::Gaps;
-pub(crate) use imports::{Imports, Outlines, outlines};
+pub(crate) use imports::{Imports, Outlines, Shelf, outlines};
 use indexmap::IndexMap;
 pub(crate) use outline::{Access, Outline, Target};
+pub(crate) use passive::Passive;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 pub(crate) use seeds::forms_with;
 use selection::Cut;
@@ -78,13 +80,14 @@ pub(crate) type Closure = IndexMap<UnitId, Arc<Unit>, FxBuildHasher>;
 
 /// These units and all that they import, each after its imports.
 pub(crate) fn closure(roots: &[UnitId], units: &dyn Units) -> Closure {
-    in_running_order(roots, &|id| units.unit(id), |unit| &unit.imports)
+    in_running_order(roots, &|id| units.unit(id), |unit| &unit.imports, &mut |_| true)
 }
 
 fn in_running_order<T>(
     roots: &[UnitId],
     load: &dyn Fn(UnitId) -> Arc<T>,
     imports: fn(&T) -> &[UnitId],
+    follows: &mut dyn FnMut(UnitId) -> bool,
 ) -> IndexMap<UnitId, Arc<T>, FxBuildHasher> {
     let (mut closure, mut seen) = (IndexMap::default(), FxHashSet::default());
     for &root in roots {
@@ -95,7 +98,7 @@ fn in_running_order<T>(
                 continue;
             };
             trail.push((id, unit, next + 1));
-            trail.extend(seen.insert(import).then(|| (import, load(import), 0)));
+            trail.extend((seen.insert(import) && follows(import)).then(|| (import, load(import), 0)));
         }
     }
     closure

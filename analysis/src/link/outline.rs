@@ -190,6 +190,10 @@ impl Outline {
         found.map_or(Access::None, |index| self.opening[index].1)
     }
 
+    pub(super) fn opens_to_assignment(&self) -> bool {
+        self.opening.iter().any(|&(_, access)| access == Access::Assigns)
+    }
+
     /// The bindings of its interface that stand for one of its variables.
     pub(crate) fn bindings_of(&self, variable: VarId) -> impl Iterator<Item = u32> {
         let later = &self.shared[self.shared.partition_point(|it| it.0 < Target::Here(variable))..];

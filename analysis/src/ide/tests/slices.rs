@@ -153,3 +153,27 @@ fn methods_that_a_slice_does_not_name_are_still_found() {
       (for-each (lambda (it) ((method-generic-function it) (make <suite>))) (class-direct-methods <suite>))";
     assert_eq!(labels(&hover(&Fixture::files(&[("suite.scm", suite), ("main.scm", driver)]))), ["(found)", "(named)"]);
 }
+
+#[test]
+fn libraries_with_no_state_are_linked_only_where_they_are_mentioned_and_still_follow_edits() {
+    let lower =
+        "(define-library (lower) (export job) (import (scheme base)) (begin (define (one) 1) (define job one)))";
+    let mut fixture = Fixture::files(&[
+        ("main.scm", "(import (scheme base) (upper)) ($0alias)"),
+        (
+            "upper.sld",
+            "(define-library (upper) (export alias) (import (scheme base) (lower)) (begin (define alias job)))",
+        ),
+        ("lower.sld", lower),
+    ]);
+    let edits = [
+        (lower.to_owned(), "(one)"),
+        (lower.replace("one", "two"), "(two)"),
+        (lower.replace("job one)", "job one) (define (late) 3) (set! job late)"), "(late)"),
+    ];
+    for (text, expected) in edits {
+        fixture.host.set_buffer(fixture.file("lower.sld"), Some(text.into()));
+        assert_eq!(fixture.snapshot().diagnostics(fixture.cursor.file), []);
+        assert_eq!(labels(&hover(&fixture)), [expected]);
+    }
+}

@@ -162,7 +162,7 @@ fn fault_in_slices(run: &Case, random: &mut Rng) -> Option<String> {
         };
         let question = Question { is_about: &|other| other == node, files: &[file], subjects: &subjects };
         let slices = [
-            slices::within(db, db.file(file), imports(db, db.file(file)), &question),
+            slices::within(db, db.file(file), imports(&crate::database::units::Project(db), db.file(file)), &question),
             Some(slices::among_callers(db, db.file(file), &question)),
         ];
         let fault = |slice: Slice| fault_in_view(run, &slice.linked, &slice.facts, &|other| other == node);
