@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::installed::{self, is_installed};
@@ -13,8 +13,12 @@ use super::presence::{contents, find, folded_file_name};
 use super::source::is_readable;
 use super::workspace::{header, index, project, search_path};
 use super::{Db, File};
-use crate::expand::UnitId;
+use crate::expand::{UnitId, is_built_in};
 use crate::implementations::{Implementation, LIBRARY_EXTENSIONS};
+use crate::worlds::header::LibraryName;
+
+/// A file with more imports than this has them all looked for at once, and not again after each edit.
+const MAX_FRESH_SEARCHES: usize = 32;
 
 /// The file's folder and those above it in its project, then its search path.
 fn folders(db: &dyn Db, from: File) -> impl Iterator<Item = &Path> {
@@ -43,6 +47,18 @@ pub(super) fn file(db: &dyn Db, from: File, path: &str) -> Option<File> {
 
 /// The library with this name: the project's, or else one that is installed.
 pub(crate) fn library(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
+    let known =
+        (header(db, from).imports.len() > MAX_FRESH_SEARCHES).then(|| imported(db, from, by).get(name).copied());
+    known.flatten().unwrap_or_else(|| search(db, from, name, by))
+}
+
+#[salsa::tracked]
+fn imported(db: &dyn Db, from: File, by: Option<Implementation>) -> FxHashMap<LibraryName, Option<UnitId>> {
+    let names = header(db, from).imports.iter().filter(|name| !is_built_in(name));
+    names.map(|name| (name.clone(), search(db, from, name, by))).collect()
+}
+
+fn search(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
     let own = header(db, from).library(name).map(|library| UnitId { file: from.id(db), library });
     let of_project = || if is_installed(db, from) { None } else { in_project(db, from, name, by) };
     own.or_else(of_project).or_else(|| installed::imported(db, from, name, by))

@@ -39,5 +39,5 @@ pub(crate) use unit::{External, Placer, Unit, Units};
 pub(crate) use usage::{is_plain_slip, slips};
 pub(crate) use walk::{
     Renaming, Reusable, add_prelude, declared_imports, expand, expand_again, expand_for_batch, expand_input,
-    expansion_texts, is_prelude_global, standard_name,
+    expansion_texts, is_built_in, is_prelude_global, standard_name,
 };

@@ -113,12 +113,12 @@ impl<'u> Placer<'u> {
     pub(crate) fn node(&self, node: Node) -> Node {
         let Some((source, anchor)) = node.as_anchor() else { return node };
         let (id, source) = &self.anchored[source];
-        let mut unit = Arc::clone(source.get_or_init(|| self.units.unit(*id)));
-        let mut node = unit.exported.anchors[anchor];
+        let first = source.get_or_init(|| self.units.unit(*id));
+        let (mut node, mut further) = (first.exported.anchors[anchor], None::<Arc<Unit>>);
         // An imported macro may have written part of an exported one.
         while let Some((source, anchor)) = node.as_anchor() {
-            unit = self.units.unit(unit.anchored[source]);
-            node = unit.exported.anchors[anchor];
+            let unit = self.units.unit(further.as_ref().unwrap_or(first).anchored[source]);
+            node = further.insert(unit).exported.anchors[anchor];
         }
         node
     }

@@ -95,9 +95,12 @@ impl Snapshot {
 
     /// In order of path and position, each once.
     pub(super) fn sorted(&self, places: impl IntoIterator<Item = FileRange>) -> Vec<FileRange> {
-        let mut places = distinct(places);
-        places.sort_by_cached_key(|place| (self.path(place.file), place.range.start(), place.range.end()));
-        places
+        let mut places = Vec::from_iter(places);
+        places.sort_unstable_by_key(|place| (place.file, place.range.start(), place.range.end()));
+        places.dedup();
+        let mut files = Vec::from_iter(places.chunk_by(|one, other| one.file == other.file));
+        files.sort_by_cached_key(|places| self.path(places[0].file));
+        files.concat()
     }
 
     pub(super) fn parent(&self, node: Node) -> Option<Node> {

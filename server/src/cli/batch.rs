@@ -35,6 +35,9 @@ pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<
                 bytes >= BYTES_A_ROUND
             };
             let count = rest.iter().position(is_full).map_or(rest.len(), |last| last + 1);
+            // In a short last round, one large file would have no company.
+            let is_last = rest[count..].iter().map(|&index| sizes[index]).sum::<u64>() < BYTES_A_ROUND / 2;
+            let count = if is_last { rest.len() } else { count };
             host.move_on();
             // The largest first, so that no thread is left with one at the end.
             let order = rest.split_off_mut(..count).unwrap_or_default();

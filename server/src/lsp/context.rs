@@ -75,7 +75,9 @@ impl Context {
     }
 
     pub(super) fn locations(&self, places: impl IntoIterator<Item = FileRange>) -> Vec<Location> {
-        places.into_iter().map(|at| self.location(at)).collect()
+        let mut uris = FxHashMap::default();
+        let mut uri = |file| Url::clone(uris.entry(file).or_insert_with(|| self.uri(file)));
+        places.into_iter().map(|at| Location { uri: uri(at.file), range: self.range(at.file, at.range) }).collect()
     }
 
     pub(super) fn edit(&self, file: FileId, edit: TextEdit) -> lsp::TextEdit {

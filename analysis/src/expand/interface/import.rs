@@ -119,7 +119,13 @@ impl<'a> Loader<'_, 'a> {
             wanted.retain(|(name, _)| self.env.interned(name).is_some());
             self.imports.abridged.push((Arc::clone(&interface), wanted.len()));
         }
-        let names = wanted.into_iter().map(|(name, link)| (self.env.intern(name), self.follow(*link))).collect();
+        let mut follow = |name: &str, link: Link| match link {
+            Link::Shared(origin) if origin.unit == unit => {
+                (self.env.intern(name), self.binding_in(source, &interface, origin))
+            }
+            _ => (self.env.intern(name), self.follow(link)),
+        };
+        let names = wanted.into_iter().map(|(name, link)| follow(name, *link)).collect();
         (interface, names)
     }
 
@@ -140,12 +146,15 @@ impl<'a> Loader<'_, 'a> {
     }
 
     pub(in crate::expand) fn binding(&mut self, origin: Shared) -> BindingId {
-        let (source, index) = (self.source(origin.unit), origin.index as usize);
-        let Source { ref interface, ref bindings, top } = self.imports.sources[source];
+        let source = self.source(origin.unit);
+        self.binding_in(source, &Arc::clone(&self.imports.sources[source].interface), origin)
+    }
+
+    fn binding_in(&mut self, source: usize, interface: &Interface, origin: Shared) -> BindingId {
+        let (&Source { ref bindings, top, .. }, index) = (&self.imports.sources[source], origin.index as usize);
         if let Some(known) = bindings[index] {
             return known;
         }
-        let interface = Arc::clone(interface);
         let shared = &interface.bindings[index];
         let (meaning, alias) = match shared.target {
             Target::Variable => {

@@ -174,6 +174,15 @@ impl<'a> Env<'a> {
         }
     }
 
+    /// Makes room for this many bindings, and this many names at top level.
+    pub(super) fn reserve(&mut self, bindings: usize, names: usize) {
+        self.names.bindings.reserve(bindings);
+        self.bindings.own.reserve(bindings);
+        self.symbols.reserve(names, |&(hash, _)| hash);
+        self.idents.reserve(names);
+        self.bound.reserve(names);
+    }
+
     /// The name of an identifier as it was written, whatever it is bound to.
     pub(super) fn word(&self, form: Form<'a>) -> Option<&'a str> {
         form.ident().map(|ident| self.name(ident))

@@ -25,7 +25,7 @@ use bumpalo::Bump;
 use indexmap::IndexMap;
 use input::Input;
 use modules::Modules;
-pub(crate) use modules::standard_name;
+pub(crate) use modules::{is_built_in, standard_name};
 use opaque::{ImportedUses, Reach};
 pub(crate) use prelude::{add_prelude, is_prelude_global};
 use redefinition::Redefinitions;
@@ -132,7 +132,7 @@ fn settle<T>(
         expander.abridges_imports = matches!(purpose, Purpose::Batch);
         expander.input.earlier = if let Purpose::Input(earlier) = purpose { Some(earlier) } else { None };
         if let (Purpose::Editing(witness, earlier), 0) = (purpose, attempts) {
-            (expander.reuse.witness, expander.reuse.earlier) = (Some(witness), earlier);
+            expander.expect_edits(witness, earlier);
         }
         expander.walk_unit();
         let thorough = match purpose {

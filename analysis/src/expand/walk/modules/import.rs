@@ -53,7 +53,7 @@ pub(crate) fn standard_name(name: &[SmolStr]) -> String {
 }
 
 /// Whether every implementation that has this library has it built in, so that no file takes its place.
-pub(super) fn is_built_in(name: &[SmolStr]) -> bool {
+pub(crate) fn is_built_in(name: &[SmolStr]) -> bool {
     is_complete_library(&standard_name(name)) || matches!(name, [only] if has_word(BUILT_IN_LIBRARIES, only))
 }
 

@@ -35,7 +35,7 @@ use crate::worlds::header::LibraryName;
 use crate::worlds::{FileKind, Shape, language};
 
 pub(super) use features::Choice;
-pub(crate) use import::standard_name;
+pub(crate) use import::{is_built_in, standard_name};
 
 #[derive(Default)]
 pub(super) struct Modules<'a> {
@@ -208,7 +208,7 @@ impl<'a> Expander<'a> {
         let (sources, file) = (self.task.sources, self.task.unit.file);
         let header = sources.header(file);
         let find = |names: &[LibraryName]| -> Vec<UnitId> {
-            let names = names.iter().filter(|name| !import::is_built_in(name));
+            let names = names.iter().filter(|name| !is_built_in(name));
             names.filter_map(|name| sources.library(file, name, self.implementation())).collect()
         };
         let mut early = find(&header.early_imports);

@@ -85,10 +85,6 @@ impl<'a> Expander<'a> {
             record_procedures: self.core.program.record_procedures.len(),
             copied: Vec::new(),
         };
-        self.core.program.exprs.reserve(unit.program.exprs.len());
-        self.core.map.exprs.reserve(unit.program.exprs.len());
-        self.env.names.occurrences.reserve(unit.names.occurrences.len());
-        self.core.map.arms.reserve(unit.map.arms.len());
         // In the same order, so that anchors keep their numbers.
         self.with_loader(|loader| unit.anchored.iter().for_each(|&library| _ = loader.source(library)));
         for &(old, origin) in definitions.imported.iter().filter(|(old, _)| old.0 >= made.bindings) {

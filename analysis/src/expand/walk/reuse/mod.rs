@@ -13,6 +13,7 @@ pub(super) use influence::Watched;
 use super::Expander;
 use crate::core::{Expr, ExprId};
 use crate::expand::definitions::{Definition, Definitions, Fingerprint, Influence, Trace};
+use crate::expand::names::Names;
 use crate::expand::questions::{Questions, Witness};
 use crate::expand::scopes::Form;
 use crate::expand::unit::Unit;
@@ -33,8 +34,8 @@ impl Reusable {
 #[derive(Default)]
 pub(super) struct Reuse<'a> {
     /// With one, the definitions are recorded for the next expansion.
-    pub(super) witness: Option<&'a Witness<'a>>,
-    pub(super) earlier: Option<(&'a Unit, &'a Reusable)>,
+    witness: Option<&'a Witness<'a>>,
+    earlier: Option<(&'a Unit, &'a Reusable)>,
     skeleton: Fingerprint,
     /// How many files the skeleton has.
     files: usize,
@@ -49,6 +50,20 @@ pub(super) struct Reuse<'a> {
 }
 
 impl<'a> Expander<'a> {
+    pub(super) fn expect_edits(&mut self, witness: &'a Witness<'a>, earlier: Option<(&'a Unit, &'a Reusable)>) {
+        (self.reuse.witness, self.reuse.earlier) = (Some(witness), earlier);
+        let Some((Unit { program, map, names, .. }, _)) = earlier else { return };
+        // Growing the tables would cost as much as filling them.
+        let room = |length: usize| length + length / 16;
+        self.core.program.exprs.reserve(room(program.exprs.len()));
+        self.core.map.exprs.reserve(room(program.exprs.len()));
+        self.core.program.variables.reserve(room(program.variables.len()));
+        self.core.map.variables.reserve(room(program.variables.len()));
+        self.core.map.arms.reserve(map.arms.len());
+        self.env.names.occurrences.reserve(room(names.occurrences.len()));
+        self.env.reserve(room(names.bindings.len()), names.scopes[Names::ROOT].bindings.len());
+    }
+
     /// Call this once the definitions are listed.
     fn find_original(&mut self) -> Option<Original<'a>> {
         let (unit, Reusable { definitions, questions }) = self.reuse.earlier?;
