@@ -1,5 +1,6 @@
-//! The folders of the analysis depend one way, in the order of `docs/architecture.md`.
+//! The folders of the analysis depend one way, in the order of `docs/architecture.md`, and no two types share a name.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::modules::Module;
@@ -107,4 +108,18 @@ fn every_way_to_reach_a_later_layer_is_seen() {
     for code in ["use crate::{Base, base};", "mod high {} use self::high::X;", "#[cfg(test)] use crate::high;"] {
         assert_eq!(uses(code), 0, "{code}");
     }
+}
+
+#[test]
+fn a_type_name_means_one_thing() {
+    let crates = ["syntax/src/lib.rs", "analysis/src/lib.rs", "server/src/main.rs"].map(source);
+    let mut homes: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+    for module in crates.iter().flat_map(Module::all) {
+        for name in &module.types {
+            homes.entry(name).or_default().push(module.path.join("::"));
+        }
+    }
+    assert!(homes.contains_key("Value") && homes.contains_key("LspSession"));
+    homes.retain(|_, modules| modules.len() > 1);
+    assert_eq!(homes, BTreeMap::new());
 }

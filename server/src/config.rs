@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use schemeflow_analysis::{Code, Engine, Implementation, Settings, Severity, StackMode, StoreMode};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::disk::follow;
 
@@ -69,16 +69,16 @@ impl From<ImplementationName> for Implementation {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
-enum Store {
+pub(crate) enum ConfiguredStore {
     PerState,
     Global,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
-enum Stack {
+pub(crate) enum ConfiguredStack {
     Finite,
     Pushdown,
 }
@@ -91,13 +91,13 @@ pub(crate) struct MachineOptions {
     k: Option<u8>,
     /// One store for each state, or one for all (which rules out garbage collection)
     #[arg(long)]
-    store: Option<Store>,
+    store: Option<ConfiguredStore>,
     /// Turn abstract garbage collection off
     #[arg(long = "no-gc", action = clap::ArgAction::Set, num_args = 0, default_missing_value = "false")]
     gc: Option<bool>,
     /// Merge returns by procedure, or match each return to its call
     #[arg(long)]
-    stack: Option<Stack>,
+    stack: Option<ConfiguredStack>,
     /// How much work the machine may do
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
@@ -128,7 +128,7 @@ impl EngineOptions {
             Some(EngineName::Auto) if but_fuel != MachineOptions::default() => {
                 Err("the engine `auto` takes only the fuel option; the others need the engine `machine`")
             }
-            _ if self.machine.store == Some(Store::Global) && self.machine.gc == Some(true) => {
+            _ if self.machine.store == Some(ConfiguredStore::Global) && self.machine.gc == Some(true) => {
                 Err("garbage collection needs a store for each state")
             }
             _ => Ok(()),
@@ -142,7 +142,7 @@ impl EngineOptions {
     pub(crate) fn over(&self, below: &Self) -> Settings {
         let (above, under, default) = (self.machine, below.machine, Settings::default());
         let fuel = above.fuel.or(under.fuel);
-        let is_global = above.store.or(under.store) == Some(Store::Global);
+        let is_global = above.store.or(under.store) == Some(ConfiguredStore::Global);
         match self.chosen_engine().or(below.chosen_engine()).unwrap_or(EngineName::Auto) {
             EngineName::Auto => Settings { fuel, ..default },
             EngineName::Solver => Settings { engine: Engine::Solver, ..default },
@@ -152,8 +152,8 @@ impl EngineOptions {
                 store: if is_global { StoreMode::Global } else { StoreMode::PerState },
                 gc: !is_global && above.gc.or(under.gc).unwrap_or(default.gc),
                 stack: match above.stack.or(under.stack) {
-                    Some(Stack::Finite) => StackMode::Finite,
-                    Some(Stack::Pushdown) => StackMode::Pushdown,
+                    Some(ConfiguredStack::Finite) => StackMode::Finite,
+                    Some(ConfiguredStack::Pushdown) => StackMode::Pushdown,
                     None => default.stack,
                 },
                 fuel,
@@ -165,7 +165,7 @@ impl EngineOptions {
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Level {
+enum ConfiguredSeverity {
     Error,
     Warning,
     Information,
@@ -175,7 +175,7 @@ enum Level {
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
-struct Written {
+struct WrittenConfig {
     library_paths: Vec<PathBuf>,
     exclude: Vec<String>,
     globals: Vec<String>,
@@ -185,7 +185,7 @@ struct Written {
     not_exercised: Option<NotExercised>,
     engine: Option<EngineName>,
     machine: MachineOptions,
-    severities: BTreeMap<String, Level>,
+    severities: BTreeMap<String, ConfiguredSeverity>,
     indent: BTreeMap<String, usize>,
 }
 
@@ -257,7 +257,8 @@ impl Config {
 
     fn parse(root: &Path, text: &str) -> Result<Self, String> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let written: Written = toml::from_str(&text).map_err(|error| format!("{error}{}", pasted(&text, &error)))?;
+        let written: WrittenConfig =
+            toml::from_str(&text).map_err(|error| format!("{error}{}", pasted(&text, &error)))?;
         let engine = EngineOptions { engine: written.engine, machine: written.machine };
         engine.validate()?;
         let mut exclude = GitignoreBuilder::new(root);
@@ -298,16 +299,16 @@ fn pasted(text: &str, error: &toml::de::Error) -> &'static str {
     }
 }
 
-fn severity((name, level): (&String, &Level)) -> Result<(Code, Option<Severity>), String> {
+fn severity((name, level): (&String, &ConfiguredSeverity)) -> Result<(Code, Option<Severity>), String> {
     let code = Code::named(name).ok_or_else(|| {
         format!("unknown code `{name}` under [severities]; the codes are {}", Code::ALL.map(Code::as_str).join(", "))
     })?;
     let severity = match level {
-        Level::Error => Some(Severity::Error),
-        Level::Warning => Some(Severity::Warning),
-        Level::Information => Some(Severity::Information),
-        Level::Hint => Some(Severity::Hint),
-        Level::Off => None,
+        ConfiguredSeverity::Error => Some(Severity::Error),
+        ConfiguredSeverity::Warning => Some(Severity::Warning),
+        ConfiguredSeverity::Information => Some(Severity::Information),
+        ConfiguredSeverity::Hint => Some(Severity::Hint),
+        ConfiguredSeverity::Off => None,
     };
     Ok((code, severity))
 }

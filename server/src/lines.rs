@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 /// What a column counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Unit {
+pub(crate) enum ColumnUnit {
     Utf8,
     #[default]
     Utf16,
@@ -22,16 +22,16 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    pub(crate) fn new(text: Arc<str>, unit: Unit) -> Self {
+    pub(crate) fn new(text: Arc<str>, unit: ColumnUnit) -> Self {
         let bytes = text.as_bytes();
         let ends_line = |&at: &usize| bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n');
         let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(ends_line);
         let starts = std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect();
         let mut surpluses = Vec::new();
-        if unit != Unit::Utf8 && !text.is_ascii() {
+        if unit != ColumnUnit::Utf8 && !text.is_ascii() {
             let mut surplus = 0;
             for (at, c) in text.char_indices().filter(|(_, c)| !c.is_ascii()) {
-                surplus += c.len_utf8() - if unit == Unit::Utf16 { c.len_utf16() } else { 1 };
+                surplus += c.len_utf8() - if unit == ColumnUnit::Utf16 { c.len_utf16() } else { 1 };
                 surpluses.push(((at + c.len_utf8()) as u32, surplus as u32));
             }
         }
@@ -39,7 +39,7 @@ impl Lines {
     }
 
     /// For a file as it is saved. Editors hide its byte-order mark, so that takes no column.
-    pub(crate) fn of_saved(text: Arc<str>, unit: Unit) -> Self {
+    pub(crate) fn of_saved(text: Arc<str>, unit: ColumnUnit) -> Self {
         let mut lines = Self::new(text, unit);
         if lines.text.starts_with('\u{feff}') {
             lines.starts[0] = '\u{feff}'.len_utf8() as u32;
@@ -88,7 +88,7 @@ mod tests {
 
     #[test]
     fn columns_count_the_agreed_unit() {
-        for (unit, column) in [(Unit::Utf8, 7), (Unit::Utf16, 4), (Unit::Character, 3)] {
+        for (unit, column) in [(ColumnUnit::Utf8, 7), (ColumnUnit::Utf16, 4), (ColumnUnit::Character, 3)] {
             let lines = Lines::new(TEXT.into(), unit);
             assert_eq!((lines.position(7), lines.offset(0, column)), ((0, column), 7));
             assert_eq!([9, 11, 13].map(|offset| lines.position(offset)), [(1, 0), (2, 0), (3, 0)]);
@@ -98,13 +98,13 @@ mod tests {
 
     #[test]
     fn positions_out_of_range_are_clamped() {
-        let lines = Lines::new(TEXT.into(), Unit::Utf16);
+        let lines = Lines::new(TEXT.into(), ColumnUnit::Utf16);
         assert_eq!([lines.offset(0, u32::MAX), lines.offset(9, 0), lines.offset(0, 2)], [7, 13, 1]);
     }
 
     #[test]
     fn a_saved_byte_order_mark_takes_no_column() {
-        let lines = Lines::of_saved("\u{feff}ab".into(), Unit::Utf16);
+        let lines = Lines::of_saved("\u{feff}ab".into(), ColumnUnit::Utf16);
         assert_eq!((lines.position(0), lines.position(4), lines.offset(0, 1)), ((0, 0), (0, 1), 4));
     }
 }

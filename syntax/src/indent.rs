@@ -93,7 +93,7 @@ fn header_length(operator: &str) -> Option<usize> {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Style {
+enum IndentStyle {
     /// Items line up with the first.
     #[default]
     Data,
@@ -105,11 +105,11 @@ enum Style {
 
 /// A node that the current position is inside. Its columns are those after the edits.
 #[derive(Clone, Copy)]
-struct Frame {
+struct EnclosingNode {
     kind: SyntaxKind,
     is_quoted: bool,
     is_let: bool,
-    style: Style,
+    style: IndentStyle,
     /// The column just inside the opening parenthesis, or after the prefix.
     inside: Option<usize>,
     items: usize,
@@ -118,7 +118,7 @@ struct Frame {
     is_closed: bool,
 }
 
-impl Frame {
+impl EnclosingNode {
     fn is_list(&self) -> bool {
         matches!(self.kind, SyntaxKind::List | SyntaxKind::Vector | SyntaxKind::Bytevector | SyntaxKind::Foreign)
     }
@@ -130,10 +130,10 @@ impl Frame {
             return Some(inside - "#;".len());
         }
         let column = match self.style {
-            Style::Data => self.first_item.unwrap_or(inside),
-            Style::Call => self.first_operand.or(self.first_item).unwrap_or(inside),
-            Style::Body(header) if self.items > header => inside - 1 + BODY_INDENT,
-            Style::Body(_) => self.first_operand.filter(|_| !self.is_let).unwrap_or(inside - 1 + HEADER_INDENT),
+            IndentStyle::Data => self.first_item.unwrap_or(inside),
+            IndentStyle::Call => self.first_operand.or(self.first_item).unwrap_or(inside),
+            IndentStyle::Body(header) if self.items > header => inside - 1 + BODY_INDENT,
+            IndentStyle::Body(_) => self.first_operand.filter(|_| !self.is_let).unwrap_or(inside - 1 + HEADER_INDENT),
         };
         // A parenthesis in column 0 would end an unclosed form.
         Some(column.max(1))
@@ -149,7 +149,7 @@ struct Indenter<'a> {
     headers: Option<&'a Headers>,
     indent_blank_lines: bool,
     edits: Vec<TextEdit>,
-    stack: Vec<Frame>,
+    stack: Vec<EnclosingNode>,
     column: usize,
     /// Where the next item of a form would go, while in the blanks and comments after that form was left unclosed.
     after_unclosed: Option<usize>,
@@ -164,11 +164,11 @@ impl<'a> Indenter<'a> {
         if kind != SyntaxKind::DatumComment {
             self.item(kind, "");
         }
-        self.stack.push(Frame {
+        self.stack.push(EnclosingNode {
             kind,
             is_quoted: self.last_token == "'",
             is_let: false,
-            style: Style::Data,
+            style: IndentStyle::Data,
             inside: None,
             items: 0,
             first_item: None,
@@ -190,14 +190,14 @@ impl<'a> Indenter<'a> {
                 frame.first_item = Some(self.column);
                 if kind == SyntaxKind::Symbol && frame.kind == SyntaxKind::List && !frame.is_quoted {
                     let stated = self.headers.and_then(|headers| headers.get(text).copied());
-                    frame.style = stated.or_else(|| header_length(text)).map_or(Style::Call, Style::Body);
+                    frame.style = stated.or_else(|| header_length(text)).map_or(IndentStyle::Call, IndentStyle::Body);
                     frame.is_let = text.eq_ignore_ascii_case("let");
                 }
             }
             1 => {
                 frame.first_operand = Some(self.column);
                 if frame.is_let && kind == SyntaxKind::Symbol {
-                    frame.style = Style::Body(2);
+                    frame.style = IndentStyle::Body(2);
                 }
             }
             _ => {}
@@ -254,7 +254,7 @@ impl<'a> Indenter<'a> {
 
     /// The indentation of a line whose text starts with `content`, or `None` to leave it as it is.
     fn width_for(&mut self, content: &str) -> Option<usize> {
-        let column = self.stack.last().map_or(Some(0), Frame::next_item_column);
+        let column = self.stack.last().map_or(Some(0), EnclosingNode::next_item_column);
         let width = if content.is_empty() || content.starts_with(['\n', '\r']) {
             self.margin_comment = None;
             if self.indent_blank_lines { self.after_unclosed.or(column) } else { Some(0) }

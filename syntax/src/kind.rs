@@ -117,9 +117,9 @@ impl SyntaxKind {
 
 /// The rowan language of Scheme trees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Scheme {}
+pub enum SchemeLanguage {}
 
-impl rowan::Language for Scheme {
+impl rowan::Language for SchemeLanguage {
     type Kind = SyntaxKind;
 
     fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
@@ -131,6 +131,6 @@ impl rowan::Language for Scheme {
     }
 }
 
-pub type SyntaxNode = rowan::SyntaxNode<Scheme>;
-pub type SyntaxToken = rowan::SyntaxToken<Scheme>;
-pub type SyntaxElement = rowan::SyntaxElement<Scheme>;
+pub type SyntaxNode = rowan::SyntaxNode<SchemeLanguage>;
+pub type SyntaxToken = rowan::SyntaxToken<SchemeLanguage>;
+pub type SyntaxElement = rowan::SyntaxElement<SchemeLanguage>;

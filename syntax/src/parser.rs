@@ -58,7 +58,7 @@ fn range(token: Token) -> TextRange {
 }
 
 /// A node that is not finished yet.
-struct Frame {
+struct OpenNode {
     kind: SyntaxKind,
     first: Token,
     items: usize,
@@ -73,7 +73,7 @@ struct Parser<'a> {
     errors: Vec<SyntaxError>,
     /// How many native and how many foreign errors were met.
     error_counts: [usize; 2],
-    stack: Vec<Frame>,
+    stack: Vec<OpenNode>,
     // The rest describes the current top-level form.
     labels: FxHashSet<&'a str>,
     has_unclosed_token: bool,
@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
             self.check_byte(first);
         }
         self.events.push(Event::Start(kind));
-        self.stack.push(Frame { kind, first, items: 0, dot: None });
+        self.stack.push(OpenNode { kind, first, items: 0, dot: None });
         self.push(first);
     }
 
@@ -290,7 +290,7 @@ impl<'a> Parser<'a> {
     fn close(&mut self, token: Token) {
         self.abandon_prefixes();
         let closer = self.text_of(token);
-        let Some(&Frame { first, items, dot, .. }) = self.stack.last() else {
+        let Some(&OpenNode { first, items, dot, .. }) = self.stack.last() else {
             self.error(token, format!("this `{closer}` closes nothing"));
             return self.push(token);
         };

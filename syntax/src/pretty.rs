@@ -11,14 +11,14 @@ const MIN_ROOM: usize = 30;
 
 const PREFIXES: [(&str, &str); 4] = [("quote", "'"), ("quasiquote", "`"), ("unquote", ","), ("unquote-splicing", ",@")];
 
-pub enum Layout {
+pub enum PrettyTree {
     Atom(String),
-    Prefixed(&'static str, Box<Layout>),
+    Prefixed(&'static str, Box<PrettyTree>),
     /// What opens it, and its items.
-    List(&'static str, Vec<Layout>),
+    List(&'static str, Vec<PrettyTree>),
 }
 
-impl Layout {
+impl PrettyTree {
     /// A list, with `(quote x)` and its like abbreviated.
     pub fn list(mut items: Vec<Self>) -> Self {
         let prefix = PREFIXES.iter().find(|(word, _)| matches!(&items[..], [Self::Atom(head), _] if head == word));

@@ -54,7 +54,7 @@ pub fn script_header(text: &str) -> Option<&str> {
 }
 
 /// A compound datum being read.
-struct Frame {
+struct OpenDatum {
     kind: SyntaxKind,
     id: NodeId,
     /// Where its items start in [`Reader::items`].
@@ -71,7 +71,7 @@ struct Reader<'a> {
     spans: Spans,
     offset: TextSize,
     fold_case: bool,
-    stack: Vec<Frame>,
+    stack: Vec<OpenDatum>,
     /// The top-level forms, then the items so far of each frame.
     items: Vec<NodeId>,
     labels: FxHashMap<&'a str, NodeId>,
@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
             return;
         }
         let id = self.add(Datum::Opaque, TextRange::empty(self.offset));
-        self.stack.push(Frame { kind, id, first_item: self.items.len(), tail: None, nodes: 1 });
+        self.stack.push(OpenDatum { kind, id, first_item: self.items.len(), tail: None, nodes: 1 });
     }
 
     fn finish(&mut self) {

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use rowan::{GreenNode, GreenNodeBuilder, Language, TextRange};
 
-use crate::{Scheme, SyntaxKind, SyntaxNode};
+use crate::{SchemeLanguage, SyntaxKind, SyntaxNode};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct SyntaxError {
@@ -78,13 +78,13 @@ impl Parse {
     fn build_tree(&self) -> GreenNode {
         let mut builder = GreenNodeBuilder::new();
         let mut rest = self.text();
-        builder.start_node(Scheme::kind_to_raw(SyntaxKind::Root));
+        builder.start_node(SchemeLanguage::kind_to_raw(SyntaxKind::Root));
         for event in self.events() {
             match *event {
-                Event::Start(kind) => builder.start_node(Scheme::kind_to_raw(kind)),
+                Event::Start(kind) => builder.start_node(SchemeLanguage::kind_to_raw(kind)),
                 Event::Token(kind, length) => {
                     let (token, after) = rest.split_at(length as usize);
-                    builder.token(Scheme::kind_to_raw(kind), token);
+                    builder.token(SchemeLanguage::kind_to_raw(kind), token);
                     rest = after;
                 }
                 Event::Finish => builder.finish_node(),

@@ -4,7 +4,7 @@ use super::{Habits, Kinds};
 
 /// What a call may change, itself. The procedures that it calls speak for themselves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Changes {
+pub(crate) enum Mutates {
     Nothing,
     /// The container that is its first argument, and no other.
     First,
@@ -154,7 +154,7 @@ pub(crate) enum Purpose {
     /// It fills in a template that has directives such as `~a`. The template is its first or second argument.
     Formats,
     /// It gives a new port, or passes one to the procedure that it calls.
-    Opens(Direction, Medium),
+    Opens(PortUse, Medium),
     /// It reads from the port that is this argument.
     Reads(usize),
     Closes,
@@ -169,7 +169,7 @@ pub(crate) enum Purpose {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
+pub(crate) enum PortUse {
     In,
     Out,
 }

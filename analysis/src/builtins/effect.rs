@@ -5,12 +5,12 @@ use super::{Habits, Kinds};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Effect {
     /// Returns these values and changes no pair, vector or other container.
-    Returns(Flow),
+    Returns(ValueSource),
     /// Adds `value` to one part of the containers in `into`. The result is unspecified.
     Stores {
-        into: Flow,
-        part: Part,
-        value: Flow,
+        into: ValueSource,
+        part: ContainerPart,
+        value: ValueSource,
     },
     /// A test of one argument. It may be true only for `true_for`, and false only for `false_for`:
     /// `pair?` is (`PAIR`, all but `PAIR`), `list?` is (`LIST`, all but `NULL`), `not` is (`FALSE`, all but `FALSE`).
@@ -41,7 +41,7 @@ pub(crate) enum Effect {
     VectorSet,
     /// The prelude defines it, and each call site gets an analysis of its own.
     Prelude,
-    Control(Control),
+    Control(ControlBuiltin),
 }
 
 impl Effect {
@@ -49,7 +49,7 @@ impl Effect {
     pub(crate) fn moves_values(&self) -> bool {
         !matches!(
             self,
-            Self::Returns(Flow::Any(_) | Flow::Datum | Flow::Count(_))
+            Self::Returns(ValueSource::Any(_) | ValueSource::Datum | ValueSource::Count(_))
                 | Self::Tests { .. }
                 | Self::Same
                 | Self::Compares { .. }
@@ -74,60 +74,60 @@ pub(crate) enum Arithmetic {
 
 /// A set of values, in terms of the arguments.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Flow {
+pub(crate) enum ValueSource {
     /// Any value of these kinds. For a container or procedure that means one we know nothing about.
     /// With no kinds, the builtin never returns.
     Any(Kinds),
     /// Argument `n`, or nothing if there are fewer.
     Argument(usize),
     /// Argument `n`, or the other flow if there are fewer.
-    ArgumentOr(usize, &'static Flow),
+    ArgumentOr(usize, &'static ValueSource),
     /// Every argument from the `n`th on.
     From(usize),
     /// Every argument but the last.
     Leading,
     /// The last argument, or `()` if there is none.
     Last,
-    Part(Part, &'static Flow),
+    Part(ContainerPart, &'static ValueSource),
     /// The cars of these lists.
-    Elements(&'static Flow),
+    Elements(&'static ValueSource),
     /// What is left of these lists after as many pairs as argument 1 says.
-    Dropped(&'static Flow),
+    Dropped(&'static ValueSource),
     /// The lengths of these lists or vectors.
-    Count(&'static Flow),
+    Count(&'static ValueSource),
     /// These values, and all that following cdrs reaches.
-    Tails(&'static Flow),
-    Only(Kinds, &'static Flow),
+    Tails(&'static ValueSource),
+    Only(Kinds, &'static ValueSource),
     /// Those of the pairs whose car may be `equal?` to argument `n`.
-    Keyed(usize, &'static Flow),
+    Keyed(usize, &'static ValueSource),
     /// In a list of keywords and values, the pairs after argument 0; and `#f`, unless that is sure to be there.
-    AfterKeyword(&'static Flow),
+    AfterKeyword(&'static ValueSource),
     /// Those of the instances whose field 1, a list of the names of classes, may have one of the `names`.
     OfClass {
-        names: &'static Flow,
-        instances: &'static Flow,
+        names: &'static ValueSource,
+        instances: &'static ValueSource,
     },
-    Either(&'static [Flow]),
+    Either(&'static [ValueSource]),
     /// A new proper list of these elements, perhaps empty.
-    ListOf(&'static Flow),
+    ListOf(&'static ValueSource),
     /// One or more new pairs that hold `elements` and end in `tail`. Nothing, if there are no elements.
     Chain {
-        elements: &'static Flow,
-        tail: &'static Flow,
+        elements: &'static ValueSource,
+        tail: &'static ValueSource,
     },
     /// A new vector of any length that holds these.
-    VectorOf(&'static Flow),
+    VectorOf(&'static ValueSource),
     /// The same, as long as argument 0 says.
-    Filled(&'static Flow),
+    Filled(&'static ValueSource),
     /// The first flow if the second is not empty.
-    Provided(&'static Flow, &'static Flow),
+    Provided(&'static ValueSource, &'static ValueSource),
     /// These values in an implementation that may have the habits, and else nothing.
-    With(Habits, &'static Flow),
+    With(Habits, &'static ValueSource),
     /// Whatever `read` can make, but the end-of-file object.
     Datum,
 }
 
-impl Flow {
+impl ValueSource {
     pub(super) fn is_always_true(&self) -> bool {
         match self {
             Self::Any(kinds) | Self::Only(kinds, _) => !kinds.intersects(Kinds::BOOLEAN | Kinds::VAGUE),
@@ -140,7 +140,7 @@ impl Flow {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
+pub(crate) enum ContainerPart {
     /// Field `n` of a container of one kind: the car is `Field(PAIR, 0)`.
     Field(Kinds, u32),
     /// Any item of a vector.
@@ -149,7 +149,7 @@ pub(crate) enum Part {
 
 /// Builtins that the engines treat themselves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Control {
+pub(crate) enum ControlBuiltin {
     // The machine's own transitions.
     Apply,
     CallWithValues,

@@ -8,8 +8,8 @@ mod table;
 
 use std::sync::{LazyLock, OnceLock};
 
-pub(crate) use conduct::{Calls, Changes, Cost, Direction, Leeway, Leniency, Medium, Order, Passes, Purpose, Sameness};
-pub(crate) use effect::{Arithmetic, Control, Effect, Flow, Part};
+pub(crate) use conduct::{Calls, Cost, Leeway, Leniency, Medium, Mutates, Order, Passes, PortUse, Purpose, Sameness};
+pub(crate) use effect::{Arithmetic, ContainerPart, ControlBuiltin, Effect, ValueSource};
 pub(crate) use habits::Habits;
 pub(crate) use kinds::Kinds;
 use rustc_hash::FxHashMap;
@@ -65,7 +65,7 @@ pub(crate) struct Builtin {
     /// It cannot fail once its arguments have the right kinds.
     pub(crate) is_total: bool,
     pub(crate) leniency: Leniency,
-    pub(crate) changes: Changes,
+    pub(crate) changes: Mutates,
     pub(crate) calls: Calls,
     pub(crate) leeway: Leeway,
     pub(crate) cost: Cost,
@@ -141,16 +141,16 @@ impl Builtin {
 
     /// Whether all that it is for is to change a container of this kind.
     pub(crate) fn sets_part_of(&self, kind: Kinds) -> bool {
-        self.changes == Changes::First && self.changed_kinds() == kind
+        self.changes == Mutates::First && self.changed_kinds() == kind
     }
 
     /// The kinds of the containers and ports that a call may change.
     pub(crate) fn changed_kinds(&self) -> Kinds {
         match self.changes {
-            Changes::Nothing | Changes::World => Kinds::empty(),
-            Changes::First => self.parameters[0],
-            Changes::Within(kinds) => kinds,
-            Changes::Output(_) => Kinds::PORT,
+            Mutates::Nothing | Mutates::World => Kinds::empty(),
+            Mutates::First => self.parameters[0],
+            Mutates::Within(kinds) => kinds,
+            Mutates::Output(_) => Kinds::PORT,
         }
     }
 }

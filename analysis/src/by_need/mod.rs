@@ -22,7 +22,7 @@ pub(crate) fn transform(program: &mut Program, map: &mut SourceMap, lazy_forms: 
     let mut implementations: Vec<_> = program.implementations.iter().map(|(&id, &lambda)| (id, lambda)).collect();
     implementations.sort_unstable();
     let lazy_forms: rustc_hash::FxHashSet<ExprId> = lazy_forms.iter().copied().collect();
-    let mut pass = Pass { program, map, may_hold_thunk, is_lazy: false, in_prelude: false };
+    let mut pass = ThunkPass { program, map, may_hold_thunk, is_lazy: false, in_prelude: false };
     for index in pass.program.prelude_forms..pass.program.forms.len() {
         let form = pass.program.forms[index];
         pass.is_lazy = lazy_forms.contains(&form);
@@ -56,7 +56,7 @@ fn variables_that_may_hold_thunks(program: &Program) -> Table<VarId, bool> {
     may_hold_thunk
 }
 
-struct Pass<'p> {
+struct ThunkPass<'p> {
     program: &'p mut Program,
     map: &'p mut SourceMap,
     may_hold_thunk: Table<VarId, bool>,
@@ -64,7 +64,7 @@ struct Pass<'p> {
     in_prelude: bool,
 }
 
-impl Pass<'_> {
+impl ThunkPass<'_> {
     fn derived_from(&self, expr: ExprId) -> Origin {
         self.map.exprs[expr].site().map_or(Origin::Prelude, Origin::Derived)
     }

@@ -1,6 +1,6 @@
 //! How much of its arguments each builtin needs in a by-need program.
 
-use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, Kinds, Part};
+use crate::builtins::{Builtin, BuiltinId, ContainerPart, ControlBuiltin, Effect, Kinds, ValueSource};
 
 /// The builtins whose prelude definitions the pass may call.
 pub(crate) const PRELUDE_NEEDS: &[&str] = &[
@@ -103,16 +103,16 @@ pub(super) fn path(builtin: &Builtin) -> Option<String> {
 
 /// Whether its result may come out of a pair, or from a call of a continuation.
 pub(super) fn may_yield_thunk(builtin: &Builtin) -> bool {
-    fn reads_pair(flow: &Flow) -> bool {
+    fn reads_pair(flow: &ValueSource) -> bool {
         match flow {
-            Flow::Part(Part::Field(kind, _), _) => *kind == Kinds::PAIR,
-            Flow::Elements(_) | Flow::Tails(_) => true,
-            Flow::Either(flows) => flows.iter().any(reads_pair),
+            ValueSource::Part(ContainerPart::Field(kind, _), _) => *kind == Kinds::PAIR,
+            ValueSource::Elements(_) | ValueSource::Tails(_) => true,
+            ValueSource::Either(flows) => flows.iter().any(reads_pair),
             _ => false,
         }
     }
     match &builtin.effect {
         Effect::Returns(flow) => reads_pair(flow),
-        effect => matches!(effect, Effect::Control(Control::CallCc)),
+        effect => matches!(effect, Effect::Control(ControlBuiltin::CallCc)),
     }
 }

@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use super::Pass;
+use super::ThunkPass;
 use super::strictness::{self, Need, named};
 use crate::builtins::BuiltinId;
 use crate::core::{Clause, Expr, ExprId, Lambda, RecordOperation, RecordProcedureId, VarId};
@@ -11,7 +11,7 @@ use crate::source_map::Origin;
 /// A builtin that takes any number of arguments gets exact clauses up to this many, which keep its calls precise.
 const MAX_EXACT_ARGUMENTS: usize = 3;
 
-impl Pass<'_> {
+impl ThunkPass<'_> {
     pub(super) fn builtin_as_value(&mut self, id: ExprId, builtin: BuiltinId) -> ExprId {
         let row = builtin.get();
         if strictness::is_constructor(row) {

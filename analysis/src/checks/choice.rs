@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::territory::Ownership;
 use crate::core::{Expr, ExprId};
 use crate::findings::{Code, Finding};
@@ -32,7 +32,7 @@ impl Chosen {
 
     fn explains(&self, failure: &Failure, within: Ownership) -> bool {
         failure.through.iter().chain([&failure.site]).any(|&site| self.is_said(site, within))
-            || matches!(failure.evidence, Evidence::Run { .. })
+            || matches!(failure.evidence, Proof::Run { .. })
                 && self.said.iter().any(|(&site, &own)| own <= within && failure.has_run_by(site))
     }
 }
@@ -41,14 +41,14 @@ impl Reporter<'_> {
     /// Of two failures that could explain each other, the earlier is the mistake.
     pub(super) fn choose(&mut self, failures: &[Failure]) -> Vec<Finding> {
         let (runs, mut sure): (Vec<&Failure>, Vec<&Failure>) =
-            failures.iter().partition(|it| matches!(it.evidence, Evidence::Run { .. }));
+            failures.iter().partition(|it| matches!(it.evidence, Proof::Run { .. }));
         sure.retain(|it| it.finding.code != Code::WrongArity || !self.has_chosen_count(it.site));
         let mut chosen = Chosen::default();
         // A run tells only where a mistake came to light, so it speaks last.
         for group in [sure, runs] {
             group.iter().for_each(|failure| self.report_in_place(failure, failures, &mut chosen));
             let elsewhere = group.iter().filter(|it| self.ownership(it.site) != Ownership::Own);
-            let traceable = elsewhere.filter(|it| !matches!(it.evidence, Evidence::Plain));
+            let traceable = elsewhere.filter(|it| !matches!(it.evidence, Proof::Plain));
             traceable.take(MAX_TRACED_FAILURES).for_each(|it| self.report_at_own_call(it, failures, &mut chosen));
         }
         self.failing = chosen.said.into_keys().collect();
@@ -72,12 +72,12 @@ impl Reporter<'_> {
         }
         let mut finding =
             Finding { through: self.places_beyond(ownership, failure, &[], all), ..failure.finding.clone() };
-        if let Evidence::Run { waiting, .. } = failure.evidence {
+        if let Proof::Run { waiting, .. } = failure.evidence {
             self.link_calls(waiting, &mut finding);
         }
         chosen.said.insert(failure.site, ownership);
         chosen.accounted_for.extend(failure.through.iter().filter(|_| ownership == Ownership::Own));
-        let is_of_run = matches!(failure.evidence, Evidence::Run { .. });
+        let is_of_run = matches!(failure.evidence, Proof::Run { .. });
         chosen.findings.push(((!is_of_run).then_some(failure.site), finding));
     }
 
@@ -120,14 +120,14 @@ impl Reporter<'_> {
     /// The calls that lead to a failure, the innermost first. They get to the program's code, or a library's top level.
     fn calls_to(&self, failure: &Failure) -> Option<Vec<ExprId>> {
         match failure.evidence {
-            Evidence::Run { waiting, .. } => Some(waiting.iter().copied().filter(|&it| it != failure.site).collect()),
+            Proof::Run { waiting, .. } => Some(waiting.iter().copied().filter(|&it| it != failure.site).collect()),
             _ => self.witness_from_own_code(failure),
         }
     }
 
     /// The data in less near code at which that code's own findings would stand, if it has this mistake by itself.
     fn places_beyond(&self, near: Ownership, failure: &Failure, calls: &[ExprId], all: &[Failure]) -> Vec<Node> {
-        let is_run = matches!(failure.evidence, Evidence::Run { .. });
+        let is_run = matches!(failure.evidence, Proof::Run { .. });
         let on_the_run = all.iter().filter(|_| is_run).map(|other| &other.site).filter(|&&it| failure.has_run_by(it));
         let sites = failure.through.iter().chain(calls).chain(on_the_run).chain([&failure.site]);
         let parts = sites.flat_map(|&site| self.facts.program().exprs[site].children().chain([site]));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::territory::Ownership;
 use crate::builtins::BuiltinId;
 use crate::core::{BodyId, Expr, ExprId, Primitive, VarId};
@@ -22,7 +22,7 @@ const FUEL_PER_PROBE: u32 = 200;
 const CALLABLE: Kinds = Kinds::PROCEDURE.union(Kinds::RECORD).union(Kinds::OTHER);
 
 /// A builtin took the variable at this reference, or it was called, so it is of these kinds.
-struct Use {
+struct TypedUse {
     variable: VarId,
     kinds: Kinds,
     reference: ExprId,
@@ -30,9 +30,9 @@ struct Use {
 }
 
 /// What the walk of all bodies keeps.
-struct Search<'a> {
+struct ConflictSearch<'a> {
     /// The uses that every path to the current expression has made.
-    uses: Vec<Use>,
+    uses: Vec<TypedUse>,
     /// Variables that `let` binds to another.
     aliases: FxHashMap<VarId, VarId>,
     /// What a body needs of a parameter, if it cannot return with these kinds of it.
@@ -41,17 +41,17 @@ struct Search<'a> {
     found: Vec<Failure<'a>>,
 }
 
-impl Search<'_> {
+impl ConflictSearch<'_> {
     fn original(&self, variable: VarId) -> VarId {
         self.aliases.get(&variable).copied().unwrap_or(variable)
     }
 
-    fn clashing(&self, variable: VarId, kinds: Kinds) -> Option<&Use> {
+    fn clashing(&self, variable: VarId, kinds: Kinds) -> Option<&TypedUse> {
         self.uses.iter().find(|other| other.variable == variable && !other.kinds.intersects(kinds))
     }
 
     /// A use that clashes shows nothing: the earlier one is the one that is believed.
-    fn note(&mut self, new: Use) {
+    fn note(&mut self, new: TypedUse) {
         if self.uses.len() < MAX_USES && self.clashing(new.variable, new.kinds).is_none() {
             self.uses.push(new);
         }
@@ -60,7 +60,7 @@ impl Search<'_> {
 
 impl<'a> Reporter<'a> {
     pub(super) fn conflicts(&self) -> Vec<Failure<'a>> {
-        let mut search = Search {
+        let mut search = ConflictSearch {
             uses: Vec::new(),
             aliases: FxHashMap::default(),
             unmet_needs: FxHashMap::default(),
@@ -81,7 +81,7 @@ impl<'a> Reporter<'a> {
         (!self.facts.layout().bindings[variable].is_assigned).then_some(variable)
     }
 
-    fn find_conflicts(&self, id: ExprId, search: &mut Search<'a>) {
+    fn find_conflicts(&self, id: ExprId, search: &mut ConflictSearch<'a>) {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let expr = &program.exprs[id];
         // What is known when a closure is made still holds when it is called.
@@ -121,7 +121,7 @@ impl<'a> Reporter<'a> {
         operator: ExprId,
         index: usize,
         reference: ExprId,
-        search: &mut Search<'a>,
+        search: &mut ConflictSearch<'a>,
     ) -> Option<Failure<'a>> {
         let variable = search.original(self.unassigned_variable(reference)?);
         let Some(Primitive::Builtin(builtin)) = known_primitive(self.facts.program(), self.facts.layout(), operator)
@@ -132,11 +132,16 @@ impl<'a> Reporter<'a> {
         let callee = Procedure::Builtin(builtin);
         let earlier = search.clashing(variable, kinds);
         let conflict = earlier.and_then(|it| self.conflict(it, reference, callee, &self.needed(callee, index)));
-        search.note(Use { variable, kinds, reference, builtin: Some(builtin) });
+        search.note(TypedUse { variable, kinds, reference, builtin: Some(builtin) });
         conflict
     }
 
-    fn conflict_of_operator(&self, call: ExprId, operator: ExprId, search: &mut Search<'a>) -> Option<Failure<'a>> {
+    fn conflict_of_operator(
+        &self,
+        call: ExprId,
+        operator: ExprId,
+        search: &mut ConflictSearch<'a>,
+    ) -> Option<Failure<'a>> {
         let variable = search.original(self.unassigned_variable(operator)?);
         // What is known to be a procedure is refused on sight.
         self.facts.layout().bindings[variable].fixed_lambda.is_none().then_some(())?;
@@ -146,7 +151,7 @@ impl<'a> Reporter<'a> {
                 format!("{} is called here, but {taken}{}", self.facts.callee_name(call), self.why_called(call));
             self.failure_after(earlier, taken, call, Finding::new(Code::NotAProcedure, self.written(call)?, message))
         });
-        search.note(Use { variable, kinds: CALLABLE, reference: operator, builtin: None });
+        search.note(TypedUse { variable, kinds: CALLABLE, reference: operator, builtin: None });
         conflict
     }
 
@@ -156,7 +161,7 @@ impl<'a> Reporter<'a> {
         call: ExprId,
         variable: VarId,
         index: usize,
-        search: &mut Search<'a>,
+        search: &mut ConflictSearch<'a>,
     ) -> Option<Failure<'a>> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let earlier = search
@@ -181,7 +186,7 @@ impl<'a> Reporter<'a> {
         self.conflict(earlier, reference, Procedure::Lambda(layout.lambda_of(body)?), &with_article(&needs.name()))
     }
 
-    fn conflict(&self, earlier: &Use, reference: ExprId, callee: Procedure, needed: &str) -> Option<Failure<'a>> {
+    fn conflict(&self, earlier: &TypedUse, reference: ExprId, callee: Procedure, needed: &str) -> Option<Failure<'a>> {
         let taken = self.taken(earlier)?;
         let message = format!("{} needs {needed} here, but {taken}", self.subject(callee));
         let finding = Finding::new(Code::WrongType, self.written(reference)?, message);
@@ -189,7 +194,7 @@ impl<'a> Reporter<'a> {
     }
 
     /// What an earlier use shows, in words.
-    fn taken(&self, earlier: &Use) -> Option<String> {
+    fn taken(&self, earlier: &TypedUse) -> Option<String> {
         let name = &self.facts.program().variables[self.unassigned_variable(earlier.reference)?].name;
         Some(match earlier.builtin {
             Some(id) => format!("`{}` needs `{name}` to be {}", id.get().name, with_article(&earlier.kinds.name())),
@@ -197,9 +202,9 @@ impl<'a> Reporter<'a> {
         })
     }
 
-    fn failure_after(&self, earlier: &Use, taken: String, call: ExprId, finding: Finding) -> Option<Failure<'a>> {
+    fn failure_after(&self, earlier: &TypedUse, taken: String, call: ExprId, finding: Finding) -> Option<Failure<'a>> {
         let finding = Finding { related: vec![(self.written(earlier.reference)?, taken)], ..finding };
         let earlier_call = self.facts.layout().places[earlier.reference].parent?;
-        Some(Failure::new(call, finding, Evidence::Plain).through(vec![earlier_call]))
+        Some(Failure::new(call, finding, Proof::Plain).through(vec![earlier_call]))
     }
 }

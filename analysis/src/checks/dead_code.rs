@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Reporter;
-use crate::builtins::{Control, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{Constant, Expr, ExprId, Primitive};
 use crate::domain::known_primitive;
-use crate::facts::Cause;
+use crate::facts::WhyDead;
 use crate::findings::{Code, Finding, Fix, Severity};
 use crate::source_map::{Arm, Node};
 
@@ -26,17 +26,17 @@ impl Reporter<'_> {
         let mut reported: FxHashSet<Node> = repeated.map(|finding| finding.first).collect();
         for &(root, cause) in self.facts.dead_roots() {
             let finding = match (cause, self.map.arms.get(&root)) {
-                (Cause::Test { .. }, Some(arm))
+                (WhyDead::Test { .. }, Some(arm))
                     if live_arms.contains(&key(root, arm)) || !self.is_wholly_dead(root) =>
                 {
                     None
                 }
-                (Cause::Test { test, outcome }, Some(&arm)) => Some(self.dead_arm(root, arm, test, outcome)),
-                (Cause::Test { test, outcome }, None) => {
+                (WhyDead::Test { test, outcome }, Some(&arm)) => Some(self.dead_arm(root, arm, test, outcome)),
+                (WhyDead::Test { test, outcome }, None) => {
                     self.hint(root, Code::UnreachableCode, self.verdict(test, outcome))
                 }
-                (Cause::After(blocker), _) => self.after(root, blocker),
-                (Cause::Unforced, _) => {
+                (WhyDead::After(blocker), _) => self.after(root, blocker),
+                (WhyDead::Unforced, _) => {
                     self.hint(root, Code::NeverForced, "this is never evaluated: nothing needs its value".into())
                 }
             };
@@ -208,8 +208,10 @@ impl Reporter<'_> {
                 let operator = operands.first().copied().filter(|_| is_apply).unwrap_or(operator);
                 match (known_primitive(program, layout, operator), &program.exprs[operator]) {
                     (Some(Primitive::Builtin(builtin)), _) => {
-                        matches!(builtin.get().effect, Effect::Control(Control::Raise | Control::RaiseContinuable))
-                            || SIGNALS.contains(&builtin.get().name)
+                        matches!(
+                            builtin.get().effect,
+                            Effect::Control(ControlBuiltin::Raise | ControlBuiltin::RaiseContinuable)
+                        ) || SIGNALS.contains(&builtin.get().name)
                     }
                     (_, &Expr::Variable(variable)) if depth < MAX_SIGNAL_DEPTH => {
                         let clauses =

@@ -1,7 +1,7 @@
 //! `used-before-definition`.
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use crate::core::{Constant, Expr, ExprId, Id, VarId};
 use crate::findings::{Code, Finding};
 
@@ -10,7 +10,7 @@ impl<'a> Reporter<'a> {
         let found = self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
             Expr::Variable(variable) if self.facts.is_live(id) && self.comes_before_definition(id, variable) => {
                 let is_excused = self.is_handled(id) || self.is_survived(id) || self.is_asked_for(id, variable);
-                Some(Failure::new(id, self.early_use(id, variable).filter(|_| !is_excused)?, Evidence::Plain))
+                Some(Failure::new(id, self.early_use(id, variable).filter(|_| !is_excused)?, Proof::Plain))
             }
             _ => None,
         });

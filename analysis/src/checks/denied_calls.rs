@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::territory::Ownership;
-use super::{Call, Reporter};
+use super::{CallParts, Reporter};
 use crate::core::{Expr, ExprId, Permissions};
 use crate::facts::{Denial, Fatality};
 use crate::findings::Code;
@@ -17,7 +17,7 @@ impl<'a> Reporter<'a> {
         if !facts.permission_tests().any(|(test, needed)| facts.lacking_at(test) & needed != 0) {
             return Vec::new();
         }
-        let is_worth_a_probe = |&(call, operator, _): &Call| {
+        let is_worth_a_probe = |&(call, operator, _): &CallParts| {
             self.written(call).is_some() && self.ownership(call) != Ownership::Imported && self.runs_code(operator)
         };
         let (mut fuel, mut joining, mut inheriting) = (self.probing_fuel(), Vec::new(), Vec::new());
@@ -76,7 +76,7 @@ impl<'a> Reporter<'a> {
             self.denial_finding(Code::CallAlwaysFails, self.written(call)?, message, std::slice::from_ref(denial));
         finding.related.extend(self.test_link(denial));
         finding.related.extend(self.site(*end).map(|site| (site, "it fails here".to_owned())));
-        Some(Failure::new(call, finding, Evidence::Plain))
+        Some(Failure::new(call, finding, Proof::Plain))
     }
 
     /// The top-level call in which the program's one run comes to the `(fail)` of a test, beyond where a probe can see.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::failure::Failure;
 use super::territory::Ownership;
 use super::witness::Aspect;
-use super::{Call, Reporter};
+use super::{CallParts, Reporter};
 use crate::core::{Constant, Expr, ExprId, Primitive, VarId};
 use crate::domain::{Atom, Kinds, Value};
 use crate::facts::{Doom, Prober, Procedure, Refusal, Subject, with_article};
@@ -18,7 +18,7 @@ const PROBING_FUEL_PER_EXPRESSION: usize = 30;
 impl<'a> Reporter<'a> {
     /// Of calls that fail through each other, the innermost comes first.
     pub(super) fn doomed_calls(&self, poll: &dyn Fn()) -> Vec<Failure<'a>> {
-        let is_worth_a_probe = |&(call, operator, operands): &Call| {
+        let is_worth_a_probe = |&(call, operator, operands): &CallParts| {
             self.ownership(call) != Ownership::Imported
                 && self.runs_code(operator)
                 && !self.is_solved_alone(call, operands)

@@ -4,7 +4,7 @@
 //! character, a string, a message, whether a list is empty, or what lies inside an argument.
 
 use super::Reporter;
-use crate::builtins::{BuiltinId, Effect, Flow};
+use crate::builtins::{BuiltinId, Effect, ValueSource};
 use crate::core::{BodyId, Constant, Expr, ExprId, Id, Primitive, VarId};
 use crate::domain::{Kinds, known_primitive};
 use crate::facts::Procedure;
@@ -16,7 +16,7 @@ const MAX_LOOKED_AT_SIZE: u32 = 80;
 
 /// What a value owes to the calls of the procedure that has it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Source {
+enum Dependence {
     Fixed,
     Argument,
     /// It is found inside an argument, or worked out from one.
@@ -25,12 +25,12 @@ enum Source {
 
 /// The sources of a callee's parameters, while its body is looked through.
 #[derive(Clone, Copy)]
-struct Look<'l> {
-    passed: &'l [(VarId, Source)],
+struct CalleeVisit<'l> {
+    passed: &'l [(VarId, Dependence)],
     depth: usize,
 }
 
-impl Look<'_> {
+impl CalleeVisit<'_> {
     fn deeper(self) -> Option<Self> {
         (self.depth < MAX_LOOK_THROUGH).then_some(Self { depth: self.depth + 1, ..self })
     }
@@ -38,7 +38,7 @@ impl Look<'_> {
 
 impl Reporter<'_> {
     pub(super) fn turns_on_samples(&self, test: ExprId) -> bool {
-        self.is_sampled(test, Look { passed: &[], depth: 0 })
+        self.is_sampled(test, CalleeVisit { passed: &[], depth: 0 })
     }
 
     /// Whether the test is of a variable that a transformer's own code assigns. Such a macro is a switch, and the user
@@ -97,13 +97,13 @@ impl Reporter<'_> {
             };
             match builtin.get().effect {
                 Effect::Arithmetic(_) => Some(Kinds::NUMBER),
-                Effect::Returns(Flow::Count(_)) => Some(Kinds::INTEGER),
-                Effect::Returns(Flow::Any(kinds)) => Some(kinds),
+                Effect::Returns(ValueSource::Count(_)) => Some(Kinds::INTEGER),
+                Effect::Returns(ValueSource::Any(kinds)) => Some(kinds),
                 _ => None,
             }
         };
         let [source] = self.bound_from(variable)[..] else { return false };
-        self.parameter_source(variable, Look { passed: &[], depth: 0 }).is_none()
+        self.parameter_source(variable, CalleeVisit { passed: &[], depth: 0 }).is_none()
             && kinds(source)
                 .is_some_and(|kinds| constants.iter().all(|&it| !universe.may_be(universe.constant(it), kinds)))
     }
@@ -115,13 +115,13 @@ impl Reporter<'_> {
             && self.written(expr).is_some()
     }
 
-    fn is_sampled(&self, test: ExprId, look: Look) -> bool {
+    fn is_sampled(&self, test: ExprId, look: CalleeVisit) -> bool {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let expr = &program.exprs[test];
         match *expr {
             _ if !self.facts.is_live(test) => false,
             Expr::Variable(variable) if self.parameter_source(variable, look).is_some() => {
-                self.source(test, look) == Source::Data
+                self.source(test, look) == Dependence::Data
             }
             Expr::Variable(variable) => look
                 .deeper()
@@ -130,17 +130,17 @@ impl Reporter<'_> {
                 false
             }
             Expr::Or(ref items) if look.depth == 0 && items.iter().any(|&item| self.is_true_literal(item)) => false,
-            Expr::Matches { key, .. } => self.source(key, look) != Source::Fixed,
+            Expr::Matches { key, .. } => self.source(key, look) != Dependence::Fixed,
             Expr::Call { operator, ref operands } => match known_primitive(program, layout, operator) {
                 Some(Primitive::Builtin(builtin)) => self.is_sampled_call(builtin, operands, look),
                 Some(Primitive::Record(_)) => {
-                    operands.iter().any(|&operand| self.source(operand, look) != Source::Fixed)
+                    operands.iter().any(|&operand| self.source(operand, look) != Dependence::Fixed)
                 }
                 None => self
                     .through(operator, operands, look, &|body, look| self.is_sampled(body, look))
                     .unwrap_or_else(|| {
                         // What a procedure that is passed in says is sample data too.
-                        self.source(operator, look) != Source::Fixed
+                        self.source(operator, look) != Dependence::Fixed
                     }),
             },
             // A test that goes both ways does not settle the result.
@@ -153,8 +153,8 @@ impl Reporter<'_> {
         }
     }
 
-    fn is_sampled_call(&self, builtin: BuiltinId, operands: &[ExprId], look: Look) -> bool {
-        let source = operands.iter().map(|&operand| self.source(operand, look)).max().unwrap_or(Source::Fixed);
+    fn is_sampled_call(&self, builtin: BuiltinId, operands: &[ExprId], look: CalleeVisit) -> bool {
+        let source = operands.iter().map(|&operand| self.source(operand, look)).max().unwrap_or(Dependence::Fixed);
         let kinds = |index: usize| {
             operands.get(index).map_or(Kinds::ANY, |&it| self.facts.universe().kinds(self.facts.value(it)))
         };
@@ -163,7 +163,7 @@ impl Reporter<'_> {
                 operands.iter().any(|&operand| self.is_sampled(operand, look))
             }
             _ if builtin.get().never_gives_false() => false,
-            _ if source != Source::Argument => source == Source::Data,
+            _ if source != Dependence::Argument => source == Dependence::Data,
             Effect::Tests { true_for, .. } => {
                 [Kinds::LIST, Kinds::NUMBER]
                     .into_iter()
@@ -177,22 +177,22 @@ impl Reporter<'_> {
         }
     }
 
-    fn parameter_source(&self, variable: VarId, look: Look) -> Option<Source> {
+    fn parameter_source(&self, variable: VarId, look: CalleeVisit) -> Option<Dependence> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let passed = look.passed.iter().find(|(own, _)| *own == variable).map(|&(_, source)| source);
         let clause = layout.bindings[variable].owner.and_then(|owner| layout.clause_of(program, owner));
-        passed.or(clause.filter(|clause| clause.parameters.contains(&variable)).map(|_| Source::Argument))
+        passed.or(clause.filter(|clause| clause.parameters.contains(&variable)).map(|_| Dependence::Argument))
     }
 
-    fn source(&self, id: ExprId, look: Look) -> Source {
+    fn source(&self, id: ExprId, look: CalleeVisit) -> Dependence {
         let (program, layout) = (self.facts.program(), self.facts.layout());
-        let most = |exprs: &mut dyn Iterator<Item = ExprId>, look: Look| {
-            exprs.map(|it| self.source(it, look)).max().unwrap_or(Source::Fixed)
+        let most = |exprs: &mut dyn Iterator<Item = ExprId>, look: CalleeVisit| {
+            exprs.map(|it| self.source(it, look)).max().unwrap_or(Dependence::Fixed)
         };
-        let derived = |source: Source| if source == Source::Fixed { source } else { Source::Data };
+        let derived = |source: Dependence| if source == Dependence::Fixed { source } else { Dependence::Data };
         match program.exprs[id] {
             Expr::Variable(variable) => self.parameter_source(variable, look).unwrap_or_else(|| {
-                look.deeper().map_or(Source::Fixed, |look| {
+                look.deeper().map_or(Dependence::Fixed, |look| {
                     most(&mut self.bound_from(variable).into_iter().take(MAX_LOOK_THROUGH), look)
                 })
             }),
@@ -216,8 +216,8 @@ impl Reporter<'_> {
         &self,
         operator: ExprId,
         operands: &[ExprId],
-        look: Look,
-        ask: &dyn Fn(ExprId, Look) -> T,
+        look: CalleeVisit,
+        ask: &dyn Fn(ExprId, CalleeVisit) -> T,
     ) -> Option<T> {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let Expr::Variable(name) = program.exprs[operator] else { return None };
@@ -233,6 +233,6 @@ impl Reporter<'_> {
             .copied()
             .zip(operands.iter().map(|&operand| self.source(operand, deeper)))
             .collect();
-        Some(ask(clause.body, Look { passed: &passed, ..deeper }))
+        Some(ask(clause.body, CalleeVisit { passed: &passed, ..deeper }))
     }
 }

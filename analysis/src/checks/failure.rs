@@ -11,13 +11,13 @@ pub(super) struct Failure<'a> {
     pub(super) site: ExprId,
     /// What to say if it is reported there.
     pub(super) finding: Finding,
-    pub(super) evidence: Evidence<'a>,
+    pub(super) evidence: Proof<'a>,
     /// The places whose own failure would explain this one.
     pub(super) through: Vec<ExprId>,
 }
 
 /// What it takes to believe a failure.
-pub(super) enum Evidence<'a> {
+pub(super) enum Proof<'a> {
     /// Nothing: it is in the code, whoever calls that.
     Plain,
     /// A witness that the values of these expressions get to `at`.
@@ -31,13 +31,13 @@ pub(super) enum Evidence<'a> {
 }
 
 impl<'a> Failure<'a> {
-    pub(super) fn new(site: ExprId, finding: Finding, evidence: Evidence<'a>) -> Self {
+    pub(super) fn new(site: ExprId, finding: Finding, evidence: Proof<'a>) -> Self {
         Self { site, finding, evidence, through: Vec::new() }
     }
 
     /// The usual case: a call that fails with the values of these of its parts.
     pub(super) fn of_values(site: ExprId, finding: Finding, blamed: Vec<(ExprId, Aspect)>) -> Self {
-        Self::new(site, finding, Evidence::Values { at: site, blamed })
+        Self::new(site, finding, Proof::Values { at: site, blamed })
     }
 
     pub(super) fn through(self, through: Vec<ExprId>) -> Self {
@@ -46,6 +46,6 @@ impl<'a> Failure<'a> {
 
     /// Whether the run that ended here came by that place.
     pub(super) fn has_run_by(&self, site: ExprId) -> bool {
-        matches!(self.evidence, Evidence::Run { evaluated, .. } if evaluated[site.index()])
+        matches!(self.evidence, Proof::Run { evaluated, .. } if evaluated[site.index()])
     }
 }

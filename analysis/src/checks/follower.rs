@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Reporter;
-use crate::builtins::{Control, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{Expr, ExprId, VarId};
 use crate::domain::{Kinds, Value};
 use crate::facts::{Procedure, with_article};
@@ -150,7 +150,8 @@ impl Follower<'_, '_> {
         let Expr::Call { ref operands, .. } = program.exprs[receiver.parent?] else { return None };
         let (1, &Expr::Lambda(consumer)) = (receiver.index, &program.exprs[*operands.get(1)?]) else { return None };
         let is_relay = reporter.has_effect(call, |it| matches!(*it, Effect::Makes(Kinds::VALUES)))
-            && reporter.has_effect(receiver.parent?, |it| matches!(it, Effect::Control(Control::CallWithValues)));
+            && reporter
+                .has_effect(receiver.parent?, |it| matches!(it, Effect::Control(ControlBuiltin::CallWithValues)));
         let count = program.exprs[call].children().count() - 1;
         let (body, clause) = layout.entered(program, consumer, count).filter(|_| is_relay)?;
         let parameter = *clause.parameters[..clause.required()].get(place.checked_sub(1)?)?;

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::Reporter;
-use crate::builtins::{Control, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, Primitive};
 use crate::domain::{Atom, Kinds, Value};
 
@@ -50,7 +50,7 @@ impl Reporter<'_> {
     /// The operands of unknown procedures and of opaque forms.
     fn handed_over(&self) -> Vec<Value> {
         let (facts, open) = (self.facts, self.facts.open());
-        let is_host = |atom| matches!(atom, Atom::Primitive(Primitive::Builtin(id)) if matches!(id.get().effect, Effect::Control(Control::Host)));
+        let is_host = |atom| matches!(atom, Atom::Primitive(Primitive::Builtin(id)) if matches!(id.get().effect, Effect::Control(ControlBuiltin::Host)));
         let is_unknown = |callee: Value| {
             callee.any.contains(Kinds::PROCEDURE) || facts.universe().atoms(callee.procedures).any(is_host)
         };

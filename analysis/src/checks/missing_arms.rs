@@ -3,7 +3,7 @@
 use schemeflow_syntax::write_symbol;
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::follower::Follower;
 use crate::core::{Constant, Expr, ExprId};
 use crate::domain::{Atom, Kinds, Value};
@@ -21,7 +21,7 @@ impl<'a> Reporter<'a> {
             let related = Vec::from_iter((receiver != node).then(|| (receiver, "its value goes here".to_owned())));
             let finding = Finding { related, ..Finding::new(Code::MissingArm, node, format!("{lack}, but {need}")) };
             let refusing_call = Vec::from_iter(self.facts.layout().places[part].parent);
-            Some(Failure::new(gap, finding, Evidence::Choice).through(refusing_call))
+            Some(Failure::new(gap, finding, Proof::Choice).through(refusing_call))
         });
         found.collect()
     }

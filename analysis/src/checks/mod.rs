@@ -97,7 +97,7 @@ pub(crate) fn dead_code(facts: &Facts, map: &SourceMap) -> Vec<Node> {
 }
 
 /// A call, its operator and its operands.
-type Call<'a> = (ExprId, ExprId, &'a [ExprId]);
+type CallParts<'a> = (ExprId, ExprId, &'a [ExprId]);
 
 struct Reporter<'a> {
     facts: &'a Facts,
@@ -108,7 +108,7 @@ struct Reporter<'a> {
     /// Each variable with the expressions that give it a value, sorted.
     bindings: OnceCell<Vec<(VarId, ExprId)>>,
     /// The live calls that the user wrote, that no handler guards, and that no run is known to get past.
-    calls: OnceCell<Vec<Call<'a>>>,
+    calls: OnceCell<Vec<CallParts<'a>>>,
     globals: OnceCell<FxHashMap<&'a str, VarId>>,
     prober: OnceCell<RefCell<Prober<'a>>>,
     exits: OnceCell<Exits>,
@@ -177,7 +177,7 @@ impl<'a> Reporter<'a> {
         self.site(expr).map_or(Ownership::Imported, |node| self.territory.ownership(node))
     }
 
-    fn live_calls(&self) -> impl Iterator<Item = Call<'a>> {
+    fn live_calls(&self) -> impl Iterator<Item = CallParts<'a>> {
         self.facts.program().exprs.iter().filter_map(|(id, expr)| match *expr {
             Expr::Call { operator, ref operands } if self.facts.is_live(id) => Some((id, operator, &operands[..])),
             _ => None,
@@ -185,9 +185,10 @@ impl<'a> Reporter<'a> {
     }
 
     /// The calls that a finding could say will fail.
-    fn suspect_calls(&self) -> impl Iterator<Item = Call<'a>> {
-        let is_suspect =
-            |&(id, ..): &Call| self.call_place(id).is_some() && !self.may_fail_on_purpose(id) && !self.is_survived(id);
+    fn suspect_calls(&self) -> impl Iterator<Item = CallParts<'a>> {
+        let is_suspect = |&(id, ..): &CallParts| {
+            self.call_place(id).is_some() && !self.may_fail_on_purpose(id) && !self.is_survived(id)
+        };
         self.calls.get_or_init(|| self.live_calls().filter(is_suspect).collect()).iter().copied()
     }
 

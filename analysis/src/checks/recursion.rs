@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::witness::Aspect;
 use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::findings::{Code, Finding};
@@ -28,7 +28,7 @@ impl<'a> Reporter<'a> {
                     self.facts.callee_name(call)
                 );
                 let root = layout.bodies[body].root;
-                let evidence = Evidence::Values { at: root, blamed: self.settled_tests(root) };
+                let evidence = Proof::Values { at: root, blamed: self.settled_tests(root) };
                 // Any other mistake in the body may be what keeps it from ending.
                 let failure = Failure::new(call, Finding::new(Code::CallAlwaysFails, node, message), evidence);
                 found.push(failure.through(self.parts_of(root)));

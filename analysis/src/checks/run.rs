@@ -1,11 +1,11 @@
 //! The failure that ends the one run of a program that takes no input, or its runs on sample input.
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::territory::Ownership;
 use crate::core::{Expr, ExprId, Id};
 use crate::domain::Kinds;
-use crate::exact::{self, Cause, Trial};
+use crate::exact::{self, RunFailureCause, Trial};
 use crate::findings::{Code, Finding};
 
 impl<'a> Reporter<'a> {
@@ -16,7 +16,7 @@ impl<'a> Reporter<'a> {
     }
 
     /// A `cond`, or a complaint that is printed, often leaves no value for input that the program is not meant to get.
-    fn may_lack_a_case(&self, failure: &exact::Failure) -> bool {
+    fn may_lack_a_case(&self, failure: &exact::RunFailure) -> bool {
         let (program, layout) = (self.facts.program(), self.facts.layout());
         let is_statement = |id: ExprId| {
             let place = layout.places[id];
@@ -30,7 +30,7 @@ impl<'a> Reporter<'a> {
         failure.misfit == Kinds::UNSPECIFIED && !gaps.any(|gap| failure.evaluated[gap.index()])
     }
 
-    fn run_failure(&self, failure: &'a exact::Failure, trial: Option<&Trial>) -> Option<Failure<'a>> {
+    fn run_failure(&self, failure: &'a exact::RunFailure, trial: Option<&Trial>) -> Option<Failure<'a>> {
         let program = self.facts.program();
         let condition = match trial {
             Some(Trial { sample: Some(sample), .. }) => format!("if each number that it reads is {sample}, "),
@@ -38,22 +38,22 @@ impl<'a> Reporter<'a> {
             _ => String::new(),
         };
         let message = format!("{condition}the program's run stops here: {}", failure.message);
-        let evidence = Evidence::Run { waiting: &failure.waiting, evaluated: &failure.evaluated };
+        let evidence = Proof::Run { waiting: &failure.waiting, evaluated: &failure.evaluated };
         let (code, at) = match failure.cause {
-            Cause::Undefined(variable) => {
+            RunFailureCause::Undefined(variable) => {
                 return Some(Failure::new(failure.site, self.early_use(failure.site, variable)?, evidence));
             }
-            Cause::Signalled => return self.signalled(failure),
-            Cause::NotAProcedure => (Code::NotAProcedure, failure.site),
-            Cause::WrongArity => (Code::WrongArity, failure.site),
-            Cause::Refused(Some(index)) => (Code::WrongType, program.exprs[failure.site].child(index + 1)?),
-            Cause::Refused(None) => (Code::CallAlwaysFails, failure.site),
+            RunFailureCause::Signalled => return self.signalled(failure),
+            RunFailureCause::NotAProcedure => (Code::NotAProcedure, failure.site),
+            RunFailureCause::WrongArity => (Code::WrongArity, failure.site),
+            RunFailureCause::Refused(Some(index)) => (Code::WrongType, program.exprs[failure.site].child(index + 1)?),
+            RunFailureCause::Refused(None) => (Code::CallAlwaysFails, failure.site),
         };
         Some(Failure::new(failure.site, Finding::new(code, self.site(at)?, message), evidence))
     }
 
     /// An error that the program signals is put down to the top-level call that leads to it.
-    fn signalled(&self, failure: &'a exact::Failure) -> Option<Failure<'a>> {
+    fn signalled(&self, failure: &'a exact::RunFailure) -> Option<Failure<'a>> {
         let call: ExprId = failure.waiting.last().copied().filter(|&call| call != failure.site)?;
         let Expr::Call { operator, ref operands } = self.facts.program().exprs[call] else { return None };
         if self.signals_on_purpose(operator, operands, &mut self.prober()) {
@@ -65,7 +65,7 @@ impl<'a> Reporter<'a> {
             related: related.into_iter().collect(),
             ..Finding::new(Code::CallAlwaysFails, self.site(call)?, message)
         };
-        let evidence = Evidence::Run { waiting: &[], evaluated: &failure.evaluated };
+        let evidence = Proof::Run { waiting: &[], evaluated: &failure.evaluated };
         let elsewhere =
             failure.waiting.iter().chain([&failure.site]).filter(|&&it| self.ownership(it) != Ownership::Own);
         Some(Failure::new(call, finding, evidence).through(elsewhere.copied().collect()))

@@ -6,8 +6,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
-use crate::builtins::{Control, Effect};
+use super::failure::{Failure, Proof};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::domain::Kinds;
 use crate::facts::Procedure;
@@ -20,7 +20,7 @@ impl<'a> Reporter<'a> {
         let found = self.suspect_calls().filter_map(|(call, ..)| {
             let finding = self.uncaught(call, self.written(call)?)?;
             let is_handling = in_handlers[self.facts.layout().places[call].body.index()];
-            (!is_handling).then(|| Failure::new(call, finding, Evidence::Arrival))
+            (!is_handling).then(|| Failure::new(call, finding, Proof::Arrival))
         });
         found.collect()
     }
@@ -30,7 +30,10 @@ impl<'a> Reporter<'a> {
         let Expr::Call { operator, ref operands } = facts.program().exprs[call] else { return None };
         let raises = |atom| match Procedure::of(atom) {
             Some(Procedure::Builtin(builtin)) => {
-                matches!(builtin.get().effect, Effect::Control(Control::Raise | Control::RaiseContinuable))
+                matches!(
+                    builtin.get().effect,
+                    Effect::Control(ControlBuiltin::Raise | ControlBuiltin::RaiseContinuable)
+                )
             }
             _ => false,
         };
@@ -55,7 +58,9 @@ impl<'a> Reporter<'a> {
         for (_, expr) in facts.program().exprs.iter() {
             let Expr::Call { operator, operands } = expr else { continue };
             let place = procedures(*operator).find_map(|callee| match callee {
-                Procedure::Builtin(id) if matches!(id.get().effect, Effect::Control(Control::WithExceptionHandler)) => {
+                Procedure::Builtin(id)
+                    if matches!(id.get().effect, Effect::Control(ControlBuiltin::WithExceptionHandler)) =>
+                {
                     Some(0)
                 }
                 Procedure::Builtin(id) if matches!(id.get().name, "%guard" | "%catch") => Some(1),

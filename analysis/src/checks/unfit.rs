@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::words::arguments;
 use crate::core::{ExprId, LambdaId};
 use crate::facts::Procedure;
@@ -52,6 +52,6 @@ impl<'a> Reporter<'a> {
         );
         let related = vec![(self.site(call)?, format!("it is called here with {passed}"))];
         let finding = Finding { related, ..Finding::new(Code::WrongArity, node, message) };
-        Some(Failure::new(self.facts.layout().makers[lambda]?, finding, Evidence::Plain).through(vec![call]))
+        Some(Failure::new(self.facts.layout().makers[lambda]?, finding, Proof::Plain).through(vec![call]))
     }
 }

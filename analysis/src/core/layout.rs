@@ -1,7 +1,7 @@
 //! What follows from the shape of a program alone: who contains what, and who owns each variable.
 
 use super::{Clause, Expr, ExprId, Id, LambdaId, Permissions, Program, Table, VarId, dense_id};
-use crate::builtins::{BuiltinId, Control, Effect};
+use crate::builtins::{BuiltinId, ControlBuiltin, Effect};
 
 dense_id!(
     /// The code of one activation: a lambda's clause or a top-level form, without the lambdas inside it.
@@ -10,10 +10,10 @@ dense_id!(
 
 #[derive(Debug, Default)]
 pub(crate) struct Layout {
-    pub(crate) places: Table<ExprId, Place>,
+    pub(crate) places: Table<ExprId, ExprPlace>,
     /// The top-level forms come first, in order. A body comes before the bodies inside it.
     pub(crate) bodies: Table<BodyId, Body>,
-    pub(crate) bindings: Table<VarId, Binding>,
+    pub(crate) bindings: Table<VarId, VariableLayout>,
     /// The expression that makes each lambda.
     pub(crate) makers: Table<LambdaId, Option<ExprId>>,
     first_bodies: Table<LambdaId, BodyId>,
@@ -27,7 +27,7 @@ pub(crate) struct Layout {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
+pub(crate) struct ExprPlace {
     pub(crate) parent: Option<ExprId>,
     /// Which child of its parent it is.
     pub(crate) index: u32,
@@ -52,7 +52,7 @@ pub(crate) struct Body {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Binding {
+pub(crate) struct VariableLayout {
     /// None for a global.
     pub(crate) owner: Option<BodyId>,
     /// Its number among the variables of its owner, or among the globals.
@@ -92,8 +92,8 @@ impl Layout {
     /// Takes in what the program has gained, with these further top-level forms. What is said about the assignment of
     /// an older variable may be out of date afterwards, which the concrete machine minds only in by-need code.
     pub(crate) fn grow(&mut self, program: &Program, roots: &[ExprId]) {
-        let unplaced = Place { parent: None, index: 0, body: NOWHERE, is_tail: false, start: 0, end: 0 };
-        let global = |group| Binding {
+        let unplaced = ExprPlace { parent: None, index: 0, body: NOWHERE, is_tail: false, start: 0, end: 0 };
+        let global = |group| VariableLayout {
             owner: None,
             slot: 0,
             group,
@@ -111,10 +111,10 @@ impl Layout {
         self.makers.resize(program.lambdas.len(), None);
         self.first_bodies.resize(program.lambdas.len(), NOWHERE);
         self.all_permissions = (1 << program.permissions.len()) - 1;
-        let can_handle = control_builtin(program, Control::WithExceptionHandler).is_some();
-        self.raise = control_builtin(program, Control::Raise).filter(|_| can_handle);
-        let may_reenter = control_builtin(program, Control::CallCc).is_some();
-        let mut builder = Builder { program, next_position: 0, may_reenter, layout: self };
+        let can_handle = control_builtin(program, ControlBuiltin::WithExceptionHandler).is_some();
+        self.raise = control_builtin(program, ControlBuiltin::Raise).filter(|_| can_handle);
+        let may_reenter = control_builtin(program, ControlBuiltin::CallCc).is_some();
+        let mut builder = LayoutBuilder { program, next_position: 0, may_reenter, layout: self };
         builder.place_bodies(roots);
         builder.classify_variables(first_expr, first_variable);
         if self.all_permissions != 0 {
@@ -195,12 +195,12 @@ impl Layout {
     }
 }
 
-fn control_builtin(program: &Program, control: Control) -> Option<BuiltinId> {
+fn control_builtin(program: &Program, control: ControlBuiltin) -> Option<BuiltinId> {
     let has_control = |id: &BuiltinId| matches!(id.get().effect, Effect::Control(own) if own == control);
     program.implementations.keys().copied().filter(has_control).min()
 }
 
-struct Builder<'p> {
+struct LayoutBuilder<'p> {
     program: &'p Program,
     layout: &'p mut Layout,
     next_position: u32,
@@ -208,7 +208,7 @@ struct Builder<'p> {
     may_reenter: bool,
 }
 
-impl Builder<'_> {
+impl LayoutBuilder<'_> {
     fn place_bodies(&mut self, roots: &[ExprId]) {
         let mut next = self.layout.bodies.len();
         for &root in roots {
@@ -225,7 +225,7 @@ impl Builder<'_> {
             let body = BodyId::new(next);
             let clause = self.layout.clause_of(self.program, body);
             self.bind(clause.map_or(&[], |clause| &clause.parameters), body);
-            let place = Place { parent: None, index: 0, body, is_tail: clause.is_some(), start: 0, end: 0 };
+            let place = ExprPlace { parent: None, index: 0, body, is_tail: clause.is_some(), start: 0, end: 0 };
             self.next_position = 0;
             self.place(self.layout.bodies[body].root, place);
             self.layout.bodies[body].size = self.next_position;
@@ -251,7 +251,7 @@ impl Builder<'_> {
         }
     }
 
-    fn place(&mut self, id: ExprId, mut place: Place) {
+    fn place(&mut self, id: ExprId, mut place: ExprPlace) {
         place.start = self.next_position;
         self.next_position += 1;
         let expr = &self.program.exprs[id];
@@ -274,7 +274,7 @@ impl Builder<'_> {
         }
         for (index, child) in expr.children().enumerate() {
             let is_tail = place.is_tail && expr.yields_child(index);
-            self.place(child, Place { parent: Some(id), index: index as u32, is_tail, ..place });
+            self.place(child, ExprPlace { parent: Some(id), index: index as u32, is_tail, ..place });
         }
         place.end = self.next_position;
         self.layout.places[id] = place;

@@ -11,7 +11,7 @@ mod relocation;
 pub(crate) use copier::Copier;
 pub(crate) use ids::{Id, Table, dense_id};
 use indexmap::IndexSet;
-pub(crate) use layout::{Binding, Body, BodyId, Layout};
+pub(crate) use layout::{Body, BodyId, Layout, VariableLayout};
 pub(crate) use relocation::Relocation;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::Number;

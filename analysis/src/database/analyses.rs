@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use tracing::debug_span;
 
 use super::flow::View;
-use super::units::{Project, outline};
+use super::units::{UnitProvider, outline};
 use super::{Db, File};
 use crate::facts::Facts;
 use crate::link::{Linked, Plan, link};
@@ -67,7 +67,7 @@ impl Analysis {
         self.linked.get_or_init(|| {
             let _timed = debug_span!("link", size = self.size()).entered();
             let outline = |id| outline(db, id);
-            Arc::new(link(&self.recipe.plan, &Project(db), &outline, &|| db.unwind_if_revision_cancelled()))
+            Arc::new(link(&self.recipe.plan, &UnitProvider(db), &outline, &|| db.unwind_if_revision_cancelled()))
         })
     }
 

@@ -9,18 +9,18 @@ use smol_str::SmolStr;
 use tracing::debug_span;
 
 use super::circle::{Circle, circle, importing_files, mentions, outermost};
-use super::units::{self, Project};
+use super::units::{self, UnitProvider};
 use super::workspace::{header, index, listing, neighbourhood};
 use super::worlds::survey;
 use super::{Db, File, installed};
 use crate::builtins::BuiltinId;
 use crate::core::VarId;
 use crate::expand::{Shared, Sources, UnitId, Units};
-use crate::link::{Access, FormId, Global, Outline, Scope, Selection, Target, Users, forms_with};
+use crate::link::{FormId, Global, GlobalAccess, KnownGlobal, Linkable, Outline, Selection, Users, forms_with};
 use crate::source_map::Node;
 use crate::worlds::{Mentions, Spelling};
 
-pub(super) struct Callers<'db> {
+pub(super) struct CallerSearch<'db> {
     db: &'db dyn Db,
     folders: &'db [File],
     circle: &'db Circle,
@@ -31,17 +31,17 @@ pub(super) struct Callers<'db> {
     name_makers: Vec<Spelling>,
     /// The names by which code that the project evaluates may reach a global.
     spoken: OnceCell<FxHashSet<Spelling>>,
-    budget: RefCell<Budget>,
+    budget: RefCell<SearchBudget>,
 }
 
-struct Budget {
+struct SearchBudget {
     /// In data.
     left: usize,
     looked_at: FxHashSet<File>,
     is_spent: bool,
 }
 
-impl<'db> Callers<'db> {
+impl<'db> CallerSearch<'db> {
     /// It expands files of up to `budget` data in all.
     pub(super) fn of(db: &'db dyn Db, root: File, budget: usize) -> Self {
         let _timed = debug_span!("callers").entered();
@@ -52,7 +52,7 @@ impl<'db> Callers<'db> {
         let own = outermost(db, root).into_iter().flat_map(|root| units::of_root(db, root.id(db))).collect();
         Self {
             name_makers: files.values().flat_map(|(mentions, _)| &mentions.name_makers).copied().collect(),
-            budget: RefCell::new(Budget { left: budget, looked_at: FxHashSet::default(), is_spent: false }),
+            budget: RefCell::new(SearchBudget { left: budget, looked_at: FxHashSet::default(), is_spent: false }),
             folders: neighbourhood(db, root),
             spoken: OnceCell::new(),
             db,
@@ -86,7 +86,7 @@ impl<'db> Callers<'db> {
 
     /// The forms of other units in which its macros have written one of these data.
     pub(super) fn copies(&self, is_wanted: &dyn Fn(Node) -> bool) -> Vec<FormId> {
-        let (project, mut forms) = (Project(self.db), Vec::new());
+        let (project, mut forms) = (UnitProvider(self.db), Vec::new());
         for &unit in &self.own {
             let exported = &project.unit(unit).exported;
             let is_wanted_anchor = |anchor: u32| is_wanted(exported.anchors[anchor as usize]);
@@ -120,7 +120,7 @@ impl<'db> Callers<'db> {
         let (mut found, mut has_others) = (IndexMap::default(), false);
         let (mut pending, mut counts) = (vec![library], FxHashMap::default());
         while let Some(library) = pending.pop() {
-            let interface = Project(self.db).interface(library);
+            let interface = UnitProvider(self.db).interface(library);
             let names = interface.names_leading_to(library, &mut targets);
             if counts.insert(library, names.len()).unwrap_or(0) == names.len() {
                 continue;
@@ -186,12 +186,12 @@ impl<'db> Callers<'db> {
     }
 
     /// The forms that evaluate code which we cannot see, unless the budget leaves some out.
-    fn evaluating_forms(&self) -> Option<Vec<(FormId, Access)>> {
+    fn evaluating_forms(&self) -> Option<Vec<(FormId, GlobalAccess)>> {
         let evaluates = |files: &[File]| files.iter().any(|file| self.files[file].0.evaluates);
         let mut forms = Vec::new();
         for (&root, _) in self.circle.roots.iter().filter(|(_, files)| evaluates(files)) {
             for unit in self.units_of(root)? {
-                forms.extend(self.outline(unit).evaluating_forms().map(|form| ((unit, form), Access::Assigns)));
+                forms.extend(self.outline(unit).evaluating_forms().map(|form| ((unit, form), GlobalAccess::Assigns)));
             }
         }
         Some(forms)
@@ -204,9 +204,9 @@ impl<'db> Callers<'db> {
         let name = outline.name(variable);
         let is_assigned = self.folders.iter().any(|&folder| index(self.db, folder).assigned.contains(name));
         let by_importers = match bindings.is_empty() {
-            true => Access::None,
-            false if is_assigned || outline.generics.contains(name) => Access::Assigns,
-            false => outline.opens(variable).max(Access::Reads),
+            true => GlobalAccess::None,
+            false if is_assigned || outline.generics.contains(name) => GlobalAccess::Assigns,
+            false => outline.opens(variable).max(GlobalAccess::Reads),
         };
         // No index says who uses an installed library.
         if installed::is_installed(self.db, self.db.file(home.file)) {
@@ -214,25 +214,25 @@ impl<'db> Callers<'db> {
         }
         let is_spoken = self.spoken().contains(&Spelling::of(name));
         if !may_search {
-            return Users { others: if is_spoken { Access::Assigns } else { by_importers }, ..Users::default() };
+            return Users { others: if is_spoken { GlobalAccess::Assigns } else { by_importers }, ..Users::default() };
         }
         let evaluating = if is_spoken { self.evaluating_forms() } else { Some(Vec::new()) };
         let (units, has_others) = self.units_reaching(home, bindings.clone());
         let others = match () {
-            _ if evaluating.is_none() => Access::Assigns,
+            _ if evaluating.is_none() => GlobalAccess::Assigns,
             _ if has_others => by_importers,
-            _ => Access::None,
+            _ => GlobalAccess::None,
         };
         let mut forms = evaluating.unwrap_or_default();
         for (&unit, outline) in &units {
-            let users = bindings.iter().flat_map(|&binding| outline.users(Target::Imported(binding)));
+            let users = bindings.iter().flat_map(|&binding| outline.users(KnownGlobal::Imported(binding)));
             forms.extend(users.map(|(form, access)| ((unit, form), access)));
         }
         Users { forms, others, is_spoken }
     }
 }
 
-impl Scope for Callers<'_> {
+impl Linkable for CallerSearch<'_> {
     fn outline(&self, unit: UnitId) -> Arc<Outline> {
         units::outline(self.db, unit)
     }

@@ -11,7 +11,7 @@ use super::{Db, File, search};
 use crate::source_map::FileId;
 use crate::worlds::{self, Mentions};
 
-type Files = IndexSet<File, FxBuildHasher>;
+type FileSet = IndexSet<File, FxBuildHasher>;
 
 /// A root file's importers, however indirect, and all that they import.
 #[derive(PartialEq, Eq)]
@@ -35,7 +35,7 @@ fn evaluates(db: &dyn Db, file: File) -> bool {
 /// The files under a folder that evaluate code which we cannot see, or import one that does.
 #[salsa::tracked]
 pub(super) fn evaluators(db: &dyn Db, folder: File) -> FxHashSet<FileId> {
-    let mut found: Files = listing(db, folder).iter().copied().filter(|&file| evaluates(db, file)).collect();
+    let mut found: FileSet = listing(db, folder).iter().copied().filter(|&file| evaluates(db, file)).collect();
     let mut next = 0;
     while let Some(&file) = found.get_index(next) {
         next += 1;
@@ -48,7 +48,7 @@ pub(super) fn evaluators(db: &dyn Db, folder: File) -> FxHashSet<FileId> {
 #[salsa::tracked(lru = 16)]
 pub(super) fn circle(db: &dyn Db, root: File) -> Circle {
     let folders = neighbourhood(db, root);
-    let mut roots: Files = outermost(db, root).into_iter().collect();
+    let mut roots: FileSet = outermost(db, root).into_iter().collect();
     let (mut next, mut has_callers) = (0, !roots.contains(&root));
     while let Some(&file) = roots.get_index(next) {
         next += 1;
@@ -86,7 +86,7 @@ pub(super) fn importing_files(
 
 /// The roots that a file may be part of. Unlike [`super::membership::roots`] it has no limit, and asks no expansion.
 pub(super) fn outermost(db: &dyn Db, file: File) -> Vec<File> {
-    let (mut seen, mut roots, mut next) = (Files::from_iter([file]), Files::default(), 0);
+    let (mut seen, mut roots, mut next) = (FileSet::from_iter([file]), FileSet::default(), 0);
     while let Some(&file) = seen.get_index(next) {
         next += 1;
         let is_library = !header(db, file).libraries.is_empty();
@@ -102,7 +102,7 @@ pub(super) fn outermost(db: &dyn Db, file: File) -> Vec<File> {
 fn made_of(db: &dyn Db, root: File) -> Vec<File> {
     let group = header(db, root).libraries.is_empty().then(|| world(db, root).group.as_ref()).flatten();
     let members = group.into_iter().flat_map(|group| &group.files).map(|&id| db.file(id));
-    let (mut files, mut next) = (std::iter::once(root).chain(members).collect::<Files>(), 0);
+    let (mut files, mut next) = (std::iter::once(root).chain(members).collect::<FileSet>(), 0);
     while let Some(&file) = files.get_index(next) {
         next += 1;
         if !header(db, file).includes.is_empty() {

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use tracing::debug_span;
 
 use super::analyses::{Analysis, Recipe};
-use super::callers::Callers;
+use super::callers::CallerSearch;
 use super::territory::Holdings;
-use super::units::{self, Project};
+use super::units::{self, UnitProvider};
 use super::workspace::{project, search_path};
 use super::worlds::world;
 use super::{Db, File, circle, installed, membership, search};
@@ -18,13 +18,13 @@ use crate::core::Expr;
 use crate::expand::UnitId;
 use crate::facts::Facts;
 use crate::findings::Finding;
-use crate::link::{FormId, Imports, Limits, Linked, Plan, closure, outlines};
+use crate::link::{FormId, ImportClosure, Linked, Plan, SelectionLimits, closure, outlines};
 use crate::source_map::{Node, Origin, Replaceable};
 use crate::{Code, Engine, FileId, Settings, Severity};
 
 /// How much of its imports a library and a program have at most, so that cost does not follow their depth.
-const LIBRARY_IMPORTS: Limits = Limits { size: 10_000, units: 32 };
-const PROGRAM_IMPORTS: Limits = Limits::of_size(300_000);
+const LIBRARY_IMPORTS: SelectionLimits = SelectionLimits { size: 10_000, units: 32 };
+const PROGRAM_IMPORTS: SelectionLimits = SelectionLimits::of_size(300_000);
 
 /// With imports of more expressions than this, a question does not even wait to learn how many of them matter.
 const MAX_PROMPTLY_PLANNED: usize = 30_000;
@@ -81,8 +81,8 @@ fn wants_optional_findings(db: &dyn Db, root: File) -> bool {
 }
 
 /// A root file's units and all that they import.
-pub(crate) fn imports<'p>(project @ &Project(db): &'p Project, root: File) -> Imports<'p> {
-    let mut imports = Imports::of_file(UnitId::top_level(root.id(db)), project);
+pub(crate) fn imports<'p>(project @ &UnitProvider(db): &'p UnitProvider, root: File) -> ImportClosure<'p> {
+    let mut imports = ImportClosure::of_file(UnitId::top_level(root.id(db)), project);
     let evaluates =
         |unit: UnitId| search_path(db, root).iter().any(|&it| circle::evaluators(db, it).contains(&unit.file));
     if imports.unread().any(evaluates) {
@@ -92,13 +92,13 @@ pub(crate) fn imports<'p>(project @ &Project(db): &'p Project, root: File) -> Im
 }
 
 /// Whether a root file's own view is large, and not yet solved.
-pub(super) fn is_slow(db: &dyn Db, root: File, imports: &Imports) -> bool {
+pub(super) fn is_slow(db: &dyn Db, root: File, imports: &ImportClosure) -> bool {
     let is_small = || imports.size() <= MAX_PROMPTLY_PLANNED && analysis(db, root, View::Own).is_small();
     !db.analyses().has_solved((root, View::Own), &imports.stamps()) && !is_small()
 }
 
-fn recipe(db: &dyn Db, root: File, view: View, budget: Limits) -> Recipe {
-    let shelf = Project(db);
+fn recipe(db: &dyn Db, root: File, view: View, budget: SelectionLimits) -> Recipe {
+    let shelf = UnitProvider(db);
     let imports = imports(&shelf, root);
     Recipe {
         view: (root, view),
@@ -120,7 +120,7 @@ fn wide_recipe(db: &dyn Db, root: File) -> Recipe {
 
 #[salsa::tracked(lru = 8)]
 fn callers_recipe(db: &dyn Db, root: File) -> Recipe {
-    let scope = Callers::of(db, root, usize::MAX);
+    let scope = CallerSearch::of(db, root, usize::MAX);
     let own_forms = scope.own.iter().flat_map(|&unit| units::outline(db, unit).form_ids().map(move |it| (unit, it)));
     let asked: Vec<FormId> = own_forms.chain(scope.copies(&|_| true)).collect();
     let mut selection = scope.selection();
@@ -152,7 +152,7 @@ pub(crate) fn has_callers(db: &dyn Db, root: File) -> bool {
 }
 
 pub(crate) fn has_few_callers(db: &dyn Db, root: File) -> bool {
-    Callers::of(db, root, 0).size() < SMALL_CIRCLE
+    CallerSearch::of(db, root, 0).size() < SMALL_CIRCLE
 }
 
 /// Whether a root file is a module, or defines libraries and has no program of its own.
@@ -198,7 +198,7 @@ fn grants_of(db: &dyn Db, root: File, facts: &Facts) -> Vec<Finding> {
     if facts.program().permissions.is_empty() || is_library(db, root) {
         return Vec::new();
     }
-    let all = closure(&Vec::from_iter(units::of_root(db, top.file)), &Project(db));
+    let all = closure(&Vec::from_iter(units::of_root(db, top.file)), &UnitProvider(db));
     ineffective_grants(facts, &units::names(db, top).permissions, all.values().flat_map(|unit| &unit.names.permissions))
 }
 

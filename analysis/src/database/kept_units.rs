@@ -19,11 +19,11 @@ const CELLS_PER_EXPRESSION: usize = 4;
 const ALWAYS_KEPT: usize = 2;
 
 #[derive(Default)]
-pub(crate) struct KeptUnits(Mutex<Kept>);
+pub(crate) struct KeptUnits(Mutex<UnitCache>);
 
 #[derive(Default)]
-struct Kept {
-    units: IndexMap<UnitId, Entry, FxBuildHasher>,
+struct UnitCache {
+    units: IndexMap<UnitId, KeptUnit, FxBuildHasher>,
     weight: usize,
     clock: u64,
     audience: Audience,
@@ -40,7 +40,7 @@ pub(super) enum Audience {
     Batch,
 }
 
-struct Entry {
+struct KeptUnit {
     /// That of the expansion which salsa has. The unit may be an equal one that was made later.
     stamp: u64,
     unit: Arc<Unit>,
@@ -54,9 +54,9 @@ fn weight(unit: &Unit) -> usize {
     unit.program.exprs.len() + unit.names.bindings.len() + cells / CELLS_PER_EXPRESSION
 }
 
-impl Kept {
+impl UnitCache {
     /// Takes out those that were used longest ago.
-    fn cut_to(&mut self, most: usize) -> Vec<Entry> {
+    fn cut_to(&mut self, most: usize) -> Vec<KeptUnit> {
         self.units.sort_unstable_by(|_, one, _, other| other.last_use.cmp(&one.last_use));
         let mut dropped = Vec::new();
         while self.weight > most && self.units.len() > ALWAYS_KEPT {
@@ -68,12 +68,12 @@ impl Kept {
 }
 
 impl KeptUnits {
-    fn kept(&self) -> MutexGuard<'_, Kept> {
+    fn kept(&self) -> MutexGuard<'_, UnitCache> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(super) fn get(&self, id: UnitId, stamp: u64) -> Option<Arc<Unit>> {
-        let Kept { units, clock, .. } = &mut *self.kept();
+        let UnitCache { units, clock, .. } = &mut *self.kept();
         let entry = units.get_mut(&id).filter(|entry| entry.stamp == stamp)?;
         *clock += 1;
         entry.last_use = *clock;
@@ -99,7 +99,7 @@ impl KeptUnits {
         let (weight, mut kept) = (weight(unit), self.kept());
         kept.clock += 1;
         let entry =
-            Entry { stamp, unit: Arc::clone(unit), reusable: reusable.map(Arc::new), weight, last_use: kept.clock };
+            KeptUnit { stamp, unit: Arc::clone(unit), reusable: reusable.map(Arc::new), weight, last_use: kept.clock };
         let mut dropped = Vec::from_iter(kept.units.insert(id, entry));
         kept.weight = kept.weight + weight - dropped.first().map_or(0, |entry| entry.weight);
         if kept.weight > MAX_WEIGHT {

@@ -98,7 +98,7 @@ pub(crate) trait Db: salsa::Database {
 pub(crate) struct Database {
     storage: salsa::Storage<Self>,
     disk: Arc<dyn Disk>,
-    files: Arc<RwLock<Files>>,
+    files: Arc<RwLock<FileTable>>,
     units: Arc<RwLock<FxHashMap<UnitId, UnitKey>>>,
     analyses: Arc<Analyses>,
     kept_units: Arc<KeptUnits>,
@@ -106,7 +106,7 @@ pub(crate) struct Database {
 }
 
 #[derive(Default)]
-struct Files {
+struct FileTable {
     by_path: FxHashMap<PathBuf, File>,
     by_name: FxHashMap<PathBuf, File>,
     by_id: Vec<File>,
@@ -120,11 +120,11 @@ impl Database {
         database
     }
 
-    fn files(&self) -> RwLockReadGuard<'_, Files> {
+    fn files(&self) -> RwLockReadGuard<'_, FileTable> {
         self.files.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn files_mut(&self) -> RwLockWriteGuard<'_, Files> {
+    fn files_mut(&self) -> RwLockWriteGuard<'_, FileTable> {
         self.files.write().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -142,7 +142,7 @@ impl Db for Database {
         let known = self.files().by_path.get(path).copied();
         known.unwrap_or_else(|| {
             let name = self.disk.name(path);
-            let Files { by_path, by_name, by_id } = &mut *self.files_mut();
+            let FileTable { by_path, by_name, by_id } = &mut *self.files_mut();
             let file = *by_name.entry(name.clone()).or_insert_with(|| {
                 // Open or not, files are equally durable. Otherwise opening a library would expand its importers again.
                 let file = File::new(self, FileId(by_id.len() as u32), name, None, false, 0);

@@ -7,13 +7,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use tracing::debug_span;
 
-use super::callers::Callers;
+use super::callers::CallerSearch;
 use super::flow::{callers_settings, imports, is_slow};
-use super::units::{self, Project};
+use super::units::{self, UnitProvider};
 use super::{Db, File};
 use crate::expand::Units;
 use crate::facts::{Facts, Subject};
-use crate::link::{Access, FormId, Gaps, Imports, Limits, Linked, Plan, Selection, forms_with, link};
+use crate::link::{
+    FormId, Gaps, GlobalAccess, ImportClosure, Linked, Plan, Selection, SelectionLimits, forms_with, link,
+};
 use crate::solver::{self, Unseen};
 use crate::source_map::Node;
 
@@ -55,12 +57,12 @@ pub(crate) struct Question<'q> {
 
 /// What a root file's own program says, unless the whole of it would answer as soon.
 pub(crate) fn of_program(db: &dyn Db, root: File, question: &Question) -> Option<Slice> {
-    let project = Project(db);
+    let project = UnitProvider(db);
     let scope = imports(&project, root);
     is_slow(db, root, &scope).then(|| within(db, root, scope, question))?
 }
 
-pub(crate) fn within(db: &dyn Db, root: File, scope: Imports, question: &Question) -> Option<Slice> {
+pub(crate) fn within(db: &dyn Db, root: File, scope: ImportClosure, question: &Question) -> Option<Slice> {
     let scope = scope.for_slices();
     let seeds = question.seeds(db, scope.units());
     let slice = db.slices().or_make(db, (root, false), &seeds, question, || {
@@ -73,7 +75,7 @@ pub(crate) fn within(db: &dyn Db, root: File, scope: Imports, question: &Questio
 
 /// What the project's callers pass.
 pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question) -> Slice {
-    let scope = Callers::of(db, root, MAX_SEARCHED);
+    let scope = CallerSearch::of(db, root, MAX_SEARCHED);
     let seeds = [question.seeds(db, scope.own.iter().copied()), scope.copies(question.is_about)].concat();
     db.slices().or_make(db, (root, true), &seeds, question, || {
         let plan = |selection: &Selection| Plan::among_callers(selection, scope.own.clone(), &seeds);
@@ -91,7 +93,7 @@ pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question) -> Sli
 
 impl Question<'_> {
     fn seeds(&self, db: &dyn Db, all: impl Iterator<Item = crate::expand::UnitId>) -> Vec<FormId> {
-        let project = Project(db);
+        let project = UnitProvider(db);
         let holders = all.filter(|&unit| units::parts(db, unit).files.iter().any(|file| self.files.contains(file)));
         let forms = |unit| {
             forms_with(&project.unit(unit), &units::outline(db, unit), &project, self.is_about)
@@ -119,12 +121,12 @@ fn grow(
     let poll = || db.unwind_if_revision_cancelled();
     let solve = |selection: &Selection| {
         let _timed = debug_span!("slice", size = selection.size).entered();
-        let linked = Arc::new(link(&plan(selection), &Project(db), &|it| units::outline(db, it), &poll));
+        let linked = Arc::new(link(&plan(selection), &UnitProvider(db), &|it| units::outline(db, it), &poll));
         let (solved, doubts) = solver::solve_with_doubts(Arc::clone(&linked.program), &poll);
         (Slice { linked, facts: Arc::new(Facts::from_solver(solved)), is_cut_short: false }, doubts)
     };
     seeds.iter().for_each(|&seed| selection.add(seed));
-    selection.limit(Limits::of_size(selection.size + LEAST_GUESS));
+    selection.limit(SelectionLimits::of_size(selection.size + LEAST_GUESS));
     selection.follow();
     // However large the forms of the question are, there is room for a few rounds.
     let (mut work_left, mut round) = (most_work + 3 * selection.size, 0);
@@ -132,13 +134,13 @@ fn grow(
         let (slice, doubts) = solve(&selection);
         let (size, first) = (selection.size, selection.len());
         (work_left, round) = (work_left.saturating_sub(size), round + 1);
-        selection.limit(Limits::of_size(work_left));
+        selection.limit(SelectionLimits::of_size(work_left));
         let causes = slice.facts.unseen_behind(&(question.subjects)(&slice), &doubts);
         let has_searched = mend(&mut selection, &slice.linked.gaps, &causes);
         if selection.len() == first && (selection.is_full || !has_searched) || size > work_left {
             return Slice { is_cut_short: selection.is_full || has_searched, ..slice };
         }
-        selection.limit(Limits::of_size(work_left.min(selection.size + LEAST_GUESS.max(size / 2))));
+        selection.limit(SelectionLimits::of_size(work_left.min(selection.size + LEAST_GUESS.max(size / 2))));
         if (round >= FIRST_CLIMB || size >= COSTLY_ROUND) && selection.size - size < size / 4 {
             selection.climb(first);
         }
@@ -151,14 +153,14 @@ fn mend(selection: &mut Selection, gaps: &Gaps, causes: &[Unseen]) -> bool {
     let mut has_searched = false;
     for cause in causes {
         let (global, access) = match cause {
-            Unseen::Code(expr) => (gaps.definitions.get(expr), Access::None),
-            Unseen::Reader(variable) => (gaps.shared.get(variable), Access::Reads),
-            Unseen::Writer(variable) => (gaps.shared.get(variable), Access::Assigns),
+            Unseen::Code(expr) => (gaps.definitions.get(expr), GlobalAccess::None),
+            Unseen::Reader(variable) => (gaps.shared.get(variable), GlobalAccess::Reads),
+            Unseen::Writer(variable) => (gaps.shared.get(variable), GlobalAccess::Assigns),
             Unseen::Caller(_) => continue,
         };
         if let Some(global) = global.filter(|_| !selection.is_full)
             && !selection.offer_definer(global)
-            && access != Access::None
+            && access != GlobalAccess::None
         {
             has_searched |= selection.offer_users(global, access);
         }
@@ -168,9 +170,9 @@ fn mend(selection: &mut Selection, gaps: &Gaps, causes: &[Unseen]) -> bool {
 
 /// The latest slices. A hover is often followed by another question about the same place.
 #[derive(Default)]
-pub(crate) struct Slices(Mutex<Vec<Kept>>);
+pub(crate) struct Slices(Mutex<Vec<KeptSlice>>);
 
-struct Kept {
+struct KeptSlice {
     revision: salsa::Revision,
     /// The root, and whether it is among its callers.
     scope: (File, bool),
@@ -190,7 +192,7 @@ impl Slices {
     ) -> Slice {
         let revision = salsa::plumbing::current_revision(db);
         let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_alike = |it: &&Kept| (it.revision, it.scope, &it.seeds[..]) == (revision, scope, seeds);
+        let is_alike = |it: &&KeptSlice| (it.revision, it.scope, &it.seeds[..]) == (revision, scope, seeds);
         let alike: Vec<_> = kept().iter().filter(is_alike).map(|it| (it.slice.clone(), it.subjects.clone())).collect();
         if let Some((slice, _)) = alike.into_iter().find(|(slice, subjects)| (question.subjects)(slice) == *subjects) {
             return slice;
@@ -199,7 +201,7 @@ impl Slices {
         let slice = make();
         let subjects = (question.subjects)(&slice);
         let mut kept = kept();
-        kept.push(Kept { revision, scope, seeds: seeds.to_vec(), subjects, slice: slice.clone() });
+        kept.push(KeptSlice { revision, scope, seeds: seeds.to_vec(), subjects, slice: slice.clone() });
         let excess = kept.len().saturating_sub(MAX_KEPT);
         kept.drain(..excess);
         slice

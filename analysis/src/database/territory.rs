@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::units::{self, Project};
+use super::units::{self, UnitProvider};
 use super::worlds::world;
 use super::{Db, File, membership};
 use crate::FileId;
@@ -42,7 +42,7 @@ impl Territory for Holdings<'_> {
     }
 
     fn import_of(&self, node: Node) -> Option<Node> {
-        let project = Project(self.db);
+        let project = UnitProvider(self.db);
         let own = units::of_root(self.db, self.root.id(self.db)).map(|unit| project.unit(unit));
         let mut imports = own.flat_map(|unit| unit.import_sites.clone());
         let leads_there = |library| {

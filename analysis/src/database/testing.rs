@@ -15,9 +15,9 @@ fn root() -> PathBuf {
     PathBuf::from(if cfg!(windows) { r"C:\project" } else { "/project" })
 }
 
-struct Memory(BTreeMap<PathBuf, Arc<str>>);
+struct MemoryFiles(BTreeMap<PathBuf, Arc<str>>);
 
-impl Disk for Memory {
+impl Disk for MemoryFiles {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {
         self.0.get(path).cloned().ok_or_else(|| "no such file".to_owned())
     }
@@ -57,7 +57,7 @@ impl Fixture {
             }
         })));
         let texts = files.iter().map(|(name, text)| (root().join(name), text.replace(CURSOR, "").into()));
-        let host = Host::over(Database::new(Arc::new(Memory(texts.collect())), storage));
+        let host = Host::over(Database::new(Arc::new(MemoryFiles(texts.collect())), storage));
         let marked = files.iter().find_map(|(name, text)| Some((*name, text.find(CURSOR)?)));
         let (name, offset) = marked.unwrap_or((files[0].0, 0));
         let cursor = FilePosition { file: host.file(&root().join(name)), offset: (offset as u32).into() };

@@ -13,7 +13,7 @@ use super::kept_units::Audience;
 use super::source::{forms, text};
 use super::{Db, File, UnitKey, absence, installed, search, workspace, worlds};
 use crate::core::Program;
-use crate::expand::evaluator::{Machine, Obstacle};
+use crate::expand::evaluator::{Obstacle, TransformerMachine};
 use crate::expand::{
     self, Absence, DeclaredImports, GlobalKey, Interface, Names, Outsiders, Piece, Renaming, Reusable, Sources, Unit,
     UnitId, Units,
@@ -31,12 +31,12 @@ pub(super) fn keep(db: &mut dyn Db, count: &dyn Fn(usize) -> usize) {
 }
 
 /// What is small of a unit. The rest is in [`super::kept_units`], and is made again if it was dropped there.
-struct Expansion {
+struct UnitSummary {
     stamp: u64,
     /// The features that go by name need none.
     outline: Mutex<Option<Arc<Outline>>>,
     interface: Arc<Interface>,
-    parts: Parts,
+    parts: UnitInputs,
 }
 
 /// Expands a unit and keeps it, under its own stamp or that of an equal expansion.
@@ -47,10 +47,10 @@ fn expand(db: &dyn Db, id: UnitId, stamp: Option<u64>) -> Arc<Unit> {
     let (unit, reusable) = match kept.audience() {
         Audience::Editor if !installed::is_installed(db, file) => {
             let earlier = kept.reusable(id);
-            expand::expand_again(id, &Project(db), earlier.as_ref().map(|(unit, it)| (&**unit, &**it)), &poll)
+            expand::expand_again(id, &UnitProvider(db), earlier.as_ref().map(|(unit, it)| (&**unit, &**it)), &poll)
         }
-        Audience::Batch => (expand::expand_for_batch(id, &Project(db), &poll), None),
-        _ => (expand::expand(id, &Project(db), &Renaming::default(), &poll), None),
+        Audience::Batch => (expand::expand_for_batch(id, &UnitProvider(db), &poll), None),
+        _ => (expand::expand(id, &UnitProvider(db), &Renaming::default(), &poll), None),
     };
     if let Some((copied, expanded)) = reusable.as_ref().map(Reusable::counts) {
         timed.record("copied", copied).record("expanded", expanded);
@@ -61,19 +61,19 @@ fn expand(db: &dyn Db, id: UnitId, stamp: Option<u64>) -> Arc<Unit> {
 }
 
 #[salsa::tracked(no_eq)]
-fn expansion(db: &dyn Db, key: UnitKey) -> Expansion {
+fn expansion(db: &dyn Db, key: UnitKey) -> UnitSummary {
     let unit = expand(db, key.id(db), None);
     let Unit { files, is_lenient, imports, libraries, is_module, .. } = &*unit;
     let (files, imports, libraries) = (files.clone(), imports.clone(), libraries.clone());
-    Expansion {
+    UnitSummary {
         stamp: unit.stamp,
         outline: Mutex::default(),
         interface: Arc::clone(&unit.exported.interface),
-        parts: Parts { files, imports, libraries, is_lenient: *is_lenient, is_module: *is_module },
+        parts: UnitInputs { files, imports, libraries, is_lenient: *is_lenient, is_module: *is_module },
     }
 }
 
-impl Expansion {
+impl UnitSummary {
     fn outline(&self) -> MutexGuard<'_, Option<Arc<Outline>>> {
         self.outline.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -98,7 +98,7 @@ fn passive(db: &dyn Db, key: UnitKey) -> Option<Passive> {
 /// Frees the code of a program, which no other file imports.
 pub(super) fn release_program(db: &dyn Db, root: FileId) {
     let id = UnitId::top_level(root);
-    let Parts { files, is_module, libraries, .. } = parts(db, id);
+    let UnitInputs { files, is_module, libraries, .. } = parts(db, id);
     if !is_module && libraries.is_empty() {
         expansion(db, db.unit_key(id)).outline().take();
         // Each of its other files may still ask for it.
@@ -126,7 +126,7 @@ fn piece(db: &dyn Db, home: UnitKey, key: GlobalKey) -> Result<Arc<Piece>, Obsta
 
 #[salsa::tracked]
 fn declared_imports(db: &dyn Db, key: UnitKey) -> Arc<DeclaredImports> {
-    expand::declared_imports(key.id(db), &Project(db), &|| db.unwind_if_revision_cancelled()).into()
+    expand::declared_imports(key.id(db), &UnitProvider(db), &|| db.unwind_if_revision_cancelled()).into()
 }
 
 #[salsa::tracked(returns(copy), cycle_result = in_cycle)]
@@ -147,12 +147,12 @@ fn look(db: &dyn Db, file: File) -> Arc<Look> {
 
 #[salsa::tracked(no_eq, lru = 1)]
 fn placed_names(db: &dyn Db, key: UnitKey) -> Names {
-    unit(db, key.id(db)).placed_names(&Project(db))
+    unit(db, key.id(db)).placed_names(&UnitProvider(db))
 }
 
 /// What a unit draws on, which most edits to it leave as it was.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Parts {
+pub(crate) struct UnitInputs {
     /// Its own file, and those that it includes.
     pub(crate) files: Vec<FileId>,
     pub(crate) is_lenient: bool,
@@ -163,17 +163,17 @@ pub(crate) struct Parts {
 }
 
 #[salsa::tracked]
-fn unit_parts(db: &dyn Db, key: UnitKey) -> Parts {
+fn unit_parts(db: &dyn Db, key: UnitKey) -> UnitInputs {
     expansion(db, key).parts.clone()
 }
 
-pub(crate) fn parts(db: &dyn Db, id: UnitId) -> &Parts {
+pub(crate) fn parts(db: &dyn Db, id: UnitId) -> &UnitInputs {
     unit_parts(db, db.unit_key(id))
 }
 
 /// The same, for a pass over many units, which keeps none.
 pub(crate) fn glimpse_names(db: &dyn Db, id: UnitId) -> Names {
-    unit(db, id).placed_names(&Project(db))
+    unit(db, id).placed_names(&UnitProvider(db))
 }
 
 pub(crate) fn names(db: &dyn Db, id: UnitId) -> &Names {
@@ -192,15 +192,15 @@ pub(crate) fn importable(db: &dyn Db, root: FileId) -> impl Iterator<Item = Unit
 }
 
 /// The database as the expander and the linker see it.
-pub(crate) struct Project<'db>(pub(crate) &'db dyn Db);
+pub(crate) struct UnitProvider<'db>(pub(crate) &'db dyn Db);
 
-impl Units for Project<'_> {
+impl Units for UnitProvider<'_> {
     fn unit(&self, id: UnitId) -> Arc<Unit> {
         unit(self.0, id)
     }
 }
 
-impl Shelf for Project<'_> {
+impl Shelf for UnitProvider<'_> {
     fn outline(&self, unit: UnitId) -> Arc<Outline> {
         outline(self.0, unit)
     }
@@ -210,7 +210,7 @@ impl Shelf for Project<'_> {
     }
 }
 
-impl Sources for Project<'_> {
+impl Sources for UnitProvider<'_> {
     fn forms(&self, file: FileId) -> Arc<Forms> {
         forms(self.0, self.0.file(file)).clone()
     }
@@ -281,7 +281,7 @@ impl Sources for Project<'_> {
         piece(self.0, self.0.unit_key(library), key.clone()).clone()
     }
 
-    fn machine(&self, program: Program) -> Box<dyn Machine> {
+    fn machine(&self, program: Program) -> Box<dyn TransformerMachine> {
         sealed_machine(program)
     }
 }

@@ -17,7 +17,7 @@ use super::{Db, File, Surroundings, search};
 use crate::expand::VOCABULARY;
 use crate::source_map::FileId;
 use crate::worlds::header::{Header, header};
-use crate::worlds::{self, Entry, Evidence, FileKind, Note, Stated, World, Worlds, Writing};
+use crate::worlds::{self, Evidence, FileKind, Note, ProjectFile, Stated, World, Worlds, Writing};
 
 /// A larger file is not taken for a Makefile or a list.
 const MAX_NOTE_BYTES: usize = 256 << 10;
@@ -86,10 +86,10 @@ fn stated(db: &dyn Db, file: File) -> Stated<'_> {
     Stated { implementation: project.implementation, globals: &project.globals, sets: &project.loaded_with }
 }
 
-fn entry(db: &dyn Db, file: File) -> Entry<'_> {
+fn entry(db: &dyn Db, file: File) -> ProjectFile<'_> {
     let (parts, lost) = parts(db, file);
     let (evidence, stated) = (&survey(db, file).0, stated(db, file));
-    Entry { id: file.id(db), path: file.path(db), evidence, stated, parts, lost }
+    ProjectFile { id: file.id(db), path: file.path(db), evidence, stated, parts, lost }
 }
 
 #[salsa::tracked]
@@ -97,7 +97,7 @@ fn decision(db: &dyn Db, folder: File) -> Decision {
     let _timed = debug_span!("worlds").entered();
     // A folder with settings of its own is another project.
     let is_own = |file: &&File| project(db, **file).root.as_ref().is_none_or(|root| folder.path(db).starts_with(root));
-    let entries: Vec<Entry> = listing(db, folder).iter().filter(is_own).map(|&file| entry(db, file)).collect();
+    let entries: Vec<ProjectFile> = listing(db, folder).iter().filter(is_own).map(|&file| entry(db, file)).collect();
     let mut includers: FxHashMap<FileId, Vec<FileId>> = FxHashMap::default();
     for entry in &entries {
         entry.parts.iter().for_each(|&part| includers.entry(part).or_default().push(entry.id));

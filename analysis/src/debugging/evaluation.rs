@@ -3,18 +3,18 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::journal::Mode;
+use super::journal::JournalMode;
 use super::names::locals;
-use super::stack::Frame;
-use super::{Debugger, Variable};
+use super::stack::WaitingFrame;
+use super::{Debugger, ShownVariable};
 use crate::Ending;
-use crate::builtins::Changes;
+use crate::builtins::Mutates;
 use crate::core::{Expr, ExprId, Primitive, RecordOperation};
 use crate::machine::{Control, Stop};
 use crate::runtime::driver::{Driver, Next, Observer, Registers, Stopped};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The most steps of one evaluation.
 const EVALUATION_FUEL: u64 = 10_000_000;
@@ -23,14 +23,14 @@ const MAX_RESULT_BYTES: usize = 2_000;
 
 /// What an evaluation has done besides giving a value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Trace {
+enum SideEffect {
     Nothing,
     Output,
     Change,
 }
 
 pub struct Evaluation {
-    pub value: Variable,
+    pub value: ShownVariable,
     /// It changed something that was to be kept, and that has been undone, since the run is not at its present.
     pub is_undone: bool,
 }
@@ -38,58 +38,62 @@ pub struct Evaluation {
 /// The step that would leave a trace has not been taken.
 struct WouldLeaveTrace;
 
-struct Prober<'h> {
+struct EvaluationGuard<'h> {
     fuel: u64,
     interrupt: &'h AtomicBool,
     /// What the stopped run and the debugger hold.
-    held: &'h mut Vec<Value>,
+    held: &'h mut Vec<ConcreteValue>,
     /// Whatever is at this address or later, the evaluation has made itself.
     own_start: Address,
     may_leave_trace: bool,
-    trace: Trace,
+    trace: SideEffect,
 }
 
-impl Prober<'_> {
-    fn trace_of_step(&self, Driver { rules, machine, state, .. }: &Driver) -> Trace {
+impl EvaluationGuard<'_> {
+    fn trace_of_step(&self, Driver { rules, machine, state, .. }: &Driver) -> SideEffect {
         let unless_own = |address: Option<Address>| match address {
-            Some(address) if address >= self.own_start => Trace::Nothing,
-            _ => Trace::Change,
+            Some(address) if address >= self.own_start => SideEffect::Nothing,
+            _ => SideEffect::Change,
         };
         match state.control {
             Control::Done(expr) => match rules.layout.places[expr].parent.map(|parent| &rules.program.exprs[parent]) {
                 Some(&(Expr::Define { variable, .. } | Expr::Set { variable, .. })) => {
                     unless_own(machine.holder(variable, state.env))
                 }
-                _ => Trace::Nothing,
+                _ => SideEffect::Nothing,
             },
             Control::Force(_) => match state.operands.last().map(|&value| machine.runtime.settled(value)) {
-                Some(Value::Thunk(address)) => unless_own(Some(address)),
-                _ => Trace::Nothing,
+                Some(ConcreteValue::Thunk(address)) => unless_own(Some(address)),
+                _ => SideEffect::Nothing,
             },
             Control::Apply(call) => {
                 let (operator, arguments) = state.operands[state.operands.len() - call.count - 1..].split_at(1);
                 let changes = match operator[0] {
-                    Value::Primitive(Primitive::Builtin(id)) if !id.get().effect.takes_steps() => id.get().changes,
-                    Value::Primitive(Primitive::Record(id))
+                    ConcreteValue::Primitive(Primitive::Builtin(id)) if !id.get().effect.takes_steps() => {
+                        id.get().changes
+                    }
+                    ConcreteValue::Primitive(Primitive::Record(id))
                         if matches!(rules.program.record_procedures[id].operation, RecordOperation::Set(_)) =>
                     {
-                        Changes::First
+                        Mutates::First
                     }
-                    _ => Changes::Nothing,
+                    _ => Mutates::Nothing,
                 };
                 match changes {
-                    Changes::Nothing => Trace::Nothing,
-                    Changes::First => unless_own(arguments.first().and_then(|first| first.address())),
-                    Changes::Output(port) if machine.runtime.writes_to_console(arguments.get(port)) => Trace::Output,
-                    _ => Trace::Change,
+                    Mutates::Nothing => SideEffect::Nothing,
+                    Mutates::First => unless_own(arguments.first().and_then(|first| first.address())),
+                    Mutates::Output(port) if machine.runtime.writes_to_console(arguments.get(port)) => {
+                        SideEffect::Output
+                    }
+                    _ => SideEffect::Change,
                 }
             }
-            _ => Trace::Nothing,
+            _ => SideEffect::Nothing,
         }
     }
 }
 
-impl<'p> Observer<'p> for Prober<'_> {
+impl<'p> Observer<'p> for EvaluationGuard<'_> {
     type Objection = WouldLeaveTrace;
 
     fn fuel(&mut self) -> Option<&mut u64> {
@@ -108,7 +112,7 @@ impl<'p> Observer<'p> for Prober<'_> {
 
     fn before_step(&mut self, driver: &mut Driver<'p>) -> Result<Next, WouldLeaveTrace> {
         self.trace = self.trace.max(self.trace_of_step(driver));
-        if self.trace > Trace::Nothing && !self.may_leave_trace {
+        if self.trace > SideEffect::Nothing && !self.may_leave_trace {
             Err(WouldLeaveTrace)
         } else {
             Ok(driver.step_within_form())
@@ -117,7 +121,7 @@ impl<'p> Observer<'p> for Prober<'_> {
 }
 
 /// A value, or why there is none.
-type Outcome = Result<Value, String>;
+type ValueOrReason = Result<ConcreteValue, String>;
 
 impl Debugger {
     /// Without a frame, it is evaluated at the top level. With `keeps_changes`, what it changes stays changed.
@@ -127,11 +131,11 @@ impl Debugger {
         let can_keep = self.timeline.is_present() && self.failure.is_none();
         let show = |this: &mut Self, value| this.show(String::new(), value, MAX_RESULT_BYTES);
         let (mut value, trace) = self.probe(form, frame, keeps_changes && can_keep, show)?;
-        if trace > Trace::Nothing && !(keeps_changes && can_keep) {
+        if trace > SideEffect::Nothing && !(keeps_changes && can_keep) {
             // Its parts were in the store that has been dropped.
             (value.reference, value.members) = (0, 0);
         }
-        Ok(Evaluation { value, is_undone: keeps_changes && !can_keep && trace == Trace::Change })
+        Ok(Evaluation { value, is_undone: keeps_changes && !can_keep && trace == SideEffect::Change })
     }
 
     /// Code for a condition on the expression that the run is at.
@@ -144,7 +148,7 @@ impl Debugger {
         self.probe(condition, Some(0), false, |_, value| value.is_true()).map(|(truth, _)| truth)
     }
 
-    fn add_probe(&mut self, text: &str, frame: Option<Frame>) -> Result<ExprId, String> {
+    fn add_probe(&mut self, text: &str, frame: Option<WaitingFrame>) -> Result<ExprId, String> {
         let running = &mut self.timeline.running;
         let locals = locals(running, frame.map_or(Address::EMPTY, |frame| frame.env));
         let (locals, spot) = (Vec::from_iter(locals.iter().map(|it| it.0)), frame.and_then(|it| running.spot(it.site)));
@@ -165,14 +169,14 @@ impl Debugger {
         form: ExprId,
         frame: Option<usize>,
         keeps_changes: bool,
-        look: impl FnOnce(&mut Self, Value) -> T,
-    ) -> Result<(T, Trace), String> {
+        look: impl FnOnce(&mut Self, ConcreteValue) -> T,
+    ) -> Result<(T, SideEffect), String> {
         if let (Some(outcome), trace) = self.run_probe(form, frame, false)? {
             return Ok((look(self, outcome?), trace));
         }
         let (saved, shown) = (self.timeline.running.save(), self.shown.clone());
         let (outcome, trace) = self.run_probe(form, frame, true)?;
-        let result = outcome.unwrap_or(Ok(Value::Unspecified)).map(|value| (look(self, value), trace));
+        let result = outcome.unwrap_or(Ok(ConcreteValue::Unspecified)).map(|value| (look(self, value), trace));
         if keeps_changes && result.is_ok() {
             self.timeline.note_change();
         } else {
@@ -188,9 +192,9 @@ impl Debugger {
         form: ExprId,
         frame: Option<usize>,
         may_leave_trace: bool,
-    ) -> Result<(Option<Outcome>, Trace), String> {
+    ) -> Result<(Option<ValueOrReason>, SideEffect), String> {
         let frame = frame.map(|index| self.frame(index)).transpose()?;
-        let (mode, running) = (self.timeline.journal.set_mode(Mode::Probing), &mut self.timeline.running);
+        let (mode, running) = (self.timeline.journal.set_mode(JournalMode::Probing), &mut self.timeline.running);
         let (handlers, held, interrupt) = (running.handlers(), &mut self.shown.values, &*self.interrupt);
         let shown = held.len();
         let (stop, trace, stopped, chance, entry) = running.drive(|driver| {
@@ -200,18 +204,27 @@ impl Debugger {
             let (chance, entry) = (driver.machine.runtime.chance(), driver.machine.prelude_entry);
             // An error in the evaluation is not for the program's handlers.
             let installed =
-                handlers.map(|it| std::mem::replace(driver.machine.location(it, Address::EMPTY), Value::Null));
-            held.extend([Value::Link { env: stopped.env, kont: stopped.kont }, installed.unwrap_or(Value::Null)]);
+                handlers.map(|it| std::mem::replace(driver.machine.location(it, Address::EMPTY), ConcreteValue::Null));
+            held.extend([
+                ConcreteValue::Link { env: stopped.env, kont: stopped.kont },
+                installed.unwrap_or(ConcreteValue::Null),
+            ]);
             held.extend(&stopped.operands);
             let own_start = driver.machine.runtime.heap.next_address();
-            let mut prober =
-                Prober { fuel: EVALUATION_FUEL, interrupt, held, own_start, may_leave_trace, trace: Trace::Nothing };
+            let mut prober = EvaluationGuard {
+                fuel: EVALUATION_FUEL,
+                interrupt,
+                held,
+                own_start,
+                may_leave_trace,
+                trace: SideEffect::Nothing,
+            };
             (driver.run(&mut prober).ok(), prober.trace, stopped, chance, entry)
         });
         let outcome = stop.map(|stop| self.outcome(stop, form));
         let mut held = self.shown.values.drain(shown..);
         self.timeline.running.drive(|driver| {
-            if let (Some(Value::Link { env, kont }), Some(installed)) = (held.next(), held.next()) {
+            if let (Some(ConcreteValue::Link { env, kont }), Some(installed)) = (held.next(), held.next()) {
                 driver.state = Registers { env, kont, operands: held.collect(), ..stopped };
                 handlers.inspect(|&it| *driver.machine.location(it, Address::EMPTY) = installed);
             }
@@ -225,7 +238,7 @@ impl Debugger {
     }
 
     /// The machine is still where the evaluation has stopped.
-    fn outcome(&mut self, stop: Stopped, form: ExprId) -> Outcome {
+    fn outcome(&mut self, stop: Stopped, form: ExprId) -> ValueOrReason {
         let running = &mut self.timeline.running;
         Err(match stop {
             Stop::Finished(value) if running.drive(|driver| driver.state.control == Control::Done(form)) => {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::runtime::System;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Mode {
+pub(super) enum JournalMode {
     #[default]
     Recording,
     Replaying,
@@ -18,7 +18,7 @@ pub(super) enum Mode {
 }
 
 #[derive(Clone)]
-enum Answer {
+enum WorldAnswer {
     /// It is the usual one, and is not stored.
     Done,
     Truth(bool),
@@ -27,7 +27,7 @@ enum Answer {
     Failure(io::ErrorKind, Rc<str>),
 }
 
-impl Answer {
+impl WorldAnswer {
     fn bytes(&self) -> usize {
         // The queue may be half empty.
         2 * size_of::<(u64, Self)>()
@@ -41,19 +41,19 @@ impl Answer {
 
 #[derive(Default)]
 struct Log {
-    mode: Mode,
+    mode: JournalMode,
     /// How many questions the run has asked.
     position: u64,
     /// The earliest position from which it can be replayed.
     start: u64,
-    answers: VecDeque<(u64, Answer)>,
+    answers: VecDeque<(u64, WorldAnswer)>,
     bytes: usize,
     max_bytes: usize,
 }
 
 impl Log {
-    fn record(&mut self, answer: &Answer) {
-        if matches!(answer, Answer::Done) {
+    fn record(&mut self, answer: &WorldAnswer) {
+        if matches!(answer, WorldAnswer::Done) {
             return;
         }
         self.bytes += answer.bytes();
@@ -65,9 +65,9 @@ impl Log {
         }
     }
 
-    fn recorded(&self) -> Answer {
+    fn recorded(&self) -> WorldAnswer {
         let found = self.answers.binary_search_by_key(&self.position, |&(position, _)| position);
-        found.map_or(Answer::Done, |index| self.answers[index].1.clone())
+        found.map_or(WorldAnswer::Done, |index| self.answers[index].1.clone())
     }
 }
 
@@ -97,21 +97,21 @@ impl Journal {
     }
 
     /// Gives the one before.
-    pub(super) fn set_mode(&self, mode: Mode) -> Mode {
+    pub(super) fn set_mode(&self, mode: JournalMode) -> JournalMode {
         std::mem::replace(&mut self.0.borrow_mut().mode, mode)
     }
 
-    fn mode(&self) -> Mode {
+    fn mode(&self) -> JournalMode {
         self.0.borrow().mode
     }
 
     /// A question that changes nothing.
-    fn look(&self, world: impl FnOnce() -> Answer) -> Answer {
+    fn look(&self, world: impl FnOnce() -> WorldAnswer) -> WorldAnswer {
         let mut log = self.0.borrow_mut();
         let answer = match log.mode {
-            Mode::Probing => return world(),
-            Mode::Replaying => log.recorded(),
-            Mode::Recording => {
+            JournalMode::Probing => return world(),
+            JournalMode::Replaying => log.recorded(),
+            JournalMode::Recording => {
                 let answer = world();
                 log.record(&answer);
                 answer
@@ -121,12 +121,13 @@ impl Journal {
         answer
     }
 
-    fn act(&self, world: impl FnOnce() -> io::Result<Answer>) -> io::Result<Answer> {
-        if self.mode() == Mode::Probing {
+    fn act(&self, world: impl FnOnce() -> io::Result<WorldAnswer>) -> io::Result<WorldAnswer> {
+        if self.mode() == JournalMode::Probing {
             return Err(io::Error::other("the debugger's evaluations cannot use files or input"));
         }
-        match self.look(|| world().unwrap_or_else(|error| Answer::Failure(error.kind(), error.to_string().into()))) {
-            Answer::Failure(kind, message) => Err(io::Error::new(kind, &*message)),
+        match self.look(|| world().unwrap_or_else(|error| WorldAnswer::Failure(error.kind(), error.to_string().into())))
+        {
+            WorldAnswer::Failure(kind, message) => Err(io::Error::new(kind, &*message)),
             answer => Ok(answer),
         }
     }
@@ -134,7 +135,7 @@ impl Journal {
     /// A replay opens no file, and needs none: it ends where the first run was left, and that one goes on.
     fn open<T>(&self, stand_in: T, world: impl FnOnce() -> io::Result<T>) -> io::Result<Recorded<T>> {
         let mut inner = stand_in;
-        self.act(|| world().map(|stream| inner = stream).map(|()| Answer::Done))?;
+        self.act(|| world().map(|stream| inner = stream).map(|()| WorldAnswer::Done))?;
         Ok(Recorded { inner, journal: self.clone() })
     }
 }
@@ -150,11 +151,11 @@ impl System for Recorded<Box<dyn System>> {
     }
 
     fn output(&mut self) -> Box<dyn Write> {
-        Box::new(Console { inner: self.inner.output(), journal: self.journal.clone() })
+        Box::new(JournalledOutput { inner: self.inner.output(), journal: self.journal.clone() })
     }
 
     fn errors(&mut self) -> Box<dyn Write> {
-        Box::new(Console { inner: self.inner.errors(), journal: self.journal.clone() })
+        Box::new(JournalledOutput { inner: self.inner.errors(), journal: self.journal.clone() })
     }
 
     fn open_file(&mut self, path: &str) -> io::Result<Box<dyn BufRead>> {
@@ -168,11 +169,11 @@ impl System for Recorded<Box<dyn System>> {
     }
 
     fn delete_file(&mut self, path: &str) -> io::Result<()> {
-        self.journal.act(|| self.inner.delete_file(path).map(|()| Answer::Done)).map(drop)
+        self.journal.act(|| self.inner.delete_file(path).map(|()| WorldAnswer::Done)).map(drop)
     }
 
     fn file_exists(&self, path: &str) -> bool {
-        matches!(self.journal.look(|| Answer::Truth(self.inner.file_exists(path))), Answer::Truth(true))
+        matches!(self.journal.look(|| WorldAnswer::Truth(self.inner.file_exists(path))), WorldAnswer::Truth(true))
     }
 
     fn command_line(&self) -> Vec<String> {
@@ -184,7 +185,7 @@ impl System for Recorded<Box<dyn System>> {
     }
 
     fn now(&self) -> Duration {
-        if let Answer::Time(time) = self.journal.look(|| Answer::Time(self.inner.now())) {
+        if let WorldAnswer::Time(time) = self.journal.look(|| WorldAnswer::Time(self.inner.now())) {
             time
         } else {
             Duration::ZERO
@@ -194,8 +195,8 @@ impl System for Recorded<Box<dyn System>> {
 
 impl Read for Recorded<Box<dyn BufRead>> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.journal.act(|| self.inner.read(buffer).map(|count| Answer::Bytes(buffer[..count].into())))? {
-            Answer::Bytes(bytes) => (&*bytes).read(buffer),
+        match self.journal.act(|| self.inner.read(buffer).map(|count| WorldAnswer::Bytes(buffer[..count].into())))? {
+            WorldAnswer::Bytes(bytes) => (&*bytes).read(buffer),
             _ => Ok(0),
         }
     }
@@ -203,23 +204,23 @@ impl Read for Recorded<Box<dyn BufRead>> {
 
 impl Write for Recorded<Box<dyn Write>> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.journal.act(|| self.inner.write_all(bytes).map(|()| Answer::Done)).map(|_| bytes.len())
+        self.journal.act(|| self.inner.write_all(bytes).map(|()| WorldAnswer::Done)).map(|_| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.journal.act(|| self.inner.flush().map(|()| Answer::Done)).map(drop)
+        self.journal.act(|| self.inner.flush().map(|()| WorldAnswer::Done)).map(drop)
     }
 }
 
 /// Standard output or error. It is silent in a replay.
-struct Console {
+struct JournalledOutput {
     inner: Box<dyn Write>,
     journal: Journal,
 }
 
-impl Write for Console {
+impl Write for JournalledOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.journal.mode() == Mode::Replaying { Ok(bytes.len()) } else { self.inner.write(bytes) }
+        if self.journal.mode() == JournalMode::Replaying { Ok(bytes.len()) } else { self.inner.write(bytes) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -27,15 +27,15 @@ use rustc_hash::FxHashSet;
 pub use self::breakpoints::Breakpoint;
 use self::breakpoints::Marks;
 pub use self::evaluation::Evaluation;
-use self::failure::Failure;
+use self::failure::RaisedError;
 use self::motion::Goal;
 use self::names::Globals;
 pub use self::stack::StackFrame;
-pub use self::steps::Location;
-use self::steps::Steps;
-use self::timeline::{Limits, Timeline};
-use self::variables::Shown;
-pub use self::variables::{Parts, ScopeKind, Variable};
+pub use self::steps::BreakableSpot;
+use self::steps::StepTraits;
+use self::timeline::{Timeline, TimelineLimits};
+use self::variables::HandedOut;
+pub use self::variables::{ScopeKind, ShownVariable, WantedParts};
 use crate::core::ExprId;
 use crate::{Ending, FileId, Snapshot, Spot, System};
 
@@ -55,7 +55,7 @@ pub enum Motion {
 
 /// Why a run has stopped.
 #[derive(Clone, Debug)]
-pub enum Reason {
+pub enum StopReason {
     Entry,
     /// Nothing earlier is remembered.
     Start,
@@ -79,7 +79,7 @@ pub enum Progress {
     Moving,
     /// It is still moving, and has called another implementation's procedure here. A handler will get the error.
     Foreign(Spot),
-    Stopped(Reason),
+    Stopped(StopReason),
     Ended(Ending<Spot>),
 }
 
@@ -88,7 +88,7 @@ pub struct Debugger {
     pub stops_at_denials: bool,
     timeline: Timeline,
     interrupt: Arc<AtomicBool>,
-    steps: Steps,
+    steps: StepTraits,
     entry: Option<ExprId>,
     globals: Globals,
     marks: Marks,
@@ -98,8 +98,8 @@ pub struct Debugger {
     unseen: u64,
     /// Where the latest steps started.
     trail: VecDeque<u64>,
-    failure: Option<Failure>,
-    shown: Shown,
+    failure: Option<RaisedError>,
+    shown: HandedOut,
     /// Those that have been reported.
     foreign_calls: FxHashSet<ExprId>,
 }
@@ -115,7 +115,13 @@ impl Snapshot {
         interrupt: Arc<AtomicBool>,
         can_go_back: bool,
     ) -> Result<Debugger, Ending<Spot>> {
-        Debugger::new(self, file, system, interrupt, if can_go_back { Limits::USUAL } else { Limits::NO_HISTORY })
+        Debugger::new(
+            self,
+            file,
+            system,
+            interrupt,
+            if can_go_back { TimelineLimits::USUAL } else { TimelineLimits::NO_HISTORY },
+        )
     }
 }
 
@@ -125,10 +131,10 @@ impl Debugger {
         file: FileId,
         system: Box<dyn System>,
         interrupt: Arc<AtomicBool>,
-        limits: Limits,
+        limits: TimelineLimits,
     ) -> Result<Self, Ending<Spot>> {
         let timeline = Timeline::start(snapshot.clone(), file, system, Arc::clone(&interrupt), limits)?;
-        let mut steps = Steps::default();
+        let mut steps = StepTraits::default();
         steps.grow(&timeline.running);
         Ok(Self {
             stops_at_errors: true,
@@ -144,7 +150,7 @@ impl Debugger {
             unseen: 0,
             trail: VecDeque::new(),
             failure: None,
-            shown: Shown::default(),
+            shown: HandedOut::default(),
             foreign_calls: FxHashSet::default(),
         })
     }

@@ -3,8 +3,8 @@
 use std::sync::atomic::Ordering;
 
 use super::failure::Raiser;
-use super::watcher::{Sight, Stride, Wanted, Watcher, denied};
-use super::{Debugger, Motion, Progress, Reason, stack};
+use super::watcher::{Sight, StopConditions, Stride, Watcher, denied};
+use super::{Debugger, Motion, Progress, StopReason, stack};
 use crate::Ending;
 use crate::machine::{Control, Stop};
 use crate::runtime::driver::Stopped;
@@ -17,29 +17,29 @@ const MAX_TRAIL: usize = 10_000;
 
 /// Where a run is going.
 pub(super) enum Goal {
-    Onward(Wanted),
+    Onward(StopConditions),
     /// The next step, or else the time `latest`.
     Settle {
         latest: u64,
-        reason: Reason,
+        reason: StopReason,
     },
     Time {
         time: u64,
-        reason: Reason,
+        reason: StopReason,
     },
     /// The last wanted state before `origin`. The run is being replayed between two checkpoints, from `from` to `to`.
     Search {
-        wanted: Wanted,
+        wanted: StopConditions,
         origin: u64,
         from: u64,
         to: u64,
-        found: Option<(u64, Reason)>,
+        found: Option<(u64, StopReason)>,
     },
 }
 
 impl Goal {
     fn is_pause(&self) -> bool {
-        matches!(self, Self::Settle { reason: Reason::Pause, .. })
+        matches!(self, Self::Settle { reason: StopReason::Pause, .. })
     }
 }
 
@@ -51,7 +51,8 @@ impl Debugger {
         self.unseen = if self.has_started { time + 1 } else { 0 };
         self.has_started = true;
         let steps = &self.steps;
-        let any_stop = Wanted { breakpoints: true, denials: self.stops_at_denials, ..Wanted::default() };
+        let any_stop =
+            StopConditions { breakpoints: true, denials: self.stops_at_denials, ..StopConditions::default() };
         let stride = self.timeline.running.drive(|driver| {
             let frame = stack::frames(driver, steps).next();
             match (motion, frame) {
@@ -72,22 +73,25 @@ impl Debugger {
         self.failure.iter_mut().for_each(|failure| failure.is_shown &= !is_backwards);
         self.goal = Some(match motion {
             Motion::Back => match self.trail.pop_back() {
-                Some(time) if self.timeline.approach(time) => Goal::Time { time, reason: Reason::Step },
-                _ => self.search(Wanted { stride: Some(Stride::IN), breakpoints: false, ..any_stop }, time, time),
+                Some(time) if self.timeline.approach(time) => Goal::Time { time, reason: StopReason::Step },
+                _ => {
+                    self.search(StopConditions { stride: Some(Stride::IN), breakpoints: false, ..any_stop }, time, time)
+                }
             },
-            Motion::Reverse => self.search(Wanted { entry: self.entry, ..any_stop }, time, time),
-            Motion::Enter => Goal::Onward(Wanted { entry: self.entry, foreign_calls: true, ..any_stop }),
-            _ => Goal::Onward(Wanted { stride, foreign_calls: true, ..any_stop }),
+            Motion::Reverse => self.search(StopConditions { entry: self.entry, ..any_stop }, time, time),
+            Motion::Enter => Goal::Onward(StopConditions { entry: self.entry, foreign_calls: true, ..any_stop }),
+            _ => Goal::Onward(StopConditions { stride, foreign_calls: true, ..any_stop }),
         });
     }
 
     /// Has the run stop soon. A builtin that takes long is stopped too.
     pub fn pause(&mut self) {
-        let is_at_failure = matches!(self.goal, Some(Goal::Search { wanted: Wanted { prelude_calls: true, .. }, .. }));
+        let is_at_failure =
+            matches!(self.goal, Some(Goal::Search { wanted: StopConditions { prelude_calls: true, .. }, .. }));
         self.interrupt.store(self.goal.is_some() && !is_at_failure, Ordering::SeqCst);
         if self.goal.is_some() && !is_at_failure {
             self.unseen = self.timeline.time;
-            self.goal = Some(Goal::Settle { latest: self.timeline.time + SLICE, reason: Reason::Pause });
+            self.goal = Some(Goal::Settle { latest: self.timeline.time + SLICE, reason: StopReason::Pause });
         }
     }
 
@@ -118,7 +122,7 @@ impl Debugger {
     }
 
     /// Starts to search the stretch that ends at `to`.
-    fn search(&mut self, wanted: Wanted, origin: u64, to: u64) -> Goal {
+    fn search(&mut self, wanted: StopConditions, origin: u64, to: u64) -> Goal {
         match self.timeline.checkpoint_before(to) {
             Some(from) => {
                 self.timeline.approach(from);
@@ -129,14 +133,14 @@ impl Debugger {
             None => {
                 self.timeline.approach(to);
                 self.unseen = to;
-                Goal::Settle { latest: origin, reason: Reason::Start }
+                Goal::Settle { latest: origin, reason: StopReason::Start }
             }
         }
     }
 
-    fn going_to(&mut self, time: u64, reason: Reason) -> Goal {
+    fn going_to(&mut self, time: u64, reason: StopReason) -> Goal {
         self.timeline.approach(time);
-        if let (Reason::Error(_), Some(failure)) = (&reason, &mut self.failure) {
+        if let (StopReason::Error(_), Some(failure)) = (&reason, &mut self.failure) {
             failure.time = time;
         }
         Goal::Time { time, reason }
@@ -146,7 +150,7 @@ impl Debugger {
     fn advance(&mut self, goal: &mut Goal, most: u64) -> Option<Progress> {
         let (time, end) = (self.timeline.time, self.failure.as_ref().map_or(u64::MAX, |failure| failure.time));
         let (mut next_step, mut nothing) =
-            (Wanted { stride: Some(Stride::IN), ..Wanted::default() }, Wanted::default());
+            (StopConditions { stride: Some(Stride::IN), ..StopConditions::default() }, StopConditions::default());
         let (wanted, until) = match goal {
             Goal::Onward(wanted) => (wanted, end),
             Goal::Settle { latest, .. } => (&mut next_step, end.min(*latest)),
@@ -168,7 +172,7 @@ impl Debugger {
             (Some(Sight::NewCode), _) => self.steps.grow(&self.timeline.running),
             (Some(Sight::State { is_step }), _) => return self.consider(goal, wanted, is_step),
             (None, Stop::Ended(Halt::Interrupted)) => {
-                return Some(if goal.is_pause() { Progress::Stopped(Reason::Pause) } else { Progress::Moving });
+                return Some(if goal.is_pause() { Progress::Stopped(StopReason::Pause) } else { Progress::Moving });
             }
             (None, stop) => return self.end(goal, stop),
         }
@@ -192,12 +196,12 @@ impl Debugger {
                 Some(if is_over { Progress::Ended(ending) } else { Progress::Stopped(self.failure_reason()) })
             }
             (Goal::Settle { reason, .. } | Goal::Time { reason, .. }, _) => Some(Progress::Stopped(reason.clone())),
-            (Goal::Onward(_), _) => Some(Progress::Stopped(Reason::Step)),
+            (Goal::Onward(_), _) => Some(Progress::Stopped(StopReason::Step)),
         }
     }
 
     /// Looks at a state that the watcher has stopped at.
-    fn consider(&mut self, goal: &mut Goal, wanted: Wanted, is_step: bool) -> Option<Progress> {
+    fn consider(&mut self, goal: &mut Goal, wanted: StopConditions, is_step: bool) -> Option<Progress> {
         let (control, denial) = self.timeline.running.drive(|driver| {
             let names = |lacking| stack::permission_names(driver.rules, lacking);
             (driver.state.control, denied(driver).filter(|_| wanted.denials).map(names))
@@ -216,11 +220,11 @@ impl Debugger {
         let reason = match goal {
             Goal::Settle { reason, .. } => reason.clone(),
             _ if wanted.prelude_calls => self.blame_call()?,
-            Goal::Onward(_) if is_entry => Reason::Entry,
+            Goal::Onward(_) if is_entry => StopReason::Entry,
             _ => breakpoint
-                .or(denial.map(Reason::Denied))
-                .or(is_entry.then_some(Reason::Entry))
-                .or(is_step.then_some(Reason::Step))?,
+                .or(denial.map(StopReason::Denied))
+                .or(is_entry.then_some(StopReason::Entry))
+                .or(is_step.then_some(StopReason::Step))?,
         };
         let Goal::Search { found, .. } = goal else { return Some(Progress::Stopped(reason)) };
         *found = Some((self.timeline.time, reason));
@@ -239,7 +243,9 @@ impl Debugger {
         let time = self.timeline.time;
         *goal = match self.note_failure(error) {
             Raiser::Program => Goal::Time { time, reason: self.failure_reason() },
-            Raiser::Prelude => self.search(Wanted { prelude_calls: true, ..Wanted::default() }, time, time),
+            Raiser::Prelude => {
+                self.search(StopConditions { prelude_calls: true, ..StopConditions::default() }, time, time)
+            }
         };
         None
     }

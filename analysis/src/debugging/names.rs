@@ -8,18 +8,18 @@ use smol_str::SmolStr;
 
 use crate::builtins::BuiltinId;
 use crate::core::VarId;
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::execution::Running;
 use crate::expand::{BindingKind, Names, UnitId};
 use crate::link::{Plan, closure};
 use crate::runtime::driver::Driver;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 use crate::source_map::Origin;
 use crate::{FileId, Spot};
 
 /// The top level of a library or a program.
-struct TopLevel {
+struct TopLevelNames {
     paths: Vec<PathBuf>,
     /// A library's form.
     extent: Option<Spot>,
@@ -33,7 +33,7 @@ struct TopLevel {
 
 pub(super) struct Globals {
     /// The program's own is the last.
-    units: Vec<TopLevel>,
+    units: Vec<TopLevelNames>,
     /// Each that does not hide a builtin, for a name that the unit at hand does not have.
     anywhere: FxHashMap<SmolStr, VarId>,
     /// What the user has defined in the debugger.
@@ -41,7 +41,7 @@ pub(super) struct Globals {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Meaning<'g> {
+enum VisibleName<'g> {
     Variable(VarId),
     Macro(Option<&'g Spot>),
     Builtin,
@@ -58,7 +58,8 @@ fn macro_definition(form: &Spot) -> Option<(SmolStr, &str)> {
 
 impl Globals {
     pub(super) fn of(running: &Running, file: FileId) -> Self {
-        let (project, linked, layout) = (Project(&running.snapshot().db), running.linked(), running.rules().layout);
+        let (project, linked, layout) =
+            (UnitProvider(&running.snapshot().db), running.linked(), running.rules().layout);
         let name = |variable: VarId| &linked.program.variables[variable].name;
         let is_global = |&(variable, _): &(VarId, &Origin)| layout.bindings[variable].owner.is_none();
         let sites = || linked.map.variables.iter().filter(is_global).filter_map(|(id, it)| Some((id, it.site()?)));
@@ -82,15 +83,15 @@ impl Globals {
             }
             let paths = unit.files.iter().map(|&file| running.snapshot().path(file).to_owned()).collect();
             let extent = names.scopes[Names::ROOT].form.map(|form| running.spot_of_node(form));
-            TopLevel { paths, extent, own, variables, macros }
+            TopLevelNames { paths, extent, own, variables, macros }
         });
         let visible = sites().filter(|&(id, _)| BuiltinId::named(name(id)).is_none());
         let anywhere = visible.map(|(id, _)| (name(id).clone(), id)).collect();
         Self { units: units.collect(), anywhere, added: FxHashMap::default() }
     }
 
-    fn unit_at(&self, spot: Option<&Spot>) -> Option<&TopLevel> {
-        let holds = |unit: &&TopLevel| match (spot, &unit.extent) {
+    fn unit_at(&self, spot: Option<&Spot>) -> Option<&TopLevelNames> {
+        let holds = |unit: &&TopLevelNames| match (spot, &unit.extent) {
             (Some(spot), Some(form)) if form.source.path == spot.source.path => form.range.contains_range(spot.range),
             (Some(spot), _) => spot.source.path.as_ref().is_some_and(|path| unit.paths.contains(path)),
             (None, _) => false,
@@ -119,17 +120,17 @@ impl Globals {
             for name in forms.symbols() {
                 let local = locals.iter().find(|&&it| running.rules().program.variables[it].name == *name);
                 let meaning = match (local, self.unit_at(spot).and_then(|unit| unit.macros.get(name))) {
-                    (Some(&local), _) => Meaning::Variable(local),
-                    (None, Some(definition)) => Meaning::Macro(definition.as_ref()),
-                    _ if let Some(global) = self.find(running, spot, name) => Meaning::Variable(global),
-                    _ if BuiltinId::named(name).is_some() => Meaning::Builtin,
+                    (Some(&local), _) => VisibleName::Variable(local),
+                    (None, Some(definition)) => VisibleName::Macro(definition.as_ref()),
+                    _ if let Some(global) = self.find(running, spot, name) => VisibleName::Variable(global),
+                    _ if BuiltinId::named(name).is_some() => VisibleName::Builtin,
                     _ => continue,
                 };
                 match (meanings.insert(name.clone(), meaning), meaning) {
                     (Some(other), _) if other != meaning => {
                         return Err(format!("`{name}` means one thing here and another in a macro that this uses"));
                     }
-                    (None, Meaning::Macro(definition)) => {
+                    (None, VisibleName::Macro(definition)) => {
                         let unusable = || format!("the macro `{name}` cannot be used here");
                         let (own, text) = definition.and_then(macro_definition).ok_or_else(unusable)?;
                         if own != *name {
@@ -146,7 +147,7 @@ impl Globals {
             }
         }
         let variables = meanings.into_iter().filter_map(|(name, meaning)| match meaning {
-            Meaning::Variable(variable) => Some((name, variable)),
+            VisibleName::Variable(variable) => Some((name, variable)),
             _ => None,
         });
         Ok((code, variables.collect()))
@@ -165,11 +166,11 @@ impl Globals {
 }
 
 /// The local variables that can be named in an environment, outermost first, with their values.
-pub(super) fn locals(running: &mut Running, env: Address) -> Vec<(VarId, Value)> {
+pub(super) fn locals(running: &mut Running, env: Address) -> Vec<(VarId, ConcreteValue)> {
     if env == Address::EMPTY {
         return Vec::new();
     }
-    let bound: Vec<(VarId, Value)> = running.drive(|Driver { rules, machine, .. }| {
+    let bound: Vec<(VarId, ConcreteValue)> = running.drive(|Driver { rules, machine, .. }| {
         let groups: FxHashMap<VarId, _> =
             machine.locals(env).enumerate().map(|(depth, it)| (it.0, (depth, it.1))).collect();
         let members = rules.layout.bindings.iter().filter(|(_, binding)| binding.owner.is_some());
@@ -178,7 +179,7 @@ pub(super) fn locals(running: &mut Running, env: Address) -> Vec<(VarId, Value)>
         members.into_iter().map(|(&(_, values), index, id)| (id, values[index as usize])).collect()
     });
     let (variables, mut seen) = (&running.rules().program.variables, rustc_hash::FxHashSet::default());
-    let is_visible = |&(id, _): &(VarId, Value)| running.is_written(id) && seen.insert(&variables[id].name);
+    let is_visible = |&(id, _): &(VarId, ConcreteValue)| running.is_written(id) && seen.insert(&variables[id].name);
     let mut visible: Vec<_> = bound.into_iter().rev().filter(is_visible).collect();
     visible.reverse();
     visible

@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 
 use super::Debugger;
-use super::steps::{Steps, Traits};
+use super::steps::{StepTraits, Traits};
 use crate::Spot;
 use crate::core::{ExprId, LambdaId, Permissions};
 use crate::execution::{Running, site_of};
@@ -20,7 +20,7 @@ pub struct StackFrame {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct WaitingFrame {
     pub(super) site: ExprId,
     pub(super) env: Address,
     /// What is enabled at the site.
@@ -30,7 +30,7 @@ pub(super) struct Frame {
 }
 
 /// The expression that the machine is working on, if that is the program's and still has its environment.
-pub(super) fn own_site(driver: &Driver, steps: &Steps) -> Option<ExprId> {
+pub(super) fn own_site(driver: &Driver, steps: &StepTraits) -> Option<ExprId> {
     match driver.state.control {
         Control::Consume(_) => None,
         control => std::iter::successors(site_of(control), |&expr| driver.rules.layout.places[expr].parent)
@@ -39,9 +39,9 @@ pub(super) fn own_site(driver: &Driver, steps: &Steps) -> Option<ExprId> {
 }
 
 /// Innermost first. Tail calls and the prelude have none.
-pub(super) fn frames<'d>(driver: &'d Driver, steps: &'d Steps) -> impl Iterator<Item = Frame> + 'd {
+pub(super) fn frames<'d>(driver: &'d Driver, steps: &'d StepTraits) -> impl Iterator<Item = WaitingFrame> + 'd {
     let Driver { rules, machine, state, .. } = driver;
-    let frame = |site, env, marks, above| Frame { site, env, marks: rules.layout.marks_at(site, marks), above };
+    let frame = |site, env, marks, above| WaitingFrame { site, env, marks: rules.layout.marks_at(site, marks), above };
     let current = own_site(driver, steps).map(|site| frame(site, state.env, state.marks, 0));
     let waiting = machine.frames_with_addresses(state.kont).zip(1..).filter_map(move |((address, resume), above)| {
         let (Resume::After(site), (env, marks, _)) = (resume, machine.frame(address)?) else { return None };
@@ -70,12 +70,12 @@ impl Debugger {
     /// At most `count` frames from the `first`th on, and how many there are in all.
     pub fn stack(&mut self, first: usize, count: usize) -> (Vec<StackFrame>, usize) {
         let steps = &self.steps;
-        let (wanted, total): (Vec<Frame>, usize) = self
+        let (wanted, total): (Vec<WaitingFrame>, usize) = self
             .timeline
             .running
             .drive(|driver| (frames(driver, steps).skip(first).take(count).collect(), frames(driver, steps).count()));
         let running = &self.timeline.running;
-        let shown = wanted.into_iter().filter_map(|Frame { site, marks, .. }| {
+        let shown = wanted.into_iter().filter_map(|WaitingFrame { site, marks, .. }| {
             let rules = running.rules();
             let permissions = (rules.layout.all_permissions != 0).then(|| permission_names(rules, marks));
             Some(StackFrame { name: procedure_name(running, site).into(), spot: running.spot(site)?, permissions })
@@ -83,7 +83,7 @@ impl Debugger {
         (shown.collect(), total)
     }
 
-    pub(super) fn frame(&mut self, index: usize) -> Result<Frame, String> {
+    pub(super) fn frame(&mut self, index: usize) -> Result<WaitingFrame, String> {
         let steps = &self.steps;
         let frame = self.timeline.running.drive(|driver| frames(driver, steps).nth(index));
         frame.ok_or_else(|| "there is no such frame".to_owned())

@@ -27,7 +27,7 @@ bitflags! {
 }
 
 /// A place where a breakpoint can be.
-pub struct Location {
+pub struct BreakableSpot {
     pub spot: Spot,
     /// Otherwise it is a name or a constant that is an operand.
     pub is_step: bool,
@@ -35,7 +35,7 @@ pub struct Location {
 
 /// The traits of each expression, as far as the program had grown.
 #[derive(Default)]
-pub(super) struct Steps(pub(super) Table<ExprId, Traits>);
+pub(super) struct StepTraits(pub(super) Table<ExprId, Traits>);
 
 /// The expression that holds this one, or that makes the lambda which does.
 fn holder(rules: Rules, expr: ExprId) -> Option<ExprId> {
@@ -124,7 +124,7 @@ fn traits(running: &Running, expr: ExprId) -> Traits {
     placed | Traits::STARTS | step
 }
 
-impl Steps {
+impl StepTraits {
     #[inline]
     pub(super) fn has(&self, expr: ExprId, wanted: Traits) -> bool {
         expr.index() < self.0.len() && self.0[expr].contains(wanted)
@@ -138,7 +138,7 @@ impl Steps {
     }
 
     /// Each expression that a breakpoint can be on, with its location. A macro's call has one in the template too.
-    pub(super) fn locations<'s>(&'s self, running: &'s Running) -> impl Iterator<Item = (ExprId, Location)> + 's {
+    pub(super) fn locations<'s>(&'s self, running: &'s Running) -> impl Iterator<Item = (ExprId, BreakableSpot)> + 's {
         let rules = running.rules();
         // A breakpoint on a procedure is meant for its calls, so it belongs to the body.
         let is_lambda = move |expr: ExprId| matches!(rules.program.exprs[expr], Expr::Lambda(_));
@@ -148,11 +148,11 @@ impl Steps {
         };
         self.0.iter().filter(move |&(expr, _)| !makes_procedure(expr)).flat_map(move |(expr, traits)| {
             let own = running.spot(expr).filter(|_| traits.contains(Traits::STARTS));
-            let own = own.map(|spot| Location { spot, is_step: traits.contains(Traits::STEP) });
+            let own = own.map(|spot| BreakableSpot { spot, is_step: traits.contains(Traits::STEP) });
             let written = template_node(running, expr).filter(|_| traits.contains(Traits::PLACED));
             let is_outermost =
                 |&node: &Node| holder(rules, expr).and_then(|it| template_node(running, it)) != Some(node);
-            let in_template = written.filter(is_outermost).map(|node| Location {
+            let in_template = written.filter(is_outermost).map(|node| BreakableSpot {
                 spot: running.spot_of_node(node),
                 is_step: rules.program.exprs[expr].child(0).is_some(),
             });

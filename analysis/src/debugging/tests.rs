@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Debugger, Limits, Motion, Parts, Progress, Reason, ScopeKind};
+use super::{Debugger, Motion, Progress, ScopeKind, StopReason, TimelineLimits, WantedParts};
 use crate::System;
 use crate::database::testing::Fixture;
 use crate::runtime::tests::{generator, number_from_environment, with_stack};
@@ -82,9 +82,9 @@ impl System for Restless {
     }
 }
 
-const DENSE: Limits = Limits { min_spacing: 40, ..Limits::USUAL };
+const DENSE: TimelineLimits = TimelineLimits { min_spacing: 40, ..TimelineLimits::USUAL };
 
-fn debug(text: &str, limits: Limits) -> (Debugger, Restless) {
+fn debug(text: &str, limits: TimelineLimits) -> (Debugger, Restless) {
     let (fixture, world) = (Fixture::new(text), Restless::default());
     let debugger =
         Debugger::new(&fixture.snapshot(), fixture.cursor.file, Box::new(world.clone()), Arc::default(), limits);
@@ -92,7 +92,7 @@ fn debug(text: &str, limits: Limits) -> (Debugger, Restless) {
 }
 
 /// Nothing if the program ends.
-fn go(debugger: &mut Debugger, motion: Motion) -> Option<Reason> {
+fn go(debugger: &mut Debugger, motion: Motion) -> Option<StopReason> {
     debugger.start(motion);
     loop {
         match debugger.proceed() {
@@ -111,7 +111,7 @@ fn state(debugger: &mut Debugger) -> String {
         text += &format!("{} {:?} {:?}\n", frame.name, frame.spot.range, frame.permissions);
         let scopes = debugger.scopes(index).unwrap().into_iter();
         for (_, reference) in scopes.filter(|&(kind, _)| index == 0 || kind == ScopeKind::Locals) {
-            let variables = debugger.variables(reference, Parts { named: true, members: 0..0 }).unwrap();
+            let variables = debugger.variables(reference, WantedParts { named: true, members: 0..0 }).unwrap();
             text.extend(variables.iter().map(|variable| format!("  {} = {}\n", variable.name, variable.value)));
         }
     }
@@ -128,9 +128,9 @@ const MEDDLING: &[&str] = &[
 /// Steps as far as it may, searches its way back to the start and runs on to the end. Gives the number of steps.
 fn retrace(text: &str, most: usize) -> usize {
     // A program that has ended cannot go back, so a first run finds the last step.
-    let (mut plain, plain_world) = debug(text, Limits::NO_HISTORY);
+    let (mut plain, plain_world) = debug(text, TimelineLimits::NO_HISTORY);
     let (mut seen, mut reason) = (Vec::new(), go(&mut plain, Motion::Enter));
-    while seen.len() < most && !matches!(reason, None | Some(Reason::Error(_))) {
+    while seen.len() < most && !matches!(reason, None | Some(StopReason::Error(_))) {
         seen.push(state(&mut plain));
         reason = go(&mut plain, Motion::In);
     }
@@ -195,7 +195,7 @@ fn history_stays_within_its_limit_and_what_is_left_is_right() {
         (define (loop i) (vector-set! kept (modulo i 500) (read-line)) (loop (+ i 1)))
         (loop 0)";
     with_stack(|| {
-        let limits = Limits { bytes: 400_000, min_spacing: 100 };
+        let limits = TimelineLimits { bytes: 400_000, min_spacing: 100 };
         let (mut debugger, mut seen) = (debug(text, limits).0, std::collections::HashMap::new());
         go(&mut debugger, Motion::Enter);
         for _ in 0..8_000 {
@@ -206,7 +206,7 @@ fn history_stays_within_its_limit_and_what_is_left_is_right() {
             }
         }
         let last = debugger.timeline.time;
-        assert!(matches!(go(&mut debugger, Motion::Reverse), Some(Reason::Start)));
+        assert!(matches!(go(&mut debugger, Motion::Reverse), Some(StopReason::Start)));
         let (first, mut compared) = (debugger.timeline.time, 0);
         assert!(last / 4 < first && first < last, "{first} of {last}");
         while debugger.timeline.time < last {

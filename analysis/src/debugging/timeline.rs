@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::journal::{Journal, Mode};
+use super::journal::{Journal, JournalMode};
 use crate::execution::{Running, Saved};
 use crate::runtime::System;
 use crate::runtime::driver::Driver;
@@ -18,12 +18,12 @@ const MIN_SPACING: u64 = 50_000;
 const BYTES_PER_STEP: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
+pub(super) struct TimelineLimits {
     pub(super) bytes: usize,
     pub(super) min_spacing: u64,
 }
 
-impl Limits {
+impl TimelineLimits {
     pub(super) const USUAL: Self = Self { bytes: MAX_HISTORY_BYTES, min_spacing: MIN_SPACING };
     pub(super) const NO_HISTORY: Self = Self { bytes: 0, min_spacing: u64::MAX };
 
@@ -37,7 +37,7 @@ impl Limits {
 }
 
 #[derive(Clone)]
-struct Checkpoint {
+struct SavedMoment {
     time: u64,
     saved: Saved,
     /// The journal's.
@@ -52,14 +52,14 @@ pub(super) struct Timeline {
     pub(super) journal: Journal,
     /// How many steps the machine has taken.
     pub(super) time: u64,
-    limits: Limits,
+    limits: TimelineLimits,
     /// In order of time.
-    checkpoints: Vec<Checkpoint>,
+    checkpoints: Vec<SavedMoment>,
     spacing: u64,
     /// When the store was last measured for a checkpoint.
     measured_at: u64,
     /// The furthest that the run has come, while it is at an earlier time. Only this has its files open.
-    present: Option<Checkpoint>,
+    present: Option<SavedMoment>,
 }
 
 impl Timeline {
@@ -68,7 +68,7 @@ impl Timeline {
         file: FileId,
         system: Box<dyn System>,
         interrupt: Arc<AtomicBool>,
-        limits: Limits,
+        limits: TimelineLimits,
     ) -> Result<Self, Ending<Spot>> {
         let journal = Journal::new(limits.of_journal());
         let running = Running::start(snapshot, file, journal.around(system), interrupt)?;
@@ -113,7 +113,7 @@ impl Timeline {
         let time = self.time;
         if let Some(present) = self.present.take_if(|present| present.time == time) {
             self.restore(present);
-            self.journal.set_mode(Mode::Recording);
+            self.journal.set_mode(JournalMode::Recording);
         } else if let Some(change) = self.checkpoints.iter().find(|it| it.time == time && it.is_change) {
             self.restore(change.clone());
         } else if time >= self.next_due() {
@@ -125,13 +125,13 @@ impl Timeline {
     pub(super) fn approach(&mut self, time: u64) -> bool {
         if let Some(present) = self.present.take_if(|present| present.time <= time) {
             self.restore(present);
-            self.journal.set_mode(Mode::Recording);
+            self.journal.set_mode(JournalMode::Recording);
         }
         let nearest = self.checkpoints.iter().rfind(|checkpoint| checkpoint.time <= time);
         if let Some(nearest) = nearest.filter(|nearest| !(nearest.time..=time).contains(&self.time)).cloned() {
             let left = self.restore(nearest);
             self.present.get_or_insert(left);
-            self.journal.set_mode(Mode::Replaying);
+            self.journal.set_mode(JournalMode::Replaying);
         }
         self.time <= time
     }
@@ -145,10 +145,10 @@ impl Timeline {
     }
 
     /// Gives what it replaces.
-    fn restore(&mut self, Checkpoint { time, saved, position, .. }: Checkpoint) -> Checkpoint {
+    fn restore(&mut self, SavedMoment { time, saved, position, .. }: SavedMoment) -> SavedMoment {
         let (saved, left) = (self.running.exchange(saved), self.journal.position());
         self.journal.seek(position);
-        Checkpoint { time: std::mem::replace(&mut self.time, time), saved, position: left, bytes: 0, is_change: false }
+        SavedMoment { time: std::mem::replace(&mut self.time, time), saved, position: left, bytes: 0, is_change: false }
     }
 
     /// Says whether there was room.
@@ -175,7 +175,7 @@ impl Timeline {
         }
         let (saved, position) = (self.running.save(), self.journal.position());
         let index = self.checkpoints.partition_point(|checkpoint| checkpoint.time < time);
-        self.checkpoints.insert(index, Checkpoint { time, saved, position, bytes, is_change });
+        self.checkpoints.insert(index, SavedMoment { time, saved, position, bytes, is_change });
         true
     }
 

@@ -8,7 +8,7 @@ use super::stack::permission_names;
 use super::watcher::returning_to;
 use crate::core::{RecordTypeId, VarId};
 use crate::runtime::Runtime;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The most bytes of a value's text in a list of variables.
 const MAX_SHOWN_BYTES: usize = 400;
@@ -25,7 +25,7 @@ pub enum ScopeKind {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub struct Variable {
+pub struct ShownVariable {
     pub name: String,
     pub value: String,
     /// For [`Debugger::variables`], or 0 if it has no parts. It lasts until the run moves.
@@ -35,18 +35,18 @@ pub struct Variable {
 }
 
 /// Which parts of a value to give.
-pub struct Parts {
+pub struct WantedParts {
     pub named: bool,
     pub members: Range<usize>,
 }
 
 #[derive(Clone, Copy)]
-enum Reference {
+enum Expandable {
     Scope {
         kind: ScopeKind,
         frame: usize,
     },
-    /// One of [`Shown::values`], without its first members.
+    /// One of [`HandedOut::values`], without its first members.
     Value {
         index: usize,
         skipped: usize,
@@ -55,35 +55,39 @@ enum Reference {
 
 /// What has been handed out at this stop.
 #[derive(Clone, Default)]
-pub(super) struct Shown {
-    references: Vec<Reference>,
+pub(super) struct HandedOut {
+    references: Vec<Expandable>,
     /// An evaluation keeps them up to date.
-    pub(super) values: Vec<Value>,
+    pub(super) values: Vec<ConcreteValue>,
 }
 
-impl Shown {
-    fn refer(&mut self, reference: Reference) -> u32 {
+impl HandedOut {
+    fn refer(&mut self, reference: Expandable) -> u32 {
         self.references.push(reference);
         self.references.len() as u32
     }
 }
 
-fn member_count(runtime: &Runtime, value: Value) -> usize {
+fn member_count(runtime: &Runtime, value: ConcreteValue) -> usize {
     match value {
-        Value::Pair(_) => runtime.spine(value).count(),
-        Value::Vector(address) | Value::Values(address) => runtime.heap.block(address).len(),
-        Value::Bytevector(_) => runtime.bytes(value).map_or(0, <[u8]>::len),
-        Value::Table(_) => runtime.table(value).map_or(0, |table| table.len()),
+        ConcreteValue::Pair(_) => runtime.spine(value).count(),
+        ConcreteValue::Vector(address) | ConcreteValue::Values(address) => runtime.heap.block(address).len(),
+        ConcreteValue::Bytevector(_) => runtime.bytes(value).map_or(0, <[u8]>::len),
+        ConcreteValue::Table(_) => runtime.table(value).map_or(0, |table| table.len()),
         _ => 0,
     }
 }
 
 /// The range is within the count.
-fn members(runtime: &Runtime, value: Value, range: Range<usize>) -> Vec<(String, Value)> {
-    let values: Vec<Value> = match value {
-        Value::Pair(_) => runtime.spine(value).skip(range.start).take(range.len()).map(|(car, _)| car).collect(),
-        Value::Vector(address) | Value::Values(address) => runtime.heap.block(address)[range.clone()].to_vec(),
-        Value::Table(_) => {
+fn members(runtime: &Runtime, value: ConcreteValue, range: Range<usize>) -> Vec<(String, ConcreteValue)> {
+    let values: Vec<ConcreteValue> = match value {
+        ConcreteValue::Pair(_) => {
+            runtime.spine(value).skip(range.start).take(range.len()).map(|(car, _)| car).collect()
+        }
+        ConcreteValue::Vector(address) | ConcreteValue::Values(address) => {
+            runtime.heap.block(address)[range.clone()].to_vec()
+        }
+        ConcreteValue::Table(_) => {
             let entries = runtime.table(value).map(|table| table.entries()).unwrap_or_default();
             let entries = entries[range].iter().filter_map(|&entry| runtime.parts(entry));
             return entries.map(|(key, value)| (runtime.brief(key), value)).collect();
@@ -92,7 +96,7 @@ fn members(runtime: &Runtime, value: Value, range: Range<usize>) -> Vec<(String,
             .bytes(value)
             .map_or(&[][..], |bytes| &bytes[range.clone()])
             .iter()
-            .map(|&it| Value::Integer(it.into()))
+            .map(|&it| ConcreteValue::Integer(it.into()))
             .collect(),
     };
     range.map(|index| index.to_string()).zip(values).collect()
@@ -110,24 +114,28 @@ impl Debugger {
             has_permissions.then_some(ScopeKind::Permissions),
             Some(ScopeKind::Globals),
         ];
-        Ok(kinds.into_iter().flatten().map(|kind| (kind, self.shown.refer(Reference::Scope { kind, frame }))).collect())
+        Ok(kinds
+            .into_iter()
+            .flatten()
+            .map(|kind| (kind, self.shown.refer(Expandable::Scope { kind, frame })))
+            .collect())
     }
 
-    pub fn variables(&mut self, reference: u32, parts: Parts) -> Result<Vec<Variable>, String> {
+    pub fn variables(&mut self, reference: u32, parts: WantedParts) -> Result<Vec<ShownVariable>, String> {
         let reference = (reference as usize).checked_sub(1).and_then(|index| self.shown.references.get(index));
         match *reference.ok_or("there is no such variable")? {
-            Reference::Scope { .. } if !parts.named => Ok(Vec::new()),
-            Reference::Scope { kind, frame } => self.scope(kind, frame),
-            Reference::Value { index, skipped } => Ok(self.parts(index, skipped, parts)),
+            Expandable::Scope { .. } if !parts.named => Ok(Vec::new()),
+            Expandable::Scope { kind, frame } => self.scope(kind, frame),
+            Expandable::Value { index, skipped } => Ok(self.parts(index, skipped, parts)),
         }
     }
 
-    fn returned(&mut self) -> Option<Value> {
+    fn returned(&mut self) -> Option<ConcreteValue> {
         let steps = &self.steps;
         self.timeline.running.drive(|driver| returning_to(driver, steps).and(driver.state.operands.last().copied()))
     }
 
-    fn scope(&mut self, kind: ScopeKind, frame: usize) -> Result<Vec<Variable>, String> {
+    fn scope(&mut self, kind: ScopeKind, frame: usize) -> Result<Vec<ShownVariable>, String> {
         let frame = self.frame(frame)?;
         let values = match kind {
             ScopeKind::Locals => {
@@ -136,7 +144,7 @@ impl Debugger {
             }
             ScopeKind::Returned => Vec::from_iter(self.returned().map(|value| ("value".to_owned(), value))),
             ScopeKind::Permissions => {
-                let enabled = |name| Variable { name, value: "enabled".to_owned(), reference: 0, members: 0 };
+                let enabled = |name| ShownVariable { name, value: "enabled".to_owned(), reference: 0, members: 0 };
                 return Ok(permission_names(self.timeline.running.rules(), frame.marks)
                     .into_iter()
                     .map(enabled)
@@ -147,7 +155,7 @@ impl Debugger {
                 let globals = self.globals.defined_at(&self.timeline.running, spot.as_ref());
                 let values = self.timeline.running.drive(|driver| {
                     let values = globals.into_iter().map(|variable| (variable, driver.machine.global(variable)));
-                    values.filter(|&(_, value)| value != Value::Undefined).collect()
+                    values.filter(|&(_, value)| value != ConcreteValue::Undefined).collect()
                 });
                 self.named(values)
             }
@@ -155,35 +163,42 @@ impl Debugger {
         Ok(values.into_iter().map(|(name, value)| self.show(name, value, MAX_SHOWN_BYTES)).collect())
     }
 
-    fn named(&self, values: Vec<(VarId, Value)>) -> Vec<(String, Value)> {
+    fn named(&self, values: Vec<(VarId, ConcreteValue)>) -> Vec<(String, ConcreteValue)> {
         let variables = &self.timeline.running.rules().program.variables;
         values.into_iter().map(|(variable, value)| (variables[variable].name.to_string(), value)).collect()
     }
 
     /// The parts that have a name and no number.
-    fn fields(&mut self, value: Value) -> Vec<(String, Value)> {
-        if let Value::Closure(_, env) = value {
+    fn fields(&mut self, value: ConcreteValue) -> Vec<(String, ConcreteValue)> {
+        if let ConcreteValue::Closure(_, env) = value {
             let captured = locals(&mut self.timeline.running, env);
             return self.named(captured);
         }
         self.timeline.running.drive(|driver| {
             let (runtime, program) = (&driver.machine.runtime, driver.rules.program);
-            let (names, values): (Vec<&str>, Vec<Value>) = match value {
-                Value::Record(address) => {
+            let (names, values): (Vec<&str>, Vec<ConcreteValue>) = match value {
+                ConcreteValue::Record(address) => {
                     let fields = &program.record_types[RecordTypeId(runtime.heap.tag(address))].fields;
                     (fields.iter().map(|name| name.as_str()).collect(), runtime.heap.block(address).to_vec())
                 }
-                Value::Condition(address) => (vec!["message", "irritants"], runtime.heap.block(address).to_vec()),
+                ConcreteValue::Condition(address) => {
+                    (vec!["message", "irritants"], runtime.heap.block(address).to_vec())
+                }
                 _ => {
                     let tail = runtime.spine(value).last().map(|(_, cdr)| cdr);
-                    (vec!["cdr"], Vec::from_iter(tail.filter(|&tail| tail != Value::Null)))
+                    (vec!["cdr"], Vec::from_iter(tail.filter(|&tail| tail != ConcreteValue::Null)))
                 }
             };
             names.into_iter().map(str::to_owned).zip(values).collect()
         })
     }
 
-    fn parts(&mut self, index: usize, skipped: usize, Parts { named, members: wanted }: Parts) -> Vec<Variable> {
+    fn parts(
+        &mut self,
+        index: usize,
+        skipped: usize,
+        WantedParts { named, members: wanted }: WantedParts,
+    ) -> Vec<ShownVariable> {
         let value = self.shown.values[index];
         let (mut values, rest) = self.timeline.running.drive(|driver| {
             let count = member_count(&driver.machine.runtime, value);
@@ -196,14 +211,14 @@ impl Debugger {
         }
         let mut shown: Vec<_> = values.into_iter().map(|(name, part)| self.show(name, part, MAX_SHOWN_BYTES)).collect();
         shown.extend(rest.map(|(skipped, members)| {
-            let reference = self.shown.refer(Reference::Value { index, skipped });
-            Variable { name: "…".to_owned(), value: format!("{members} more"), reference, members }
+            let reference = self.shown.refer(Expandable::Value { index, skipped });
+            ShownVariable { name: "…".to_owned(), value: format!("{members} more"), reference, members }
         }));
         shown
     }
 
     /// With at most `limit` bytes of its text.
-    pub(super) fn show(&mut self, name: String, value: Value, limit: usize) -> Variable {
+    pub(super) fn show(&mut self, name: String, value: ConcreteValue, limit: usize) -> ShownVariable {
         let (value, text, members) = self.timeline.running.drive(|driver| {
             let (runtime, value) = (&driver.machine.runtime, driver.machine.runtime.settled(value));
             (value, runtime.written_up_to(value, limit), member_count(runtime, value))
@@ -211,8 +226,8 @@ impl Debugger {
         let mut reference = 0;
         if members > 0 || !self.fields(value).is_empty() {
             self.shown.values.push(value);
-            reference = self.shown.refer(Reference::Value { index: self.shown.values.len() - 1, skipped: 0 });
+            reference = self.shown.refer(Expandable::Value { index: self.shown.values.len() - 1, skipped: 0 });
         }
-        Variable { name, value: text, reference, members }
+        ShownVariable { name, value: text, reference, members }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use super::steps::{Steps, Traits, unwrapped};
+use super::steps::{StepTraits, Traits, unwrapped};
 use super::timeline::Timeline;
 use crate::builtins::Calls;
 use crate::core::{Expr, ExprId, Id, Permissions, Primitive};
@@ -11,10 +11,10 @@ use crate::runtime::concrete::is_foreign;
 use crate::runtime::driver::{Driver, Next, Observer, Stopped};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The call that the machine is about to give a value to, if that is in the program's own code.
-pub(super) fn returning_to(Driver { machine, state, .. }: &Driver, steps: &Steps) -> Option<ExprId> {
+pub(super) fn returning_to(Driver { machine, state, .. }: &Driver, steps: &StepTraits) -> Option<ExprId> {
     match (state.control, machine.frames(state.kont).next()?) {
         (Control::Return, Resume::After(site)) if steps.has(site, Traits::WRITTEN) => Some(site),
         _ => None,
@@ -28,7 +28,7 @@ pub(super) fn denied(Driver { rules, state, .. }: &Driver) -> Option<Permissions
     Some(needed & !rules.layout.marks_at(expr, state.marks)).filter(|&lacking| lacking != 0)
 }
 
-fn is_step(driver: &Driver, steps: &Steps) -> bool {
+fn is_step(driver: &Driver, steps: &StepTraits) -> bool {
     match driver.state.control {
         Control::Eval(expr) => steps.has(expr, Traits::STEP),
         Control::Return => returning_to(driver, steps).is_some(),
@@ -36,10 +36,12 @@ fn is_step(driver: &Driver, steps: &Steps) -> bool {
     }
 }
 
-fn leaves_program(driver: &Driver, operator: Value) -> bool {
+fn leaves_program(driver: &Driver, operator: ConcreteValue) -> bool {
     match operator {
-        Value::Closure(lambda, _) => driver.rules.program.lambdas[lambda].in_prelude,
-        Value::Primitive(Primitive::Builtin(id)) => id.get().effect.takes_steps() || id.get().calls != Calls::NOTHING,
+        ConcreteValue::Closure(lambda, _) => driver.rules.program.lambdas[lambda].in_prelude,
+        ConcreteValue::Primitive(Primitive::Builtin(id)) => {
+            id.get().effect.takes_steps() || id.get().calls != Calls::NOTHING
+        }
         _ => false,
     }
 }
@@ -71,7 +73,7 @@ impl Stride {
         Self { above: Some(above), from: Some(site), passes_parts: is_whole }
     }
 
-    pub(super) fn out(driver: &Driver, steps: &Steps, site: ExprId, above: usize) -> Self {
+    pub(super) fn out(driver: &Driver, steps: &StepTraits, site: ExprId, above: usize) -> Self {
         let (layout, mut frames) = (driver.rules.layout, driver.machine.frames(driver.state.kont).skip(above));
         // A procedure that `map` has called returns to the program only through it.
         let between = frames.position(|frame| matches!(frame, Resume::After(site) if steps.has(site, Traits::WRITTEN)));
@@ -119,7 +121,7 @@ impl Stride {
 
 /// What to stop for.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Wanted {
+pub(super) struct StopConditions {
     pub(super) stride: Option<Stride>,
     pub(super) breakpoints: bool,
     pub(super) denials: bool,
@@ -142,8 +144,8 @@ pub(super) enum Sight {
 }
 
 pub(super) struct Watcher<'w> {
-    steps: &'w Steps,
-    wanted: &'w mut Wanted,
+    steps: &'w StepTraits,
+    wanted: &'w mut StopConditions,
     pub(super) time: u64,
     until: u64,
     is_replay: bool,
@@ -155,7 +157,13 @@ pub(super) struct Watcher<'w> {
 }
 
 impl<'w> Watcher<'w> {
-    pub(super) fn new(steps: &'w Steps, wanted: &'w mut Wanted, timeline: &Timeline, unseen: u64, until: u64) -> Self {
+    pub(super) fn new(
+        steps: &'w StepTraits,
+        wanted: &'w mut StopConditions,
+        timeline: &Timeline,
+        unseen: u64,
+        until: u64,
+    ) -> Self {
         let (time, is_replay) = (timeline.time, !timeline.is_present());
         Self { steps, wanted, time, until, is_replay, unseen, sight: None, before: (Address::EMPTY, false) }
     }
@@ -182,7 +190,7 @@ impl<'w> Watcher<'w> {
                 operator if wanted.prelude_calls => {
                     self.steps.has(call.site, Traits::PLACED) && leaves_program(driver, operator)
                 }
-                Value::Primitive(Primitive::Builtin(id)) => wanted.foreign_calls && is_foreign(id),
+                ConcreteValue::Primitive(Primitive::Builtin(id)) => wanted.foreign_calls && is_foreign(id),
                 _ => false,
             },
             _ => false,

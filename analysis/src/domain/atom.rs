@@ -35,11 +35,11 @@ pub(crate) struct Object {
     /// Which of the containers that one call makes.
     pub(crate) index: u16,
     pub(crate) context: Context,
-    pub(crate) shape: Shape,
+    pub(crate) shape: ObjectShape,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Shape {
+pub(crate) struct ObjectShape {
     pub(crate) kind: Kinds,
     pub(crate) fields: u32,
     pub(crate) record: Option<RecordTypeId>,
@@ -47,7 +47,7 @@ pub(crate) struct Shape {
     pub(crate) is_summary: bool,
 }
 
-impl Shape {
+impl ObjectShape {
     pub(crate) const PAIR: Self = Self::exact(Kinds::PAIR, 2);
     pub(crate) const PAIRS: Self = Self { is_summary: true, ..Self::PAIR };
     pub(crate) const ITEMS: Self = Self { is_summary: true, ..Self::exact(Kinds::VECTOR, 1) };

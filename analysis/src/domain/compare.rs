@@ -6,7 +6,7 @@ use super::{Atom, Kinds, SetId, Universe, Value};
 use crate::builtins::Arithmetic;
 use crate::core::ConstantId;
 
-type Checked = fn(i64, i64) -> Option<i64>;
+type CheckedOperation = fn(i64, i64) -> Option<i64>;
 
 /// Folding stops at this magnitude.
 const MAX_FOLDED: i64 = 1 << 31;
@@ -114,7 +114,7 @@ impl Universe {
             },
             _ => None,
         };
-        let (start, rest, combine): (i64, &[Value], Checked) = match (operation, arguments) {
+        let (start, rest, combine): (i64, &[Value], CheckedOperation) = match (operation, arguments) {
             (Arithmetic::Add, _) => (0, arguments, i64::checked_add),
             (Arithmetic::Multiply, _) => (1, arguments, i64::checked_mul),
             (Arithmetic::Subtract, [_]) => (0, arguments, i64::checked_sub),

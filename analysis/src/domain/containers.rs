@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{AtomId, Kinds, SetId, Shape, Universe, Value};
+use super::{AtomId, Kinds, ObjectShape, SetId, Universe, Value};
 use crate::core::{Primitive, Program};
 use crate::domain::Atom;
 
@@ -30,13 +30,13 @@ impl Spread {
 }
 
 /// A store, seen from the call being analysed.
-pub(crate) trait Heap {
+pub(crate) trait AbstractHeap {
     /// Whether arithmetic on constants makes new constants. With per-state stores that would unroll loops.
     const FOLDS: bool;
 
     fn universe(&mut self) -> &mut Universe;
     /// The `index`th container that this call makes. Its fields are then given by `initialise`.
-    fn allocate(&mut self, index: u16, shape: Shape) -> AtomId;
+    fn allocate(&mut self, index: u16, shape: ObjectShape) -> AtomId;
     fn initialise(&mut self, object: AtomId, field: u32, value: Value);
     fn read(&mut self, object: AtomId, field: u32) -> Value;
     /// With `is_certain`, the write goes to this field and no other.
@@ -49,7 +49,7 @@ pub(crate) trait Heap {
         false
     }
 
-    fn make(&mut self, index: u16, shape: Shape, fields: &[Value]) -> Value {
+    fn make(&mut self, index: u16, shape: ObjectShape, fields: &[Value]) -> Value {
         let object = self.allocate(index, shape);
         for (field, &value) in fields.iter().enumerate() {
             self.initialise(object, field as u32, value);
@@ -150,7 +150,7 @@ pub(crate) trait Heap {
     fn count(&mut self, mut rest: Value) -> Value {
         let (mut found, any) = (Value::NONE, Value::any(Kinds::INTEGER));
         let vectors = self.universe().only(rest, Kinds::VECTOR).objects;
-        let shapes: SmallVec<[Shape; 4]> =
+        let shapes: SmallVec<[ObjectShape; 4]> =
             self.universe().copy_members(vectors).into_iter().map(|id| self.universe().object(id).shape).collect();
         let mut lengths: SmallVec<[u32; 8]> = shapes.iter().map(|shape| shape.fields).collect();
         if shapes.iter().any(|shape| shape.is_summary) || rest.any.contains(Kinds::VECTOR) {
@@ -243,15 +243,15 @@ pub(crate) trait Heap {
     fn filled(&mut self, index: u16, length: Value, fill: Value) -> Value {
         match self.universe().integers(length).as_deref() {
             Some(&[length]) if (0..=MAX_FILLED_ITEMS).contains(&length) => {
-                self.make(index, Shape::exact(Kinds::VECTOR, length as u32), &vec![fill; length as usize])
+                self.make(index, ObjectShape::exact(Kinds::VECTOR, length as u32), &vec![fill; length as usize])
             }
-            _ => self.make(index, Shape::ITEMS, &[fill]),
+            _ => self.make(index, ObjectShape::ITEMS, &[fill]),
         }
     }
 
     /// What a failing builtin raises: a message, and irritants that we know nothing about.
     fn failure(&mut self, index: u16) -> Value {
-        let shape = Shape { is_summary: true, ..Shape::exact(Kinds::CONDITION, 2) };
+        let shape = ObjectShape { is_summary: true, ..ObjectShape::exact(Kinds::CONDITION, 2) };
         self.make(index, shape, &[Value::any(Kinds::STRING), Value::any(Kinds::LIST)])
     }
 
@@ -260,7 +260,7 @@ pub(crate) trait Heap {
         if elements.is_none() || tail.is_none() {
             return Value::NONE;
         }
-        let object = self.allocate(index, Shape::PAIRS);
+        let object = self.allocate(index, ObjectShape::PAIRS);
         let pairs = self.universe().only_atom(object);
         let rest = self.universe().join(pairs, tail);
         self.initialise(object, 0, elements);
@@ -280,7 +280,7 @@ pub(crate) trait Heap {
             list = self.chain(exact as u16, elements, list);
         }
         for (index, &item) in items[..exact].iter().enumerate().rev() {
-            list = self.make(index as u16, Shape::PAIR, &[item, list]);
+            list = self.make(index as u16, ObjectShape::PAIR, &[item, list]);
         }
         list
     }
@@ -289,9 +289,9 @@ pub(crate) trait Heap {
     fn row(&mut self, kind: Kinds, items: &[Value], is_open: bool) -> Value {
         if is_open || items.len() > MAX_EXACT_ITEMS {
             let all = self.universe().join_all(items.iter().copied());
-            self.make(0, Shape { kind, ..Shape::ITEMS }, &[all])
+            self.make(0, ObjectShape { kind, ..ObjectShape::ITEMS }, &[all])
         } else {
-            self.make(0, Shape::exact(kind, items.len() as u32), items)
+            self.make(0, ObjectShape::exact(kind, items.len() as u32), items)
         }
     }
 
@@ -353,7 +353,7 @@ pub(crate) trait Heap {
     }
 }
 
-pub(crate) fn read_each(heap: &mut (impl Heap + ?Sized), objects: SetId, field: u32) -> Value {
+pub(crate) fn read_each(heap: &mut (impl AbstractHeap + ?Sized), objects: SetId, field: u32) -> Value {
     let mut found = Value::NONE;
     for index in 0..heap.universe().members(objects).len() {
         let object = heap.universe().members(objects)[index];

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::{Atom, Heap, Kinds, SetId, Shape, Universe, Value};
-use crate::builtins::{Builtin, Effect, Flow, Habits, Part};
+use super::{AbstractHeap, Atom, Kinds, ObjectShape, SetId, Universe, Value};
+use crate::builtins::{Builtin, ContainerPart, Effect, Habits, ValueSource};
 use crate::core::{Primitive, Program, RecordOperation, RecordProcedureId, RecordTypeId};
 use crate::implementations::habits_of;
 
@@ -39,7 +39,7 @@ pub(crate) fn admitted(
 }
 
 /// The result of a primitive that takes no steps, called with a number of arguments that it accepts.
-pub(crate) fn call_primitive<H: Heap>(
+pub(crate) fn call_primitive<H: AbstractHeap>(
     heap: &mut H,
     program: &Program,
     primitive: Primitive,
@@ -51,11 +51,12 @@ pub(crate) fn call_primitive<H: Heap>(
         Primitive::Record(procedure) => return call_record_procedure(heap, program, procedure, arguments),
     };
     let Some(arguments) = admitted(heap.universe(), builtin, arguments) else { return Value::NONE };
-    let mut call = Call { heap, arguments: &arguments, is_open, habits: habits_of(program.scheme), allocated: 0 };
+    let mut call =
+        BuiltinCall { heap, arguments: &arguments, is_open, habits: habits_of(program.scheme), allocated: 0 };
     call.perform(builtin.effect)
 }
 
-struct Call<'a, H> {
+struct BuiltinCall<'a, H> {
     heap: &'a mut H,
     arguments: &'a [Value],
     is_open: bool,
@@ -64,7 +65,7 @@ struct Call<'a, H> {
     allocated: u16,
 }
 
-impl<H: Heap> Call<'_, H> {
+impl<H: AbstractHeap> BuiltinCall<'_, H> {
     fn perform(&mut self, effect: Effect) -> Value {
         let arguments = self.arguments;
         let universe = self.heap.universe();
@@ -72,14 +73,14 @@ impl<H: Heap> Call<'_, H> {
             Effect::Returns(flow) => self.values_of(&flow),
             Effect::Stores { into, part, value } => {
                 // `vector-fill!` and the table procedures may leave the old value in place.
-                let is_plain = matches!((into, value), (Flow::Argument(_), Flow::Argument(_)));
+                let is_plain = matches!((into, value), (ValueSource::Argument(_), ValueSource::Argument(_)));
                 let (into, value) = (self.values_of(&into), self.values_of(&value));
                 match part {
-                    Part::Field(kind, field) => {
+                    ContainerPart::Field(kind, field) => {
                         let is_certain = is_plain && kind != Kinds::TABLE;
                         self.heap.write_field(into, kind, field, value, is_certain);
                     }
-                    Part::Items => self.heap.write_items(into, None, value),
+                    ContainerPart::Items => self.heap.write_items(into, None, value),
                 }
                 Value::UNSPECIFIED
             }
@@ -127,92 +128,93 @@ impl<H: Heap> Call<'_, H> {
         self.heap.universe().join_all(self.arguments.get(range).unwrap_or_default().iter().copied())
     }
 
-    fn values_of(&mut self, flow: &Flow) -> Value {
+    fn values_of(&mut self, flow: &ValueSource) -> Value {
         let count = self.arguments.len();
         match *flow {
-            Flow::Any(kinds) => Value::any(kinds),
-            Flow::Argument(index) => self.arguments.get(index).copied().unwrap_or(Value::NONE),
-            Flow::ArgumentOr(index, default) => match self.arguments.get(index) {
+            ValueSource::Any(kinds) => Value::any(kinds),
+            ValueSource::Argument(index) => self.arguments.get(index).copied().unwrap_or(Value::NONE),
+            ValueSource::ArgumentOr(index, default) => match self.arguments.get(index) {
                 Some(&argument) => argument,
                 None => self.values_of(default),
             },
-            Flow::From(index) => self.join_arguments(index..count),
-            Flow::Leading => self.join_arguments(0..if self.is_open { count } else { count.saturating_sub(1) }),
-            Flow::Last => self.arguments.last().copied().unwrap_or(Value::NULL),
-            Flow::Part(part, of) => {
+            ValueSource::From(index) => self.join_arguments(index..count),
+            ValueSource::Leading => self.join_arguments(0..if self.is_open { count } else { count.saturating_sub(1) }),
+            ValueSource::Last => self.arguments.last().copied().unwrap_or(Value::NULL),
+            ValueSource::Part(part, of) => {
                 let of = self.values_of(of);
                 match part {
-                    Part::Field(kind, field) => self.heap.field(of, kind, field),
-                    Part::Items => self.heap.items(of, None),
+                    ContainerPart::Field(kind, field) => self.heap.field(of, kind, field),
+                    ContainerPart::Items => self.heap.items(of, None),
                 }
             }
-            Flow::Elements(of) => {
+            ValueSource::Elements(of) => {
                 let of = self.values_of(of);
                 self.heap.elements(of)
             }
-            Flow::Dropped(of) => {
+            ValueSource::Dropped(of) => {
                 let of = self.values_of(of);
                 self.heap.dropped(of, self.arguments[1])
             }
-            Flow::Count(of) => {
+            ValueSource::Count(of) => {
                 let of = self.values_of(of);
                 self.heap.count(of)
             }
-            Flow::Tails(of) => {
+            ValueSource::Tails(of) => {
                 let of = self.values_of(of);
                 self.heap.tails(of)
             }
-            Flow::Only(kinds, of) => {
+            ValueSource::Only(kinds, of) => {
                 let of = self.values_of(of);
                 self.heap.universe().restrict(of, kinds)
             }
-            Flow::Keyed(key, of) => {
+            ValueSource::Keyed(key, of) => {
                 let of = self.values_of(of);
                 self.heap.keyed(of, self.arguments[key])
             }
-            Flow::AfterKeyword(of) => {
+            ValueSource::AfterKeyword(of) => {
                 let of = self.values_of(of);
                 self.heap.after_keyword(of, self.arguments[0])
             }
-            Flow::OfClass { names, instances } => {
+            ValueSource::OfClass { names, instances } => {
                 let (names, instances) = (self.values_of(names), self.values_of(instances));
                 self.heap.of_class(instances, names)
             }
-            Flow::Filled(fill) => {
+            ValueSource::Filled(fill) => {
                 let (index, fill) = (self.next_index(), self.values_of(fill));
                 self.heap.filled(index, self.arguments[0], fill)
             }
-            Flow::Either(flows) => flows.iter().fold(Value::NONE, |all, flow| {
+            ValueSource::Either(flows) => flows.iter().fold(Value::NONE, |all, flow| {
                 let one = self.values_of(flow);
                 self.heap.universe().join(all, one)
             }),
-            Flow::ListOf(elements) => {
+            ValueSource::ListOf(elements) => {
                 let (index, elements) = (self.next_index(), self.values_of(elements));
                 self.heap.chain(index, elements, Value::NULL).with(Kinds::NULL)
             }
-            Flow::Chain { elements, tail } => {
+            ValueSource::Chain { elements, tail } => {
                 let (index, elements, tail) = (self.next_index(), self.values_of(elements), self.values_of(tail));
                 self.heap.chain(index, elements, tail)
             }
-            Flow::VectorOf(items) => {
+            ValueSource::VectorOf(items) => {
                 let (index, items) = (self.next_index(), self.values_of(items));
-                self.heap.make(index, Shape::ITEMS, &[items])
+                self.heap.make(index, ObjectShape::ITEMS, &[items])
             }
-            Flow::Provided(flow, condition) => {
+            ValueSource::Provided(flow, condition) => {
                 let (value, condition) = (self.values_of(flow), self.values_of(condition));
                 if condition.is_none() { Value::NONE } else { value }
             }
-            Flow::With(habits, flow) => {
+            ValueSource::With(habits, flow) => {
                 let value = self.values_of(flow);
                 if self.habits.contains(habits) { value } else { Value::NONE }
             }
-            Flow::Datum => self.datum(),
+            ValueSource::Datum => self.datum(),
         }
     }
 
     fn datum(&mut self) -> Value {
         let index = self.next_index();
-        let (pair, vector) = (self.heap.allocate(index, Shape::PAIRS), self.heap.allocate(index, Shape::ITEMS));
+        let (pair, vector) =
+            (self.heap.allocate(index, ObjectShape::PAIRS), self.heap.allocate(index, ObjectShape::ITEMS));
         let datum = Value { objects: self.heap.universe().set_of([pair, vector]), ..Value::any(READABLE_ATOMS) };
         for (object, field) in [(pair, 0), (pair, 1), (vector, 0)] {
             self.heap.initialise(object, field, datum);
@@ -221,7 +223,12 @@ impl<H: Heap> Call<'_, H> {
     }
 }
 
-fn call_record_procedure(heap: &mut impl Heap, program: &Program, id: RecordProcedureId, arguments: &[Value]) -> Value {
+fn call_record_procedure(
+    heap: &mut impl AbstractHeap,
+    program: &Program,
+    id: RecordProcedureId,
+    arguments: &[Value],
+) -> Value {
     let procedure = &program.record_procedures[id];
     let record = procedure.record;
     let own = |universe: &mut Universe| universe.records(arguments[0], record);
@@ -231,7 +238,11 @@ fn call_record_procedure(heap: &mut impl Heap, program: &Program, id: RecordProc
             for (&field, &argument) in filled.iter().zip(arguments) {
                 fields[field as usize] = argument;
             }
-            heap.make(0, Shape { record: Some(record), ..Shape::exact(Kinds::RECORD, fields.len() as u32) }, &fields)
+            heap.make(
+                0,
+                ObjectShape { record: Some(record), ..ObjectShape::exact(Kinds::RECORD, fields.len() as u32) },
+                &fields,
+            )
         }
         RecordOperation::Test => {
             let own = own(heap.universe());

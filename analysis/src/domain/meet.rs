@@ -7,7 +7,7 @@ use crate::core::{ExprId, LambdaId, Primitive, RecordTypeId};
 
 /// What the two engines' atoms are compared by, since their contexts differ.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Class {
+enum AtomClass {
     Lambda(LambdaId),
     Primitive(Primitive),
     Continuation(ExprId),
@@ -19,15 +19,15 @@ enum Class {
 }
 
 impl Universe {
-    fn class(&self, id: AtomId, continuations: &[LambdaId]) -> Class {
+    fn class(&self, id: AtomId, continuations: &[LambdaId]) -> AtomClass {
         match self.atom(id) {
-            Atom::Closure(lambda, _) if continuations.contains(&lambda) => Class::SomeContinuation,
-            Atom::Closure(lambda, _) => Class::Lambda(lambda),
-            Atom::Primitive(primitive) => Class::Primitive(primitive),
-            Atom::Continuation(site, _) => Class::Continuation(site),
-            Atom::Object(object) if object.shape.kind == Kinds::THUNK => Class::Thunk(object.site),
-            Atom::Object(object) => Class::Container(object.shape.kind, object.shape.record),
-            Atom::Integer(_) | Atom::Constant(_) | Atom::Frames(_) => Class::Other,
+            Atom::Closure(lambda, _) if continuations.contains(&lambda) => AtomClass::SomeContinuation,
+            Atom::Closure(lambda, _) => AtomClass::Lambda(lambda),
+            Atom::Primitive(primitive) => AtomClass::Primitive(primitive),
+            Atom::Continuation(site, _) => AtomClass::Continuation(site),
+            Atom::Object(object) if object.shape.kind == Kinds::THUNK => AtomClass::Thunk(object.site),
+            Atom::Object(object) => AtomClass::Container(object.shape.kind, object.shape.record),
+            Atom::Integer(_) | Atom::Constant(_) | Atom::Frames(_) => AtomClass::Other,
         }
     }
 
@@ -36,12 +36,13 @@ impl Universe {
         if solved == seen || solved == SetId::EMPTY {
             return solved;
         }
-        let classes: FxHashSet<Class> = self.members(seen).iter().map(|&id| self.class(id, continuations)).collect();
+        let classes: FxHashSet<AtomClass> =
+            self.members(seen).iter().map(|&id| self.class(id, continuations)).collect();
         self.retain(solved, |universe, id| {
             let class = universe.class(id, continuations);
             any.contains(universe.kind_of(id))
                 || classes.contains(&class)
-                || matches!(class, Class::Continuation(_)) && classes.contains(&Class::SomeContinuation)
+                || matches!(class, AtomClass::Continuation(_)) && classes.contains(&AtomClass::SomeContinuation)
         })
     }
 
@@ -81,8 +82,8 @@ impl Universe {
         let mut procedures = self.copy_members(shared.procedures);
         for id in self.copy_members(seen.procedures) {
             match self.class(id, continuations) {
-                Class::Lambda(lambda) => procedures.push(self.id_of(Atom::Closure(lambda, Context::Solver(0)))),
-                Class::Primitive(_) => procedures.push(id),
+                AtomClass::Lambda(lambda) => procedures.push(self.id_of(Atom::Closure(lambda, Context::Solver(0)))),
+                AtomClass::Primitive(_) => procedures.push(id),
                 _ => {}
             }
         }

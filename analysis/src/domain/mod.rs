@@ -10,8 +10,8 @@ mod sets;
 mod universe;
 
 pub(crate) use crate::builtins::Kinds;
-pub(crate) use atom::{Atom, AtomId, Context, Object, Shape};
-pub(crate) use containers::{Heap, Spread, read_each};
+pub(crate) use atom::{Atom, AtomId, Context, Object, ObjectShape};
+pub(crate) use containers::{AbstractHeap, Spread, read_each};
 pub(crate) use effects::{admitted, call_primitive};
 pub(crate) use narrow::{assumptions, known_primitive};
 pub(crate) use sets::SetId;

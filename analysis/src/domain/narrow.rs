@@ -77,16 +77,16 @@ pub(crate) fn assumptions<'p>(
     outcome: bool,
     report: &mut dyn FnMut(ExprId, VarId, Filter<'p>),
 ) {
-    Search { program, layout, report }.test(test, outcome, 0);
+    TestSearch { program, layout, report }.test(test, outcome, 0);
 }
 
-struct Search<'p, 'a> {
+struct TestSearch<'p, 'a> {
     program: &'p Program,
     layout: &'a Layout,
     report: &'a mut dyn FnMut(ExprId, VarId, Filter<'p>),
 }
 
-impl<'p> Search<'p, '_> {
+impl<'p> TestSearch<'p, '_> {
     fn test(&mut self, test: ExprId, outcome: bool, depth: u32) {
         let program = self.program;
         match program.exprs[test] {
@@ -121,7 +121,7 @@ impl<'p> Search<'p, '_> {
             let report = &mut |expr, variable, filter: Filter| {
                 own.extend(filter.kinds(program).map(|kinds| (expr, variable, kinds)))
             };
-            Search { program, layout, report }.test(test, outcome, depth + 2);
+            TestSearch { program, layout, report }.test(test, outcome, depth + 2);
             if index == 0 {
                 common = own;
             } else {
@@ -150,7 +150,7 @@ impl<'p> Search<'p, '_> {
                     self.found(operands[index], filter);
                 }
             };
-            Search { program, layout, report }.test(clause.body, outcome, depth + 4);
+            TestSearch { program, layout, report }.test(clause.body, outcome, depth + 4);
         }
     }
 

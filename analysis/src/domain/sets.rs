@@ -15,7 +15,7 @@ impl SetId {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct SetEntry {
     start: u32,
     len: u32,
     kinds: Kinds,
@@ -25,7 +25,7 @@ struct Entry {
 pub(super) struct Sets {
     /// Every set's members, each run sorted.
     members: Vec<AtomId>,
-    entries: Table<SetId, Entry>,
+    entries: Table<SetId, SetEntry>,
     /// For each atom, the set of it alone. The index has the larger sets.
     singletons: Table<AtomId, SetId>,
     index: HashTable<(u32, SetId)>,
@@ -37,7 +37,7 @@ impl Default for Sets {
     fn default() -> Self {
         Self {
             members: Vec::new(),
-            entries: Table::filled(Entry { start: 0, len: 0, kinds: Kinds::empty() }, 1),
+            entries: Table::filled(SetEntry { start: 0, len: 0, kinds: Kinds::empty() }, 1),
             singletons: Table::default(),
             index: HashTable::new(),
             unions: FxHashMap::default(),
@@ -70,7 +70,7 @@ impl Sets {
 
     /// Atoms are added in order of id.
     pub(super) fn add_atom(&mut self, atom: AtomId, kinds: Kinds) {
-        self.singletons.push(self.entries.push(Entry { start: self.members.len() as u32, len: 1, kinds }));
+        self.singletons.push(self.entries.push(SetEntry { start: self.members.len() as u32, len: 1, kinds }));
         self.members.push(atom);
     }
 
@@ -86,7 +86,7 @@ impl Sets {
         {
             return set;
         }
-        let set = self.entries.push(Entry { start: self.members.len() as u32, len: members.len() as u32, kinds });
+        let set = self.entries.push(SetEntry { start: self.members.len() as u32, len: members.len() as u32, kinds });
         self.members.extend_from_slice(members);
         self.index.insert_unique(widen(hash), (hash, set), |&(hash, _)| widen(hash));
         set

@@ -2,9 +2,9 @@
 
 use schemeflow_syntax::Number;
 
-use super::identity::{Identity, are_equal_and_small};
+use super::identity::{IdentityRules, are_equal_and_small};
 use super::parts::{has_common_text, may_hold};
-use crate::builtins::{Arithmetic, Builtin, Changes, Effect, Flow, Habits, Kinds, Leeway, Sameness};
+use crate::builtins::{Arithmetic, Builtin, Effect, Habits, Kinds, Leeway, Mutates, Sameness, ValueSource};
 use crate::core::{
     Constant, ConstantId, Expr, ExprId, LambdaId, Layout, Program, RecordOperation, RecordProcedureId, VarId,
 };
@@ -13,7 +13,7 @@ use crate::machine::Rules;
 use crate::runtime::Runtime;
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// Stands for a number that we cannot tell, such as the time. The run goes on until it matters which.
 const SOME_NUMBER: u64 = 0x7ff8_5eed_0000_0001;
@@ -25,17 +25,17 @@ const MAX_FIXNUM: u64 = 1 << 59;
 const STRUCTURES: Kinds =
     Kinds::RECORD.union(Kinds::TABLE).union(Kinds::PROMISE).union(Kinds::CONDITION).union(Kinds::PORT);
 
-pub(super) enum Verdict {
+pub(super) enum CallVerdict {
     Exact,
     /// It depends on the call's result.
-    Doubt(Doubt),
+    Doubt(Ambiguity),
     /// The call is skipped, and has this value.
-    Gives(Value),
+    Gives(ConcreteValue),
     Open,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Doubt {
+pub(super) enum Ambiguity {
     /// An inexact result may be exact elsewhere: any, or else only a whole or complex one.
     Exactness { is_any: bool },
     /// The text may mean something else elsewhere.
@@ -43,7 +43,7 @@ pub(super) enum Doubt {
 }
 
 pub(super) struct Choices<'p> {
-    identity: Identity<'p>,
+    identity: IdentityRules<'p>,
     habits: Habits,
     handlers: Option<VarId>,
     /// A list was made that may share its tail with another.
@@ -61,24 +61,25 @@ pub(super) struct Choices<'p> {
     in_flight: Kinds,
 }
 
-pub(super) fn is_some_number(value: Value) -> bool {
-    matches!(value, Value::Real(real) if matches!(real.to_bits(), SOME_NUMBER | SOME_ZERO))
+pub(super) fn is_some_number(value: ConcreteValue) -> bool {
+    matches!(value, ConcreteValue::Real(real) if matches!(real.to_bits(), SOME_NUMBER | SOME_ZERO))
 }
 
 /// Makes each zero of unknown exactness inexact, if that makes no difference to the call.
-fn settle_zeros(builtin: &Builtin, arguments: &mut [Value]) {
-    let is_inexact_anyway = arguments.iter().any(|it| matches!(it, Value::Real(real) if !real.is_nan()));
+fn settle_zeros(builtin: &Builtin, arguments: &mut [ConcreteValue]) {
+    let is_inexact_anyway = arguments.iter().any(|it| matches!(it, ConcreteValue::Real(real) if !real.is_nan()));
     let is_sum = matches!(builtin.effect, Effect::Arithmetic(Arithmetic::Add | Arithmetic::Subtract));
     if is_sum && is_inexact_anyway || matches!(builtin.effect, Effect::Compares { .. }) {
-        let zeros = arguments.iter_mut().filter(|it| matches!(it, Value::Real(real) if real.to_bits() == SOME_ZERO));
-        zeros.for_each(|zero| *zero = Value::Real(0.0));
+        let zeros =
+            arguments.iter_mut().filter(|it| matches!(it, ConcreteValue::Real(real) if real.to_bits() == SOME_ZERO));
+        zeros.for_each(|zero| *zero = ConcreteValue::Real(0.0));
     }
 }
 
 /// Whether the call writes, and only to the console.
-pub(super) fn writes_to_console(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> bool {
-    let Changes::Output(index) = builtin.changes else { return false };
-    runtime.writes_to_console(arguments.get(index).filter(|&&port| port != Value::Boolean(true)))
+pub(super) fn writes_to_console(builtin: &Builtin, arguments: &[ConcreteValue], runtime: &Runtime) -> bool {
+    let Mutates::Output(index) = builtin.changes else { return false };
+    runtime.writes_to_console(arguments.get(index).filter(|&&port| port != ConcreteValue::Boolean(true)))
 }
 
 impl<'p> Choices<'p> {
@@ -97,7 +98,7 @@ impl<'p> Choices<'p> {
         };
         let habits = habits_of(program.scheme);
         (!program.constants.iter().any(is_exact_complex)).then(|| Self {
-            identity: Identity::new(rules, machine),
+            identity: IdentityRules::new(rules, machine),
             habits,
             handlers: program.variables.ids().find(is_handlers),
             has_shared: false,
@@ -118,7 +119,7 @@ impl<'p> Choices<'p> {
     pub(super) fn use_vague(
         &mut self,
         expr: ExprId,
-        value: Value,
+        value: ConcreteValue,
         is_own: bool,
         program: &Program,
         layout: &Layout,
@@ -133,7 +134,7 @@ impl<'p> Choices<'p> {
         };
         self.has_used_vague |= is_tested;
         self.land(is_tested || is_kept);
-        (!(matches!(value, Value::Values(_)) && (is_tested || is_kept && is_own))).then_some(())
+        (!(matches!(value, ConcreteValue::Values(_)) && (is_tested || is_kept && is_own))).then_some(())
     }
 
     #[inline]
@@ -148,21 +149,21 @@ impl<'p> Choices<'p> {
 
     /// Whether a failure may be due to a value that is unspecified here and useful elsewhere. `refused` are the values
     /// that a call did not take, and the kinds that it would have.
-    pub(super) fn may_be_spared(&self, (refused, wanted): (&[Value], Kinds), runtime: &Runtime) -> bool {
-        let is_unspecified = |part| part == Value::Unspecified;
+    pub(super) fn may_be_spared(&self, (refused, wanted): (&[ConcreteValue], Kinds), runtime: &Runtime) -> bool {
+        let is_unspecified = |part| part == ConcreteValue::Unspecified;
         !self.kept.is_empty() && self.has_used_vague
             || self.kept.intersects(wanted) && refused.iter().any(|&it| may_hold(it, runtime, is_unspecified))
     }
 
     /// Whether a clause of `case` may be chosen otherwise. Some implementations compare strings by their contents.
-    pub(super) fn is_open_case(&self, key: Value, constants: &[ConstantId], program: &Program) -> bool {
+    pub(super) fn is_open_case(&self, key: ConcreteValue, constants: &[ConstantId], program: &Program) -> bool {
         let is_string = |&id: &ConstantId| matches!(program.constant(id), Constant::String(_));
         is_some_number(key) || key.is(Kinds::STRING) && constants.iter().any(is_string)
     }
 
     /// Whether the call puts a number that we cannot tell into a rest list, where we would lose sight of it.
     #[inline]
-    pub(super) fn hides_some_number(&self, lambda: LambdaId, arguments: &[Value], program: &Program) -> bool {
+    pub(super) fn hides_some_number(&self, lambda: LambdaId, arguments: &[ConcreteValue], program: &Program) -> bool {
         self.has_some_number
             && program.lambdas[lambda].clause_for(arguments.len()).is_some_and(|clause| {
                 arguments[program.lambdas[lambda].clauses[clause].required()..].iter().copied().any(is_some_number)
@@ -171,16 +172,26 @@ impl<'p> Choices<'p> {
 
     /// What a call gives that need not be made.
     #[inline]
-    pub(super) fn skipped(&self, builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Option<Value> {
+    pub(super) fn skipped(
+        &self,
+        builtin: &Builtin,
+        arguments: &[ConcreteValue],
+        runtime: &Runtime,
+    ) -> Option<ConcreteValue> {
         let is_silent = builtin.leeway == Leeway::Prints
-            && builtin.changes == Changes::Output(1)
-            && matches!(arguments, [_] | [_, Value::Port(_)])
+            && builtin.changes == Mutates::Output(1)
+            && matches!(arguments, [_] | [_, ConcreteValue::Port(_)])
             && writes_to_console(builtin, arguments, runtime);
-        is_silent.then_some(Value::Unspecified)
+        is_silent.then_some(ConcreteValue::Unspecified)
     }
 
     #[inline]
-    pub(super) fn call(&mut self, builtin: &Builtin, arguments: &mut [Value], machine: &Concrete) -> Verdict {
+    pub(super) fn call(
+        &mut self,
+        builtin: &Builtin,
+        arguments: &mut [ConcreteValue],
+        machine: &Concrete,
+    ) -> CallVerdict {
         let runtime = &machine.runtime;
         if self.has_some_number {
             settle_zeros(builtin, arguments);
@@ -188,20 +199,20 @@ impl<'p> Choices<'p> {
         let arguments = &*arguments;
         let looks = !matches!(builtin.leeway, Leeway::Forwards(_));
         // Implementations disagree about any NaN.
-        if looks && arguments.iter().any(|it| matches!(it, Value::Real(real) if real.is_nan())) {
+        if looks && arguments.iter().any(|it| matches!(it, ConcreteValue::Real(real) if real.is_nan())) {
             return self.call_on_some_number(builtin, arguments);
         }
         if matches!(builtin.effect, Effect::Tests { .. } | Effect::Same) {
-            self.has_used_vague |= arguments.contains(&Value::Unspecified);
+            self.has_used_vague |= arguments.contains(&ConcreteValue::Unspecified);
         }
         if matches!(builtin.leeway, Leeway::Compares(_)) && !self.kept.is_empty() && !self.has_used_vague {
             self.has_used_vague = match (builtin.leeway, arguments) {
                 (Leeway::Compares(Sameness::Equal), _) => {
-                    arguments.iter().any(|&it| may_hold(it, runtime, |part| part == Value::Unspecified))
+                    arguments.iter().any(|&it| may_hold(it, runtime, |part| part == ConcreteValue::Unspecified))
                 }
                 (_, &[key, list]) if !matches!(builtin.effect, Effect::Same) => {
-                    key == Value::Unspecified
-                        || runtime.elements(list).is_ok_and(|all| all.contains(&Value::Unspecified))
+                    key == ConcreteValue::Unspecified
+                        || runtime.elements(list).is_ok_and(|all| all.contains(&ConcreteValue::Unspecified))
                 }
                 _ => false,
             };
@@ -211,24 +222,24 @@ impl<'p> Choices<'p> {
             || self.has_shared && builtin.changed_kinds().contains(Kinds::PAIR) && !builtin.effect.takes_steps()
             || self.has_wide_text && looks_at_wide_text(builtin, arguments, runtime)
         {
-            return Verdict::Open;
+            return CallVerdict::Open;
         }
-        let is_exact = |it: &Value| it.is(Kinds::INTEGER) || runtime.number_bits(*it) > 0;
+        let is_exact = |it: &ConcreteValue| it.is(Kinds::INTEGER) || runtime.number_bits(*it) > 0;
         let is_open = match (builtin.leeway, arguments) {
             (Leeway::Fixed, _) => false,
             (Leeway::Open, _) => true,
             (Leeway::Varying, _) => return self.call_on_some_number(builtin, arguments),
-            (Leeway::ExactZero, _) if arguments.contains(&Value::Integer(0)) => {
-                return Verdict::Doubt(Doubt::Exactness { is_any: true });
+            (Leeway::ExactZero, _) if arguments.contains(&ConcreteValue::Integer(0)) => {
+                return CallVerdict::Doubt(Ambiguity::Exactness { is_any: true });
             }
-            (Leeway::Exactness, [_, Value::OtherNumber(_)]) if is_exact(&arguments[1]) => {
-                return Verdict::Doubt(Doubt::Exactness { is_any: true });
+            (Leeway::Exactness, [_, ConcreteValue::OtherNumber(_)]) if is_exact(&arguments[1]) => {
+                return CallVerdict::Doubt(Ambiguity::Exactness { is_any: true });
             }
             (Leeway::Exactness, _)
                 if arguments.iter().all(is_exact)
-                    || arguments.iter().any(|it| matches!(it, Value::Integer(-1..=1))) =>
+                    || arguments.iter().any(|it| matches!(it, ConcreteValue::Integer(-1..=1))) =>
             {
-                return Verdict::Doubt(Doubt::Exactness { is_any: false });
+                return CallVerdict::Doubt(Ambiguity::Exactness { is_any: false });
             }
             (Leeway::Compares(sameness), &[a, b]) if matches!(builtin.effect, Effect::Same) => {
                 self.may_differ(sameness, a, b, machine)
@@ -244,13 +255,13 @@ impl<'p> Choices<'p> {
                 .table(table)
                 .is_ok_and(|table| table.len() > 0 && table.is_by_identity() != by_identity.is_true()),
             // Ours is decimal, whatever the radix.
-            (Leeway::Prints, [Value::Real(_), Value::Integer(_)]) => true,
+            (Leeway::Prints, [ConcreteValue::Real(_), ConcreteValue::Integer(_)]) => true,
             (Leeway::Prints, _) => {
-                let is_text = |&(place, _): &(usize, &Value)| builtin.changes != Changes::Output(place);
+                let is_text = |&(place, _): &(usize, &ConcreteValue)| builtin.changes != Mutates::Output(place);
                 !writes_to_console(builtin, arguments, runtime)
                     && !arguments.iter().enumerate().filter(is_text).all(|(_, &it)| has_common_text(it, runtime))
             }
-            (Leeway::Parses, _) => return Verdict::Doubt(Doubt::Text),
+            (Leeway::Parses, _) => return CallVerdict::Doubt(Ambiguity::Text),
             (Leeway::Sharing, _) => {
                 self.has_shared = true;
                 false
@@ -271,11 +282,11 @@ impl<'p> Choices<'p> {
                 false
             }
         };
-        if is_open { Verdict::Open } else { Verdict::Exact }
+        if is_open { CallVerdict::Open } else { CallVerdict::Exact }
     }
 
     #[inline]
-    pub(super) fn call_record(&mut self, id: RecordProcedureId, arguments: &[Value], program: &Program) {
+    pub(super) fn call_record(&mut self, id: RecordProcedureId, arguments: &[ConcreteValue], program: &Program) {
         let procedure = &program.record_procedures[id];
         match (&procedure.operation, arguments) {
             (RecordOperation::Construct(filled), _)
@@ -291,76 +302,90 @@ impl<'p> Choices<'p> {
     }
 
     /// The result that the run goes on with, if it does.
-    pub(super) fn settle(&mut self, doubt: Doubt, result: Value, runtime: &Runtime) -> Option<Value> {
-        let is_complex = |value| matches!(value, Value::OtherNumber(_)) && runtime.number_bits(value) == 0;
+    pub(super) fn settle(
+        &mut self,
+        doubt: Ambiguity,
+        result: ConcreteValue,
+        runtime: &Runtime,
+    ) -> Option<ConcreteValue> {
+        let is_complex = |value| matches!(value, ConcreteValue::OtherNumber(_)) && runtime.number_bits(value) == 0;
         match (doubt, result) {
-            (Doubt::Exactness { .. }, Value::Real(0.0)) => {
+            (Ambiguity::Exactness { .. }, ConcreteValue::Real(0.0)) => {
                 self.has_some_number = true;
-                Some(Value::Real(f64::from_bits(SOME_ZERO)))
+                Some(ConcreteValue::Real(f64::from_bits(SOME_ZERO)))
             }
-            (Doubt::Exactness { is_any }, Value::Real(real)) if is_any || (real - real.round()).abs() < 1e-9 => {
+            (Ambiguity::Exactness { is_any }, ConcreteValue::Real(real))
+                if is_any || (real - real.round()).abs() < 1e-9 =>
+            {
                 Some(self.some_number())
             }
-            (Doubt::Exactness { .. }, _) if is_complex(result) => Some(self.some_number()),
-            (Doubt::Exactness { .. }, _) | (Doubt::Text, Value::Real(_) | Value::Eof) => Some(result),
-            (Doubt::Text, _) => has_common_text(result, runtime).then_some(result),
+            (Ambiguity::Exactness { .. }, _) if is_complex(result) => Some(self.some_number()),
+            (Ambiguity::Exactness { .. }, _) | (Ambiguity::Text, ConcreteValue::Real(_) | ConcreteValue::Eof) => {
+                Some(result)
+            }
+            (Ambiguity::Text, _) => has_common_text(result, runtime).then_some(result),
         }
     }
 
     /// Arithmetic gives another such number, and a procedure may pass it on. Anything else would look at it.
-    fn call_on_some_number(&mut self, builtin: &Builtin, arguments: &[Value]) -> Verdict {
+    fn call_on_some_number(&mut self, builtin: &Builtin, arguments: &[ConcreteValue]) -> CallVerdict {
         let gives_number = builtin.leeway == Leeway::Varying
             || matches!(builtin.effect, Effect::Arithmetic(_))
-            || matches!(builtin.effect, Effect::Returns(Flow::Any(kinds)) if Kinds::NUMBER.contains(kinds) && !kinds.is_empty());
-        let is_passed_on = |(index, &argument): (usize, &Value)| {
+            || matches!(builtin.effect, Effect::Returns(ValueSource::Any(kinds)) if Kinds::NUMBER.contains(kinds) && !kinds.is_empty());
+        let is_passed_on = |(index, &argument): (usize, &ConcreteValue)| {
             !is_some_number(argument) || builtin.parameters.get(index) == Some(&Kinds::ANY)
         };
         if gives_number && arguments.iter().all(|it| it.is(Kinds::NUMBER)) && builtin.accepts(arguments.len()) {
-            Verdict::Gives(self.some_number())
+            CallVerdict::Gives(self.some_number())
         } else if builtin.effect.takes_steps()
             && builtin.leeway == Leeway::Fixed
             && arguments.iter().enumerate().all(is_passed_on)
         {
-            Verdict::Exact
+            CallVerdict::Exact
         } else {
-            Verdict::Open
+            CallVerdict::Open
         }
     }
 
-    fn may_differ(&mut self, sameness: Sameness, a: Value, b: Value, machine: &Concrete) -> bool {
+    fn may_differ(&mut self, sameness: Sameness, a: ConcreteValue, b: ConcreteValue, machine: &Concrete) -> bool {
         let runtime = &machine.runtime;
         match (sameness, a, b) {
             _ if a.kind() != b.kind() => false,
-            (_, Value::Closure(one, here), Value::Closure(other, there)) => {
+            (_, ConcreteValue::Closure(one, here), ConcreteValue::Closure(other, there)) => {
                 one == other && a != b && self.identity.may_be_one_closure(one, [here, there], machine)
             }
             (Sameness::Equal, ..) => a != b && [a, b].into_iter().all(|it| self.is_open_key(sameness, it, runtime)),
-            (_, Value::Pair(_), _) if self.has_shared => are_equal_and_small(a, b, runtime),
-            (_, Value::Pair(_) | Value::String(_) | Value::Vector(_) | Value::Bytevector(_), _) => {
-                self.identity.may_be_one_literal(a, b, runtime)
-            }
+            (_, ConcreteValue::Pair(_), _) if self.has_shared => are_equal_and_small(a, b, runtime),
+            (
+                _,
+                ConcreteValue::Pair(_)
+                | ConcreteValue::String(_)
+                | ConcreteValue::Vector(_)
+                | ConcreteValue::Bytevector(_),
+                _,
+            ) => self.identity.may_be_one_literal(a, b, runtime),
             _ => a.is(Kinds::NUMBER) && self.is_open_key(sameness, a, runtime),
         }
     }
 
     /// Whether a search for the key may find something else.
-    fn is_open_key(&self, sameness: Sameness, key: Value, runtime: &Runtime) -> bool {
+    fn is_open_key(&self, sameness: Sameness, key: ConcreteValue, runtime: &Runtime) -> bool {
         match (sameness, key) {
             (Sameness::Equal, _) => {
                 self.habits.contains(Habits::COMPARES_FIELDS) && may_hold(key, runtime, |part| part.is(STRUCTURES))
             }
-            (_, Value::String(_)) => true,
-            (_, Value::Pair(_)) => self.has_shared,
-            (Sameness::Eq, Value::Integer(integer)) => integer.unsigned_abs() >= MAX_FIXNUM,
+            (_, ConcreteValue::String(_)) => true,
+            (_, ConcreteValue::Pair(_)) => self.has_shared,
+            (Sameness::Eq, ConcreteValue::Integer(integer)) => integer.unsigned_abs() >= MAX_FIXNUM,
             (Sameness::Eq, _) => key.is(Kinds::NUMBER),
-            (Sameness::Eqv, _) => key == Value::Real(0.0),
+            (Sameness::Eqv, _) => key == ConcreteValue::Real(0.0),
         }
     }
 
-    fn unspecified_for(&mut self, kinds: Kinds) -> Verdict {
+    fn unspecified_for(&mut self, kinds: Kinds) -> CallVerdict {
         self.in_flight |= kinds - Kinds::VAGUE;
         self.unspecified |= self.in_flight;
-        Verdict::Exact
+        CallVerdict::Exact
     }
 
     fn store_unspecified(&mut self, kinds: Kinds) {
@@ -368,23 +393,23 @@ impl<'p> Choices<'p> {
         self.kept |= kinds;
     }
 
-    fn some_number(&mut self) -> Value {
+    fn some_number(&mut self) -> ConcreteValue {
         self.has_some_number = true;
-        Value::Real(f64::from_bits(SOME_NUMBER))
+        ConcreteValue::Real(f64::from_bits(SOME_NUMBER))
     }
 }
 
 /// Whether a search of the list, or of its entries, may meet a value of this kind.
-fn may_have_key_of(kind: Kinds, list: Value, runtime: &Runtime) -> bool {
-    let is_alike = |&it: &Value| it.is(kind) || runtime.parts(it).is_some_and(|(key, _)| key.is(kind));
+fn may_have_key_of(kind: Kinds, list: ConcreteValue, runtime: &Runtime) -> bool {
+    let is_alike = |&it: &ConcreteValue| it.is(kind) || runtime.parts(it).is_some_and(|(key, _)| key.is(kind));
     runtime.elements(list).map_or(true, |elements| elements.iter().any(is_alike))
 }
 
 /// Whether the builtin is given text beyond ASCII, and does more than join or write it.
-fn looks_at_wide_text(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> bool {
-    let is_wide = |&argument: &Value| match argument {
-        Value::Char(char) => !char.is_ascii(),
-        Value::String(_) => {
+fn looks_at_wide_text(builtin: &Builtin, arguments: &[ConcreteValue], runtime: &Runtime) -> bool {
+    let is_wide = |&argument: &ConcreteValue| match argument {
+        ConcreteValue::Char(char) => !char.is_ascii(),
+        ConcreteValue::String(_) => {
             runtime.chars(argument).is_ok_and(|text| text.len() > 64 || !text.iter().all(char::is_ascii))
         }
         _ => false,

@@ -5,7 +5,7 @@
 use super::parts::parts;
 use crate::builtins::{Builtin, Cost, Effect, Kinds, Leeway};
 use crate::runtime::Runtime;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The most that one call may cost. It bounds the memory that is taken between two collections.
 pub(super) const MAX_CALL: u64 = 1 << 20;
@@ -16,11 +16,11 @@ const NUMBER: u64 = 8;
 
 /// Nothing, if the call is too large for any fuel.
 #[inline]
-pub(crate) fn of_call(builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Option<u64> {
+pub(crate) fn of_call(builtin: &Builtin, arguments: &[ConcreteValue], runtime: &Runtime) -> Option<u64> {
     // A larger integer and a real are compared as fractions.
-    let is_word = |it: &Value| match *it {
-        Value::Integer(integer) => integer.unsigned_abs() < 1 << f64::MANTISSA_DIGITS,
-        _ => !matches!(it, Value::BigInteger(_) | Value::OtherNumber(_)),
+    let is_word = |it: &ConcreteValue| match *it {
+        ConcreteValue::Integer(integer) => integer.unsigned_abs() < 1 << f64::MANTISSA_DIGITS,
+        _ => !matches!(it, ConcreteValue::BigInteger(_) | ConcreteValue::OtherNumber(_)),
     };
     match measure_of(builtin, arguments) {
         Cost::Constant => Some(1 + arguments.len() as u64 / 4),
@@ -34,7 +34,7 @@ pub(crate) fn of_call(builtin: &Builtin, arguments: &[Value], runtime: &Runtime)
 
 /// The row's cost, unless the call compares something that has no parts: then it looks into nothing else.
 #[inline]
-pub(super) fn measure_of(builtin: &Builtin, arguments: &[Value]) -> Cost {
+pub(super) fn measure_of(builtin: &Builtin, arguments: &[ConcreteValue]) -> Cost {
     const ATOMS: Kinds = Kinds::SYMBOL.union(Kinds::NUMBER).union(Kinds::CHAR).union(Kinds::BOOLEAN).union(Kinds::NULL);
     match (builtin.cost, builtin.leeway, builtin.effect, arguments) {
         (Cost::Parts, Leeway::Compares(_), Effect::Same, [a, b]) if a.is(ATOMS) || b.is(ATOMS) => Cost::Identity,
@@ -43,7 +43,7 @@ pub(super) fn measure_of(builtin: &Builtin, arguments: &[Value]) -> Cost {
     }
 }
 
-pub(crate) fn has_at_most(parts: u64, value: Value, runtime: &Runtime) -> bool {
+pub(crate) fn has_at_most(parts: u64, value: ConcreteValue, runtime: &Runtime) -> bool {
     Meter { arguments: &[], runtime }.size(value, parts) <= parts
 }
 
@@ -56,17 +56,17 @@ fn of_gcd(bits: u64) -> u64 {
 }
 
 struct Meter<'a> {
-    arguments: &'a [Value],
+    arguments: &'a [ConcreteValue],
     runtime: &'a Runtime,
 }
 
 impl Meter<'_> {
     fn charge(&self, cost: Cost) -> u64 {
         let (arguments, count) = (self.arguments, self.arguments.len() as u64);
-        let argument = |index: usize| arguments.get(index).copied().unwrap_or(Value::Null);
-        let lengths = |values: &[Value]| total(values, |value| self.length(value));
+        let argument = |index: usize| arguments.get(index).copied().unwrap_or(ConcreteValue::Null);
+        let lengths = |values: &[ConcreteValue]| total(values, |value| self.length(value));
         let bits = || total(arguments, |value| self.runtime.number_bits(value));
-        let has_fractions = || arguments.iter().any(|it| matches!(it, Value::OtherNumber(_)));
+        let has_fractions = || arguments.iter().any(|it| matches!(it, ConcreteValue::OtherNumber(_)));
         let leading = arguments.len().saturating_sub(1);
         match cost {
             Cost::Constant => 0,
@@ -95,7 +95,7 @@ impl Meter<'_> {
             Cost::Sum | Cost::Multiple if has_fractions() => count.saturating_mul(of_gcd(bits())),
             Cost::Sum => {
                 let widest = arguments.iter().map(|&it| self.runtime.number_bits(it)).max().unwrap_or(0);
-                let has_reals = arguments.iter().any(|it| matches!(it, Value::Real(_)));
+                let has_reals = arguments.iter().any(|it| matches!(it, ConcreteValue::Real(_)));
                 count
                     * (2 + widest / 256
                         + if has_reals && widest >= u64::from(f64::MANTISSA_DIGITS) { 2 * NUMBER } else { 0 })
@@ -106,7 +106,7 @@ impl Meter<'_> {
             Cost::Power => {
                 let base = self.runtime.number_bits(argument(0));
                 let made = base.saturating_mul(self.count(argument(1)).min(u64::from(u32::MAX))).saturating_add(bits());
-                let is_whole = !has_fractions() && !matches!(argument(1), Value::Integer(..0));
+                let is_whole = !has_fractions() && !matches!(argument(1), ConcreteValue::Integer(..0));
                 NUMBER.saturating_add(if is_whole { of_multiplying(made) } else { of_gcd(made) })
             }
             Cost::Shift => NUMBER + (bits() / 64).saturating_add(self.count(argument(1)) / 64),
@@ -114,48 +114,48 @@ impl Meter<'_> {
     }
 
     /// The magnitude of a number that counts something.
-    fn count(&self, value: Value) -> u64 {
+    fn count(&self, value: ConcreteValue) -> u64 {
         match value {
-            Value::Integer(count) => count.unsigned_abs(),
-            Value::Real(count) => count.abs() as u64,
-            Value::BigInteger(_) => u64::MAX,
+            ConcreteValue::Integer(count) => count.unsigned_abs(),
+            ConcreteValue::Real(count) => count.abs() as u64,
+            ConcreteValue::BigInteger(_) => u64::MAX,
             _ => 0,
         }
     }
 
     /// How many items a list or other sequence has.
-    fn length(&self, value: Value) -> u64 {
+    fn length(&self, value: ConcreteValue) -> u64 {
         match value {
-            Value::Pair(_) => {
+            ConcreteValue::Pair(_) => {
                 let rests = std::iter::successors(Some(value), |&rest| Some(self.runtime.parts(rest)?.1));
                 rests.take(2 * MAX_CALL as usize + 2).count() as u64
             }
-            Value::Vector(block) => self.runtime.heap.block(block).len() as u64,
-            Value::Table(_) => self.runtime.table(value).map_or(0, |table| table.len() as u64),
-            Value::Port(_) => self.runtime.held_by(Some(&value)).len() as u64,
+            ConcreteValue::Vector(block) => self.runtime.heap.block(block).len() as u64,
+            ConcreteValue::Table(_) => self.runtime.table(value).map_or(0, |table| table.len() as u64),
+            ConcreteValue::Port(_) => self.runtime.held_by(Some(&value)).len() as u64,
             _ => self.text_length(value),
         }
     }
 
-    fn text_length(&self, value: Value) -> u64 {
+    fn text_length(&self, value: ConcreteValue) -> u64 {
         (match value {
-            Value::String(_) => self.runtime.chars(value).map_or(0, <[char]>::len),
-            Value::Bytevector(_) => self.runtime.bytes(value).map_or(0, <[u8]>::len),
-            Value::Symbol(name) | Value::Keyword(name) => self.runtime.name(name).len(),
+            ConcreteValue::String(_) => self.runtime.chars(value).map_or(0, <[char]>::len),
+            ConcreteValue::Bytevector(_) => self.runtime.bytes(value).map_or(0, <[u8]>::len),
+            ConcreteValue::Symbol(name) | ConcreteValue::Keyword(name) => self.runtime.name(name).len(),
             _ => 0,
         }) as u64
     }
 
     /// How many parts a value has, counting a shared one each time, or more than `limit` if it is that many.
-    fn size(&self, value: Value, limit: u64) -> u64 {
+    fn size(&self, value: ConcreteValue, limit: u64) -> u64 {
         let mut size = 0;
         for part in parts(value, self.runtime) {
             size += 1 + match part {
-                Value::Symbol(_) => self.text_length(part) / 4,
-                Value::BigInteger(_) | Value::OtherNumber(_) => {
+                ConcreteValue::Symbol(_) => self.text_length(part) / 4,
+                ConcreteValue::BigInteger(_) | ConcreteValue::OtherNumber(_) => {
                     NUMBER + 4 * of_multiplying(self.runtime.number_bits(part))
                 }
-                Value::Real(_) => NUMBER,
+                ConcreteValue::Real(_) => NUMBER,
                 _ => self.text_length(part),
             };
             if size > limit {
@@ -165,9 +165,9 @@ impl Meter<'_> {
         size
     }
 
-    fn lookup(&self, table: Value, key: Value) -> u64 {
+    fn lookup(&self, table: ConcreteValue, key: ConcreteValue) -> u64 {
         let Ok(table) = self.runtime.table(table) else { return 0 };
-        let size = |key: Value| match key {
+        let size = |key: ConcreteValue| match key {
             _ if table.is_by_identity() && !key.is(Kinds::NUMBER) => 1,
             _ => self.size(key, MAX_CALL),
         };
@@ -178,7 +178,7 @@ impl Meter<'_> {
 }
 
 /// The sum, as far as it takes to see that it is too much.
-fn total(values: &[Value], cost: impl Fn(Value) -> u64) -> u64 {
+fn total(values: &[ConcreteValue], cost: impl Fn(ConcreteValue) -> u64) -> u64 {
     let mut total = 0;
     for &value in values {
         total += cost(value);

@@ -7,17 +7,17 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::choices::is_some_number;
-use super::footprint::{Access, Cell, Footprint};
-use super::order::{Contest, MapOrder, OpenSites, Plan, Schedule};
+use super::footprint::{CellAccess, ConcreteCell, Footprint};
+use super::order::{Contest, MapOrder, OpenSites, OperandOrder, Schedule};
 use super::races::Races;
 use crate::builtins::{BuiltinId, Order};
 use crate::core::{Expr, ExprId, Id, Permissions, Primitive, VarId};
-use crate::machine::{Call, Control, Frame, Outcome, Policy, Resume, Rules, StateOf};
+use crate::machine::{Control, Frame, OrStop, PendingCall, Policy, Resume, Rules, StateOf};
 use crate::runtime::concrete::{Concrete, check_kinds};
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
-type State<'p> = StateOf<Concrete<'p>>;
+type ConcreteState<'p> = StateOf<Concrete<'p>>;
 
 /// The prelude's record of the handlers and winders. A strand that returns has put them back.
 const DYNAMIC_CONTEXT: [&str; 2] = ["%handlers", "%winders"];
@@ -25,7 +25,7 @@ const DYNAMIC_CONTEXT: [&str; 2] = ["%handlers", "%winders"];
 struct Fork {
     site: ExprId,
     /// The environment and continuation of each strand, as a root for the collector.
-    link: Value,
+    link: ConcreteValue,
     marks: Permissions,
     /// A strand has failed, so the fork has no value to go on with.
     has_failed: bool,
@@ -43,12 +43,12 @@ enum Strands {
 
 /// A call of `map`. The prelude's has one order and cannot go on after a failure, so the calls are made from here.
 struct Mapping {
-    procedure: Value,
+    procedure: ConcreteValue,
     /// How many lists there are.
     width: usize,
     /// A row of arguments for each call.
-    arguments: Vec<Value>,
-    results: Vec<Value>,
+    arguments: Vec<ConcreteValue>,
+    results: Vec<ConcreteValue>,
     /// The calls that are left, the running one last.
     pending: Vec<usize>,
     is_settled: bool,
@@ -56,7 +56,7 @@ struct Mapping {
 
 impl Fork {
     fn env_and_kont(&self) -> (Address, Address) {
-        if let Value::Link { env, kont } = self.link { (env, kont) } else { (Address::EMPTY, Address::EMPTY) }
+        if let ConcreteValue::Link { env, kont } = self.link { (env, kont) } else { (Address::EMPTY, Address::EMPTY) }
     }
 
     /// Nothing, if its strands have their order.
@@ -68,7 +68,7 @@ impl Fork {
         }
     }
 
-    fn roots(&mut self) -> impl Iterator<Item = &mut Value> {
+    fn roots(&mut self) -> impl Iterator<Item = &mut ConcreteValue> {
         let mapping = if let Strands::Map(mapping) = &mut self.strands { Some(&mut **mapping) } else { None };
         let held = mapping.into_iter().flat_map(|Mapping { procedure, arguments, results, .. }| {
             arguments.iter_mut().chain(results).chain([procedure])
@@ -92,7 +92,7 @@ pub(super) struct Forks<'p> {
     rules: Rules<'p>,
     sites: &'p OpenSites,
     schedule: &'p Schedule,
-    plans: FxHashMap<ExprId, Plan>,
+    plans: FxHashMap<ExprId, OperandOrder>,
     /// The turn of each operand that has a plan.
     turns: FxHashMap<ExprId, usize>,
     /// The sites that have a plan, and their operands.
@@ -102,7 +102,7 @@ pub(super) struct Forks<'p> {
     /// The depths of the open forks whose strands are hidden.
     hidden: Vec<usize>,
     races: Races,
-    cells: Vec<(Cell, Access)>,
+    cells: Vec<(ConcreteCell, CellAccess)>,
     /// The work done since the run last paid for it.
     pub(super) cost: u64,
 }
@@ -139,8 +139,8 @@ impl<'p> Forks<'p> {
     pub(super) fn collect(
         &mut self,
         machine: &mut Concrete<'p>,
-        state: &mut State<'p>,
-    ) -> Outcome<usize, Concrete<'p>> {
+        state: &mut ConcreteState<'p>,
+    ) -> OrStop<usize, Concrete<'p>> {
         let roots = self.open.iter_mut().flat_map(Fork::roots);
         let live = machine.collect_with(state, roots, |moved| self.races.relocate(moved));
         for &depth in &self.hidden {
@@ -151,40 +151,46 @@ impl<'p> Forks<'p> {
 
     /// Notes the cells that the next step uses.
     #[inline]
-    pub(super) fn watch(&mut self, machine: &Concrete, state: &State) -> Result<(), Contest> {
+    pub(super) fn watch(&mut self, machine: &Concrete, state: &ConcreteState) -> Result<(), Contest> {
         let Rules { program, layout, .. } = self.rules;
         match state.control {
             _ if self.open.is_empty() => Ok(()),
             Control::Eval(expr) => match program.exprs[expr] {
                 Expr::Variable(variable) if layout.bindings[variable].is_set => {
-                    self.use_variable(variable, Access::Read, machine, state)
+                    self.use_variable(variable, CellAccess::Read, machine, state)
                 }
                 _ => Ok(()),
             },
             Control::Done(expr) => match layout.places[expr].parent.map(|parent| &program.exprs[parent]) {
-                Some(&Expr::Set { variable, .. }) => self.use_variable(variable, Access::Write, machine, state),
+                Some(&Expr::Set { variable, .. }) => self.use_variable(variable, CellAccess::Write, machine, state),
                 _ => Ok(()),
             },
             Control::Apply(call) => match state.operands[state.operands.len() - call.count - 1..] {
-                [Value::Primitive(callee), ref arguments @ ..] => {
+                [ConcreteValue::Primitive(callee), ref arguments @ ..] => {
                     let mut footprint = Footprint { runtime: &machine.runtime, cells: &mut self.cells };
                     footprint.add_call(callee, arguments, program).ok_or(Contest::Other)?;
                     self.use_cells()
                 }
-                [Value::Continuation(_, landing), ..] => self.jump(landing, machine, state),
+                [ConcreteValue::Continuation(_, landing), ..] => self.jump(landing, machine, state),
                 _ => Ok(()),
             },
             _ => Ok(()),
         }
     }
 
-    fn use_variable(&mut self, id: VarId, access: Access, machine: &Concrete, state: &State) -> Result<(), Contest> {
+    fn use_variable(
+        &mut self,
+        id: VarId,
+        access: CellAccess,
+        machine: &Concrete,
+        state: &ConcreteState,
+    ) -> Result<(), Contest> {
         match machine.holder(id, state.env) {
-            Some(env) => self.use_cell(Cell::Field(env, self.rules.layout.bindings[id].index), access),
-            None if !self.context.contains(&id) => self.use_cell(Cell::Global(id), access),
+            Some(env) => self.use_cell(ConcreteCell::Field(env, self.rules.layout.bindings[id].index), access),
+            None if !self.context.contains(&id) => self.use_cell(ConcreteCell::Global(id), access),
             None => {
-                if access == Access::Write {
-                    self.races.stamp(Cell::Global(id));
+                if access == CellAccess::Write {
+                    self.races.stamp(ConcreteCell::Global(id));
                 }
                 Ok(())
             }
@@ -201,10 +207,10 @@ impl<'p> Forks<'p> {
     }
 
     #[inline]
-    fn use_cell(&mut self, cell: Cell, access: Access) -> Result<(), Contest> {
-        if access == Access::Write
+    fn use_cell(&mut self, cell: ConcreteCell, access: CellAccess) -> Result<(), Contest> {
+        if access == CellAccess::Write
             && let Some(&Strands::Hidden(fresh)) = self.hidden.last().map(|&depth| &self.open[depth].strands)
-            && !matches!(cell, Cell::Field(address, _) if address >= fresh)
+            && !matches!(cell, ConcreteCell::Field(address, _) if address >= fresh)
         {
             return Err(Contest::Other);
         }
@@ -213,7 +219,7 @@ impl<'p> Forks<'p> {
     }
 
     /// Closes the forks that a jump leaves. One to a frame that is not waiting leaves them all.
-    fn jump(&mut self, landing: Address, machine: &Concrete, state: &State) -> Result<(), Contest> {
+    fn jump(&mut self, landing: Address, machine: &Concrete, state: &ConcreteState) -> Result<(), Contest> {
         let frames = machine.frames_with_addresses(state.kont).map(|(frame, _)| frame);
         for frame in frames.chain([Address::EMPTY]) {
             self.cost += 1;
@@ -243,7 +249,11 @@ impl<'p> Forks<'p> {
     }
 
     #[inline]
-    pub(super) fn steer(&mut self, machine: &mut Concrete<'p>, state: &mut State<'p>) -> Result<Course, Contest> {
+    pub(super) fn steer(
+        &mut self,
+        machine: &mut Concrete<'p>,
+        state: &mut ConcreteState<'p>,
+    ) -> Result<Course, Contest> {
         match state.control {
             Control::Eval(expr) if self.planned.contains(expr.index()) && self.plans.contains_key(&expr) => {
                 Ok(self.take_turn(expr, 0, state))
@@ -258,9 +268,9 @@ impl<'p> Forks<'p> {
         }
     }
 
-    fn open(&mut self, site: ExprId, strands: Strands, state: &State) {
+    fn open(&mut self, site: ExprId, strands: Strands, state: &ConcreteState) {
         self.hidden.extend(matches!(strands, Strands::Hidden(_)).then_some(self.open.len()));
-        let link = Value::Link { env: state.env, kont: state.kont };
+        let link = ConcreteValue::Link { env: state.env, kont: state.kont };
         self.open.push(Fork { site, link, marks: state.marks, has_failed: false, strands });
         self.races.open_fork();
     }
@@ -272,8 +282,8 @@ impl<'p> Forks<'p> {
     }
 
     /// Starts an operand. The first whose turn is not settled opens the fork.
-    fn take_turn(&mut self, site: ExprId, turn: usize, state: &mut State) -> Course {
-        let Plan { ref operands, settled } = self.plans[&site];
+    fn take_turn(&mut self, site: ExprId, turn: usize, state: &mut ConcreteState) -> Course {
+        let OperandOrder { ref operands, settled } = self.plans[&site];
         state.control = Control::Eval(operands[turn].0);
         if turn == settled && turn + 1 < operands.len() {
             self.open(site, Strands::Operands(turn), state);
@@ -281,7 +291,7 @@ impl<'p> Forks<'p> {
         Course::Steered
     }
 
-    fn after_operand(&mut self, expr: ExprId, state: &mut State) -> Result<Course, Contest> {
+    fn after_operand(&mut self, expr: ExprId, state: &mut ConcreteState) -> Result<Course, Contest> {
         let (Some(&turn), Some(site)) = (self.turns.get(&expr), self.rules.layout.places[expr].parent) else {
             return Ok(Course::Step);
         };
@@ -305,7 +315,7 @@ impl<'p> Forks<'p> {
             return Ok(self.take_turn(site, turn + 1, state));
         }
         let start = state.operands.len() - count;
-        let values = smallvec::SmallVec::<[Value; 8]>::from_slice(&state.operands[start..]);
+        let values = smallvec::SmallVec::<[ConcreteValue; 8]>::from_slice(&state.operands[start..]);
         for (&(_, place), value) in self.plans[&site].operands.iter().zip(values) {
             state.operands[start + place] = value;
         }
@@ -314,7 +324,7 @@ impl<'p> Forks<'p> {
     }
 
     /// Whether the innermost fork had another strand.
-    fn start_next_strand(&mut self, state: &mut State) -> bool {
+    fn start_next_strand(&mut self, state: &mut ConcreteState) -> bool {
         let Some(fork) = self.open.last_mut() else { return false };
         match &mut fork.strands {
             Strands::Operands(turn) => {
@@ -328,7 +338,8 @@ impl<'p> Forks<'p> {
                 state.operands.clear();
                 state.operands.push(mapping.procedure);
                 state.operands.extend(&mapping.arguments[index * count..][..count]);
-                state.control = Control::Apply(Call { site: fork.site, count, is_open: false, is_detached: true });
+                state.control =
+                    Control::Apply(PendingCall { site: fork.site, count, is_open: false, is_detached: true });
             }
             Strands::Hidden(_) => return false,
         }
@@ -340,9 +351,16 @@ impl<'p> Forks<'p> {
     }
 
     /// Opens a fork, if the call is of a builtin that makes calls in no stated order.
-    fn call(&mut self, call: Call, machine: &mut Concrete<'p>, state: &mut State<'p>) -> Result<Course, Contest> {
+    fn call(
+        &mut self,
+        call: PendingCall,
+        machine: &mut Concrete<'p>,
+        state: &mut ConcreteState<'p>,
+    ) -> Result<Course, Contest> {
         let start = state.operands.len() - call.count;
-        let Value::Primitive(Primitive::Builtin(id)) = state.operands[start - 1] else { return Ok(Course::Step) };
+        let ConcreteValue::Primitive(Primitive::Builtin(id)) = state.operands[start - 1] else {
+            return Ok(Course::Step);
+        };
         let is_accepted = |builtin| check_kinds(builtin, &state.operands[start..]).is_ok();
         if id.get().calls.order != Some(Order::Unstated) || !id.get().accepts(call.count) || !is_accepted(id.get()) {
             return Ok(Course::Step);
@@ -367,22 +385,22 @@ impl<'p> Forks<'p> {
     }
 
     /// Nothing, unless the lists are proper.
-    fn mapping(&self, site: ExprId, arguments: &[Value], machine: &Concrete) -> Option<Mapping> {
+    fn mapping(&self, site: ExprId, arguments: &[ConcreteValue], machine: &Concrete) -> Option<Mapping> {
         let (&procedure, lists) = arguments.split_first()?;
-        let lists: Vec<Vec<Value>> =
+        let lists: Vec<Vec<ConcreteValue>> =
             lists.iter().map(|&it| machine.runtime.elements(it).ok()).collect::<Option<_>>()?;
         let (count, order) = (lists.iter().map(Vec::len).min()?, self.schedule.map_order(site));
         Some(Mapping {
             procedure,
             width: lists.len(),
             arguments: (0..count).flat_map(|index| lists.iter().map(move |list| list[index])).collect(),
-            results: vec![Value::Unspecified; count],
+            results: vec![ConcreteValue::Unspecified; count],
             pending: order.unwrap_or(MapOrder::Forwards).of(count).into_iter().rev().collect(),
             is_settled: order.is_some() || count < 2,
         })
     }
 
-    fn after_call(&mut self, machine: &mut Concrete<'p>, state: &mut State<'p>) -> Result<Course, Contest> {
+    fn after_call(&mut self, machine: &mut Concrete<'p>, state: &mut ConcreteState<'p>) -> Result<Course, Contest> {
         // With no fork, a continuation has come back into the call.
         let fork = self.open.last_mut().filter(|fork| fork.env_and_kont().1 == state.kont).ok_or(Contest::Other)?;
         let result = *state.operands.last().ok_or(Contest::Other)?;
@@ -395,7 +413,7 @@ impl<'p> Forks<'p> {
         self.go_on_mapping(machine, state)
     }
 
-    fn go_on_mapping(&mut self, machine: &mut Concrete<'p>, state: &mut State<'p>) -> Result<Course, Contest> {
+    fn go_on_mapping(&mut self, machine: &mut Concrete<'p>, state: &mut ConcreteState<'p>) -> Result<Course, Contest> {
         if self.start_next_strand(state) {
             return Ok(Course::Steered);
         }
@@ -408,7 +426,7 @@ impl<'p> Forks<'p> {
     }
 
     /// The running strand has failed. Goes on with the next one that another order could have put before it.
-    pub(super) fn fail(&mut self, state: &mut State) -> Result<Course, Contest> {
+    pub(super) fn fail(&mut self, state: &mut ConcreteState) -> Result<Course, Contest> {
         while let Some(fork) = self.open.last_mut() {
             fork.has_failed = true;
             if let Strands::Map(mapping) = &mut fork.strands {
@@ -418,7 +436,8 @@ impl<'p> Forks<'p> {
                 Some(Contest::Other) => return Err(Contest::Other),
                 Some(contest) if self.start_next_strand(state) => {
                     // The failed strand has not put back the handlers and winders that this one should find.
-                    let is_stale = self.context.iter().any(|&it| self.races.is_written_in_fork(Cell::Global(it)));
+                    let is_stale =
+                        self.context.iter().any(|&it| self.races.is_written_in_fork(ConcreteCell::Global(it)));
                     return if is_stale { Err(contest) } else { Ok(Course::Steered) };
                 }
                 _ => _ = self.close(),
@@ -429,7 +448,7 @@ impl<'p> Forks<'p> {
 }
 
 /// Returns from the builtin whose frame is the innermost.
-fn give<'p>(result: Value, machine: &mut Concrete<'p>, state: &mut State<'p>) -> Course {
+fn give<'p>(result: ConcreteValue, machine: &mut Concrete<'p>, state: &mut ConcreteState<'p>) -> Course {
     machine.pop(state);
     state.operands.push(result);
     state.control = Control::Return;

@@ -10,14 +10,14 @@ use crate::machine::{Policy, Rules};
 use crate::runtime::Runtime;
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
-use crate::runtime::value::{Symbol, Value};
+use crate::runtime::value::{ConcreteValue, Symbol};
 
 /// How many closures are searched for something that tells two apart.
 const MAX_COMPARED_CLOSURES: usize = 16;
 /// Ends the walk over a literal that has a cycle.
 const MAX_LISTED_PARTS: usize = 1 << 17;
 
-pub(super) struct Identity<'p> {
+pub(super) struct IdentityRules<'p> {
     rules: Rules<'p>,
     /// What literals have in them.
     integers: FxHashSet<i64>,
@@ -25,7 +25,7 @@ pub(super) struct Identity<'p> {
     free_variables: FxHashMap<LambdaId, Vec<VarId>>,
 }
 
-impl<'p> Identity<'p> {
+impl<'p> IdentityRules<'p> {
     pub(super) fn new(rules: Rules<'p>, machine: &mut Concrete) -> Self {
         let Rules { program, layout, .. } = rules;
         // Elsewhere, the constant tail of a quasiquotation is a literal.
@@ -40,8 +40,8 @@ impl<'p> Identity<'p> {
                 let literal = machine.literal(id);
                 for part in parts(literal, &machine.runtime).take(MAX_LISTED_PARTS) {
                     match part {
-                        Value::Integer(integer) => _ = integers.insert(integer),
-                        Value::Symbol(symbol) => _ = symbols.insert(symbol),
+                        ConcreteValue::Integer(integer) => _ = integers.insert(integer),
+                        ConcreteValue::Symbol(symbol) => _ = symbols.insert(symbol),
                         _ => {}
                     }
                 }
@@ -51,10 +51,10 @@ impl<'p> Identity<'p> {
     }
 
     /// Equal literals may or may not be one object. One with a great many parts, or a cycle, is no literal.
-    pub(super) fn may_be_one_literal(&self, a: Value, b: Value, runtime: &Runtime) -> bool {
+    pub(super) fn may_be_one_literal(&self, a: ConcreteValue, b: ConcreteValue, runtime: &Runtime) -> bool {
         let is_made = |part| match part {
-            Value::Integer(integer) => !self.integers.contains(&integer),
-            Value::Symbol(symbol) => !self.symbols.contains(&symbol),
+            ConcreteValue::Integer(integer) => !self.integers.contains(&integer),
+            ConcreteValue::Symbol(symbol) => !self.symbols.contains(&symbol),
             _ => part.is(Kinds::PROCEDURE | Kinds::RECORD | Kinds::TABLE | Kinds::PROMISE | Kinds::PORT),
         };
         are_equal_and_small(a, b, runtime) && !may_hold(a, runtime, is_made)
@@ -72,7 +72,7 @@ impl<'p> Identity<'p> {
                 match holders.map(value) {
                     _ if holders[0] == holders[1] => {}
                     _ if binding.is_set => return false,
-                    [Some(Value::Closure(one, a)), Some(Value::Closure(other, b))] if one == other => {
+                    [Some(ConcreteValue::Closure(one, a)), Some(ConcreteValue::Closure(other, b))] if one == other => {
                         pending.extend(Some((one, [a, b])).filter(|next| !pending.contains(next)));
                     }
                     [Some(a), Some(b)] if are_plainly_apart(a, b, &machine.runtime) => return false,
@@ -84,14 +84,17 @@ impl<'p> Identity<'p> {
     }
 }
 
-pub(super) fn are_equal_and_small(a: Value, b: Value, runtime: &Runtime) -> bool {
+pub(super) fn are_equal_and_small(a: ConcreteValue, b: ConcreteValue, runtime: &Runtime) -> bool {
     let heads = runtime.parts(a).zip(runtime.parts(b));
     let differ_at_once = matches!(heads, Some(((one, _), (other, _))) if one.kind() != other.kind());
     a != b && !differ_at_once && has_at_most(MAX_LITERAL, a, runtime) && runtime.equal(a, b)
 }
 
-fn are_plainly_apart(a: Value, b: Value, runtime: &Runtime) -> bool {
-    a != Value::Undefined && b != Value::Undefined && !runtime.eqv(a, b) && !are_equal_and_small(a, b, runtime)
+fn are_plainly_apart(a: ConcreteValue, b: ConcreteValue, runtime: &Runtime) -> bool {
+    a != ConcreteValue::Undefined
+        && b != ConcreteValue::Undefined
+        && !runtime.eqv(a, b)
+        && !are_equal_and_small(a, b, runtime)
 }
 
 /// The local variables from outside that a lambda reads.

@@ -17,7 +17,7 @@ mod trial;
 
 use std::sync::Arc;
 
-use choices::{Choices, Doubt, Verdict};
+use choices::{Ambiguity, CallVerdict, Choices};
 pub(crate) use cost::{has_at_most, of_call as cost_of_call};
 use fixedbitset::FixedBitSet;
 use forks::{Course, Forks};
@@ -25,19 +25,19 @@ pub(crate) use order::OpenSites;
 use order::{Contest, Schedule};
 use outcome::in_every_order;
 pub(crate) use sealed::Sealed;
-pub(crate) use seen::{Callable, Scalar, Seen, Sightings};
-use trial::{Input, draws_number, reads_datum};
+pub(crate) use seen::{Scalar, Seen, SeenProcedure, Sightings};
 pub(crate) use trial::{Trial, try_samples};
+use trial::{TrialInput, draws_number, reads_datum};
 
 use crate::builtins::{Builtin, BuiltinId, Habits, Kinds, Leniency};
 use crate::core::{Expr, ExprId, Id, Layout, Primitive, Program, VarId};
 use crate::implementations::habits_of;
-use crate::machine::{Call, Control, Resume, Rules, Stop};
+use crate::machine::{Control, PendingCall, Resume, Rules, Stop};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::driver::{Driver, Next, Observer, Stopped};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// Each expression takes room for what it is seen to be.
 const MAX_EXACT_EXPRESSIONS: usize = 100_000;
@@ -48,10 +48,10 @@ const MAX_GARBAGE_BYTES: usize = 16 << 20;
 /// The most parts of a raised value that a failure shows.
 const MAX_REPORTED_PARTS: u64 = 2_000;
 
-pub(crate) enum Run {
+pub(crate) enum ExactRun {
     /// What every run of the program does.
     Finished(Sightings),
-    Failed(Box<Failure>),
+    Failed(Box<RunFailure>),
     /// Runs may differ, or this one is too large.
     Inexact,
     /// The same, after it came to read a datum or draw a random number.
@@ -59,10 +59,10 @@ pub(crate) enum Run {
     OutOfFuel,
 }
 
-pub(crate) struct Failure {
+pub(crate) struct RunFailure {
     /// The program's call or reference that failed.
     pub(crate) site: ExprId,
-    pub(crate) cause: Cause,
+    pub(crate) cause: RunFailureCause,
     /// The kind of the value that was refused for its kind, if one was.
     pub(crate) misfit: Kinds,
     pub(crate) message: String,
@@ -73,7 +73,7 @@ pub(crate) struct Failure {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Cause {
+pub(crate) enum RunFailureCause {
     NotAProcedure,
     WrongArity,
     /// A primitive refused its arguments: this one, if we can tell.
@@ -89,18 +89,18 @@ pub(crate) fn run(
     open_order: &OpenSites,
     mut fuel: u64,
     poll: &dyn Fn(),
-) -> Run {
+) -> ExactRun {
     match in_every_order(program, layout, open_order, None, &mut fuel, poll) {
         // A library has only been loaded, and its importers go on from there.
-        Run::Finished(_) if !program.exports.is_empty() => Run::Inexact,
+        ExactRun::Finished(_) if !program.exports.is_empty() => ExactRun::Inexact,
         run => run,
     }
 }
 
 /// How a run ends that speaks for every order that its schedule leaves open.
-enum End {
+enum RunEnd {
     Finished,
-    Failed(Box<Failure>),
+    Failed(Box<RunFailure>),
     OutOfFuel,
 }
 
@@ -112,11 +112,11 @@ struct Runner<'p> {
     own: FixedBitSet,
     forks: Option<Forks<'p>>,
     /// The first failure, while the strands that could have prevented it are run.
-    failure: Option<Box<Failure>>,
+    failure: Option<Box<RunFailure>>,
     sightings: &'p mut Sightings,
     choices: Choices<'p>,
     /// What is still to settle about the result of the next step.
-    doubt: Option<Doubt>,
+    doubt: Option<Ambiguity>,
     forms_done: usize,
     /// A builtin of the prelude was called that another Scheme may finish where ours fails.
     is_prelude_lenient: bool,
@@ -125,7 +125,7 @@ struct Runner<'p> {
     /// The latest call of `apply`, whose operands are not the arguments that it passes.
     spread_at: Option<ExprId>,
     /// What the program reads, in a trial.
-    input: Option<&'p mut Input>,
+    input: Option<&'p mut TrialInput>,
     takes_samples: bool,
 }
 
@@ -135,7 +135,7 @@ impl<'p> Runner<'p> {
         layout: &'p Layout,
         open_order: &'p OpenSites,
         schedule: &'p Schedule,
-        mut input: Option<&'p mut Input>,
+        mut input: Option<&'p mut TrialInput>,
         sightings: &'p mut Option<Sightings>,
         (fuel, poll): (&'p mut u64, &'p dyn Fn()),
     ) -> Option<(Self, Driver<'p>)> {
@@ -173,7 +173,7 @@ impl<'p> Runner<'p> {
         Some((runner, Driver::new(rules, machine, state)))
     }
 
-    fn run(&mut self, mut driver: Driver<'p>) -> Result<End, Contest> {
+    fn run(&mut self, mut driver: Driver<'p>) -> Result<RunEnd, Contest> {
         let end = loop {
             let end = driver.run(self).and_then(|stop| self.stop(stop, &mut driver));
             if let Some(end) = end.transpose() {
@@ -196,7 +196,7 @@ impl<'p> Runner<'p> {
             }
             Control::Done(expr) => {
                 let value = driver.state.operands[driver.state.operands.len() - 1];
-                if matches!(value, Value::Unspecified | Value::Values(_)) {
+                if matches!(value, ConcreteValue::Unspecified | ConcreteValue::Values(_)) {
                     self.choices.use_vague(expr, value, self.own[expr.index()], program, layout)?;
                 }
                 if self.own[expr.index()] {
@@ -224,12 +224,16 @@ impl<'p> Runner<'p> {
                 let start = driver.state.operands.len() - call.count;
                 let arguments = &driver.state.operands[start..];
                 match driver.state.operands[start - 1] {
-                    Value::Primitive(Primitive::Builtin(builtin)) => self.watch_builtin(builtin.get(), call, driver),
-                    Value::Primitive(Primitive::Record(id)) => {
+                    ConcreteValue::Primitive(Primitive::Builtin(builtin)) => {
+                        self.watch_builtin(builtin.get(), call, driver)
+                    }
+                    ConcreteValue::Primitive(Primitive::Record(id)) => {
                         self.choices.call_record(id, arguments, program);
                         Some(1 + call.count as u64 / 4)
                     }
-                    Value::Closure(lambda, _) if self.choices.hides_some_number(lambda, arguments, program) => None,
+                    ConcreteValue::Closure(lambda, _) if self.choices.hides_some_number(lambda, arguments, program) => {
+                        None
+                    }
                     _ => Some(1 + call.count as u64 / 4),
                 }
             }
@@ -246,7 +250,7 @@ impl<'p> Runner<'p> {
                 Some(1)
             }
             Control::Consume(_) => match driver.state.operands.last() {
-                Some(&Value::Values(row)) => Some(1 + driver.machine.runtime.heap.block(row).len() as u64 / 4),
+                Some(&ConcreteValue::Values(row)) => Some(1 + driver.machine.runtime.heap.block(row).len() as u64 / 4),
                 _ => Some(1),
             },
             _ => Some(1),
@@ -254,7 +258,7 @@ impl<'p> Runner<'p> {
     }
 
     #[inline]
-    fn watch_builtin(&mut self, builtin: &Builtin, call: Call, driver: &mut Driver<'p>) -> Option<u64> {
+    fn watch_builtin(&mut self, builtin: &Builtin, call: PendingCall, driver: &mut Driver<'p>) -> Option<u64> {
         let start = driver.state.operands.len() - call.count;
         let (arguments, runtime) = (&mut driver.state.operands[start..], &mut driver.machine.runtime);
         let mut datum = None;
@@ -276,33 +280,33 @@ impl<'p> Runner<'p> {
         }
         self.is_prelude_lenient |= builtin.effect.takes_steps() && builtin.leniency != Leniency::Never;
         let (cost, verdict) = match datum.or_else(|| self.choices.skipped(builtin, arguments, runtime)) {
-            Some(value) => (1, Verdict::Gives(value)),
+            Some(value) => (1, CallVerdict::Gives(value)),
             None => {
                 (cost::of_call(builtin, arguments, runtime)?, self.choices.call(builtin, arguments, &driver.machine))
             }
         };
         match verdict {
-            Verdict::Exact => {}
-            Verdict::Doubt(doubt) => self.doubt = Some(doubt),
-            Verdict::Gives(value) => {
-                let identity = Value::Primitive(Primitive::Builtin(BuiltinId::named("values")?));
+            CallVerdict::Exact => {}
+            CallVerdict::Doubt(doubt) => self.doubt = Some(doubt),
+            CallVerdict::Gives(value) => {
+                let identity = ConcreteValue::Primitive(Primitive::Builtin(BuiltinId::named("values")?));
                 driver.state.operands.splice(start - 1.., [identity, value]);
-                driver.state.control = Control::Apply(Call { count: 1, ..call });
+                driver.state.control = Control::Apply(PendingCall { count: 1, ..call });
             }
-            Verdict::Open => return None,
+            CallVerdict::Open => return None,
         }
         Some(cost)
     }
 
     /// Gives the end of the run, unless another strand goes on.
     #[cold]
-    fn stop(&mut self, stop: Stopped, driver: &mut Driver<'p>) -> Result<Option<End>, Contest> {
+    fn stop(&mut self, stop: Stopped, driver: &mut Driver<'p>) -> Result<Option<RunEnd>, Contest> {
         let failure = match (stop, driver.state.control) {
             _ if self.world.is_contacted() => None,
-            (Stop::Ended(Halt::OutOfFuel), _) => return Ok(Some(End::OutOfFuel)),
-            (Stop::Ended(Halt::Interrupted), _) => return Ok(self.failure.take().map(End::Failed)),
+            (Stop::Ended(Halt::OutOfFuel), _) => return Ok(Some(RunEnd::OutOfFuel)),
+            (Stop::Ended(Halt::Interrupted), _) => return Ok(self.failure.take().map(RunEnd::Failed)),
             (Stop::Finished(_) | Stop::Failed | Stop::Ended(Halt::Exit(_)), _) if !self.choices.has_used_vague => {
-                return self.forks.as_ref().map_or(Ok(()), Forks::leave_all).map(|()| Some(End::Finished));
+                return self.forks.as_ref().map_or(Ok(()), Forks::leave_all).map(|()| Some(RunEnd::Finished));
             }
             // Whether a handler hears of such a failure, and in what words, differs between implementations.
             (Stop::Condition(condition), Control::Apply(call) | Control::Operate(_, call))
@@ -313,12 +317,12 @@ impl<'p> Runner<'p> {
             (Stop::Ended(Halt::Uncaught(raised)), Control::Apply(call))
                 if !self.choices.may_be_spared((&[], Kinds::empty()), &driver.machine.runtime) =>
             {
-                self.failure(Cause::Signalled, Kinds::empty(), Some(raised), call.site, driver)
+                self.failure(RunFailureCause::Signalled, Kinds::empty(), Some(raised), call.site, driver)
             }
             (Stop::Ended(Halt::Undefined(site, variable)), _)
                 if !self.forks.as_ref().is_some_and(|it| it.is_operand(site)) =>
             {
-                self.failure(Cause::Undefined(variable), Kinds::empty(), None, site, driver)
+                self.failure(RunFailureCause::Undefined(variable), Kinds::empty(), None, site, driver)
             }
             _ => None,
         };
@@ -326,10 +330,10 @@ impl<'p> Runner<'p> {
         self.failure.get_or_insert(failure);
         self.doubt = None;
         let course = self.forks.as_mut().map_or(Ok(Course::Fail), |forks| forks.fail(&mut driver.state))?;
-        Ok(self.failure.take_if(|_| course == Course::Fail).map(End::Failed))
+        Ok(self.failure.take_if(|_| course == Course::Fail).map(RunEnd::Failed))
     }
 
-    fn may_return_elsewhere(&self, failed: Call, driver: &Driver) -> bool {
+    fn may_return_elsewhere(&self, failed: PendingCall, driver: &Driver) -> bool {
         let (callee, arguments) = driver.state.operands[driver.state.operands.len() - failed.count - 1..].split_at(1);
         let is_lenient = |builtin: &Builtin| match builtin.leniency {
             Leniency::Never => false,
@@ -338,11 +342,11 @@ impl<'p> Runner<'p> {
         };
         let refused = match callee[0] {
             _ if self.is_prelude_lenient && !self.own[failed.site.index()] => return true,
-            Value::Primitive(Primitive::Builtin(id)) if id.get().accepts(failed.count) => {
+            ConcreteValue::Primitive(Primitive::Builtin(id)) if id.get().accepts(failed.count) => {
                 match (0..failed.count)
                     .find(|&index| id.get().parameter(index).is_some_and(|it| !arguments[index].is(it)))
                 {
-                    Some(index) if arguments[index] == Value::Unspecified => {
+                    Some(index) if arguments[index] == ConcreteValue::Unspecified => {
                         (&arguments[index..=index], id.get().parameter(index).unwrap_or_default())
                     }
                     Some(_) => (&[][..], Kinds::empty()),
@@ -350,51 +354,54 @@ impl<'p> Runner<'p> {
                     None => (arguments, Kinds::ANY),
                 }
             }
-            Value::Primitive(Primitive::Record(_)) => (&arguments[..failed.count.min(1)], Kinds::RECORD),
+            ConcreteValue::Primitive(Primitive::Record(_)) => (&arguments[..failed.count.min(1)], Kinds::RECORD),
             _ => (callee, Kinds::PROCEDURE),
         };
         self.choices.may_be_spared(refused, &driver.machine.runtime)
     }
 
-    fn cause(&self, call: Call, driver: &Driver) -> Cause {
+    fn cause(&self, call: PendingCall, driver: &Driver) -> RunFailureCause {
         let (program, start) = (driver.rules.program, driver.state.operands.len() - call.count);
         let arguments = &driver.state.operands[start..];
         let is_as_written = self.own[call.site.index()]
             && self.spread_at != Some(call.site)
             && matches!(&program.exprs[call.site], Expr::Call { operands, .. } if operands.len() == call.count && !call.is_detached);
         match driver.state.operands[start - 1] {
-            Value::Closure(..) => Cause::WrongArity,
-            Value::Primitive(primitive) if !program.accepts(primitive, call.count) => Cause::WrongArity,
-            Value::Primitive(Primitive::Builtin(id)) => {
+            ConcreteValue::Closure(..) => RunFailureCause::WrongArity,
+            ConcreteValue::Primitive(primitive) if !program.accepts(primitive, call.count) => {
+                RunFailureCause::WrongArity
+            }
+            ConcreteValue::Primitive(Primitive::Builtin(id)) => {
                 let is_refused =
                     |&index: &usize| id.get().parameter(index).is_some_and(|kinds| !arguments[index].is(kinds));
-                Cause::Refused(
+                RunFailureCause::Refused(
                     (0..call.count).find(is_refused).or((call.count == 1).then_some(0)).filter(|_| is_as_written),
                 )
             }
-            Value::Primitive(Primitive::Record(_)) => Cause::Refused(is_as_written.then_some(0)),
-            _ => Cause::NotAProcedure,
+            ConcreteValue::Primitive(Primitive::Record(_)) => RunFailureCause::Refused(is_as_written.then_some(0)),
+            _ => RunFailureCause::NotAProcedure,
         }
     }
 
     fn failure(
         &mut self,
-        cause: Cause,
+        cause: RunFailureCause,
         misfit: Kinds,
-        raised: Option<Value>,
+        raised: Option<ConcreteValue>,
         at: ExprId,
         driver: &Driver,
-    ) -> Option<Box<Failure>> {
+    ) -> Option<Box<RunFailure>> {
         let site_of = |(Resume::After(site) | Resume::Consume(site) | Resume::Update(site))| site;
         let mut unlisted = self.own.clone();
         let is_new = |site: &ExprId| unlisted[site.index()].then(|| unlisted.remove(site.index())).is_some();
         let waiting: Vec<ExprId> = driver.machine.frames(driver.state.kont).map(site_of).filter(is_new).collect();
         let site = Some(at).filter(|at| self.own[at.index()]).or(self.entry).or(waiting.first().copied());
-        let is_affordable = |&raised: &Value| cost::has_at_most(MAX_REPORTED_PARTS, raised, &driver.machine.runtime);
+        let is_affordable =
+            |&raised: &ConcreteValue| cost::has_at_most(MAX_REPORTED_PARTS, raised, &driver.machine.runtime);
         let message =
             raised.filter(is_affordable).map(|raised| driver.machine.runtime.report(raised)).unwrap_or_default();
         let evaluated = self.sightings.evaluated.clone();
-        Some(Box::new(Failure { site: site?, cause, misfit, message, waiting, evaluated }))
+        Some(Box::new(RunFailure { site: site?, cause, misfit, message, waiting, evaluated }))
     }
 }
 
@@ -453,16 +460,16 @@ impl<'p> Observer<'p> for Runner<'p> {
 }
 
 /// One number in place of another does not count.
-fn misfit(failed: Call, driver: &Driver) -> Kinds {
+fn misfit(failed: PendingCall, driver: &Driver) -> Kinds {
     let (callee, arguments) = driver.state.operands[driver.state.operands.len() - failed.count - 1..].split_at(1);
-    let is_misfit = |value: Value, wanted: Kinds| {
+    let is_misfit = |value: ConcreteValue, wanted: Kinds| {
         !value.is(if wanted.intersects(Kinds::NUMBER) { wanted | Kinds::NUMBER } else { wanted })
     };
     let misfit = match callee[0] {
-        Value::Primitive(Primitive::Builtin(id)) => (0..failed.count)
+        ConcreteValue::Primitive(Primitive::Builtin(id)) => (0..failed.count)
             .find(|&index| id.get().parameter(index).is_some_and(|it| is_misfit(arguments[index], it)))
             .map(|index| &arguments[index]),
-        Value::Primitive(Primitive::Record(_)) => arguments.first(),
+        ConcreteValue::Primitive(Primitive::Record(_)) => arguments.first(),
         _ => callee.first(),
     };
     misfit.map_or(Kinds::empty(), |it| it.kind())

@@ -49,7 +49,7 @@ impl MapOrder {
 }
 
 /// How one run takes the operands of a call or `let`.
-pub(super) struct Plan {
+pub(super) struct OperandOrder {
     /// The operands and their places as written, in the order that they run.
     pub(super) operands: Vec<(ExprId, usize)>,
     /// How many of them have their turn settled. The rest must prove to be apart.
@@ -70,7 +70,12 @@ impl Schedule {
     }
 
     /// The plan of each site that has two operands to put in order.
-    pub(super) fn plans(&self, sites: &OpenSites, program: &Program, layout: &Layout) -> FxHashMap<ExprId, Plan> {
+    pub(super) fn plans(
+        &self,
+        sites: &OpenSites,
+        program: &Program,
+        layout: &Layout,
+    ) -> FxHashMap<ExprId, OperandOrder> {
         let has_choice = |&site: &ExprId| {
             operands_of(site, program).filter(|&operand| !is_inert(operand, program, layout)).nth(1).is_some()
         };
@@ -78,7 +83,7 @@ impl Schedule {
         sites.map(|site| (site, self.plan(site, program, layout))).collect()
     }
 
-    fn plan(&self, site: ExprId, program: &Program, layout: &Layout) -> Plan {
+    fn plan(&self, site: ExprId, program: &Program, layout: &Layout) -> OperandOrder {
         let turn = |operand: ExprId| match self.leading.iter().position(|&it| it == operand) {
             _ if is_inert(operand, program, layout) => 0,
             Some(turn) => 1 + turn,
@@ -87,14 +92,14 @@ impl Schedule {
         let mut operands: Vec<(ExprId, usize)> = operands_of(site, program).zip(0..).collect();
         operands.sort_by_key(|&(operand, _)| turn(operand));
         let settled = operands.partition_point(|&(operand, _)| turn(operand) != usize::MAX);
-        Plan { operands, settled }
+        OperandOrder { operands, settled }
     }
 
     /// The schedules that between them cover every order of the contested place, from left to right first.
     pub(super) fn alternatives(&self, contest: Contest, program: &Program, layout: &Layout) -> Option<Vec<Self>> {
         match contest {
             Contest::Operands(site) => {
-                let Plan { operands, settled } = self.plan(site, program, layout);
+                let OperandOrder { operands, settled } = self.plan(site, program, layout);
                 let led_by = |&(next, _): &(ExprId, usize)| Self {
                     leading: [&self.leading[..], &[next]].concat(),
                     maps: self.maps.clone(),

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::runtime::Runtime;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The most parts that are searched.
 const MAX_SEARCHED: usize = 1 << 20;
@@ -12,8 +12,9 @@ const MAX_SEARCHED: usize = 1 << 20;
 const ABBREVIATED: &[&str] = &["quote", "quasiquote", "unquote", "unquote-splicing", "syntax", "quasisyntax"];
 
 /// The value and all that it holds, a shared part each time. With a cycle, it never ends.
-pub(super) fn parts(value: Value, runtime: &Runtime) -> impl Iterator<Item = Value> {
-    let (mut pending, mut blocks): (SmallVec<[Value; 8]>, Vec<&[Value]>) = (smallvec![value], Vec::new());
+pub(super) fn parts(value: ConcreteValue, runtime: &Runtime) -> impl Iterator<Item = ConcreteValue> {
+    let (mut pending, mut blocks): (SmallVec<[ConcreteValue; 8]>, Vec<&[ConcreteValue]>) =
+        (smallvec![value], Vec::new());
     std::iter::from_fn(move || {
         while pending.is_empty() {
             if let Some((&item, rest)) = blocks.pop()?.split_first() {
@@ -23,8 +24,13 @@ pub(super) fn parts(value: Value, runtime: &Runtime) -> impl Iterator<Item = Val
         }
         let part = pending.pop()?;
         match part {
-            Value::Pair(_) => pending.extend(runtime.parts(part).into_iter().flat_map(|(first, rest)| [rest, first])),
-            Value::Vector(block) | Value::Record(block) | Value::Condition(block) | Value::Values(block) => {
+            ConcreteValue::Pair(_) => {
+                pending.extend(runtime.parts(part).into_iter().flat_map(|(first, rest)| [rest, first]))
+            }
+            ConcreteValue::Vector(block)
+            | ConcreteValue::Record(block)
+            | ConcreteValue::Condition(block)
+            | ConcreteValue::Values(block) => {
                 blocks.push(runtime.heap.block(block));
             }
             _ => {}
@@ -34,23 +40,23 @@ pub(super) fn parts(value: Value, runtime: &Runtime) -> impl Iterator<Item = Val
 }
 
 /// Whether some part passes the test, or there are too many to tell.
-pub(super) fn may_hold(value: Value, runtime: &Runtime, test: impl Fn(Value) -> bool) -> bool {
+pub(super) fn may_hold(value: ConcreteValue, runtime: &Runtime, test: impl Fn(ConcreteValue) -> bool) -> bool {
     parts(value, runtime).enumerate().any(|(index, part)| index == MAX_SEARCHED || test(part))
 }
 
 /// Whether all implementations write the value as the same text, and read that text as the same value.
-pub(super) fn has_common_text(value: Value, runtime: &Runtime) -> bool {
+pub(super) fn has_common_text(value: ConcreteValue, runtime: &Runtime) -> bool {
     let is_common = |part| match part {
-        Value::Boolean(_) | Value::Null | Value::Pair(_) | Value::Vector(_) => true,
-        Value::Integer(_) | Value::BigInteger(_) => true,
-        Value::OtherNumber(_) => runtime.number_bits(part) > 0,
+        ConcreteValue::Boolean(_) | ConcreteValue::Null | ConcreteValue::Pair(_) | ConcreteValue::Vector(_) => true,
+        ConcreteValue::Integer(_) | ConcreteValue::BigInteger(_) => true,
+        ConcreteValue::OtherNumber(_) => runtime.number_bits(part) > 0,
         // Some leave out the zero on one side of the point, and they turn to exponents at different sizes.
-        Value::Real(real) => (1.0..1e9).contains(&real.abs()) && real.fract() != 0.0,
-        Value::Char(char) => char.is_ascii_graphic() || matches!(char, ' ' | '\n'),
-        Value::String(_) => runtime
+        ConcreteValue::Real(real) => (1.0..1e9).contains(&real.abs()) && real.fract() != 0.0,
+        ConcreteValue::Char(char) => char.is_ascii_graphic() || matches!(char, ' ' | '\n'),
+        ConcreteValue::String(_) => runtime
             .chars(part)
             .is_ok_and(|text| text.iter().all(|&it| it.is_ascii_graphic() || matches!(it, ' ' | '\n'))),
-        Value::Symbol(symbol) if !runtime.is_generated(part) => {
+        ConcreteValue::Symbol(symbol) if !runtime.is_generated(part) => {
             let name = runtime.name(symbol);
             let is_initial = |char: char| char.is_ascii_lowercase() || "!$%&*/<=>?^_~".contains(char);
             let is_word = name.starts_with(is_initial)

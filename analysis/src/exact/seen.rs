@@ -11,13 +11,13 @@ use crate::machine::Rules;
 use crate::runtime::Runtime;
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// How many integers, characters and symbols are kept for one place. With more, only their kinds are.
 const MAX_SCALARS: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Callable {
+pub(crate) enum SeenProcedure {
     Lambda(LambdaId),
     Primitive(Primitive),
 }
@@ -35,10 +35,10 @@ pub(crate) struct Seen {
     /// The kinds that it has only these members of.
     pub(crate) listed: Kinds,
     pub(crate) scalars: Vec<Scalar>,
-    pub(crate) procedures: SmallVec<[Callable; 2]>,
+    pub(crate) procedures: SmallVec<[SeenProcedure; 2]>,
     pub(crate) records: SmallVec<[RecordTypeId; 2]>,
     /// The scalars of the run that is under way.
-    pending: Vec<Value>,
+    pending: Vec<ConcreteValue>,
 }
 
 #[derive(Default)]
@@ -52,9 +52,9 @@ pub(crate) struct Sightings {
 
 impl Seen {
     #[inline]
-    fn add(&mut self, value: Value, runtime: &Runtime) {
+    fn add(&mut self, value: ConcreteValue, runtime: &Runtime) {
         let kind = if is_some_number(value) { Kinds::NUMBER } else { value.kind() };
-        let is_scalar = matches!(value, Value::Integer(_) | Value::Char(_) | Value::Symbol(_));
+        let is_scalar = matches!(value, ConcreteValue::Integer(_) | ConcreteValue::Char(_) | ConcreteValue::Symbol(_));
         if is_scalar && !self.kinds.contains(kind) {
             self.listed |= kind;
         }
@@ -68,9 +68,9 @@ impl Seen {
                     self.pending.retain(|other| !other.is(kind));
                 }
             }
-            Value::Closure(lambda, _) => add_once(&mut self.procedures, Callable::Lambda(lambda)),
-            Value::Primitive(primitive) => add_once(&mut self.procedures, Callable::Primitive(primitive)),
-            Value::Record(record) => add_once(&mut self.records, RecordTypeId(runtime.heap.tag(record))),
+            ConcreteValue::Closure(lambda, _) => add_once(&mut self.procedures, SeenProcedure::Lambda(lambda)),
+            ConcreteValue::Primitive(primitive) => add_once(&mut self.procedures, SeenProcedure::Primitive(primitive)),
+            ConcreteValue::Record(record) => add_once(&mut self.records, RecordTypeId(runtime.heap.tag(record))),
             _ => {}
         }
     }
@@ -79,10 +79,10 @@ impl Seen {
         if self.pending.iter().any(|&value| runtime.is_generated(value)) {
             self.listed -= Kinds::SYMBOL;
         }
-        let scalar = |value: Value| match value {
-            Value::Integer(integer) => Some(Scalar::Integer(integer)),
-            Value::Char(character) => Some(Scalar::Char(character)),
-            Value::Symbol(symbol) => Some(Scalar::Symbol(runtime.name(symbol).into())),
+        let scalar = |value: ConcreteValue| match value {
+            ConcreteValue::Integer(integer) => Some(Scalar::Integer(integer)),
+            ConcreteValue::Char(character) => Some(Scalar::Char(character)),
+            ConcreteValue::Symbol(symbol) => Some(Scalar::Symbol(runtime.name(symbol).into())),
             _ => None,
         };
         for scalar in self.pending.drain(..).filter_map(scalar) {
@@ -137,7 +137,14 @@ impl Sightings {
     }
 
     #[inline]
-    pub(super) fn finish(&mut self, expr: ExprId, value: Value, rules: Rules, machine: &mut Concrete, env: Address) {
+    pub(super) fn finish(
+        &mut self,
+        expr: ExprId,
+        value: ConcreteValue,
+        rules: Rules,
+        machine: &mut Concrete,
+        env: Address,
+    ) {
         let code = &rules.program.exprs[expr];
         // A tail call's value goes straight to the caller, so only part of what such an expression gives is seen.
         if !rules.layout.places[expr].is_tail || code.child(0).is_none() {

@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use super::choices::writes_to_console;
-use super::{Cause, Failure, OpenSites, Run, in_every_order};
+use super::{ExactRun, OpenSites, RunFailure, RunFailureCause, in_every_order};
 use crate::builtins::{Builtin, Effect, Kinds, Leeway};
 use crate::core::{Layout, Program};
 use crate::runtime::Runtime;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// Small, so that the runs are short, and clear of the base cases.
 const SAMPLES: [i64; 2] = [5, 7];
@@ -19,19 +19,19 @@ const MAX_READS: usize = 8;
 const EXCUSES: Kinds = Kinds::NULL.union(Kinds::FALSE).union(Kinds::SYMBOL).union(Kinds::STRING).union(Kinds::EOF);
 
 pub(crate) struct Trial {
-    pub(crate) failure: Box<Failure>,
+    pub(crate) failure: Box<RunFailure>,
     /// What the program got for each number that it read, if it used any.
     pub(crate) sample: Option<i64>,
     pub(crate) has_drawn: bool,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Input {
+pub(super) struct TrialInput {
     sample: i64,
     /// The places in the input at which the program demands a number.
     numbers: Vec<usize>,
     /// What this run has read.
-    data: Vec<Value>,
+    data: Vec<ConcreteValue>,
     pub(super) has_drawn: bool,
 }
 
@@ -43,22 +43,23 @@ pub(crate) fn try_samples(
     fuel: u64,
     poll: &dyn Fn(),
 ) -> Option<Trial> {
-    let failure_on = |input: &mut Input| {
+    let failure_on = |input: &mut TrialInput| {
         let mut fuel = fuel;
         loop {
             let known = input.numbers.len();
             match in_every_order(program, layout, open_order, Some(input), &mut fuel, poll) {
-                Run::Failed(failure) => return is_mistake(&failure).then_some(failure),
+                ExactRun::Failed(failure) => return is_mistake(&failure).then_some(failure),
                 _ if input.numbers.len() == known => return None,
                 _ => {}
             }
         }
     };
-    let mut input = Input { sample: SAMPLES[0], ..Input::default() };
+    let mut input = TrialInput { sample: SAMPLES[0], ..TrialInput::default() };
     let failure = failure_on(&mut input)?;
     let sample = (!input.numbers.is_empty()).then_some(input.sample);
-    let fails_alike =
-        |&sample: &i64| failure_on(&mut Input { sample, ..input.clone() }).is_some_and(|it| it.site == failure.site);
+    let fails_alike = |&sample: &i64| {
+        failure_on(&mut TrialInput { sample, ..input.clone() }).is_some_and(|it| it.site == failure.site)
+    };
     (sample.is_none() || SAMPLES[1..].iter().all(fails_alike)).then_some(Trial {
         failure,
         sample,
@@ -66,45 +67,49 @@ pub(crate) fn try_samples(
     })
 }
 
-fn is_mistake(failure: &Failure) -> bool {
+fn is_mistake(failure: &RunFailure) -> bool {
     match failure.cause {
-        Cause::WrongArity | Cause::Undefined(_) => true,
-        Cause::NotAProcedure | Cause::Refused(_) => !EXCUSES.contains(failure.misfit),
-        Cause::Signalled => false,
+        RunFailureCause::WrongArity | RunFailureCause::Undefined(_) => true,
+        RunFailureCause::NotAProcedure | RunFailureCause::Refused(_) => !EXCUSES.contains(failure.misfit),
+        RunFailureCause::Signalled => false,
     }
 }
 
 /// Whether the call reads a datum from the standard input.
-pub(super) fn reads_datum(builtin: &Builtin, arguments: &[Value]) -> bool {
+pub(super) fn reads_datum(builtin: &Builtin, arguments: &[ConcreteValue]) -> bool {
     arguments.is_empty() && builtin.name == "read"
 }
 
 /// Whether the call draws a random number, below a limit that every `random` takes.
-pub(super) fn draws_number(builtin: &Builtin, arguments: &[Value]) -> bool {
+pub(super) fn draws_number(builtin: &Builtin, arguments: &[ConcreteValue]) -> bool {
     builtin.leeway == Leeway::Varying
         && builtin.name == "random"
-        && matches!(arguments, [Value::Integer(1..) | Value::Real(f64::MIN_POSITIVE..f64::MAX)])
+        && matches!(arguments, [ConcreteValue::Integer(1..) | ConcreteValue::Real(f64::MIN_POSITIVE..f64::MAX)])
 }
 
-impl Input {
+impl TrialInput {
     pub(super) fn rewind(&mut self) {
         self.data.clear();
     }
 
-    pub(super) fn read(&mut self, runtime: &mut Runtime) -> Option<Value> {
+    pub(super) fn read(&mut self, runtime: &mut Runtime) -> Option<ConcreteValue> {
         let place = Some(self.data.len()).filter(|&place| place < MAX_READS)?;
         let is_number = self.numbers.contains(&place);
-        self.data.push(if is_number { Value::Integer(self.sample) } else { runtime.symbol(&format!("datum-{place}")) });
+        self.data.push(if is_number {
+            ConcreteValue::Integer(self.sample)
+        } else {
+            runtime.symbol(&format!("datum-{place}"))
+        });
         self.data.last().copied()
     }
 
     /// The place in the input that a token stands for.
-    pub(super) fn place_of(&self, value: Value) -> Option<usize> {
+    pub(super) fn place_of(&self, value: ConcreteValue) -> Option<usize> {
         value.is(Kinds::SYMBOL).then(|| self.data.iter().position(|&it| it == value))?
     }
 
     /// Nothing, if the call would look at a token.
-    pub(super) fn pass(&mut self, builtin: &Builtin, arguments: &[Value], runtime: &Runtime) -> Option<()> {
+    pub(super) fn pass(&mut self, builtin: &Builtin, arguments: &[ConcreteValue], runtime: &Runtime) -> Option<()> {
         for (index, &argument) in arguments.iter().enumerate() {
             let Some(place) = self.place_of(argument) else { continue };
             let wanted = builtin.parameter(index)?;

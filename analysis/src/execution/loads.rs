@@ -6,9 +6,9 @@ use schemeflow_syntax::NodeId;
 
 use super::eval::is_stuck;
 use super::session::loaded_path;
-use crate::builtins::{Direction, Medium, Purpose};
+use crate::builtins::{Medium, PortUse, Purpose};
 use crate::core::Expr;
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::Sources;
 use crate::{FileId, Snapshot};
 
@@ -22,12 +22,12 @@ impl Snapshot {
         let (linked, files) = self.runnable(file);
         let exprs = || linked.program.exprs.iter();
         let writes = exprs().any(|(_, expr)| {
-            matches!(expr, Expr::Builtin(it) if matches!(it.get().purpose, Purpose::Opens(Direction::Out, Medium::File)))
+            matches!(expr, Expr::Builtin(it) if matches!(it.get().purpose, Purpose::Opens(PortUse::Out, Medium::File)))
         });
         let may_differ = |&file: &FileId| {
             let forms = self.forms(file);
             let mut paths = (0..forms.len() as u32).filter_map(|id| loaded_path(forms, NodeId(id)));
-            paths.any(|path| writes || Project(&self.db).file(file, path).is_none())
+            paths.any(|path| writes || UnitProvider(&self.db).file(file, path).is_none())
         };
         let loads = files.iter().any(|&file| self.forms(file).symbols().any(|word| word == "load"));
         let is_lazy = exprs().any(|(_, expr)| matches!(expr, Expr::Demand(_)));

@@ -17,7 +17,7 @@ use self::eval::Evaluator;
 pub(crate) use self::running::{Running, Saved};
 pub use self::session::{Evaluated, Session};
 pub(crate) use self::tell::site_of;
-use self::tell::{FilePlaces, Places, Teller, Tracer};
+use self::tell::{FilePlaces, Teller, Tracer, WrittenPlaces};
 use crate::core::ExprId;
 use crate::link::Linked;
 use crate::machine::Stop;

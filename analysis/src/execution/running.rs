@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::eval::{Evaluator, Memory, Probe, is_derived};
+use super::eval::{Evaluator, EvaluatorState, Probe, is_derived};
 use super::tell::{FilePlaces, Teller};
 use super::{Ending, RunError, Source, Spot, TracedCall, with_flushed_output};
 use crate::core::{ExprId, Id, VarId};
@@ -20,13 +20,13 @@ use crate::source_map::{Node, Origin};
 use crate::{FileId, FileRange, Snapshot};
 
 pub(crate) struct Running {
-    files: Files,
+    files: StartingProgram,
     evaluator: Evaluator,
     state: Registers,
 }
 
 /// The program as it was before it started.
-struct Files {
+struct StartingProgram {
     snapshot: Snapshot,
     linked: Linked,
     sources: RefCell<FxHashMap<FileId, Arc<Source>>>,
@@ -35,11 +35,11 @@ struct Files {
 /// A run at one moment.
 #[derive(Clone)]
 pub(crate) struct Saved {
-    memory: Memory,
+    memory: EvaluatorState,
     state: Registers,
 }
 
-impl Files {
+impl StartingProgram {
     fn spot(&self, FileRange { file, range }: FileRange) -> Spot {
         let read = || {
             let text = self.snapshot.source(file).cloned().unwrap_or_default();
@@ -73,7 +73,7 @@ impl Running {
     ) -> Result<Self, Ending<Spot>> {
         let (linked, read) = snapshot.runnable(file);
         let errors = snapshot.syntax_errors(&linked, &read);
-        let files = Files { snapshot, linked, sources: RefCell::default() };
+        let files = StartingProgram { snapshot, linked, sources: RefCell::default() };
         if !errors.is_empty() {
             return Err(files.ending(Ending::Refused(errors)));
         }
@@ -148,7 +148,7 @@ impl Running {
 
     /// What to say of a stop at the machine's present state.
     pub(crate) fn ending(&mut self, stop: Stopped) -> Ending<Spot> {
-        let Files { snapshot, linked, .. } = &self.files;
+        let StartingProgram { snapshot, linked, .. } = &self.files;
         self.files.ending(self.evaluator.drive(&mut self.state, |Driver { machine, state, .. }, evaluator| {
             Teller(&FilePlaces { snapshot, expansion: linked, added: Some(evaluator) }).ending(stop, machine, state)
         }))

@@ -14,7 +14,7 @@ use crate::runtime::concrete::Concrete;
 use crate::runtime::driver::{Driver, Next, Observer};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::MAX_LIVE_BYTES;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 use crate::{Code, FileRange, Snapshot};
 
 /// The most calls shown under a run-time error.
@@ -41,7 +41,7 @@ fn site_of_frame(resume: Resume) -> ExprId {
 }
 
 /// Where the expressions of a running program are written.
-pub(super) trait Places {
+pub(super) trait WrittenPlaces {
     type Place: Clone + PartialEq;
 
     fn place(&self, expr: ExprId) -> Option<Self::Place>;
@@ -70,7 +70,7 @@ pub(super) struct FilePlaces<'a> {
     pub(super) added: Option<&'a Evaluator>,
 }
 
-impl Places for FilePlaces<'_> {
+impl WrittenPlaces for FilePlaces<'_> {
     type Place = FileRange;
 
     fn place(&self, expr: ExprId) -> Option<FileRange> {
@@ -108,7 +108,7 @@ impl Places for FilePlaces<'_> {
 
 pub(super) struct Teller<'a, P>(pub(super) &'a P);
 
-impl<P: Places> Teller<'_, P> {
+impl<P: WrittenPlaces> Teller<'_, P> {
     fn place(&self, expr: ExprId) -> Option<P::Place> {
         self.0.place(expr)
     }
@@ -120,7 +120,7 @@ impl<P: Places> Teller<'_, P> {
 
     pub(super) fn ending(
         &self,
-        stop: Stop<Value, Halt>,
+        stop: Stop<ConcreteValue, Halt>,
         machine: &Concrete,
         state: &StateOf<Concrete>,
     ) -> Ending<P::Place> {
@@ -193,7 +193,7 @@ impl<P: Places> Teller<'_, P> {
             let members = rules.layout.bindings.iter().filter(move |(_, binding)| binding.group == group);
             members.map(|(variable, binding)| (variable, values[binding.index as usize]))
         });
-        let binding = |(variable, value): (VarId, Value)| {
+        let binding = |(variable, value): (VarId, ConcreteValue)| {
             format!("{}={}", rules.program.variables[variable].name, machine.runtime.brief(value))
         };
         let frames = machine.frames(state.kont).map(|resume| match resume {
@@ -217,7 +217,7 @@ pub(super) struct Tracer<'a, P> {
     pub(super) time: u64,
 }
 
-impl<'p, P: Places> Observer<'p> for Tracer<'_, P> {
+impl<'p, P: WrittenPlaces> Observer<'p> for Tracer<'_, P> {
     type Objection = Infallible;
 
     fn before_step(&mut self, Driver { rules, machine, state, .. }: &mut Driver<'p>) -> Result<Next, Infallible> {

@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use super::scopes::{Form, Shape};
+use super::scopes::{Form, SyntaxShape};
 use crate::builtins::BuiltinId;
 use crate::core::{Clause, Constant, Expr, ExprId, Lambda, LambdaId, Program, VarId, Variable};
 use crate::source_map::{Origin, SourceMap};
@@ -10,7 +10,7 @@ use crate::source_map::{Origin, SourceMap};
 /// How many expressions are made between checks for cancellation.
 const POLL_INTERVAL: u32 = 4096;
 
-pub(super) struct Builder<'a> {
+pub(super) struct CoreBuilder<'a> {
     pub(super) program: Program,
     pub(super) map: SourceMap,
     /// The code being built is in a top-level form with a syntax error.
@@ -18,9 +18,9 @@ pub(super) struct Builder<'a> {
     pub(super) poll: &'a dyn Fn(),
 }
 
-impl Builder<'_> {
+impl CoreBuilder<'_> {
     pub(super) fn constant_of(&self, form: Form<'_>) -> Option<&Constant> {
-        if let Shape::Constant(id) = form.shape { Some(self.program.constant(id)) } else { None }
+        if let SyntaxShape::Constant(id) = form.shape { Some(self.program.constant(id)) } else { None }
     }
 
     pub(super) fn string_of(&self, form: Form<'_>) -> Option<&str> {

@@ -41,12 +41,12 @@ pub(super) struct Definition {
     pub(super) size: u32,
     pub(super) text: Fingerprint,
     /// Nothing until it is expanded.
-    pub(super) trace: Option<Trace>,
+    pub(super) trace: Option<DefinitionTrace>,
 }
 
 /// What expanding a definition did.
 #[derive(Clone, Copy)]
-pub(super) struct Trace {
+pub(super) struct DefinitionTrace {
     pub(super) start: Lengths,
     pub(super) end: Lengths,
     pub(super) value: ExprId,

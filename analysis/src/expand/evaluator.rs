@@ -8,16 +8,16 @@ use crate::core::{Constant, ExprId, VarId};
 
 /// A value of the machine's. It is good until the end of the run in which it was given.
 #[derive(Clone, Copy)]
-pub(crate) struct Object(pub(crate) u32);
+pub(crate) struct MachineValue(pub(crate) u32);
 
-pub(crate) enum View {
+pub(crate) enum ValueView {
     /// No other pair has its address during a run.
     Pair {
         address: u32,
-        first: Object,
-        rest: Object,
+        first: MachineValue,
+        rest: MachineValue,
     },
-    Vector(Vec<Object>),
+    Vector(Vec<MachineValue>),
     Bytevector(Vec<u8>),
     Constant(Constant),
     /// A symbol that is not interned, with a number that no other has.
@@ -29,31 +29,36 @@ pub(crate) enum View {
     Other,
 }
 
-pub(crate) trait Heap {
-    fn view(&mut self, object: Object) -> View;
+pub(crate) trait TransformerHeap {
+    fn view(&mut self, object: MachineValue) -> ValueView;
     /// With its address.
-    fn pair(&mut self, first: Object, rest: Object) -> (Object, u32);
-    fn vector(&mut self, items: &[Object]) -> Object;
-    fn bytevector(&mut self, bytes: &[u8]) -> Object;
-    fn constant(&mut self, constant: &Constant) -> Object;
+    fn pair(&mut self, first: MachineValue, rest: MachineValue) -> (MachineValue, u32);
+    fn vector(&mut self, items: &[MachineValue]) -> MachineValue;
+    fn bytevector(&mut self, bytes: &[u8]) -> MachineValue;
+    fn constant(&mut self, constant: &Constant) -> MachineValue;
     /// With its number.
-    fn generated(&mut self, name: &str) -> (Object, u32);
-    fn syntax(&mut self, number: u32) -> Object;
+    fn generated(&mut self, name: &str) -> (MachineValue, u32);
+    fn syntax(&mut self, number: u32) -> MachineValue;
     /// Whether it holds state. A pair or a string counts only in a program that sets parts of one.
-    fn can_change(&mut self, object: Object) -> bool;
+    fn can_change(&mut self, object: MachineValue) -> bool;
 }
 
 /// Gives the value of each `Opaque` expression that a run comes to.
-pub(crate) trait Host {
-    fn answer(&mut self, site: ExprId, operands: &[Object], heap: &mut dyn Heap) -> Result<Object, Obstacle>;
+pub(crate) trait OpaqueAnswers {
+    fn answer(
+        &mut self,
+        site: ExprId,
+        operands: &[MachineValue],
+        heap: &mut dyn TransformerHeap,
+    ) -> Result<MachineValue, Obstacle>;
     /// How many more steps the run may take.
     fn fuel(&mut self) -> &mut u64;
     fn poll(&self);
 }
 
 /// A program and its store, sealed off from the world.
-pub(crate) trait Machine {
-    fn run(&mut self, form: ExprId, host: &mut dyn Host) -> Result<(), Halted>;
+pub(crate) trait TransformerMachine {
+    fn run(&mut self, form: ExprId, host: &mut dyn OpaqueAnswers) -> Result<(), Halted>;
 }
 
 pub(crate) enum Halted {

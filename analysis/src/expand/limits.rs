@@ -31,7 +31,7 @@ const TRANSFORMER_FUEL_PER_DATUM: u64 = 300;
 
 /// Why a macro use is not expanded.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Refusal {
+pub(super) enum WhyUnexpanded {
     OutOfFuel,
     ProgramOutOfFuel,
     TooDeep,
@@ -39,7 +39,7 @@ pub(super) enum Refusal {
     OfTransformer,
 }
 
-impl Refusal {
+impl WhyUnexpanded {
     pub(super) fn message(self) -> String {
         match self {
             Self::OutOfFuel | Self::OfTransformer => {
@@ -51,19 +51,19 @@ impl Refusal {
     }
 }
 
-pub(super) struct Budget {
+pub(super) struct ExpansionBudget {
     left: usize,
     spent: FxHashMap<Node, usize>,
     pub(super) for_transformers: u64,
 }
 
-impl Default for Budget {
+impl Default for ExpansionBudget {
     fn default() -> Self {
         Self { left: MAX_PROGRAM_FUEL, spent: FxHashMap::default(), for_transformers: ALL_TRANSFORMERS_FUEL }
     }
 }
 
-impl Budget {
+impl ExpansionBudget {
     pub(super) fn allow_for_source(&mut self, data: usize) {
         self.left += data * FUEL_PER_DATUM;
         self.for_transformers += data as u64 * TRANSFORMER_FUEL_PER_DATUM;
@@ -98,17 +98,17 @@ impl Budget {
         self.spent.get(&site).is_none_or(|&spent| spent <= MAX_GUESS_FUEL)
     }
 
-    pub(super) fn spend_on_macro(&mut self, site: Node, fuel: usize) -> Result<(), Refusal> {
+    pub(super) fn spend_on_macro(&mut self, site: Node, fuel: usize) -> Result<(), WhyUnexpanded> {
         let spent = self.spent.entry(site).or_default();
         *spent = spent.saturating_add(fuel);
         let is_exhausted = *spent > MAX_MACRO_FUEL;
         let shared = self.spend(fuel.min(MAX_MACRO_FUEL));
-        if is_exhausted { Err(Refusal::OutOfFuel) } else { shared }
+        if is_exhausted { Err(WhyUnexpanded::OutOfFuel) } else { shared }
     }
 
-    pub(super) fn spend(&mut self, fuel: usize) -> Result<(), Refusal> {
+    pub(super) fn spend(&mut self, fuel: usize) -> Result<(), WhyUnexpanded> {
         let left = self.left.checked_sub(fuel);
         self.left = left.unwrap_or(0);
-        left.map(drop).ok_or(Refusal::ProgramOutOfFuel)
+        left.map(drop).ok_or(WhyUnexpanded::ProgramOutOfFuel)
     }
 }

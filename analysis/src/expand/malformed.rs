@@ -7,15 +7,15 @@ use crate::core::ExprId;
 use crate::findings::{Code, Finding};
 use crate::source_map::Origin;
 
-pub(super) type Expanded<'a, T = ExprId> = Result<T, Malformed<'a>>;
+pub(super) type OrMalformed<'a, T = ExprId> = Result<T, Malformed<'a>>;
 
 /// Why a special form is left opaque.
 pub(super) struct Malformed<'a> {
     pub(super) at: Form<'a>,
-    pub(super) reason: Reason,
+    pub(super) reason: WhyMalformed,
 }
 
-pub(super) enum Reason {
+pub(super) enum WhyMalformed {
     Shape,
     Message(Cow<'static, str>),
     /// No implementation gives it a meaning.
@@ -28,15 +28,15 @@ pub(super) enum Reason {
 
 impl<'a> Malformed<'a> {
     pub(super) fn shape(at: Form<'a>) -> Self {
-        Self { at, reason: Reason::Shape }
+        Self { at, reason: WhyMalformed::Shape }
     }
 
     pub(super) fn new(at: Form<'a>, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { at, reason: Reason::Message(message.into()) }
+        Self { at, reason: WhyMalformed::Message(message.into()) }
     }
 
     pub(super) fn slip(at: Form<'a>, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { at, reason: Reason::Slip(message.into()) }
+        Self { at, reason: WhyMalformed::Slip(message.into()) }
     }
 
     /// Some implementation may give it a meaning, unless `is_slip`.
@@ -45,11 +45,11 @@ impl<'a> Malformed<'a> {
     }
 
     pub(super) fn limit(at: Form<'a>, message: String) -> Self {
-        Self { at, reason: Reason::Limit(message) }
+        Self { at, reason: WhyMalformed::Limit(message) }
     }
 
     pub(super) fn unsupported(at: Form<'a>) -> Self {
-        Self { at, reason: Reason::Unsupported }
+        Self { at, reason: WhyMalformed::Unsupported }
     }
 }
 
@@ -64,6 +64,6 @@ pub(super) fn finding_at(code: Code, form: Form<'_>, message: String) -> Option<
     Some(finding)
 }
 
-pub(super) fn expect_name(form: Form<'_>) -> Expanded<'_, Name<'_>> {
+pub(super) fn expect_name(form: Form<'_>) -> OrMalformed<'_, Name<'_>> {
     Name::of(form).ok_or(Malformed::new(form, "expected a name"))
 }

@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use super::evaluator::Obstacle;
 use super::interface::UnitId;
-use super::staged::{GlobalKey, Operation, Running, Staged};
+use super::staged::{GlobalKey, RunningGlobal, Staged, SyntaxOperation};
 use super::unit::{External, Unit};
 use crate::builtins::{BuiltinId, Kinds};
 use crate::core::{Copier, Expr, ExprId, Program, QuotedCell, RecordTypeId, Relocation, VarId, Variable};
@@ -21,32 +21,32 @@ pub(crate) struct Piece {
     pub(super) key: Option<GlobalKey>,
     pub(super) program: Program,
     pub(super) value: ExprId,
-    pub(super) operations: Vec<(ExprId, Operation)>,
+    pub(super) operations: Vec<(ExprId, SyntaxOperation)>,
     /// Its free variables, in order.
-    pub(super) references: Vec<(VarId, Reference)>,
+    pub(super) references: Vec<(VarId, PieceReference)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Reference {
+pub(crate) enum PieceReference {
     Global(UnitId, GlobalKey),
     /// A global of the unit that is being expanded.
     Unfinished(VarId),
-    Running(Running),
+    Running(RunningGlobal),
     Prelude(SmolStr),
     Unseen,
 }
 
 /// What a piece is cut from.
-pub(super) struct Code<'c> {
+pub(super) struct PieceSource<'c> {
     pub(super) program: &'c Program,
     pub(super) staged: &'c Staged,
     /// The record types whose parents only linking finds.
     pub(super) record_parents: &'c FxHashMap<RecordTypeId, VarId>,
     /// Nothing for a local variable.
-    pub(super) reference: &'c dyn Fn(VarId) -> Option<Reference>,
+    pub(super) reference: &'c dyn Fn(VarId) -> Option<PieceReference>,
 }
 
-impl Code<'_> {
+impl PieceSource<'_> {
     pub(super) fn piece(&self, key: Option<GlobalKey>, value: ExprId) -> Piece {
         let mut program = Program::default();
         let mut copier = Copier::new(&mut program, self.program);
@@ -61,7 +61,7 @@ impl Code<'_> {
                 operations.push((copy, operation));
             }
         }
-        let mut references: Vec<(VarId, Reference)> = copier
+        let mut references: Vec<(VarId, PieceReference)> = copier
             .variables
             .iter()
             .filter_map(|(&original, &copy)| Some((copy, (self.reference)(original)?)))
@@ -80,13 +80,13 @@ impl Code<'_> {
         self.record_parents.contains_key(&record) || self.program.record_types[record].parent.is_some()
     }
 
-    fn operation(&self, id: ExprId) -> Option<(Operation, &[VarId])> {
-        let unseen = Operation::Stop(Obstacle::Unseen(None));
+    fn operation(&self, id: ExprId) -> Option<(SyntaxOperation, &[VarId])> {
+        let unseen = SyntaxOperation::Stop(Obstacle::Unseen(None));
         let operation = match self.program.exprs[id] {
             Expr::Opaque { .. } => {
                 return self.staged.operations.get(&id).map(|(own, operands)| (own.clone(), &**operands));
             }
-            Expr::Builtin(builtin) => Operation::Procedure(SyntaxProcedure::named(builtin.get().name)?),
+            Expr::Builtin(builtin) => SyntaxOperation::Procedure(SyntaxProcedure::named(builtin.get().name)?),
             Expr::Quoted(quoted) if self.program.quoted[quoted].cells.contains(&QuotedCell::Unknown) => unseen,
             Expr::RecordProcedure(it) if self.has_parent(self.program.record_procedures[it].record) => unseen,
             _ => return None,
@@ -136,9 +136,9 @@ impl Piece {
         program: &Program,
         staged: &Staged,
         value: ExprId,
-        reference: &dyn Fn(VarId) -> Option<Reference>,
+        reference: &dyn Fn(VarId) -> Option<PieceReference>,
     ) -> Self {
-        Code { program, staged, record_parents: &FxHashMap::default(), reference }.piece(None, value)
+        PieceSource { program, staged, record_parents: &FxHashMap::default(), reference }.piece(None, value)
     }
 
     /// Gives what a global of the running program holds, which all who reach it then share.
@@ -146,7 +146,7 @@ impl Piece {
         let mut program = Program::default();
         let variable = program.variables.push(Variable { name: name.clone() });
         let value = program.exprs.push(Expr::Variable(variable));
-        let references = vec![(variable, Reference::Running(Running::Variable(global)))];
+        let references = vec![(variable, PieceReference::Running(RunningGlobal::Variable(global)))];
         Self { key: None, program, value, operations: Vec::new(), references }
     }
 
@@ -154,7 +154,7 @@ impl Piece {
     pub(crate) fn supplying(name: &str) -> Option<Self> {
         let mut program = Program::default();
         let value = program.exprs.push(Expr::Opaque { reads: Box::default(), assigns: Box::default() });
-        let operations = vec![(value, Operation::Procedure(SyntaxProcedure::named(name)?))];
+        let operations = vec![(value, SyntaxOperation::Procedure(SyntaxProcedure::named(name)?))];
         Some(Self { key: None, program, value, operations, references: Vec::new() })
     }
 
@@ -168,10 +168,11 @@ impl Piece {
             Some(GlobalKey::Named(name.clone(), index as u32))
         };
         let reference = |variable: VarId| match unit.externals.get(&variable) {
-            Some(external) => Some(Reference::to(external)),
-            None => key_of(variable).map(|key| Reference::Global(id, key)),
+            Some(external) => Some(PieceReference::to(external)),
+            None => key_of(variable).map(|key| PieceReference::Global(id, key)),
         };
-        let code = Code { program, staged: &unit.staged, record_parents: &unit.record_parents, reference: &reference };
+        let code =
+            PieceSource { program, staged: &unit.staged, record_parents: &unit.record_parents, reference: &reference };
         if let Some(&thunk) = unit.staged.transformers.get(&variable) {
             return Ok(code.piece(None, thunk));
         }
@@ -187,11 +188,11 @@ impl Piece {
     }
 }
 
-impl Reference {
+impl PieceReference {
     pub(super) fn to(external: &External) -> Self {
         match external {
             External::Imported(shared) => Self::Global(shared.unit, GlobalKey::Exported(shared.index)),
-            External::TopLevel(name) => Self::Running(Running::Named(name.clone())),
+            External::TopLevel(name) => Self::Running(RunningGlobal::Named(name.clone())),
             External::Prelude(name) => Self::Prelude(name.clone()),
             External::Builtin(_)
             | External::UnseenCode

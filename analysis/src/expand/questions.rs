@@ -11,7 +11,7 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::definitions::{Fingerprint, fingerprint};
-use super::evaluator::{Machine, Obstacle};
+use super::evaluator::{Obstacle, TransformerMachine};
 use super::interface::{Interface, UnitId};
 use super::pieces::Piece;
 use super::sources::{Absence, DeclaredImports, Outsiders, Sources};
@@ -23,9 +23,9 @@ use crate::worlds::header::Header;
 use crate::worlds::{Look, World, Writing};
 
 /// A question with its answer.
-trait Asked: Any + Send + Sync {
+trait AnsweredQuestion: Any + Send + Sync {
     /// `lately` is the same question, if it has been asked again.
-    fn is_unchanged(&self, lately: Option<&dyn Asked>, sources: &dyn Sources) -> bool;
+    fn is_unchanged(&self, lately: Option<&dyn AnsweredQuestion>, sources: &dyn Sources) -> bool;
 }
 
 struct Exchange<Q, A> {
@@ -34,8 +34,8 @@ struct Exchange<Q, A> {
     answer: A,
 }
 
-impl<Q: Send + Sync + 'static, A: PartialEq + Send + Sync + 'static> Asked for Exchange<Q, A> {
-    fn is_unchanged(&self, lately: Option<&dyn Asked>, sources: &dyn Sources) -> bool {
+impl<Q: Send + Sync + 'static, A: PartialEq + Send + Sync + 'static> AnsweredQuestion for Exchange<Q, A> {
+    fn is_unchanged(&self, lately: Option<&dyn AnsweredQuestion>, sources: &dyn Sources) -> bool {
         match lately.and_then(|it| (it as &dyn Any).downcast_ref::<Self>()) {
             Some(lately) => lately.answer == self.answer,
             None => (self.question)(sources, &self.about) == self.answer,
@@ -45,7 +45,7 @@ impl<Q: Send + Sync + 'static, A: PartialEq + Send + Sync + 'static> Asked for E
 
 /// In the order that they were first asked, since an earlier answer may be what makes it safe to ask a later one.
 #[derive(Default)]
-pub(super) struct Questions(IndexMap<Fingerprint, Arc<dyn Asked>, FxBuildHasher>);
+pub(super) struct Questions(IndexMap<Fingerprint, Arc<dyn AnsweredQuestion>, FxBuildHasher>);
 
 /// Sources that note each question.
 pub(super) struct Witness<'s> {
@@ -159,7 +159,7 @@ impl Sources for Witness<'_> {
         self.ask((library, key.clone()), |sources, (library, key)| sources.piece(*library, key))
     }
 
-    fn machine(&self, program: Program) -> Box<dyn Machine> {
+    fn machine(&self, program: Program) -> Box<dyn TransformerMachine> {
         self.sources.machine(program)
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use schemeflow_syntax::{Datum, Forms, NodeId, fold_case};
 use smol_str::SmolStr;
 
-use super::scopes::{Env, Form, Shape, Syntax};
+use super::scopes::{Form, NameEnv, Syntax, SyntaxShape};
 use crate::core::{Constant, Program};
 use crate::implementations::KeywordSyntax;
 use crate::source_map::{FileId, Node, Origin};
@@ -26,9 +26,9 @@ impl<'a> Labels<'a> {
         self.0.get(&label).copied().flatten()
     }
 
-    pub(super) fn refer_to(&mut self, label: Node) -> Shape<'a> {
+    pub(super) fn refer_to(&mut self, label: Node) -> SyntaxShape<'a> {
         self.0.entry(label).or_default();
-        Shape::Reference(label)
+        SyntaxShape::Reference(label)
     }
 
     /// Looks in these forms for the data that have been referred to.
@@ -47,7 +47,7 @@ impl<'a> Labels<'a> {
 }
 
 /// One file being read. The prelude has no id.
-pub(super) struct Reader<'r, 'a> {
+pub(super) struct SyntaxReader<'r, 'a> {
     pub(super) forms: &'r Forms,
     pub(super) file: Option<FileId>,
     pub(super) folds_case: bool,
@@ -56,12 +56,12 @@ pub(super) struct Reader<'r, 'a> {
     pub(super) renamed: &'r FxHashMap<Node, SmolStr>,
     /// Of a list that starts with such a word, only the first operand is needed.
     pub(super) abridges: Option<fn(&str) -> bool>,
-    pub(super) env: &'r mut Env<'a>,
+    pub(super) env: &'r mut NameEnv<'a>,
     pub(super) program: &'r mut Program,
     pub(super) labels: &'r mut Labels<'a>,
 }
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> SyntaxReader<'_, 'a> {
     /// Forms of the file, each with whether it holds a syntax error.
     pub(super) fn read_forms(mut self, ids: impl ExactSizeIterator<Item = (NodeId, bool)>) -> &'a [Syntax<'a>] {
         let arena = self.env.arena;
@@ -76,7 +76,7 @@ impl<'a> Reader<'_, 'a> {
             .filter(|_| !self.renamed.is_empty())
             .and_then(|node| self.renamed.get(&node))
             .map(|name| Datum::Symbol(name.clone()));
-        let mut constant = |constant: Constant| Shape::Constant(self.program.intern(constant));
+        let mut constant = |constant: Constant| SyntaxShape::Constant(self.program.intern(constant));
         let shape = match respelled.as_ref().unwrap_or(self.forms.get(id)) {
             Datum::Boolean(value) => constant(Constant::Boolean(*value)),
             Datum::Number(number) => constant(Constant::Number(number.clone())),
@@ -88,17 +88,17 @@ impl<'a> Reader<'_, 'a> {
             }
             Datum::Symbol(name) => {
                 let ident = if self.folds_case { self.env.intern(&fold_case(name)) } else { self.env.intern(name) };
-                Shape::Identifier(ident)
+                SyntaxShape::Identifier(ident)
             }
-            Datum::Directive(name) => Shape::Directive(self.env.intern(name)),
-            Datum::Bytevector(bytes) => Shape::Bytevector(self.env.arena.alloc_slice_copy(bytes)),
-            Datum::List(items) => Shape::List(self.read_all(self.needed(items))),
-            Datum::Vector(items) => Shape::Vector(self.read_all(items)),
-            Datum::Dotted(items, tail) => Shape::Dotted(self.read_all(&[items, &[*tail][..]].concat())),
+            Datum::Directive(name) => SyntaxShape::Directive(self.env.intern(name)),
+            Datum::Bytevector(bytes) => SyntaxShape::Bytevector(self.env.arena.alloc_slice_copy(bytes)),
+            Datum::List(items) => SyntaxShape::List(self.read_all(self.needed(items))),
+            Datum::Vector(items) => SyntaxShape::Vector(self.read_all(items)),
+            Datum::Dotted(items, tail) => SyntaxShape::Dotted(self.read_all(&[items, &[*tail][..]].concat())),
             Datum::Reference(id) => {
-                self.file.map_or(Shape::Unknown, |file| self.labels.refer_to(Node { file, id: *id }))
+                self.file.map_or(SyntaxShape::Unknown, |file| self.labels.refer_to(Node { file, id: *id }))
             }
-            Datum::Opaque => Shape::Unknown,
+            Datum::Opaque => SyntaxShape::Unknown,
         };
         Syntax::new(shape, node.map_or(Origin::Prelude, Origin::Written))
     }

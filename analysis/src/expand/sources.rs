@@ -5,10 +5,10 @@ use std::sync::Arc;
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
-use super::evaluator::{Machine, Obstacle};
+use super::evaluator::{Obstacle, TransformerMachine};
 use super::interface::{Interface, UnitId};
 use super::pieces::Piece;
-use super::staged::{GlobalKey, Running};
+use super::staged::{GlobalKey, RunningGlobal};
 use crate::core::Program;
 use crate::implementations::Implementation;
 use crate::source_map::FileId;
@@ -96,10 +96,10 @@ pub(crate) trait Sources {
     /// What [`Piece::of`] gives, for such a library.
     fn piece(&self, library: UnitId, key: &GlobalKey) -> Result<Arc<Piece>, Obstacle>;
     /// A copy of what a global holds now. Only code for a program that is running mentions one.
-    fn current_value(&self, _global: &Running) -> Result<Arc<Piece>, Obstacle> {
+    fn current_value(&self, _global: &RunningGlobal) -> Result<Arc<Piece>, Obstacle> {
         Err(Obstacle::Unseen(None))
     }
-    fn machine(&self, program: Program) -> Box<dyn Machine>;
+    fn machine(&self, program: Program) -> Box<dyn TransformerMachine>;
 }
 
 /// For code that names no file and no library.
@@ -138,7 +138,7 @@ impl Sources for NoSources {
         unreachable!("no library was found")
     }
 
-    fn machine(&self, _: Program) -> Box<dyn Machine> {
+    fn machine(&self, _: Program) -> Box<dyn TransformerMachine> {
         unreachable!("our own code has no procedural macro")
     }
 }

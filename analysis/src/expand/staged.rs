@@ -22,7 +22,7 @@ pub(super) enum Fragment {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Operation {
+pub(super) enum SyntaxOperation {
     /// The fragment is `(literals pattern)`. It gives a vector of what the pattern's variables match, or false.
     Match(Fragment),
     /// The fragment is `(variables template)`. Each variable has an operand, which is a list nested this deep.
@@ -35,7 +35,7 @@ pub(super) enum Operation {
 #[derive(Debug, Default)]
 pub(crate) struct Staged {
     /// For `Opaque` expressions, each with its operands.
-    pub(super) operations: FxHashMap<ExprId, (Operation, Box<[VarId]>)>,
+    pub(super) operations: FxHashMap<ExprId, (SyntaxOperation, Box<[VarId]>)>,
     /// For each procedural macro, a variable that no name stands for, and a thunk that gives its transformer.
     pub(super) transformers: FxHashMap<VarId, ExprId>,
 }
@@ -56,8 +56,8 @@ impl Staged {
             let is_opaque = matches!(copier.program.exprs[copy], Expr::Opaque { .. });
             let Some((operation, operands)) = other.operations.get(&original).filter(|_| is_opaque) else { continue };
             let operation = match operation.clone() {
-                Operation::Match(fragment) => Operation::Match(moved(fragment)),
-                Operation::Build(fragment, depths) => Operation::Build(moved(fragment), depths),
+                SyntaxOperation::Match(fragment) => SyntaxOperation::Match(moved(fragment)),
+                SyntaxOperation::Build(fragment, depths) => SyntaxOperation::Build(moved(fragment), depths),
                 other => other,
             };
             self.operations.insert(copy, (operation, copier.variables(operands)));
@@ -67,7 +67,7 @@ impl Staged {
 
 /// A global of a program that is running.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Running {
+pub(crate) enum RunningGlobal {
     Named(SmolStr),
     Variable(VarId),
 }

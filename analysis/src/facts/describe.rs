@@ -6,8 +6,8 @@ use schemeflow_syntax::{write_char, write_string, write_symbol};
 use super::{Facts, Subject};
 use crate::builtins::BuiltinId;
 use crate::core::{Constant, Expr, ExprId, Id, LambdaId, Primitive, RecordProcedureId};
-use crate::domain::{Atom, AtomId, Kinds, Object, SetId, Shape, Value};
-use crate::exact::{Callable, Scalar, Sightings};
+use crate::domain::{Atom, AtomId, Kinds, Object, ObjectShape, SetId, Value};
+use crate::exact::{Scalar, SeenProcedure, Sightings};
 use crate::solver::Solution;
 
 /// How many levels of `list of …` a description has, and how many alternatives it names at each.
@@ -135,14 +135,14 @@ impl Facts {
                 |sightings: &Sightings| matches!(subject, Subject::Expr(expr) if sightings.evaluated[expr.index()]);
             match self.seen(subject) {
                 Some(seen) => {
-                    let is_made_up = |callable: &Callable| matches!(*callable, Callable::Lambda(it) if self.program().lambdas[it].in_prelude);
+                    let is_made_up = |callable: &SeenProcedure| matches!(*callable, SeenProcedure::Lambda(it) if self.program().lambdas[it].in_prelude);
                     let spelled = if seen.procedures.iter().any(is_made_up) {
                         seen.listed
                     } else {
                         seen.listed | Kinds::PROCEDURE
                     };
                     own.atoms.retain(|&id| match universe.atom(id) {
-                        Atom::Object(Object { shape: Shape { record: Some(record), .. }, .. }) => {
+                        Atom::Object(Object { shape: ObjectShape { record: Some(record), .. }, .. }) => {
                             seen.records.contains(&record)
                         }
                         atom => Procedure::of(atom)

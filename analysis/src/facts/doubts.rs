@@ -7,14 +7,14 @@ use rustc_hash::FxHashSet;
 use super::describe::MAX_NESTING;
 use super::explain::subject_of;
 use super::{Facts, Subject};
-use crate::solver::{Doubts, Place, Unseen};
+use crate::solver::{Doubts, FlowPoint, Unseen};
 
 impl Facts {
     /// For the subjects, and as much of what they hold as a hover shows. The nearest comes first.
     pub(crate) fn unseen_behind(&self, subjects: &[Subject], doubts: &Doubts) -> Vec<Unseen> {
         let (universe, open) = (self.universe(), self.open());
         let mut values: Vec<_> = subjects.iter().map(|&subject| (open.value(subject), 0)).collect();
-        let (mut fields, mut seen) = (FxHashSet::<Place>::default(), FxHashSet::default());
+        let (mut fields, mut seen) = (FxHashSet::<FlowPoint>::default(), FxHashSet::default());
         let mut next = 0;
         while let Some(&(value, depth)) = values.get(next) {
             next += 1;

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::Facts;
-use crate::builtins::{Builtin, Control, Effect, Flow};
+use crate::builtins::{Builtin, ControlBuiltin, Effect, ValueSource};
 use crate::core::{Expr, ExprId, Id, Primitive};
 use crate::domain::{Atom, Kinds, Value};
 
@@ -18,8 +18,8 @@ impl Facts {
     pub(crate) fn exits(&self, counts_errors: bool) -> Exits {
         let (program, layout, open) = (self.program(), self.layout(), self.open());
         let leaves = |builtin: &Builtin| match builtin.effect {
-            Effect::Control(Control::Exit | Control::Host | Control::RaiseContinuable) => true,
-            Effect::Returns(Flow::Any(kinds)) => kinds.is_empty(),
+            Effect::Control(ControlBuiltin::Exit | ControlBuiltin::Host | ControlBuiltin::RaiseContinuable) => true,
+            Effect::Returns(ValueSource::Any(kinds)) => kinds.is_empty(),
             _ => counts_errors && builtin.calls.handler,
         };
         let jumps = |value: Value| {

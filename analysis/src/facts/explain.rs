@@ -7,18 +7,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Facts, Possibility, Procedure, Subject};
 use crate::core::{Expr, ExprId, LambdaId, Primitive};
 use crate::domain::{Atom, Kinds, SetId, Universe, Value, known_primitive};
-use crate::solver::{self, Edge, Place};
+use crate::solver::{self, FlowEdge, FlowPoint};
 
 /// How many of the places that a lambda reaches are listed.
 const MAX_DESTINATIONS: usize = 200;
 
-pub(crate) struct Step {
+pub(crate) struct FlowStep {
     pub(crate) at: Subject,
     pub(crate) message: String,
 }
 
 /// The members of a value that one possibility stands for.
-enum Wanted {
+enum WantedMembers {
     Procedure(Procedure),
     Constant(Atom),
     Kinds(Kinds),
@@ -27,13 +27,13 @@ enum Wanted {
 
 impl Facts {
     /// The steps from where the value is made to the subject.
-    pub(crate) fn explain(&self, subject: Subject, possibility: &Possibility, poll: &dyn Fn()) -> Vec<Step> {
+    pub(crate) fn explain(&self, subject: Subject, possibility: &Possibility, poll: &dyn Fn()) -> Vec<FlowStep> {
         let (universe, edges) = self.trace(!std::ptr::eq(self.solution(subject), self.closed()), poll);
         let wanted = self.wanted(subject, possibility);
-        let mut sources: FxHashMap<Place, Vec<Place>> = FxHashMap::default();
-        let mut makers: FxHashSet<Place> = FxHashSet::default();
+        let mut sources: FxHashMap<FlowPoint, Vec<FlowPoint>> = FxHashMap::default();
+        let mut makers: FxHashSet<FlowPoint> = FxHashSet::default();
         let mut pending = VecDeque::new();
-        let mut onward: FxHashMap<Place, Option<Place>> = FxHashMap::default();
+        let mut onward: FxHashMap<FlowPoint, Option<FlowPoint>> = FxHashMap::default();
         for edge in carrying(universe, edges, &wanted) {
             sources.entry(edge.to).or_default().push(edge.from);
             if allocates(universe, edge, &wanted) {
@@ -56,10 +56,10 @@ impl Facts {
                 });
             }
         }
-        let path: Vec<Place> = std::iter::successors(origin, |place| onward[place]).collect();
-        let mut steps = self.steps(&path, matches!(wanted, Wanted::Unknown));
+        let path: Vec<FlowPoint> = std::iter::successors(origin, |place| onward[place]).collect();
+        let mut steps = self.steps(&path, matches!(wanted, WantedMembers::Unknown));
         if steps.last().is_none_or(|last| last.at != subject) {
-            steps.push(Step {
+            steps.push(FlowStep {
                 at: subject,
                 message: if steps.is_empty() { "made here" } else { "arrives here" }.to_owned(),
             });
@@ -68,12 +68,12 @@ impl Facts {
     }
 
     /// A path from the lambda to each call of it, and to each variable that it is last seen in.
-    pub(crate) fn destinations(&self, lambda: LambdaId, poll: &dyn Fn()) -> Vec<Vec<Step>> {
+    pub(crate) fn destinations(&self, lambda: LambdaId, poll: &dyn Fn()) -> Vec<Vec<FlowStep>> {
         let Some(maker) = self.layout().makers[lambda] else { return Vec::new() };
         let (universe, edges) = self.trace(!self.closed().reaches(maker), poll);
-        let wanted = Wanted::Procedure(Procedure::Lambda(lambda));
-        let mut targets: FxHashMap<Place, Vec<Place>> = FxHashMap::default();
-        let mut before: FxHashMap<Place, Option<Place>> = FxHashMap::default();
+        let wanted = WantedMembers::Procedure(Procedure::Lambda(lambda));
+        let mut targets: FxHashMap<FlowPoint, Vec<FlowPoint>> = FxHashMap::default();
+        let mut before: FxHashMap<FlowPoint, Option<FlowPoint>> = FxHashMap::default();
         let mut pending = VecDeque::new();
         for edge in carrying(universe, edges, &wanted) {
             targets.entry(edge.from).or_default().push(edge.to);
@@ -96,34 +96,34 @@ impl Facts {
                 && self.procedures(self.value_of(subject)).contains(&Procedure::Lambda(lambda))
                 && listed.insert(subject)
             {
-                let mut path: Vec<Place> = std::iter::successors(Some(place), |place| before[place]).collect();
+                let mut path: Vec<FlowPoint> = std::iter::successors(Some(place), |place| before[place]).collect();
                 path.reverse();
                 let mut steps = self.steps(&path, false);
                 steps.pop_if(|last| last.at == subject);
-                steps.push(Step { at: subject, message: self.last_use(subject) });
+                steps.push(FlowStep { at: subject, message: self.last_use(subject) });
                 paths.push(steps);
             }
         }
         paths
     }
 
-    fn trace(&self, with_drafts: bool, poll: &dyn Fn()) -> &(Universe, Vec<Edge>) {
+    fn trace(&self, with_drafts: bool, poll: &dyn Fn()) -> &(Universe, Vec<FlowEdge>) {
         self.traces[usize::from(with_drafts)].get_or_init(|| solver::trace(&self.solved, with_drafts, poll))
     }
 
-    fn wanted(&self, subject: Subject, possibility: &Possibility) -> Wanted {
+    fn wanted(&self, subject: Subject, possibility: &Possibility) -> WantedMembers {
         match possibility {
-            Possibility::Procedure(procedure) => Wanted::Procedure(*procedure),
-            Possibility::Unknown => Wanted::Unknown,
+            Possibility::Procedure(procedure) => WantedMembers::Procedure(*procedure),
+            Possibility::Unknown => WantedMembers::Unknown,
             Possibility::Data { .. } => {
                 let (universe, value) = (self.universe(), self.value_of(subject));
                 let is_named = |value: Value| self.name_value(value, subject).contains(possibility);
                 if let Some(&id) =
                     universe.members(value.constants).iter().find(|&&id| is_named(universe.only_atom(id)))
                 {
-                    return Wanted::Constant(universe.atom(id));
+                    return WantedMembers::Constant(universe.atom(id));
                 }
-                Wanted::Kinds(possibility.kinds())
+                WantedMembers::Kinds(possibility.kinds())
             }
         }
     }
@@ -137,8 +137,8 @@ impl Facts {
     }
 
     /// Words for a path, leaving out the prelude's insides and the expressions that only hand a value up.
-    fn steps(&self, path: &[Place], is_unknown: bool) -> Vec<Step> {
-        let mut steps: Vec<Step> = Vec::new();
+    fn steps(&self, path: &[FlowPoint], is_unknown: bool) -> Vec<FlowStep> {
+        let mut steps: Vec<FlowStep> = Vec::new();
         for (index, &place) in path.iter().enumerate() {
             let Some(at) = subject_of(place).filter(|&subject| self.is_users(subject)) else { continue };
             let (before, after) = (index.checked_sub(1).map(|index| path[index]), path.get(index + 1).copied());
@@ -154,15 +154,15 @@ impl Facts {
             };
             let words: Vec<String> = [arrival, departure].into_iter().flatten().collect();
             if !words.is_empty() {
-                steps.push(Step { at, message: words.join(", and ") });
+                steps.push(FlowStep { at, message: words.join(", and ") });
             }
         }
         steps
     }
 
-    fn origin_words(&self, expr: ExprId, earlier: &[Place]) -> String {
+    fn origin_words(&self, expr: ExprId, earlier: &[FlowPoint]) -> String {
         match self.program().exprs[expr] {
-            Expr::Call { .. } if earlier.iter().any(|place| matches!(place, Place::Field(_))) => {
+            Expr::Call { .. } if earlier.iter().any(|place| matches!(place, FlowPoint::Field(_))) => {
                 format!("read by {} from a literal", self.callee_name(expr))
             }
             Expr::Call { .. } => format!("made by {}", self.callee_name(expr)),
@@ -170,10 +170,10 @@ impl Facts {
         }
     }
 
-    fn binding_words(&self, variable: crate::core::VarId, before: Option<Place>) -> String {
+    fn binding_words(&self, variable: crate::core::VarId, before: Option<FlowPoint>) -> String {
         let name = &self.program().variables[variable].name;
         let parent = match before {
-            Some(Place::Expr(_, source)) => {
+            Some(FlowPoint::Expr(_, source)) => {
                 self.layout().places[source].parent.map(|parent| &self.program().exprs[parent])
             }
             _ => None,
@@ -185,23 +185,23 @@ impl Facts {
         }
     }
 
-    fn arrival_words(&self, expr: ExprId, before: Option<Place>) -> Option<String> {
+    fn arrival_words(&self, expr: ExprId, before: Option<FlowPoint>) -> Option<String> {
         match (&self.program().exprs[expr], before?) {
             (&Expr::Variable(variable), _) => Some(format!("read from `{}`", self.program().variables[variable].name)),
-            (Expr::Call { .. }, Place::Builtin(..)) => Some(format!("read by {}", self.callee_name(expr))),
+            (Expr::Call { .. }, FlowPoint::Builtin(..)) => Some(format!("read by {}", self.callee_name(expr))),
             (Expr::Call { .. }, _) => Some(format!("comes back from {}", self.callee_name(expr))),
             _ => None,
         }
     }
 
-    fn departure_words(&self, expr: ExprId, after: Option<Place>, then: Option<Place>) -> Option<String> {
+    fn departure_words(&self, expr: ExprId, after: Option<FlowPoint>, then: Option<FlowPoint>) -> Option<String> {
         let place = self.layout().places[expr];
         match (place.parent.map(|parent| (parent, &self.program().exprs[parent])), after?) {
-            (Some((call, Expr::Call { .. })), _) if matches!(then, Some(Place::Field(_))) => {
+            (Some((call, Expr::Call { .. })), _) if matches!(then, Some(FlowPoint::Field(_))) => {
                 Some(format!("stored by {}", self.callee_name(call)))
             }
             (Some((call, Expr::Call { .. })), _) => Some(format!("passed to {}", self.callee_name(call))),
-            (None, Place::Passage(_)) => {
+            (None, FlowPoint::Passage(_)) => {
                 let name = self.enclosing_lambda(expr).and_then(|lambda| self.program().lambdas[lambda].name.as_ref());
                 Some(name.map_or_else(|| "returned".to_owned(), |name| format!("returned from `{name}`")))
             }
@@ -238,31 +238,36 @@ impl Facts {
 }
 
 /// The edges along which something wanted moves.
-fn carrying<'e>(universe: &Universe, edges: &'e [Edge], wanted: &Wanted) -> impl Iterator<Item = &'e Edge> {
+fn carrying<'e>(
+    universe: &Universe,
+    edges: &'e [FlowEdge],
+    wanted: &WantedMembers,
+) -> impl Iterator<Item = &'e FlowEdge> {
     // Many edges carry the same large set of procedures.
     let mut searched: FxHashMap<SetId, bool> = FxHashMap::default();
-    edges.iter().filter(move |&&Edge { value, .. }| match *wanted {
-        Wanted::Procedure(procedure) => {
+    edges.iter().filter(move |&&FlowEdge { value, .. }| match *wanted {
+        WantedMembers::Procedure(procedure) => {
             let is_among = || universe.atoms(value.procedures).any(|atom| Procedure::of(atom) == Some(procedure));
             value.procedures != SetId::EMPTY && *searched.entry(value.procedures).or_insert_with(is_among)
         }
-        Wanted::Constant(constant) => universe.atoms(value.constants).any(|atom| atom == constant),
-        Wanted::Kinds(kinds) => universe.kinds(value).intersects(kinds),
-        Wanted::Unknown => value.any.intersects(Kinds::PROCEDURE | Kinds::OTHER),
+        WantedMembers::Constant(constant) => universe.atoms(value.constants).any(|atom| atom == constant),
+        WantedMembers::Kinds(kinds) => universe.kinds(value).intersects(kinds),
+        WantedMembers::Unknown => value.any.intersects(Kinds::PROCEDURE | Kinds::OTHER),
     })
 }
 
-pub(super) fn subject_of(place: Place) -> Option<Subject> {
+pub(super) fn subject_of(place: FlowPoint) -> Option<Subject> {
     match place {
-        Place::Expr(_, expr) => Some(Subject::Expr(expr)),
-        Place::Variable(_, variable) => Some(Subject::Variable(variable)),
-        Place::Field(_) | Place::Passage(_) | Place::Builtin(..) => None,
+        FlowPoint::Expr(_, expr) => Some(Subject::Expr(expr)),
+        FlowPoint::Variable(_, variable) => Some(Subject::Variable(variable)),
+        FlowPoint::Field(_) | FlowPoint::Passage(_) | FlowPoint::Builtin(..) => None,
     }
 }
 
 /// Whether the edge is a builtin's result that is a new container of the wanted kind.
-fn allocates(universe: &Universe, edge: &Edge, wanted: &Wanted) -> bool {
-    let (Place::Builtin(_, site), Place::Expr(..), &Wanted::Kinds(kinds)) = (edge.from, edge.to, wanted) else {
+fn allocates(universe: &Universe, edge: &FlowEdge, wanted: &WantedMembers) -> bool {
+    let (FlowPoint::Builtin(_, site), FlowPoint::Expr(..), &WantedMembers::Kinds(kinds)) = (edge.from, edge.to, wanted)
+    else {
         return false;
     };
     let is_new =

@@ -9,7 +9,7 @@ use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::domain::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cause {
+pub(crate) enum WhyDead {
     /// The test is reached and never has this outcome.
     Test { test: ExprId, outcome: bool },
     /// This expression comes first and never returns.
@@ -21,12 +21,12 @@ pub(crate) enum Cause {
 #[derive(Default)]
 pub(super) struct Liveness {
     pub(super) live: FixedBitSet,
-    pub(super) dead_roots: Vec<(ExprId, Cause)>,
+    pub(super) dead_roots: Vec<(ExprId, WhyDead)>,
 }
 
 impl Liveness {
     pub(super) fn of(facts: &Facts) -> Self {
-        let mut walk = Walk::new(facts, FixedBitSet::with_capacity(facts.layout().bodies.len()));
+        let mut walk = LivenessWalk::new(facts, FixedBitSet::with_capacity(facts.layout().bodies.len()));
         walk.bodies();
         if facts.refinement.is_none() {
             return walk.liveness;
@@ -36,7 +36,7 @@ impl Liveness {
         if unseen.is_clear() {
             return walk.liveness;
         }
-        let mut walk = Walk::new(facts, unseen);
+        let mut walk = LivenessWalk::new(facts, unseen);
         walk.bodies();
         walk.liveness
     }
@@ -59,13 +59,13 @@ fn bodies_entered_unseen(facts: &Facts, live: &FixedBitSet) -> FixedBitSet {
     open.led_to(layout, pending, |_| true)
 }
 
-struct Walk<'f> {
+struct LivenessWalk<'f> {
     facts: &'f Facts,
     entered_unseen: FixedBitSet,
     liveness: Liveness,
 }
 
-impl<'f> Walk<'f> {
+impl<'f> LivenessWalk<'f> {
     fn new(facts: &'f Facts, entered_unseen: FixedBitSet) -> Self {
         let live = FixedBitSet::with_capacity(facts.program().exprs.len());
         Self { facts, entered_unseen, liveness: Liveness { live, dead_roots: Vec::new() } }
@@ -82,7 +82,7 @@ impl<'f> Walk<'f> {
             let is_ruled_out = facts.machine_rules_out(body.root) && !self.entered_unseen[id.index()];
             let is_made = maker.is_some_and(|maker| facts.is_reached(maker));
             if is_thunk && (!facts.open().reaches(body.root) || is_ruled_out && is_made && self.machine_finished()) {
-                self.liveness.dead_roots.push((body.root, Cause::Unforced));
+                self.liveness.dead_roots.push((body.root, WhyDead::Unforced));
             } else if facts.open().reaches(body.root) {
                 self.expr(body.root);
             }
@@ -111,7 +111,7 @@ impl<'f> Walk<'f> {
                 None => self.expr(child),
                 Some(cause) => {
                     self.liveness.dead_roots.push((child, cause));
-                    if !matches!((expr, cause), (Expr::If { .. }, Cause::Test { .. })) {
+                    if !matches!((expr, cause), (Expr::If { .. }, WhyDead::Test { .. })) {
                         return;
                     }
                 }
@@ -121,9 +121,9 @@ impl<'f> Walk<'f> {
     }
 
     /// Why control cannot get past `expr`, with this outcome if one is needed.
-    fn obstacle(&self, expr: ExprId, outcome: Option<bool>) -> Option<Cause> {
+    fn obstacle(&self, expr: ExprId, outcome: Option<bool>) -> Option<WhyDead> {
         if self.facts.open().values[expr].is_none() {
-            return Some(Cause::After(expr));
+            return Some(WhyDead::After(expr));
         }
         let outcome = outcome?;
         let universe = self.facts.universe();
@@ -133,6 +133,6 @@ impl<'f> Walk<'f> {
             !self.facts.closed().reaches(self.facts.layout().bodies[self.facts.layout().places[expr].body].root);
         let is_dead = !allows(self.facts.open().values[expr])
             || !allows(self.facts.value(expr)) && (is_draft || !is_unseen && allows(self.facts.closed().values[expr]));
-        is_dead.then_some(Cause::Test { test: expr, outcome })
+        is_dead.then_some(WhyDead::Test { test: expr, outcome })
     }
 }

@@ -17,8 +17,8 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use describe::{Possibility, Procedure};
 pub(crate) use exits::Exits;
-pub(crate) use explain::Step;
-pub(crate) use liveness::Cause;
+pub(crate) use explain::FlowStep;
+pub(crate) use liveness::WhyDead;
 pub(crate) use permissions::Denial;
 pub(crate) use probe::{Doom, Fatality, Prober};
 pub(crate) use refusal::{Refusal, Surface};
@@ -29,10 +29,10 @@ pub(crate) use signature::{TRIED_KINDS, builtin_contract, with_article};
 use self::liveness::Liveness;
 use crate::core::{Expr, ExprId, Id, LambdaId, Layout, Program, VarId};
 use crate::domain::{Universe, Value};
-use crate::exact::{Run, Trial};
+use crate::exact::{ExactRun, Trial};
 use crate::refine::{Refinement, Stats, refine};
 use crate::settings::{Engine, Settings};
-use crate::solver::{Edge, Solution, Solved};
+use crate::solver::{FlowEdge, Solution, Solved};
 
 pub(crate) struct Facts {
     solved: Arc<Solved>,
@@ -42,13 +42,13 @@ pub(crate) struct Facts {
     shows_drafts: bool,
     liveness: Liveness,
     /// The exact run, and the same if it was short enough to be made at once.
-    run: OnceLock<Run>,
-    prompt_run: OnceLock<Run>,
+    run: OnceLock<ExactRun>,
+    prompt_run: OnceLock<ExactRun>,
     trial: OnceLock<Option<Trial>>,
     /// For each `call/cc` call, the calls of its continuation.
     landings: OnceLock<FxHashMap<ExprId, Vec<ExprId>>>,
     /// The steps of the closed and the open solution, once someone has asked why.
-    traces: [OnceLock<(Universe, Vec<Edge>)>; 2],
+    traces: [OnceLock<(Universe, Vec<FlowEdge>)>; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -144,7 +144,7 @@ impl Facts {
     }
 
     /// Each dead expression whose parent is live, with the reason.
-    pub(crate) fn dead_roots(&self) -> &[(ExprId, Cause)] {
+    pub(crate) fn dead_roots(&self) -> &[(ExprId, WhyDead)] {
         &self.liveness.dead_roots
     }
 

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::{Facts, Subject};
 use crate::core::{BodyId, Expr, ExprId, Id, Permissions};
-use crate::solver::{Solution, Stack};
+use crate::solver::{PermissionBounds, Solution};
 
 /// By how many ways from a test one body is searched through, and how many denials a test gets beside one for each frame.
 const MAX_WAYS_THROUGH_BODY: usize = 4;
@@ -26,7 +26,7 @@ pub(crate) struct Denial {
 
 impl Facts {
     /// The stacks that the expression may run on.
-    pub(crate) fn stacks(&self, expr: ExprId, solution: &Solution) -> Vec<Stack> {
+    pub(crate) fn stacks(&self, expr: ExprId, solution: &Solution) -> Vec<PermissionBounds> {
         let entries = solution.stacks.get(&self.layout().places[expr].body).into_iter().flatten();
         entries.map(|stack| stack.at(self.layout(), expr)).collect()
     }
@@ -34,7 +34,7 @@ impl Facts {
     /// The permissions that are enabled at a `Permitted` on every stack, and on some.
     pub(crate) fn permissions(&self, expr: ExprId) -> (Permissions, Permissions) {
         let stacks = self.stacks(expr, self.solution(Subject::Expr(expr)));
-        stacks.into_iter().reduce(Stack::join).map_or((0, 0), |stack| (stack.always, stack.sometimes))
+        stacks.into_iter().reduce(PermissionBounds::join).map_or((0, 0), |stack| (stack.always, stack.sometimes))
     }
 
     pub(crate) fn permission_names(&self, set: Permissions) -> impl Iterator<Item = &SmolStr> {

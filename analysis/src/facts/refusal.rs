@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Procedure;
-use crate::builtins::{Builtin, Control, Effect, Flow, Part};
+use crate::builtins::{Builtin, ContainerPart, ControlBuiltin, Effect, ValueSource};
 use crate::core::{Constant, Program, RecordOperation};
 use crate::domain::{Atom, AtomId, Kinds, Universe, Value};
 
@@ -105,13 +105,13 @@ impl Surface<'_> {
         let is_zero = |&index: &usize| self.universe.integers(arguments[index]).as_deref() == Some(&[0]);
         let is_improper = |&index: &usize| self.is_never_a_list(arguments[index]);
         match (&builtin.effect, builtin.name) {
-            (Effect::Returns(flow @ Flow::Part(..)), _) => {
+            (Effect::Returns(flow @ ValueSource::Part(..)), _) => {
                 self.parts(flow, arguments[0])?.is_empty().then_some(Refusal::TooShallow)
             }
             (Effect::VectorRef | Effect::VectorSet, _) | (_, "string-ref" | "list-ref") => self
                 .is_out_of_range(arguments[0], arguments[1], builtin.parameters[0])
                 .then_some(Refusal::OutOfRange(1)),
-            (Effect::Control(Control::Apply), _) if last > 0 => match self.lengths(arguments[last]) {
+            (Effect::Control(ControlBuiltin::Apply), _) if last > 0 => match self.lengths(arguments[last]) {
                 _ if is_improper(&last) => Some(Refusal::NotAList(last)),
                 lengths => lengths?
                     .iter()
@@ -154,10 +154,12 @@ impl Surface<'_> {
     }
 
     /// What a chain of cars and cdrs gives.
-    fn parts(&self, flow: &Flow, argument: Value) -> Option<Vec<Value>> {
+    fn parts(&self, flow: &ValueSource, argument: Value) -> Option<Vec<Value>> {
         match *flow {
-            Flow::Argument(0) => Some(vec![argument]),
-            Flow::Part(Part::Field(Kinds::PAIR, field), of) => self.step(&self.parts(of, argument)?, field),
+            ValueSource::Argument(0) => Some(vec![argument]),
+            ValueSource::Part(ContainerPart::Field(Kinds::PAIR, field), of) => {
+                self.step(&self.parts(of, argument)?, field)
+            }
             _ => None,
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Facts, Procedure, Subject};
-use crate::builtins::{BuiltinId, Control, Effect};
+use crate::builtins::{BuiltinId, ControlBuiltin, Effect};
 use crate::core::{BodyId, Expr, ExprId, LambdaId};
 use crate::domain::{Kinds, Value};
 
@@ -26,24 +26,24 @@ const MAX_FORGOTTEN_BODIES: usize = 16;
 
 impl Facts {
     pub(crate) fn returns(&self, call: ExprId) -> Vec<ExprId> {
-        self.returns_found(call, Search::of_call(self, call, &KnownReturns::default()))
+        self.returns_found(call, ReturnSearch::of_call(self, call, &KnownReturns::default()))
     }
 
     /// For one of many calls.
     pub(crate) fn returns_knowing(&self, call: ExprId, known: &mut KnownReturns) -> Vec<ExprId> {
-        let mut search = Search::of_call(self, call, known);
+        let mut search = ReturnSearch::of_call(self, call, known);
         let (bodies, is_draft) = (std::mem::take(&mut search.bodies), search.is_draft);
         let returns = self.returns_found(call, search);
         for &body in bodies.iter().rev().filter(|_| bodies.len() > MAX_FORGOTTEN_BODIES) {
-            let mut search = Search::new(self, is_draft, known);
+            let mut search = ReturnSearch::new(self, is_draft, known);
             search.follow(body);
-            let Search { found, landings, .. } = search.finish();
+            let ReturnSearch { found, landings, .. } = search.finish();
             known.0.insert((body, is_draft), (found, landings));
         }
         returns
     }
 
-    fn returns_found(&self, call: ExprId, Search { mut found, landings, .. }: Search) -> Vec<ExprId> {
+    fn returns_found(&self, call: ExprId, ReturnSearch { mut found, landings, .. }: ReturnSearch) -> Vec<ExprId> {
         // Among a project's callers, the value shown leaves out what an unknown one stands for.
         let result = if self.program().restarts.is_empty() { self.value(call) } else { self.open().values[call] };
         let results = self.procedures(result);
@@ -101,9 +101,9 @@ impl Facts {
     }
 
     fn may_return(&self, body: BodyId, returns: &[ExprId], known: &KnownReturns) -> bool {
-        let mut search = Search::new(self, true, known);
+        let mut search = ReturnSearch::new(self, true, known);
         search.follow(self.layout().bodies[body].root);
-        let Search { found, landings, .. } = search.finish();
+        let ReturnSearch { found, landings, .. } = search.finish();
         found.iter().chain(&landings).any(|own| returns.contains(own))
     }
 
@@ -149,7 +149,7 @@ impl Facts {
     }
 }
 
-struct Search<'f> {
+struct ReturnSearch<'f> {
     facts: &'f Facts,
     /// The call is in a draft, so what only drafts pass counts too.
     is_draft: bool,
@@ -162,7 +162,7 @@ struct Search<'f> {
     landings: Vec<ExprId>,
 }
 
-impl<'f> Search<'f> {
+impl<'f> ReturnSearch<'f> {
     fn new(facts: &'f Facts, is_draft: bool, known: &'f KnownReturns) -> Self {
         let (bodies, pending, seen, found, landings) = Default::default();
         Self { facts, is_draft, known, bodies, pending, seen, found, landings }
@@ -275,7 +275,7 @@ impl<'f> Search<'f> {
         for &operand in builtin.get().returns_from.iter().filter_map(|&index| operands.get(index)) {
             self.procedures(site, self.value(operand), None);
         }
-        if matches!(builtin.get().effect, Effect::Control(Control::CallCc)) {
+        if matches!(builtin.get().effect, Effect::Control(ControlBuiltin::CallCc)) {
             self.landings.extend(self.facts.landings().get(&site).into_iter().flatten());
         }
     }

@@ -4,7 +4,7 @@
 
 use super::{Facts, Procedure, Subject};
 use crate::core::{ExprId, Primitive};
-use crate::exact::{self, Callable, Failure, OpenSites, Run, Seen, Sightings, Trial};
+use crate::exact::{self, ExactRun, OpenSites, RunFailure, Seen, SeenProcedure, Sightings, Trial};
 
 /// The steps that a run may take, and those that a question waits for.
 const EXACT_FUEL: u64 = 12_000_000;
@@ -18,7 +18,7 @@ impl Facts {
         if self.prompt_run.get().is_none() {
             self.run.get_or_init(|| self.run_on(EXACT_FUEL, poll));
         }
-        if let (Some(Run::WorthTrying), Some(open_order)) = (self.known_run(), self.open_order()) {
+        if let (Some(ExactRun::WorthTrying), Some(open_order)) = (self.known_run(), self.open_order()) {
             self.trial
                 .get_or_init(|| exact::try_samples(&self.solved.program, self.layout(), open_order, TRIAL_FUEL, poll));
         }
@@ -27,7 +27,7 @@ impl Facts {
     /// The same, if it takes no time to speak of.
     pub(crate) fn run_promptly(&self, poll: &dyn Fn()) {
         if self.known_run().is_none()
-            && let run @ (Run::Finished(_) | Run::Failed(_) | Run::Inexact | Run::WorthTrying) =
+            && let run @ (ExactRun::Finished(_) | ExactRun::Failed(_) | ExactRun::Inexact | ExactRun::WorthTrying) =
                 self.run_on(PROMPT_EXACT_FUEL, poll)
         {
             // A longer run would end in the same way, and may be under way on another thread.
@@ -39,23 +39,23 @@ impl Facts {
         self.refinement.as_ref()?.open_order.as_ref()
     }
 
-    fn run_on(&self, fuel: u64, poll: &dyn Fn()) -> Run {
+    fn run_on(&self, fuel: u64, poll: &dyn Fn()) -> ExactRun {
         match self.open_order() {
             Some(open_order) => exact::run(&self.solved.program, self.layout(), open_order, fuel, poll),
-            None => Run::Inexact,
+            None => ExactRun::Inexact,
         }
     }
 
-    fn known_run(&self) -> Option<&Run> {
+    fn known_run(&self) -> Option<&ExactRun> {
         self.run.get().or_else(|| self.prompt_run.get())
     }
 
     pub(crate) fn sightings(&self) -> Option<&Sightings> {
-        if let Run::Finished(sightings) = self.known_run()? { Some(sightings) } else { None }
+        if let ExactRun::Finished(sightings) = self.known_run()? { Some(sightings) } else { None }
     }
 
-    pub(crate) fn run_failure(&self) -> Option<&Failure> {
-        if let Run::Failed(failure) = self.known_run()? { Some(failure) } else { None }
+    pub(crate) fn run_failure(&self) -> Option<&RunFailure> {
+        if let ExactRun::Failed(failure) = self.known_run()? { Some(failure) } else { None }
     }
 
     pub(crate) fn failed_trial(&self) -> Option<&Trial> {
@@ -80,18 +80,18 @@ impl Facts {
     /// Whether the run saw this procedure. The prelude's closures stand for continuations too.
     pub(super) fn is_among(&self, procedure: Procedure, seen: &Seen) -> bool {
         seen.procedures.iter().any(|&callable| match (callable, procedure) {
-            (Callable::Lambda(lambda), Procedure::Continuation(_)) => self.program().lambdas[lambda].in_prelude,
+            (SeenProcedure::Lambda(lambda), Procedure::Continuation(_)) => self.program().lambdas[lambda].in_prelude,
             _ => Procedure::from(callable) == procedure,
         })
     }
 }
 
-impl From<Callable> for Procedure {
-    fn from(callable: Callable) -> Self {
+impl From<SeenProcedure> for Procedure {
+    fn from(callable: SeenProcedure) -> Self {
         match callable {
-            Callable::Lambda(lambda) => Self::Lambda(lambda),
-            Callable::Primitive(Primitive::Builtin(builtin)) => Self::Builtin(builtin),
-            Callable::Primitive(Primitive::Record(procedure)) => Self::Record(procedure),
+            SeenProcedure::Lambda(lambda) => Self::Lambda(lambda),
+            SeenProcedure::Primitive(Primitive::Builtin(builtin)) => Self::Builtin(builtin),
+            SeenProcedure::Primitive(Primitive::Record(procedure)) => Self::Record(procedure),
         }
     }
 }

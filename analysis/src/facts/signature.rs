@@ -1,7 +1,7 @@
 //! What a procedure needs and what it returns, in plain words.
 
 use super::{Facts, Possibility, Prober, Procedure};
-use crate::builtins::{Builtin, Effect, Flow};
+use crate::builtins::{Builtin, Effect, ValueSource};
 use crate::core::{BodyId, RecordOperation};
 use crate::domain::{Kinds, Value};
 
@@ -117,13 +117,13 @@ pub(crate) fn builtin_contract(builtin: &Builtin) -> Option<String> {
     let words = builtin.signature.split([' ', '(', ')', '[', ']']).filter(|word| !word.is_empty() && *word != "...");
     let needs = words.skip(1).enumerate().filter_map(|(index, name)| need(name, index, builtin.parameter(index)?));
     let kinds = match builtin.effect {
-        Effect::Returns(Flow::Any(kinds)) => kinds,
+        Effect::Returns(ValueSource::Any(kinds)) => kinds,
         Effect::Tests { .. } | Effect::Same | Effect::Compares { .. } => Kinds::BOOLEAN,
         Effect::Arithmetic(_) => Kinds::NUMBER,
         Effect::Makes(kinds) => kinds - Kinds::VALUES,
-        Effect::List | Effect::Returns(Flow::ListOf(_)) => Kinds::LIST,
-        Effect::Returns(Flow::VectorOf(_) | Flow::Filled(_)) => Kinds::VECTOR,
-        Effect::Returns(Flow::Count(_)) => Kinds::INTEGER,
+        Effect::List | Effect::Returns(ValueSource::ListOf(_)) => Kinds::LIST,
+        Effect::Returns(ValueSource::VectorOf(_) | ValueSource::Filled(_)) => Kinds::VECTOR,
+        Effect::Returns(ValueSource::Count(_)) => Kinds::INTEGER,
         Effect::Stores { .. } | Effect::VectorSet => Kinds::UNSPECIFIED,
         _ => Kinds::empty(),
     };

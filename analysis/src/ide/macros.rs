@@ -3,7 +3,7 @@
 use schemeflow_syntax::{TextEdit, TextRange, apply};
 
 use super::FilePosition;
-use crate::database::units::{self, Project};
+use crate::database::units::{self, UnitProvider};
 use crate::expand::expansion_texts;
 use crate::source_map::Node;
 use crate::{FileId, Snapshot};
@@ -53,7 +53,7 @@ impl Snapshot {
         let unit = self.unit_around(self.roots(at.file)[0], at.file, &around);
         let innermost = |uses: &[Node]| Vec::from_iter(around.iter().copied().find(|node| uses.contains(node)));
         let (node, text) =
-            expansion_texts(unit, &Project(&self.db), &innermost, is_full, &|| self.poll()).uses.pop()?;
+            expansion_texts(unit, &UnitProvider(&self.db), &innermost, is_full, &|| self.poll()).uses.pop()?;
         Some(MacroExpansion {
             range: self.range(node).range,
             name: self.source_of(self.head(node).unwrap_or(node)).to_owned(),
@@ -71,7 +71,7 @@ impl Snapshot {
             |uses: &[Node]| uses.iter().copied().filter(|&it| it.file == file && is_outside(uses, it)).collect();
         let mut expansions = Vec::new();
         for unit in units::of_root(&self.db, self.roots(file)[0]) {
-            let texts = expansion_texts(unit, &Project(&self.db), &outermost, is_full, &|| self.poll());
+            let texts = expansion_texts(unit, &UnitProvider(&self.db), &outermost, is_full, &|| self.poll());
             let uses: Vec<Node> = texts.uses.iter().map(|&(node, _)| node).collect();
             expansions.extend(texts.uses);
             expansions.extend(texts.respelled.into_iter().filter(|&(it, _)| it.file == file && is_outside(&uses, it)));

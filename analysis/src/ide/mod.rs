@@ -16,8 +16,9 @@ mod workspace;
 pub use calls::{CallEdge, CallGraph, CallGroup, Callable, CallerCount, InlayHint};
 pub use diagnostics::{Diagnostic, FileWorld, QuickFix};
 pub use flow::{
-    AbstractCell, AbstractState, Callers, Explanation, Hover, HoverRow, HoverSection, Report, ReportedCall,
-    ReportedReference, ReportedValue, Signature, Sort, StateEdge, StateGraph, StateOutcome, Step, Value, Whereabouts,
+    AbstractCell, Callers, Explanation, ExplanationStep, Hover, HoverRow, HoverSection, Report, ReportedCall,
+    ReportedReference, ReportedValue, ShownValue, Signature, StateDescription, StateEdge, StateGraph, StateOutcome,
+    ValueSort, Whereabouts,
 };
 pub use macros::{MacroExpansion, TransformedUse};
 pub use names::{

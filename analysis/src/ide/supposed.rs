@@ -9,8 +9,8 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use crate::core::Program;
-use crate::database::units::Project;
-use crate::expand::evaluator::{Machine, Obstacle};
+use crate::database::units::UnitProvider;
+use crate::expand::evaluator::{Obstacle, TransformerMachine};
 use crate::expand::{
     DeclaredImports, GlobalKey, Interface, Outsiders, Piece, Renaming, Sources, Unit, UnitId, Units, expand,
 };
@@ -27,13 +27,13 @@ pub(super) struct Supposition {
     pub(super) units: IndexSet<UnitId, FxBuildHasher>,
 }
 
-pub(super) struct Supposed<'r> {
+pub(super) struct SupposedEdit<'r> {
     snapshot: &'r Snapshot,
     change: &'r Supposition,
     expanded: RefCell<FxHashMap<UnitId, Arc<Unit>>>,
 }
 
-impl<'r> Supposed<'r> {
+impl<'r> SupposedEdit<'r> {
     pub(super) fn new(snapshot: &'r Snapshot, change: &'r Supposition) -> Self {
         Self { snapshot, change, expanded: RefCell::default() }
     }
@@ -46,12 +46,12 @@ impl<'r> Supposed<'r> {
         all
     }
 
-    fn project(&self) -> Project<'_> {
-        Project(&self.snapshot.db)
+    fn project(&self) -> UnitProvider<'_> {
+        UnitProvider(&self.snapshot.db)
     }
 }
 
-impl Units for Supposed<'_> {
+impl Units for SupposedEdit<'_> {
     fn unit(&self, id: UnitId) -> Arc<Unit> {
         if !self.change.units.contains(&id) {
             return self.project().unit(id);
@@ -65,7 +65,7 @@ impl Units for Supposed<'_> {
     }
 }
 
-impl Sources for Supposed<'_> {
+impl Sources for SupposedEdit<'_> {
     fn forms(&self, file: FileId) -> Arc<Forms> {
         let edited = self.change.edited.as_ref().filter(|(edited, _)| *edited == file);
         edited.map_or_else(|| self.project().forms(file), |(_, forms)| Arc::clone(forms))
@@ -126,7 +126,7 @@ impl Sources for Supposed<'_> {
         Piece::of(library, &self.unit(library), key).map(Arc::new)
     }
 
-    fn machine(&self, program: Program) -> Box<dyn Machine> {
+    fn machine(&self, program: Program) -> Box<dyn TransformerMachine> {
         self.project().machine(program)
     }
 }

@@ -76,7 +76,7 @@ impl Snapshot {
 
     /// A file's program with every form of its libraries, and the files that it is made of.
     pub(crate) fn runnable(&self, file: FileId) -> (Linked, Vec<FileId>) {
-        let project = units::Project(&self.db);
+        let project = units::UnitProvider(&self.db);
         let plan = Plan::to_run(UnitId::top_level(file), &project);
         let outline = |id| units::outline(&self.db, id);
         (link(&plan, &project, &outline, &|| self.poll()), self.files_of(self.with_imports(plan.own)))

@@ -14,8 +14,8 @@ use smol_str::SmolStr;
 
 use super::{DECLARATIONS, Implementation, has_word, portable};
 use crate::builtins::{
-    Builtin, BuiltinId, Calls, Changes, Control, Cost, Effect, Flow, Habits, Kinds, Leeway, Leniency, Order, Part,
-    Purpose,
+    Builtin, BuiltinId, Calls, ContainerPart, ControlBuiltin, Cost, Effect, Habits, Kinds, Leeway, Leniency, Mutates,
+    Order, Purpose, ValueSource,
 };
 
 /// The most parameters that a row tells apart.
@@ -35,7 +35,7 @@ pub(crate) struct Exports {
     pub(crate) purposes: &'static [(Purpose, &'static str)],
     pub(super) habits: Habits,
     /// What our definitions are built on, beside the builtins.
-    pub(super) primitives: &'static [&'static [Primitive]],
+    pub(super) primitives: &'static [&'static [EffectOnly]],
     /// Our definitions. The first one of a name counts.
     pub(super) scheme: &'static [&'static str],
 }
@@ -54,45 +54,45 @@ impl Exports {
 }
 
 pub(super) struct Inspectors {
-    give: Flow,
-    change: Changes,
+    give: ValueSource,
+    change: Mutates,
     names: &'static str,
 }
 
 impl Inspectors {
     pub(super) const fn giving(give: Kinds, names: &'static str) -> Self {
-        Self::making(Flow::Any(give), names)
+        Self::making(ValueSource::Any(give), names)
     }
 
-    pub(super) const fn making(give: Flow, names: &'static str) -> Self {
-        Self { give, change: Changes::Nothing, names }
+    pub(super) const fn making(give: ValueSource, names: &'static str) -> Self {
+        Self { give, change: Mutates::Nothing, names }
     }
 
     pub(super) const fn writing(give: Kinds, names: &'static str) -> Self {
-        Self::giving(give, names).changing(Changes::Within(Kinds::PORT))
+        Self::giving(give, names).changing(Mutates::Within(Kinds::PORT))
     }
 
-    pub(super) const fn changing(self, change: Changes) -> Self {
+    pub(super) const fn changing(self, change: Mutates) -> Self {
         Self { change, ..self }
     }
 }
 
 /// A procedure that has an abstract effect and cannot be run.
-pub(super) struct Primitive {
+pub(super) struct EffectOnly {
     pub(super) name: &'static str,
     /// How many arguments it takes, unless it takes any number.
     pub(super) count: Option<usize>,
     pub(super) effect: Effect,
 }
 
-impl Primitive {
+impl EffectOnly {
     fn changed_kinds(&self) -> Kinds {
-        if let Effect::Stores { part: Part::Field(kind, _), .. } = self.effect { kind } else { Kinds::empty() }
+        if let Effect::Stores { part: ContainerPart::Field(kind, _), .. } = self.effect { kind } else { Kinds::empty() }
     }
 }
 
-fn changes_within(kinds: Kinds) -> Changes {
-    if kinds.is_empty() { Changes::Nothing } else { Changes::Within(kinds) }
+fn changes_within(kinds: Kinds) -> Mutates {
+    if kinds.is_empty() { Mutates::Nothing } else { Mutates::Within(kinds) }
 }
 
 pub(crate) struct Catalogue {
@@ -100,7 +100,7 @@ pub(crate) struct Catalogue {
     pub(crate) number: usize,
     pub(crate) names: Vec<HostName>,
     modules: FxHashMap<&'static str, Range<usize>>,
-    models: FxHashMap<BuiltinId, Definition>,
+    models: FxHashMap<BuiltinId, CatalogueForm>,
     /// The first row of each name that is a procedure, or a macro of ours.
     rows: FxHashMap<&'static str, usize>,
 }
@@ -118,7 +118,7 @@ pub(crate) enum HostMeaning {
     Standard(&'static str),
     Procedure(BuiltinId),
     /// A `syntax-rules` form of ours.
-    Macro(Definition),
+    Macro(CatalogueForm),
     /// Ours, if we have a form of the same name.
     Syntax,
     Value,
@@ -126,7 +126,7 @@ pub(crate) enum HostMeaning {
 }
 
 /// A form in one of our Scheme files.
-pub(crate) type Definition = (&'static Forms, NodeId);
+pub(crate) type CatalogueForm = (&'static Forms, NodeId);
 
 const DESCRIPTIONS: usize = Implementation::ALL.len() + 2;
 
@@ -226,8 +226,8 @@ impl Catalogue {
         let Some((catalogue, rows)) = Self::find(module, own) else { return false };
         catalogue.names[rows].iter().any(|entry| match entry.meaning {
             HostMeaning::Procedure(id) => match id.get().effect {
-                Effect::Control(Control::Host) => false,
-                Effect::Returns(Flow::Any(Kinds::BOOLEAN)) => entry.arity != Some((1, Some(1))),
+                Effect::Control(ControlBuiltin::Host) => false,
+                Effect::Returns(ValueSource::Any(Kinds::BOOLEAN)) => entry.arity != Some((1, Some(1))),
                 _ => true,
             },
             HostMeaning::Standard(_) | HostMeaning::Macro(_) => true,
@@ -255,7 +255,7 @@ impl Catalogue {
     }
 
     /// Our definition of a procedure that a catalogue gave, and that catalogue.
-    pub(crate) fn model(builtin: BuiltinId) -> Option<(Definition, &'static Self)> {
+    pub(crate) fn model(builtin: BuiltinId) -> Option<(CatalogueForm, &'static Self)> {
         let catalogue = Self::numbered(builtin.host()?);
         Some((*catalogue.models.get(&builtin)?, catalogue))
     }
@@ -278,7 +278,7 @@ impl Catalogue {
 
     fn read(number: usize) -> Self {
         let description = description(number);
-        let mut reader = Reader {
+        let mut reader = CatalogueReader {
             is_extensible: [&portable::exports::R6RS, &portable::exports::SRFIS]
                 .into_iter()
                 .any(|it| std::ptr::eq(it, description)),
@@ -323,7 +323,7 @@ impl Catalogue {
 }
 
 /// The name that each form defines, and the form.
-fn definitions(text: &str) -> impl Iterator<Item = (&'static str, Definition)> + use<> {
+fn definitions(text: &str) -> impl Iterator<Item = (&'static str, CatalogueForm)> + use<> {
     let forms: &'static Forms = Box::leak(Box::new(read(&parse(text)).0));
     forms.top_level().iter().filter_map(move |&form| {
         let target = *forms.items(form).get(1)?;
@@ -331,20 +331,20 @@ fn definitions(text: &str) -> impl Iterator<Item = (&'static str, Definition)> +
     })
 }
 
-struct Reader {
+struct CatalogueReader {
     /// It describes a standard, whose procedures an implementation may give more arguments.
     is_extensible: bool,
     shares: FxHashSet<&'static str>,
     evaluators: FxHashSet<&'static str>,
     inspectors: FxHashMap<&'static str, &'static Inspectors>,
     purposes: &'static [(Purpose, &'static str)],
-    definitions: FxHashMap<&'static str, Definition>,
-    primitives: FxHashMap<&'static str, &'static Primitive>,
+    definitions: FxHashMap<&'static str, CatalogueForm>,
+    primitives: FxHashMap<&'static str, &'static EffectOnly>,
     rows: Vec<Builtin>,
     catalogue: Catalogue,
 }
 
-impl Reader {
+impl CatalogueReader {
     fn add(&mut self, module: &str, sort: &str, name: &'static str) {
         let number = |text: &str| text.parse::<usize>().ok();
         let arity = match sort.split_once(['-', '+']) {
@@ -367,8 +367,8 @@ impl Reader {
         self.push(HostName { name, meaning, arity });
     }
 
-    fn add_primitive(&mut self, primitive: &Primitive) {
-        let Primitive { name, count, effect } = *primitive;
+    fn add_primitive(&mut self, primitive: &EffectOnly) {
+        let EffectOnly { name, count, effect } = *primitive;
         let arity = (count.unwrap_or(0), count);
         let changes = changes_within(primitive.changed_kinds());
         let id = self.row(Builtin { effect, changes, calls: Calls::NOTHING, ..self.procedure(name, arity) });
@@ -383,7 +383,7 @@ impl Reader {
     }
 
     /// The row of a procedure that we define. It may do what anything that its definition names does.
-    fn modelled(&self, unknown: Builtin, definition: Definition) -> Builtin {
+    fn modelled(&self, unknown: Builtin, definition: CatalogueForm) -> Builtin {
         let (mut changed, mut calls) = (Kinds::empty(), Calls { handler: false, ..unknown.calls });
         let (mut pending, mut met) = (vec![definition], FxHashSet::default());
         while let Some((forms, node)) = pending.pop() {
@@ -406,7 +406,7 @@ impl Reader {
         &mut self,
         name: &'static str,
         arity: Option<(usize, Option<usize>)>,
-        definition: Definition,
+        definition: CatalogueForm,
     ) -> HostMeaning {
         let (forms, form) = definition;
         let &[definer, target, value, ..] = forms.items(form) else { unreachable!("{name} is defined with a value") };
@@ -473,11 +473,11 @@ impl Reader {
             required,
             rest: (most.is_none() || self.is_extensible).then_some(Kinds::ANY),
             heeded: usize::MAX,
-            effect: Effect::Control(Control::Host),
+            effect: Effect::Control(ControlBuiltin::Host),
             returns_from: &[],
             is_total: false,
             leniency: Leniency::Always,
-            changes: Changes::World,
+            changes: Mutates::World,
             calls: Calls { argument: None, order: Some(Order::Stated), handler: true },
             leeway: Leeway::Open,
             cost: Cost::Constant,

@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use catalogue::{Catalogue, Definition, Exports, HostMeaning, HostName, habits_of};
+pub(crate) use catalogue::{Catalogue, CatalogueForm, Exports, HostMeaning, HostName, habits_of};
 pub(crate) use catalogue::{is_name_somewhere, is_procedure_somewhere, may_be_unlisted};
 pub(crate) use chicken::CHICKEN_BASES;
 pub(crate) use chicken::import_files::compiled_exports;

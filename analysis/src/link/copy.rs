@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::reach::{Reach, as_linked};
+use super::reach::{UnseenReach, as_linked};
 use super::selection::{Cut, Global};
-use super::{Closure, Gaps, Outlines, Plan, Purpose};
+use super::{Closure, Gaps, LinkedFor, Outlines, Plan};
 use crate::builtins::BuiltinId;
 use crate::core::{
     Clause, ConstantId, Expr, ExprId, Id, Lambda, LambdaId, MAX_PERMISSIONS, Permissions, Program, QuotedId,
@@ -27,7 +27,7 @@ pub(super) struct Linker<'l> {
     plan: &'l Plan,
     units: &'l dyn Units,
     outline: Outlines<'l>,
-    joined: Joined,
+    joined: JoinedProgram,
     /// For each unit, the new id of each of its variables that has one. Empty until one has.
     variables: Vec<Vec<Option<VarId>>>,
     placers: Vec<Option<Placer<'l>>>,
@@ -38,7 +38,7 @@ pub(super) struct Linker<'l> {
 
 /// A program that lacks only the prelude.
 #[derive(Default)]
-pub(super) struct Joined {
+pub(super) struct JoinedProgram {
     pub(super) program: Program,
     pub(super) map: SourceMap,
     pub(super) prelude_globals: Vec<(SmolStr, VarId)>,
@@ -56,7 +56,7 @@ fn exported_variable(closure: &Closure, origin: Shared) -> Option<(usize, VarId)
 
 impl<'l> Linker<'l> {
     pub(super) fn new(closure: &'l Closure, plan: &'l Plan, units: &'l dyn Units, outline: Outlines<'l>) -> Self {
-        let (mut joined, size) = (Joined::default(), plan.size);
+        let (mut joined, size) = (JoinedProgram::default(), plan.size);
         joined.program.exprs.reserve(size + PRELUDE_ROOM);
         joined.map.exprs.reserve(size + PRELUDE_ROOM);
         joined.map.arms.reserve(size / EXPRESSIONS_PER_ARM);
@@ -87,7 +87,7 @@ impl<'l> Linker<'l> {
     pub(super) fn add_forms(&mut self, place: usize, chosen: &FixedBitSet) {
         let unit: &Unit = &self.closure[place];
         let first = self.joined.program.forms.len();
-        if matches!(self.plan.purpose, Purpose::Run | Purpose::Findings) {
+        if matches!(self.plan.purpose, LinkedFor::Run | LinkedFor::Findings) {
             self.joined.map.guessed.extend(&unit.map.guessed);
             self.joined.map.replaceable.calls.extend(&unit.map.replaceable.calls);
             self.joined.map.replaceable.operands.extend(&unit.map.replaceable.operands);
@@ -106,7 +106,7 @@ impl<'l> Linker<'l> {
 
     fn add(&mut self, place: usize, forms: impl Iterator<Item = ExprId>, exports: &[VarId]) {
         let unit: &Unit = &self.closure[place];
-        let mut copier = Copier { linker: self, place, unit, constants: Vec::new(), has_excess: false };
+        let mut copier = UnitCopier { linker: self, place, unit, constants: Vec::new(), has_excess: false };
         for form in forms {
             if unit.restarts.binary_search(&form).is_ok() {
                 copier.linker.start_run();
@@ -172,7 +172,7 @@ impl<'l> Linker<'l> {
     }
 
     /// Adds the forms that stand for what no unit defines. They run first, and like the prelude's are not shown.
-    pub(super) fn finish(mut self) -> Joined {
+    pub(super) fn finish(mut self) -> JoinedProgram {
         let mut preamble = self.plan.cut.as_ref().map(|cut| self.stand_in_for(cut)).unwrap_or_default();
         let cells = self.outside.iter().filter(|(external, _)| matches!(external, External::Builtin(_)));
         let cells: Vec<VarId> = cells.map(|(_, &variable)| variable).collect();
@@ -185,7 +185,8 @@ impl<'l> Linker<'l> {
             let value = match external {
                 External::Builtin(id) => self.joined.emit(Expr::Builtin(id)),
                 External::UnseenCode | External::Evaluation | External::Lookup(_) | External::UnseenCodeOf(_) => {
-                    let reach = reach.get_or_insert_with(|| Reach::new(self.plan, &self.joined.program, self.outline));
+                    let reach =
+                        reach.get_or_insert_with(|| UnseenReach::new(self.plan, &self.joined.program, self.outline));
                     self.unseen_code(&external, &cells, reach)
                 }
                 External::Prelude(name) => {
@@ -229,7 +230,7 @@ impl<'l> Linker<'l> {
     }
 
     /// A procedure that does to the globals what unseen code may.
-    fn unseen_code(&mut self, code: &External, cells: &[VarId], reach: &Reach) -> ExprId {
+    fn unseen_code(&mut self, code: &External, cells: &[VarId], reach: &UnseenReach) -> ExprId {
         let only = if let External::UnseenCodeOf(unit) = code { self.closure.get_index_of(unit) } else { None };
         let (range, cells) = (reach.of(code), if only.is_some() { &[] } else { cells });
         let (mut read, mut assigns) = (cells.to_vec(), cells.to_vec());
@@ -253,7 +254,7 @@ impl<'l> Linker<'l> {
     }
 }
 
-impl Joined {
+impl JoinedProgram {
     fn emit(&mut self, expr: Expr) -> ExprId {
         self.map.exprs.push(Origin::Prelude);
         self.program.exprs.push(expr)
@@ -275,7 +276,7 @@ impl Joined {
 }
 
 /// Copies from one unit.
-struct Copier<'c, 'l> {
+struct UnitCopier<'c, 'l> {
     linker: &'c mut Linker<'l>,
     place: usize,
     unit: &'l Unit,
@@ -284,7 +285,7 @@ struct Copier<'c, 'l> {
     has_excess: bool,
 }
 
-impl Relocation for Copier<'_, '_> {
+impl Relocation for UnitCopier<'_, '_> {
     fn expr(&mut self, id: ExprId) -> ExprId {
         let unit = self.unit;
         let origin = self.linker.placed(self.place, unit.map.exprs[id]);
@@ -298,7 +299,7 @@ impl Relocation for Copier<'_, '_> {
             Expr::Permitted(set) => self.permitted(set, origin),
             ref expr => expr.relocated(self),
         };
-        let Joined { program, map, .. } = &mut self.linker.joined;
+        let JoinedProgram { program, map, .. } = &mut self.linker.joined;
         map.exprs.push(origin);
         let copy = program.exprs.push(expr);
         if let Some(&arm) = unit.map.arms.get(&id).filter(|&&Arm { first, .. }| first.as_anchor().is_none()) {
@@ -336,7 +337,7 @@ impl Relocation for Copier<'_, '_> {
         let procedure = &self.unit.program.record_procedures[id];
         let origin = self.linker.placed(self.place, self.unit.map.record_procedures[id]);
         let record = self.linker.record_type(self.place, procedure.record);
-        let Joined { program, map, .. } = &mut self.linker.joined;
+        let JoinedProgram { program, map, .. } = &mut self.linker.joined;
         map.record_procedures.push(origin);
         program.record_procedures.push(RecordProcedure { record, ..procedure.clone() })
     }
@@ -358,7 +359,7 @@ impl Relocation for Copier<'_, '_> {
     }
 }
 
-impl Copier<'_, '_> {
+impl UnitCopier<'_, '_> {
     /// A test of a permission that has no bit may go either way.
     fn permitted(&mut self, set: Permissions, origin: Origin) -> Expr {
         let set = self.permissions(set);

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::outline::{Access, Outline, Target};
+use super::outline::{GlobalAccess, KnownGlobal, Outline};
 use super::passive::Passive;
-use super::selection::{FormId, Global, Limits, Scope, Selection, Users};
-use super::{Cut, Plan, Purpose};
+use super::selection::{FormId, Global, Linkable, Selection, SelectionLimits, Users};
+use super::{Cut, LinkedFor, Plan};
 use crate::expand::{External, Shared, UnitId};
 
 pub(crate) type Outlines<'o> = &'o dyn Fn(UnitId) -> Arc<Outline>;
@@ -31,7 +31,7 @@ impl<F: Fn(UnitId) -> Arc<Outline>> Shelf for F {
     }
 }
 
-pub(crate) struct Imports<'s> {
+pub(crate) struct ImportClosure<'s> {
     shelf: &'s dyn Shelf,
     /// The imports that `closure` leaves out, with all that they import.
     unlisted: Vec<Passive>,
@@ -56,7 +56,7 @@ pub(crate) fn outlines(roots: &[UnitId], outline: Outlines) -> IndexMap<UnitId, 
     super::in_running_order(roots, outline, |outline| &outline.imports, &mut |_| true)
 }
 
-impl<'s> Imports<'s> {
+impl<'s> ImportClosure<'s> {
     /// A file's program and its libraries. A library that the program does not import is open to any importer.
     pub(crate) fn of_file(top: UnitId, shelf: &'s dyn Shelf) -> Self {
         let (outline, libraries) = (shelf.outline(top), &|unit| shelf.outline(unit));
@@ -143,18 +143,18 @@ impl<'s> Imports<'s> {
     }
 
     /// All of its own units, and up to a `budget` of what matters to them, the nearest first.
-    pub(crate) fn plan(&self, budget: Limits, poll: &dyn Fn()) -> Plan {
+    pub(crate) fn plan(&self, budget: SelectionLimits, poll: &dyn Fn()) -> Plan {
         let forms_of = |unit: UnitId| self.closure[&unit].form_ids().map(move |form| (unit, form));
         let opened = self.own.iter().copied().filter(|unit| self.opened.contains(unit)).collect();
         if self.closure.len() == self.own.len() && self.unlisted.is_empty() && self.unread().next().is_none() {
             let parts = self.closure.iter().map(|(&unit, it)| (unit, (0..it.forms.len()).collect())).collect();
             let (own, scope, size) = (self.own.clone(), self.units().collect(), self.size());
-            return Plan { parts, own, opened, scope, cut: None, purpose: Purpose::Findings, size };
+            return Plan { parts, own, opened, scope, cut: None, purpose: LinkedFor::Findings, size };
         }
         let mut selection = self.selection();
         self.own.iter().flat_map(|&unit| forms_of(unit)).for_each(|form| selection.add(form));
         let size = budget.size.saturating_add(selection.size);
-        selection.limit(Limits { size, units: budget.units.saturating_add(self.own.len()) });
+        selection.limit(SelectionLimits { size, units: budget.units.saturating_add(self.own.len()) });
         selection.follow();
         poll();
         // Where unknown code imports them, it already stands for whatever they do as they are loaded.
@@ -167,15 +167,15 @@ impl<'s> Imports<'s> {
         selection.keep_state_private();
         poll();
         let cut = (selection.is_full || self.is_open).then(|| selection.cut(&[], &self.unseen));
-        Plan { opened, ..self.plan_of(&selection, cut, Purpose::Findings) }
+        Plan { opened, ..self.plan_of(&selection, cut, LinkedFor::Findings) }
     }
 
     /// Only what is chosen, for a question about the `asked` forms.
     pub(crate) fn slice(&self, selection: &Selection, asked: &[FormId]) -> Plan {
-        self.plan_of(selection, Some(selection.cut(asked, &self.unseen)), Purpose::Question)
+        self.plan_of(selection, Some(selection.cut(asked, &self.unseen)), LinkedFor::Question)
     }
 
-    fn plan_of(&self, selection: &Selection, cut: Option<Cut>, purpose: Purpose) -> Plan {
+    fn plan_of(&self, selection: &Selection, cut: Option<Cut>, purpose: LinkedFor) -> Plan {
         let mut plan = Plan::of(selection, self.own.clone(), cut, purpose);
         // Passive libraries may run before any other, each after its own imports.
         let is_hoisted = |unit: &UnitId| !self.unlisted.is_empty() && !self.own.contains(unit);
@@ -196,7 +196,7 @@ impl<'s> Imports<'s> {
     }
 }
 
-impl Scope for Imports<'_> {
+impl Linkable for ImportClosure<'_> {
     fn outline(&self, unit: UnitId) -> Arc<Outline> {
         self.closure.get(&unit).map_or_else(|| self.shelf.outline(unit), Arc::clone)
     }
@@ -212,17 +212,20 @@ impl Scope for Imports<'_> {
                     outline.outside_target(external).into_iter().for_each(|target| add(unit, outline, target));
                 }
                 let is_run_unread = *external == External::UnseenCode && self.unread().next().is_some();
-                users.others =
-                    if is_run_unread && self.unseen.contains(external) { Access::Reads } else { Access::None };
+                users.others = if is_run_unread && self.unseen.contains(external) {
+                    GlobalAccess::Reads
+                } else {
+                    GlobalAccess::None
+                };
             }
             Global::Defined(home, variable) => {
                 let (outline, is_own) = (self.outline(home), self.own.contains(&home));
                 for index in outline.bindings_of(variable) {
-                    let target = Target::Imported(Shared { unit: home, index });
+                    let target = KnownGlobal::Imported(Shared { unit: home, index });
                     self.importers(home).for_each(|(&unit, outline)| add(unit, outline, target));
                 }
                 let is_open = if is_own { self.opened.contains(&home) && !self.links_openings } else { self.is_open };
-                users.others = if is_open { outline.opens(variable) } else { Access::None };
+                users.others = if is_open { outline.opens(variable) } else { GlobalAccess::None };
             }
         }
         users

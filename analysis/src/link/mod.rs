@@ -18,14 +18,14 @@ use std::sync::Arc;
 use copy::Linker;
 use fixedbitset::FixedBitSet;
 pub(crate) use gaps::Gaps;
-pub(crate) use imports::{Imports, Outlines, Shelf, outlines};
+pub(crate) use imports::{ImportClosure, Outlines, Shelf, outlines};
 use indexmap::IndexMap;
-pub(crate) use outline::{Access, Outline, Target};
+pub(crate) use outline::{GlobalAccess, KnownGlobal, Outline};
 pub(crate) use passive::Passive;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 pub(crate) use seeds::forms_with;
 use selection::Cut;
-pub(crate) use selection::{FormId, Global, Limits, Scope, Selection, Users};
+pub(crate) use selection::{FormId, Global, Linkable, Selection, SelectionLimits, Users};
 #[cfg(test)]
 pub(crate) use {
     standalone::{OneFile, link_one_file},
@@ -39,7 +39,7 @@ use crate::findings::Finding;
 use crate::source_map::SourceMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Purpose {
+enum LinkedFor {
     /// With every form, and the problems of every unit.
     Run,
     Findings,
@@ -61,7 +61,7 @@ pub(crate) struct Plan {
     scope: Vec<UnitId>,
     /// With none, the forms that are left out never run.
     cut: Option<Cut>,
-    purpose: Purpose,
+    purpose: LinkedFor,
     /// In expressions.
     pub(crate) size: usize,
 }
@@ -105,7 +105,7 @@ fn in_running_order<T>(
 }
 
 impl Plan {
-    fn of(selection: &Selection, own: Vec<UnitId>, cut: Option<Cut>, purpose: Purpose) -> Self {
+    fn of(selection: &Selection, own: Vec<UnitId>, cut: Option<Cut>, purpose: LinkedFor) -> Self {
         let parts = selection.parts.iter().map(|(&unit, (_, forms))| (unit, forms.clone())).collect();
         Self { parts, own, opened: Vec::new(), scope: Vec::new(), cut, purpose, size: selection.size }
     }
@@ -122,7 +122,7 @@ impl Plan {
             opened: all.keys().filter(is_open).copied().collect(),
             scope: all.keys().copied().collect(),
             cut: None,
-            purpose: Purpose::Run,
+            purpose: LinkedFor::Run,
             size: all.values().map(|unit| unit.program.exprs.len()).sum(),
             own,
         }
@@ -134,7 +134,7 @@ impl Plan {
 
     /// What is chosen of a project's programs and libraries, for a question about the `asked` forms of `own`.
     pub(crate) fn among_callers(selection: &Selection, own: Vec<UnitId>, asked: &[FormId]) -> Self {
-        let mut plan = Self::of(selection, own, Some(selection.cut(asked, &[])), Purpose::Callers);
+        let mut plan = Self::of(selection, own, Some(selection.cut(asked, &[])), LinkedFor::Callers);
         plan.scope = plan.units().collect();
         plan
     }
@@ -147,7 +147,7 @@ pub(crate) fn link(plan: &Plan, units: &dyn Units, outline: Outlines, poll: &dyn
     let (mut problems, mut is_own_met) = (Vec::new(), false);
     for (index, (id, forms)) in plan.parts.iter().enumerate() {
         poll();
-        if plan.purpose == Purpose::Callers {
+        if plan.purpose == LinkedFor::Callers {
             linker.start_run();
         }
         linker.add_forms(index, forms);
@@ -155,12 +155,12 @@ pub(crate) fn link(plan: &Plan, units: &dyn Units, outline: Outlines, poll: &dyn
         if !is_own_met {
             linker.end_imports();
         }
-        if plan.purpose == Purpose::Run || plan.purpose == Purpose::Findings && own.contains(id) {
+        if plan.purpose == LinkedFor::Run || plan.purpose == LinkedFor::Findings && own.contains(id) {
             problems.extend(closure[index].placed_problems(units));
         }
     }
     plan.opened.iter().filter_map(|id| closure.get_index_of(id)).for_each(|index| linker.open(index));
-    let copy::Joined { mut program, mut map, prelude_globals, lazy_forms, excess, gaps } = linker.finish();
+    let copy::JoinedProgram { mut program, mut map, prelude_globals, lazy_forms, excess, gaps } = linker.finish();
     problems.extend(excess);
     let mut schemes = plan.own.iter().map(|id| closure[id].program.scheme);
     program.scheme = schemes.next().flatten().filter(|&first| schemes.all(|other| other == Some(first)));

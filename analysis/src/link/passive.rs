@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
-use super::outline::{Access, Outline};
+use super::outline::{GlobalAccess, Outline};
 
 /// A library that, like all that it imports, only names procedures and constants, and has no state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,9 @@ impl Passive {
     /// `imports` says the same of each of its imports.
     pub(crate) fn of(outline: &Outline, imports: impl Iterator<Item = Option<Self>>) -> Option<Self> {
         let is_stateless = outline.forms.iter().all(|form| {
-            form.is_inert && !form.has_literal && form.mentions.iter().all(|&(_, access)| access < Access::Assigns)
+            form.is_inert
+                && !form.has_literal
+                && form.mentions.iter().all(|&(_, access)| access < GlobalAccess::Assigns)
         });
         let is_closed = outline.unread_imports.is_empty() && outline.outside.is_empty();
         (is_stateless && is_closed && outline.pinned.is_empty() && !outline.opens_to_assignment()).then_some(())?;

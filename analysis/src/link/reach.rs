@@ -6,14 +6,14 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::outline::Outline;
-use super::{Plan, Purpose};
-use crate::builtins::{Effect, Flow};
+use super::{LinkedFor, Plan};
+use crate::builtins::{Effect, ValueSource};
 use crate::core::{Constant, Expr, Program, VarId};
 use crate::expand::{BindingKind, External, Unit, UnitId};
 
 /// The names in a unit by which unseen code could come to a global.
 #[derive(Debug)]
-pub(super) struct Words {
+pub(super) struct ReachingNames {
     quoted: Box<[SmolStr]>,
     /// Those that it uses without our seeing what they mean.
     unseen: Box<[SmolStr]>,
@@ -21,7 +21,7 @@ pub(super) struct Words {
     aliases: Box<[(SmolStr, SmolStr)]>,
 }
 
-impl Words {
+impl ReachingNames {
     pub(super) fn of(unit: &Unit) -> Self {
         let bindings = || unit.names.bindings.iter();
         let is_unseen = |binding: &&crate::expand::Binding| {
@@ -37,7 +37,7 @@ impl Words {
     }
 }
 
-pub(super) struct Reach<'r> {
+pub(super) struct UnseenReach<'r> {
     /// The units that may be part of the program, each after its imports.
     scope: Vec<(UnitId, Arc<Outline>)>,
     plan: &'r Plan,
@@ -47,7 +47,7 @@ pub(super) struct Reach<'r> {
 
 /// What one kind of unseen code reaches.
 pub(super) struct Range<'r> {
-    reach: &'r Reach<'r>,
+    reach: &'r UnseenReach<'r>,
     code: &'r External,
     /// It reads a global whose name is not spoken only in the loaders.
     is_confined: bool,
@@ -55,12 +55,12 @@ pub(super) struct Range<'r> {
     loaders: FxHashSet<UnitId>,
 }
 
-impl<'r> Reach<'r> {
+impl<'r> UnseenReach<'r> {
     pub(super) fn new(plan: &'r Plan, linked: &Program, outline: super::Outlines) -> Self {
         let scope: Vec<_> = plan.scope.iter().map(|&unit| (unit, outline(unit))).collect();
         let mut names: FxHashSet<SmolStr> = quoted_names(linked).cloned().collect();
         names.extend(plan.cut.iter().flat_map(|cut| &cut.spoken).cloned());
-        for Words { quoted, unseen, .. } in scope.iter().map(|(_, outline)| &outline.words) {
+        for ReachingNames { quoted, unseen, .. } in scope.iter().map(|(_, outline)| &outline.words) {
             names.extend(quoted.iter().filter(|_| plan.cut.is_some()).chain(unseen).cloned());
         }
         // Importers come last, and may rename what was renamed already.
@@ -75,7 +75,7 @@ impl<'r> Reach<'r> {
         let is_data = matches!(code, External::Evaluation | External::Lookup(_));
         let loaders = self.scope.iter().filter(|(_, outline)| !is_data && outline.outside.contains(code));
         let loads_nothing = matches!(code, External::Lookup(Some(module)) if self.plan.scope.contains(module));
-        let is_confined = loads_nothing || self.plan.purpose == Purpose::Callers;
+        let is_confined = loads_nothing || self.plan.purpose == LinkedFor::Callers;
         Range { reach: self, code, is_confined, loaders: loaders.map(|&(unit, _)| unit).collect() }
     }
 }
@@ -119,7 +119,7 @@ pub(super) fn as_linked<'e>(external: &'e External, unit: &Unit) -> &'e External
 
 fn reads_data(unit: &Unit) -> bool {
     let gives_datum = |effect| match effect {
-        Effect::Returns(Flow::Either(flows)) => flows.iter().any(|flow| matches!(flow, Flow::Datum)),
+        Effect::Returns(ValueSource::Either(flows)) => flows.iter().any(|flow| matches!(flow, ValueSource::Datum)),
         _ => false,
     };
     unit.program.exprs.iter().any(|(_, expr)| matches!(expr, Expr::Builtin(id) if gives_datum(id.get().effect)))

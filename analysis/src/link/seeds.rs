@@ -1,6 +1,6 @@
 //! The top-level forms that a question starts from.
 
-use super::outline::{Form, Outline};
+use super::outline::{FormOutline, Outline};
 use crate::core::{Expr, ExprId, VarId};
 use crate::expand::{Placer, Unit, Units};
 use crate::source_map::{Node, Origin};
@@ -40,7 +40,7 @@ pub(crate) fn forms_with(
     };
     let exprs: Vec<u32> = unit.map.exprs.iter().filter(|it| is_spelled(*it.1)).map(|it| it.0.0).collect();
     let variables: Vec<u32> = unit.map.variables.ids().filter(is_bound_there).map(|it| it.0).collect();
-    let may_have = |form: &Form| {
+    let may_have = |form: &FormOutline| {
         form.exprs.has_any(&exprs) || form.variables.has_any(&variables) || form.defines.iter().any(is_bound_there)
     };
     let is_found = |&index: &u32| may_have(&outline.forms[index as usize]) && has_datum(program.forms[index as usize]);

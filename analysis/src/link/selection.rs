@@ -12,7 +12,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::outline::{Access, Form, Outline, Target};
+use super::outline::{FormOutline, GlobalAccess, KnownGlobal, Outline};
 use crate::core::VarId;
 use crate::expand::{External, UnitId};
 
@@ -29,15 +29,15 @@ pub(crate) enum Global {
 /// The code of other units that mentions a global.
 #[derive(Clone, Default)]
 pub(crate) struct Users {
-    pub(crate) forms: Vec<(FormId, Access)>,
+    pub(crate) forms: Vec<(FormId, GlobalAccess)>,
     /// What code that is not listed may do.
-    pub(crate) others: Access,
+    pub(crate) others: GlobalAccess,
     /// Code that the forms evaluate may have its name.
     pub(crate) is_spoken: bool,
 }
 
 /// All the code that may be part of a program.
-pub(crate) trait Scope {
+pub(crate) trait Linkable {
     fn outline(&self, unit: UnitId) -> Arc<Outline>;
     /// Unless it `may_search`, it lists only what it knows without effort.
     fn users(&self, global: &Global, may_search: bool) -> Users;
@@ -54,36 +54,36 @@ pub(crate) struct Cut {
 }
 
 pub(crate) struct Selection<'s> {
-    scope: &'s dyn Scope,
+    scope: &'s dyn Linkable,
     /// For each unit, which of its forms are chosen.
     pub(super) parts: IndexMap<UnitId, (Arc<Outline>, FixedBitSet), FxBuildHasher>,
     /// In the order that they were chosen, each with the globals that it mentions.
-    chosen: IndexMap<FormId, Vec<(Global, Access)>, FxBuildHasher>,
+    chosen: IndexMap<FormId, Vec<(Global, GlobalAccess)>, FxBuildHasher>,
     /// How many of those have had their definitions looked at.
     followed: usize,
     searched: FxHashMap<Global, Users>,
     /// In expressions.
     pub(crate) size: usize,
-    limits: Limits,
+    limits: SelectionLimits,
     /// Some form was left out for the limits.
     pub(crate) is_full: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Limits {
+pub(crate) struct SelectionLimits {
     /// In expressions.
     pub(crate) size: usize,
     pub(crate) units: usize,
 }
 
-impl Limits {
+impl SelectionLimits {
     pub(crate) const fn of_size(size: usize) -> Self {
         Self { size, units: usize::MAX }
     }
 }
 
 impl<'s> Selection<'s> {
-    pub(crate) fn new(scope: &'s dyn Scope) -> Self {
+    pub(crate) fn new(scope: &'s dyn Linkable) -> Self {
         let (parts, chosen, searched) = Default::default();
         Self {
             scope,
@@ -92,7 +92,7 @@ impl<'s> Selection<'s> {
             followed: 0,
             searched,
             size: 0,
-            limits: Limits::of_size(usize::MAX),
+            limits: SelectionLimits::of_size(usize::MAX),
             is_full: false,
         }
     }
@@ -130,7 +130,7 @@ impl<'s> Selection<'s> {
     }
 
     /// Sets the limits, and forgets that the last ones were met.
-    pub(crate) fn limit(&mut self, limits: Limits) {
+    pub(crate) fn limit(&mut self, limits: SelectionLimits) {
         (self.limits, self.is_full) = (limits, false);
     }
 
@@ -142,15 +142,15 @@ impl<'s> Selection<'s> {
         self.parts.get(&unit).map_or_else(|| self.scope.outline(unit), |(outline, _)| Arc::clone(outline))
     }
 
-    fn form(&self, (unit, index): FormId) -> &Form {
+    fn form(&self, (unit, index): FormId) -> &FormOutline {
         &self.parts[&unit].0.forms[index as usize]
     }
 
-    fn global(&self, unit: UnitId, outline: &Outline, target: Target) -> Option<Global> {
+    fn global(&self, unit: UnitId, outline: &Outline, target: KnownGlobal) -> Option<Global> {
         match target {
-            Target::Here(variable) => Some(Global::Defined(unit, variable)),
-            Target::Outside(index) => Some(Global::Outside(outline.outside[index as usize].clone())),
-            Target::Imported(origin) => {
+            KnownGlobal::Here(variable) => Some(Global::Defined(unit, variable)),
+            KnownGlobal::Outside(index) => Some(Global::Outside(outline.outside[index as usize].clone())),
+            KnownGlobal::Imported(origin) => {
                 let home = self.outline(origin.unit);
                 self.global(origin.unit, &home, home.exported(origin.index)?)
             }
@@ -161,7 +161,7 @@ impl<'s> Selection<'s> {
         match *global {
             Global::Defined(unit, variable) => Some((unit, self.outline(unit).definer(variable)?)),
             Global::Outside(External::Imported(origin)) => {
-                self.definer(&self.global(origin.unit, &self.outline(origin.unit), Target::Imported(origin))?)
+                self.definer(&self.global(origin.unit, &self.outline(origin.unit), KnownGlobal::Imported(origin))?)
             }
             Global::Outside(_) => None,
         }
@@ -182,12 +182,13 @@ impl<'s> Selection<'s> {
         while let Some((&id @ (unit, _), _)) = self.chosen.get_index(next) {
             next += 1;
             let outline = self.outline(unit);
-            let is_assigned = |&it: &VarId| outline.users(Target::Here(it)).any(|user| user.1 == Access::Assigns);
+            let is_assigned =
+                |&it: &VarId| outline.users(KnownGlobal::Here(it)).any(|user| user.1 == GlobalAccess::Assigns);
             let is_state = !self.form(id).is_inert || self.form(id).defines.iter().any(is_assigned);
             let mut pending = VecDeque::from_iter((is_state && leading.insert(id)).then_some(id));
             while let Some((_, index)) = pending.pop_front() {
                 let users =
-                    outline.forms[index as usize].defines.iter().flat_map(|&it| outline.users(Target::Here(it)));
+                    outline.forms[index as usize].defines.iter().flat_map(|&it| outline.users(KnownGlobal::Here(it)));
                 let users = users.map(|(form, _)| (unit, form));
                 pending.extend(users.filter(|&user| leading.insert(user) && self.offer(user)));
             }
@@ -201,7 +202,7 @@ impl<'s> Selection<'s> {
     }
 
     /// Looks for the forms that do at least this to a global, and offers them. Says whether it had not looked before.
-    pub(crate) fn offer_users(&mut self, global: &Global, least: Access) -> bool {
+    pub(crate) fn offer_users(&mut self, global: &Global, least: GlobalAccess) -> bool {
         let is_new = !self.searched.contains_key(global);
         self.searched.extend(is_new.then(|| (global.clone(), self.scope.users(global, true))));
         let mut users = self.cut_users(global).forms;
@@ -221,7 +222,7 @@ impl<'s> Selection<'s> {
         while let Some((&id, _)) = self.chosen.get_index(first).filter(|_| !self.is_full) {
             first += 1;
             for variable in self.form(id).defines.clone() {
-                self.offer_users(&Global::Defined(id.0, variable), Access::Reads);
+                self.offer_users(&Global::Defined(id.0, variable), GlobalAccess::Reads);
             }
         }
     }
@@ -231,7 +232,7 @@ impl<'s> Selection<'s> {
         loop {
             self.follow();
             let (first, searches) = (self.len(), self.searched.len());
-            self.cut(asked, &[]).read.iter().for_each(|global| _ = self.offer_users(global, Access::Reads));
+            self.cut(asked, &[]).read.iter().for_each(|global| _ = self.offer_users(global, GlobalAccess::Reads));
             self.climb(first);
             if (first, searches) == (self.len(), self.searched.len()) {
                 return;
@@ -246,7 +247,7 @@ impl<'s> Selection<'s> {
             users.forms.extend(outline.users(target).map(|(form, access)| ((unit, form), access)));
         };
         match global {
-            &Global::Defined(unit, variable) => add(unit, &self.outline(unit), Target::Here(variable)),
+            &Global::Defined(unit, variable) => add(unit, &self.outline(unit), KnownGlobal::Here(variable)),
             Global::Outside(external) => self.parts.iter().for_each(|(&unit, (outline, _))| {
                 outline.outside_target(external).into_iter().for_each(|target| add(unit, outline, target))
             }),
@@ -258,7 +259,7 @@ impl<'s> Selection<'s> {
     /// Every call of the `asked` forms is allowed for, as if they were state. Cut code may run the `unseen` code.
     pub(super) fn cut(&self, asked: &[FormId], unseen: &[External]) -> Cut {
         // Each global, with the chosen forms that mention it.
-        let mut globals: IndexMap<Global, Vec<(usize, Access)>, FxBuildHasher> = IndexMap::default();
+        let mut globals: IndexMap<Global, Vec<(usize, GlobalAccess)>, FxBuildHasher> = IndexMap::default();
         for (index, (&id, mentions)) in self.chosen.iter().enumerate() {
             mentions.iter().for_each(|(it, access)| globals.entry(it.clone()).or_default().push((index, *access)));
             self.form(id).defines.iter().for_each(|&it| _ = globals.entry(Global::Defined(id.0, it)).or_default());
@@ -267,7 +268,7 @@ impl<'s> Selection<'s> {
         outside.for_each(|external| _ = globals.entry(Global::Outside(external.clone())).or_default());
 
         let (mut cut, mut pending, asked) = (Cut::default(), Vec::new(), FxHashSet::from_iter(asked));
-        let mut accesses = vec![Access::None; globals.len()];
+        let mut accesses = vec![GlobalAccess::None; globals.len()];
         for (index, (global, users)) in globals.iter().enumerate() {
             let definer = self.definer(global);
             if definer.is_some_and(|form| !self.has(form)) {
@@ -278,9 +279,10 @@ impl<'s> Selection<'s> {
             if let (&Global::Defined(unit, variable), true) = (global, is_spoken) {
                 cut.spoken.push(self.outline(unit).name(variable).clone());
             }
-            accesses[index] = forms.into_iter().map(|(_, access)| access).fold(others, Access::max);
+            accesses[index] = forms.into_iter().map(|(_, access)| access).fold(others, GlobalAccess::max);
             let is_state = |id: FormId| !self.form(id).is_inert || self.form(id).has_literal || asked.contains(&id);
-            let is_assigned = accesses[index] == Access::Assigns || users.iter().any(|it| it.1 == Access::Assigns);
+            let is_assigned =
+                accesses[index] == GlobalAccess::Assigns || users.iter().any(|it| it.1 == GlobalAccess::Assigns);
             pending.extend((is_assigned || definer.is_none_or(is_state)).then_some(index));
         }
         let mut is_sensitive: FixedBitSet = pending.iter().copied().collect();
@@ -293,8 +295,8 @@ impl<'s> Selection<'s> {
             }
         }
         for (index, global) in globals.into_keys().enumerate().filter(|&(index, _)| is_sensitive[index]) {
-            cut.assigned.extend((accesses[index] == Access::Assigns).then(|| global.clone()));
-            cut.read.extend((accesses[index] != Access::None).then_some(global));
+            cut.assigned.extend((accesses[index] == GlobalAccess::Assigns).then(|| global.clone()));
+            cut.read.extend((accesses[index] != GlobalAccess::None).then_some(global));
         }
         cut
     }

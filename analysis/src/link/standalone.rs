@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 
 use super::{Linked, Outline, Plan, link};
 use crate::core::Program;
-use crate::expand::evaluator::{Machine, Obstacle};
+use crate::expand::evaluator::{Obstacle, TransformerMachine};
 use crate::expand::{
     DeclaredImports, GlobalKey, Interface, Piece, Renaming, Sources, Unit, UnitId, Units, declared_imports, expand,
 };
@@ -19,7 +19,7 @@ use crate::worlds::header::{Header, header};
 use crate::worlds::{Stated, World, Writing, evidence};
 
 /// What runs transformers.
-type MakeMachine = fn(Program) -> Box<dyn Machine>;
+type MakeMachine = fn(Program) -> Box<dyn TransformerMachine>;
 
 /// A program that is all in one file, `FileId(0)`.
 pub(crate) fn link_one_file(forms: Arc<Forms>, machine: MakeMachine) -> Linked {
@@ -97,7 +97,7 @@ impl Sources for OneFile {
         Piece::of(library, &self.unit(library), key).map(Arc::new)
     }
 
-    fn machine(&self, program: Program) -> Box<dyn Machine> {
+    fn machine(&self, program: Program) -> Box<dyn TransformerMachine> {
         (self.machine)(program)
     }
 }

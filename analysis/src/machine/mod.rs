@@ -4,6 +4,8 @@ mod abstraction;
 mod state;
 mod step;
 
-pub(crate) use abstraction::{Abandoned, Observations, Options, Region, Workspace, graph};
-pub(crate) use state::{Call, Callee, Control, Failure, Frame, Outcome, Policy, Resume, State, StateOf, Stop, Thunk};
+pub(crate) use abstraction::{Abandoned, Abstraction, Observations, Region, SharedByRuns, graph};
+pub(crate) use state::{
+    BadCall, Callee, Control, Frame, OrStop, PendingCall, Policy, Resume, State, StateOf, Stop, Thunk,
+};
 pub(crate) use step::Rules;

@@ -27,9 +27,9 @@ pub(crate) enum Control {
     /// The expression's value is the last operand.
     Done(ExprId),
     /// The operands end with a procedure and its arguments.
-    Apply(Call),
+    Apply(PendingCall),
     /// As `Apply`, where the procedure is known to be `apply`, `call-with-values` or `%with-marks`.
-    Operate(builtins::Control, Call),
+    Operate(builtins::ControlBuiltin, PendingCall),
     /// The operands are the consumer and the producer's values, for `call-with-values` called here.
     Consume(ExprId),
     /// The last operand is what this `Demand` needs the value of.
@@ -39,7 +39,7 @@ pub(crate) enum Control {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Call {
+pub(crate) struct PendingCall {
     pub(crate) site: ExprId,
     pub(crate) count: usize,
     /// The last argument stands for one or more. Only an abstract `apply` makes such a call.
@@ -85,7 +85,7 @@ pub(crate) enum Thunk<Value, Env> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Failure<Value> {
+pub(crate) enum BadCall<Value> {
     NotAProcedure(Value),
     WrongArity(Value, usize),
 }
@@ -103,7 +103,7 @@ pub(crate) enum Stop<Value, End> {
     Ended(End),
 }
 
-pub(crate) type Outcome<T, P> = Result<T, Stop<<P as Policy>::Value, <P as Policy>::End>>;
+pub(crate) type OrStop<T, P> = Result<T, Stop<<P as Policy>::Value, <P as Policy>::End>>;
 
 /// How a machine allocates and joins.
 ///
@@ -127,7 +127,7 @@ pub(crate) trait Policy: Sized {
     fn close(&mut self, lambda: LambdaId, env: Self::Env) -> Self::Value;
     fn suspend(&mut self, site: ExprId, lambda: LambdaId, env: Self::Env) -> Self::Value;
     fn matches(&mut self, key: Self::Value, constants: &[ConstantId]) -> Self::Value;
-    fn condition(&mut self, failure: Failure<Self::Value>) -> Self::Value;
+    fn condition(&mut self, failure: BadCall<Self::Value>) -> Self::Value;
 
     /// The environment of a top-level form, or with `None`, of the prelude's implementations.
     fn top_level(&mut self, form: Option<BodyId>) -> Self::Env;
@@ -136,8 +136,8 @@ pub(crate) trait Policy: Sized {
     /// Undoes the latest `bind`.
     fn unbind(&mut self, env: Self::Env) -> Self::Env;
     /// Advances time and binds the parameters of `body`, with a new list for a rest parameter.
-    fn enter(&mut self, call: Call, body: BodyId, env: Self::Env, arguments: &[Self::Value]) -> Self::Env;
-    fn lookup(&mut self, site: ExprId, variable: VarId, env: Self::Env) -> Outcome<Self::Value, Self>;
+    fn enter(&mut self, call: PendingCall, body: BodyId, env: Self::Env, arguments: &[Self::Value]) -> Self::Env;
+    fn lookup(&mut self, site: ExprId, variable: VarId, env: Self::Env) -> OrStop<Self::Value, Self>;
     /// Performs a `Define` or `Set`, and gives the old value (unspecified if there was none).
     fn assign(&mut self, site: ExprId, variable: VarId, value: Self::Value, env: Self::Env) -> Self::Value;
     fn update(&mut self, thunk: Self::Value, value: Self::Value);
@@ -150,19 +150,20 @@ pub(crate) trait Policy: Sized {
 
     /// Calls a record procedure, or a builtin that neither the prelude nor the machine implements.
     /// The number of arguments is right.
-    fn call(&mut self, call: Call, primitive: Primitive, arguments: &[Self::Value]) -> Outcome<Self::Value, Self>;
+    fn call(&mut self, call: PendingCall, primitive: Primitive, arguments: &[Self::Value])
+    -> OrStop<Self::Value, Self>;
     /// The result of an `Opaque` given its reads, or of a [`Callee::Summarised`] given it and its arguments.
-    fn summarise(&mut self, site: ExprId, inputs: &[Self::Value], state: &StateOf<Self>) -> Outcome<Self::Value, Self>;
+    fn summarise(&mut self, site: ExprId, inputs: &[Self::Value], state: &StateOf<Self>) -> OrStop<Self::Value, Self>;
     fn marks_to_value(&mut self, marks: Permissions) -> Self::Value;
 
     /// Whether `test`, whose value is the last operand, holds. The policy may narrow that operand.
-    fn is_true(&mut self, test: ExprId, state: &mut StateOf<Self>) -> Outcome<bool, Self>;
-    fn callee(&mut self, call: Call, state: &StateOf<Self>) -> Outcome<Callee<Self::Env, Self::Kont>, Self>;
+    fn is_true(&mut self, test: ExprId, state: &mut StateOf<Self>) -> OrStop<bool, Self>;
+    fn callee(&mut self, call: PendingCall, state: &StateOf<Self>) -> OrStop<Callee<Self::Env, Self::Kont>, Self>;
     /// What forcing the last operand takes.
-    fn thunk(&mut self, site: ExprId, state: &StateOf<Self>) -> Outcome<Thunk<Self::Value, Self::Env>, Self>;
+    fn thunk(&mut self, site: ExprId, state: &StateOf<Self>) -> OrStop<Thunk<Self::Value, Self::Env>, Self>;
     /// Replaces the last operand, a list or (with `is_values`) any number of values, by its members,
     /// as arguments for `procedure`. Says whether the call is open. An improper list is a `Condition`,
     /// and leaves the operands as they were.
-    fn spread(&mut self, procedure: Self::Value, is_values: bool, state: &mut StateOf<Self>) -> Outcome<bool, Self>;
-    fn value_to_marks(&mut self, value: Self::Value, state: &StateOf<Self>) -> Outcome<Permissions, Self>;
+    fn spread(&mut self, procedure: Self::Value, is_values: bool, state: &mut StateOf<Self>) -> OrStop<bool, Self>;
+    fn value_to_marks(&mut self, value: Self::Value, state: &StateOf<Self>) -> OrStop<Permissions, Self>;
 }

@@ -1,7 +1,7 @@
 //! The transition relation: one match arm for each rule.
 
-use super::state::{Call, Callee, Control, Failure, Frame, Outcome, Policy, Resume, State, StateOf, Stop, Thunk};
-use crate::builtins::{BuiltinId, Control as Builtin, Effect};
+use super::state::{BadCall, Callee, Control, Frame, OrStop, PendingCall, Policy, Resume, State, StateOf, Stop, Thunk};
+use crate::builtins::{BuiltinId, ControlBuiltin, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, LambdaId, Layout, Primitive, Program};
 
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ impl Rules<'_> {
 
     /// Takes one step. After a `Stop::Condition`, `state.control` is still the call that failed.
     #[inline]
-    pub(crate) fn step<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>) -> Outcome<(), P> {
+    pub(crate) fn step<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>) -> OrStop<(), P> {
         match state.control {
             Control::Eval(expr) => self.eval(policy, state, expr),
             Control::Done(expr) => self.proceed(policy, state, expr),
@@ -43,7 +43,7 @@ impl Rules<'_> {
 
     /// The same, but a call that fails stops the machine even if a handler is installed.
     #[inline]
-    pub(crate) fn step_without_handlers<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>) -> Outcome<(), P> {
+    pub(crate) fn step_without_handlers<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>) -> OrStop<(), P> {
         match state.control {
             Control::Apply(call) => self.apply(policy, state, call),
             Control::Operate(rule, call) => self.operate(policy, state, rule, call),
@@ -57,18 +57,18 @@ impl Rules<'_> {
         &self,
         policy: &mut P,
         state: &mut StateOf<P>,
-        call: Call,
+        call: PendingCall,
         stop: Stop<P::Value, P::End>,
-    ) -> Outcome<(), P> {
+    ) -> OrStop<(), P> {
         let (&Stop::Condition(condition), Some(raise)) = (&stop, self.layout.raise) else { return Err(stop) };
         state.operands.truncate(state.operands.len() - call.count - 1);
         state.operands.extend([policy.primitive(Primitive::Builtin(raise)), condition]);
-        state.control = Control::Apply(Call { count: 1, is_open: false, ..call });
+        state.control = Control::Apply(PendingCall { count: 1, is_open: false, ..call });
         Ok(())
     }
 
     #[inline]
-    fn eval<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, id: ExprId) -> Outcome<(), P> {
+    fn eval<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, id: ExprId) -> OrStop<(), P> {
         let expr = &self.program.exprs[id];
         let value = match *expr {
             Expr::Constant(_) | Expr::Quoted(_) | Expr::Builtin(_) | Expr::RecordProcedure(_) => policy.literal(id),
@@ -90,7 +90,7 @@ impl Rules<'_> {
 
     /// Hands the value of `expr` to what is around it.
     #[inline]
-    fn proceed<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, expr: ExprId) -> Outcome<(), P> {
+    fn proceed<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, expr: ExprId) -> OrStop<(), P> {
         let place = &self.layout.places[expr];
         if place.is_tail {
             state.control = Control::Return;
@@ -120,7 +120,12 @@ impl Rules<'_> {
                 if index == 0 {
                     let start = state.operands.len() - operands.len() - 1;
                     state.operands[start..].rotate_right(1);
-                    Control::Apply(Call { site: parent, count: operands.len(), is_open: false, is_detached: false })
+                    Control::Apply(PendingCall {
+                        site: parent,
+                        count: operands.len(),
+                        is_open: false,
+                        is_detached: false,
+                    })
                 } else {
                     Control::Eval(operands.get(index).copied().unwrap_or(operator))
                 }
@@ -132,7 +137,7 @@ impl Rules<'_> {
 
     /// Goes on with `id`, whose first `done` children have their values among the operands.
     #[inline]
-    fn advance<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, id: ExprId, done: usize) -> Outcome<(), P> {
+    fn advance<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, id: ExprId, done: usize) -> OrStop<(), P> {
         let expr = &self.program.exprs[id];
         match *expr {
             Expr::Let { ref variables, .. } if done == variables.len() => {
@@ -150,7 +155,8 @@ impl Rules<'_> {
         }
         match *expr {
             Expr::Call { .. } => {
-                state.control = Control::Apply(Call { site: id, count: done - 1, is_open: false, is_detached: false });
+                state.control =
+                    Control::Apply(PendingCall { site: id, count: done - 1, is_open: false, is_detached: false });
                 return Ok(());
             }
             Expr::Demand(_) => {
@@ -180,7 +186,7 @@ impl Rules<'_> {
         Ok(())
     }
 
-    fn next_form<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, form: BodyId) -> Outcome<(), P> {
+    fn next_form<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, form: BodyId) -> OrStop<(), P> {
         let value = pop_operand::<P>(state);
         let Some(&root) = self.program.forms.get(form.index() + 1) else { return Err(Stop::Finished(value)) };
         state.env = policy.top_level(Some(BodyId(form.0 + 1)));
@@ -194,13 +200,13 @@ impl Rules<'_> {
     }
 
     #[inline]
-    fn apply<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, call: Call) -> Outcome<(), P> {
+    fn apply<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, call: PendingCall) -> OrStop<(), P> {
         let start = state.operands.len() - call.count;
         let operator = state.operands[start - 1];
         let value = match policy.callee(call, state)? {
             Callee::Closure(lambda, env) => return self.enter(policy, state, call, lambda, env),
             Callee::Primitive(primitive) if !self.program.accepts(primitive, call.count) => {
-                return Err(Stop::Condition(policy.condition(Failure::WrongArity(operator, call.count))));
+                return Err(Stop::Condition(policy.condition(BadCall::WrongArity(operator, call.count))));
             }
             Callee::Primitive(Primitive::Builtin(builtin)) if builtin.get().effect.takes_steps() => {
                 return self.apply_control(policy, state, call, builtin);
@@ -213,7 +219,7 @@ impl Rules<'_> {
                 state.control = Control::Return;
                 return Ok(());
             }
-            Callee::Failing => return Err(Stop::Condition(policy.condition(Failure::NotAProcedure(operator)))),
+            Callee::Failing => return Err(Stop::Condition(policy.condition(BadCall::NotAProcedure(operator)))),
         };
         deliver::<P>(state, call, value);
         Ok(())
@@ -224,13 +230,13 @@ impl Rules<'_> {
         &self,
         policy: &mut P,
         state: &mut StateOf<P>,
-        call: Call,
+        call: PendingCall,
         lambda: LambdaId,
         env: P::Env,
-    ) -> Outcome<(), P> {
+    ) -> OrStop<(), P> {
         let start = state.operands.len() - call.count;
         let Some(clause) = self.program.lambdas[lambda].clause_for(call.count) else {
-            return Err(Stop::Condition(policy.condition(Failure::WrongArity(state.operands[start - 1], call.count))));
+            return Err(Stop::Condition(policy.condition(BadCall::WrongArity(state.operands[start - 1], call.count))));
         };
         let body = self.layout.body_of(lambda, clause);
         self.detach(policy, state, call);
@@ -243,7 +249,7 @@ impl Rules<'_> {
     /// Leaves the calling body, with a frame to come back to unless the call is in tail position.
     /// Only the procedure and its arguments stay among the operands.
     #[inline]
-    pub(crate) fn detach<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, call: Call) -> Call {
+    pub(crate) fn detach<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, call: PendingCall) -> PendingCall {
         if !call.is_detached {
             let own = state.operands.len() - call.count - 1;
             if !self.layout.places[call.site].is_tail {
@@ -253,28 +259,30 @@ impl Rules<'_> {
             state.operands.drain(..own);
             state.marks = self.layout.marks_at(call.site, state.marks);
         }
-        Call { is_detached: true, ..call }
+        PendingCall { is_detached: true, ..call }
     }
 
     fn apply_control<P: Policy>(
         &self,
         policy: &mut P,
         state: &mut StateOf<P>,
-        call: Call,
+        call: PendingCall,
         builtin: BuiltinId,
-    ) -> Outcome<(), P> {
+    ) -> OrStop<(), P> {
         let start = state.operands.len() - call.count;
         match builtin.get().effect {
-            Effect::Control(Builtin::Marks) => {
+            Effect::Control(ControlBuiltin::Marks) => {
                 let marks = if call.is_detached { state.marks } else { self.layout.marks_at(call.site, state.marks) };
                 let value = policy.marks_to_value(marks);
                 deliver::<P>(state, call, value);
             }
             // These rules may choose again, so each is a step of its own.
-            Effect::Control(rule @ (Builtin::Apply | Builtin::CallWithValues | Builtin::WithMarks)) => {
+            Effect::Control(
+                rule @ (ControlBuiltin::Apply | ControlBuiltin::CallWithValues | ControlBuiltin::WithMarks),
+            ) => {
                 state.control = Control::Operate(rule, call);
             }
-            Effect::Control(Builtin::RawCallCc) => {
+            Effect::Control(ControlBuiltin::RawCallCc) => {
                 let receiver = state.operands[start];
                 let call = self.detach(policy, state, call);
                 state.operands = vec![receiver, policy.capture(call.site, &state.kont)];
@@ -288,42 +296,49 @@ impl Rules<'_> {
         Ok(())
     }
 
-    fn operate<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, rule: Builtin, call: Call) -> Outcome<(), P> {
+    fn operate<P: Policy>(
+        &self,
+        policy: &mut P,
+        state: &mut StateOf<P>,
+        rule: ControlBuiltin,
+        call: PendingCall,
+    ) -> OrStop<(), P> {
         let start = state.operands.len() - call.count;
         let first = state.operands[start];
         let call = match rule {
-            Builtin::Apply => {
+            ControlBuiltin::Apply => {
                 let is_open = call.count > 1 && policy.spread(first, false, state)?;
                 state.operands.remove(start - 1);
-                Call { count: state.operands.len() - start, is_open, ..call }
+                PendingCall { count: state.operands.len() - start, is_open, ..call }
             }
-            Builtin::CallWithValues => {
+            ControlBuiltin::CallWithValues => {
                 let call = self.detach(policy, state, call);
                 let (resume, operands) = (Resume::Consume(call.site), &state.operands[2..]);
                 policy.push(Frame { resume, env: state.env, operands, marks: state.marks }, &mut state.kont);
                 state.operands = vec![first];
-                Call { count: 0, ..call }
+                PendingCall { count: 0, ..call }
             }
             _ => {
                 let marks = policy.value_to_marks(first, state)?;
                 let call = self.detach(policy, state, call);
                 state.operands.drain(..2);
                 state.marks = marks;
-                Call { count: 0, ..call }
+                PendingCall { count: 0, ..call }
             }
         };
         state.control = Control::Apply(call);
         Ok(())
     }
 
-    fn consume<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, site: ExprId) -> Outcome<(), P> {
+    fn consume<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, site: ExprId) -> OrStop<(), P> {
         let is_open = policy.spread(state.operands[0], true, state)?;
-        state.control = Control::Apply(Call { site, count: state.operands.len() - 1, is_open, is_detached: true });
+        state.control =
+            Control::Apply(PendingCall { site, count: state.operands.len() - 1, is_open, is_detached: true });
         Ok(())
     }
 
-    fn force<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, site: ExprId) -> Outcome<(), P> {
-        let call = Call { site, count: 0, is_open: false, is_detached: false };
+    fn force<P: Policy>(&self, policy: &mut P, state: &mut StateOf<P>, site: ExprId) -> OrStop<(), P> {
+        let call = PendingCall { site, count: 0, is_open: false, is_detached: false };
         match policy.thunk(site, state)? {
             Thunk::Computed(value) => deliver::<P>(state, call, value),
             Thunk::Delayed(lambda, env) => {
@@ -358,7 +373,7 @@ fn pop_operand<P: Policy>(state: &mut StateOf<P>) -> P::Value {
 
 /// Replaces a call's procedure and arguments by its result.
 #[inline]
-fn deliver<P: Policy>(state: &mut StateOf<P>, call: Call, value: P::Value) {
+fn deliver<P: Policy>(state: &mut StateOf<P>, call: PendingCall, value: P::Value) {
     state.operands.truncate(state.operands.len() - call.count - 1);
     state.operands.push(value);
     state.control = if call.is_detached { Control::Return } else { Control::Done(call.site) };

@@ -3,7 +3,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::builtins::{Control, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{Expr, ExprId, Id, Primitive};
 use crate::domain::Atom;
 use crate::solver::Solved;
@@ -11,7 +11,7 @@ use crate::solver::Solved;
 pub(super) fn add_escapes(solved: &Solved, sensitive: &mut FixedBitSet) {
     let Solved { program, layout, closed, open, universe, .. } = solved;
     let is_jump = |atom| match atom {
-        Atom::Primitive(Primitive::Builtin(id)) => matches!(id.get().effect, Effect::Control(Control::Exit)),
+        Atom::Primitive(Primitive::Builtin(id)) => matches!(id.get().effect, Effect::Control(ControlBuiltin::Exit)),
         atom => matches!(atom, Atom::Continuation(..)),
     };
     let is_handled = |expr: ExprId| open.handled.contains(&layout.places[expr].body);

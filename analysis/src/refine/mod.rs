@@ -7,11 +7,11 @@ mod regions;
 
 use fixedbitset::FixedBitSet;
 
-use crate::builtins::{Control, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, LambdaId, Layout, Table, VarId};
 use crate::domain::{Universe, Value};
 use crate::exact::OpenSites;
-use crate::machine::{Abandoned, Observations, Options, Workspace};
+use crate::machine::{Abandoned, Abstraction, Observations, SharedByRuns};
 use crate::settings::{Engine, MACHINE_FUEL, Settings};
 use crate::solver::{Solution, Solved};
 
@@ -101,8 +101,8 @@ pub(crate) fn refine(solved: &Solved, settings: &Settings, poll: &dyn Fn()) -> (
 struct Refiner<'a> {
     solved: &'a Solved,
     settings: &'a Settings,
-    options: Options,
-    workspace: Workspace<'a>,
+    options: Abstraction,
+    workspace: SharedByRuns<'a>,
     /// The prelude's lambdas that stand for continuations.
     continuations: Vec<LambdaId>,
     refinement: Refinement,
@@ -112,12 +112,12 @@ struct Refiner<'a> {
 impl<'a> Refiner<'a> {
     fn new(solved: &'a Solved, settings: &'a Settings, poll: &'a dyn Fn()) -> Self {
         let program = &solved.program;
-        let options = if settings.engine == Engine::Auto { Options::for_auto() } else { Options::of(settings) };
+        let options = if settings.engine == Engine::Auto { Abstraction::for_auto() } else { Abstraction::of(settings) };
         Self {
             solved,
             settings,
             options,
-            workspace: Workspace::new(solved, poll),
+            workspace: SharedByRuns::new(solved, poll),
             continuations: continuation_lambdas(solved),
             refinement: Refinement {
                 universe: Universe::default(),
@@ -172,7 +172,7 @@ impl<'a> Refiner<'a> {
 fn continuation_lambdas(solved: &Solved) -> Vec<LambdaId> {
     let (program, layout) = (&solved.program, &solved.layout);
     let captures = |(builtin, &lambda): (&crate::builtins::BuiltinId, &LambdaId)| {
-        matches!(builtin.get().effect, Effect::Control(Control::CallCc)).then_some(lambda)
+        matches!(builtin.get().effect, Effect::Control(ControlBuiltin::CallCc)).then_some(lambda)
     };
     let capturers: Vec<LambdaId> = program.implementations.iter().filter_map(captures).collect();
     let is_continuation = |&body: &BodyId| {

@@ -9,14 +9,14 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::builtins::{Builtin, Changes, Control, Cost, Effect, Flow, Order};
+use crate::builtins::{Builtin, ControlBuiltin, Cost, Effect, Mutates, Order, ValueSource};
 use crate::core::{BodyId, Expr, ExprId, Id, Primitive, RecordOperation, Table, VarId};
 use crate::domain::{Atom, Kinds};
 use crate::exact::OpenSites;
 use crate::solver::Solved;
 
 /// A bit for each kind of container, and the rest shared out among variables.
-type Places = u128;
+type PlaceBits = u128;
 const CONTAINERS: [Kinds; 8] = [
     Kinds::PAIR,
     Kinds::VECTOR,
@@ -31,21 +31,21 @@ const CONTAINERS: [Kinds; 8] = [
 const UNTRACKED: Kinds = Kinds::STRING.union(Kinds::BYTEVECTOR).union(Kinds::PORT);
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Uses {
-    touches: Places,
-    changes: Places,
+struct Interference {
+    touches: PlaceBits,
+    changes: PlaceBits,
     /// It may capture or call a continuation, raise something for a handler, or exit.
     jumps: bool,
     /// Something in it depends on an open order.
     is_sensitive: bool,
 }
 
-impl Uses {
-    fn reading(places: Places) -> Self {
+impl Interference {
+    fn reading(places: PlaceBits) -> Self {
         Self { touches: places, ..Self::default() }
     }
 
-    fn changing(places: Places) -> Self {
+    fn changing(places: PlaceBits) -> Self {
         Self { touches: places, changes: places, ..Self::default() }
     }
 
@@ -59,19 +59,19 @@ impl Uses {
     }
 }
 
-fn containers(kinds: Kinds) -> Places {
-    CONTAINERS.iter().enumerate().map(|(bit, &kind)| Places::from(kinds.intersects(kind)) << bit).sum()
+fn containers(kinds: Kinds) -> PlaceBits {
+    CONTAINERS.iter().enumerate().map(|(bit, &kind)| PlaceBits::from(kinds.intersects(kind)) << bit).sum()
 }
 
 fn exits(builtin: &Builtin) -> bool {
     match builtin.effect {
-        Effect::Returns(Flow::Any(kinds)) => kinds.is_empty() && builtin.changes == Changes::World,
-        effect => matches!(effect, Effect::Control(Control::Exit)),
+        Effect::Returns(ValueSource::Any(kinds)) => kinds.is_empty() && builtin.changes == Mutates::World,
+        effect => matches!(effect, Effect::Control(ControlBuiltin::Exit)),
     }
 }
 
-fn place_of(variable: VarId) -> Places {
-    1 << (CONTAINERS.len() + variable.index() % (Places::BITS as usize - CONTAINERS.len()))
+fn place_of(variable: VarId) -> PlaceBits {
+    1 << (CONTAINERS.len() + variable.index() % (PlaceBits::BITS as usize - CONTAINERS.len()))
 }
 
 #[derive(Default)]
@@ -85,7 +85,7 @@ pub(super) fn open_order(solved: &Solved) -> OpenOrder {
     let Solved { program, layout, open, .. } = solved;
     // The run ends at input from outside, and never sees its output again.
     let opens_port = |builtin: &Builtin| {
-        matches!(builtin.effect, Effect::Returns(Flow::Any(Kinds::PORT))) && builtin.changes == Changes::Nothing
+        matches!(builtin.effect, Effect::Returns(ValueSource::Any(Kinds::PORT))) && builtin.changes == Mutates::Nothing
     };
     let has_own_ports = program.exprs.iter().any(|(_, expr)| matches!(expr, Expr::Builtin(id) if opens_port(id.get())));
     let changeable = if has_own_ports { Kinds::ANY } else { !Kinds::PORT };
@@ -96,7 +96,7 @@ pub(super) fn open_order(solved: &Solved) -> OpenOrder {
         solved,
         changeable,
         sites: OpenSites::default(),
-        bodies: Table::filled(Uses::default(), layout.bodies.len()),
+        bodies: Table::filled(Interference::default(), layout.bodies.len()),
     };
     // What each body uses itself, then with its callees; then what that makes sensitive, and their callers.
     for _ in 0..2 {
@@ -118,7 +118,10 @@ fn may_change_anything(Solved { program, layout, open, .. }: &Solved, changeable
             Expr::Set { .. } => true,
             Expr::Builtin(builtin) => {
                 builtin.get().changed_kinds().intersects(changeable)
-                    || matches!(builtin.get().effect, Effect::Control(Control::DynamicWind | Control::CallCc))
+                    || matches!(
+                        builtin.get().effect,
+                        Effect::Control(ControlBuiltin::DynamicWind | ControlBuiltin::CallCc)
+                    )
                     || exits(builtin.get())
                     || builtin.get().calls.handler && layout.raise.is_some()
             }
@@ -135,7 +138,7 @@ struct Survey<'s> {
     solved: &'s Solved,
     changeable: Kinds,
     sites: OpenSites,
-    bodies: Table<BodyId, Uses>,
+    bodies: Table<BodyId, Interference>,
 }
 
 impl Survey<'_> {
@@ -151,9 +154,9 @@ impl Survey<'_> {
         }
     }
 
-    fn uses(&mut self, id: ExprId) -> Uses {
+    fn uses(&mut self, id: ExprId) -> Interference {
         let expr = &self.solved.program.exprs[id];
-        let (mut all, mut is_open) = (Uses::default(), false);
+        let (mut all, mut is_open) = (Interference::default(), false);
         for (index, child) in expr.children().enumerate() {
             let own = self.uses(child);
             if index < expr.unordered_children() {
@@ -166,15 +169,15 @@ impl Survey<'_> {
         self.sites.operands.extend(is_open.then_some(id.index()));
         all.and(match *expr {
             Expr::Variable(variable) if self.solved.layout.bindings[variable].is_set => {
-                Uses::reading(place_of(variable))
+                Interference::reading(place_of(variable))
             }
-            Expr::Set { variable, .. } => Uses::changing(place_of(variable)),
+            Expr::Set { variable, .. } => Interference::changing(place_of(variable)),
             Expr::Call { operator, ref operands } => self.call(id, operator, operands),
-            _ => Uses::default(),
+            _ => Interference::default(),
         })
     }
 
-    fn call(&mut self, site: ExprId, operator: ExprId, operands: &[ExprId]) -> Uses {
+    fn call(&mut self, site: ExprId, operator: ExprId, operands: &[ExprId]) -> Interference {
         let Solved { program, open, universe, .. } = self.solved;
         let callees = |expr: ExprId| universe.atoms(open.values[expr].procedures);
         let builtins = |expr: ExprId| {
@@ -185,10 +188,10 @@ impl Survey<'_> {
         let passed = if builtins(operator).any(|it| it.calls.order.is_some()) { operands } else { &[] };
         let called = open.callees(site).map(|body| self.bodies[body]);
         let called = called.chain(passed.iter().flat_map(|&it| callees(it)).map(|atom| self.primitive(atom)));
-        let called = called.fold(Uses::default(), Uses::and);
-        let mut all = callees(operator).map(|atom| self.primitive(atom)).fold(called, Uses::and);
+        let called = called.fold(Interference::default(), Interference::and);
+        let mut all = callees(operator).map(|atom| self.primitive(atom)).fold(called, Interference::and);
 
-        let applies = builtins(operator).any(|it| matches!(it.effect, Effect::Control(Control::Apply)));
+        let applies = builtins(operator).any(|it| matches!(it.effect, Effect::Control(ControlBuiltin::Apply)));
         let applied = operands.first().filter(|_| applies).into_iter().flat_map(|&first| builtins(first));
         let is_unordered = builtins(operator).chain(applied).any(|it| it.calls.order == Some(Order::Unstated));
         if is_unordered && (called.changes != 0 || called.jumps) {
@@ -196,38 +199,39 @@ impl Survey<'_> {
             self.sites.mappers.grow_and_insert(site.index());
         }
         // What only swaps a value in and out, as `fluid-let` does, has nothing to show.
-        all.is_sensitive |= builtins(operator).any(|it| matches!(it.effect, Effect::Control(Control::DynamicWind)))
+        all.is_sensitive |= builtins(operator)
+            .any(|it| matches!(it.effect, Effect::Control(ControlBuiltin::DynamicWind)))
             && matches!(*operands, [before, _, after] if program.exprs[before] != program.exprs[after]);
         all
     }
 
     /// What a procedure uses that has no body in the program.
-    fn primitive(&self, atom: Atom) -> Uses {
+    fn primitive(&self, atom: Atom) -> Interference {
         match atom {
             Atom::Primitive(Primitive::Builtin(id)) => self.builtin(id.get()),
             Atom::Primitive(Primitive::Record(id)) => match self.solved.program.record_procedures[id].operation {
-                RecordOperation::Get(_) => Uses::reading(containers(Kinds::RECORD)),
-                RecordOperation::Set(_) => Uses::changing(containers(Kinds::RECORD)),
-                RecordOperation::Construct(_) | RecordOperation::Test => Uses::default(),
+                RecordOperation::Get(_) => Interference::reading(containers(Kinds::RECORD)),
+                RecordOperation::Set(_) => Interference::changing(containers(Kinds::RECORD)),
+                RecordOperation::Construct(_) | RecordOperation::Test => Interference::default(),
             },
-            atom => Uses { jumps: matches!(atom, Atom::Continuation(..)), ..Uses::default() },
+            atom => Interference { jumps: matches!(atom, Atom::Continuation(..)), ..Interference::default() },
         }
     }
 
-    fn builtin(&self, builtin: &Builtin) -> Uses {
+    fn builtin(&self, builtin: &Builtin) -> Interference {
         if matches!(builtin.effect, Effect::Makes(_) | Effect::List | Effect::Tests { .. })
             && builtin.cost != Cost::Lengths
         {
-            return Uses::default();
+            return Interference::default();
         }
         let looks_into = |&kinds: &Kinds| if kinds == Kinds::ANY { !Kinds::PORT } else { kinds };
         let read: Kinds = builtin.parameters.iter().chain(&builtin.rest).map(looks_into).collect();
         let changed = builtin.changed_kinds() & self.changeable;
-        Uses {
+        Interference {
             touches: containers(read | changed),
             changes: containers(changed),
             jumps: exits(builtin)
-                || matches!(builtin.effect, Effect::Control(Control::CallCc))
+                || matches!(builtin.effect, Effect::Control(ControlBuiltin::CallCc))
                 || builtin.calls.handler && self.solved.layout.raise.is_some(),
             is_sensitive: false,
         }

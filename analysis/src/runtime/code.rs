@@ -5,8 +5,8 @@ use schemeflow_syntax::{Datum, Forms, MAX_NESTING, NodeId};
 
 use super::Runtime;
 use super::heap::Address;
-use super::print::Style;
-use super::value::Value;
+use super::print::PrintStyle;
+use super::value::ConcreteValue;
 use crate::core::Constant;
 
 /// The most data in one form, counting a shared part each time.
@@ -21,19 +21,19 @@ struct Writer<'r> {
 }
 
 impl Runtime {
-    pub(crate) fn code_of(&self, value: Value) -> Result<Forms, String> {
-        let circular = self.labelled(value, Style::Write, MAX_EVALUATED_DATA);
+    pub(crate) fn code_of(&self, value: ConcreteValue) -> Result<Forms, String> {
+        let circular = self.labelled(value, PrintStyle::Write, MAX_EVALUATED_DATA);
         let mut writer = Writer { runtime: self, data: Vec::new(), circular, labels: FxHashMap::default() };
         writer.add(value, 0).map(|_| Forms::of_one(writer.data))
     }
 }
 
 impl Writer<'_> {
-    fn label(&self, value: Value) -> Option<Address> {
+    fn label(&self, value: ConcreteValue) -> Option<Address> {
         value.address().filter(|address| self.circular.contains(address))
     }
 
-    fn add(&mut self, value: Value, depth: usize) -> Result<NodeId, String> {
+    fn add(&mut self, value: ConcreteValue, depth: usize) -> Result<NodeId, String> {
         if depth > MAX_NESTING || self.data.len() == MAX_EVALUATED_DATA {
             return Err(format!("the code is past the limit of {MAX_NESTING} levels or {MAX_EVALUATED_DATA} data"));
         }
@@ -46,15 +46,15 @@ impl Writer<'_> {
         Ok(id)
     }
 
-    fn datum(&mut self, value: Value, depth: usize) -> Result<Datum, String> {
+    fn datum(&mut self, value: ConcreteValue, depth: usize) -> Result<Datum, String> {
         let runtime = self.runtime;
         Ok(match (value, runtime.constant_of(value)) {
-            (Value::Pair(_), _) => self.list(value, depth)?,
-            (Value::Vector(address), _) => {
+            (ConcreteValue::Pair(_), _) => self.list(value, depth)?,
+            (ConcreteValue::Vector(address), _) => {
                 let items = runtime.heap.block(address).iter().map(|&item| self.add(item, depth));
                 Datum::Vector(items.collect::<Result<_, _>>()?)
             }
-            (Value::Bytevector(_), _) => Datum::Bytevector(runtime.bytes(value).unwrap_or_default().into()),
+            (ConcreteValue::Bytevector(_), _) => Datum::Bytevector(runtime.bytes(value).unwrap_or_default().into()),
             (_, Some(Constant::Null)) => Datum::List(Box::default()),
             (_, Some(Constant::Boolean(truth))) => Datum::Boolean(truth),
             (_, Some(Constant::Number(number))) => Datum::Number(number),
@@ -66,7 +66,7 @@ impl Writer<'_> {
         })
     }
 
-    fn list(&mut self, mut rest: Value, depth: usize) -> Result<Datum, String> {
+    fn list(&mut self, mut rest: ConcreteValue, depth: usize) -> Result<Datum, String> {
         let mut items = Vec::new();
         while let Some((item, next)) =
             self.runtime.parts(rest).filter(|_| items.is_empty() || self.label(rest).is_none())
@@ -74,7 +74,7 @@ impl Writer<'_> {
             items.push(self.add(item, depth)?);
             rest = next;
         }
-        Ok(if rest == Value::Null {
+        Ok(if rest == ConcreteValue::Null {
             Datum::List(items.into())
         } else {
             Datum::Dotted(items.into(), self.add(rest, depth)?)

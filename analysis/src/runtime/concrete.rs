@@ -5,39 +5,39 @@ use std::sync::atomic::AtomicBool;
 
 use super::bindings::native;
 use super::data::describe;
-use super::fault::{Cause, Fault, Halt, Result, Topic};
+use super::fault::{Fault, FaultCause, Halt, Result, Topic};
 use super::heap::{Address, MAX_LIVE_BYTES, Moves};
 use super::interrupt::Interrupt;
-use super::value::Value;
+use super::value::ConcreteValue;
 use super::{Runtime, System};
-use crate::builtins::{Builtin, BuiltinId, Control, Effect};
+use crate::builtins::{Builtin, BuiltinId, ControlBuiltin, Effect};
 use crate::core::{
     BodyId, ConstantId, Expr, ExprId, Id, LambdaId, Layout, Permissions, Primitive, Program, RecordOperation,
     RecordProcedureId, RecordTypeId, VarId,
 };
-use crate::machine::{Call, Callee, Failure, Frame, Outcome, Policy, Resume, StateOf, Stop, Thunk};
+use crate::machine::{BadCall, Callee, Frame, OrStop, PendingCall, Policy, Resume, StateOf, Stop, Thunk};
 
 pub(crate) struct Concrete<'p> {
     pub(crate) runtime: Runtime,
     program: &'p Program,
     layout: &'p Layout,
-    globals: Vec<Value>,
-    constants: Vec<Value>,
-    quoted: Vec<Value>,
+    globals: Vec<ConcreteValue>,
+    constants: Vec<ConcreteValue>,
+    quoted: Vec<ConcreteValue>,
     /// The program's latest call into the prelude, which no frame records if it was a tail call.
     pub(crate) prelude_entry: Option<ExprId>,
 }
 
 /// The machine without its program.
 #[derive(Clone)]
-pub(crate) struct Store {
+pub(crate) struct ConcreteStore {
     runtime: Runtime,
-    literals: (Vec<Value>, Vec<Value>),
-    globals: Vec<Value>,
+    literals: (Vec<ConcreteValue>, Vec<ConcreteValue>),
+    globals: Vec<ConcreteValue>,
     pub(crate) prelude_entry: Option<ExprId>,
 }
 
-impl Store {
+impl ConcreteStore {
     pub(crate) fn new(host: Box<dyn System>) -> Self {
         Self { runtime: Runtime::new(host), literals: Default::default(), globals: Vec::new(), prelude_entry: None }
     }
@@ -76,27 +76,27 @@ const RESUME_BITS: u32 = 2;
 
 impl<'p> Concrete<'p> {
     pub(crate) fn new(program: &'p Arc<Program>, layout: &'p Layout, host: Box<dyn System>) -> Self {
-        Self::over(program, layout, Store::new(host))
+        Self::over(program, layout, ConcreteStore::new(host))
     }
 
     /// Goes on with a store, for a program that may have grown.
-    pub(crate) fn over(program: &'p Arc<Program>, layout: &'p Layout, store: Store) -> Self {
-        let Store { mut runtime, literals: (mut constants, mut quoted), mut globals, prelude_entry } = store;
+    pub(crate) fn over(program: &'p Arc<Program>, layout: &'p Layout, store: ConcreteStore) -> Self {
+        let ConcreteStore { mut runtime, literals: (mut constants, mut quoted), mut globals, prelude_entry } = store;
         runtime.program = program.clone();
         constants.extend(program.constants.iter().skip(constants.len()).map(|constant| runtime.constant(constant)));
         quoted.extend(program.quoted.iter().skip(quoted.len()).map(|(_, quoted)| runtime.quoted(quoted, &constants)));
-        globals.resize(layout.global_count as usize, Value::Undefined);
+        globals.resize(layout.global_count as usize, ConcreteValue::Undefined);
         Self { runtime, program, layout, globals, constants, quoted, prelude_entry }
     }
 
-    pub(crate) fn into_store(mut self) -> Store {
+    pub(crate) fn into_store(mut self) -> ConcreteStore {
         self.runtime.program = Arc::default();
         let Self { runtime, globals, constants, quoted, prelude_entry, .. } = self;
-        Store { runtime, literals: (constants, quoted), globals, prelude_entry }
+        ConcreteStore { runtime, literals: (constants, quoted), globals, prelude_entry }
     }
 
     /// Collects everything that the state cannot reach, and says how many bytes are left.
-    pub(crate) fn collect(&mut self, state: &mut StateOf<Self>) -> Outcome<usize, Self> {
+    pub(crate) fn collect(&mut self, state: &mut StateOf<Self>) -> OrStop<usize, Self> {
         self.collect_with(state, std::iter::empty(), |_| {})
     }
 
@@ -104,18 +104,18 @@ impl<'p> Concrete<'p> {
     pub(crate) fn collect_with<'r>(
         &mut self,
         state: &mut StateOf<Self>,
-        held: impl Iterator<Item = &'r mut Value>,
+        held: impl Iterator<Item = &'r mut ConcreteValue>,
         follow: impl FnOnce(Moves),
-    ) -> Outcome<usize, Self> {
+    ) -> OrStop<usize, Self> {
         if self.runtime.heap.is_filled_by(state.kont) {
             return Err(Stop::Ended(Halt::OutOfMemory));
         }
-        let mut link = Value::Link { env: state.env, kont: state.kont };
+        let mut link = ConcreteValue::Link { env: state.env, kont: state.kont };
         let Runtime { heap, current_ports, console, symbol_bytes, .. } = &mut self.runtime;
         let tables = [&mut state.operands[..], &mut self.globals, &mut self.constants, &mut self.quoted, current_ports];
         let roots = tables.into_iter().flatten().chain([&mut link, console]).chain(held.map(|value| &mut *value));
         let live = heap.collect(roots, follow).map(|live| live + *symbol_bytes);
-        if let Value::Link { env, kont } = link {
+        if let ConcreteValue::Link { env, kont } = link {
             (state.env, state.kont) = (env, kont);
         }
         live.filter(|&live| live <= MAX_LIVE_BYTES).ok_or(Stop::Ended(Halt::OutOfMemory))
@@ -128,7 +128,9 @@ impl<'p> Concrete<'p> {
 
     pub(crate) fn frames_with_addresses(&self, mut kont: Address) -> impl Iterator<Item = (Address, Resume)> {
         std::iter::from_fn(move || {
-            let &Value::Link { kont: beneath, .. } = self.runtime.heap.block(kont).first()? else { return None };
+            let &ConcreteValue::Link { kont: beneath, .. } = self.runtime.heap.block(kont).first()? else {
+                return None;
+            };
             let frame = std::mem::replace(&mut kont, beneath);
             Some((frame, resume_of(self.runtime.heap.tag(frame))))
         })
@@ -136,21 +138,24 @@ impl<'p> Concrete<'p> {
 
     /// The environment and the marks of a frame, and the frame beneath it.
     pub(crate) fn frame(&self, frame: Address) -> Option<(Address, Permissions, Address)> {
-        let &[Value::Link { env, kont }, Value::Integer(marks), ..] = self.runtime.heap.block(frame) else {
+        let &[ConcreteValue::Link { env, kont }, ConcreteValue::Integer(marks), ..] = self.runtime.heap.block(frame)
+        else {
             return None;
         };
         Some((env, marks as Permissions, kont))
     }
 
     /// The local variables in scope and their values, innermost group first.
-    pub(crate) fn locals(&self, mut env: Address) -> impl Iterator<Item = (VarId, &[Value])> {
+    pub(crate) fn locals(&self, mut env: Address) -> impl Iterator<Item = (VarId, &[ConcreteValue])> {
         std::iter::from_fn(move || {
-            let (&Value::Outer(outer), values) = self.runtime.heap.block(env).split_first()? else { return None };
+            let (&ConcreteValue::Outer(outer), values) = self.runtime.heap.block(env).split_first()? else {
+                return None;
+            };
             Some((VarId(self.runtime.heap.tag(std::mem::replace(&mut env, outer))), values))
         })
     }
 
-    pub(crate) fn global(&self, variable: VarId) -> Value {
+    pub(crate) fn global(&self, variable: VarId) -> ConcreteValue {
         self.globals[self.layout.bindings[variable].slot as usize]
     }
 
@@ -159,7 +164,7 @@ impl<'p> Concrete<'p> {
     }
 
     #[inline]
-    pub(crate) fn location(&mut self, variable: VarId, env: Address) -> &mut Value {
+    pub(crate) fn location(&mut self, variable: VarId, env: Address) -> &mut ConcreteValue {
         let binding = &self.layout.bindings[variable];
         match self.holder(variable, env) {
             Some(holder) => self.runtime.heap.cell_mut(holder, FIRST_VARIABLE + binding.index as usize),
@@ -173,22 +178,28 @@ impl<'p> Concrete<'p> {
         let (binding, heap) = (&self.layout.bindings[variable], &self.runtime.heap);
         binding.owner?;
         while heap.tag(env) != binding.group.0 {
-            let Value::Outer(outer) = heap.cell(env, 1) else { unreachable!("a local is in scope where it is used") };
+            let ConcreteValue::Outer(outer) = heap.cell(env, 1) else {
+                unreachable!("a local is in scope where it is used")
+            };
             env = outer;
         }
         Some(env)
     }
 
     #[inline]
-    fn extend(&mut self, variables: &[VarId], values: &[Value], env: Address) -> Address {
-        self.runtime.heap.add_block(variables.first().map_or(u32::MAX, |first| first.0), [Value::Outer(env)], values)
+    fn extend(&mut self, variables: &[VarId], values: &[ConcreteValue], env: Address) -> Address {
+        self.runtime.heap.add_block(
+            variables.first().map_or(u32::MAX, |first| first.0),
+            [ConcreteValue::Outer(env)],
+            values,
+        )
     }
 
-    fn call_record(&mut self, id: RecordProcedureId, arguments: &[Value]) -> Result<Value> {
+    fn call_record(&mut self, id: RecordProcedureId, arguments: &[ConcreteValue]) -> Result<ConcreteValue> {
         let procedure = &self.program.record_procedures[id];
         let (record_type, heap) = (&self.program.record_types[procedure.record], &mut self.runtime.heap);
         let record = match arguments.first() {
-            Some(&Value::Record(address))
+            Some(&ConcreteValue::Record(address))
                 if self.program.is_subtype(RecordTypeId(heap.tag(address)), procedure.record) =>
             {
                 Some(address)
@@ -197,28 +208,31 @@ impl<'p> Concrete<'p> {
         };
         match (&procedure.operation, record) {
             (RecordOperation::Construct(fields), _) => {
-                let unset = smallvec::SmallVec::<[Value; 8]>::from_elem(Value::Unspecified, record_type.fields.len());
+                let unset = smallvec::SmallVec::<[ConcreteValue; 8]>::from_elem(
+                    ConcreteValue::Unspecified,
+                    record_type.fields.len(),
+                );
                 let address = heap.add_block(procedure.record.0, [], &unset);
                 for (&field, &value) in fields.iter().zip(arguments) {
                     heap.block_mut(address)[field as usize] = value;
                 }
-                Ok(Value::Record(address))
+                Ok(ConcreteValue::Record(address))
             }
-            (RecordOperation::Test, _) => Ok(Value::Boolean(record.is_some())),
+            (RecordOperation::Test, _) => Ok(ConcreteValue::Boolean(record.is_some())),
             (&RecordOperation::Get(field), Some(address)) => Ok(heap.block(address)[field as usize]),
             (&RecordOperation::Set(field), Some(address)) => {
                 heap.block_mut(address)[field as usize] = arguments[1];
-                Ok(Value::Unspecified)
+                Ok(ConcreteValue::Unspecified)
             }
             (_, None) => Err(Fault::expected(&format!("a record of type {}", record_type.name), arguments[0])),
         }
     }
 
     #[cold]
-    fn stop(&mut self, procedure: &str, fault: Fault) -> Stop<Value, Halt> {
+    fn stop(&mut self, procedure: &str, fault: Fault) -> Stop<ConcreteValue, Halt> {
         match *fault.0 {
-            Cause::Halt(halt) => Stop::Ended(halt),
-            Cause::Error { topic, message, value } => {
+            FaultCause::Halt(halt) => Stop::Ended(halt),
+            FaultCause::Error { topic, message, value } => {
                 let value = value.map(|value| format!(" {}", self.runtime.brief(value))).unwrap_or_default();
                 // A primitive's name says nothing of the procedure that is defined with it.
                 let is_nameless = message == FOREIGN && procedure.starts_with('%');
@@ -232,13 +246,13 @@ impl<'p> Concrete<'p> {
 /// Whether a call of it fails because it is another implementation's.
 pub(crate) fn is_foreign(builtin: BuiltinId) -> bool {
     match builtin.get().effect {
-        Effect::Control(Control::Host) => true,
+        Effect::Control(ControlBuiltin::Host) => true,
         effect => !effect.takes_steps() && native(builtin).is_none(),
     }
 }
 
 #[inline]
-pub(crate) fn check_kinds(builtin: &Builtin, arguments: &[Value]) -> Result<()> {
+pub(crate) fn check_kinds(builtin: &Builtin, arguments: &[ConcreteValue]) -> Result<()> {
     for (index, &argument) in arguments.iter().enumerate() {
         if let Some(kinds) = builtin.parameter(index).filter(|&kinds| !argument.is(kinds)) {
             return Err(Fault::expected(&describe(kinds), argument));
@@ -258,55 +272,59 @@ fn resume_of(tag: u32) -> Resume {
 }
 
 #[inline]
-fn last(state: &StateOf<Concrete>) -> Value {
+fn last(state: &StateOf<Concrete>) -> ConcreteValue {
     state.operands[state.operands.len() - 1]
 }
 
 impl Policy for Concrete<'_> {
-    type Value = Value;
+    type Value = ConcreteValue;
     type Env = Address;
     type Kont = Address;
     type End = Halt;
 
     #[inline]
-    fn literal(&mut self, expr: ExprId) -> Value {
+    fn literal(&mut self, expr: ExprId) -> ConcreteValue {
         match self.program.exprs[expr] {
             Expr::Constant(constant) => self.constants[constant.index()],
             Expr::Quoted(quoted) => self.quoted[quoted.index()],
-            Expr::Builtin(builtin) => Value::Primitive(Primitive::Builtin(builtin)),
-            Expr::RecordProcedure(procedure) => Value::Primitive(Primitive::Record(procedure)),
-            _ => Value::Unspecified,
+            Expr::Builtin(builtin) => ConcreteValue::Primitive(Primitive::Builtin(builtin)),
+            Expr::RecordProcedure(procedure) => ConcreteValue::Primitive(Primitive::Record(procedure)),
+            _ => ConcreteValue::Unspecified,
         }
     }
 
-    fn primitive(&mut self, primitive: Primitive) -> Value {
-        Value::Primitive(primitive)
+    fn primitive(&mut self, primitive: Primitive) -> ConcreteValue {
+        ConcreteValue::Primitive(primitive)
     }
 
-    fn boolean(&mut self, truth: bool) -> Value {
-        Value::Boolean(truth)
+    fn boolean(&mut self, truth: bool) -> ConcreteValue {
+        ConcreteValue::Boolean(truth)
     }
 
-    fn unspecified(&mut self) -> Value {
-        Value::Unspecified
+    fn unspecified(&mut self) -> ConcreteValue {
+        ConcreteValue::Unspecified
     }
 
-    fn close(&mut self, lambda: LambdaId, env: Address) -> Value {
-        Value::Closure(lambda, env)
+    fn close(&mut self, lambda: LambdaId, env: Address) -> ConcreteValue {
+        ConcreteValue::Closure(lambda, env)
     }
 
-    fn suspend(&mut self, _: ExprId, lambda: LambdaId, env: Address) -> Value {
-        Value::Thunk(self.runtime.heap.add_block(0, [Value::Boolean(false), Value::Closure(lambda, env)], &[]))
+    fn suspend(&mut self, _: ExprId, lambda: LambdaId, env: Address) -> ConcreteValue {
+        ConcreteValue::Thunk(self.runtime.heap.add_block(
+            0,
+            [ConcreteValue::Boolean(false), ConcreteValue::Closure(lambda, env)],
+            &[],
+        ))
     }
 
-    fn matches(&mut self, key: Value, constants: &[ConstantId]) -> Value {
-        Value::Boolean(constants.iter().any(|constant| self.runtime.eqv(key, self.constants[constant.index()])))
+    fn matches(&mut self, key: ConcreteValue, constants: &[ConstantId]) -> ConcreteValue {
+        ConcreteValue::Boolean(constants.iter().any(|constant| self.runtime.eqv(key, self.constants[constant.index()])))
     }
 
-    fn condition(&mut self, failure: Failure<Value>) -> Value {
+    fn condition(&mut self, failure: BadCall<ConcreteValue>) -> ConcreteValue {
         let message = match failure {
-            Failure::NotAProcedure(value) => format!("{} is not a procedure", self.runtime.brief(value)),
-            Failure::WrongArity(procedure, count) => {
+            BadCall::NotAProcedure(value) => format!("{} is not a procedure", self.runtime.brief(value)),
+            BadCall::WrongArity(procedure, count) => {
                 let plural = if count == 1 { "" } else { "s" };
                 format!("{} does not take {count} argument{plural}", self.runtime.brief(procedure))
             }
@@ -319,11 +337,12 @@ impl Policy for Concrete<'_> {
     }
 
     #[inline]
-    fn bind(&mut self, variables: &[VarId], values: Option<&[Value]>, env: Address) -> Address {
+    fn bind(&mut self, variables: &[VarId], values: Option<&[ConcreteValue]>, env: Address) -> Address {
         match values {
             Some(values) => self.extend(variables, values, env),
             None => {
-                let undefined = smallvec::SmallVec::<[Value; 8]>::from_elem(Value::Undefined, variables.len());
+                let undefined =
+                    smallvec::SmallVec::<[ConcreteValue; 8]>::from_elem(ConcreteValue::Undefined, variables.len());
                 self.extend(variables, &undefined, env)
             }
         }
@@ -331,15 +350,15 @@ impl Policy for Concrete<'_> {
 
     #[inline]
     fn unbind(&mut self, env: Address) -> Address {
-        if let Value::Outer(outer) = self.runtime.heap.cell(env, 1) { outer } else { Address::EMPTY }
+        if let ConcreteValue::Outer(outer) = self.runtime.heap.cell(env, 1) { outer } else { Address::EMPTY }
     }
 
     #[inline]
-    fn enter(&mut self, _: Call, body: BodyId, env: Address, arguments: &[Value]) -> Address {
+    fn enter(&mut self, _: PendingCall, body: BodyId, env: Address, arguments: &[ConcreteValue]) -> Address {
         match self.layout.clause_of(self.program, body) {
             Some(clause) if clause.has_rest => {
                 let (required, rest) = arguments.split_at(clause.required());
-                let mut values = smallvec::SmallVec::<[Value; 8]>::from_slice(required);
+                let mut values = smallvec::SmallVec::<[ConcreteValue; 8]>::from_slice(required);
                 values.push(self.runtime.list(rest));
                 self.extend(&clause.parameters, &values, env)
             }
@@ -349,28 +368,28 @@ impl Policy for Concrete<'_> {
     }
 
     #[inline]
-    fn lookup(&mut self, site: ExprId, variable: VarId, env: Address) -> Outcome<Value, Self> {
+    fn lookup(&mut self, site: ExprId, variable: VarId, env: Address) -> OrStop<ConcreteValue, Self> {
         match *self.location(variable, env) {
-            Value::Undefined => Err(Stop::Ended(Halt::Undefined(site, variable))),
+            ConcreteValue::Undefined => Err(Stop::Ended(Halt::Undefined(site, variable))),
             value => Ok(value),
         }
     }
 
     #[inline]
-    fn assign(&mut self, _: ExprId, variable: VarId, value: Value, env: Address) -> Value {
+    fn assign(&mut self, _: ExprId, variable: VarId, value: ConcreteValue, env: Address) -> ConcreteValue {
         match std::mem::replace(self.location(variable, env), value) {
-            Value::Undefined => Value::Unspecified,
+            ConcreteValue::Undefined => ConcreteValue::Unspecified,
             old => old,
         }
     }
 
-    fn update(&mut self, thunk: Value, value: Value) {
-        self.runtime.set_field(thunk, 0, Value::Boolean(true));
+    fn update(&mut self, thunk: ConcreteValue, value: ConcreteValue) {
+        self.runtime.set_field(thunk, 0, ConcreteValue::Boolean(true));
         self.runtime.set_field(thunk, 1, value);
     }
 
     #[inline]
-    fn push(&mut self, frame: Frame<'_, Value, Address>, kont: &mut Address) {
+    fn push(&mut self, frame: Frame<'_, ConcreteValue, Address>, kont: &mut Address) {
         let tag = match frame.resume {
             Resume::After(site) => site.0 << RESUME_BITS | AFTER,
             Resume::Consume(site) => site.0 << RESUME_BITS | CONSUME,
@@ -378,14 +397,16 @@ impl Policy for Concrete<'_> {
         };
         // Only a frame that goes back into its body needs the environment; the others must not keep it alive.
         let env = if matches!(frame.resume, Resume::After(_)) { frame.env } else { Address::EMPTY };
-        let fixed = [Value::Link { env, kont: *kont }, Value::Integer(frame.marks as i64)];
+        let fixed = [ConcreteValue::Link { env, kont: *kont }, ConcreteValue::Integer(frame.marks as i64)];
         *kont = self.runtime.heap.add_block(tag, fixed, frame.operands);
     }
 
     #[inline]
     fn pop(&mut self, state: &mut StateOf<Self>) -> Resume {
         let heap = &self.runtime.heap;
-        let &[Value::Link { env, kont }, Value::Integer(marks), ref operands @ ..] = heap.block(state.kont) else {
+        let &[ConcreteValue::Link { env, kont }, ConcreteValue::Integer(marks), ref operands @ ..] =
+            heap.block(state.kont)
+        else {
             unreachable!("nothing at top level is in tail position, so every return has a frame");
         };
         let resume = resume_of(heap.tag(state.kont));
@@ -395,12 +416,17 @@ impl Policy for Concrete<'_> {
         resume
     }
 
-    fn capture(&mut self, site: ExprId, kont: &Address) -> Value {
-        Value::Continuation(site, *kont)
+    fn capture(&mut self, site: ExprId, kont: &Address) -> ConcreteValue {
+        ConcreteValue::Continuation(site, *kont)
     }
 
     #[inline]
-    fn call(&mut self, _: Call, primitive: Primitive, arguments: &[Value]) -> Outcome<Value, Self> {
+    fn call(
+        &mut self,
+        _: PendingCall,
+        primitive: Primitive,
+        arguments: &[ConcreteValue],
+    ) -> OrStop<ConcreteValue, Self> {
         match primitive {
             Primitive::Builtin(builtin) => {
                 let native = native(builtin).unwrap_or(|_, _| Err(Fault::new(FOREIGN)));
@@ -415,25 +441,25 @@ impl Policy for Concrete<'_> {
         }
     }
 
-    fn summarise(&mut self, site: ExprId, _: &[Value], _: &StateOf<Self>) -> Outcome<Value, Self> {
+    fn summarise(&mut self, site: ExprId, _: &[ConcreteValue], _: &StateOf<Self>) -> OrStop<ConcreteValue, Self> {
         Err(Stop::Ended(Halt::Opaque(site)))
     }
 
-    fn marks_to_value(&mut self, marks: Permissions) -> Value {
-        Value::Integer(marks as i64)
+    fn marks_to_value(&mut self, marks: Permissions) -> ConcreteValue {
+        ConcreteValue::Integer(marks as i64)
     }
 
     #[inline]
-    fn is_true(&mut self, _: ExprId, state: &mut StateOf<Self>) -> Outcome<bool, Self> {
+    fn is_true(&mut self, _: ExprId, state: &mut StateOf<Self>) -> OrStop<bool, Self> {
         Ok(last(state).is_true())
     }
 
     #[inline]
-    fn callee(&mut self, call: Call, state: &StateOf<Self>) -> Outcome<Callee<Address, Address>, Self> {
+    fn callee(&mut self, call: PendingCall, state: &StateOf<Self>) -> OrStop<Callee<Address, Address>, Self> {
         let start = state.operands.len() - call.count;
         Ok(match state.operands[start - 1] {
-            Value::Closure(lambda, env) => Callee::Closure(lambda, env),
-            Value::Primitive(primitive @ Primitive::Builtin(builtin)) if builtin.get().effect.takes_steps() => {
+            ConcreteValue::Closure(lambda, env) => Callee::Closure(lambda, env),
+            ConcreteValue::Primitive(primitive @ Primitive::Builtin(builtin)) if builtin.get().effect.takes_steps() => {
                 if !self.in_prelude(call.site) {
                     self.prelude_entry = Some(call.site);
                 }
@@ -441,24 +467,24 @@ impl Policy for Concrete<'_> {
                 check_kinds(builtin, &state.operands[start..]).map_err(|fault| self.stop(builtin.name, fault))?;
                 Callee::Primitive(primitive)
             }
-            Value::Primitive(primitive) => Callee::Primitive(primitive),
-            Value::Continuation(_, kont) => Callee::Continuation(kont),
+            ConcreteValue::Primitive(primitive) => Callee::Primitive(primitive),
+            ConcreteValue::Continuation(_, kont) => Callee::Continuation(kont),
             _ => Callee::Failing,
         })
     }
 
     #[inline]
-    fn thunk(&mut self, _: ExprId, state: &StateOf<Self>) -> Outcome<Thunk<Value, Address>, Self> {
-        let Value::Thunk(address) = last(state) else { return Ok(Thunk::Computed(last(state))) };
+    fn thunk(&mut self, _: ExprId, state: &StateOf<Self>) -> OrStop<Thunk<ConcreteValue, Address>, Self> {
+        let ConcreteValue::Thunk(address) = last(state) else { return Ok(Thunk::Computed(last(state))) };
         Ok(match (self.runtime.heap.cell(address, 1), self.runtime.heap.cell(address, 2)) {
-            (Value::Boolean(false), Value::Closure(lambda, env)) => Thunk::Delayed(lambda, env),
+            (ConcreteValue::Boolean(false), ConcreteValue::Closure(lambda, env)) => Thunk::Delayed(lambda, env),
             (_, value) => Thunk::Computed(value),
         })
     }
 
-    fn spread(&mut self, _: Value, is_values: bool, state: &mut StateOf<Self>) -> Outcome<bool, Self> {
+    fn spread(&mut self, _: ConcreteValue, is_values: bool, state: &mut StateOf<Self>) -> OrStop<bool, Self> {
         let members = match last(state) {
-            Value::Values(address) if is_values => self.runtime.heap.block(address).to_vec(),
+            ConcreteValue::Values(address) if is_values => self.runtime.heap.block(address).to_vec(),
             _ if is_values => return Ok(false),
             list => self.runtime.elements(list).map_err(|fault| self.stop("apply", fault))?,
         };
@@ -467,7 +493,7 @@ impl Policy for Concrete<'_> {
         Ok(false)
     }
 
-    fn value_to_marks(&mut self, value: Value, _: &StateOf<Self>) -> Outcome<Permissions, Self> {
-        Ok(if let Value::Integer(marks) = value { marks as Permissions } else { 0 })
+    fn value_to_marks(&mut self, value: ConcreteValue, _: &StateOf<Self>) -> OrStop<Permissions, Self> {
+        Ok(if let ConcreteValue::Integer(marks) = value { marks as Permissions } else { 0 })
     }
 }

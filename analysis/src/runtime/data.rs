@@ -5,76 +5,76 @@ use super::fault::{Fault, Halt, Result, Topic};
 use super::heap::Blob;
 use super::number::Num;
 use super::port::Port;
-use super::value::Value;
+use super::value::ConcreteValue;
 use crate::domain::Kinds;
 
 impl Runtime {
     #[inline]
-    pub(crate) fn cons(&mut self, car: Value, cdr: Value) -> Value {
-        Value::Pair(self.heap.add_pair(car, cdr))
+    pub(crate) fn cons(&mut self, car: ConcreteValue, cdr: ConcreteValue) -> ConcreteValue {
+        ConcreteValue::Pair(self.heap.add_pair(car, cdr))
     }
 
     #[inline]
-    pub(crate) fn pair(&self, value: Value) -> Result<(Value, Value)> {
+    pub(crate) fn pair(&self, value: ConcreteValue) -> Result<(ConcreteValue, ConcreteValue)> {
         self.parts(value).ok_or_else(|| Fault::expected("a pair", value))
     }
 
     #[inline]
-    pub(crate) fn parts(&self, value: Value) -> Option<(Value, Value)> {
+    pub(crate) fn parts(&self, value: ConcreteValue) -> Option<(ConcreteValue, ConcreteValue)> {
         match value {
-            Value::Pair(address) => Some((self.heap.cell(address, 0), self.heap.cell(address, 1))),
+            ConcreteValue::Pair(address) => Some((self.heap.cell(address, 0), self.heap.cell(address, 1))),
             _ => None,
         }
     }
 
-    pub(crate) fn list(&mut self, elements: &[Value]) -> Value {
-        self.list_onto(elements, Value::Null)
+    pub(crate) fn list(&mut self, elements: &[ConcreteValue]) -> ConcreteValue {
+        self.list_onto(elements, ConcreteValue::Null)
     }
 
-    pub(crate) fn list_onto(&mut self, elements: &[Value], tail: Value) -> Value {
+    pub(crate) fn list_onto(&mut self, elements: &[ConcreteValue], tail: ConcreteValue) -> ConcreteValue {
         elements.iter().rfold(tail, |rest, &element| self.cons(element, rest))
     }
 
-    pub(crate) fn vector(&mut self, items: &[Value]) -> Value {
-        Value::Vector(self.heap.add_block(0, [], items))
+    pub(crate) fn vector(&mut self, items: &[ConcreteValue]) -> ConcreteValue {
+        ConcreteValue::Vector(self.heap.add_block(0, [], items))
     }
 
-    pub(super) fn string(&mut self, text: &str) -> Value {
-        Value::String(self.heap.add_blob(Blob::Text(text.chars().collect())))
+    pub(super) fn string(&mut self, text: &str) -> ConcreteValue {
+        ConcreteValue::String(self.heap.add_blob(Blob::Text(text.chars().collect())))
     }
 
-    pub(crate) fn bytevector(&mut self, bytes: Vec<u8>) -> Value {
-        Value::Bytevector(self.heap.add_blob(Blob::Bytes(bytes)))
+    pub(crate) fn bytevector(&mut self, bytes: Vec<u8>) -> ConcreteValue {
+        ConcreteValue::Bytevector(self.heap.add_blob(Blob::Bytes(bytes)))
     }
 
-    pub(crate) fn symbol(&mut self, name: &str) -> Value {
-        Value::Symbol(self.intern(name))
+    pub(crate) fn symbol(&mut self, name: &str) -> ConcreteValue {
+        ConcreteValue::Symbol(self.intern(name))
     }
 
-    pub(crate) fn values(&mut self, values: &[Value]) -> Value {
-        if let &[only] = values { only } else { Value::Values(self.heap.add_block(0, [], values)) }
+    pub(crate) fn values(&mut self, values: &[ConcreteValue]) -> ConcreteValue {
+        if let &[only] = values { only } else { ConcreteValue::Values(self.heap.add_block(0, [], values)) }
     }
 
-    pub(crate) fn promise(&mut self, state: Value) -> Value {
-        Value::Promise(self.heap.add_block(0, [state], &[]))
+    pub(crate) fn promise(&mut self, state: ConcreteValue) -> ConcreteValue {
+        ConcreteValue::Promise(self.heap.add_block(0, [state], &[]))
     }
 
-    pub(crate) fn condition(&mut self, message: Value, irritants: Value) -> Value {
-        Value::Condition(self.heap.add_block(Topic::General as u32, [message, irritants], &[]))
+    pub(crate) fn condition(&mut self, message: ConcreteValue, irritants: ConcreteValue) -> ConcreteValue {
+        ConcreteValue::Condition(self.heap.add_block(Topic::General as u32, [message, irritants], &[]))
     }
 
     /// The condition of a failing call. It holds no value of the program's, so none escapes the analysis through it.
-    pub(super) fn failure(&mut self, topic: Topic, message: &str) -> Value {
+    pub(super) fn failure(&mut self, topic: Topic, message: &str) -> ConcreteValue {
         let message = self.string(message);
-        Value::Condition(self.heap.add_block(topic as u32, [message, Value::Null], &[]))
+        ConcreteValue::Condition(self.heap.add_block(topic as u32, [message, ConcreteValue::Null], &[]))
     }
 
-    pub(crate) fn is_error_of(&self, value: Value, topic: Topic) -> bool {
-        matches!(value, Value::Condition(address) if self.heap.tag(address) == topic as u32)
+    pub(crate) fn is_error_of(&self, value: ConcreteValue, topic: Topic) -> bool {
+        matches!(value, ConcreteValue::Condition(address) if self.heap.tag(address) == topic as u32)
     }
 
     /// A field of a promise or an error object.
-    pub(crate) fn field(&self, value: Value, kind: Kinds, index: usize) -> Result<Value> {
+    pub(crate) fn field(&self, value: ConcreteValue, kind: Kinds, index: usize) -> Result<ConcreteValue> {
         match value.address().filter(|_| value.is(kind)) {
             Some(address) => Ok(self.heap.block(address)[index]),
             None => Err(Fault::expected(&describe(kind), value)),
@@ -83,30 +83,30 @@ impl Runtime {
 
     /// Changes a field of a pair or a block.
     #[inline]
-    pub(crate) fn set_field(&mut self, container: Value, index: usize, value: Value) {
+    pub(crate) fn set_field(&mut self, container: ConcreteValue, index: usize, value: ConcreteValue) {
         if let Some(address) = container.address() {
-            *self.heap.cell_mut(address, index + usize::from(!matches!(container, Value::Pair(_)))) = value;
+            *self.heap.cell_mut(address, index + usize::from(!matches!(container, ConcreteValue::Pair(_)))) = value;
         }
     }
 
     #[inline]
-    pub(crate) fn items(&self, value: Value) -> Result<&[Value]> {
+    pub(crate) fn items(&self, value: ConcreteValue) -> Result<&[ConcreteValue]> {
         match value {
-            Value::Vector(address) => Ok(self.heap.block(address)),
+            ConcreteValue::Vector(address) => Ok(self.heap.block(address)),
             _ => Err(Fault::expected("a vector", value)),
         }
     }
 
     #[inline]
-    pub(crate) fn items_mut(&mut self, value: Value) -> Result<&mut [Value]> {
+    pub(crate) fn items_mut(&mut self, value: ConcreteValue) -> Result<&mut [ConcreteValue]> {
         match value {
-            Value::Vector(address) => Ok(self.heap.block_mut(address)),
+            ConcreteValue::Vector(address) => Ok(self.heap.block_mut(address)),
             _ => Err(Fault::expected("a vector", value)),
         }
     }
 
-    pub(crate) fn chars(&self, value: Value) -> Result<&[char]> {
-        if let Value::String(id) = value
+    pub(crate) fn chars(&self, value: ConcreteValue) -> Result<&[char]> {
+        if let ConcreteValue::String(id) = value
             && let Blob::Text(chars) = self.heap.blob(id)
         {
             return Ok(chars);
@@ -114,8 +114,8 @@ impl Runtime {
         Err(Fault::expected("a string", value))
     }
 
-    pub(crate) fn chars_mut(&mut self, value: Value) -> Result<&mut [char]> {
-        if let Value::String(id) = value
+    pub(crate) fn chars_mut(&mut self, value: ConcreteValue) -> Result<&mut [char]> {
+        if let ConcreteValue::String(id) = value
             && let Blob::Text(chars) = self.heap.blob_mut(id)
         {
             return Ok(chars);
@@ -124,15 +124,15 @@ impl Runtime {
     }
 
     /// The text of a string, or the name of a symbol.
-    pub(crate) fn text(&self, value: Value) -> Result<String> {
+    pub(crate) fn text(&self, value: ConcreteValue) -> Result<String> {
         match value {
-            Value::Symbol(symbol) => Ok(self.name(symbol).to_owned()),
+            ConcreteValue::Symbol(symbol) => Ok(self.name(symbol).to_owned()),
             _ => Ok(self.chars(value)?.iter().collect()),
         }
     }
 
-    pub(crate) fn bytes(&self, value: Value) -> Result<&[u8]> {
-        if let Value::Bytevector(id) = value
+    pub(crate) fn bytes(&self, value: ConcreteValue) -> Result<&[u8]> {
+        if let ConcreteValue::Bytevector(id) = value
             && let Blob::Bytes(bytes) = self.heap.blob(id)
         {
             return Ok(bytes);
@@ -140,8 +140,8 @@ impl Runtime {
         Err(Fault::expected("a bytevector", value))
     }
 
-    pub(crate) fn bytes_mut(&mut self, value: Value) -> Result<&mut [u8]> {
-        if let Value::Bytevector(id) = value
+    pub(crate) fn bytes_mut(&mut self, value: ConcreteValue) -> Result<&mut [u8]> {
+        if let ConcreteValue::Bytevector(id) = value
             && let Blob::Bytes(bytes) = self.heap.blob_mut(id)
         {
             return Ok(bytes);
@@ -149,8 +149,8 @@ impl Runtime {
         Err(Fault::expected("a bytevector", value))
     }
 
-    pub(crate) fn port(&mut self, value: Value) -> Result<&mut Port> {
-        if let Value::Port(id) = value
+    pub(crate) fn port(&mut self, value: ConcreteValue) -> Result<&mut Port> {
+        if let ConcreteValue::Port(id) = value
             && let Blob::Port(port) = self.heap.blob_mut(id)
         {
             return Ok(port);
@@ -159,21 +159,25 @@ impl Runtime {
     }
 
     #[inline]
-    pub(crate) fn number(&self, value: Value) -> Result<Num> {
+    pub(crate) fn number(&self, value: ConcreteValue) -> Result<Num> {
         match value {
-            Value::Integer(integer) => Ok(Num::Small(integer)),
-            Value::Real(real) => Ok(Num::Real(real)),
-            Value::BigInteger(id) | Value::OtherNumber(id) if let Blob::Number(number) = self.heap.blob(id) => {
+            ConcreteValue::Integer(integer) => Ok(Num::Small(integer)),
+            ConcreteValue::Real(real) => Ok(Num::Real(real)),
+            ConcreteValue::BigInteger(id) | ConcreteValue::OtherNumber(id)
+                if let Blob::Number(number) = self.heap.blob(id) =>
+            {
                 Ok(number.clone())
             }
             _ => Err(Fault::expected("a number", value)),
         }
     }
 
-    pub(crate) fn number_bits(&self, value: Value) -> u64 {
+    pub(crate) fn number_bits(&self, value: ConcreteValue) -> u64 {
         match value {
-            Value::Integer(integer) => Num::Small(integer).bits(),
-            Value::BigInteger(id) | Value::OtherNumber(id) if let Blob::Number(number) = self.heap.blob(id) => {
+            ConcreteValue::Integer(integer) => Num::Small(integer).bits(),
+            ConcreteValue::BigInteger(id) | ConcreteValue::OtherNumber(id)
+                if let Blob::Number(number) = self.heap.blob(id) =>
+            {
                 number.bits()
             }
             _ => 0,
@@ -181,12 +185,12 @@ impl Runtime {
     }
 
     #[inline]
-    pub(super) fn store_number(&mut self, number: Num) -> Value {
+    pub(super) fn store_number(&mut self, number: Num) -> ConcreteValue {
         match number {
-            Num::Small(integer) => Value::Integer(integer),
-            Num::Real(real) => Value::Real(real),
-            Num::Big(_) => Value::BigInteger(self.heap.add_blob(Blob::Number(number))),
-            Num::Ratio(_) | Num::Complex(_) => Value::OtherNumber(self.heap.add_blob(Blob::Number(number))),
+            Num::Small(integer) => ConcreteValue::Integer(integer),
+            Num::Real(real) => ConcreteValue::Real(real),
+            Num::Big(_) => ConcreteValue::BigInteger(self.heap.add_blob(Blob::Number(number))),
+            Num::Ratio(_) | Num::Complex(_) => ConcreteValue::OtherNumber(self.heap.add_blob(Blob::Number(number))),
         }
     }
 }
@@ -222,13 +226,13 @@ pub(super) fn describe(mut kinds: Kinds) -> String {
 
 /// What a row of the table may give as its concrete result. A `Vec` is a list, and `None` is `#f`.
 pub(crate) trait IntoValue {
-    fn into_value(self, runtime: &mut Runtime) -> Result<Value>;
+    fn into_value(self, runtime: &mut Runtime) -> Result<ConcreteValue>;
 }
 
 /// A new string.
-pub(crate) struct Text(pub(crate) Vec<char>);
+pub(crate) struct NewString(pub(crate) Vec<char>);
 /// A new vector.
-pub(crate) struct Items(pub(crate) Vec<Value>);
+pub(crate) struct NewVector(pub(crate) Vec<ConcreteValue>);
 /// A new bytevector.
 pub(crate) struct Bytes(pub(crate) Vec<u8>);
 /// `None` is the end-of-file object.
@@ -238,7 +242,7 @@ macro_rules! into_value {
     (|$this:ident, $runtime:ident| $($(<$($parameter:ident),+>)? for $type:ty => $value:expr;)*) => {$(
         impl$(<$($parameter: IntoValue),+>)? IntoValue for $type {
             #[inline]
-            fn into_value(self, $runtime: &mut Runtime) -> Result<Value> {
+            fn into_value(self, $runtime: &mut Runtime) -> Result<ConcreteValue> {
                 let $this = self;
                 let _ = (&$this, &$runtime);
                 $value
@@ -248,25 +252,25 @@ macro_rules! into_value {
 }
 
 into_value! { |this, runtime|
-    for Value => Ok(this);
-    for () => Ok(Value::Unspecified);
-    for bool => Ok(Value::Boolean(this));
-    for i64 => Ok(Value::Integer(this));
-    for usize => Ok(Value::Integer(this as i64));
-    for f64 => Ok(Value::Real(this));
-    for char => Ok(Value::Char(this));
+    for ConcreteValue => Ok(this);
+    for () => Ok(ConcreteValue::Unspecified);
+    for bool => Ok(ConcreteValue::Boolean(this));
+    for i64 => Ok(ConcreteValue::Integer(this));
+    for usize => Ok(ConcreteValue::Integer(this as i64));
+    for f64 => Ok(ConcreteValue::Real(this));
+    for char => Ok(ConcreteValue::Char(this));
     for Num => Ok(runtime.store_number(this));
     for String => Ok(runtime.string(&this));
-    for Text => Ok(Value::String(runtime.heap.add_blob(Blob::Text(this.0))));
-    for Items => Ok(runtime.vector(&this.0));
+    for NewString => Ok(ConcreteValue::String(runtime.heap.add_blob(Blob::Text(this.0))));
+    for NewVector => Ok(runtime.vector(&this.0));
     for Bytes => Ok(runtime.bytevector(this.0));
-    for Port => Ok(Value::Port(runtime.heap.add_blob(Blob::Port(Box::new(this)))));
+    for Port => Ok(ConcreteValue::Port(runtime.heap.add_blob(Blob::Port(Box::new(this)))));
     for Halt => Err(this.into());
-    <T> for Option<T> => this.map_or(Ok(Value::Boolean(false)), |value| value.into_value(runtime));
-    <T> for OrEof<T> => this.0.map_or(Ok(Value::Eof), |value| value.into_value(runtime));
+    <T> for Option<T> => this.map_or(Ok(ConcreteValue::Boolean(false)), |value| value.into_value(runtime));
+    <T> for OrEof<T> => this.0.map_or(Ok(ConcreteValue::Eof), |value| value.into_value(runtime));
     <A, B> for (A, B) => {
         let (car, cdr) = (this.0.into_value(runtime)?, this.1.into_value(runtime)?);
         Ok(runtime.cons(car, cdr))
     };
-    <T> for Vec<T> => this.into_iter().try_rfold(Value::Null, |rest, element| (element, rest).into_value(runtime));
+    <T> for Vec<T> => this.into_iter().try_rfold(ConcreteValue::Null, |rest, element| (element, rest).into_value(runtime));
 }

@@ -5,12 +5,12 @@ use std::convert::Infallible;
 use super::concrete::Concrete;
 use super::fault::Halt;
 use super::heap::Address;
-use super::value::Value;
+use super::value::ConcreteValue;
 use crate::core::ExprId;
 use crate::machine::{Control, Rules, State, Stop};
 
-pub(crate) type Stopped = Stop<Value, Halt>;
-pub(crate) type Registers = State<Value, Address, Address>;
+pub(crate) type Stopped = Stop<ConcreteValue, Halt>;
+pub(crate) type Registers = State<ConcreteValue, Address, Address>;
 
 pub(crate) struct Driver<'p> {
     pub(crate) rules: Rules<'p>,
@@ -87,7 +87,7 @@ impl<'p> Driver<'p> {
 
     /// The top-level form that has just given a value, and that value.
     #[inline]
-    pub(crate) fn finished_form(&self) -> Option<(ExprId, Value)> {
+    pub(crate) fn finished_form(&self) -> Option<(ExprId, ConcreteValue)> {
         let Control::Done(expr) = self.state.control else { return None };
         let place = &self.rules.layout.places[expr];
         self.state.operands.last().filter(|_| place.parent.is_none() && !place.is_tail).map(|&value| (expr, value))

@@ -2,22 +2,22 @@
 
 use std::io;
 
-use super::value::Value;
+use super::value::ConcreteValue;
 use crate::core::{ExprId, VarId};
 
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
 /// Boxed, so that a result is no larger than a value.
 #[derive(Debug)]
-pub(crate) struct Fault(pub(crate) Box<Cause>);
+pub(crate) struct Fault(pub(crate) Box<FaultCause>);
 
 #[derive(Debug)]
-pub(crate) enum Cause {
+pub(crate) enum FaultCause {
     /// The program can handle it. The value, if any, is written after the message.
     Error {
         topic: Topic,
         message: String,
-        value: Option<Value>,
+        value: Option<ConcreteValue>,
     },
     Halt(Halt),
 }
@@ -34,7 +34,7 @@ pub(crate) enum Topic {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Halt {
     Exit(u8),
-    Uncaught(Value),
+    Uncaught(ConcreteValue),
     Interrupted,
     OutOfFuel,
     Undefined(ExprId, VarId),
@@ -42,7 +42,7 @@ pub(crate) enum Halt {
     Opaque(ExprId),
     /// Not an end: the run goes on once this has been added to the program.
     Evaluate {
-        code: Value,
+        code: ConcreteValue,
         /// It is the text of a file, and not a datum.
         is_text: bool,
         sees_globals: bool,
@@ -55,10 +55,10 @@ pub(crate) enum Halt {
 }
 
 impl Halt {
-    pub(crate) fn exit(status: Option<Value>) -> Self {
+    pub(crate) fn exit(status: Option<ConcreteValue>) -> Self {
         Self::Exit(match status {
-            Some(Value::Boolean(false)) => 1,
-            Some(Value::Integer(code)) => code as u8,
+            Some(ConcreteValue::Boolean(false)) => 1,
+            Some(ConcreteValue::Integer(code)) => code as u8,
             _ => 0,
         })
     }
@@ -67,7 +67,7 @@ impl Halt {
 impl Fault {
     #[cold]
     pub(crate) fn about(topic: Topic, message: impl Into<String>) -> Self {
-        Self(Box::new(Cause::Error { topic, message: message.into(), value: None }))
+        Self(Box::new(FaultCause::Error { topic, message: message.into(), value: None }))
     }
 
     #[cold]
@@ -76,16 +76,16 @@ impl Fault {
     }
 
     #[cold]
-    pub(crate) fn expected(wanted: &str, value: Value) -> Self {
+    pub(crate) fn expected(wanted: &str, value: ConcreteValue) -> Self {
         let message = format!("expected {wanted}, but got");
-        Self(Box::new(Cause::Error { topic: Topic::General, message, value: Some(value) }))
+        Self(Box::new(FaultCause::Error { topic: Topic::General, message, value: Some(value) }))
     }
 }
 
 impl From<Halt> for Fault {
     #[cold]
     fn from(halt: Halt) -> Self {
-        Self(Box::new(Cause::Halt(halt)))
+        Self(Box::new(FaultCause::Halt(halt)))
     }
 }
 

@@ -5,17 +5,17 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::natives::Table;
+use super::natives::SchemeTable;
 use super::number::Num;
 use super::port::Port;
-use super::value::Value;
+use super::value::ConcreteValue;
 
 /// The most memory that a program's live data may take.
 pub(crate) const MAX_LIVE_BYTES: usize = 1 << 30;
 /// The longest vector, string, bytevector or list that one call may make.
 pub(super) const MAX_LENGTH: usize = MAX_LIVE_BYTES / CELL_BYTES;
 
-const CELL_BYTES: usize = size_of::<Value>();
+const CELL_BYTES: usize = size_of::<ConcreteValue>();
 /// How many cells may be allocated between two collections, at least. They fit a processor's cache.
 const MIN_ALLOWANCE: usize = 1 << 16;
 /// What an open port counts as, in bytes, so that forgotten files are closed before too many are open.
@@ -43,7 +43,7 @@ pub(super) enum Blob {
     Text(Vec<char>),
     Bytes(Vec<u8>),
     Port(Box<Port>),
-    Table(Box<Table>),
+    Table(Box<SchemeTable>),
 }
 
 impl Blob {
@@ -62,9 +62,9 @@ impl Blob {
 
 #[derive(Clone)]
 pub(crate) struct Heap {
-    cells: Vec<Value>,
+    cells: Vec<ConcreteValue>,
     /// The space that the last collection emptied, kept while it is small.
-    spare: Vec<Value>,
+    spare: Vec<ConcreteValue>,
     blobs: Vec<Blob>,
     free_blobs: Vec<BlobId>,
     /// The length of `cells` at which to collect. Each new blob brings it nearer.
@@ -73,12 +73,12 @@ pub(crate) struct Heap {
 
 impl Heap {
     pub(super) fn new() -> Self {
-        let cells = vec![Value::Header { length: 0, tag: u32::MAX }];
+        let cells = vec![ConcreteValue::Header { length: 0, tag: u32::MAX }];
         Self { cells, spare: Vec::new(), blobs: Vec::new(), free_blobs: Vec::new(), limit: MIN_ALLOWANCE }
     }
 
     #[inline]
-    pub(super) fn add_pair(&mut self, car: Value, cdr: Value) -> Address {
+    pub(super) fn add_pair(&mut self, car: ConcreteValue, cdr: ConcreteValue) -> Address {
         let address = Address(self.cells.len() as u32);
         self.cells.extend([car, cdr]);
         address
@@ -86,9 +86,14 @@ impl Heap {
 
     /// A block of `first` and then `rest`.
     #[inline]
-    pub(super) fn add_block<const N: usize>(&mut self, tag: u32, first: [Value; N], rest: &[Value]) -> Address {
+    pub(super) fn add_block<const N: usize>(
+        &mut self,
+        tag: u32,
+        first: [ConcreteValue; N],
+        rest: &[ConcreteValue],
+    ) -> Address {
         let address = Address(self.cells.len() as u32);
-        self.cells.push(Value::Header { length: (N + rest.len()) as u32, tag });
+        self.cells.push(ConcreteValue::Header { length: (N + rest.len()) as u32, tag });
         self.cells.extend(first);
         self.cells.extend(rest.iter().copied());
         address
@@ -116,19 +121,19 @@ impl Heap {
 
     /// Cell 0 of a block is its header; a pair has none.
     #[inline]
-    pub(super) fn cell(&self, address: Address, index: usize) -> Value {
+    pub(super) fn cell(&self, address: Address, index: usize) -> ConcreteValue {
         self.cells[address.0 as usize + index]
     }
 
     #[inline]
-    pub(super) fn cell_mut(&mut self, address: Address, index: usize) -> &mut Value {
+    pub(super) fn cell_mut(&mut self, address: Address, index: usize) -> &mut ConcreteValue {
         &mut self.cells[address.0 as usize + index]
     }
 
     #[inline]
     pub(crate) fn tag(&self, block: Address) -> u32 {
         match self.cell(block, 0) {
-            Value::Header { tag, .. } => tag,
+            ConcreteValue::Header { tag, .. } => tag,
             _ => u32::MAX,
         }
     }
@@ -137,18 +142,18 @@ impl Heap {
     fn extent(&self, block: Address) -> std::ops::Range<usize> {
         let start = block.0 as usize + 1;
         match self.cell(block, 0) {
-            Value::Header { length, .. } => start..start + length as usize,
+            ConcreteValue::Header { length, .. } => start..start + length as usize,
             _ => start..start,
         }
     }
 
     #[inline]
-    pub(crate) fn block(&self, block: Address) -> &[Value] {
+    pub(crate) fn block(&self, block: Address) -> &[ConcreteValue] {
         &self.cells[self.extent(block)]
     }
 
     #[inline]
-    pub(super) fn block_mut(&mut self, block: Address) -> &mut [Value] {
+    pub(super) fn block_mut(&mut self, block: Address) -> &mut [ConcreteValue] {
         let extent = self.extent(block);
         &mut self.cells[extent]
     }
@@ -190,7 +195,7 @@ impl Heap {
             return false;
         }
         let (mut counted, mut cells) = (FixedBitSet::with_capacity(self.cells.len()), 0);
-        while let Some(&Value::Link { env, kont: beneath }) = self.block(kont).first() {
+        while let Some(&ConcreteValue::Link { env, kont: beneath }) = self.block(kont).first() {
             let blocks = [kont, env].into_iter().filter(|block| !counted.put(block.0 as usize));
             cells += blocks.map(|block| self.extent(block).len() + 1).sum::<usize>();
             kont = beneath;
@@ -205,12 +210,12 @@ impl Heap {
     /// go on. `follow` may ask where an object went.
     pub(super) fn collect<'r>(
         &mut self,
-        roots: impl Iterator<Item = &'r mut Value>,
+        roots: impl Iterator<Item = &'r mut ConcreteValue>,
         follow: impl FnOnce(Moves),
     ) -> Option<usize> {
         let from = std::mem::replace(&mut self.cells, std::mem::take(&mut self.spare));
         let marked = vec![false; self.blobs.len()];
-        let mut copier = Copier { from, to: &mut self.cells, marked, tables: Vec::new() };
+        let mut copier = Collector { from, to: &mut self.cells, marked, tables: Vec::new() };
         copier.block(Address::EMPTY);
         roots.for_each(|root| *root = copier.forward(*root));
         let mut scanned = 0;
@@ -225,8 +230,8 @@ impl Heap {
                 table.forward(|value| copier.forward(value));
             }
         }
-        let Copier { mut from, marked, .. } = copier;
-        follow(&|old| if let Value::Moved(new) = from[old.0 as usize] { Some(new) } else { None });
+        let Collector { mut from, marked, .. } = copier;
+        follow(&|old| if let ConcreteValue::Moved(new) = from[old.0 as usize] { Some(new) } else { None });
         if from.capacity() <= 64 * MIN_ALLOWANCE {
             from.clear();
             self.spare = from;
@@ -262,38 +267,38 @@ impl Heap {
     }
 }
 
-struct Copier<'h> {
-    from: Vec<Value>,
-    to: &'h mut Vec<Value>,
+struct Collector<'h> {
+    from: Vec<ConcreteValue>,
+    to: &'h mut Vec<ConcreteValue>,
     marked: Vec<bool>,
     /// Marked, with entries still to copy.
     tables: Vec<BlobId>,
 }
 
-impl Copier<'_> {
+impl Collector<'_> {
     #[inline]
-    fn forward(&mut self, value: Value) -> Value {
+    fn forward(&mut self, value: ConcreteValue) -> ConcreteValue {
         match value {
-            Value::Pair(address) => Value::Pair(self.copy(address, 2)),
-            Value::Vector(address) => Value::Vector(self.block(address)),
-            Value::Record(address) => Value::Record(self.block(address)),
-            Value::Promise(address) => Value::Promise(self.block(address)),
-            Value::Condition(address) => Value::Condition(self.block(address)),
-            Value::Values(address) => Value::Values(self.block(address)),
-            Value::Thunk(address) => Value::Thunk(self.block(address)),
-            Value::Closure(lambda, env) => Value::Closure(lambda, self.block(env)),
-            Value::Continuation(site, kont) => Value::Continuation(site, self.block(kont)),
-            Value::Outer(env) => Value::Outer(self.block(env)),
-            Value::Link { env, kont } => Value::Link { env: self.block(env), kont: self.block(kont) },
-            Value::BigInteger(id)
-            | Value::OtherNumber(id)
-            | Value::String(id)
-            | Value::Bytevector(id)
-            | Value::Port(id) => {
+            ConcreteValue::Pair(address) => ConcreteValue::Pair(self.copy(address, 2)),
+            ConcreteValue::Vector(address) => ConcreteValue::Vector(self.block(address)),
+            ConcreteValue::Record(address) => ConcreteValue::Record(self.block(address)),
+            ConcreteValue::Promise(address) => ConcreteValue::Promise(self.block(address)),
+            ConcreteValue::Condition(address) => ConcreteValue::Condition(self.block(address)),
+            ConcreteValue::Values(address) => ConcreteValue::Values(self.block(address)),
+            ConcreteValue::Thunk(address) => ConcreteValue::Thunk(self.block(address)),
+            ConcreteValue::Closure(lambda, env) => ConcreteValue::Closure(lambda, self.block(env)),
+            ConcreteValue::Continuation(site, kont) => ConcreteValue::Continuation(site, self.block(kont)),
+            ConcreteValue::Outer(env) => ConcreteValue::Outer(self.block(env)),
+            ConcreteValue::Link { env, kont } => ConcreteValue::Link { env: self.block(env), kont: self.block(kont) },
+            ConcreteValue::BigInteger(id)
+            | ConcreteValue::OtherNumber(id)
+            | ConcreteValue::String(id)
+            | ConcreteValue::Bytevector(id)
+            | ConcreteValue::Port(id) => {
                 self.marked[id.0 as usize] = true;
                 value
             }
-            Value::Table(id) => {
+            ConcreteValue::Table(id) => {
                 if !std::mem::replace(&mut self.marked[id.0 as usize], true) {
                     self.tables.push(id);
                 }
@@ -306,7 +311,7 @@ impl Copier<'_> {
     #[inline]
     fn block(&mut self, address: Address) -> Address {
         match self.from[address.0 as usize] {
-            Value::Header { length, .. } => self.copy(address, length as usize + 1),
+            ConcreteValue::Header { length, .. } => self.copy(address, length as usize + 1),
             _ => self.copy(address, 1),
         }
     }
@@ -314,12 +319,12 @@ impl Copier<'_> {
     #[inline]
     fn copy(&mut self, address: Address, cells: usize) -> Address {
         let start = address.0 as usize;
-        if let Value::Moved(moved) = self.from[start] {
+        if let ConcreteValue::Moved(moved) = self.from[start] {
             return moved;
         }
         let moved = Address(self.to.len() as u32);
         self.to.extend_from_slice(&self.from[start..start + cells]);
-        self.from[start] = Value::Moved(moved);
+        self.from[start] = ConcreteValue::Moved(moved);
         moved
     }
 }

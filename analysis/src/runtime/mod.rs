@@ -32,12 +32,12 @@ use interrupt::Interrupt;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 pub use system::System;
-use value::{Symbol, Value};
+use value::{ConcreteValue, Symbol};
 
 use crate::core::Program;
 
 /// A builtin's concrete function. The number and kinds of its arguments are already checked.
-pub(crate) type Native = fn(&mut Runtime, &[Value]) -> Result<Value>;
+pub(crate) type Native = fn(&mut Runtime, &[ConcreteValue]) -> Result<ConcreteValue>;
 
 /// All that a builtin can see and change. The collector runs between steps only, so builtins need not protect values.
 ///
@@ -56,9 +56,9 @@ pub(crate) struct Runtime {
     /// How many symbols the program has generated.
     generated: u64,
     /// The current input, output and error ports.
-    current_ports: [Value; 3],
+    current_ports: [ConcreteValue; 3],
     /// The process's own output, which is flushed before the program waits for input.
-    console: Value,
+    console: ConcreteValue,
     started: Duration,
     random: fastrand::Rng,
 }
@@ -70,11 +70,11 @@ impl Runtime {
     fn new(mut host: Box<dyn System>) -> Self {
         let mut heap = Heap::new();
         let ports = [
-            port::Port::from_reader(host.input(), port::Mode::Textual),
-            port::Port::to_writer(host.output(), port::Mode::Textual),
-            port::Port::to_writer(host.errors(), port::Mode::Textual),
+            port::Port::from_reader(host.input(), port::PortMode::Textual),
+            port::Port::to_writer(host.output(), port::PortMode::Textual),
+            port::Port::to_writer(host.errors(), port::PortMode::Textual),
         ];
-        let current_ports = ports.map(|port| Value::Port(heap.add_blob(heap::Blob::Port(Box::new(port)))));
+        let current_ports = ports.map(|port| ConcreteValue::Port(heap.add_blob(heap::Blob::Port(Box::new(port)))));
         let started = host.now();
         Self {
             host: Rc::new(RefCell::new(host)),
@@ -94,14 +94,14 @@ impl Runtime {
     }
 
     /// Whether output to this port, or else to the current one, leaves the program.
-    pub(crate) fn writes_to_console(&self, port: Option<&Value>) -> bool {
+    pub(crate) fn writes_to_console(&self, port: Option<&ConcreteValue>) -> bool {
         *port.unwrap_or(&self.current_ports[1]) == self.console
     }
 
     /// What was written to the port or is left to read in it, or else in the current input port.
-    pub(crate) fn held_by(&self, port: Option<&Value>) -> &[u8] {
+    pub(crate) fn held_by(&self, port: Option<&ConcreteValue>) -> &[u8] {
         match *port.unwrap_or(&self.current_ports[0]) {
-            Value::Port(id) if let heap::Blob::Port(port) = self.heap.blob(id) => port.held(),
+            ConcreteValue::Port(id) if let heap::Blob::Port(port) = self.heap.blob(id) => port.held(),
             _ => &[],
         }
     }
@@ -133,8 +133,8 @@ impl Runtime {
     }
 
     /// A generated symbol's name is the implementation's choice.
-    pub(crate) fn is_generated(&self, value: Value) -> bool {
-        matches!(value, Value::Symbol(symbol) if !self.interned.contains(symbol.0 as usize))
+    pub(crate) fn is_generated(&self, value: ConcreteValue) -> bool {
+        matches!(value, ConcreteValue::Symbol(symbol) if !self.interned.contains(symbol.0 as usize))
     }
 
     pub(crate) fn name(&self, symbol: Symbol) -> &str {

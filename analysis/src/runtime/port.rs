@@ -21,26 +21,26 @@ fn handle<T: ?Sized>(stream: Box<T>) -> Handle<T> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mode {
+pub(crate) enum PortMode {
     Textual,
     Binary,
 }
 
 #[derive(Clone)]
 pub(crate) struct Port {
-    pub(crate) mode: Mode,
+    pub(crate) mode: PortMode,
     pub(crate) is_open: bool,
     direction: Direction,
 }
 
 #[derive(Clone)]
 enum Direction {
-    Input(Input),
-    Output(Output),
+    Input(InputPort),
+    Output(OutputPort),
 }
 
 #[derive(Clone)]
-pub(crate) struct Input {
+pub(crate) struct InputPort {
     buffer: Vec<u8>,
     position: usize,
     /// Where more comes from, until it ends.
@@ -52,7 +52,7 @@ pub(crate) struct Input {
 }
 
 #[derive(Clone)]
-pub(crate) struct Output {
+pub(crate) struct OutputPort {
     /// Without one, the bytes are gathered.
     sink: Option<Handle<dyn Write>>,
     gathered: Vec<u8>,
@@ -60,11 +60,11 @@ pub(crate) struct Output {
 }
 
 impl Port {
-    fn input(buffer: Vec<u8>, source: Option<Handle<dyn BufRead>>, mode: Mode) -> Self {
+    fn input(buffer: Vec<u8>, source: Option<Handle<dyn BufRead>>, mode: PortMode) -> Self {
         Self {
             mode,
             is_open: true,
-            direction: Direction::Input(Input {
+            direction: Direction::Input(InputPort {
                 buffer,
                 position: 0,
                 source,
@@ -74,24 +74,24 @@ impl Port {
         }
     }
 
-    fn output(sink: Option<Handle<dyn Write>>, mode: Mode) -> Self {
-        let output = Output { sink, gathered: Vec::new(), is_at_line_start: true };
+    fn output(sink: Option<Handle<dyn Write>>, mode: PortMode) -> Self {
+        let output = OutputPort { sink, gathered: Vec::new(), is_at_line_start: true };
         Self { mode, is_open: true, direction: Direction::Output(output) }
     }
 
-    pub(crate) fn reading(bytes: Vec<u8>, mode: Mode) -> Self {
+    pub(crate) fn reading(bytes: Vec<u8>, mode: PortMode) -> Self {
         Self::input(bytes, None, mode)
     }
 
-    pub(super) fn from_reader(source: Box<dyn BufRead>, mode: Mode) -> Self {
+    pub(super) fn from_reader(source: Box<dyn BufRead>, mode: PortMode) -> Self {
         Self::input(Vec::new(), Some(handle(source)), mode)
     }
 
-    pub(crate) fn gathering(mode: Mode) -> Self {
+    pub(crate) fn gathering(mode: PortMode) -> Self {
         Self::output(None, mode)
     }
 
-    pub(super) fn to_writer(sink: Box<dyn Write>, mode: Mode) -> Self {
+    pub(super) fn to_writer(sink: Box<dyn Write>, mode: PortMode) -> Self {
         Self::output(Some(handle(sink)), mode)
     }
 
@@ -115,19 +115,19 @@ impl Port {
 
     pub(crate) fn gathered(&self) -> Result<&[u8]> {
         match &self.direction {
-            Direction::Output(Output { sink: None, gathered, .. }) => Ok(gathered),
+            Direction::Output(OutputPort { sink: None, gathered, .. }) => Ok(gathered),
             _ => Err(Fault::new("the port is not a string or bytevector output port")),
         }
     }
 
-    pub(super) fn reader(&mut self) -> Result<&mut Input> {
+    pub(super) fn reader(&mut self) -> Result<&mut InputPort> {
         match &mut self.direction {
             Direction::Input(input) if self.is_open => Ok(input),
             _ => Err(Fault::new("the port is not open for input")),
         }
     }
 
-    pub(super) fn writer(&mut self) -> Result<&mut Output> {
+    pub(super) fn writer(&mut self) -> Result<&mut OutputPort> {
         match &mut self.direction {
             Direction::Output(output) if self.is_open => Ok(output),
             _ => Err(Fault::new("the port is not open for output")),
@@ -149,7 +149,7 @@ impl Port {
     }
 }
 
-impl Output {
+impl OutputPort {
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.is_at_line_start = bytes.last().map_or(self.is_at_line_start, |&last| last == b'\n');
         match &mut self.sink {
@@ -168,7 +168,7 @@ impl Output {
     }
 }
 
-impl Input {
+impl InputPort {
     fn rest(&self) -> &[u8] {
         &self.buffer[self.position..]
     }

@@ -8,7 +8,7 @@ use schemeflow_syntax::{write_char, write_string, write_symbol};
 use super::Runtime;
 use super::heap::{Address, MAX_LIVE_BYTES};
 use super::interrupt::LONG_NUMBER_BITS;
-use super::value::Value;
+use super::value::ConcreteValue;
 use crate::core::{Primitive, RecordTypeId};
 use crate::domain::Kinds;
 
@@ -20,85 +20,90 @@ const MAX_RESULT_LENGTH: usize = 100_000;
 const MAX_IRRITANT_LENGTH: usize = 2_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Style {
+pub(crate) enum PrintStyle {
     Display,
     Write,
     /// Labels all that is shared, not only cycles.
     Shared,
 }
 
-enum Task {
-    Print(Value),
+enum PrintTask {
+    Print(ConcreteValue),
     /// What follows an element of a list.
-    Rest(Value),
+    Rest(ConcreteValue),
     /// The parts of a block from this index on, each after a space.
     Parts(Address, usize),
     Close(&'static str),
 }
 
 impl Runtime {
-    pub(super) fn printed(&self, value: Value, style: Style) -> String {
+    pub(super) fn printed(&self, value: ConcreteValue, style: PrintStyle) -> String {
         self.printed_up_to(value, style, MAX_LIVE_BYTES)
     }
 
-    pub(crate) fn displayed(&self, value: Value) -> String {
-        self.printed(value, Style::Display)
+    pub(crate) fn displayed(&self, value: ConcreteValue) -> String {
+        self.printed(value, PrintStyle::Display)
     }
 
-    pub(crate) fn brief(&self, value: Value) -> String {
+    pub(crate) fn brief(&self, value: ConcreteValue) -> String {
         self.written_up_to(value, MAX_BRIEF_LENGTH)
     }
 
-    pub(crate) fn written_up_to(&self, value: Value, limit: usize) -> String {
-        self.printed_up_to(value, Style::Write, limit)
+    pub(crate) fn written_up_to(&self, value: ConcreteValue, limit: usize) -> String {
+        self.printed_up_to(value, PrintStyle::Write, limit)
     }
 
     /// What a top-level form yields, as `write` prints it: nothing, or one text for each value.
-    pub(crate) fn results(&self, value: Value) -> Vec<String> {
-        let values = if let Value::Values(address) = value { self.heap.block(address) } else { &[value] };
-        let shown = values.iter().filter(|&&value| value != Value::Unspecified);
-        shown.map(|&value| self.printed_up_to(value, Style::Write, MAX_RESULT_LENGTH)).collect()
+    pub(crate) fn results(&self, value: ConcreteValue) -> Vec<String> {
+        let values = if let ConcreteValue::Values(address) = value { self.heap.block(address) } else { &[value] };
+        let shown = values.iter().filter(|&&value| value != ConcreteValue::Unspecified);
+        shown.map(|&value| self.printed_up_to(value, PrintStyle::Write, MAX_RESULT_LENGTH)).collect()
     }
 
     /// What to tell the user about a raised value.
-    pub(crate) fn report(&self, raised: Value) -> String {
+    pub(crate) fn report(&self, raised: ConcreteValue) -> String {
         let shown = |value, style| self.printed_up_to(value, style, MAX_IRRITANT_LENGTH);
-        let Value::Condition(address) = raised else {
-            return format!("uncaught exception: {}", shown(raised, Style::Write));
+        let ConcreteValue::Condition(address) = raised else {
+            return format!("uncaught exception: {}", shown(raised, PrintStyle::Write));
         };
         let (message, irritants) = (self.heap.cell(address, 1), self.heap.cell(address, 2));
         let mut parts = std::iter::once(message).chain(self.elements(irritants).unwrap_or_default()).peekable();
         // As in (error 'who "message" irritant ...), where who may be #f.
-        let who = parts.next_if(|who| matches!(who, Value::Symbol(_) | Value::Boolean(false)));
+        let who = parts.next_if(|who| matches!(who, ConcreteValue::Symbol(_) | ConcreteValue::Boolean(false)));
         let who = who
             .filter(|who| who.is_true())
-            .map(|who| shown(who, Style::Display).trim_end_matches(':').to_owned() + ":");
-        let message = parts.next().map(|message| shown(message, Style::Display));
-        who.into_iter().chain(message).chain(parts.map(|part| shown(part, Style::Write))).collect::<Vec<_>>().join(" ")
+            .map(|who| shown(who, PrintStyle::Display).trim_end_matches(':').to_owned() + ":");
+        let message = parts.next().map(|message| shown(message, PrintStyle::Display));
+        who.into_iter()
+            .chain(message)
+            .chain(parts.map(|part| shown(part, PrintStyle::Write)))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// A thunk that has been forced stands for its value.
-    pub(crate) fn settled(&self, value: Value) -> Value {
+    pub(crate) fn settled(&self, value: ConcreteValue) -> ConcreteValue {
         match value {
-            Value::Thunk(address) if self.heap.cell(address, 1).is_true() => self.heap.cell(address, 2),
+            ConcreteValue::Thunk(address) if self.heap.cell(address, 1).is_true() => self.heap.cell(address, 2),
             _ => value,
         }
     }
 
     /// The `index`th value printed inside this one.
-    fn printed_part(&self, value: Value, index: usize) -> Option<Value> {
+    fn printed_part(&self, value: ConcreteValue, index: usize) -> Option<ConcreteValue> {
         let part = match value {
-            Value::Pair(address) => (index < 2).then(|| self.heap.cell(address, index)),
-            Value::Vector(address) | Value::Record(address) | Value::Values(address) | Value::Condition(address) => {
-                self.heap.block(address).get(index).copied()
-            }
+            ConcreteValue::Pair(address) => (index < 2).then(|| self.heap.cell(address, index)),
+            ConcreteValue::Vector(address)
+            | ConcreteValue::Record(address)
+            | ConcreteValue::Values(address)
+            | ConcreteValue::Condition(address) => self.heap.block(address).get(index).copied(),
             _ => None,
         };
         part.map(|part| self.settled(part))
     }
 
     /// The containers that need labels, among the first `budget`.
-    pub(super) fn labelled(&self, root: Value, style: Style, budget: usize) -> FxHashSet<Address> {
+    pub(super) fn labelled(&self, root: ConcreteValue, style: PrintStyle, budget: usize) -> FxHashSet<Address> {
         let (mut labelled, mut is_open) = (FxHashSet::default(), FxHashMap::default());
         let (mut stack, mut next) = (Vec::new(), Some(root));
         while is_open.len() <= budget {
@@ -106,7 +111,7 @@ impl Runtime {
                 && let Some(address) = value.address()
             {
                 match is_open.get(&address) {
-                    Some(&is_open) if is_open || style == Style::Shared => _ = labelled.insert(address),
+                    Some(&is_open) if is_open || style == PrintStyle::Shared => _ = labelled.insert(address),
                     Some(_) => {}
                     None => {
                         is_open.insert(address, true);
@@ -126,14 +131,14 @@ impl Runtime {
     }
 
     /// An interrupt cuts it short too.
-    fn printed_up_to(&self, root: Value, style: Style, limit: usize) -> String {
+    fn printed_up_to(&self, root: ConcreteValue, style: PrintStyle, limit: usize) -> String {
         let root = self.settled(root);
         let (labelled, mut labels) = (self.labelled(root, style, limit), FxHashMap::default());
-        let label_address = |value: Value| value.address().filter(|address| labelled.contains(address));
-        let (mut text, mut tasks) = (String::new(), vec![Task::Print(root)]);
+        let label_address = |value: ConcreteValue| value.address().filter(|address| labelled.contains(address));
+        let (mut text, mut tasks) = (String::new(), vec![PrintTask::Print(root)]);
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Print(value) => {
+                PrintTask::Print(value) => {
                     let (value, count) = (self.settled(value), labels.len());
                     let label = label_address(value).map(|address| *labels.entry(address).or_insert(count));
                     if let Some(label) = label {
@@ -146,24 +151,24 @@ impl Runtime {
                         self.open(value, style, &mut text, &mut tasks);
                     }
                 }
-                Task::Rest(rest) => match self.settled(rest) {
-                    Value::Null => text.push(')'),
+                PrintTask::Rest(rest) => match self.settled(rest) {
+                    ConcreteValue::Null => text.push(')'),
                     rest if let Some((car, cdr)) = self.parts(rest).filter(|_| label_address(rest).is_none()) => {
                         text.push(' ');
-                        tasks.extend([Task::Rest(cdr), Task::Print(car)]);
+                        tasks.extend([PrintTask::Rest(cdr), PrintTask::Print(car)]);
                     }
                     rest => {
                         text.push_str(" . ");
-                        tasks.extend([Task::Close(")"), Task::Print(rest)]);
+                        tasks.extend([PrintTask::Close(")"), PrintTask::Print(rest)]);
                     }
                 },
-                Task::Parts(address, index) => {
+                PrintTask::Parts(address, index) => {
                     if let Some(&part) = self.heap.block(address).get(index) {
                         text.push(' ');
-                        tasks.extend([Task::Parts(address, index + 1), Task::Print(part)]);
+                        tasks.extend([PrintTask::Parts(address, index + 1), PrintTask::Print(part)]);
                     }
                 }
-                Task::Close(ending) => text.push_str(ending),
+                PrintTask::Close(ending) => text.push_str(ending),
             }
             if text.len() > limit || text.len() > MAX_IRRITANT_LENGTH && self.interrupt.check().is_err() {
                 text.truncate(text.floor_char_boundary(limit));
@@ -174,59 +179,64 @@ impl Runtime {
     }
 
     /// Prints an atom, or the start of a container.
-    fn open(&self, value: Value, style: Style, text: &mut String, tasks: &mut Vec<Task>) {
+    fn open(&self, value: ConcreteValue, style: PrintStyle, text: &mut String, tasks: &mut Vec<PrintTask>) {
         let (opening, address) = match value {
-            Value::Pair(address) => {
+            ConcreteValue::Pair(address) => {
                 text.push('(');
-                return tasks.extend([Task::Rest(self.heap.cell(address, 1)), Task::Print(self.heap.cell(address, 0))]);
+                return tasks.extend([
+                    PrintTask::Rest(self.heap.cell(address, 1)),
+                    PrintTask::Print(self.heap.cell(address, 0)),
+                ]);
             }
-            Value::Vector(address) => {
+            ConcreteValue::Vector(address) => {
                 text.push_str("#(");
-                tasks.extend([Task::Close(")"), Task::Parts(address, 1)]);
-                return tasks.extend(self.heap.block(address).first().copied().map(Task::Print));
+                tasks.extend([PrintTask::Close(")"), PrintTask::Parts(address, 1)]);
+                return tasks.extend(self.heap.block(address).first().copied().map(PrintTask::Print));
             }
-            Value::Record(address) => {
+            ConcreteValue::Record(address) => {
                 let name = &self.program.record_types[RecordTypeId(self.heap.tag(address))].name;
                 (name.trim_start_matches('<').trim_end_matches('>'), address)
             }
-            Value::Values(address) => ("values", address),
-            Value::Condition(address) => ("error", address),
+            ConcreteValue::Values(address) => ("values", address),
+            ConcreteValue::Condition(address) => ("error", address),
             _ => return text.push_str(&self.atom(value, style)),
         };
         text.extend(["#<", opening]);
-        tasks.extend([Task::Close(">"), Task::Parts(address, 0)]);
+        tasks.extend([PrintTask::Close(">"), PrintTask::Parts(address, 0)]);
     }
 
-    fn atom(&self, value: Value, style: Style) -> String {
-        let is_bare = style == Style::Display;
+    fn atom(&self, value: ConcreteValue, style: PrintStyle) -> String {
+        let is_bare = style == PrintStyle::Display;
         let procedure =
             |name: Option<&str>| name.map_or("#<procedure>".to_owned(), |name| format!("#<procedure {name}>"));
         match value {
-            Value::Char(char) if is_bare => char.to_string(),
-            Value::Char(char) => write_char(char),
-            Value::String(_) | Value::Symbol(_) if is_bare => self.text(value).unwrap_or_default(),
-            Value::String(_) => write_string(&self.text(value).unwrap_or_default()),
-            Value::Symbol(symbol) => write_symbol(self.name(symbol)),
-            Value::Keyword(symbol) => format!("#:{}", self.name(symbol)),
-            Value::Bytevector(_) => {
+            ConcreteValue::Char(char) if is_bare => char.to_string(),
+            ConcreteValue::Char(char) => write_char(char),
+            ConcreteValue::String(_) | ConcreteValue::Symbol(_) if is_bare => self.text(value).unwrap_or_default(),
+            ConcreteValue::String(_) => write_string(&self.text(value).unwrap_or_default()),
+            ConcreteValue::Symbol(symbol) => write_symbol(self.name(symbol)),
+            ConcreteValue::Keyword(symbol) => format!("#:{}", self.name(symbol)),
+            ConcreteValue::Bytevector(_) => {
                 let bytes = self.bytes(value).unwrap_or_default().iter().map(u8::to_string);
                 format!("#u8({})", bytes.collect::<Vec<_>>().join(" "))
             }
-            Value::Closure(lambda, _) => procedure(self.program.lambdas[lambda].name.as_deref()),
-            Value::Primitive(Primitive::Builtin(builtin)) => procedure(Some(builtin.get().name)),
-            Value::Primitive(Primitive::Record(id)) => procedure(Some(&self.program.record_procedures[id].name)),
-            Value::Boolean(true) => "#t".to_owned(),
-            Value::Boolean(false) => "#f".to_owned(),
-            Value::Null => "()".to_owned(),
-            Value::Eof => "#<eof>".to_owned(),
-            Value::Syntax(_) => "#<syntax>".to_owned(),
-            Value::Environment { .. } => "#<environment>".to_owned(),
-            Value::Continuation(..) => "#<continuation>".to_owned(),
-            Value::Promise(_) => "#<promise>".to_owned(),
-            Value::Thunk(_) => "#<thunk>".to_owned(),
-            Value::Port(_) => "#<port>".to_owned(),
-            Value::Table(_) => "#<hash-table>".to_owned(),
-            Value::Undefined => "#<undefined>".to_owned(),
+            ConcreteValue::Closure(lambda, _) => procedure(self.program.lambdas[lambda].name.as_deref()),
+            ConcreteValue::Primitive(Primitive::Builtin(builtin)) => procedure(Some(builtin.get().name)),
+            ConcreteValue::Primitive(Primitive::Record(id)) => {
+                procedure(Some(&self.program.record_procedures[id].name))
+            }
+            ConcreteValue::Boolean(true) => "#t".to_owned(),
+            ConcreteValue::Boolean(false) => "#f".to_owned(),
+            ConcreteValue::Null => "()".to_owned(),
+            ConcreteValue::Eof => "#<eof>".to_owned(),
+            ConcreteValue::Syntax(_) => "#<syntax>".to_owned(),
+            ConcreteValue::Environment { .. } => "#<environment>".to_owned(),
+            ConcreteValue::Continuation(..) => "#<continuation>".to_owned(),
+            ConcreteValue::Promise(_) => "#<promise>".to_owned(),
+            ConcreteValue::Thunk(_) => "#<thunk>".to_owned(),
+            ConcreteValue::Port(_) => "#<port>".to_owned(),
+            ConcreteValue::Table(_) => "#<hash-table>".to_owned(),
+            ConcreteValue::Undefined => "#<undefined>".to_owned(),
             _ if value.is(Kinds::NUMBER) => self.number_text(value, 10).unwrap_or_else(|_| "…".to_owned()),
             _ => "#<unspecified>".to_owned(),
         }

@@ -10,7 +10,7 @@ pub(crate) struct Symbol(pub(crate) u32);
 
 /// `==` is identity, except that it follows IEEE rules for reals and compares big numbers by address.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Value {
+pub(crate) enum ConcreteValue {
     Boolean(bool),
     Null,
     Unspecified,
@@ -68,7 +68,7 @@ pub(crate) enum Value {
     Moved(Address),
 }
 
-impl Value {
+impl ConcreteValue {
     #[inline]
     pub(crate) fn kind(self) -> Kinds {
         match self {

@@ -2,13 +2,13 @@
 
 use super::Solver;
 use super::doubts::Doubt;
-use super::instances::{Code, InstanceId};
+use super::instances::{InstanceCode, InstanceId};
 use super::objects::KEYWORD_PAIRS;
-use super::stacks::Stack;
-use super::trace::Place;
-use crate::builtins::{Effect, Flow};
+use super::stacks::PermissionBounds;
+use super::trace::FlowPoint;
+use crate::builtins::{Effect, ValueSource};
 use crate::core::{BodyId, Expr, ExprId, LambdaId, Primitive};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, SetId, Shape, Value, admitted, call_primitive};
+use crate::domain::{AbstractHeap, Atom, AtomId, Context, Kinds, ObjectShape, SetId, Value, admitted, call_primitive};
 
 /// A call with more callees than this shares its work with every other call that has the same ones.
 const MAX_DIRECT_CALLEES: usize = 6;
@@ -21,12 +21,12 @@ pub(super) struct Arguments<'a> {
     pub(super) values: &'a [Value],
     /// The last stands for one or more.
     pub(super) is_open: bool,
-    pub(super) source: Source<'a>,
+    pub(super) source: ArgumentSource<'a>,
 }
 
 /// Where arguments come from, for the trace.
 #[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
+pub(super) enum ArgumentSource<'a> {
     Operands(&'a [ExprId]),
     Builtin,
     Dispatcher,
@@ -34,7 +34,7 @@ pub(super) enum Source<'a> {
 
 impl<'a> Arguments<'a> {
     pub(super) fn made_here(values: &'a [Value]) -> Self {
-        Self { values, is_open: false, source: Source::Builtin }
+        Self { values, is_open: false, source: ArgumentSource::Builtin }
     }
 }
 
@@ -61,7 +61,7 @@ impl Solver<'_> {
         let mut result = Value::NONE;
         if procedure.any.contains(Kinds::PROCEDURE) {
             let cause = match (arguments.source, &self.program.exprs[self.site]) {
-                (Source::Operands(_), &Expr::Call { operator, .. }) => Doubt::At(self.here(operator)),
+                (ArgumentSource::Operands(_), &Expr::Call { operator, .. }) => Doubt::At(self.here(operator)),
                 _ => self.operands(),
             };
             result = self.call_unknown(arguments.values, dynamic, cause);
@@ -92,7 +92,7 @@ impl Solver<'_> {
                 self.note_arguments(arguments, 0);
                 let value = self.values(arguments.values, arguments.is_open);
                 let cell = self.objects.cell(callee, 0);
-                self.note(self.hub(), Place::Passage(cell), value);
+                self.note(self.hub(), FlowPoint::Passage(cell), value);
                 self.write_cell(cell, value);
                 Value::NONE
             }
@@ -121,7 +121,7 @@ impl Solver<'_> {
                 self.note_arguments(arguments, required);
                 (self.hub(), self.rest_list(callee, arguments, required))
             };
-            self.note(from, Place::Variable(cell, variable), value);
+            self.note(from, FlowPoint::Variable(cell, variable), value);
             has_grown |= self.write_cell(cell, value);
         }
         self.enter(callee, has_grown, dynamic)
@@ -129,7 +129,7 @@ impl Solver<'_> {
 
     /// The list belongs to the callee, so calls that share the callee share it too.
     fn rest_list(&mut self, callee: InstanceId, arguments: Arguments<'_>, required: usize) -> Value {
-        let Code::Body(body) = self.instances[callee].code else { unreachable!("closures have bodies") };
+        let InstanceCode::Body(body) = self.instances[callee].code else { unreachable!("closures have bodies") };
         let (items, root) = (&arguments.values[required..], self.layout.bodies[body].root);
         let first_keyword =
             items.iter().position(|&item| self.keyword_in(item).is_some()).filter(|_| !arguments.is_open);
@@ -158,9 +158,9 @@ impl Solver<'_> {
             let pair = match owner {
                 Some((keyword, half)) => {
                     let index = (2 * keyword.0 as usize + half) % KEYWORD_PAIRS.len();
-                    self.object(site, callee, KEYWORD_PAIRS.start + index as u16, Shape::PAIR)
+                    self.object(site, callee, KEYWORD_PAIRS.start + index as u16, ObjectShape::PAIR)
                 }
-                None => self.allocate(position.min(15) as u16, Shape::PAIR),
+                None => self.allocate(position.min(15) as u16, ObjectShape::PAIR),
             };
             self.initialise(pair, 0, item);
             self.initialise(pair, 1, list);
@@ -184,7 +184,7 @@ impl Solver<'_> {
         }
         let cell = self.instances[callee].result();
         let result = self.read_cell(cell);
-        self.note(Place::Passage(cell), self.destination(), result);
+        self.note(FlowPoint::Passage(cell), self.destination(), result);
         self.canonical(result)
     }
 
@@ -195,9 +195,9 @@ impl Solver<'_> {
             return has_grown;
         }
         if dynamic.is_stack_unknown {
-            return self.instances[callee].stacks.insert(Stack::unknown(self.layout)) | has_grown;
+            return self.instances[callee].stacks.insert(PermissionBounds::unknown(self.layout)) | has_grown;
         }
-        let is_dispatcher = matches!(self.instances[self.current].code, Code::Dispatch(_));
+        let is_dispatcher = matches!(self.instances[self.current].code, InstanceCode::Dispatch(_));
         for index in 0..self.instances[self.current].stacks.all().len() {
             let stack = self.instances[self.current].stacks.all()[index];
             let stack = if is_dispatcher { stack } else { stack.at(self.layout, self.site) };
@@ -213,7 +213,7 @@ impl Solver<'_> {
         let mut moves_values = true;
         if let Primitive::Builtin(id) = primitive {
             let effect = &id.get().effect;
-            let never_returns = matches!(effect, Effect::Returns(Flow::Any(kinds)) if kinds.is_empty());
+            let never_returns = matches!(effect, Effect::Returns(ValueSource::Any(kinds)) if kinds.is_empty());
             if effect.takes_steps() || never_returns {
                 let result = match *effect {
                     Effect::Control(control) => self.call_control(control, arguments, dynamic),
@@ -320,17 +320,17 @@ impl Solver<'_> {
         self.recording.entered_from_outside.push(callee);
     }
 
-    pub(super) fn source_of(&self, arguments: Arguments<'_>, index: usize) -> Place {
+    pub(super) fn source_of(&self, arguments: Arguments<'_>, index: usize) -> FlowPoint {
         match arguments.source {
-            Source::Operands(operands) => self.here(operands[index]),
-            Source::Builtin => self.hub(),
-            Source::Dispatcher => Place::Passage(self.instances[self.current].slot(index as u32)),
+            ArgumentSource::Operands(operands) => self.here(operands[index]),
+            ArgumentSource::Builtin => self.hub(),
+            ArgumentSource::Dispatcher => FlowPoint::Passage(self.instances[self.current].slot(index as u32)),
         }
     }
 
-    pub(super) fn destination(&self) -> Place {
+    pub(super) fn destination(&self) -> FlowPoint {
         match &self.instances[self.current] {
-            instance if matches!(instance.code, Code::Dispatch(_)) => Place::Passage(instance.result()),
+            instance if matches!(instance.code, InstanceCode::Dispatch(_)) => FlowPoint::Passage(instance.result()),
             _ => self.here(self.site),
         }
     }
@@ -338,7 +338,7 @@ impl Solver<'_> {
     /// Notes that the arguments from `first` on go into the builtin being called.
     #[inline]
     pub(super) fn note_arguments(&mut self, arguments: Arguments<'_>, first: usize) {
-        if self.trace.is_some() && !matches!(arguments.source, Source::Builtin) {
+        if self.trace.is_some() && !matches!(arguments.source, ArgumentSource::Builtin) {
             for (index, &value) in arguments.values.iter().enumerate().skip(first) {
                 self.note(self.source_of(arguments, index), self.hub(), value);
             }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Solver;
 use super::instances::InstanceId;
 use crate::core::{Id, Table, dense_id};
-use crate::domain::{Heap, Kinds, Value};
+use crate::domain::{AbstractHeap, Kinds, Value};
 
 /// How many procedures a cell names, and how many objects that cannot be merged. Past that they count as handed
 /// to unknown code.

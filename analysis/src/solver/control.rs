@@ -4,21 +4,26 @@
 //! not part of its identity.
 
 use super::Solver;
-use super::calls::{Arguments, Dynamic, Source};
+use super::calls::{ArgumentSource, Arguments, Dynamic};
 use super::doubts::{Doubt, Unseen};
-use super::trace::Place;
-use crate::builtins::Control;
-use crate::domain::{Atom, Context, Heap, Kinds, Shape, Spread, Value};
+use super::trace::FlowPoint;
+use crate::builtins::ControlBuiltin;
+use crate::domain::{AbstractHeap, Atom, Context, Kinds, ObjectShape, Spread, Value};
 
 /// An installed handler: its procedure, and the handlers outside it.
-const HANDLER: Shape = Shape::exact(Kinds::OTHER, 2);
+const HANDLER: ObjectShape = ObjectShape::exact(Kinds::OTHER, 2);
 
 /// How often one call may go through these builtins, as in `(apply apply …)` or a handler that is `raise`,
 /// before the rest counts as unknown code.
 const MAX_NESTED_CONTROL: u8 = 3;
 
 impl Solver<'_> {
-    pub(super) fn call_control(&mut self, control: Control, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+    pub(super) fn call_control(
+        &mut self,
+        control: ControlBuiltin,
+        arguments: Arguments<'_>,
+        dynamic: Dynamic,
+    ) -> Value {
         if self.nested_control >= MAX_NESTED_CONTROL {
             return self.call_unknown_without_raising(arguments.values, dynamic);
         }
@@ -34,11 +39,11 @@ impl Solver<'_> {
         self.call_unknown(arguments, Dynamic { handlers: Value::NULL, ..dynamic }, self.operands())
     }
 
-    fn apply_control(&mut self, control: Control, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
+    fn apply_control(&mut self, control: ControlBuiltin, arguments: Arguments<'_>, dynamic: Dynamic) -> Value {
         let nothing = Arguments::made_here(&[]);
         match (control, arguments.values) {
-            (Control::Apply, &[procedure]) => self.call(procedure, nothing, dynamic),
-            (Control::Apply, &[procedure, ref fixed @ .., list]) => {
+            (ControlBuiltin::Apply, &[procedure]) => self.call(procedure, nothing, dynamic),
+            (ControlBuiltin::Apply, &[procedure, ref fixed @ .., list]) => {
                 self.note_arguments(arguments, 1);
                 let limit = self.spread_limit(procedure);
                 let spreads = if arguments.is_open {
@@ -50,7 +55,7 @@ impl Solver<'_> {
                 };
                 self.call_spreads(procedure, fixed, spreads, limit, dynamic)
             }
-            (Control::CallWithValues, &[producer, consumer]) => {
+            (ControlBuiltin::CallWithValues, &[producer, consumer]) => {
                 let produced = self.call(producer, nothing, dynamic);
                 self.note(self.destination(), self.hub(), produced);
                 let limit = self.spread_limit(consumer);
@@ -60,16 +65,16 @@ impl Solver<'_> {
                 }
                 self.call_spreads(consumer, &[], spreads, limit, dynamic)
             }
-            (Control::CallCc, &[receiver]) => {
+            (ControlBuiltin::CallCc, &[receiver]) => {
                 self.record_capture(false);
                 let id = self.with_cells(Atom::Continuation(self.site, Context::Solver(self.current.0)), 1);
                 let returned = self.call(receiver, Arguments::made_here(&[self.universe.only_atom(id)]), dynamic);
                 let cell = self.objects.cell(id, 0);
                 let thrown = self.read_cell(cell);
-                self.note(Place::Passage(cell), self.destination(), thrown);
+                self.note(FlowPoint::Passage(cell), self.destination(), thrown);
                 self.universe.join(returned, thrown)
             }
-            (Control::DynamicWind, &[before, during, after]) => {
+            (ControlBuiltin::DynamicWind, &[before, during, after]) => {
                 if self.call(before, nothing, dynamic).is_none() {
                     return Value::NONE;
                 }
@@ -77,21 +82,23 @@ impl Solver<'_> {
                 // It runs on any exit from `during`, not only on a return.
                 if self.call(after, nothing, dynamic).is_none() { Value::NONE } else { result }
             }
-            (Control::WithExceptionHandler, &[handler, thunk]) => {
+            (ControlBuiltin::WithExceptionHandler, &[handler, thunk]) => {
                 // Any builtin may raise, under any permissions.
                 let condition = [self.failure(1)];
                 self.call(handler, Arguments::made_here(&condition), Dynamic { is_stack_unknown: true, ..dynamic });
                 let handlers = self.make(0, HANDLER, &[handler, dynamic.handlers]);
                 self.call(thunk, nothing, Dynamic { handlers, ..dynamic })
             }
-            (Control::Raise | Control::RaiseContinuable, &[payload, ..]) => {
+            (ControlBuiltin::Raise | ControlBuiltin::RaiseContinuable, &[payload, ..]) => {
                 self.note_arguments(arguments, 0);
-                let answer = self.raise(payload, dynamic, control == Control::RaiseContinuable);
-                self.has_proceeded |= control == Control::Raise;
+                let answer = self.raise(payload, dynamic, control == ControlBuiltin::RaiseContinuable);
+                self.has_proceeded |= control == ControlBuiltin::Raise;
                 answer
             }
-            (Control::Host, values) => self.call_unknown(values, dynamic, Doubt::Unseen(Unseen::Code(self.site))),
-            (Control::Exit, _) => {
+            (ControlBuiltin::Host, values) => {
+                self.call_unknown(values, dynamic, Doubt::Unseen(Unseen::Code(self.site)))
+            }
+            (ControlBuiltin::Exit, _) => {
                 self.has_proceeded = true;
                 Value::NONE
             }
@@ -123,8 +130,11 @@ impl Solver<'_> {
                 arguments.push(extra);
                 is_open = true;
             }
-            let value =
-                self.call(procedure, Arguments { values: &arguments, is_open, source: Source::Builtin }, dynamic);
+            let value = self.call(
+                procedure,
+                Arguments { values: &arguments, is_open, source: ArgumentSource::Builtin },
+                dynamic,
+            );
             result = self.universe.join(result, value);
         }
         result

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Solver;
-use super::calls::{Arguments, Dynamic, Source};
-use super::instances::{Code, InstanceId};
-use super::trace::Place;
-use crate::builtins::{Effect, Flow};
+use super::calls::{ArgumentSource, Arguments, Dynamic};
+use super::instances::{InstanceCode, InstanceId};
+use super::trace::FlowPoint;
+use crate::builtins::{Effect, ValueSource};
 use crate::core::{ExprId, Primitive, Program, Table, dense_id};
 use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
 
@@ -85,7 +85,7 @@ impl Solver<'_> {
         let own_callees = self.universe.set_of(own_callees);
         let base = base.map(|(_, instance)| instance);
         let id = dispatchers.all.push(Dispatcher { count, is_open, site: self.site, own_callees, base });
-        let instance = self.add_instance(Code::Dispatch(id), self.prelude_scope());
+        let instance = self.add_instance(InstanceCode::Dispatch(id), self.prelude_scope());
         self.instances.dispatchers.by_callees.insert((callees, count, is_open), instance);
         self.instances.dispatchers.by_count.entry((count, is_open)).or_default().push((callees, instance));
         instance
@@ -95,7 +95,7 @@ impl Solver<'_> {
         let mut has_grown = false;
         for (slot, &value) in arguments.values.iter().enumerate() {
             let cell = self.instances[dispatcher].slot(slot as u32);
-            self.note(self.source_of(arguments, slot), Place::Passage(cell), value);
+            self.note(self.source_of(arguments, slot), FlowPoint::Passage(cell), value);
             has_grown |= self.write_cell(cell, value);
         }
         self.enter(dispatcher, has_grown, dynamic)
@@ -106,7 +106,8 @@ impl Solver<'_> {
         (self.site, self.depth) = (site, self.depth + 1);
         let slot = |slot| self.cells.value(self.instances[self.current].slot(slot));
         let values: SmallVec<[Value; 4]> = (0..count).map(slot).collect();
-        let (arguments, dynamic) = (Arguments { values: &values, is_open, source: Source::Dispatcher }, self.dynamic());
+        let (arguments, dynamic) =
+            (Arguments { values: &values, is_open, source: ArgumentSource::Dispatcher }, self.dynamic());
         let mut given = self.cells.value(self.instances[self.current].result()).any;
         let mut results = Vec::with_capacity(self.universe.members(own_callees).len() + 1);
         for index in 0..self.universe.members(own_callees).len() {
@@ -136,7 +137,7 @@ fn accepts(program: &Program, callee: Atom, count: usize) -> bool {
 fn adds_nothing(callee: Atom, given: Kinds) -> bool {
     let Atom::Primitive(Primitive::Builtin(builtin)) = callee else { return false };
     match builtin.get().effect {
-        Effect::Returns(Flow::Any(kinds)) => given.contains(kinds),
+        Effect::Returns(ValueSource::Any(kinds)) => given.contains(kinds),
         Effect::Tests { .. } | Effect::Same | Effect::Compares { .. } => given.contains(Kinds::BOOLEAN),
         Effect::Arithmetic(_) => given.contains(Kinds::NUMBER),
         _ => false,

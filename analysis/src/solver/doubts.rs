@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Solver;
 use super::cells::CellId;
 use super::instances::InstanceId;
-use super::trace::{Edge, Place};
+use super::trace::{FlowEdge, FlowPoint};
 use crate::core::{BodyId, ExprId, VarId};
 use crate::domain::{Atom, AtomId, Context, Kinds, SetId, Value};
 
@@ -34,7 +34,7 @@ pub(crate) enum Unseen {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Doubt {
     /// Something unknown is there.
-    At(Place),
+    At(FlowPoint),
     /// The same, for an operand of this call.
     Operand(InstanceId, ExprId),
     /// Unknown code has the atom, the members of the set, or what the cell holds.
@@ -66,12 +66,12 @@ impl Doubts {
         std::iter::successors(link(self.latest.get(&doubt).copied()), move |it| link(it.1)).map(|it| it.0)
     }
 
-    pub(crate) fn field(&self, object: AtomId, field: u32) -> Option<Place> {
-        Some(Place::Field(self.first_cells.get(&object)?.plus(field)))
+    pub(crate) fn field(&self, object: AtomId, field: u32) -> Option<FlowPoint> {
+        Some(FlowPoint::Field(self.first_cells.get(&object)?.plus(field)))
     }
 
     /// The unseen code behind whatever is unknown at these places, nearest first.
-    pub(crate) fn behind(&self, is_asked: impl Fn(Place) -> bool) -> Vec<Unseen> {
+    pub(crate) fn behind(&self, is_asked: impl Fn(FlowPoint) -> bool) -> Vec<Unseen> {
         let asked = self.latest.keys().filter_map(|doubt| if let Doubt::At(at) = doubt { Some(*at) } else { None });
         let mut found: Vec<Doubt> = asked.filter(|&place| is_asked(place)).map(Doubt::At).collect();
         let (mut seen, mut next) = (FxHashSet::from_iter(found.iter().copied()), 0);
@@ -110,7 +110,7 @@ impl Solver<'_> {
     }
 
     /// Joins the steps that unknown values took to the causes that were noted on the way.
-    pub(super) fn doubts(&mut self, edges: &[Edge]) -> Doubts {
+    pub(super) fn doubts(&mut self, edges: &[FlowEdge]) -> Doubts {
         self.escaped.clone().into_iter().for_each(|atom| self.blame_parts(atom));
         for cell in self.cells.exposed() {
             self.blame_escape(self.cells.value(cell), Doubt::Exposed(cell));
@@ -128,8 +128,8 @@ impl Solver<'_> {
             if let Doubt::Operand(instance, call) = cause
                 && met.insert(cause)
             {
-                let parts = self.program.exprs[call].children().map(|part| Place::Expr(instance, part));
-                parts.chain([Place::Builtin(instance, call)]).for_each(|part| doubts.add(cause, Doubt::At(part)));
+                let parts = self.program.exprs[call].children().map(|part| FlowPoint::Expr(instance, part));
+                parts.chain([FlowPoint::Builtin(instance, call)]).for_each(|part| doubts.add(cause, Doubt::At(part)));
             }
         }
         for edge in edges.iter().filter(|edge| edge.value.any.intersects(CLOSED_BOXES)) {
@@ -152,12 +152,12 @@ impl Solver<'_> {
             }
             Atom::Continuation(..) => {
                 let cell = self.objects.cell(atom, 0);
-                self.blame(Doubt::At(Place::Passage(cell)), cause);
+                self.blame(Doubt::At(FlowPoint::Passage(cell)), cause);
             }
             Atom::Object(object) => {
                 for field in 0..object.shape.fields {
                     let cell = self.objects.cell(atom, field);
-                    self.blame(Doubt::At(Place::Field(cell)), cause);
+                    self.blame(Doubt::At(FlowPoint::Field(cell)), cause);
                     self.blame(Doubt::Exposed(cell), cause);
                 }
             }
@@ -173,7 +173,7 @@ impl Solver<'_> {
             return;
         };
         for (slot, &parameter) in (0..).zip(&clause.parameters) {
-            self.blame(Doubt::At(Place::Variable(self.instances[callee].slot(slot), parameter)), cause);
+            self.blame(Doubt::At(FlowPoint::Variable(self.instances[callee].slot(slot), parameter)), cause);
         }
         self.blame(Doubt::Exposed(self.instances[callee].result()), cause);
         self.blame(Doubt::Handled(callee), cause);

@@ -3,13 +3,13 @@
 use smallvec::SmallVec;
 
 use super::Solver;
-use super::calls::{Arguments, Source};
+use super::calls::{ArgumentSource, Arguments};
 use super::cells::CellId;
 use super::doubts::{Doubt, Unseen};
-use super::instances::{Code, InstanceId};
-use super::trace::Place;
+use super::instances::{InstanceCode, InstanceId};
+use super::trace::FlowPoint;
 use crate::core::{Expr, ExprId, Id, LambdaId, Primitive, VarId};
-use crate::domain::{Atom, Context, Heap, Kinds, Shape, Value, assumptions};
+use crate::domain::{AbstractHeap, Atom, Context, Kinds, ObjectShape, Value, assumptions};
 
 /// How many expressions are evaluated between two checks for cancellation.
 const POLL_INTERVAL: u64 = 4_096;
@@ -26,14 +26,14 @@ impl Solver<'_> {
         self.evaluations += 1;
         (self.current, self.nested_control, self.evaluation) = (id, 0, self.evaluations);
         let value = match code {
-            Code::Body(body) => {
+            InstanceCode::Body(body) => {
                 let root = self.layout.bodies[body].root;
                 let value = self.eval(root);
-                self.note(self.here(root), Place::Passage(result), value);
+                self.note(self.here(root), FlowPoint::Passage(result), value);
                 value
             }
-            Code::Dispatch(dispatcher) => self.dispatch(dispatcher),
-            Code::Scope => Value::NONE,
+            InstanceCode::Dispatch(dispatcher) => self.dispatch(dispatcher),
+            InstanceCode::Scope => Value::NONE,
         };
         (self.current, self.site, self.has_proceeded, self.nested_control, self.evaluation) = outer;
         self.write_cell(result, value);
@@ -131,7 +131,7 @@ impl Solver<'_> {
                     return Value::UNSPECIFIED;
                 }
                 let old = self.read_cell(cell);
-                self.note(Place::Variable(cell, variable), self.here(id), old);
+                self.note(FlowPoint::Variable(cell, variable), self.here(id), old);
                 old
             }
             // Stacks are not tracked in a program that names no permission.
@@ -147,7 +147,7 @@ impl Solver<'_> {
             Expr::Suspend(lambda) => {
                 self.site = id;
                 let code = self.closure(lambda, self.current);
-                self.make(0, Shape::THUNK, &[code])
+                self.make(0, ObjectShape::THUNK, &[code])
             }
             Expr::Demand(operand) => {
                 let value = self.eval_for(id, operand);
@@ -178,7 +178,7 @@ impl Solver<'_> {
         let procedure = if builtin.is_some() { Value::UNKNOWN } else { self.eval(operator) };
         let Some(values) = self.eval_all(operands).filter(|_| !procedure.is_none()) else { return Value::NONE };
         (self.site, self.has_proceeded) = (id, false);
-        let arguments = Arguments { values: &values, is_open: false, source: Source::Operands(operands) };
+        let arguments = Arguments { values: &values, is_open: false, source: ArgumentSource::Operands(operands) };
         let dynamic = self.dynamic();
         let value = match builtin {
             Some(builtin) => self.call_primitive(Primitive::Builtin(builtin), arguments, dynamic),
@@ -209,7 +209,7 @@ impl Solver<'_> {
         for &variable in assigns {
             let cell = self.store(id, variable, Value::UNKNOWN);
             self.expose(cell);
-            self.blame_step(Doubt::At(Place::Variable(cell, variable)), Doubt::Unseen(Unseen::Writer(variable)));
+            self.blame_step(Doubt::At(FlowPoint::Variable(cell, variable)), Doubt::Unseen(Unseen::Writer(variable)));
             self.blame_step(Doubt::Exposed(cell), cause);
         }
         for &read in reads {
@@ -250,7 +250,7 @@ impl Solver<'_> {
         }
         let (binding, instance) = (&self.layout.bindings[variable], &self.instances[self.current]);
         // A call wakes the instance whose parameters it widens, and a `let` is evaluated before its body.
-        let is_own = binding.owner.is_some_and(|owner| instance.code == Code::Body(owner));
+        let is_own = binding.owner.is_some_and(|owner| instance.code == InstanceCode::Body(owner));
         if is_own && !binding.is_assigned && binding.definition.is_none() {
             return self.canonical(self.cells.value(instance.slot(binding.slot)));
         }
@@ -267,7 +267,7 @@ impl Solver<'_> {
     fn variable(&mut self, id: ExprId, variable: VarId) -> Value {
         let value = self.read_variable(variable);
         if self.trace.is_some() {
-            self.note(Place::Variable(self.variable_cell(variable), variable), self.here(id), value);
+            self.note(FlowPoint::Variable(self.variable_cell(variable), variable), self.here(id), value);
         }
         if !value.is_none() && !self.recovered.contains(id.index()) {
             return value;
@@ -278,7 +278,7 @@ impl Solver<'_> {
 
     fn store(&mut self, source: ExprId, variable: VarId, value: Value) -> CellId {
         let cell = self.variable_cell(variable);
-        self.note(self.here(source), Place::Variable(cell, variable), value);
+        self.note(self.here(source), FlowPoint::Variable(cell, variable), value);
         self.write_cell(cell, value);
         cell
     }

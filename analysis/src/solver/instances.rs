@@ -26,7 +26,7 @@ const MAX_PRELUDE_DEPTH: u8 = 9;
 dense_id!(InstanceId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Code {
+pub(super) enum InstanceCode {
     Body(BodyId),
     Dispatch(DispatcherId),
     /// The scope of the prelude's implementations, which runs nothing.
@@ -34,7 +34,7 @@ pub(super) enum Code {
 }
 
 pub(super) struct Instance {
-    pub(super) code: Code,
+    pub(super) code: InstanceCode,
     /// The instance that made the closure: where its free variables live.
     pub(super) parent: InstanceId,
     /// The instance that it is a copy for, and how many copies are in that chain.
@@ -181,20 +181,20 @@ impl Solver<'_> {
     /// The instance of top-level form `n` has id `n`. One more stands for the scope of the prelude's implementations.
     pub(super) fn add_top_level_instances(&mut self) {
         for index in 0..self.program.forms.len() {
-            self.add_instance(Code::Body(BodyId::new(index)), InstanceId::new(index));
+            self.add_instance(InstanceCode::Body(BodyId::new(index)), InstanceId::new(index));
         }
-        self.add_instance(Code::Scope, InstanceId(0));
+        self.add_instance(InstanceCode::Scope, InstanceId(0));
     }
 
     pub(super) fn prelude_scope(&self) -> InstanceId {
         InstanceId::new(self.program.forms.len())
     }
 
-    pub(super) fn add_instance(&mut self, code: Code, parent: InstanceId) -> InstanceId {
+    pub(super) fn add_instance(&mut self, code: InstanceCode, parent: InstanceId) -> InstanceId {
         let (slots, in_prelude) = match code {
-            Code::Body(body) => (self.layout.bodies[body].slots, self.layout.in_prelude(self.program, body)),
-            Code::Dispatch(dispatcher) => (self.instances.dispatchers.argument_count(dispatcher), true),
-            Code::Scope => (0, true),
+            InstanceCode::Body(body) => (self.layout.bodies[body].slots, self.layout.in_prelude(self.program, body)),
+            InstanceCode::Dispatch(dispatcher) => (self.instances.dispatchers.argument_count(dispatcher), true),
+            InstanceCode::Scope => (0, true),
         };
         self.instances.all.push(Instance {
             code,
@@ -217,7 +217,7 @@ impl Solver<'_> {
         if let Some(&id) = self.instances.shared.get(&(closure, body)) {
             return id;
         }
-        let id = self.add_instance(Code::Body(body), parent);
+        let id = self.add_instance(InstanceCode::Body(body), parent);
         // A loop inside a copy belongs to the same chain of copies.
         self.instances[id].depth = self.instances[parent].depth;
         self.instances.shared.insert((closure, body), id);
@@ -233,7 +233,7 @@ impl Solver<'_> {
         arguments: &[Value],
     ) -> InstanceId {
         let merit = self.instances.allowances[body].merit;
-        let is_dispatched = matches!(self.instances[self.current].code, Code::Dispatch(_));
+        let is_dispatched = matches!(self.instances[self.current].code, InstanceCode::Dispatch(_));
         if merit == Merit::None || is_dispatched && merit != Merit::Prelude {
             return self.shared_instance(closure, body, parent);
         }
@@ -278,7 +278,7 @@ impl Solver<'_> {
         let mut id = self.current;
         loop {
             let instance = &self.instances[id];
-            if instance.code == Code::Body(body) && instance.parent == parent {
+            if instance.code == InstanceCode::Body(body) && instance.parent == parent {
                 return Some(id);
             }
             // `map` inside a lambda that `map` calls is not recursion.
@@ -298,7 +298,7 @@ impl Solver<'_> {
         }
         self.instances.allowances[body].copies_left -= 1;
         self.instances.budget -= size;
-        let id = self.add_instance(Code::Body(body), parent);
+        let id = self.add_instance(InstanceCode::Body(body), parent);
         (self.instances[id].copied_for, self.instances[id].depth) = (self.current, depth);
         self.instances[id].copy_site = Some(self.site);
         id
@@ -308,7 +308,7 @@ impl Solver<'_> {
     #[inline]
     pub(super) fn scope(&self, owner: BodyId) -> InstanceId {
         let mut id = self.current;
-        while self.instances[id].code != Code::Body(owner) {
+        while self.instances[id].code != InstanceCode::Body(owner) {
             let parent = self.instances[id].parent;
             assert!(parent != id, "a variable is used outside the body that binds it");
             id = parent;

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::core::{Expr, Quoted, QuotedCell};
-use crate::domain::{Heap, Kinds, Shape, Value};
+use crate::domain::{AbstractHeap, Kinds, ObjectShape, Value};
 
 /// Data nested deeper than this share their objects.
 const MAX_DEPTH: u16 = 2;
@@ -42,13 +42,17 @@ impl Solver<'_> {
                 QuotedCell::Unknown => Value::UNKNOWN,
                 QuotedCell::Pair(car, cdr) => {
                     pending.extend([(car, inner), (cdr, depth)]);
-                    container(self, if is_exact { Shape::PAIR } else { Shape::PAIRS })
+                    container(self, if is_exact { ObjectShape::PAIR } else { ObjectShape::PAIRS })
                 }
                 QuotedCell::Vector(ref items) => {
                     pending.extend(items.iter().map(|&item| (item, inner)));
                     container(
                         self,
-                        if is_exact { Shape::exact(Kinds::VECTOR, items.len() as u32) } else { Shape::ITEMS },
+                        if is_exact {
+                            ObjectShape::exact(Kinds::VECTOR, items.len() as u32)
+                        } else {
+                            ObjectShape::ITEMS
+                        },
                     )
                 }
             };

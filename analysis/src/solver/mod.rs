@@ -25,14 +25,14 @@ pub(crate) use doubts::{Doubts, Unseen};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use solution::{Fields, Solution};
-pub(crate) use stacks::Stack;
-pub(crate) use trace::{Edge, Place};
+pub(crate) use stacks::PermissionBounds;
+pub(crate) use trace::{FlowEdge, FlowPoint};
 
 use self::cells::{CellId, Cells};
 use self::instances::{InstanceId, Instances};
 use self::objects::Objects;
 use self::solution::Recording;
-use self::trace::Trace;
+use self::trace::FlowTrace;
 use crate::core::{ExprId, Layout, Program, QuotedId, Table, VarId};
 use crate::domain::{AtomId, SetId, Universe, Value};
 
@@ -71,13 +71,13 @@ pub(crate) fn solve_merging_above(program: Arc<Program>, max_objects: usize, pol
 
 /// Also finds out why each unknown value is unknown.
 pub(crate) fn solve_with_doubts(program: Arc<Program>, poll: &dyn Fn()) -> (Arc<Solved>, Doubts) {
-    solve_with(program, MAX_OBJECTS, Some(Trace::default()), poll)
+    solve_with(program, MAX_OBJECTS, Some(FlowTrace::default()), poll)
 }
 
 fn solve_with(
     program: Arc<Program>,
     max_objects: usize,
-    trace: Option<Trace>,
+    trace: Option<FlowTrace>,
     poll: &dyn Fn(),
 ) -> (Arc<Solved>, Doubts) {
     let layout = Layout::of(&program);
@@ -108,9 +108,9 @@ fn solve_with(
 }
 
 /// Solves again, and keeps every step that a value takes. Without `with_drafts`, only those of the closed program.
-pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> (Universe, Vec<Edge>) {
+pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> (Universe, Vec<FlowEdge>) {
     let mut solver = Solver::new(&solved.program, &solved.layout, MAX_OBJECTS, poll);
-    solver.trace = Some(Trace::default());
+    solver.trace = Some(FlowTrace::default());
     solver.run_closed();
     if with_drafts || !solved.program.restarts.is_empty() {
         solver.run_open();
@@ -166,7 +166,7 @@ struct Solver<'p> {
     has_proceeded: bool,
     is_recording: bool,
     recording: Recording,
-    trace: Option<Trace>,
+    trace: Option<FlowTrace>,
 }
 
 impl<'p> Solver<'p> {

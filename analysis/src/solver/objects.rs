@@ -8,9 +8,11 @@ use super::Solver;
 use super::cells::CellId;
 use super::doubts::Doubt;
 use super::instances::InstanceId;
-use super::trace::Place;
+use super::trace::FlowPoint;
 use crate::core::{ExprId, Id};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, SetId, Shape, Universe, Value, read_each};
+use crate::domain::{
+    AbstractHeap, Atom, AtomId, Context, Kinds, Object, ObjectShape, SetId, Universe, Value, read_each,
+};
 
 /// How many objects a cell keeps apart once one of them is a merged one: its precision is mostly gone already.
 const MAX_OBJECTS_BESIDE_MERGED: usize = 3;
@@ -21,7 +23,7 @@ pub(super) const KEYWORD_PAIRS: Range<u16> = 0x100..0x8100;
 const RECENT_READS: usize = 64;
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct ObjectEntry {
     /// Itself, unless it was merged into another.
     parent: AtomId,
     first_cell: CellId,
@@ -30,7 +32,7 @@ struct Entry {
 
 pub(super) struct Objects {
     /// By atom, for objects and continuations.
-    entries: Vec<Option<Entry>>,
+    entries: Vec<Option<ObjectEntry>>,
     pub(super) max_in_cell: usize,
     pub(super) mutated: Kinds,
     merges: u32,
@@ -60,15 +62,16 @@ impl Objects {
     }
 
     #[inline]
-    fn find(&mut self, mut id: AtomId) -> Entry {
-        let entry = |entries: &[Option<Entry>], id: AtomId| entries[id.index()].expect("objects are allocated first");
+    fn find(&mut self, mut id: AtomId) -> ObjectEntry {
+        let entry =
+            |entries: &[Option<ObjectEntry>], id: AtomId| entries[id.index()].expect("objects are allocated first");
         loop {
             let own = entry(&self.entries, id);
             if own.parent == id {
                 return own;
             }
             let above = entry(&self.entries, own.parent).parent;
-            self.entries[id.index()] = Some(Entry { parent: above, ..own });
+            self.entries[id.index()] = Some(ObjectEntry { parent: above, ..own });
             id = above;
         }
     }
@@ -105,12 +108,12 @@ impl Solver<'_> {
         }
         if self.objects.entries[id.index()].is_none() {
             self.objects.entries[id.index()] =
-                Some(Entry { parent: id, first_cell: self.cells.allocate(count), has_absorbed: false });
+                Some(ObjectEntry { parent: id, first_cell: self.cells.allocate(count), has_absorbed: false });
         }
         id
     }
 
-    pub(super) fn object(&mut self, site: ExprId, instance: InstanceId, index: u16, shape: Shape) -> AtomId {
+    pub(super) fn object(&mut self, site: ExprId, instance: InstanceId, index: u16, shape: ObjectShape) -> AtomId {
         let object = Object { site, index, context: Context::Solver(instance.0), shape };
         let id = self.with_cells(Atom::Object(object), shape.fields);
         self.objects.representative(id)
@@ -167,10 +170,10 @@ impl Solver<'_> {
             if self.universe.members(objects).len() <= most || !self.objects.relieved.insert((objects, is_blurred)) {
                 continue;
             }
-            let mut groups: FxHashMap<(Shape, Option<u16>), Vec<AtomId>> = FxHashMap::default();
+            let mut groups: FxHashMap<(ObjectShape, Option<u16>), Vec<AtomId>> = FxHashMap::default();
             for &id in self.universe.members(objects) {
                 let Object { shape, index, .. } = self.universe.object(id);
-                let shape = if shape.kind == Kinds::PAIR { Shape::PAIR } else { shape };
+                let shape = if shape.kind == Kinds::PAIR { ObjectShape::PAIR } else { shape };
                 groups.entry((shape, KEYWORD_PAIRS.contains(&index).then_some(index))).or_default().push(id);
             }
             // A thunk is shown by its site, and an instance by its class, so they stay apart.
@@ -186,11 +189,11 @@ impl Solver<'_> {
 
     fn merge(&mut self, group: &[AtomId], fields: u32) {
         let kept = self.objects.find(group[0]);
-        let absorbed: Vec<Entry> = group[1..].iter().map(|&id| self.objects.find(id)).collect();
+        let absorbed: Vec<ObjectEntry> = group[1..].iter().map(|&id| self.objects.find(id)).collect();
         for entry in &absorbed {
-            self.objects.entries[entry.parent.index()] = Some(Entry { parent: kept.parent, ..*entry });
+            self.objects.entries[entry.parent.index()] = Some(ObjectEntry { parent: kept.parent, ..*entry });
         }
-        self.objects.entries[kept.parent.index()] = Some(Entry { has_absorbed: true, ..kept });
+        self.objects.entries[kept.parent.index()] = Some(ObjectEntry { has_absorbed: true, ..kept });
         self.objects.merges += 1;
         for field in 0..fields {
             let into = kept.first_cell.plus(field);
@@ -199,7 +202,7 @@ impl Solver<'_> {
             for entry in &absorbed {
                 let from = entry.first_cell.plus(field);
                 self.wake_readers(from);
-                self.blame(Doubt::At(Place::Field(into)), Doubt::At(Place::Field(from)));
+                self.blame(Doubt::At(FlowPoint::Field(into)), Doubt::At(FlowPoint::Field(from)));
                 self.blame(Doubt::Exposed(into), Doubt::Exposed(from));
                 if self.cells.is_exposed(from) {
                     self.expose(into);
@@ -209,14 +212,14 @@ impl Solver<'_> {
     }
 }
 
-impl Heap for Solver<'_> {
+impl AbstractHeap for Solver<'_> {
     const FOLDS: bool = true;
 
     fn universe(&mut self) -> &mut Universe {
         &mut self.universe
     }
 
-    fn allocate(&mut self, index: u16, shape: Shape) -> AtomId {
+    fn allocate(&mut self, index: u16, shape: ObjectShape) -> AtomId {
         let (site, instance, index) = match self.allocating_for {
             Some((site, callee, count)) => (site, callee, u16::MAX - (count << 4 | index)),
             None => (self.site, self.current, index),
@@ -226,7 +229,7 @@ impl Heap for Solver<'_> {
 
     fn initialise(&mut self, object: AtomId, field: u32, value: Value) {
         let cell = self.objects.cell(object, field);
-        self.note(self.hub(), Place::Field(cell), value);
+        self.note(self.hub(), FlowPoint::Field(cell), value);
         self.write_cell(cell, value);
     }
 
@@ -234,7 +237,7 @@ impl Heap for Solver<'_> {
     fn read(&mut self, object: AtomId, field: u32) -> Value {
         let cell = self.objects.cell(object, field);
         let value = self.read_cell(cell);
-        self.note(Place::Field(cell), self.hub(), value);
+        self.note(FlowPoint::Field(cell), self.hub(), value);
         self.canonical(value)
     }
 

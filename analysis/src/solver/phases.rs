@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::calls::Dynamic;
 use super::doubts::{Doubt, Unseen};
 use super::instances::InstanceId;
-use super::stacks::Stack;
+use super::stacks::PermissionBounds;
 use super::{Solution, Solver};
 use crate::core::{BodyId, Expr, Id, LambdaId};
 use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
@@ -106,7 +106,7 @@ impl Solver<'_> {
         let id = InstanceId::new(index);
         if self.write_cell(self.instances[id].handlers(), Value::NULL) {
             if self.layout.all_permissions != 0 {
-                self.instances[id].stacks.insert(Stack::unmarked(self.layout));
+                self.instances[id].stacks.insert(PermissionBounds::unmarked(self.layout));
             }
             // Definitions go first, so that what uses them is evaluated less often.
             self.instances[id].is_queued = true;

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::call_graph::CallIndex;
-use super::instances::{Code, InstanceId};
-use super::stacks::Stack;
+use super::instances::{InstanceCode, InstanceId};
+use super::stacks::PermissionBounds;
 use crate::core::{BodyId, ExprId, Id, Program, Table, VarId};
 use crate::domain::{Atom, AtomId, Kinds, SetId, Value};
 
@@ -30,7 +30,7 @@ pub(crate) struct Solution {
     /// Bodies that may run under a handler of the program's, and under one of unknown code.
     pub(crate) handled: FxHashSet<BodyId>,
     pub(crate) handled_outside: FxHashSet<BodyId>,
-    pub(crate) stacks: FxHashMap<BodyId, Vec<Stack>>,
+    pub(crate) stacks: FxHashMap<BodyId, Vec<PermissionBounds>>,
     pub(crate) meets_unknown_code: bool,
 }
 
@@ -183,7 +183,7 @@ impl Solver<'_> {
         };
         for id in self.instances.ids() {
             let instance = &self.instances[id];
-            let Code::Body(body) = instance.code else { continue };
+            let InstanceCode::Body(body) = instance.code else { continue };
             let handlers = self.cells.value(instance.handlers());
             if handlers.objects != SetId::EMPTY {
                 solution.handled.insert(body);
@@ -230,7 +230,7 @@ impl Solver<'_> {
         }
         let mut slots = vec![Value::NONE; count];
         for id in self.instances.ids() {
-            if let Code::Body(body) = self.instances[id].code
+            if let InstanceCode::Body(body) = self.instances[id].code
                 && !self.instances[id].in_prelude
             {
                 for slot in 0..self.layout.bodies[body].slots {
@@ -240,7 +240,7 @@ impl Solver<'_> {
                 }
             }
         }
-        let value = |(_, binding): (VarId, &crate::core::Binding)| match binding.owner {
+        let value = |(_, binding): (VarId, &crate::core::VariableLayout)| match binding.owner {
             Some(owner) => slots[first_slots[owner] + binding.slot as usize],
             None => self.cells.value(self.first_global.plus(binding.slot)),
         };
@@ -252,7 +252,7 @@ impl Solver<'_> {
         let mut pending = self.recording.entered_from_outside.clone();
         let (mut visited, mut bodies) = (FxHashSet::default(), FxHashSet::default());
         while let Some(id) = pending.pop() {
-            if let Code::Body(body) = self.instances[id].code {
+            if let InstanceCode::Body(body) = self.instances[id].code {
                 bodies.insert(body);
             }
             if self.instances[id].in_prelude && visited.insert(id) {
@@ -279,7 +279,7 @@ impl Solver<'_> {
                     continue;
                 }
                 match self.instances[id].code {
-                    Code::Body(body) if !self.instances[id].in_prelude => bodies.push(body),
+                    InstanceCode::Body(body) if !self.instances[id].in_prelude => bodies.push(body),
                     _ => pending.extend(self.recording.calls[id.index()].iter().map(|&(_, next)| next)),
                 }
             }

@@ -7,12 +7,12 @@ const MAX_STACKS: usize = 32;
 
 /// The stacks on which all of `always` are enabled, and nothing outside `sometimes`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stack {
+pub(crate) struct PermissionBounds {
     pub(crate) always: Permissions,
     pub(crate) sometimes: Permissions,
 }
 
-impl Stack {
+impl PermissionBounds {
     pub(super) fn unmarked(layout: &Layout) -> Self {
         Self { always: layout.all_permissions, sometimes: layout.all_permissions }
     }
@@ -40,15 +40,15 @@ impl Stack {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Stacks(Vec<Stack>);
+pub(super) struct Stacks(Vec<PermissionBounds>);
 
 impl Stacks {
-    pub(super) fn all(&self) -> &[Stack] {
+    pub(super) fn all(&self) -> &[PermissionBounds] {
         &self.0
     }
 
     /// Says whether the set grew. The last place takes all that do not fit.
-    pub(super) fn insert(&mut self, stack: Stack) -> bool {
+    pub(super) fn insert(&mut self, stack: PermissionBounds) -> bool {
         if self.0.contains(&stack) {
             return false;
         }

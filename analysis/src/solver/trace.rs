@@ -8,7 +8,7 @@ use crate::core::{ExprId, VarId};
 use crate::domain::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Place {
+pub(crate) enum FlowPoint {
     Expr(InstanceId, ExprId),
     Variable(CellId, VarId),
     /// A part of a container.
@@ -20,37 +20,37 @@ pub(crate) enum Place {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Edge {
-    pub(crate) from: Place,
-    pub(crate) to: Place,
+pub(crate) struct FlowEdge {
+    pub(crate) from: FlowPoint,
+    pub(crate) to: FlowPoint,
     pub(crate) value: Value,
 }
 
 #[derive(Default)]
-pub(super) struct Trace {
-    pub(super) edges: Vec<Edge>,
+pub(super) struct FlowTrace {
+    pub(super) edges: Vec<FlowEdge>,
     /// Each doubt that no step explains, with its cause.
     pub(super) causes: Vec<(Doubt, Doubt)>,
 }
 
 impl Solver<'_> {
     #[inline]
-    pub(super) fn note(&mut self, from: Place, to: Place, value: Value) {
+    pub(super) fn note(&mut self, from: FlowPoint, to: FlowPoint, value: Value) {
         if let Some(trace) = &mut self.trace
             && self.is_recording
             && !value.is_none()
         {
-            trace.edges.push(Edge { from, to, value });
+            trace.edges.push(FlowEdge { from, to, value });
         }
     }
 
     #[inline]
-    pub(super) fn here(&self, expr: ExprId) -> Place {
-        Place::Expr(self.current, expr)
+    pub(super) fn here(&self, expr: ExprId) -> FlowPoint {
+        FlowPoint::Expr(self.current, expr)
     }
 
     #[inline]
-    pub(super) fn hub(&self) -> Place {
-        Place::Builtin(self.current, self.site)
+    pub(super) fn hub(&self) -> FlowPoint {
+        FlowPoint::Builtin(self.current, self.site)
     }
 }

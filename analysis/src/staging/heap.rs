@@ -4,24 +4,24 @@ use rustc_hash::FxHashSet;
 
 use crate::builtins::Kinds;
 use crate::core::{Constant, Expr, Layout, VarId};
-use crate::expand::evaluator::{Heap, Object, View};
+use crate::expand::evaluator::{MachineValue, TransformerHeap, ValueView};
 use crate::runtime::concrete::Concrete;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
-pub(super) struct Objects<'o, 'p> {
+pub(super) struct StagedHeap<'o, 'p> {
     pub(super) machine: &'o mut Concrete<'p>,
     pub(super) layout: &'o Layout,
     /// Those that the expander has been shown during this run.
-    pub(super) values: &'o mut Vec<Value>,
+    pub(super) values: &'o mut Vec<ConcreteValue>,
 }
 
-impl Objects<'_, '_> {
-    pub(super) fn object(&mut self, value: Value) -> Object {
+impl StagedHeap<'_, '_> {
+    pub(super) fn object(&mut self, value: ConcreteValue) -> MachineValue {
         self.values.push(value);
-        Object(self.values.len() as u32 - 1)
+        MachineValue(self.values.len() as u32 - 1)
     }
 
-    pub(super) fn value(&self, object: Object) -> Value {
+    pub(super) fn value(&self, object: MachineValue) -> ConcreteValue {
         self.values[object.0 as usize]
     }
 
@@ -40,70 +40,72 @@ impl Objects<'_, '_> {
     }
 }
 
-impl Heap for Objects<'_, '_> {
-    fn view(&mut self, object: Object) -> View {
+impl TransformerHeap for StagedHeap<'_, '_> {
+    fn view(&mut self, object: MachineValue) -> ValueView {
         let (value, runtime) = (self.value(object), &self.machine.runtime);
         match value {
-            Value::Pair(address) if let Some((first, rest)) = runtime.parts(value) => {
-                View::Pair { address: address.0, first: self.object(first), rest: self.object(rest) }
+            ConcreteValue::Pair(address) if let Some((first, rest)) = runtime.parts(value) => {
+                ValueView::Pair { address: address.0, first: self.object(first), rest: self.object(rest) }
             }
-            Value::Vector(address) => {
+            ConcreteValue::Vector(address) => {
                 let items = runtime.heap.block(address).to_vec();
-                View::Vector(items.into_iter().map(|item| self.object(item)).collect())
+                ValueView::Vector(items.into_iter().map(|item| self.object(item)).collect())
             }
-            Value::Bytevector(_) => runtime.bytes(value).map_or(View::Other, |bytes| View::Bytevector(bytes.to_vec())),
-            Value::Symbol(symbol) if runtime.is_generated(value) => {
-                View::Generated(symbol.0, runtime.name(symbol).into())
+            ConcreteValue::Bytevector(_) => {
+                runtime.bytes(value).map_or(ValueView::Other, |bytes| ValueView::Bytevector(bytes.to_vec()))
             }
-            Value::Syntax(number) => View::Syntax(number),
-            Value::Closure(lambda, _) => View::Procedure {
+            ConcreteValue::Symbol(symbol) if runtime.is_generated(value) => {
+                ValueView::Generated(symbol.0, runtime.name(symbol).into())
+            }
+            ConcreteValue::Syntax(number) => ValueView::Syntax(number),
+            ConcreteValue::Closure(lambda, _) => ValueView::Procedure {
                 required: runtime.program.lambdas[lambda].clauses.first().map_or(0, |it| it.required()),
             },
-            _ => runtime.constant_of(value).map_or(View::Other, View::Constant),
+            _ => runtime.constant_of(value).map_or(ValueView::Other, ValueView::Constant),
         }
     }
 
-    fn pair(&mut self, first: Object, rest: Object) -> (Object, u32) {
+    fn pair(&mut self, first: MachineValue, rest: MachineValue) -> (MachineValue, u32) {
         let pair = self.machine.runtime.cons(self.values[first.0 as usize], self.values[rest.0 as usize]);
-        (self.object(pair), if let Value::Pair(address) = pair { address.0 } else { 0 })
+        (self.object(pair), if let ConcreteValue::Pair(address) = pair { address.0 } else { 0 })
     }
 
-    fn vector(&mut self, items: &[Object]) -> Object {
-        let items: Vec<Value> = items.iter().map(|&item| self.value(item)).collect();
+    fn vector(&mut self, items: &[MachineValue]) -> MachineValue {
+        let items: Vec<ConcreteValue> = items.iter().map(|&item| self.value(item)).collect();
         let vector = self.machine.runtime.vector(&items);
         self.object(vector)
     }
 
-    fn bytevector(&mut self, bytes: &[u8]) -> Object {
+    fn bytevector(&mut self, bytes: &[u8]) -> MachineValue {
         let bytevector = self.machine.runtime.bytevector(bytes.to_vec());
         self.object(bytevector)
     }
 
-    fn constant(&mut self, constant: &Constant) -> Object {
+    fn constant(&mut self, constant: &Constant) -> MachineValue {
         let value = self.machine.runtime.constant(constant);
         self.object(value)
     }
 
-    fn generated(&mut self, name: &str) -> (Object, u32) {
+    fn generated(&mut self, name: &str) -> (MachineValue, u32) {
         let symbol = self.machine.runtime.uninterned(name.into());
-        (self.object(Value::Symbol(symbol)), symbol.0)
+        (self.object(ConcreteValue::Symbol(symbol)), symbol.0)
     }
 
-    fn syntax(&mut self, number: u32) -> Object {
-        self.object(Value::Syntax(number))
+    fn syntax(&mut self, number: u32) -> MachineValue {
+        self.object(ConcreteValue::Syntax(number))
     }
 
-    fn can_change(&mut self, object: Object) -> bool {
+    fn can_change(&mut self, object: MachineValue) -> bool {
         let (mut pending, mut seen) = (vec![self.value(object)], FxHashSet::default());
         let mut held = Kinds::empty();
         while let Some(value) = pending.pop() {
             held |= value.kind();
             match value {
-                Value::Pair(address) | Value::Closure(_, address) if !seen.insert(address) => {}
-                Value::Pair(_) => {
-                    pending.extend(self.machine.runtime.parts(value).into_iter().flat_map(<[Value; 2]>::from))
+                ConcreteValue::Pair(address) | ConcreteValue::Closure(_, address) if !seen.insert(address) => {}
+                ConcreteValue::Pair(_) => {
+                    pending.extend(self.machine.runtime.parts(value).into_iter().flat_map(<[ConcreteValue; 2]>::from))
                 }
-                Value::Closure(_, env) => {
+                ConcreteValue::Closure(_, env) => {
                     for (group, values) in self.machine.locals(env) {
                         if self.is_assigned(group) {
                             return true;
@@ -111,8 +113,11 @@ impl Heap for Objects<'_, '_> {
                         pending.extend(values);
                     }
                 }
-                Value::Vector(_) | Value::Record(_) | Value::Promise(_) | Value::Continuation(..) => return true,
-                Value::Bytevector(_) | Value::Port(_) | Value::Table(_) => return true,
+                ConcreteValue::Vector(_)
+                | ConcreteValue::Record(_)
+                | ConcreteValue::Promise(_)
+                | ConcreteValue::Continuation(..) => return true,
+                ConcreteValue::Bytevector(_) | ConcreteValue::Port(_) | ConcreteValue::Table(_) => return true,
                 _ => {}
             }
         }

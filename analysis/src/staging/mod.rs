@@ -4,24 +4,24 @@ mod heap;
 
 use std::sync::Arc;
 
-use self::heap::Objects;
-use crate::builtins::{Builtin, BuiltinId, Changes, Control as BuiltinControl, Effect, Leeway};
+use self::heap::StagedHeap;
+use crate::builtins::{Builtin, BuiltinId, ControlBuiltin, Effect, Leeway, Mutates};
 use crate::core::{Expr, ExprId, Layout, Primitive, Program};
 use crate::exact::{Sealed, cost_of_call, has_at_most};
-use crate::expand::evaluator::{Halted, Host, Machine, Obstacle};
+use crate::expand::evaluator::{Halted, Obstacle, OpaqueAnswers, TransformerMachine};
 use crate::machine::{Control, Rules, Stop};
 use crate::runtime::Runtime;
-use crate::runtime::concrete::{Concrete, Store};
+use crate::runtime::concrete::{Concrete, ConcreteStore};
 use crate::runtime::driver::{Driver, Next, Observer, Registers, Stopped};
 use crate::runtime::fault::Halt;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The most parts of a raised value that a reason shows.
 const MAX_REPORTED_PARTS: u64 = 200;
 
-pub(crate) fn sealed_machine(program: Program) -> Box<dyn Machine> {
+pub(crate) fn sealed_machine(program: Program) -> Box<dyn TransformerMachine> {
     let world = Sealed::default();
-    let store = Some(Store::new(Box::new(world.clone())));
+    let store = Some(ConcreteStore::new(Box::new(world.clone())));
     Box::new(SealedMachine { layout: Layout::of(&program), program: Arc::new(program), store, world })
 }
 
@@ -29,33 +29,34 @@ struct SealedMachine {
     program: Arc<Program>,
     layout: Layout,
     /// It is lent to each run.
-    store: Option<Store>,
+    store: Option<ConcreteStore>,
     world: Sealed,
 }
 
-impl Machine for SealedMachine {
-    fn run(&mut self, form: ExprId, host: &mut dyn Host) -> Result<(), Halted> {
+impl TransformerMachine for SealedMachine {
+    fn run(&mut self, form: ExprId, host: &mut dyn OpaqueAnswers) -> Result<(), Halted> {
         let store = self.store.take().ok_or(Obstacle::OutOfFuel)?;
         self.world.forget_contact();
         let rules = Rules { program: &self.program, layout: &self.layout, postpone_thunks: false };
         let state = Registers { marks: 0, ..Registers::at(form, rules) };
         let mut driver = Driver::new(rules, Concrete::over(&self.program, &self.layout, store), state);
-        let outcome = Run { form, host, world: &self.world, has_started: false, shown: Vec::new() }.finish(&mut driver);
+        let outcome =
+            StagedRun { form, host, world: &self.world, has_started: false, shown: Vec::new() }.finish(&mut driver);
         self.store = Some(driver.machine.into_store());
         outcome
     }
 }
 
-struct Run<'r> {
+struct StagedRun<'r> {
     form: ExprId,
-    host: &'r mut dyn Host,
+    host: &'r mut dyn OpaqueAnswers,
     world: &'r Sealed,
     has_started: bool,
     /// The values that the expander has been shown.
-    shown: Vec<Value>,
+    shown: Vec<ConcreteValue>,
 }
 
-impl<'p> Observer<'p> for Run<'_> {
+impl<'p> Observer<'p> for StagedRun<'_> {
     type Objection = Obstacle;
     const USES_HANDLERS: bool = false;
 
@@ -77,12 +78,14 @@ impl<'p> Observer<'p> for Run<'_> {
     fn before_step(&mut self, Driver { machine, state, .. }: &mut Driver<'p>) -> Result<Next, Obstacle> {
         self.has_started = true;
         let call = match state.control {
-            Control::Done(form) if form == self.form => return Ok(Next::Stop(Stop::Finished(Value::Unspecified))),
+            Control::Done(form) if form == self.form => {
+                return Ok(Next::Stop(Stop::Finished(ConcreteValue::Unspecified)));
+            }
             Control::Apply(call) => call,
             _ => return Ok(Next::Step(1)),
         };
         let (callee, arguments) = state.operands[state.operands.len() - call.count - 1..].split_at(1);
-        let Value::Primitive(Primitive::Builtin(id)) = callee[0] else {
+        let ConcreteValue::Primitive(Primitive::Builtin(id)) = callee[0] else {
             return Ok(Next::Step(1 + call.count as u64 / 4));
         };
         obstacle_in(id.get(), call.count).map_or(Ok(()), Err)?;
@@ -94,7 +97,7 @@ impl<'p> Observer<'p> for Run<'_> {
     }
 }
 
-impl Run<'_> {
+impl StagedRun<'_> {
     fn finish(&mut self, driver: &mut Driver) -> Result<(), Halted> {
         loop {
             let stop = driver.run(self)?;
@@ -109,7 +112,7 @@ impl Run<'_> {
 
     fn ask(&mut self, site: ExprId, Driver { rules, machine, state, .. }: &mut Driver) -> Result<(), Obstacle> {
         let Expr::Opaque { ref reads, .. } = rules.program.exprs[site] else { return Err(Obstacle::Unseen(None)) };
-        let mut objects = Objects { machine, layout: rules.layout, values: &mut self.shown };
+        let mut objects = StagedHeap { machine, layout: rules.layout, values: &mut self.shown };
         let operands = state.operands.drain(state.operands.len() - reads.len()..);
         let operands: Vec<_> = operands.map(|value| objects.object(value)).collect();
         let answer = self.host.answer(site, &operands, &mut objects)?;
@@ -132,7 +135,7 @@ fn reason(stop: Stopped, runtime: &Runtime) -> Halted {
 }
 
 fn asks_the_world(builtin: &Builtin) -> bool {
-    builtin.changes == Changes::World
+    builtin.changes == Mutates::World
         || builtin.leeway == Leeway::Varying
         || builtin.leeway == Leeway::Open && builtin.libraries.contains(&"scheme process-context")
 }
@@ -140,7 +143,7 @@ fn asks_the_world(builtin: &Builtin) -> bool {
 fn obstacle_in(builtin: &Builtin, count: usize) -> Option<Obstacle> {
     // Our own primitives stand inside the definition of a procedure that the user called.
     let name = || (!builtin.name.starts_with('%')).then(|| builtin.name.into());
-    let is_unmodelled = matches!(builtin.effect, Effect::Control(BuiltinControl::Host))
+    let is_unmodelled = matches!(builtin.effect, Effect::Control(ControlBuiltin::Host))
         || builtin.libraries.is_empty() && builtin.leeway == Leeway::Open;
     // Such a row allows for anything. That of our own procedure with its name says what it is for.
     let ours = || BuiltinId::named(builtin.name).map(BuiltinId::get).filter(|ours| !ours.libraries.is_empty());

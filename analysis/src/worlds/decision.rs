@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::evidence::{Evidence, Shape, has};
-use super::groups::{Joined, groups};
+use super::evidence::{Evidence, FileShape, has};
+use super::groups::{JoinedGroup, groups};
 use super::notes::Note;
-use super::project::{Entry, Needs, Project, Stated, Vocabulary};
+use super::project::{Needs, ProjectEvidence, ProjectFile, Stated, Vocabulary};
 use super::roles::{Roles, own_kind};
 use super::schemes::{Schemes, is_universal};
 use super::{Dialect, FileKind, Scheme, World};
@@ -44,7 +44,7 @@ impl World {
         let is_called = has(&evidence.mentions, "main") && !writing.is_script;
         let is_declared = kind == FileKind::Hosted && stated.global_in(evidence).is_some();
         // A file that shows nothing itself may as well be a part that nothing loads.
-        let says_all = writing.shape != Shape::Plain || writing.shown.is_some();
+        let says_all = writing.shape != FileShape::Plain || writing.shown.is_some();
         let is_listed = says_all && scheme.implementation.is_some_and(|own| own.description().is_listed);
         let folds = scheme.implementation.is_some_and(|own| own.has(Quirks::FOLDS_CASE));
         Self {
@@ -56,7 +56,7 @@ impl World {
                 .chain((has_main && !is_called).then(|| "main".into()))
                 .collect(),
             is_installed: false,
-            knows_names: (scheme.dialect != Dialect::Foreign || writing.shape == Shape::Library || is_listed)
+            knows_names: (scheme.dialect != Dialect::Foreign || writing.shape == FileShape::Library || is_listed)
                 && (matches!(kind, FileKind::Program | FileKind::Library) || !stated.sets.is_empty() || is_declared),
             globals: stated.globals.to_vec(),
             scheme,
@@ -70,8 +70,8 @@ impl World {
 }
 
 /// `entries` are in order of path.
-pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vocabulary) -> Worlds {
-    let project = Project::new(entries, notes, vocabulary);
+pub(crate) fn decide(entries: &[ProjectFile], notes: &[(&Path, &Note)], vocabulary: Vocabulary) -> Worlds {
+    let project = ProjectEvidence::new(entries, notes, vocabulary);
     let needs = |file: usize| {
         if project.can_share[file] && project.includers[file].is_none() {
             project.needs(file)
@@ -91,7 +91,7 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vo
             }
             _ => roles.kinds[file].clone(),
         };
-        let Entry { evidence, stated, .. } = entries[file];
+        let ProjectFile { evidence, stated, .. } = entries[file];
         let scheme = schemes.of(file, kind == FileKind::Program && !roles.is_joined[file]);
         let is_guessed = stated.sets.is_empty() && (kind != FileKind::Program || scheme.dialect == Dialect::Foreign);
         let is_run = |name: &&SmolStr| needs[file].runs && needs[file].vital.contains(name);
@@ -115,7 +115,7 @@ pub(crate) fn decide(entries: &[Entry], notes: &[(&Path, &Note)], vocabulary: Vo
         World { supplied, replaced, ..World::new(evidence, stated, scheme, kind, reason) }
     };
     let mut worlds: Vec<World> = project.files().map(world).collect();
-    for Joined { members, group } in groups(&project, &needs, &roles) {
+    for JoinedGroup { members, group } in groups(&project, &needs, &roles) {
         let (group, scheme) = (Arc::new(group), common_scheme(members.iter().map(|&file| &worlds[file].scheme)));
         let mut supplied: Vec<SmolStr> = members.iter().flat_map(|&file| worlds[file].supplied.clone()).collect();
         supplied.sort_unstable();

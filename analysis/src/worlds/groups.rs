@@ -13,7 +13,7 @@ use smol_str::SmolStr;
 use super::Group;
 use super::evidence::{Evidence, has};
 use super::paths::folder_of;
-use super::project::{Needs, Project};
+use super::project::{Needs, ProjectEvidence};
 use super::roles::Roles;
 
 /// The most files and data of a group's members.
@@ -23,16 +23,16 @@ const MAX_MEMBERS_SIZE: usize = 80_000;
 const MAX_COMPANY: usize = 64;
 const MAX_COMPANY_SIZE: usize = 40_000;
 
-type Files = IndexSet<usize, FxBuildHasher>;
+type MemberSet = IndexSet<usize, FxBuildHasher>;
 
 /// A group, with its files given by their places in the project.
-pub(super) struct Joined {
+pub(super) struct JoinedGroup {
     pub(super) members: Vec<usize>,
     pub(super) group: Group,
 }
 
 struct Web<'p> {
-    project: &'p Project<'p>,
+    project: &'p ProjectEvidence<'p>,
     roles: &'p Roles<'p>,
     users: Vec<Vec<usize>>,
     /// The lists that have each file.
@@ -47,7 +47,7 @@ struct Web<'p> {
     open_ended: FxHashSet<usize>,
 }
 
-pub(super) fn groups(project: &Project, needs: &[Needs], roles: &Roles) -> Vec<Joined> {
+pub(super) fn groups(project: &ProjectEvidence, needs: &[Needs], roles: &Roles) -> Vec<JoinedGroup> {
     let web = Web::new(project, roles);
     let mut folders: BTreeMap<(usize, &Path), Vec<usize>> = BTreeMap::new();
     for file in project.files().filter(|&file| roles.is_joined[file]) {
@@ -69,7 +69,7 @@ pub(super) fn groups(project: &Project, needs: &[Needs], roles: &Roles) -> Vec<J
 }
 
 impl<'p> Web<'p> {
-    fn new(project: &'p Project<'p>, roles: &'p Roles<'p>) -> Self {
+    fn new(project: &'p ProjectEvidence<'p>, roles: &'p Roles<'p>) -> Self {
         let (mut users, mut lists) = (vec![Vec::new(); project.entries.len()], vec![Vec::new(); project.entries.len()]);
         for file in project.files() {
             roles.providers[file].iter().for_each(|&provider| users[provider].push(file));
@@ -110,10 +110,10 @@ impl<'p> Web<'p> {
         self.communities = found.into_iter().flatten().collect();
     }
 
-    fn group(&self, members: &[usize], needs: &[Needs]) -> Joined {
+    fn group(&self, members: &[usize], needs: &[Needs]) -> JoinedGroup {
         let project = self.project;
         let files = self.with_company(members);
-        let whole: Files = files.iter().flat_map(|&file| project.with_parts(file)).collect();
+        let whole: MemberSet = files.iter().flat_map(|&file| project.with_parts(file)).collect();
         let is_at_hand = |name: &&SmolStr| whole.iter().any(|&file| has(&project.evidence(file).defines, name));
         let needed = || members.iter().flat_map(|&file| needs[file].all.iter().copied());
         let is_lost = |name: &SmolStr| self.roles.missing(&[name]).next().is_some() && !is_at_hand(&name);
@@ -124,11 +124,11 @@ impl<'p> Web<'p> {
             unsure: self.unsure(members, &whole),
             is_complete: !self.open_ended.contains(&self.communities[members[0]]) && !needed().any(is_lost),
         };
-        Joined { members: members.to_vec(), group }
+        JoinedGroup { members: members.to_vec(), group }
     }
 
     /// What the members need comes first, then what is loaded with them, then what uses them.
-    fn with_company(&self, members: &[usize]) -> Files {
+    fn with_company(&self, members: &[usize]) -> MemberSet {
         let project = self.project;
         let defined: FxHashSet<&SmolStr> = members.iter().flat_map(|&file| &project.evidence(file).defines).collect();
         // One that defines a member's name again, and that nothing loads with it, belongs to another program.
@@ -136,11 +136,11 @@ impl<'p> Web<'p> {
             project.evidence(file).defines.iter().any(|name| defined.contains(name))
                 && !members.iter().any(|&member| self.is_loaded_with(file, member))
         };
-        let lists: Files = members.iter().flat_map(|&file| &self.lists[file]).copied().collect();
+        let lists: MemberSet = members.iter().flat_map(|&file| &self.lists[file]).copied().collect();
         let providers = members.iter().flat_map(|&file| &self.roles.providers[file]);
         let loaded = lists.iter().flat_map(|&it| self.roles.lists[it].files.iter().take(MAX_MEMBERS + MAX_COMPANY));
         let users = members.iter().flat_map(|&file| self.users[file].iter().take(MAX_COMPANY));
-        let mut files: Files = members.iter().copied().collect();
+        let mut files: MemberSet = members.iter().copied().collect();
         let (mut tried, mut size) = (files.clone(), 0);
         for nearest in [providers.copied().collect(), loaded.copied().collect(), users.copied().collect()] {
             let mut pending: VecDeque<usize> = nearest;
@@ -165,7 +165,7 @@ impl<'p> Web<'p> {
                     .any(|list| self.roles.lists[*list].is_one_run && self.lists[other].contains(list)))
     }
 
-    fn unsure(&self, members: &[usize], whole: &Files) -> Vec<SmolStr> {
+    fn unsure(&self, members: &[usize], whole: &MemberSet) -> Vec<SmolStr> {
         let (project, community) = (self.project, self.communities[members[0]]);
         let mut definitions: FxHashMap<&SmolStr, (usize, bool)> = FxHashMap::default();
         for evidence in whole.iter().map(|&file| project.evidence(file)) {
@@ -175,7 +175,7 @@ impl<'p> Web<'p> {
                 (*count, *is_macro) = (*count + 1, *is_macro || has(&evidence.macros, name));
             }
         }
-        let providers: Files = members.iter().flat_map(|&file| &self.roles.providers[file]).copied().collect();
+        let providers: MemberSet = members.iter().flat_map(|&file| &self.roles.providers[file]).copied().collect();
         let is_unsure = |name: &str, (count, is_macro): (usize, bool)| {
             let is_outside = |file: &&usize| !whole.contains(*file);
             let is_assigned =
@@ -226,7 +226,7 @@ impl<'p> Web<'p> {
         names
     }
 
-    fn macros_first(&self, files: &Files) -> Vec<usize> {
+    fn macros_first(&self, files: &MemberSet) -> Vec<usize> {
         let project = self.project;
         let with_macros: Vec<usize> =
             files.iter().copied().filter(|&it| !project.evidence(it).macros.is_empty()).collect();

@@ -21,12 +21,12 @@ mod words;
 use std::sync::Arc;
 
 pub(crate) use decision::{Worlds, alone, decide};
-pub(crate) use evidence::{Evidence, Shape, Writing, brief_evidence, evidence, language};
+pub(crate) use evidence::{Evidence, FileShape, Writing, brief_evidence, evidence, language};
 pub(crate) use look::{Look, is_export_option, look};
 pub(crate) use mentions::{Mentions, Spelling, mentions};
 pub use notes::is_build_file;
 pub(crate) use notes::{Note, note};
-pub(crate) use project::{Entry, Stated, Vocabulary, is_global};
+pub(crate) use project::{ProjectFile, Stated, Vocabulary, is_global};
 pub use schemes::runs_scheme;
 use smol_str::SmolStr;
 pub(crate) use words::{is_loader, is_plain_loader};

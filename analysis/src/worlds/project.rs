@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::fold_case;
 use smol_str::SmolStr;
 
-use super::evidence::{Evidence, Shape, has};
+use super::evidence::{Evidence, FileShape, has};
 use super::notes::Note;
 use super::paths::Paths;
 use crate::implementations::Implementation;
@@ -37,7 +37,7 @@ pub(crate) struct Vocabulary {
     pub(crate) is_peculiar: fn(&str) -> bool,
 }
 
-pub(crate) struct Entry<'e> {
+pub(crate) struct ProjectFile<'e> {
     pub(crate) id: FileId,
     pub(crate) path: &'e Path,
     pub(crate) evidence: &'e Evidence,
@@ -49,8 +49,8 @@ pub(crate) struct Entry<'e> {
 }
 
 /// Files are given by their places in `entries`, which are in order of path.
-pub(super) struct Project<'p> {
-    pub(super) entries: &'p [Entry<'p>],
+pub(super) struct ProjectEvidence<'p> {
+    pub(super) entries: &'p [ProjectFile<'p>],
     pub(super) notes: &'p [(&'p Path, &'p Note)],
     pub(super) paths: Paths<'p>,
     pub(super) vocabulary: Vocabulary,
@@ -87,10 +87,14 @@ pub(crate) fn is_global(patterns: &[String], name: &str) -> bool {
     })
 }
 
-impl<'p> Project<'p> {
-    pub(super) fn new(entries: &'p [Entry<'p>], notes: &'p [(&'p Path, &'p Note)], vocabulary: Vocabulary) -> Self {
+impl<'p> ProjectEvidence<'p> {
+    pub(super) fn new(
+        entries: &'p [ProjectFile<'p>],
+        notes: &'p [(&'p Path, &'p Note)],
+        vocabulary: Vocabulary,
+    ) -> Self {
         let places: FxHashMap<FileId, usize> = entries.iter().map(|entry| entry.id).zip(0..).collect();
-        let parts_of = |entry: &Entry| entry.parts.iter().filter_map(|id| places.get(id).copied()).collect();
+        let parts_of = |entry: &ProjectFile| entry.parts.iter().filter_map(|id| places.get(id).copied()).collect();
         let mut project = Self {
             entries,
             notes,
@@ -119,7 +123,7 @@ impl<'p> Project<'p> {
             let Evidence { defines, writing, .. } = entries[file].evidence;
             if project.can_share[file] || project.is_loading_module(file) {
                 defines.iter().for_each(|name| project.definers.entry(name).or_default().push(file));
-            } else if writing.shape != Shape::Standard {
+            } else if writing.shape != FileShape::Standard {
                 project.in_libraries.extend(defines);
                 let in_part = defines.iter().filter(|_| writing.shape.may_be_part());
                 project.in_library_parts.extend(in_part.map(|name| (name.as_str(), file)));
@@ -153,7 +157,7 @@ impl<'p> Project<'p> {
 
     pub(super) fn is_loading_module(&self, file: usize) -> bool {
         let Evidence { writing, files, .. } = self.evidence(file);
-        writing.shape == Shape::Module && files.computed_loads > 0
+        writing.shape == FileShape::Module && files.computed_loads > 0
     }
 
     pub(super) fn definers(&self, name: &str) -> &[usize] {

@@ -5,10 +5,10 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::evidence::{Shape, Writing};
+use super::evidence::{FileShape, Writing};
 use super::notes::manifest_of;
 use super::paths::folder_of;
-use super::project::{Needs, Project, Vocabulary};
+use super::project::{Needs, ProjectEvidence, Vocabulary};
 use super::{Dialect, Scheme};
 use crate::implementations::{Implementation, Quirks};
 
@@ -54,7 +54,7 @@ struct Tally {
 }
 
 pub(super) struct Schemes<'p> {
-    project: &'p Project<'p>,
+    project: &'p ProjectEvidence<'p>,
     needs: &'p [Needs<'p>],
     /// By folder, with all that is under it.
     tallies: FxHashMap<&'p Path, Tally>,
@@ -64,19 +64,21 @@ pub(super) struct Schemes<'p> {
 
 /// Whether it has only libraries, and they import no standard one.
 fn is_baseless(writing: &Writing) -> bool {
-    writing.shape == Shape::Library && !writing.imports_standard && writing.shown.is_none()
+    writing.shape == FileShape::Library && !writing.imports_standard && writing.shown.is_none()
 }
 
 impl Scheme {
     pub(super) fn new(implementation: Option<Implementation>, writing: &Writing, reason: String) -> Self {
         let has = |quirks| implementation.is_some_and(|own| own.has(quirks));
         let is_importing =
-            writing.shape == Shape::Standard || writing.imports_standard && writing.shape != Shape::Plain;
+            writing.shape == FileShape::Standard || writing.imports_standard && writing.shape != FileShape::Plain;
         let dialect = match () {
-            () if writing.is_foreign || has(Quirks::KEEPS_CORE) && writing.shape != Shape::Library => Dialect::Foreign,
-            () if is_importing && writing.shape != Shape::Module => Dialect::Importing,
+            () if writing.is_foreign || has(Quirks::KEEPS_CORE) && writing.shape != FileShape::Library => {
+                Dialect::Foreign
+            }
+            () if is_importing && writing.shape != FileShape::Module => Dialect::Importing,
             () if has(Quirks::OWN_TOP_LEVEL) => Dialect::Foreign,
-            () if matches!(writing.shape, Shape::Importing | Shape::Library) => Dialect::Importing,
+            () if matches!(writing.shape, FileShape::Importing | FileShape::Library) => Dialect::Importing,
             () if implementation == Some(Implementation::R6rs) && writing.shown.is_none() => Dialect::Foreign,
             () => Dialect::Importless,
         };
@@ -105,7 +107,7 @@ impl Scheme {
 }
 
 impl<'p> Schemes<'p> {
-    pub(super) fn new(project: &'p Project<'p>, needs: &'p [Needs<'p>]) -> Self {
+    pub(super) fn new(project: &'p ProjectEvidence<'p>, needs: &'p [Needs<'p>]) -> Self {
         let baseless = project.files().filter(|&file| is_baseless(&project.evidence(file).writing)).count();
         let mut schemes = Self { project, needs, tallies: FxHashMap::default(), own: Vec::new(), baseless };
         schemes.own = project.files().map(|file| schemes.shown_by(file)).collect();
@@ -156,7 +158,7 @@ impl<'p> Schemes<'p> {
             let name = self.lacking(file).find(is_telling).filter(|_| count >= MIN_TELLING_NAMES)?;
             Some((own, format!("`{name}`").into()))
         };
-        let is_plain = self.project.evidence(file).writing.shape == Shape::Plain;
+        let is_plain = self.project.evidence(file).writing.shape == FileShape::Plain;
         own.or_else(|| if is_plain { by_parts().or_else(by_names) } else { None })
     }
 
@@ -178,7 +180,7 @@ impl<'p> Schemes<'p> {
         let is_foreign = |part: usize| self.project.evidence(part).writing.is_foreign;
         let mut writing = entry.evidence.writing.clone();
         writing.is_foreign |=
-            writing.shape == Shape::Plain && self.project.with_parts(file).into_iter().any(is_foreign);
+            writing.shape == FileShape::Plain && self.project.with_parts(file).into_iter().any(is_foreign);
         if let Some(scheme) = Scheme::settled(&writing, entry.stated.implementation) {
             return scheme;
         }
@@ -190,7 +192,7 @@ impl<'p> Schemes<'p> {
             let is_missed = |name: &SmolStr| is_telling(name) && !own.supplies(name);
             own.has(Quirks::OWN_TOP_LEVEL) && entry.evidence.needs.iter().any(is_missed) || own == Implementation::R6rs
         };
-        let is_content = is_program && writing.shape == Shape::Plain && !writing.is_foreign;
+        let is_content = is_program && writing.shape == FileShape::Plain && !writing.is_foreign;
         // One library that cannot so much as define a name has forgotten an import. Several have a loader of their own.
         writing.is_foreign |= is_baseless(&writing) && self.baseless >= MIN_BASELESS_LIBRARIES;
         let (suppliers, count) = self.suppliers(file);

@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use schemeflow_analysis::{Host, STACK_BYTES, Snapshot};
 
-use super::input::{Input, Workspace};
+use super::input::{InputFile, Workspace};
 
 /// A run shorter than this shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_secs(1);
@@ -18,10 +18,10 @@ const PROGRESS_TICK: Duration = Duration::from_millis(200);
 /// After this much source, the threads stop so that the database can free what it has not used lately.
 const BYTES_A_ROUND: u64 = 2 << 20;
 
-type Work<'w, T> = &'w (dyn Fn(Snapshot, &Input) -> T + Sync);
+type FileJob<'w, T> = &'w (dyn Fn(Snapshot, &InputFile) -> T + Sync);
 
 /// One result for each input, or `None` where the work panicked.
-pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<T>) -> Vec<Option<T>> {
+pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[InputFile], work: FileJob<T>) -> Vec<Option<T>> {
     let sizes: Vec<u64> = inputs.iter().map(|input| input.path.metadata().map_or(0, |it| it.len())).collect();
     let mut order: Vec<usize> = (0..inputs.len()).collect();
     let mut results: Vec<Option<T>> = inputs.iter().map(|_| None).collect();
@@ -53,9 +53,9 @@ pub(super) fn each<T: Send>(workspace: &Workspace, inputs: &[Input], work: Work<
 fn round<T: Send>(
     host: &Host,
     order: &[usize],
-    inputs: &[Input],
+    inputs: &[InputFile],
     bar: &ProgressBar,
-    work: Work<T>,
+    work: FileJob<T>,
 ) -> Vec<(usize, Option<T>)> {
     let next = AtomicUsize::new(0);
     let take_turns = |snapshot: Snapshot| {

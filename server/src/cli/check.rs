@@ -8,64 +8,64 @@ use rustc_hash::FxHashSet;
 use schemeflow_analysis::{Diagnostic, Disk, FileRange, Severity, Snapshot};
 use serde::Serialize;
 
-use super::input::{Analysis, Input, Opened, Place, Workspace};
-use super::{COULD_NOT_RUN, FOUND_PROBLEMS, Outcome, batch, print, print_json, sarif, snippet, tell};
+use super::input::{AnalysisOptions, FilePlace, InputFile, Opened, Workspace};
+use super::{COULD_NOT_RUN, CommandResult, FOUND_PROBLEMS, batch, print, print_json, sarif, snippet, tell};
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct CheckArguments {
     /// Files and folders, or `-` for standard input
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
     /// How to print the findings
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: CheckFormat,
     /// Exit with 1 on warnings too
     #[arg(long)]
     deny_warnings: bool,
     /// Print no finding below this level. The exit code stays the same
     #[arg(long, value_name = "LEVEL", default_value = "hint")]
-    min_severity: Level,
+    min_severity: MinSeverity,
     /// When to colour the text
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     color: ColorChoice,
     #[command(flatten)]
-    analysis: Analysis,
+    analysis: AnalysisOptions,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
+enum CheckFormat {
     Text,
     Json,
     Sarif,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Level {
+enum MinSeverity {
     Error,
     Warning,
     Information,
     Hint,
 }
 
-impl From<Level> for Severity {
-    fn from(level: Level) -> Self {
+impl From<MinSeverity> for Severity {
+    fn from(level: MinSeverity) -> Self {
         match level {
-            Level::Error => Self::Error,
-            Level::Warning => Self::Warning,
-            Level::Information => Self::Information,
-            Level::Hint => Self::Hint,
+            MinSeverity::Error => Self::Error,
+            MinSeverity::Warning => Self::Warning,
+            MinSeverity::Information => Self::Information,
+            MinSeverity::Hint => Self::Hint,
         }
     }
 }
 
 #[derive(Serialize)]
-pub(super) struct Finding {
+pub(super) struct PlacedFinding {
     pub(super) code: &'static str,
     #[serde(serialize_with = "by_name")]
     pub(super) severity: Severity,
     pub(super) message: String,
     #[serde(flatten)]
-    pub(super) place: Place,
+    pub(super) place: FilePlace,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) related: Vec<Related>,
     #[serde(skip)]
@@ -76,22 +76,22 @@ pub(super) struct Finding {
 pub(super) struct Related {
     pub(super) message: String,
     #[serde(flatten)]
-    pub(super) place: Place,
+    pub(super) place: FilePlace,
 }
 
 fn by_name<S: serde::Serializer>(severity: &Severity, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(severity.as_str())
 }
 
-enum Checked {
-    Done { findings: Vec<Finding>, note: Option<String>, unfollowed: usize },
+enum CheckedFile {
+    Done { findings: Vec<PlacedFinding>, note: Option<String>, unfollowed: usize },
     Unreadable(String),
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &CheckArguments) -> CommandResult {
     let workspace = Workspace::new(&arguments.analysis, &arguments.paths)?;
     let inputs = inputs(&workspace, &arguments.paths)?;
-    let renderer = (arguments.format == Format::Text).then(|| renderer(arguments.color));
+    let renderer = (arguments.format == CheckFormat::Text).then(|| renderer(arguments.color));
     let results =
         batch::each(&workspace, &inputs, &|snapshot, input| check_one(&workspace, snapshot, input, renderer.as_ref()));
     workspace.guesses(&inputs).iter().for_each(|guess| tell(guess));
@@ -101,14 +101,16 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     for (input, result) in inputs.iter().zip(results) {
         let name = input.name.display();
         match result {
-            Some(Checked::Done { findings, note, unfollowed }) => {
+            Some(CheckedFile::Done { findings, note, unfollowed }) => {
                 all_unfollowed += unfollowed;
                 note.inspect(|note| tell(note));
                 all.extend(findings);
                 checked += 1;
             }
-            Some(Checked::Unreadable(why)) if !named.contains(&input.name) => tell(&format!("{name}: skipped: {why}")),
-            Some(Checked::Unreadable(why)) => {
+            Some(CheckedFile::Unreadable(why)) if !named.contains(&input.name) => {
+                tell(&format!("{name}: skipped: {why}"))
+            }
+            Some(CheckedFile::Unreadable(why)) => {
                 tell(&format!("{name}: {why}"));
                 has_failed = true;
             }
@@ -122,14 +124,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let is_fatal = all.iter().any(|finding| finding.severity <= least_fatal);
     let hidden = all.extract_if(.., |finding| finding.severity > arguments.min_severity.into()).count();
     match arguments.format {
-        Format::Text => print(|out| all.iter().try_for_each(|finding| writeln!(out, "{}\n", finding.text)))?,
-        Format::Json => print_json(&all)?,
-        Format::Sarif => print_json(&sarif::log(&all))?,
+        CheckFormat::Text => print(|out| all.iter().try_for_each(|finding| writeln!(out, "{}\n", finding.text)))?,
+        CheckFormat::Json => print_json(&all)?,
+        CheckFormat::Sarif => print_json(&sarif::log(&all))?,
     };
     if inputs.is_empty() {
         let paths: Vec<String> = arguments.paths.iter().map(|path| path.display().to_string()).collect();
         tell(&format!("found no Scheme file in {}, so nothing was checked", paths.join(", ")));
-    } else if arguments.format == Format::Text && (checked > 0 || !has_failed) {
+    } else if arguments.format == CheckFormat::Text && (checked > 0 || !has_failed) {
         tell(&summary(&all, hidden, checked, all_unfollowed));
     }
     Ok(if has_failed {
@@ -143,7 +145,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// Each file once, in the order given.
-pub(super) fn inputs(workspace: &Workspace, paths: &[PathBuf]) -> Result<Vec<Input>, String> {
+pub(super) fn inputs(workspace: &Workspace, paths: &[PathBuf]) -> Result<Vec<InputFile>, String> {
     let mut inputs = Vec::new();
     for name in paths {
         let input = workspace.input(name)?;
@@ -160,7 +162,7 @@ pub(super) fn inputs(workspace: &Workspace, paths: &[PathBuf]) -> Result<Vec<Inp
             if !config.is_some_and(|config| config.excludes(path, false)) {
                 let below = path.strip_prefix(&input.path).unwrap_or(path);
                 let name = name.strip_prefix(".").unwrap_or(name).join(below);
-                inputs.push(Input { name, path: path.clone(), text: None });
+                inputs.push(InputFile { name, path: path.clone(), text: None });
             }
         }
     }
@@ -180,20 +182,20 @@ fn renderer(color: ColorChoice) -> Renderer {
     if is_colored { Renderer::styled() } else { Renderer::plain() }
 }
 
-fn check_one(workspace: &Workspace, snapshot: Snapshot, input: &Input, renderer: Option<&Renderer>) -> Checked {
+fn check_one(workspace: &Workspace, snapshot: Snapshot, input: &InputFile, renderer: Option<&Renderer>) -> CheckedFile {
     let opened = match workspace.open(snapshot, input) {
         Ok(opened) => opened,
-        Err(why) => return Checked::Unreadable(why),
+        Err(why) => return CheckedFile::Unreadable(why),
     };
     let findings = opened.snapshot.diagnostics(opened.file).iter().map(|it| finding(&opened, it, renderer)).collect();
     let (note, unfollowed) = (opened.analyse(), opened.snapshot.unfollowed(opened.file));
     opened.snapshot.release(opened.file);
-    Checked::Done { findings, note, unfollowed }
+    CheckedFile::Done { findings, note, unfollowed }
 }
 
-fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>) -> Finding {
+fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>) -> PlacedFinding {
     let related = |(at, message): &(FileRange, String)| Related { message: message.clone(), place: opened.place(*at) };
-    Finding {
+    PlacedFinding {
         code: diagnostic.code.as_str(),
         severity: diagnostic.severity,
         message: diagnostic.message.clone(),
@@ -203,7 +205,7 @@ fn finding(opened: &Opened, diagnostic: &Diagnostic, renderer: Option<&Renderer>
     }
 }
 
-fn summary(findings: &[Finding], hidden: usize, files: usize, unfollowed: usize) -> String {
+fn summary(findings: &[PlacedFinding], hidden: usize, files: usize, unfollowed: usize) -> String {
     let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let nouns = [
         (Severity::Error, "error"),

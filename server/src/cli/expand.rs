@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::{Analysis, with_file};
-use super::target::Target;
-use super::{FOUND_PROBLEMS, Outcome, print, tell};
+use super::input::{AnalysisOptions, with_file};
+use super::target::PlaceArgument;
+use super::{CommandResult, FOUND_PROBLEMS, print, tell};
 use crate::printable::plain_lines;
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct ExpandArguments {
     /// A place in a use of a macro, counting from 1, or just a file for all its uses
     #[arg(value_name = "FILE[:LINE:COLUMN]")]
     place: PathBuf,
@@ -19,12 +19,15 @@ pub(super) struct Arguments {
     #[arg(long)]
     once: bool,
     #[command(flatten)]
-    analysis: Analysis,
+    analysis: AnalysisOptions,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let place =
-        arguments.place.to_str().filter(|_| !arguments.place.exists()).and_then(|text| text.parse::<Target>().ok());
+pub(super) fn run(arguments: &ExpandArguments) -> CommandResult {
+    let place = arguments
+        .place
+        .to_str()
+        .filter(|_| !arguments.place.exists())
+        .and_then(|text| text.parse::<PlaceArgument>().ok());
     with_file(place.as_ref().map_or(&arguments.place, |place| &place.file), &arguments.analysis, |opened| {
         let text = match &place {
             None => opened.snapshot.expand_file(opened.file, !arguments.once),

@@ -7,19 +7,19 @@ use schemeflow_analysis::{Callers, Explanation, FileRange};
 use serde_json::{Value, json};
 
 use super::check::Related;
-use super::input::{Analysis, CallersOption, Opened, with_file};
-use super::target::Target;
-use super::{FOUND_PROBLEMS, Outcome, print, print_json, tell};
+use super::input::{AnalysisOptions, CallersOption, Opened, with_file};
+use super::target::PlaceArgument;
+use super::{CommandResult, FOUND_PROBLEMS, print, print_json, tell};
 use crate::printable::plain;
 
 /// The most characters of source under a step.
 const MAX_EXCERPT_LENGTH: usize = 72;
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct ExplainArguments {
     /// A name, an expression or a finding. Lines and columns count from 1
     #[arg(value_name = "FILE:LINE:COLUMN")]
-    target: Target,
+    target: PlaceArgument,
     /// Explain only the value with this label, as hover shows it
     #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
     value: Option<String>,
@@ -28,20 +28,20 @@ pub(super) struct Arguments {
     flows_to: bool,
     /// How to print the steps
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: ExplainFormat,
     #[command(flatten)]
     scope: CallersOption,
     #[command(flatten)]
-    analysis: Analysis,
+    analysis: AnalysisOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+enum ExplainFormat {
     Text,
     Json,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &ExplainArguments) -> CommandResult {
     with_file(&arguments.target.file, &arguments.analysis, |opened| {
         let at = arguments.target.position(opened)?;
         opened.analyse().inspect(|note| tell(note));
@@ -50,8 +50,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             false => opened.snapshot.explain(at, arguments.value.as_deref(), arguments.scope.callers()),
         };
         match arguments.format {
-            Format::Text => print(|out| explanations.iter().try_for_each(|it| write_text(out, opened, it)))?,
-            Format::Json => print_json(&explanations.iter().map(|it| to_json(opened, it)).collect::<Vec<_>>())?,
+            ExplainFormat::Text => print(|out| explanations.iter().try_for_each(|it| write_text(out, opened, it)))?,
+            ExplainFormat::Json => print_json(&explanations.iter().map(|it| to_json(opened, it)).collect::<Vec<_>>())?,
         };
         if !arguments.flows_to
             && arguments.scope.callers() == Callers::Anyone

@@ -7,14 +7,14 @@ use schemeflow_analysis::Snapshot;
 use schemeflow_syntax::{TextEdit, Tidiness, apply};
 
 use super::check::inputs;
-use super::input::{Analysis, Input, Workspace};
-use super::{COULD_NOT_RUN, FOUND_PROBLEMS, Outcome, batch, print, tell};
+use super::input::{AnalysisOptions, InputFile, Workspace};
+use super::{COULD_NOT_RUN, CommandResult, FOUND_PROBLEMS, batch, print, tell};
 use crate::disk::rewrite;
-use crate::lines::{Lines, Unit};
+use crate::lines::{ColumnUnit, Lines};
 use crate::printable::plain;
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct FmtArguments {
     /// Files and folders, or `-` to format standard input to standard output
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
@@ -32,8 +32,8 @@ pub(super) struct Arguments {
 /// A file's text, and the edits that format it.
 type Formatted = (String, Vec<TextEdit>);
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let analysis = Analysis::for_names(arguments.library_path.clone(), arguments.stdin_filename.clone());
+pub(super) fn run(arguments: &FmtArguments) -> CommandResult {
+    let analysis = AnalysisOptions::for_names(arguments.library_path.clone(), arguments.stdin_filename.clone());
     let workspace = Workspace::new(&analysis, &arguments.paths)?;
     let inputs = inputs(&workspace, &arguments.paths)?;
     // Nothing is written until all is read, since one file's macros decide how another is laid out.
@@ -65,14 +65,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     Ok(if has_failed { COULD_NOT_RUN } else { u8::from(differs) * FOUND_PROBLEMS }.into())
 }
 
-fn format_one(snapshot: &Snapshot, input: &Input) -> Result<Formatted, String> {
+fn format_one(snapshot: &Snapshot, input: &InputFile) -> Result<Formatted, String> {
     let file = snapshot.file(&input.path);
     let text = snapshot.source(file)?.to_string();
     if snapshot.is_installed(file) {
         return Err("it belongs to an installed library".to_owned());
     }
     if let Some(error) = snapshot.parse(file).errors().iter().find(|error| !error.foreign) {
-        let line = Lines::new(text.as_str().into(), Unit::Utf8).position(error.range.start().into()).0 + 1;
+        let line = Lines::new(text.as_str().into(), ColumnUnit::Utf8).position(error.range.start().into()).0 + 1;
         return Err(format!("on line {line}, {}", error.message));
     }
     Ok((text, snapshot.formatting(file, Tidiness::FULL)))

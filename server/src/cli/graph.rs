@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum};
 use schemeflow_analysis::{StateEdge, StateGraph, StateOutcome};
 use serde_json::json;
 
-use super::input::{Analysis, Opened, with_file};
-use super::{Outcome, print, print_json, tell};
+use super::input::{AnalysisOptions, Opened, with_file};
+use super::{CommandResult, print, print_json, tell};
 use crate::config::EngineName;
 use crate::lsp::states;
 use crate::printable::{dot_string, plain};
@@ -16,7 +16,7 @@ use crate::printable::{dot_string, plain};
 const NODE_STYLE: &str = r#"node [shape=box, style=rounded, fontname="Helvetica", fontsize=11];"#;
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct GraphArguments {
     /// A file, or `-` for standard input
     file: PathBuf,
     /// Draw the abstract machine's states, not the calls
@@ -24,25 +24,25 @@ pub(super) struct Arguments {
     states: bool,
     /// JSON has each state's environment, store and continuation
     #[arg(long, default_value = "dot")]
-    format: Format,
+    format: GraphFormat,
     /// Give no more states than this
     #[arg(long, value_name = "N", default_value_t = states::DEFAULT_MAX_STATES, requires = "states")]
     max_states: usize,
     #[command(flatten)]
-    analysis: Analysis,
+    analysis: AnalysisOptions,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
+enum GraphFormat {
     Dot,
     Json,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &GraphArguments) -> CommandResult {
     if arguments.states && arguments.analysis.engine.engine == Some(EngineName::Solver) {
         return Err("the solver has no states to draw; leave out --engine".to_owned());
     }
-    if !arguments.states && arguments.format == Format::Json {
+    if !arguments.states && arguments.format == GraphFormat::Json {
         return Err("only the state graph comes as JSON; add --states".to_owned());
     }
     with_file(&arguments.file, &arguments.analysis, |opened| {
@@ -51,7 +51,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             return print(|out| write_calls(out, opened));
         }
         let graph = opened.snapshot.state_graph(opened.file, &|settings| settings, arguments.max_states);
-        if arguments.format == Format::Json {
+        if arguments.format == GraphFormat::Json {
             return print_json(&states::to_json(&graph, &|at| json!(opened.place(at))));
         }
         let obstacle = match graph.outcome {

@@ -6,21 +6,21 @@ use clap::Args;
 use schemeflow_analysis::{FileRange, Snapshot};
 
 use super::check::inputs;
-use super::input::{Analysis, Input, Workspace};
-use super::{Outcome, batch, print, tell};
+use super::input::{AnalysisOptions, InputFile, Workspace};
+use super::{CommandResult, batch, print, tell};
 use crate::printable::plain;
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct MacrosArguments {
     /// Files, and folders to search for Scheme files
     #[arg(default_value = ".")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
-    analysis: Analysis,
+    analysis: AnalysisOptions,
 }
 
 /// For each use of a procedural macro, a line that says why it stays opaque, if it does.
-fn uses_in(workspace: &Workspace, snapshot: Snapshot, input: &Input) -> Result<Vec<Option<String>>, String> {
+fn uses_in(workspace: &Workspace, snapshot: Snapshot, input: &InputFile) -> Result<Vec<Option<String>>, String> {
     let opened = workspace.open(snapshot, input)?;
     let uses = opened.snapshot.transformed_uses(opened.file).into_iter().map(|found| {
         let (obstacle, place) = (found.obstacle?, opened.place(FileRange { file: opened.file, range: found.range }));
@@ -29,7 +29,7 @@ fn uses_in(workspace: &Workspace, snapshot: Snapshot, input: &Input) -> Result<V
     Ok(uses.collect())
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &MacrosArguments) -> CommandResult {
     let workspace = Workspace::new(&arguments.analysis, &arguments.paths)?;
     let (inputs, mut uses) = (inputs(&workspace, &arguments.paths)?, Vec::new());
     let results = batch::each(&workspace, &inputs, &|snapshot, input| uses_in(&workspace, snapshot, input));

@@ -40,29 +40,29 @@ enum Command {
     /// Serve the Debug Adapter Protocol on standard input and output
     Dap,
     /// Report the editor's diagnostics for files and folders
-    Check(check::Arguments),
+    Check(check::CheckArguments),
     /// Indent files as the editor does
-    Fmt(fmt::Arguments),
+    Fmt(fmt::FmtArguments),
     /// Print what the analysis knows of a file, as JSON
-    Facts(facts::Arguments),
+    Facts(facts::FactsArguments),
     /// Run a program on the concrete machine
-    Run(run::Arguments),
+    Run(run::RunArguments),
     /// Read, evaluate and print, on the concrete machine
-    Repl(repl::Arguments),
+    Repl(repl::ReplArguments),
     /// Print what macros expand to
-    Expand(expand::Arguments),
+    Expand(expand::ExpandArguments),
     /// List the uses of procedural macros that stay opaque, each with the reason
-    Macros(macros::Arguments),
+    Macros(macros::MacrosArguments),
     /// Print the call graph or the abstract state graph, as DOT
-    Graph(graph::Arguments),
+    Graph(graph::GraphArguments),
     /// Say how a value gets to a place, or where a lambda goes
-    Explain(explain::Arguments),
+    Explain(explain::ExplainArguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
 
 /// The exit code, or why the command could not run.
-type Outcome = Result<ExitCode, String>;
+type CommandResult = Result<ExitCode, String>;
 
 pub(crate) fn main() -> ExitCode {
     let outcome = match Command::parse() {
@@ -95,7 +95,7 @@ fn tell(message: &str) {
 }
 
 /// Writes to standard output. A reader that has seen enough, as `head` does, is no error.
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
     let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}")),
@@ -103,7 +103,7 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
     }
 }
 
-fn print_json(value: &impl serde::Serialize) -> Outcome {
+fn print_json(value: &impl serde::Serialize) -> CommandResult {
     let line = json_line(value).map_err(|error| error.to_string())?;
     print(|out| out.write_all(line.as_bytes()))
 }

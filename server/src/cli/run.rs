@@ -7,13 +7,13 @@ use std::process::ExitCode;
 use clap::Args;
 use schemeflow_analysis::{Ending, FileRange, RunError, RunOptions};
 
-use super::input::{Analysis, with_file};
+use super::input::{AnalysisOptions, with_file};
 use super::process::{Process, StandardStreams};
-use super::{FOUND_PROBLEMS, Outcome, tell};
+use super::{CommandResult, FOUND_PROBLEMS, tell};
 use crate::printable::{plain, plain_lines};
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct RunArguments {
     /// A file, or `-` for standard input
     file: PathBuf,
     /// What the program gets from (command-line)
@@ -35,8 +35,8 @@ pub(super) struct Arguments {
     library_path: Vec<PathBuf>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
-    with_file(&arguments.file, &Analysis::for_run(arguments.library_path.clone()), |opened| {
+pub(super) fn run(arguments: &RunArguments) -> CommandResult {
+    with_file(&arguments.file, &AnalysisOptions::for_run(arguments.library_path.clone()), |opened| {
         let options = RunOptions {
             trace: arguments.trace,
             postpone_thunks: arguments.postpone_thunks,
@@ -61,7 +61,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     })
 }
 
-fn exit_code(status: u8, arguments: &Arguments) -> ExitCode {
+fn exit_code(status: u8, arguments: &RunArguments) -> ExitCode {
     if arguments.print_status && status != 0 {
         tell(&format!("the program ended with status {status}"));
         return ExitCode::SUCCESS;

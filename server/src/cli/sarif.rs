@@ -7,13 +7,13 @@ use schemeflow_analysis::{Code, Severity};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
-use super::check::Finding;
-use super::input::Place;
+use super::check::PlacedFinding;
+use super::input::FilePlace;
 use crate::printable::plain;
 
 const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
-pub(super) fn log(findings: &[Finding]) -> Value {
+pub(super) fn log(findings: &[PlacedFinding]) -> Value {
     let rules = Code::ALL.map(|code| {
         json!({
             "id": code.as_str(),
@@ -35,7 +35,7 @@ pub(super) fn log(findings: &[Finding]) -> Value {
     })
 }
 
-fn result(finding: &Finding) -> Value {
+fn result(finding: &PlacedFinding) -> Value {
     let related = finding.related.iter().enumerate().map(|(id, related)| {
         json!({ "id": id, "physicalLocation": location(&related.place), "message": { "text": escaped(&related.message) } })
     });
@@ -66,7 +66,7 @@ fn in_repository(path: &Path) -> Option<&Path> {
     path.strip_prefix(working.or_else(|| root_of(path).filter(|_| path.is_absolute()))?).ok()
 }
 
-fn location(place: &Place) -> Value {
+fn location(place: &FilePlace) -> Value {
     let path = in_repository(&place.path).unwrap_or(Path::new(&place.file));
     let slashed = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
     let relative = || utf8_percent_encode(&slashed, ESCAPED_IN_PATHS).to_string();

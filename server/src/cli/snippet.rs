@@ -14,7 +14,7 @@ const MAX_DRAWN_LINE_BYTES: usize = 1_000;
 /// The most lines from a diagnostic to a related place that is drawn in the same excerpt.
 const MAX_SHARED_DISTANCE: u32 = 200;
 
-struct Mark {
+struct Underline {
     at: FileRange,
     line: u32,
     /// `None` for the diagnostic itself.
@@ -23,11 +23,12 @@ struct Mark {
 
 pub(super) fn diagnostic(renderer: &Renderer, opened: &Opened, diagnostic: &Diagnostic) -> String {
     let mark =
-        |at: FileRange, label| Mark { at, line: opened.lines(at.file).position(at.range.start().into()).0, label };
+        |at: FileRange, label| Underline { at, line: opened.lines(at.file).position(at.range.start().into()).0, label };
     let own = mark(FileRange { file: opened.file, range: diagnostic.range }, None);
-    let is_near = |other: &Mark| other.at.file == opened.file && other.line.abs_diff(own.line) <= MAX_SHARED_DISTANCE;
+    let is_near =
+        |other: &Underline| other.at.file == opened.file && other.line.abs_diff(own.line) <= MAX_SHARED_DISTANCE;
     let related = diagnostic.related.iter().map(|(at, message)| mark(*at, Some(plain(message))));
-    let (mut near, far): (Vec<Mark>, Vec<Mark>) = related.partition(is_near);
+    let (mut near, far): (Vec<Underline>, Vec<Underline>) = related.partition(is_near);
     near.insert(0, own);
 
     let level = match diagnostic.severity {
@@ -41,9 +42,9 @@ pub(super) fn diagnostic(renderer: &Renderer, opened: &Opened, diagnostic: &Diag
 }
 
 /// The first line of each mark. The marks are in one file.
-fn excerpt(opened: &Opened, marks: &[Mark]) -> Vec<Element<'static>> {
+fn excerpt(opened: &Opened, marks: &[Underline]) -> Vec<Element<'static>> {
     let (lines, path) = (opened.lines(marks[0].at.file), plain(&opened.name(marks[0].at.file)));
-    let bytes = |mark: &Mark| lines.line(mark.line).unwrap_or_default();
+    let bytes = |mark: &Underline| lines.line(mark.line).unwrap_or_default();
     if marks.iter().any(|mark| bytes(mark).len() > MAX_DRAWN_LINE_BYTES) {
         return marks.iter().flat_map(|mark| without_source(opened, mark)).collect();
     }
@@ -70,7 +71,7 @@ fn excerpt(opened: &Opened, marks: &[Mark]) -> Vec<Element<'static>> {
     vec![Snippet::source(source).path(path).line_start(first as usize + 1).annotations(annotations).into()]
 }
 
-fn without_source(opened: &Opened, mark: &Mark) -> Vec<Element<'static>> {
+fn without_source(opened: &Opened, mark: &Underline) -> Vec<Element<'static>> {
     let place = opened.place(mark.at);
     let origin = Origin::path(plain(&place.file)).line(place.line as usize).char_column(place.column as usize);
     let label = mark.label.clone().map(|label| Level::NOTE.message(label).into());

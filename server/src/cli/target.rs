@@ -9,13 +9,13 @@ use schemeflow_analysis::FilePosition;
 use super::input::Opened;
 
 #[derive(Clone)]
-pub(super) struct Target {
+pub(super) struct PlaceArgument {
     pub(super) file: PathBuf,
     line: u32,
     column: u32,
 }
 
-impl Target {
+impl PlaceArgument {
     pub(super) fn position(&self, opened: &Opened) -> Result<FilePosition, String> {
         let lines = opened.lines(opened.file);
         lines.line(self.line - 1).ok_or_else(|| format!("{} has no line {}", self.file.display(), self.line))?;
@@ -23,7 +23,7 @@ impl Target {
     }
 }
 
-impl FromStr for Target {
+impl FromStr for PlaceArgument {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -36,7 +36,7 @@ impl FromStr for Target {
     }
 }
 
-impl fmt::Display for Target {
+impl fmt::Display for PlaceArgument {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}:{}:{}", self.file.display(), self.line, self.column)
     }

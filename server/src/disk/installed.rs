@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use schemeflow_analysis::{Home, Installation};
 
-use super::{Options, follow};
+use super::{DiskOptions, follow};
 
 const PREFIXES: [&str; 4] = ["/usr/local", "/opt/homebrew", "/opt/local", "/usr"];
 
@@ -71,7 +71,7 @@ pub(super) fn installing_root(file: &Path) -> Option<&Path> {
 }
 
 /// The installation that has a file, unless the user works on that file: a load path often has the project on it.
-pub(super) fn holder<'i>(file: &Path, all: &'i [Installation], options: &Options) -> Option<&'i Installation> {
+pub(super) fn holder<'i>(file: &Path, all: &'i [Installation], options: &DiskOptions) -> Option<&'i Installation> {
     let holder = all.iter().find(|it| file.starts_with(&it.folder))?;
     let is_hidden = |part: Component| part.as_os_str().to_string_lossy().starts_with('.');
     let is_within = |own: &PathBuf| own.starts_with(&holder.folder);

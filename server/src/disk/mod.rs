@@ -20,7 +20,7 @@ use dashmap::{DashMap, DashSet};
 use decode::Decoded;
 use dunce::canonicalize;
 pub(crate) use ignoring::IGNORE_FILES;
-use names::Names;
+use names::PathNames;
 pub(crate) use read::{is_plain_to_editors, read_stream};
 use read::{read_bytes, read_file};
 pub(crate) use rewrite::rewrite;
@@ -28,7 +28,7 @@ use schemeflow_analysis::{
     Disk, Host, Implementation, Installation, Project, import_library_text, is_import_library, normalize,
 };
 use stamp::{Stamp, Stamps};
-pub(crate) use walk::{EXTENSIONS, Walk, is_scheme};
+pub(crate) use walk::{EXTENSIONS, FolderWalk, is_scheme};
 
 use crate::config::{self, Config, EngineOptions, FileSets, NotExercised};
 
@@ -40,7 +40,7 @@ const LISTING_POLL: Duration = Duration::from_millis(1);
 
 /// What the editor or the command line says about projects.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Options {
+pub(crate) struct DiskOptions {
     /// The editor's folders.
     pub(crate) roots: Vec<PathBuf>,
     /// The folders that the command line names. A Git repository around one wins over it.
@@ -75,12 +75,12 @@ pub(crate) enum Notice {
 #[derive(Default)]
 struct Listing {
     is_started: AtomicBool,
-    walk: OnceLock<Walk>,
+    walk: OnceLock<FolderWalk>,
 }
 
 #[derive(Default)]
 pub(crate) struct FileSystem {
-    options: RwLock<Options>,
+    options: RwLock<DiskOptions>,
     /// By folder. `None` where there is no configuration file.
     configs: DashMap<PathBuf, Option<Arc<Config>>>,
     listings: DashMap<PathBuf, Arc<Listing>>,
@@ -88,7 +88,7 @@ pub(crate) struct FileSystem {
     guessed_roots: DashSet<PathBuf>,
     /// The library paths that have been looked for.
     tried_paths: DashSet<PathBuf>,
-    names: Names,
+    names: PathNames,
     installations: OnceLock<Vec<Installation>>,
     /// Kept only by a server.
     stamps: Option<Stamps>,
@@ -97,20 +97,20 @@ pub(crate) struct FileSystem {
 
 /// What differs on disk from what was read.
 #[derive(Default)]
-pub(crate) struct Changes {
+pub(crate) struct DiskChanges {
     pub(crate) files: Vec<PathBuf>,
     /// Some listing has been brought up to date, and differs.
     relisted: bool,
 }
 
-impl Changes {
+impl DiskChanges {
     pub(crate) fn is_empty(&self) -> bool {
         self.files.is_empty() && !self.relisted
     }
 }
 
 impl FileSystem {
-    pub(crate) fn new(options: Options) -> Self {
+    pub(crate) fn new(options: DiskOptions) -> Self {
         Self { options: options.into(), ..Self::default() }
     }
 
@@ -119,11 +119,11 @@ impl FileSystem {
         Self { stamps: Some(Stamps::default()), ..Self::default() }
     }
 
-    pub(crate) fn options(&self) -> Options {
+    pub(crate) fn options(&self) -> DiskOptions {
         self.options.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub(crate) fn set_options(&self, options: Options, host: &mut Host) {
+    pub(crate) fn set_options(&self, options: DiskOptions, host: &mut Host) {
         if options != self.options() {
             options
                 .roots
@@ -161,11 +161,11 @@ impl FileSystem {
         })
     }
 
-    pub(crate) fn walk(&self, folder: &Path) -> Walk {
+    pub(crate) fn walk(&self, folder: &Path) -> FolderWalk {
         walk::walk(folder, self.config(folder), self.guessed_roots.contains(folder))
     }
 
-    fn listed<T>(&self, folder: &Path, poll: &dyn Fn(), take: impl Fn(&Walk) -> T) -> T {
+    fn listed<T>(&self, folder: &Path, poll: &dyn Fn(), take: impl Fn(&FolderWalk) -> T) -> T {
         let listing = self.listings.entry(folder.to_owned()).or_default().clone();
         // On a thread of its own, so that an edit neither waits for the walk nor makes it start again.
         if !listing.is_started.swap(true, Ordering::Relaxed) {
@@ -198,7 +198,7 @@ impl FileSystem {
         }
     }
 
-    fn root_without_config(&self, file: &Path, options: &Options) -> Option<PathBuf> {
+    fn root_without_config(&self, file: &Path, options: &DiskOptions) -> Option<PathBuf> {
         let holds = |folder: &&PathBuf| file.starts_with(folder);
         let outermost =
             |folders: &[PathBuf]| folders.iter().filter(holds).min_by_key(|it| it.as_os_str().len()).cloned();
@@ -211,7 +211,7 @@ impl FileSystem {
     }
 
     /// Looks at everything that was read. It may take a while, and needs no database.
-    pub(crate) fn sweep(&self) -> Changes {
+    pub(crate) fn sweep(&self) -> DiskChanges {
         let mut files = self.stamps.as_ref().map(Stamps::changed).unwrap_or_default();
         files.extend(self.names.redirected());
         let listings: Vec<_> = self.listings.iter().map(|entry| (entry.key().clone(), entry.value().clone())).collect();
@@ -225,10 +225,10 @@ impl FileSystem {
                 self.listings.insert(folder, Arc::new(Listing { is_started: true.into(), walk: walk.into() }));
             }
         }
-        Changes { files, relisted }
+        DiskChanges { files, relisted }
     }
 
-    pub(crate) fn apply(&self, changes: &Changes, host: &mut Host) {
+    pub(crate) fn apply(&self, changes: &DiskChanges, host: &mut Host) {
         if changes.relisted {
             host.listings_changed();
         }
@@ -310,7 +310,7 @@ impl Disk for FileSystem {
 
     fn name(&self, path: &Path) -> PathBuf {
         self.names.of(path, || {
-            let Options { roots, named_folders, working_folder, .. } = self.options();
+            let DiskOptions { roots, named_folders, working_folder, .. } = self.options();
             roots.into_iter().chain(named_folders).chain(working_folder).collect()
         })
     }

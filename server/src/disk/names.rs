@@ -7,7 +7,7 @@ use dunce::canonicalize;
 use schemeflow_analysis::folded_file_name;
 
 #[derive(Default)]
-pub(super) struct Names {
+pub(super) struct PathNames {
     by_real_path: DashMap<PathBuf, PathBuf>,
     /// The paths that pass a link or are in another case, and where each led.
     aliases: DashMap<PathBuf, PathBuf>,
@@ -35,7 +35,7 @@ fn ignores_case(_: &Path) -> bool {
     false
 }
 
-impl Names {
+impl PathNames {
     /// Under one of `roots`, the path from there that passes no link. Otherwise the first spelling that was met.
     pub(super) fn of(&self, path: &Path, roots: impl FnOnce() -> Vec<PathBuf>) -> PathBuf {
         if !path.is_absolute() {

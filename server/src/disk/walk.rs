@@ -31,7 +31,7 @@ const MAX_GUESSED_DEPTH: usize = 4;
 const MAX_NATIVE_FILES: usize = 300;
 
 #[derive(Debug, Default)]
-pub(crate) struct Walk {
+pub(crate) struct FolderWalk {
     /// In order of path.
     pub(crate) files: Arc<[PathBuf]>,
     /// Makefiles, manifests and lists of files, in order of path.
@@ -69,7 +69,7 @@ fn is_script(path: &Path) -> bool {
 }
 
 /// Follows links. Leaves out hidden entries, and those that the configuration or the project's own ignore files exclude.
-pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -> Walk {
+pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -> FolderWalk {
     let depth = if is_guessed { MAX_GUESSED_DEPTH } else { usize::MAX };
     let mut entries = WalkDir::new(root).follow_links(true).max_depth(depth).into_iter();
     let mut ignoring = Ignoring::above(root);
@@ -132,7 +132,7 @@ pub(super) fn walk(root: &Path, config: Option<Arc<Config>>, is_guessed: bool) -
     files.sort();
     skipped.sort();
     build_files.sort();
-    Walk { files: files.into(), build_files: build_files.into(), has_native_code, skipped, stamps }
+    FolderWalk { files: files.into(), build_files: build_files.into(), has_native_code, skipped, stamps }
 }
 
 /// Of the paths that lead to one file, keeps one that passes no link, if there is one.

@@ -10,21 +10,21 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::capabilities::Capabilities;
-use super::context::Context;
+use super::context::RequestContext;
 use super::documents::path_of;
 use super::features::{
     actions, calls, diagnostics, explain, hover, layout, macros, names, navigation, states, structure, symbols,
 };
-use super::session::Session;
+use super::session::LspSession;
 use super::workers::Pace::{self, Patient, Prompt};
 use super::{background, settings};
 
 pub(super) struct Backend {
-    pub(super) session: Arc<Session>,
+    pub(super) session: Arc<LspSession>,
 }
 
 pub(super) fn service() -> (LspService<Backend>, ClientSocket) {
-    LspService::build(|client| Backend { session: Arc::new(Session::new(client)) })
+    LspService::build(|client| Backend { session: Arc::new(LspSession::new(client)) })
         .custom_method("schemeflow/returns", Backend::returns)
         .custom_method("schemeflow/returnsTo", Backend::returns_to)
         .custom_method("schemeflow/whyEmpty", Backend::why_empty)
@@ -38,7 +38,7 @@ pub(super) fn service() -> (LspService<Backend>, ClientSocket) {
         .finish()
 }
 
-type Feature<P, T> = fn(&Context, &P) -> T;
+type Feature<P, T> = fn(&RequestContext, &P) -> T;
 
 impl Backend {
     /// For a request with positions in the document `uri`, which an edit to it makes void.
@@ -88,23 +88,23 @@ impl Backend {
         self.about(params.at.text_document.uri.clone(), Patient, params, navigation::why_empty).await
     }
 
-    async fn explain(&self, params: explain::Params) -> Result<Vec<explain::Entry>> {
+    async fn explain(&self, params: explain::ExplainParams) -> Result<Vec<explain::ExplanationJson>> {
         self.about(params.at.text_document.uri.clone(), Patient, params, explain::explain).await
     }
 
-    async fn flows_to(&self, params: TextDocumentPositionParams) -> Result<Vec<explain::Entry>> {
+    async fn flows_to(&self, params: TextDocumentPositionParams) -> Result<Vec<explain::ExplanationJson>> {
         self.at(Patient, params, explain::flows_to).await
     }
 
-    async fn structure(&self, params: structure::Params) -> Result<Option<structure::Answer>> {
+    async fn structure(&self, params: structure::StructureParams) -> Result<Option<structure::StructureAnswer>> {
         self.about(params.text_document.uri.clone(), Prompt, params, structure::restructure).await
     }
 
-    async fn expand_macro(&self, params: macros::Params) -> Result<Option<macros::Expansion>> {
+    async fn expand_macro(&self, params: macros::ExpandParams) -> Result<Option<macros::ExpansionJson>> {
         self.about(params.at.text_document.uri.clone(), Prompt, params, macros::expand).await
     }
 
-    async fn states(&self, params: states::Params) -> Result<Value> {
+    async fn states(&self, params: states::StatesParams) -> Result<Value> {
         self.session.ask(Patient, move |context| states::graph(context, &params)).await
     }
 
@@ -197,7 +197,7 @@ impl LanguageServer for Backend {
 
     async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
         let (uri, own) = (&params.text_document.uri, params.text_document.uri.clone());
-        let question = move |context: &Context| diagnostics::of_file(context, context.file(&own));
+        let question = move |context: &RequestContext| diagnostics::of_file(context, context.file(&own));
         match self.session.ask_with(|state| state.context_about(uri), Patient, question).await {
             Err(error) if error.code != ErrorCode::ContentModified => Err(error),
             found => Ok(diagnostics::report(found.unwrap_or_default())),

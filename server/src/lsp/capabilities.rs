@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{DiagnosticTag, SymbolKind};
 
-use crate::lines::Unit;
+use crate::lines::ColumnUnit;
 
 /// The client's capabilities, as it sent them.
 #[derive(Debug, Default)]
@@ -31,10 +31,11 @@ impl Capabilities {
     }
 
     /// The client's first choice.
-    pub(super) fn unit(&self) -> Unit {
+    pub(super) fn unit(&self) -> ColumnUnit {
         let offered = self.get("general/positionEncodings").as_array().into_iter().flatten();
-        let unit =
-            |name: &Value| [Unit::Utf8, Unit::Utf16, Unit::Character].into_iter().find(|it| name == encoding(*it));
+        let unit = |name: &Value| {
+            [ColumnUnit::Utf8, ColumnUnit::Utf16, ColumnUnit::Character].into_iter().find(|it| name == encoding(*it))
+        };
         offered.filter_map(unit).next().unwrap_or_default()
     }
 
@@ -134,10 +135,10 @@ impl Capabilities {
     }
 }
 
-fn encoding(unit: Unit) -> &'static str {
+fn encoding(unit: ColumnUnit) -> &'static str {
     match unit {
-        Unit::Utf8 => "utf-8",
-        Unit::Utf16 => "utf-16",
-        Unit::Character => "utf-32",
+        ColumnUnit::Utf8 => "utf-8",
+        ColumnUnit::Utf16 => "utf-16",
+        ColumnUnit::Character => "utf-32",
     }
 }

@@ -11,21 +11,21 @@ use tower_lsp::lsp_types::{self as lsp, Location, Position, Range, TextDocumentP
 
 use super::capabilities::Capabilities;
 use super::documents::{Documents, path_of, uri_of};
-use super::settings::Settings;
+use super::settings::ClientSettings;
 use crate::disk::is_plain_to_editors;
 use crate::lines::Lines;
 use crate::printable::unlinked;
 
-pub(super) struct Context {
+pub(super) struct RequestContext {
     pub(super) snapshot: Snapshot,
     pub(super) documents: Arc<Documents>,
     pub(super) client: Arc<Capabilities>,
-    pub(super) settings: Arc<Settings>,
+    pub(super) settings: Arc<ClientSettings>,
     /// Of files that are not open.
     pub(super) saved_lines: RefCell<FxHashMap<FileId, Arc<Lines>>>,
 }
 
-impl Context {
+impl RequestContext {
     pub(super) fn file(&self, uri: &Url) -> FileId {
         let path = path_of(uri);
         let open = self.documents.iter().find(|(_, document)| document.path == path);

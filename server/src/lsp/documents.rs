@@ -9,7 +9,7 @@ use schemeflow_syntax::TextEdit;
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
 use super::typing::Typing;
-use crate::lines::{Lines, Unit};
+use crate::lines::{ColumnUnit, Lines};
 
 pub(super) type Documents = FxHashMap<FileId, Document>;
 
@@ -36,7 +36,7 @@ impl Document {
         self.typing.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn edit(&mut self, change: TextDocumentContentChangeEvent, unit: Unit) {
+    pub(super) fn edit(&mut self, change: TextDocumentContentChangeEvent, unit: ColumnUnit) {
         let old = self.lines.text();
         let (removed, inserted) = match change.range {
             Some(range) => {

@@ -11,17 +11,17 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::{MessageType, TextDocumentContentChangeEvent, Url};
 
 use super::capabilities::Capabilities;
-use super::context::Context;
+use super::context::RequestContext;
 use super::documents::{Document, Documents, path_of};
 use super::progress::Stoppable;
-use super::settings::Settings;
+use super::settings::ClientSettings;
 use super::workers::Pace;
 use crate::config::FileSets;
-use crate::disk::{FileSystem, Options};
+use crate::disk::{DiskOptions, FileSystem};
 use crate::lines::Lines;
 use crate::printable::unlinked;
 
-pub(super) struct Session {
+pub(super) struct LspSession {
     pub(super) client: Client,
     pub(super) disk: Arc<FileSystem>,
     /// Told of every change.
@@ -29,33 +29,34 @@ pub(super) struct Session {
     pub(super) edited: Notify,
     pub(super) closed: Notify,
     pub(super) stoppable: Stoppable,
-    state: Mutex<State>,
+    state: Mutex<ServerState>,
 }
 
-pub(super) struct State {
+pub(super) struct ServerState {
     host: Host,
     pub(super) documents: Arc<Documents>,
     /// Further documents of files that are open under several names. The one last edited is in `documents`.
     twins: Vec<(FileId, Document)>,
     pub(super) capabilities: Arc<Capabilities>,
-    settings: Arc<Settings>,
+    settings: Arc<ClientSettings>,
     /// Counts changes.
     pub(super) generation: u64,
     /// The generation of the last change that was not to a document: one on disk, or to the settings.
     pub(super) surroundings_changed_in: u64,
 }
 
-impl Session {
+impl LspSession {
     pub(super) fn new(client: Client) -> Self {
         let disk = Arc::new(FileSystem::watched());
         let (documents, twins, capabilities, settings) = Default::default();
         let host = Host::new(disk.clone());
-        let state = State { host, documents, twins, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
+        let state =
+            ServerState { host, documents, twins, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
         let (changed, edited, closed, stoppable) = Default::default();
         Self { client, disk, changed, edited, closed, stoppable, state: state.into() }
     }
 
-    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+    pub(super) fn state(&self) -> MutexGuard<'_, ServerState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -63,7 +64,7 @@ impl Session {
         self.state().capabilities.clone()
     }
 
-    fn change(&self) -> MutexGuard<'_, State> {
+    fn change(&self) -> MutexGuard<'_, ServerState> {
         let mut state = self.state();
         state.generation += 1;
         self.changed.notify_one();
@@ -147,7 +148,7 @@ impl Session {
     }
 
     pub(super) fn configure(&self, value: &Value) {
-        match Settings::parse(value) {
+        match ClientSettings::parse(value) {
             Ok(settings) if settings == *self.state().settings => {}
             Ok(settings) => {
                 let (engine, library_paths) = (settings.engine(), settings.library_paths());
@@ -155,7 +156,7 @@ impl Session {
                     Ok(sets) => sets,
                     Err(problem) => return self.warn(&format!("the schemeflow settings were not applied: {problem}")),
                 };
-                let options = Options {
+                let options = DiskOptions {
                     engine,
                     library_paths,
                     implementation: settings.implementation.map(Into::into),
@@ -183,7 +184,7 @@ impl Session {
         &self,
         uri: &Url,
         pace: Pace,
-        question: impl Fn(&Context) -> T + Send + Sync + 'static,
+        question: impl Fn(&RequestContext) -> T + Send + Sync + 'static,
     ) -> Result<T> {
         self.ask_with(self.until_edited(uri), pace, question).await
     }
@@ -193,14 +194,14 @@ impl Session {
         &self,
         uri: &Url,
         pace: Pace,
-        question: impl Fn(&Context) -> T + Send + Sync + 'static,
+        question: impl Fn(&RequestContext) -> T + Send + Sync + 'static,
     ) -> Result<T> {
         let context = self.until_edited(uri);
         self.look_at_disk().await;
         self.ask_with(context, pace, question).await
     }
 
-    fn until_edited<'u>(&self, uri: &'u Url) -> impl Fn(&State) -> Option<Context> + use<'u> {
+    fn until_edited<'u>(&self, uri: &'u Url) -> impl Fn(&ServerState) -> Option<RequestContext> + use<'u> {
         let asked_in = self.state().generation;
         move |state| {
             let is_edited = state.document(uri).is_some_and(|(_, document)| document.changed_in > asked_in);
@@ -212,7 +213,7 @@ impl Session {
     pub(super) async fn ask<T: Send + 'static>(
         &self,
         pace: Pace,
-        question: impl Fn(&Context) -> T + Send + Sync + 'static,
+        question: impl Fn(&RequestContext) -> T + Send + Sync + 'static,
     ) -> Result<T> {
         self.ask_with(|state| Some(state.context()), pace, question).await
     }
@@ -220,9 +221,9 @@ impl Session {
     /// The question is void once `context` gives none, or the user stops it.
     pub(super) async fn ask_with<T: Send + 'static>(
         &self,
-        context: impl Fn(&State) -> Option<Context>,
+        context: impl Fn(&ServerState) -> Option<RequestContext>,
         pace: Pace,
-        question: impl Fn(&Context) -> T + Send + Sync + 'static,
+        question: impl Fn(&RequestContext) -> T + Send + Sync + 'static,
     ) -> Result<T> {
         let title = if pace == Pace::Background { "Analysing Scheme" } else { "Finding the answer" };
         let shows_progress = self.capabilities().has("window/workDoneProgress");
@@ -235,9 +236,9 @@ impl Session {
 
     async fn ask_until_answered<T: Send + 'static>(
         &self,
-        context: impl Fn(&State) -> Option<Context>,
+        context: impl Fn(&ServerState) -> Option<RequestContext>,
         pace: Pace,
-        question: impl Fn(&Context) -> T + Send + Sync + 'static,
+        question: impl Fn(&RequestContext) -> T + Send + Sync + 'static,
     ) -> Result<T> {
         let question = Arc::new(question);
         loop {
@@ -262,7 +263,7 @@ fn internal_error(cause: &str) -> Error {
     Error { code: ErrorCode::InternalError, message: unlinked(&message).into(), data: None }
 }
 
-impl State {
+impl ServerState {
     fn document(&self, uri: &Url) -> Option<(FileId, &Document)> {
         let (path, twins) = (path_of(uri), self.twins.iter().map(|(file, twin)| (file, twin)));
         self.documents.iter().chain(twins).find(|(_, it)| it.path == path).map(|(&file, document)| (file, document))
@@ -282,7 +283,7 @@ impl State {
     }
 
     /// There is none for a twin whose text is not the one that is analysed.
-    pub(super) fn context_about(&self, uri: &Url) -> Option<Context> {
+    pub(super) fn context_about(&self, uri: &Url) -> Option<RequestContext> {
         let mut context = self.context();
         if let Some((file, twin)) = self.document(uri).filter(|(file, it)| self.documents[file].path != it.path) {
             (twin.lines.text() == self.documents[&file].lines.text()).then_some(())?;
@@ -291,8 +292,8 @@ impl State {
         Some(context)
     }
 
-    pub(super) fn context(&self) -> Context {
-        Context {
+    pub(super) fn context(&self) -> RequestContext {
+        RequestContext {
             snapshot: self.host.snapshot(),
             documents: self.documents.clone(),
             client: self.capabilities.clone(),

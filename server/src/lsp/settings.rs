@@ -12,7 +12,7 @@ pub(super) const SECTION: &str = "schemeflow";
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Settings {
+pub(super) struct ClientSettings {
     engine: Option<EngineName>,
     machine: Option<MachineOptions>,
     pub(super) implementation: Option<ImplementationName>,
@@ -51,7 +51,7 @@ pub(super) fn are_in(value: &Value) -> bool {
     .any(|key| value.get(key).is_some())
 }
 
-impl Settings {
+impl ClientSettings {
     /// Takes the section, or an object that holds it.
     pub(super) fn parse(value: &Value) -> Result<Self, String> {
         let section = value.get(SECTION).unwrap_or(value);

@@ -2,7 +2,7 @@
 
 use rowan::{TextRange, TextSize};
 
-use super::forms::{Level, is_form};
+use super::forms::{Siblings, is_form};
 use crate::edit::line_end_of;
 use crate::{SyntaxKind, TextEdit};
 
@@ -56,7 +56,7 @@ impl Change {
     }
 }
 
-impl Level {
+impl Siblings {
     fn text(&self, range: TextRange) -> String {
         let root = self.0.ancestors().last().unwrap_or_else(|| self.0.clone());
         root.text().slice(range).to_string()

@@ -6,7 +6,7 @@ use crate::{Parse, SyntaxElement, SyntaxKind, SyntaxNode};
 
 /// The inside of one list, or the top level.
 #[derive(Clone)]
-pub(super) struct Level(pub(super) SyntaxNode);
+pub(super) struct Siblings(pub(super) SyntaxNode);
 
 pub(super) fn is_form(element: &SyntaxElement) -> bool {
     element.kind() >= SyntaxKind::LabelReference && element.kind() != SyntaxKind::DatumComment
@@ -17,14 +17,14 @@ fn is_prefixed(node: &SyntaxNode) -> bool {
 }
 
 /// The list that a form is, under its prefixes.
-fn list_of(form: SyntaxNode) -> Option<Level> {
+fn list_of(form: SyntaxNode) -> Option<Siblings> {
     let inner = |node: &SyntaxNode| node.last_child_or_token().filter(|_| is_prefixed(node))?.into_node();
     let innermost = std::iter::successors(Some(form), inner).last()?;
     matches!(innermost.kind(), SyntaxKind::List | SyntaxKind::Vector | SyntaxKind::Bytevector)
-        .then_some(Level(innermost))
+        .then_some(Siblings(innermost))
 }
 
-impl Level {
+impl Siblings {
     pub(super) fn top(parse: &Parse) -> Self {
         Self(parse.syntax())
     }

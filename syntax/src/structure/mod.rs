@@ -6,7 +6,7 @@ mod forms;
 use rowan::{TextRange, TextSize};
 
 use self::edits::Change;
-use self::forms::Level;
+use self::forms::Siblings;
 use crate::indent::indent_lines;
 use crate::lexer::tokens;
 use crate::unclear::Unclear;
@@ -49,7 +49,7 @@ pub fn restructure(
     headers: &Headers,
 ) -> Option<Restructured> {
     let selection = selection.intersect(TextRange::up_to(TextSize::of(parse.text())))?;
-    let (level, at) = (Level::around(parse, selection.start()), selection.start());
+    let (level, at) = (Siblings::around(parse, selection.start()), selection.start());
     let selecting = |selection| Restructured { edit: None, selection };
     let cursor = |offset| selecting(TextRange::empty(offset));
     let change = match operation {
@@ -59,7 +59,7 @@ pub fn restructure(
         Operation::Up => return level.whole().map(|form| cursor(form.start())),
         Operation::SelectForm => return level.nearest(parse.text(), at).or_else(|| level.whole()).map(selecting),
         Operation::SelectTopLevel => {
-            let top = Level::top(parse);
+            let top = Siblings::top(parse);
             return top.nearest(parse.text(), at).or_else(|| top.previous(at)).map(selecting);
         }
         Operation::Reindent => return Some(reindented(parse, selection, &level, headers)),
@@ -118,7 +118,7 @@ fn indented(offset: TextSize, indents: &[TextEdit]) -> TextSize {
 
 /// The selected lines, or those of the list around the cursor, or of the top-level form that it touches.
 /// A cursor in the indentation goes to its end.
-fn reindented(before: &Parse, selection: TextRange, level: &Level, headers: &Headers) -> Restructured {
+fn reindented(before: &Parse, selection: TextRange, level: &Siblings, headers: &Headers) -> Restructured {
     let touched = || level.forms().find(|form| form.contains_inclusive(selection.start()));
     let lines = if selection.is_empty() { level.whole().or_else(touched).unwrap_or(selection) } else { selection };
     let indents = indent_lines(before, lines, &Unclear::of(before), false, headers);

@@ -2,20 +2,20 @@
 
 use super::shorthand::*;
 
-const R5RS_LISTS: Libraries = &["scheme base", "scheme r5rs", "srfi 1", "scheme list"];
-const BASE_LISTS: Libraries = &["scheme base", "srfi 1", "scheme list"];
-const CXR: Libraries = &["scheme cxr", "scheme r5rs", "srfi 1", "scheme list"];
+const R5RS_LISTS: LibraryList = &["scheme base", "scheme r5rs", "srfi 1", "scheme list"];
+const BASE_LISTS: LibraryList = &["scheme base", "srfi 1", "scheme list"];
+const CXR: LibraryList = &["scheme cxr", "scheme r5rs", "srfi 1", "scheme list"];
 
 const APPENDS: Effect = Returns(Either(&[
-    Chain { elements: &Elements(&Flow::Leading), tail: &Flow::Last },
-    Provided(&Flow::Last, &Either(&[Only(NULL, &A0), ONE_ARGUMENT])),
+    Chain { elements: &Elements(&ValueSource::Leading), tail: &ValueSource::Last },
+    Provided(&ValueSource::Last, &Either(&[Only(NULL, &A0), ONE_ARGUMENT])),
 ]));
 const COPIES: Effect = Returns(Either(&[
     Chain { elements: &Elements(&A0), tail: &Only(PAIR.complement(), &Tails(&A0)) },
     Only(PAIR.complement(), &A0),
 ]));
-const FINDS_TAIL: Effect = Returns(Either(&[Flow::Keyed(0, &Tails(&A1)), Any(FALSE)]));
-const FINDS_ENTRY: Effect = Returns(Either(&[Flow::Keyed(0, &Elements(&A1)), Any(FALSE)]));
+const FINDS_TAIL: Effect = Returns(Either(&[ValueSource::Keyed(0, &Tails(&A1)), Any(FALSE)]));
+const FINDS_ENTRY: Effect = Returns(Either(&[ValueSource::Keyed(0, &Elements(&A1)), Any(FALSE)]));
 
 rows! {
     R5RS_LISTS "(pair? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is(PAIR), "Whether the value is a pair.";
@@ -56,11 +56,11 @@ rows! {
     CXR "(cddddr pair)" [PAIR] partial [Nothing, NO_CALLS, Fixed, Constant] Returns(cdr(&cdr(&cdr(&cdr(&A0))))), "The cdr of the cdr of the cdr of the cdr.";
     R5RS_LISTS "(list value ...)" [..ANY] total [Nothing, NO_CALLS, Fixed, Constant] Effect::List, "A new list of the arguments.";
     BASE_LISTS "(make-list k [fill])" [INT; ANY] partial [Nothing, NO_CALLS, Without(1), Items(0)] Returns(ListOf(&ArgumentOr(1, &Any(UNSPECIFIED.union(INT).union(NULL))))), "A new list of k copies of the fill.";
-    R5RS_LISTS "(length list)" [LIST] partial [Nothing, NO_CALLS, Fixed, Lengths] Returns(Flow::Count(&A0)), "How many elements the list has.";
+    R5RS_LISTS "(length list)" [LIST] partial [Nothing, NO_CALLS, Fixed, Lengths] Returns(ValueSource::Count(&A0)), "How many elements the list has.";
     R5RS_LISTS "(append list ...)" [..ANY] partial [Nothing, NO_CALLS, Fixed, LeadingLengths, Collects] APPENDS, "The lists joined. The last is shared, and the others are copied.";
     R5RS_LISTS "(reverse list)" [LIST] partial [Nothing, NO_CALLS, Fixed, Lengths] SAME_ELEMENTS, "A new list in the opposite order.";
-    R5RS "(list-tail list k)" [ANY INT] partial [Nothing, NO_CALLS, Fixed, Count(1)] Returns(Flow::Dropped(&A0)), "The list without its first k elements.";
-    R5RS_LISTS "(list-ref list k)" [PAIR INT] partial [Nothing, NO_CALLS, Fixed, Count(1)] Returns(car(&Flow::Dropped(&A0))), "The element at index k, counting from 0.";
+    R5RS "(list-tail list k)" [ANY INT] partial [Nothing, NO_CALLS, Fixed, Count(1)] Returns(ValueSource::Dropped(&A0)), "The list without its first k elements.";
+    R5RS_LISTS "(list-ref list k)" [PAIR INT] partial [Nothing, NO_CALLS, Fixed, Count(1)] Returns(car(&ValueSource::Dropped(&A0))), "The element at index k, counting from 0.";
     BASE "(list-set! list k value)" [PAIR INT ANY] partial [Within(PAIR), NO_CALLS, Fixed, Constant] Prelude, "Changes the element at index k.";
     HIDDEN "(%list-set! list k value)" [PAIR INT ANY] partial [Within(PAIR), NO_CALLS, Fixed, Count(1)] Stores { into: Only(PAIR, &Tails(&A0)), part: CAR, value: A2 }, "list-set!, with no result.";
     BASE_LISTS "(list-copy list)" [ANY] partial [Nothing, NO_CALLS, Fixed, Lengths] COPIES, "A new list of the same elements.";

@@ -3,11 +3,11 @@
 use super::shorthand::*;
 use crate::builtins::Arithmetic;
 
-const INEXACT: Libraries = &["scheme inexact"];
-const INEXACT_R5RS: Libraries = &["scheme inexact", "scheme r5rs"];
-const COMPLEX: Libraries = &["scheme complex", "scheme r5rs"];
-const R5RS_ONLY: Libraries = &["scheme r5rs"];
-const BITS: Libraries = &["srfi 151", "srfi 60", "scheme bitwise", "sicp"];
+const INEXACT: LibraryList = &["scheme inexact"];
+const INEXACT_R5RS: LibraryList = &["scheme inexact", "scheme r5rs"];
+const COMPLEX: LibraryList = &["scheme complex", "scheme r5rs"];
+const R5RS_ONLY: LibraryList = &["scheme r5rs"];
+const BITS: LibraryList = &["srfi 151", "srfi 60", "scheme bitwise", "sicp"];
 
 /// Some implementations take `#f` for an argument that is left out.
 const NUM_OR_FALSE: Kinds = NUM.union(FALSE);

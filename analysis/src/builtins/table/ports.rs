@@ -2,12 +2,12 @@
 
 use super::shorthand::*;
 
-const FILE: Libraries = &["scheme file"];
-const FILE_R5RS: Libraries = &["scheme file", "scheme r5rs"];
-const READ: Libraries = &["scheme read", "scheme r5rs"];
-const WRITE: Libraries = &["scheme write"];
-const WRITE_R5RS: Libraries = &["scheme write", "scheme r5rs"];
-const FORMAT: Libraries = &["srfi 28", "sicp"];
+const FILE: LibraryList = &["scheme file"];
+const FILE_R5RS: LibraryList = &["scheme file", "scheme r5rs"];
+const READ: LibraryList = &["scheme read", "scheme r5rs"];
+const WRITE: LibraryList = &["scheme write"];
+const WRITE_R5RS: LibraryList = &["scheme write", "scheme r5rs"];
+const FORMAT: LibraryList = &["srfi 28", "sicp"];
 
 const OPENS: Effect = gives(PORT);
 const PORT_PARAMETER: Effect = Returns(Either(&[Any(PORT), Provided(&Any(UNSPECIFIED), &A0)]));
@@ -61,7 +61,7 @@ rows! {
 
     R5RS "(eof-object? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is(EOF), "Whether the value marks the end of input.";
     BASE "(eof-object)" [] total [Nothing, NO_CALLS, Fixed, Constant] gives(EOF), "The value that marks the end of input.";
-    READ "(read [port])" [; PORT] lenient [Within(PORT), NO_CALLS, Parses, Text, Reads(0)] Returns(Either(&[Flow::Datum, Any(EOF)])), "The next datum written in the port's text.";
+    READ "(read [port])" [; PORT] lenient [Within(PORT), NO_CALLS, Parses, Text, Reads(0)] Returns(Either(&[ValueSource::Datum, Any(EOF)])), "The next datum written in the port's text.";
     R5RS "(read-char [port])" [; PORT] partial [Within(PORT), NO_CALLS, Fixed, Constant, Reads(0)] CHAR_OR_EOF, "Takes the next character.";
     R5RS "(peek-char [port])" [; PORT] partial [Nothing, NO_CALLS, Fixed, Constant, Reads(0)] CHAR_OR_EOF, "The next character, left in the port.";
     BASE "(read-line [port])" [; PORT ANY] partial [Within(PORT), NO_CALLS, Fixed, Unread(0), Reads(0)] STRING_OR_EOF, "Takes the next line, without its ending.";

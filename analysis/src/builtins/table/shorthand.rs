@@ -1,20 +1,20 @@
 //! Short names for the libraries, kinds and flows that rows are made of.
 
 pub(super) use crate::builtins::Effect::{Makes, Prelude, Returns, Stores, Tests};
-pub(super) use crate::builtins::Flow::{
+pub(super) use crate::builtins::ValueSource::{
     Any, ArgumentOr, Chain, Either, Elements, From, ListOf, Only, Provided, Tails, VectorOf,
 };
-pub(super) use crate::builtins::{Calls, Effect, Flow, Habits, Kinds, Order, Part, Passes};
+pub(super) use crate::builtins::{Calls, ContainerPart, Effect, Habits, Kinds, Order, Passes, ValueSource};
 pub(super) use crate::builtins::{
-    Changes::*, Cost::*, Direction::*, Leeway::*, Medium::*, Order::*, Passes::*, Purpose::*, Sameness::*,
+    Cost::*, Leeway::*, Medium::*, Mutates::*, Order::*, Passes::*, PortUse::*, Purpose::*, Sameness::*,
 };
 
-pub(super) type Libraries = &'static [&'static str];
+pub(super) type LibraryList = &'static [&'static str];
 
-pub(super) const HIDDEN: Libraries = &[];
-pub(super) const BASE: Libraries = &["scheme base"];
-pub(super) const R5RS: Libraries = &["scheme base", "scheme r5rs"];
-pub(super) const SICP: Libraries = &["sicp"];
+pub(super) const HIDDEN: LibraryList = &[];
+pub(super) const BASE: LibraryList = &["scheme base"];
+pub(super) const R5RS: LibraryList = &["scheme base", "scheme r5rs"];
+pub(super) const SICP: LibraryList = &["sicp"];
 
 pub(super) const ANY: Kinds = Kinds::ANY;
 pub(super) const BOOLEAN: Kinds = Kinds::BOOLEAN;
@@ -45,12 +45,12 @@ pub(super) const fn calls(argument: usize, passes: Passes, order: Order) -> Call
     Calls { argument: Some((argument, passes)), order: Some(order), handler: false }
 }
 
-pub(super) const A0: Flow = Flow::Argument(0);
-pub(super) const A1: Flow = Flow::Argument(1);
-pub(super) const A2: Flow = Flow::Argument(2);
+pub(super) const A0: ValueSource = ValueSource::Argument(0);
+pub(super) const A1: ValueSource = ValueSource::Argument(1);
+pub(super) const A2: ValueSource = ValueSource::Argument(2);
 
-pub(super) const CAR: Part = Part::Field(PAIR, 0);
-pub(super) const CDR: Part = Part::Field(PAIR, 1);
+pub(super) const CAR: ContainerPart = ContainerPart::Field(PAIR, 0);
+pub(super) const CDR: ContainerPart = ContainerPart::Field(PAIR, 1);
 
 /// A test or comparison whose answer the kinds of its arguments do not settle.
 pub(super) const DECIDES: Effect = gives(BOOLEAN);
@@ -72,24 +72,24 @@ pub(super) const fn is_some(kinds: Kinds) -> Effect {
     Tests { true_for: kinds, false_for: ANY }
 }
 
-pub(super) const fn car(of: &'static Flow) -> Flow {
-    Flow::Part(CAR, of)
+pub(super) const fn car(of: &'static ValueSource) -> ValueSource {
+    ValueSource::Part(CAR, of)
 }
 
-pub(super) const fn cdr(of: &'static Flow) -> Flow {
-    Flow::Part(CDR, of)
+pub(super) const fn cdr(of: &'static ValueSource) -> ValueSource {
+    ValueSource::Part(CDR, of)
 }
 
-pub(super) const fn items(of: &'static Flow) -> Flow {
-    Flow::Part(Part::Items, of)
+pub(super) const fn items(of: &'static ValueSource) -> ValueSource {
+    ValueSource::Part(ContainerPart::Items, of)
 }
 
-pub(super) const fn field(kind: Kinds, index: u32) -> Flow {
-    Flow::Part(Part::Field(kind, index), &A0)
+pub(super) const fn field(kind: Kinds, index: u32) -> ValueSource {
+    ValueSource::Part(ContainerPart::Field(kind, index), &A0)
 }
 
 /// Not empty if there is no second argument. Any kind would do as the marker; a rare one loses the least.
-pub(super) const ONE_ARGUMENT: Flow = Only(EOF, &ArgumentOr(1, &Any(EOF)));
+pub(super) const ONE_ARGUMENT: ValueSource = Only(EOF, &ArgumentOr(1, &Any(EOF)));
 
 /// A new list as long as the first argument, of the same elements.
 pub(super) const SAME_ELEMENTS: Effect =
@@ -97,5 +97,7 @@ pub(super) const SAME_ELEMENTS: Effect =
 /// A new list of some of the first argument's elements.
 pub(super) const SOME_ELEMENTS: Effect = Returns(ListOf(&Elements(&A0)));
 /// The arguments but the last as a chain of pairs that ends in the last.
-pub(super) const CONS_STAR: Effect =
-    Returns(Either(&[Chain { elements: &Flow::Leading, tail: &Flow::Last }, Provided(&A0, &ONE_ARGUMENT)]));
+pub(super) const CONS_STAR: Effect = Returns(Either(&[
+    Chain { elements: &ValueSource::Leading, tail: &ValueSource::Last },
+    Provided(&A0, &ONE_ARGUMENT),
+]));

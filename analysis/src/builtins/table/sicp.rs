@@ -3,8 +3,8 @@
 use super::shorthand::*;
 use crate::builtins::Arithmetic;
 
-const SORTING: Libraries = &["srfi 132", "rnrs sorting", "sicp"];
-const R6RS_LISTS: Libraries = &["rnrs lists", "sicp"];
+const SORTING: LibraryList = &["srfi 132", "rnrs sorting", "sicp"];
+const R6RS_LISTS: LibraryList = &["rnrs lists", "sicp"];
 
 const KEEPS_INTEGERS: Effect = Effect::Arithmetic(Arithmetic::Other);
 const INDEX_OR_FALSE: Effect = gives(INT.union(FALSE));
@@ -41,7 +41,7 @@ rows! {
     SICP "(condition? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is_some(ERROR), "Whether the value is an error object.";
     SICP "(condition/report-string error)" [ANY] partial [Nothing, NO_CALLS, Open, Parts] gives(STRING), "The error's message and irritants as text.";
     SICP "(with-values producer consumer)" [PROC PROC] partial [Nothing, calls(0, Exactly(0), Stated), Fixed, Constant] Prelude, "Calls the consumer on the values that the producer returns." via 1;
-    SICP "(call-with-escape-continuation receiver)" [PROC] partial [Nothing, calls(0, Exactly(1), Stated), Fixed, Constant] Effect::Control(crate::builtins::Control::CallCc), "Calls the receiver on a procedure that returns from this call." via 0;
+    SICP "(call-with-escape-continuation receiver)" [PROC] partial [Nothing, calls(0, Exactly(1), Stated), Fixed, Constant] Effect::Control(crate::builtins::ControlBuiltin::CallCc), "Calls the receiver on a procedure that returns from this call." via 0;
 
     SICP "(list* value ... tail)" [ANY ..ANY] total [Nothing, NO_CALLS, Fixed, Constant] CONS_STAR, "The values put in front of the tail.";
     SICP "(list-head list k)" [ANY INT] partial [Nothing, NO_CALLS, Fixed, Items(1)] SOME_ELEMENTS, "A new list of the first k elements.";

@@ -2,14 +2,14 @@
 
 use super::shorthand::*;
 
-const SRFI_1: Libraries = &["srfi 1", "scheme list"];
+const SRFI_1: LibraryList = &["srfi 1", "scheme list"];
 
 const ELEMENT: Effect = Returns(Elements(&A0));
 const TAIL: Effect = Returns(Tails(&A0));
 const COUNTS: Effect = Returns(ListOf(&Either(&[Any(INT), Provided(&Any(NUM), &Only(Kinds::OTHER_NUMBER, &From(0)))])));
 const REVERSES_ONTO: Effect =
     Returns(Either(&[Chain { elements: &Elements(&A0), tail: &A1 }, Provided(&A1, &Only(NULL, &A0))]));
-const ALL_TAILS: Flow = Tails(&Elements(&A0));
+const ALL_TAILS: ValueSource = Tails(&Elements(&A0));
 
 rows! {
     SRFI_1 "(xcons d a)" [ANY ANY] total [Nothing, NO_CALLS, Fixed, Constant] Prelude, "A new pair, with the arguments the other way round.";

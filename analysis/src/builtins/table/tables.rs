@@ -5,15 +5,15 @@
 
 use super::shorthand::*;
 
-const SRFI_69: Libraries = &["srfi 69", "sicp"];
-const SHARED: Libraries = &["srfi 69", "sicp", "guile"];
-const R6RS: Libraries = &["rnrs hashtables"];
-const R6RS_MIT: Libraries = &["rnrs hashtables", "sicp"];
-const HASHES: Libraries = &["srfi 69", "rnrs hashtables", "sicp"];
-const GUILE: Libraries = &["guile"];
+const SRFI_69: LibraryList = &["srfi 69", "sicp"];
+const SHARED: LibraryList = &["srfi 69", "sicp", "guile"];
+const R6RS: LibraryList = &["rnrs hashtables"];
+const R6RS_MIT: LibraryList = &["rnrs hashtables", "sicp"];
+const HASHES: LibraryList = &["srfi 69", "rnrs hashtables", "sicp"];
+const GUILE: LibraryList = &["guile"];
 
 const TABLE: Kinds = Kinds::TABLE;
-const ENTRIES: Flow = items(&field(TABLE, 0));
+const ENTRIES: ValueSource = items(&field(TABLE, 0));
 const LISTS_KEYS: Effect = Returns(ListOf(&car(&ENTRIES)));
 const LISTS_VALUES: Effect = Returns(ListOf(&cdr(&ENTRIES)));
 
@@ -23,10 +23,10 @@ rows! {
     HIDDEN "(%table-equivalence table)" [TABLE] total [Nothing, NO_CALLS, Fixed, Constant] Returns(field(TABLE, 1)), "The program's own equivalence procedure, or #f.";
     HIDDEN "(%table-by-identity? table)" [TABLE] total [Nothing, NO_CALLS, Fixed, Constant] DECIDES, "Whether keys are compared by eqv? rather than equal?.";
     HIDDEN "(%table-keyed table by-identity?)" [TABLE ANY] total [Nothing, NO_CALLS, Rekeys, Constant] Returns(A0), "The table, which from now on compares keys by eqv? or by equal?.";
-    HIDDEN "(%table-entry table key)" [TABLE ANY] total [Nothing, NO_CALLS, TableKey, Lookup] Returns(Either(&[Flow::Keyed(1, &ENTRIES), Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f.";
+    HIDDEN "(%table-entry table key)" [TABLE ANY] total [Nothing, NO_CALLS, TableKey, Lookup] Returns(Either(&[ValueSource::Keyed(1, &ENTRIES), Any(FALSE)])), "The entry for the key by the built-in equivalence, or #f.";
     HIDDEN "(%table-find table key)" [TABLE ANY] partial [Nothing, IN_ANY_ORDER, Fixed, Constant] Prelude, "The entry for the key by the table's equivalence, or #f.";
     HIDDEN "(%table-entries table)" [TABLE] total [Nothing, NO_CALLS, Open, Lengths] Returns(ListOf(&ENTRIES)), "A new list of the table's own entries.";
-    HIDDEN "(%table-add! table entry)" [TABLE PAIR] total [First, NO_CALLS, Fixed, Lookup] Stores { into: field(TABLE, 0), part: Part::Items, value: A1 }, "Adds an entry for a key that has none.";
+    HIDDEN "(%table-add! table entry)" [TABLE PAIR] total [First, NO_CALLS, Fixed, Lookup] Stores { into: field(TABLE, 0), part: ContainerPart::Items, value: A1 }, "Adds an entry for a key that has none.";
     HIDDEN "(%table-remove! table entry)" [TABLE PAIR] total [First, NO_CALLS, Fixed, Lookup] ACTS, "Removes one of the table's entries.";
 
     SHARED "(make-hash-table [same? hash])" [..ANY] partial [Nothing, NO_CALLS, Fixed, Constant] Prelude, "A new table, whose keys are compared by equal? unless told.";

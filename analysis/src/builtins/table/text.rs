@@ -2,8 +2,8 @@
 
 use super::shorthand::*;
 
-const CHARS: Libraries = &["scheme char"];
-const CHARS_R5RS: Libraries = &["scheme char", "scheme r5rs"];
+const CHARS: LibraryList = &["scheme char"];
+const CHARS_R5RS: LibraryList = &["scheme char", "scheme r5rs"];
 
 rows! {
     R5RS "(symbol? value)" [ANY] total [Nothing, NO_CALLS, Fixed, Constant] is(SYMBOL), "Whether the value is a symbol.";

@@ -2,7 +2,7 @@
 
 use crate::builtins::Purpose;
 use crate::checks::Reporter;
-use crate::checks::failure::{Evidence, Failure};
+use crate::checks::failure::{Failure, Proof};
 use crate::core::ExprId;
 use crate::domain::Kinds;
 use crate::findings::{Code, Finding};
@@ -46,6 +46,6 @@ impl<'a> Reporter<'a> {
         // Our own `format` passes over a value too many.
         let is_ignored = given > wanted && !builtin.libraries.is_empty();
         let code = if is_ignored { Code::DiscardedValue } else { Code::WrongArity };
-        Some(Failure::new(call, Finding::new(code, self.written(call)?, message), Evidence::Plain))
+        Some(Failure::new(call, Finding::new(code, self.written(call)?, message), Proof::Plain))
     }
 }

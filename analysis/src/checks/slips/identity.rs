@@ -1,6 +1,6 @@
 //! `eq-on-string`.
 
-use crate::builtins::{Builtin, Effect, Flow, Leeway, Sameness};
+use crate::builtins::{Builtin, Effect, Leeway, Sameness, ValueSource};
 use crate::checks::Reporter;
 use crate::core::{Expr, ExprId};
 use crate::domain::Kinds;
@@ -59,7 +59,7 @@ impl Reporter<'_> {
     fn string_maker(&self, call: ExprId) -> Option<&'static Builtin> {
         let gives_text = |kinds: Kinds| kinds - Kinds::EOF - Kinds::UNSPECIFIED == Kinds::STRING;
         self.named_builtin(call)
-            .filter(|it| matches!(it.effect, Effect::Returns(Flow::Any(kinds)) if gives_text(kinds)))
+            .filter(|it| matches!(it.effect, Effect::Returns(ValueSource::Any(kinds)) if gives_text(kinds)))
     }
 
     /// A call that makes a string which the expression may give.

@@ -1,7 +1,7 @@
 //! A keyword that the callee does not take.
 
 use crate::checks::Reporter;
-use crate::checks::failure::{Evidence, Failure};
+use crate::checks::failure::{Failure, Proof};
 use crate::core::{Constant, Expr, ExprId};
 use crate::expand::slips;
 use crate::facts::Procedure;
@@ -49,6 +49,6 @@ impl<'a> Reporter<'a> {
             fix: near.map(|(_, near)| Fix::Replace(node, near)),
             ..Finding::new(Code::WrongArity, node, message)
         };
-        (!self.is_handled(call)).then(|| Failure::new(call, finding, Evidence::Plain))
+        (!self.is_handled(call)).then(|| Failure::new(call, finding, Proof::Plain))
     }
 }

@@ -1,6 +1,6 @@
 //! `literal-changed`.
 
-use crate::builtins::Changes;
+use crate::builtins::Mutates;
 use crate::checks::Reporter;
 use crate::core::{Expr, ExprId, QuotedCell};
 use crate::domain::Kinds;
@@ -21,11 +21,11 @@ impl Reporter<'_> {
     fn changed_literal(&self, call: ExprId, index: usize) -> Option<Finding> {
         let operand = self.operands(call)[index];
         let may_change = match self.named_builtin(call) {
-            Some(builtin) => builtin.changes == Changes::First,
+            Some(builtin) => builtin.changes == Mutates::First,
             None => CHANGEABLE.into_iter().any(|kind| self.literal(operand, kind).is_some()),
         };
         let receivers = may_change.then(|| self.receivers(call, index))?;
-        let change = receivers.into_iter().find(|it| it.builtin.changes == Changes::First && it.index == 0)?;
+        let change = receivers.into_iter().find(|it| it.builtin.changes == Mutates::First && it.index == 0)?;
         let kind = CHANGEABLE.into_iter().find(|&kind| change.builtin.changed_kinds().contains(kind))?;
         let literal = self.literal(operand, kind)?;
         // If the builtin itself only ever gets literals, the finding stands there.

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Receiver;
-use crate::builtins::{Changes, Direction, Medium, Purpose};
+use crate::builtins::{Medium, Mutates, PortUse, Purpose};
 use crate::checks::Reporter;
-use crate::checks::failure::{Evidence, Failure};
+use crate::checks::failure::{Failure, Proof};
 use crate::core::{Expr, ExprId, Id, VarId};
 use crate::domain::Kinds;
 use crate::findings::{Code, Finding};
@@ -15,10 +15,10 @@ use crate::implementations::Quirks;
 const MAX_CLOSERS: usize = 8;
 
 impl Receiver {
-    fn direction(&self) -> Option<Direction> {
+    fn direction(&self) -> Option<PortUse> {
         match (self.builtin.purpose, self.builtin.changes) {
-            (Purpose::Reads(index), _) if index == self.index => Some(Direction::In),
-            (_, Changes::Output(index)) if index == self.index => Some(Direction::Out),
+            (Purpose::Reads(index), _) if index == self.index => Some(PortUse::In),
+            (_, Mutates::Output(index)) if index == self.index => Some(PortUse::Out),
             _ => None,
         }
     }
@@ -59,12 +59,12 @@ impl<'a> Reporter<'a> {
                 (closer, "it is closed here", uses.next()?, "is already closed; close it after its last use")
             }
             (None, Some((opener, own, _))) => {
-                let problem = if own == Direction::In { "is for input" } else { "is for output" };
+                let problem = if own == PortUse::In { "is for input" } else { "is for output" };
                 (opener, "it is opened here", uses.find(|&(_, it)| it != own)?, problem)
             }
             (None, None) => return None,
         };
-        let verb = if direction == Direction::In { "reads from" } else { "writes to" };
+        let verb = if direction == PortUse::In { "reads from" } else { "writes to" };
         let links = [(cause, words), (user, "it is used here")].into_iter().filter(|&(expr, _)| expr != call);
         let finding = Finding {
             related: links.filter_map(|(expr, words)| Some((self.site(expr)?, words.to_owned()))).collect(),
@@ -74,11 +74,11 @@ impl<'a> Reporter<'a> {
                 format!("{} {verb} a port that {problem}", self.callee_words(call)),
             )
         };
-        Some(Failure::new(call, finding, Evidence::Plain))
+        Some(Failure::new(call, finding, Proof::Plain))
     }
 
     /// The call that makes the port, and what kind it makes.
-    fn opening_of(&self, port: ExprId) -> Option<(ExprId, Direction, Medium)> {
+    fn opening_of(&self, port: ExprId) -> Option<(ExprId, PortUse, Medium)> {
         let (layout, named) = (self.facts.layout(), self.unaliased(port));
         let (call, lent_to) = match self.steady_variable(named).filter(|&it| self.is_parameter(it)) {
             Some(parameter) => {

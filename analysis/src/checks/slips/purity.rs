@@ -1,6 +1,6 @@
 //! Code that does nothing but give a value.
 
-use crate::builtins::{Builtin, Changes, Effect, Leeway};
+use crate::builtins::{Builtin, Effect, Leeway, Mutates};
 use crate::checks::Reporter;
 use crate::core::{Expr, ExprId, LambdaId, Primitive, RecordOperation};
 use crate::domain::known_primitive;
@@ -8,7 +8,7 @@ use crate::domain::known_primitive;
 /// How many expressions one question may look at.
 const FUEL: u32 = 150;
 
-struct Inspection<'r, 'a> {
+struct PurityWalk<'r, 'a> {
     reporter: &'r Reporter<'a>,
     /// Its value must also be the same each time.
     needs_same_value: bool,
@@ -19,16 +19,16 @@ struct Inspection<'r, 'a> {
 impl Reporter<'_> {
     /// Whether it changes nothing and signals nothing on purpose. A builtin in it may still refuse an argument.
     pub(super) fn has_no_effect(&self, expr: ExprId) -> bool {
-        Inspection { reporter: self, needs_same_value: false, entered: Vec::new(), fuel: FUEL }.passes(expr)
+        PurityWalk { reporter: self, needs_same_value: false, entered: Vec::new(), fuel: FUEL }.passes(expr)
     }
 
     /// Whether it also gives the same value when it is evaluated again at once.
     pub(super) fn is_repeatable(&self, expr: ExprId) -> bool {
-        Inspection { reporter: self, needs_same_value: true, entered: Vec::new(), fuel: FUEL }.passes(expr)
+        PurityWalk { reporter: self, needs_same_value: true, entered: Vec::new(), fuel: FUEL }.passes(expr)
     }
 }
 
-impl Inspection<'_, '_> {
+impl PurityWalk<'_, '_> {
     fn passes(&mut self, id: ExprId) -> bool {
         let Some(fuel) = self.fuel.checked_sub(1) else { return false };
         self.fuel = fuel;
@@ -51,7 +51,7 @@ impl Inspection<'_, '_> {
             Leeway::Open => !self.needs_same_value,
             _ => true,
         };
-        let is_own_work = !matches!(builtin.effect, Effect::Control(_)) && builtin.changes == Changes::Nothing;
+        let is_own_work = !matches!(builtin.effect, Effect::Control(_)) && builtin.changes == Mutates::Nothing;
         is_steady
             && is_own_work
             && !builtin.calls.handler

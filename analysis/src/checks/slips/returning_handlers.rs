@@ -2,9 +2,9 @@
 
 use std::cell::LazyCell;
 
-use crate::builtins::{Control, Effect, Purpose};
+use crate::builtins::{ControlBuiltin, Effect, Purpose};
 use crate::checks::Reporter;
-use crate::checks::failure::{Evidence, Failure};
+use crate::checks::failure::{Failure, Proof};
 use crate::core::{BodyId, Expr, ExprId, Id};
 use crate::domain::Kinds;
 use crate::findings::{Code, Finding};
@@ -21,7 +21,8 @@ impl<'a> Reporter<'a> {
         let exits = LazyCell::new(|| self.facts.exits(true));
         let found = self.suspect_calls().filter_map(|(call, _, operands)| {
             self.named_builtin(call).filter(|it| {
-                it.purpose == Purpose::Handles || matches!(it.effect, Effect::Control(Control::WithExceptionHandler))
+                it.purpose == Purpose::Handles
+                    || matches!(it.effect, Effect::Control(ControlBuiltin::WithExceptionHandler))
             })?;
             let &[handler, thunk] = operands else { return None };
             let (handler, thunk) = (self.body_named(handler, 1)?, self.body_named(thunk, 0)?);
@@ -36,7 +37,7 @@ impl<'a> Reporter<'a> {
             );
             let related = Vec::from_iter(self.site(error).map(|site| (site, "this cannot be continued".to_owned())));
             let finding = Finding { related, ..Finding::new(Code::HandlerReturns, self.written(call)?, message) };
-            Some(Failure::new(call, finding, Evidence::Plain))
+            Some(Failure::new(call, finding, Proof::Plain))
         });
         found.collect()
     }
@@ -54,7 +55,9 @@ impl<'a> Reporter<'a> {
             let Some(id) = pending.pop() else { return error };
             pending.extend(facts.program().exprs[id].children().filter(|&child| facts.is_live(child)));
             match self.named_builtin(id) {
-                Some(builtin) if matches!(builtin.effect, Effect::Control(Control::RaiseContinuable)) => return None,
+                Some(builtin) if matches!(builtin.effect, Effect::Control(ControlBuiltin::RaiseContinuable)) => {
+                    return None;
+                }
                 Some(builtin) if builtin.calls.handler && facts.open().values[id].is_none() => {
                     error = error.or(self.written(id).map(|_| id));
                 }

@@ -1,6 +1,6 @@
 //! `let-values` and its like, with more or fewer names than there are values.
 
-use crate::builtins::{Control, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::checks::Reporter;
 use crate::checks::failure::Failure;
 use crate::checks::witness::Aspect;
@@ -20,7 +20,7 @@ impl<'a> Reporter<'a> {
 
     fn miscount(&self, call: ExprId, operands: &[ExprId]) -> Option<Failure<'a>> {
         let program = self.facts.program();
-        self.named_builtin(call).filter(|it| matches!(it.effect, Effect::Control(Control::CallWithValues)))?;
+        self.named_builtin(call).filter(|it| matches!(it.effect, Effect::Control(ControlBuiltin::CallWithValues)))?;
         let (&[producer, consumer], Origin::Written(node) | Origin::Derived(node)) = (operands, self.map.exprs[call])
         else {
             return None;

@@ -1,7 +1,7 @@
 //! Why the engines leave a test open: because its data go both ways, or because they cannot work it out.
 
 use super::inputs::{Inputs, is_listed};
-use crate::builtins::{Builtin, Effect, Flow};
+use crate::builtins::{Builtin, Effect, ValueSource};
 use crate::core::{Expr, ExprId, VarId};
 use crate::domain::{Kinds, Value};
 use crate::facts::Procedure;
@@ -114,7 +114,7 @@ impl Inputs<'_, '_> {
 pub(super) fn is_plain(effect: Effect) -> bool {
     match effect {
         Effect::Tests { true_for, false_for } => !true_for.intersects(false_for),
-        Effect::Makes(_) | Effect::List | Effect::VectorRef | Effect::Returns(Flow::Part(..)) => true,
+        Effect::Makes(_) | Effect::List | Effect::VectorRef | Effect::Returns(ValueSource::Part(..)) => true,
         Effect::Stores { .. } | Effect::VectorSet => true,
         _ => false,
     }

@@ -1,9 +1,9 @@
 //! The tests that stand between the start of a body and one of its expressions, and which of them are guesses.
 
 use super::blindness::Culprit;
-use super::sources::Source;
-use super::{Aspect, Charge, Search, Trail};
-use crate::builtins::{Control, Effect};
+use super::sources::Provenance;
+use super::{Aspect, Charge, Trail, WitnessSearch};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{Expr, ExprId, Id, VarId};
 use crate::domain::{Kinds, SetId, Value};
 use crate::facts::{Procedure, Subject};
@@ -23,7 +23,7 @@ struct Guard {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
+enum GuardKind {
     /// It goes both ways, or has nothing to do with the failure.
     Free,
     /// Some value that it really gets passes.
@@ -31,7 +31,7 @@ enum Verdict {
     Guess,
 }
 
-impl Search<'_, '_> {
+impl WitnessSearch<'_, '_> {
     /// The innermost first.
     fn guards(&self, at: ExprId) -> Vec<Guard> {
         let (program, layout) = (self.reporter.facts.program(), self.reporter.facts.layout());
@@ -71,7 +71,7 @@ impl Search<'_, '_> {
     fn is_jump(&self, step: ExprId) -> bool {
         let facts = self.reporter.facts;
         facts.callees(step).iter().any(|callee| matches!(callee, Procedure::Continuation(_)))
-            || self.inputs.effects(step).any(|effect| matches!(effect, Effect::Control(Control::Exit)))
+            || self.inputs.effects(step).any(|effect| matches!(effect, Effect::Control(ControlBuiltin::Exit)))
     }
 
     /// The variables of each guard before `at` that only a guess gets past.
@@ -79,11 +79,11 @@ impl Search<'_, '_> {
         let (facts, mut guesses) = (self.reporter.facts, Vec::new());
         for guard in self.guards(at) {
             let verdict = self.judge(guard, trail);
-            if verdict == Verdict::Guess {
+            if verdict == GuardKind::Guess {
                 guesses.push(self.inputs.variables(guard.test));
             }
             // Where the way itself is wrong, so are the values that choose it.
-            if verdict == Verdict::Chosen && trail.charge != Charge::Nothing && guard.outcome.is_some() {
+            if verdict == GuardKind::Chosen && trail.charge != Charge::Nothing && guard.outcome.is_some() {
                 self.inputs.blame(guard.test, Aspect::Contents, &mut trail.blamed);
                 let kinds =
                     trail.blamed.iter().map(|it| facts.universe().kinds(facts.value_of(Subject::Variable(it.0))));
@@ -93,39 +93,39 @@ impl Search<'_, '_> {
         guesses
     }
 
-    fn judge(&mut self, guard: Guard, trail: &Trail) -> Verdict {
+    fn judge(&mut self, guard: Guard, trail: &Trail) -> GuardKind {
         let reporter = self.reporter;
         if guard.outcome.is_some() && self.is_passed(guard, reporter.facts.value(guard.test)) {
-            return Verdict::Chosen;
+            return GuardKind::Chosen;
         }
         let variables = self.inputs.variables(guard.test);
         let is_related = variables.iter().any(|&variable| trail.blames(variable));
         if !is_related && !self.is_circumstantial(trail) {
-            return Verdict::Free;
+            return GuardKind::Free;
         }
         if reporter.is_survived(guard.test) && !reporter.is_survived(guard.guarded) {
-            return Verdict::Guess;
+            return GuardKind::Guess;
         }
         // A procedure that checks its arguments has a test that no round of a loop passes.
         let is_arrival = trail.charge == Charge::Arrival;
         // Input can be anything, but code that we cannot see need never give what a test looks for.
         let is_unknown = |&part: &ExprId| reporter.facts.value(part).any.contains(Kinds::PROCEDURE);
         if is_arrival && self.inputs.work(guard.test).exprs.iter().any(is_unknown) {
-            return Verdict::Guess;
+            return GuardKind::Guess;
         }
-        let varies = self.inputs.source(guard.test) >= if is_arrival { Source::Input } else { Source::Varying };
+        let varies = self.inputs.source(guard.test) >= if is_arrival { Provenance::Input } else { Provenance::Varying };
         // The parts of what was read are unlikely to be all of the one sort that a test keeps away.
         let is_close = |&(variable, aspect): &(VarId, Aspect)| {
             variables.contains(&variable)
-                && (aspect == Aspect::Kind || self.inputs.source_of_variable(variable) != Source::Input)
+                && (aspect == Aspect::Kind || self.inputs.source_of_variable(variable) != Provenance::Input)
         };
         let culprit = if trail.blamed.iter().any(is_close) { self.culprit } else { Culprit::default() };
         if varies && !self.inputs.is_blind(guard.test, &variables, culprit) {
-            return Verdict::Free;
+            return GuardKind::Free;
         }
         let is_chosen = self.lets_some_through(guard, &variables, is_arrival)
             || !is_arrival && self.sorts_written_data(guard, &variables);
-        if is_chosen { Verdict::Chosen } else { Verdict::Guess }
+        if is_chosen { GuardKind::Chosen } else { GuardKind::Guess }
     }
 
     /// Whether the test is open only because the parts of data that the program spells out go both ways.
@@ -134,7 +134,7 @@ impl Search<'_, '_> {
         let holds_parts = |&it: &VarId| facts.value_of(Subject::Variable(it)).objects != SetId::EMPTY;
         guard.outcome.is_some()
             && !self.inputs.has_open_question(guard.test)
-            && variables.iter().all(|it| holds_parts(it) && self.inputs.source_of_variable(*it) == Source::Written)
+            && variables.iter().all(|it| holds_parts(it) && self.inputs.source_of_variable(*it) == Provenance::Written)
     }
 
     fn is_passed(&self, guard: Guard, truth: Value) -> bool {
@@ -154,10 +154,10 @@ impl Search<'_, '_> {
             let binding = &reporter.facts.layout().bindings[variable];
             let is_real = match self.inputs.source_of_variable(variable) {
                 // A global flag may have been set for good by the time of the test.
-                Source::Written => !binding.is_set || binding.owner.is_some() && !is_arrival,
-                Source::Computed => false,
-                Source::Varying => !is_arrival,
-                Source::Input => true,
+                Provenance::Written => !binding.is_set || binding.owner.is_some() && !is_arrival,
+                Provenance::Computed => false,
+                Provenance::Varying => !is_arrival,
+                Provenance::Input => true,
             };
             let value = if is_real { reporter.facts.value_of(Subject::Variable(variable)) } else { Value::NONE };
             let atoms =

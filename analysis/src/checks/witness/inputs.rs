@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Aspect;
-use super::sources::Source;
-use crate::builtins::{Builtin, Control, Effect, Leeway};
+use super::sources::Provenance;
+use crate::builtins::{Builtin, ControlBuiltin, Effect, Leeway};
 use crate::checks::Reporter;
 use crate::core::{BodyId, Expr, ExprId, VarId};
 use crate::domain::{Kinds, SetId, Value};
@@ -17,14 +17,14 @@ pub(super) const MAX_TRACED: usize = 400;
 
 /// An expression's live parts, and those of the bodies that it may enter.
 #[derive(Default)]
-pub(super) struct Work {
+pub(super) struct LiveParts {
     pub(super) exprs: Vec<ExprId>,
     entered: FxHashSet<BodyId>,
 }
 
 pub(super) struct Inputs<'r, 'a> {
     pub(super) reporter: &'r Reporter<'a>,
-    pub(super) sources: FxHashMap<VarId, Source>,
+    pub(super) sources: FxHashMap<VarId, Provenance>,
 }
 
 /// Whether the engines name each of its members.
@@ -33,7 +33,7 @@ pub(super) fn is_listed(value: Value) -> bool {
 }
 
 fn takes_input(builtin: &Builtin) -> bool {
-    matches!(builtin.effect, Effect::Control(Control::Host))
+    matches!(builtin.effect, Effect::Control(ControlBuiltin::Host))
         || matches!(builtin.leeway, Leeway::Open | Leeway::Varying)
         || builtin.parameters.iter().any(|&kinds| kinds != Kinds::ANY && kinds.contains(Kinds::PORT))
 }
@@ -153,12 +153,12 @@ impl<'r, 'a> Inputs<'r, 'a> {
         variables
     }
 
-    pub(super) fn work(&self, id: ExprId) -> Work {
+    pub(super) fn work(&self, id: ExprId) -> LiveParts {
         self.work_from(vec![id], None)
     }
 
-    pub(super) fn work_from(&self, mut pending: Vec<ExprId>, mut call: Option<ExprId>) -> Work {
-        let (facts, mut work, mut size) = (self.reporter.facts, Work::default(), 0);
+    pub(super) fn work_from(&self, mut pending: Vec<ExprId>, mut call: Option<ExprId>) -> LiveParts {
+        let (facts, mut work, mut size) = (self.reporter.facts, LiveParts::default(), 0);
         loop {
             for body in call.take().into_iter().flat_map(|call| facts.open().callees(call)) {
                 if size < MAX_READ_IN_CALLEES && work.entered.insert(body) {
@@ -182,7 +182,7 @@ impl<'r, 'a> Inputs<'r, 'a> {
         variables
     }
 
-    pub(super) fn free_variables(&self, work: &Work) -> Vec<VarId> {
+    pub(super) fn free_variables(&self, work: &LiveParts) -> Vec<VarId> {
         let (program, layout) = (self.reporter.facts.program(), self.reporter.facts.layout());
         let free = |&id: &ExprId| match program.exprs[id] {
             Expr::Variable(it) if layout.bindings[it].owner.is_none_or(|owner| !work.entered.contains(&owner)) => {

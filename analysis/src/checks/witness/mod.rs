@@ -13,9 +13,9 @@ use rustc_hash::FxHashMap;
 
 use self::blindness::Culprit;
 use self::inputs::Inputs;
-use self::sources::Source;
+use self::sources::Provenance;
 use super::Reporter;
-use super::failure::{Evidence, Failure};
+use super::failure::{Failure, Proof};
 use super::territory::Ownership;
 use crate::core::{BodyId, Expr, ExprId, Id, VarId};
 use crate::domain::{Kinds, Value};
@@ -72,7 +72,7 @@ impl Trail {
     }
 }
 
-struct Search<'r, 'a> {
+struct WitnessSearch<'r, 'a> {
     reporter: &'r Reporter<'a>,
     inputs: Inputs<'r, 'a>,
     culprit: Culprit,
@@ -87,18 +87,18 @@ struct Search<'r, 'a> {
 impl Reporter<'_> {
     /// Whether there is a way to the failure that takes no guess.
     pub(super) fn is_witnessed(&self, failure: &Failure) -> bool {
-        matches!(failure.evidence, Evidence::Plain | Evidence::Run { .. }) || Search::new(self).finds(failure, false)
+        matches!(failure.evidence, Proof::Plain | Proof::Run { .. }) || WitnessSearch::new(self).finds(failure, false)
     }
 
     /// The calls on such a way from the program's own code, or from the top level of a library, the innermost first.
     pub(super) fn witness_from_own_code(&self, failure: &Failure) -> Option<Vec<ExprId>> {
-        let mut search = Search::new(self);
+        let mut search = WitnessSearch::new(self);
         search.finds(failure, true).then(|| search.way_home.split_off(1))
     }
 
     /// Whether the program's input takes part in which procedure this is.
     pub(super) fn is_picked_by_input(&self, operator: ExprId) -> bool {
-        !self.facts.closed().meets_unknown_code && Inputs::new(self).source(operator) == Source::Input
+        !self.facts.closed().meets_unknown_code && Inputs::new(self).source(operator) == Provenance::Input
     }
 
     /// Whether the program's one run evaluates it, and ends without a failure.
@@ -107,7 +107,7 @@ impl Reporter<'_> {
     }
 }
 
-impl<'r, 'a> Search<'r, 'a> {
+impl<'r, 'a> WitnessSearch<'r, 'a> {
     fn new(reporter: &'r Reporter<'a>) -> Self {
         Self {
             reporter,
@@ -122,10 +122,10 @@ impl<'r, 'a> Search<'r, 'a> {
     fn finds(&mut self, failure: &Failure, is_abroad: bool) -> bool {
         let (facts, mut trail) = (self.reporter.facts, Trail { is_abroad, ..Trail::default() });
         let (at, blamed) = match failure.evidence {
-            Evidence::Values { at, ref blamed } => (at, blamed),
-            Evidence::Arrival => return self.has_path(failure.site, Trail { charge: Charge::Arrival, ..trail }, 0),
-            Evidence::Choice => return self.has_path(failure.site, Trail { charge: Charge::Choice, ..trail }, 0),
-            Evidence::Plain | Evidence::Run { .. } => return false,
+            Proof::Values { at, ref blamed } => (at, blamed),
+            Proof::Arrival => return self.has_path(failure.site, Trail { charge: Charge::Arrival, ..trail }, 0),
+            Proof::Choice => return self.has_path(failure.site, Trail { charge: Charge::Choice, ..trail }, 0),
+            Proof::Plain | Proof::Run { .. } => return false,
         };
         for &(expr, aspect) in blamed {
             let kinds = if aspect == Aspect::Kind { &mut self.culprit.wrong } else { &mut self.culprit.mixed };
@@ -304,7 +304,7 @@ impl<'r, 'a> Search<'r, 'a> {
         let is_sifted = |list: ExprId| {
             facts.value(list).any.contains(Kinds::NULL)
                 && (facts.universe().kinds(facts.value(list)) == Kinds::NULL | Kinds::UNSPECIFIED
-                    || self.inputs.source(list) == Source::Computed
+                    || self.inputs.source(list) == Provenance::Computed
                     || self.inputs.is_blind(list, &self.inputs.variables(list), self.culprit))
         };
         is_indirect && facts.program().exprs[call].children().any(is_sifted)

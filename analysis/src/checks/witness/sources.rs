@@ -11,7 +11,7 @@ use crate::facts::Subject;
 
 /// How far the engines' values for something can be taken at their word.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Source {
+pub(super) enum Provenance {
     /// The program spells each of them out.
     Written,
     /// It is worked out from such values. So it is always the same, although the engines list several.
@@ -24,27 +24,30 @@ pub(super) enum Source {
 
 /// A walk back from a value to all that it is made of.
 #[derive(Default)]
-struct Trace {
+struct BackwardWalk {
     pending: Vec<ExprId>,
     variables: FxHashSet<VarId>,
 }
 
 impl Inputs<'_, '_> {
-    pub(super) fn source(&mut self, id: ExprId) -> Source {
-        self.finish(Trace { pending: vec![id], ..Trace::default() }, Source::Written)
+    pub(super) fn source(&mut self, id: ExprId) -> Provenance {
+        self.finish(BackwardWalk { pending: vec![id], ..BackwardWalk::default() }, Provenance::Written)
     }
 
-    pub(super) fn source_of_variable(&mut self, variable: VarId) -> Source {
+    pub(super) fn source_of_variable(&mut self, variable: VarId) -> Provenance {
         if let Some(&known) = self.sources.get(&variable) {
             return known;
         }
-        self.sources.insert(variable, Source::Written);
-        let mut trace = Trace::default();
+        self.sources.insert(variable, Provenance::Written);
+        let mut trace = BackwardWalk::default();
         let own = self.step_over_variable(variable, &mut trace);
         let traced = self.finish(trace, own);
         // However it varies, it takes only values that the program spells out.
-        let source =
-            if traced >= Source::Varying && self.is_listed_variable(variable) { Source::Written } else { traced };
+        let source = if traced >= Provenance::Varying && self.is_listed_variable(variable) {
+            Provenance::Written
+        } else {
+            traced
+        };
         self.sources.insert(variable, source);
         source
     }
@@ -53,28 +56,28 @@ impl Inputs<'_, '_> {
         is_listed(self.reporter.facts.value_of(Subject::Variable(variable)))
     }
 
-    fn finish(&mut self, mut trace: Trace, mut found: Source) -> Source {
+    fn finish(&mut self, mut trace: BackwardWalk, mut found: Provenance) -> Provenance {
         let facts = self.reporter.facts;
-        while let Some(id) = trace.pending.pop().filter(|_| found != Source::Input) {
+        while let Some(id) = trace.pending.pop().filter(|_| found != Provenance::Input) {
             let expr = &facts.program().exprs[id];
             trace.pending.extend(expr.children());
             let mut variables = Vec::new();
             match *expr {
                 Expr::Variable(variable) => variables.push(variable),
-                _ if self.is_input(id) => return Source::Input,
+                _ if self.is_input(id) => return Provenance::Input,
                 Expr::Call { .. } => {
                     let inner = self.work_from(Vec::new(), Some(id));
                     if inner.exprs.iter().any(|&it| self.is_input(it)) {
-                        return Source::Input;
+                        return Provenance::Input;
                     }
-                    found = found.max(if self.is_as_written(id) { Source::Written } else { Source::Computed });
+                    found = found.max(if self.is_as_written(id) { Provenance::Written } else { Provenance::Computed });
                     variables = self.free_variables(&inner);
                 }
                 _ => {}
             }
             for variable in variables {
                 found = found.max(match trace.variables.len() + self.sources.len() {
-                    MAX_TRACED.. => Source::Varying,
+                    MAX_TRACED.. => Provenance::Varying,
                     _ if self.is_listed_variable(variable) => self.source_of_variable(variable),
                     _ => self.step_over_variable(variable, &mut trace),
                 });
@@ -99,10 +102,10 @@ impl Inputs<'_, '_> {
             && !self.has_open_question(call)
     }
 
-    fn step_over_variable(&self, variable: VarId, trace: &mut Trace) -> Source {
+    fn step_over_variable(&self, variable: VarId, trace: &mut BackwardWalk) -> Provenance {
         let (facts, solution) = (self.reporter.facts, self.reporter.facts.solution(Subject::Variable(variable)));
         if !trace.variables.insert(variable) {
-            return Source::Written;
+            return Provenance::Written;
         }
         let is_set = facts.layout().bindings[variable].is_set;
         let mut varies = is_set || facts.universe().kinds(solution.variables[variable]).intersects(solution.mutated);
@@ -113,7 +116,7 @@ impl Inputs<'_, '_> {
         });
         if let Some(body) = self.parameter(variable) {
             if solution.entered_from_outside.contains(&body) {
-                return Source::Input;
+                return Provenance::Input;
             }
             for call in solution.callers(body).take(MAX_TRACED) {
                 for (operand, _) in self.operands_for(variable, call, body) {
@@ -122,7 +125,7 @@ impl Inputs<'_, '_> {
                 }
             }
         }
-        if varies { Source::Varying } else { Source::Written }
+        if varies { Provenance::Varying } else { Provenance::Written }
     }
 
     /// Whether the call starts another round of `body` with a new number for this parameter.

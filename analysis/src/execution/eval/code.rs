@@ -11,23 +11,23 @@ use crate::worlds::header::{LibraryName, header};
 
 const FOLDING: &str = "#!fold-case ";
 
-pub(in crate::execution) struct Code {
+pub(in crate::execution) struct ReadCode {
     pub(super) forms: Arc<Forms>,
     /// What `eval` is given has none.
-    pub(super) text: Option<Text>,
+    pub(super) text: Option<CodeText>,
     pub(super) errors: Vec<RunError<Spot>>,
     /// What shows its Scheme, if its own forms are not to say.
     pub(super) evidence: Option<Rc<Evidence>>,
 }
 
-pub(super) struct Text {
+pub(super) struct CodeText {
     pub(super) source: Arc<Source>,
     spans: Spans,
     /// One offset in what was read, and the same in the source.
     shift: (TextSize, TextSize),
 }
 
-impl Code {
+impl ReadCode {
     pub(super) fn of_data(forms: Forms) -> Self {
         Self { forms: Arc::new(forms), text: None, errors: Vec::new(), evidence: None }
     }
@@ -40,7 +40,7 @@ impl Code {
         let errors = errors.collect();
         Self {
             errors,
-            text: source.map(|source| Text { source, spans, shift: Default::default() }),
+            text: source.map(|source| CodeText { source, spans, shift: Default::default() }),
             ..Self::of_data(forms)
         }
     }
@@ -49,7 +49,7 @@ impl Code {
     pub(in crate::execution) fn part(source: &Arc<Source>, text: &str, start: TextSize, folds_case: bool) -> Self {
         let prefix = if folds_case { FOLDING } else { "" };
         let (forms, spans) = read(&parse(&format!("{prefix}{text}")));
-        let text = Text { source: Arc::clone(source), spans, shift: (TextSize::of(prefix), start) };
+        let text = CodeText { source: Arc::clone(source), spans, shift: (TextSize::of(prefix), start) };
         Self { text: Some(text), ..Self::of_data(forms) }
     }
 
@@ -58,7 +58,7 @@ impl Code {
     }
 
     pub(super) fn range(&self, id: NodeId) -> Option<TextRange> {
-        self.text.as_ref().map(|Text { spans, shift: (read, written), .. }| spans.range(id) - *read + *written)
+        self.text.as_ref().map(|CodeText { spans, shift: (read, written), .. }| spans.range(id) - *read + *written)
     }
 
     /// The one library that it imports, if it is nothing else.

@@ -12,8 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
-use super::code::Code;
-use crate::database::units::Project;
+use super::code::ReadCode;
+use crate::database::units::UnitProvider;
 use crate::execution::{Source, Spot};
 use crate::expand::{Sources, UnitId};
 use crate::implementations::Implementation;
@@ -25,8 +25,8 @@ use crate::{FileId, Host};
 /// A file in an input's folder, from which its imports and loads are looked for.
 const SEARCH_START: &str = "<repl>";
 
-pub(super) struct File {
-    pub(super) code: Code,
+pub(super) struct EvaluatedFile {
+    pub(super) code: ReadCode,
     /// The project's id for the file, or for where an input's searches start.
     pub(super) home: Option<FileId>,
     pub(super) is_input: bool,
@@ -41,10 +41,10 @@ struct Declaration {
 }
 
 #[derive(Default)]
-pub(in crate::execution) struct Files {
+pub(in crate::execution) struct EvaluatedFiles {
     /// Without it, no library or file is found.
     host: Option<RefCell<Host>>,
-    all: RefCell<Vec<Rc<File>>>,
+    all: RefCell<Vec<Rc<EvaluatedFile>>>,
     /// Our id for each of the project's files, while that is as it was read.
     current: RefCell<FxHashMap<FileId, FileId>>,
     /// The libraries that inputs have defined or loaded.
@@ -58,16 +58,16 @@ pub(in crate::execution) struct Files {
     foreign_world: Option<Arc<World>>,
 }
 
-impl Files {
+impl EvaluatedFiles {
     pub(super) fn new(host: Option<Host>) -> Self {
         Self { host: host.map(RefCell::new), ..Self::default() }
     }
 
-    pub(super) fn get(&self, file: FileId) -> Rc<File> {
+    pub(super) fn get(&self, file: FileId) -> Rc<EvaluatedFile> {
         Rc::clone(&self.all.borrow()[file.0 as usize])
     }
 
-    fn push(&self, file: File) -> FileId {
+    fn push(&self, file: EvaluatedFile) -> FileId {
         self.all.borrow_mut().push(Rc::new(file));
         FileId(self.all.borrow().len() as u32 - 1)
     }
@@ -92,11 +92,11 @@ impl Files {
     pub(super) fn loaded(&self, path: &str, folder: &Path) -> Option<(Arc<Source>, Arc<Forms>)> {
         self.forget_changed();
         let snapshot = self.host.as_ref()?.borrow().snapshot();
-        let file = self.read(Project(&snapshot.db).file(snapshot.file(&folder.join(SEARCH_START)), path)?)?;
+        let file = self.read(UnitProvider(&snapshot.db).file(snapshot.file(&folder.join(SEARCH_START)), path)?)?;
         Some((self.source(file)?, Arc::clone(&self.get(file).code.forms)))
     }
 
-    pub(super) fn add_input(&self, code: Code, folder: &Path) -> FileId {
+    pub(super) fn add_input(&self, code: ReadCode, folder: &Path) -> FileId {
         let evidence = code.evidence.clone().unwrap_or_else(|| evidence(&code.forms).into());
         let stated = Stated { implementation: Some(Implementation::Schemeflow), ..Stated::default() };
         let mut world = World::of_program(&evidence, stated);
@@ -106,7 +106,13 @@ impl Files {
         if let Some(other) = evidence.writing.shown.is_none().then(other).flatten() {
             (world.scheme, world.knows_names) = (other.scheme.clone(), other.knows_names);
         }
-        self.push(File { code, home, is_input: true, world: Arc::new(world), writing: evidence.writing.clone() })
+        self.push(EvaluatedFile {
+            code,
+            home,
+            is_input: true,
+            world: Arc::new(world),
+            writing: evidence.writing.clone(),
+        })
     }
 
     /// That of the first file which the input loads and which shows its Scheme.
@@ -114,7 +120,7 @@ impl Files {
         let paths = Some(header(input).includes).filter(|paths| !paths.is_empty())?;
         self.forget_changed();
         let snapshot = self.host.as_ref()?.borrow().snapshot();
-        let project = Project(&snapshot.db);
+        let project = UnitProvider(&snapshot.db);
         let mut loaded = paths.iter().filter_map(|path| project.file(home, path));
         loaded.find(|&file| project.writing(file).shown.is_some()).map(|file| project.world(file))
     }
@@ -150,9 +156,9 @@ impl Files {
     }
 
     /// Asks the project about the file, or about where the input is.
-    pub(super) fn ask<T>(&self, file: FileId, question: impl FnOnce(&Project, FileId) -> T) -> Option<T> {
+    pub(super) fn ask<T>(&self, file: FileId, question: impl FnOnce(&UnitProvider, FileId) -> T) -> Option<T> {
         let (home, snapshot) = (self.get(file).home?, self.host.as_ref()?.borrow().snapshot());
-        Some(question(&Project(&snapshot.db), home))
+        Some(question(&UnitProvider(&snapshot.db), home))
     }
 
     fn read(&self, home: FileId) -> Option<FileId> {
@@ -160,13 +166,13 @@ impl Files {
             return Some(known);
         }
         let snapshot = self.host.as_ref()?.borrow().snapshot();
-        let (project, path) = (Project(&snapshot.db), Some(snapshot.path(home).to_owned()));
+        let (project, path) = (UnitProvider(&snapshot.db), Some(snapshot.path(home).to_owned()));
         self.paths.borrow_mut().extend(path.clone());
         let source =
             Source { path, text: Arc::clone(snapshot.source(home).ok()?), line: 0, column: 0, id: self.input_id };
-        let code = Code::read(snapshot.parse(home), Some(Arc::new(source)));
+        let code = ReadCode::read(snapshot.parse(home), Some(Arc::new(source)));
         let (world, writing) = (project.world(home), project.writing(home));
-        let file = self.push(File { code, home: Some(home), is_input: false, world, writing });
+        let file = self.push(EvaluatedFile { code, home: Some(home), is_input: false, world, writing });
         self.current.borrow_mut().insert(home, file);
         Some(file)
     }

@@ -10,16 +10,16 @@ use super::image::Image;
 use crate::builtins::BuiltinId;
 use crate::core::{Copier, Expr, ExprId, Id, LambdaId, Primitive, Program, RecordTypeId, Relocation, VarId, Variable};
 use crate::expand::evaluator::Obstacle;
-use crate::expand::{Piece, Reference, Running, Staged};
+use crate::expand::{Piece, PieceReference, RunningGlobal, Staged};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The most expressions in the copy of one global, and the most levels of its data.
 const MAX_COPIED: usize = 50_000;
 const MAX_COPIED_DEPTH: usize = 1_000;
 
-pub(super) type Reading = Result<Arc<Piece>, Obstacle>;
+pub(super) type PieceOrObstacle = Result<Arc<Piece>, Obstacle>;
 
 pub(super) struct Helpers<'h> {
     image: &'h Image,
@@ -37,7 +37,7 @@ struct Copy<'c> {
     /// The running program's global for each of its own.
     globals: FxHashMap<VarId, VarId>,
     /// Each variable that one of its closures has around it, with where that is kept and what it holds.
-    captured: Vec<(VarId, (Address, VarId), Value)>,
+    captured: Vec<(VarId, (Address, VarId), ConcreteValue)>,
 }
 
 impl<'h> Helpers<'h> {
@@ -53,15 +53,15 @@ impl<'h> Helpers<'h> {
         Arc::new(Piece::reading(global, self.name(global)))
     }
 
-    pub(super) fn undefined(name: &str) -> Reading {
+    pub(super) fn undefined(name: &str) -> PieceOrObstacle {
         Piece::supplying(name).map(Arc::new).ok_or_else(|| Obstacle::Fails(format!("`{name}` is not defined")))
     }
 
-    pub(super) fn copy_of(&self, global: VarId) -> Reading {
+    pub(super) fn copy_of(&self, global: VarId) -> PieceOrObstacle {
         // A debugger's probe can name a local variable too.
         let is_local = self.image.layout.bindings[global].owner.is_some();
-        let value = if is_local { Value::Undefined } else { self.machine.global(global) };
-        if value == Value::Undefined {
+        let value = if is_local { ConcreteValue::Undefined } else { self.machine.global(global) };
+        if value == ConcreteValue::Undefined {
             return Self::undefined(self.name(global));
         }
         let (program, staged, record_types, globals, captured) = Default::default();
@@ -71,9 +71,9 @@ impl<'h> Helpers<'h> {
             let (global, name) = copy.globals.get(&own).map(|&global| (global, self.name(global)))?;
             let is_of_prelude = self.image.prelude.get(name) == Some(&global);
             Some(if is_of_prelude {
-                Reference::Prelude(name.clone())
+                PieceReference::Prelude(name.clone())
             } else {
-                Reference::Running(Running::Variable(global))
+                PieceReference::Running(RunningGlobal::Variable(global))
             })
         };
         Ok(Arc::new(Piece::cut(&copy.program, &copy.staged, value, &reference)))
@@ -83,29 +83,31 @@ impl<'h> Helpers<'h> {
         let holders = self.holders.get_or_init(|| {
             let globals = self.image.layout.bindings.iter().rev().filter(|(_, binding)| binding.owner.is_none());
             let own = globals.map(|(id, _)| id).filter(|&id| self.image.prelude.get(self.name(id)) != Some(&id));
-            own.filter_map(|id| if let Value::Pair(list) = self.machine.global(id) { Some((list, id)) } else { None })
-                .collect()
+            own.filter_map(|id| {
+                if let ConcreteValue::Pair(list) = self.machine.global(id) { Some((list, id)) } else { None }
+            })
+            .collect()
         });
         holders.get(&list).copied()
     }
 }
 
 impl Copy<'_> {
-    fn value(&mut self, value: Value, depth: usize) -> Result<ExprId, Obstacle> {
+    fn value(&mut self, value: ConcreteValue, depth: usize) -> Result<ExprId, Obstacle> {
         if depth > MAX_COPIED_DEPTH || self.program.exprs.len() > MAX_COPIED {
             return Err(Obstacle::OutOfFuel);
         }
         let runtime = &self.helpers.machine.runtime;
         let expr = match value {
-            Value::Pair(_) if let Some(global) = self.other_holder(value) => {
+            ConcreteValue::Pair(_) if let Some(global) = self.other_holder(value) => {
                 let variable = self.program.variables.push(Variable { name: self.helpers.name(global).clone() });
                 self.globals.insert(variable, global);
                 Expr::Variable(variable)
             }
-            Value::Pair(_) => return self.list(value, depth + 1),
-            Value::Closure(lambda, env) => Expr::Lambda(self.closure(lambda, env)),
-            Value::Primitive(Primitive::Builtin(builtin)) => Expr::Builtin(builtin),
-            Value::Primitive(Primitive::Record(id)) => {
+            ConcreteValue::Pair(_) => return self.list(value, depth + 1),
+            ConcreteValue::Closure(lambda, env) => Expr::Lambda(self.closure(lambda, env)),
+            ConcreteValue::Primitive(Primitive::Builtin(builtin)) => Expr::Builtin(builtin),
+            ConcreteValue::Primitive(Primitive::Record(id)) => {
                 Expr::RecordProcedure(self.copying(|copier| copier.record_procedure(id)).0)
             }
             _ => match runtime.constant_of(value).filter(|_| !runtime.is_generated(value)) {
@@ -116,11 +118,11 @@ impl Copy<'_> {
         Ok(self.program.exprs.push(expr))
     }
 
-    fn other_holder(&self, pair: Value) -> Option<VarId> {
+    fn other_holder(&self, pair: ConcreteValue) -> Option<VarId> {
         self.helpers.holder(pair.address()?).filter(|&holder| holder != self.global)
     }
 
-    fn list(&mut self, mut rest: Value, depth: usize) -> Result<ExprId, Obstacle> {
+    fn list(&mut self, mut rest: ConcreteValue, depth: usize) -> Result<ExprId, Obstacle> {
         let (runtime, mut items) = (&self.helpers.machine.runtime, Vec::new());
         while let Some((item, next)) = runtime.parts(rest).filter(|_| self.other_holder(rest).is_none()) {
             items.push(self.value(item, depth)?);
@@ -170,7 +172,7 @@ impl Copy<'_> {
         while let Some(&(variable, place, held)) = self.captured.get(next) {
             next += 1;
             let (steps, value) = match *firsts.entry(place).or_insert(variable) {
-                _ if held == Value::Undefined => continue,
+                _ if held == ConcreteValue::Undefined => continue,
                 first if first == variable => (&mut steps, self.value(held, 0)?),
                 first => (&mut repeats, self.program.exprs.push(Expr::Variable(first))),
             };

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::helpers::Reading;
+use super::helpers::PieceOrObstacle;
 use crate::builtins::BuiltinId;
 use crate::core::{
     Clause, Constant, Copier, Expr, ExprId, Lambda, LambdaId, Layout, Program, RecordTypeId, Relocation, Table, VarId,
@@ -29,7 +29,7 @@ pub(super) struct Image {
     /// Why each of these cannot be run.
     pub(super) obstacles: FxHashMap<ExprId, String>,
     /// The globals that transformers read, and what those must still hold when a run comes to each of these.
-    pub(super) checks: FxHashMap<ExprId, Arc<[(VarId, Reading)]>>,
+    pub(super) checks: FxHashMap<ExprId, Arc<[(VarId, PieceOrObstacle)]>>,
     /// The type that each variable is the predicate of.
     pub(super) record_tests: FxHashMap<VarId, RecordTypeId>,
     pub(super) prelude: FxHashMap<SmolStr, VarId>,

@@ -5,24 +5,24 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::environment::Environment;
-use super::files::Files;
-use super::helpers::Reading;
+use super::files::EvaluatedFiles;
+use super::helpers::PieceOrObstacle;
 use super::image::Image;
-use super::libraries::{Libraries, Variables};
+use super::libraries::{RunningLibraries, Variables};
 use super::unknowns::{Unknown, unknown};
 use crate::core::{Copier, Expr, ExprId, Id, Program, Relocation, VarId};
-use crate::expand::{External, Placer, Running, Unit, UnitId, Units};
+use crate::expand::{External, Placer, RunningGlobal, Unit, UnitId, Units};
 use crate::source_map::{Origin, SourceMap};
 
 /// A unit, with what can be said of it only while the units that its macros came from are at hand.
-pub(super) struct Expanded {
+pub(super) struct ExpandedUnit {
     pub(super) id: UnitId,
     pub(super) unit: Arc<Unit>,
     unknowns: Vec<(ExprId, Unknown)>,
 }
 
-impl Expanded {
-    pub(super) fn new(id: UnitId, unit: Arc<Unit>, units: &dyn Units, files: &Files) -> Self {
+impl ExpandedUnit {
+    pub(super) fn new(id: UnitId, unit: Arc<Unit>, units: &dyn Units, files: &EvaluatedFiles) -> Self {
         let placer = Placer::new(&unit, units);
         let unexplained = unit.program.exprs.ids().filter(|&expr| !unit.staged.explains(expr));
         let unknowns = unexplained.filter_map(|expr| {
@@ -41,8 +41,8 @@ pub(in crate::execution) fn is_derived(program: &Program, map: &SourceMap, expr:
 
 pub(super) struct Joiner<'j> {
     pub(super) image: &'j mut Image,
-    pub(super) libraries: &'j mut Libraries,
-    pub(super) files: &'j Files,
+    pub(super) libraries: &'j mut RunningLibraries,
+    pub(super) files: &'j EvaluatedFiles,
 }
 
 /// What stands in the running program for a unit's variables and for some of its expressions.
@@ -53,7 +53,7 @@ struct Substitutes {
 
 impl Joiner<'_> {
     /// Gives the forms to run, of which there are none if it has run.
-    pub(super) fn library(&mut self, Expanded { id, unit, unknowns }: Expanded) -> Vec<ExprId> {
+    pub(super) fn library(&mut self, ExpandedUnit { id, unit, unknowns }: ExpandedUnit) -> Vec<ExprId> {
         let globals = self.libraries.globals_for(id, &unit, self.files, self.image);
         let has_run = self.libraries.has_run(id, &unit, self.files);
         self.libraries.insert(id, Arc::clone(&unit), globals.clone());
@@ -77,8 +77,8 @@ impl Joiner<'_> {
     /// `readings` are the globals that its transformers were shown.
     pub(super) fn input(
         &mut self,
-        Expanded { id, mut unit, unknowns }: Expanded,
-        readings: FxHashMap<Running, Reading>,
+        ExpandedUnit { id, mut unit, unknowns }: ExpandedUnit,
+        readings: FxHashMap<RunningGlobal, PieceOrObstacle>,
         environment: &mut Environment,
     ) -> Vec<ExprId> {
         let mut substitutes = self.substitutes(&unit, environment);
@@ -94,10 +94,10 @@ impl Joiner<'_> {
 
         // A name's own reading only leads to that of its variable, unless it had none.
         let read = readings.into_iter().filter_map(|(global, reading)| match global {
-            Running::Variable(variable) => Some((variable, reading)),
-            Running::Named(name) => reading.is_err().then(|| (environment.variable(&name, self.image), reading)),
+            RunningGlobal::Variable(variable) => Some((variable, reading)),
+            RunningGlobal::Named(name) => reading.is_err().then(|| (environment.variable(&name, self.image), reading)),
         });
-        let read: Arc<[(VarId, Reading)]> = read.collect();
+        let read: Arc<[(VarId, PieceOrObstacle)]> = read.collect();
         let is_check = |form: &ExprId| unit.before_transformed.binary_search(form).is_ok();
         let forms: Vec<ExprId> =
             unit.program.forms.iter().copied().filter(|form| !read.is_empty() || !is_check(form)).collect();

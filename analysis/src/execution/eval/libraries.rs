@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::files::Files;
+use super::files::EvaluatedFiles;
 use super::image::Image;
 use crate::core::VarId;
 use crate::expand::{Shared, Unit, UnitId};
@@ -15,7 +15,7 @@ use crate::worlds::header::LibraryName;
 /// The running program's variable for each of a unit's.
 pub(super) type Variables = FxHashMap<VarId, VarId>;
 
-struct Joined {
+struct JoinedLibrary {
     unit: Arc<Unit>,
     globals: Variables,
     has_run: bool,
@@ -31,23 +31,23 @@ struct Lasting {
 }
 
 #[derive(Default)]
-pub(super) struct Libraries {
-    joined: FxHashMap<UnitId, Joined>,
+pub(super) struct RunningLibraries {
+    joined: FxHashMap<UnitId, JoinedLibrary>,
     /// By the project's ids.
     lasting: FxHashMap<UnitId, Lasting>,
     last_run: FxHashMap<LibraryName, UnitId>,
 }
 
-fn on_disk(id: UnitId, files: &Files) -> Option<UnitId> {
+fn on_disk(id: UnitId, files: &EvaluatedFiles) -> Option<UnitId> {
     let file = files.get(id.file);
     Some(UnitId { file: file.home.filter(|_| !file.is_input)?, ..id })
 }
 
-fn texts(unit: &Unit, files: &Files) -> Option<Vec<Option<Arc<str>>>> {
+fn texts(unit: &Unit, files: &EvaluatedFiles) -> Option<Vec<Option<Arc<str>>>> {
     Some(unit.files.iter().map(|&file| files.text(file)).collect())
 }
 
-impl Libraries {
+impl RunningLibraries {
     pub(super) fn unit(&self, id: UnitId) -> Option<&Arc<Unit>> {
         self.joined.get(&id).map(|joined| &joined.unit)
     }
@@ -62,7 +62,7 @@ impl Libraries {
 
     /// Of several with one name, the last is the one that the library's own text means.
     pub(super) fn globals(&self, id: UnitId) -> impl Iterator<Item = (&SmolStr, VarId)> {
-        self.joined.get(&id).into_iter().flat_map(|Joined { unit, globals, .. }| {
+        self.joined.get(&id).into_iter().flat_map(|JoinedLibrary { unit, globals, .. }| {
             let mut all = unit.globals.clone();
             all.sort_by_key(|&own| matches!(unit.map.variables[own], Origin::Written(_)));
             all.into_iter().filter_map(|own| Some((&unit.program.variables[own].name, *globals.get(&own)?)))
@@ -74,7 +74,13 @@ impl Libraries {
     }
 
     /// A library that is read again has the variables that it had, so earlier procedures see its new definitions.
-    pub(super) fn globals_for(&mut self, id: UnitId, unit: &Unit, files: &Files, image: &mut Image) -> Variables {
+    pub(super) fn globals_for(
+        &mut self,
+        id: UnitId,
+        unit: &Unit,
+        files: &EvaluatedFiles,
+        image: &mut Image,
+    ) -> Variables {
         let (mut own, mut counts) = (Lasting::default(), FxHashMap::default());
         let lasting = on_disk(id, files).map_or(&mut own, |id| self.lasting.entry(id).or_default());
         let shared = |&global: &VarId| {
@@ -86,17 +92,17 @@ impl Libraries {
     }
 
     pub(super) fn insert(&mut self, id: UnitId, unit: Arc<Unit>, globals: Variables) {
-        self.joined.insert(id, Joined { unit, globals, has_run: false });
+        self.joined.insert(id, JoinedLibrary { unit, globals, has_run: false });
     }
 
     /// Whether it has run, or an earlier reading of the same text has.
-    pub(super) fn has_run(&self, id: UnitId, unit: &Unit, files: &Files) -> bool {
+    pub(super) fn has_run(&self, id: UnitId, unit: &Unit, files: &EvaluatedFiles) -> bool {
         let lasting = on_disk(id, files).and_then(|id| self.lasting.get(&id));
         self.joined.get(&id).is_some_and(|it| it.has_run)
             || lasting.is_some_and(|it| it.texts_run == texts(unit, files))
     }
 
-    pub(super) fn note_run(&mut self, id: UnitId, files: &Files) {
+    pub(super) fn note_run(&mut self, id: UnitId, files: &EvaluatedFiles) {
         let Some(joined) = self.joined.get_mut(&id).filter(|joined| !joined.has_run) else { return };
         joined.has_run = true;
         if id.library.is_some() || on_disk(id, files).is_some() {
@@ -108,9 +114,9 @@ impl Libraries {
     }
 
     /// Has each library read again that failed, or whose files or imports have changed.
-    pub(super) fn forget_stale(&self, files: &Files) {
+    pub(super) fn forget_stale(&self, files: &EvaluatedFiles) {
         files.forget_changed();
-        let is_stale = |Joined { unit, has_run, .. }: &Joined| {
+        let is_stale = |JoinedLibrary { unit, has_run, .. }: &JoinedLibrary| {
             let mut drawn_on = unit.files.iter().chain(unit.imports.iter().map(|import| &import.file));
             !has_run || drawn_on.any(|&file| !files.is_current(file))
         };

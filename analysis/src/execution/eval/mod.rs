@@ -23,47 +23,47 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::{Forms, NodeId, parse};
 use smol_str::SmolStr;
 
-pub(super) use self::code::Code;
+pub(super) use self::code::ReadCode;
 use self::environment::Environment;
-use self::files::Files;
-use self::helpers::{Helpers, Reading};
+use self::files::EvaluatedFiles;
+use self::helpers::{Helpers, PieceOrObstacle};
 use self::image::Image;
 pub(super) use self::joining::is_derived;
-use self::joining::{Expanded, Joiner};
-use self::libraries::Libraries;
+use self::joining::{ExpandedUnit, Joiner};
+use self::libraries::RunningLibraries;
 pub(super) use self::probe::Probe;
 use self::replay::Evaluations;
-pub(super) use self::replay::Memory;
-pub(super) use self::scopes::Scope;
-use self::sources::Surroundings;
+pub(super) use self::replay::EvaluatorState;
+pub(super) use self::scopes::EvalScope;
+use self::sources::EvalSources;
 pub(super) use self::unknowns::is_stuck;
 use self::unknowns::{Evaluating, evaluating};
 use super::session::loaded_path;
 use super::{RunError, Source, Spot};
 use crate::core::{ExprId, Id, LambdaId, MAX_PERMISSIONS, VarId};
-use crate::expand::{BindingKind, Names, Running, TopLevel, Unit, UnitId, expand_input};
+use crate::expand::{BindingKind, Names, RunningGlobal, TopLevel, Unit, UnitId, expand_input};
 use crate::link::{Linked, closure};
-use crate::machine::{Call, Control, Rules, Stop};
+use crate::machine::{Control, PendingCall, Rules, Stop};
 use crate::runtime::System;
-use crate::runtime::concrete::{Concrete, Store};
+use crate::runtime::concrete::{Concrete, ConcreteStore};
 use crate::runtime::driver::{Driver, Next, Observer, Registers, Stopped};
 use crate::runtime::fault::Halt;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 use crate::source_map::Node;
 use crate::{FileId, Host, Severity};
 
 pub(super) struct Evaluator {
     image: Image,
-    files: Files,
-    libraries: Libraries,
+    files: EvaluatedFiles,
+    libraries: RunningLibraries,
     /// That of `scope`.
     environment: Environment,
-    scope: Scope,
-    other_scopes: FxHashMap<Scope, Environment>,
+    scope: EvalScope,
+    other_scopes: FxHashMap<EvalScope, Environment>,
     evaluations: Evaluations,
     /// `None` only while the machine has it.
-    store: Option<Store>,
+    store: Option<ConcreteStore>,
     /// Where relative paths start, in code that has no file.
     folder: PathBuf,
     postpone_thunks: bool,
@@ -75,8 +75,8 @@ type FormsByUnit = Vec<(UnitId, Vec<ExprId>)>;
 pub(super) struct Pending {
     /// Those that it imports, which have joined the program, each with its forms to run.
     pub(super) libraries: FormsByUnit,
-    input: Expanded,
-    readings: FxHashMap<Running, Reading>,
+    input: ExpandedUnit,
+    readings: FxHashMap<RunningGlobal, PieceOrObstacle>,
 }
 
 /// An input that has joined the program, and is yet to run.
@@ -98,7 +98,7 @@ impl Evaluator {
     /// For a program that is all inputs.
     pub(super) fn new(host: Host, folder: PathBuf, system: Box<dyn System>) -> Self {
         let (image, libraries, environment, scope, other_scopes, evaluations) = Default::default();
-        let (files, store) = (Files::new(Some(host)), Some(Store::new(system)));
+        let (files, store) = (EvaluatedFiles::new(Some(host)), Some(ConcreteStore::new(system)));
         Self {
             image,
             files,
@@ -127,7 +127,7 @@ impl Evaluator {
             None => (Arc::clone(&linked.program), Environment::default()),
         };
         let (libraries, scope, other_scopes, evaluations, folder) = Default::default();
-        let (image, files, store) = (Image::of(program), Files::new(None), Some(Store::new(system)));
+        let (image, files, store) = (Image::of(program), EvaluatedFiles::new(None), Some(ConcreteStore::new(system)));
         Self { image, files, libraries, environment, scope, other_scopes, evaluations, store, folder, postpone_thunks }
     }
 
@@ -165,11 +165,11 @@ impl Evaluator {
         self.image.prelude.get(name).copied()
     }
 
-    pub(super) fn store(&mut self) -> &mut Store {
+    pub(super) fn store(&mut self) -> &mut ConcreteStore {
         self.store.as_mut().expect("the machine gives it back")
     }
 
-    pub(super) fn files(&mut self) -> &mut Files {
+    pub(super) fn files(&mut self) -> &mut EvaluatedFiles {
         &mut self.files
     }
 
@@ -178,7 +178,7 @@ impl Evaluator {
     }
 
     /// Expands an input, and adds its libraries for [`Self::run`]. Its relative paths start at `folder`.
-    pub(super) fn prepare(&mut self, code: Code, folder: Option<&Path>) -> Result<Pending, Vec<RunError<Spot>>> {
+    pub(super) fn prepare(&mut self, code: ReadCode, folder: Option<&Path>) -> Result<Pending, Vec<RunError<Spot>>> {
         let file = self.files.add_input(code, folder.unwrap_or(&self.folder));
         let pending = self.expand(file, Moment::BetweenRuns)?;
         self.lay_out(pending.libraries.iter().flat_map(|(_, forms)| forms).copied());
@@ -245,11 +245,11 @@ impl Evaluator {
                     let thunk = self.next_evaluation(|this| this.add_evaluated(code, is_text, sees_globals));
                     self.store().prelude_entry = entry;
                     state.operands.truncate(state.operands.len() - call.count - 1);
-                    state.operands.push(Value::Closure(thunk, Address::EMPTY));
-                    state.control = Control::Apply(Call { count: 0, ..call });
+                    state.operands.push(ConcreteValue::Closure(thunk, Address::EMPTY));
+                    state.control = Control::Apply(PendingCall { count: 0, ..call });
                 }
                 (Stop::Ended(Halt::Opaque(site)), _) if self.passes_check(site) => {
-                    state.operands.push(Value::Unspecified);
+                    state.operands.push(ConcreteValue::Unspecified);
                     state.control = Control::Done(site);
                 }
                 (stop, _) => return stop,
@@ -293,10 +293,10 @@ impl Evaluator {
     }
 
     /// A lambda without parameters that does what `eval` or `load` was given, or raises an error if it cannot.
-    fn add_evaluated(&mut self, code: Value, is_text: bool, sees_globals: bool) -> LambdaId {
+    fn add_evaluated(&mut self, code: ConcreteValue, is_text: bool, sees_globals: bool) -> LambdaId {
         let code = self.with_machine(|machine, _| match is_text {
-            true => Ok(Code::read(&parse(&machine.runtime.displayed(code)), None)),
-            false => machine.runtime.code_of(code).map(Code::of_data),
+            true => Ok(ReadCode::read(&parse(&machine.runtime.displayed(code)), None)),
+            false => machine.runtime.code_of(code).map(ReadCode::of_data),
         });
         let shared = (!sees_globals).then(|| std::mem::take(&mut self.environment));
         let added = code.and_then(|code| {
@@ -332,7 +332,7 @@ impl Evaluator {
         let id = UnitId::top_level(file);
         let (imported, input, readings) = self.with_machine(|machine, this| {
             let Self { image, files, libraries, environment, .. } = this;
-            let sources = Surroundings::new(files, libraries, environment, Helpers::new(image, machine));
+            let sources = EvalSources::new(files, libraries, environment, Helpers::new(image, machine));
             let input = Arc::new(expand_input(id, &sources, &environment.names));
             let mut imported = closure(&input.imports, &sources);
             imported.retain(|&id, unit| libraries.unit(id).is_none() || !libraries.has_run(id, unit, files));
@@ -349,7 +349,7 @@ impl Evaluator {
             if !errors.is_empty() {
                 return Err(errors);
             }
-            let expanded = |(id, unit)| Expanded::new(id, unit, &sources, files);
+            let expanded = |(id, unit)| ExpandedUnit::new(id, unit, &sources, files);
             Ok((Vec::from_iter(imported.into_iter().map(expanded)), expanded((id, input)), sources.readings.take()))
         })?;
         let mut joiner = Joiner { image: &mut self.image, libraries: &mut self.libraries, files: &self.files };
@@ -359,7 +359,7 @@ impl Evaluator {
 
     fn join_input(&mut self, Pending { input, readings, .. }: Pending) -> Vec<ExprId> {
         input.unit.libraries.iter().for_each(|&library| self.files.declare(library));
-        if input.unit.exported.interface.exported_names().next().is_some() && self.scope == Scope::Top {
+        if input.unit.exported.interface.exported_names().next().is_some() && self.scope == EvalScope::Top {
             self.files.keep_world_of(input.id.file);
         }
         let mut joiner = Joiner { image: &mut self.image, libraries: &mut self.libraries, files: &self.files };

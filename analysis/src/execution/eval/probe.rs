@@ -6,7 +6,7 @@ use schemeflow_syntax::parse;
 use smol_str::SmolStr;
 
 use super::environment::Environment;
-use super::{Code, Evaluator};
+use super::{Evaluator, ReadCode};
 use crate::core::{Constant, Expr, ExprId, Id, Program, VarId, Variable};
 use crate::expand::TopLevel;
 
@@ -28,7 +28,7 @@ impl Evaluator {
             variables.keys().map(|name| names.variables.push(Variable { name: name.clone() })).collect();
         let own = Environment::new(TopLevel::of(&names, &ids), variables);
         let (shared, first) = (std::mem::replace(&mut self.environment, own), self.image.program.exprs.len());
-        let file = self.files.add_input(Code::read(&parse(text), None), &self.folder);
+        let file = self.files.add_input(ReadCode::read(&parse(text), None), &self.folder);
         let added = self.join(file);
         self.environment = shared;
         let added = added.map_err(|mut errors| errors.swap_remove(0).message)?;

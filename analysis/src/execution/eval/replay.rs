@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::Evaluator;
 use crate::core::{Expr, ExprId, LambdaId};
-use crate::runtime::concrete::Store;
-use crate::runtime::value::Value;
+use crate::runtime::concrete::ConcreteStore;
+use crate::runtime::value::ConcreteValue;
 
 #[derive(Default)]
 pub(super) struct Evaluations {
@@ -20,8 +20,8 @@ pub(super) struct Evaluations {
 
 /// All of an evaluator that differs from one moment of a run to another.
 #[derive(Clone)]
-pub(in crate::execution) struct Memory {
-    pub(in crate::execution) store: Store,
+pub(in crate::execution) struct EvaluatorState {
+    pub(in crate::execution) store: ConcreteStore,
     next_evaluation: usize,
 }
 
@@ -40,23 +40,23 @@ impl Evaluator {
         thunk
     }
 
-    pub(in crate::execution) fn memory(&mut self) -> Memory {
-        Memory { store: self.store().clone(), next_evaluation: self.evaluations.next }
+    pub(in crate::execution) fn memory(&mut self) -> EvaluatorState {
+        EvaluatorState { store: self.store().clone(), next_evaluation: self.evaluations.next }
     }
 
     /// Goes on with another memory of the same run, and gives the one that it had.
-    pub(in crate::execution) fn exchange(&mut self, memory: Memory) -> Memory {
+    pub(in crate::execution) fn exchange(&mut self, memory: EvaluatorState) -> EvaluatorState {
         let store = std::mem::replace(self.store(), memory.store);
         let next_evaluation = std::mem::replace(&mut self.evaluations.next, memory.next_evaluation);
         // A probe counts on all of the prelude that the program now has.
         let lacking: Vec<ExprId> = self.with_machine(|machine, this| {
             let is_lacking = |&setup: &ExprId| match this.image.program.exprs[setup] {
-                Expr::Define { variable, .. } => machine.global(variable) == Value::Undefined,
+                Expr::Define { variable, .. } => machine.global(variable) == ConcreteValue::Undefined,
                 _ => false,
             };
             this.evaluations.setups.iter().copied().filter(is_lacking).collect()
         });
         lacking.into_iter().for_each(|setup| self.run_aside(setup));
-        Memory { store, next_evaluation }
+        EvaluatorState { store, next_evaluation }
     }
 }

@@ -7,14 +7,14 @@ use rustc_hash::FxHashSet;
 use schemeflow_syntax::{Forms, NodeId, TextRange};
 use smol_str::SmolStr;
 
-use super::{Added, Code, Evaluator, Pending};
+use super::{Added, Evaluator, Pending, ReadCode};
 use crate::core::{Expr, VarId};
 use crate::expand::{BindingKind, External, Names, UnitId};
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(in crate::execution) enum Scope {
+pub(in crate::execution) enum EvalScope {
     #[default]
     Top,
     Library(UnitId),
@@ -23,12 +23,12 @@ pub(in crate::execution) enum Scope {
 }
 
 impl Evaluator {
-    pub(in crate::execution) fn scope(&self) -> Scope {
+    pub(in crate::execution) fn scope(&self) -> EvalScope {
         self.scope
     }
 
     /// Later inputs see this top level. Gives the one that they saw.
-    pub(in crate::execution) fn enter(&mut self, scope: Scope) -> Scope {
+    pub(in crate::execution) fn enter(&mut self, scope: EvalScope) -> EvalScope {
         if scope != self.scope {
             let entered = self.other_scopes.remove(&scope).unwrap_or_default();
             self.other_scopes.insert(self.scope, std::mem::replace(&mut self.environment, entered));
@@ -36,7 +36,7 @@ impl Evaluator {
         std::mem::replace(&mut self.scope, scope)
     }
 
-    pub(in crate::execution) fn forget_scope(&mut self, scope: Scope) {
+    pub(in crate::execution) fn forget_scope(&mut self, scope: EvalScope) {
         self.other_scopes.remove(&scope);
     }
 
@@ -56,7 +56,7 @@ impl Evaluator {
     }
 
     /// The variable that the code is the name of.
-    pub(in crate::execution) fn variable_of(&mut self, code: Code) -> Option<VarId> {
+    pub(in crate::execution) fn variable_of(&mut self, code: ReadCode) -> Option<VarId> {
         let pending = self.prepare(code, None).ok()?;
         let names = &pending.input.unit.names;
         let mut kinds = names.occurrences.iter().map(|it| names.bindings[it.binding].kind);
@@ -67,7 +67,7 @@ impl Evaluator {
         if let Expr::Variable(variable) = self.image.program.exprs[form] { Some(variable) } else { None }
     }
 
-    pub(in crate::execution) fn set_global(&mut self, variable: VarId, value: Value) {
+    pub(in crate::execution) fn set_global(&mut self, variable: VarId, value: ConcreteValue) {
         self.with_machine(|machine, _| *machine.location(variable, Address::EMPTY) = value);
     }
 
@@ -77,9 +77,9 @@ impl Evaluator {
     }
 
     /// A library's imports and body as an input, and its folder, unless it has its top level already.
-    pub(in crate::execution) fn unopened_body(&self, library: UnitId) -> Option<(Code, Option<PathBuf>)> {
+    pub(in crate::execution) fn unopened_body(&self, library: UnitId) -> Option<(ReadCode, Option<PathBuf>)> {
         let unit =
-            self.libraries.unit(library).filter(|_| !self.other_scopes.contains_key(&Scope::Library(library)))?;
+            self.libraries.unit(library).filter(|_| !self.other_scopes.contains_key(&EvalScope::Library(library)))?;
         let code = &self.files.get(library.file).code;
         let (source, forms) = (&code.text.as_ref()?.source, &*code.forms);
         let range = |id| code.range(id).unwrap_or_default();
@@ -99,7 +99,7 @@ impl Evaluator {
             text.replace_range(place.clone(), &" ".repeat(place.len()));
         }
         let folder = source.path.as_deref().and_then(Path::parent).map(Path::to_owned);
-        Some((Code::part(source, &text, whole.start(), forms.has_flag("fold-case")), folder))
+        Some((ReadCode::part(source, &text, whole.start(), forms.has_flag("fold-case")), folder))
     }
 
     /// Takes the names and macros of a library's body, with the variables that the library has. The body does not run.
@@ -119,7 +119,7 @@ impl Evaluator {
         for form in forms {
             if let Expr::Define { variable, value } = self.image.program.exprs[form]
                 && matches!(self.image.program.exprs[value], Expr::Lambda(_))
-                && self.with_machine(|machine, _| machine.global(variable)) == Value::Undefined
+                && self.with_machine(|machine, _| machine.global(variable)) == ConcreteValue::Undefined
             {
                 self.run_aside(form);
             }

@@ -8,37 +8,37 @@ use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
 
 use super::environment::Environment;
-use super::files::Files;
-use super::helpers::{Helpers, Reading};
-use super::libraries::Libraries;
+use super::files::EvaluatedFiles;
+use super::helpers::{Helpers, PieceOrObstacle};
+use super::libraries::RunningLibraries;
 use crate::FileId;
 use crate::core::Program;
-use crate::expand::evaluator::{Machine, Obstacle};
+use crate::expand::evaluator::{Obstacle, TransformerMachine};
 use crate::expand::{
-    Absence, DeclaredImports, GlobalKey, Interface, Outsiders, Piece, Renaming, Running, Sources, Unit, UnitId, Units,
-    declared_imports, expand,
+    Absence, DeclaredImports, GlobalKey, Interface, Outsiders, Piece, Renaming, RunningGlobal, Sources, Unit, UnitId,
+    Units, declared_imports, expand,
 };
 use crate::implementations::Implementation;
 use crate::staging::sealed_machine;
 use crate::worlds::{World, Writing};
 
-pub(super) struct Surroundings<'s> {
-    files: &'s Files,
-    libraries: &'s Libraries,
+pub(super) struct EvalSources<'s> {
+    files: &'s EvaluatedFiles,
+    libraries: &'s RunningLibraries,
     environment: &'s Environment,
     helpers: Helpers<'s>,
     /// The libraries that have been expanded for this input.
     expanded: RefCell<FxHashMap<UnitId, Arc<Unit>>>,
     imports: RefCell<FxHashMap<UnitId, Arc<DeclaredImports>>>,
     /// What its transformers have been shown.
-    pub(super) readings: RefCell<FxHashMap<Running, Reading>>,
+    pub(super) readings: RefCell<FxHashMap<RunningGlobal, PieceOrObstacle>>,
     is_refreshed: OnceCell<()>,
 }
 
-impl<'s> Surroundings<'s> {
+impl<'s> EvalSources<'s> {
     pub(super) fn new(
-        files: &'s Files,
-        libraries: &'s Libraries,
+        files: &'s EvaluatedFiles,
+        libraries: &'s RunningLibraries,
         environment: &'s Environment,
         helpers: Helpers<'s>,
     ) -> Self {
@@ -47,15 +47,15 @@ impl<'s> Surroundings<'s> {
     }
 
     /// An input that looks for any file sees them all as they now are.
-    fn fresh_files(&self) -> &Files {
+    fn fresh_files(&self) -> &EvaluatedFiles {
         self.is_refreshed.get_or_init(|| self.libraries.forget_stale(self.files));
         self.files
     }
 
-    fn read(&self, global: &Running) -> Reading {
+    fn read(&self, global: &RunningGlobal) -> PieceOrObstacle {
         match global {
-            Running::Variable(variable) => self.helpers.copy_of(*variable),
-            Running::Named(name) => match self.environment.find(name) {
+            RunningGlobal::Variable(variable) => self.helpers.copy_of(*variable),
+            RunningGlobal::Named(name) => match self.environment.find(name) {
                 Some(variable) => Ok(self.helpers.reading(variable)),
                 None => Helpers::undefined(name),
             },
@@ -63,7 +63,7 @@ impl<'s> Surroundings<'s> {
     }
 }
 
-impl Units for Surroundings<'_> {
+impl Units for EvalSources<'_> {
     fn unit(&self, id: UnitId) -> Arc<Unit> {
         let known = self.libraries.unit(id).cloned().or_else(|| self.expanded.borrow().get(&id).cloned());
         known.unwrap_or_else(|| {
@@ -74,7 +74,7 @@ impl Units for Surroundings<'_> {
     }
 }
 
-impl Sources for Surroundings<'_> {
+impl Sources for EvalSources<'_> {
     fn forms(&self, file: FileId) -> Arc<Forms> {
         Arc::clone(&self.files.get(file).code.forms)
     }
@@ -126,11 +126,11 @@ impl Sources for Surroundings<'_> {
         }
     }
 
-    fn current_value(&self, global: &Running) -> Reading {
+    fn current_value(&self, global: &RunningGlobal) -> PieceOrObstacle {
         self.readings.borrow_mut().entry(global.clone()).or_insert_with(|| self.read(global)).clone()
     }
 
-    fn machine(&self, program: Program) -> Box<dyn Machine> {
+    fn machine(&self, program: Program) -> Box<dyn TransformerMachine> {
         sealed_machine(program)
     }
 }

@@ -13,13 +13,13 @@ use crate::link::Linked;
 use crate::source_map::Origin;
 
 pub(super) enum Unknown {
-    Known(Meaning),
+    Known(UnknownRole),
     /// Evaluated code may define it.
     Other(SmolStr),
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Meaning {
+pub(super) enum UnknownRole {
     /// `eval` or `load`.
     Evaluator(BuiltinId),
     /// What this builtin gives.
@@ -43,7 +43,7 @@ pub(super) fn unknown(
     };
     match (&**reads, name) {
         ([], Some(name)) if name.ends_with("-environment") => {
-            BuiltinId::named("interaction-environment").map(Meaning::Environment).map(Unknown::Known)
+            BuiltinId::named("interaction-environment").map(UnknownRole::Environment).map(Unknown::Known)
         }
         ([], Some(name)) => Some(Unknown::Other(name)),
         (&[call], name) => {
@@ -51,7 +51,9 @@ pub(super) fn unknown(
             origin.site().filter(|_| is_unseen_code(&program.variables[operator]))?;
             let evaluator =
                 ["%eval", "%load"].into_iter().find(|it| name.as_ref().is_some_and(|name| name.ends_with(&it[1..])));
-            Some(Unknown::Known(evaluator.and_then(BuiltinId::named).map_or(Meaning::Unseen, Meaning::Evaluator)))
+            Some(Unknown::Known(
+                evaluator.and_then(BuiltinId::named).map_or(UnknownRole::Unseen, UnknownRole::Evaluator),
+            ))
         }
         _ => None,
     }
@@ -72,7 +74,7 @@ fn is_unseen_code(variable: &Variable) -> bool {
     variable.name == "%unseen"
 }
 
-impl Meaning {
+impl UnknownRole {
     pub(super) fn expr(self, program: &mut Program) -> Expr {
         match self {
             Self::Evaluator(builtin) => Expr::Builtin(builtin),

@@ -13,11 +13,11 @@ use schemeflow_syntax::{TextSize, parse};
 use smol_str::SmolStr;
 
 pub(super) use self::parts::loaded_path;
-use self::parts::{Input, Kind, Part};
+use self::parts::{InputPart, Kind, SplitInput};
 use self::results::Results;
 use self::tracing::Tracing;
-use super::eval::{Code, Evaluator, Pending, Scope};
-use super::tell::{Places, Teller};
+use super::eval::{EvalScope, Evaluator, Pending, ReadCode};
+use super::tell::{Teller, WrittenPlaces};
 use super::{Ending, RunError, Source, Spot, with_flushed_output};
 use crate::Host;
 use crate::core::ExprId;
@@ -25,7 +25,7 @@ use crate::machine::Stop;
 use crate::runtime::System;
 use crate::runtime::driver::{Driver, Next, Observer};
 use crate::runtime::fault::Halt;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The most `dynamic-wind` exits that may themselves fail while an error is unwound.
 const MAX_FAILED_EXITS: usize = 100;
@@ -41,12 +41,12 @@ pub struct Evaluated {
     pub names: Vec<String>,
 }
 
-type Outcome<T = ()> = Result<T, Ending<Spot>>;
+type OrEnding<T = ()> = Result<T, Ending<Spot>>;
 type Listener<'a, 'b> = Option<&'a mut (dyn FnMut(Evaluated) + 'b)>;
 
 pub struct Session {
     evaluator: Evaluator,
-    interrupt: Interrupt,
+    interrupt: FormStopper,
     unwinding: ExprId,
     names: Vec<SmolStr>,
     /// A file's run has none.
@@ -65,9 +65,9 @@ impl Session {
         evaluator.store().heed(Arc::clone(&interrupt));
         let (unwinding, results) = (evaluator.add_unwinding(), Some(Results::default()));
         let (names, tracing, folds_case, load_depth) = Default::default();
-        let interrupt = Interrupt(interrupt);
+        let interrupt = FormStopper(interrupt);
         let mut session = Self { evaluator, interrupt, unwinding, names, results, tracing, folds_case, load_depth };
-        _ = session.run_code(Code::read(&parse(""), None), None, None);
+        _ = session.run_code(ReadCode::read(&parse(""), None), None, None);
         session
     }
 
@@ -92,7 +92,7 @@ impl Session {
         self.names.clear();
         self.evaluator.files().input_id = source.id;
         let source = Arc::new(source);
-        let scope = library.map_or(Ok(Scope::Top), |name| self.open_library(name, folder_of(&source)));
+        let scope = library.map_or(Ok(EvalScope::Top), |name| self.open_library(name, folder_of(&source)));
         let ending = scope.and_then(|scope| self.within(scope, |this| this.run_source(source, Some(tell)))).err()?;
         _ = (0..MAX_FAILED_EXITS).find(|_| self.run(self.unwinding, false).is_ok());
         if matches!(ending, Ending::Failed(_)) {
@@ -113,48 +113,49 @@ impl Session {
         self.evaluator.store().end_line();
     }
 
-    fn within<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> T) -> T {
+    fn within<T>(&mut self, scope: EvalScope, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.enter(scope);
         let result = work(self);
         self.enter(outer);
         result
     }
 
-    fn enter(&mut self, scope: Scope) -> Scope {
+    fn enter(&mut self, scope: EvalScope) -> EvalScope {
         let outer = self.evaluator.enter(scope);
         self.results.iter().filter(|_| outer != scope).for_each(|results| results.share(&mut self.evaluator));
         outer
     }
 
     /// Runs the library if it has not run, and gives it a top level that has all of its names.
-    fn open_library(&mut self, name: &str, folder: Option<&Path>) -> Outcome<Scope> {
+    fn open_library(&mut self, name: &str, folder: Option<&Path>) -> OrEnding<EvalScope> {
         let refusal =
             |why: &str| Ending::Refused(vec![RunError::at(None, format!("cannot evaluate in {name}: {why}"))]);
-        let import = Code::read(&parse(&format!("(import (only {name}))")), None);
+        let import = ReadCode::read(&parse(&format!("(import (only {name}))")), None);
         let words = import.imported().ok_or_else(|| refusal("expected a library's name, such as (shop cart)"))?;
         if self.evaluator.running_library(&words).is_none() {
-            self.within(Scope::Tools, |this| this.run_code(import, folder, None))?;
+            self.within(EvalScope::Tools, |this| this.run_code(import, folder, None))?;
         }
         let library = self.evaluator.running_library(&words).ok_or_else(|| refusal("it is built in"))?;
         if let Some((body, folder)) = self.evaluator.unopened_body(library) {
-            let opening = self.within(Scope::Library(library), |this| {
+            let opening = self.within(EvalScope::Library(library), |this| {
                 let pending = this.prepare(body, folder.as_deref())?;
                 this.names.extend(this.evaluator.adopt(pending, library));
                 Ok(())
             });
-            opening.inspect_err(|_| self.evaluator.forget_scope(Scope::Library(library)))?;
+            opening.inspect_err(|_| self.evaluator.forget_scope(EvalScope::Library(library)))?;
         }
-        Ok(Scope::Library(library))
+        Ok(EvalScope::Library(library))
     }
 
-    fn run_source(&mut self, source: Arc<Source>, mut tell: Listener) -> Outcome {
+    fn run_source(&mut self, source: Arc<Source>, mut tell: Listener) -> OrEnding {
         let (is_typed, folder) = (source.path.is_none(), folder_of(&source));
         let is_own = |name: &str| self.evaluator.is_own(name);
-        let input = Input::read(Arc::clone(&source), is_typed && self.folds_case, &is_own).map_err(Ending::Refused)?;
+        let input =
+            SplitInput::read(Arc::clone(&source), is_typed && self.folds_case, &is_own).map_err(Ending::Refused)?;
         if is_typed {
             self.folds_case = input.folds_case_at(TextSize::of(&*source.text));
         }
-        for Part { kind, range } in &input.parts {
+        for InputPart { kind, range } in &input.parts {
             match kind {
                 Kind::Tracing { word, names } if !self.evaluator.is_own(word) => self.trace(word, names, &input)?,
                 Kind::Load(path) if let Some(loaded) = self.evaluator.source_to_load(path, folder) => {
@@ -166,7 +167,7 @@ impl Session {
         Ok(())
     }
 
-    fn run_loaded(&mut self, source: Arc<Source>, load: Spot) -> Outcome {
+    fn run_loaded(&mut self, source: Arc<Source>, load: Spot) -> OrEnding {
         if self.load_depth == MAX_LOAD_DEPTH {
             let message = format!("files load one another more than {MAX_LOAD_DEPTH} deep");
             return Err(Ending::Failed(RunError::at(Some(load), message)));
@@ -178,7 +179,7 @@ impl Session {
     }
 
     /// Expands the code and runs the libraries that it imports. If one fails, the code's names never come to be.
-    fn prepare(&mut self, code: Code, folder: Option<&Path>) -> Outcome<Pending> {
+    fn prepare(&mut self, code: ReadCode, folder: Option<&Path>) -> OrEnding<Pending> {
         let pending = self.evaluator.prepare(code, folder).map_err(Ending::Refused)?;
         for (unit, forms) in &pending.libraries {
             forms.iter().try_for_each(|&form| self.run(form, false).map(drop))?;
@@ -187,10 +188,10 @@ impl Session {
         Ok(pending)
     }
 
-    fn run_code(&mut self, code: Code, folder: Option<&Path>, mut tell: Listener) -> Outcome {
+    fn run_code(&mut self, code: ReadCode, folder: Option<&Path>, mut tell: Listener) -> OrEnding {
         let pending = self.prepare(code, folder)?;
         let mut added = self.evaluator.admit(pending);
-        if self.results.is_some() && self.evaluator.scope() != Scope::Tools {
+        if self.results.is_some() && self.evaluator.scope() != EvalScope::Tools {
             self.names.append(&mut added.names);
         }
         let written: Vec<_> = added.forms.iter().map(|&form| self.evaluator.written_form(form, &added)).collect();
@@ -208,14 +209,17 @@ impl Session {
     }
 
     /// Runs one top-level form. If it re-enters an earlier one, that one's value is its value.
-    fn run(&mut self, form: ExprId, is_shown: bool) -> Outcome<(Vec<String>, Vec<Value>)> {
-        let mut interrupt = Interrupt(Arc::clone(&self.interrupt.0));
+    fn run(&mut self, form: ExprId, is_shown: bool) -> OrEnding<(Vec<String>, Vec<ConcreteValue>)> {
+        let mut interrupt = FormStopper(Arc::clone(&self.interrupt.0));
         self.evaluator.run(form, &mut self.interrupt, |stop, Driver { machine, state, .. }, evaluator| {
             let (mut texts, mut values) = Default::default();
             if let (&Stop::Finished(value), true) = (&stop, is_shown) {
-                let all =
-                    if let Value::Values(address) = value { machine.runtime.heap.block(address) } else { &[value] };
-                values = Vec::from_iter(all.iter().copied().filter(|&it| it != Value::Unspecified));
+                let all = if let ConcreteValue::Values(address) = value {
+                    machine.runtime.heap.block(address)
+                } else {
+                    &[value]
+                };
+                values = Vec::from_iter(all.iter().copied().filter(|&it| it != ConcreteValue::Unspecified));
                 texts = machine.runtime.results(value);
             }
             if let Stop::Ended(Halt::OutOfMemory) = stop {
@@ -243,9 +247,9 @@ fn folder_of(source: &Source) -> Option<&Path> {
 }
 
 /// Stops at the end of a top-level form, or when it is set.
-struct Interrupt(Arc<AtomicBool>);
+struct FormStopper(Arc<AtomicBool>);
 
-impl<'p> Observer<'p> for Interrupt {
+impl<'p> Observer<'p> for FormStopper {
     type Objection = Infallible;
     // One step may be a long call of a builtin.
     const POLL_INTERVAL: u64 = 0;
@@ -259,7 +263,7 @@ impl<'p> Observer<'p> for Interrupt {
     }
 }
 
-impl Places for Evaluator {
+impl WrittenPlaces for Evaluator {
     type Place = Spot;
 
     fn place(&self, expr: ExprId) -> Option<Spot> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::{Datum, Forms, NodeId, SyntaxKind, TextRange, TextSize, parse, read};
 
-use crate::execution::eval::Code;
+use crate::execution::eval::ReadCode;
 use crate::execution::{RunError, Source, Spot};
 use crate::is_teaching_language;
 use crate::worlds::{Evidence, evidence};
@@ -25,12 +25,12 @@ pub(super) enum Kind {
     },
 }
 
-pub(super) struct Part {
+pub(super) struct InputPart {
     pub(super) kind: Kind,
     pub(super) range: TextRange,
 }
 
-pub(super) struct Input {
+pub(super) struct SplitInput {
     source: Arc<Source>,
     /// Without its first line, if only a file can start with that.
     text: String,
@@ -38,10 +38,10 @@ pub(super) struct Input {
     evidence: Rc<Evidence>,
     /// From where on case is folded, or no longer.
     foldings: Vec<(TextSize, bool)>,
-    pub(super) parts: Vec<Part>,
+    pub(super) parts: Vec<InputPart>,
 }
 
-impl Input {
+impl SplitInput {
     /// `is_own` says whether earlier inputs have defined a name.
     pub(super) fn read(
         source: Arc<Source>,
@@ -87,8 +87,8 @@ impl Input {
         Spot { source: Arc::clone(&self.source), range }
     }
 
-    pub(super) fn code(&self, range: TextRange) -> Code {
-        let code = Code::part(&self.source, &self.text[range], range.start(), self.folds_case_at(range.start()));
+    pub(super) fn code(&self, range: TextRange) -> ReadCode {
+        let code = ReadCode::part(&self.source, &self.text[range], range.start(), self.folds_case_at(range.start()));
         code.with_evidence(Rc::clone(&self.evidence))
     }
 }
@@ -99,7 +99,7 @@ struct Cutter<'c> {
     /// Each `load` of a literal path, and the forms around it.
     loading: FxHashSet<NodeId>,
     is_module: bool,
-    parts: Vec<Part>,
+    parts: Vec<InputPart>,
 }
 
 impl Cutter<'_> {
@@ -121,7 +121,7 @@ impl Cutter<'_> {
             match self.parts.last_mut().filter(|_| is_open && is_plain && !loads && !is_late_import) {
                 Some(last) => (last.range, defines) = (last.range.cover(range), defines || is_definition),
                 None => {
-                    self.parts.push(Part { kind, range });
+                    self.parts.push(InputPart { kind, range });
                     (is_open, defines) = (is_plain, is_definition);
                 }
             }

@@ -6,7 +6,7 @@ use smol_str::{SmolStr, format_smolstr};
 
 use crate::core::VarId;
 use crate::execution::eval::Evaluator;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// How many results keep their names, and so stay in memory.
 const MAX_KEPT: usize = 1_000;
@@ -18,7 +18,7 @@ pub(super) struct Results {
 }
 
 impl Results {
-    pub(super) fn keep(&mut self, value: Value, evaluator: &mut Evaluator) -> String {
+    pub(super) fn keep(&mut self, value: ConcreteValue, evaluator: &mut Evaluator) -> String {
         let name = loop {
             self.count += 1;
             let name = format_smolstr!("${}", self.count);
@@ -31,7 +31,7 @@ impl Results {
         self.kept.push_back((name.clone(), variable));
         let oldest = (self.kept.len() > MAX_KEPT).then(|| self.kept.pop_front()).flatten();
         if let Some((_, variable)) = oldest.filter(|(name, _)| !evaluator.is_own(name)) {
-            evaluator.set_global(variable, Value::Undefined);
+            evaluator.set_global(variable, ConcreteValue::Undefined);
         }
         name.into()
     }

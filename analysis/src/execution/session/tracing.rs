@@ -2,10 +2,10 @@
 
 use schemeflow_syntax::{TextRange, parse, write_symbol};
 
-use super::parts::Input;
-use super::{Outcome, Session};
+use super::parts::SplitInput;
+use super::{OrEnding, Session};
 use crate::core::VarId;
-use crate::execution::eval::{Code, Scope};
+use crate::execution::eval::{EvalScope, ReadCode};
 use crate::execution::{Ending, RunError};
 
 #[derive(Default)]
@@ -16,7 +16,7 @@ pub(super) struct Tracing {
 
 impl Session {
     /// `untrace` with no names is for all that are traced.
-    pub(super) fn trace(&mut self, word: &str, names: &[TextRange], input: &Input) -> Outcome {
+    pub(super) fn trace(&mut self, word: &str, names: &[TextRange], input: &SplitInput) -> OrEnding {
         if names.is_empty() && word == "untrace" {
             return std::mem::take(&mut self.tracing.traced).into_iter().try_for_each(|it| self.rewrap(word, it));
         }
@@ -34,15 +34,15 @@ impl Session {
     }
 
     /// The wrappers have a top level of their own, so that no definition of the user's can change them.
-    fn rewrap(&mut self, word: &str, variable: VarId) -> Outcome {
+    fn rewrap(&mut self, word: &str, variable: VarId) -> OrEnding {
         let name = write_symbol(&self.evaluator.rules().program.variables[variable].name);
-        self.within(Scope::Tools, |this| {
+        self.within(EvalScope::Tools, |this| {
             let is_defined = this.tracing.is_defined;
             let definitions = if is_defined { "" } else { include_str!("tracing.scm") };
-            this.run_code(Code::read(&parse(definitions), None), None, None)?;
+            this.run_code(ReadCode::read(&parse(definitions), None), None, None)?;
             this.tracing.is_defined = true;
             this.evaluator.give_name("target", variable);
-            this.run_code(Code::read(&parse(&format!("(set! target ({word} '{name} target))")), None), None, None)
+            this.run_code(ReadCode::read(&parse(&format!("(set! target ({word} '{name} target))")), None), None, None)
         })
     }
 }

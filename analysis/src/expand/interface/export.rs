@@ -7,13 +7,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::import::{Imports, Macros};
 use super::{
-    Anchor, Interface, Link, Resolution, Shared, SharedBinding, SharedForm, SharedMacro, SharedShape, Target, UnitId,
-    Word,
+    Anchor, Interface, Resolution, ScopeLink, Shared, SharedBinding, SharedForm, SharedMacro, SharedMeaning,
+    SharedShape, UnitId, Word,
 };
 use crate::core::{Program, VarId};
 use crate::expand::macros::Macro;
 use crate::expand::names::{Alias, BindingId, Names, ScopeId};
-use crate::expand::scopes::{Dialect, Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
+use crate::expand::scopes::{Dialect, Form, Ident, MacroId, Meaning, NameEnv, Syntax, SyntaxShape};
 use crate::source_map::Node;
 
 /// An interface, beside the parts of its unit that it stands for.
@@ -28,7 +28,7 @@ pub(crate) struct Exported {
 pub(in crate::expand) struct Exporter<'e, 'a> {
     pub(in crate::expand) unit: UnitId,
     pub(in crate::expand) is_input: bool,
-    pub(in crate::expand) env: &'e Env<'a>,
+    pub(in crate::expand) env: &'e NameEnv<'a>,
     pub(in crate::expand) program: &'e Program,
     pub(in crate::expand) macros: &'e Macros<'a>,
     pub(in crate::expand) imports: &'e Imports,
@@ -91,25 +91,25 @@ impl<'a> Exporter<'_, 'a> {
         }
     }
 
-    fn link(&self, binding: BindingId, needed: &mut Needed) -> Link {
+    fn link(&self, binding: BindingId, needed: &mut Needed) -> ScopeLink {
         if self.env.is_standard(binding) {
-            return Link::Standard(binding);
+            return ScopeLink::Standard(binding);
         }
         let own = || Shared { unit: self.unit, index: needed.bindings.insert_full(binding).0 as u32 };
-        Link::Shared(self.imports.origin(binding).unwrap_or_else(own))
+        ScopeLink::Shared(self.imports.origin(binding).unwrap_or_else(own))
     }
 
     fn binding(&self, id: BindingId, needed: &mut Needed) -> SharedBinding {
         let (binding, state) = (&self.env.names.bindings[id], &self.env.bindings[id]);
         let target = match (binding.alias, state.meaning) {
-            (Some(Alias::Prefixed(of)), _) => Target::Prefixed(self.link(of, needed)),
-            (Some(Alias::Renamed(of)), _) => Target::Renamed(self.link(of, needed)),
-            (None, Meaning::Variable(_)) => Target::Variable,
+            (Some(Alias::Prefixed(of)), _) => SharedMeaning::Prefixed(self.link(of, needed)),
+            (Some(Alias::Renamed(of)), _) => SharedMeaning::Renamed(self.link(of, needed)),
+            (None, Meaning::Variable(_)) => SharedMeaning::Variable,
             (None, Meaning::Macro(id)) if id.as_hosted().is_none() => match self.macros.own(id) {
-                Ok(definition) => Target::Macro(Arc::new(self.share_macro(definition, needed))),
-                Err(imported) => Target::SameMacro(imported),
+                Ok(definition) => SharedMeaning::Macro(Arc::new(self.share_macro(definition, needed))),
+                Err(imported) => SharedMeaning::SameMacro(imported),
             },
-            (None, meaning) => Target::Plain(meaning),
+            (None, meaning) => SharedMeaning::Plain(meaning),
         };
         SharedBinding {
             name: binding.name.clone(),
@@ -161,15 +161,15 @@ impl<'a> Exporter<'_, 'a> {
         let anchor = form.text().map(|node| needed.anchor(node));
         let mut all = |items: &'a [Syntax<'a>]| items.iter().map(|item| self.form(item, idents, needed)).collect();
         let shape = match form.shape {
-            Shape::List(items) => SharedShape::List(all(items)),
-            Shape::Dotted(items) => SharedShape::Dotted(all(items)),
-            Shape::Vector(items) => SharedShape::Vector(all(items)),
-            Shape::Identifier(ident) => SharedShape::Identifier(idents.insert_full(ident).0),
-            Shape::Constant(constant) => SharedShape::Constant(self.program.constant(constant).clone()),
-            Shape::Bytevector(bytes) => SharedShape::Bytevector(bytes.into()),
-            Shape::Reference(label) => SharedShape::Reference(needed.anchor(label)),
-            Shape::Directive(name) => SharedShape::Directive(self.env.name(name).into()),
-            Shape::Unknown => SharedShape::Unknown,
+            SyntaxShape::List(items) => SharedShape::List(all(items)),
+            SyntaxShape::Dotted(items) => SharedShape::Dotted(all(items)),
+            SyntaxShape::Vector(items) => SharedShape::Vector(all(items)),
+            SyntaxShape::Identifier(ident) => SharedShape::Identifier(idents.insert_full(ident).0),
+            SyntaxShape::Constant(constant) => SharedShape::Constant(self.program.constant(constant).clone()),
+            SyntaxShape::Bytevector(bytes) => SharedShape::Bytevector(bytes.into()),
+            SyntaxShape::Reference(label) => SharedShape::Reference(needed.anchor(label)),
+            SyntaxShape::Directive(name) => SharedShape::Directive(self.env.name(name).into()),
+            SyntaxShape::Unknown => SharedShape::Unknown,
         };
         SharedForm { shape, anchor }
     }

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Anchor, Interface, Link, Resolution, Shared, SharedForm, SharedMacro, SharedShape, Target, UnitId, Word};
+use super::{
+    Anchor, Interface, Resolution, ScopeLink, Shared, SharedForm, SharedMacro, SharedMeaning, SharedShape, UnitId, Word,
+};
 use crate::core::{Table, VarId};
-use crate::expand::build::Builder;
+use crate::expand::build::CoreBuilder;
 use crate::expand::macros::Macro;
 use crate::expand::names::{Alias, BindingId, Names, ScopeId};
 use crate::expand::reader::Labels;
-use crate::expand::scopes::{Env, Form, Ident, MacroId, Meaning, Shape, Syntax};
+use crate::expand::scopes::{Form, Ident, MacroId, Meaning, NameEnv, Syntax, SyntaxShape};
 use crate::source_map::{FileId, Node, Origin};
 
 /// A library with more exports than this is probably a facade, of which each importer uses little. Tests abridge all.
@@ -21,7 +23,7 @@ const MAX_UNABRIDGED: usize = if cfg!(test) { 1 } else { 200 };
 /// The interfaces that a unit has read.
 #[derive(Default)]
 pub(in crate::expand) struct Imports {
-    sources: IndexMap<UnitId, Source, FxBuildHasher>,
+    sources: IndexMap<UnitId, OpenInterface, FxBuildHasher>,
     /// In order of binding.
     pub(in crate::expand) origins: Vec<(BindingId, Shared)>,
     /// The variables that stand for other units' variables.
@@ -30,7 +32,7 @@ pub(in crate::expand) struct Imports {
     abridged: Vec<(Arc<Interface>, usize)>,
 }
 
-struct Source {
+struct OpenInterface {
     interface: Arc<Interface>,
     bindings: Vec<Option<BindingId>>,
     /// Stands for the library's top level, and holds what its macros mention.
@@ -43,7 +45,7 @@ impl Imports {
     }
 
     /// Whether some name was left out that has been met since, or any was while the unit `needs_all`.
-    pub(in crate::expand) fn are_lacking(&self, env: &Env, needs_all: bool) -> bool {
+    pub(in crate::expand) fn are_lacking(&self, env: &NameEnv, needs_all: bool) -> bool {
         let met = |interface: &Interface| interface.exported_names().filter(|it| env.interned(it).is_some()).count();
         self.abridged.iter().any(|(interface, count)| needs_all || met(interface) > *count)
     }
@@ -63,34 +65,34 @@ impl Imports {
 /// The macros of a unit. An imported one is compiled when it is first used.
 #[derive(Default)]
 pub(in crate::expand) struct Macros<'a> {
-    slots: Table<MacroId, Slot<'a>>,
+    slots: Table<MacroId, VariableOwner<'a>>,
     /// Our definitions of implementations' forms, once they are compiled.
     pub(in crate::expand) hosted: FxHashMap<MacroId, Rc<Macro<'a>>>,
 }
 
-enum Slot<'a> {
+enum VariableOwner<'a> {
     Own(Rc<Macro<'a>>),
     Imported { origin: Shared, shared: Arc<SharedMacro>, loaded: Option<Rc<Macro<'a>>> },
 }
 
 impl<'a> Macros<'a> {
     pub(in crate::expand) fn define(&mut self, definition: Macro<'a>) -> MacroId {
-        self.slots.push(Slot::Own(Rc::new(definition)))
+        self.slots.push(VariableOwner::Own(Rc::new(definition)))
     }
 
     pub(in crate::expand) fn is_opaque(&self, id: MacroId) -> bool {
         id.as_hosted().is_none()
             && match &self.slots[id] {
-                Slot::Own(definition) => definition.is_opaque(),
-                Slot::Imported { shared, .. } => shared.is_opaque,
+                VariableOwner::Own(definition) => definition.is_opaque(),
+                VariableOwner::Imported { shared, .. } => shared.is_opaque,
             }
     }
 
     /// The unit's own definition, or else where the macro comes from.
     pub(in crate::expand) fn own(&self, id: MacroId) -> Result<&Macro<'a>, Shared> {
         match &self.slots[id] {
-            Slot::Own(definition) => Ok(definition),
-            Slot::Imported { origin, .. } => Err(*origin),
+            VariableOwner::Own(definition) => Ok(definition),
+            VariableOwner::Imported { origin, .. } => Err(*origin),
         }
     }
 }
@@ -99,8 +101,8 @@ pub(in crate::expand) struct Loader<'l, 'a> {
     pub(in crate::expand) interface_of: &'l dyn Fn(UnitId) -> Arc<Interface>,
     pub(in crate::expand) imports: &'l mut Imports,
     pub(in crate::expand) macros: &'l mut Macros<'a>,
-    pub(in crate::expand) env: &'l mut Env<'a>,
-    pub(in crate::expand) core: &'l mut Builder<'a>,
+    pub(in crate::expand) env: &'l mut NameEnv<'a>,
+    pub(in crate::expand) core: &'l mut CoreBuilder<'a>,
     pub(in crate::expand) labels: &'l mut Labels<'a>,
 }
 
@@ -119,8 +121,8 @@ impl<'a> Loader<'_, 'a> {
             wanted.retain(|(name, _)| self.env.interned(name).is_some());
             self.imports.abridged.push((Arc::clone(&interface), wanted.len()));
         }
-        let mut follow = |name: &str, link: Link| match link {
-            Link::Shared(origin) if origin.unit == unit => {
+        let mut follow = |name: &str, link: ScopeLink| match link {
+            ScopeLink::Shared(origin) if origin.unit == unit => {
                 (self.env.intern(name), self.binding_in(source, &interface, origin))
             }
             _ => (self.env.intern(name), self.follow(link)),
@@ -134,14 +136,14 @@ impl<'a> Loader<'_, 'a> {
             let interface = (self.interface_of)(unit);
             let top = if interface.is_of_input { Names::ROOT } else { self.env.new_top_level(None, interface.dialect) };
             let bindings = vec![None; interface.bindings.len()];
-            self.imports.sources.insert_full(unit, Source { interface, bindings, top }).0
+            self.imports.sources.insert_full(unit, OpenInterface { interface, bindings, top }).0
         })
     }
 
-    pub(in crate::expand) fn follow(&mut self, link: Link) -> BindingId {
+    pub(in crate::expand) fn follow(&mut self, link: ScopeLink) -> BindingId {
         match link {
-            Link::Standard(binding) => binding,
-            Link::Shared(shared) => self.binding(shared),
+            ScopeLink::Standard(binding) => binding,
+            ScopeLink::Shared(shared) => self.binding(shared),
         }
     }
 
@@ -151,28 +153,28 @@ impl<'a> Loader<'_, 'a> {
     }
 
     fn binding_in(&mut self, source: usize, interface: &Interface, origin: Shared) -> BindingId {
-        let (&Source { ref bindings, top, .. }, index) = (&self.imports.sources[source], origin.index as usize);
+        let (&OpenInterface { ref bindings, top, .. }, index) = (&self.imports.sources[source], origin.index as usize);
         if let Some(known) = bindings[index] {
             return known;
         }
         let shared = &interface.bindings[index];
         let (meaning, alias) = match shared.target {
-            Target::Variable => {
+            SharedMeaning::Variable => {
                 let variable = self.core.new_variable(&shared.name, Origin::Prelude);
                 self.imports.variables.push((variable, origin));
                 (Meaning::Variable(variable), None)
             }
-            Target::Macro(ref shared) => {
-                let slot = Slot::Imported { origin, shared: Arc::clone(shared), loaded: None };
+            SharedMeaning::Macro(ref shared) => {
+                let slot = VariableOwner::Imported { origin, shared: Arc::clone(shared), loaded: None };
                 (Meaning::Macro(self.macros.slots.push(slot)), None)
             }
-            Target::SameMacro(other) => {
+            SharedMeaning::SameMacro(other) => {
                 let other = self.binding(other);
                 (self.env.meaning(other), None)
             }
-            Target::Prefixed(of) => (Meaning::Unknown, Some(Alias::Prefixed(self.follow(of)))),
-            Target::Renamed(of) => (Meaning::Unknown, Some(Alias::Renamed(self.follow(of)))),
-            Target::Plain(meaning) => (meaning, None),
+            SharedMeaning::Prefixed(of) => (Meaning::Unknown, Some(Alias::Prefixed(self.follow(of)))),
+            SharedMeaning::Renamed(of) => (Meaning::Unknown, Some(Alias::Renamed(self.follow(of)))),
+            SharedMeaning::Plain(meaning) => (meaning, None),
         };
         let id = self.env.new_binding(&shared.name, shared.kind, meaning);
         let (binding, node) = (&mut self.env.names.bindings[id], |anchor: Anchor| Node::anchor(source, anchor));
@@ -186,12 +188,12 @@ impl<'a> Loader<'_, 'a> {
 
     pub(in crate::expand) fn definition(&mut self, id: MacroId) -> Rc<Macro<'a>> {
         let (origin, shared) = match &self.macros.slots[id] {
-            Slot::Own(known) | Slot::Imported { loaded: Some(known), .. } => return Rc::clone(known),
-            Slot::Imported { origin, shared, loaded: None } => (*origin, Arc::clone(shared)),
+            VariableOwner::Own(known) | VariableOwner::Imported { loaded: Some(known), .. } => return Rc::clone(known),
+            VariableOwner::Imported { origin, shared, loaded: None } => (*origin, Arc::clone(shared)),
         };
         let source = self.source(origin.unit);
         let definition = Rc::new(self.compile(&shared, source));
-        self.macros.slots[id] = Slot::Imported { origin, shared, loaded: Some(Rc::clone(&definition)) };
+        self.macros.slots[id] = VariableOwner::Imported { origin, shared, loaded: Some(Rc::clone(&definition)) };
         definition
     }
 
@@ -253,15 +255,15 @@ impl<'a> Loader<'_, 'a> {
             arena.alloc_slice_fill_iter(items.iter().map(|item| self.syntax(item, idents, source)))
         };
         let shape = match &form.shape {
-            SharedShape::List(items) => Shape::List(all(items)),
-            SharedShape::Dotted(items) => Shape::Dotted(all(items)),
-            SharedShape::Vector(items) => Shape::Vector(all(items)),
-            SharedShape::Identifier(word) => Shape::Identifier(idents[*word]),
-            SharedShape::Constant(constant) => Shape::Constant(self.core.program.intern(constant.clone())),
-            SharedShape::Bytevector(bytes) => Shape::Bytevector(arena.alloc_slice_copy(bytes)),
+            SharedShape::List(items) => SyntaxShape::List(all(items)),
+            SharedShape::Dotted(items) => SyntaxShape::Dotted(all(items)),
+            SharedShape::Vector(items) => SyntaxShape::Vector(all(items)),
+            SharedShape::Identifier(word) => SyntaxShape::Identifier(idents[*word]),
+            SharedShape::Constant(constant) => SyntaxShape::Constant(self.core.program.intern(constant.clone())),
+            SharedShape::Bytevector(bytes) => SyntaxShape::Bytevector(arena.alloc_slice_copy(bytes)),
             SharedShape::Reference(label) => self.labels.refer_to(Node::anchor(source, *label)),
-            SharedShape::Directive(name) => Shape::Directive(self.env.intern(name)),
-            SharedShape::Unknown => Shape::Unknown,
+            SharedShape::Directive(name) => SyntaxShape::Directive(self.env.intern(name)),
+            SharedShape::Unknown => SyntaxShape::Unknown,
         };
         Syntax::new(shape, form.anchor.map_or(Origin::Prelude, |anchor| Origin::Written(Node::anchor(source, anchor))))
     }

@@ -2,12 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Anchor, Interface, Link, Resolution, Shared, SharedForm, SharedMacro, SharedShape, Target, UnitId};
+use super::{
+    Anchor, Interface, Resolution, ScopeLink, Shared, SharedForm, SharedMacro, SharedMeaning, SharedShape, UnitId,
+};
 
 impl Interface {
     /// The names that an importer would write to come to one of the `targets`. Its own bindings that do are added.
     pub(crate) fn names_leading_to(&self, unit: UnitId, targets: &mut FxHashSet<Shared>) -> Vec<&str> {
-        let is_target = |targets: &FxHashSet<_>, link: Link| matches!(link, Link::Shared(it) if targets.contains(&it));
+        let is_target =
+            |targets: &FxHashSet<_>, link: ScopeLink| matches!(link, ScopeLink::Shared(it) if targets.contains(&it));
         let mentions = |targets: &FxHashSet<_>, text: &SharedMacro| {
             text.words.iter().any(|word| matches!(word.resolution, Resolution::Bound(it) if is_target(targets, it)))
         };
@@ -19,10 +22,10 @@ impl Interface {
             });
             for (binding, index) in self.bindings.iter().zip(0..) {
                 let leads = match &binding.target {
-                    Target::Macro(text) => is_in_helper && text.is_opaque || mentions(targets, text),
-                    Target::SameMacro(other) => targets.contains(other),
-                    Target::Prefixed(link) | Target::Renamed(link) => is_target(targets, *link),
-                    Target::Variable | Target::Plain(_) => false,
+                    SharedMeaning::Macro(text) => is_in_helper && text.is_opaque || mentions(targets, text),
+                    SharedMeaning::SameMacro(other) => targets.contains(other),
+                    SharedMeaning::Prefixed(link) | SharedMeaning::Renamed(link) => is_target(targets, *link),
+                    SharedMeaning::Variable | SharedMeaning::Plain(_) => false,
                 };
                 targets.extend(leads.then_some(Shared { unit, index }));
             }
@@ -35,7 +38,8 @@ impl Interface {
 
     /// Its macros whose text has one of these anchors.
     pub(crate) fn macros_with(&self, is_wanted: &dyn Fn(Anchor) -> bool) -> impl Iterator<Item = u32> {
-        let has = move |target: &Target| matches!(target, Target::Macro(text) if text.source.has(is_wanted));
+        let has =
+            move |target: &SharedMeaning| matches!(target, SharedMeaning::Macro(text) if text.source.has(is_wanted));
         (0..self.bindings.len() as u32).filter(move |&index| has(&self.bindings[index as usize].target))
     }
 }

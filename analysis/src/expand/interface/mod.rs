@@ -46,7 +46,7 @@ pub(super) const PRIVATE_PREFIX: &str = "@@ ";
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Interface {
-    pub(super) exports: Vec<(SmolStr, Link)>,
+    pub(super) exports: Vec<(SmolStr, ScopeLink)>,
     bindings: Vec<SharedBinding>,
     /// The patterns and templates of its transformers and their helpers.
     fragments: Vec<SharedMacro>,
@@ -73,7 +73,7 @@ impl Interface {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Link {
+pub(super) enum ScopeLink {
     Standard(BindingId),
     Shared(Shared),
 }
@@ -87,17 +87,17 @@ struct SharedBinding {
     /// The library's own code binds it.
     is_own: bool,
     opens_caller: bool,
-    target: Target,
+    target: SharedMeaning,
 }
 
 #[derive(Debug, PartialEq, Eq)]
-enum Target {
+enum SharedMeaning {
     Variable,
     Macro(Arc<SharedMacro>),
     /// Another name for an imported macro.
     SameMacro(Shared),
-    Prefixed(Link),
-    Renamed(Link),
+    Prefixed(ScopeLink),
+    Renamed(ScopeLink),
     /// A meaning that is the same in every unit.
     Plain(Meaning),
 }
@@ -122,7 +122,7 @@ struct Word {
 
 #[derive(Debug, PartialEq, Eq)]
 enum Resolution {
-    Bound(Link),
+    Bound(ScopeLink),
     Unbound {
         may_be_defined: bool,
     },

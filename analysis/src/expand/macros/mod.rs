@@ -7,9 +7,9 @@ mod template;
 use pattern::{Matcher, Pattern, PatternCompiler};
 use template::Template;
 
-use super::malformed::{Expanded, Malformed};
+use super::malformed::{Malformed, OrMalformed};
 use super::names::ScopeId;
-use super::scopes::{Env, Form, Ident, Shape, Syntax};
+use super::scopes::{Form, Ident, NameEnv, Syntax, SyntaxShape};
 use crate::source_map::{Node, Origin};
 
 pub(super) struct Macro<'a> {
@@ -29,7 +29,7 @@ struct Rule<'a> {
 }
 
 /// The identifiers that have a special role in one `syntax-rules`.
-struct Vocabulary {
+struct RuleWords {
     /// Nothing for the usual `...`.
     ellipsis: Option<Ident>,
     literals: Vec<Ident>,
@@ -49,7 +49,12 @@ impl<'a> Macro<'a> {
         Self { source, pattern: None, scope, rules: None }
     }
 
-    pub(super) fn of_rules(form: Form<'a>, scope: ScopeId, is_written: bool, env: &mut Env<'a>) -> Expanded<'a, Self> {
+    pub(super) fn of_rules(
+        form: Form<'a>,
+        scope: ScopeId,
+        is_written: bool,
+        env: &mut NameEnv<'a>,
+    ) -> OrMalformed<'a, Self> {
         let (ellipsis, literals, rules) = match form.list() {
             Some([_, ellipsis, literals, rules @ ..]) if ellipsis.ident().is_some() => {
                 (ellipsis.ident(), literals, rules)
@@ -58,9 +63,9 @@ impl<'a> Macro<'a> {
             _ => return Err(Malformed::shape(form)),
         };
         let literals = literals.list().and_then(|items| items.iter().map(Syntax::ident).collect());
-        let vocabulary = Vocabulary { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written };
+        let vocabulary = RuleWords { ellipsis, literals: literals.ok_or(Malformed::shape(form))?, is_written };
         // Guile allows a documentation string before the rules.
-        let has_doc = rules.first().is_some_and(|first| matches!(first.shape, Shape::Constant(_)));
+        let has_doc = rules.first().is_some_and(|first| matches!(first.shape, SyntaxShape::Constant(_)));
         let compile = |rule: Form<'a>| match rule.list() {
             Some([pattern, template]) if pattern.head().is_some() => vocabulary.compile(pattern, template, env),
             _ => Err(Malformed::new(rule, "expected a rule, as in ((_ pattern ...) template)")),
@@ -74,15 +79,15 @@ impl<'a> Macro<'a> {
         template: Form<'a>,
         scope: ScopeId,
         is_written: bool,
-        env: &mut Env<'a>,
-    ) -> Expanded<'a, Self> {
-        let rule = Vocabulary { ellipsis: None, literals: Vec::new(), is_written }.compile(pattern, template, env)?;
+        env: &mut NameEnv<'a>,
+    ) -> OrMalformed<'a, Self> {
+        let rule = RuleWords { ellipsis: None, literals: Vec::new(), is_written }.compile(pattern, template, env)?;
         Ok(Self { source: template, pattern: Some(pattern), scope, rules: Some(vec![rule]) })
     }
 
     /// What a record type's name stands for: its sort, and the procedures that other forms need.
-    pub(super) fn description(&self, env: &Env<'a>) -> Option<(&'a str, &'a [Syntax<'a>])> {
-        let Shape::Directive(sort) = self.source.head().filter(|_| self.is_opaque())?.shape else { return None };
+    pub(super) fn description(&self, env: &NameEnv<'a>) -> Option<(&'a str, &'a [Syntax<'a>])> {
+        let SyntaxShape::Directive(sort) = self.source.head().filter(|_| self.is_opaque())?.shape else { return None };
         Some((env.name(sort), self.source.operands()))
     }
 
@@ -97,7 +102,7 @@ impl<'a> Macro<'a> {
         scope: ScopeId,
         site: Node,
         fuel: &mut Fuel,
-        env: &mut Env<'a>,
+        env: &mut NameEnv<'a>,
     ) -> Result<Syntax<'a>, &'static str> {
         for rule in self.rules.iter().flatten() {
             let matcher = Matcher { env, home: self.scope, scope, site, fuel };
@@ -112,15 +117,15 @@ impl<'a> Macro<'a> {
     }
 }
 
-impl Vocabulary {
-    fn is_ellipsis<'a>(&self, form: Form<'a>, env: &Env<'a>) -> bool {
+impl RuleWords {
+    fn is_ellipsis<'a>(&self, form: Form<'a>, env: &NameEnv<'a>) -> bool {
         form.ident().is_some_and(|ident| {
             self.ellipsis.map_or(env.name(ident) == "...", |ellipsis| ellipsis == ident)
                 && !self.literals.contains(&ident)
         })
     }
 
-    fn compile<'a>(&self, pattern: Form<'a>, template: Form<'a>, env: &mut Env<'a>) -> Expanded<'a, Rule<'a>> {
+    fn compile<'a>(&self, pattern: Form<'a>, template: Form<'a>, env: &mut NameEnv<'a>) -> OrMalformed<'a, Rule<'a>> {
         let mut compiler = PatternCompiler::new(env, self);
         let pattern = compiler.compile_use(pattern)?;
         let variables = compiler.variables;

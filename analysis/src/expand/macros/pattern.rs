@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Fuel, Vocabulary};
-use crate::expand::malformed::{Expanded, Malformed};
+use super::{Fuel, RuleWords};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{BindingId, BindingKind, ScopeId};
-use crate::expand::scopes::{Env, Form, Ident, Meaning, Name, Shape, Syntax};
+use crate::expand::scopes::{Form, Ident, Meaning, Name, NameEnv, Syntax, SyntaxShape};
 use crate::source_map::{Node, Origin};
 
 pub(super) enum Pattern<'a> {
@@ -15,12 +15,12 @@ pub(super) enum Pattern<'a> {
     Variable(usize),
     Literal(Ident),
     Datum(Form<'a>),
-    List(Box<Items<'a>>),
-    Vector(Box<Items<'a>>),
+    List(Box<PatternItems<'a>>),
+    Vector(Box<PatternItems<'a>>),
 }
 
 #[derive(Default)]
-pub(super) struct Items<'a> {
+pub(super) struct PatternItems<'a> {
     pub(super) before: Vec<Pattern<'a>>,
     /// The pattern before an ellipsis, and the variables in it.
     pub(super) repeated: Option<(Pattern<'a>, Range<usize>)>,
@@ -50,48 +50,50 @@ pub(super) enum Match<'a> {
 }
 
 pub(super) struct PatternCompiler<'e, 'a> {
-    env: &'e mut Env<'a>,
-    vocabulary: &'e Vocabulary,
+    env: &'e mut NameEnv<'a>,
+    vocabulary: &'e RuleWords,
     pub(super) variables: PatternVariables,
     group: usize,
 }
 
 impl<'e, 'a> PatternCompiler<'e, 'a> {
-    pub(super) fn new(env: &'e mut Env<'a>, vocabulary: &'e Vocabulary) -> Self {
+    pub(super) fn new(env: &'e mut NameEnv<'a>, vocabulary: &'e RuleWords) -> Self {
         Self { env, vocabulary, variables: PatternVariables::default(), group: 0 }
     }
 
     /// A whole rule's pattern, whose first item stands for the macro and is ignored.
-    pub(super) fn compile_use(&mut self, form: Form<'a>) -> Expanded<'a, Pattern<'a>> {
+    pub(super) fn compile_use(&mut self, form: Form<'a>) -> OrMalformed<'a, Pattern<'a>> {
         let (items, tail) = form.items_and_tail();
         // Portable pattern matchers rely on an ellipsis being allowed even after that item.
         let is_repeated = items.get(1).is_some_and(|second| self.vocabulary.is_ellipsis(second, self.env));
         let start = if is_repeated {
-            Items { repeated: Some((Pattern::Anything, 0..0)), ..Items::default() }
+            PatternItems { repeated: Some((Pattern::Anything, 0..0)), ..PatternItems::default() }
         } else {
-            Items { before: vec![Pattern::Anything], ..Items::default() }
+            PatternItems { before: vec![Pattern::Anything], ..PatternItems::default() }
         };
         Ok(Pattern::List(self.compile_items(start, &items[1 + usize::from(is_repeated)..], tail, 0)?))
     }
 
-    pub(super) fn compile(&mut self, form: Form<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
+    pub(super) fn compile(&mut self, form: Form<'a>, depth: usize) -> OrMalformed<'a, Pattern<'a>> {
         Ok(match form.shape {
-            Shape::Identifier(ident) if self.vocabulary.literals.contains(&ident) => Pattern::Literal(ident),
-            Shape::Identifier(_) if self.vocabulary.is_ellipsis(form, self.env) => {
+            SyntaxShape::Identifier(ident) if self.vocabulary.literals.contains(&ident) => Pattern::Literal(ident),
+            SyntaxShape::Identifier(_) if self.vocabulary.is_ellipsis(form, self.env) => {
                 return Err(Malformed::new(form, "an ellipsis must follow a pattern, and only one in each list"));
             }
-            Shape::Identifier(ident) if self.env.name(ident) == "_" => Pattern::Anything,
-            Shape::Identifier(ident) => self.variable(Name { form, ident }, depth)?,
-            Shape::List(_) | Shape::Dotted(_) => {
+            SyntaxShape::Identifier(ident) if self.env.name(ident) == "_" => Pattern::Anything,
+            SyntaxShape::Identifier(ident) => self.variable(Name { form, ident }, depth)?,
+            SyntaxShape::List(_) | SyntaxShape::Dotted(_) => {
                 let (items, tail) = form.items_and_tail();
-                Pattern::List(self.compile_items(Items::default(), items, tail, depth)?)
+                Pattern::List(self.compile_items(PatternItems::default(), items, tail, depth)?)
             }
-            Shape::Vector(items) => Pattern::Vector(self.compile_items(Items::default(), items, None, depth)?),
+            SyntaxShape::Vector(items) => {
+                Pattern::Vector(self.compile_items(PatternItems::default(), items, None, depth)?)
+            }
             _ => Pattern::Datum(form),
         })
     }
 
-    fn variable(&mut self, name: Name<'a>, depth: usize) -> Expanded<'a, Pattern<'a>> {
+    fn variable(&mut self, name: Name<'a>, depth: usize) -> OrMalformed<'a, Pattern<'a>> {
         let binding = self
             .vocabulary
             .is_written
@@ -108,11 +110,11 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
 
     fn compile_items(
         &mut self,
-        mut items: Items<'a>,
+        mut items: PatternItems<'a>,
         forms: &'a [Syntax<'a>],
         tail: Option<Form<'a>>,
         depth: usize,
-    ) -> Expanded<'a, Box<Items<'a>>> {
+    ) -> OrMalformed<'a, Box<PatternItems<'a>>> {
         let mut forms = forms.iter().peekable();
         while let Some(form) = forms.next() {
             if items.repeated.is_some() {
@@ -131,7 +133,7 @@ impl<'e, 'a> PatternCompiler<'e, 'a> {
 }
 
 pub(super) struct Matcher<'e, 'a> {
-    pub(super) env: &'e mut Env<'a>,
+    pub(super) env: &'e mut NameEnv<'a>,
     /// The macro's own scope.
     pub(super) home: ScopeId,
     /// The scope of its use.
@@ -159,27 +161,29 @@ impl<'a> Matcher<'_, 'a> {
                     matches[*index] = Match::One(form);
                     true
                 }
-                (Pattern::Literal(literal), Shape::Identifier(ident)) => {
+                (Pattern::Literal(literal), SyntaxShape::Identifier(ident)) => {
                     self.env.mean_the_same((*literal, self.home), (ident, self.scope))
                 }
                 (Pattern::Datum(datum), shape) => match (datum.shape, shape) {
-                    (Shape::Constant(expected), Shape::Constant(found)) => expected == found,
-                    (Shape::Bytevector(expected), Shape::Bytevector(found)) => expected == found,
-                    (Shape::Directive(expected), Shape::Directive(found)) => expected == found,
+                    (SyntaxShape::Constant(expected), SyntaxShape::Constant(found)) => expected == found,
+                    (SyntaxShape::Bytevector(expected), SyntaxShape::Bytevector(found)) => expected == found,
+                    (SyntaxShape::Directive(expected), SyntaxShape::Directive(found)) => expected == found,
                     _ => false,
                 },
                 (Pattern::List(items), _) => {
                     let (forms, tail) = form.items_and_tail();
                     self.matches_items(items, forms, tail, form, matches)
                 }
-                (Pattern::Vector(items), Shape::Vector(forms)) => self.matches_items(items, forms, None, form, matches),
+                (Pattern::Vector(items), SyntaxShape::Vector(forms)) => {
+                    self.matches_items(items, forms, None, form, matches)
+                }
                 _ => false,
             }
     }
 
     fn matches_items(
         &mut self,
-        items: &Items<'a>,
+        items: &PatternItems<'a>,
         forms: &'a [Syntax<'a>],
         tail: Option<Form<'a>>,
         whole: Form<'a>,
@@ -209,8 +213,8 @@ impl<'a> Matcher<'_, 'a> {
         let children = list.children();
         let shape = match tail {
             Some(tail) if count == 0 => return tail,
-            Some(_) => Shape::Dotted(&children[children.len() - count - 1..]),
-            None => Shape::List(&children[children.len() - count..]),
+            Some(_) => SyntaxShape::Dotted(&children[children.len() - count - 1..]),
+            None => SyntaxShape::List(&children[children.len() - count..]),
         };
         self.fuel.spend(1 + count / 8);
         self.env.arena.alloc(Syntax::new(shape, Origin::Template { written: self.site, used_at: self.site }))

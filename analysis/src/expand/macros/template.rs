@@ -5,19 +5,19 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::pattern::{Match, PatternVariable, PatternVariables};
-use super::{Fuel, Vocabulary};
-use crate::expand::malformed::{Expanded, Malformed};
+use super::{Fuel, RuleWords};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{Role, ScopeId};
-use crate::expand::scopes::{Env, Form, Ident, Mark, Shape, Syntax};
+use crate::expand::scopes::{Form, Ident, Mark, NameEnv, Syntax, SyntaxShape};
 use crate::source_map::{Node, Origin};
 
 pub(super) struct Template<'a> {
-    pub(super) root: Part<'a>,
+    pub(super) root: TemplatePart<'a>,
     pub(super) holes: Vec<Hole>,
     identifier_count: usize,
 }
 
-pub(super) enum Part<'a> {
+pub(super) enum TemplatePart<'a> {
     /// An index into `holes`.
     Hole(usize),
     /// Equal identifiers share a slot, and so a fresh name.
@@ -28,14 +28,14 @@ pub(super) enum Part<'a> {
     },
     Atom(Form<'a>),
     Sequence {
-        elements: Vec<Element<'a>>,
-        tail: Option<Box<Part<'a>>>,
+        elements: Vec<TemplateElement<'a>>,
+        tail: Option<Box<TemplatePart<'a>>>,
         source: Form<'a>,
     },
 }
 
-pub(super) struct Element<'a> {
-    pub(super) part: Part<'a>,
+pub(super) struct TemplateElement<'a> {
+    pub(super) part: TemplatePart<'a>,
     pub(super) ellipses: usize,
     pub(super) holes: Range<usize>,
 }
@@ -56,24 +56,24 @@ impl Hole {
 }
 
 struct Compiler<'e, 'a> {
-    env: &'e mut Env<'a>,
+    env: &'e mut NameEnv<'a>,
     variables: &'e PatternVariables,
-    vocabulary: &'e Vocabulary,
+    vocabulary: &'e RuleWords,
     holes: Vec<Hole>,
     slots: FxHashMap<Ident, usize>,
 }
 
 impl<'a> Compiler<'_, 'a> {
     /// Inside `(... template)`, which `is_escaped`, an ellipsis is an ordinary identifier.
-    fn part(&mut self, form: Form<'a>, nesting: usize, is_escaped: bool) -> Expanded<'a, Part<'a>> {
+    fn part(&mut self, form: Form<'a>, nesting: usize, is_escaped: bool) -> OrMalformed<'a, TemplatePart<'a>> {
         let (items, tail) = match form.shape {
-            Shape::Identifier(ident) => return self.identifier(form, ident, nesting),
-            Shape::List([first, escaped]) if !is_escaped && self.vocabulary.is_ellipsis(first, self.env) => {
+            SyntaxShape::Identifier(ident) => return self.identifier(form, ident, nesting),
+            SyntaxShape::List([first, escaped]) if !is_escaped && self.vocabulary.is_ellipsis(first, self.env) => {
                 return self.part(escaped, nesting, true);
             }
-            Shape::List(_) | Shape::Dotted(_) => form.items_and_tail(),
-            Shape::Vector(items) => (items, None),
-            _ => return Ok(Part::Atom(form)),
+            SyntaxShape::List(_) | SyntaxShape::Dotted(_) => form.items_and_tail(),
+            SyntaxShape::Vector(items) => (items, None),
+            _ => return Ok(TemplatePart::Atom(form)),
         };
         let mut elements = Vec::with_capacity(items.len());
         let mut rest = items;
@@ -85,17 +85,21 @@ impl<'a> Compiler<'_, 'a> {
             if ellipses > 0 {
                 self.settle_repetition(item, first_hole, nesting..nesting + ellipses)?;
             }
-            elements.push(Element { part, ellipses, holes: first_hole..self.holes.len() });
+            elements.push(TemplateElement { part, ellipses, holes: first_hole..self.holes.len() });
             rest = &after[ellipses..];
         }
         let tail = tail.map(|tail| self.part(tail, nesting, is_escaped).map(Box::new)).transpose()?;
-        Ok(Part::Sequence { elements, tail, source: form })
+        Ok(TemplatePart::Sequence { elements, tail, source: form })
     }
 
-    fn identifier(&mut self, form: Form<'a>, ident: Ident, nesting: usize) -> Expanded<'a, Part<'a>> {
+    fn identifier(&mut self, form: Form<'a>, ident: Ident, nesting: usize) -> OrMalformed<'a, TemplatePart<'a>> {
         let Some(&variable) = self.variables.get(&ident) else {
             let next = self.slots.len();
-            return Ok(Part::Identifier { slot: *self.slots.entry(ident).or_insert(next), ident, source: form });
+            return Ok(TemplatePart::Identifier {
+                slot: *self.slots.entry(ident).or_insert(next),
+                ident,
+                source: form,
+            });
         };
         match variable.binding {
             Some(binding) => self.env.occurs(form, binding, Role::Use),
@@ -105,12 +109,12 @@ impl<'a> Compiler<'_, 'a> {
             || Malformed::new(form, format!("`{}` needs as many ellipses as in the pattern", self.env.name(ident)));
         let first_level = nesting.checked_sub(variable.depth).ok_or_else(too_few)?;
         self.holes.push(Hole { variable, nesting, first_level });
-        Ok(Part::Hole(self.holes.len() - 1))
+        Ok(TemplatePart::Hole(self.holes.len() - 1))
     }
 
     /// A variable with ellipses to spare steps with the innermost, as in R6RS, unless it stands beside a
     /// deeper variable of its own group. Then it keeps in step with that one, as in SRFI 149.
-    fn settle_repetition(&mut self, item: Form<'a>, first_hole: usize, levels: Range<usize>) -> Expanded<'a, ()> {
+    fn settle_repetition(&mut self, item: Form<'a>, first_hole: usize, levels: Range<usize>) -> OrMalformed<'a, ()> {
         let holes = &mut self.holes[first_hole..];
         let mut outermost = FxHashMap::default();
         for hole in holes.iter().filter(|hole| hole.nesting == levels.end && hole.variable.depth > 0) {
@@ -131,15 +135,15 @@ impl<'a> Compiler<'_, 'a> {
 impl<'a> Template<'a> {
     /// Whether it writes a form of its own, rather than giving back an operand.
     pub(super) fn is_list(&self) -> bool {
-        matches!(self.root, Part::Sequence { .. })
+        matches!(self.root, TemplatePart::Sequence { .. })
     }
 
     pub(super) fn compile(
         form: Form<'a>,
         variables: &PatternVariables,
-        vocabulary: &Vocabulary,
-        env: &mut Env<'a>,
-    ) -> Expanded<'a, Self> {
+        vocabulary: &RuleWords,
+        env: &mut NameEnv<'a>,
+    ) -> OrMalformed<'a, Self> {
         let mut compiler = Compiler { env, variables, vocabulary, holes: Vec::new(), slots: FxHashMap::default() };
         let root = compiler.part(form, 0, false)?;
         Ok(Self { root, holes: compiler.holes, identifier_count: compiler.slots.len() })
@@ -151,18 +155,19 @@ impl<'a> Template<'a> {
         home: ScopeId,
         site: Node,
         fuel: &mut Fuel,
-        env: &mut Env<'a>,
+        env: &mut NameEnv<'a>,
     ) -> Result<Syntax<'a>, &'static str> {
         let fresh = vec![None; self.identifier_count];
         let (holes, turns, built) = (&self.holes[..], Vec::new(), Vec::new());
-        Builder { mark: env.next_mark(), env, holes, matches, home, site, fuel, fresh, turns, built }.build(&self.root)
+        TemplateFiller { mark: env.next_mark(), env, holes, matches, home, site, fuel, fresh, turns, built }
+            .build(&self.root)
     }
 }
 
 const OUT_OF_FUEL: &str = "expands to too much";
 
-struct Builder<'e, 'a> {
-    env: &'e mut Env<'a>,
+struct TemplateFiller<'e, 'a> {
+    env: &'e mut NameEnv<'a>,
     holes: &'e [Hole],
     matches: &'e [Match<'a>],
     home: ScopeId,
@@ -182,7 +187,7 @@ enum Selected<'a> {
     Count(usize),
 }
 
-impl<'a> Builder<'_, 'a> {
+impl<'a> TemplateFiller<'_, 'a> {
     fn origin(&self, source: Form<'a>) -> Origin {
         source.text().map_or(Origin::Derived(self.site), |written| Origin::Template { written, used_at: self.site })
     }
@@ -201,21 +206,21 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    fn build(&mut self, part: &Part<'a>) -> Result<Syntax<'a>, &'static str> {
+    fn build(&mut self, part: &TemplatePart<'a>) -> Result<Syntax<'a>, &'static str> {
         if !self.fuel.spend(1) {
             return Err(OUT_OF_FUEL);
         }
         Ok(match part {
-            Part::Hole(index) => match self.select(&self.holes[*index]) {
+            TemplatePart::Hole(index) => match self.select(&self.holes[*index]) {
                 Selected::Form(form) => *form,
                 Selected::Count(_) => return Err("has too few ellipses in its template"),
             },
-            Part::Identifier { slot, ident, source } => {
+            TemplatePart::Identifier { slot, ident, source } => {
                 let fresh = *self.fresh[*slot].get_or_insert_with(|| self.env.rename_in(self.mark, *ident, self.home));
-                Syntax::new(Shape::Identifier(fresh), self.origin(source))
+                Syntax::new(SyntaxShape::Identifier(fresh), self.origin(source))
             }
-            Part::Atom(source) => Syntax::new(source.shape, self.origin(source)),
-            Part::Sequence { elements, tail, source } => {
+            TemplatePart::Atom(source) => Syntax::new(source.shape, self.origin(source)),
+            TemplatePart::Sequence { elements, tail, source } => {
                 let start = self.built.len();
                 for element in elements {
                     self.repeat(element, element.ellipses)?;
@@ -225,7 +230,7 @@ impl<'a> Builder<'_, 'a> {
                     let tail = self.build(tail)?;
                     match tail.shape {
                         _ if self.built.len() == start => return Ok(tail),
-                        Shape::List(items) | Shape::Dotted(items) => self.built.extend(items),
+                        SyntaxShape::List(items) | SyntaxShape::Dotted(items) => self.built.extend(items),
                         _ => self.built.push(tail),
                     }
                     self.fuel.spend(tail.children().len());
@@ -234,16 +239,16 @@ impl<'a> Builder<'_, 'a> {
                 let items = self.env.arena.alloc_slice_copy(&self.built[start..]);
                 self.built.truncate(start);
                 let shape = match source.shape {
-                    Shape::Vector(_) => Shape::Vector(items),
-                    _ if is_dotted => Shape::Dotted(items),
-                    _ => Shape::List(items),
+                    SyntaxShape::Vector(_) => SyntaxShape::Vector(items),
+                    _ if is_dotted => SyntaxShape::Dotted(items),
+                    _ => SyntaxShape::List(items),
                 };
                 Syntax::new(shape, self.origin(source))
             }
         })
     }
 
-    fn repeat(&mut self, element: &Element<'a>, ellipses: usize) -> Result<(), &'static str> {
+    fn repeat(&mut self, element: &TemplateElement<'a>, ellipses: usize) -> Result<(), &'static str> {
         if ellipses == 0 {
             let item = self.build(&element.part)?;
             self.built.push(item);

@@ -5,9 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::fixed::{guessed_procedures, host_bindings};
-use super::standard::{Standard, standard_binding, standard_names};
+use super::standard::{StandardName, standard_binding, standard_names};
 use super::syntax::{Form, Ident};
-use super::{Dialect, Env, Meaning};
+use super::{Dialect, Meaning, NameEnv};
 use crate::expand::names::{BindingId, ScopeId};
 use crate::implementations::Catalogue;
 
@@ -21,12 +21,15 @@ pub(in crate::expand) struct StandardScopes {
     core: FxHashSet<Ident>,
 }
 
-impl<'a> Env<'a> {
+impl<'a> NameEnv<'a> {
     fn with_idents(&mut self, bindings: impl Iterator<Item = BindingId>) -> Vec<(Ident, BindingId)> {
         bindings.map(|binding| (self.intern_fixed(binding), binding)).collect()
     }
 
-    pub(in crate::expand) fn standard_where(&mut self, keep: impl Fn(&Standard) -> bool) -> Vec<(Ident, BindingId)> {
+    pub(in crate::expand) fn standard_where(
+        &mut self,
+        keep: impl Fn(&StandardName) -> bool,
+    ) -> Vec<(Ident, BindingId)> {
         self.with_idents(standard_names().filter(|(_, entry)| keep(entry)).map(|(binding, _)| binding))
     }
 
@@ -45,7 +48,7 @@ impl<'a> Env<'a> {
 
     /// The standard names that another implementation can be trusted to share.
     pub(in crate::expand) fn portable_names(&mut self) -> Vec<(Ident, BindingId)> {
-        self.standard_where(Standard::is_portable)
+        self.standard_where(StandardName::is_portable)
     }
 
     fn scope_of(&mut self, names: Vec<(Ident, BindingId)>) -> ScopeId {
@@ -70,7 +73,7 @@ impl<'a> Env<'a> {
             let row = catalogue?.row(name)?;
             Some(host_bindings(catalogue?, row..row + 1)[0])
         };
-        let is_visible = |(_, entry): &(BindingId, &Standard)| match entry.meaning {
+        let is_visible = |(_, entry): &(BindingId, &StandardName)| match entry.meaning {
             Meaning::Keyword(_) => entry.is_r7rs() || ["sicp", "host", "other"].iter().any(|it| entry.is_in(it)),
             meaning => matches!(meaning, Meaning::Builtin(_)),
         };

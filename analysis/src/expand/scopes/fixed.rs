@@ -9,7 +9,7 @@ use super::standard::{standard_binding, standard_names};
 use super::{BindingState, MacroId, Meaning};
 use crate::core::Table;
 use crate::expand::names::{Binding, BindingId, BindingKind, FIXED_BINDINGS, FIXED_TABLES};
-use crate::implementations::{Catalogue, Definition, HostMeaning, HostName};
+use crate::implementations::{Catalogue, CatalogueForm, HostMeaning, HostName};
 
 pub(super) const STANDARD_TABLE: usize = 0;
 const GUESS_TABLE: usize = 1;
@@ -86,7 +86,7 @@ fn host_meaning(entry: &HostName, id: BindingId) -> (BindingKind, Meaning) {
 
 impl MacroId {
     /// If it is one of our definitions of an implementation's form: that, and the catalogue that has it.
-    pub(in crate::expand) fn as_hosted(self) -> Option<(Definition, &'static Catalogue)> {
+    pub(in crate::expand) fn as_hosted(self) -> Option<(CatalogueForm, &'static Catalogue)> {
         let (table, row) = BindingId(self.0).as_fixed()?;
         let catalogue = Catalogue::numbered(table - FIRST_HOST_TABLE);
         let HostMeaning::Macro(definition) = catalogue.names[row].meaning else { return None };

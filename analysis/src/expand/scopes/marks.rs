@@ -1,9 +1,9 @@
 //! Fresh identifiers, and which step of expansion made each.
 
-use super::{Dialect, Env, Ident, IdentState, Mark};
+use super::{Dialect, Ident, IdentState, Mark, NameEnv};
 use crate::expand::names::{BindingKind, Names, ScopeId};
 
-impl Env<'_> {
+impl NameEnv<'_> {
     /// The mark of a step that is about to rename its template's identifiers, and will make no others meanwhile.
     pub(in crate::expand) fn next_mark(&self) -> Mark {
         Mark(self.idents.len() as u32)

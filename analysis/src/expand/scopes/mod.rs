@@ -21,7 +21,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 pub(crate) use standard::{VOCABULARY, standard_exports, standard_libraries};
 pub(super) use standard::{is_complete_library, standard_named};
-pub(super) use syntax::{Form, Ident, Name, Shape, Syntax};
+pub(super) use syntax::{Form, Ident, Name, Syntax, SyntaxShape};
 
 use super::keyword::Keyword;
 use super::names::{Alias, Binding, BindingId, BindingKind, Names, Occurrence, Role, Scope, ScopeId};
@@ -33,7 +33,7 @@ pub(super) use crate::worlds::Dialect;
 dense_id!(MacroId);
 
 /// What the names of one unit mean.
-pub(super) struct Env<'a> {
+pub(super) struct NameEnv<'a> {
     pub(super) arena: &'a Bump,
     pub(super) names: Names,
     /// Each with its name's hash, so that growing does not read thousands of imported names again.
@@ -148,7 +148,7 @@ pub(super) fn sounds_like_definer(word: &str) -> bool {
     word.starts_with("def") && !is_other_word || word.split(['-', ':', '/']).any(|part| parts.contains(&part))
 }
 
-impl<'a> Env<'a> {
+impl<'a> NameEnv<'a> {
     pub(super) fn new(arena: &'a Bump) -> Self {
         Self {
             arena,

@@ -11,7 +11,7 @@ use crate::expand::keyword::{KEYWORDS, Keyword};
 use crate::expand::names::{BindingId, BindingKind};
 use crate::worlds::Vocabulary;
 
-pub(in crate::expand) struct Standard {
+pub(in crate::expand) struct StandardName {
     pub(in crate::expand) name: &'static str,
     pub(in crate::expand) libraries: &'static [&'static str],
     pub(in crate::expand) kind: BindingKind,
@@ -66,36 +66,36 @@ const UNMODELLED: &[(&str, &[&str], Meaning, &str)] = &[
 /// R7RS procedures beyond R5RS that mean the same in every implementation that has them.
 const PORTABLE_PROCEDURES: &[&str] = &["call/cc", "error", "exact", "inexact", "exit", "make-list", "boolean=?"];
 
-static STANDARD: LazyLock<Vec<Standard>> = LazyLock::new(|| {
-    let keywords = KEYWORDS.iter().map(|entry| Standard {
+static STANDARD: LazyLock<Vec<StandardName>> = LazyLock::new(|| {
+    let keywords = KEYWORDS.iter().map(|entry| StandardName {
         name: entry.name,
         libraries: entry.libraries,
         kind: BindingKind::Keyword(entry.keyword),
         meaning: Meaning::Keyword(entry.keyword),
     });
     let modelled = BuiltinId::all().filter(|id| UNMODELLED.iter().all(|(name, ..)| *name != id.get().name));
-    let builtins = modelled.map(|id| Standard {
+    let builtins = modelled.map(|id| StandardName {
         name: id.get().name,
         libraries: id.get().libraries,
         kind: BindingKind::Builtin(id),
         meaning: Meaning::Builtin(id),
     });
     let values = PRELUDE_VALUES.iter().map(|&(name, libraries, doc)| (name, libraries, Meaning::PreludeValue, doc));
-    let others = values.chain(UNMODELLED.iter().copied()).map(|(name, libraries, meaning, doc)| Standard {
+    let others = values.chain(UNMODELLED.iter().copied()).map(|(name, libraries, meaning, doc)| StandardName {
         name,
         libraries,
         kind: BindingKind::StandardValue(doc),
         meaning,
     });
-    let all: Vec<Standard> = keywords.chain(builtins).chain(others).collect();
+    let all: Vec<StandardName> = keywords.chain(builtins).chain(others).collect();
     define_table(STANDARD_TABLE, all.iter().map(|entry| (entry.name, entry.kind, entry.meaning)));
     all
 });
 
-static BY_NAME: LazyLock<FxHashMap<&str, (BindingId, &Standard)>> =
+static BY_NAME: LazyLock<FxHashMap<&str, (BindingId, &StandardName)>> =
     LazyLock::new(|| standard_names().rev().map(|(id, entry)| (entry.name, (id, entry))).collect());
 
-pub(in crate::expand) fn standard_names() -> impl DoubleEndedIterator<Item = (BindingId, &'static Standard)> {
+pub(in crate::expand) fn standard_names() -> impl DoubleEndedIterator<Item = (BindingId, &'static StandardName)> {
     STANDARD.iter().enumerate().map(|(index, entry)| (BindingId::fixed(STANDARD_TABLE, index), entry))
 }
 
@@ -113,7 +113,7 @@ pub(in crate::expand) fn is_complete_library(name: &str) -> bool {
     COMPLETE_LIBRARIES.contains(&name)
 }
 
-impl Standard {
+impl StandardName {
     pub(in crate::expand) fn is_in(&self, library: &str) -> bool {
         self.libraries.contains(&library)
     }
@@ -159,12 +159,12 @@ impl Standard {
     }
 }
 
-pub(super) fn standard_binding(name: &str) -> Option<(BindingId, &'static Standard)> {
+pub(super) fn standard_binding(name: &str) -> Option<(BindingId, &'static StandardName)> {
     BY_NAME.get(name).copied()
 }
 
 /// A standard name that a program may have.
-pub(in crate::expand) fn standard_named(name: &str) -> Option<&'static Standard> {
+pub(in crate::expand) fn standard_named(name: &str) -> Option<&'static StandardName> {
     standard_binding(name).map(|(_, entry)| entry).filter(|entry| !entry.is_hidden())
 }
 

@@ -9,7 +9,7 @@ pub(in crate::expand) type Form<'a> = &'a Syntax<'a>;
 
 #[derive(Clone, Copy)]
 pub(in crate::expand) struct Syntax<'a> {
-    pub(in crate::expand) shape: Shape<'a>,
+    pub(in crate::expand) shape: SyntaxShape<'a>,
     pub(in crate::expand) origin: Origin,
     /// How many data it holds, counting a shared part each time.
     pub(in crate::expand) size: u32,
@@ -19,7 +19,7 @@ pub(in crate::expand) struct Syntax<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::expand) enum Shape<'a> {
+pub(in crate::expand) enum SyntaxShape<'a> {
     Identifier(Ident),
     Constant(ConstantId),
     Bytevector(&'a [u8]),
@@ -35,7 +35,7 @@ pub(in crate::expand) enum Shape<'a> {
 }
 
 impl<'a> Syntax<'a> {
-    pub(in crate::expand) fn new(shape: Shape<'a>, origin: Origin) -> Self {
+    pub(in crate::expand) fn new(shape: SyntaxShape<'a>, origin: Origin) -> Self {
         let mut syntax = Self { shape, origin, size: 1, height: 0, is_broken: false };
         for child in syntax.children() {
             syntax.size = syntax.size.saturating_add(child.size);
@@ -45,16 +45,16 @@ impl<'a> Syntax<'a> {
     }
 
     pub(in crate::expand) fn ident(&self) -> Option<Ident> {
-        if let Shape::Identifier(ident) = self.shape { Some(ident) } else { None }
+        if let SyntaxShape::Identifier(ident) = self.shape { Some(ident) } else { None }
     }
 
     pub(in crate::expand) fn list(&self) -> Option<&'a [Self]> {
-        if let Shape::List(items) = self.shape { Some(items) } else { None }
+        if let SyntaxShape::List(items) = self.shape { Some(items) } else { None }
     }
 
     pub(in crate::expand) fn children(&self) -> &'a [Self] {
         match self.shape {
-            Shape::List(items) | Shape::Dotted(items) | Shape::Vector(items) => items,
+            SyntaxShape::List(items) | SyntaxShape::Dotted(items) | SyntaxShape::Vector(items) => items,
             _ => &[],
         }
     }
@@ -62,7 +62,7 @@ impl<'a> Syntax<'a> {
     /// The first item of a proper or dotted list.
     pub(in crate::expand) fn head(&self) -> Option<Form<'a>> {
         match self.shape {
-            Shape::List(items) | Shape::Dotted(items) => items.first(),
+            SyntaxShape::List(items) | SyntaxShape::Dotted(items) => items.first(),
             _ => None,
         }
     }
@@ -75,8 +75,8 @@ impl<'a> Syntax<'a> {
     /// The items, and the tail if it is not `()`. Anything but a list is all tail.
     pub(in crate::expand) fn items_and_tail(&'a self) -> (&'a [Self], Option<Form<'a>>) {
         match self.shape {
-            Shape::List(items) => (items, None),
-            Shape::Dotted([items @ .., tail]) => (items, Some(tail)),
+            SyntaxShape::List(items) => (items, None),
+            SyntaxShape::Dotted([items @ .., tail]) => (items, Some(tail)),
             _ => (&[], Some(self)),
         }
     }

@@ -8,11 +8,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use schemeflow_syntax::write_symbol;
 
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Env, Form, Ident, Name};
+use crate::expand::scopes::{Form, Ident, Name, NameEnv};
 use crate::source_map::Node;
 
 pub(super) struct Hygiene<'h, 'a> {
-    env: &'h Env<'a>,
+    env: &'h NameEnv<'a>,
     /// A place in a template has one for each use, and a symbol that a transformer quotes may have any.
     meanings: FxHashMap<Node, Vec<BindingId>>,
     made_up: FxHashSet<BindingId>,
@@ -23,7 +23,7 @@ pub(super) struct Hygiene<'h, 'a> {
 }
 
 impl<'h, 'a> Hygiene<'h, 'a> {
-    pub(super) fn of(env: &'h Env<'a>) -> Self {
+    pub(super) fn of(env: &'h NameEnv<'a>) -> Self {
         let mut meanings: FxHashMap<Node, Vec<BindingId>> = FxHashMap::default();
         env.names.occurrences.iter().for_each(|it| meanings.entry(it.node).or_default().push(it.binding));
         let made_up = env.bound.iter().filter(|&(&(_, ident), _)| env.symbol(ident) != ident);

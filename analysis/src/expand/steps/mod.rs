@@ -8,12 +8,12 @@ use rustc_hash::FxHashMap;
 use self::hygiene::Hygiene;
 use self::printer::Printer;
 use super::names::ScopeId;
-use super::scopes::{Env, Form, Syntax};
+use super::scopes::{Form, NameEnv, Syntax};
 use crate::core::Program;
 use crate::source_map::Node;
 
 #[derive(Default)]
-pub(super) struct Steps<'a> {
+pub(super) struct MacroSteps<'a> {
     /// By the address of the use.
     expansions: FxHashMap<*const Syntax<'a>, Form<'a>>,
     of_written: FxHashMap<Node, (Form<'a>, ScopeId)>,
@@ -25,7 +25,7 @@ pub(crate) struct ExpansionTexts {
     pub(crate) respelled: Vec<(Node, String)>,
 }
 
-impl<'a> Steps<'a> {
+impl<'a> MacroSteps<'a> {
     pub(super) fn record(&mut self, form: Form<'a>, scope: ScopeId, expansion: Form<'a>) {
         self.expansions.insert(form, expansion);
         if let Some(node) = form.written() {
@@ -39,7 +39,7 @@ impl<'a> Steps<'a> {
         uses
     }
 
-    pub(super) fn texts(&self, uses: &[Node], is_full: bool, env: &Env<'a>, program: &Program) -> ExpansionTexts {
+    pub(super) fn texts(&self, uses: &[Node], is_full: bool, env: &NameEnv<'a>, program: &Program) -> ExpansionTexts {
         let uses = || uses.iter().filter_map(|node| Some((*node, *self.of_written.get(node)?)));
         let printer = Printer { steps: self, env, program, is_full };
         let mut hygiene = Hygiene::of(env);

@@ -1,24 +1,24 @@
 //! Lays out an expansion.
 
-use schemeflow_syntax::{Layout, write_char, write_source_string, write_symbol};
+use schemeflow_syntax::{PrettyTree, write_char, write_source_string, write_symbol};
 
-use super::Steps;
+use super::MacroSteps;
 use crate::core::{Constant, Program};
-use crate::expand::scopes::{Env, Form, Name, Shape};
+use crate::expand::scopes::{Form, Name, NameEnv, SyntaxShape};
 
 /// The most data in a text. Shared parts make an expansion far larger than the work that it took.
 const MAX_SHOWN_DATA: usize = 50_000;
 
 pub(super) struct Printer<'p, 'a> {
-    pub(super) steps: &'p Steps<'a>,
-    pub(super) env: &'p Env<'a>,
+    pub(super) steps: &'p MacroSteps<'a>,
+    pub(super) env: &'p NameEnv<'a>,
     pub(super) program: &'p Program,
     /// Whether the macros in an expansion are expanded in turn.
     pub(super) is_full: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum PrintedAs {
     /// Code, or data under this many quasiquotes.
     Within(usize),
     Quoted,
@@ -26,9 +26,9 @@ enum Part {
     Rules,
 }
 
-const CODE: Part = Part::Within(0);
+const CODE: PrintedAs = PrintedAs::Within(0);
 
-struct Pass<'s, 'a> {
+struct PrintPass<'s, 'a> {
     spell: &'s mut dyn FnMut(Name<'a>) -> String,
     room: usize,
 }
@@ -41,26 +41,28 @@ impl<'a> Printer<'_, 'a> {
             names.push(name);
             String::new()
         };
-        self.layout(form, CODE, &mut Pass { spell, room: MAX_SHOWN_DATA });
+        self.layout(form, CODE, &mut PrintPass { spell, room: MAX_SHOWN_DATA });
         names
     }
 
     pub(super) fn text(&self, form: Form<'a>, mut spell: &dyn Fn(Name<'a>) -> String) -> String {
-        self.layout(form, CODE, &mut Pass { spell: &mut spell, room: MAX_SHOWN_DATA }).text()
+        self.layout(form, CODE, &mut PrintPass { spell: &mut spell, room: MAX_SHOWN_DATA }).text()
     }
 
-    fn layout(&self, mut form: Form<'a>, part: Part, pass: &mut Pass<'_, 'a>) -> Layout {
+    fn layout(&self, mut form: Form<'a>, part: PrintedAs, pass: &mut PrintPass<'_, 'a>) -> PrettyTree {
         let expands = self.is_full && part == CODE;
         while let Some(expansion) = self.steps.expansions.get(&std::ptr::from_ref(form)).filter(|_| expands) {
             form = expansion;
         }
-        let Some(room) = pass.room.checked_sub(1) else { return Layout::Atom("…".into()) };
+        let Some(room) = pass.room.checked_sub(1) else { return PrettyTree::Atom("…".into()) };
         pass.room = room;
         let inner = match (self.env.head_word(form), part) {
-            (Some("quote"), CODE) => Part::Quoted,
-            (Some("syntax-rules"), CODE) => Part::Rules,
-            (Some("quasiquote"), Part::Within(depth)) => Part::Within(depth + 1),
-            (Some("unquote" | "unquote-splicing"), Part::Within(depth)) => Part::Within(depth.saturating_sub(1)),
+            (Some("quote"), CODE) => PrintedAs::Quoted,
+            (Some("syntax-rules"), CODE) => PrintedAs::Rules,
+            (Some("quasiquote"), PrintedAs::Within(depth)) => PrintedAs::Within(depth + 1),
+            (Some("unquote" | "unquote-splicing"), PrintedAs::Within(depth)) => {
+                PrintedAs::Within(depth.saturating_sub(1))
+            }
             _ => part,
         };
         let mut items = Vec::new();
@@ -72,23 +74,23 @@ impl<'a> Printer<'_, 'a> {
             }
         }
         match form.shape {
-            Shape::List(_) => Layout::list(items),
-            Shape::Vector(_) => Layout::List("#(", items),
-            Shape::Dotted(_) => {
-                items.insert(items.len().saturating_sub(1), Layout::Atom(".".into()));
-                Layout::List("(", items)
+            SyntaxShape::List(_) => PrettyTree::list(items),
+            SyntaxShape::Vector(_) => PrettyTree::List("#(", items),
+            SyntaxShape::Dotted(_) => {
+                items.insert(items.len().saturating_sub(1), PrettyTree::Atom(".".into()));
+                PrettyTree::List("(", items)
             }
-            Shape::Identifier(ident) if matches!(part, CODE | Part::Rules) => {
-                Layout::Atom(write_symbol(&(pass.spell)(Name { form, ident })))
+            SyntaxShape::Identifier(ident) if matches!(part, CODE | PrintedAs::Rules) => {
+                PrettyTree::Atom(write_symbol(&(pass.spell)(Name { form, ident })))
             }
-            _ => Layout::Atom(self.atom(form)),
+            _ => PrettyTree::Atom(self.atom(form)),
         }
     }
 
     fn atom(&self, form: Form<'a>) -> String {
         match form.shape {
-            Shape::Identifier(ident) => write_symbol(self.env.name(ident)),
-            Shape::Constant(id) => match self.program.constant(id) {
+            SyntaxShape::Identifier(ident) => write_symbol(self.env.name(ident)),
+            SyntaxShape::Constant(id) => match self.program.constant(id) {
                 Constant::Boolean(truth) => if *truth { "#t" } else { "#f" }.to_owned(),
                 Constant::Null => "()".to_owned(),
                 Constant::Unspecified => "(if #f #f)".to_owned(),
@@ -98,10 +100,10 @@ impl<'a> Printer<'_, 'a> {
                 Constant::Symbol(name) => write_symbol(name),
                 Constant::Keyword(name) => format!("#:{name}"),
             },
-            Shape::Bytevector(bytes) => {
+            SyntaxShape::Bytevector(bytes) => {
                 format!("#u8({})", bytes.iter().map(u8::to_string).collect::<Vec<_>>().join(" "))
             }
-            Shape::Directive(name) => format!("#!{}", self.env.name(name)),
+            SyntaxShape::Directive(name) => format!("#!{}", self.env.name(name)),
             _ => "…".to_owned(),
         }
     }

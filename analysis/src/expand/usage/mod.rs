@@ -10,7 +10,7 @@ use spelling::{MAX_SUGGESTED_LENGTH, MIN_TYPO_LENGTH};
 pub(crate) use spelling::{is_plain_slip, slips};
 
 use super::names::{BindingId, BindingKind, ScopeId};
-use super::scopes::{Env, Form, Ident, Meaning, Unbound, standard_named};
+use super::scopes::{Form, Ident, Meaning, NameEnv, Unbound, standard_named};
 use crate::core::Program;
 use crate::findings::Finding;
 use crate::implementations::{FOREIGN_MARKERS, has_word, is_procedure_somewhere};
@@ -26,11 +26,11 @@ pub(super) struct Missing<'a> {
     pub(super) form: Form<'a>,
     pub(super) unbound: Unbound,
     pub(super) used_in: ScopeId,
-    pub(super) place: Place,
+    pub(super) place: NamePlace,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum NamePlace {
     Code,
     Export,
     /// It starts a list among the operands of an opaque form, where it may also be data.
@@ -38,7 +38,7 @@ pub(super) enum Place {
 }
 
 #[derive(Default)]
-pub(super) struct Usage<'a> {
+pub(super) struct NameUsage<'a> {
     unbound: Vec<Missing<'a>>,
     /// The unbound names that are assigned.
     pub(super) assigned: FxHashSet<Ident>,
@@ -47,13 +47,13 @@ pub(super) struct Usage<'a> {
     unexpanded: Vec<(Form<'a>, ScopeId)>,
 }
 
-impl<'a> Usage<'a> {
+impl<'a> NameUsage<'a> {
     pub(super) fn note_unbound(&mut self, missing: Missing<'a>) {
         self.unbound.push(missing);
     }
 
     /// Whether an unbound operator is a procedure that is misspelled or not imported, rather than an unknown macro.
-    pub(super) fn is_mistaken_procedure(&mut self, unbound: Unbound, env: &Env<'a>) -> bool {
+    pub(super) fn is_mistaken_procedure(&mut self, unbound: Unbound, env: &NameEnv<'a>) -> bool {
         let top = env.top(unbound.scope);
         if env.scopes[top].is_open {
             return false;
@@ -82,8 +82,8 @@ impl<'a> Usage<'a> {
     }
 }
 
-pub(super) struct Reporter<'e, 'a> {
-    pub(super) env: &'e mut Env<'a>,
+pub(super) struct UsageReporter<'e, 'a> {
+    pub(super) env: &'e mut NameEnv<'a>,
     pub(super) world: &'e World,
     pub(super) program: &'e Program,
     /// The data that may not mean what they seem to.
@@ -93,8 +93,8 @@ pub(super) struct Reporter<'e, 'a> {
     pub(super) problems: &'e mut Vec<Finding>,
 }
 
-impl<'a> Reporter<'_, 'a> {
-    pub(super) fn report_all(mut self, mut usage: Usage<'a>, is_used_elsewhere: bool) {
+impl<'a> UsageReporter<'_, 'a> {
+    pub(super) fn report_all(mut self, mut usage: NameUsage<'a>, is_used_elsewhere: bool) {
         usage.resolve_unexpanded(self.env, (0, 0, 0));
         self.report_unbound(usage.unbound, &usage.assigned);
         self.report_unused(is_used_elsewhere);

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::spelling::{MAX_SUGGESTED_LENGTH, MIN_TYPO_LENGTH, slips, swaps, with_other_length};
-use super::{MAX_SUGGESTIONS, Missing, Place, Reporter};
+use super::{MAX_SUGGESTIONS, Missing, NamePlace, UsageReporter};
 use crate::core::Constant;
 use crate::expand::malformed::finding_at;
 use crate::expand::names::{BindingKind, ScopeId};
@@ -21,15 +21,15 @@ const MAX_REPEATED_UNBOUND: usize = 12;
 
 type Advice = (String, Option<Fix>);
 
-impl<'a> Reporter<'_, 'a> {
+impl<'a> UsageReporter<'_, 'a> {
     pub(super) fn report_unbound(&mut self, mut uses: Vec<Missing<'a>>, assigned: &FxHashSet<Ident>) {
         let is_foreign = |it: &Missing| self.env.dialect(it.unbound.scope) == Dialect::Foreign;
         let is_supplied = |it: &Missing| self.world.is_taken_for_given(self.env.name(it.unbound.symbol));
         // Whatever gives it one name may give it others.
-        let is_hosted = uses.iter().any(|it| is_foreign(it) && it.place == Place::Code && is_supplied(it));
+        let is_hosted = uses.iter().any(|it| is_foreign(it) && it.place == NamePlace::Code && is_supplied(it));
         uses.retain(|it| {
             let is_mentioned = |scope| self.env.is_perhaps_defined(it.unbound.symbol, scope);
-            (it.place == Place::GuessedCall || !is_mentioned(it.unbound.scope) && !is_mentioned(it.used_in))
+            (it.place == NamePlace::GuessedCall || !is_mentioned(it.unbound.scope) && !is_mentioned(it.used_in))
                 && !self.world.supplies(self.env.name(it.unbound.symbol))
         });
         let (mut sure, unsure): (Vec<_>, Vec<_>) =
@@ -60,16 +60,16 @@ impl<'a> Reporter<'_, 'a> {
     }
 
     fn report(&mut self, Missing { form, unbound, place, .. }: Missing<'a>, (remark, fix): Advice) {
-        let claim = if place == Place::Export { "is exported, but not defined" } else { "is not defined" };
+        let claim = if place == NamePlace::Export { "is exported, but not defined" } else { "is not defined" };
         let message = format!("`{}` {claim}{remark}", self.env.name(unbound.symbol));
         let Some(mut finding) = finding_at(Code::UnboundVariable, form, message) else { return };
-        if place != Place::GuessedCall && self.guessed.contains(&finding.first) {
+        if place != NamePlace::GuessedCall && self.guessed.contains(&finding.first) {
             return;
         }
         finding.fix = fix.filter(|_| form.written().is_some());
         if self.env.dialect(unbound.scope) != Dialect::Importing
             || self.is_open(unbound.scope)
-            || place == Place::GuessedCall
+            || place == NamePlace::GuessedCall
         {
             finding.severity = Severity::Warning;
         }
@@ -90,7 +90,7 @@ impl<'a> Reporter<'_, 'a> {
                 || self.program.constants.contains(&Constant::Symbol(name.into())) && !self.has_fixed_names
         };
         self.world.knows_names
-            && place != Place::GuessedCall
+            && place != NamePlace::GuessedCall
             && !self.env.may_define(unbound.symbol, unbound.scope)
             && !self.env.may_define(unbound.symbol, used_in)
             && !(self.env.dialect(unbound.scope) == Dialect::Foreign && may_be_given())
@@ -113,12 +113,12 @@ impl<'a> Reporter<'_, 'a> {
     /// Where any name may be given, a lost letter shows too little: `pane` may be as real as `plane`.
     fn plainly_meant(&self, Missing { unbound, used_in, place, .. }: Missing<'a>) -> Option<String> {
         let name = self.env.name(unbound.symbol);
-        let is_closed = !self.is_open(unbound.scope) && !self.is_open(used_in) && place != Place::GuessedCall;
+        let is_closed = !self.is_open(unbound.scope) && !self.is_open(used_in) && place != NamePlace::GuessedCall;
         // A macro's own words are short and common, as the tags of XML are, and so are the standard names.
         let is_telling = |binding| name.len() > MIN_TYPO_LENGTH && !self.env.is_standard(binding);
         let is_bound = |other: &String| {
             let binding = self.env.interned(other).and_then(|it| self.env.resolve(it, used_in).ok());
-            binding.is_some_and(|it| place != Place::GuessedCall || is_telling(it))
+            binding.is_some_and(|it| place != NamePlace::GuessedCall || is_telling(it))
         };
         let others = is_closed.then(|| with_other_length(name)).into_iter().flatten();
         swaps(name).chain(others).find(is_bound).filter(|_| standard_named(name).is_none() && !is_name_somewhere(name))

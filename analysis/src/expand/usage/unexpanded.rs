@@ -1,10 +1,10 @@
 //! Takes each identifier that expansion never reached to mean what it would if it were evaluated.
 
-use super::Usage;
+use super::NameUsage;
 use crate::expand::names::{Role, ScopeId};
-use crate::expand::scopes::{Env, Form, Syntax};
+use crate::expand::scopes::{Form, NameEnv, Syntax};
 
-impl<'a> Usage<'a> {
+impl<'a> NameUsage<'a> {
     pub(in crate::expand) fn note_unexpanded(&mut self, form: Form<'a>, scope: ScopeId) {
         if form.written().is_some() {
             self.unexpanded.push((form, scope));
@@ -18,7 +18,7 @@ impl<'a> Usage<'a> {
     /// Resolves the forms from the `first`th on, which none of the earlier `occurrences` and `data` are in.
     pub(in crate::expand) fn resolve_unexpanded(
         &mut self,
-        env: &mut Env<'a>,
+        env: &mut NameEnv<'a>,
         (first, occurrences, data): (usize, usize, usize),
     ) {
         if self.unexpanded.len() > first {
@@ -30,7 +30,7 @@ impl<'a> Usage<'a> {
 }
 
 /// `quasiquotes` counts those around `form` that no unquote undoes.
-fn resolve_unsettled<'a>(env: &mut Env<'a>, form: Form<'a>, quasiquotes: usize, scope: ScopeId) {
+fn resolve_unsettled<'a>(env: &mut NameEnv<'a>, form: Form<'a>, quasiquotes: usize, scope: ScopeId) {
     let word = env.head_word(form);
     if !form.written().is_some_and(|node| env.settle(node)) || quasiquotes == 0 && word == Some("quote") {
         return;

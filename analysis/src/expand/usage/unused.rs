@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Reporter;
+use super::UsageReporter;
 use crate::expand::circles::closed_circles;
 use crate::expand::names::{BindingId, ScopeId};
 use crate::expand::scopes::Dialect;
 use crate::findings::{Code, Finding};
 use crate::source_map::Node;
 
-impl Reporter<'_, '_> {
+impl UsageReporter<'_, '_> {
     pub(super) fn report_unused(&mut self, is_used_elsewhere: bool) {
         let is_suspect = |id: BindingId| {
             let (state, name) = (&self.env.bindings[id], &self.env.names.bindings[id].name);

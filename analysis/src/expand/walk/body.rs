@@ -1,14 +1,14 @@
 //! Bodies and top levels: forms among which definitions may stand.
 
-use super::forms::{Class, Formals, Method, Protocol, Signature};
-use super::macros::Step;
+use super::forms::{ClassDefinition, Formals, Method, ProcedureHead, Protocol};
+use super::macros::MacroStep;
 use super::modules::Choice;
-use super::placement::Place;
-use super::{Context, Expander};
+use super::placement::SequenceKind;
+use super::{Expander, FormContext};
 use crate::core::{Expr, ExprId, RecordProcedureId, VarId};
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::DEPTH_LIMIT;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{BindingId, BindingKind, Names, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Ident, MacroId, Meaning, Name, Syntax};
 use crate::source_map::Origin;
@@ -18,12 +18,12 @@ use crate::worlds::is_plain_loader;
 const LEVELS_PER_BODY: usize = 4;
 
 /// What the first pass found.
-pub(super) struct Body<'a> {
+pub(super) struct ScannedBody<'a> {
     /// The scope that its definitions go to.
     pub(super) home: ScopeId,
-    pub(super) items: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
+    pub(super) items: Vec<(Item<'a>, Form<'a>, ScopeId, FormContext)>,
     /// The expressions of its inner modules, which run after its last definition.
-    inits: Vec<(Item<'a>, Form<'a>, ScopeId, Context)>,
+    inits: Vec<(Item<'a>, Form<'a>, ScopeId, FormContext)>,
     pub(super) variables: Vec<VarId>,
     /// The first meaning of each name that went from a macro to something else, or the reverse.
     rebound: Vec<(Ident, BindingId)>,
@@ -42,8 +42,8 @@ pub(super) enum Item<'a> {
     UnseenCode,
     /// The tests of a datatype's fields, which its constructors call.
     FieldTests(Vec<Form<'a>>),
-    Define(Target, Value<'a>),
-    DefineValues(Vec<Target>, Formals<'a>, Form<'a>),
+    Define(DefinedVariable, Initialiser<'a>),
+    DefineValues(Vec<DefinedVariable>, Formals<'a>, Form<'a>),
     /// It is added to what this binding names.
     Method(BindingId, Method<'a>),
     /// Another file of a group starts here.
@@ -52,15 +52,15 @@ pub(super) enum Item<'a> {
     Rebind(Ident, BindingId),
 }
 
-pub(super) enum Value<'a> {
+pub(super) enum Initialiser<'a> {
     Expression(Form<'a>),
-    Procedure(Signature<'a>),
+    Procedure(ProcedureHead<'a>),
     Record(RecordProcedureId),
     /// A procedure that makes a record type's constructor, given the one that takes every field.
     Protocol(Protocol<'a>),
     /// What such a procedure makes.
     Constructor(VarId, RecordProcedureId),
-    Class(Class<'a>),
+    Class(ClassDefinition<'a>),
     /// A generic function, with what its name meant before.
     Generic(Option<BindingId>),
     Unassigned,
@@ -68,13 +68,13 @@ pub(super) enum Value<'a> {
 
 /// The variable of a definition.
 #[derive(Clone, Copy)]
-pub(super) struct Target {
+pub(super) struct DefinedVariable {
     pub(super) variable: VarId,
     pub(super) binding: BindingId,
     pub(super) is_first: bool,
 }
 
-impl<'a> Body<'a> {
+impl<'a> ScannedBody<'a> {
     fn new(home: ScopeId) -> Self {
         Self {
             home,
@@ -97,7 +97,7 @@ impl<'a> Body<'a> {
     }
 
     /// Whether a form of it that has this context may be left out.
-    pub(super) fn is_optional(&self, context: Context) -> bool {
+    pub(super) fn is_optional(&self, context: FormContext) -> bool {
         self.has_options && context.is_guessed
     }
 }
@@ -132,7 +132,7 @@ impl<'a> Expander<'a> {
             self.slip(form, scope, "this form needs a body");
             return self.core.unknown(&[], form.derived());
         }
-        self.block(form, forms, form.derived(), Place::Body, scope)
+        self.block(form, forms, form.derived(), SequenceKind::Body, scope)
     }
 
     /// Forms that run in order. Like most implementations, we let them start with definitions wherever they stand.
@@ -141,7 +141,7 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         forms: &'a [Syntax<'a>],
         origin: Origin,
-        place: Place,
+        place: SequenceKind,
         scope: ScopeId,
     ) -> ExprId {
         if !forms.iter().any(|form| self.may_define(form, scope)) {
@@ -150,7 +150,7 @@ impl<'a> Expander<'a> {
         }
         let before = form.children().iter().take_while(|part| !std::ptr::eq(*part, &forms[0])).last();
         let before = before.filter(|&part| !form.children().last().is_some_and(|last| std::ptr::eq(last, part)));
-        let mut body = Body::new(self.env.new_scope(scope, form, before));
+        let mut body = ScannedBody::new(self.env.new_scope(scope, form, before));
         let home = body.home;
         self.nested(LEVELS_PER_BODY, |this| this.scan_all(forms, home, &mut body));
         let ends_in_definition = matches!(body.items.last(), Some((Item::Define(..) | Item::DefineValues(..), ..)));
@@ -177,7 +177,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub(super) fn scan_all(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId, body: &mut Body<'a>) {
+    pub(super) fn scan_all(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId, body: &mut ScannedBody<'a>) {
         for form in forms {
             if form.is_broken {
                 // It may have swallowed definitions that were meant to follow it.
@@ -187,13 +187,13 @@ impl<'a> Expander<'a> {
                 self.mark_guessed(form);
             }
             let is_broken = self.context.is_broken || form.is_broken;
-            self.within(Context { is_broken, ..self.context }, |this| this.scan(form, scope, body));
+            self.within(FormContext { is_broken, ..self.context }, |this| this.scan(form, scope, body));
         }
     }
 
     /// Scans forms that are part of `body`, although their definitions go to a scope of their own.
-    pub(super) fn scan_hidden(&mut self, forms: &'a [Syntax<'a>], home: ScopeId, body: &mut Body<'a>) {
-        let mut inner = Body::new(home);
+    pub(super) fn scan_hidden(&mut self, forms: &'a [Syntax<'a>], home: ScopeId, body: &mut ScannedBody<'a>) {
+        let mut inner = ScannedBody::new(home);
         self.nested(1, |this| this.scan_all(forms, home, &mut inner));
         let is_top_level = body.home == self.env.top(home);
         let own_inits = inner.items.split_off(inner.end_of_definitions());
@@ -204,7 +204,7 @@ impl<'a> Expander<'a> {
         if is_top_level { &mut self.globals } else { &mut body.variables }.extend(inner.variables);
     }
 
-    pub(super) fn push_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) {
+    pub(super) fn push_item(&mut self, item: Item<'a>, form: Form<'a>, scope: ScopeId, body: &mut ScannedBody<'a>) {
         if let Item::Define(target, value) = &item
             && body.home == self.env.top(scope)
         {
@@ -217,7 +217,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The first pass over one form: expands it until it shows what it defines.
-    fn scan(&mut self, mut form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) {
+    fn scan(&mut self, mut form: Form<'a>, scope: ScopeId, body: &mut ScannedBody<'a>) {
         let is_top_level = body.home == self.env.top(scope);
         form = self.with_named_operator(form, scope);
         while let Some(head) = form.head().and_then(Name::of).filter(|_| self.context.depth <= DEPTH_LIMIT) {
@@ -227,7 +227,7 @@ impl<'a> Expander<'a> {
             }
             match binding.map(|binding| (binding, self.env.meaning(binding))) {
                 Some((binding, Meaning::Macro(id))) => match self.expand_macro(id, binding, form, scope) {
-                    Step::Expanded(expansion) => {
+                    MacroStep::Expanded(expansion) => {
                         // A check that is switched off leaves just its operand, which nobody wrote as a statement.
                         if expansion.ident().is_some_and(|it| self.env.resolve(it, scope).is_ok()) {
                             self.mark_guessed(expansion);
@@ -235,8 +235,8 @@ impl<'a> Expander<'a> {
                         form = self.with_named_operator(expansion, scope);
                         continue;
                     }
-                    Step::Opaque => return self.push_item(Item::Opaque, form, scope, body),
-                    Step::Abandoned => return,
+                    MacroStep::Opaque => return self.push_item(Item::Opaque, form, scope, body),
+                    MacroStep::Abandoned => return,
                 },
                 Some((binding, Meaning::Keyword(keyword))) if keyword.defines() || keyword.splices() => {
                     let is_local_scope = matches!(keyword, Keyword::LetSyntax | Keyword::LetrecSyntax)
@@ -277,8 +277,8 @@ impl<'a> Expander<'a> {
         keyword: Keyword,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         if form.list().is_none() {
             return Err(Malformed::shape(form));
         }
@@ -309,21 +309,23 @@ impl<'a> Expander<'a> {
             }
             _ => {
                 let (forms, context) = self.spliced(keyword, form, scope)?;
-                self.within(Context { depth: context.depth + 1, ..context }, |this| this.scan_all(forms, scope, body));
+                self.within(FormContext { depth: context.depth + 1, ..context }, |this| {
+                    this.scan_all(forms, scope, body)
+                });
                 Ok(())
             }
         }
     }
 
-    fn scan_clauses(&mut self, clauses: Vec<Choice<'a>>, scope: ScopeId, body: &mut Body<'a>) {
+    fn scan_clauses(&mut self, clauses: Vec<Choice<'a>>, scope: ScopeId, body: &mut ScannedBody<'a>) {
         for clause in clauses {
-            let context = Context { depth: self.context.depth + 1, ..clause.context(self.context) };
+            let context = FormContext { depth: self.context.depth + 1, ..clause.context(self.context) };
             self.within(context, |this| this.scan_all(clause.forms, scope, body));
         }
     }
 
     /// In Guile a macro is a value, so a module that defines a keyword's name may be defining the keyword.
-    fn defines_keyword(&self, form: Form<'a>, scope: ScopeId, body: &Body<'a>) -> bool {
+    fn defines_keyword(&self, form: Form<'a>, scope: ScopeId, body: &ScannedBody<'a>) -> bool {
         let [name, value] = form.operands() else { return false };
         body.home == self.env.top(scope)
             && self.env.dialect(scope) == Dialect::Foreign
@@ -338,7 +340,7 @@ impl<'a> Expander<'a> {
         keyword: Keyword,
         form: Form<'a>,
         scope: ScopeId,
-    ) -> Expanded<'a, (&'a [Syntax<'a>], Context)> {
+    ) -> OrMalformed<'a, (&'a [Syntax<'a>], FormContext)> {
         let forms = match keyword {
             Keyword::Principal => return self.principal(form),
             Keyword::CondExpand => match self.cond_expand(form, scope)?[..] {
@@ -367,7 +369,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The binding that this body's own code gave `ident`.
-    fn own_binding(&self, ident: Ident, body: &Body<'a>) -> Option<BindingId> {
+    fn own_binding(&self, ident: Ident, body: &ScannedBody<'a>) -> Option<BindingId> {
         self.env.bound_in(body.home, ident).filter(|&binding| self.env.bindings[binding].home == Some(body.home))
     }
 
@@ -378,7 +380,7 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         kind: BindingKind,
         meaning: Meaning,
-        body: &mut Body<'a>,
+        body: &mut ScannedBody<'a>,
     ) -> BindingId {
         // Outside a library, the forms before a macro's definition have been expanded with what the name meant then.
         let is_in_order = body.home == Names::ROOT && self.task.unit.library.is_none() && self.world.group.is_none();
@@ -401,14 +403,14 @@ impl<'a> Expander<'a> {
         name: Name<'a>,
         form: Form<'a>,
         kind: BindingKind,
-        body: &mut Body<'a>,
-    ) -> Target {
+        body: &mut ScannedBody<'a>,
+    ) -> DefinedVariable {
         if let Some(binding) = self.own_binding(name.ident, body)
             && let Meaning::Variable(variable) = self.env.meaning(binding)
         {
             self.check_definition(name, kind, body.home);
             self.env.occurs(name.form, binding, Role::Definition);
-            return Target { variable, binding, is_first: false };
+            return DefinedVariable { variable, binding, is_first: false };
         }
         let variable = self.core.new_variable(self.env.name(name.ident), name.form.origin);
         if body.home == self.env.top(body.home) {
@@ -418,11 +420,11 @@ impl<'a> Expander<'a> {
             body.variables.push(variable);
         }
         let binding = self.define(name, form, kind, Meaning::Variable(variable), body);
-        Target { variable, binding, is_first: true }
+        DefinedVariable { variable, binding, is_first: true }
     }
 
     /// The second pass: expands each form, now that every definition is known.
-    pub(super) fn finish_body(&mut self, mut body: Body<'a>) -> Vec<ExprId> {
+    pub(super) fn finish_body(&mut self, mut body: ScannedBody<'a>) -> Vec<ExprId> {
         if !body.inits.is_empty() {
             let end = body.end_of_definitions();
             body.items.splice(end..end, std::mem::take(&mut body.inits));
@@ -451,7 +453,7 @@ impl<'a> Expander<'a> {
                     exprs.push(this.unseen_use(form, scope));
                 }
                 let is_definition =
-                    matches!(item, Item::Define(Target { is_first: true, .. }, _) | Item::DefineValues(..));
+                    matches!(item, Item::Define(DefinedVariable { is_first: true, .. }, _) | Item::DefineValues(..));
                 let expr = this.finish_item(item, form, scope, (is_top_level, is_optional));
                 exprs.extend(is_top_level.then(|| this.mark_if_transformed(form)).flatten());
                 exprs.extend(expr.map(|expr| {
@@ -522,7 +524,7 @@ impl<'a> Expander<'a> {
         self.core.either(value, other, form.derived())
     }
 
-    pub(super) fn store(&mut self, target: Target, value: ExprId, origin: Origin) -> ExprId {
+    pub(super) fn store(&mut self, target: DefinedVariable, value: ExprId, origin: Origin) -> ExprId {
         if target.is_first {
             self.core.emit(Expr::Define { variable: target.variable, value }, origin)
         } else {

@@ -1,14 +1,14 @@
 //! Expressions: references, calls, assignments, and the choice of special form.
 
 use super::Expander;
-use super::macros::Step;
-use super::placement::Place;
+use super::macros::MacroStep;
+use super::placement::SequenceKind;
 use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, MAX_ARGUMENTS};
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingId, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Shape, Syntax, Unbound};
+use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Syntax, SyntaxShape, Unbound};
 use crate::implementations::Quirks;
 use crate::source_map::Origin;
 use crate::worlds::is_loader;
@@ -19,19 +19,19 @@ const LEVELS_PER_FORM: usize = 6;
 impl<'a> Expander<'a> {
     pub(super) fn expression(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
         match form.shape {
-            Shape::Identifier(ident) => self.reference(Name { form, ident }, scope),
-            Shape::Constant(constant) => self.core.emit(Expr::Constant(constant), form.origin),
-            Shape::Vector(_) | Shape::Bytevector(_) => self.quotation(form, form.origin),
-            Shape::Directive(_) | Shape::Unknown => self.core.unknown(&[], form.derived()),
-            Shape::List([]) => {
+            SyntaxShape::Identifier(ident) => self.reference(Name { form, ident }, scope),
+            SyntaxShape::Constant(constant) => self.core.emit(Expr::Constant(constant), form.origin),
+            SyntaxShape::Vector(_) | SyntaxShape::Bytevector(_) => self.quotation(form, form.origin),
+            SyntaxShape::Directive(_) | SyntaxShape::Unknown => self.core.unknown(&[], form.derived()),
+            SyntaxShape::List([]) => {
                 if self.env.dialect(scope) == Dialect::Importing {
                     self.syntax_error(form, scope, "`()` is not an expression; the empty list is written '()");
                 }
                 self.core.constant(Constant::Null, form.origin)
             }
             _ if self.context.depth > DEPTH_LIMIT => self.too_deep(form, scope),
-            Shape::Reference(label) => self.shared_code(form, self.labels.referent(label), scope),
-            Shape::List(_) | Shape::Dotted(_) => self.nested(1, |this| this.combination(form, scope)),
+            SyntaxShape::Reference(label) => self.shared_code(form, self.labels.referent(label), scope),
+            SyntaxShape::List(_) | SyntaxShape::Dotted(_) => self.nested(1, |this| this.combination(form, scope)),
         }
     }
 
@@ -41,7 +41,7 @@ impl<'a> Expander<'a> {
 
     fn shared_code(&mut self, form: Form<'a>, target: Option<Form<'a>>, scope: ScopeId) -> ExprId {
         fn has_reference(form: &Syntax) -> bool {
-            matches!(form.shape, Shape::Reference(_)) || form.children().iter().any(has_reference)
+            matches!(form.shape, SyntaxShape::Reference(_)) || form.children().iter().any(has_reference)
         }
         match target.filter(|target| self.afford_copy(target) && !has_reference(target)) {
             Some(target) => self.nested(1, |this| this.expression(target, scope)),
@@ -79,9 +79,9 @@ impl<'a> Expander<'a> {
             self.check_assumed(name, binding, scope);
             match self.env.meaning(binding) {
                 Meaning::Macro(id) => match self.expand_macro(id, binding, form, scope) {
-                    Step::Expanded(expansion) => form = expansion,
-                    Step::Opaque => return self.unknown_form(name, form, scope),
-                    Step::Abandoned => return self.core.unknown(&[], form.derived()),
+                    MacroStep::Expanded(expansion) => form = expansion,
+                    MacroStep::Opaque => return self.unknown_form(name, form, scope),
+                    MacroStep::Abandoned => return self.core.unknown(&[], form.derived()),
                 },
                 Meaning::Keyword(keyword) => {
                     self.env.occurs(head, binding, Role::Use);
@@ -120,9 +120,9 @@ impl<'a> Expander<'a> {
             return Some(self.too_deep(form, scope));
         }
         match self.expand_use(id, binding, name, form, scope) {
-            Step::Expanded(expansion) => Some(self.nested(1, |this| this.expression(expansion, scope))),
-            Step::Opaque => None,
-            Step::Abandoned => Some(self.core.unknown(&[], form.derived())),
+            MacroStep::Expanded(expansion) => Some(self.nested(1, |this| this.expression(expansion, scope))),
+            MacroStep::Opaque => None,
+            MacroStep::Abandoned => Some(self.core.unknown(&[], form.derived())),
         }
     }
 
@@ -155,7 +155,7 @@ impl<'a> Expander<'a> {
         // `(1 (2 3))` is data without its quote, which is one mistake.
         let innermost = std::iter::successors(Some(head), |head| head.head()).last();
         let operands = match innermost.map(|head| head.shape) {
-            Some(Shape::Constant(_)) => operands.iter().map(|operand| self.opaque(operand, scope)).collect(),
+            Some(SyntaxShape::Constant(_)) => operands.iter().map(|operand| self.opaque(operand, scope)).collect(),
             _ => self.operands(operands, scope),
         };
         self.core.call(operator, operands, form.origin)
@@ -293,7 +293,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn assignment(&mut self, form: Form<'a>, yields_old: bool, scope: ScopeId) -> Expanded<'a> {
+    fn assignment(&mut self, form: Form<'a>, yields_old: bool, scope: ScopeId) -> OrMalformed<'a> {
         let [target, value] = form.operands() else {
             // MIT Scheme's way to take a variable's value away.
             let is_extension = form.operands().len() == 1 && self.world.scheme.lender.is_some();
@@ -324,7 +324,7 @@ impl<'a> Expander<'a> {
         Ok(self.core.emit(Expr::Set { variable, value, yields_old }, form.origin))
     }
 
-    fn special_form(&mut self, keyword: Keyword, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    fn special_form(&mut self, keyword: Keyword, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         if form.list().is_none() {
             return Err(Malformed::shape(form));
         }
@@ -335,7 +335,7 @@ impl<'a> Expander<'a> {
                 self.assignment(form, self.has_quirk(Quirks::SET_YIELDS_OLD) && form.origin != Origin::Prelude, scope)
             }
             Keyword::SetYieldingOld => self.assignment(form, true, scope),
-            Keyword::Begin => Ok(self.block(form, form.operands(), form.origin, Place::Begin, scope)),
+            Keyword::Begin => Ok(self.block(form, form.operands(), form.origin, SequenceKind::Begin, scope)),
             Keyword::Lambda | Keyword::LambdaStar => self.lambda_form(form, keyword == Keyword::LambdaStar, scope),
             Keyword::NamedLambda => self.named_lambda(form, scope),
             Keyword::CaseLambda => self.case_lambda(form, scope),
@@ -369,7 +369,7 @@ impl<'a> Expander<'a> {
             }
             Keyword::Principal | Keyword::CondExpand | Keyword::Include | Keyword::IncludeCi => {
                 let (forms, context) = self.spliced(keyword, form, scope)?;
-                Ok(self.within(context, |this| this.block(form, forms, form.origin, Place::Splice, scope)))
+                Ok(self.within(context, |this| this.block(form, forms, form.origin, SequenceKind::Splice, scope)))
             }
             Keyword::SyntaxError => Err(self.requested_error(form)),
             Keyword::Match => self.match_form(form, scope),

@@ -11,7 +11,7 @@ use crate::expand::top_level::TopLevel;
 use crate::expand::unit::External;
 
 #[derive(Default)]
-pub(super) struct Input<'a> {
+pub(super) struct SessionInput<'a> {
     /// Nothing, if the unit is not an input.
     pub(super) earlier: Option<&'a TopLevel>,
     inherited: FxHashMap<Ident, BindingId>,

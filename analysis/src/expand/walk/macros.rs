@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use super::Expander;
-use super::body::{Body, Item};
+use super::body::{Item, ScannedBody};
 use crate::expand::evaluator::Obstacle;
 use crate::expand::keyword::Keyword;
-use crate::expand::limits::{DEPTH_LIMIT, FUEL_PER_ADDED_DATUM, Refusal};
+use crate::expand::limits::{DEPTH_LIMIT, FUEL_PER_ADDED_DATUM, WhyUnexpanded};
 use crate::expand::macros::{Fuel, Macro};
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, MacroId, Meaning, Name};
 use crate::source_map::Node;
@@ -16,7 +16,7 @@ use crate::source_map::Node;
 /// What one step of expansion costs beside its matching and building.
 const FUEL_PER_STEP: usize = 10;
 
-pub(super) enum Step<'a> {
+pub(super) enum MacroStep<'a> {
     Expanded(Form<'a>),
     Opaque,
     /// A limit was passed, so this attempt will be thrown away.
@@ -29,8 +29,8 @@ impl<'a> Expander<'a> {
         keyword: Keyword,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let [target, rest @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let name = expect_name(target.head().unwrap_or(target))?;
         let is_rivalled = body.home == self.env.top(scope) && self.world.is_unsure(self.env.name(name.ident));
@@ -61,7 +61,7 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    fn macro_bindings(&self, form: Form<'a>) -> Expanded<'a, Vec<(Name<'a>, Form<'a>)>> {
+    fn macro_bindings(&self, form: Form<'a>) -> OrMalformed<'a, Vec<(Name<'a>, Form<'a>)>> {
         let [list, ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let parse = |pair: Form<'a>| match pair.list() {
             Some([name, transformer]) => Ok((expect_name(name)?, transformer)),
@@ -70,7 +70,7 @@ impl<'a> Expander<'a> {
         self.binding_list(list)?.iter().map(parse).collect()
     }
 
-    pub(super) fn syntax_parameterize(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(super) fn syntax_parameterize(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let parameter = |(name, transformer): (Name<'a>, Form<'a>)| {
             let binding = self.env.resolve(name.ident, scope).ok()?;
             let Meaning::Macro(id) = self.env.bindings[self.env.names.origin(binding)].meaning else { return None };
@@ -90,7 +90,12 @@ impl<'a> Expander<'a> {
     }
 
     /// Binds the macros of a `let-syntax` or `letrec-syntax`, and gives the scope of its body.
-    pub(super) fn bind_macros(&mut self, form: Form<'a>, is_recursive: bool, scope: ScopeId) -> Expanded<'a, ScopeId> {
+    pub(super) fn bind_macros(
+        &mut self,
+        form: Form<'a>,
+        is_recursive: bool,
+        scope: ScopeId,
+    ) -> OrMalformed<'a, ScopeId> {
         let pairs = self.macro_bindings(form)?;
         let inner = self.env.new_scope(scope, form, None);
         for (name, transformer) in pairs {
@@ -130,7 +135,7 @@ impl<'a> Expander<'a> {
             let Ok(binding) = self.env.resolve(head.ident, scope) else { break };
             match self.env.meaning(binding) {
                 Meaning::Macro(id) => {
-                    let Step::Expanded(expansion) = self.expand_macro(id, binding, form, scope) else { break };
+                    let MacroStep::Expanded(expansion) = self.expand_macro(id, binding, form, scope) else { break };
                     form = expansion;
                     continue;
                 }
@@ -158,8 +163,14 @@ impl<'a> Expander<'a> {
     }
 
     /// One step of expanding `form`, whose head is `binding`.
-    pub(super) fn expand_macro(&mut self, id: MacroId, binding: BindingId, form: Form<'a>, scope: ScopeId) -> Step<'a> {
-        form.head().and_then(Name::of).map_or(Step::Opaque, |head| self.expand_use(id, binding, head, form, scope))
+    pub(super) fn expand_macro(
+        &mut self,
+        id: MacroId,
+        binding: BindingId,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> MacroStep<'a> {
+        form.head().and_then(Name::of).map_or(MacroStep::Opaque, |head| self.expand_use(id, binding, head, form, scope))
     }
 
     /// The same for any form in which `keyword` names the macro: also the name alone, or an assignment of it.
@@ -170,25 +181,25 @@ impl<'a> Expander<'a> {
         keyword: Name<'a>,
         form: Form<'a>,
         scope: ScopeId,
-    ) -> Step<'a> {
+    ) -> MacroStep<'a> {
         let (definition, is_procedural) = (self.macro_definition(id), self.is_procedural(id));
         let (true, Some(site)) = (is_procedural || !definition.is_opaque(), form.origin.site()) else {
-            return Step::Opaque;
+            return MacroStep::Opaque;
         };
         if self.task.refusals.is_total || self.task.refusals.uses.contains_key(&site) {
-            match self.task.refusals.uses.get(&site).copied().unwrap_or(Refusal::ProgramOutOfFuel) {
-                refusal if !is_procedural && refusal != Refusal::OfTransformer => {
+            match self.task.refusals.uses.get(&site).copied().unwrap_or(WhyUnexpanded::ProgramOutOfFuel) {
+                refusal if !is_procedural && refusal != WhyUnexpanded::OfTransformer => {
                     self.limit_error(form, refusal.message())
                 }
                 _ => self.note_transformed(keyword, form, Some(&Obstacle::OutOfFuel)),
             }
-            return Step::Opaque;
+            return MacroStep::Opaque;
         }
         if self.newly_refused.contains_key(&site) {
-            return Step::Abandoned;
+            return MacroStep::Abandoned;
         }
         if self.context.opaque_depth > 0 && !self.budget.allows_guess(site) {
-            return Step::Opaque;
+            return MacroStep::Opaque;
         }
         (self.core.poll)();
         let mut fuel = Fuel { spent: FUEL_PER_STEP, available: self.budget.available(site) };
@@ -198,14 +209,14 @@ impl<'a> Expander<'a> {
             Some(Ok(expansion)) => Ok(expansion),
             Some(Err(Obstacle::NoClause)) if is_operator => Err("matches none of its rules".to_owned()),
             Some(Err(Obstacle::Complains(message))) if is_operator => Err(format!("is refused: {message}")),
-            Some(Err(_)) => return Step::Opaque,
+            Some(Err(_)) => return MacroStep::Opaque,
         };
         let added = result.as_ref().map_or(0, |expansion| expansion.size.saturating_sub(form.size) as usize);
         if let Err(refusal) = self.budget.spend_on_macro(site, fuel.spent + added * FUEL_PER_ADDED_DATUM) {
             return self.refuse(site, refusal);
         }
         match result {
-            Ok(expansion) if usize::from(expansion.height) > DEPTH_LIMIT => self.refuse(site, Refusal::TooDeep),
+            Ok(expansion) if usize::from(expansion.height) > DEPTH_LIMIT => self.refuse(site, WhyUnexpanded::TooDeep),
             Ok(expansion) => {
                 self.env.occurs(keyword.form, binding, Role::Use);
                 self.usage.note_unexpanded(form, scope);
@@ -213,18 +224,18 @@ impl<'a> Expander<'a> {
                 if self.records_steps {
                     self.steps.record(form, scope, expansion);
                 }
-                Step::Expanded(expansion)
+                MacroStep::Expanded(expansion)
             }
             Err(problem) => {
                 self.misused_macro(form, binding, &problem, scope);
-                Step::Opaque
+                MacroStep::Opaque
             }
         }
     }
 
-    pub(super) fn refuse(&mut self, site: Node, refusal: Refusal) -> Step<'a> {
-        let refusal = if self.staging.sites.contains(&site) { Refusal::OfTransformer } else { refusal };
+    pub(super) fn refuse(&mut self, site: Node, refusal: WhyUnexpanded) -> MacroStep<'a> {
+        let refusal = if self.staging.sites.contains(&site) { WhyUnexpanded::OfTransformer } else { refusal };
         self.newly_refused.entry(site).or_insert(refusal);
-        Step::Abandoned
+        MacroStep::Abandoned
     }
 }

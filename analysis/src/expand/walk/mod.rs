@@ -23,10 +23,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use bumpalo::Bump;
 use indexmap::IndexMap;
-use input::Input;
+use input::SessionInput;
 use modules::Modules;
 pub(crate) use modules::{is_built_in, standard_name};
-use opaque::{ImportedUses, Reach};
+use opaque::{ImportedUses, MayAssign};
 pub(crate) use prelude::{add_prelude, is_prelude_global};
 use redefinition::Redefinitions;
 pub(crate) use reuse::Reusable;
@@ -35,19 +35,19 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 use staging::Staging;
 
-use super::build::Builder;
+use super::build::CoreBuilder;
 use super::definitions::Definitions;
 use super::interface::{Exporter, Imports, Loader, Macros, UnitId};
-use super::limits::{Budget, Refusal};
+use super::limits::{ExpansionBudget, WhyUnexpanded};
 use super::names::{BindingId, Names, ScopeId};
 use super::questions::Witness;
 use super::reader::Labels;
-use super::scopes::{Env, Form, Ident, Name, Shape, Syntax};
+use super::scopes::{Form, Ident, Name, NameEnv, Syntax, SyntaxShape};
 use super::sources::{DeclaredImports, Sources};
-use super::steps::{ExpansionTexts, Steps};
+use super::steps::{ExpansionTexts, MacroSteps};
 use super::top_level::TopLevel;
 use super::unit::{External, Unit};
-use super::usage::{Reporter, Usage};
+use super::usage::{NameUsage, UsageReporter};
 use crate::core::{Permissions, Program, RecordTypeId, VarId};
 use crate::findings::{Code, Finding};
 use crate::source_map::{Node, Origin, SourceMap};
@@ -61,12 +61,12 @@ pub(crate) type Renaming = FxHashMap<Node, SmolStr>;
 
 /// Expands a unit with all that it includes and loads. `poll` is called often.
 pub(crate) fn expand(unit: UnitId, sources: &dyn Sources, renamed: &Renaming, poll: &dyn Fn()) -> Unit {
-    settle(unit, sources, renamed, Purpose::Analysis, poll, |expander| expander.finish().0)
+    settle(unit, sources, renamed, ExpandedFor::Analysis, poll, |expander| expander.finish().0)
 }
 
 /// The same where nobody will ask which names are in scope, so that it may leave out imports that nothing spells.
 pub(crate) fn expand_for_batch(unit: UnitId, sources: &dyn Sources, poll: &dyn Fn()) -> Unit {
-    settle(unit, sources, &Renaming::default(), Purpose::Batch, poll, |expander| expander.finish().0)
+    settle(unit, sources, &Renaming::default(), ExpandedFor::Batch, poll, |expander| expander.finish().0)
 }
 
 /// The same for a unit that may be edited. It copies what it can from the `earlier` expansion.
@@ -77,7 +77,7 @@ pub(crate) fn expand_again(
     poll: &dyn Fn(),
 ) -> (Unit, Option<Reusable>) {
     let witness = Witness::new(sources);
-    let purpose = Purpose::Editing(&witness, earlier);
+    let purpose = ExpandedFor::Editing(&witness, earlier);
     let (unit, definitions) = settle(unit, &witness, &Renaming::default(), purpose, poll, |expander| expander.finish());
     let questions = witness.into_questions(&unit.files);
     (unit, definitions.map(|definitions| Reusable { definitions, questions }))
@@ -89,16 +89,17 @@ pub(crate) fn expand_input(unit: UnitId, sources: &dyn Sources, earlier: &TopLev
     // It inherits only the names that it meets, so that its cost does not grow with the inputs before it.
     let mut wanted: FxHashSet<SmolStr> = sources.forms(unit.file).symbols().cloned().collect();
     for _ in 0..MAX_ATTEMPTS {
-        let expanded = settle(unit, sources, &renamed, Purpose::Input(&earlier.part(&wanted)), &|| {}, |expander| {
-            let count = wanted.len();
-            wanted.extend(expander.env.spellings().filter(|name| earlier.knows(name)).map(SmolStr::new));
-            (wanted.len() == count).then(|| expander.finish().0)
-        });
+        let expanded =
+            settle(unit, sources, &renamed, ExpandedFor::Input(&earlier.part(&wanted)), &|| {}, |expander| {
+                let count = wanted.len();
+                wanted.extend(expander.env.spellings().filter(|name| earlier.knows(name)).map(SmolStr::new));
+                (wanted.len() == count).then(|| expander.finish().0)
+            });
         if let Some(expanded) = expanded {
             return expanded;
         }
     }
-    settle(unit, sources, &renamed, Purpose::Input(earlier), &|| {}, |expander| expander.finish().0)
+    settle(unit, sources, &renamed, ExpandedFor::Input(earlier), &|| {}, |expander| expander.finish().0)
 }
 
 /// The text that uses of macros give, after one step or after all. `choose` picks among the written uses, in order.
@@ -109,7 +110,7 @@ pub(crate) fn expansion_texts(
     is_full: bool,
     poll: &dyn Fn(),
 ) -> ExpansionTexts {
-    settle(unit, sources, &Renaming::default(), Purpose::Display, poll, |Expander { steps, env, core, .. }| {
+    settle(unit, sources, &Renaming::default(), ExpandedFor::Display, poll, |Expander { steps, env, core, .. }| {
         steps.texts(&choose(&steps.written_uses()), is_full, &env, &core.program)
     })
 }
@@ -119,7 +120,7 @@ fn settle<T>(
     unit: UnitId,
     sources: &dyn Sources,
     renamed: &Renaming,
-    mut purpose: Purpose,
+    mut purpose: ExpandedFor,
     poll: &dyn Fn(),
     conclude: impl FnOnce(Expander) -> T,
 ) -> T {
@@ -127,17 +128,17 @@ fn settle<T>(
     loop {
         refusals.is_total = attempts + 1 == MAX_ATTEMPTS;
         let arena = Bump::new();
-        let mut expander = Expander::new(Task { unit, sources, renamed, refusals: &refusals }, &arena, poll);
-        expander.records_steps = matches!(purpose, Purpose::Display);
-        expander.abridges_imports = matches!(purpose, Purpose::Batch);
-        expander.input.earlier = if let Purpose::Input(earlier) = purpose { Some(earlier) } else { None };
-        if let (Purpose::Editing(witness, earlier), 0) = (purpose, attempts) {
+        let mut expander = Expander::new(ExpansionTask { unit, sources, renamed, refusals: &refusals }, &arena, poll);
+        expander.records_steps = matches!(purpose, ExpandedFor::Display);
+        expander.abridges_imports = matches!(purpose, ExpandedFor::Batch);
+        expander.input.earlier = if let ExpandedFor::Input(earlier) = purpose { Some(earlier) } else { None };
+        if let (ExpandedFor::Editing(witness, earlier), 0) = (purpose, attempts) {
             expander.expect_edits(witness, earlier);
         }
         expander.walk_unit();
         let thorough = match purpose {
-            Purpose::Editing(witness, _) if expander.reuse.has_failed => Some(Purpose::Editing(witness, None)),
-            Purpose::Batch if expander.lacks_imports() => Some(Purpose::Analysis),
+            ExpandedFor::Editing(witness, _) if expander.reuse.has_failed => Some(ExpandedFor::Editing(witness, None)),
+            ExpandedFor::Batch if expander.lacks_imports() => Some(ExpandedFor::Analysis),
             _ => None,
         };
         if let Some(thorough) = thorough {
@@ -158,7 +159,7 @@ fn settle<T>(
 /// The libraries that a library's or module's declarations import. No interface is needed to find them.
 pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn Fn()) -> DeclaredImports {
     let (arena, refusals, renamed) = (Bump::new(), Refusals::default(), Renaming::default());
-    let expander = Expander::new(Task { unit, sources, renamed: &renamed, refusals: &refusals }, &arena, poll);
+    let expander = Expander::new(ExpansionTask { unit, sources, renamed: &renamed, refusals: &refusals }, &arena, poll);
     if unit.library.is_some() {
         DeclaredImports { early: expander.survey_library(), late: Vec::new() }
     } else {
@@ -169,7 +170,7 @@ pub(crate) fn declared_imports(unit: UnitId, sources: &dyn Sources, poll: &dyn F
 /// The macro uses that passed a limit in earlier attempts.
 #[derive(Default)]
 struct Refusals {
-    uses: FxHashMap<Node, Refusal>,
+    uses: FxHashMap<Node, WhyUnexpanded>,
     /// The globals that a transformer used before the code that changes them was seen.
     changing_helpers: FxHashSet<SmolStr>,
     /// There will be no further attempt, so no macro is expanded.
@@ -177,7 +178,7 @@ struct Refusals {
 }
 
 #[derive(Clone, Copy)]
-enum Purpose<'p> {
+enum ExpandedFor<'p> {
     Analysis,
     /// Analysis with no editor.
     Batch,
@@ -188,7 +189,7 @@ enum Purpose<'p> {
     Display,
 }
 
-struct Task<'a> {
+struct ExpansionTask<'a> {
     unit: UnitId,
     sources: &'a dyn Sources,
     renamed: &'a Renaming,
@@ -197,7 +198,7 @@ struct Task<'a> {
 
 /// What a form inherits from those around it.
 #[derive(Clone, Copy, Default)]
-struct Context {
+struct FormContext {
     /// At least how deep the core is here.
     depth: usize,
     /// Inside a top-level form with a syntax error, whose structure cannot be trusted.
@@ -209,33 +210,33 @@ struct Context {
     is_alien: bool,
     /// How many opaque forms are around it, and what the outermost may assign.
     opaque_depth: usize,
-    reach: Reach,
+    reach: MayAssign,
     /// Inside a transformer, the scope of its macro.
     template_scope: Option<ScopeId>,
 }
 
 /// One attempt at expanding a unit.
 struct Expander<'a> {
-    task: Task<'a>,
+    task: ExpansionTask<'a>,
     records_steps: bool,
     /// Nobody will ask which names are in scope.
     abridges_imports: bool,
     world: Arc<World>,
     /// If there are any, this attempt is thrown away.
-    newly_refused: FxHashMap<Node, Refusal>,
-    budget: Budget,
-    context: Context,
+    newly_refused: FxHashMap<Node, WhyUnexpanded>,
+    budget: ExpansionBudget,
+    context: FormContext,
 
-    env: Env<'a>,
-    core: Builder<'a>,
+    env: NameEnv<'a>,
+    core: CoreBuilder<'a>,
     labels: Labels<'a>,
     macros: Macros<'a>,
     staging: Staging<'a>,
-    steps: Steps<'a>,
+    steps: MacroSteps<'a>,
     imports: Imports,
-    usage: Usage<'a>,
+    usage: NameUsage<'a>,
     modules: Watched<Modules<'a>>,
-    input: Input<'a>,
+    input: SessionInput<'a>,
     redefinitions: Redefinitions,
     imported_uses: ImportedUses<'a>,
     reuse: Reuse<'a>,
@@ -251,24 +252,24 @@ struct Expander<'a> {
 }
 
 impl<'a> Expander<'a> {
-    fn new(task: Task<'a>, arena: &'a Bump, poll: &'a dyn Fn()) -> Self {
+    fn new(task: ExpansionTask<'a>, arena: &'a Bump, poll: &'a dyn Fn()) -> Self {
         Self {
             world: task.sources.world(task.unit.file),
             newly_refused: FxHashMap::default(),
             task,
             records_steps: false,
             abridges_imports: false,
-            input: Input::default(),
+            input: SessionInput::default(),
             staging: Staging::default(),
-            steps: Steps::default(),
-            budget: Budget::default(),
-            context: Context::default(),
-            env: Env::new(arena),
-            core: Builder { program: Program::default(), map: SourceMap::default(), is_broken: false, poll },
+            steps: MacroSteps::default(),
+            budget: ExpansionBudget::default(),
+            context: FormContext::default(),
+            env: NameEnv::new(arena),
+            core: CoreBuilder { program: Program::default(), map: SourceMap::default(), is_broken: false, poll },
             labels: Labels::default(),
             macros: Macros::default(),
             imports: Imports::default(),
-            usage: Usage::default(),
+            usage: NameUsage::default(),
             modules: Watched::default(),
             redefinitions: Redefinitions::default(),
             imported_uses: ImportedUses::default(),
@@ -289,7 +290,7 @@ impl<'a> Expander<'a> {
         let is_used_elsewhere = has_unseen_code || self.world.is_shared();
         let is_guessed = |problem: &Finding| self.core.map.guessed.contains(&problem.first);
         self.problems.retain(|problem| problem.code == Code::SyntaxError || !is_guessed(problem));
-        let reporter = Reporter {
+        let reporter = UsageReporter {
             has_fixed_names: self.has_fixed_names(),
             env: &mut self.env,
             world: &self.world,
@@ -382,7 +383,7 @@ impl<'a> Expander<'a> {
     /// An identifier that no text has, for what implements `form`.
     fn made_up(&self, ident: Ident, form: Option<Form<'a>>) -> Name<'a> {
         let origin = form.and_then(|form| form.origin.site()).map_or(Origin::Prelude, Origin::Derived);
-        Name { form: self.env.arena.alloc(Syntax::new(Shape::Identifier(ident), origin)), ident }
+        Name { form: self.env.arena.alloc(Syntax::new(SyntaxShape::Identifier(ident), origin)), ident }
     }
 
     /// Keeps every finding out of `form`.
@@ -403,10 +404,10 @@ impl<'a> Expander<'a> {
 
     /// Runs `expand` this many core levels further down.
     fn nested<T>(&mut self, levels: usize, expand: impl FnOnce(&mut Self) -> T) -> T {
-        self.within(Context { depth: self.context.depth + levels, ..self.context }, expand)
+        self.within(FormContext { depth: self.context.depth + levels, ..self.context }, expand)
     }
 
-    fn within<T>(&mut self, context: Context, expand: impl FnOnce(&mut Self) -> T) -> T {
+    fn within<T>(&mut self, context: FormContext, expand: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.context, context);
         self.core.is_broken = context.is_broken;
         let result = expand(self);

@@ -1,7 +1,7 @@
 //! Definitions that we can follow, and that a real Scheme refuses: in the wrong place, or made twice.
 
 use super::Expander;
-use super::body::{Body, Item};
+use super::body::{Item, ScannedBody};
 use crate::expand::keyword::Keyword;
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Meaning, Name};
@@ -10,7 +10,7 @@ use crate::implementations::Quirks;
 
 /// Where forms stand that run in order.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum SequenceKind {
     Body,
     /// In a clause of `cond` or its like, or in `when` or `unless`.
     Clause,
@@ -23,7 +23,13 @@ pub(super) enum Place {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn check_placement(&mut self, form: Form<'a>, body: &Body<'a>, place: Place, ends_in_definition: bool) {
+    pub(super) fn check_placement(
+        &mut self,
+        form: Form<'a>,
+        body: &ScannedBody<'a>,
+        place: SequenceKind,
+        ends_in_definition: bool,
+    ) {
         const UNFINISHED: &str = "this body needs an expression after its definitions";
         if ends_in_definition && self.env.dialect(body.home) == Dialect::Importing {
             return self.syntax_error(form, body.home, UNFINISHED);
@@ -32,13 +38,13 @@ impl<'a> Expander<'a> {
             return;
         }
         let around = match place {
-            Place::Clause if !self.has_quirk(Quirks::CLAUSES_ARE_BODIES) => "one arm of a conditional",
-            Place::Loop if !self.has_quirk(Quirks::LOOPS_ARE_BODIES) => "a `do` loop",
-            Place::Begin => "a `begin` that is an expression",
-            Place::Body if ends_in_definition && self.has_quirk(Quirks::BODIES_END_IN_EXPRESSIONS) => {
+            SequenceKind::Clause if !self.has_quirk(Quirks::CLAUSES_ARE_BODIES) => "one arm of a conditional",
+            SequenceKind::Loop if !self.has_quirk(Quirks::LOOPS_ARE_BODIES) => "a `do` loop",
+            SequenceKind::Begin => "a `begin` that is an expression",
+            SequenceKind::Body if ends_in_definition && self.has_quirk(Quirks::BODIES_END_IN_EXPRESSIONS) => {
                 return self.slip(form, body.home, UNFINISHED);
             }
-            Place::Body => return self.check_order(body),
+            SequenceKind::Body => return self.check_order(body),
             _ => return,
         };
         if let Some(definition) = first_definition(body, 0) {
@@ -48,7 +54,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn check_order(&mut self, body: &Body<'a>) {
+    fn check_order(&mut self, body: &ScannedBody<'a>) {
         let Some(own) = self.implementation().filter(|own| own.has(Quirks::DEFINITIONS_FIRST)) else { return };
         // A macro that we cannot see may be a definition.
         let is_expression = |form: Form<'a>, scope| match form.head().and_then(|head| self.env.meaning_of(head, scope))
@@ -98,7 +104,7 @@ impl<'a> Expander<'a> {
     }
 }
 
-fn first_definition<'a>(body: &Body<'a>, from: usize) -> Option<Form<'a>> {
+fn first_definition<'a>(body: &ScannedBody<'a>, from: usize) -> Option<Form<'a>> {
     let mut items =
         body.items[from..].iter().filter(|(item, ..)| matches!(item, Item::Define(..) | Item::DefineValues(..)));
     items.find(|(_, form, _, context)| form.written().is_some() && !context.is_guessed).map(|&(_, form, ..)| form)

@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemeflow_syntax::{Forms, NodeId, parse, read};
 use smol_str::SmolStr;
 
-use super::{Expander, Refusals, Renaming, Task};
-use crate::builtins::{BuiltinId, Control, Effect, PRELUDE};
+use super::{Expander, ExpansionTask, Refusals, Renaming};
+use crate::builtins::{BuiltinId, ControlBuiltin, Effect, PRELUDE};
 use crate::core::{Expr, ExprId, Id, Program, VarId};
 use crate::expand::interface::UnitId;
 use crate::expand::names::ScopeId;
@@ -22,18 +22,18 @@ use crate::source_map::{FileId, Origin, SourceMap};
 /// The top-level forms of the prelude, in the order that they run, and where to find each.
 #[derive(Default)]
 struct Prelude {
-    definitions: Vec<Definition>,
+    definitions: Vec<PreludeDefinition>,
     globals: FxHashMap<&'static str, usize>,
     implementations: FxHashMap<BuiltinId, usize>,
 }
 
 /// A program needs few of them, so each is read when it is first needed.
-struct Definition {
+struct PreludeDefinition {
     text: &'static str,
     forms: OnceLock<Forms>,
 }
 
-impl Definition {
+impl PreludeDefinition {
     fn read(&self) -> (&Forms, NodeId) {
         let forms = self.forms.get_or_init(|| read(&parse(self.text)).0);
         (forms, forms.top_level()[0])
@@ -48,7 +48,7 @@ static INDEX: LazyLock<Prelude> = LazyLock::new(|| {
             Some(builtin) => prelude.implementations.insert(builtin, index),
             None => prelude.globals.insert(name, index),
         };
-        prelude.definitions.push(Definition { text, forms: OnceLock::new() });
+        prelude.definitions.push(PreludeDefinition { text, forms: OnceLock::new() });
     }
     prelude
 });
@@ -77,7 +77,12 @@ pub(crate) fn add_prelude(
     poll: &dyn Fn(),
 ) {
     let (arena, refusals, renamed) = (Bump::new(), Refusals::default(), Renaming::default());
-    let task = Task { unit: UnitId::top_level(FileId(0)), sources: &NoSources, renamed: &renamed, refusals: &refusals };
+    let task = ExpansionTask {
+        unit: UnitId::top_level(FileId(0)),
+        sources: &NoSources,
+        renamed: &renamed,
+        refusals: &refusals,
+    };
     let mut expander = Expander::new(task, &arena, poll);
     (expander.core.program, expander.core.map) = (std::mem::take(program), std::mem::take(map));
     expander.externals = globals.iter().map(|(name, variable)| (External::Prelude(name.clone()), *variable)).collect();
@@ -155,7 +160,7 @@ impl<'a> Expander<'a> {
     }
 
     fn implement(&mut self, id: BuiltinId) {
-        let is_host = matches!(id.get().effect, Effect::Control(Control::Host));
+        let is_host = matches!(id.get().effect, Effect::Control(ControlBuiltin::Host));
         let shared = BuiltinId::named("%host").filter(|_| is_host).unwrap_or(id.original());
         if shared != id {
             self.implement(shared);

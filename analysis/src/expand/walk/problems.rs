@@ -3,10 +3,10 @@
 use super::Expander;
 use crate::core::ExprId;
 use crate::expand::keyword::Keyword;
-use crate::expand::limits::{DEPTH_LIMIT, MAX_CHAIN, Refusal};
-use crate::expand::malformed::{Expanded, Malformed, Reason, finding_at};
+use crate::expand::limits::{DEPTH_LIMIT, MAX_CHAIN, WhyUnexpanded};
+use crate::expand::malformed::{Malformed, OrMalformed, WhyMalformed, finding_at};
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Name, Shape, Syntax, Unbound};
+use crate::expand::scopes::{Dialect, Form, Name, Syntax, SyntaxShape, Unbound};
 use crate::findings::{Code, Finding, Severity};
 use crate::implementations::Implementation;
 use crate::source_map::Origin;
@@ -20,7 +20,7 @@ fn depth_message() -> String {
 
 /// Reader syntax that we do not know may span more or fewer data than we take it to.
 fn has_unknown_syntax(form: &Syntax) -> bool {
-    matches!(form.shape, Shape::Unknown) || form.children().iter().any(has_unknown_syntax)
+    matches!(form.shape, SyntaxShape::Unknown) || form.children().iter().any(has_unknown_syntax)
 }
 
 impl Keyword {
@@ -35,7 +35,7 @@ impl Keyword {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn expect_depth(&self, form: Form<'a>, levels: usize) -> Expanded<'a, ()> {
+    pub(super) fn expect_depth(&self, form: Form<'a>, levels: usize) -> OrMalformed<'a, ()> {
         if self.context.depth + levels > DEPTH_LIMIT + 50 {
             Err(Malformed::limit(form, depth_message()))
         } else {
@@ -44,7 +44,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Accounts for a chain of this many levels, until the current form ends.
-    pub(super) fn deepen(&mut self, form: Form<'a>, levels: usize) -> Expanded<'a, ()> {
+    pub(super) fn deepen(&mut self, form: Form<'a>, levels: usize) -> OrMalformed<'a, ()> {
         self.expect_depth(form, levels)?;
         self.context.depth += levels;
         Ok(())
@@ -52,7 +52,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn too_deep(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
         if let Origin::Template { used_at, .. } = form.origin {
-            self.refuse(used_at, Refusal::TooDeep);
+            self.refuse(used_at, WhyUnexpanded::TooDeep);
             return self.core.unknown(&[], form.origin);
         }
         self.limit_error(form, depth_message());
@@ -103,26 +103,28 @@ impl<'a> Expander<'a> {
     ) {
         let expected = || format!("expected {}", keyword.about().signature());
         match malformed.reason {
-            Reason::Unsupported => {}
-            Reason::Limit(_)
+            WhyMalformed::Unsupported => {}
+            WhyMalformed::Limit(_)
                 if matches!(form.origin, Origin::Template { .. }) && self.context.depth > DEPTH_LIMIT / 2 =>
             {
                 self.too_deep(form, scope);
             }
-            Reason::Limit(message) => self.limit_error(malformed.at, message),
+            WhyMalformed::Limit(message) => self.limit_error(malformed.at, message),
             _ if self.is_another_form(keyword, form, scope) => self.not_our_form(form, scope),
             // No implementation extends `if`.
-            Reason::Shape if keyword == Keyword::If && !self.context.is_broken => self.limit_error(form, expected()),
-            Reason::Shape if keyword.has_one_shape(form) => self.slip(malformed.at, scope, expected()),
-            Reason::Slip(message) => self.slip(malformed.at, scope, message),
-            Reason::Shape => self.syntax_error(malformed.at, scope, expected()),
-            Reason::Message(message) => self.syntax_error(malformed.at, scope, message),
+            WhyMalformed::Shape if keyword == Keyword::If && !self.context.is_broken => {
+                self.limit_error(form, expected())
+            }
+            WhyMalformed::Shape if keyword.has_one_shape(form) => self.slip(malformed.at, scope, expected()),
+            WhyMalformed::Slip(message) => self.slip(malformed.at, scope, message),
+            WhyMalformed::Shape => self.syntax_error(malformed.at, scope, expected()),
+            WhyMalformed::Message(message) => self.syntax_error(malformed.at, scope, message),
         }
     }
 
     /// Says why a form is left opaque only if it passed a limit.
     pub(super) fn report_limit(&mut self, malformed: Malformed<'a>) {
-        if let Reason::Limit(message) = malformed.reason {
+        if let WhyMalformed::Limit(message) = malformed.reason {
             self.limit_error(malformed.at, message);
         }
     }

@@ -1,10 +1,10 @@
 //! Names that nothing binds.
 
 use super::Expander;
-use super::opaque::Reach;
+use super::opaque::MayAssign;
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Name, Shape, Unbound, sounds_like_definer};
-use crate::expand::usage::{Missing, Place};
+use crate::expand::scopes::{Dialect, Form, Name, SyntaxShape, Unbound, sounds_like_definer};
+use crate::expand::usage::{Missing, NamePlace};
 use crate::implementations::{DECLARATIONS, Implementation, has_word};
 use crate::worlds::is_global;
 
@@ -15,18 +15,23 @@ const SYNTAX_WORDS: [&str; 12] =
 impl<'a> Expander<'a> {
     pub(super) fn unbound(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
         self.env.occurs_unbound(name.form, unbound);
-        self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: Place::Code });
+        self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: NamePlace::Code });
     }
 
     pub(super) fn note_guessed_call(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
-        if self.context.opaque_depth > 0 && !self.context.is_broken && self.context.reach == Reach::Everything {
-            self.usage.note_unbound(Missing { form: name.form, unbound, used_in: scope, place: Place::GuessedCall });
+        if self.context.opaque_depth > 0 && !self.context.is_broken && self.context.reach == MayAssign::Everything {
+            self.usage.note_unbound(Missing {
+                form: name.form,
+                unbound,
+                used_in: scope,
+                place: NamePlace::GuessedCall,
+            });
         }
     }
 
     pub(super) fn unbound_export(&mut self, name: Name<'a>, unbound: Unbound, top: ScopeId) {
         self.env.occurs_unbound(name.form, unbound);
-        self.note_missing(Missing { form: name.form, unbound, used_in: top, place: Place::Export });
+        self.note_missing(Missing { form: name.form, unbound, used_in: top, place: NamePlace::Export });
     }
 
     /// Notes a name that is expanded as the standard's although nothing imports it.
@@ -34,7 +39,7 @@ impl<'a> Expander<'a> {
         let is_given = || self.task.unit.library.is_none() && self.env.is_core(name.ident);
         if self.env.is_assumed(name.ident, binding, scope) && !is_given() {
             let unbound = Unbound { symbol: name.ident, scope };
-            self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: Place::Code });
+            self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: NamePlace::Code });
         }
     }
 
@@ -68,8 +73,8 @@ impl<'a> Expander<'a> {
                 || self.world.knows_names && self.usage.is_mistaken_procedure(unbound, &self.env);
         }
         let is_expression = |operand: Form<'a>| match operand.shape {
-            Shape::List(items) => items.first().is_some_and(|head| head.ident().is_some()),
-            shape => !matches!(shape, Shape::Dotted(_)),
+            SyntaxShape::List(items) => items.first().is_some_and(|head| head.ident().is_some()),
+            shape => !matches!(shape, SyntaxShape::Dotted(_)),
         };
         !sounds_like_definer(word)
             && !SYNTAX_WORDS.iter().any(|start| word.starts_with(start))

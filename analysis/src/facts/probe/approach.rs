@@ -2,26 +2,26 @@
 
 use smallvec::SmallVec;
 
-use super::{Frame, PROBE_FUEL, Prober};
+use super::{PROBE_FUEL, ProbeFrame, Prober};
 use crate::core::{Expr, ExprId, VarId};
 use crate::domain::Value;
 
 /// Values for variables, in place of those that they get.
-pub(crate) type Supposed<'s> = &'s [(VarId, Value)];
+pub(crate) type SupposedValues<'s> = &'s [(VarId, Value)];
 
 impl Prober<'_> {
     /// Whether control may get from the start of a body to this expression of it.
-    pub(crate) fn gets_to(&mut self, target: ExprId, supposed: Supposed) -> bool {
+    pub(crate) fn gets_to(&mut self, target: ExprId, supposed: SupposedValues) -> bool {
         self.supposing(target, supposed, false, |this| this.approach(target))
     }
 
     /// What the expression gives, unless it may jump or we cannot tell.
-    pub(crate) fn value_at(&mut self, target: ExprId, supposed: Supposed) -> Option<Value> {
+    pub(crate) fn value_at(&mut self, target: ExprId, supposed: SupposedValues) -> Option<Value> {
         self.supposing(target, supposed, false, |this| this.approach(target).then(|| this.attempt(target))?)
     }
 
     /// Whether the expression fails or is not reached, whoever calls its body.
-    pub(crate) fn never_passes(&mut self, target: ExprId, supposed: Supposed) -> bool {
+    pub(crate) fn never_passes(&mut self, target: ExprId, supposed: SupposedValues) -> bool {
         self.supposing(target, supposed, true, |this| {
             !this.approach(target) || this.attempt(target).is_some_and(Value::is_none)
         })
@@ -38,14 +38,18 @@ impl Prober<'_> {
     fn supposing<T>(
         &mut self,
         at: ExprId,
-        supposed: Supposed,
+        supposed: SupposedValues,
         is_hypothetical: bool,
         ask: impl FnOnce(&mut Self) -> T,
     ) -> T {
         self.exits.get_or_insert_with(|| self.facts.exits(false));
         self.start(at, is_hypothetical, PROBE_FUEL);
         self.stack.push(0);
-        self.frames.push(Frame { body: self.facts.layout().places[at].body, parent: None, values: SmallVec::new() });
+        self.frames.push(ProbeFrame {
+            body: self.facts.layout().places[at].body,
+            parent: None,
+            values: SmallVec::new(),
+        });
         // A callee may read a supposed variable, so how it ends holds for this question only.
         let endings = std::mem::take(&mut self.endings);
         for &(variable, value) in supposed {

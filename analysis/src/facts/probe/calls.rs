@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::{MAX_PROBE_DEPTH, Probed, Prober, Reprieve};
-use crate::builtins::{BuiltinId, Control, Effect};
+use crate::builtins::{BuiltinId, ControlBuiltin, Effect};
 use crate::core::{BodyId, Expr, ExprId, Id, LambdaId, Primitive};
-use crate::domain::{Atom, Context, Heap, Kinds, Value, call_primitive};
+use crate::domain::{AbstractHeap, Atom, Context, Kinds, Value, call_primitive};
 use crate::facts::{Procedure, Refusal, Surface};
 
 /// A call with more callees than this is left to the solver.
@@ -89,11 +89,13 @@ impl Prober<'_> {
 
     fn call_stepping(&mut self, id: BuiltinId, arguments: &[Value], is_last: bool) -> Probed {
         match id.get().effect {
-            Effect::Control(Control::Raise) => self.fail(None),
-            Effect::Control(Control::CallWithValues) if self.call(arguments[0], &[], false)?.is_none() => {
+            Effect::Control(ControlBuiltin::Raise) => self.fail(None),
+            Effect::Control(ControlBuiltin::CallWithValues) if self.call(arguments[0], &[], false)?.is_none() => {
                 Ok(Value::NONE)
             }
-            Effect::Control(Control::Apply | Control::CallWithValues | Control::Host) => self.summarise(),
+            Effect::Control(ControlBuiltin::Apply | ControlBuiltin::CallWithValues | ControlBuiltin::Host) => {
+                self.summarise()
+            }
             Effect::Control(_) => Err(Reprieve),
             _ => self.call_lambda(
                 *self.facts.program().implementations.get(&id).ok_or(Reprieve)?,

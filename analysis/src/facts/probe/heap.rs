@@ -2,7 +2,7 @@
 
 use super::Prober;
 use crate::core::ExprId;
-use crate::domain::{Atom, AtomId, Context, Heap, Object, Shape, Universe, Value};
+use crate::domain::{AbstractHeap, Atom, AtomId, Context, Object, ObjectShape, Universe, Value};
 
 impl Prober<'_> {
     pub(super) fn field_of(&self, id: AtomId, field: u32) -> Value {
@@ -18,14 +18,14 @@ impl Prober<'_> {
     }
 }
 
-impl Heap for Prober<'_> {
+impl AbstractHeap for Prober<'_> {
     const FOLDS: bool = true;
 
     fn universe(&mut self) -> &mut Universe {
         &mut self.universe
     }
 
-    fn allocate(&mut self, index: u16, shape: Shape) -> AtomId {
+    fn allocate(&mut self, index: u16, shape: ObjectShape) -> AtomId {
         self.allocations += 1;
         self.universe.id_of(Atom::Object(Object {
             site: ExprId(0),

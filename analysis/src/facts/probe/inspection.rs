@@ -5,7 +5,7 @@ use crate::core::{Expr, ExprId, Permissions};
 use crate::domain::Value;
 use crate::facts::Denial;
 
-pub(super) struct Inspection {
+pub(super) struct StackInspection {
     /// No other permission is enabled.
     pub(super) enabled: Permissions,
     /// The program's calls that the probe is in, the outermost first.
@@ -26,7 +26,7 @@ pub(crate) struct Fatality {
     pub(crate) can_be_caught: bool,
 }
 
-impl Inspection {
+impl StackInspection {
     pub(super) fn note_failure(&mut self, is_error: bool) {
         self.has_error |= is_error;
         if self.fatal.is_none() {
@@ -41,9 +41,10 @@ impl Prober<'_> {
     pub(crate) fn fatality_of_call(&mut self, site: ExprId, parts: &[Value], enabled: Permissions) -> Option<Fatality> {
         self.exits.get_or_insert_with(|| self.facts.exits(false));
         self.start(site, false, PROBE_FUEL);
-        self.inspection = Some(Inspection { enabled, calls: vec![site], denied: None, fatal: None, has_error: false });
+        self.inspection =
+            Some(StackInspection { enabled, calls: vec![site], denied: None, fatal: None, has_error: false });
         let probed = self.call(parts[0], &parts[1..], true);
-        let Inspection { fatal, has_error, .. } = self.inspection.take()?;
+        let StackInspection { fatal, has_error, .. } = self.inspection.take()?;
         let (doom, (test, calls)) = self.verdict(probed).zip(fatal)?;
         Some(Fatality { denial: self.facts.denial_along(&calls, test)?, end: doom.site, can_be_caught: has_error })
     }

@@ -9,7 +9,7 @@ mod heap;
 mod inspection;
 
 pub(crate) use inspection::Fatality;
-use inspection::Inspection;
+use inspection::StackInspection;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -37,7 +37,7 @@ struct Reprieve;
 
 type Probed = Result<Value, Reprieve>;
 
-struct Frame {
+struct ProbeFrame {
     body: BodyId,
     /// The frame that made its closure, if this probe did.
     parent: Option<usize>,
@@ -54,7 +54,7 @@ pub(crate) struct Prober<'f> {
     endings: FxHashMap<(BodyId, bool, SmallVec<[Value; 4]>), Probed>,
     /// The arguments are not ones that the solver has seen, so it cannot say what a call gives.
     is_hypothetical: bool,
-    frames: Vec<Frame>,
+    frames: Vec<ProbeFrame>,
     stack: Vec<usize>,
     narrowed: Vec<(usize, VarId, Value)>,
     supposed: Vec<(VarId, Value)>,
@@ -68,7 +68,7 @@ pub(crate) struct Prober<'f> {
     fuel: u32,
     doom: Option<Doom>,
     /// Without it, every test may go both ways.
-    inspection: Option<Inspection>,
+    inspection: Option<StackInspection>,
 }
 
 impl<'f> Prober<'f> {
@@ -153,7 +153,7 @@ impl<'f> Prober<'f> {
         let parameters =
             self.facts.layout().clause_of(self.facts.program(), body).map_or(&[][..], |clause| &clause.parameters);
         self.stack.push(self.frames.len());
-        self.frames.push(Frame {
+        self.frames.push(ProbeFrame {
             body,
             parent,
             values: parameters.iter().copied().zip(values.iter().copied()).collect(),

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use schemeflow_syntax::TextRange;
 
-use super::{Callable, Definitions};
+use super::{Callable, LambdaOrigins};
 use crate::ide::FileRange;
 use crate::ide::source::distinct;
 use crate::{FileId, Snapshot};
@@ -20,7 +20,7 @@ impl Snapshot {
     pub fn caller_counts(&self, file: FileId) -> Vec<CallerCount> {
         let mut calls_of: IndexMap<Callable, Vec<(Callable, FileRange)>> = IndexMap::new();
         for flow in self.flows_with_callers(file) {
-            let definitions = Definitions::of(&flow);
+            let definitions = LambdaOrigins::of(&flow);
             for (lambda, callable) in definitions.callables(file) {
                 // A loop's only callers are itself and the form that starts it.
                 let keyword = flow.map.lambdas[lambda].site().and_then(|form| self.head(form));

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::{Callable, Definitions};
+use super::{Callable, LambdaOrigins};
 use crate::ide::FileRange;
 use crate::ide::source::distinct;
 use crate::{FileId, Snapshot};
@@ -28,7 +28,7 @@ impl Snapshot {
     pub fn call_graph(&self, file: FileId) -> CallGraph {
         let (mut callables, mut calls) = (Vec::new(), Vec::new());
         for flow in self.whole_flows(file) {
-            let definitions = Definitions::of(&flow);
+            let definitions = LambdaOrigins::of(&flow);
             callables.extend(definitions.callables(file).map(|(_, callable)| callable));
             calls.extend(definitions.calls(|call, _| call.file == file));
         }

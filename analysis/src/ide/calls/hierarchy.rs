@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Call, Callable, Definitions};
+use super::{Callable, LambdaOrigins, ResolvedCall};
 use crate::Snapshot;
 use crate::facts::Procedure;
 use crate::ide::flow::{Flow, Patience};
@@ -20,7 +20,7 @@ impl Snapshot {
         let subjects = |flow: &Flow| self.node_at(at).map(|node| flow.subjects_at(node)).unwrap_or_default();
         let innermost = self.node_at(at).or_else(|| self.nodes_at(at).pop());
         for flow in innermost.into_iter().flat_map(|node| self.flows_about(node, Patience::Final, &subjects)) {
-            let definitions = Definitions::of(&flow);
+            let definitions = LambdaOrigins::of(&flow);
             named.extend(flow.procedures(&subjects(&flow)).into_iter().filter_map(|procedure| match procedure {
                 Procedure::Lambda(lambda) => definitions.callable(lambda),
                 _ => None,
@@ -40,7 +40,7 @@ impl Snapshot {
         let flows = self.flows_with_callers(callee.file);
         let calls = flows.iter().flat_map(|flow| {
             let is_callee = |form: Node| form.file == callee.file && self.range(form) == callee;
-            Definitions::of(flow).calls(|_, lambda| flow.map.lambdas[lambda].site().is_some_and(is_callee))
+            LambdaOrigins::of(flow).calls(|_, lambda| flow.map.lambdas[lambda].site().is_some_and(is_callee))
         });
         self.grouped(calls.collect(), |call| call.caller)
     }
@@ -51,11 +51,11 @@ impl Snapshot {
             call.file == caller.file && (caller.range.is_empty() || caller.range.contains_range(self.range(call).range))
         };
         let flows = self.flows_with_callers(caller.file);
-        let calls = flows.iter().flat_map(|flow| Definitions::of(flow).calls(|call, _| may_be_inside(call)));
+        let calls = flows.iter().flat_map(|flow| LambdaOrigins::of(flow).calls(|call, _| may_be_inside(call)));
         self.grouped(calls.filter(|call| call.caller.location == caller).collect(), |call| call.callee)
     }
 
-    fn grouped(&self, mut calls: Vec<Call>, end: impl Fn(Call) -> Callable) -> Vec<CallGroup> {
+    fn grouped(&self, mut calls: Vec<ResolvedCall>, end: impl Fn(ResolvedCall) -> Callable) -> Vec<CallGroup> {
         calls.sort_by_cached_key(|call| {
             (self.path(call.location.file), call.location.range.start(), call.callee.location.range.start())
         });

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use schemeflow_syntax::{Datum, TextSize, write_symbol};
 
-use super::Definitions;
+use super::LambdaOrigins;
 use crate::Snapshot;
 use crate::core::{Expr, ExprId};
 use crate::facts::{Possibility, Procedure, Subject};
 use crate::ide::FileRange;
 use crate::ide::flow::Flow;
-use crate::ide::flow::values::{Sort, Value, shortened};
+use crate::ide::flow::values::{ShownValue, ValueSort, shortened};
 use crate::ide::source::distinct;
 use crate::source_map::{Node, Origin};
 
@@ -28,18 +28,18 @@ pub struct InlayHint {
 impl Snapshot {
     pub fn inlay_hints(&self, within: FileRange) -> Vec<InlayHint> {
         // `None` where some copy of the call is obvious or unknown.
-        let mut hints: BTreeMap<TextSize, Option<Vec<Value>>> = BTreeMap::new();
+        let mut hints: BTreeMap<TextSize, Option<Vec<ShownValue>>> = BTreeMap::new();
         let operators =
             |flow: &Flow| self.operators(flow, within).into_iter().map(|(it, _)| Subject::Expr(it)).collect();
         for flow in self.flows_within(within, &operators) {
-            let definitions = Definitions::of(&flow);
+            let definitions = LambdaOrigins::of(&flow);
             for (operator, head) in self.operators(&flow, within) {
                 let found = hidden_callees(&flow, &definitions, operator, self.datum(head));
                 let hint = hints.entry(self.range(head).range.end()).or_insert(Some(Vec::new()));
                 *hint = hint.take().zip(found).map(|(earlier, found)| [earlier, found].concat());
             }
         }
-        let hint = |(offset, callees): (TextSize, Option<Vec<Value>>)| {
+        let hint = |(offset, callees): (TextSize, Option<Vec<ShownValue>>)| {
             let callees = self.sorted_values(callees?);
             if callees.is_empty() || callees.len() > MAX_HINTED_CALLEES {
                 return None;
@@ -53,11 +53,11 @@ impl Snapshot {
         hints.into_iter().filter_map(hint).collect()
     }
 
-    fn hinted_name(&self, callee: &Value) -> String {
+    fn hinted_name(&self, callee: &ShownValue) -> String {
         let line = |at: FileRange| self.text(at.file)[..at.range.start().into()].matches('\n').count() + 1;
         match (self.whereabouts(callee).holder, callee.location) {
             (Some(holder), _) => format!("lambda in {holder}"),
-            (None, Some(at)) if callee.sort == Sort::Anonymous => format!("lambda:{}", line(at)),
+            (None, Some(at)) if callee.sort == ValueSort::Anonymous => format!("lambda:{}", line(at)),
             _ => callee.label.clone(),
         }
     }
@@ -74,7 +74,7 @@ impl Snapshot {
 }
 
 /// What the operator may be, unless a reader sees that at once or we cannot say.
-fn hidden_callees(flow: &Flow, definitions: &Definitions, operator: ExprId, head: &Datum) -> Option<Vec<Value>> {
+fn hidden_callees(flow: &Flow, definitions: &LambdaOrigins, operator: ExprId, head: &Datum) -> Option<Vec<ShownValue>> {
     let mut callees = Vec::new();
     let mut is_obvious = true;
     for possibility in flow.facts.possibilities(&[Subject::Expr(operator)]) {
@@ -93,7 +93,10 @@ fn hidden_callees(flow: &Flow, definitions: &Definitions, operator: ExprId, head
                 Procedure::Builtin(_) => matches!(flow.program.exprs[flow.undemanded(operator)], Expr::Builtin(_)),
                 Procedure::Record(_) | Procedure::Continuation(_) => false,
             };
-        callees.push(Value { label: shortened(write_symbol(&name)), ..flow.value(&Possibility::Procedure(procedure)) });
+        callees.push(ShownValue {
+            label: shortened(write_symbol(&name)),
+            ..flow.value(&Possibility::Procedure(procedure))
+        });
     }
     (callees.is_empty() || !is_obvious).then_some(callees)
 }

@@ -32,7 +32,7 @@ pub struct Callable {
     pub focus: FileRange,
 }
 
-pub(in crate::ide) struct Call {
+pub(in crate::ide) struct ResolvedCall {
     pub(in crate::ide) caller: Callable,
     pub(in crate::ide) callee: Callable,
     pub(in crate::ide) location: FileRange,
@@ -41,13 +41,13 @@ pub(in crate::ide) struct Call {
 }
 
 /// How the lambdas of a program are made and bound.
-pub(in crate::ide) struct Definitions<'a> {
+pub(in crate::ide) struct LambdaOrigins<'a> {
     flow: &'a Flow<'a>,
     makers: FxHashMap<LambdaId, ExprId>,
     binders: FxHashMap<LambdaId, VarId>,
 }
 
-impl<'a> Definitions<'a> {
+impl<'a> LambdaOrigins<'a> {
     pub(in crate::ide) fn of(flow: &'a Flow<'a>) -> Self {
         let (mut makers, mut binders) = (FxHashMap::default(), FxHashMap::default());
         let mut bind = |variable: VarId, value: ExprId| {
@@ -115,7 +115,7 @@ impl<'a> Definitions<'a> {
     }
 
     /// The calls that some run may make, of those whose place and callee are `wanted`.
-    pub(in crate::ide) fn calls(&self, wanted: impl Fn(Node, LambdaId) -> bool) -> Vec<Call> {
+    pub(in crate::ide) fn calls(&self, wanted: impl Fn(Node, LambdaId) -> bool) -> Vec<ResolvedCall> {
         let flow = self.flow;
         let mut calls = Vec::new();
         for (call, expr) in flow.program.exprs.iter() {
@@ -128,7 +128,12 @@ impl<'a> Definitions<'a> {
             for lambda in called.chain(flow.facts.indirect_callees(call).iter().copied()) {
                 if let Some(callee) = wanted(site, lambda).then(|| self.callable(lambda)).flatten() {
                     let (is_indirect, location) = (!self.names(operator, lambda), flow.snapshot.range(site));
-                    calls.push(Call { caller: self.caller(call, location.file), callee, location, is_indirect });
+                    calls.push(ResolvedCall {
+                        caller: self.caller(call, location.file),
+                        callee,
+                        location,
+                        is_indirect,
+                    });
                 }
             }
         }

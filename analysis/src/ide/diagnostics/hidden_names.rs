@@ -8,13 +8,13 @@ use crate::database::{Db, File, source};
 use crate::findings::Fix;
 use crate::source_map::Node;
 
-struct Text<'t> {
+struct SpannedForms<'t> {
     forms: &'t Forms,
     spans: &'t Spans,
 }
 
 /// A name of a `let`, written in one of its initialisers.
-struct Mention {
+struct EarlyMention {
     id: NodeId,
     is_of_earlier: bool,
     /// The initialiser is a procedure.
@@ -26,7 +26,7 @@ pub(super) fn explain_hidden_names(db: &dyn Db, file: File, all: &mut [Diagnosti
     let is_unbound = |found: &Diagnostic| found.code == Code::UnboundVariable;
     let unbound: Vec<_> = all.iter().filter(|it| is_unbound(it)).map(|it| it.range).collect();
     for found in all.iter_mut().filter(|it| is_unbound(it)) {
-        let text = Text { forms: source::forms(db, file), spans: source::spans(db, file) };
+        let text = SpannedForms { forms: source::forms(db, file), spans: source::spans(db, file) };
         let path = text.spans.path_at(found.range.start());
         let Some((&id, name)) = path.last().and_then(|id| Some((id, text.forms.symbol(*id)?))) else { continue };
         let mut lets = path.iter().rev().filter_map(|&form| text.mentions(form));
@@ -37,7 +37,7 @@ pub(super) fn explain_hidden_names(db: &dyn Db, file: File, all: &mut [Diagnosti
             _ => mentions.iter().all(|it| it.is_of_earlier || it.is_deferred).then_some("letrec*"),
         };
         // Another of its names may mean something outside, which the new form would hide.
-        let is_reported = |it: &Mention| unbound.contains(&text.spans.range(it.id));
+        let is_reported = |it: &EarlyMention| unbound.contains(&text.spans.range(it.id));
         let keyword = keyword.filter(|_| mentions.iter().all(is_reported));
         let advice = keyword.map(|keyword| format!("; use `{keyword}`")).unwrap_or_default();
         found.message = format!("`{name}` is not defined here: a `let` binds its names only in its body{advice}");
@@ -45,7 +45,7 @@ pub(super) fn explain_hidden_names(db: &dyn Db, file: File, all: &mut [Diagnosti
     }
 }
 
-impl Text<'_> {
+impl SpannedForms<'_> {
     fn starts_with(&self, form: NodeId, words: &[&str]) -> bool {
         self.forms
             .items(form)
@@ -55,7 +55,7 @@ impl Text<'_> {
     }
 
     /// The keyword of a `let` that has no name, and where its initialisers mention its variables.
-    fn mentions(&self, form: NodeId) -> Option<(NodeId, Vec<Mention>)> {
+    fn mentions(&self, form: NodeId) -> Option<(NodeId, Vec<EarlyMention>)> {
         let &[head, list, _, ..] = self.forms.items(form) else { return None };
         let pair = |&pair: &NodeId| match *self.forms.items(pair) {
             [name, value] => Some((self.forms.symbol(name)?, value)),
@@ -69,7 +69,7 @@ impl Text<'_> {
             let ids = (value.0..self.forms.len() as u32).map(NodeId);
             for id in ids.take_while(|&id| self.spans.range(id).start() < self.spans.range(value).end()) {
                 let bound = pairs.iter().position(|&(name, _)| self.forms.symbol(id) == Some(name));
-                mentions.extend(bound.map(|bound| Mention { id, is_of_earlier: bound < own, is_deferred }));
+                mentions.extend(bound.map(|bound| EarlyMention { id, is_of_earlier: bound < own, is_deferred }));
             }
         }
         Some((head, mentions))

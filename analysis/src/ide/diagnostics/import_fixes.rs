@@ -55,7 +55,7 @@ impl Snapshot {
         let offer = |(library, definer): (&[SmolStr], FileId)| {
             source::glimpse(db, db.file(definer)).filter(|text| text.contains(name))?;
             let unit = search::library(db, db.file(file), library, by)?;
-            let exports: Vec<SmolStr> = units::Project(db).interface(unit).exported_names().cloned().collect();
+            let exports: Vec<SmolStr> = units::UnitProvider(db).interface(unit).exported_names().cloned().collect();
             let is_fit = exports.iter().any(|it| it == name) && !self.with_imports(vec![unit]).contains(&own);
             let part = |it: &SmolStr| if it.parse::<u64>().is_ok() { it.to_string() } else { write_symbol(it) };
             is_fit.then(|| (format!("({})", library.iter().map(part).collect::<Vec<_>>().join(" ")), exports))

@@ -4,7 +4,7 @@ use schemeflow_syntax::{Revision, apply, closers, removal, replacement, write_sy
 
 use super::Diagnostic;
 use crate::core::Expr;
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{BindingKind, Keyword, Names, Units};
 use crate::findings::Fix;
 use crate::ide::{FilePosition, TextEdit};
@@ -132,7 +132,7 @@ impl Snapshot {
     /// Whether another form follows it in a body, so that its value is of no use.
     fn is_statement(&self, form: Node) -> bool {
         let is_followed = self.parent(form).is_some_and(|body| self.items(body).last() != Some(&form));
-        let mut units = self.units_of(form.file).into_iter().map(|unit| Project(&self.db).unit(unit));
+        let mut units = self.units_of(form.file).into_iter().map(|unit| UnitProvider(&self.db).unit(unit));
         is_followed
             && units.any(|unit| {
                 unit.program.exprs.iter().any(|(_, expr)| match expr {

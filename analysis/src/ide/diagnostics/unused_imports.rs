@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 use super::Diagnostic;
 use super::import_fixes::listed_exports;
 use crate::core::{Expr, ExprId, Program};
-use crate::database::units::{self, Project};
+use crate::database::units::{self, UnitProvider};
 use crate::database::{Db, File, membership, source, worlds};
 use crate::expand::{External, Sources, UnitId, Units, standard_name};
 use crate::findings::Fix;
@@ -123,7 +123,7 @@ fn selection(forms: &Forms, set: NodeId) -> Option<Vec<(NodeId, &SmolStr)>> {
 fn mentioned_names(db: &dyn Db, file: File, imports: &[Import]) -> Option<FxHashSet<String>> {
     let (id, world, spans) = (file.id(db), worlds::world(db, file), source::spans(db, file));
     let is_module = units::parts(db, UnitId::top_level(id)).is_module;
-    let outsiders = if is_module { Project(db).outsiders(id) } else { Default::default() };
+    let outsiders = if is_module { UnitProvider(db).outsiders(id) } else { Default::default() };
     if membership::roots(db, file) != [file] || world.is_shared() || outsiders.reflect || outsiders.share_module {
         return None;
     }
@@ -131,7 +131,7 @@ fn mentioned_names(db: &dyn Db, file: File, imports: &[Import]) -> Option<FxHash
         node.file == id && imports.iter().any(|it| spans.range(it.set).contains_range(spans.range(node.id)))
     };
     let mut names: FxHashSet<SmolStr> = outsiders.private_uses.iter().cloned().collect();
-    for unit in units::of_root(db, id).map(|unit| Project(db).unit(unit)) {
+    for unit in units::of_root(db, id).map(|unit| UnitProvider(db).unit(unit)) {
         let is_unclear = !unit.names.uncertain.is_empty()
             || unit.names.transformed.iter().any(|(_, obstacle)| obstacle.is_some())
             || unit.externals.values().any(|external| *external == External::UnseenCode);
@@ -162,7 +162,7 @@ fn mentioned_names(db: &dyn Db, file: File, imports: &[Import]) -> Option<FxHash
 fn unit_at(db: &dyn Db, file: FileId, name: NodeId) -> Option<UnitId> {
     let spans = source::spans(db, db.file(file));
     let is_here = |site: Node| site.file == file && spans.range(site.id).contains_range(spans.range(name));
-    let mut sites = units::of_root(db, file).flat_map(|unit| Project(db).unit(unit).import_sites.clone());
+    let mut sites = units::of_root(db, file).flat_map(|unit| UnitProvider(db).unit(unit).import_sites.clone());
     sites.find(|&(_, site)| is_here(site)).map(|(library, _)| library)
 }
 
@@ -180,8 +180,9 @@ fn exports(db: &dyn Db, file: FileId, name: NodeId) -> Option<Vec<SmolStr>> {
         return Some(listed_exports(&spelled(source::forms(db, db.file(file)), name), own))
             .filter(|all| !all.is_empty());
     };
-    let interface = Project(db).interface(library);
-    (!interface.is_partial && !Project(db).has_twins(library)).then(|| interface.exported_names().cloned().collect())
+    let interface = UnitProvider(db).interface(library);
+    (!interface.is_partial && !UnitProvider(db).has_twins(library))
+        .then(|| interface.exported_names().cloned().collect())
 }
 
 /// Whether loading the library with this name, and those that it imports, only defines names.
@@ -195,10 +196,10 @@ fn is_inert(db: &dyn Db, file: FileId, name: NodeId, seen: &mut FxHashSet<UnitId
             || name.strip_prefix("srfi ").is_some_and(|number| has_word(INERT_SRFIS, number))
             || own.is_some_and(|own| own.description().inert.contains(&name.as_str()));
     };
-    let (unit, forms) = (Project(db).unit(library), source::forms(db, db.file(library.file)));
+    let (unit, forms) = (UnitProvider(db).unit(library), source::forms(db, db.file(library.file)));
     !seen.insert(library)
         || !is_import_library(db.file(library.file).path(db))
-            && !Project(db).has_twins(library)
+            && !UnitProvider(db).has_twins(library)
             && !forms.symbols().any(|word| has_word(INDIRECT, word) || has_word(UNFOLLOWED, word))
             && unit.program.forms.iter().all(|&form| only_defines(&unit.program, form))
             && imports(forms).iter().all(|it| is_inert(db, library.file, library_name(forms, it.set), seen))

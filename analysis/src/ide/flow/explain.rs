@@ -2,7 +2,7 @@
 
 use schemeflow_syntax::{Datum, excerpt};
 
-use super::values::{ANY_DATUM, Value, shortened};
+use super::values::{ANY_DATUM, ShownValue, shortened};
 use super::{Callers, Flow, Patience};
 use crate::facts::{self, Possibility, Procedure, Subject};
 use crate::findings::Fix;
@@ -19,12 +19,12 @@ const MAX_SUBJECT_LENGTH: usize = 60;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Explanation {
     /// The value, the place reached or the finding that the steps lead to.
-    pub subject: Value,
-    pub steps: Vec<Step>,
+    pub subject: ShownValue,
+    pub steps: Vec<ExplanationStep>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Step {
+pub struct ExplanationStep {
     pub message: String,
     pub location: FileRange,
 }
@@ -77,17 +77,20 @@ impl Snapshot {
         if !of_values.is_empty() || finding.related.is_empty() {
             return of_values;
         }
-        let step = |(location, message): &(FileRange, String)| Step { message: message.clone(), location: *location };
+        let step = |(location, message): &(FileRange, String)| ExplanationStep {
+            message: message.clone(),
+            location: *location,
+        };
         let location = Some(FileRange { file, range: finding.range });
-        let subject = Value::other(finding.message.clone(), location);
+        let subject = ShownValue::other(finding.message.clone(), location);
         vec![Explanation { subject, steps: finding.related.iter().map(step).collect() }]
     }
 
     /// How the first value that causes a finding gets there, less the places that it already links.
-    pub fn steps_to_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<Step> {
+    pub fn steps_to_finding(&self, file: FileId, finding: &Diagnostic) -> Vec<ExplanationStep> {
         let first =
             self.cause(file, finding).and_then(|node| self.explain_values(&self.own_flows(file), node, None, 1).pop());
-        let is_news = |step: &Step| {
+        let is_news = |step: &ExplanationStep| {
             step.location != FileRange { file, range: finding.range }
                 && finding.related.iter().all(|(linked, _)| *linked != step.location)
         };
@@ -174,24 +177,24 @@ impl Snapshot {
         distinct(explanations).into_iter().take(MAX_EXPLANATIONS).collect()
     }
 
-    fn destination(&self, steps: Vec<Step>) -> Option<Explanation> {
+    fn destination(&self, steps: Vec<ExplanationStep>) -> Option<Explanation> {
         let location = steps.last()?.location;
         let source = self.text(location.file)[location.range].lines().next().unwrap_or_default();
-        Some(Explanation { subject: Value::other(shortened(source.to_owned()), Some(location)), steps })
+        Some(Explanation { subject: ShownValue::other(shortened(source.to_owned()), Some(location)), steps })
     }
 }
 
 impl Flow<'_> {
     /// Those that are in the user's code.
-    fn steps(&self, steps: Vec<facts::Step>) -> Vec<Step> {
-        let placed = |step: facts::Step| {
+    fn steps(&self, steps: Vec<facts::FlowStep>) -> Vec<ExplanationStep> {
+        let placed = |step: facts::FlowStep| {
             let location = match step.at {
                 Subject::Expr(expr) => self.expr_place(expr),
                 Subject::Variable(variable) => self.place(self.map.variables[variable]),
             };
-            Some(Step { message: step.message, location: location? })
+            Some(ExplanationStep { message: step.message, location: location? })
         };
-        let mut steps: Vec<Step> = steps.into_iter().filter_map(placed).collect();
+        let mut steps: Vec<ExplanationStep> = steps.into_iter().filter_map(placed).collect();
         steps.dedup();
         steps
     }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use schemeflow_syntax::{Datum, TextRange, write_symbol};
 
-use super::values::{Value, shortened};
+use super::values::{ShownValue, shortened};
 use super::views::Depth;
 use super::{Flow, Patience};
 use crate::Snapshot;
@@ -43,7 +43,7 @@ pub struct HoverSection {
     /// Program text that the heading follows, as `f` in "`f` may be".
     pub subject: Option<String>,
     pub heading: &'static str,
-    pub values: Vec<Value>,
+    pub values: Vec<ShownValue>,
     /// Where to ask [`Snapshot::explain`] about these values.
     pub explained_at: Option<FilePosition>,
 }
@@ -51,28 +51,28 @@ pub struct HoverSection {
 /// One line of a list of values.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum HoverRow<'v> {
-    One(&'v Value),
+    One(&'v ShownValue),
     /// The first of this many lambdas that one definition holds.
-    Group(&'v Value, usize),
+    Group(&'v ShownValue, usize),
     /// How many more values there are.
     More(usize),
 }
 
 impl HoverSection {
-    pub(super) fn new(heading: &'static str, values: Vec<Value>) -> Self {
+    pub(super) fn new(heading: &'static str, values: Vec<ShownValue>) -> Self {
         Self { subject: None, heading, values, explained_at: None }
     }
 }
 
 impl Snapshot {
     /// A long list has one row for the lambdas of each definition, and is then cut short.
-    pub fn hover_rows<'v>(&self, values: &'v [Value]) -> Vec<HoverRow<'v>> {
-        let mut groups: IndexMap<Result<_, usize>, (&Value, usize)> = IndexMap::new();
+    pub fn hover_rows<'v>(&self, values: &'v [ShownValue]) -> Vec<HoverRow<'v>> {
+        let mut groups: IndexMap<Result<_, usize>, (&ShownValue, usize)> = IndexMap::new();
         for (index, value) in values.iter().enumerate() {
             let holder = (values.len() > MAX_LISTED_VALUES).then(|| self.whereabouts(value).holder).flatten();
             groups.entry(holder.zip(value.location.map(|at| at.file)).ok_or(index)).or_insert((value, 0)).1 += 1;
         }
-        let mut groups: Vec<(&Value, usize)> = groups.into_values().collect();
+        let mut groups: Vec<(&ShownValue, usize)> = groups.into_values().collect();
         // A list that hid `unknown` would look more certain than it is.
         if let Some(unknown) =
             groups.iter().rposition(|(it, _)| it.label == "unknown").filter(|&it| it >= MAX_LISTED_VALUES)

@@ -2,7 +2,7 @@
 
 use schemeflow_syntax::excerpt;
 
-use super::values::{Sort, Value};
+use super::values::{ShownValue, ValueSort};
 use crate::Snapshot;
 use crate::ide::FileRange;
 use crate::source_map::Node;
@@ -19,8 +19,8 @@ pub struct Whereabouts {
 
 impl Snapshot {
     /// It is empty for any other value.
-    pub fn whereabouts(&self, value: &Value) -> Whereabouts {
-        value.location.filter(|_| value.sort == Sort::Anonymous).map(|at| self.lambda_at(at)).unwrap_or_default()
+    pub fn whereabouts(&self, value: &ShownValue) -> Whereabouts {
+        value.location.filter(|_| value.sort == ValueSort::Anonymous).map(|at| self.lambda_at(at)).unwrap_or_default()
     }
 
     pub fn lambda_at(&self, place: FileRange) -> Whereabouts {
@@ -47,14 +47,14 @@ impl Snapshot {
     }
 
     /// The label with the whereabouts, which picks out one value for [`Snapshot::explain`].
-    pub fn title(&self, value: &Value) -> String {
+    pub fn title(&self, value: &ShownValue) -> String {
         let Whereabouts { holder, body } = self.whereabouts(value);
         let (holder, body) = (holder.map(|it| format!(" in {it}")), body.map(|it| format!(": {it}")));
         format!("{}{}{}", value.label, holder.unwrap_or_default(), body.unwrap_or_default())
     }
 
     /// What picks out all the lambdas of a definition for [`Snapshot::explain`].
-    pub fn group_title(&self, value: &Value) -> Option<String> {
+    pub fn group_title(&self, value: &ShownValue) -> Option<String> {
         self.whereabouts(value).holder.map(|holder| format!("lambdas in {holder}"))
     }
 }

@@ -13,14 +13,14 @@ pub(super) mod values;
 mod views;
 
 use crate::ide::source::distinct;
-pub use explain::{Explanation, Step};
+pub use explain::{Explanation, ExplanationStep};
 pub use hover::{Hover, HoverRow, HoverSection};
 pub use lambdas::Whereabouts;
 pub use report::{Report, ReportedCall, ReportedReference, ReportedValue};
 pub use signature_help::Signature;
-pub use state_graph::{AbstractCell, AbstractState, StateEdge, StateGraph, StateOutcome};
+pub use state_graph::{AbstractCell, StateDescription, StateEdge, StateGraph, StateOutcome};
 use std::sync::Arc;
-pub use values::{Sort, Value};
+pub use values::{ShownValue, ValueSort};
 pub use views::Callers;
 pub(super) use views::Patience;
 

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use schemeflow_syntax::write_symbol;
 
-use super::values::{Value, shortened};
+use super::values::{ShownValue, shortened};
 use super::{Flow, Hover, HoverSection};
 use crate::Snapshot;
 use crate::core::{Expr, ExprId, Permissions};
@@ -49,10 +49,10 @@ impl Snapshot {
     }
 
     /// As `(frame (draw) …)`.
-    fn security_form(&self, form: Node) -> Value {
+    fn security_form(&self, form: Node) -> ShownValue {
         let start: Vec<&str> = self.items(form).into_iter().take(2).map(|item| self.source_of(item)).collect();
         let words: Vec<&str> = start.iter().flat_map(|part| part.split_whitespace()).collect();
-        Value::other(shortened(format!("({} …)", words.join(" "))), Some(self.range(form)))
+        ShownValue::other(shortened(format!("({} …)", words.join(" "))), Some(self.range(form)))
     }
 
     /// If the form is a `test`: each permission by whether it is enabled there, and the frames that deny what it asks for.
@@ -61,7 +61,7 @@ impl Snapshot {
             return Vec::new();
         }
         let mut sections = enabled_sections(flows, form);
-        let mut deniers: IndexMap<String, Vec<Value>> = IndexMap::new();
+        let mut deniers: IndexMap<String, Vec<ShownValue>> = IndexMap::new();
         for flow in flows.iter().chain(&self.callers_flows(form.file)) {
             for denial in flow.tests_at(form).into_iter().flat_map(|test| flow.facts.denials(test)) {
                 let frame = flow.map.exprs[denial.frame].site().map(|frame| self.security_form(frame));
@@ -91,7 +91,7 @@ fn enabled_sections(flows: &[Flow], form: Node) -> Vec<HoverSection> {
     }
     let section = |heading, state: (bool, bool)| {
         let names = seen.iter().filter(|&(_, &own)| own == state);
-        HoverSection::new(heading, names.map(|(name, _)| Value::other(write_symbol(name), None)).collect())
+        HoverSection::new(heading, names.map(|(name, _)| ShownValue::other(write_symbol(name), None)).collect())
     };
     vec![
         section("Enabled on every stack", (true, true)),

@@ -17,31 +17,31 @@ const MAX_LABEL_LENGTH: usize = 120;
 pub(super) const ANY_DATUM: &str = "any datum";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Value {
+pub struct ShownValue {
     /// Such as `(inc n)`, `'red` or `list of string`. It is program text: never show it as markup.
     pub label: String,
     /// Where it is made, if it is a procedure or continuation of the user's.
     pub location: Option<FileRange>,
-    pub sort: Sort,
+    pub sort: ValueSort,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Sort {
+pub enum ValueSort {
     /// A procedure whose label is how its definition starts.
     Named,
     Anonymous,
     Other,
 }
 
-impl Value {
+impl ShownValue {
     pub(in crate::ide) fn other(label: String, location: Option<FileRange>) -> Self {
-        Self { label, location, sort: Sort::Other }
+        Self { label, location, sort: ValueSort::Other }
     }
 }
 
 impl Snapshot {
     /// Those with a place first, in order of it, each once.
-    pub(in crate::ide) fn sorted_values(&self, values: impl IntoIterator<Item = Value>) -> Vec<Value> {
+    pub(in crate::ide) fn sorted_values(&self, values: impl IntoIterator<Item = ShownValue>) -> Vec<ShownValue> {
         let mut values = distinct(values);
         values.sort_by_cached_key(|value| {
             (value.location.is_none(), value.location.map(|place| (self.path(place.file), place.range.start())))
@@ -51,11 +51,11 @@ impl Snapshot {
 }
 
 impl Flow<'_> {
-    pub(in crate::ide) fn values(&self, subjects: &[Subject]) -> Vec<Value> {
+    pub(in crate::ide) fn values(&self, subjects: &[Subject]) -> Vec<ShownValue> {
         let possibilities = self.facts.possibilities(subjects);
         let is_any_datum = Possibility::is_any_datum(&possibilities);
         let value = |possibility: &Possibility| match is_any_datum && possibility.is_datum() {
-            true => Value::other(ANY_DATUM.to_owned(), None),
+            true => ShownValue::other(ANY_DATUM.to_owned(), None),
             false => self.value(possibility),
         };
         distinct(possibilities.iter().map(value))
@@ -69,18 +69,20 @@ impl Flow<'_> {
         self.facts.possibilities(subjects).into_iter().filter_map(procedure).collect()
     }
 
-    pub(in crate::ide) fn value(&self, possibility: &Possibility) -> Value {
+    pub(in crate::ide) fn value(&self, possibility: &Possibility) -> ShownValue {
         let (label, location) = match possibility {
             Possibility::Procedure(procedure) => (self.label(*procedure), self.procedure_place(*procedure)),
             Possibility::Data { brief, .. } => (brief.clone(), None),
             Possibility::Unknown => ("unknown".to_owned(), None),
         };
         let sort = match *possibility {
-            Possibility::Procedure(procedure) if self.is_anonymous(procedure) => Sort::Anonymous,
-            Possibility::Procedure(Procedure::Lambda(_) | Procedure::Builtin(_) | Procedure::Record(_)) => Sort::Named,
-            _ => Sort::Other,
+            Possibility::Procedure(procedure) if self.is_anonymous(procedure) => ValueSort::Anonymous,
+            Possibility::Procedure(Procedure::Lambda(_) | Procedure::Builtin(_) | Procedure::Record(_)) => {
+                ValueSort::Named
+            }
+            _ => ValueSort::Other,
         };
-        Value { label: shortened(label), location, sort }
+        ShownValue { label: shortened(label), location, sort }
     }
 
     pub(in crate::ide) fn procedure_place(&self, procedure: Procedure) -> Option<FileRange> {

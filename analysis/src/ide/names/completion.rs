@@ -5,7 +5,7 @@ use schemeflow_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, write_symb
 use smol_str::SmolStr;
 
 use super::{NameKind, is_fuzzy_match};
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{Binding, BindingKind, Names, ScopeId, Sources, is_foreign_form, standard_libraries};
 use crate::facts::builtin_contract;
 use crate::ide::FilePosition;
@@ -90,8 +90,11 @@ impl Snapshot {
         let variables = self.pattern_variables(&lists, range);
         let mut offered: FxHashSet<&str> = variables.iter().map(SmolStr::as_str).collect();
         let mut items = listed(variables.clone(), NameKind::Parameter);
-        let is_plain =
-            Project(&self.db).world(at.file).scheme.implementation.is_none_or(|it| it == Implementation::Schemeflow);
+        let is_plain = UnitProvider(&self.db)
+            .world(at.file)
+            .scheme
+            .implementation
+            .is_none_or(|it| it == Implementation::Schemeflow);
         for scope in std::iter::successors(Some(innermost), |&scope| names.scopes[scope].parent) {
             let first = items.len();
             // A later binding of a name replaces an earlier one.

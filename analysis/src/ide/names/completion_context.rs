@@ -4,7 +4,7 @@ use schemeflow_syntax::{SyntaxKind, SyntaxToken, TextRange};
 use smol_str::SmolStr;
 
 use crate::Snapshot;
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{Sources, standard_exports};
 use crate::source_map::{FileId, Node};
 
@@ -58,7 +58,7 @@ impl Snapshot {
         }
         let library = std::iter::successors(Some(library), inner).last()?;
         let name: Vec<SmolStr> = self.items(library).into_iter().map(|part| self.source_of(part).into()).collect();
-        let project = Project(&self.db);
+        let project = UnitProvider(&self.db);
         Some(match project.library(set.file, &name, project.world(set.file).scheme.implementation) {
             Some(unit) => project.interface(unit).exported_names().cloned().collect(),
             None => standard_exports(&name.join(" ")).map(SmolStr::from).collect(),

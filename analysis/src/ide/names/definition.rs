@@ -17,7 +17,7 @@ const MAX_RULE_LINES: usize = 30;
 const MAX_SIGNATURE_LENGTH: usize = 200;
 
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(in crate::ide) struct Description {
+pub(in crate::ide) struct DefinitionSummary {
     pub(in crate::ide) signature: Option<String>,
     /// Our own sentence about a standard name.
     pub(in crate::ide) doc: Option<&'static str>,
@@ -37,7 +37,7 @@ impl Snapshot {
         Some(self.sorted(places)).filter(|it| !it.is_empty()).unwrap_or_else(|| Vec::from_iter(self.named_file(at)))
     }
 
-    pub(in crate::ide) fn describe_name(&self, at: FilePosition) -> Description {
+    pub(in crate::ide) fn describe_name(&self, at: FilePosition) -> DefinitionSummary {
         let meaning = self.meanings_at(at).into_iter().next();
         let mut about = meaning
             .map(|(names, found)| self.describe(&names.bindings[names.origin(found.binding)]))
@@ -65,7 +65,7 @@ impl Snapshot {
         self.leading_comment(definition).or_else(|| self.docstring(definition))
     }
 
-    pub(super) fn describe(&self, binding: &Binding) -> Description {
+    pub(super) fn describe(&self, binding: &Binding) -> DefinitionSummary {
         let (signature, doc) = match binding.kind {
             BindingKind::Builtin(id) => (Some(id.get().signature.to_owned()), Some(id.get().doc)),
             BindingKind::Keyword(keyword) => (Some(keyword.about().signature()), Some(keyword.about().doc)),
@@ -73,7 +73,7 @@ impl Snapshot {
             _ => (self.written_signature(binding), None),
         };
         let comment = binding.definition.and_then(|form| self.documentation(form));
-        Description { signature, doc, comment }
+        DefinitionSummary { signature, doc, comment }
     }
 
     /// The `(name parameter ...)` of a procedure's definition, or the pattern of a macro's first rule.

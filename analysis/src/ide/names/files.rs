@@ -4,7 +4,7 @@ use schemeflow_syntax::{Datum, Number, TextRange};
 use smol_str::SmolStr;
 
 use crate::Snapshot;
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::database::{Db, installed};
 use crate::expand::{Names, Sources, UnitId};
 use crate::ide::{FilePosition, FileRange};
@@ -18,7 +18,7 @@ impl Snapshot {
     /// The start of the file, or the library's name in it.
     pub(super) fn named_file(&self, at: FilePosition) -> Option<FileRange> {
         let around = self.nodes_at(at);
-        let (&node, project) = (around.last()?, Project(&self.db));
+        let (&node, project) = (around.last()?, UnitProvider(&self.db));
         let is_import = around.iter().rev().skip(1).any(|&form| self.starts_with(form, IMPORTERS));
         if let Datum::String(path) = self.datum(node) {
             let word = self.symbol_at(self.head(self.parent(node)?)?)?;

@@ -59,14 +59,14 @@ impl NameKind {
 
 /// Tells a binding from others in every program that has it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Identity {
+enum BindingIdentity {
     Site(Node),
     Derived(Node, SmolStr),
     /// A standard name, or one whose definition we cannot see.
     Name(SmolStr),
 }
 
-impl Identity {
+impl BindingIdentity {
     fn of(names: &Names, binding: BindingId) -> Self {
         let binding = &names.bindings[binding];
         match binding.site {

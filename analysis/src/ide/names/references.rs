@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::TextRange;
 
-use super::Identity;
+use super::BindingIdentity;
 use crate::database::{Db, units, worlds};
 use crate::expand::{BindingId, Names, Occurrence, Role, UnitId};
 use crate::ide::source::distinct;
@@ -18,27 +18,32 @@ pub struct Highlight {
 }
 
 /// The bindings that a search is for.
-pub(super) struct Wanted {
-    identities: FxHashSet<Identity>,
+pub(super) struct WantedBindings {
+    identities: FxHashSet<BindingIdentity>,
     /// Which aliases count as the same binding.
     follow: fn(&Names, BindingId) -> BindingId,
 }
 
-impl Wanted {
+impl WantedBindings {
     pub(super) fn new(meanings: &[(&Names, Occurrence)], follow: fn(&Names, BindingId) -> BindingId) -> Self {
-        let identities = meanings.iter().map(|&(names, found)| Identity::of(names, follow(names, found.binding)));
+        let identities =
+            meanings.iter().map(|&(names, found)| BindingIdentity::of(names, follow(names, found.binding)));
         Self { identities: identities.collect(), follow }
     }
 
     /// One binding, under the names that end with its own.
-    pub(super) fn spelled_as(identity: Identity) -> Self {
+    pub(super) fn spelled_as(identity: BindingIdentity) -> Self {
         Self { identities: [identity].into_iter().collect(), follow: Names::spelling }
     }
 
     /// The files that bind them.
     pub(super) fn homes(&self) -> Vec<FileId> {
         distinct(self.identities.iter().filter_map(|it| {
-            if let Identity::Site(site) | Identity::Derived(site, _) = it { Some(site.file) } else { None }
+            if let BindingIdentity::Site(site) | BindingIdentity::Derived(site, _) = it {
+                Some(site.file)
+            } else {
+                None
+            }
         }))
     }
 
@@ -47,8 +52,8 @@ impl Wanted {
         names
             .bindings
             .ids()
-            .chain(fixed.filter(|_| self.identities.iter().any(|it| matches!(it, Identity::Name(_)))))
-            .filter(|&id| self.identities.contains(&Identity::of(names, (self.follow)(names, id))))
+            .chain(fixed.filter(|_| self.identities.iter().any(|it| matches!(it, BindingIdentity::Name(_)))))
+            .filter(|&id| self.identities.contains(&BindingIdentity::of(names, (self.follow)(names, id))))
             .collect()
     }
 
@@ -68,7 +73,7 @@ impl Snapshot {
             let files = self.files_mentioning(&[at.file], tag).into_iter();
             return self.sorted(files.flat_map(|file| self.tags_in(file, tag)));
         }
-        let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
+        let wanted = WantedBindings::new(&self.meanings_at(at), Names::origin);
         let mut found = Vec::new();
         self.visit_units_that_see(&wanted, at.file, &mut |names| found.extend(wanted.occurrences(names).copied()));
         found.retain(|it| with_declaration || it.role != Role::Definition);
@@ -85,7 +90,7 @@ impl Snapshot {
         if let Some(tag) = self.tag_at(at).filter(|_| self.meanings_at(at).is_empty()) {
             return self.tags_in(at.file, tag).map(|it| Highlight { range: it.range, is_write: false }).collect();
         }
-        let wanted = Wanted::new(&self.meanings_at(at), Names::origin);
+        let wanted = WantedBindings::new(&self.meanings_at(at), Names::origin);
         let tables = self.units_of(at.file).into_iter().map(|unit| self.names(unit));
         let mut found: Vec<_> =
             tables.flat_map(|names| wanted.occurrences(names)).filter(|it| it.node.file == at.file).collect();
@@ -98,11 +103,16 @@ impl Snapshot {
     }
 
     /// The units in which a wanted binding may occur.
-    pub(super) fn units_that_see(&self, wanted: &Wanted, file: FileId) -> Vec<UnitId> {
+    pub(super) fn units_that_see(&self, wanted: &WantedBindings, file: FileId) -> Vec<UnitId> {
         self.visit_units_that_see(wanted, file, &mut |_| {})
     }
 
-    fn visit_units_that_see(&self, wanted: &Wanted, file: FileId, visit: &mut dyn FnMut(&Names)) -> Vec<UnitId> {
+    fn visit_units_that_see(
+        &self,
+        wanted: &WantedBindings,
+        file: FileId,
+        visit: &mut dyn FnMut(&Names),
+    ) -> Vec<UnitId> {
         let homes = wanted.homes();
         let mut units = distinct([file].iter().chain(&homes).flat_map(|&file| self.units_of(file)));
         if homes.is_empty() {

@@ -10,18 +10,18 @@ use schemeflow_syntax::{
 use super::normal_form::{NormalForm, Unfolding};
 use super::tree::Tree;
 use crate::core::{Expr, ExprId, VarId};
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::domain::Atom;
 use crate::expand::{BindingKind, Keyword, Unit, UnitId, Units};
 use crate::ide::FilePosition;
-use crate::ide::supposed::{Supposed, Supposition};
+use crate::ide::supposed::{SupposedEdit, Supposition};
 use crate::source_map::{Node, Origin};
 use crate::{FileId, Severity, Snapshot};
 
 /// The most characters of a form that a refusal repeats.
 const QUOTED_LENGTH: usize = 30;
 
-pub(super) struct Draft<'s> {
+pub(super) struct Workbench<'s> {
     pub(super) snapshot: &'s Snapshot,
     pub(super) file: FileId,
     pub(super) id: UnitId,
@@ -31,7 +31,7 @@ pub(super) struct Draft<'s> {
     pub(super) tree: Tree,
 }
 
-impl<'s> Draft<'s> {
+impl<'s> Workbench<'s> {
     /// The unit around a place, as it is.
     pub(super) fn of(snapshot: &'s Snapshot, at: FilePosition) -> Result<Self, String> {
         let (file, parse) = (at.file, snapshot.parse(at.file));
@@ -40,7 +40,7 @@ impl<'s> Draft<'s> {
             return Err("this file has a syntax error".to_owned());
         }
         let id = snapshot.unit_around(root, file, &snapshot.nodes_at(at));
-        let unit = Project(&snapshot.db).unit(id);
+        let unit = UnitProvider(&snapshot.db).unit(id);
         if unit.is_lazy {
             return Err("this code is evaluated by need".to_owned());
         }
@@ -59,7 +59,7 @@ impl<'s> Draft<'s> {
         let forms = Arc::new(forms);
         let edited = Some((self.file, Arc::clone(&forms)));
         let change = Supposition { edited, units: [self.id].into_iter().collect(), ..Supposition::default() };
-        let tree = Tree::of(Supposed::new(self.snapshot, &change).unit(self.id));
+        let tree = Tree::of(SupposedEdit::new(self.snapshot, &change).unit(self.id));
         Ok(Self { revision, forms, spans, tree, ..*self })
     }
 

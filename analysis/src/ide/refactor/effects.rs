@@ -1,10 +1,10 @@
 //! What evaluating an expression may do, as far as its own unit shows.
 
-use super::draft::Draft;
+use super::draft::Workbench;
 use super::tree::assigned;
-use crate::builtins::{Builtin, Calls, Changes, Cost, Effect, Flow, Kinds, Leeway, Passes, Purpose};
+use crate::builtins::{Builtin, Calls, Cost, Effect, Kinds, Leeway, Mutates, Passes, Purpose, ValueSource};
 use crate::core::{Constant, Expr, ExprId, LambdaId, RecordOperation, VarId};
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{External, Sources, Units};
 use crate::ide::flow;
 use crate::source_map::Origin;
@@ -26,29 +26,29 @@ bitflags::bitflags! {
     }
 }
 
-struct Inspection<'d> {
-    draft: &'d Draft<'d>,
+struct EffectWalk<'d> {
+    draft: &'d Workbench<'d>,
     entered: Vec<LambdaId>,
     fuel: u32,
     /// The facts of each program that the code is part of, if it is as they saw it.
     flows: &'d [flow::Flow<'d>],
 }
 
-impl Draft<'_> {
+impl Workbench<'_> {
     pub(super) fn conduct(&self, id: ExprId) -> Conduct {
-        Inspection { draft: self, entered: Vec::new(), fuel: FUEL, flows: &[] }.conduct(id)
+        EffectWalk { draft: self, entered: Vec::new(), fuel: FUEL, flows: &[] }.conduct(id)
     }
 
     /// Whether it may fail on the values that reach it where it stands.
     pub(super) fn may_fail(&self, id: ExprId) -> bool {
         let is_unedited = self.parse() == self.snapshot.parse(self.file);
         let flows = if is_unedited { self.snapshot.prompt_flows(self.file) } else { Vec::new() };
-        Inspection { draft: self, entered: Vec::new(), fuel: FUEL, flows: &flows }.conduct(id).contains(Conduct::FAILS)
+        EffectWalk { draft: self, entered: Vec::new(), fuel: FUEL, flows: &flows }.conduct(id).contains(Conduct::FAILS)
     }
 
     /// Whether a variable may come to hold another value than its first.
     pub(super) fn may_change(&self, variable: VarId) -> bool {
-        let (unit, name, project) = (&self.tree.unit, self.tree.name(variable), Project(&self.snapshot.db));
+        let (unit, name, project) = (&self.tree.unit, self.tree.name(variable), UnitProvider(&self.snapshot.db));
         let is_open = |file, is_module: bool| {
             let world = project.world(file);
             let by_importers = || {
@@ -120,7 +120,7 @@ impl Draft<'_> {
 
 fn is_single_valued(builtin: &Builtin) -> bool {
     match builtin.effect {
-        Effect::Makes(kinds) | Effect::Returns(Flow::Any(kinds)) => {
+        Effect::Makes(kinds) | Effect::Returns(ValueSource::Any(kinds)) => {
             !kinds.intersects(Kinds::VALUES | Kinds::UNSPECIFIED)
         }
         Effect::Prelude => matches!(builtin.purpose, Purpose::Collects | Purpose::Finds),
@@ -129,7 +129,7 @@ fn is_single_valued(builtin: &Builtin) -> bool {
     }
 }
 
-impl Inspection<'_> {
+impl EffectWalk<'_> {
     fn conduct(&mut self, id: ExprId) -> Conduct {
         let Some(fuel) = self.fuel.checked_sub(1) else { return Conduct::ACTS };
         self.fuel = fuel;
@@ -197,7 +197,7 @@ impl Inspection<'_> {
     }
 
     fn builtin_call(&mut self, builtin: &Builtin, count: usize, operands: &[ExprId]) -> Conduct {
-        let is_own_work = !matches!(builtin.effect, Effect::Control(_)) && builtin.changes == Changes::Nothing;
+        let is_own_work = !matches!(builtin.effect, Effect::Control(_)) && builtin.changes == Mutates::Nothing;
         if !is_own_work || builtin.calls.handler || matches!(builtin.leeway, Leeway::Varying | Leeway::Open) {
             return Conduct::ACTS;
         }
@@ -218,13 +218,13 @@ impl Inspection<'_> {
         let takes_any = (0..count).all(|index| builtin.parameter(index) == Some(Kinds::ANY));
         let gives_immediate = match builtin.effect {
             Effect::Tests { .. } | Effect::Same | Effect::Compares { .. } | Effect::Arithmetic(_) => true,
-            Effect::Returns(Flow::Any(kinds)) => immediate.contains(kinds),
-            Effect::Returns(Flow::Count(_)) => true,
+            Effect::Returns(ValueSource::Any(kinds)) => immediate.contains(kinds),
+            Effect::Returns(ValueSource::Count(_)) => true,
             _ => false,
         };
         let is_shallow = matches!(builtin.effect, Effect::Tests { .. } | Effect::Same)
             && matches!(builtin.cost, Cost::Constant | Cost::Sum | Cost::Identity);
-        let is_part = matches!(builtin.effect, Effect::Returns(Flow::Part(..)) | Effect::VectorRef);
+        let is_part = matches!(builtin.effect, Effect::Returns(ValueSource::Part(..)) | Effect::VectorRef);
         let mut own = Conduct::empty();
         own.set(Conduct::FAILS, !(builtin.is_total && builtin.accepts(count) && takes_any));
         own.set(Conduct::READS, !(gives_immediate && (takes(immediate) || takes_any && is_shallow)));

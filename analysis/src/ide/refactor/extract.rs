@@ -5,12 +5,12 @@ use schemeflow_syntax::{
     NodeId, TextEdit, TextRange, TextSize, line_end_of, replacement, start_with_comments, write_symbol,
 };
 
-use super::draft::Draft;
+use super::draft::Workbench;
 use super::effects::Conduct;
 use super::normal_form::Unfolding;
 use crate::FileId;
 use crate::core::{Constant, Expr, ExprId, VarId};
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{Keyword, Sources};
 use crate::ide::source::distinct;
 
@@ -22,7 +22,7 @@ const VARIABLE_NAME: &str = "value";
 
 const NOT_AN_EXPRESSION: &str = "the selection is not an expression";
 
-impl Draft<'_> {
+impl Workbench<'_> {
     /// The procedure is defined before the top-level form, and takes the local variables that the selection uses.
     pub(super) fn extract_procedure(&self, selection: TextRange) -> Result<Self, String> {
         let (range, first) = self.selected(selection)?;
@@ -188,7 +188,7 @@ impl Draft<'_> {
 
     /// The files whose names a new global must not take.
     fn neighbours(&self, word: &str) -> Vec<FileId> {
-        let is_shared = Project(&self.snapshot.db).world(self.id.file).is_shared();
+        let is_shared = UnitProvider(&self.snapshot.db).world(self.id.file).is_shared();
         let others = is_shared.then(|| self.snapshot.files_mentioning(&[self.file], word));
         self.tree.unit.files.iter().copied().chain(others.into_iter().flatten()).collect()
     }

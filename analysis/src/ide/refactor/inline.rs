@@ -2,11 +2,11 @@
 
 use schemeflow_syntax::{Datum, NodeId, TextEdit, TextRange, TextSize, apply, line_end_of, removal, replacement};
 
-use super::draft::Draft;
+use super::draft::Workbench;
 use super::effects::Conduct;
 use super::normal_form::Unfolding;
 use crate::core::{Constant, Expr, ExprId, VarId};
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{Binding, BindingKind, Keyword, Role, Sources};
 use crate::ide::source::distinct;
 use crate::source_map::Node;
@@ -19,7 +19,7 @@ pub(super) fn is_candidate(binding: &Binding) -> bool {
 }
 
 /// How a variable's binding is written.
-struct Written {
+struct WrittenBinding {
     /// The definition, or the `(name value)` of a `let`.
     form: NodeId,
     /// The value, unless it is a procedure with a header.
@@ -28,7 +28,7 @@ struct Written {
     procedure: Option<(NodeId, NodeId)>,
 }
 
-impl Draft<'_> {
+impl Workbench<'_> {
     /// On a binding, every use. On a use of a procedure, that one; of a variable, all if that can be done.
     pub(super) fn inline(self, name: NodeId) -> Result<Self, String> {
         let start = self.spans.range(name).start();
@@ -221,7 +221,7 @@ impl Draft<'_> {
     }
 
     /// The ways to make `edits` and remove a binding, the neatest first.
-    fn removals(&self, written: &Written, edits: Vec<TextEdit>, kept: &[TextRange]) -> Vec<Vec<TextEdit>> {
+    fn removals(&self, written: &WrittenBinding, edits: Vec<TextEdit>, kept: &[TextRange]) -> Vec<Vec<TextEdit>> {
         let list = self.spans.parent(written.form).filter(|&list| self.forms.items(list) == [written.form]);
         let form = list.and_then(|list| self.spans.parent(list)).filter(|&form| self.binds_pairs(form));
         let mut ways = form.map(|form| self.unwrappings(form, edits.clone(), kept)).unwrap_or_default();
@@ -263,7 +263,7 @@ impl Draft<'_> {
     }
 
     /// A variable's binding identifier, and the form around it.
-    fn binding_of(&self, variable: VarId) -> Result<(NodeId, Written), String> {
+    fn binding_of(&self, variable: VarId) -> Result<(NodeId, WrittenBinding), String> {
         let name = self.tree.name(variable);
         let site = self
             .written(self.tree.unit.map.variables[variable])
@@ -277,13 +277,13 @@ impl Draft<'_> {
             let value = match *self.forms.items(list) {
                 [_, own, value] if own == site && is_definition(list) => value,
                 [own, ..] if own == site && is_definition(outer?) => {
-                    return Some(Written { form: outer?, value: None, procedure: Some((outer?, list)) });
+                    return Some(WrittenBinding { form: outer?, value: None, procedure: Some((outer?, list)) });
                 }
                 [own, value] if own == site && self.binds_pairs(self.spans.parent(outer?)?) => value,
                 _ => return None,
             };
             let formals = self.forms.items(value).get(1).filter(|_| self.keyword(value) == Some(Keyword::Lambda));
-            Some(Written { form: list, value: Some(value), procedure: formals.map(|&formals| (value, formals)) })
+            Some(WrittenBinding { form: list, value: Some(value), procedure: formals.map(|&formals| (value, formals)) })
         };
         written().map(|it| (site, it)).ok_or_else(|| format!("`{name}` is not defined by one expression"))
     }
@@ -298,7 +298,7 @@ impl Draft<'_> {
             unit.names.occurrences.iter().filter(|it| it.role != Role::Definition).map(|it| (it.node, it.binding));
         let mut mentions = mentions.chain(unit.names.uncertain.iter().filter_map(|&(node, it)| Some((node, it?))));
         let is_reachable = || {
-            let project = Project(&self.snapshot.db);
+            let project = UnitProvider(&self.snapshot.db);
             let (world, outsiders) = (project.world(self.id.file), project.outsiders(self.id.file));
             unit.opening.variables.iter().chain(&unit.program.exports).any(|&it| it == variable)
                 || unit.names.exports.iter().any(|&(_, binding)| is_own(binding))

@@ -11,7 +11,7 @@ mod motion;
 mod normal_form;
 mod tree;
 
-use self::draft::Draft;
+use self::draft::Workbench;
 use crate::Snapshot;
 use crate::ide::{FilePosition, FileRange, TextEdit};
 use crate::source_map::Node;
@@ -32,8 +32,8 @@ pub struct Refactoring {
 impl Snapshot {
     /// What can be extracted from a selection or inlined at its start, and what is refused there.
     pub fn refactorings(&self, at: FileRange, kind: RefactoringKind) -> Vec<Refactoring> {
-        let draft = || Draft::of(self, at.start());
-        let offer = |title: String, change: &dyn Fn(Draft) -> Result<Draft, String>| Refactoring {
+        let draft = || Workbench::of(self, at.start());
+        let offer = |title: String, change: &dyn Fn(Workbench) -> Result<Workbench, String>| Refactoring {
             title,
             edit: draft().and_then(change).and_then(|done| done.finish()),
         };
@@ -56,7 +56,7 @@ impl Snapshot {
 
     /// The edit that removes the binding whose name starts here, if that changes nothing.
     pub(super) fn binding_removal(&self, at: FilePosition) -> Option<TextEdit> {
-        let draft = Draft::of(self, at).ok()?;
+        let draft = Workbench::of(self, at).ok()?;
         draft.remove(draft.variable_at(at.offset)?, false).ok()?.finish().ok()
     }
 }

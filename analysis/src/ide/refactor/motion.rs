@@ -1,8 +1,8 @@
 //! Whether a variable's value may be evaluated where the variable is used, instead of where it is bound.
 
-use super::draft::Draft;
+use super::draft::Workbench;
 use super::effects::Conduct;
-use crate::builtins::{Changes, Leeway, Purpose, Sameness};
+use crate::builtins::{Leeway, Mutates, Purpose, Sameness};
 use crate::core::{Expr, ExprId, VarId};
 
 /// What lies between a binding and a use.
@@ -13,7 +13,7 @@ struct Route {
     is_deferred: bool,
 }
 
-impl Draft<'_> {
+impl Workbench<'_> {
     /// The error is why not. The binding stays too, unless it `is_removed`.
     pub(super) fn may_move(&self, variable: VarId, uses: &[ExprId], is_removed: bool) -> Result<(), String> {
         let (name, (source, value)) = (self.tree.name(variable), self.tree.sources[&variable]);
@@ -111,7 +111,7 @@ impl Draft<'_> {
             is_test
                 && self
                     .builtin(operator)
-                    .is_some_and(|it| it.changes == Changes::Nothing && it.purpose == Purpose::Finds)
+                    .is_some_and(|it| it.changes == Mutates::Nothing && it.purpose == Purpose::Finds)
         };
         is_literal && self.conduct(id).contains(Conduct::MAKES) && !self.is_only_read(id) && !is_tested()
     }
@@ -131,8 +131,8 @@ impl Draft<'_> {
                     Leeway::Compares(Sameness::Eq | Sameness::Eqv) | Leeway::TableKey | Leeway::Open
                 );
             let is_unchanged = match builtin.changes {
-                Changes::Nothing => true,
-                Changes::Output(port) => port + 1 != index,
+                Mutates::Nothing => true,
+                Mutates::Output(port) => port + 1 != index,
                 _ => false,
             };
             is_message || keeps_nothing && is_unchanged

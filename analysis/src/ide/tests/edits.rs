@@ -8,7 +8,7 @@ use schemeflow_syntax::{NodeId, parse, read};
 use crate::FileId;
 use crate::core::{ConstantId, ExprId, LambdaId, Permissions, QuotedId, RecordProcedureId, Relocation, VarId};
 use crate::database::testing::Fixture;
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{BindingId, Placer, Renaming, Unit, UnitId, Units, expand};
 use crate::source_map::Origin;
 
@@ -110,7 +110,7 @@ fn transcript(unit: &Unit, units: &dyn Units) -> Vec<String> {
 fn edit(fixture: &mut Fixture, file: FileId, text: &str) -> (usize, usize) {
     fixture.host.set_buffer(file, Some(text.into()));
     let (snapshot, mut counts) = (fixture.snapshot(), (0, 0));
-    let project = Project(&snapshot.db);
+    let project = UnitProvider(&snapshot.db);
     for id in snapshot.units_of(file) {
         let ours = transcript(&project.unit(id), &project);
         let fresh = transcript(&expand(id, &project, &Renaming::default(), &|| {}), &project);

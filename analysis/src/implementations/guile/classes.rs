@@ -1,30 +1,30 @@
 //! What GOOPS's forms are expanded to. `classes.scm` has the rest.
 
-use crate::builtins::{BuiltinId, Effect, Flow, Kinds, Part};
-use crate::implementations::catalogue::Primitive;
+use crate::builtins::{BuiltinId, ContainerPart, Effect, Kinds, ValueSource};
+use crate::implementations::catalogue::EffectOnly;
 use crate::implementations::{Catalogue, Implementation};
 
 /// The globals of `classes.scm`, which join the prelude's.
 pub(crate) const CLASS_GLOBALS: &str = include_str!("class-globals.scm");
 
-const VALUE: Flow = Flow::Argument(0);
-const CLASS: Flow = Flow::Argument(1);
-const CLASS_NAME: Flow = Flow::Part(Part::Field(Kinds::INSTANCE, 2), &CLASS);
+const VALUE: ValueSource = ValueSource::Argument(0);
+const CLASS: ValueSource = ValueSource::Argument(1);
+const CLASS_NAME: ValueSource = ValueSource::Part(ContainerPart::Field(Kinds::INSTANCE, 2), &CLASS);
 /// Not empty if the class is one that unknown code made or holds.
-const IS_UNKNOWN: Flow = Flow::Only(Kinds::PROCEDURE, &Flow::Either(&[CLASS, CLASS_NAME]));
+const IS_UNKNOWN: ValueSource = ValueSource::Only(Kinds::PROCEDURE, &ValueSource::Either(&[CLASS, CLASS_NAME]));
 
-const fn only(name: &'static str, kinds: Kinds) -> Primitive {
-    Primitive { name, count: Some(1), effect: Effect::Returns(Flow::Only(kinds, &VALUE)) }
+const fn only(name: &'static str, kinds: Kinds) -> EffectOnly {
+    EffectOnly { name, count: Some(1), effect: Effect::Returns(ValueSource::Only(kinds, &VALUE)) }
 }
 
 /// Each gives its argument as far as that may be of a class. One for a built-in class has that class's name.
-pub(super) const SPECIALISERS: &[Primitive] = &[
-    Primitive {
+pub(super) const SPECIALISERS: &[EffectOnly] = &[
+    EffectOnly {
         name: "%of-class",
         count: Some(2),
-        effect: Effect::Returns(Flow::Either(&[
-            Flow::OfClass { names: &CLASS_NAME, instances: &VALUE },
-            Flow::Provided(&VALUE, &IS_UNKNOWN),
+        effect: Effect::Returns(ValueSource::Either(&[
+            ValueSource::OfClass { names: &CLASS_NAME, instances: &VALUE },
+            ValueSource::Provided(&VALUE, &IS_UNKNOWN),
         ])),
     },
     only("%<boolean>", Kinds::BOOLEAN),

@@ -1,19 +1,20 @@
 //! What the names of Guile mean.
 
 use super::classes::SPECIALISERS;
-use crate::builtins::Flow::{self, Any, Chain, Either, ListOf, VectorOf};
-use crate::builtins::{Changes, Habits, Kinds, Purpose};
+use crate::builtins::ValueSource::{self, Any, Chain, Either, ListOf, VectorOf};
+use crate::builtins::{Habits, Kinds, Mutates, Purpose};
 use crate::implementations::catalogue::{Exports, Inspectors};
 use crate::implementations::portable::exports::{COMMON, CONDITIONS, STRINGS};
 use crate::implementations::portable::inspectors as portable;
 use crate::implementations::portable::primitives::PRIMITIVES;
 
 const STRING_OR_FALSE: Kinds = Kinds::STRING.union(Kinds::FALSE);
-const TEXT_READ: Flow = Any(Kinds::STRING.union(Kinds::EOF));
+const TEXT_READ: ValueSource = Any(Kinds::STRING.union(Kinds::EOF));
 /// With its delimiter, if that is asked for.
-const DELIMITED: Flow = Either(&[TEXT_READ, Chain { elements: &TEXT_READ, tail: &Any(Kinds::CHAR.union(Kinds::EOF)) }]);
-const SPAN: Flow = Chain { elements: &Any(Kinds::INTEGER), tail: &Any(Kinds::INTEGER) };
-const MATCH: Flow = VectorOf(&Either(&[Any(Kinds::STRING), SPAN]));
+const DELIMITED: ValueSource =
+    Either(&[TEXT_READ, Chain { elements: &TEXT_READ, tail: &Any(Kinds::CHAR.union(Kinds::EOF)) }]);
+const SPAN: ValueSource = Chain { elements: &Any(Kinds::INTEGER), tail: &Any(Kinds::INTEGER) };
+const MATCH: ValueSource = VectorOf(&Either(&[Any(Kinds::STRING), SPAN]));
 
 pub(super) static EXPORTS: Exports = Exports {
     names: include_str!("names.txt"),
@@ -98,8 +99,8 @@ pub(super) static EXPORTS: Exports = Exports {
         Inspectors::writing(Kinds::CHAR, "unread-char unget-char"),
         Inspectors::writing(Kinds::STRING, "unread-string unget-string"),
         Inspectors::writing(Kinds::STRING.union(Kinds::UNSPECIFIED), "format simple-format"),
-        Inspectors::making(Flow::Last, "peek pk warn").changing(Changes::Within(Kinds::PORT)),
-        Inspectors::making(DELIMITED, "read-line read-delimited").changing(Changes::Within(Kinds::PORT)),
+        Inspectors::making(ValueSource::Last, "peek pk warn").changing(Mutates::Within(Kinds::PORT)),
+        Inspectors::making(DELIMITED, "read-line read-delimited").changing(Mutates::Within(Kinds::PORT)),
         Inspectors::writing(Kinds::STRING.union(Kinds::EOF), "read-string"),
         portable::TEXT_READERS,
         portable::CHAR_READERS,
@@ -111,8 +112,8 @@ pub(super) static EXPORTS: Exports = Exports {
             opendir open-file print-exception putenv readlink rename-file rmdir search-path setenv stat \
             strptime symlink system system* system-error-errno unsetenv",
         )
-        .changing(Changes::World),
-        Inspectors::giving(Kinds::NUMBER, "random random:uniform random:normal random:exp").changing(Changes::World),
+        .changing(Mutates::World),
+        Inspectors::giving(Kinds::NUMBER, "random random:uniform random:normal random:exp").changing(Mutates::World),
     ],
     habits: Habits::COMPARES_FIELDS.union(Habits::MODIFIERS_GIVE_VALUE).union(Habits::READS_FORM_BY_FORM),
     primitives: &[PRIMITIVES, SPECIALISERS],

@@ -1,6 +1,6 @@
 //! The procedures of R6RS and the SRFIs that keep no argument and call none, and that Guile has elsewhere too.
 
-use crate::builtins::{Changes, Flow, Kinds};
+use crate::builtins::{Kinds, Mutates, ValueSource};
 use crate::implementations::catalogue::Inspectors;
 
 pub(in crate::implementations) const STRING_COPIES: Inspectors = Inspectors::giving(
@@ -18,7 +18,7 @@ pub(in crate::implementations) const STRING_COMPARISONS: Inspectors = Inspectors
 );
 
 pub(in crate::implementations) const STRING_LISTS: Inspectors =
-    Inspectors::making(Flow::ListOf(&Flow::Any(Kinds::STRING)), "string-tokenize");
+    Inspectors::making(ValueSource::ListOf(&ValueSource::Any(Kinds::STRING)), "string-tokenize");
 
 pub(in crate::implementations) const TEXT_MEASURES: Inspectors = Inspectors::giving(
     Kinds::INTEGER,
@@ -43,7 +43,7 @@ pub(in crate::implementations) const CHAR_SET_CHANGES: Inspectors = Inspectors::
     "char-set-adjoin! char-set-delete! char-set-complement! char-set-union! char-set-intersection! \
     char-set-difference! char-set-xor! list->char-set! string->char-set! ucs-range->char-set!",
 )
-.changing(Changes::Within(Kinds::OTHER));
+.changing(Mutates::Within(Kinds::OTHER));
 
 pub(in crate::implementations) const NUMERIC_VECTOR_ITEMS: Inspectors = Inspectors::giving(
     Kinds::NUMBER,
@@ -64,7 +64,7 @@ pub(in crate::implementations) const NUMERIC_VECTORS: Inspectors = Inspectors::g
 );
 
 pub(in crate::implementations) const NUMERIC_VECTOR_LISTS: Inspectors = Inspectors::making(
-    Flow::ListOf(&Flow::Any(Kinds::NUMBER)),
+    ValueSource::ListOf(&ValueSource::Any(Kinds::NUMBER)),
     "s8vector->list u8vector->list s16vector->list u16vector->list s32vector->list u32vector->list s64vector->list \
     u64vector->list f32vector->list f64vector->list bytevector->u8-list bytevector->sint-list bytevector->uint-list",
 );
@@ -79,7 +79,7 @@ pub(in crate::implementations) const NUMERIC_VECTOR_CHANGES: Inspectors = Inspec
     bytevector-u64-native-set! bytevector-ieee-single-set! bytevector-ieee-single-native-set! \
     bytevector-ieee-double-set! bytevector-ieee-double-native-set!",
 )
-.changing(Changes::Within(NUMERIC_VECTOR));
+.changing(Mutates::Within(NUMERIC_VECTOR));
 
 const fn reading(kinds: Kinds, names: &'static str) -> Inspectors {
     Inspectors::writing(kinds.union(Kinds::EOF), names)

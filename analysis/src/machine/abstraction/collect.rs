@@ -1,8 +1,8 @@
 //! Abstract garbage collection, and the same traversal for what escapes a region.
 
 use super::stack::{Kont, KontId};
-use super::store::{Address, Sort};
-use super::{AbstractState, EnvId, Machine};
+use super::store::{AbstractAddress, AddressSort};
+use super::{AbstractMachine, AbstractState, EnvId};
 use crate::core::{ExprId, Id, LambdaId, VarId};
 use crate::domain::{Atom, Context, Kinds, Value};
 use crate::machine::{Control, Resume};
@@ -21,15 +21,15 @@ impl Visits {
     }
 }
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     /// Starts a traversal: the addresses found and not yet followed.
-    fn begin_visit(&mut self) -> Vec<Address> {
+    fn begin_visit(&mut self) -> Vec<AbstractAddress> {
         self.shared.visit += 1;
         Vec::new()
     }
 
     /// Adds the addresses that a value refers to directly.
-    pub(super) fn touch_value(&mut self, value: Value, found: &mut Vec<Address>) {
+    pub(super) fn touch_value(&mut self, value: Value, found: &mut Vec<AbstractAddress>) {
         let first_own = self.shared.solved.universe.atom_count();
         for set in [value.procedures, value.objects] {
             let is_own = self.shared.universe.members(set).last().is_some_and(|id| id.index() >= first_own);
@@ -47,10 +47,10 @@ impl Machine<'_, '_> {
                 match self.shared.universe.atom(id) {
                     Atom::Closure(lambda, Context::Machine(env)) => self.closures_to_touch.push((lambda, EnvId(env))),
                     Atom::Object(object) if matches!(object.context, Context::Machine(_)) => {
-                        found.extend((0..object.shape.fields).map(|field| Address::field(id, field)));
+                        found.extend((0..object.shape.fields).map(|field| AbstractAddress::field(id, field)));
                     }
                     Atom::Continuation(site, Context::Machine(time)) => {
-                        found.push(Address::frames(site, super::TimeId(time)))
+                        found.push(AbstractAddress::frames(site, super::TimeId(time)))
                     }
                     Atom::Frames(kont) => self.konts_to_touch.push(KontId(kont)),
                     _ => {}
@@ -59,7 +59,7 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn touch_variable(&mut self, variable: VarId, env: EnvId, found: &mut Vec<Address>) {
+    fn touch_variable(&mut self, variable: VarId, env: EnvId, found: &mut Vec<AbstractAddress>) {
         let Some(scope) = self.scope(variable, env) else { return };
         match self.layout.bindings[variable].fixed_lambda {
             Some(lambda) => {
@@ -70,14 +70,14 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn touch_closure(&mut self, lambda: LambdaId, env: EnvId, found: &mut Vec<Address>) {
+    fn touch_closure(&mut self, lambda: LambdaId, env: EnvId, found: &mut Vec<AbstractAddress>) {
         let free = self.shared.usage.free(self.program, self.layout, lambda);
         self.spent += free.len() as u64 / 4;
         free.iter().for_each(|&variable| self.touch_variable(variable, env, found));
     }
 
     /// The variables that are needed from `expr` on, or with `is_done`, after it.
-    fn touch_rest_of_body(&mut self, expr: ExprId, is_done: bool, env: EnvId, found: &mut Vec<Address>) {
+    fn touch_rest_of_body(&mut self, expr: ExprId, is_done: bool, env: EnvId, found: &mut Vec<AbstractAddress>) {
         let place = self.layout.places[expr];
         let position = if is_done { place.end } else { place.start };
         let spans = self.shared.usage.spans(self.program, self.layout, place.body);
@@ -87,7 +87,7 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn touch_kont(&mut self, mut kont: KontId, found: &mut Vec<Address>) {
+    fn touch_kont(&mut self, mut kont: KontId, found: &mut Vec<AbstractAddress>) {
         loop {
             match *self.stack.get(kont) {
                 Kont::Halt => return,
@@ -107,7 +107,7 @@ impl Machine<'_, '_> {
     }
 
     /// Closures and frames refer to each other without going through the store, so they wait in lists of their own.
-    fn touch_waiting(&mut self, found: &mut Vec<Address>) {
+    fn touch_waiting(&mut self, found: &mut Vec<AbstractAddress>) {
         loop {
             if let Some((lambda, env)) = self.closures_to_touch.pop() {
                 self.touch_closure(lambda, env, found);
@@ -120,7 +120,7 @@ impl Machine<'_, '_> {
     }
 
     /// For each entry of the store, whether it is reachable from what has been touched.
-    fn reachable(&mut self, mut found: Vec<Address>) -> Vec<bool> {
+    fn reachable(&mut self, mut found: Vec<AbstractAddress>) -> Vec<bool> {
         let mut marks = vec![false; self.store.entries.len()];
         loop {
             self.touch_waiting(&mut found);
@@ -134,7 +134,7 @@ impl Machine<'_, '_> {
         }
     }
 
-    pub(super) fn stack_roots(&mut self, kont: KontId) -> Vec<Address> {
+    pub(super) fn stack_roots(&mut self, kont: KontId) -> Vec<AbstractAddress> {
         let mut roots = self.begin_visit();
         self.touch_kont(kont, &mut roots);
         self.touch_waiting(&mut roots);
@@ -143,10 +143,10 @@ impl Machine<'_, '_> {
         roots
     }
 
-    fn sweep(&mut self, mut found: Vec<Address>, kont: KontId) {
+    fn sweep(&mut self, mut found: Vec<AbstractAddress>, kont: KontId) {
         self.touch_kont(kont, &mut found);
         if self.region.is_none() {
-            let is_global = |address: &Address| matches!(address.sort(), Sort::Variable(variable) if self.layout.bindings[variable].owner.is_none());
+            let is_global = |address: &AbstractAddress| matches!(address.sort(), AddressSort::Variable(variable) if self.layout.bindings[variable].owner.is_none());
             found.extend(self.store.entries.iter().map(|entry| entry.address).filter(is_global));
         }
         let marks = self.reachable(found);
@@ -185,10 +185,10 @@ impl Machine<'_, '_> {
     }
 
     /// Whether the solver has to be asked for what an escaped cell holds.
-    pub(super) fn can_change(&self, address: Address) -> bool {
+    pub(super) fn can_change(&self, address: AbstractAddress) -> bool {
         match (address.sort(), self.region) {
-            (Sort::Variable(variable), _) => self.layout.bindings[variable].is_assigned,
-            (Sort::Field(object), Some(region)) => {
+            (AddressSort::Variable(variable), _) => self.layout.bindings[variable].is_assigned,
+            (AddressSort::Field(object), Some(region)) => {
                 (region.solution.mutated | Kinds::THUNK).contains(self.shared.universe.kind_of(object))
             }
             _ => false,
@@ -196,7 +196,7 @@ impl Machine<'_, '_> {
     }
 
     /// Code outside the region now holds these values and cells.
-    pub(super) fn escape_all(&mut self, values: &[Value], cells: &[Address]) {
+    pub(super) fn escape_all(&mut self, values: &[Value], cells: &[AbstractAddress]) {
         let mut found = self.begin_visit();
         found.extend_from_slice(cells);
         values.iter().for_each(|&value| self.touch_value(value, &mut found));

@@ -9,10 +9,10 @@ use std::collections::BinaryHeap;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::record::{Last, Record};
+use super::record::{ExplorationLog, Last};
 use super::stack::{Kont, KontId};
-use super::store::Store;
-use super::{AbstractState, EnvId, GLOBAL, Machine, OUTSIDE, START};
+use super::store::AbstractStore;
+use super::{AbstractMachine, AbstractState, EnvId, GLOBAL, OUTSIDE, START};
 use crate::core::{BodyId, Expr, Permissions};
 use crate::domain::{Atom, Value};
 use crate::machine::{Control, Policy, State, Stop};
@@ -34,7 +34,7 @@ pub(crate) enum Abandoned {
     NeedsSolver,
 }
 
-pub(super) enum End {
+pub(super) enum PathEnd {
     /// No concrete run goes on from here.
     Dead,
     NeedsSolver,
@@ -42,7 +42,7 @@ pub(super) enum End {
 
 pub(super) struct Path {
     pub(super) state: AbstractState,
-    pub(super) store: Store,
+    pub(super) store: AbstractStore,
     /// The way to take the first step.
     pub(super) choice: Option<usize>,
 }
@@ -55,14 +55,14 @@ pub(super) struct Key {
     pub(super) kont: KontId,
     /// Empty where paths are joined.
     pub(super) operands: Vec<Value>,
-    pub(super) store: Store,
+    pub(super) store: AbstractStore,
 }
 
 #[derive(Default)]
 struct Checkpoint {
     /// Empty unless paths are joined.
     operands: Vec<Value>,
-    store: Store,
+    store: AbstractStore,
     is_queued: bool,
 }
 
@@ -74,7 +74,7 @@ pub(super) struct Checkpoints {
     all: IndexMap<Key, Checkpoint, FxBuildHasher>,
     queue: BinaryHeap<(Priority, usize)>,
     /// Kept only if a graph is wanted.
-    pub(super) record: Option<Record>,
+    pub(super) record: Option<ExplorationLog>,
 }
 
 impl Checkpoints {
@@ -87,7 +87,7 @@ impl Checkpoints {
     }
 }
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     pub(super) fn run_program(&mut self) -> Result<(), Abandoned> {
         match self.rules().inject(self, KontId::HALT) {
             Some(state) => self.explore(state),
@@ -128,15 +128,15 @@ impl Machine<'_, '_> {
     }
 
     /// The store for another path. A global store is not copied: every path uses the one.
-    pub(super) fn copy_store(&mut self) -> Store {
+    pub(super) fn copy_store(&mut self) -> AbstractStore {
         if self.options.is_global {
-            return Store::default();
+            return AbstractStore::default();
         }
         self.spent += 1 + self.store.entries.len() as u64 / 2;
         self.store.clone()
     }
 
-    fn install(&mut self, store: Store) {
+    fn install(&mut self, store: AbstractStore) {
         if !self.options.is_global {
             self.store = store;
         }
@@ -164,7 +164,7 @@ impl Machine<'_, '_> {
             let before = state.control;
             let outcome = rules.step(self, &mut state);
             self.choice = None;
-            if self.needs_solver || matches!(outcome, Err(Stop::Ended(End::NeedsSolver))) {
+            if self.needs_solver || matches!(outcome, Err(Stop::Ended(PathEnd::NeedsSolver))) {
                 self.record_last(Last::Unknown, before, state);
                 (self.needs_solver, self.has_entered) = (false, false);
                 // A graph is worth its other paths too.
@@ -226,10 +226,10 @@ impl Machine<'_, '_> {
         }
         let State { control, env, marks, kont, operands } = state;
         // A copy, because the store itself still has room for all the garbage that it held.
-        let store = if self.options.is_global { Store::default() } else { self.store.clone() };
+        let store = if self.options.is_global { AbstractStore::default() } else { self.store.clone() };
         self.spent += CHECKPOINT_COST + (store.entries.len() + operands.len() / OPERANDS_PER_UNIT) as u64;
         let (key, arrived) = if self.options.joins_paths {
-            let key = Key { control, env, marks, kont, operands: Vec::new(), store: Store::default() };
+            let key = Key { control, env, marks, kont, operands: Vec::new(), store: AbstractStore::default() };
             (key, Checkpoint { operands, store, is_queued: false })
         } else {
             (Key { control, env, marks, kont, operands, store }, Checkpoint::default())

@@ -1,12 +1,12 @@
 //! Reading and writing cells, with strong updates where a cell is known to be one.
 
-use super::Machine;
-use super::store::{Address, Entry};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Object, Shape, Universe, Value};
+use super::AbstractMachine;
+use super::store::{AbstractAddress, StoreEntry};
+use crate::domain::{AbstractHeap, Atom, AtomId, Context, Kinds, Object, ObjectShape, Universe, Value};
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     /// A new cell at an address. If the address is in use, it now stands for several.
-    pub(super) fn allocate_cell(&mut self, address: Address, value: Value, is_many: bool) {
+    pub(super) fn allocate_cell(&mut self, address: AbstractAddress, value: Value, is_many: bool) {
         match self.store.find(address) {
             Ok(index) => {
                 self.store.entries[index].is_many = true;
@@ -14,14 +14,14 @@ impl Machine<'_, '_> {
             }
             Err(index) => {
                 let is_many = is_many || self.options.is_global;
-                self.store.entries.insert(index, Entry { address, value, is_many, has_escaped: false });
+                self.store.entries.insert(index, StoreEntry { address, value, is_many, has_escaped: false });
                 self.spent += (self.store.entries.len() - index) as u64 / 32;
                 self.has_grown = true;
             }
         }
     }
 
-    pub(super) fn write_cell(&mut self, address: Address, value: Value, is_certain: bool) {
+    pub(super) fn write_cell(&mut self, address: AbstractAddress, value: Value, is_certain: bool) {
         match self.store.find(address) {
             Ok(index) => self.write_entry(index, value, is_certain),
             Err(_) => self.allocate_cell(address, value, false),
@@ -41,7 +41,7 @@ impl Machine<'_, '_> {
     }
 
     /// None if the solver has to be asked.
-    pub(super) fn read_cell(&self, address: Address) -> Option<Value> {
+    pub(super) fn read_cell(&self, address: AbstractAddress) -> Option<Value> {
         match self.store.get(address) {
             Some(entry) if entry.has_escaped && self.can_change(address) => None,
             entry => Some(entry.map_or(Value::NONE, |entry| entry.value)),
@@ -53,24 +53,24 @@ impl Machine<'_, '_> {
     }
 }
 
-impl Heap for Machine<'_, '_> {
+impl AbstractHeap for AbstractMachine<'_, '_> {
     const FOLDS: bool = false;
 
     fn universe(&mut self) -> &mut Universe {
         &mut self.shared.universe
     }
 
-    fn allocate(&mut self, index: u16, shape: Shape) -> AtomId {
+    fn allocate(&mut self, index: u16, shape: ObjectShape) -> AtomId {
         let context = Context::Machine(self.time_of(self.env).0);
         let id = self.shared.universe.id_of(Atom::Object(Object { site: self.site, index, context, shape }));
         for field in 0..shape.fields {
-            self.allocate_cell(Address::field(id, field), Value::NONE, shape.is_summary);
+            self.allocate_cell(AbstractAddress::field(id, field), Value::NONE, shape.is_summary);
         }
         id
     }
 
     fn initialise(&mut self, object: AtomId, field: u32, value: Value) {
-        self.write_cell(Address::field(object, field), value, false);
+        self.write_cell(AbstractAddress::field(object, field), value, false);
     }
 
     fn read(&mut self, object: AtomId, field: u32) -> Value {
@@ -82,14 +82,14 @@ impl Heap for Machine<'_, '_> {
                 .map_or(&self.shared.solved.literal_heap, |region| &region.solution.heap)
                 .field(object, field);
         }
-        let value = self.read_cell(Address::field(object, field));
+        let value = self.read_cell(AbstractAddress::field(object, field));
         self.has_read_escaped |= value.is_none();
         value.unwrap_or(Value::NONE)
     }
 
     fn write(&mut self, object: AtomId, field: u32, value: Value, is_certain: bool) {
         if self.is_own(object) {
-            self.write_cell(Address::field(object, field), value, is_certain && !self.is_call_in_doubt);
+            self.write_cell(AbstractAddress::field(object, field), value, is_certain && !self.is_call_in_doubt);
         } else {
             self.needs_solver |= self.region.is_none();
             self.escape(value);
@@ -101,7 +101,7 @@ impl Heap for Machine<'_, '_> {
         value == self.shared.universe.only_atom(only)
             && self.is_own(only)
             && self.shared.universe.kind_of(only) != Kinds::VALUES
-            && self.store.get(Address::field(only, 0)).is_some_and(|entry| !entry.is_many)
+            && self.store.get(AbstractAddress::field(only, 0)).is_some_and(|entry| !entry.is_many)
     }
 
     fn escape(&mut self, value: Value) {

@@ -19,9 +19,9 @@ use smallvec::SmallVec;
 
 use self::collect::Visits;
 use self::explore::{Checkpoints, Path};
-use self::stack::{KontId, Stack};
-use self::store::{Address, Store};
-use self::usage::Usage;
+use self::stack::{AbstractStack, KontId};
+use self::store::{AbstractAddress, AbstractStore};
+use self::usage::VariableUsage;
 use super::{Rules, State};
 use crate::core::{BodyId, ExprId, Id, LambdaId, Layout, Program, Table, VarId, dense_id};
 use crate::domain::{AtomId, Universe, Value};
@@ -41,14 +41,14 @@ type AbstractState = State<Value, EnvId, KontId>;
 
 /// One activation: a variable's address is its name with the time of the activation that owns it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Env {
+struct Activation {
     body: Option<BodyId>,
     time: TimeId,
     parent: EnvId,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Options {
+pub(crate) struct Abstraction {
     k: usize,
     is_global: bool,
     pub(crate) collects: bool,
@@ -60,7 +60,7 @@ pub(crate) struct Options {
     postpone_thunks: bool,
 }
 
-impl Options {
+impl Abstraction {
     /// The machine as the user set it.
     pub(crate) fn of(settings: &Settings) -> Self {
         let is_global = settings.store == StoreMode::Global;
@@ -91,10 +91,10 @@ pub(crate) struct Observations {
 }
 
 /// What runs on one program share.
-pub(crate) struct Workspace<'a> {
+pub(crate) struct SharedByRuns<'a> {
     solved: &'a Solved,
     pub(crate) universe: Universe,
-    usage: Usage,
+    usage: VariableUsage,
     poll: &'a dyn Fn(),
     /// Where each expression and variable is in the current run's observations.
     expr_slots: Table<ExprId, u32>,
@@ -105,12 +105,12 @@ pub(crate) struct Workspace<'a> {
     visit: u32,
 }
 
-impl<'a> Workspace<'a> {
+impl<'a> SharedByRuns<'a> {
     pub(crate) fn new(solved: &'a Solved, poll: &'a dyn Fn()) -> Self {
         Self {
             solved,
             universe: solved.universe.clone(),
-            usage: Usage::new(&solved.layout),
+            usage: VariableUsage::new(&solved.layout),
             poll,
             expr_slots: Table::filled(0, solved.program.exprs.len()),
             variable_slots: Table::filled(0, solved.program.variables.len()),
@@ -121,41 +121,41 @@ impl<'a> Workspace<'a> {
     }
 
     /// Runs the whole program, with no help from the solver.
-    pub(crate) fn run_program(&mut self, options: Options, fuel: u64) -> Result<Observations, Abandoned> {
-        let mut machine = Machine::new(self, options, None, fuel);
+    pub(crate) fn run_program(&mut self, options: Abstraction, fuel: u64) -> Result<Observations, Abandoned> {
+        let mut machine = AbstractMachine::new(self, options, None, fuel);
         machine.run_program()?;
         Ok(machine.finish())
     }
 
     pub(crate) fn run_region(
         &mut self,
-        options: Options,
+        options: Abstraction,
         region: Region<'_>,
         arguments: &[Value],
         fuel: u64,
     ) -> Result<Observations, Abandoned> {
         // Most regions end before a run's own first check for cancellation.
         (self.poll)();
-        let mut machine = Machine::new(self, options, Some(region), fuel);
+        let mut machine = AbstractMachine::new(self, options, Some(region), fuel);
         machine.run_region(region.body, arguments)?;
         Ok(machine.finish())
     }
 }
 
-struct Machine<'m, 'a> {
-    shared: &'m mut Workspace<'a>,
+struct AbstractMachine<'m, 'a> {
+    shared: &'m mut SharedByRuns<'a>,
     program: &'a Program,
     layout: &'a Layout,
-    options: Options,
+    options: Abstraction,
     region: Option<Region<'m>>,
-    envs: IndexSet<Env, FxBuildHasher>,
+    envs: IndexSet<Activation, FxBuildHasher>,
     times: IndexSet<SmallVec<[ExprId; 2]>, FxBuildHasher>,
-    stack: Stack,
+    stack: AbstractStack,
     checkpoints: Checkpoints,
     observations: Observations,
 
     /// The current state's store, environment and continuation, and the call that is allocating.
-    store: Store,
+    store: AbstractStore,
     env: EnvId,
     kont: KontId,
     site: ExprId,
@@ -184,10 +184,10 @@ struct Machine<'m, 'a> {
     following_until: u64,
 }
 
-impl<'m, 'a> Machine<'m, 'a> {
-    fn new(shared: &'m mut Workspace<'a>, options: Options, region: Option<Region<'m>>, fuel: u64) -> Self {
+impl<'m, 'a> AbstractMachine<'m, 'a> {
+    fn new(shared: &'m mut SharedByRuns<'a>, options: Abstraction, region: Option<Region<'m>>, fuel: u64) -> Self {
         let solved = shared.solved;
-        let scope = |parent| Env { body: None, time: START, parent };
+        let scope = |parent| Activation { body: None, time: START, parent };
         Self {
             shared,
             program: &solved.program,
@@ -196,10 +196,10 @@ impl<'m, 'a> Machine<'m, 'a> {
             region,
             envs: [scope(OUTSIDE), scope(GLOBAL)].into_iter().collect(),
             times: [SmallVec::new()].into_iter().collect(),
-            stack: Stack::new(),
+            stack: AbstractStack::new(),
             checkpoints: Checkpoints::default(),
             observations: Observations::default(),
-            store: Store::default(),
+            store: AbstractStore::default(),
             env: GLOBAL,
             kont: KontId::HALT,
             site: ExprId(0),
@@ -229,7 +229,7 @@ impl<'m, 'a> Machine<'m, 'a> {
     }
 
     fn activation(&mut self, body: BodyId, time: TimeId, parent: EnvId) -> EnvId {
-        EnvId::new(self.envs.insert_full(Env { body: Some(body), time, parent }).0)
+        EnvId::new(self.envs.insert_full(Activation { body: Some(body), time, parent }).0)
     }
 
     fn time_of(&self, env: EnvId) -> TimeId {
@@ -250,8 +250,8 @@ impl<'m, 'a> Machine<'m, 'a> {
         None
     }
 
-    fn address(&self, variable: VarId, scope: EnvId) -> Address {
-        Address::variable(variable, self.time_of(scope))
+    fn address(&self, variable: VarId, scope: EnvId) -> AbstractAddress {
+        AbstractAddress::variable(variable, self.time_of(scope))
     }
 
     /// The paper's `tick`, on call sites only. The prelude also remembers the calls that led into it.

@@ -1,23 +1,25 @@
 //! The abstract answers to the step relation's questions.
 
-use super::explore::{End, Path};
+use super::explore::{Path, PathEnd};
 use super::stack::{Kont, KontId};
-use super::store::Address;
-use super::{AbstractState, EnvId, GLOBAL, Machine, OUTSIDE, START, TimeId};
+use super::store::AbstractAddress;
+use super::{AbstractMachine, AbstractState, EnvId, GLOBAL, OUTSIDE, START, TimeId};
 use crate::core::{BodyId, ConstantId, Expr, ExprId, LambdaId, Permissions, Primitive, VarId};
-use crate::domain::{Atom, AtomId, Context, Heap, Kinds, Shape, Value, admitted, assumptions, call_primitive};
-use crate::machine::{Call, Callee, Control, Failure, Frame, Outcome, Policy, Resume, Stop, Thunk};
+use crate::domain::{
+    AbstractHeap, Atom, AtomId, Context, Kinds, ObjectShape, Value, admitted, assumptions, call_primitive,
+};
+use crate::machine::{BadCall, Callee, Control, Frame, OrStop, PendingCall, Policy, Resume, Stop, Thunk};
 
-const DEAD: Stop<Value, End> = Stop::Ended(End::Dead);
-const NEEDS_SOLVER: Stop<Value, End> = Stop::Ended(End::NeedsSolver);
+const DEAD: Stop<Value, PathEnd> = Stop::Ended(PathEnd::Dead);
+const NEEDS_SOLVER: Stop<Value, PathEnd> = Stop::Ended(PathEnd::NeedsSolver);
 
-fn alive(value: Value) -> Result<Value, Stop<Value, End>> {
+fn alive(value: Value) -> Result<Value, Stop<Value, PathEnd>> {
     if value.is_none() { Err(DEAD) } else { Ok(value) }
 }
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     /// Picks one of `count` ways to take the step, and queues the state for the others.
-    fn choose(&mut self, state: &AbstractState, count: usize) -> Outcome<usize, Self> {
+    fn choose(&mut self, state: &AbstractState, count: usize) -> OrStop<usize, Self> {
         self.has_many_callees |= count > 1 && !matches!(state.control, Control::Done(_));
         if let Some(choice) = self.choice.take().filter(|&choice| choice < count) {
             return Ok(choice);
@@ -51,7 +53,7 @@ impl Machine<'_, '_> {
     }
 
     /// Whether the call may fail where a handler could see it.
-    fn may_raise(&mut self, call: Call, procedure: Value, arguments: &[Value]) -> bool {
+    fn may_raise(&mut self, call: PendingCall, procedure: Value, arguments: &[Value]) -> bool {
         let body = self.layout.places[call.site].body;
         let (in_prelude, is_handled) =
             (self.layout.in_prelude(self.program, body), self.shared.solved.closed.handled.contains(&body));
@@ -80,24 +82,24 @@ impl Machine<'_, '_> {
             })
     }
 
-    fn callee_of(&mut self, id: AtomId) -> Outcome<Callee<EnvId, KontId>, Self> {
+    fn callee_of(&mut self, id: AtomId) -> OrStop<Callee<EnvId, KontId>, Self> {
         Ok(match self.shared.universe.atom(id) {
             Atom::Closure(lambda, Context::Machine(env)) => Callee::Closure(lambda, EnvId(env)),
             Atom::Closure(lambda, Context::Solver(_)) => Callee::Closure(lambda, OUTSIDE),
             Atom::Primitive(primitive) => Callee::Primitive(primitive),
             Atom::Continuation(site, Context::Machine(time)) => {
-                Callee::Continuation(self.stack.intern(Kont::Stored(Address::frames(site, TimeId(time)))))
+                Callee::Continuation(self.stack.intern(Kont::Stored(AbstractAddress::frames(site, TimeId(time)))))
             }
             _ => return Err(NEEDS_SOLVER),
         })
     }
 }
 
-impl Policy for Machine<'_, '_> {
+impl Policy for AbstractMachine<'_, '_> {
     type Value = Value;
     type Env = EnvId;
     type Kont = KontId;
-    type End = End;
+    type End = PathEnd;
 
     fn literal(&mut self, expr: ExprId) -> Value {
         match self.program.exprs[expr] {
@@ -133,14 +135,14 @@ impl Policy for Machine<'_, '_> {
     fn suspend(&mut self, site: ExprId, lambda: LambdaId, env: EnvId) -> Value {
         self.site = site;
         let code = self.closure(lambda, env);
-        self.make(0, Shape::THUNK, &[code])
+        self.make(0, ObjectShape::THUNK, &[code])
     }
 
     fn matches(&mut self, key: Value, constants: &[ConstantId]) -> Value {
         self.shared.universe.matches(key, constants)
     }
 
-    fn condition(&mut self, _: Failure<Value>) -> Value {
+    fn condition(&mut self, _: BadCall<Value>) -> Value {
         // All failures are alike, so they share one object.
         (self.site, self.env) = (ExprId(0), GLOBAL);
         self.failure(u16::MAX)
@@ -166,7 +168,7 @@ impl Policy for Machine<'_, '_> {
         env
     }
 
-    fn enter(&mut self, call: Call, body: BodyId, env: EnvId, arguments: &[Value]) -> EnvId {
+    fn enter(&mut self, call: PendingCall, body: BodyId, env: EnvId, arguments: &[Value]) -> EnvId {
         let (lambda, index) = self.layout.bodies[body].clause.expect("only lambdas are called");
         let clause = &self.program.lambdas[lambda].clauses[index as usize];
         self.collect_for_call(lambda, env, arguments);
@@ -181,7 +183,7 @@ impl Policy for Machine<'_, '_> {
         self.env
     }
 
-    fn lookup(&mut self, site: ExprId, variable: VarId, env: EnvId) -> Outcome<Value, Self> {
+    fn lookup(&mut self, site: ExprId, variable: VarId, env: EnvId) -> OrStop<Value, Self> {
         let value = match (self.scope(variable, env), self.layout.bindings[variable].fixed_lambda) {
             (None, _) => self.solved_reference(site, variable),
             (Some(GLOBAL), Some(lambda)) => {
@@ -251,7 +253,7 @@ impl Policy for Machine<'_, '_> {
         self.shared.universe.value_of(Atom::Continuation(site, Context::Machine(time.0)))
     }
 
-    fn call(&mut self, call: Call, primitive: Primitive, arguments: &[Value]) -> Outcome<Value, Self> {
+    fn call(&mut self, call: PendingCall, primitive: Primitive, arguments: &[Value]) -> OrStop<Value, Self> {
         (self.site, self.has_read_escaped) = (call.site, false);
         self.is_call_in_doubt =
             arguments.first().is_some_and(|&it| self.shared.universe.kinds(it).contains(Kinds::VALUES));
@@ -267,7 +269,7 @@ impl Policy for Machine<'_, '_> {
         }
     }
 
-    fn summarise(&mut self, site: ExprId, inputs: &[Value], state: &AbstractState) -> Outcome<Value, Self> {
+    fn summarise(&mut self, site: ExprId, inputs: &[Value], state: &AbstractState) -> OrStop<Value, Self> {
         let Some(region) = self.region else { return Err(NEEDS_SOLVER) };
         self.hand_over(region, site, inputs, state.env);
         alive(region.solution.values[site])
@@ -277,7 +279,7 @@ impl Policy for Machine<'_, '_> {
         self.shared.universe.value_of(Atom::Integer(marks as i64))
     }
 
-    fn is_true(&mut self, test: ExprId, state: &mut AbstractState) -> Outcome<bool, Self> {
+    fn is_true(&mut self, test: ExprId, state: &mut AbstractState) -> OrStop<bool, Self> {
         let last = state.operands.len() - 1;
         let value = state.operands[last];
         let (may_be_true, may_be_false) = (value.may_be_true(), self.shared.universe.may_be_false(value));
@@ -290,7 +292,7 @@ impl Policy for Machine<'_, '_> {
         Ok(outcome)
     }
 
-    fn callee(&mut self, call: Call, state: &AbstractState) -> Outcome<Callee<EnvId, KontId>, Self> {
+    fn callee(&mut self, call: PendingCall, state: &AbstractState) -> OrStop<Callee<EnvId, KontId>, Self> {
         let start = state.operands.len() - call.count;
         let procedure = state.operands[start - 1];
         let region = self.region;
@@ -312,7 +314,7 @@ impl Policy for Machine<'_, '_> {
         }
     }
 
-    fn thunk(&mut self, site: ExprId, state: &AbstractState) -> Outcome<Thunk<Value, EnvId>, Self> {
+    fn thunk(&mut self, site: ExprId, state: &AbstractState) -> OrStop<Thunk<Value, EnvId>, Self> {
         let operand = state.operands[state.operands.len() - 1];
         let thunks = self.shared.universe.only(operand, Kinds::THUNK);
         if thunks.is_none() {
@@ -339,7 +341,7 @@ impl Policy for Machine<'_, '_> {
         })
     }
 
-    fn spread(&mut self, procedure: Value, is_values: bool, state: &mut AbstractState) -> Outcome<bool, Self> {
+    fn spread(&mut self, procedure: Value, is_values: bool, state: &mut AbstractState) -> OrStop<bool, Self> {
         // An open call of `apply` does not say which argument is the list.
         if matches!(state.control, Control::Operate(_, call) if call.is_open) {
             return Err(NEEDS_SOLVER);
@@ -353,7 +355,7 @@ impl Policy for Machine<'_, '_> {
         Ok(spread.is_open)
     }
 
-    fn value_to_marks(&mut self, value: Value, state: &AbstractState) -> Outcome<Permissions, Self> {
+    fn value_to_marks(&mut self, value: Value, state: &AbstractState) -> OrStop<Permissions, Self> {
         let marks = self.shared.universe.integers(value).ok_or(NEEDS_SOLVER)?;
         Ok(marks[self.choose(state, marks.len())?] as Permissions)
     }

@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::explore::Key;
-use super::store::{Address, Store};
-use super::{AbstractState, Machine};
+use super::store::{AbstractAddress, AbstractStore};
+use super::{AbstractMachine, AbstractState};
 use crate::core::ExprId;
 use crate::machine::{Control, State};
 
@@ -23,16 +23,16 @@ pub(super) struct Arrival {
     pub(super) to: usize,
     /// Where the last step was taken: the call, or the expression that returns.
     pub(super) site: Option<ExprId>,
-    pub(super) forgotten: Vec<Address>,
+    pub(super) forgotten: Vec<AbstractAddress>,
 }
 
 #[derive(Default)]
-pub(super) struct Record {
+pub(super) struct ExplorationLog {
     pub(super) arrivals: IndexSet<Arrival, FxBuildHasher>,
     /// By the checkpoint that their path started from.
     pub(super) ends: FxHashMap<usize, Vec<(Last, Key)>>,
     /// What has been collected on the current path. A checkpoint follows each collection at once.
-    pub(super) forgotten: Vec<Address>,
+    pub(super) forgotten: Vec<AbstractAddress>,
     pub(super) has_met_unknown_code: bool,
     origin: Option<usize>,
 }
@@ -45,7 +45,7 @@ pub(super) fn site_of(control: Control) -> Option<ExprId> {
     }
 }
 
-impl Record {
+impl ExplorationLog {
     pub(super) fn leave(&mut self, checkpoint: usize) {
         self.origin = Some(checkpoint);
         // A path that stopped may go on, now that a global store has grown.
@@ -58,10 +58,10 @@ impl Record {
     }
 }
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     /// The step from `control` has ended the path.
     pub(super) fn record_last(&mut self, last: Last, control: Control, state: AbstractState) {
-        let Some(Record { ends, forgotten, has_met_unknown_code, origin: Some(origin), .. }) =
+        let Some(ExplorationLog { ends, forgotten, has_met_unknown_code, origin: Some(origin), .. }) =
             &mut self.checkpoints.record
         else {
             return;
@@ -77,7 +77,7 @@ impl Machine<'_, '_> {
         if state.control != control {
             operands.clear();
         }
-        let store = if self.options.is_global { Store::default() } else { self.store.clone() };
+        let store = if self.options.is_global { AbstractStore::default() } else { self.store.clone() };
         ends.entry(*origin).or_default().push((last, Key { control, env, marks, kont, operands, store }));
     }
 }

@@ -1,11 +1,11 @@
 //! A run of one body: which calls it follows, and what it gives up to the solver for the rest.
 
 use super::stack::KontId;
-use super::store::Address;
-use super::{AbstractState, EnvId, Machine};
+use super::store::AbstractAddress;
+use super::{AbstractMachine, AbstractState, EnvId};
 use crate::core::{BodyId, Expr, ExprId, Id, Primitive, Table, VarId};
 use crate::domain::{Atom, Kinds, SetId, Value};
-use crate::machine::Call;
+use crate::machine::PendingCall;
 use crate::solver::Solution;
 
 /// A region follows a call only if it has no more callees than this, none of them larger than this
@@ -28,7 +28,7 @@ pub(crate) struct Region<'a> {
     pub(crate) allowance: &'a dyn Fn(ExprId) -> u64,
 }
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     /// The solver's value for a reference, less what earlier runs ruled out.
     pub(super) fn solved_reference(&mut self, site: ExprId, variable: VarId) -> Value {
         let Some(region) = self.region else { return Value::NONE };
@@ -39,7 +39,13 @@ impl Machine<'_, '_> {
     }
 
     /// Whether a region runs the callees itself, rather than take the solver's word for the call.
-    pub(super) fn follows(&mut self, call: Call, state: &AbstractState, procedure: Value, region: Region<'_>) -> bool {
+    pub(super) fn follows(
+        &mut self,
+        call: PendingCall,
+        state: &AbstractState,
+        procedure: Value,
+        region: Region<'_>,
+    ) -> bool {
         let universe = &self.shared.universe;
         if procedure.any.contains(Kinds::PROCEDURE)
             || universe.members(procedure.procedures).len() > MAX_FOLLOWED_CALLEES
@@ -91,7 +97,7 @@ impl Machine<'_, '_> {
             named.extend(reads.iter().filter_map(variable).chain(assigns.iter().copied()));
         }
         let cell = |variable| Some(self.address(variable, self.scope(variable, env)?));
-        let cells: Vec<Address> = named.into_iter().filter_map(cell).collect();
+        let cells: Vec<AbstractAddress> = named.into_iter().filter_map(cell).collect();
         if region.solution.capturing_calls.contains(site.index()) {
             // It may return again later, when anything here has changed.
             self.mark_escaped(|_| true);

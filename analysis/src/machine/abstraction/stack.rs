@@ -7,8 +7,8 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::store::{Address, Sort, Store};
-use super::{AbstractState, EnvId, Machine};
+use super::store::{AbstractAddress, AbstractStore, AddressSort};
+use super::{AbstractMachine, AbstractState, EnvId};
 use crate::core::{BodyId, ExprId, Id, Permissions, dense_id};
 use crate::domain::{Atom, Value};
 use crate::machine::Resume;
@@ -30,7 +30,7 @@ pub(super) enum Kont {
         below: KontId,
     },
     /// Any continuation that the store has at this address.
-    Stored(Address),
+    Stored(AbstractAddress),
     /// Any caller of this context.
     Context(ContextId),
 }
@@ -41,12 +41,12 @@ struct ContextKey {
     env: EnvId,
     marks: Permissions,
     /// Without stored frames: they mention contexts, and there would be no end of either.
-    store: Store,
+    store: AbstractStore,
     /// What the frames below keep alive, sorted.
-    roots: Vec<Address>,
+    roots: Vec<AbstractAddress>,
 }
 
-pub(super) struct Context {
+pub(super) struct StackContext {
     pub(super) callers: Vec<KontId>,
     /// The checkpoints at which it returns.
     pub(super) exits: Vec<usize>,
@@ -55,12 +55,12 @@ pub(super) struct Context {
     pub(super) outer: Option<ContextId>,
 }
 
-pub(super) struct Stack {
+pub(super) struct AbstractStack {
     konts: IndexSet<Kont, FxBuildHasher>,
-    contexts: IndexMap<ContextKey, Context, FxBuildHasher>,
+    contexts: IndexMap<ContextKey, StackContext, FxBuildHasher>,
 }
 
-impl Stack {
+impl AbstractStack {
     pub(super) fn new() -> Self {
         Self { konts: [Kont::Halt].into_iter().collect(), contexts: IndexMap::default() }
     }
@@ -77,7 +77,7 @@ impl Stack {
         &self.konts[id.index()]
     }
 
-    pub(super) fn context(&mut self, id: ContextId) -> &mut Context {
+    pub(super) fn context(&mut self, id: ContextId) -> &mut StackContext {
         &mut self.contexts[id.index()]
     }
 
@@ -85,7 +85,7 @@ impl Stack {
         &self.contexts[id.index()].callers
     }
 
-    pub(super) fn roots(&self, id: ContextId) -> &[Address] {
+    pub(super) fn roots(&self, id: ContextId) -> &[AbstractAddress] {
         self.contexts.get_index(id.index()).map_or(&[], |(key, _)| &key.roots)
     }
 
@@ -106,10 +106,11 @@ impl Stack {
     }
 }
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     /// Puts the continuation in the store, and gives the continuation that points there.
-    pub(super) fn store_frames(&mut self, site: ExprId, time: super::TimeId, kont: KontId) -> Address {
-        let (address, frames) = (Address::frames(site, time), self.shared.universe.value_of(Atom::Frames(kont.0)));
+    pub(super) fn store_frames(&mut self, site: ExprId, time: super::TimeId, kont: KontId) -> AbstractAddress {
+        let (address, frames) =
+            (AbstractAddress::frames(site, time), self.shared.universe.value_of(Atom::Frames(kont.0)));
         self.allocate_cell(address, frames, true);
         address
     }
@@ -125,11 +126,13 @@ impl Machine<'_, '_> {
             state.kont = self.stack.intern(Kont::Stored(address));
             return;
         }
-        let mut key = ContextKey { env: state.env, marks: state.marks, store: Store::default(), roots: Vec::new() };
+        let mut key =
+            ContextKey { env: state.env, marks: state.marks, store: AbstractStore::default(), roots: Vec::new() };
         // Where paths are joined, so are the levels of a recursion, or each would start in a store of its own.
         let is_joined = self.options.joins_paths && self.stack.active_bodies(caller).any(|active| active == body);
         if !self.options.is_global && !is_joined {
-            let entries = self.store.entries.iter().filter(|entry| !matches!(entry.address.sort(), Sort::Frames));
+            let entries =
+                self.store.entries.iter().filter(|entry| !matches!(entry.address.sort(), AddressSort::Frames));
             key.store.entries = entries.copied().collect();
             self.spent += key.store.entries.len() as u64;
         }
@@ -139,7 +142,7 @@ impl Machine<'_, '_> {
         let outer = self.stack.nearest_context(caller);
         let entry = self.stack.contexts.entry(key);
         let id = ContextId::new(entry.index());
-        let context = entry.or_insert(Context { callers: Vec::new(), exits: Vec::new(), body, outer });
+        let context = entry.or_insert(StackContext { callers: Vec::new(), exits: Vec::new(), body, outer });
         self.spent += context.callers.len() as u64 / 8;
         if !context.callers.contains(&caller) {
             context.callers.push(caller);

@@ -6,15 +6,15 @@ use crate::domain::{AtomId, Universe, Value};
 
 /// Two bits for the sort of address, and two ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Address(u64);
+pub(super) struct AbstractAddress(u64);
 
-pub(super) enum Sort {
+pub(super) enum AddressSort {
     Variable(VarId),
     Field(AtomId),
     Frames,
 }
 
-impl Address {
+impl AbstractAddress {
     const fn new(sort: u64, first: u32, second: u32) -> Self {
         Self(sort << 62 | (first as u64) << 30 | second as u64)
     }
@@ -32,12 +32,12 @@ impl Address {
         Self::new(2, site.0, time.0)
     }
 
-    pub(super) fn sort(self) -> Sort {
+    pub(super) fn sort(self) -> AddressSort {
         let first = (self.0 >> 30) as u32;
         match self.0 >> 62 {
-            0 => Sort::Variable(VarId(first)),
-            1 => Sort::Field(AtomId(first)),
-            _ => Sort::Frames,
+            0 => AddressSort::Variable(VarId(first)),
+            1 => AddressSort::Field(AtomId(first)),
+            _ => AddressSort::Frames,
         }
     }
 
@@ -48,8 +48,8 @@ impl Address {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Entry {
-    pub(super) address: Address,
+pub(super) struct StoreEntry {
+    pub(super) address: AbstractAddress,
     pub(super) value: Value,
     /// It may stand for more than one concrete cell, so an update must keep the old value.
     pub(super) is_many: bool,
@@ -59,18 +59,18 @@ pub(super) struct Entry {
 
 /// Sorted by address.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Store {
-    pub(super) entries: Vec<Entry>,
+pub(super) struct AbstractStore {
+    pub(super) entries: Vec<StoreEntry>,
 }
 
-impl Store {
+impl AbstractStore {
     #[inline]
-    pub(super) fn find(&self, address: Address) -> Result<usize, usize> {
+    pub(super) fn find(&self, address: AbstractAddress) -> Result<usize, usize> {
         self.entries.binary_search_by_key(&address, |entry| entry.address)
     }
 
     #[inline]
-    pub(super) fn get(&self, address: Address) -> Option<&Entry> {
+    pub(super) fn get(&self, address: AbstractAddress) -> Option<&StoreEntry> {
         self.find(address).ok().map(|index| &self.entries[index])
     }
 
@@ -87,7 +87,7 @@ impl Store {
             if a.has_escaped != b.has_escaped {
                 escaping.push(value);
             }
-            entries.push(Entry { value, is_many: a.is_many || b.is_many, has_escaped, ..a });
+            entries.push(StoreEntry { value, is_many: a.is_many || b.is_many, has_escaped, ..a });
             left.next();
             right.next();
         }

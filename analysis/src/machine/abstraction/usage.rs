@@ -8,24 +8,24 @@ use crate::core::{BodyId, Expr, ExprId, LambdaId, Layout, Program, Table, VarId}
 
 /// A variable that is not global, with the positions in one body between which it is needed.
 #[derive(Clone, Copy)]
-pub(super) struct Span {
+pub(super) struct LiveRange {
     pub(super) variable: VarId,
     pub(super) bound_at: u32,
     pub(super) last_use: u32,
 }
 
 /// Computed for a body when it is first asked for.
-pub(super) struct Usage {
-    spans: Table<BodyId, Option<Rc<[Span]>>>,
+pub(super) struct VariableUsage {
+    spans: Table<BodyId, Option<Rc<[LiveRange]>>>,
     free: FxHashMap<LambdaId, Rc<[VarId]>>,
 }
 
-impl Usage {
+impl VariableUsage {
     pub(super) fn new(layout: &Layout) -> Self {
         Self { spans: Table::filled(None, layout.bodies.len()), free: FxHashMap::default() }
     }
 
-    pub(super) fn spans(&mut self, program: &Program, layout: &Layout, body: BodyId) -> Rc<[Span]> {
+    pub(super) fn spans(&mut self, program: &Program, layout: &Layout, body: BodyId) -> Rc<[LiveRange]> {
         if let Some(spans) = &self.spans[body] {
             return Rc::clone(spans);
         }
@@ -50,8 +50,11 @@ impl Usage {
         uses.retain(|&(variable, _)| layout.bindings[variable].owner.is_some());
         uses.sort_unstable_by(|a, b| b.cmp(a));
         uses.dedup_by_key(|&mut (variable, _)| variable);
-        let span =
-            |(variable, last_use)| Span { variable, bound_at: bound_at.get(&variable).copied().unwrap_or(0), last_use };
+        let span = |(variable, last_use)| LiveRange {
+            variable,
+            bound_at: bound_at.get(&variable).copied().unwrap_or(0),
+            last_use,
+        };
         Rc::clone(self.spans[body].insert(uses.into_iter().map(span).collect()))
     }
 

@@ -34,14 +34,14 @@ natives! { |m, a|
     "current-jiffy" => m.now().as_micros() as i64;
     "jiffies-per-second" => 1_000_000_i64;
     "features" => m.features();
-    "environment" => Value::Environment { has_globals: false };
-    "interaction-environment" => Value::Environment { has_globals: true };
-    "scheme-report-environment" => Value::Environment { has_globals: false };
-    "null-environment" => Value::Environment { has_globals: false };
+    "environment" => ConcreteValue::Environment { has_globals: false };
+    "interaction-environment" => ConcreteValue::Environment { has_globals: true };
+    "scheme-report-environment" => ConcreteValue::Environment { has_globals: false };
+    "null-environment" => ConcreteValue::Environment { has_globals: false };
     "%eval" => m.evaluation(a[0], a.get(1));
     "%load" => m.loading(a[0], a.get(1))?;
     "%first-visit?" => m.first_visit(a[0], a[1])?;
-    "%keyword?" => matches!(a[0], Value::Keyword(_));
+    "%keyword?" => matches!(a[0], ConcreteValue::Keyword(_));
     "%after-keyword" => m.after_keyword(a[0], a[1]);
-    "%tagged" => if m.pair(a[1]).is_ok_and(|(tag, _)| m.equal(a[0], tag)) { a[1] } else { Value::Boolean(false) };
+    "%tagged" => if m.pair(a[1]).is_ok_and(|(tag, _)| m.equal(a[0], tag)) { a[1] } else { ConcreteValue::Boolean(false) };
 }

@@ -5,7 +5,7 @@ use crate::runtime::natives::*;
 natives! { |m, a|
     "pair?" => a[0].is(Kinds::PAIR);
     "null?" => a[0].is(Kinds::NULL);
-    "list?" => m.shape(a[0]) == Shape::Proper;
+    "list?" => m.shape(a[0]) == ListShape::Proper;
     "cons" => m.cons(a[0], a[1]);
     "car" => m.pair(a[0])?.0;
     "cdr" => m.pair(a[0])?.1;
@@ -43,7 +43,7 @@ natives! { |m, a|
     "make-list" => filled(a)?;
     "length" => m.length(a[0])?;
     "append" => m.append(a)?;
-    "reverse" => m.reverse_onto(a[0], Value::Null)?;
+    "reverse" => m.reverse_onto(a[0], ConcreteValue::Null)?;
     "list-tail" => m.list_tail(a[0], a[1].index()?)?;
     "list-ref" => m.list_ref(a[0], a[1].index()?)?;
     "%list-set!" => m.list_set(a[0], a[1].index()?, a[2])?;

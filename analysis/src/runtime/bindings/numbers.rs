@@ -19,9 +19,9 @@ natives! { |m, a|
     ">" => m.numbers_ordered(a, Ordering::is_gt)?;
     "<=" => m.numbers_ordered(a, Ordering::is_le)?;
     ">=" => m.numbers_ordered(a, Ordering::is_ge)?;
-    "zero?" => m.numbers_equal(&[a[0], Value::Integer(0)])?;
-    "positive?" => m.numbers_ordered(&[a[0], Value::Integer(0)], Ordering::is_gt)?;
-    "negative?" => m.numbers_ordered(&[a[0], Value::Integer(0)], Ordering::is_lt)?;
+    "zero?" => m.numbers_equal(&[a[0], ConcreteValue::Integer(0)])?;
+    "positive?" => m.numbers_ordered(&[a[0], ConcreteValue::Integer(0)], Ordering::is_gt)?;
+    "negative?" => m.numbers_ordered(&[a[0], ConcreteValue::Integer(0)], Ordering::is_lt)?;
     "odd?" => !m.number(a[0])?.is_even()?;
     "even?" => m.number(a[0])?.is_even()?;
     "max" => m.reduce(a, |x, y| x.extreme(y, Ordering::Greater))?;
@@ -74,6 +74,6 @@ natives! { |m, a|
     "bitwise-and" => m.fold(Num::Small(-1), a, |x, y| x.bitwise(y, |x, y| x & y))?;
     "bitwise-ior" => m.fold(Num::Small(0), a, |x, y| x.bitwise(y, |x, y| x | y))?;
     "bitwise-xor" => m.fold(Num::Small(0), a, |x, y| x.bitwise(y, |x, y| x ^ y))?;
-    "bitwise-not" => m.difference(&[Value::Integer(-1), a[0]])?;
+    "bitwise-not" => m.difference(&[ConcreteValue::Integer(-1), a[0]])?;
     "arithmetic-shift" => m.reduce(a, Num::shift)?;
 }

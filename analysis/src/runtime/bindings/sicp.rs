@@ -3,20 +3,20 @@
 use crate::runtime::natives::*;
 
 natives! { |m, a|
-    "1+" => m.sum(&[a[0], Value::Integer(1)])?;
-    "-1+" => m.sum(&[a[0], Value::Integer(-1)])?;
-    "1-" => m.sum(&[a[0], Value::Integer(-1)])?;
-    "inc" => m.sum(&[a[0], Value::Integer(1)])?;
-    "dec" => m.sum(&[a[0], Value::Integer(-1)])?;
-    "add1" => m.sum(&[a[0], Value::Integer(1)])?;
-    "sub1" => m.sum(&[a[0], Value::Integer(-1)])?;
+    "1+" => m.sum(&[a[0], ConcreteValue::Integer(1)])?;
+    "-1+" => m.sum(&[a[0], ConcreteValue::Integer(-1)])?;
+    "1-" => m.sum(&[a[0], ConcreteValue::Integer(-1)])?;
+    "inc" => m.sum(&[a[0], ConcreteValue::Integer(1)])?;
+    "dec" => m.sum(&[a[0], ConcreteValue::Integer(-1)])?;
+    "add1" => m.sum(&[a[0], ConcreteValue::Integer(1)])?;
+    "sub1" => m.sum(&[a[0], ConcreteValue::Integer(-1)])?;
     "cube" => m.product(&[a[0]; 3])?;
     "floor->exact" => m.compute(a[0], Num::floor)??.exact()?;
     "ceiling->exact" => m.compute(a[0], Num::ceiling)??.exact()?;
     "round->exact" => m.compute(a[0], Num::round)??.exact()?;
     "truncate->exact" => m.compute(a[0], Num::truncate)??.exact()?;
     "exact-rational?" => m.number(a[0]).is_ok_and(|n| n.is_exact());
-    "exact-nonnegative-integer?" => a[0].is(Kinds::INTEGER) && m.numbers_ordered(&[a[0], Value::Integer(0)], Ordering::is_ge)?;
+    "exact-nonnegative-integer?" => a[0].is(Kinds::INTEGER) && m.numbers_ordered(&[a[0], ConcreteValue::Integer(0)], Ordering::is_ge)?;
     "random" => m.random(a.first())?;
     "runtime" => m.elapsed().as_secs_f64();
     "real-time" => m.elapsed().as_secs_f64() * 1000.0;
@@ -39,8 +39,8 @@ natives! { |m, a|
     "char->digit" => a[0].char()?.to_digit(radix(a.get(1))?).map(i64::from);
     "digit->char" => char::from_digit(a[0].byte()?.into(), radix(a.get(1))?);
     "string-null?" => m.chars(a[0])?.is_empty();
-    "string-head" => Text(part(m.chars(a[0])?, &[Value::Integer(0), a[1]])?.to_vec());
-    "string-tail" => Text(part(m.chars(a[0])?, &a[1..])?.to_vec());
+    "string-head" => NewString(part(m.chars(a[0])?, &[ConcreteValue::Integer(0), a[1]])?.to_vec());
+    "string-tail" => NewString(part(m.chars(a[0])?, &a[1..])?.to_vec());
     "string-reverse" => part(m.chars(a[0])?, &a[1..])?.iter().rev().collect::<String>();
     "string-prefix?" => part(m.chars(a[1])?, &a[2..])?.starts_with(m.chars(a[0])?);
     "string-suffix?" => part(m.chars(a[1])?, &a[2..])?.ends_with(m.chars(a[0])?);

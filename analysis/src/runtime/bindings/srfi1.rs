@@ -5,9 +5,9 @@ use crate::runtime::natives::*;
 natives! { |m, a|
     "cons*" => m.list_onto(&a[..a.len() - 1], a[a.len() - 1]);
     "iota" => m.iota(a)?;
-    "proper-list?" => m.shape(a[0]) == Shape::Proper;
-    "circular-list?" => m.shape(a[0]) == Shape::Circular;
-    "dotted-list?" => m.shape(a[0]) == Shape::Dotted;
+    "proper-list?" => m.shape(a[0]) == ListShape::Proper;
+    "circular-list?" => m.shape(a[0]) == ListShape::Circular;
+    "dotted-list?" => m.shape(a[0]) == ListShape::Dotted;
     "not-pair?" => !a[0].is(Kinds::PAIR);
     "null-list?" => a[0].is(Kinds::NULL);
     "first" => m.list_ref(a[0], 0)?;
@@ -29,5 +29,5 @@ natives! { |m, a|
     "length+" => m.length(a[0]).ok();
     "append-reverse" => m.reverse_onto(a[0], a[1])?;
     "%relink!" => ();
-    "%any-tail" => Value::Null;
+    "%any-tail" => ConcreteValue::Null;
 }

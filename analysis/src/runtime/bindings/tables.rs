@@ -25,7 +25,7 @@ natives! { |m, a|
     "hashtable?" => a[0].is(Kinds::TABLE);
     "hashtable-size" => m.table(a[0])?.len();
     "hashtable-clear!" => m.table_mut(a[0])?.clear();
-    "hashtable-keys" => Items(m.table_parts(a[0], "a")?);
+    "hashtable-keys" => NewVector(m.table_parts(a[0], "a")?);
     "equal-hash" => m.hash_code(a, Keys::ByContents)?;
     "symbol-hash" => m.hash_code(a, Keys::ByIdentity)?;
     "hash-clear!" => m.table_mut(a[0])?.clear();

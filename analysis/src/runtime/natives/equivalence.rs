@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Runtime, Value};
+use super::{ConcreteValue, Runtime};
 use crate::runtime::heap::{Address, Blob};
 use crate::runtime::number::same_float;
 
@@ -12,22 +12,23 @@ const UNGUARDED_STEPS: usize = 20_000;
 
 impl Runtime {
     #[inline]
-    pub(crate) fn eqv(&self, a: Value, b: Value) -> bool {
+    pub(crate) fn eqv(&self, a: ConcreteValue, b: ConcreteValue) -> bool {
         match (a, b) {
-            (Value::Real(a), Value::Real(b)) => same_float(a, b),
-            (Value::BigInteger(a), Value::BigInteger(b)) | (Value::OtherNumber(a), Value::OtherNumber(b)) => {
+            (ConcreteValue::Real(a), ConcreteValue::Real(b)) => same_float(a, b),
+            (ConcreteValue::BigInteger(a), ConcreteValue::BigInteger(b))
+            | (ConcreteValue::OtherNumber(a), ConcreteValue::OtherNumber(b)) => {
                 matches!((self.heap.blob(a), self.heap.blob(b)), (Blob::Number(a), Blob::Number(b)) if a.is_same(b))
             }
             _ => a == b,
         }
     }
 
-    pub(crate) fn all_same(&self, values: &[Value]) -> bool {
+    pub(crate) fn all_same(&self, values: &[ConcreteValue]) -> bool {
         values.windows(2).all(|pair| self.eqv(pair[0], pair[1]))
     }
 
-    pub(crate) fn equal(&self, a: Value, b: Value) -> bool {
-        let mut pending: SmallVec<[(Value, Value); 8]> = smallvec![(a, b)];
+    pub(crate) fn equal(&self, a: ConcreteValue, b: ConcreteValue) -> bool {
+        let mut pending: SmallVec<[(ConcreteValue, ConcreteValue); 8]> = smallvec![(a, b)];
         let (mut steps, mut assumed) = (0, Classes::default());
         while let Some((a, b)) = pending.pop() {
             let mut is_new = |a: Address, b: Address| {
@@ -35,19 +36,23 @@ impl Runtime {
                 a != b && (steps < UNGUARDED_STEPS || assumed.join(a, b))
             };
             match (a, b) {
-                (Value::Pair(a), Value::Pair(b)) if is_new(a, b) => {
+                (ConcreteValue::Pair(a), ConcreteValue::Pair(b)) if is_new(a, b) => {
                     pending.extend([1, 0].map(|index| (self.heap.cell(a, index), self.heap.cell(b, index))));
                 }
-                (Value::Vector(a), Value::Vector(b)) if self.heap.block(a).len() != self.heap.block(b).len() => {
+                (ConcreteValue::Vector(a), ConcreteValue::Vector(b))
+                    if self.heap.block(a).len() != self.heap.block(b).len() =>
+                {
                     return false;
                 }
-                (Value::Vector(a), Value::Vector(b)) if is_new(a, b) => {
+                (ConcreteValue::Vector(a), ConcreteValue::Vector(b)) if is_new(a, b) => {
                     steps += self.heap.block(a).len();
                     pending.extend(self.heap.block(a).iter().copied().zip(self.heap.block(b).iter().copied()).rev());
                 }
-                (Value::Pair(_), Value::Pair(_)) | (Value::Vector(_), Value::Vector(_)) => {}
-                (Value::String(_), Value::String(_)) if self.chars(a).ok() == self.chars(b).ok() => {}
-                (Value::Bytevector(_), Value::Bytevector(_)) if self.bytes(a).ok() == self.bytes(b).ok() => {}
+                (ConcreteValue::Pair(_), ConcreteValue::Pair(_))
+                | (ConcreteValue::Vector(_), ConcreteValue::Vector(_)) => {}
+                (ConcreteValue::String(_), ConcreteValue::String(_)) if self.chars(a).ok() == self.chars(b).ok() => {}
+                (ConcreteValue::Bytevector(_), ConcreteValue::Bytevector(_))
+                    if self.bytes(a).ok() == self.bytes(b).ok() => {}
                 _ if self.eqv(a, b) => {}
                 _ => return false,
             }

@@ -3,13 +3,13 @@
 use std::io;
 
 use super::sequences::range;
-use super::{IntoValue, Mode, Port, Result, Runtime, Style, Topic, Value, part};
+use super::{ConcreteValue, IntoValue, Port, PortMode, PrintStyle, Result, Runtime, Topic, part};
 use crate::runtime::fault::Fault;
-use crate::runtime::port::{Input, Output};
+use crate::runtime::port::{InputPort, OutputPort};
 
 /// An index of the current ports.
 #[derive(Clone, Copy)]
-pub(crate) enum Standard {
+pub(crate) enum CurrentPort {
     Input,
     Output,
     Error,
@@ -21,7 +21,7 @@ fn file_error(path: &str, error: &io::Error) -> Fault {
 
 impl Runtime {
     /// Answers as the prelude's parameter objects do: see `make-parameter`.
-    pub(crate) fn port_parameter(&mut self, which: Standard, arguments: &[Value]) -> Value {
+    pub(crate) fn port_parameter(&mut self, which: CurrentPort, arguments: &[ConcreteValue]) -> ConcreteValue {
         let current = &mut self.current_ports[which as usize];
         match *arguments {
             [] => *current,
@@ -30,8 +30,8 @@ impl Runtime {
         }
     }
 
-    pub(crate) fn input(&mut self, port: Option<&Value>) -> Result<&mut Input> {
-        let port = port.copied().unwrap_or(self.current_ports[Standard::Input as usize]);
+    pub(crate) fn input(&mut self, port: Option<&ConcreteValue>) -> Result<&mut InputPort> {
+        let port = port.copied().unwrap_or(self.current_ports[CurrentPort::Input as usize]);
         // A prompt must show before the program waits for the answer.
         if self.port(port)?.reader()?.may_wait() {
             self.port(self.console)?.flush()?;
@@ -39,9 +39,9 @@ impl Runtime {
         self.port(port)?.reader()
     }
 
-    pub(crate) fn output(&mut self, port: Option<&Value>) -> Result<&mut Output> {
-        let port = port.copied().unwrap_or(self.current_ports[Standard::Output as usize]);
-        if port == self.current_ports[Standard::Error as usize] {
+    pub(crate) fn output(&mut self, port: Option<&ConcreteValue>) -> Result<&mut OutputPort> {
+        let port = port.copied().unwrap_or(self.current_ports[CurrentPort::Output as usize]);
+        if port == self.current_ports[CurrentPort::Error as usize] {
             self.port(self.console)?.flush()?;
         }
         self.port(port)?.writer()
@@ -53,7 +53,7 @@ impl Runtime {
     }
 
     /// Prints a top-level form's values on the console, each on a line of its own.
-    pub(crate) fn show(&mut self, value: Value) -> Result<()> {
+    pub(crate) fn show(&mut self, value: ConcreteValue) -> Result<()> {
         self.results(value).into_iter().try_for_each(|text| {
             self.end_line()?;
             self.port(self.console)?.writer()?.write((text + "\n").as_bytes())
@@ -64,27 +64,27 @@ impl Runtime {
         self.heap.ports().map(Port::flush).collect::<Vec<_>>().into_iter().collect()
     }
 
-    pub(crate) fn open_input_file(&mut self, path: Value, mode: Mode) -> Result<Port> {
+    pub(crate) fn open_input_file(&mut self, path: ConcreteValue, mode: PortMode) -> Result<Port> {
         let path = self.text(path)?;
         let file = self.host.borrow_mut().open_file(&path).map_err(|error| file_error(&path, &error))?;
         Ok(Port::from_reader(file, mode))
     }
 
-    pub(crate) fn open_output_file(&mut self, path: Value, mode: Mode) -> Result<Port> {
+    pub(crate) fn open_output_file(&mut self, path: ConcreteValue, mode: PortMode) -> Result<Port> {
         let path = self.text(path)?;
         Ok(Port::to_writer(self.host.borrow_mut().create_file(&path).map_err(|error| file_error(&path, &error))?, mode))
     }
 
-    pub(crate) fn file_exists(&self, path: Value) -> Result<bool> {
+    pub(crate) fn file_exists(&self, path: ConcreteValue) -> Result<bool> {
         Ok(self.host.borrow().file_exists(&self.text(path)?))
     }
 
-    pub(crate) fn delete_file(&mut self, path: Value) -> Result<()> {
+    pub(crate) fn delete_file(&mut self, path: ConcreteValue) -> Result<()> {
         let path = self.text(path)?;
         self.host.borrow_mut().delete_file(&path).map_err(|error| file_error(&path, &error))
     }
 
-    pub(crate) fn read(&mut self, port: Option<&Value>) -> Result<Value> {
+    pub(crate) fn read(&mut self, port: Option<&ConcreteValue>) -> Result<ConcreteValue> {
         const FOLD: &str = "#!fold-case";
         let input = self.input(port)?;
         let text = format!("{} {}", if input.folds_case { FOLD } else { "" }, input.read_datum_text()?);
@@ -95,62 +95,67 @@ impl Runtime {
             return Err(Fault::about(Topic::Read, error.message.clone()));
         }
         let (forms, _) = schemeflow_syntax::read(&parse);
-        forms.top_level().first().map_or(Ok(Value::Eof), |&root| self.datum(&forms, root))
+        forms.top_level().first().map_or(Ok(ConcreteValue::Eof), |&root| self.datum(&forms, root))
     }
 
     /// For the arguments `bytevector [port start end]`.
-    pub(crate) fn read_bytes_into(&mut self, arguments: &[Value]) -> Result<Option<usize>> {
+    pub(crate) fn read_bytes_into(&mut self, arguments: &[ConcreteValue]) -> Result<Option<usize>> {
         let range = range(self.bytes(arguments[0])?.len(), arguments.get(2..).unwrap_or_default())?;
         let Some(bytes) = self.input(arguments.get(1))?.read_bytes(range.len())? else { return Ok(None) };
         self.bytes_mut(arguments[0])?[range][..bytes.len()].copy_from_slice(&bytes);
         Ok(Some(bytes.len()))
     }
 
-    pub(crate) fn emit(&mut self, bytes: &[u8], port: Option<&Value>) -> Result<()> {
+    pub(crate) fn emit(&mut self, bytes: &[u8], port: Option<&ConcreteValue>) -> Result<()> {
         self.heap.charge(bytes.len());
         self.output(port)?.write(bytes)
     }
 
-    fn whole_text(&self, value: Value, style: Style) -> Result<String> {
+    fn whole_text(&self, value: ConcreteValue, style: PrintStyle) -> Result<String> {
         let text = self.printed(value, style);
         self.interrupt.check().map(|()| text)
     }
 
-    pub(crate) fn print(&mut self, value: Value, style: Style, port: Option<&Value>) -> Result<()> {
+    pub(crate) fn print(
+        &mut self,
+        value: ConcreteValue,
+        style: PrintStyle,
+        port: Option<&ConcreteValue>,
+    ) -> Result<()> {
         self.emit(self.whole_text(value, style)?.as_bytes(), port)
     }
 
-    pub(crate) fn write_line(&mut self, value: Value, port: Option<&Value>) -> Result<()> {
-        self.emit((self.whole_text(value, Style::Write)? + "\n").as_bytes(), port)
+    pub(crate) fn write_line(&mut self, value: ConcreteValue, port: Option<&ConcreteValue>) -> Result<()> {
+        self.emit((self.whole_text(value, PrintStyle::Write)? + "\n").as_bytes(), port)
     }
 
     /// For the arguments `string [port start end]`.
-    pub(crate) fn write_string(&mut self, arguments: &[Value]) -> Result<()> {
+    pub(crate) fn write_string(&mut self, arguments: &[ConcreteValue]) -> Result<()> {
         let chars = part(self.chars(arguments[0])?, arguments.get(2..).unwrap_or_default())?;
         self.emit(String::from_iter(chars).as_bytes(), arguments.get(1))
     }
 
     /// For the arguments `bytevector [port start end]`.
-    pub(crate) fn write_bytes(&mut self, arguments: &[Value]) -> Result<()> {
+    pub(crate) fn write_bytes(&mut self, arguments: &[ConcreteValue]) -> Result<()> {
         let bytes = part(self.bytes(arguments[0])?, arguments.get(2..).unwrap_or_default())?.to_vec();
         self.emit(&bytes, arguments.get(1))
     }
 
-    pub(crate) fn format(&mut self, arguments: &[Value]) -> Result<Value> {
+    pub(crate) fn format(&mut self, arguments: &[ConcreteValue]) -> Result<ConcreteValue> {
         let (destination, template, values) = match *arguments {
-            [template @ Value::String(_), ref values @ ..] => (Value::Boolean(false), template, values),
+            [template @ ConcreteValue::String(_), ref values @ ..] => (ConcreteValue::Boolean(false), template, values),
             [destination, template, ref values @ ..] => (destination, template, values),
             _ => return Err(Fault::new("expected a template string")),
         };
         let text = self.filled_template(self.chars(template)?, values)?;
         match destination {
-            Value::Boolean(false) => text.into_value(self),
-            Value::Boolean(true) => self.emit(text.as_bytes(), None)?.into_value(self),
+            ConcreteValue::Boolean(false) => text.into_value(self),
+            ConcreteValue::Boolean(true) => self.emit(text.as_bytes(), None)?.into_value(self),
             port => self.emit(text.as_bytes(), Some(&port))?.into_value(self),
         }
     }
 
-    fn filled_template(&self, template: &[char], values: &[Value]) -> Result<String> {
+    fn filled_template(&self, template: &[char], values: &[ConcreteValue]) -> Result<String> {
         let (mut text, mut chars, mut values) = (String::new(), template.iter(), values.iter());
         while let Some(&char) = chars.next() {
             let mut next = |style| match values.next() {
@@ -159,8 +164,8 @@ impl Runtime {
             };
             match (char == '~').then(|| chars.next().map(char::to_ascii_lowercase)) {
                 None => text.push(char),
-                Some(Some('a' | 'd')) => text += &next(Style::Display)?,
-                Some(Some('s')) => text += &next(Style::Write)?,
+                Some(Some('a' | 'd')) => text += &next(PrintStyle::Display)?,
+                Some(Some('s')) => text += &next(PrintStyle::Write)?,
                 Some(Some('%')) => text.push('\n'),
                 Some(Some('~')) => text.push('~'),
                 Some(_) => return Err(Fault::new("the template may use only ~a, ~s, ~d, ~% and ~~")),

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Halt, Mode, Result, Runtime, Value};
+use super::{ConcreteValue, Halt, PortMode, Result, Runtime};
 
 impl Runtime {
     pub(crate) fn command_line(&self) -> Vec<String> {
@@ -21,26 +21,26 @@ impl Runtime {
         self.now().saturating_sub(self.started)
     }
 
-    pub(crate) fn environment_variable(&self, name: Value) -> Result<Option<String>> {
+    pub(crate) fn environment_variable(&self, name: ConcreteValue) -> Result<Option<String>> {
         let name = self.text(name)?;
         Ok(self.environment().into_iter().find(|(own, _)| *own == name).map(|(_, value)| value))
     }
 
-    pub(crate) fn evaluation(&mut self, datum: Value, environment: Option<&Value>) -> Halt {
+    pub(crate) fn evaluation(&mut self, datum: ConcreteValue, environment: Option<&ConcreteValue>) -> Halt {
         Halt::Evaluate { code: datum, is_text: false, sees_globals: has_globals(environment) }
     }
 
-    pub(crate) fn loading(&mut self, path: Value, environment: Option<&Value>) -> Result<Halt> {
-        let source = self.open_input_file(path, Mode::Textual)?.reader()?.read_string(crate::MAX_FILE_BYTES)?;
+    pub(crate) fn loading(&mut self, path: ConcreteValue, environment: Option<&ConcreteValue>) -> Result<Halt> {
+        let source = self.open_input_file(path, PortMode::Textual)?.reader()?.read_string(crate::MAX_FILE_BYTES)?;
         let code = self.string(&source.unwrap_or_default());
         Ok(Halt::Evaluate { code, is_text: true, sees_globals: has_globals(environment) })
     }
 
-    pub(crate) fn features(&mut self) -> Vec<Value> {
+    pub(crate) fn features(&mut self) -> Vec<ConcreteValue> {
         crate::implementations::FEATURES.split(' ').map(|feature| self.symbol(feature)).collect()
     }
 }
 
-fn has_globals(environment: Option<&Value>) -> bool {
-    environment != Some(&Value::Environment { has_globals: false })
+fn has_globals(environment: Option<&ConcreteValue>) -> bool {
+    environment != Some(&ConcreteValue::Environment { has_globals: false })
 }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::{SmallVec, smallvec};
 
-use super::{Result, Runtime, Value};
+use super::{ConcreteValue, Result, Runtime};
 use crate::runtime::fault::Fault;
 use crate::runtime::heap::Blob;
 
@@ -19,18 +19,18 @@ pub(crate) enum Keys {
 }
 
 impl Keys {
-    fn by_identity_if(truth: Value) -> Self {
+    fn by_identity_if(truth: ConcreteValue) -> Self {
         if truth.is_true() { Self::ByIdentity } else { Self::ByContents }
     }
 }
 
 #[derive(Clone)]
-pub(crate) struct Table {
+pub(crate) struct SchemeTable {
     /// The `(key . value)` pairs, each with the hash it is indexed under.
-    entries: Vec<(Value, u64)>,
+    entries: Vec<(ConcreteValue, u64)>,
     /// The positions in `entries` for each hash.
     index: FxHashMap<u64, SmallVec<[u32; 2]>>,
-    pub(crate) equivalence: Value,
+    pub(crate) equivalence: ConcreteValue,
     keys: Keys,
     /// Some hash depends on where a key is.
     hashes_addresses: bool,
@@ -40,7 +40,7 @@ pub(crate) struct Table {
     pub(crate) most_alike: usize,
 }
 
-impl Table {
+impl SchemeTable {
     pub(crate) fn len(&self) -> usize {
         self.entries.len()
     }
@@ -49,7 +49,7 @@ impl Table {
         self.keys == Keys::ByIdentity
     }
 
-    pub(crate) fn entries(&self) -> Vec<Value> {
+    pub(crate) fn entries(&self) -> Vec<ConcreteValue> {
         self.entries.iter().map(|&(entry, _)| entry).collect()
     }
 
@@ -58,7 +58,7 @@ impl Table {
         (self.entries, self.index, self.most_alike) = Default::default();
     }
 
-    pub(in crate::runtime) fn forward(&mut self, mut forward: impl FnMut(Value) -> Value) {
+    pub(in crate::runtime) fn forward(&mut self, mut forward: impl FnMut(ConcreteValue) -> ConcreteValue) {
         self.equivalence = forward(self.equivalence);
         self.entries.iter_mut().for_each(|(entry, _)| *entry = forward(*entry));
         self.is_stale |= self.hashes_addresses;
@@ -68,14 +68,14 @@ impl Table {
         self.index.get(&hash).into_iter().flatten().map(|&position| position as usize)
     }
 
-    fn push(&mut self, entry: Value, hash: u64) {
+    fn push(&mut self, entry: ConcreteValue, hash: u64) {
         let alike = self.index.entry(hash).or_default();
         alike.push(self.entries.len() as u32);
         self.most_alike = self.most_alike.max(alike.len());
         self.entries.push((entry, hash));
     }
 
-    fn pop(&mut self, position: usize) -> (Value, u64) {
+    fn pop(&mut self, position: usize) -> (ConcreteValue, u64) {
         let (entry, hash) = self.entries[position];
         let positions = self.index.entry(hash).or_default();
         positions.retain(|&mut own| own as usize != position);
@@ -97,23 +97,23 @@ impl Table {
 }
 
 impl Runtime {
-    pub(crate) fn new_table(&mut self, equivalence: Value, by_identity: Value) -> Value {
+    pub(crate) fn new_table(&mut self, equivalence: ConcreteValue, by_identity: ConcreteValue) -> ConcreteValue {
         let keys = Keys::by_identity_if(by_identity);
         let (entries, index) = Default::default();
         let table =
-            Table { entries, index, equivalence, keys, hashes_addresses: false, is_stale: false, most_alike: 0 };
-        Value::Table(self.heap.add_blob(Blob::Table(Box::new(table))))
+            SchemeTable { entries, index, equivalence, keys, hashes_addresses: false, is_stale: false, most_alike: 0 };
+        ConcreteValue::Table(self.heap.add_blob(Blob::Table(Box::new(table))))
     }
 
     /// In Guile, it is the procedure and not the table that says how keys are compared.
-    pub(crate) fn rekeyed(&mut self, value: Value, by_identity: Value) -> Result<Value> {
+    pub(crate) fn rekeyed(&mut self, value: ConcreteValue, by_identity: ConcreteValue) -> Result<ConcreteValue> {
         let (table, keys) = (self.table_mut(value)?, Keys::by_identity_if(by_identity));
         table.is_stale |= std::mem::replace(&mut table.keys, keys) != keys;
         Ok(value)
     }
 
-    pub(crate) fn table(&self, value: Value) -> Result<&Table> {
-        if let Value::Table(id) = value
+    pub(crate) fn table(&self, value: ConcreteValue) -> Result<&SchemeTable> {
+        if let ConcreteValue::Table(id) = value
             && let Blob::Table(table) = self.heap.blob(id)
         {
             return Ok(table);
@@ -121,8 +121,8 @@ impl Runtime {
         Err(Fault::expected("a hash table", value))
     }
 
-    pub(crate) fn table_mut(&mut self, value: Value) -> Result<&mut Table> {
-        if let Value::Table(id) = value
+    pub(crate) fn table_mut(&mut self, value: ConcreteValue) -> Result<&mut SchemeTable> {
+        if let ConcreteValue::Table(id) = value
             && let Blob::Table(table) = self.heap.blob_mut(id)
         {
             return Ok(table);
@@ -131,7 +131,7 @@ impl Runtime {
     }
 
     /// The key's hash, in a table whose index is up to date.
-    fn hash_for(&mut self, table: Value, key: Value) -> Result<(u64, bool)> {
+    fn hash_for(&mut self, table: ConcreteValue, key: ConcreteValue) -> Result<(u64, bool)> {
         if std::mem::take(&mut self.table_mut(table)?.is_stale) {
             let entries = self.table(table)?.entries();
             self.table_mut(table)?.clear();
@@ -139,8 +139,11 @@ impl Runtime {
         }
         let (mut by_address, keys) = (false, self.table(table)?.keys);
         let hash = self.hash(key, keys, |value, hasher| match value {
-            Value::Symbol(symbol) => symbol.hash(hasher),
-            Value::String(id) | Value::Bytevector(id) | Value::Port(id) | Value::Table(id) => id.hash(hasher),
+            ConcreteValue::Symbol(symbol) => symbol.hash(hasher),
+            ConcreteValue::String(id)
+            | ConcreteValue::Bytevector(id)
+            | ConcreteValue::Port(id)
+            | ConcreteValue::Table(id) => id.hash(hasher),
             _ => {
                 by_address = true;
                 value.address().hash(hasher);
@@ -149,7 +152,7 @@ impl Runtime {
         Ok((hash, by_address))
     }
 
-    pub(crate) fn table_entry(&mut self, table: Value, key: Value) -> Result<Option<Value>> {
+    pub(crate) fn table_entry(&mut self, table: ConcreteValue, key: ConcreteValue) -> Result<Option<ConcreteValue>> {
         let (hash, _) = self.hash_for(table, key)?;
         let table = self.table(table)?;
         let same = if table.keys == Keys::ByIdentity { Self::eqv } else { Self::equal };
@@ -157,7 +160,7 @@ impl Runtime {
         Ok(candidates.find(|&entry| self.parts(entry).is_some_and(|(own, _)| same(self, own, key))))
     }
 
-    pub(crate) fn table_add(&mut self, table: Value, entry: Value) -> Result<()> {
+    pub(crate) fn table_add(&mut self, table: ConcreteValue, entry: ConcreteValue) -> Result<()> {
         let (hash, by_address) = self.hash_for(table, self.pair(entry)?.0)?;
         let table = self.table_mut(table)?;
         table.hashes_addresses |= by_address;
@@ -165,7 +168,7 @@ impl Runtime {
         Ok(())
     }
 
-    pub(crate) fn table_remove(&mut self, table: Value, entry: Value) -> Result<()> {
+    pub(crate) fn table_remove(&mut self, table: ConcreteValue, entry: ConcreteValue) -> Result<()> {
         let (hash, _) = self.hash_for(table, self.pair(entry)?.0)?;
         let table = self.table_mut(table)?;
         // A key that was changed after it went in is no longer where its hash says.
@@ -174,54 +177,59 @@ impl Runtime {
         Ok(())
     }
 
-    pub(crate) fn table_parts(&self, table: Value, path: &str) -> Result<Vec<Value>> {
+    pub(crate) fn table_parts(&self, table: ConcreteValue, path: &str) -> Result<Vec<ConcreteValue>> {
         self.table(table)?.entries().into_iter().map(|entry| self.follow(entry, path)).collect()
     }
 
-    pub(crate) fn first_visit(&mut self, visited: Value, value: Value) -> Result<bool> {
+    pub(crate) fn first_visit(&mut self, visited: ConcreteValue, value: ConcreteValue) -> Result<bool> {
         let is_new = self.table_entry(visited, value)?.is_none();
         if is_new {
-            let entry = self.cons(value, Value::Null);
+            let entry = self.cons(value, ConcreteValue::Null);
             self.table_add(visited, entry)?;
         }
         Ok(is_new)
     }
 
     /// For the arguments `value [bound]`. Where and when a value was made is left out, so that a replay agrees.
-    pub(crate) fn hash_code(&self, arguments: &[Value], keys: Keys) -> Result<i64> {
+    pub(crate) fn hash_code(&self, arguments: &[ConcreteValue], keys: Keys) -> Result<i64> {
         let hash_name = |value, hasher: &mut FxHasher| {
-            if let Value::Symbol(symbol) = value {
+            if let ConcreteValue::Symbol(symbol) = value {
                 self.name(symbol).hash(hasher);
             }
         };
         let code = (self.hash(arguments[0], keys, hash_name) >> 32) as i64;
         match arguments.get(1) {
-            Some(&Value::Integer(bound)) if bound > 0 => Ok(code % bound),
-            Some(&bound @ Value::Integer(_)) => Err(Fault::expected("a bound above zero", bound)),
+            Some(&ConcreteValue::Integer(bound)) if bound > 0 => Ok(code % bound),
+            Some(&bound @ ConcreteValue::Integer(_)) => Err(Fault::expected("a bound above zero", bound)),
             _ => Ok(code),
         }
     }
 
-    fn hash(&self, key: Value, keys: Keys, mut hash_identity: impl FnMut(Value, &mut FxHasher)) -> u64 {
+    fn hash(&self, key: ConcreteValue, keys: Keys, mut hash_identity: impl FnMut(ConcreteValue, &mut FxHasher)) -> u64 {
         let mut hasher = FxHasher::default();
-        let mut pending: SmallVec<[Value; 8]> = smallvec![key];
+        let mut pending: SmallVec<[ConcreteValue; 8]> = smallvec![key];
         for _ in 0..MAX_HASHED_PARTS {
             let Some(value) = pending.pop() else { break };
             std::mem::discriminant(&value).hash(&mut hasher);
             match (value, keys) {
-                (Value::Pair(pair), Keys::ByContents) => {
+                (ConcreteValue::Pair(pair), Keys::ByContents) => {
                     pending.extend([1, 0].map(|index| self.heap.cell(pair, index)))
                 }
-                (Value::Vector(vector), Keys::ByContents) => {
+                (ConcreteValue::Vector(vector), Keys::ByContents) => {
                     pending.extend(self.heap.block(vector).iter().copied().take(MAX_HASHED_PARTS).rev());
                 }
-                (Value::String(_), Keys::ByContents) => self.chars(value).ok().hash(&mut hasher),
-                (Value::Bytevector(_), Keys::ByContents) => self.bytes(value).ok().hash(&mut hasher),
-                (Value::Symbol(_) | Value::String(_) | Value::Bytevector(_) | Value::Port(_) | Value::Table(_), _) => {
-                    hash_identity(value, &mut hasher)
-                }
-                (Value::Integer(integer), _) => integer.hash(&mut hasher),
-                (Value::Char(char), _) => char.hash(&mut hasher),
+                (ConcreteValue::String(_), Keys::ByContents) => self.chars(value).ok().hash(&mut hasher),
+                (ConcreteValue::Bytevector(_), Keys::ByContents) => self.bytes(value).ok().hash(&mut hasher),
+                (
+                    ConcreteValue::Symbol(_)
+                    | ConcreteValue::String(_)
+                    | ConcreteValue::Bytevector(_)
+                    | ConcreteValue::Port(_)
+                    | ConcreteValue::Table(_),
+                    _,
+                ) => hash_identity(value, &mut hasher),
+                (ConcreteValue::Integer(integer), _) => integer.hash(&mut hasher),
+                (ConcreteValue::Char(char), _) => char.hash(&mut hasher),
                 _ if value.address().is_some() => hash_identity(value, &mut hasher),
                 _ => {
                     let real = self.number(value).ok().map(|number| number.to_f64());

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::sequences::range;
-use super::{Ordering, Result, Runtime, Text, Value, joined, part};
+use super::{ConcreteValue, NewString, Ordering, Result, Runtime, joined, part};
 use crate::domain::Kinds;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Case {
+pub(crate) enum LetterCase {
     Kept,
     Folded,
 }
@@ -53,39 +53,53 @@ pub(crate) fn fold_case(chars: &[char]) -> Vec<char> {
 }
 
 /// Whether each neighbour's key is in the wanted order with the next.
-fn ordered<K: Ord>(values: &[Value], key: impl Fn(Value) -> Result<K>, wanted: fn(Ordering) -> bool) -> Result<bool> {
+fn ordered<K: Ord>(
+    values: &[ConcreteValue],
+    key: impl Fn(ConcreteValue) -> Result<K>,
+    wanted: fn(Ordering) -> bool,
+) -> Result<bool> {
     values.windows(2).try_fold(true, |holds, pair| Ok(holds && wanted(key(pair[0])?.cmp(&key(pair[1])?))))
 }
 
 impl Runtime {
     #[inline]
-    pub(crate) fn chars_ordered(&self, chars: &[Value], case: Case, wanted: fn(Ordering) -> bool) -> Result<bool> {
+    pub(crate) fn chars_ordered(
+        &self,
+        chars: &[ConcreteValue],
+        case: LetterCase,
+        wanted: fn(Ordering) -> bool,
+    ) -> Result<bool> {
         ordered(
             chars,
-            |char| char.char().map(|char| if case == Case::Kept { char } else { downcase(upcase(char)) }),
+            |char| char.char().map(|char| if case == LetterCase::Kept { char } else { downcase(upcase(char)) }),
             wanted,
         )
     }
 
-    pub(crate) fn strings_ordered(&self, strings: &[Value], case: Case, wanted: fn(Ordering) -> bool) -> Result<bool> {
-        let key = |chars| if case == Case::Kept { Cow::Borrowed(chars) } else { Cow::Owned(fold_case(chars)) };
+    pub(crate) fn strings_ordered(
+        &self,
+        strings: &[ConcreteValue],
+        case: LetterCase,
+        wanted: fn(Ordering) -> bool,
+    ) -> Result<bool> {
+        let key = |chars| if case == LetterCase::Kept { Cow::Borrowed(chars) } else { Cow::Owned(fold_case(chars)) };
         ordered(strings, |string| self.chars(string).map(key), wanted)
     }
 
-    pub(crate) fn symbols_rise(&self, symbols: &[Value]) -> Result<bool> {
+    pub(crate) fn symbols_rise(&self, symbols: &[ConcreteValue]) -> Result<bool> {
         ordered(symbols, |symbol| self.text(symbol), Ordering::is_lt)
     }
 
-    pub(crate) fn fresh_symbol(&mut self) -> Value {
+    pub(crate) fn fresh_symbol(&mut self) -> ConcreteValue {
         self.generated += 1;
-        Value::Symbol(self.uninterned(format!("g{}", FIRST_GENERATED + self.generated).into()))
+        ConcreteValue::Symbol(self.uninterned(format!("g{}", FIRST_GENERATED + self.generated).into()))
     }
 
-    pub(crate) fn string_of(&self, chars: &[Value]) -> Result<Text> {
-        chars.iter().map(|char| char.char()).collect::<Result<_>>().map(Text)
+    pub(crate) fn string_of(&self, chars: &[ConcreteValue]) -> Result<NewString> {
+        chars.iter().map(|char| char.char()).collect::<Result<_>>().map(NewString)
     }
 
-    pub(crate) fn char_lists(&self, string: Value, more: Value) -> Result<Vec<Vec<char>>> {
+    pub(crate) fn char_lists(&self, string: ConcreteValue, more: ConcreteValue) -> Result<Vec<Vec<char>>> {
         let more = self.elements(more)?;
         if more.first().is_some_and(|first| first.is(Kinds::INTEGER)) {
             return Ok(vec![part(self.chars(string)?, &more)?.to_vec()]);
@@ -96,9 +110,9 @@ impl Runtime {
     /// Where the pattern starts, within the optional bounds.
     fn occurrences(
         &self,
-        pattern: Value,
-        string: Value,
-        bounds: &[Value],
+        pattern: ConcreteValue,
+        string: ConcreteValue,
+        bounds: &[ConcreteValue],
     ) -> Result<impl Iterator<Item = Result<usize>>> {
         let (pattern, chars) = (self.chars(pattern)?, self.chars(string)?);
         let range = range(chars.len(), bounds)?;
@@ -108,34 +122,48 @@ impl Runtime {
         }))
     }
 
-    pub(crate) fn search(&self, pattern: Value, string: Value, bounds: &[Value]) -> Result<Option<usize>> {
+    pub(crate) fn search(
+        &self,
+        pattern: ConcreteValue,
+        string: ConcreteValue,
+        bounds: &[ConcreteValue],
+    ) -> Result<Option<usize>> {
         self.occurrences(pattern, string, bounds)?.next().transpose()
     }
 
-    pub(crate) fn search_all(&self, pattern: Value, string: Value) -> Result<Vec<usize>> {
+    pub(crate) fn search_all(&self, pattern: ConcreteValue, string: ConcreteValue) -> Result<Vec<usize>> {
         self.occurrences(pattern, string, &[])?.collect()
     }
 
-    pub(crate) fn search_backward(&self, pattern: Value, string: Value, end: &[Value]) -> Result<Option<usize>> {
-        let (length, bounds) = (self.chars(pattern)?.len(), [&[Value::Integer(0)], end].concat());
+    pub(crate) fn search_backward(
+        &self,
+        pattern: ConcreteValue,
+        string: ConcreteValue,
+        end: &[ConcreteValue],
+    ) -> Result<Option<usize>> {
+        let (length, bounds) = (self.chars(pattern)?.len(), [&[ConcreteValue::Integer(0)], end].concat());
         self.occurrences(pattern, string, &bounds)?.try_fold(None, |_, start| Ok(Some(start? + length)))
     }
 
     /// For the arguments `string k [char]`.
-    pub(crate) fn pad(&self, arguments: &[Value], side: Side) -> Result<Text> {
+    pub(crate) fn pad(&self, arguments: &[ConcreteValue], side: Side) -> Result<NewString> {
         let (chars, length) = (self.chars(arguments[0])?, arguments[1].size()?);
         let kept = chars.len().min(length);
         let padding = vec![arguments.get(2).map_or(Ok(' '), |char| char.char())?; length - kept];
-        Ok(Text(match side {
+        Ok(NewString(match side {
             Side::Left => [&padding, &chars[chars.len() - kept..]].concat(),
             Side::Right => [&chars[..kept], &padding].concat(),
         }))
     }
 
-    pub(crate) fn string_join(&mut self, strings: Value, separator: Option<&Value>) -> Result<Text> {
+    pub(crate) fn string_join(
+        &mut self,
+        strings: ConcreteValue,
+        separator: Option<&ConcreteValue>,
+    ) -> Result<NewString> {
         let separator = separator.copied().unwrap_or_else(|| self.string(" "));
-        let parts: Vec<Value> =
+        let parts: Vec<ConcreteValue> =
             self.elements(strings)?.into_iter().flat_map(|part| [separator, part]).skip(1).collect();
-        joined(&parts, |part| self.chars(part)).map(Text)
+        joined(&parts, |part| self.chars(part)).map(NewString)
     }
 }

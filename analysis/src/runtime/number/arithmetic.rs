@@ -12,7 +12,7 @@ use super::{Num, check_bits};
 use crate::runtime::fault::{Fault, Result};
 
 /// Two numbers, both raised to the higher of their levels in the tower.
-enum Level {
+enum SameLevel {
     Integers(BigInt, BigInt),
     Ratios(BigRational, BigRational),
     Reals(f64, f64),
@@ -28,10 +28,10 @@ macro_rules! ring_operation {
                 return Ok(Self::Small(result));
             }
             Ok(match self.level_with(other)? {
-                Level::Integers(a, b) => (a $operator b).into(),
-                Level::Ratios(a, b) => (a $operator b).into(),
-                Level::Reals(a, b) => Self::Real(a $operator b),
-                Level::Complexes(a, b) => Self::Complex(a $operator b),
+                SameLevel::Integers(a, b) => (a $operator b).into(),
+                SameLevel::Ratios(a, b) => (a $operator b).into(),
+                SameLevel::Reals(a, b) => Self::Real(a $operator b),
+                SameLevel::Complexes(a, b) => Self::Complex(a $operator b),
             })
         }
     };
@@ -42,13 +42,15 @@ fn division_by_zero() -> Fault {
 }
 
 impl Num {
-    fn level_with(self, other: Self) -> Result<Level> {
+    fn level_with(self, other: Self) -> Result<SameLevel> {
         check_bits(self.bits() + other.bits())?;
         Ok(match (&self, &other) {
-            (Self::Complex(_), _) | (_, Self::Complex(_)) => Level::Complexes(self.to_complex(), other.to_complex()),
-            (Self::Real(_), _) | (_, Self::Real(_)) => Level::Reals(self.to_f64(), other.to_f64()),
-            (Self::Ratio(_), _) | (_, Self::Ratio(_)) => Level::Ratios(self.into_ratio()?, other.into_ratio()?),
-            _ => Level::Integers(self.into_integer()?, other.into_integer()?),
+            (Self::Complex(_), _) | (_, Self::Complex(_)) => {
+                SameLevel::Complexes(self.to_complex(), other.to_complex())
+            }
+            (Self::Real(_), _) | (_, Self::Real(_)) => SameLevel::Reals(self.to_f64(), other.to_f64()),
+            (Self::Ratio(_), _) | (_, Self::Ratio(_)) => SameLevel::Ratios(self.into_ratio()?, other.into_ratio()?),
+            _ => SameLevel::Integers(self.into_integer()?, other.into_integer()?),
         })
     }
 
@@ -71,10 +73,10 @@ impl Num {
             return Err(division_by_zero());
         }
         Ok(match self.level_with(other)? {
-            Level::Integers(a, b) => BigRational::new(a, b).into(),
-            Level::Ratios(a, b) => (a / b).into(),
-            Level::Reals(a, b) => Self::Real(a / b),
-            Level::Complexes(a, b) => Self::Complex(a / b),
+            SameLevel::Integers(a, b) => BigRational::new(a, b).into(),
+            SameLevel::Ratios(a, b) => (a / b).into(),
+            SameLevel::Reals(a, b) => Self::Real(a / b),
+            SameLevel::Complexes(a, b) => Self::Complex(a / b),
         })
     }
 

@@ -7,7 +7,7 @@ use super::observe::observe;
 use super::soundness::{Tally, by_engine, find_fault, number_from_environment};
 use super::{expanded, with_stack};
 use crate::Engine;
-use crate::builtins::{Builtin, BuiltinId, Control, Effect, Flow, PRELUDE};
+use crate::builtins::{Builtin, BuiltinId, ControlBuiltin, Effect, PRELUDE, ValueSource};
 use crate::domain::Kinds;
 
 const MAX_TRIES_PER_CALL: u64 = 300;
@@ -97,8 +97,11 @@ fn sample_call(builtin: &Builtin, random: &mut Rng) -> String {
 }
 
 fn never_returns(builtin: &Builtin) -> bool {
-    matches!(builtin.effect, Effect::Returns(Flow::Any(kinds)) if kinds.is_empty())
-        || matches!(builtin.effect, Effect::Control(Control::Raise | Control::RaiseContinuable | Control::Exit))
+    matches!(builtin.effect, Effect::Returns(ValueSource::Any(kinds)) if kinds.is_empty())
+        || matches!(
+            builtin.effect,
+            Effect::Control(ControlBuiltin::Raise | ControlBuiltin::RaiseContinuable | ControlBuiltin::Exit)
+        )
         || builtin.name == "error"
 }
 
@@ -153,7 +156,11 @@ fn each_builtin_has_one_name_and_one_implementation() {
         let is_rule = matches!(
             builtin.effect,
             Effect::Control(
-                Control::Apply | Control::CallWithValues | Control::RawCallCc | Control::Marks | Control::WithMarks
+                ControlBuiltin::Apply
+                    | ControlBuiltin::CallWithValues
+                    | ControlBuiltin::RawCallCc
+                    | ControlBuiltin::Marks
+                    | ControlBuiltin::WithMarks
             )
         );
         assert!(names.insert(builtin.name), "{} has two rows", builtin.name);

@@ -1,11 +1,11 @@
 //! The cost column against what a call makes.
 
 use super::{expanded, run_watched, with_stack};
-use crate::builtins::{BuiltinId, Changes, Kinds};
+use crate::builtins::{BuiltinId, Kinds, Mutates};
 use crate::exact::cost_of_call;
 use crate::machine::Control;
 use crate::runtime::Runtime;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 /// The first that fits is taken for each parameter.
 const LARGE: &[(Kinds, &str)] = &[
@@ -21,7 +21,7 @@ const LARGE: &[(Kinds, &str)] = &[
 ];
 
 /// What a value takes outside the heap's cells.
-fn bulk(value: Value, runtime: &Runtime) -> u64 {
+fn bulk(value: ConcreteValue, runtime: &Runtime) -> u64 {
     let text = runtime.text(value).map_or(0, |text| text.len()) + runtime.bytes(value).map_or(0, <[u8]>::len);
     text as u64 + runtime.number_bits(value) / 64
 }
@@ -38,7 +38,7 @@ fn no_call_makes_much_more_than_it_costs() {
             let Some(arguments) = arguments.filter(|_| library.is_some() && !builtin.effect.takes_steps()) else {
                 continue;
             };
-            if builtin.changes == Changes::World {
+            if builtin.changes == Mutates::World {
                 continue;
             }
             let linked = expanded(&format!("({}{arguments})", builtin.name));

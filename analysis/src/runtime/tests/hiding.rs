@@ -6,7 +6,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::observe::Observed;
-use crate::builtins::{Control, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{Expr, ExprId, Program, VarId};
 use crate::facts::Subject;
 use crate::link::Linked;
@@ -79,7 +79,7 @@ pub(super) fn hide_one_form(expansion: &Linked, observed: &Observed, seed: u64) 
     let is_outside = |expr: &ExprId| !inside.exprs.contains(expr);
     let is_raise = |&call: &ExprId| {
         let operator = original.exprs[call].child(0).map(|operator| &original.exprs[operator]);
-        matches!(operator, Some(Expr::Builtin(builtin)) if matches!(builtin.get().effect, Effect::Control(Control::Raise)))
+        matches!(operator, Some(Expr::Builtin(builtin)) if matches!(builtin.get().effect, Effect::Control(ControlBuiltin::Raise)))
     };
     let outside =
         |exprs: &FxHashSet<ExprId>| -> FxHashSet<ExprId> { exprs.iter().copied().filter(is_outside).collect() };

@@ -19,7 +19,7 @@ use crate::database::slices::{self, Question, Slice};
 use crate::database::testing::Fixture;
 use crate::expand::{UnitId, Units};
 use crate::facts::{Facts, Possibility, Procedure, Subject};
-use crate::link::{Imports, Limits, Linked, OneFile, expand_text};
+use crate::link::{ImportClosure, Linked, OneFile, SelectionLimits, expand_text};
 use crate::solver::solve;
 use crate::source_map::{FileId, Node, Origin};
 
@@ -162,7 +162,12 @@ fn fault_in_slices(run: &Case, random: &mut Rng) -> Option<String> {
         };
         let question = Question { is_about: &|other| other == node, files: &[file], subjects: &subjects };
         let slices = [
-            slices::within(db, db.file(file), imports(&crate::database::units::Project(db), db.file(file)), &question),
+            slices::within(
+                db,
+                db.file(file),
+                imports(&crate::database::units::UnitProvider(db), db.file(file)),
+                &question,
+            ),
             Some(slices::among_callers(db, db.file(file), &question)),
         ];
         let fault = |slice: Slice| fault_in_view(run, &slice.linked, &slice.facts, &|other| other == node);
@@ -183,8 +188,8 @@ fn fault_in_views(text: &str, seed: u64) -> Option<String> {
     for &unit in libraries.iter().chain([&top]) {
         for budget in [random.usize(..80), usize::MAX] {
             let view = file.link(
-                &Imports::new(vec![unit], [unit].into_iter().collect(), &|it| file.outline(it))
-                    .plan(Limits::of_size(budget), &|| {}),
+                &ImportClosure::new(vec![unit], [unit].into_iter().collect(), &|it| file.outline(it))
+                    .plan(SelectionLimits::of_size(budget), &|| {}),
             );
             let facts = Facts::refined(solve(view.program.clone(), &|| {}), &Settings::default(), &|| {});
             let is_shown = |node| unit_of(node) == unit;

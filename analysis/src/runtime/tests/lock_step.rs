@@ -11,7 +11,7 @@ use crate::core::{Expr, ExprId, LambdaId, Program, VarId};
 use crate::machine::{Control, Policy, Resume, Rules, StateOf};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 
 const TERMS: u64 = 200;
 const MAX_STEPS: usize = 400;
@@ -118,8 +118,8 @@ fn reference_states<M: Memory>(program: &Program, count: usize) -> Vec<Resolved>
     states
 }
 
-fn resolve_value(machine: &Concrete, value: Value, depth: usize) -> Closed {
-    let Value::Closure(lambda, env) = value else { panic!("{value:?} is not a closure") };
+fn resolve_value(machine: &Concrete, value: ConcreteValue, depth: usize) -> Closed {
+    let ConcreteValue::Closure(lambda, env) = value else { panic!("{value:?} is not a closure") };
     Closed(lambda, resolve_env(machine, env, depth))
 }
 

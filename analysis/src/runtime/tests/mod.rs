@@ -36,7 +36,7 @@ use super::concrete::Concrete;
 use super::driver::{Driver, Next, Observer};
 use super::fault::Halt;
 use super::heap::Address;
-use super::value::Value;
+use super::value::ConcreteValue;
 use crate::core::Layout;
 use crate::link::{Linked, expand_text};
 use crate::machine::{Rules, StateOf, Stop};
@@ -105,7 +105,7 @@ struct Run {
     output: String,
     steps: usize,
     /// None if it was cut short.
-    stop: Option<Stop<Value, Halt>>,
+    stop: Option<Stop<ConcreteValue, Halt>>,
     /// The last value as written, or the error.
     result: String,
 }
@@ -146,7 +146,8 @@ fn run_watched(
     let (program, layout, world) = (&expansion.program, &Layout::of(&expansion.program), Sealed::default());
     let rules = Rules { program, layout, postpone_thunks };
     let mut machine = Concrete::new(program, layout, Box::new(world.clone()));
-    let (mut watcher, mut stop) = (Watcher { watch, fuel: max_steps as u64 }, Stop::Finished(Value::Unspecified));
+    let (mut watcher, mut stop) =
+        (Watcher { watch, fuel: max_steps as u64 }, Stop::Finished(ConcreteValue::Unspecified));
     if let Some(state) = rules.inject(&mut machine, Address::EMPTY) {
         let mut driver = Driver::new(rules, machine, state);
         Ok(stop) = driver.run(&mut watcher);
@@ -155,7 +156,7 @@ fn run_watched(
     let steps = max_steps - watcher.fuel as usize;
     let stop = Some(stop).filter(|stop| !matches!(stop, Stop::Ended(Halt::OutOfFuel)));
     let result = match &stop {
-        Some(Stop::Finished(value)) => machine.runtime.printed(*value, super::print::Style::Write),
+        Some(Stop::Finished(value)) => machine.runtime.printed(*value, super::print::PrintStyle::Write),
         Some(Stop::Condition(raised) | Stop::Ended(Halt::Uncaught(raised))) => {
             format!("error: {}", machine.runtime.report(*raised))
         }

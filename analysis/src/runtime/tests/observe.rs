@@ -3,16 +3,16 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Run, run_watched};
-use crate::builtins::{Control as Builtin, Effect};
+use crate::builtins::{ControlBuiltin, Effect};
 use crate::core::{Expr, ExprId, Permissions, Primitive, VarId};
 use crate::domain::Kinds;
 use crate::facts::{Procedure, Subject};
 use crate::link::Linked;
-use crate::machine::{Call, Control, Resume, Rules, StateOf};
+use crate::machine::{Control, PendingCall, Resume, Rules, StateOf};
 use crate::runtime::concrete::Concrete;
 use crate::runtime::heap::Address;
-use crate::runtime::print::Style;
-use crate::runtime::value::Value;
+use crate::runtime::print::PrintStyle;
+use crate::runtime::value::ConcreteValue;
 
 /// Few enough that the collector never runs, so addresses name things.
 const MAX_STEPS: usize = 5_000;
@@ -62,8 +62,8 @@ pub(super) fn observe(expansion: &Linked, postpone_thunks: bool) -> (Observed, R
     (Observed { is_finished: run.finished(), ..observer.observed }, run)
 }
 
-fn control_of(value: Value) -> Option<Builtin> {
-    let Value::Primitive(Primitive::Builtin(builtin)) = value else { return None };
+fn control_of(value: ConcreteValue) -> Option<ControlBuiltin> {
+    let ConcreteValue::Primitive(Primitive::Builtin(builtin)) = value else { return None };
     if let Effect::Control(control) = builtin.get().effect { Some(control) } else { None }
 }
 
@@ -71,13 +71,13 @@ impl Observer {
     fn watch<'p>(&mut self, rules: Rules, machine: &mut Concrete<'p>, state: &StateOf<Concrete<'p>>) {
         let previous = self.previous.replace(state.control);
         let exprs = &rules.program.exprs;
-        if let Some(Control::Apply(Call { site, is_detached: false, .. })) = previous
+        if let Some(Control::Apply(PendingCall { site, is_detached: false, .. })) = previous
             && matches!(state.control, Control::Done(_) | Control::Eval(_))
             && !matches!(state.control, Control::Eval(entered) if machine.in_prelude(entered))
         {
             self.observed.succeeded.insert(site);
         }
-        if let Control::Apply(Call { site, is_detached: false, .. }) = state.control {
+        if let Control::Apply(PendingCall { site, is_detached: false, .. }) = state.control {
             self.observed.made.insert(site);
         }
         match state.control {
@@ -105,10 +105,10 @@ impl Observer {
                 }
             }
             Control::Apply(call) => match control_of(state.operands[state.operands.len() - call.count - 1]) {
-                Some(Builtin::CallCc) => {
+                Some(ControlBuiltin::CallCc) => {
                     self.latest_capture = Some(call.site).filter(|&site| !machine.in_prelude(site))
                 }
-                Some(Builtin::Raise | Builtin::RaiseContinuable) if has_handler(rules, machine) => {
+                Some(ControlBuiltin::Raise | ControlBuiltin::RaiseContinuable) if has_handler(rules, machine) => {
                     self.observed.handled.insert(call.site);
                 }
                 _ => {}
@@ -139,13 +139,13 @@ impl Observer {
         &mut self,
         machine: &mut Concrete<'p>,
         subject: Subject,
-        value: impl FnOnce(&mut Concrete<'p>) -> Value,
+        value: impl FnOnce(&mut Concrete<'p>) -> ConcreteValue,
     ) {
         let value = value(machine);
         let value = machine.runtime.settled(value);
-        let data = |kind| Seen::Data(kind, machine.runtime.printed(value, Style::Write));
+        let data = |kind| Seen::Data(kind, machine.runtime.printed(value, PrintStyle::Write));
         let seen = match value {
-            Value::Closure(lambda, env) => {
+            ConcreteValue::Closure(lambda, env) => {
                 match self.captures.get(&env).filter(|_| machine.runtime.program.lambdas[lambda].in_prelude) {
                     Some(&site) => {
                         site.map_or(Seen::SomeContinuation, |site| Seen::Procedure(Procedure::Continuation(site)))
@@ -153,13 +153,13 @@ impl Observer {
                     None => Seen::Procedure(Procedure::Lambda(lambda)),
                 }
             }
-            Value::Primitive(Primitive::Builtin(builtin)) => Seen::Procedure(Procedure::Builtin(builtin)),
-            Value::Primitive(Primitive::Record(procedure)) => Seen::Procedure(Procedure::Record(procedure)),
-            Value::Thunk(_) | Value::Undefined => return,
-            Value::Boolean(_) => data("boolean"),
-            Value::Null => data("null"),
-            Value::Char(_) => data("char"),
-            Value::Symbol(_) => data("symbol"),
+            ConcreteValue::Primitive(Primitive::Builtin(builtin)) => Seen::Procedure(Procedure::Builtin(builtin)),
+            ConcreteValue::Primitive(Primitive::Record(procedure)) => Seen::Procedure(Procedure::Record(procedure)),
+            ConcreteValue::Thunk(_) | ConcreteValue::Undefined => return,
+            ConcreteValue::Boolean(_) => data("boolean"),
+            ConcreteValue::Null => data("null"),
+            ConcreteValue::Char(_) => data("char"),
+            ConcreteValue::Symbol(_) => data("symbol"),
             _ if value.is(Kinds::NUMBER) => data("number"),
             _ => Seen::Data(kind_without_constants(value), String::new()),
         };
@@ -167,17 +167,17 @@ impl Observer {
     }
 }
 
-fn kind_without_constants(value: Value) -> &'static str {
+fn kind_without_constants(value: ConcreteValue) -> &'static str {
     match value {
-        Value::String(_) => "string",
-        Value::Pair(_) => "pair",
-        Value::Vector(_) => "vector",
-        Value::Bytevector(_) => "bytevector",
-        Value::Record(_) | Value::Table(_) | Value::Condition(_) => "record",
-        Value::Promise(_) => "promise",
-        Value::Port(_) => "port",
-        Value::Eof => "eof",
-        Value::Unspecified | Value::Values(_) => "unspecified",
+        ConcreteValue::String(_) => "string",
+        ConcreteValue::Pair(_) => "pair",
+        ConcreteValue::Vector(_) => "vector",
+        ConcreteValue::Bytevector(_) => "bytevector",
+        ConcreteValue::Record(_) | ConcreteValue::Table(_) | ConcreteValue::Condition(_) => "record",
+        ConcreteValue::Promise(_) => "promise",
+        ConcreteValue::Port(_) => "port",
+        ConcreteValue::Eof => "eof",
+        ConcreteValue::Unspecified | ConcreteValue::Values(_) => "unspecified",
         _ => "unknown",
     }
 }

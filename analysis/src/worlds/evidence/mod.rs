@@ -7,7 +7,7 @@ mod writing;
 
 use schemeflow_syntax::Forms;
 use smol_str::SmolStr;
-pub(crate) use writing::{Shape, Writing, language};
+pub(crate) use writing::{FileShape, Writing, language};
 
 use super::header::{headed, named_by, top_level_forms};
 
@@ -64,7 +64,7 @@ pub(super) struct FileUses {
 
 pub(crate) fn evidence(forms: &Forms) -> Evidence {
     let mut writing = Writing::of(forms);
-    if writing.shape == Shape::Library {
+    if writing.shape == FileShape::Library {
         let definitions = top_level_forms(forms).into_iter().filter_map(|form| headed(forms, form));
         let names =
             definitions.filter(|(head, _)| head.starts_with("def")).filter_map(|(_, rest)| named_by(forms, rest));
@@ -72,7 +72,7 @@ pub(crate) fn evidence(forms: &Forms) -> Evidence {
     }
     let mut evidence = scan::scan(forms, writing.folds_case);
     writing.heed_names(&evidence, forms);
-    if writing.shape == Shape::Module && evidence.files.computed_loads == 0 {
+    if writing.shape == FileShape::Module && evidence.files.computed_loads == 0 {
         (evidence.needs, evidence.urgent_needs, evidence.mentions, evidence.quoted) = Default::default();
     }
     Evidence { writing, size: forms.len().next_multiple_of(SIZE_STEP), ..evidence }
@@ -80,10 +80,10 @@ pub(crate) fn evidence(forms: &Forms) -> Evidence {
 
 /// All that [`super::alone`] reads if no `globals` are stated, where that is known without a look inside any definition.
 pub(crate) fn brief_evidence(forms: &Forms) -> Option<Evidence> {
-    match Shape::of(forms) {
-        Shape::Plain | Shape::Importing => None,
-        Shape::Library => Some(evidence(forms)),
-        Shape::Standard | Shape::Module => {
+    match FileShape::of(forms) {
+        FileShape::Plain | FileShape::Importing => None,
+        FileShape::Library => Some(evidence(forms)),
+        FileShape::Standard | FileShape::Module => {
             let mut writing = Writing::of(forms);
             let evidence = scan::definitions(forms, writing.folds_case);
             writing.heed_names(&evidence, forms);

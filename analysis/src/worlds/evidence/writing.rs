@@ -17,7 +17,7 @@ const FOLDED_WORDS: &str =
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Writing {
-    pub(crate) shape: Shape,
+    pub(crate) shape: FileShape,
     /// The implementation that it shows, and by what.
     pub(crate) shown: Option<(Implementation, SmolStr)>,
     /// It has syntax or declarations that are neither the standard's nor ours.
@@ -33,7 +33,7 @@ pub(crate) struct Writing {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Shape {
+pub(crate) enum FileShape {
     #[default]
     Plain,
     /// It has an `import` at top level, which does not give it all its names.
@@ -46,7 +46,7 @@ pub(crate) enum Shape {
     Library,
 }
 
-impl Shape {
+impl FileShape {
     /// Whether a file may be included or loaded into another's top level.
     pub(crate) fn may_be_part(self) -> bool {
         matches!(self, Self::Plain | Self::Importing)
@@ -62,23 +62,25 @@ impl Shape {
         let first = forms.top_level().first().and_then(|&form| headed(forms, form));
         let opens = matches!(first, Some(("import" | "define-library" | "library", _)));
         match () {
-            () if defines_module(forms) || language(forms).is_some() && top(&["provide", "module"]) => Shape::Module,
-            () if !libraries.is_empty() && libraries.len() == forms.top_level().len() => Shape::Library,
-            () if language(forms).is_some() || is_importing && opens && imports_standard(forms) => Shape::Standard,
-            () if is_importing => Shape::Importing,
-            () => Shape::Plain,
+            () if defines_module(forms) || language(forms).is_some() && top(&["provide", "module"]) => {
+                FileShape::Module
+            }
+            () if !libraries.is_empty() && libraries.len() == forms.top_level().len() => FileShape::Library,
+            () if language(forms).is_some() || is_importing && opens && imports_standard(forms) => FileShape::Standard,
+            () if is_importing => FileShape::Importing,
+            () => FileShape::Plain,
         }
     }
 }
 
 impl Writing {
     pub(super) fn of(forms: &Forms) -> Self {
-        let shape = Shape::of(forms);
+        let shape = FileShape::of(forms);
         let data = || (0..forms.len() as u32).map(NodeId);
         let is_folded =
             |id| headed(forms, id).is_some_and(|(head, _)| is_upper_case(head) && has_word(FOLDED_WORDS, head));
         let is_bound = |word: &str| data().any(|id| binds(forms, id, word));
-        let folded = data().take_while(|_| shape == Shape::Plain).filter(|&id| is_folded(id));
+        let folded = data().take_while(|_| shape == FileShape::Plain).filter(|&id| is_folded(id));
         let mut folded: FxHashSet<_> = folded.filter_map(|id| Some(headed(forms, id)?.0)).collect();
         folded.retain(|word| !is_bound(word));
         // One word alone, such as `IF`, may as well be a macro of another file.
@@ -107,7 +109,7 @@ impl Writing {
         };
         let has_three_parts = |id| matches!(headed(forms, NodeId(id)), Some(("catch", [_, _, _, ..])));
         self.is_foreign |= forms.top_level().iter().any(is_free_marker)
-            || self.shape == Shape::Plain
+            || self.shape == FileShape::Plain
                 && (evidence.needs.iter().any(|name| is_marker(name) && name != "module" && name != "use")
                     || has(&evidence.needs, "catch") && (0..forms.len() as u32).any(has_three_parts));
         let mut folded = FxHashSet::default();

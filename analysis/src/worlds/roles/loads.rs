@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 
 use super::{List, Roles};
 use crate::worlds::FileKind;
-use crate::worlds::evidence::{Evidence, Shape, has};
+use crate::worlds::evidence::{Evidence, FileShape, has};
 use crate::worlds::paths::folder_of;
 use crate::worlds::words::is_loader;
 
@@ -28,7 +28,8 @@ impl Roles<'_> {
     pub(super) fn join_stated_sets(&mut self) {
         let mut sets: Vec<Vec<usize>> = Vec::new();
         for file in self.project.files() {
-            let is_own_top_level = matches!(self.project.evidence(file).writing.shape, Shape::Module | Shape::Library);
+            let is_own_top_level =
+                matches!(self.project.evidence(file).writing.shape, FileShape::Module | FileShape::Library);
             for &set in self.project.entries[file].stated.sets.iter().filter(|_| !is_own_top_level) {
                 sets.resize(sets.len().max(set + 1), Vec::new());
                 sets[set].push(file);

@@ -12,8 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::FileKind;
-use super::evidence::{Evidence, Shape, has};
-use super::project::{Needs, Project, Stated};
+use super::evidence::{Evidence, FileShape, has};
+use super::project::{Needs, ProjectEvidence, Stated};
 use super::schemes::{Schemes, is_supplied_somewhere};
 
 /// A name that this many files need without defining it is no slip.
@@ -31,7 +31,7 @@ pub(super) struct List {
 }
 
 pub(super) struct Roles<'p> {
-    project: &'p Project<'p>,
+    project: &'p ProjectEvidence<'p>,
     needs: &'p [Needs<'p>],
     pub(super) kinds: Vec<(FileKind, String)>,
     pub(super) lists: Vec<List>,
@@ -50,7 +50,7 @@ pub(super) struct Roles<'p> {
 /// What a file is, until other files show otherwise.
 pub(super) fn own_kind(evidence: &Evidence, stated: Stated) -> (FileKind, String) {
     match (evidence.writing.shape, stated.global_in(evidence)) {
-        (Shape::Module | Shape::Library, _) => (FileKind::Library, "it defines a library or module".to_owned()),
+        (FileShape::Module | FileShape::Library, _) => (FileKind::Library, "it defines a library or module".to_owned()),
         _ if evidence.is_other_language => (FileKind::Data, "it is not Scheme".to_owned()),
         (_, Some(name)) => (FileKind::Hosted, format!("`globals` has its `{name}`")),
         (_, None) => (FileKind::Program, "nothing joins it to another file".to_owned()),
@@ -58,7 +58,7 @@ pub(super) fn own_kind(evidence: &Evidence, stated: Stated) -> (FileKind, String
 }
 
 impl<'p> Roles<'p> {
-    pub(super) fn new(project: &'p Project<'p>, needs: &'p [Needs<'p>], schemes: &Schemes) -> Self {
+    pub(super) fn new(project: &'p ProjectEvidence<'p>, needs: &'p [Needs<'p>], schemes: &Schemes) -> Self {
         let count = project.entries.len();
         let mut roles = Self {
             project,
@@ -105,7 +105,7 @@ impl<'p> Roles<'p> {
     /// The names that such a file needs may all be those of its imports, so they tell nothing.
     fn has_imports(&self, file: usize) -> bool {
         let Evidence { writing, mentions, .. } = self.project.evidence(file);
-        writing.shape == Shape::Importing || IMPORTERS.iter().any(|word| has(mentions, word))
+        writing.shape == FileShape::Importing || IMPORTERS.iter().any(|word| has(mentions, word))
     }
 
     fn make_fragment(&mut self, file: usize, reason: impl FnOnce(&Self) -> String) {
@@ -165,7 +165,7 @@ impl<'p> Roles<'p> {
 }
 
 /// Copies of one program count as one file.
-fn borrowers<'p>(project: &Project<'p>, needs: &[Needs<'p>]) -> FxHashMap<&'p str, usize> {
+fn borrowers<'p>(project: &ProjectEvidence<'p>, needs: &[Needs<'p>]) -> FxHashMap<&'p str, usize> {
     let (mut counts, mut seen) = (FxHashMap::default(), FxHashSet::default());
     for file in project.files() {
         let defines = &project.evidence(file).defines;

@@ -3,21 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use dapts::{BreakpointLocation, BreakpointLocationsArguments, BreakpointReason, SourceBreakpoint};
-use schemeflow_analysis::debugging::{self, Debugger, Location};
+use schemeflow_analysis::debugging::{self, BreakableSpot, Debugger};
 
-use super::places::{Places, Position};
+use super::places::{ClientPlaces, Position};
 
 /// The locations of one file, in order, each with its start.
-pub(super) struct FileLocations(Vec<(Position, Location)>);
+pub(super) struct FileLocations(Vec<(Position, BreakableSpot)>);
 
 impl FileLocations {
-    pub(super) fn of(debugger: Option<&Debugger>, file: &Path, places: &mut Places) -> Self {
+    pub(super) fn of(debugger: Option<&Debugger>, file: &Path, places: &mut ClientPlaces) -> Self {
         let all = debugger.map(|it| it.locations(|path| places.identity(path) == file)).unwrap_or_default();
         Self(all.into_iter().map(|location| (places.ends(&location.spot)[0], location)).collect())
     }
 
     /// On the first line from there on that has any: the one at the column, or else the first step.
-    fn nearest(&self, line: u32, column: Option<u32>) -> Option<&Location> {
+    fn nearest(&self, line: u32, column: Option<u32>) -> Option<&BreakableSpot> {
         let at = (line, column.unwrap_or(0));
         let later = &self.0[self.0.partition_point(|(start, _)| *start < at)..];
         let around = || self.0.iter().rfind(|(start, it)| start.0 == line && *start < at && it.is_step);
@@ -37,7 +37,7 @@ impl FileLocations {
     }
 }
 
-struct Asked {
+struct AskedBreakpoint {
     file: PathBuf,
     wish: SourceBreakpoint,
     /// What the client was last told.
@@ -45,8 +45,8 @@ struct Asked {
     placed: Option<debugging::Breakpoint>,
 }
 
-impl Asked {
-    fn place(&mut self, locations: &FileLocations, places: &mut Places) {
+impl AskedBreakpoint {
+    fn place(&mut self, locations: &FileLocations, places: &mut ClientPlaces) {
         let (id, line) = (self.told.id, Some(self.wish.line));
         let condition = self.wish.condition.clone().filter(|condition| !condition.trim().is_empty());
         let slip =
@@ -80,7 +80,7 @@ impl Asked {
 
 #[derive(Default)]
 pub(super) struct Breakpoints {
-    asked: Vec<Asked>,
+    asked: Vec<AskedBreakpoint>,
     last_id: u64,
 }
 
@@ -91,14 +91,14 @@ impl Breakpoints {
         file: &Path,
         wishes: Vec<SourceBreakpoint>,
         locations: &FileLocations,
-        places: &mut Places,
+        places: &mut ClientPlaces,
     ) -> Vec<dapts::Breakpoint> {
         self.asked.retain(|asked| asked.file != file);
         let first = self.asked.len();
         for wish in wishes {
             self.last_id += 1;
             let told = dapts::Breakpoint { id: Some(self.last_id), ..Default::default() };
-            let mut asked = Asked { file: file.to_owned(), wish, told, placed: None };
+            let mut asked = AskedBreakpoint { file: file.to_owned(), wish, told, placed: None };
             asked.place(locations, places);
             self.asked.push(asked);
         }
@@ -106,7 +106,7 @@ impl Breakpoints {
     }
 
     /// Places them all in the program as it now is, and gives those that the client must hear of again.
-    pub(super) fn place_all(&mut self, debugger: &Debugger, places: &mut Places) -> Vec<dapts::Breakpoint> {
+    pub(super) fn place_all(&mut self, debugger: &Debugger, places: &mut ClientPlaces) -> Vec<dapts::Breakpoint> {
         let mut changed = Vec::new();
         for of_file in self.asked.chunk_by_mut(|a, b| a.file == b.file) {
             let locations = FileLocations::of(Some(debugger), &of_file[0].file, places);

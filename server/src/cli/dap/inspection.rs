@@ -5,18 +5,18 @@ use dapts::{
     ScopePresentationHint, ScopesArguments, ScopesResponse, StackFrame, StackTraceArguments, StackTraceResponse,
     Variable, VariablesArguments, VariablesArgumentsFilter, VariablesResponse,
 };
-use schemeflow_analysis::debugging::{self, Debugger, Parts, Reason, ScopeKind};
+use schemeflow_analysis::debugging::{self, Debugger, ScopeKind, StopReason, WantedParts};
 
-use super::places::Places;
+use super::places::ClientPlaces;
 use crate::printable::plain;
 
 /// The most frames in one answer.
 const MAX_FRAMES: usize = 10_000;
 
-pub(super) struct Inspection<'s> {
+pub(super) struct StopView<'s> {
     pub(super) debugger: &'s mut Debugger,
-    pub(super) places: &'s mut Places,
-    pub(super) reason: &'s Reason,
+    pub(super) places: &'s mut ClientPlaces,
+    pub(super) reason: &'s StopReason,
 }
 
 /// Frames are numbered from 1, innermost first.
@@ -24,27 +24,29 @@ fn frame_index(id: u64) -> Result<usize, String> {
     (id as usize).checked_sub(1).ok_or_else(|| "there is no such frame".to_owned())
 }
 
-fn member_count(variable: &debugging::Variable) -> Option<u32> {
+fn member_count(variable: &debugging::ShownVariable) -> Option<u32> {
     (variable.members > 0).then_some(variable.members as u32)
 }
 
 /// The kind of an exception, and what it says.
-pub(super) fn exception(reason: &Reason) -> Option<(&'static str, String)> {
+pub(super) fn exception(reason: &StopReason) -> Option<(&'static str, String)> {
     match reason {
-        Reason::Error(message) => Some(("uncaught error", message.clone())),
-        Reason::Denied(permissions) => Some(("denied test", format!("permission denied: {}", permissions.join(", ")))),
+        StopReason::Error(message) => Some(("uncaught error", message.clone())),
+        StopReason::Denied(permissions) => {
+            Some(("denied test", format!("permission denied: {}", permissions.join(", "))))
+        }
         _ => None,
     }
 }
 
-impl Inspection<'_> {
+impl StopView<'_> {
     pub(super) fn stack_trace(self, asked: StackTraceArguments) -> StackTraceResponse {
         let first = asked.start_frame.unwrap_or(0) as usize;
         let count = asked.levels.filter(|&levels| levels > 0).map_or(MAX_FRAMES, |it| MAX_FRAMES.min(it as usize));
         let (frames, total) = self.debugger.stack(first, count);
         let frames = frames.into_iter().enumerate().map(|(offset, frame)| {
             let spot = match self.reason {
-                Reason::Breakpoint { spot, .. } if first + offset == 0 => spot,
+                StopReason::Breakpoint { spot, .. } if first + offset == 0 => spot,
                 _ => &frame.spot,
             };
             let [(line, column), (end_line, end_column)] = self.places.ends(spot);
@@ -96,12 +98,13 @@ impl Inspection<'_> {
         let count = asked.count.filter(|&count| count > 0).map_or(usize::MAX, |count| count as usize);
         let is_page = start > 0 || count < usize::MAX;
         let parts = match asked.filter {
-            Some(VariablesArgumentsFilter::Named) => Parts { named: true, members: 0..0 },
-            filter => Parts { named: filter.is_none() && !is_page, members: start..start.saturating_add(count) },
+            Some(VariablesArgumentsFilter::Named) => WantedParts { named: true, members: 0..0 },
+            filter => WantedParts { named: filter.is_none() && !is_page, members: start..start.saturating_add(count) },
         };
         let mut variables = self.debugger.variables(asked.variables_reference, parts)?;
         if variables.is_empty() && is_page && asked.filter.is_none() {
-            let named = self.debugger.variables(asked.variables_reference, Parts { named: true, members: 0..0 })?;
+            let named =
+                self.debugger.variables(asked.variables_reference, WantedParts { named: true, members: 0..0 })?;
             variables = named.into_iter().skip(start).take(count).collect();
         }
         let variables = variables.into_iter().map(|variable| Variable {
@@ -140,7 +143,7 @@ impl Inspection<'_> {
 
     pub(super) fn exception_info(self) -> Result<ExceptionInfoResponse, String> {
         let (kind, message) = exception(self.reason).ok_or("the program has not stopped at an exception")?;
-        let is_error = matches!(self.reason, Reason::Error(_));
+        let is_error = matches!(self.reason, StopReason::Error(_));
         let break_mode = if is_error { ExceptionBreakMode::Unhandled } else { ExceptionBreakMode::Always };
         Ok(ExceptionInfoResponse {
             exception_id: kind.to_owned(),

@@ -10,7 +10,7 @@ use schemeflow_analysis::{Ending, Spot};
 use serde::Deserialize;
 
 use super::wire::Streams;
-use crate::cli::input::{Analysis, with_file};
+use crate::cli::input::{AnalysisOptions, with_file};
 use crate::cli::process::Process;
 
 #[derive(Default, Deserialize)]
@@ -39,7 +39,7 @@ impl Launch {
         let mut loaded = Loaded { debugger: Err(Ending::Exited(0)), must_load_late: false };
         let name = program.to_string_lossy().into_owned();
         let command_line = std::iter::once(name).chain(self.args.clone().unwrap_or_default()).collect();
-        with_file(program, &Analysis::for_run(self.library_paths.clone().unwrap_or_default()), |opened| {
+        with_file(program, &AnalysisOptions::for_run(self.library_paths.clone().unwrap_or_default()), |opened| {
             let system = Box::new(Process { command_line, console });
             loaded.must_load_late = opened.snapshot.must_load_late(opened.file);
             loaded.debugger = opened.snapshot.debug(opened.file, system, interrupt, self.no_debug != Some(true));

@@ -12,16 +12,16 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::mpsc::TryRecvError;
 
-use self::session::Session;
-use super::Outcome;
+use self::session::DapSession;
+use super::CommandResult;
 
 const INTERNAL_ERROR: &str = "the debugger has met an internal error, and has ended the program";
 
-pub(super) fn serve() -> Outcome {
+pub(super) fn serve() -> CommandResult {
     let interrupt = Arc::default();
     let (client, writer) = wire::write_messages();
     let requests = wire::read_requests(Arc::clone(&interrupt));
-    let mut session = Session::new(client.clone(), interrupt);
+    let mut session = DapSession::new(client.clone(), interrupt);
     while !session.is_disconnected {
         let request = if session.is_moving() { requests.try_recv() } else { requests.recv().map_err(Into::into) };
         match request {

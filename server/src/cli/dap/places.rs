@@ -9,13 +9,13 @@ use schemeflow_analysis::{Source, Spot};
 use tower_lsp::lsp_types::Url;
 
 use crate::disk;
-use crate::lines::{Lines, Unit};
+use crate::lines::{ColumnUnit, Lines};
 use crate::printable::plain;
 
 /// A line and a column.
 pub(super) type Position = (u32, u32);
 
-pub(super) struct Places {
+pub(super) struct ClientPlaces {
     first_line: u32,
     first_column: u32,
     uses_uris: bool,
@@ -28,7 +28,7 @@ pub(super) struct Places {
     lines: FxHashMap<*const Source, (Arc<Source>, Lines)>,
 }
 
-impl Places {
+impl ClientPlaces {
     pub(super) fn new(client: &InitializeRequestArguments) -> Self {
         Self {
             first_line: client.lines_start_at1.unwrap_or(true).into(),
@@ -85,7 +85,7 @@ impl Places {
 
     /// Its start and its end.
     pub(super) fn ends(&mut self, spot: &Spot) -> [Position; 2] {
-        let index = || (Arc::clone(&spot.source), Lines::of_saved(Arc::clone(&spot.source.text), Unit::Utf16));
+        let index = || (Arc::clone(&spot.source), Lines::of_saved(Arc::clone(&spot.source.text), ColumnUnit::Utf16));
         let (_, lines) = self.lines.entry(Arc::as_ptr(&spot.source)).or_insert_with(index);
         [spot.range.start(), spot.range.end()].map(|offset| {
             let (line, column) = lines.position(offset.into());

@@ -12,16 +12,16 @@ use dapts::{
     SetExceptionBreakpointsResponse, SourceBreakpoint, StoppedEvent, StoppedEventReason, TerminatedEvent, Thread,
     ThreadsResponse, event,
 };
-use schemeflow_analysis::debugging::{Debugger, Motion, Progress, Reason};
+use schemeflow_analysis::debugging::{Debugger, Motion, Progress, StopReason};
 use schemeflow_analysis::{Ending, RunError, Spot};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::breakpoints::{Breakpoints, FileLocations};
-use super::inspection::{Inspection, exception};
+use super::inspection::{StopView, exception};
 use super::launch::Launch;
-use super::places::Places;
-use super::wire::{Client, Request, Streams, event_message};
+use super::places::ClientPlaces;
+use super::wire::{Client, DapRequest, Streams, event_message};
 use crate::cli::FOUND_PROBLEMS;
 use crate::cli::run::report;
 
@@ -35,24 +35,24 @@ const FOREIGN_CALL: &str = "this procedure belongs to another implementation, so
 const EARLY_LOAD: &str = "warning: the debugger reads loaded files before the program starts, and this program may need \
     one to be read when `load` is called, as `schemeflow run` does";
 
-enum Stage {
+enum LaunchStage {
     Unlaunched,
     /// It waits for `configurationDone`, and then makes this motion.
     Launched(Motion),
     Moving,
-    Stopped(Reason),
+    Stopped(StopReason),
     Ended,
 }
 
-pub(super) struct Session {
+pub(super) struct DapSession {
     client: Client,
     interrupt: Arc<AtomicBool>,
-    places: Places,
+    places: ClientPlaces,
     is_initialized: bool,
     is_configured: bool,
     pub(super) is_disconnected: bool,
     is_debugging: bool,
-    stage: Stage,
+    stage: LaunchStage,
     /// None, too, for a program with nothing to run.
     debugger: Option<Debugger>,
     breakpoints: Breakpoints,
@@ -89,17 +89,17 @@ fn capabilities() -> Capabilities {
     }
 }
 
-impl Session {
+impl DapSession {
     pub(super) fn new(client: Client, interrupt: Arc<AtomicBool>) -> Self {
         Self {
             client,
             interrupt,
-            places: Places::new(&InitializeRequestArguments::default()),
+            places: ClientPlaces::new(&InitializeRequestArguments::default()),
             is_initialized: false,
             is_configured: false,
             is_disconnected: false,
             is_debugging: true,
-            stage: Stage::Unlaunched,
+            stage: LaunchStage::Unlaunched,
             debugger: None,
             breakpoints: Breakpoints::default(),
             filters: [true; 2],
@@ -108,11 +108,11 @@ impl Session {
     }
 
     pub(super) fn is_moving(&self) -> bool {
-        matches!(self.stage, Stage::Moving)
+        matches!(self.stage, LaunchStage::Moving)
     }
 
     /// The body of the response. [`Self::proceed`] must follow it.
-    pub(super) fn answer(&mut self, Request { command, arguments, .. }: &Request) -> Result<Value, String> {
+    pub(super) fn answer(&mut self, DapRequest { command, arguments, .. }: &DapRequest) -> Result<Value, String> {
         if let "pause" | "terminate" = command.as_str() {
             // It was set when the request arrived, and the request may yet be refused.
             self.interrupt.store(false, Ordering::SeqCst);
@@ -123,7 +123,7 @@ impl Session {
         Ok(match command.as_str() {
             "disconnect" => {
                 // The program's files are written out before the client hears that it is over.
-                (self.is_disconnected, self.debugger, self.stage) = (true, None, Stage::Ended);
+                (self.is_disconnected, self.debugger, self.stage) = (true, None, LaunchStage::Ended);
                 Value::Null
             }
             "initialize" => json!(self.initialize(arguments)?),
@@ -164,8 +164,8 @@ impl Session {
 
     /// Moves the program on for a moment if it is running, and sends the events that are due.
     pub(super) fn proceed(&mut self) {
-        if let (&Stage::Launched(motion), true) = (&self.stage, self.is_configured) {
-            self.stage = Stage::Moving;
+        if let (&LaunchStage::Launched(motion), true) = (&self.stage, self.is_configured) {
+            self.stage = LaunchStage::Moving;
             self.debugger.iter_mut().for_each(|debugger| debugger.start(motion));
         }
         self.send_events();
@@ -206,7 +206,7 @@ impl Session {
         let mut arguments = arguments.clone();
         // The protocol requires it, but nothing here needs it.
         arguments.as_object_mut().map(|fields| fields.insert("adapterID".to_owned(), "".into()));
-        let places = Places::new(&parsed(&arguments)?);
+        let places = ClientPlaces::new(&parsed(&arguments)?);
         if std::mem::replace(&mut self.is_initialized, true) {
             return Err("the session is already initialized".to_owned());
         }
@@ -216,7 +216,7 @@ impl Session {
     }
 
     fn launch(&mut self, launch: &Launch) -> Result<(), String> {
-        if !matches!(self.stage, Stage::Unlaunched) {
+        if !matches!(self.stage, LaunchStage::Unlaunched) {
             return Err("a session runs one program".to_owned());
         }
         if let Some(folder) = launch.cwd.as_deref().map(|folder| self.places.path(folder)) {
@@ -243,14 +243,14 @@ impl Session {
         };
         self.is_debugging = launch.no_debug != Some(true);
         let stops_on_entry = self.is_debugging && launch.stop_on_entry == Some(true);
-        self.stage = Stage::Launched(if stops_on_entry { Motion::Enter } else { Motion::Continue });
+        self.stage = LaunchStage::Launched(if stops_on_entry { Motion::Enter } else { Motion::Continue });
         self.place_breakpoints();
         Ok(())
     }
 
     fn terminate(&mut self) {
         self.debugger = None;
-        if !matches!(std::mem::replace(&mut self.stage, Stage::Ended), Stage::Ended) {
+        if !matches!(std::mem::replace(&mut self.stage, LaunchStage::Ended), LaunchStage::Ended) {
             self.emit::<event::Terminated>(TerminatedEvent { restart: None });
         }
     }
@@ -258,7 +258,7 @@ impl Session {
     /// Before `launch`, the file is taken for a program of its own.
     fn locations(&mut self, source: &dapts::Source) -> Result<(std::path::PathBuf, FileLocations), String> {
         let path = self.places.path(source.path.as_deref().ok_or("the source has no path")?);
-        let alone = matches!(self.stage, Stage::Unlaunched).then(|| self.load_alone(&path)).flatten();
+        let alone = matches!(self.stage, LaunchStage::Unlaunched).then(|| self.load_alone(&path)).flatten();
         let file = self.places.named(path);
         let locations = FileLocations::of(self.debugger.as_ref().or(alone.as_ref()), &file, &mut self.places);
         Ok((file, locations))
@@ -315,47 +315,49 @@ impl Session {
         }
     }
 
-    fn inspection(&mut self) -> Result<Inspection<'_>, String> {
+    fn inspection(&mut self) -> Result<StopView<'_>, String> {
         match (&self.stage, &mut self.debugger) {
-            (Stage::Stopped(reason), Some(debugger)) => Ok(Inspection { debugger, places: &mut self.places, reason }),
-            (Stage::Moving, _) => Err("the program is running".to_owned()),
-            (Stage::Unlaunched | Stage::Launched(_), _) => Err("the program has not started".to_owned()),
+            (LaunchStage::Stopped(reason), Some(debugger)) => {
+                Ok(StopView { debugger, places: &mut self.places, reason })
+            }
+            (LaunchStage::Moving, _) => Err("the program is running".to_owned()),
+            (LaunchStage::Unlaunched | LaunchStage::Launched(_), _) => Err("the program has not started".to_owned()),
             _ => Err("the program has ended".to_owned()),
         }
     }
 
     fn start(&mut self, motion: Motion) -> Result<(), String> {
         self.inspection()?.debugger.start(motion);
-        self.stage = Stage::Moving;
+        self.stage = LaunchStage::Moving;
         Ok(())
     }
 
     fn pause(&mut self) -> Result<(), String> {
         match &mut self.debugger {
             _ if !self.is_debugging => return Err("the program runs without debugging".to_owned()),
-            Some(debugger) if matches!(self.stage, Stage::Moving) => debugger.pause(),
+            Some(debugger) if matches!(self.stage, LaunchStage::Moving) => debugger.pause(),
             _ => _ = self.inspection()?,
         }
         Ok(())
     }
 
-    fn stop(&mut self, reason: Reason) {
+    fn stop(&mut self, reason: StopReason) {
         let mut event = StoppedEvent { thread_id: Some(THREAD), all_threads_stopped: Some(true), ..Default::default() };
         event.text = exception(&reason).map(|(_, message)| message);
         event.description = exception(&reason).map(|(kind, _)| format!("Paused on {kind}"));
         event.reason = match &reason {
-            Reason::Entry | Reason::Start => StoppedEventReason::Entry,
-            Reason::Step => StoppedEventReason::Step,
-            Reason::Pause => StoppedEventReason::Pause,
-            Reason::Denied(_) | Reason::Error(_) => StoppedEventReason::Exception,
-            Reason::Breakpoint { ids, problem, .. } => {
+            StopReason::Entry | StopReason::Start => StoppedEventReason::Entry,
+            StopReason::Step => StoppedEventReason::Step,
+            StopReason::Pause => StoppedEventReason::Pause,
+            StopReason::Denied(_) | StopReason::Error(_) => StoppedEventReason::Exception,
+            StopReason::Breakpoint { ids, problem, .. } => {
                 problem.iter().for_each(|problem| self.note(problem));
                 event.hit_breakpoint_ids = Some(ids.clone());
                 StoppedEventReason::Breakpoint
             }
         };
         self.emit::<event::Stopped>(event);
-        self.stage = Stage::Stopped(reason);
+        self.stage = LaunchStage::Stopped(reason);
     }
 
     fn end(&mut self, ending: Ending<Spot>) {

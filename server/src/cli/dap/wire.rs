@@ -26,13 +26,13 @@ const GRACE: Duration = Duration::from_secs(1);
 const LINGER: Duration = Duration::from_secs(30);
 
 /// It may be malformed, and still gets a response.
-pub(super) struct Request {
+pub(super) struct DapRequest {
     seq: i64,
     pub(super) command: String,
     pub(super) arguments: Value,
 }
 
-pub(super) fn read_requests(interrupt: Arc<AtomicBool>) -> mpsc::Receiver<Request> {
+pub(super) fn read_requests(interrupt: Arc<AtomicBool>) -> mpsc::Receiver<DapRequest> {
     let (sender, requests) = mpsc::channel();
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
@@ -49,7 +49,7 @@ pub(super) fn read_requests(interrupt: Arc<AtomicBool>) -> mpsc::Receiver<Reques
                 interrupt.store(true, Ordering::SeqCst);
             }
             let arguments = Some(message["arguments"].clone()).filter(|it| !it.is_null()).unwrap_or(json!({}));
-            if sender.send(Request { seq, command, arguments }).is_err() || is_last {
+            if sender.send(DapRequest { seq, command, arguments }).is_err() || is_last {
                 break;
             }
         }
@@ -120,7 +120,7 @@ impl Client {
         _ = self.0.send(Outgoing::Message(message));
     }
 
-    pub(super) fn respond(&self, request: &Request, answer: Result<Value, String>) {
+    pub(super) fn respond(&self, request: &DapRequest, answer: Result<Value, String>) {
         let mut response = typed(
             "response",
             match answer {
@@ -154,20 +154,20 @@ impl Console for Streams {
     }
 
     fn output(&self) -> Box<dyn Write> {
-        Box::new(Output { client: self.client.clone(), is_error: false })
+        Box::new(ProgramOutput { client: self.client.clone(), is_error: false })
     }
 
     fn errors(&self) -> Box<dyn Write> {
-        Box::new(Output { client: self.client.clone(), is_error: true })
+        Box::new(ProgramOutput { client: self.client.clone(), is_error: true })
     }
 }
 
-struct Output {
+struct ProgramOutput {
     client: Client,
     is_error: bool,
 }
 
-impl Write for Output {
+impl Write for ProgramOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let sent = self.client.0.send(Outgoing::Output { is_error: self.is_error, bytes: bytes.to_vec() });
         sent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::BrokenPipe.into())

@@ -16,14 +16,14 @@ use serde::Serialize;
 use self::nearby::Nearby;
 use super::tell;
 use crate::config::EngineOptions;
-use crate::disk::{self, FileSystem, Notice, Options};
-use crate::lines::{Lines, Unit};
+use crate::disk::{self, DiskOptions, FileSystem, Notice};
+use crate::lines::{ColumnUnit, Lines};
 
 const STANDARD_INPUT: &str = "<stdin>";
 
 /// The options of every command that analyses.
 #[derive(Args)]
-pub(super) struct Analysis {
+pub(super) struct AnalysisOptions {
     /// Also look for libraries in this folder
     #[arg(long, short = 'L', value_name = "FOLDER")]
     library_path: Vec<PathBuf>,
@@ -36,7 +36,7 @@ pub(super) struct Analysis {
     is_run: bool,
 }
 
-impl Analysis {
+impl AnalysisOptions {
     /// A run has the concrete machine's features, whatever the project is written for.
     pub(super) fn for_run(library_path: Vec<PathBuf>) -> Self {
         Self { library_path, stdin_filename: None, engine: EngineOptions::default(), is_run: true }
@@ -63,7 +63,7 @@ impl CallersOption {
 }
 
 /// A file to analyse.
-pub(super) struct Input {
+pub(super) struct InputFile {
     /// As the user would write it.
     pub(super) name: PathBuf,
     pub(super) path: PathBuf,
@@ -78,11 +78,11 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
-    pub(super) fn new(arguments: &Analysis, paths: &[PathBuf]) -> Result<Self, String> {
+    pub(super) fn new(arguments: &AnalysisOptions, paths: &[PathBuf]) -> Result<Self, String> {
         arguments.engine.validate()?;
         let working_folder = std::env::current_dir().map_err(|error| format!("no working folder: {error}"))?;
         let absolute = |path: &PathBuf| disk::follow(&working_folder.join(path));
-        let options = Options {
+        let options = DiskOptions {
             roots: Vec::new(),
             named_folders: paths.iter().filter(|path| path.is_dir()).map(absolute).collect(),
             named_files: paths.iter().filter(|path| path.is_file()).map(absolute).collect(),
@@ -91,15 +91,15 @@ impl Workspace {
             engine: arguments.engine,
             implementation: arguments.is_run.then_some(Implementation::Schemeflow),
             is_run: arguments.is_run,
-            ..Options::default()
+            ..DiskOptions::default()
         };
         let stdin_filename = arguments.stdin_filename.clone();
         Ok(Self { disk: Arc::new(FileSystem::new(options)), working_folder, stdin_filename })
     }
 
-    pub(super) fn input(&self, name: &Path) -> Result<Input, String> {
+    pub(super) fn input(&self, name: &Path) -> Result<InputFile, String> {
         if name != Path::new("-") {
-            return Ok(Input {
+            return Ok(InputFile {
                 name: name.to_owned(),
                 path: disk::follow(&self.working_folder.join(name)),
                 text: None,
@@ -110,18 +110,18 @@ impl Workspace {
         let name = self.stdin_filename.clone().unwrap_or(STANDARD_INPUT.into());
         let path =
             self.stdin_filename.as_ref().map_or(name.clone(), |name| disk::follow(&self.working_folder.join(name)));
-        Ok(Input { name, path, text: Some(read.text.into()) })
+        Ok(InputFile { name, path, text: Some(read.text.into()) })
     }
 
     /// Refuses a file whose `schemeflow.toml` is wrong.
-    pub(super) fn validate(&self, input: &Input) -> Result<(), String> {
+    pub(super) fn validate(&self, input: &InputFile) -> Result<(), String> {
         let path = self.working_folder.join(&input.path);
         let config = path.parent().and_then(|folder| self.disk.config(folder));
         config.and_then(|config| config.problem.clone()).map_or(Ok(()), Err)
     }
 
     /// Freeing a large analysis takes time, and the process is about to end.
-    pub(super) fn host(&self, inputs: &[Input]) -> ManuallyDrop<Host> {
+    pub(super) fn host(&self, inputs: &[InputFile]) -> ManuallyDrop<Host> {
         let mut host = match self.disk.options().is_run {
             true => Host::new(Arc::new(Nearby::new(self.disk.clone(), self.working_folder.clone()))),
             false => Host::new(self.disk.clone()),
@@ -133,14 +133,14 @@ impl Workspace {
     }
 
     /// The error is why the file cannot be read.
-    pub(super) fn open<'a>(&'a self, snapshot: Snapshot, input: &'a Input) -> Result<Opened<'a>, String> {
+    pub(super) fn open<'a>(&'a self, snapshot: Snapshot, input: &'a InputFile) -> Result<Opened<'a>, String> {
         let file = snapshot.file(&input.path);
         snapshot.source(file)?;
         Ok(Opened { workspace: self, input, snapshot, file, lines: RefCell::default() })
     }
 
     /// The settings that lead nowhere, and what was guessed in reading these files.
-    pub(super) fn guesses(&self, inputs: &[Input]) -> Vec<String> {
+    pub(super) fn guesses(&self, inputs: &[InputFile]) -> Vec<String> {
         let (mut guesses, mut notes) = (FxHashMap::default(), Vec::new());
         for notice in self.disk.take_notices() {
             match notice {
@@ -149,8 +149,9 @@ impl Workspace {
                 Notice::Skipped(_) | Notice::BadConfig(_) => {}
             }
         }
-        let named =
-            |input: &Input| Some(format!("{}: {}", input.name.display(), guesses.get(&self.disk.name(&input.path))?));
+        let named = |input: &InputFile| {
+            Some(format!("{}: {}", input.name.display(), guesses.get(&self.disk.name(&input.path))?))
+        };
         notes.extend(inputs.iter().filter(|_| !guesses.is_empty()).filter_map(named));
         notes
     }
@@ -159,9 +160,9 @@ impl Workspace {
 /// Runs a command that is about one file.
 pub(super) fn with_file(
     name: &Path,
-    arguments: &Analysis,
-    command: impl FnOnce(&Opened) -> super::Outcome,
-) -> super::Outcome {
+    arguments: &AnalysisOptions,
+    command: impl FnOnce(&Opened) -> super::CommandResult,
+) -> super::CommandResult {
     let workspace = Workspace::new(arguments, &[])?;
     let input = workspace.input(name)?;
     workspace.validate(&input)?;
@@ -173,7 +174,7 @@ pub(super) fn with_file(
 
 pub(super) struct Opened<'a> {
     pub(super) workspace: &'a Workspace,
-    input: &'a Input,
+    input: &'a InputFile,
     pub(super) snapshot: Snapshot,
     pub(super) file: FileId,
     lines: RefCell<FxHashMap<FileId, Rc<Lines>>>,
@@ -181,7 +182,7 @@ pub(super) struct Opened<'a> {
 
 /// Lines and columns count from 1, and columns count characters.
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Place {
+pub(super) struct FilePlace {
     pub(super) file: String,
     pub(super) span: [u32; 2],
     pub(super) line: u32,
@@ -212,14 +213,15 @@ impl Opened<'_> {
     }
 
     pub(super) fn lines(&self, file: FileId) -> Rc<Lines> {
-        let index = || Lines::of_saved(self.snapshot.source(file).cloned().unwrap_or_default(), Unit::Character).into();
+        let index =
+            || Lines::of_saved(self.snapshot.source(file).cloned().unwrap_or_default(), ColumnUnit::Character).into();
         self.lines.borrow_mut().entry(file).or_insert_with(index).clone()
     }
 
-    pub(super) fn place(&self, at: FileRange) -> Place {
+    pub(super) fn place(&self, at: FileRange) -> FilePlace {
         let (lines, span) = (self.lines(at.file), [at.range.start().into(), at.range.end().into()]);
         let [(line, column), end] =
             span.map(|offset| lines.position(offset)).map(|(line, column)| (line + 1, column + 1));
-        Place { file: self.name(at.file), span, line, column, end, path: self.snapshot.path(at.file).to_owned() }
+        FilePlace { file: self.name(at.file), span, line, column, end, path: self.snapshot.path(at.file).to_owned() }
     }
 }

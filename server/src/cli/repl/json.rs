@@ -12,18 +12,18 @@ use serde_json::{Value, json};
 
 use super::{ends_of, lines_of};
 use crate::cli::process::Console;
-use crate::lines::{Lines, Unit};
+use crate::lines::{ColumnUnit, Lines};
 use crate::printable::json_line;
 
 #[derive(Deserialize)]
 #[serde(tag = "request", rename_all = "camelCase")]
-enum Request {
-    Evaluate(Evaluation),
+enum ReplRequest {
+    Evaluate(EvaluateRequest),
     Interrupt,
 }
 
 #[derive(Deserialize)]
-struct Evaluation {
+struct EvaluateRequest {
     code: String,
     file: Option<PathBuf>,
     #[serde(default)]
@@ -55,7 +55,7 @@ impl Console for Events {
     }
 
     fn output(&self) -> Box<dyn Write> {
-        Box::new(LineWriter::new(Output))
+        Box::new(LineWriter::new(OutputEvents))
     }
 
     fn errors(&self) -> Box<dyn Write> {
@@ -63,9 +63,9 @@ impl Console for Events {
     }
 }
 
-struct Output;
+struct OutputEvents;
 
-impl Write for Output {
+impl Write for OutputEvents {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         send(&json!({ "event": "output", "text": String::from_utf8_lossy(bytes) })).map(|()| bytes.len())
     }
@@ -76,7 +76,7 @@ impl Write for Output {
 }
 
 fn place(spot: &Spot) -> Value {
-    place_among(spot, &lines_of(&spot.source, Unit::Utf16))
+    place_among(spot, &lines_of(&spot.source, ColumnUnit::Utf16))
 }
 
 fn place_among(spot: &Spot, lines: &Lines) -> Value {
@@ -100,11 +100,11 @@ pub(super) fn serve(mut session: Session, interrupt: Arc<AtomicBool>) -> ExitCod
     std::thread::spawn(move || {
         for line in io::stdin().lock().split(b'\n').map_while(Result::ok).filter(|line| !line.trim_ascii().is_empty()) {
             match serde_json::from_slice(&line) {
-                Ok(Request::Interrupt) => {
+                Ok(ReplRequest::Interrupt) => {
                     count.fetch_add(1, Ordering::SeqCst);
                     flag.store(true, Ordering::SeqCst);
                 }
-                Ok(Request::Evaluate(asked)) => _ = sender.send((Ok(asked), count.load(Ordering::SeqCst))),
+                Ok(ReplRequest::Evaluate(asked)) => _ = sender.send((Ok(asked), count.load(Ordering::SeqCst))),
                 Err(error) => _ = sender.send((Err(format!("bad request: {error}")), count.load(Ordering::SeqCst))),
             }
         }
@@ -118,13 +118,13 @@ pub(super) fn serve(mut session: Session, interrupt: Arc<AtomicBool>) -> ExitCod
         let events = match request {
             Err(message) => vec![refusal(message)],
             Ok(_) if interrupts.load(Ordering::SeqCst) != interrupts_before => vec![refusal("interrupted".to_owned())],
-            Ok(Evaluation { code, file, line, character, id, library, buffers }) => {
+            Ok(EvaluateRequest { code, file, line, character, id, library, buffers }) => {
                 let absolute = |file| normalize(&std::env::current_dir().unwrap_or_default().join(file));
                 if let Some(buffers) = buffers {
                     session.set_buffers(buffers.into_iter().map(|it| (absolute(it.file), it.text.into())).collect());
                 }
                 let source = Source { path: file.map(absolute), text: code.into(), line, column: character, id };
-                let lines = lines_of(&source, Unit::Utf16);
+                let lines = lines_of(&source, ColumnUnit::Utf16);
                 let mut show = |Evaluated { form, values, names }| {
                     let place = place_among(&form, &lines);
                     _ = send(&json!({ "event": "value", "values": values, "names": names, "place": place }));

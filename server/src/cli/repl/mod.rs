@@ -15,15 +15,15 @@ use clap::Args;
 use schemeflow_analysis::{Ending, Evaluated, RunError, Session, Source, Spot, System};
 
 use self::pipe::Pipe;
-use super::input::{Analysis, Opened, Workspace};
+use super::input::{AnalysisOptions, Opened, Workspace};
 use super::process::{Console, Process};
 use super::run::report;
-use super::{FOUND_PROBLEMS, Outcome, tell};
-use crate::lines::{Lines, Unit};
+use super::{CommandResult, FOUND_PROBLEMS, tell};
+use crate::lines::{ColumnUnit, Lines};
 use crate::printable::plain;
 
 #[derive(Args)]
-pub(super) struct Arguments {
+pub(super) struct ReplArguments {
     /// Load these files first
     files: Vec<PathBuf>,
     /// Also look for libraries in this folder
@@ -44,17 +44,17 @@ impl Console for SharedInput {
 }
 
 fn start(
-    arguments: &Arguments,
+    arguments: &ReplArguments,
     console: impl Console + 'static,
     interrupt: Arc<AtomicBool>,
 ) -> Result<Session, String> {
-    let workspace = Workspace::new(&Analysis::for_run(arguments.library_path.clone()), &[])?;
+    let workspace = Workspace::new(&AnalysisOptions::for_run(arguments.library_path.clone()), &[])?;
     let process = Box::new(Process { command_line: vec!["repl".to_owned()], console });
     let host = ManuallyDrop::into_inner(workspace.host(&[]));
     Ok(Session::new(host, workspace.working_folder, process, interrupt))
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &ReplArguments) -> CommandResult {
     let interrupt = Arc::new(AtomicBool::new(false));
     if arguments.json {
         return Ok(json::serve(start(arguments, json::Events, interrupt.clone())?, interrupt));
@@ -105,7 +105,7 @@ struct Repl {
 }
 
 impl Repl {
-    fn read_pipe(&mut self) -> Outcome {
+    fn read_pipe(&mut self) -> CommandResult {
         let mut pipe = Pipe::default();
         while let Some(text) = pipe.next_input()? {
             let text = text.strip_suffix('\n').unwrap_or(&text);
@@ -119,7 +119,7 @@ impl Repl {
     /// Prints the values or the error. It gives a status if the REPL is to end.
     fn evaluate(&mut self, text: &str) -> Option<ExitCode> {
         let mut source = Source { path: None, text: text.into(), line: self.line, column: 0, id: 0 };
-        self.line += lines_of(&source, Unit::Utf8).position(text.len() as u32).0 + 1;
+        self.line += lines_of(&source, ColumnUnit::Utf8).position(text.len() as u32).0 + 1;
         let mut library = self.library.clone();
         if let Some(name) =
             text.trim().strip_prefix(",in").filter(|rest| rest.is_empty() || rest.starts_with([' ', '(']))
@@ -152,7 +152,7 @@ impl Repl {
 /// `whole` names the program, for an error that has no place.
 fn report_error(error: &RunError<Spot>, whole: &str) {
     let position = |spot: &Spot| {
-        let [(line, column), _] = ends_of(spot, &lines_of(&spot.source, Unit::Character));
+        let [(line, column), _] = ends_of(spot, &lines_of(&spot.source, ColumnUnit::Character));
         let here = std::env::current_dir().unwrap_or_default();
         let path = spot.source.path.as_deref().map(|path| path.strip_prefix(&here).unwrap_or(path).to_string_lossy());
         format!("{}:{}:{}", path.map_or("<input>".to_owned(), |path| plain(&path)), line + 1, column + 1)
@@ -162,7 +162,7 @@ fn report_error(error: &RunError<Spot>, whole: &str) {
     }
 }
 
-fn lines_of(source: &Source, unit: Unit) -> Lines {
+fn lines_of(source: &Source, unit: ColumnUnit) -> Lines {
     Lines::of_saved(source.text.clone(), unit)
 }
 

@@ -23,7 +23,7 @@ pub(super) struct Pipe {
 
 impl Pipe {
     pub(super) fn next_input(&mut self) -> Result<Option<String>, String> {
-        let mut input = Input::default();
+        let mut input = GatheredLines::default();
         while let Some(line) = self.next_line().map_err(|why| format!("cannot read the input: {why}"))? {
             if input.ends_with(&line) {
                 break;
@@ -71,7 +71,7 @@ fn starts_a_file(line: &[u8], offset: usize) -> bool {
 
 /// Lines that are gathered until no form is open.
 #[derive(Default)]
-struct Input {
+struct GatheredLines {
     text: String,
     /// How many lists are open at `counted`, which is never inside a string or a comment.
     depth: isize,
@@ -79,7 +79,7 @@ struct Input {
     is_within_text: bool,
 }
 
-impl Input {
+impl GatheredLines {
     /// Adds a line, and says whether it is the last.
     fn ends_with(&mut self, line: &str) -> bool {
         self.text += line;

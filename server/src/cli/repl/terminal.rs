@@ -29,7 +29,7 @@ const MAX_HISTORY: usize = 1_000;
 const MAX_PASTED_GAP: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Default, Helper, Highlighter, Hinter)]
-struct Scheme {
+struct LineHelper {
     names: Arc<Mutex<BTreeSet<String>>>,
     last_key: Arc<Mutex<Option<Instant>>>,
 }
@@ -38,7 +38,7 @@ fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Scheme {
+impl LineHelper {
     /// The word that the text ends in, and the names that start with it. There are none in a string or a comment.
     fn completions<'t>(&self, text: &'t str) -> (&'t str, Vec<String>) {
         let before = text.trim_end_matches(|it: char| !it.is_whitespace() && !"()[]'`,\";".contains(it));
@@ -53,7 +53,7 @@ impl Scheme {
     }
 }
 
-impl Completer for Scheme {
+impl Completer for LineHelper {
     type Candidate = String;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
@@ -63,7 +63,7 @@ impl Completer for Scheme {
 }
 
 /// A terminal that does not mark a paste sends its tabs as keys, so a Tab that has nothing to complete is a tab.
-impl ConditionalEventHandler for Scheme {
+impl ConditionalEventHandler for LineHelper {
     fn handle(&self, event: &Event, _: RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
         let is_pasted = locked(&self.last_key).replace(Instant::now()).is_some_and(|it| it.elapsed() < MAX_PASTED_GAP);
         event.get(0).filter(|&&key| key == KeyEvent(KeyCode::Tab, Modifiers::NONE))?;
@@ -75,7 +75,7 @@ impl ConditionalEventHandler for Scheme {
     }
 }
 
-impl Validator for Scheme {
+impl Validator for LineHelper {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         Ok(if is_unfinished(context.input()) { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
@@ -91,8 +91,8 @@ fn history_file() -> Option<PathBuf> {
 
 pub(super) fn converse(repl: &mut Repl, interrupt: &AtomicBool) -> rustyline::Result<ExitCode> {
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(MAX_HISTORY)?;
-    let mut editor: Editor<Scheme, FileHistory> = Editor::with_config(config.auto_add_history(true).build())?;
-    let (scheme, history) = (Scheme::default(), history_file());
+    let mut editor: Editor<LineHelper, FileHistory> = Editor::with_config(config.auto_add_history(true).build())?;
+    let (scheme, history) = (LineHelper::default(), history_file());
     editor.set_helper(Some(scheme.clone()));
     editor.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(scheme.clone())));
     // A REPL works without its history, as on the first run or in a read-only home.

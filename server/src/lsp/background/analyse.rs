@@ -10,10 +10,10 @@ use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
 
 use crate::disk::Notice;
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::lsp::documents::Document;
 use crate::lsp::features::diagnostics;
-use crate::lsp::session::{Session, State};
+use crate::lsp::session::{LspSession, ServerState};
 use crate::lsp::workers::Pace;
 use crate::printable::plain;
 
@@ -62,7 +62,7 @@ struct Update {
 }
 
 struct Analyser {
-    session: Arc<Session>,
+    session: Arc<LspSession>,
     told: FxHashMap<FileId, Told>,
     noticed: FxHashSet<Notice>,
     /// The last generation for which every document was brought up to date.
@@ -71,7 +71,7 @@ struct Analyser {
     needs_refresh: bool,
 }
 
-pub(super) async fn keep_analysing(session: Arc<Session>) {
+pub(super) async fn keep_analysing(session: Arc<LspSession>) {
     let (told, noticed) = Default::default();
     let mut analyser = Analyser { session, told, noticed, finished: 0, needs_refresh: false };
     loop {
@@ -116,7 +116,7 @@ impl Analyser {
         let before = self.told(file, document).found.clone();
         let is_edited = before.as_ref().is_none_or(|(changed_in, _)| *changed_in != document.changed_in);
         let (edited, is_disturbed) = (round.edited.clone(), round.is_disturbed || document.typing().is_holding);
-        let question = move |context: &Context| {
+        let question = move |context: &RequestContext| {
             let found: Arc<[_]> = context.snapshot.diagnostics(file).into();
             let differs = before.as_ref().is_some_and(|(_, before)| *before != found);
             let is_affected =
@@ -127,8 +127,8 @@ impl Analyser {
             let (outcome, world) = (context.snapshot.analyse(file), Some(context.snapshot.world(file)));
             Update { found, to_push, is_affected, outcome, world }
         };
-        let is_stale = |state: &State| state.generation != round.generation;
-        let context = |state: &State| (!is_stale(state)).then(|| state.context());
+        let is_stale = |state: &ServerState| state.generation != round.generation;
+        let context = |state: &ServerState| (!is_stale(state)).then(|| state.context());
         let Update { found, to_push, is_affected, outcome, world } = match self
             .session
             .ask_with(context, Pace::Background, question)

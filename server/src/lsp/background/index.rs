@@ -7,12 +7,12 @@ use tokio::sync::watch;
 use tower_lsp::lsp_types::WorkDoneProgressBegin;
 
 use crate::lsp::progress;
-use crate::lsp::session::Session;
+use crate::lsp::session::LspSession;
 use crate::lsp::workers::Pace;
 
 const FILES_A_STEP: usize = 100;
 
-pub(in crate::lsp) async fn index(session: Arc<Session>, roots: Vec<PathBuf>) {
+pub(in crate::lsp) async fn index(session: Arc<LspSession>, roots: Vec<PathBuf>) {
     let (percentage, watcher) = watch::channel(0);
     if !roots.is_empty() && session.capabilities().has("window/workDoneProgress") {
         let title = "Indexing Scheme files".to_owned();

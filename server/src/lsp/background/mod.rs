@@ -10,15 +10,15 @@ use std::sync::Arc;
 
 pub(super) use index::index;
 
-use super::session::Session;
+use super::session::LspSession;
 
-pub(super) fn start_analysing(session: &Arc<Session>) {
+pub(super) fn start_analysing(session: &Arc<LspSession>) {
     tokio::spawn(analyse::keep_analysing(session.clone()));
     tokio::spawn(pause::keep_waiting(session.clone()));
     tokio::spawn(tidy::keep_tidying(session.clone()));
 }
 
-pub(super) fn start_watching(session: &Arc<Session>) {
+pub(super) fn start_watching(session: &Arc<LspSession>) {
     tokio::spawn(watch::register(session.clone()));
     tokio::spawn(watch::keep_sweeping(session.clone()));
 }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::lsp::session::Session;
+use crate::lsp::session::LspSession;
 use crate::memory;
 
 /// An editor often closes one document just before it opens the next.
 const PAUSE: Duration = Duration::from_secs(2);
 
-pub(super) async fn keep_tidying(session: Arc<Session>) {
+pub(super) async fn keep_tidying(session: Arc<LspSession>) {
     loop {
         session.closed.notified().await;
         while tokio::time::timeout(PAUSE, session.closed.notified()).await.is_ok() {}

@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::Registration;
 
 use crate::config;
 use crate::disk::{EXTENSIONS, IGNORE_FILES};
-use crate::lsp::session::Session;
+use crate::lsp::session::LspSession;
 
 const MIN_SWEEP_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -19,7 +19,7 @@ const REST_FACTOR: u32 = 200;
 
 const MAX_SWEEP_INTERVAL: Duration = Duration::from_secs(30);
 
-pub(super) async fn register(session: Arc<Session>) {
+pub(super) async fn register(session: Arc<LspSession>) {
     if !session.capabilities().has("workspace/didChangeWatchedFiles/dynamicRegistration") {
         return;
     }
@@ -35,7 +35,7 @@ pub(super) async fn register(session: Arc<Session>) {
     _ = session.client.register_capability(vec![registration]).await;
 }
 
-pub(super) async fn keep_sweeping(session: Arc<Session>) {
+pub(super) async fn keep_sweeping(session: Arc<LspSession>) {
     let mut interval = MIN_SWEEP_INTERVAL;
     loop {
         tokio::time::sleep(interval).await;

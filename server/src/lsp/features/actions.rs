@@ -4,7 +4,7 @@ use schemeflow_analysis::{FilePosition, RefactoringKind};
 use tower_lsp::lsp_types::*;
 
 use super::{diagnostics, explain, refactor, structure};
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::printable::plain;
 
 /// The most diagnostics in a selection that get actions.
@@ -13,7 +13,7 @@ const MAX_FIXED_DIAGNOSTICS: usize = 50;
 /// The command that carries an edit for a client that takes no literal actions.
 pub(in crate::lsp) const APPLY_EDIT: &str = "schemeflow.applyEdit";
 
-pub(in crate::lsp) fn code_actions(context: &Context, params: &CodeActionParams) -> CodeActionResponse {
+pub(in crate::lsp) fn code_actions(context: &RequestContext, params: &CodeActionParams) -> CodeActionResponse {
     let CodeActionContext { only, trigger_kind, .. } = &params.context;
     let is_asked = |kind: CodeActionKind| only.iter().flatten().any(|it| kind.as_str().starts_with(it.as_str()));
     let mut actions = Vec::new();
@@ -41,7 +41,7 @@ pub(in crate::lsp) fn code_actions(context: &Context, params: &CodeActionParams)
     actions.into_iter().filter_map(as_command).map(Into::into).collect()
 }
 
-fn quick_fixes(context: &Context, params: &CodeActionParams) -> Vec<CodeAction> {
+fn quick_fixes(context: &RequestContext, params: &CodeActionParams) -> Vec<CodeAction> {
     let selection = context.selection(&params.text_document.uri, params.range);
     let (snapshot, file) = (&context.snapshot, selection.file);
     let selected = snapshot.diagnostics(file).iter().filter(|found| found.range.intersect(selection.range).is_some());

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::printable::plain;
 
 /// The client's command that lists places.
@@ -17,7 +17,7 @@ pub(in crate::lsp) struct GraphParams {
     text_document: TextDocumentIdentifier,
 }
 
-pub(in crate::lsp) fn graph(context: &Context, params: &GraphParams) -> Value {
+pub(in crate::lsp) fn graph(context: &RequestContext, params: &GraphParams) -> Value {
     let graph = context.snapshot.call_graph(context.file(&params.text_document.uri));
     let nodes = graph.nodes.iter().enumerate().map(|(id, node)| {
         let holder = (node.name == "lambda").then(|| context.snapshot.lambda_at(node.location).holder).flatten();
@@ -32,31 +32,31 @@ pub(in crate::lsp) fn graph(context: &Context, params: &GraphParams) -> Value {
 }
 
 pub(in crate::lsp) fn prepare(
-    context: &Context,
+    context: &RequestContext,
     params: &TextDocumentPositionParams,
 ) -> Option<Vec<CallHierarchyItem>> {
     let callables = context.snapshot.callables_at(context.cursor(params));
     (!callables.is_empty()).then(|| callables.iter().map(|callable| item(context, callable)).collect())
 }
 
-pub(in crate::lsp) fn incoming(context: &Context, callee: &CallHierarchyItem) -> Vec<CallHierarchyIncomingCall> {
+pub(in crate::lsp) fn incoming(context: &RequestContext, callee: &CallHierarchyItem) -> Vec<CallHierarchyIncomingCall> {
     let groups = context.snapshot.incoming_calls(context.selection(&callee.uri, callee.range));
     let call =
         |(from, calls)| CallHierarchyIncomingCall { from: item(context, &from), from_ranges: ranges(context, calls) };
     groups.into_iter().map(call).collect()
 }
 
-pub(in crate::lsp) fn outgoing(context: &Context, caller: &CallHierarchyItem) -> Vec<CallHierarchyOutgoingCall> {
+pub(in crate::lsp) fn outgoing(context: &RequestContext, caller: &CallHierarchyItem) -> Vec<CallHierarchyOutgoingCall> {
     let groups = context.snapshot.outgoing_calls(context.selection(&caller.uri, caller.range));
     let call = |(to, calls)| CallHierarchyOutgoingCall { to: item(context, &to), from_ranges: ranges(context, calls) };
     groups.into_iter().map(call).collect()
 }
 
-fn ranges(context: &Context, places: Vec<FileRange>) -> Vec<Range> {
+fn ranges(context: &RequestContext, places: Vec<FileRange>) -> Vec<Range> {
     places.into_iter().map(|at| context.range(at.file, at.range)).collect()
 }
 
-fn item(context: &Context, callable: &Callable) -> CallHierarchyItem {
+fn item(context: &RequestContext, callable: &Callable) -> CallHierarchyItem {
     let Location { uri, range } = context.location(callable.location);
     CallHierarchyItem {
         name: plain(&callable.name),
@@ -70,7 +70,10 @@ fn item(context: &Context, callable: &Callable) -> CallHierarchyItem {
     }
 }
 
-pub(in crate::lsp) fn signature_help(context: &Context, params: &TextDocumentPositionParams) -> Option<SignatureHelp> {
+pub(in crate::lsp) fn signature_help(
+    context: &RequestContext,
+    params: &TextDocumentPositionParams,
+) -> Option<SignatureHelp> {
     let signatures = context.snapshot.signatures(context.cursor(params));
     // The first that takes this many arguments.
     let fitting = signatures.iter().position(|signature| signature.active.is_some()).unwrap_or(0);
@@ -86,7 +89,7 @@ fn active_parameter(signature: &analysis::Signature) -> u32 {
     signature.active.unwrap_or(signature.parameters.len()) as u32
 }
 
-fn signature(context: &Context, signature: &analysis::Signature) -> SignatureInformation {
+fn signature(context: &RequestContext, signature: &analysis::Signature) -> SignatureInformation {
     let can = |what: &str| context.client.has(&format!("textDocument/signatureHelp/signatureInformation/{what}"));
     let units_before = |offset: usize| plain(&signature.label[..offset]).encode_utf16().count() as u32;
     let parameter = |range: &std::ops::Range<usize>| ParameterInformation {
@@ -105,7 +108,7 @@ fn signature(context: &Context, signature: &analysis::Signature) -> SignatureInf
     }
 }
 
-pub(in crate::lsp) fn inlay_hints(context: &Context, params: &InlayHintParams) -> Vec<InlayHint> {
+pub(in crate::lsp) fn inlay_hints(context: &RequestContext, params: &InlayHintParams) -> Vec<InlayHint> {
     if !context.settings.shows_inlay_hints() {
         return Vec::new();
     }
@@ -123,7 +126,7 @@ pub(in crate::lsp) fn inlay_hints(context: &Context, params: &InlayHintParams) -
     context.snapshot.inlay_hints(within).into_iter().map(hint).collect()
 }
 
-pub(in crate::lsp) fn code_lenses(context: &Context, params: &CodeLensParams) -> Vec<CodeLens> {
+pub(in crate::lsp) fn code_lenses(context: &RequestContext, params: &CodeLensParams) -> Vec<CodeLens> {
     if !context.settings.shows_code_lenses() {
         return Vec::new();
     }

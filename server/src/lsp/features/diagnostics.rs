@@ -1,9 +1,9 @@
 //! Diagnostics, whether pushed or pulled.
 
-use schemeflow_analysis::{self as analysis, FileId, FilePosition, FileRange, Severity, Step};
+use schemeflow_analysis::{self as analysis, ExplanationStep, FileId, FilePosition, FileRange, Severity};
 use tower_lsp::lsp_types::*;
 
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::printable::plain;
 
 /// How many findings of a file get the steps that lead to them as related locations.
@@ -18,7 +18,7 @@ pub(in crate::lsp) fn report(items: Vec<Diagnostic>) -> DocumentDiagnosticReport
     DocumentDiagnosticReport::Full(report).into()
 }
 
-pub(in crate::lsp) fn of_file(context: &Context, file: FileId) -> Vec<Diagnostic> {
+pub(in crate::lsp) fn of_file(context: &RequestContext, file: FileId) -> Vec<Diagnostic> {
     // A client with our commands has a view for explanations.
     let wants_steps = !context.client.has_our_commands();
     let mut explained = 0;
@@ -32,7 +32,7 @@ pub(in crate::lsp) fn of_file(context: &Context, file: FileId) -> Vec<Diagnostic
 }
 
 /// All, but for those that are held back while the user types.
-fn due(context: &Context, file: FileId) -> Vec<&analysis::Diagnostic> {
+fn due(context: &RequestContext, file: FileId) -> Vec<&analysis::Diagnostic> {
     let found = context.snapshot.diagnostics(file);
     let Some(document) = context.documents.get(&file).filter(|_| context.client.can_be_told_later()) else {
         return found.iter().collect();
@@ -43,11 +43,16 @@ fn due(context: &Context, file: FileId) -> Vec<&analysis::Diagnostic> {
     document.typing().admit(found, form, document.edits)
 }
 
-pub(super) fn convert(context: &Context, file: FileId, found: &analysis::Diagnostic) -> Diagnostic {
+pub(super) fn convert(context: &RequestContext, file: FileId, found: &analysis::Diagnostic) -> Diagnostic {
     with_steps(context, file, found, &[])
 }
 
-fn with_steps(context: &Context, file: FileId, found: &analysis::Diagnostic, steps: &[Step]) -> Diagnostic {
+fn with_steps(
+    context: &RequestContext,
+    file: FileId,
+    found: &analysis::Diagnostic,
+    steps: &[ExplanationStep],
+) -> Diagnostic {
     let linked = found.related.iter().map(|(at, message)| (*at, message.as_str()));
     let reasons: Vec<_> = linked.chain(steps.iter().map(|step| (step.location, step.message.as_str()))).collect();
     let has_related = context.client.shows_related_information();
@@ -69,12 +74,12 @@ fn with_steps(context: &Context, file: FileId, found: &analysis::Diagnostic, ste
     }
 }
 
-fn related(context: &Context, at: FileRange, message: &str) -> DiagnosticRelatedInformation {
+fn related(context: &RequestContext, at: FileRange, message: &str) -> DiagnosticRelatedInformation {
     DiagnosticRelatedInformation { location: context.location(at), message: plain(message) }
 }
 
 /// Each on a line of its own, to follow a message.
-fn as_lines(context: &Context, reasons: &[(FileRange, &str)]) -> String {
+fn as_lines(context: &RequestContext, reasons: &[(FileRange, &str)]) -> String {
     let (listed, rest) = reasons.split_at(reasons.len().min(MAX_LISTED_REASONS));
     let line = |(at, message): &(FileRange, &str)| {
         let name = context.snapshot.path(at.file).file_name().unwrap_or_default().display();

@@ -5,21 +5,21 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
 
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::printable::plain;
 
 /// The client's command that shows an explanation.
 pub(super) const COMMAND: &str = "schemeflow.explain";
 
 #[derive(Deserialize)]
-pub(in crate::lsp) struct Params {
+pub(in crate::lsp) struct ExplainParams {
     #[serde(flatten)]
     pub(in crate::lsp) at: TextDocumentPositionParams,
     value: Option<String>,
 }
 
 #[derive(Serialize)]
-pub(in crate::lsp) struct Entry {
+pub(in crate::lsp) struct ExplanationJson {
     label: String,
     /// The label, with what tells a lambda from others.
     title: String,
@@ -28,41 +28,41 @@ pub(in crate::lsp) struct Entry {
     about: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<Location>,
-    steps: Vec<Step>,
+    steps: Vec<StepJson>,
 }
 
 #[derive(Serialize)]
-struct Step {
+struct StepJson {
     message: String,
     location: Location,
 }
 
-pub(in crate::lsp) fn explain(context: &Context, params: &Params) -> Vec<Entry> {
+pub(in crate::lsp) fn explain(context: &RequestContext, params: &ExplainParams) -> Vec<ExplanationJson> {
     let at = context.cursor(&params.at);
     entries(context, at, context.snapshot.explain(at, params.value.as_deref(), Callers::Project))
 }
 
-pub(in crate::lsp) fn flows_to(context: &Context, params: &TextDocumentPositionParams) -> Vec<Entry> {
+pub(in crate::lsp) fn flows_to(context: &RequestContext, params: &TextDocumentPositionParams) -> Vec<ExplanationJson> {
     let at = context.cursor(params);
     entries(context, at, context.snapshot.flows_to(at))
 }
 
-fn entries(context: &Context, at: FilePosition, explanations: Vec<Explanation>) -> Vec<Entry> {
+fn entries(context: &RequestContext, at: FilePosition, explanations: Vec<Explanation>) -> Vec<ExplanationJson> {
     let about = context.snapshot.asked_about(at).map(|text| plain(&text));
-    let entry = |Explanation { subject, steps }| Entry {
+    let entry = |Explanation { subject, steps }| ExplanationJson {
         label: plain(&subject.label),
         title: plain(&context.snapshot.title(&subject)),
         about: about.clone(),
         location: subject.location.map(|at| context.location(at)),
         steps: steps
             .iter()
-            .map(|it| Step { message: plain(&it.message), location: context.location(it.location) })
+            .map(|it| StepJson { message: plain(&it.message), location: context.location(it.location) })
             .collect(),
     };
     explanations.into_iter().map(entry).collect()
 }
 
-pub(super) fn command_argument(context: &Context, at: FilePosition, value: Option<&str>) -> Value {
+pub(super) fn command_argument(context: &RequestContext, at: FilePosition, value: Option<&str>) -> Value {
     let mut argument = json!({ "uri": context.uri(at.file), "position": context.position(at.file, at.offset) });
     if let Some(value) = value {
         argument["value"] = value.into();

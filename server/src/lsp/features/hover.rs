@@ -1,11 +1,11 @@
 //! A hover as Markdown or plain text. In Markdown, program text is only ever inside a code span or block.
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use schemeflow_analysis::{FileId, FileRange, HoverRow, HoverSection, Sort, Value, Whereabouts};
+use schemeflow_analysis::{FileId, FileRange, HoverRow, HoverSection, ShownValue, ValueSort, Whereabouts};
 use tower_lsp::lsp_types::*;
 
 use super::explain;
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::printable::{code_block, code_span, plain, plain_lines};
 
 const OTHER_IMPORTERS: &str = "This is what the project passes. Other importers may pass anything.";
@@ -15,12 +15,12 @@ const PROVISIONAL: &str = "This is a first answer. The full analysis may rule so
 const OPEN: &str = "schemeflow.openLocation";
 
 struct Page<'a> {
-    context: &'a Context,
+    context: &'a RequestContext,
     file: FileId,
     is_markdown: bool,
 }
 
-pub(in crate::lsp) fn hover(context: &Context, params: &TextDocumentPositionParams) -> Option<Hover> {
+pub(in crate::lsp) fn hover(context: &RequestContext, params: &TextDocumentPositionParams) -> Option<Hover> {
     let at = context.cursor(params);
     let hover = context.snapshot.hover(at)?;
     let is_markdown = context.client.prefers_markdown("textDocument/hover/contentFormat");
@@ -76,8 +76,9 @@ impl Page<'_> {
     fn section(&self, section: &HoverSection) -> String {
         let subject = section.subject.as_ref().map(|subject| self.code(subject) + " ").unwrap_or_default();
         // By itself, `(dispatch m)` would read as a call.
-        let noun =
-            |value: &Value, words| if value.sort == Sort::Named && section.heading != "Calls" { words } else { "" };
+        let noun = |value: &ShownValue, words| {
+            if value.sort == ValueSort::Named && section.heading != "Calls" { words } else { "" }
+        };
         if let [only] = &section.values[..] {
             let is_own_name = section.subject.as_deref() == only.label.split(['(', ' ', ')']).nth(1);
             let words =
@@ -93,7 +94,7 @@ impl Page<'_> {
         format!("{subject}{}:{rows}", section.heading)
     }
 
-    fn entry(&self, value: &Value, section: &HoverSection) -> String {
+    fn entry(&self, value: &ShownValue, section: &HoverSection) -> String {
         let Whereabouts { holder, body } = self.context.snapshot.whereabouts(value);
         let parts = [
             Some(self.code(&value.label)),
@@ -105,7 +106,7 @@ impl Page<'_> {
         parts.into_iter().flatten().collect()
     }
 
-    fn group(&self, first: &Value, count: usize, section: &HoverSection) -> String {
+    fn group(&self, first: &ShownValue, count: usize, section: &HoverSection) -> String {
         let parts = [
             self.context.snapshot.whereabouts(first).holder.map(|it| format!("{count} lambdas in {}", self.code(&it))),
             first.location.map(|at| format!(", from {}", self.link(at))),

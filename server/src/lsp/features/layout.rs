@@ -4,12 +4,12 @@ use schemeflow_analysis::FileId;
 use schemeflow_syntax::{self as syntax, Fold, Tidiness};
 use tower_lsp::lsp_types::*;
 
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 
 /// Each step nests the answer one level deeper, and JSON readers limit depth.
 const MAX_SELECTION_STEPS: usize = 50;
 
-pub(in crate::lsp) fn format(context: &Context, params: &DocumentFormattingParams) -> Vec<TextEdit> {
+pub(in crate::lsp) fn format(context: &RequestContext, params: &DocumentFormattingParams) -> Vec<TextEdit> {
     let file = context.file(&params.text_document.uri);
     edits(context, file, context.snapshot.formatting(file, tidiness(&params.options)))
 }
@@ -22,7 +22,7 @@ fn tidiness(options: &FormattingOptions) -> Tidiness {
     }
 }
 
-pub(in crate::lsp) fn format_range(context: &Context, params: &DocumentRangeFormattingParams) -> Vec<TextEdit> {
+pub(in crate::lsp) fn format_range(context: &RequestContext, params: &DocumentRangeFormattingParams) -> Vec<TextEdit> {
     let within = context.selection(&params.text_document.uri, params.range);
     edits(
         context,
@@ -36,7 +36,7 @@ pub(in crate::lsp) fn format_range(context: &Context, params: &DocumentRangeForm
     )
 }
 
-pub(in crate::lsp) fn format_line(context: &Context, params: &TextDocumentPositionParams) -> Vec<TextEdit> {
+pub(in crate::lsp) fn format_line(context: &RequestContext, params: &TextDocumentPositionParams) -> Vec<TextEdit> {
     let at = context.cursor(params);
     edits(
         context,
@@ -45,11 +45,11 @@ pub(in crate::lsp) fn format_line(context: &Context, params: &TextDocumentPositi
     )
 }
 
-fn edits(context: &Context, file: FileId, edits: impl IntoIterator<Item = syntax::TextEdit>) -> Vec<TextEdit> {
+fn edits(context: &RequestContext, file: FileId, edits: impl IntoIterator<Item = syntax::TextEdit>) -> Vec<TextEdit> {
     edits.into_iter().map(|edit| context.edit(file, edit)).collect()
 }
 
-pub(in crate::lsp) fn folds(context: &Context, params: &FoldingRangeParams) -> Vec<FoldingRange> {
+pub(in crate::lsp) fn folds(context: &RequestContext, params: &FoldingRangeParams) -> Vec<FoldingRange> {
     let file = context.file(&params.text_document.uri);
     let limit =
         context.client.get("textDocument/foldingRange/rangeLimit").as_u64().map_or(usize::MAX, |it| it as usize);
@@ -67,7 +67,7 @@ pub(in crate::lsp) fn folds(context: &Context, params: &FoldingRangeParams) -> V
     folds.into_iter().map(fold).collect()
 }
 
-pub(in crate::lsp) fn selections(context: &Context, params: &SelectionRangeParams) -> Vec<SelectionRange> {
+pub(in crate::lsp) fn selections(context: &RequestContext, params: &SelectionRangeParams) -> Vec<SelectionRange> {
     let file = context.file(&params.text_document.uri);
     let selection = |&position: &Position| {
         let inner_first = syntax::selection_ranges(context.snapshot.parse(file), context.offset(file, position));

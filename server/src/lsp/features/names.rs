@@ -5,7 +5,7 @@ use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::printable::unlinked;
 
 /// LSP's code for a request that is valid but cannot be done.
@@ -15,12 +15,15 @@ fn refusal(reason: String) -> Error {
     Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: unlinked(&reason).into(), data: None }
 }
 
-pub(in crate::lsp) fn references(context: &Context, params: &ReferenceParams) -> Vec<Location> {
+pub(in crate::lsp) fn references(context: &RequestContext, params: &ReferenceParams) -> Vec<Location> {
     let at = context.cursor(&params.text_document_position);
     context.locations(context.snapshot.references(at, params.context.include_declaration))
 }
 
-pub(in crate::lsp) fn highlights(context: &Context, params: &TextDocumentPositionParams) -> Vec<DocumentHighlight> {
+pub(in crate::lsp) fn highlights(
+    context: &RequestContext,
+    params: &TextDocumentPositionParams,
+) -> Vec<DocumentHighlight> {
     let at = context.cursor(params);
     let convert = |found: schemeflow_analysis::Highlight| DocumentHighlight {
         range: context.range(at.file, found.range),
@@ -30,7 +33,7 @@ pub(in crate::lsp) fn highlights(context: &Context, params: &TextDocumentPositio
 }
 
 pub(in crate::lsp) fn prepare_rename(
-    context: &Context,
+    context: &RequestContext,
     params: &TextDocumentPositionParams,
 ) -> Result<Option<PrepareRenameResponse>> {
     let at = context.cursor(params);
@@ -41,7 +44,7 @@ pub(in crate::lsp) fn prepare_rename(
     }))
 }
 
-pub(in crate::lsp) fn rename(context: &Context, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
+pub(in crate::lsp) fn rename(context: &RequestContext, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
     let at = context.cursor(&params.text_document_position);
     let replacements = context.snapshot.rename(at, &params.new_name).map_err(refusal)?;
     let mut files = replacements.chunk_by(|one, other| one.file == other.file).map(|own| own[0].file);
@@ -58,7 +61,10 @@ pub(in crate::lsp) fn rename(context: &Context, params: &RenameParams) -> Result
     }
 }
 
-pub(in crate::lsp) fn completions(context: &Context, params: &TextDocumentPositionParams) -> Vec<CompletionItem> {
+pub(in crate::lsp) fn completions(
+    context: &RequestContext,
+    params: &TextDocumentPositionParams,
+) -> Vec<CompletionItem> {
     let at = context.cursor(params);
     let Some(completions) = context.snapshot.completions(at) else { return Vec::new() };
     let range = context.range(at.file, completions.range);
@@ -87,7 +93,7 @@ pub(in crate::lsp) fn completions(context: &Context, params: &TextDocumentPositi
 }
 
 /// Adds what the procedure needs and returns, which takes too long to work out for every item.
-pub(in crate::lsp) fn resolve_completion(context: &Context, item: &CompletionItem) -> CompletionItem {
+pub(in crate::lsp) fn resolve_completion(context: &RequestContext, item: &CompletionItem) -> CompletionItem {
     let contract = || {
         let asked_at = serde_json::from_value(item.data.clone()?).ok()?;
         let offered = context.snapshot.completions(context.cursor(&asked_at))?.items;

@@ -3,23 +3,26 @@
 use serde::Deserialize;
 use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
 
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 
-pub(in crate::lsp) fn binding(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+pub(in crate::lsp) fn binding(context: &RequestContext, params: &TextDocumentPositionParams) -> Vec<Location> {
     context.locations(context.snapshot.name_definition(context.cursor(params)))
 }
 
 /// On a call's parenthesis, its possible returns.
-pub(in crate::lsp) fn returns_at_parenthesis(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+pub(in crate::lsp) fn returns_at_parenthesis(
+    context: &RequestContext,
+    params: &TextDocumentPositionParams,
+) -> Vec<Location> {
     let at = context.cursor(params);
     context.locations(context.snapshot.returns_at_parenthesis(at).unwrap_or_default())
 }
 
-pub(in crate::lsp) fn returns(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+pub(in crate::lsp) fn returns(context: &RequestContext, params: &TextDocumentPositionParams) -> Vec<Location> {
     context.locations(context.snapshot.returns(context.cursor(params)))
 }
 
-pub(in crate::lsp) fn returns_to(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+pub(in crate::lsp) fn returns_to(context: &RequestContext, params: &TextDocumentPositionParams) -> Vec<Location> {
     context.locations(context.snapshot.returns_to(context.cursor(params)))
 }
 
@@ -38,7 +41,7 @@ enum ReturnsMethod {
     ReturnsTo,
 }
 
-pub(in crate::lsp) fn why_empty(context: &Context, params: &EmptyAnswer) -> Option<String> {
+pub(in crate::lsp) fn why_empty(context: &RequestContext, params: &EmptyAnswer) -> Option<String> {
     let at = context.cursor(&params.at);
     match params.method {
         ReturnsMethod::Returns => context.snapshot.why_no_returns(at),
@@ -46,6 +49,6 @@ pub(in crate::lsp) fn why_empty(context: &Context, params: &EmptyAnswer) -> Opti
     }
 }
 
-pub(in crate::lsp) fn implementations(context: &Context, params: &TextDocumentPositionParams) -> Vec<Location> {
+pub(in crate::lsp) fn implementations(context: &RequestContext, params: &TextDocumentPositionParams) -> Vec<Location> {
     context.locations(context.snapshot.implementations(context.cursor(params)))
 }

@@ -3,11 +3,15 @@
 use schemeflow_analysis::{Refactoring, RefactoringKind};
 use tower_lsp::lsp_types::*;
 
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 use crate::printable::{plain, unlinked};
 
 /// A refusal is an action that is disabled, for a client that shows those.
-pub(super) fn code_actions(context: &Context, params: &CodeActionParams, kind: RefactoringKind) -> Vec<CodeAction> {
+pub(super) fn code_actions(
+    context: &RequestContext,
+    params: &CodeActionParams,
+    kind: RefactoringKind,
+) -> Vec<CodeAction> {
     let at = context.selection(&params.text_document.uri, params.range);
     let shows_refusals = context.client.has("textDocument/codeAction/disabledSupport");
     let action = |Refactoring { title, edit }| {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::*;
 
 use crate::lines::Lines;
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 
 /// The operations that are offered as code actions, with their titles.
 const ACTIONS: [(Operation, &str); 8] = [
@@ -42,7 +42,7 @@ enum OperationName {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(in crate::lsp) struct Params {
+pub(in crate::lsp) struct StructureParams {
     pub(in crate::lsp) text_document: TextDocumentIdentifier,
     range: Range,
     #[serde(with = "OperationName")]
@@ -50,26 +50,26 @@ pub(in crate::lsp) struct Params {
 }
 
 #[derive(Serialize)]
-pub(in crate::lsp) struct Answer {
+pub(in crate::lsp) struct StructureAnswer {
     edits: Vec<TextEdit>,
     /// In the text after the edits.
     selection: Range,
 }
 
-pub(in crate::lsp) fn restructure(context: &Context, params: &Params) -> Option<Answer> {
+pub(in crate::lsp) fn restructure(context: &RequestContext, params: &StructureParams) -> Option<StructureAnswer> {
     let at = context.selection(&params.text_document.uri, params.range);
     let parse = context.snapshot.parse(at.file);
     let Restructured { edit, selection } =
         syntax::restructure(parse, at.range, params.operation, &context.snapshot.headers(at.file))?;
     let after = Lines::new(syntax::apply(parse.text(), edit.as_slice()).into(), context.client.unit());
     let [start, end] = [selection.start(), selection.end()].map(|offset| after.position(offset.into()));
-    Some(Answer {
+    Some(StructureAnswer {
         edits: edit.map(|edit| context.edit(at.file, edit)).into_iter().collect(),
         selection: Range::new(Position::new(start.0, start.1), Position::new(end.0, end.1)),
     })
 }
 
-pub(super) fn code_actions(context: &Context, params: &CodeActionParams) -> Vec<CodeAction> {
+pub(super) fn code_actions(context: &RequestContext, params: &CodeActionParams) -> Vec<CodeAction> {
     let at = context.selection(&params.text_document.uri, params.range);
     let headers = context.snapshot.headers(at.file);
     let action = |(operation, title): (Operation, &str)| {

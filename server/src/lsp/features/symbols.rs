@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::capabilities::Capabilities;
-use crate::lsp::context::Context;
+use crate::lsp::context::RequestContext;
 
 const TOKEN_TYPES: [(NameKind, &str); 7] = [
     (NameKind::Variable, "variable"),
@@ -18,7 +18,7 @@ const TOKEN_TYPES: [(NameKind, &str); 7] = [
 ];
 const TOKEN_MODIFIERS: [&str; 2] = ["declaration", "defaultLibrary"];
 
-fn symbol_kind(context: &Context, feature: &str, kind: NameKind) -> SymbolKind {
+fn symbol_kind(context: &RequestContext, feature: &str, kind: NameKind) -> SymbolKind {
     match kind {
         NameKind::Variable | NameKind::Parameter => SymbolKind::VARIABLE,
         NameKind::Procedure => SymbolKind::FUNCTION,
@@ -43,7 +43,7 @@ fn information(
 }
 
 #[expect(deprecated, reason = "the protocol's types need their `deprecated` field")]
-fn nested(context: &Context, file: FileId, symbol: analysis::DocumentSymbol) -> DocumentSymbol {
+fn nested(context: &RequestContext, file: FileId, symbol: analysis::DocumentSymbol) -> DocumentSymbol {
     DocumentSymbol {
         name: symbol.name,
         detail: symbol.signature,
@@ -64,7 +64,7 @@ fn flatten(uri: &Url, symbols: Vec<DocumentSymbol>, container: Option<&str>, fla
     }
 }
 
-pub(in crate::lsp) fn in_document(context: &Context, params: &DocumentSymbolParams) -> DocumentSymbolResponse {
+pub(in crate::lsp) fn in_document(context: &RequestContext, params: &DocumentSymbolParams) -> DocumentSymbolResponse {
     let file = context.file(&params.text_document.uri);
     let symbols =
         context.snapshot.document_symbols(file).into_iter().map(|symbol| nested(context, file, symbol)).collect();
@@ -78,7 +78,7 @@ pub(in crate::lsp) fn in_document(context: &Context, params: &DocumentSymbolPara
 
 /// Searches the workspace's folders and the open documents.
 pub(in crate::lsp) fn in_workspace(
-    context: &Context,
+    context: &RequestContext,
     folders: &[std::path::PathBuf],
     query: &str,
 ) -> Vec<SymbolInformation> {
@@ -112,7 +112,7 @@ pub(in crate::lsp) fn tokens_offer(client: &Capabilities) -> Value {
     json!({ "legend": { "tokenTypes": types, "tokenModifiers": modifiers }, "full": true })
 }
 
-pub(in crate::lsp) fn tokens(context: &Context, params: &SemanticTokensParams) -> SemanticTokens {
+pub(in crate::lsp) fn tokens(context: &RequestContext, params: &SemanticTokensParams) -> SemanticTokens {
     let file = context.file(&params.text_document.uri);
     let (types, modifiers) = legend(&context.client);
     let bit = |name: &str, is_set: bool| {

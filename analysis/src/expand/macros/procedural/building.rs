@@ -1,46 +1,46 @@
 //! Fills in the template of `syntax`. Its lists are real ones, with syntax objects for their atoms.
 
-use super::{Answer, Session, Wrapped};
+use super::{OrObstacle, TransformerRun, Wrapped};
 use crate::core::Constant;
-use crate::expand::evaluator::{Heap, Object, Obstacle};
-use crate::expand::macros::template::{Element, Hole, Part, Template};
+use crate::expand::evaluator::{MachineValue, Obstacle, TransformerHeap};
+use crate::expand::macros::template::{Hole, Template, TemplateElement, TemplatePart};
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::Shape;
+use crate::expand::scopes::SyntaxShape;
 
 struct Filling<'t> {
     holes: &'t [Hole],
     /// What each hole stands for, under the ellipses that are being repeated.
-    current: Vec<Object>,
+    current: Vec<MachineValue>,
     level: usize,
     home: ScopeId,
 }
 
-impl<'a> Session<'_, '_, 'a> {
+impl<'a> TransformerRun<'_, '_, 'a> {
     pub(super) fn built(
         &mut self,
         template: &Template<'a>,
         home: ScopeId,
-        values: &[Object],
-        heap: &mut dyn Heap,
-    ) -> Answer {
+        values: &[MachineValue],
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle {
         let current = template.holes.iter().map(|hole| values[hole.variable.index]).collect();
         self.build(&template.root, &mut Filling { holes: &template.holes, current, level: 0, home }, heap)
     }
 
-    fn build(&mut self, part: &Part<'a>, filling: &mut Filling, heap: &mut dyn Heap) -> Answer {
+    fn build(&mut self, part: &TemplatePart<'a>, filling: &mut Filling, heap: &mut dyn TransformerHeap) -> OrObstacle {
         self.pay(1)?;
         let (elements, tail, source) = match part {
-            Part::Hole(index) => return Ok(filling.current[*index]),
-            Part::Identifier { source, .. } | Part::Atom(source) => {
+            TemplatePart::Hole(index) => return Ok(filling.current[*index]),
+            TemplatePart::Identifier { source, .. } | TemplatePart::Atom(source) => {
                 return Ok(self.wrap(Wrapped::Quoted(source, filling.home), heap));
             }
-            Part::Sequence { elements, tail, source } => (elements, tail, source),
+            TemplatePart::Sequence { elements, tail, source } => (elements, tail, source),
         };
         let mut items = Vec::with_capacity(elements.len());
         for element in elements {
             self.repeat(element, element.ellipses, filling, &mut items, heap)?;
         }
-        if matches!(source.shape, Shape::Vector(_)) {
+        if matches!(source.shape, SyntaxShape::Vector(_)) {
             return Ok(heap.vector(&items));
         }
         let end = match tail {
@@ -57,16 +57,16 @@ impl<'a> Session<'_, '_, 'a> {
 
     fn repeat(
         &mut self,
-        element: &Element<'a>,
+        element: &TemplateElement<'a>,
         ellipses: usize,
         filling: &mut Filling,
-        items: &mut Vec<Object>,
-        heap: &mut dyn Heap,
-    ) -> Answer<()> {
+        items: &mut Vec<MachineValue>,
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle<()> {
         if ellipses == 0 {
             return self.build(&element.part, filling, heap).map(|item| items.push(item));
         }
-        let mut columns: Vec<(usize, Object, Vec<Object>)> = Vec::new();
+        let mut columns: Vec<(usize, MachineValue, Vec<MachineValue>)> = Vec::new();
         for hole in element.holes.clone().filter(|&hole| filling.holes[hole].repeats_at(filling.level)) {
             let column = self.items(filling.current[hole], heap)?;
             columns.push((

@@ -2,15 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Answer, Session};
+use super::{OrObstacle, TransformerRun};
 use crate::core::Constant;
-use crate::expand::evaluator::{Heap, Object, Obstacle, View};
+use crate::expand::evaluator::{MachineValue, Obstacle, TransformerHeap, ValueView};
 use crate::expand::limits::DEPTH_LIMIT;
-use crate::expand::scopes::{Env, Form, Ident, Shape, Syntax};
+use crate::expand::scopes::{Form, Ident, NameEnv, Syntax, SyntaxShape};
 
 /// What a bare symbol means when data become code.
 #[derive(Clone, Copy)]
-pub(super) enum Reading {
+pub(super) enum SymbolReading {
     NoSymbols,
     AtUse,
     AtMacro,
@@ -34,36 +34,38 @@ pub(super) struct Traces<'a> {
     searched: FxHashSet<u32>,
     in_place: FxHashSet<*const Syntax<'a>>,
     /// The uninterned symbol for each identifier, and the form that one was made of.
-    aliases: FxHashMap<Ident, Object>,
+    aliases: FxHashMap<Ident, MachineValue>,
     /// The first place of each symbol in the transformer's own text.
     spelled: Option<FxHashMap<Ident, Form<'a>>>,
 }
 
-impl<'a> Session<'_, '_, 'a> {
+impl<'a> TransformerRun<'_, '_, 'a> {
     /// An identifier that `is_aliased` becomes a symbol of its own, and any other the symbol of its name.
     pub(super) fn data(
         &mut self,
         form: Form<'a>,
-        is_aliased: fn(&Env<'a>, Ident) -> bool,
-        heap: &mut dyn Heap,
-    ) -> Answer {
+        is_aliased: fn(&NameEnv<'a>, Ident) -> bool,
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle {
         self.pay(1)?;
         let (items, tail) = match form.shape {
-            Shape::Identifier(ident) => {
+            SyntaxShape::Identifier(ident) => {
                 let is_aliased = is_aliased(self.at.env, ident);
                 let key = if is_aliased { ident } else { self.at.env.symbol(ident) };
                 self.traces.symbols.entry(key).or_default().0.push(form);
                 return Ok(if is_aliased { self.alias(ident, heap) } else { self.symbol(ident, heap) });
             }
-            Shape::Constant(id) => return Ok(heap.constant(self.at.constants.constant(id))),
-            Shape::Bytevector(bytes) => return Ok(heap.bytevector(bytes)),
-            Shape::Reference(_) | Shape::Directive(_) | Shape::Unknown => return Err(Obstacle::Unseen(None)),
-            Shape::Vector(items) => (items, None),
-            Shape::List(_) | Shape::Dotted(_) => form.items_and_tail(),
+            SyntaxShape::Constant(id) => return Ok(heap.constant(self.at.constants.constant(id))),
+            SyntaxShape::Bytevector(bytes) => return Ok(heap.bytevector(bytes)),
+            SyntaxShape::Reference(_) | SyntaxShape::Directive(_) | SyntaxShape::Unknown => {
+                return Err(Obstacle::Unseen(None));
+            }
+            SyntaxShape::Vector(items) => (items, None),
+            SyntaxShape::List(_) | SyntaxShape::Dotted(_) => form.items_and_tail(),
         };
-        let objects = items.iter().map(|item| self.data(item, is_aliased, heap)).collect::<Answer<Vec<_>>>()?;
+        let objects = items.iter().map(|item| self.data(item, is_aliased, heap)).collect::<OrObstacle<Vec<_>>>()?;
         let mut rest = match tail {
-            _ if matches!(form.shape, Shape::Vector(_)) => return Ok(heap.vector(&objects)),
+            _ if matches!(form.shape, SyntaxShape::Vector(_)) => return Ok(heap.vector(&objects)),
             Some(tail) => self.data(tail, is_aliased, heap)?,
             None => heap.constant(&Constant::Null),
         };
@@ -76,11 +78,11 @@ impl<'a> Session<'_, '_, 'a> {
         Ok(rest)
     }
 
-    pub(super) fn symbol(&self, ident: Ident, heap: &mut dyn Heap) -> Object {
+    pub(super) fn symbol(&self, ident: Ident, heap: &mut dyn TransformerHeap) -> MachineValue {
         heap.constant(&Constant::Symbol(self.at.env.name(ident).into()))
     }
 
-    pub(super) fn alias(&mut self, ident: Ident, heap: &mut dyn Heap) -> Object {
+    pub(super) fn alias(&mut self, ident: Ident, heap: &mut dyn TransformerHeap) -> MachineValue {
         *self.traces.aliases.entry(ident).or_insert_with(|| {
             let (object, number) = heap.generated(self.at.env.name(ident));
             self.memory.aliases.insert(number, ident);
@@ -88,7 +90,12 @@ impl<'a> Session<'_, '_, 'a> {
         })
     }
 
-    pub(super) fn code(&mut self, object: Object, reading: Reading, heap: &mut dyn Heap) -> Answer<Syntax<'a>> {
+    pub(super) fn code(
+        &mut self,
+        object: MachineValue,
+        reading: SymbolReading,
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle<Syntax<'a>> {
         if !self.traces.symbols.is_empty() {
             self.find_in_place(object, heap)?;
         }
@@ -96,11 +103,11 @@ impl<'a> Session<'_, '_, 'a> {
     }
 
     /// An identifier that comes back in its own pair is not the one that a loose symbol was taken from.
-    fn find_in_place(&mut self, whole: Object, heap: &mut dyn Heap) -> Answer<()> {
+    fn find_in_place(&mut self, whole: MachineValue, heap: &mut dyn TransformerHeap) -> OrObstacle<()> {
         let mut pending = vec![whole];
         while let Some(object) = pending.pop() {
             self.pay(1)?;
-            if let View::Pair { address, first, rest } = heap.view(object)
+            if let ValueView::Pair { address, first, rest } = heap.view(object)
                 && self.traces.searched.insert(address)
             {
                 self.traces.in_place.extend(self.traces.firsts.get(&address).map(|&form| std::ptr::from_ref(form)));
@@ -114,38 +121,39 @@ impl<'a> Session<'_, '_, 'a> {
     fn code_within(
         &mut self,
         depth: usize,
-        object: Object,
+        object: MachineValue,
         was: Option<Form<'a>>,
-        reading: Reading,
-        heap: &mut dyn Heap,
-    ) -> Answer<Syntax<'a>> {
+        reading: SymbolReading,
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle<Syntax<'a>> {
         self.pay(1)?;
         let (depth, arena) = (depth.checked_sub(1).ok_or(Obstacle::OutOfFuel)?, self.at.env.arena);
         let shape = match heap.view(object) {
-            View::Syntax(number) => return self.unwrap(number).copied(),
-            View::Pair { address, .. } => return self.list_code(depth, object, address, reading, heap),
-            View::Constant(Constant::Symbol(name)) => {
+            ValueView::Syntax(number) => return self.unwrap(number).copied(),
+            ValueView::Pair { address, .. } => return self.list_code(depth, object, address, reading, heap),
+            ValueView::Constant(Constant::Symbol(name)) => {
                 let symbol = self.at.env.intern(&name);
                 return self.symbol_code(symbol, was, reading);
             }
-            View::Generated(number, name) => {
+            ValueView::Generated(number, name) => {
                 let ident = self.generated(number, &name);
                 let source = was.filter(|it| it.ident() == Some(ident)).or_else(|| self.source_of_loose(ident));
                 return Ok(self.identifier_from(ident, source, self.first_made_of(ident)));
             }
-            View::Constant(Constant::Null) => Shape::List(&[]),
-            View::Constant(constant) => Shape::Constant(self.at.constants.intern(constant)),
-            View::Bytevector(bytes) => Shape::Bytevector(arena.alloc_slice_copy(&bytes)),
-            View::Vector(items) => {
+            ValueView::Constant(Constant::Null) => SyntaxShape::List(&[]),
+            ValueView::Constant(constant) => SyntaxShape::Constant(self.at.constants.intern(constant)),
+            ValueView::Bytevector(bytes) => SyntaxShape::Bytevector(arena.alloc_slice_copy(&bytes)),
+            ValueView::Vector(items) => {
                 let items = items.into_iter().map(|item| self.code_within(depth, item, None, reading, heap));
-                Shape::Vector(arena.alloc_slice_copy(&items.collect::<Answer<Vec<_>>>()?))
+                SyntaxShape::Vector(arena.alloc_slice_copy(&items.collect::<OrObstacle<Vec<_>>>()?))
             }
-            View::Procedure { .. } | View::Other => return Err(Obstacle::NotCode),
+            ValueView::Procedure { .. } | ValueView::Other => return Err(Obstacle::NotCode),
         };
         let is_same = |was: &Form<'a>| match (was.shape, shape) {
-            (Shape::Constant(old), Shape::Constant(new)) => old == new,
-            (Shape::List([]), Shape::List([])) | (Shape::Bytevector(_), Shape::Bytevector(_)) => true,
-            (Shape::Vector(old), Shape::Vector(new)) => old.len() == new.len(),
+            (SyntaxShape::Constant(old), SyntaxShape::Constant(new)) => old == new,
+            (SyntaxShape::List([]), SyntaxShape::List([]))
+            | (SyntaxShape::Bytevector(_), SyntaxShape::Bytevector(_)) => true,
+            (SyntaxShape::Vector(old), SyntaxShape::Vector(new)) => old.len() == new.len(),
             _ => false,
         };
         Ok(Syntax::new(shape, was.filter(is_same).map_or(self.origin_of(None), |was| was.origin)))
@@ -154,20 +162,20 @@ impl<'a> Session<'_, '_, 'a> {
     fn list_code(
         &mut self,
         depth: usize,
-        whole: Object,
+        whole: MachineValue,
         start: u32,
-        reading: Reading,
-        heap: &mut dyn Heap,
-    ) -> Answer<Syntax<'a>> {
+        reading: SymbolReading,
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle<Syntax<'a>> {
         let (mut items, mut end) = (Vec::new(), whole);
-        while let View::Pair { address, first, rest } = heap.view(end) {
+        while let ValueView::Pair { address, first, rest } = heap.view(end) {
             items.push(self.code_within(depth, first, self.traces.firsts.get(&address).copied(), reading, heap)?);
             end = rest;
         }
         let original = self.traces.lists.get(&start).copied();
         let tail = self.code_within(depth, end, original.and_then(|it| it.items_and_tail().1), reading, heap)?;
         match tail.shape {
-            Shape::List(more) | Shape::Dotted(more) => items.extend(more),
+            SyntaxShape::List(more) | SyntaxShape::Dotted(more) => items.extend(more),
             _ => items.push(tail),
         }
         self.pay(tail.children().len() as u64 / 4)?;
@@ -177,31 +185,34 @@ impl<'a> Session<'_, '_, 'a> {
             .filter(is_intact)
             .map_or(self.origin_of(self.traces.templates.get(&start).copied()), |it| it.origin);
         let items = self.at.env.arena.alloc_slice_copy(&items);
-        Ok(Syntax::new(if tail.list().is_some() { Shape::List(items) } else { Shape::Dotted(items) }, origin))
+        Ok(Syntax::new(
+            if tail.list().is_some() { SyntaxShape::List(items) } else { SyntaxShape::Dotted(items) },
+            origin,
+        ))
     }
 
-    fn symbol_code(&mut self, symbol: Ident, was: Option<Form<'a>>, reading: Reading) -> Answer<Syntax<'a>> {
+    fn symbol_code(&mut self, symbol: Ident, was: Option<Form<'a>>, reading: SymbolReading) -> OrObstacle<Syntax<'a>> {
         let was = was.filter(|form| form.ident().is_some_and(|it| self.at.env.symbol(it) == symbol));
-        let is_of_use = !matches!(reading, Reading::AtMacro);
+        let is_of_use = !matches!(reading, SymbolReading::AtMacro);
         let source = was.or_else(|| is_of_use.then(|| self.source_of_loose(symbol)).flatten());
         let namesake = self.first_made_of(symbol).filter(|_| is_of_use);
         let ident = match source.or(namesake).and_then(Syntax::ident) {
-            Some(ident) if matches!(reading, Reading::Unhygienic) => ident,
+            Some(ident) if matches!(reading, SymbolReading::Unhygienic) => ident,
             _ => self.read(symbol, reading)?,
         };
         Ok(self.identifier_from(ident, source, namesake))
     }
 
-    pub(super) fn read(&mut self, symbol: Ident, reading: Reading) -> Answer<Ident> {
+    pub(super) fn read(&mut self, symbol: Ident, reading: SymbolReading) -> OrObstacle<Ident> {
         Ok(match reading {
-            Reading::NoSymbols => return Err(Obstacle::NotCode),
-            Reading::AtUse => symbol,
-            Reading::AtMacro => {
+            SymbolReading::NoSymbols => return Err(Obstacle::NotCode),
+            SymbolReading::AtUse => symbol,
+            SymbolReading::AtMacro => {
                 self.at.env.allow_for_unlisted(symbol, self.at.home);
                 self.at.env.marked(self.mark, symbol, self.at.home)
             }
-            Reading::Like(model) => self.at.env.written_like(symbol, model),
-            Reading::Unhygienic => self.at.env.written_like(symbol, self.at.keyword),
+            SymbolReading::Like(model) => self.at.env.written_like(symbol, model),
+            SymbolReading::Unhygienic => self.at.env.written_like(symbol, self.at.keyword),
         })
     }
 
@@ -237,11 +248,11 @@ impl<'a> Session<'_, '_, 'a> {
         });
         let template = spelled.get(&env.symbol(ident)).copied();
         let source = source.or(namesake.filter(|_| template.is_none()));
-        Syntax::new(Shape::Identifier(ident), source.map_or(self.origin_of(template), |source| source.origin))
+        Syntax::new(SyntaxShape::Identifier(ident), source.map_or(self.origin_of(template), |source| source.origin))
     }
 }
 
-fn quoted_identifiers<'a>(form: Form<'a>, is_quoted: bool, env: &Env<'a>, visit: &mut impl FnMut(Form<'a>, Ident)) {
+fn quoted_identifiers<'a>(form: Form<'a>, is_quoted: bool, env: &NameEnv<'a>, visit: &mut impl FnMut(Form<'a>, Ident)) {
     if let Some(ident) = form.ident().filter(|_| is_quoted) {
         return visit(form, ident);
     }

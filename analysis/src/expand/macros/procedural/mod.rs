@@ -9,22 +9,24 @@ mod procedures;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use self::data::{Reading, Traces};
-use super::Vocabulary;
+use self::data::{SymbolReading, Traces};
+use super::RuleWords;
 use super::pattern::{Pattern, PatternCompiler, PatternVariable, PatternVariables};
 use super::template::Template;
 use crate::core::{Constant, ExprId, Program, VarId};
-use crate::expand::evaluator::{Halted, Heap, Host, Machine, Object, Obstacle, View};
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::evaluator::{
+    Halted, MachineValue, Obstacle, OpaqueAnswers, TransformerHeap, TransformerMachine, ValueView,
+};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Env, Form, Ident, Mark, Name, Shape, Syntax};
+use crate::expand::scopes::{Form, Ident, Mark, Name, NameEnv, Syntax, SyntaxShape};
 use crate::implementations::{Convention, SyntaxProcedure};
 use crate::source_map::{Node, Origin};
 
-type Answer<T = Object> = Result<T, Obstacle>;
+type OrObstacle<T = MachineValue> = Result<T, Obstacle>;
 
 /// A pattern of `syntax-case`.
-pub(in crate::expand) struct Case<'a> {
+pub(in crate::expand) struct SyntaxCase<'a> {
     pattern: Pattern<'a>,
     /// Each with how many ellipses follow it.
     pub(in crate::expand) variables: Vec<(Name<'a>, usize)>,
@@ -33,12 +35,16 @@ pub(in crate::expand) struct Case<'a> {
 /// The template of `syntax`.
 pub(in crate::expand) struct Stencil<'a>(Template<'a>);
 
-fn vocabulary(literals: Vec<Ident>) -> Vocabulary {
-    Vocabulary { ellipsis: None, literals, is_written: false }
+fn vocabulary(literals: Vec<Ident>) -> RuleWords {
+    RuleWords { ellipsis: None, literals, is_written: false }
 }
 
-impl<'a> Case<'a> {
-    pub(in crate::expand) fn compile(literals: Form<'a>, pattern: Form<'a>, env: &mut Env<'a>) -> Expanded<'a, Self> {
+impl<'a> SyntaxCase<'a> {
+    pub(in crate::expand) fn compile(
+        literals: Form<'a>,
+        pattern: Form<'a>,
+        env: &mut NameEnv<'a>,
+    ) -> OrMalformed<'a, Self> {
         let words = literals.list().and_then(|items| items.iter().map(Syntax::ident).collect());
         let vocabulary = vocabulary(words.ok_or(Malformed::unsupported(literals))?);
         let mut compiler = PatternCompiler::new(env, &vocabulary);
@@ -55,8 +61,8 @@ impl<'a> Stencil<'a> {
         variables: &[Syntax<'a>],
         depths: &[usize],
         template: Form<'a>,
-        env: &mut Env<'a>,
-    ) -> Expanded<'a, Self> {
+        env: &mut NameEnv<'a>,
+    ) -> OrMalformed<'a, Self> {
         let each = variables.iter().zip(depths).enumerate().filter_map(|(index, (name, &depth))| {
             Some((name.ident()?, PatternVariable { index, depth, group: index, binding: None }))
         });
@@ -66,7 +72,7 @@ impl<'a> Stencil<'a> {
 
 /// What an `Opaque` expression of a transformer's program does. A scope is that of the identifiers in it.
 pub(in crate::expand) enum Action<'a> {
-    Match(Case<'a>, ScopeId),
+    Match(SyntaxCase<'a>, ScopeId),
     Build(Stencil<'a>, ScopeId),
     /// Its operand is the list of arguments.
     Call(SyntaxProcedure),
@@ -105,7 +111,7 @@ enum Wrapped<'a> {
 }
 
 /// What lasts from one use to the next.
-struct Memory<'a> {
+struct TransformerMemory<'a> {
     convention: Convention,
     objects: Vec<Wrapped<'a>>,
     /// The identifier that each uninterned symbol stands for.
@@ -113,13 +119,13 @@ struct Memory<'a> {
 }
 
 pub(in crate::expand) struct Transformer<'a> {
-    machine: Box<dyn Machine>,
+    machine: Box<dyn TransformerMachine>,
     assembly: Assembly<'a>,
-    memory: Memory<'a>,
+    memory: TransformerMemory<'a>,
 }
 
 /// One use of a macro, and all that it may work with.
-pub(in crate::expand) struct Use<'u, 'a> {
+pub(in crate::expand) struct MacroUse<'u, 'a> {
     pub(in crate::expand) form: Form<'a>,
     /// The macro's name in it.
     pub(in crate::expand) keyword: Ident,
@@ -128,17 +134,17 @@ pub(in crate::expand) struct Use<'u, 'a> {
     /// The macro's own scope, and its definition.
     pub(in crate::expand) home: ScopeId,
     pub(in crate::expand) source: Form<'a>,
-    pub(in crate::expand) env: &'u mut Env<'a>,
+    pub(in crate::expand) env: &'u mut NameEnv<'a>,
     pub(in crate::expand) constants: &'u mut Program,
     pub(in crate::expand) fuel: &'u mut u64,
     pub(in crate::expand) poll: &'u dyn Fn(),
 }
 
 /// One run of the machine.
-struct Session<'s, 'u, 'a> {
+struct TransformerRun<'s, 'u, 'a> {
     actions: &'s FxHashMap<ExprId, Action<'a>>,
-    memory: &'s mut Memory<'a>,
-    at: &'s mut Use<'u, 'a>,
+    memory: &'s mut TransformerMemory<'a>,
+    at: &'s mut MacroUse<'u, 'a>,
     mark: Mark,
     traces: Traces<'a>,
     result: Option<Syntax<'a>>,
@@ -147,11 +153,12 @@ struct Session<'s, 'u, 'a> {
 impl<'a> Transformer<'a> {
     /// Runs the definitions. A helper's failure matters only to a use that needs it.
     pub(in crate::expand) fn start(
-        machine: Box<dyn Machine>,
+        machine: Box<dyn TransformerMachine>,
         assembly: Assembly<'a>,
-        at: &mut Use<'_, 'a>,
-    ) -> Answer<Self> {
-        let memory = Memory { convention: Convention::Syntax, objects: Vec::new(), aliases: FxHashMap::default() };
+        at: &mut MacroUse<'_, 'a>,
+    ) -> OrObstacle<Self> {
+        let memory =
+            TransformerMemory { convention: Convention::Syntax, objects: Vec::new(), aliases: FxHashMap::default() };
         let mut transformer = Self { machine, assembly, memory };
         transformer.reset(at)?;
         let mut outcome = Ok(None);
@@ -166,7 +173,7 @@ impl<'a> Transformer<'a> {
         outcome.map(|_| transformer)
     }
 
-    fn reset(&mut self, at: &mut Use<'_, 'a>) -> Answer<()> {
+    fn reset(&mut self, at: &mut MacroUse<'_, 'a>) -> OrObstacle<()> {
         self.assembly.preamble.clone().into_iter().try_for_each(|form| self.run(form, at).map(drop))
     }
 
@@ -174,22 +181,22 @@ impl<'a> Transformer<'a> {
         self.memory.convention
     }
 
-    pub(in crate::expand) fn expand(&mut self, at: &mut Use<'_, 'a>) -> Answer<Syntax<'a>> {
+    pub(in crate::expand) fn expand(&mut self, at: &mut MacroUse<'_, 'a>) -> OrObstacle<Syntax<'a>> {
         let kept = self.memory.objects.len();
         let outcome = self.run(self.assembly.call, at);
         self.memory.objects.truncate(kept);
         if outcome.is_err() {
             let mut spare = u64::MAX;
-            self.reset(&mut Use { fuel: &mut spare, env: at.env, constants: at.constants, ..*at })?;
+            self.reset(&mut MacroUse { fuel: &mut spare, env: at.env, constants: at.constants, ..*at })?;
         }
         outcome?.ok_or(Obstacle::NotCode)
     }
 
-    fn run(&mut self, form: ExprId, at: &mut Use<'_, 'a>) -> Answer<Option<Syntax<'a>>> {
+    fn run(&mut self, form: ExprId, at: &mut MacroUse<'_, 'a>) -> OrObstacle<Option<Syntax<'a>>> {
         let Self { machine, assembly, memory } = self;
         let mark = at.env.reserve_mark();
         let mut session =
-            Session { actions: &assembly.actions, memory, at, mark, traces: Traces::default(), result: None };
+            TransformerRun { actions: &assembly.actions, memory, at, mark, traces: Traces::default(), result: None };
         match machine.run(form, &mut session) {
             Ok(()) => Ok(session.result),
             Err(Halted::Obstacle(obstacle)) => Err(obstacle),
@@ -200,8 +207,8 @@ impl<'a> Transformer<'a> {
     }
 }
 
-impl Host for Session<'_, '_, '_> {
-    fn answer(&mut self, site: ExprId, operands: &[Object], heap: &mut dyn Heap) -> Answer {
+impl OpaqueAnswers for TransformerRun<'_, '_, '_> {
+    fn answer(&mut self, site: ExprId, operands: &[MachineValue], heap: &mut dyn TransformerHeap) -> OrObstacle {
         match self.actions.get(&site).ok_or(Obstacle::Unseen(None))? {
             Action::Match(case, home) => self.matched(case, *home, operands[0], heap),
             Action::Build(stencil, home) => self.built(&stencil.0, *home, operands, heap),
@@ -213,7 +220,7 @@ impl Host for Session<'_, '_, '_> {
             Action::Keep(name) if heap.can_change(operands[0]) => Err(Obstacle::KeepsState(name.clone())),
             Action::Keep(name) => {
                 // Scheme 48 and CHICKEN take a bare procedure of three arguments for one that renames.
-                let takes_three = matches!(heap.view(operands[0]), View::Procedure { required: 3 });
+                let takes_three = matches!(heap.view(operands[0]), ValueView::Procedure { required: 3 });
                 if name.is_none() && takes_three && self.memory.convention == Convention::Syntax {
                     self.memory.convention = Convention::ExplicitRenaming;
                 }
@@ -236,21 +243,25 @@ impl Host for Session<'_, '_, '_> {
     }
 }
 
-impl<'a> Session<'_, '_, 'a> {
-    fn pay(&mut self, steps: u64) -> Answer<()> {
+impl<'a> TransformerRun<'_, '_, 'a> {
+    fn pay(&mut self, steps: u64) -> OrObstacle<()> {
         let left = self.at.fuel.checked_sub(steps);
         *self.at.fuel = left.unwrap_or(0);
         left.map(drop).ok_or(Obstacle::OutOfFuel)
     }
 
-    fn arguments(&mut self, procedures: &[Object], heap: &mut dyn Heap) -> Answer {
+    fn arguments(&mut self, procedures: &[MachineValue], heap: &mut dyn TransformerHeap) -> OrObstacle {
         let (form, &[rename, inject, compare]) = (self.at.form, procedures) else { return Err(Obstacle::NotCode) };
         let arguments = match self.memory.convention {
             Convention::Syntax | Convention::Variable => vec![self.wrap(Wrapped::Form(form), heap)],
             _ if form.head().is_none() => return Err(Obstacle::NoClause),
             Convention::Data => {
                 let data = self.data(form, |_, _| false, heap)?;
-                return if let View::Pair { rest, .. } = heap.view(data) { Ok(rest) } else { Err(Obstacle::NoClause) };
+                return if let ValueView::Pair { rest, .. } = heap.view(data) {
+                    Ok(rest)
+                } else {
+                    Err(Obstacle::NoClause)
+                };
             }
             Convention::ExplicitRenaming => vec![self.data(form, Self::is_renamed, heap)?, rename, compare],
             Convention::ImplicitRenaming => vec![self.data(form, |_, _| true, heap)?, inject, compare],
@@ -262,33 +273,34 @@ impl<'a> Session<'_, '_, 'a> {
         Ok(list(&arguments, heap))
     }
 
-    fn is_renamed(env: &Env<'a>, ident: Ident) -> bool {
+    fn is_renamed(env: &NameEnv<'a>, ident: Ident) -> bool {
         env.symbol(ident) != ident
     }
 
-    fn result_reading(&self) -> Reading {
+    fn result_reading(&self) -> SymbolReading {
         match self.memory.convention {
-            Convention::Syntax | Convention::Variable => Reading::NoSymbols,
-            Convention::Data => Reading::Unhygienic,
-            Convention::ExplicitRenaming | Convention::ReversedClosures => Reading::AtUse,
-            Convention::ImplicitRenaming | Convention::Closures => Reading::AtMacro,
+            Convention::Syntax | Convention::Variable => SymbolReading::NoSymbols,
+            Convention::Data => SymbolReading::Unhygienic,
+            Convention::ExplicitRenaming | Convention::ReversedClosures => SymbolReading::AtUse,
+            Convention::ImplicitRenaming | Convention::Closures => SymbolReading::AtMacro,
         }
     }
 
-    fn wrap(&mut self, wrapped: Wrapped<'a>, heap: &mut dyn Heap) -> Object {
+    fn wrap(&mut self, wrapped: Wrapped<'a>, heap: &mut dyn TransformerHeap) -> MachineValue {
         // As in psyntax, where `(null? #'rest)` is a common test.
-        if matches!(wrapped, Wrapped::Form(Syntax { shape: Shape::List([]), .. })) {
+        if matches!(wrapped, Wrapped::Form(Syntax { shape: SyntaxShape::List([]), .. })) {
             return heap.constant(&Constant::Null);
         }
         self.memory.objects.push(wrapped);
         heap.syntax(self.memory.objects.len() as u32 - 1)
     }
 
-    fn unwrap(&mut self, number: u32) -> Answer<Form<'a>> {
+    fn unwrap(&mut self, number: u32) -> OrObstacle<Form<'a>> {
         match *self.memory.objects.get(number as usize).ok_or(Obstacle::KeepsState(None))? {
             Wrapped::Form(form) => Ok(form),
             Wrapped::Quoted(source, home) => {
-                let shape = source.ident().map(|ident| Shape::Identifier(self.at.env.marked(self.mark, ident, home)));
+                let shape =
+                    source.ident().map(|ident| SyntaxShape::Identifier(self.at.env.marked(self.mark, ident, home)));
                 Ok(self.at.env.arena.alloc(Syntax::new(shape.unwrap_or(source.shape), self.origin_of(Some(source)))))
             }
             Wrapped::Environment { .. } => Err(Obstacle::NotCode),
@@ -301,7 +313,7 @@ impl<'a> Session<'_, '_, 'a> {
     }
 }
 
-fn list(items: &[Object], heap: &mut dyn Heap) -> Object {
+fn list(items: &[MachineValue], heap: &mut dyn TransformerHeap) -> MachineValue {
     let end = heap.constant(&Constant::Null);
     items.iter().rfold(end, |rest, &item| heap.pair(item, rest).0)
 }

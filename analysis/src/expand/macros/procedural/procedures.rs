@@ -1,20 +1,25 @@
 //! The procedures on syntax objects.
 
-use super::data::Reading;
-use super::matching::Part;
-use super::{Answer, Session, Wrapped, list};
+use super::data::SymbolReading;
+use super::matching::MatchedPart;
+use super::{OrObstacle, TransformerRun, Wrapped, list};
 use crate::core::Constant;
-use crate::expand::evaluator::{Heap, Object, Obstacle, View};
+use crate::expand::evaluator::{MachineValue, Obstacle, TransformerHeap, ValueView};
 use crate::expand::limits::DEPTH_LIMIT;
-use crate::expand::scopes::{Ident, Shape, Syntax};
+use crate::expand::scopes::{Ident, Syntax, SyntaxShape};
 use crate::implementations::{Convention, SyntaxProcedure};
 
 fn misuse() -> Obstacle {
     Obstacle::Fails("a procedure on syntax gets arguments that it does not take".into())
 }
 
-impl<'a> Session<'_, '_, 'a> {
-    pub(super) fn call(&mut self, procedure: SyntaxProcedure, arguments: &[Object], heap: &mut dyn Heap) -> Answer {
+impl<'a> TransformerRun<'_, '_, 'a> {
+    pub(super) fn call(
+        &mut self,
+        procedure: SyntaxProcedure,
+        arguments: &[MachineValue],
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle {
         use SyntaxProcedure as P;
         let symbols = self.result_reading();
         let truth = match (procedure, arguments) {
@@ -23,10 +28,10 @@ impl<'a> Session<'_, '_, 'a> {
                 return Ok(transformer);
             }
             (P::IsIdentifier, &[object]) => self.identifier(object, symbols, heap)?.is_some(),
-            (P::IsKeyword, &[object]) => matches!(heap.view(object), View::Constant(Constant::Keyword(_))),
+            (P::IsKeyword, &[object]) => matches!(heap.view(object), ValueView::Constant(Constant::Keyword(_))),
             (P::IsSyntax, &[object]) => match heap.view(object) {
-                View::Pair { address, .. } => self.traces.templates.contains_key(&address),
-                view => matches!(view, View::Syntax(_)),
+                ValueView::Pair { address, .. } => self.traces.templates.contains_key(&address),
+                view => matches!(view, ValueView::Syntax(_)),
             },
             (P::MeanTheSame | P::Compare, &[one, other]) => {
                 self.mean_the_same((one, symbols), (other, symbols), procedure == P::Compare, heap)?
@@ -44,13 +49,18 @@ impl<'a> Session<'_, '_, 'a> {
         Ok(heap.constant(&Constant::Boolean(truth)))
     }
 
-    fn make(&mut self, procedure: SyntaxProcedure, arguments: &[Object], heap: &mut dyn Heap) -> Answer {
+    fn make(
+        &mut self,
+        procedure: SyntaxProcedure,
+        arguments: &[MachineValue],
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle {
         use SyntaxProcedure as P;
         match (procedure, arguments) {
             (P::ToDatum, &[object]) => self.stripped(object, DEPTH_LIMIT, heap),
             (P::FromDatum, &[model, datum, ..]) => {
                 let model = self.model(model, heap)?;
-                self.closed(datum, model.map_or(Reading::AtUse, Reading::Like), heap)
+                self.closed(datum, model.map_or(SymbolReading::AtUse, SymbolReading::Like), heap)
             }
             (P::ToList, &[object]) => {
                 let items = self.items(object, heap)?;
@@ -59,13 +69,13 @@ impl<'a> Session<'_, '_, 'a> {
             (P::Unwrap, &[object]) => self.unwrapped(object, heap),
             (P::Temporaries, &[object]) => {
                 let count = self.items(object, heap)?.ok_or_else(misuse)?.len();
-                let temporaries: Vec<Object> = (0..count).map(|_| self.temporary(heap)).collect();
+                let temporaries: Vec<MachineValue> = (0..count).map(|_| self.temporary(heap)).collect();
                 Ok(list(&temporaries, heap))
             }
             (P::FreshSymbol, prefix) => {
                 let prefix = match prefix.first().map(|&it| heap.view(it)) {
-                    Some(View::Constant(Constant::String(text))) => text.into(),
-                    Some(View::Constant(Constant::Symbol(name)) | View::Generated(_, name)) => name,
+                    Some(ValueView::Constant(Constant::String(text))) => text.into(),
+                    Some(ValueView::Constant(Constant::Symbol(name)) | ValueView::Generated(_, name)) => name,
                     _ => "g".into(),
                 };
                 let name = self.at.env.numbered(&prefix);
@@ -77,7 +87,7 @@ impl<'a> Session<'_, '_, 'a> {
             }
             (P::Close, &[environment, free, form]) => self.closed_except(environment, free, form, heap),
             (P::Rename | P::Inject, &[object]) => {
-                let reading = if procedure == P::Rename { Reading::AtMacro } else { Reading::AtUse };
+                let reading = if procedure == P::Rename { SymbolReading::AtMacro } else { SymbolReading::AtUse };
                 match self.identifier(object, reading, heap)? {
                     Some(ident) => Ok(self.alias(ident, heap)),
                     None if procedure == P::Inject => {
@@ -88,7 +98,7 @@ impl<'a> Session<'_, '_, 'a> {
                 }
             }
             (P::KeywordName { as_symbol }, &[object])
-                if let View::Constant(Constant::Keyword(name)) = heap.view(object) =>
+                if let ValueView::Constant(Constant::Keyword(name)) = heap.view(object) =>
             {
                 Ok(heap.constant(&if as_symbol {
                     Constant::Symbol(name)
@@ -97,13 +107,13 @@ impl<'a> Session<'_, '_, 'a> {
                 }))
             }
             (P::MakeKeyword, &[object]) => match heap.view(object) {
-                View::Constant(Constant::Symbol(name)) => Ok(heap.constant(&Constant::Keyword(name))),
-                View::Constant(Constant::String(name)) => Ok(heap.constant(&Constant::Keyword(name.into()))),
+                ValueView::Constant(Constant::Symbol(name)) => Ok(heap.constant(&Constant::Keyword(name))),
+                ValueView::Constant(Constant::String(name)) => Ok(heap.constant(&Constant::Keyword(name.into()))),
                 _ => Err(misuse()),
             },
             (P::Complain, _) => {
-                let text = |&object: &Object| match heap.view(object) {
-                    View::Constant(Constant::String(text)) => Some(text.into_string()),
+                let text = |&object: &MachineValue| match heap.view(object) {
+                    ValueView::Constant(Constant::String(text)) => Some(text.into_string()),
                     _ => None,
                 };
                 Err(Obstacle::Complains(arguments.iter().find_map(text).unwrap_or("bad syntax".into())))
@@ -113,12 +123,17 @@ impl<'a> Session<'_, '_, 'a> {
     }
 
     /// The identifier that an object is, where bare symbols are read in this way.
-    fn identifier(&mut self, object: Object, symbols: Reading, heap: &mut dyn Heap) -> Answer<Option<Ident>> {
+    fn identifier(
+        &mut self,
+        object: MachineValue,
+        symbols: SymbolReading,
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle<Option<Ident>> {
         Ok(match heap.view(object) {
-            View::Syntax(number) => self.unwrap(number)?.ident(),
-            _ if matches!(symbols, Reading::NoSymbols) => None,
-            View::Generated(number, name) => Some(self.generated(number, &name)),
-            View::Constant(Constant::Symbol(name)) => {
+            ValueView::Syntax(number) => self.unwrap(number)?.ident(),
+            _ if matches!(symbols, SymbolReading::NoSymbols) => None,
+            ValueView::Generated(number, name) => Some(self.generated(number, &name)),
+            ValueView::Constant(Constant::Symbol(name)) => {
                 let symbol = self.at.env.intern(&name);
                 Some(self.read(symbol, symbols)?)
             }
@@ -129,15 +144,15 @@ impl<'a> Session<'_, '_, 'a> {
     /// With `takes_data`, other things than identifiers are compared as atoms.
     fn mean_the_same(
         &mut self,
-        one: (Object, Reading),
-        other: (Object, Reading),
+        one: (MachineValue, SymbolReading),
+        other: (MachineValue, SymbolReading),
         takes_data: bool,
-        heap: &mut dyn Heap,
-    ) -> Answer<bool> {
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle<bool> {
         match (self.identifier(one.0, one.1, heap)?, self.identifier(other.0, other.1, heap)?) {
             (Some(one), Some(other)) => Ok(self.at.env.mean_the_same((one, self.at.scope), (other, self.at.scope))),
             (None, None) if takes_data => match (heap.view(one.0), heap.view(other.0)) {
-                (View::Constant(one), View::Constant(other)) => Ok(one == other),
+                (ValueView::Constant(one), ValueView::Constant(other)) => Ok(one == other),
                 _ => Err(misuse()),
             },
             _ if takes_data => Ok(false),
@@ -146,10 +161,10 @@ impl<'a> Session<'_, '_, 'a> {
     }
 
     /// The identifier whose context a syntax object has: itself, or its operator. Nothing for `#f`.
-    fn model(&mut self, object: Object, heap: &mut dyn Heap) -> Answer<Option<Ident>> {
+    fn model(&mut self, object: MachineValue, heap: &mut dyn TransformerHeap) -> OrObstacle<Option<Ident>> {
         match heap.view(object) {
-            View::Constant(Constant::Boolean(false)) => Ok(None),
-            View::Syntax(number) => {
+            ValueView::Constant(Constant::Boolean(false)) => Ok(None),
+            ValueView::Syntax(number) => {
                 let form = self.unwrap(number)?;
                 // Only identifiers keep their context. That of a list which the user wrote is the plain one.
                 match (form.ident(), form.written()) {
@@ -163,21 +178,29 @@ impl<'a> Session<'_, '_, 'a> {
         }
     }
 
-    fn reading_in(&mut self, environment: Object, heap: &mut dyn Heap) -> Answer<Reading> {
-        let View::Syntax(number) = heap.view(environment) else { return Err(misuse()) };
+    fn reading_in(&mut self, environment: MachineValue, heap: &mut dyn TransformerHeap) -> OrObstacle<SymbolReading> {
+        let ValueView::Syntax(number) = heap.view(environment) else { return Err(misuse()) };
         match self.memory.objects.get(number as usize) {
-            Some(Wrapped::Environment { is_of_use }) => Ok(if *is_of_use { Reading::AtUse } else { Reading::AtMacro }),
+            Some(Wrapped::Environment { is_of_use }) => {
+                Ok(if *is_of_use { SymbolReading::AtUse } else { SymbolReading::AtMacro })
+            }
             _ => Err(misuse()),
         }
     }
 
-    fn closed(&mut self, datum: Object, reading: Reading, heap: &mut dyn Heap) -> Answer {
+    fn closed(&mut self, datum: MachineValue, reading: SymbolReading, heap: &mut dyn TransformerHeap) -> OrObstacle {
         let code = self.code(datum, reading, heap)?;
         Ok(self.wrap(Wrapped::Form(self.at.env.arena.alloc(code)), heap))
     }
 
     /// The names that are left free mean what the rest of the result's symbols do.
-    fn closed_except(&mut self, environment: Object, free: Object, form: Object, heap: &mut dyn Heap) -> Answer {
+    fn closed_except(
+        &mut self,
+        environment: MachineValue,
+        free: MachineValue,
+        form: MachineValue,
+        heap: &mut dyn TransformerHeap,
+    ) -> OrObstacle {
         let (reading, mut changes) = (self.reading_in(environment, heap)?, Vec::new());
         for name in self.items(free, heap)?.ok_or_else(misuse)? {
             let outside = self.identifier(name, self.result_reading(), heap)?;
@@ -194,59 +217,61 @@ impl<'a> Session<'_, '_, 'a> {
         let all =
             |items: &[Syntax<'a>]| &*arena.alloc_slice_fill_iter(items.iter().map(|&it| self.respelled(it, changes)));
         let shape = match form.shape {
-            Shape::Identifier(own) => Shape::Identifier(changes.iter().find(|it| it.0 == own).map_or(own, |it| it.1)),
-            Shape::List(items) => Shape::List(all(items)),
-            Shape::Dotted(items) => Shape::Dotted(all(items)),
-            Shape::Vector(items) => Shape::Vector(all(items)),
+            SyntaxShape::Identifier(own) => {
+                SyntaxShape::Identifier(changes.iter().find(|it| it.0 == own).map_or(own, |it| it.1))
+            }
+            SyntaxShape::List(items) => SyntaxShape::List(all(items)),
+            SyntaxShape::Dotted(items) => SyntaxShape::Dotted(all(items)),
+            SyntaxShape::Vector(items) => SyntaxShape::Vector(all(items)),
             shape => shape,
         };
         Syntax { shape, ..form }
     }
 
-    fn temporary(&mut self, heap: &mut dyn Heap) -> Object {
+    fn temporary(&mut self, heap: &mut dyn TransformerHeap) -> MachineValue {
         let name = self.at.env.numbered("t");
-        let form = Syntax::new(Shape::Identifier(self.at.env.fresh(&name)), self.origin_of(None));
+        let form = Syntax::new(SyntaxShape::Identifier(self.at.env.fresh(&name)), self.origin_of(None));
         self.wrap(Wrapped::Form(self.at.env.arena.alloc(form)), heap)
     }
 
-    fn stripped(&mut self, object: Object, depth: usize, heap: &mut dyn Heap) -> Answer {
+    fn stripped(&mut self, object: MachineValue, depth: usize, heap: &mut dyn TransformerHeap) -> OrObstacle {
         self.pay(1)?;
         let depth = depth.checked_sub(1).ok_or(Obstacle::OutOfFuel)?;
         match heap.view(object) {
-            View::Syntax(number) => {
+            ValueView::Syntax(number) => {
                 let form = self.unwrap(number)?;
                 self.data(form, |env, ident| env.is_fresh(ident), heap)
             }
-            View::Generated(number, _) => match self.memory.aliases.get(&number) {
+            ValueView::Generated(number, _) => match self.memory.aliases.get(&number) {
                 Some(&ident) if !self.at.env.is_fresh(ident) && self.memory.convention != Convention::Syntax => {
                     Ok(self.symbol(ident, heap))
                 }
                 _ => Ok(object),
             },
-            View::Pair { .. } => {
+            ValueView::Pair { .. } => {
                 let (mut items, mut end) = (Vec::new(), object);
-                while let View::Pair { first, rest, .. } = heap.view(end) {
+                while let ValueView::Pair { first, rest, .. } = heap.view(end) {
                     items.push(self.stripped(first, depth, heap)?);
                     end = rest;
                 }
                 let end = self.stripped(end, depth, heap)?;
                 Ok(items.into_iter().rfold(end, |rest, item| heap.pair(item, rest).0))
             }
-            View::Vector(items) => {
+            ValueView::Vector(items) => {
                 let items =
-                    items.into_iter().map(|item| self.stripped(item, depth, heap)).collect::<Answer<Vec<_>>>()?;
+                    items.into_iter().map(|item| self.stripped(item, depth, heap)).collect::<OrObstacle<Vec<_>>>()?;
                 Ok(heap.vector(&items))
             }
             _ => Ok(object),
         }
     }
 
-    fn unwrapped(&mut self, object: Object, heap: &mut dyn Heap) -> Answer {
-        if let Some(parts) = self.vector_items(Part::Object(object), heap)? {
-            let items: Vec<Object> = parts.into_iter().map(|part| self.object_of(part, heap)).collect();
+    fn unwrapped(&mut self, object: MachineValue, heap: &mut dyn TransformerHeap) -> OrObstacle {
+        if let Some(parts) = self.vector_items(MatchedPart::Object(object), heap)? {
+            let items: Vec<MachineValue> = parts.into_iter().map(|part| self.object_of(part, heap)).collect();
             return Ok(heap.vector(&items));
         }
-        let (parts, end) = self.split_all(Part::Object(object), heap)?;
+        let (parts, end) = self.split_all(MatchedPart::Object(object), heap)?;
         if parts.is_empty() {
             return self.stripped(object, DEPTH_LIMIT, heap);
         }

@@ -3,11 +3,11 @@
 use super::Formals;
 use crate::core::{Clause, Constant, Expr, ExprId, VarId};
 use crate::expand::limits::MAX_ARGUMENTS;
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::expand::walk::placement::Place;
+use crate::expand::walk::placement::SequenceKind;
 use crate::source_map::Origin;
 
 /// The core levels that `while` puts around its body.
@@ -28,7 +28,7 @@ struct ValuesPair<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(in crate::expand::walk) fn binding_list(&self, list: Form<'a>) -> Expanded<'a, &'a [Syntax<'a>]> {
+    pub(in crate::expand::walk) fn binding_list(&self, list: Form<'a>) -> OrMalformed<'a, &'a [Syntax<'a>]> {
         match list.list() {
             Some(items) if items.len() > MAX_ARGUMENTS => {
                 Err(Malformed::limit(list, format!("this list is past the limit of {MAX_ARGUMENTS} bindings")))
@@ -38,7 +38,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub(super) fn parse_pairs(&self, list: Form<'a>, scope: ScopeId) -> Expanded<'a, Vec<Pair<'a>>> {
+    pub(super) fn parse_pairs(&self, list: Form<'a>, scope: ScopeId) -> OrMalformed<'a, Vec<Pair<'a>>> {
         const EXPECTED: &str = "expected a binding, as in (name value)";
         let may_omit = self.env.dialect(scope) != Dialect::Importing || self.context.is_broken;
         let parse = |form: Form<'a>| match form.list() {
@@ -85,7 +85,7 @@ impl<'a> Expander<'a> {
         self.bind_variable(pair.name, scope, if is_lambda { BindingKind::Procedure } else { BindingKind::Variable })
     }
 
-    pub(in crate::expand::walk) fn let_form(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn let_form(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         if let Some(name) = Name::of(list) {
             return self.named_let(form, name, scope);
@@ -101,7 +101,7 @@ impl<'a> Expander<'a> {
         Ok(self.core.emit(Expr::Let { variables, inits, body }, form.origin))
     }
 
-    fn named_let(&mut self, form: Form<'a>, name: Name<'a>, scope: ScopeId) -> Expanded<'a> {
+    fn named_let(&mut self, form: Form<'a>, name: Name<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [_, list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let pairs = self.parse_pairs(list, scope)?;
         let inits = pairs.iter().map(|pair| self.initial_value(pair, scope)).collect();
@@ -123,7 +123,7 @@ impl<'a> Expander<'a> {
         self.core.emit(Expr::Letrec { variables: [variable].into(), body }, form.origin)
     }
 
-    pub(in crate::expand::walk) fn let_star(&mut self, form: Form<'a>, mut scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn let_star(&mut self, form: Form<'a>, mut scope: ScopeId) -> OrMalformed<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         if let Some(pairs) = self.pairs_of_several(list, scope) {
             return self.bind_values(form, &pairs, true, body, scope);
@@ -152,7 +152,7 @@ impl<'a> Expander<'a> {
         expr
     }
 
-    pub(in crate::expand::walk) fn letrec(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn letrec(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let pairs = self.parse_pairs(list, scope)?;
         let inner = self.env.new_scope(scope, form, None);
@@ -173,7 +173,7 @@ impl<'a> Expander<'a> {
         Ok(self.core.emit(Expr::Letrec { variables, body }, form.origin))
     }
 
-    pub(in crate::expand::walk) fn do_loop(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn do_loop(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [list, exit, commands @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let Some([test, results @ ..]) = exit.list() else {
             return Err(Malformed::slip(exit, "expected the loop's end, as in (test result ...)"));
@@ -190,10 +190,10 @@ impl<'a> Expander<'a> {
             specs.iter().map(|(name, ..)| self.bind_variable(*name, inner, BindingKind::Variable)).collect();
         let variable = self.core.new_variable("do", origin);
         let test = self.expression(test, inner);
-        let result = self.block(exit, results, exit.derived(), Place::Clause, inner);
+        let result = self.block(exit, results, exit.derived(), SequenceKind::Clause, inner);
         let mut turn = Vec::with_capacity(2);
         if !commands.is_empty() {
-            turn.push(self.block(form, commands, origin, Place::Loop, inner));
+            turn.push(self.block(form, commands, origin, SequenceKind::Loop, inner));
         }
         let operator = self.core.variable(variable, origin);
         let steps = specs.iter().zip(&parameters).map(|((name, _, step), &parameter)| match step {
@@ -220,7 +220,7 @@ impl<'a> Expander<'a> {
         found
     }
 
-    pub(in crate::expand::walk) fn while_loop(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn while_loop(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [test, commands @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         if self.first_mention("continue", std::slice::from_ref(test)).is_some() {
             return Err(Malformed::unsupported(form));
@@ -239,7 +239,7 @@ impl<'a> Expander<'a> {
             None => body,
         };
         let (variable, test) = (self.core.new_variable("while", origin), self.expression(test, inner));
-        let commands = self.block(form, commands, origin, Place::Splice, inner);
+        let commands = self.block(form, commands, origin, SequenceKind::Splice, inner);
         let turn = vec![escapable(self, go_on, commands), self.core.call_variable(variable, &[], origin)];
         let (turn, ended) = (self.core.sequence(turn, origin), self.core.constant(Constant::Boolean(false), origin));
         let body = self.core.branch(test, turn, ended, origin);
@@ -255,7 +255,7 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         is_sequential: bool,
         scope: ScopeId,
-    ) -> Expanded<'a> {
+    ) -> OrMalformed<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let parse = |form: Form<'a>| match form.list() {
             Some([formals, value]) => Ok(ValuesPair { form, formals: self.parse_plain_formals(formals)?, value }),
@@ -265,7 +265,7 @@ impl<'a> Expander<'a> {
         self.bind_values(form, &pairs, is_sequential, body, scope)
     }
 
-    pub(in crate::expand::walk) fn receive(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn receive(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [formals, value, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let pair = ValuesPair { form: value, formals: self.parse_plain_formals(formals)?, value };
         self.bind_values(form, &[pair], true, body, scope)
@@ -278,7 +278,7 @@ impl<'a> Expander<'a> {
         is_sequential: bool,
         body: &'a [Syntax<'a>],
         outer: ScopeId,
-    ) -> Expanded<'a> {
+    ) -> OrMalformed<'a> {
         self.deepen(form, 2 * pairs.len())?;
         let origin: Origin = form.derived();
         let mut inner = outer;

@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::keyword::Keyword;
-use crate::expand::malformed::{Expanded, Malformed, finding_at};
+use crate::expand::malformed::{Malformed, OrMalformed, finding_at};
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Form, Shape, Syntax};
+use crate::expand::scopes::{Form, Syntax, SyntaxShape};
 use crate::expand::walk::Expander;
-use crate::expand::walk::placement::Place;
+use crate::expand::walk::placement::SequenceKind;
 use crate::findings::Code;
 use crate::implementations::Quirks;
 use crate::source_map::Arm;
@@ -23,7 +23,7 @@ pub(super) struct Branch<'a> {
 }
 
 /// A branch whose parts are expanded, waiting for the branches after it.
-enum Link {
+enum PendingBranch {
     If { test: ExprId, then: ExprId },
     Or(ExprId),
     Receive { variable: VarId, value: ExprId, then: ExprId },
@@ -54,7 +54,7 @@ impl<'a> Expander<'a> {
         expr
     }
 
-    pub(in crate::expand::walk) fn if_form(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn if_form(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let (test, then, otherwise) = match form.operands() {
             [test, then] => (test, then, None),
             [test, then, otherwise] => (test, then, Some(otherwise)),
@@ -69,13 +69,13 @@ impl<'a> Expander<'a> {
         Ok(self.core.branch(test, then, otherwise, form.origin))
     }
 
-    pub(in crate::expand::walk) fn when(&mut self, form: Form<'a>, is_when: bool, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn when(&mut self, form: Form<'a>, is_when: bool, scope: ScopeId) -> OrMalformed<'a> {
         let [test, forms @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let test = self.expression(test, scope);
         if forms.is_empty() {
             self.syntax_error(form, scope, "this form needs a body");
         }
-        let body = self.block(form, forms, form.derived(), Place::Clause, scope);
+        let body = self.block(form, forms, form.derived(), SequenceKind::Clause, scope);
         if let (Some(first), Some(last)) = (forms.first(), forms.last()) {
             self.arm(form, body, first, last);
         }
@@ -84,7 +84,7 @@ impl<'a> Expander<'a> {
         Ok(self.core.branch(test, then, otherwise, form.origin))
     }
 
-    pub(in crate::expand::walk) fn and(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn and(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         self.deepen(form, form.operands().len())?;
         let mut tests = self.expressions(form.operands(), scope);
         let Some(last) = tests.pop() else { return Ok(self.core.constant(Constant::Boolean(true), form.origin)) };
@@ -109,7 +109,7 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         clauses: &'a [Syntax<'a>],
         scope: ScopeId,
-    ) -> Expanded<'a, Vec<Branch<'a>>> {
+    ) -> OrMalformed<'a, Vec<Branch<'a>>> {
         let mut branches = Vec::with_capacity(clauses.len());
         for (index, clause) in clauses.iter().enumerate() {
             let Some([test, rest @ ..]) = clause.list() else {
@@ -136,7 +136,7 @@ impl<'a> Expander<'a> {
         Ok(branches)
     }
 
-    pub(in crate::expand::walk) fn cond(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn cond(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let branches = self.parse_branches(form, form.operands(), scope)?;
         let chain = self.cond_chain(Some(form), &branches, scope, |this| this.core.unspecified(form.derived()));
         Ok(self.as_whole(form, chain, branches.first().is_some_and(|branch| branch.test.is_none())))
@@ -151,15 +151,15 @@ impl<'a> Expander<'a> {
         fallback: impl FnOnce(&mut Self) -> ExprId,
     ) -> ExprId {
         let links = branches.iter().map(|branch| {
-            let Some(test) = branch.test else { return Link::Else(self.consequent(branch, None, scope)) };
+            let Some(test) = branch.test else { return PendingBranch::Else(self.consequent(branch, None, scope)) };
             let value = self.expression(test, scope);
             if branch.receiver.is_some() {
                 let variable = self.core.new_variable("tested", branch.form.derived());
-                Link::Receive { variable, value, then: self.consequent(branch, Some(variable), scope) }
+                PendingBranch::Receive { variable, value, then: self.consequent(branch, Some(variable), scope) }
             } else if branch.form.operands().is_empty() {
-                Link::Or(value)
+                PendingBranch::Or(value)
             } else {
-                Link::If { test: value, then: self.consequent(branch, None, scope) }
+                PendingBranch::If { test: value, then: self.consequent(branch, None, scope) }
             }
         });
         let links = links.collect();
@@ -169,7 +169,7 @@ impl<'a> Expander<'a> {
     fn consequent(&mut self, branch: &Branch<'a>, tested: Option<VarId>, scope: ScopeId) -> ExprId {
         let origin = branch.form.derived();
         let (Some(receiver), Some(tested)) = (branch.receiver, tested) else {
-            return self.block(branch.form, branch.form.operands(), origin, Place::Clause, scope);
+            return self.block(branch.form, branch.form.operands(), origin, SequenceKind::Clause, scope);
         };
         let (operator, operand) = (self.expression(receiver, scope), self.core.variable(tested, origin));
         self.core.call(operator, [operand], origin)
@@ -179,11 +179,11 @@ impl<'a> Expander<'a> {
         &mut self,
         conditional: Option<Form<'a>>,
         branches: &[Branch<'a>],
-        mut links: Vec<Link>,
+        mut links: Vec<PendingBranch>,
         fallback: impl FnOnce(&mut Self) -> ExprId,
     ) -> ExprId {
-        let mut rest = match links.pop_if(|link| matches!(link, Link::Else(_))) {
-            Some(Link::Else(otherwise)) => otherwise,
+        let mut rest = match links.pop_if(|link| matches!(link, PendingBranch::Else(_))) {
+            Some(PendingBranch::Else(otherwise)) => otherwise,
             _ => fallback(self),
         };
         for (index, link) in links.into_iter().enumerate().rev() {
@@ -192,15 +192,17 @@ impl<'a> Expander<'a> {
                 if let (Some(next), Some(last)) = (branches.get(index + 1), branches.last()) {
                     self.arm(conditional, rest, next.form, last.form);
                 }
-                if let Link::If { then, .. } | Link::Receive { then, .. } = link {
+                if let PendingBranch::If { then, .. } | PendingBranch::Receive { then, .. } = link {
                     self.arm(conditional, then, clause, clause);
                 }
             }
             let origin = clause.derived();
             rest = match link {
-                Link::If { test, then } => self.core.branch(test, then, rest, origin),
-                Link::Or(value) | Link::Else(value) => self.core.emit(Expr::Or([value, rest].into()), origin),
-                Link::Receive { variable, value, then } => {
+                PendingBranch::If { test, then } => self.core.branch(test, then, rest, origin),
+                PendingBranch::Or(value) | PendingBranch::Else(value) => {
+                    self.core.emit(Expr::Or([value, rest].into()), origin)
+                }
+                PendingBranch::Receive { variable, value, then } => {
                     let test = self.core.variable(variable, origin);
                     let body = self.core.branch(test, then, rest, origin);
                     self.core.let_one(variable, value, body, origin)
@@ -210,7 +212,7 @@ impl<'a> Expander<'a> {
         rest
     }
 
-    pub(in crate::expand::walk) fn case(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn case(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [key, clauses @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let branches = self.parse_branches(form, clauses, scope)?;
         if let Some(data) = branches.iter().filter_map(|branch| branch.test).find(|data| data.list().is_none()) {
@@ -233,9 +235,12 @@ impl<'a> Expander<'a> {
         let links = branches.iter().map(|branch| match branch.test {
             Some(data) => {
                 let key = first_key.take().unwrap_or_else(|| self.core.variable(variable, data.derived()));
-                Link::If { test: self.matches(key, data, scope), then: self.consequent(branch, Some(variable), scope) }
+                PendingBranch::If {
+                    test: self.matches(key, data, scope),
+                    then: self.consequent(branch, Some(variable), scope),
+                }
             }
-            None => Link::Else(self.consequent(branch, Some(variable), scope)),
+            None => PendingBranch::Else(self.consequent(branch, Some(variable), scope)),
         });
         let links = links.collect();
         let chain = self.join(Some(form), &branches, links, |this| this.core.unspecified(form.derived()));
@@ -298,7 +303,7 @@ impl<'a> Expander<'a> {
         let test = self.core.emit(Expr::Matches { key, constants }, data.derived());
         let is_equal = self.may_compare_contents(scope);
         let is_unknown = |datum: Form<'a>| {
-            matches!(datum.shape, Shape::Unknown | Shape::Directive(_) | Shape::Reference(_))
+            matches!(datum.shape, SyntaxShape::Unknown | SyntaxShape::Directive(_) | SyntaxShape::Reference(_))
                 || is_equal && (!datum.children().is_empty() || self.core.string_of(datum).is_some())
         };
         if !data.children().iter().any(is_unknown) {

@@ -1,15 +1,15 @@
 //! Forms that hand their body to a builtin: exceptions, parameters, promises and `fluid-let`.
 
 use crate::core::{Clause, Constant, Expr, ExprId};
-use crate::expand::build::Builder;
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::build::CoreBuilder;
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::Form;
 use crate::expand::walk::Expander;
 use crate::implementations::Implementation;
 
 impl<'a> Expander<'a> {
-    pub(in crate::expand::walk) fn guard(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn guard(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [spec, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let Some([name, clauses @ ..]) = spec.list() else { return Err(Malformed::shape(spec)) };
         let name = expect_name(name)?;
@@ -30,20 +30,20 @@ impl<'a> Expander<'a> {
         Ok(self.core.call_builtin("%guard", [thunk, handler], form.origin))
     }
 
-    pub(in crate::expand::walk) fn catch(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn catch(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [body, handler] = form.operands() else { return Err(Malformed::shape(form)) };
         let body = self.expression(body, scope);
         let operands = [self.core.thunk(body, form.derived()), self.expression(handler, scope)];
         Ok(self.core.call_builtin("%catch", operands, form.origin))
     }
 
-    pub(in crate::expand::walk) fn delay(&mut self, form: Form<'a>, builtin: &str, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn delay(&mut self, form: Form<'a>, builtin: &str, scope: ScopeId) -> OrMalformed<'a> {
         let [body] = form.operands() else { return Err(Malformed::shape(form)) };
         let thunk = self.delayed(form, body, scope);
         Ok(self.core.call_builtin(builtin, [thunk], form.origin))
     }
 
-    pub(in crate::expand::walk) fn cons_stream(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn cons_stream(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [first, rest] = form.operands() else { return Err(Malformed::shape(form)) };
         let first = self.expression(first, scope);
         let thunk = self.delayed(form, rest, scope);
@@ -57,7 +57,7 @@ impl<'a> Expander<'a> {
         self.core.thunk(body, form.derived())
     }
 
-    pub(in crate::expand::walk) fn parameterize(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn parameterize(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let parse = |pair: Form<'a>| match pair.list() {
             Some([parameter, value]) => Ok((parameter, value)),
@@ -70,7 +70,7 @@ impl<'a> Expander<'a> {
             None => self.env.is_lenient(scope),
             Some(implementation) => implementation != Implementation::Schemeflow,
         };
-        let is_hosted = |core: &mut Builder| {
+        let is_hosted = |core: &mut CoreBuilder| {
             if may_be_hosted {
                 core.call_builtin("%elsewhere?", [], origin)
             } else {
@@ -103,7 +103,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Swaps each variable with a temporary on the way in and on the way out.
-    pub(in crate::expand::walk) fn fluid_let(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn fluid_let(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let pairs = self.parse_pairs(list, scope)?;
         let origin = form.derived();

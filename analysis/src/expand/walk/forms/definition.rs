@@ -2,14 +2,14 @@
 
 use schemeflow_syntax::Number;
 
-use super::{Formals, Signature};
+use super::{Formals, ProcedureHead};
 use crate::core::{Clause, Constant, Expr, ExprId};
 use crate::expand::keyword::Keyword;
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Meaning, Name};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item, Target, Value};
+use crate::expand::walk::body::{DefinedVariable, Initialiser, Item, ScannedBody};
 
 impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn scan_define(
@@ -17,8 +17,8 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         has_options: bool,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let (name, value) = self.parse_define(form, has_options, scope)?;
         let kind = if self.is_procedure(&value, scope) { BindingKind::Procedure } else { BindingKind::Variable };
         let target = self.define_variable(name, form, kind, body);
@@ -34,8 +34,9 @@ impl<'a> Expander<'a> {
         matches!(meaning, Some(Meaning::Keyword(Keyword::Lambda | Keyword::LambdaStar | Keyword::CaseLambda)))
     }
 
-    pub(in crate::expand::walk) fn is_procedure(&self, value: &Value<'a>, scope: ScopeId) -> bool {
-        matches!(value, Value::Procedure(_)) || matches!(value, Value::Expression(form) if self.is_lambda(form, scope))
+    pub(in crate::expand::walk) fn is_procedure(&self, value: &Initialiser<'a>, scope: ScopeId) -> bool {
+        matches!(value, Initialiser::Procedure(_))
+            || matches!(value, Initialiser::Expression(form) if self.is_lambda(form, scope))
     }
 
     pub(in crate::expand::walk) fn parse_define(
@@ -43,17 +44,17 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         has_options: bool,
         scope: ScopeId,
-    ) -> Expanded<'a, (Name<'a>, Value<'a>)> {
+    ) -> OrMalformed<'a, (Name<'a>, Initialiser<'a>)> {
         let [target, rest @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         if target.head().is_some() {
             let signature = self.parse_signature(target, rest, has_options, scope)?;
-            return Ok((signature.name, Value::Procedure(signature)));
+            return Ok((signature.name, Initialiser::Procedure(signature)));
         }
         let name = expect_name(target)?;
         match rest {
-            [value] => Ok((name, Value::Expression(value))),
+            [value] => Ok((name, Initialiser::Expression(value))),
             [] if self.env.dialect(scope) != Dialect::Importing || self.context.is_broken => {
-                Ok((name, Value::Unassigned))
+                Ok((name, Initialiser::Unassigned))
             }
             [_, extra, ..] => Err(Malformed::slip(extra, "a variable's definition takes one expression")),
             [] => Err(Malformed::shape(form)),
@@ -62,28 +63,28 @@ impl<'a> Expander<'a> {
 
     pub(in crate::expand::walk) fn definition_value(
         &mut self,
-        value: Value<'a>,
+        value: Initialiser<'a>,
         form: Form<'a>,
         scope: ScopeId,
     ) -> ExprId {
         match value {
-            Value::Expression(value) => self.expression(value, scope),
-            Value::Procedure(signature) => self.defined_procedure(form, &signature, scope),
-            Value::Record(id) => self.core.emit(Expr::RecordProcedure(id), form.derived()),
-            Value::Protocol(protocol) => self.constructor_maker(form, &protocol, scope),
-            Value::Constructor(maker, plain) => {
+            Initialiser::Expression(value) => self.expression(value, scope),
+            Initialiser::Procedure(signature) => self.defined_procedure(form, &signature, scope),
+            Initialiser::Record(id) => self.core.emit(Expr::RecordProcedure(id), form.derived()),
+            Initialiser::Protocol(protocol) => self.constructor_maker(form, &protocol, scope),
+            Initialiser::Constructor(maker, plain) => {
                 let operator = self.core.variable(maker, form.derived());
                 let plain = self.core.emit(Expr::RecordProcedure(plain), form.derived());
                 self.core.call(operator, [plain], form.derived())
             }
-            Value::Class(class) => self.class_value(&class, form, scope),
-            Value::Generic(previous) => self.generic_value(previous, form, scope),
-            Value::Unassigned if self.context.is_broken => self.core.unknown(&[], form.derived()),
-            Value::Unassigned => self.core.unspecified(form.derived()),
+            Initialiser::Class(class) => self.class_value(&class, form, scope),
+            Initialiser::Generic(previous) => self.generic_value(previous, form, scope),
+            Initialiser::Unassigned if self.context.is_broken => self.core.unknown(&[], form.derived()),
+            Initialiser::Unassigned => self.core.unspecified(form.derived()),
         }
     }
 
-    fn defined_procedure(&mut self, form: Form<'a>, signature: &Signature<'a>, scope: ScopeId) -> ExprId {
+    fn defined_procedure(&mut self, form: Form<'a>, signature: &ProcedureHead<'a>, scope: ScopeId) -> ExprId {
         let lambda = self.procedure(form, &signature.formals, signature.body, scope);
         let value = self.core.emit(Expr::Lambda(lambda), form.derived());
         if self.context.is_broken && signature.body.is_empty() {
@@ -98,8 +99,8 @@ impl<'a> Expander<'a> {
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let [formals, value] = form.operands() else { return Err(Malformed::shape(form)) };
         let formals = self.parse_plain_formals(formals)?;
         let targets =
@@ -112,7 +113,7 @@ impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn define_values(
         &mut self,
         form: Form<'a>,
-        targets: &[Target],
+        targets: &[DefinedVariable],
         formals: &Formals<'a>,
         value: ExprId,
     ) -> ExprId {

@@ -14,6 +14,6 @@ mod quotation;
 mod record;
 mod security;
 
-pub(super) use classes::{Class, Method};
-pub(super) use procedure::{Formals, Signature};
+pub(super) use classes::{ClassDefinition, Method};
+pub(super) use procedure::{Formals, ProcedureHead};
 pub(super) use record::Protocol;

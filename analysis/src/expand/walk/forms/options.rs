@@ -4,9 +4,9 @@ use smol_str::SmolStr;
 
 use super::procedure::Formals;
 use crate::core::{Clause, Constant, ExprId, OptionNames, VarId};
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Form, Name, Shape, Syntax};
+use crate::expand::scopes::{Form, Name, Syntax, SyntaxShape};
 use crate::expand::walk::Expander;
 use crate::implementations::Quirks;
 use crate::source_map::Origin;
@@ -15,7 +15,7 @@ use crate::source_map::Origin;
 const LEVELS_PER_OPTION: usize = 3;
 
 #[derive(Default)]
-pub(super) struct Options<'a> {
+pub(super) struct OptionalParameters<'a> {
     /// In the order that they are bound.
     parameters: Vec<Parameter<'a>>,
     /// A keyword among the arguments ends the optional ones, as in Guile and Racket.
@@ -27,11 +27,11 @@ pub(super) struct Options<'a> {
 struct Parameter<'a> {
     name: Name<'a>,
     default: Option<Form<'a>>,
-    source: Source<'a>,
+    source: OptionSource<'a>,
 }
 
 #[derive(Clone, Copy)]
-enum Source<'a> {
+enum OptionSource<'a> {
     Position,
     /// Named by this keyword, or else by its own name.
     Keyword(Option<Form<'a>>),
@@ -41,7 +41,7 @@ enum Source<'a> {
     Unknown,
 }
 
-impl Options<'_> {
+impl OptionalParameters<'_> {
     pub(super) fn levels(&self) -> usize {
         (self.parameters.len() + 1) * LEVELS_PER_OPTION
     }
@@ -51,7 +51,7 @@ impl<'a> Expander<'a> {
     /// The word of `#:key`, `#!key` or `:key`.
     fn marker(&self, form: Form<'a>) -> Option<&str> {
         match (form.shape, self.core.constant_of(form)) {
-            (Shape::Directive(word), _) => Some(self.env.name(word)),
+            (SyntaxShape::Directive(word), _) => Some(self.env.name(word)),
             (_, Some(Constant::Keyword(word))) => Some(word),
             _ => self.env.word(form)?.strip_prefix(':').filter(|word| matches!(*word, "optional" | "key" | "rest")),
         }
@@ -61,35 +61,36 @@ impl<'a> Expander<'a> {
         self.marker(item).is_some() || has_defaults && matches!(item.list(), Some([_, _, ..]))
     }
 
-    pub(super) fn parse_options(&self, items: &'a [Syntax<'a>], formals: &mut Formals<'a>) -> Expanded<'a, ()> {
+    pub(super) fn parse_options(&self, items: &'a [Syntax<'a>], formals: &mut Formals<'a>) -> OrMalformed<'a, ()> {
         let is_free = self.has_quirk(Quirks::FREE_KEYWORDS);
         // Without a marker, we know what a default means only in Racket.
-        let (mut options, mut section) = (Options::default(), if is_free { Source::Position } else { Source::Unknown });
+        let (mut options, mut section) =
+            (OptionalParameters::default(), if is_free { OptionSource::Position } else { OptionSource::Unknown });
         for item in items {
             if let Some(word) = self.marker(item) {
                 // A marker that is a symbol is a keyword only when the program runs.
                 let is_known = item.ident().is_none();
                 section = match word {
-                    _ if is_free => Source::Keyword(Some(item)),
-                    "optional" if is_known => Source::Position,
-                    "key" if is_known => Source::Keyword(None),
-                    "rest" if is_known => Source::Rest,
-                    _ => Source::Unknown,
+                    _ if is_free => OptionSource::Keyword(Some(item)),
+                    "optional" if is_known => OptionSource::Position,
+                    "key" if is_known => OptionSource::Keyword(None),
+                    "rest" if is_known => OptionSource::Rest,
+                    _ => OptionSource::Unknown,
                 };
-                options.has_other_marker |= matches!(section, Source::Unknown);
-                let is_dsssl =
-                    matches!(item.shape, Shape::Directive(_)) || self.has_quirk(Quirks::OPTIONALS_BEFORE_KEYWORDS);
-                options.ends_at_keyword |= matches!(section, Source::Keyword(_)) && !is_dsssl;
+                options.has_other_marker |= matches!(section, OptionSource::Unknown);
+                let is_dsssl = matches!(item.shape, SyntaxShape::Directive(_))
+                    || self.has_quirk(Quirks::OPTIONALS_BEFORE_KEYWORDS);
+                options.ends_at_keyword |= matches!(section, OptionSource::Keyword(_)) && !is_dsssl;
                 continue;
             }
             let (name, default, source) = match (item.list(), section) {
-                (Some([name, default, keyword]), Source::Keyword(None)) if self.marker(keyword).is_some() => {
-                    (name, Some(default), Source::Keyword(Some(keyword)))
+                (Some([name, default, keyword]), OptionSource::Keyword(None)) if self.marker(keyword).is_some() => {
+                    (name, Some(default), OptionSource::Keyword(Some(keyword)))
                 }
                 (Some([name, default]), _) => (name, Some(default), section),
                 (Some(_), _) => return Err(Malformed::unsupported(item)),
-                (None, Source::Position)
-                    if is_free && options.parameters.iter().all(|it| !matches!(it.source, Source::Position)) =>
+                (None, OptionSource::Position)
+                    if is_free && options.parameters.iter().all(|it| !matches!(it.source, OptionSource::Position)) =>
                 {
                     formals.required.push(expect_name(item)?);
                     continue;
@@ -97,9 +98,9 @@ impl<'a> Expander<'a> {
                 (None, _) => (item, None, section),
             };
             options.parameters.push(Parameter { name: expect_name(name)?, default, source });
-            section = if is_free { Source::Position } else { section };
+            section = if is_free { OptionSource::Position } else { section };
         }
-        let source = if is_free && options.ends_at_keyword { Source::Leftovers } else { Source::Rest };
+        let source = if is_free && options.ends_at_keyword { OptionSource::Leftovers } else { OptionSource::Rest };
         options.parameters.extend(formals.rest.take().map(|name| Parameter { name, default: None, source }));
         formals.options = Some(options);
         Ok(())
@@ -109,7 +110,7 @@ impl<'a> Expander<'a> {
         &mut self,
         form: Form<'a>,
         formals: &Formals<'a>,
-        options: &Options<'a>,
+        options: &OptionalParameters<'a>,
         scope: ScopeId,
         body: impl FnOnce(&mut Self, ScopeId) -> ExprId,
     ) -> Clause {
@@ -121,7 +122,7 @@ impl<'a> Expander<'a> {
         self.context.depth += options.levels();
         let (mut bindings, mut is_lost) = (Vec::new(), false);
         for parameter in &options.parameters {
-            is_lost |= matches!(parameter.source, Source::Leftovers | Source::Unknown);
+            is_lost |= matches!(parameter.source, OptionSource::Leftovers | OptionSource::Unknown);
             if is_lost {
                 // Its name may be a keyword of the callers'.
                 self.env.note_uncertain(parameter.name.form, None);
@@ -132,23 +133,25 @@ impl<'a> Expander<'a> {
                     let arguments = self.core.variable(further, origin);
                     self.core.unknown(&[arguments], origin)
                 }
-                Source::Keyword(written) => {
+                OptionSource::Keyword(written) => {
                     let keyword = Constant::Keyword(self.keyword_of(written, parameter.name));
                     let operands = [self.core.constant(keyword, origin), self.core.variable(further, origin)];
                     self.core.call_builtin("%after-keyword", operands, origin)
                 }
-                Source::Position => self.next_argument(further, options.ends_at_keyword, origin),
-                Source::Rest | Source::Leftovers | Source::Unknown => self.core.variable(further, origin),
+                OptionSource::Position => self.next_argument(further, options.ends_at_keyword, origin),
+                OptionSource::Rest | OptionSource::Leftovers | OptionSource::Unknown => {
+                    self.core.variable(further, origin)
+                }
             };
             bindings.push((given, found));
             let mut init = self.core.variable(given, origin);
-            if is_lost || !matches!(parameter.source, Source::Rest) {
+            if is_lost || !matches!(parameter.source, OptionSource::Rest) {
                 let (value, default) =
                     (self.core.call_on("car", &[given], origin), self.default_of(parameter, origin, scope));
                 init = self.core.branch(init, value, default, origin);
             }
             bindings.push((self.bind_variable(parameter.name, scope, BindingKind::Parameter), init));
-            if matches!(parameter.source, Source::Position) {
+            if matches!(parameter.source, OptionSource::Position) {
                 let test = self.core.variable(given, origin);
                 let (after, same) = (self.core.call_on("cdr", &[given], origin), self.core.variable(further, origin));
                 further = self.core.new_variable("optional", origin);
@@ -165,14 +168,14 @@ impl<'a> Expander<'a> {
         written.and_then(|form| self.marker(form)).unwrap_or(self.env.name(name.ident)).into()
     }
 
-    pub(super) fn option_names(&self, required: usize, options: &Options<'a>) -> OptionNames {
+    pub(super) fn option_names(&self, required: usize, options: &OptionalParameters<'a>) -> OptionNames {
         let mut names = OptionNames::default();
         for &Parameter { name, source, .. } in &options.parameters {
             let word = self.env.name(name.ident).into();
             match source {
-                Source::Position | Source::Unknown => names.optional.push(word),
-                Source::Keyword(written) => names.keywords.push(self.keyword_of(written, name)),
-                Source::Rest | Source::Leftovers => names.rest = Some(word),
+                OptionSource::Position | OptionSource::Unknown => names.optional.push(word),
+                OptionSource::Keyword(written) => names.keywords.push(self.keyword_of(written, name)),
+                OptionSource::Rest | OptionSource::Leftovers => names.rest = Some(word),
             }
         }
         // A rest parameter that Gambit meets before the keywords takes any.

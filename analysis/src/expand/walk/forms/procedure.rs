@@ -1,9 +1,9 @@
 //! `lambda` and its relatives.
 
-use super::options::Options;
+use super::options::OptionalParameters;
 use crate::core::{Clause, Expr, ExprId, LambdaId, VarId};
 use crate::expand::limits::MAX_ARGUMENTS;
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
@@ -15,12 +15,12 @@ pub(in crate::expand::walk) struct Formals<'a> {
     /// The list that they are written in.
     form: Form<'a>,
     pub(super) required: Vec<Name<'a>>,
-    pub(super) options: Option<Options<'a>>,
+    pub(super) options: Option<OptionalParameters<'a>>,
     pub(super) rest: Option<Name<'a>>,
 }
 
 /// The `(name parameter ...) body ...` of a definition.
-pub(in crate::expand::walk) struct Signature<'a> {
+pub(in crate::expand::walk) struct ProcedureHead<'a> {
     pub(super) name: Name<'a>,
     /// More than one for a curried definition, outermost procedure first.
     pub(super) formals: Vec<Formals<'a>>,
@@ -33,7 +33,7 @@ impl<'a> Formals<'a> {
     }
 
     fn levels(&self) -> usize {
-        self.options.as_ref().map_or(0, Options::levels)
+        self.options.as_ref().map_or(0, OptionalParameters::levels)
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = Name<'a>> {
@@ -42,7 +42,7 @@ impl<'a> Formals<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn parse_plain_formals(&self, form: Form<'a>) -> Expanded<'a, Formals<'a>> {
+    pub(super) fn parse_plain_formals(&self, form: Form<'a>) -> OrMalformed<'a, Formals<'a>> {
         let formals = self.parse_formals(form, 0, false)?;
         if formals.options.is_some() {
             Err(Malformed::new(form, "only plain names can stand here"))
@@ -52,7 +52,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The parameters of `form` after its first `skip` items.
-    fn parse_formals(&self, form: Form<'a>, skip: usize, has_options: bool) -> Expanded<'a, Formals<'a>> {
+    fn parse_formals(&self, form: Form<'a>, skip: usize, has_options: bool) -> OrMalformed<'a, Formals<'a>> {
         let (items, tail) = form.items_and_tail();
         if items.len() > MAX_ARGUMENTS {
             return Err(Malformed::limit(form, format!("this list is past the limit of {MAX_ARGUMENTS} parameters")));
@@ -79,7 +79,7 @@ impl<'a> Expander<'a> {
         body: &'a [Syntax<'a>],
         is_starred: bool,
         scope: ScopeId,
-    ) -> Expanded<'a, Signature<'a>> {
+    ) -> OrMalformed<'a, ProcedureHead<'a>> {
         let mut formals = Vec::with_capacity(1);
         while let Some(head) = target.head() {
             formals.push(self.parse_formals(target, 1, self.allows_options(is_starred, scope))?);
@@ -87,7 +87,7 @@ impl<'a> Expander<'a> {
         }
         formals.reverse();
         self.expect_depth(target, formals.iter().map(|formals| formals.levels() + LEVELS_PER_PROCEDURE).sum())?;
-        Ok(Signature { name: expect_name(target)?, formals, body })
+        Ok(ProcedureHead { name: expect_name(target)?, formals, body })
     }
 
     pub(in crate::expand::walk) fn lambda_form(
@@ -95,14 +95,14 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         is_starred: bool,
         scope: ScopeId,
-    ) -> Expanded<'a> {
+    ) -> OrMalformed<'a> {
         let [formals, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let formals = self.parse_formals(formals, 0, self.allows_options(is_starred, scope))?;
         let lambda = self.procedure(form, &[formals], body, scope);
         Ok(self.core.emit(Expr::Lambda(lambda), form.origin))
     }
 
-    pub(in crate::expand::walk) fn named_lambda(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn named_lambda(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [target, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let name = target.head().and_then(Name::of).ok_or(Malformed::shape(form))?;
         let formals = self.parse_formals(target, 1, false)?;
@@ -112,7 +112,7 @@ impl<'a> Expander<'a> {
         Ok(value)
     }
 
-    pub(in crate::expand::walk) fn case_lambda(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn case_lambda(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let parse = |clause: Form<'a>| match clause.list() {
             Some([formals, body @ ..]) => Ok((clause, self.parse_plain_formals(formals)?, body)),
             _ => Err(Malformed::shape(clause)),

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::core::{Constant, ConstantId, Expr, ExprId, Quoted, QuotedCell};
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::MAX_ARGUMENTS;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Form, Shape, Syntax};
+use crate::expand::scopes::{Form, Syntax, SyntaxShape};
 use crate::expand::walk::Expander;
 use crate::source_map::{Node, Origin};
 
@@ -16,13 +16,13 @@ const MAX_CONSED_ITEMS: usize = 4;
 
 /// A literal being laid out. Labels may chain without bound, so this does not recurse.
 #[derive(Default)]
-struct Layout<'a> {
+struct LiteralCells<'a> {
     cells: Vec<QuotedCell>,
     unfilled: Vec<(u32, Form<'a>)>,
     labelled: FxHashMap<Node, u32>,
 }
 
-impl Layout<'_> {
+impl LiteralCells<'_> {
     fn reserve(&mut self) -> u32 {
         self.cells.push(QuotedCell::Unknown);
         self.cells.len() as u32 - 1
@@ -30,14 +30,14 @@ impl Layout<'_> {
 }
 
 /// A part of a quasiquoted list.
-enum Part<'a> {
+enum QuasiPart<'a> {
     Literal(Form<'a>),
     Computed(ExprId),
     Spliced(ExprId),
 }
 
 impl<'a> Expander<'a> {
-    pub(in crate::expand::walk) fn quote(&mut self, form: Form<'a>) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn quote(&mut self, form: Form<'a>) -> OrMalformed<'a> {
         let [datum] = form.operands() else { return Err(Malformed::shape(form)) };
         Ok(self.quotation(datum, form.origin))
     }
@@ -45,9 +45,9 @@ impl<'a> Expander<'a> {
     /// The constant that a datum without structure stands for.
     pub(super) fn atom(&mut self, datum: Form<'a>) -> Option<ConstantId> {
         match datum.shape {
-            Shape::Constant(constant) => Some(constant),
-            Shape::List([]) => Some(self.core.program.intern(Constant::Null)),
-            Shape::Identifier(ident) => {
+            SyntaxShape::Constant(constant) => Some(constant),
+            SyntaxShape::List([]) => Some(self.core.program.intern(Constant::Null)),
+            SyntaxShape::Identifier(ident) => {
                 self.env.note_data(datum);
                 Some(self.core.program.intern(Constant::Symbol(self.env.name(ident).into())))
             }
@@ -59,7 +59,7 @@ impl<'a> Expander<'a> {
         if let Some(constant) = self.atom(datum) {
             return self.core.emit(Expr::Constant(constant), origin);
         }
-        let mut layout = Layout::default();
+        let mut layout = LiteralCells::default();
         self.cell_for(datum, &mut layout);
         while let Some((cell, datum)) = layout.unfilled.pop() {
             layout.cells[cell as usize] = self.fill(datum, &mut layout);
@@ -68,8 +68,8 @@ impl<'a> Expander<'a> {
         self.core.emit(Expr::Quoted(quoted), origin)
     }
 
-    fn cell_for(&mut self, mut datum: Form<'a>, layout: &mut Layout<'a>) -> u32 {
-        if let Shape::Reference(label) = datum.shape
+    fn cell_for(&mut self, mut datum: Form<'a>, layout: &mut LiteralCells<'a>) -> u32 {
+        if let SyntaxShape::Reference(label) = datum.shape
             && let Some(target) = self.labels.referent(label)
             && (layout.labelled.contains_key(&label) || self.afford_copy(target))
         {
@@ -85,13 +85,13 @@ impl<'a> Expander<'a> {
         cell
     }
 
-    fn fill(&mut self, datum: Form<'a>, layout: &mut Layout<'a>) -> QuotedCell {
+    fn fill(&mut self, datum: Form<'a>, layout: &mut LiteralCells<'a>) -> QuotedCell {
         if let Some(constant) = self.atom(datum) {
             return QuotedCell::Constant(constant);
         }
         match (datum.shape, datum.items_and_tail()) {
-            (Shape::Bytevector(bytes), _) => QuotedCell::Bytevector(bytes.into()),
-            (Shape::Vector(items), _) => {
+            (SyntaxShape::Bytevector(bytes), _) => QuotedCell::Bytevector(bytes.into()),
+            (SyntaxShape::Vector(items), _) => {
                 QuotedCell::Vector(items.iter().map(|item| self.cell_for(item, layout)).collect())
             }
             (_, ([first, others @ ..], tail)) => {
@@ -113,7 +113,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub(in crate::expand::walk) fn quasiquote(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn quasiquote(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [template] = form.operands() else { return Err(Malformed::shape(form)) };
         self.expect_depth(form, usize::from(template.height) * (MAX_CONSED_ITEMS + 1))?;
         Ok(match self.quasi(form, template, 0, scope) {
@@ -138,7 +138,7 @@ impl<'a> Expander<'a> {
             return None;
         }
         self.nested(MAX_CONSED_ITEMS + 1, |this| {
-            if let Shape::Vector(items) = template.shape {
+            if let SyntaxShape::Vector(items) = template.shape {
                 let list = this.quasi_list(form, items, None, level, scope)?;
                 return Some(this.core.call_builtin("list->vector", [list], form.derived()));
             }
@@ -158,7 +158,7 @@ impl<'a> Expander<'a> {
             // `(a . ,b)` reads as `(a unquote b)`.
             let (before, last_two) = items.split_at(items.len().saturating_sub(2));
             if tail.is_none() && !before.is_empty() && this.quasi_keyword(last_two, scope).is_some() {
-                let tail = this.env.arena.alloc(Syntax::new(Shape::List(last_two), template.derived()));
+                let tail = this.env.arena.alloc(Syntax::new(SyntaxShape::List(last_two), template.derived()));
                 return this.quasi_list(form, before, Some(tail), level, scope);
             }
             this.quasi_list(form, items, tail, level, scope)
@@ -177,25 +177,25 @@ impl<'a> Expander<'a> {
         for item in items {
             parts.push(match item.list() {
                 Some(inner) if level == 0 && self.quasi_keyword(inner, scope) == Some(Keyword::UnquoteSplicing) => {
-                    Part::Spliced(self.expression(&inner[1], scope))
+                    QuasiPart::Spliced(self.expression(&inner[1], scope))
                 }
-                _ => self.quasi(form, item, level, scope).map_or(Part::Literal(item), Part::Computed),
+                _ => self.quasi(form, item, level, scope).map_or(QuasiPart::Literal(item), QuasiPart::Computed),
             });
         }
         let computed_tail = tail.and_then(|tail| self.quasi(form, tail, level, scope));
-        if computed_tail.is_none() && parts.iter().all(|part| matches!(part, Part::Literal(_))) {
+        if computed_tail.is_none() && parts.iter().all(|part| matches!(part, QuasiPart::Literal(_))) {
             return None;
         }
         let origin = form.derived();
         let (mut lists, mut run) = (Vec::new(), Vec::new());
         for part in parts {
-            if !run.is_empty() && (run.len() == MAX_ARGUMENTS || matches!(part, Part::Spliced(_))) {
+            if !run.is_empty() && (run.len() == MAX_ARGUMENTS || matches!(part, QuasiPart::Spliced(_))) {
                 lists.push(self.core.call_builtin("list", std::mem::take(&mut run), origin));
             }
             match part {
-                Part::Literal(datum) => run.push(self.quotation(datum, datum.derived())),
-                Part::Computed(expr) => run.push(expr),
-                Part::Spliced(expr) => lists.push(expr),
+                QuasiPart::Literal(datum) => run.push(self.quotation(datum, datum.derived())),
+                QuasiPart::Computed(expr) => run.push(expr),
+                QuasiPart::Spliced(expr) => lists.push(expr),
             }
         }
         let tail = computed_tail.or_else(|| tail.map(|tail| self.quotation(tail, tail.derived())));

@@ -2,13 +2,13 @@
 
 use crate::core::{Expr, ExprId, MAX_PERMISSIONS, Permissions};
 use crate::expand::keyword::Keyword;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{PermissionMention, ScopeId};
 use crate::expand::scopes::{Form, Syntax};
-use crate::expand::walk::{Context, Expander};
+use crate::expand::walk::{Expander, FormContext};
 
 impl<'a> Expander<'a> {
-    fn permissions(&mut self, list: Form<'a>, keyword: Keyword) -> Expanded<'a, Permissions> {
+    fn permissions(&mut self, list: Form<'a>, keyword: Keyword) -> OrMalformed<'a, Permissions> {
         let names =
             list.list().and_then(|items| items.iter().map(|item| self.env.word(item)).collect::<Option<Vec<_>>>());
         let names = names
@@ -45,7 +45,7 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         is_frame: bool,
         scope: ScopeId,
-    ) -> Expanded<'a> {
+    ) -> OrMalformed<'a> {
         let [list, body @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let permissions = self.permissions(list, if is_frame { Keyword::Frame } else { Keyword::Grant })?;
         let body = self.body(form, body, scope);
@@ -57,7 +57,7 @@ impl<'a> Expander<'a> {
         Ok(self.core.emit(expr, form.origin))
     }
 
-    pub(in crate::expand::walk) fn permission_test(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn permission_test(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [list, then, otherwise] = form.operands() else { return Err(Malformed::shape(form)) };
         let permissions = self.permissions(list, Keyword::Test)?;
         let test = self.core.emit(Expr::Permitted(permissions), form.derived());
@@ -66,10 +66,13 @@ impl<'a> Expander<'a> {
         Ok(self.core.branch(test, then, otherwise, form.origin))
     }
 
-    pub(in crate::expand::walk) fn principal(&mut self, form: Form<'a>) -> Expanded<'a, (&'a [Syntax<'a>], Context)> {
+    pub(in crate::expand::walk) fn principal(
+        &mut self,
+        form: Form<'a>,
+    ) -> OrMalformed<'a, (&'a [Syntax<'a>], FormContext)> {
         let [list, forms @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let permissions = self.permissions(list, Keyword::Principal)?;
-        Ok((forms, Context { principal: Some((self.held(permissions), form.derived())), ..self.context }))
+        Ok((forms, FormContext { principal: Some((self.held(permissions), form.derived())), ..self.context }))
     }
 
     /// Wraps the body of a procedure in the frame of its principal.

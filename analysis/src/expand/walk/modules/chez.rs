@@ -4,7 +4,7 @@ use super::import::ImportSet;
 use crate::expand::names::{BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Meaning, Name};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::Body;
+use crate::expand::walk::body::ScannedBody;
 use crate::implementations::Quirks;
 
 impl<'a> Expander<'a> {
@@ -13,7 +13,7 @@ impl<'a> Expander<'a> {
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
+        body: &mut ScannedBody<'a>,
     ) -> bool {
         if !self.has_quirk(Quirks::INNER_MODULES) || self.context.is_guessed || form.list().is_none() {
             return false;
@@ -31,7 +31,7 @@ impl<'a> Expander<'a> {
         true
     }
 
-    fn scan_module(&mut self, form: Form<'a>, name: Option<Name<'a>>, scope: ScopeId, body: &mut Body<'a>) {
+    fn scan_module(&mut self, form: Form<'a>, name: Option<Name<'a>>, scope: ScopeId, body: &mut ScannedBody<'a>) {
         let [exports, forms @ ..] = &form.operands()[usize::from(name.is_some())..] else { return };
         let inner = self.env.new_scope(scope, form, None);
         self.scan_hidden(forms, inner, body);

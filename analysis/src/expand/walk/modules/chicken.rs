@@ -1,12 +1,12 @@
 //! CHICKEN's `module`, which is a library whose exports come first.
 
 use super::exports::Export;
-use super::library::{Content, Draft};
+use super::library::{Content, OpenLibrary};
 use crate::expand::scopes::{Form, Name};
 use crate::expand::walk::Expander;
 
 impl<'a> Expander<'a> {
-    pub(super) fn chicken_module(&mut self, form: Form<'a>, draft: &mut Draft<'a>) {
+    pub(super) fn chicken_module(&mut self, form: Form<'a>, draft: &mut OpenLibrary<'a>) {
         let [_, exports, body @ ..] = form.operands() else { return };
         let top = draft.body.home;
         self.turn_foreign(top);

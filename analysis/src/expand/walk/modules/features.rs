@@ -1,10 +1,10 @@
 //! `cond-expand`.
 
 use super::import::standard_name;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Dialect, Form, Syntax, is_complete_library};
-use crate::expand::walk::{Context, Expander};
+use crate::expand::walk::{Expander, FormContext};
 use crate::implementations::Implementation;
 
 /// A clause that may be taken.
@@ -17,8 +17,12 @@ pub(in crate::expand::walk) struct Choice<'a> {
 }
 
 impl Choice<'_> {
-    pub(in crate::expand::walk) fn context(self, outer: Context) -> Context {
-        Context { is_guessed: outer.is_guessed || !self.is_sure, is_alien: outer.is_alien || self.is_alien, ..outer }
+    pub(in crate::expand::walk) fn context(self, outer: FormContext) -> FormContext {
+        FormContext {
+            is_guessed: outer.is_guessed || !self.is_sure,
+            is_alien: outer.is_alien || self.is_alien,
+            ..outer
+        }
     }
 }
 
@@ -28,7 +32,7 @@ impl<'a> Expander<'a> {
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
-    ) -> Expanded<'a, Vec<Choice<'a>>> {
+    ) -> OrMalformed<'a, Vec<Choice<'a>>> {
         let (mut choices, mut is_settled) = (Vec::new(), false);
         for clause in form.operands() {
             let Some([requirement, forms @ ..]) = clause.list() else { return Err(Malformed::shape(clause)) };
@@ -47,7 +51,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Nothing, if that depends on what we do not know.
-    fn is_met(&mut self, requirement: Form<'a>, scope: ScopeId) -> Expanded<'a, Option<bool>> {
+    fn is_met(&mut self, requirement: Form<'a>, scope: ScopeId) -> OrMalformed<'a, Option<bool>> {
         let own = self.implementation();
         match self.env.word(requirement) {
             Some("else") => return Ok(Some(true)),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemeflow_syntax::Forms;
 
 use crate::expand::interface::UnitId;
-use crate::expand::reader::Reader;
+use crate::expand::reader::SyntaxReader;
 use crate::expand::scopes::{Form, Syntax};
 use crate::expand::walk::Expander;
 use crate::implementations::KeywordSyntax;
@@ -18,12 +18,12 @@ impl<'a> Expander<'a> {
         forms: &'r Forms,
         file: Option<FileId>,
         folds_case: bool,
-    ) -> Reader<'r, 'a> {
+    ) -> SyntaxReader<'r, 'a> {
         let writing = file.map(|file| self.task.sources.writing(file));
         let shown = writing.as_ref().and_then(|writing| Some(writing.shown.as_ref()?.0));
         let implementation = shown.filter(|own| own.description().keywords != KeywordSyntax::HashOnly);
         let implementation = implementation.or(self.implementation()).filter(|_| file.is_some());
-        Reader {
+        SyntaxReader {
             keywords: implementation.map_or(KeywordSyntax::HashOnly, |it| it.description().keywords),
             forms,
             file,

@@ -8,7 +8,7 @@ use crate::core::{Constant, ExprId};
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Meaning, Name, Shape, Syntax};
+use crate::expand::scopes::{Dialect, Form, Meaning, Name, Syntax, SyntaxShape};
 use crate::expand::unit::External;
 use crate::expand::walk::Expander;
 use crate::implementations::{DECLARATIONS, MODULE_LOOKUPS, has_word};
@@ -68,7 +68,7 @@ impl<'a> Expander<'a> {
     /// A name, or `(inside . outside)`.
     fn renaming_pair(&self, spec: Form<'a>) -> Option<(Name<'a>, Option<Name<'a>>)> {
         match spec.shape {
-            Shape::Dotted(pair) => self.renaming(pair, spec).ok(),
+            SyntaxShape::Dotted(pair) => self.renaming(pair, spec).ok(),
             _ => Some((Name::of(spec.head().unwrap_or(spec))?, None)),
         }
     }
@@ -142,9 +142,9 @@ impl<'a> Expander<'a> {
         let home = self.env.new_top_level(None, Dialect::Importing);
         let symbol = self.env.symbol(ident);
         self.env.attach(home, symbol, binding);
-        let head = Syntax::new(Shape::Identifier(self.env.rename(symbol, home)), name.origin);
+        let head = Syntax::new(SyntaxShape::Identifier(self.env.rename(symbol, home)), name.origin);
         let items = self.env.arena.alloc_slice_copy(&[&[head], operands].concat());
-        self.env.arena.alloc(Syntax { shape: Shape::List(items), ..*form })
+        self.env.arena.alloc(Syntax { shape: SyntaxShape::List(items), ..*form })
     }
 
     /// The operator of a call that asks for a module, or for a value in one, by names that are written out.

@@ -8,11 +8,11 @@ use crate::expand::Absence;
 use crate::expand::cycles::way_back;
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Ident, Meaning, Name, Syntax, is_complete_library, rank};
 use crate::expand::unit::External;
-use crate::expand::walk::{Expander, Task};
+use crate::expand::walk::{Expander, ExpansionTask};
 use crate::implementations::{BASE_LIBRARIES, BUILT_IN_LIBRARIES, Catalogue, Quirks, has_word};
 use crate::source_map::Origin;
 use crate::worlds::header::{LibraryName, defines_module, library_forms};
@@ -113,7 +113,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn import_set(&mut self, spec: Form<'a>, top: ScopeId) -> Expanded<'a, ImportSet> {
+    fn import_set(&mut self, spec: Form<'a>, top: ScopeId) -> OrMalformed<'a, ImportSet> {
         let (word, inner, rest) = match (self.env.head_word(spec), spec.operands()) {
             (Some(word @ ("only" | "except" | "prefix" | "rename" | "for" | "library")), [inner, rest @ ..])
                 if inner.list().is_some() || !rest.is_empty() && word != "library" && inner.ident().is_some() =>
@@ -160,7 +160,11 @@ impl<'a> Expander<'a> {
         Ok(set)
     }
 
-    pub(super) fn renaming(&self, pair: &'a [Syntax<'a>], at: Form<'a>) -> Expanded<'a, (Name<'a>, Option<Name<'a>>)> {
+    pub(super) fn renaming(
+        &self,
+        pair: &'a [Syntax<'a>],
+        at: Form<'a>,
+    ) -> OrMalformed<'a, (Name<'a>, Option<Name<'a>>)> {
         let [from, to] = pair else { return Err(Malformed::new(at, "expected two names, as in (old new)")) };
         Ok((expect_name(from)?, Some(expect_name(to)?)))
     }
@@ -318,7 +322,7 @@ impl<'a> Expander<'a> {
     /// Whether the library's interface does not depend on this unit. A cycle is reported at every import that leads
     /// into or round it, so that whichever file is open shows it.
     fn can_wait_for(&mut self, library: UnitId, spec: Form<'a>) -> bool {
-        let Task { unit, sources, .. } = self.task;
+        let ExpansionTask { unit, sources, .. } = self.task;
         let declared = self.modules.may_be_imported.then(|| sources.declared_imports(unit));
         // Cycles are looked for among declarations, so one through an import that a macro wrote would be missed.
         if let Some(declared) = declared.filter(|it| !it.early.contains(&library)) {
@@ -346,7 +350,7 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn may_be_imported(&self) -> bool {
-        let Task { unit: UnitId { file, library }, sources, .. } = self.task;
+        let ExpansionTask { unit: UnitId { file, library }, sources, .. } = self.task;
         library.is_some() || self.has_quirk(Quirks::FILE_MODULES) || defines_module(&sources.forms(file))
     }
 }

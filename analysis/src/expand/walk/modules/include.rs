@@ -1,12 +1,12 @@
 //! `include`, and `load` of a file named by a literal.
 
 use crate::expand::Absence;
-use crate::expand::limits::{FUEL_PER_ADDED_DATUM, Refusal};
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::limits::{FUEL_PER_ADDED_DATUM, WhyUnexpanded};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Form, Meaning, Shape, Syntax};
+use crate::expand::scopes::{Form, Meaning, Syntax, SyntaxShape};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item};
+use crate::expand::walk::body::{Item, ScannedBody};
 use crate::implementations::definitions_for_syntax;
 use crate::source_map::FileId;
 use crate::worlds::header::searched_paths;
@@ -18,7 +18,7 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         folds_case: bool,
         scope: ScopeId,
-    ) -> Expanded<'a, &'a [Syntax<'a>]> {
+    ) -> OrMalformed<'a, &'a [Syntax<'a>]> {
         if form.operands().is_empty() {
             return Err(Malformed::shape(form));
         }
@@ -36,7 +36,7 @@ impl<'a> Expander<'a> {
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
+        body: &mut ScannedBody<'a>,
     ) -> bool {
         let (folders, path) = match (self.env.head_word(form), form.operands()) {
             (Some("eval-when"), [phases, forms @ ..])
@@ -70,7 +70,9 @@ impl<'a> Expander<'a> {
         let head = form.head().filter(|&it| matches!(self.env.meaning_of(it, scope), None | Some(Meaning::Unknown)))?;
         let arena = self.env.arena;
         let one = |items: &[Syntax<'a>]| {
-            std::slice::from_ref(&*arena.alloc(Syntax::new(Shape::List(arena.alloc_slice_copy(items)), form.origin)))
+            std::slice::from_ref(
+                &*arena.alloc(Syntax::new(SyntaxShape::List(arena.alloc_slice_copy(items)), form.origin)),
+            )
         };
         let forms = match self.env.word(head)? {
             "meta" => one(form.operands()),
@@ -98,7 +100,7 @@ impl<'a> Expander<'a> {
         path: Form<'a>,
         folds_case: bool,
         scope: ScopeId,
-    ) -> Expanded<'a, &'a [Syntax<'a>]> {
+    ) -> OrMalformed<'a, &'a [Syntax<'a>]> {
         let text = self.core.string_of(path).ok_or(Malformed::new(path, "expected the name of a file, as a string"))?;
         let text = String::from(text);
         match self.find_file(&text, path) {
@@ -124,7 +126,7 @@ impl<'a> Expander<'a> {
         path: Form<'a>,
         folds_case: bool,
         scope: ScopeId,
-    ) -> Expanded<'a, &'a [Syntax<'a>]> {
+    ) -> OrMalformed<'a, &'a [Syntax<'a>]> {
         if let Some(cycle) = self.cycle_through(path, file) {
             let message = format!("{text:?} includes itself");
             cycle.into_iter().for_each(|step| self.limit_error(step, message.clone()));
@@ -133,7 +135,7 @@ impl<'a> Expander<'a> {
         let is_repeat = self.modules.files.contains(&file);
         let forms = self.read_file(file, folds_case);
         if is_repeat && !forms.iter().all(|form| self.afford_copy(form)) {
-            return Err(Malformed::limit(path, Refusal::ProgramOutOfFuel.message()));
+            return Err(Malformed::limit(path, WhyUnexpanded::ProgramOutOfFuel.message()));
         }
         self.modules.included_by.insert(file, path);
         self.enter_file(file, self.env.top(scope));
@@ -164,7 +166,12 @@ impl<'a> Expander<'a> {
     }
 
     /// Takes a top-level `(load "file")` as the forms of that file.
-    pub(in crate::expand::walk) fn scan_load(&mut self, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> bool {
+    pub(in crate::expand::walk) fn scan_load(
+        &mut self,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut ScannedBody<'a>,
+    ) -> bool {
         let Some([_, path]) =
             form.list().filter(|items| items.last().is_some_and(|path| self.core.string_of(path).is_some()))
         else {

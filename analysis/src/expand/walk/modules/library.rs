@@ -6,17 +6,17 @@ use crate::core::Constant;
 use crate::expand::interface::UnitId;
 use crate::expand::keyword::Keyword;
 use crate::expand::limits::DEPTH_LIMIT;
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{Alias, BindingId, BindingKind, Names, Role, ScopeId};
 use crate::expand::scopes::{Dialect, Form, Meaning, Name, Syntax};
-use crate::expand::walk::body::{Body, Item};
-use crate::expand::walk::{Context, Expander};
+use crate::expand::walk::body::{Item, ScannedBody};
+use crate::expand::walk::{Expander, FormContext};
 use crate::source_map::Node;
 use crate::worlds::header::{LibraryName, library_forms, name_of_word};
 
 /// A library whose declarations are being read.
-pub(super) struct Draft<'a> {
-    pub(super) body: Body<'a>,
+pub(super) struct OpenLibrary<'a> {
+    pub(super) body: ScannedBody<'a>,
     /// Each export's own name, and its outside name if that differs.
     exports: Vec<(Name<'a>, Option<Name<'a>>)>,
     /// Imports apply to the whole body, wherever they stand, so its forms wait for them.
@@ -25,7 +25,7 @@ pub(super) struct Draft<'a> {
 }
 
 pub(super) enum Content<'a> {
-    Forms(&'a [Syntax<'a>], Context),
+    Forms(&'a [Syntax<'a>], FormContext),
     Unseen(Form<'a>),
 }
 
@@ -65,7 +65,7 @@ impl<'a> Expander<'a> {
             self.env.new_top_level(None, Dialect::Importing);
             return;
         };
-        self.within(Context { is_broken: form.is_broken, ..Context::default() }, |this| {
+        self.within(FormContext { is_broken: form.is_broken, ..FormContext::default() }, |this| {
             let draft = this.draft(form);
             this.expand_library(draft);
         });
@@ -99,10 +99,10 @@ impl<'a> Expander<'a> {
     }
 
     /// Reads the library's declarations.
-    fn draft(&mut self, form: Form<'a>) -> Draft<'a> {
+    fn draft(&mut self, form: Form<'a>) -> OpenLibrary<'a> {
         let top = self.env.new_top_level(Some(form), Dialect::Importing);
-        let mut draft = Draft {
-            body: Body::with_options(top),
+        let mut draft = OpenLibrary {
+            body: ScannedBody::with_options(top),
             exports: Vec::new(),
             contents: Vec::new(),
             is_partial: form.is_broken,
@@ -128,7 +128,7 @@ impl<'a> Expander<'a> {
         draft
     }
 
-    fn expand_library(&mut self, mut draft: Draft<'a>) {
+    fn expand_library(&mut self, mut draft: OpenLibrary<'a>) {
         let top = draft.body.home;
         // A library that imports no `define` has its implementation's names, if its world allows for that.
         let define = self.env.intern("define");
@@ -180,7 +180,7 @@ impl<'a> Expander<'a> {
         exported
     }
 
-    fn declarations(&mut self, forms: &'a [Syntax<'a>], draft: &mut Draft<'a>) {
+    fn declarations(&mut self, forms: &'a [Syntax<'a>], draft: &mut OpenLibrary<'a>) {
         let top = draft.body.home;
         for form in forms {
             self.note_keyword_like(form);
@@ -200,7 +200,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn declaration(&mut self, form: Form<'a>, draft: &mut Draft<'a>) -> Expanded<'a, ()> {
+    fn declaration(&mut self, form: Form<'a>, draft: &mut OpenLibrary<'a>) -> OrMalformed<'a, ()> {
         let top = draft.body.home;
         self.expect_depth(form, DEPTH_LIMIT / 2)?;
         match self.env.head_word(form).unwrap_or_default() {
@@ -234,7 +234,7 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    fn export_spec(&mut self, spec: Form<'a>, draft: &mut Draft<'a>) -> Expanded<'a, ()> {
+    fn export_spec(&mut self, spec: Form<'a>, draft: &mut OpenLibrary<'a>) -> OrMalformed<'a, ()> {
         let renaming = |pair: &'a [Syntax<'a>]| match pair {
             [inside, outside] => Ok((expect_name(inside)?, Some(expect_name(outside)?))),
             _ => Err(Malformed::new(spec, "expected a name, or (rename inside outside)")),

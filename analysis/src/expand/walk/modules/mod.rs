@@ -21,7 +21,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use schemeflow_syntax::NodeId;
 
 use super::Expander;
-use super::body::{Body, Item};
+use super::body::{Item, ScannedBody};
 use crate::core::ExprId;
 use crate::expand::cycles::Cycles;
 use crate::expand::interface::UnitId;
@@ -32,7 +32,7 @@ use crate::expand::unit::Opening;
 use crate::implementations::{FOREIGN_MARKERS, Quirks, has_word, is_listed_language};
 use crate::source_map::{FileId, Node};
 use crate::worlds::header::LibraryName;
-use crate::worlds::{FileKind, Shape, language};
+use crate::worlds::{FileKind, FileShape, language};
 
 pub(super) use features::Choice;
 pub(crate) use import::{is_built_in, standard_name};
@@ -114,14 +114,14 @@ impl<'a> Expander<'a> {
             return;
         }
         // With no other form to give these words a meaning, they are libraries, which are expanded by themselves.
-        let has_only_libraries = self.task.sources.writing(root).shape == Shape::Library && !self.is_input();
+        let has_only_libraries = self.task.sources.writing(root).shape == FileShape::Library && !self.is_input();
         if has_only_libraries {
             self.modules.abridges = Some(|word| matches!(word, "define-library" | "library" | "module"));
         } else {
             self.enter_world(top);
             self.inherit_names();
         }
-        let mut body = Body::with_options(top);
+        let mut body = ScannedBody::with_options(top);
         let group = self.world.group.clone().filter(|group| group.members[0] == root);
         for &file in group.as_ref().map_or(&[root][..], |group| &group.files) {
             if !self.has_read(file) {
@@ -138,7 +138,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn scan_file(&mut self, file: FileId, is_among_others: bool, body: &mut Body<'a>) {
+    fn scan_file(&mut self, file: FileId, is_among_others: bool, body: &mut ScannedBody<'a>) {
         let forms = self.read_file(file, false);
         let is_listed = language(&self.task.sources.forms(file)).map(is_listed_language);
         let forms = if is_listed.is_some() { self.inside_racket_module(forms) } else { forms };
@@ -151,7 +151,7 @@ impl<'a> Expander<'a> {
         self.scan_all(forms, body.home, body);
     }
 
-    fn finish_top_level(&mut self, body: Body<'a>) {
+    fn finish_top_level(&mut self, body: ScannedBody<'a>) {
         let top = body.home;
         let forms = self.finish_body(body);
         self.core.program.forms.extend(forms);
@@ -160,7 +160,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Takes a top-level form whose operator is unbound, if it is one that declares imports, exports or a library.
-    pub(super) fn scan_module_form(&mut self, form: Form<'a>, body: &mut Body<'a>) -> bool {
+    pub(super) fn scan_module_form(&mut self, form: Form<'a>, body: &mut ScannedBody<'a>) -> bool {
         let top = body.home;
         let is_racket = self.has_quirk(Quirks::FILE_MODULES) && self.env.dialect(top) == Dialect::Foreign;
         match self.env.head_word(form).unwrap_or_default() {

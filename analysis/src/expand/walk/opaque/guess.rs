@@ -3,13 +3,13 @@
 //! The macro around them very probably keeps their meaning. That is enough for navigation, and for adding calls that
 //! may happen. It never takes a possibility away, and no finding rests on it.
 
-use super::Reach;
+use super::MayAssign;
 use crate::core::{Expr, ExprId};
 use crate::expand::limits::DEPTH_LIMIT;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::Form;
-use crate::expand::walk::body::Body;
-use crate::expand::walk::{Context, Expander};
+use crate::expand::walk::body::ScannedBody;
+use crate::expand::walk::{Expander, FormContext};
 
 /// Each opaque form searches all that it holds, so guessing inside guesses takes quadratic time.
 const MAX_OPAQUE_DEPTH: usize = 12;
@@ -27,9 +27,9 @@ impl<'a> Expander<'a> {
     }
 
     /// Each operand may run, and unknown code gets its value.
-    pub(super) fn guess(&mut self, reach: Reach, form: Form<'a>, scope: ScopeId) -> ExprId {
-        let Context { depth, opaque_depth, .. } = self.context;
-        let context = Context {
+    pub(super) fn guess(&mut self, reach: MayAssign, form: Form<'a>, scope: ScopeId) -> ExprId {
+        let FormContext { depth, opaque_depth, .. } = self.context;
+        let context = FormContext {
             depth: depth + LEVELS_PER_GUESS,
             opaque_depth: opaque_depth + 1,
             is_guessed: true,
@@ -37,7 +37,7 @@ impl<'a> Expander<'a> {
             ..self.context
         };
         let parts = if self.env.head_word(form).is_some() { form.operands() } else { form.children() };
-        let mut body = Body::with_options(self.env.new_scope(scope, form, None));
+        let mut body = ScannedBody::with_options(self.env.new_scope(scope, form, None));
         self.within(context, |this| this.scan_all(parts, body.home, &mut body));
         let variables = std::mem::take(&mut body.variables);
         let mut reads = self.finish_body(body);

@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mentions, Reach};
+use super::{MayAssign, OpaqueMentions};
 use crate::core::{Expr, ExprId, VarId};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Ident, MacroId};
 use crate::expand::walk::Expander;
 use crate::source_map::Origin;
 
-struct Effect<'a> {
+struct MacroEffect<'a> {
     procedure: VarId,
     /// One identifier for each word of the transformers that it leads to.
     words: Vec<(Form<'a>, Ident)>,
@@ -20,13 +20,18 @@ struct Effect<'a> {
 
 #[derive(Default)]
 pub(in crate::expand::walk) struct ImportedUses<'a> {
-    effects: FxHashMap<(MacroId, Reach), Rc<Effect<'a>>>,
+    effects: FxHashMap<(MacroId, MayAssign), Rc<MacroEffect<'a>>>,
     pub(in crate::expand::walk) count: usize,
 }
 
 impl<'a> Expander<'a> {
     /// The call, if the macro is imported. What it may do to the local variables at the use goes to `mentions`.
-    pub(super) fn imported_use(&mut self, id: MacroId, scope: ScopeId, mentions: &mut Mentions) -> Option<ExprId> {
+    pub(super) fn imported_use(
+        &mut self,
+        id: MacroId,
+        scope: ScopeId,
+        mentions: &mut OpaqueMentions,
+    ) -> Option<ExprId> {
         let is_imported = id.as_hosted().is_none() && self.macros.own(id).is_err();
         // The code of a transformer is expanded before every global is known.
         (is_imported && !self.is_staging() && !self.is_input()).then_some(())?;
@@ -46,8 +51,8 @@ impl<'a> Expander<'a> {
         Some(self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude))
     }
 
-    fn effect_of(&mut self, (id, reach): (MacroId, Reach), top: ScopeId) -> Effect<'a> {
-        let mut mentions = Mentions::new(reach, Origin::Prelude, top);
+    fn effect_of(&mut self, (id, reach): (MacroId, MayAssign), top: ScopeId) -> MacroEffect<'a> {
+        let mut mentions = OpaqueMentions::new(reach, Origin::Prelude, top);
         let (mut searched, mut seen, mut words) = (0, FxHashSet::default(), Vec::new());
         mentions.macros.insert(id);
         while let Some(&id) = mentions.macros.get_index(searched) {
@@ -65,6 +70,6 @@ impl<'a> Expander<'a> {
             (self.core.new_variable("%use", Origin::Prelude), self.core.thunk(body, Origin::Prelude));
         let definition = self.core.emit(Expr::Define { variable, value }, Origin::Prelude);
         self.core.program.forms.push(definition);
-        Effect { procedure: variable, words }
+        MacroEffect { procedure: variable, words }
     }
 }

@@ -18,7 +18,7 @@ use crate::source_map::Origin;
 
 /// Which of the variables that a form names it may assign.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) enum Reach {
+pub(super) enum MayAssign {
     /// All but the procedures that it only calls.
     #[default]
     Everything,
@@ -26,8 +26,8 @@ pub(super) enum Reach {
     Explicit,
 }
 
-struct Mentions {
-    reach: Reach,
+struct OpaqueMentions {
+    reach: MayAssign,
     origin: Origin,
     /// The scope of the opaque form.
     scope: ScopeId,
@@ -38,8 +38,8 @@ struct Mentions {
     macros: IndexSet<MacroId, FxBuildHasher>,
 }
 
-impl Mentions {
-    fn new(reach: Reach, origin: Origin, scope: ScopeId) -> Self {
+impl OpaqueMentions {
+    fn new(reach: MayAssign, origin: Origin, scope: ScopeId) -> Self {
         let (reads, read, assigns, macros) = Default::default();
         Self { reach, origin, scope, reads, read, assigns, macros }
     }
@@ -47,7 +47,7 @@ impl Mentions {
 
 /// Where an identifier stands in an opaque form.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct OpaquePlace {
     /// In quoted data or a macro's template, so hover does not apply to it.
     is_indirect: bool,
     is_operator: bool,
@@ -63,10 +63,10 @@ impl<'a> Expander<'a> {
         self.opaque_with(self.context.reach, form, scope)
     }
 
-    pub(super) fn opaque_with(&mut self, reach: Reach, form: Form<'a>, scope: ScopeId) -> ExprId {
+    pub(super) fn opaque_with(&mut self, reach: MayAssign, form: Form<'a>, scope: ScopeId) -> ExprId {
         let parts = if self.env.head_word(form).is_some() { form.operands() } else { form.children() };
-        parts.iter().for_each(|part| self.doubt(part, reach == Reach::Explicit, scope));
-        let place = Place { is_guessed: self.can_guess(form), ..Place::default() };
+        parts.iter().for_each(|part| self.doubt(part, reach == MayAssign::Explicit, scope));
+        let place = OpaquePlace { is_guessed: self.can_guess(form), ..OpaquePlace::default() };
         self.unknown_use(reach, form, place, scope)
     }
 
@@ -81,19 +81,29 @@ impl<'a> Expander<'a> {
 
     /// What a form may do if it means something else than we take it to.
     pub(super) fn unseen_use(&mut self, form: Form<'a>, scope: ScopeId) -> ExprId {
-        self.unknown_use(Reach::Everything, form, Place { is_indirect: true, ..Place::default() }, scope)
+        self.unknown_use(
+            MayAssign::Everything,
+            form,
+            OpaquePlace { is_indirect: true, ..OpaquePlace::default() },
+            scope,
+        )
     }
 
     /// What the code may do that a helper of some macro makes from this template.
     pub(super) fn helper_template(&mut self, template: Form<'a>, origin: Origin, scope: ScopeId) -> ExprId {
         let template = self.env.arena.alloc(Syntax { origin, ..*template });
-        self.unknown_use(Reach::Explicit, template, Place { is_indirect: true, ..Place::default() }, scope)
+        self.unknown_use(
+            MayAssign::Explicit,
+            template,
+            OpaquePlace { is_indirect: true, ..OpaquePlace::default() },
+            scope,
+        )
     }
 
-    fn unknown_use(&mut self, reach: Reach, form: Form<'a>, place: Place, scope: ScopeId) -> ExprId {
-        let mut mentions = Mentions::new(reach, form.derived(), scope);
+    fn unknown_use(&mut self, reach: MayAssign, form: Form<'a>, place: OpaquePlace, scope: ScopeId) -> ExprId {
+        let mut mentions = OpaqueMentions::new(reach, form.derived(), scope);
         if let Some(head) = form.head().and_then(Name::of).filter(|_| place.is_guessed) {
-            self.mention_name(head, Place { is_operator: true, ..Place::default() }, scope, &mut mentions);
+            self.mention_name(head, OpaquePlace { is_operator: true, ..OpaquePlace::default() }, scope, &mut mentions);
         }
         self.mention(form, place, scope, &mut mentions);
         let (mut searched, mut effects) = (0, Vec::new());
@@ -117,24 +127,24 @@ impl<'a> Expander<'a> {
         self.core.sequence(effects.into_iter().chain(before).chain(guess).chain([during]).collect(), whole)
     }
 
-    fn mention_macro(&mut self, id: MacroId, scope: ScopeId, mentions: &mut Mentions) {
+    fn mention_macro(&mut self, id: MacroId, scope: ScopeId, mentions: &mut OpaqueMentions) {
         let Macro { source, scope: home, .. } = *self.macro_definition(id);
-        self.mention(source, Place { is_indirect: true, ..Place::default() }, home, mentions);
+        self.mention(source, OpaquePlace { is_indirect: true, ..OpaquePlace::default() }, home, mentions);
         if self.macros.is_opaque(id) && home != scope {
             self.mention_unhygienic(source, scope, mentions);
         }
     }
 
     /// A transformer may give its words the meaning that they have at the use.
-    fn mention_unhygienic(&mut self, source: Form<'a>, scope: ScopeId, mentions: &mut Mentions) {
-        self.mention(source, Place { is_indirect: true, ..Place::default() }, scope, mentions);
+    fn mention_unhygienic(&mut self, source: Form<'a>, scope: ScopeId, mentions: &mut OpaqueMentions) {
+        self.mention(source, OpaquePlace { is_indirect: true, ..OpaquePlace::default() }, scope, mentions);
         source.for_each_identifier(&mut |form, ident| {
             let binding = self.env.resolve(ident, scope).ok().filter(|&it| !self.env.is_standard(it));
             binding.inspect(|_| self.env.note_uncertain(form, binding));
         });
     }
 
-    fn mention(&mut self, form: Form<'a>, place: Place, scope: ScopeId, mentions: &mut Mentions) {
+    fn mention(&mut self, form: Form<'a>, place: OpaquePlace, scope: ScopeId, mentions: &mut OpaqueMentions) {
         if let Some(name) = Name::of(form) {
             return self.mention_name(name, place, scope, mentions);
         }
@@ -146,7 +156,7 @@ impl<'a> Expander<'a> {
         let (is_bindings, is_definition) =
             (form.children().iter().all(is_binding), head.is_some_and(sounds_like_definer));
         for (index, child) in form.children().iter().enumerate() {
-            let place = Place {
+            let place = OpaquePlace {
                 is_indirect: place.is_indirect || index > 0 && head == Some("quote"),
                 is_operator: index == 0,
                 follows_set: index == 1 && head == Some("set!"),
@@ -157,11 +167,11 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn mention_included(&mut self, form: Form<'a>, scope: ScopeId, mentions: &mut Mentions) {
+    fn mention_included(&mut self, form: Form<'a>, scope: ScopeId, mentions: &mut OpaqueMentions) {
         let is_plain = self.env.head_word(form) == Some("include") && self.context.depth < DEPTH_LIMIT / 2;
         match is_plain.then(|| self.include(form, false, scope)) {
             Some(Ok(forms)) => self.nested(1, |this| {
-                let place = Place { is_indirect: true, ..Place::default() };
+                let place = OpaquePlace { is_indirect: true, ..OpaquePlace::default() };
                 for form in forms {
                     this.doubt(form, false, scope);
                     this.mention(form, place, scope, mentions);
@@ -171,7 +181,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn mention_name(&mut self, name: Name<'a>, mut place: Place, scope: ScopeId, mentions: &mut Mentions) {
+    fn mention_name(&mut self, name: Name<'a>, mut place: OpaquePlace, scope: ScopeId, mentions: &mut OpaqueMentions) {
         let resolved = self.env.resolve(name.ident, scope);
         let may_be_rebound = resolved.ok().is_none_or(|binding| !self.is_imported(name, binding, scope));
         if place.is_guessed && !place.is_indirect && may_be_rebound && self.context.opaque_depth == 0 {
@@ -211,16 +221,16 @@ impl<'a> Expander<'a> {
         &self,
         name: Name<'a>,
         binding: BindingId,
-        place: Place,
+        place: OpaquePlace,
         scope: ScopeId,
-        mentions: &Mentions,
+        mentions: &OpaqueMentions,
     ) -> bool {
         let kind = self.env.names.bindings[self.env.names.origin(binding)].kind;
         let is_only_called = place.is_operator
             && !place.is_target
             && matches!(kind, BindingKind::Procedure | BindingKind::Derived | BindingKind::Generic);
         place.follows_set
-            || mentions.reach == Reach::Everything && !is_only_called && !self.is_imported(name, binding, scope)
+            || mentions.reach == MayAssign::Everything && !is_only_called && !self.is_imported(name, binding, scope)
     }
 
     /// Only a library's own macros can assign what it exports.

@@ -10,7 +10,7 @@ use schemeflow_syntax::NodeId;
 use crate::core::{
     ConstantId, ExprId, Id, LambdaId, Permissions, QuotedId, RecordProcedureId, Relocation, Table, VarId,
 };
-use crate::expand::definitions::{Definitions, Influence, Lengths, Trace};
+use crate::expand::definitions::{DefinitionTrace, Definitions, Influence, Lengths};
 use crate::expand::names::{Binding, BindingId, Names, Occurrence, Scope, ScopeId};
 use crate::expand::scopes::{BindingState, Meaning};
 use crate::expand::unit::{External, Unit};
@@ -57,7 +57,7 @@ fn part<T>(items: &[T], range: Range<u32>) -> &[T] {
     &items[range.start as usize..range.end as usize]
 }
 
-impl Trace {
+impl DefinitionTrace {
     fn fuel(&self) -> (usize, u64) {
         (self.start.fuel_left.0 - self.end.fuel_left.0, self.start.fuel_left.1 - self.end.fuel_left.1)
     }
@@ -99,14 +99,14 @@ impl<'a> Expander<'a> {
         original
     }
 
-    pub(super) fn can_copy(&self, trace: &Trace) -> bool {
-        let Trace { start, end, influence, .. } = trace;
+    pub(super) fn can_copy(&self, trace: &DefinitionTrace) -> bool {
+        let DefinitionTrace { start, end, influence, .. } = trace;
         *influence == Influence::Copyable
             && (start.numbered_names == end.numbered_names || start.numbered_names == self.env.numbered)
             && self.budget.is_ample_after(trace.fuel())
     }
 
-    pub(super) fn copy(&mut self, index: usize, trace: &Trace) -> ExprId {
+    pub(super) fn copy(&mut self, index: usize, trace: &DefinitionTrace) -> ExprId {
         let Some(mut original) = self.reuse.original.take() else { unreachable!("only an original has a trace") };
         (self.core.poll)();
         self.budget.charge(trace.fuel());
@@ -125,7 +125,7 @@ impl<'a> Expander<'a> {
         let Some(original) = &self.reuse.original else { return };
         let (old, new, list) = (&original.unit.map, &mut self.core.map, &original.definitions.list);
         let traces = |&index: &usize| list[index].trace.zip(self.reuse.list[index].trace);
-        let traces: Vec<(Trace, Trace)> = original.copied.iter().filter_map(traces).collect();
+        let traces: Vec<(DefinitionTrace, DefinitionTrace)> = original.copied.iter().filter_map(traces).collect();
         for (expr, arm) in &old.arms {
             let holder = traces.get(traces.partition_point(|(was, _)| was.end.exprs <= expr.0));
             if let Some((was, is)) = holder.filter(|(was, _)| was.start.exprs <= expr.0) {
@@ -151,14 +151,14 @@ impl<'a> Expander<'a> {
 struct Copying<'c, 'a> {
     from: &'c mut Original<'a>,
     to: &'c mut Expander<'a>,
-    trace: &'c Trace,
+    trace: &'c DefinitionTrace,
     /// Where the copy starts.
     first: Lengths,
 }
 
 impl Copying<'_, '_> {
     fn code(&mut self) {
-        let (Unit { program, map, externals, builtin_references, .. }, Trace { start, end, .. }) =
+        let (Unit { program, map, externals, builtin_references, .. }, DefinitionTrace { start, end, .. }) =
             (self.from.unit, self.trace);
         for id in ids::<VarId>(start.variables..end.variables).filter(|id| !externals.contains_key(id)) {
             self.to.core.map.variables.push(map.variables[id].map(|node| self.from.node(node)));
@@ -186,7 +186,7 @@ impl Copying<'_, '_> {
 
     fn names(&mut self) {
         let (names, definitions) = (&self.from.unit.names, self.from.definitions);
-        let Trace { start, end, .. } = self.trace;
+        let DefinitionTrace { start, end, .. } = self.trace;
         // The others stand for the top levels of libraries, and are made again if a macro needs them.
         let is_own = |&id: &ScopeId| definitions.scope_states[id].top == Names::ROOT;
         let scopes = || ids::<ScopeId>(start.scopes..end.scopes).filter(is_own);

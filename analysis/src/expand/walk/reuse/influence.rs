@@ -35,7 +35,7 @@ impl<T> DerefMut for Watched<T> {
     }
 }
 
-pub(super) struct Footprint {
+pub(super) struct StateSizes {
     /// What other definitions read.
     shared: (ScopeState, [usize; 4]),
     /// What only the end of the expansion reads.
@@ -63,9 +63,9 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn footprint(&self) -> Footprint {
+    pub(super) fn footprint(&self) -> StateSizes {
         let program = &self.core.program;
-        Footprint {
+        StateSizes {
             shared: (
                 self.env.scopes[Names::ROOT],
                 [
@@ -88,7 +88,7 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn influence_since(&self, before: &Footprint) -> Influence {
+    pub(super) fn influence_since(&self, before: &StateSizes) -> Influence {
         let now = self.footprint();
         // Near the end of the fuel, what one definition spends decides what the next gets.
         if now.shared != before.shared || !self.budget.is_ample_after((0, 0)) {

@@ -12,7 +12,7 @@ pub(super) use influence::Watched;
 
 use super::Expander;
 use crate::core::{Expr, ExprId};
-use crate::expand::definitions::{Definition, Definitions, Fingerprint, Influence, Trace};
+use crate::expand::definitions::{Definition, DefinitionTrace, Definitions, Fingerprint, Influence};
 use crate::expand::names::Names;
 use crate::expand::questions::{Questions, Witness};
 use crate::expand::scopes::Form;
@@ -100,7 +100,7 @@ impl<'a> Expander<'a> {
             self.reuse.has_diverged |=
                 influence == Influence::Wide || was_lambda != is_lambda(&self.core.program.exprs[value]);
         }
-        self.reuse.list[index].trace = Some(Trace { start, end: self.lengths(), value, influence });
+        self.reuse.list[index].trace = Some(DefinitionTrace { start, end: self.lengths(), value, influence });
         value
     }
 

@@ -7,12 +7,12 @@ use crate::expand::keyword::Keyword;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Meaning};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item};
+use crate::expand::walk::body::{Item, ScannedBody};
 use crate::source_map::Node;
 
 impl<'a> Expander<'a> {
     /// Call this between the two passes over a top level.
-    pub(in crate::expand::walk) fn list_definitions(&mut self, body: &Body<'a>) {
+    pub(in crate::expand::walk) fn list_definitions(&mut self, body: &ScannedBody<'a>) {
         // A datum label ties one form to another.
         if self.is_input() || !self.labels.is_empty() {
             return;
@@ -48,7 +48,7 @@ impl<'a> Expander<'a> {
         self.task.sources.forms(node.file).size_of(node.id)
     }
 
-    fn take_fingerprints(&mut self, body: &Body<'a>) {
+    fn take_fingerprints(&mut self, body: &ScannedBody<'a>) {
         let mut order: Vec<&mut Definition> = self.reuse.list.iter_mut().collect();
         order.sort_unstable_by_key(|definition| definition.form);
         let mut gaps = Vec::new();

@@ -7,13 +7,13 @@ use smol_str::SmolStr;
 
 use crate::builtins::BuiltinId;
 use crate::core::{Clause, Copier, Expr, ExprId, Lambda, Program, RecordTypeId, Relocation, Table, VarId, Variable};
-use crate::expand::evaluator::{Machine, Obstacle};
+use crate::expand::evaluator::{Obstacle, TransformerMachine};
 use crate::expand::interface::UnitId;
 use crate::expand::macros::Macro;
-use crate::expand::macros::procedural::{Action, Assembly, Case, Stencil};
-use crate::expand::pieces::{Code, Piece, Reference};
+use crate::expand::macros::procedural::{Action, Assembly, Stencil, SyntaxCase};
+use crate::expand::pieces::{Piece, PieceReference, PieceSource};
 use crate::expand::scopes::MacroId;
-use crate::expand::staged::{Fragment, GlobalKey, Operation};
+use crate::expand::staged::{Fragment, GlobalKey, SyntaxOperation};
 use crate::expand::walk::{Expander, add_prelude};
 use crate::implementations::SyntaxProcedure;
 use crate::source_map::{Origin, SourceMap};
@@ -24,9 +24,9 @@ struct Assembler<'a> {
     room: usize,
     program: Program,
     actions: FxHashMap<ExprId, Action<'a>>,
-    globals: FxHashMap<Reference, VarId>,
+    globals: FxHashMap<PieceReference, VarId>,
     /// The globals whose definitions are still to be fetched.
-    pending: Vec<(Reference, VarId)>,
+    pending: Vec<(PieceReference, VarId)>,
     record_types: Vec<(Option<UnitId>, RecordTypeId)>,
     /// Each global's value, and the globals that it mentions.
     values: FxHashMap<VarId, (ExprId, Vec<VarId>)>,
@@ -35,7 +35,11 @@ struct Assembler<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn assemble(&mut self, id: MacroId, room: usize) -> Result<(Box<dyn Machine>, Assembly<'a>), Obstacle> {
+    pub(super) fn assemble(
+        &mut self,
+        id: MacroId,
+        room: usize,
+    ) -> Result<(Box<dyn TransformerMachine>, Assembly<'a>), Obstacle> {
         let (unit, piece) = match self.macros.own(id).map(drop) {
             Ok(()) => {
                 let thunk = self.scratch_transformer(id).ok_or(Obstacle::Unseen(None))?;
@@ -72,40 +76,42 @@ impl<'a> Expander<'a> {
         let reference = |variable: VarId| {
             let imported = self.imports.variables.binary_search_by_key(&variable, |&(own, _)| own).ok();
             let imported = imported.map(|index| self.imports.variables[index].1);
-            let imported = imported.map(|it| Reference::Global(it.unit, GlobalKey::Exported(it.index)));
-            let external = || self.externals.iter().find(|&(_, &own)| own == variable).map(|(it, _)| Reference::to(it));
-            let own = || self.staging.helpers.contains_key(&variable).then_some(Reference::Unfinished(variable));
+            let imported = imported.map(|it| PieceReference::Global(it.unit, GlobalKey::Exported(it.index)));
+            let external =
+                || self.externals.iter().find(|&(_, &own)| own == variable).map(|(it, _)| PieceReference::to(it));
+            let own = || self.staging.helpers.contains_key(&variable).then_some(PieceReference::Unfinished(variable));
             imported.or_else(own).or_else(external)
         };
         let (program, staged) = (&self.core.program, &self.staging.staged);
         Arc::new(
-            Code { program, staged, record_parents: &self.record_parents, reference: &reference }.piece(None, value),
+            PieceSource { program, staged, record_parents: &self.record_parents, reference: &reference }
+                .piece(None, value),
         )
     }
 
     fn add_global(
         &mut self,
-        reference: Reference,
+        reference: PieceReference,
         variable: VarId,
         assembler: &mut Assembler<'a>,
     ) -> Result<(), Obstacle> {
         (self.core.poll)();
         let (unit, piece) = match reference {
-            Reference::Prelude(name) => {
+            PieceReference::Prelude(name) => {
                 assembler.prelude.push((name, variable));
                 return Ok(());
             }
-            Reference::Unseen => return Err(Obstacle::Unseen(None)),
+            PieceReference::Unseen => return Err(Obstacle::Unseen(None)),
             _ if assembler.program.exprs.len() > assembler.room => return Err(Obstacle::OutOfFuel),
-            Reference::Running(ref global) => (None, self.task.sources.current_value(global)?),
-            Reference::Unfinished(own) => {
+            PieceReference::Running(ref global) => (None, self.task.sources.current_value(global)?),
+            PieceReference::Unfinished(own) => {
                 let value = self.scratch_helper(own)?;
                 (None, self.unfinished_piece(value))
             }
-            Reference::Global(unit, ref key) => {
+            PieceReference::Global(unit, ref key) => {
                 let piece = self.task.sources.piece(unit, key)?;
                 // One global may be known by two keys, and must have one value.
-                let named = piece.key.clone().map(|key| Reference::Global(unit, key));
+                let named = piece.key.clone().map(|key| PieceReference::Global(unit, key));
                 match named.map(|named| *assembler.globals.entry(named).or_insert(variable)) {
                     Some(same) if same != variable => {
                         let value = assembler.program.exprs.push(Expr::Variable(same));
@@ -136,18 +142,20 @@ impl<'a> Expander<'a> {
         }
         for (site, operation) in piece.operations.iter().filter_map(|(site, it)| Some((*copies.get(site)?, it))) {
             match operation {
-                Operation::Procedure(procedure) => assembler.program.exprs[site] = assembler.procedure(*procedure),
+                SyntaxOperation::Procedure(procedure) => {
+                    assembler.program.exprs[site] = assembler.procedure(*procedure)
+                }
                 _ => _ = assembler.actions.insert(site, self.action(unit, operation).unwrap_or_else(Action::Stop)),
             }
         }
         assembler.values.insert(variable, (value, globals.into_iter().map(|(_, global)| global).collect()));
     }
 
-    fn action(&mut self, unit: Option<UnitId>, operation: &Operation) -> Result<Action<'a>, Obstacle> {
+    fn action(&mut self, unit: Option<UnitId>, operation: &SyntaxOperation) -> Result<Action<'a>, Obstacle> {
         let fragment = match operation {
-            Operation::Match(fragment) | Operation::Build(fragment, _) => *fragment,
-            Operation::Stop(obstacle) => return Err(obstacle.clone()),
-            Operation::Procedure(procedure) => return Ok(Action::Call(*procedure)),
+            SyntaxOperation::Match(fragment) | SyntaxOperation::Build(fragment, _) => *fragment,
+            SyntaxOperation::Stop(obstacle) => return Err(obstacle.clone()),
+            SyntaxOperation::Procedure(procedure) => return Ok(Action::Call(*procedure)),
         };
         let own = |fragments: &[Macro<'a>], index: u32| fragments.get(index as usize).map(|it| (it.source, it.scope));
         let found = match (fragment, unit) {
@@ -161,17 +169,17 @@ impl<'a> Expander<'a> {
             return Err(Obstacle::Unseen(None));
         };
         let action = match operation {
-            Operation::Build(_, depths) => {
+            SyntaxOperation::Build(_, depths) => {
                 Stencil::compile(words.children(), depths, form, &mut self.env).map(|it| Action::Build(it, home))
             }
-            _ => Case::compile(words, form, &mut self.env).map(|it| Action::Match(it, home)),
+            _ => SyntaxCase::compile(words, form, &mut self.env).map(|it| Action::Match(it, home)),
         };
         action.map_err(|_| Obstacle::Fails("one of its templates is malformed".into()))
     }
 }
 
 impl<'a> Assembler<'a> {
-    fn global(&mut self, reference: &Reference, name: &SmolStr) -> VarId {
+    fn global(&mut self, reference: &PieceReference, name: &SmolStr) -> VarId {
         *self.globals.entry(reference.clone()).or_insert_with(|| {
             let variable = self.program.variables.push(Variable { name: name.clone() });
             self.pending.push((reference.clone(), variable));
@@ -234,7 +242,7 @@ impl<'a> Assembler<'a> {
     fn finish(mut self, transformer: VarId) -> (Program, Assembly<'a>, Vec<(SmolStr, VarId)>) {
         for id in self.program.exprs.ids() {
             if let Expr::Set { variable, .. } = self.program.exprs[id]
-                && self.pending.iter().any(|(own, it)| *it == variable && !matches!(own, Reference::Prelude(_)))
+                && self.pending.iter().any(|(own, it)| *it == variable && !matches!(own, PieceReference::Prelude(_)))
             {
                 self.program.exprs[id] = Expr::Opaque { reads: Box::default(), assigns: Box::default() };
                 let name = self.program.variables[variable].name.clone();

@@ -8,11 +8,11 @@ use crate::expand::evaluator::Obstacle;
 use crate::expand::keyword::Keyword;
 use crate::expand::names::{BindingId, ScopeId};
 use crate::expand::pieces::may_change;
-use crate::expand::scopes::{Form, MacroId, Shape, Syntax};
-use crate::expand::staged::Operation;
-use crate::expand::walk::body::{Body, Target, Value};
-use crate::expand::walk::opaque::Reach;
-use crate::expand::walk::{Context, Expander};
+use crate::expand::scopes::{Form, MacroId, Syntax, SyntaxShape};
+use crate::expand::staged::SyntaxOperation;
+use crate::expand::walk::body::{DefinedVariable, Initialiser, ScannedBody};
+use crate::expand::walk::opaque::MayAssign;
+use crate::expand::walk::{Expander, FormContext};
 use crate::implementations::{Convention, SyntaxProcedure};
 use crate::source_map::{Node, Origin};
 
@@ -45,17 +45,17 @@ impl<'a> Expander<'a> {
         let takes_data = definer == Some(Keyword::DefineMacro);
         let lambda = |parameters: Syntax<'a>, body: &[Syntax<'a>]| {
             let items = self.env.arena.alloc_slice_copy(&[&[source.children()[0], parameters], body].concat());
-            &*self.env.arena.alloc(Syntax::new(Shape::List(items), source.derived()))
+            &*self.env.arena.alloc(Syntax::new(SyntaxShape::List(items), source.derived()))
         };
         let (form, is_lambda) = match source.operands() {
             _ if definer.is_none() => (source, false),
             [target, body @ ..] if target.head().is_some() => {
                 let shape = match (target.shape, target.operands()) {
-                    (Shape::Dotted(_), [rest]) => {
+                    (SyntaxShape::Dotted(_), [rest]) => {
                         return self.insert_code(id, lambda(*rest, body), true, takes_data, scope);
                     }
-                    (Shape::Dotted(_), parameters) => Shape::Dotted(parameters),
-                    (_, parameters) => Shape::List(parameters),
+                    (SyntaxShape::Dotted(_), parameters) => SyntaxShape::Dotted(parameters),
+                    (_, parameters) => SyntaxShape::List(parameters),
                 };
                 (lambda(Syntax::new(shape, target.derived()), body), true)
             }
@@ -72,17 +72,17 @@ impl<'a> Expander<'a> {
 
     pub(in crate::expand::walk) fn note_helper(
         &mut self,
-        target: Target,
-        value: &Value<'a>,
+        target: DefinedVariable,
+        value: &Initialiser<'a>,
         form: Form<'a>,
         scope: ScopeId,
-        body: &Body<'a>,
+        body: &ScannedBody<'a>,
     ) {
         let helper = match *value {
             _ if !target.is_first || body.is_optional(self.context) || self.context.is_broken => None,
-            Value::Record(id) => Some(Helper::Record(id)),
-            Value::Expression(value) => Some(Helper::Expression(value, scope)),
-            Value::Procedure(_) => Some(Helper::Procedure(form, scope)),
+            Initialiser::Record(id) => Some(Helper::Record(id)),
+            Initialiser::Expression(value) => Some(Helper::Expression(value, scope)),
+            Initialiser::Procedure(_) => Some(Helper::Procedure(form, scope)),
             _ => None,
         };
         self.staging.helpers.insert(target.variable, helper);
@@ -91,15 +91,23 @@ impl<'a> Expander<'a> {
     /// A thunk that gives the transformer.
     fn transformer_thunk(&mut self, code: TransformerCode<'a>) -> ExprId {
         let origin = code.form.derived();
-        let context =
-            Context { template_scope: Some(code.scope), opaque_depth: 0, reach: Reach::Explicit, ..self.context };
+        let context = FormContext {
+            template_scope: Some(code.scope),
+            opaque_depth: 0,
+            reach: MayAssign::Explicit,
+            ..self.context
+        };
         let mut value = self.within(context, |this| match code.is_lambda {
             true => this.lambda_form(code.form, true, code.scope).unwrap_or_else(|_| this.core.unknown(&[], origin)),
             false => this.expression(code.form, code.scope),
         });
         if code.takes_data {
-            let marker =
-                self.staged(Operation::Procedure(SyntaxProcedure::Transformer(Convention::Data)), &[], None, origin);
+            let marker = self.staged(
+                SyntaxOperation::Procedure(SyntaxProcedure::Transformer(Convention::Data)),
+                &[],
+                None,
+                origin,
+            );
             value = self.core.call(marker, [value], origin);
         }
         self.core.thunk(value, origin)
@@ -113,11 +121,13 @@ impl<'a> Expander<'a> {
         is_top_level: bool,
         scope: ScopeId,
     ) -> ExprId {
-        let Some(&code) = self.staging.codes.get(&id) else { return self.opaque_with(Reach::Explicit, source, scope) };
+        let Some(&code) = self.staging.codes.get(&id) else {
+            return self.opaque_with(MayAssign::Explicit, source, scope);
+        };
         let (first, first_variable) = (self.core.program.exprs.len(), self.core.program.variables.len());
         self.mark_guessed(code.form);
         self.doubt_quoted(code.form, scope);
-        let thunk = self.within(Context { is_guessed: true, ..self.context }, |this| this.transformer_thunk(code));
+        let thunk = self.within(FormContext { is_guessed: true, ..self.context }, |this| this.transformer_thunk(code));
         let variable = self.core.new_variable("transformer", Origin::Prelude);
         self.staging.variables.insert(id, variable);
         self.staging.staged.transformers.insert(variable, thunk);
@@ -210,7 +220,7 @@ impl<'a> Expander<'a> {
         let (bindings, problems, mentions) = (names.bindings.len(), self.problems.len(), self.env.mentions.len());
         let (usage, was_scratch) =
             (std::mem::take(&mut self.usage), std::mem::replace(&mut self.staging.is_scratch, true));
-        let value = self.within(Context { depth: self.context.depth, ..Context::default() }, expand);
+        let value = self.within(FormContext { depth: self.context.depth, ..FormContext::default() }, expand);
         (self.usage, self.staging.is_scratch) = (usage, was_scratch);
         self.problems.truncate(problems);
         self.env.mentions.truncate(mentions);

@@ -9,12 +9,12 @@ use schemeflow_syntax::{Forms, Number, parse, read};
 
 use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::evaluator::Obstacle;
-use crate::expand::macros::procedural::Case;
+use crate::expand::macros::procedural::SyntaxCase;
 use crate::expand::macros::{Fuel, Macro};
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Form, Ident, Meaning, Name, Shape, Syntax};
-use crate::expand::staged::{Fragment, Operation};
+use crate::expand::scopes::{Form, Ident, Meaning, Name, Syntax, SyntaxShape};
+use crate::expand::staged::{Fragment, SyntaxOperation};
 use crate::expand::walk::Expander;
 use crate::implementations::{DERIVED_SYNTAX_FORMS, SyntaxProcedure};
 use crate::source_map::Origin;
@@ -55,7 +55,7 @@ impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn supplied_reference(&mut self, name: Name<'a>, scope: ScopeId) -> Option<ExprId> {
         let procedure = SyntaxProcedure::named(self.supplied_name(name, scope)?)?;
         self.note_supplied(name, scope);
-        Some(self.staged(Operation::Procedure(procedure), &[], None, name.form.origin))
+        Some(self.staged(SyntaxOperation::Procedure(procedure), &[], None, name.form.origin))
     }
 
     /// A form whose operator means nothing to the engines, if it is one of these or a call of such a procedure.
@@ -104,11 +104,13 @@ impl<'a> Expander<'a> {
             &*self.env.arena.alloc_slice_copy(&parts)
         };
         let shape = match form.shape {
-            Shape::List(_) => Shape::List(parts()),
-            Shape::Dotted(_) => Shape::Dotted(parts()),
-            Shape::Vector(_) => Shape::Vector(parts()),
-            Shape::Identifier(ident) if ident == ellipsis => Shape::Identifier(self.env.intern("...")),
-            _ if self.env.word(form) == Some("...") => Shape::List(self.env.arena.alloc_slice_copy(&[*form, *form])),
+            SyntaxShape::List(_) => SyntaxShape::List(parts()),
+            SyntaxShape::Dotted(_) => SyntaxShape::Dotted(parts()),
+            SyntaxShape::Vector(_) => SyntaxShape::Vector(parts()),
+            SyntaxShape::Identifier(ident) if ident == ellipsis => SyntaxShape::Identifier(self.env.intern("...")),
+            _ if self.env.word(form) == Some("...") => {
+                SyntaxShape::List(self.env.arena.alloc_slice_copy(&[*form, *form]))
+            }
             other => other,
         };
         Syntax::new(shape, form.origin)
@@ -130,7 +132,7 @@ impl<'a> Expander<'a> {
     /// Unknown code to the engines, which also gets the value of `beside`.
     pub(super) fn staged(
         &mut self,
-        operation: Operation,
+        operation: SyntaxOperation,
         operands: &[VarId],
         beside: Option<ExprId>,
         origin: Origin,
@@ -150,13 +152,13 @@ impl<'a> Expander<'a> {
                 Expr::If { test, .. } => Some(*test),
                 _ => None,
             });
-            let stop = Operation::Stop(Obstacle::Unseen(Some(self.env.name(name.ident).into())));
+            let stop = SyntaxOperation::Stop(Obstacle::Unseen(Some(self.env.name(name.ident).into())));
             self.staging.staged.operations.entry(first.last().unwrap_or(expr)).or_insert((stop, Box::default()));
         }
     }
 
     fn fragment(&mut self, words: Syntax<'a>, form: Form<'a>, scope: ScopeId) -> Fragment {
-        let pair = Syntax::new(Shape::List(self.env.arena.alloc_slice_copy(&[words, *form])), Origin::Prelude);
+        let pair = Syntax::new(SyntaxShape::List(self.env.arena.alloc_slice_copy(&[words, *form])), Origin::Prelude);
         // A helper's own variables do not exist where its result is used.
         let home = self.context.template_scope.unwrap_or(self.env.top(scope));
         let is_scratch = self.staging.is_scratch;
@@ -173,14 +175,14 @@ impl<'a> Expander<'a> {
         literals: Form<'a>,
         clauses: &'a [Syntax<'a>],
         scope: ScopeId,
-    ) -> Expanded<'a> {
+    ) -> OrMalformed<'a> {
         let parse = |clause: Form<'a>| match clause.list() {
             Some([pattern, tests @ .., result]) if tests.len() <= 1 => {
-                Ok((clause, Case::compile(literals, pattern, &mut self.env)?, tests.first(), result))
+                Ok((clause, SyntaxCase::compile(literals, pattern, &mut self.env)?, tests.first(), result))
             }
             _ => Err(Malformed::unsupported(clause)),
         };
-        let clauses = clauses.iter().map(parse).collect::<Expanded<Vec<_>>>()?;
+        let clauses = clauses.iter().map(parse).collect::<OrMalformed<Vec<_>>>()?;
         self.expect_depth(form, clauses.len() * LEVELS_PER_CLAUSE)?;
         let (origin, value) = (form.derived(), self.expression(subject, scope));
         let (subject, mut arms) = (self.core.new_variable("subject", origin), Vec::new());
@@ -204,7 +206,7 @@ impl<'a> Expander<'a> {
                 )
             }));
         }
-        let mut rest = self.staged(Operation::Stop(Obstacle::NoClause), &[], None, origin);
+        let mut rest = self.staged(SyntaxOperation::Stop(Obstacle::NoClause), &[], None, origin);
         for (pattern, variables, fender, result) in arms.into_iter().rev() {
             let found = self.core.new_variable("found", origin);
             let part = |index: usize| {
@@ -226,7 +228,7 @@ impl<'a> Expander<'a> {
             let body = self.core.branch(test, result, rest, origin);
             let body =
                 if variables.is_empty() { body } else { self.core.emit(Expr::Let { variables, inits, body }, origin) };
-            let attempt = self.staged(Operation::Match(pattern), &[subject], None, origin);
+            let attempt = self.staged(SyntaxOperation::Match(pattern), &[subject], None, origin);
             rest = self.core.let_one(found, attempt, body, origin);
         }
         Ok(self.core.let_one(subject, value, rest, form.origin))
@@ -254,10 +256,11 @@ impl<'a> Expander<'a> {
             self.env.occurs(name, binding, Role::Use);
             holes.extend(holes.iter().all(|hole| hole.2 != variable).then_some((*name, depth, variable)));
         });
-        let list = |items: &[Syntax<'a>]| Syntax::new(Shape::List(self.env.arena.alloc_slice_copy(items)), origin);
+        let list =
+            |items: &[Syntax<'a>]| Syntax::new(SyntaxShape::List(self.env.arena.alloc_slice_copy(items)), origin);
         let (names, others) = (list(&Vec::from_iter(holes.iter().map(|hole| hole.0))), list(&others));
         let operation =
-            Operation::Build(self.fragment(names, template, scope), holes.iter().map(|hole| hole.1).collect());
+            SyntaxOperation::Build(self.fragment(names, template, scope), holes.iter().map(|hole| hole.1).collect());
         others.children().iter().for_each(|name| self.usage.note_unexpanded(name, home));
         // A transformer's templates speak at each use that stays opaque. A helper's may be filled in by any macro.
         let is_of_helper = !self.is_staging();
@@ -288,7 +291,7 @@ impl<'a> Expander<'a> {
             _ => level,
         };
         let (children, mut items, mut is_dotted) =
-            (form.children(), Vec::new(), matches!(form.shape, Shape::Dotted(_)));
+            (form.children(), Vec::new(), matches!(form.shape, SyntaxShape::Dotted(_)));
         for (index, child) in children.iter().enumerate() {
             match (self.env.head_word(child), child.operands()) {
                 // `(a . #,b)` reads as `(a unsyntax b)`.
@@ -306,7 +309,7 @@ impl<'a> Expander<'a> {
                     items.extend(values.iter().map(|value| self.insertion(value, 0, found, scope)));
                 }
                 (Some("unsyntax-splicing"), values) if level == 0 => {
-                    let ellipsis = Syntax::new(Shape::Identifier(self.env.intern("...")), Origin::Prelude);
+                    let ellipsis = Syntax::new(SyntaxShape::Identifier(self.env.intern("...")), Origin::Prelude);
                     items.extend(values.iter().flat_map(|value| [self.insertion(value, 1, found, scope), ellipsis]));
                 }
                 _ => items.push(self.without_unsyntax(child, level, found, scope)),
@@ -314,9 +317,9 @@ impl<'a> Expander<'a> {
         }
         let items = self.env.arena.alloc_slice_copy(&items);
         let shape = match form.shape {
-            Shape::Vector(_) => Shape::Vector(items),
-            _ if is_dotted => Shape::Dotted(items),
-            _ => Shape::List(items),
+            SyntaxShape::Vector(_) => SyntaxShape::Vector(items),
+            _ if is_dotted => SyntaxShape::Dotted(items),
+            _ => SyntaxShape::List(items),
         };
         Syntax::new(shape, form.origin)
     }
@@ -328,7 +331,7 @@ impl<'a> Expander<'a> {
         found: &mut Vec<Insertion<'a>>,
         scope: ScopeId,
     ) -> Syntax<'a> {
-        let name = Syntax::new(Shape::Identifier(self.env.fresh("inserted")), Origin::Prelude);
+        let name = Syntax::new(SyntaxShape::Identifier(self.env.fresh("inserted")), Origin::Prelude);
         found.push((name, depth, self.nested(2, |this| this.expression(value, scope))));
         name
     }

@@ -15,7 +15,7 @@ use crate::core::{ExprId, VarId};
 use crate::expand::evaluator::Obstacle;
 use crate::expand::limits::TRANSFORMER_FUEL;
 use crate::expand::macros::Macro;
-use crate::expand::macros::procedural::{Transformer, Use};
+use crate::expand::macros::procedural::{MacroUse, Transformer};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, MacroId, Name, Syntax};
 use crate::expand::staged::Staged;
@@ -102,7 +102,7 @@ impl<'a> Expander<'a> {
         let loaded = known.is_none().then(|| self.assemble(id, ROOMS[room]));
         let available = TRANSFORMER_FUEL.min(self.budget.for_transformers);
         let mut fuel = available;
-        let mut at = Use {
+        let mut at = MacroUse {
             form,
             keyword: keyword.ident,
             scope,

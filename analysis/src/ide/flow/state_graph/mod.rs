@@ -14,7 +14,7 @@ use crate::database::flow::View;
 use crate::facts::Facts;
 use crate::ide::FileRange;
 use crate::machine::Abandoned;
-use crate::machine::graph::{Cell, Edge, Location, Shown, Stage, Waiting, explore};
+use crate::machine::graph::{ShownAddress, ShownCell, ShownState, StateStage, Transition, Waiting, explore};
 use crate::{FileId, Settings, Snapshot};
 
 /// All of its strings are program text: never show them as markup.
@@ -22,7 +22,7 @@ pub struct StateGraph {
     pub outcome: StateOutcome,
     pub settings: Settings,
     /// In the order in which the machine found them, so the first is where the program starts.
-    pub states: Vec<AbstractState>,
+    pub states: Vec<StateDescription>,
     /// How many more it found.
     pub omitted: usize,
     pub edges: Vec<StateEdge>,
@@ -36,7 +36,7 @@ pub enum StateOutcome {
     UnknownCode,
 }
 
-pub struct AbstractState {
+pub struct StateDescription {
     /// The rule of the step that makes it.
     pub rule: &'static str,
     pub control: String,
@@ -79,8 +79,11 @@ impl Snapshot {
         let flow = Flow { snapshot: self, root, program, map, facts, is_among_callers: false, depth: Depth::Final };
         let mut namer = Namer::new(&flow, &graph, file);
         let states = graph.states.iter().inspect(|_| self.poll()).map(|state| namer.state(state)).collect();
-        let edge =
-            |&Edge { from, to, site }: &Edge| StateEdge { from, to, code: site.and_then(|it| namer.placed_code(it)) };
+        let edge = |&Transition { from, to, site }: &Transition| StateEdge {
+            from,
+            to,
+            code: site.and_then(|it| namer.placed_code(it)),
+        };
         let outcome = match graph.abandoned {
             None => StateOutcome::Finished,
             Some(Abandoned::OutOfFuel) => StateOutcome::OutOfFuel,
@@ -91,16 +94,16 @@ impl Snapshot {
 }
 
 impl Namer<'_> {
-    fn state(&mut self, state: &Shown) -> AbstractState {
+    fn state(&mut self, state: &ShownState) -> StateDescription {
         let (flow, graph) = (self.flow, self.graph);
         let operands: Vec<Vec<String>> = state.operands.iter().map(|&value| self.values(value)).collect();
         let (rule, control) = self.control(state, operands.last().map(|it| it.join(" or ")).unwrap_or_default());
         let environment = state.environment.iter().filter_map(|&location| {
-            let Location::Variable(variable, _) = location else { return None };
+            let ShownAddress::Variable(variable, _) = location else { return None };
             Some((write_symbol(&flow.program.variables[variable].name), self.address(location)?))
         });
         let environment = environment.collect();
-        let store = state.store.iter().filter_map(|&Cell { location, value, is_many }| {
+        let store = state.store.iter().filter_map(|&ShownCell { location, value, is_many }| {
             Some(AbstractCell { address: self.address(location)?, values: self.values(value), is_many })
         });
         let store = store.collect();
@@ -108,7 +111,7 @@ impl Namer<'_> {
             let names = flow.program.permissions.iter().enumerate().filter(|(bit, _)| marks >> bit & 1 == 1);
             names.map(|(_, name)| write_symbol(name)).collect()
         });
-        AbstractState {
+        StateDescription {
             rule,
             control,
             location: self.focus(state).and_then(|expr| self.place(expr)),
@@ -123,9 +126,9 @@ impl Namer<'_> {
     }
 
     /// A body of several forms has no text of its own, so an entry is at the first.
-    fn focus(&self, state: &Shown) -> Option<ExprId> {
+    fn focus(&self, state: &ShownState) -> Option<ExprId> {
         let (Flow { program, map, facts, .. }, root) = (self.flow, state.expr?);
-        let Some(lambda) = facts.enclosing_lambda(root).filter(|_| state.stage == Stage::Entry) else {
+        let Some(lambda) = facts.enclosing_lambda(root).filter(|_| state.stage == StateStage::Entry) else {
             return Some(root);
         };
         let mut firsts = std::iter::successors(Some(root), |&expr| program.exprs[expr].child(0));
@@ -135,23 +138,23 @@ impl Namer<'_> {
     }
 
     /// The rule and the label.
-    fn control(&self, state: &Shown, value: String) -> (&'static str, String) {
+    fn control(&self, state: &ShownState, value: String) -> (&'static str, String) {
         let unwritten = if state.is_inside { "a builtin" } else { "what a host or another file does" };
         let code = self.focus(state).and_then(|expr| self.code(expr)).unwrap_or_else(|| unwritten.to_owned());
         let at = if state.is_inside { "inside" } else { "at" };
         match state.stage {
-            Stage::Form => ("form", code),
-            Stage::Entry => {
+            StateStage::Form => ("form", code),
+            StateStage::Entry => {
                 let lambda = state.expr.and_then(|expr| self.flow.facts.enclosing_lambda(expr));
                 let name = lambda.and_then(|lambda| self.flow.program.lambdas[lambda].name.as_deref());
                 ("call", format!("enter {}: {code}", name.unwrap_or("lambda")))
             }
-            Stage::Join => ("join", format!("after {code}")),
-            Stage::Return => ("return", format!("return {}", names::brief(&value))),
-            Stage::Finish => ("finish", "finish".to_owned()),
-            Stage::Stop => ("stop", format!("stop {at} {code}")),
-            Stage::Unknown if state.is_inside => ("unknown", format!("unknown code inside {code}")),
-            Stage::Unknown => ("unknown", format!("unknown code: {code}")),
+            StateStage::Join => ("join", format!("after {code}")),
+            StateStage::Return => ("return", format!("return {}", names::brief(&value))),
+            StateStage::Finish => ("finish", "finish".to_owned()),
+            StateStage::Stop => ("stop", format!("stop {at} {code}")),
+            StateStage::Unknown if state.is_inside => ("unknown", format!("unknown code inside {code}")),
+            StateStage::Unknown => ("unknown", format!("unknown code: {code}")),
         }
     }
 

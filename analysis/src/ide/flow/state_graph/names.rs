@@ -11,7 +11,7 @@ use crate::ide::FileRange;
 use crate::ide::flow::Flow;
 use crate::ide::flow::values::shortened;
 use crate::ide::source::distinct;
-use crate::machine::graph::{Graph, Location};
+use crate::machine::graph::{Graph, ShownAddress};
 use crate::source_map::Origin;
 
 /// The most characters of code in a label.
@@ -135,11 +135,11 @@ impl<'a> Namer<'a> {
         }
     }
 
-    pub(super) fn address(&mut self, location: Location) -> Option<String> {
+    pub(super) fn address(&mut self, location: ShownAddress) -> Option<String> {
         let (id, index) = match location {
-            Location::Variable(variable, time) => return self.name(Named::Variable(variable, time)),
-            Location::Frames(site, time) => return self.name(Named::Frames(site, time)),
-            Location::Field(id, index) => (id, index as usize),
+            ShownAddress::Variable(variable, time) => return self.name(Named::Variable(variable, time)),
+            ShownAddress::Frames(site, time) => return self.name(Named::Frames(site, time)),
+            ShownAddress::Field(id, index) => (id, index as usize),
         };
         let shape = self.graph.universe.object(id).shape;
         let field = match shape.record.and_then(|record| self.flow.program.record_types[record].fields.get(index)) {

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::{Datum, TextRange, TextSize, write_symbol};
 
-use super::equivalence::Changes;
-use super::{Plan, Replacement, Sought};
-use crate::database::units::Project;
+use super::equivalence::RenameEffects;
+use super::{PreparedRename, Replacement, Sought};
+use crate::database::units::UnitProvider;
 use crate::domain::Atom;
 use crate::expand::{BindingKind, External, Keyword, Role, Sources, UnitId, Units};
 use crate::ide::FileRange;
@@ -43,12 +43,12 @@ impl Snapshot {
         format!("the `{}` {} is in {form} that is not understood", self.source_of(node), self.line_of(node))
     }
 
-    pub(super) fn doubt_names_in_data(&self, plan: &mut Plan) {
+    pub(super) fn doubt_names_in_data(&self, plan: &mut PreparedRename) {
         let mut found = Vec::new();
         for sought in &plan.sought {
             let has_evaluator = |home| self.units_of(home).into_iter().any(|unit| self.evaluates(unit));
             let home_evaluates = sought.wanted.homes().into_iter().any(has_evaluator);
-            let is_shared = |file: FileId| Project(&self.db).world(self.roots(file)[0]).is_shared();
+            let is_shared = |file: FileId| UnitProvider(&self.db).world(self.roots(file)[0]).is_shared();
             let has_shared_home = sought.is_top_level && sought.wanted.homes().into_iter().any(is_shared);
             for &unit in &plan.change.units {
                 if sought.is_top_level && unit.library.is_none() && is_shared(unit.file) {
@@ -89,14 +89,14 @@ impl Snapshot {
         {
             plan.doubts.insert(site, format!("nothing uses the `main` {}, so a script runner may", self.line_of(site)));
         }
-        let is_hosted = |site: &Node| *is_top_level && Project(&self.db).world(site.file).kind == FileKind::Hosted;
+        let is_hosted = |site: &Node| *is_top_level && UnitProvider(&self.db).world(site.file).kind == FileKind::Hosted;
         if let Some(site) = binding.site.filter(is_hosted) {
             plan.doubts.insert(site, format!("the host may use the `{}` {} by name", binding.name, self.line_of(site)));
         }
     }
 
     fn evaluates(&self, unit: UnitId) -> bool {
-        Project(&self.db).unit(unit).externals.values().any(External::reaches_others)
+        UnitProvider(&self.db).unit(unit).externals.values().any(External::reaches_others)
     }
 
     fn finds_by_name(&self, unit: UnitId) -> bool {
@@ -109,7 +109,7 @@ impl Snapshot {
 
     /// A module can also be found by name, so any unit counts as importing one.
     fn imports_home(&self, unit: UnitId, sought: &Sought) -> bool {
-        let is_module = |home: FileId| Project(&self.db).unit(UnitId::top_level(home)).is_module;
+        let is_module = |home: FileId| UnitProvider(&self.db).unit(UnitId::top_level(home)).is_module;
         let imported = self.files_of(self.with_imports(vec![unit]));
         sought.wanted.homes().into_iter().any(|home| imported.contains(&home) || is_module(home))
     }
@@ -184,7 +184,7 @@ impl Snapshot {
     }
 
     /// Only this asks the flow analysis, and only when a procedure or a record type would print otherwise.
-    pub(super) fn doubt_printed_names(&self, changes: &Changes, from: FileId, plan: &mut Plan) {
+    pub(super) fn doubt_printed_names(&self, changes: &RenameEffects, from: FileId, plan: &mut PreparedRename) {
         let is_changed = !changes.lambdas.is_empty() || !changes.record_types.is_empty();
         let Some(site) = plan.sought[0].binding.site.filter(|_| is_changed) else { return };
         let printer = |flow: &Flow| {

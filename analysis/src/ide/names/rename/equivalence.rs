@@ -4,22 +4,22 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
-use super::Plan;
+use super::PreparedRename;
 use crate::core::{
     Clause, Constant, ConstantId, Expr, ExprId, Id, LambdaId, Permissions, Program, QuotedCell, QuotedId,
     RecordProcedureId, Relocation, VarId,
 };
-use crate::database::units::Project;
+use crate::database::units::UnitProvider;
 use crate::expand::{Names, Placer, Unit, UnitId, Units};
 use crate::ide::flow::written;
-use crate::ide::names::Identity;
-use crate::ide::supposed::Supposed;
+use crate::ide::names::BindingIdentity;
+use crate::ide::supposed::SupposedEdit;
 use crate::source_map::{Node, Origin};
 use crate::{Code, Snapshot};
 
 /// What a rename changes that is not a name in the text.
 #[derive(Default)]
-pub(super) struct Changes {
+pub(super) struct RenameEffects {
     /// The forms that now take another keyword.
     pub(super) keyword_takers: Vec<Node>,
     /// The lambdas, and the old names of the record types, that print otherwise.
@@ -66,7 +66,7 @@ impl Relocation for Nameless<'_> {
 }
 
 impl Nameless<'_> {
-    fn shape(mut self, id: ExprId) -> (Shape, Vec<VarId>) {
+    fn shape(mut self, id: ExprId) -> (ExprShape, Vec<VarId>) {
         let (program, expr) = (self.program, &self.program.exprs[id]);
         let cells = if let Expr::Quoted(quoted) = *expr { &program.quoted[quoted].cells[..] } else { &[] };
         let cell = |cell: &QuotedCell| match *cell {
@@ -83,10 +83,10 @@ impl Nameless<'_> {
     }
 }
 
-type Shape = (Expr, Vec<QuotedCell>, Box<[Clause]>);
+type ExprShape = (Expr, Vec<QuotedCell>, Box<[Clause]>);
 
 /// Whether two variables are the same but for the rename. A transformer may choose among variables by their names.
-fn variable_test<'u>(before: &'u Unit, after: &'u Unit, plan: &'u Plan) -> impl Fn(VarId, VarId) -> bool {
+fn variable_test<'u>(before: &'u Unit, after: &'u Unit, plan: &'u PreparedRename) -> impl Fn(VarId, VarId) -> bool {
     let own = |unit: &Unit| Vec::from_iter(unit.program.variables.ids().filter(|id| !unit.externals.contains_key(id)));
     let (own_before, own_after) = (own(before), own(after));
     move |old, new| match (own_before.binary_search(&old), own_after.binary_search(&new)) {
@@ -98,11 +98,11 @@ fn variable_test<'u>(before: &'u Unit, after: &'u Unit, plan: &'u Plan) -> impl 
     }
 }
 
-fn resolutions(names: &Names, respell: impl Fn(SmolStr) -> SmolStr) -> FxHashSet<(Node, Identity)> {
+fn resolutions(names: &Names, respell: impl Fn(SmolStr) -> SmolStr) -> FxHashSet<(Node, BindingIdentity)> {
     let uncertain = names.uncertain.iter().filter_map(|&(node, binding)| Some((node, binding?)));
     let all = names.occurrences.iter().map(|found| (found.node, found.binding)).chain(uncertain);
-    let identity = |binding| match Identity::of(names, names.origin(binding)) {
-        Identity::Derived(site, name) => Identity::Derived(site, respell(name)),
+    let identity = |binding| match BindingIdentity::of(names, names.origin(binding)) {
+        BindingIdentity::Derived(site, name) => BindingIdentity::Derived(site, respell(name)),
         other => other,
     };
     all.map(|(node, binding)| (node, identity(binding))).collect()
@@ -110,15 +110,15 @@ fn resolutions(names: &Names, respell: impl Fn(SmolStr) -> SmolStr) -> FxHashSet
 
 impl Snapshot {
     /// The error is how the program would differ.
-    pub(super) fn compare(&self, plan: &Plan) -> Result<Changes, String> {
-        let (respelled, mut changes) = (Supposed::new(self, &plan.change), Changes::default());
+    pub(super) fn compare(&self, plan: &PreparedRename) -> Result<RenameEffects, String> {
+        let (respelled, mut changes) = (SupposedEdit::new(self, &plan.change), RenameEffects::default());
         let is_touched = |unit: &&UnitId| {
             let names = self.names(**unit);
             plan.sought.iter().any(|it| !it.wanted.bindings(names).is_empty())
                 || plan.permission.is_some() && !names.permissions.is_empty()
         };
         for &unit in plan.change.units.iter().filter(is_touched) {
-            let (before, after) = (Project(&self.db).unit(unit), respelled.unit(unit));
+            let (before, after) = (UnitProvider(&self.db).unit(unit), respelled.unit(unit));
             let conflict = (self.capture(self.names(unit), &after.placed_names(&respelled), plan))
                 .or_else(|| self.new_error(&before, &after))
                 .or_else(|| [&before, &after].into_iter().find_map(|unit| self.early_use(unit, plan)));
@@ -129,18 +129,18 @@ impl Snapshot {
         Ok(changes)
     }
 
-    fn capture(&self, before: &Names, after: &Names, plan: &Plan) -> Option<String> {
+    fn capture(&self, before: &Names, after: &Names, plan: &PreparedRename) -> Option<String> {
         let old = resolutions(before, |name| plan.change.spellings.get(&name).cloned().unwrap_or(name));
         let new = resolutions(after, |name| name);
         let first =
-            |one: &FxHashSet<_>, other| one.difference(other).min_by_key(|it: &&(Node, Identity)| it.0).cloned();
+            |one: &FxHashSet<_>, other| one.difference(other).min_by_key(|it: &&(Node, BindingIdentity)| it.0).cloned();
         let (node, meaning) = first(&new, &old).or_else(|| first(&old, &new))?;
         let is_renamed = |node| plan.change.renamed.contains_key(&node);
         Some(match meaning {
-            Identity::Site(site) if is_renamed(node) && !is_renamed(site) => {
+            BindingIdentity::Site(site) if is_renamed(node) && !is_renamed(site) => {
                 format!("the one {} would be captured by the binding {}", self.line_of(node), self.line_of(site))
             }
-            Identity::Name(_) if !is_renamed(node) && self.kind_at(node).is_some() => {
+            BindingIdentity::Name(_) if !is_renamed(node) && self.kind_at(node).is_some() => {
                 format!("the `{}` {} would lose its definition", self.source_of(node), self.line_of(node))
             }
             _ if is_renamed(node) => format!("the one {} would change its meaning", self.line_of(node)),
@@ -156,7 +156,7 @@ impl Snapshot {
     }
 
     /// A global that starts with the value its name had before is used too early to be renamed.
-    fn early_use(&self, unit: &Unit, plan: &Plan) -> Option<String> {
+    fn early_use(&self, unit: &Unit, plan: &PreparedRename) -> Option<String> {
         let Unit { program, map, .. } = unit;
         let is_start = |&form: &ExprId| {
             matches!(program.exprs[form], Expr::Define { variable, .. } if map.exprs[form] == Origin::Prelude
@@ -169,8 +169,14 @@ impl Snapshot {
         ))
     }
 
-    fn compare_cores(&self, before: &Unit, after: &Unit, plan: &Plan, changes: &mut Changes) -> Result<(), String> {
-        let (project, mut constants) = (Project(&self.db), IndexSet::default());
+    fn compare_cores(
+        &self,
+        before: &Unit,
+        after: &Unit,
+        plan: &PreparedRename,
+        changes: &mut RenameEffects,
+    ) -> Result<(), String> {
+        let (project, mut constants) = (UnitProvider(&self.db), IndexSet::default());
         let (is_same, placer) = (variable_test(before, after, plan), Placer::new(before, &project));
         for (id, expr) in before.program.exprs.iter() {
             let mut shape = |unit: &Unit| {
@@ -213,7 +219,7 @@ impl Snapshot {
     }
 }
 
-fn note_printed_names(before: &Unit, after: &Unit, changes: &mut Changes) {
+fn note_printed_names(before: &Unit, after: &Unit, changes: &mut RenameEffects) {
     let lambdas = before.program.lambdas.iter().zip(after.program.lambdas.iter());
     let renamed = lambdas.filter(|((_, old), (_, new))| old.name != new.name);
     changes.lambdas.extend(renamed.filter_map(|((id, _), _)| written(before.map.lambdas[id])));

@@ -3,16 +3,16 @@
 use rustc_hash::FxHashSet;
 use schemeflow_syntax::Datum;
 
-use super::{Plan, Replacement, Sought};
+use super::{PreparedRename, Replacement, Sought};
 use crate::Snapshot;
 use crate::database::units;
 use crate::expand::Names;
-use crate::ide::names::references::Wanted;
+use crate::ide::names::references::WantedBindings;
 use crate::source_map::Node;
 
 impl Snapshot {
     /// Renames the keyword in each call of the procedure. Any other may or may not get to it.
-    pub(super) fn rename_keyword(&self, takers: &[Node], plan: &mut Plan) {
+    pub(super) fn rename_keyword(&self, takers: &[Node], plan: &mut PreparedRename) {
         let Some(&taker) = takers.first() else { return };
         let Sought { binding, name, .. } = &plan.sought[0];
         let is_importable =
@@ -59,7 +59,7 @@ impl Snapshot {
         };
         let name = name.filter(|&name| self.symbol_at(name).is_some());
         let meanings = name.map(|name| self.meanings_at(self.range(name).start())).unwrap_or_default();
-        let wanted = Wanted::new(&meanings, Names::origin);
+        let wanted = WantedBindings::new(&meanings, Names::origin);
         let tables = self.units_that_see(&wanted, form.file).into_iter().map(|unit| self.names(unit));
         tables.flat_map(|names| wanted.occurrences(names)).map(|found| found.node).collect()
     }

@@ -12,13 +12,13 @@ use std::collections::BTreeMap;
 use schemeflow_syntax::{Datum, TextRange, TextSize, parse, read, write_symbol};
 use smol_str::{SmolStr, format_smolstr};
 
-use super::Identity;
-use super::references::Wanted;
+use super::BindingIdentity;
+use super::references::WantedBindings;
 use crate::database::Db;
 use crate::database::membership::importers;
 use crate::expand::{Binding, BindingKind, Names, Units};
 use crate::ide::source::distinct;
-use crate::ide::supposed::{Supposed, Supposition};
+use crate::ide::supposed::{SupposedEdit, Supposition};
 use crate::ide::{FilePosition, FileRange, TextEdit};
 use crate::source_map::Node;
 use crate::{FileId, Snapshot};
@@ -32,7 +32,7 @@ pub struct Replacement {
 }
 
 #[derive(Default)]
-struct Plan {
+struct PreparedRename {
     /// Every importer of one of its units is among them.
     change: Supposition,
     sought: Vec<Sought>,
@@ -45,7 +45,7 @@ struct Plan {
 
 /// One binding that gets a new name.
 struct Sought {
-    wanted: Wanted,
+    wanted: WantedBindings,
     binding: Binding,
     is_top_level: bool,
     name: SmolStr,
@@ -116,12 +116,12 @@ impl Snapshot {
         // A client that does not prepare offers the whole word, prefix and all.
         let name = symbol.strip_prefix(names.prefix(found.binding)).filter(|rest| !rest.is_empty()).unwrap_or(&symbol);
         let sought = Sought {
-            wanted: Wanted::new(&meanings, Names::spelling),
+            wanted: WantedBindings::new(&meanings, Names::spelling),
             binding: names.bindings[names.spelling(found.binding)].clone(),
             is_top_level: meanings.iter().any(|(names, found)| names.is_top_level(found.binding)),
             name: name.into(),
         };
-        let mut plan = Plan::default();
+        let mut plan = PreparedRename::default();
         self.seek(sought, at.file, &mut plan);
         for derived in self.derived_names(&plan) {
             self.seek(derived, at.file, &mut plan);
@@ -143,7 +143,7 @@ impl Snapshot {
 
         // An editor leaves out a doubted edit unless told otherwise, and the rest are wrong without the definition's.
         let general = plan.sought.iter().find_map(|it| plan.doubts.get(&it.binding.site?)).cloned();
-        let Plan { change: Supposition { renamed, .. }, mut doubts, others: mut all, .. } = plan;
+        let PreparedRename { change: Supposition { renamed, .. }, mut doubts, others: mut all, .. } = plan;
         all.extend(
             renamed
                 .into_iter()
@@ -156,7 +156,7 @@ impl Snapshot {
     }
 
     /// Adds a binding's occurrences to the plan.
-    fn seek(&self, sought: Sought, from: FileId, plan: &mut Plan) {
+    fn seek(&self, sought: Sought, from: FileId, plan: &mut PreparedRename) {
         let (units, mut files) = (self.units_that_see(&sought.wanted, from), Vec::new());
         for names in units.iter().map(|&unit| self.names(unit)) {
             let spelled = |binding| format_smolstr!("{}{}", names.prefix(binding), sought.name);
@@ -186,8 +186,8 @@ impl Snapshot {
     }
 
     /// The procedures whose names are made from the one being changed, as `make-point` is from `point`.
-    fn derived_names(&self, plan: &Plan) -> Vec<Sought> {
-        let (Sought { binding: own, wanted, .. }, respelled) = (&plan.sought[0], Supposed::new(self, &plan.change));
+    fn derived_names(&self, plan: &PreparedRename) -> Vec<Sought> {
+        let (Sought { binding: own, wanted, .. }, respelled) = (&plan.sought[0], SupposedEdit::new(self, &plan.change));
         let may_derive = matches!(own.kind, BindingKind::RecordType | BindingKind::Field | BindingKind::Procedure);
         let derived = |names: &Names| -> Vec<_> {
             names
@@ -207,7 +207,7 @@ impl Snapshot {
             for (old, new) in derived(names).into_iter().zip(derived(after)) {
                 let (binding, name) = (names.bindings[old].clone(), after.bindings[new].name.clone());
                 if binding.name != name {
-                    let wanted = Wanted::spelled_as(Identity::of(names, old));
+                    let wanted = WantedBindings::spelled_as(BindingIdentity::of(names, old));
                     found.push(Sought { wanted, binding, is_top_level: names.is_top_level(old), name });
                 }
             }

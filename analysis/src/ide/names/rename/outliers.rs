@@ -5,19 +5,19 @@ use std::sync::Arc;
 use schemeflow_syntax::write_symbol;
 use smol_str::SmolStr;
 
-use super::{Plan, Replacement, Sought};
-use crate::database::units::Project;
+use super::{PreparedRename, Replacement, Sought};
+use crate::database::units::UnitProvider;
 use crate::database::{Db, source, units, workspace};
 use crate::expand::{BindingKind, Sources, UnitId};
-use crate::ide::names::Identity;
-use crate::ide::names::references::Wanted;
+use crate::ide::names::BindingIdentity;
+use crate::ide::names::references::WantedBindings;
 use crate::ide::source::distinct;
 use crate::source_map::Node;
 use crate::{FileId, Snapshot};
 
 impl Snapshot {
     /// The same export in each other implementation's file for a library, as `u.guile.sls` is for `u.sls`.
-    pub(super) fn twin_names(&self, plan: &Plan) -> Result<Vec<Sought>, String> {
+    pub(super) fn twin_names(&self, plan: &PreparedRename) -> Result<Vec<Sought>, String> {
         let mut found = Vec::new();
         for (Sought { wanted, binding: own, name, .. }, &unit) in
             plan.sought.iter().flat_map(|sought| plan.change.units.iter().map(move |unit| (sought, unit)))
@@ -41,7 +41,7 @@ impl Snapshot {
                         self.line_of(node)
                     ));
                 }
-                let wanted = Wanted::spelled_as(Identity::of(names, id));
+                let wanted = WantedBindings::spelled_as(BindingIdentity::of(names, id));
                 found.extend((!is_known).then(|| Sought { wanted, binding, is_top_level: true, name: name.clone() }));
             }
         }
@@ -58,7 +58,7 @@ impl Snapshot {
             let path = self.path(file);
             (path.parent(), path.file_name().and_then(|name| name.to_str()?.split('.').next()))
         };
-        let folder = stem(unit.file).0.filter(|_| Project(&self.db).has_twins(unit));
+        let folder = stem(unit.file).0.filter(|_| UnitProvider(&self.db).has_twins(unit));
         let files = folder.map(|folder| self.files_under(folder)).unwrap_or_default();
         let files = files.into_iter().filter(|&file| file != unit.file && stem(file) == stem(unit.file));
         let is_namesake = |&other: &UnitId| self.names_of(other).any(|name| self.names_of(unit).any(|own| own == name));
@@ -66,7 +66,7 @@ impl Snapshot {
     }
 
     /// Adds each `(@@ module name)` of a file that is not known to be for Guile, and doubts what cannot be followed.
-    pub(super) fn reach_outliers(&self, plan: &mut Plan) {
+    pub(super) fn reach_outliers(&self, plan: &mut PreparedRename) {
         let mut found = Vec::new();
         for sought in plan.sought.iter().filter(|it| it.is_top_level) {
             let (homes, old) = (sought.wanted.homes(), &sought.binding.name);
@@ -85,7 +85,7 @@ impl Snapshot {
 
             // An importer cannot tell which names come from a library whose exports are not all understood.
             let is_unclear =
-                |&unit: &UnitId| homes.contains(&unit.file) && Project(&self.db).interface(unit).is_partial;
+                |&unit: &UnitId| homes.contains(&unit.file) && UnitProvider(&self.db).interface(unit).is_partial;
             let importers =
                 plan.change.units.iter().filter(|it| units::parts(&self.db, **it).imports.iter().any(is_unclear));
             for names in importers.map(|&unit| self.names(unit)) {
@@ -106,7 +106,7 @@ impl Snapshot {
         let Sought { binding, is_top_level, wanted, .. } = &plan.sought[0];
         let is_shared = |&home: &FileId| {
             let root = self.roots(home)[0];
-            units::importable(&self.db, root).next().is_some() || Project(&self.db).world(root).is_shared()
+            units::importable(&self.db, root).next().is_some() || UnitProvider(&self.db).world(root).is_shared()
         };
         if let Some(site) = binding.site.filter(|_| *is_top_level && wanted.homes().iter().any(is_shared))
             && let Some((file, why)) =
@@ -118,7 +118,7 @@ impl Snapshot {
     }
 
     /// A file with no extension that has forms, and the name, although nothing shows it to be Scheme.
-    fn script_mentioning(&self, near: FileId, name: &str, plan: &Plan) -> Option<(FileId, String)> {
+    fn script_mentioning(&self, near: FileId, name: &str, plan: &PreparedRename) -> Option<(FileId, String)> {
         let (disk, folders) = (self.db.disk(), workspace::neighbourhood(&self.db, self.db.file(near)).iter());
         let others = folders.flat_map(|folder| disk.build_files(folder.path(&self.db), &|| self.poll()).to_vec());
         let mentions = |text: Arc<str>| {

@@ -3,7 +3,7 @@
 use schemeflow_syntax::write_symbol;
 use smol_str::SmolStr;
 
-use super::{Plan, Replacement};
+use super::{PreparedRename, Replacement};
 use crate::source_map::Node;
 use crate::{FileId, Snapshot};
 
@@ -19,7 +19,7 @@ impl Snapshot {
             return Err(refusal(format!("it would become one with the permission {}", self.line_of(taken.node))));
         }
         let files = self.files_mentioning(&[near], old);
-        let mut plan = Plan { permission: Some((old.clone(), new.clone())), ..Plan::default() };
+        let mut plan = PreparedRename { permission: Some((old.clone(), new.clone())), ..PreparedRename::default() };
         plan.change
             .renamed
             .extend(self.permission_mentions(near, old).into_iter().map(|mention| (mention.node, new.clone())));

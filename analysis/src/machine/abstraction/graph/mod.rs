@@ -4,12 +4,12 @@ mod state;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use self::state::{Cell, Location, Shown, Stage, Waiting};
+pub(crate) use self::state::{ShownAddress, ShownCell, ShownState, StateStage, Waiting};
 use super::explore::Key;
-use super::record::{Arrival, Last, Record};
+use super::record::{Arrival, ExplorationLog, Last};
 use super::stack::Kont;
-use super::store::Address;
-use super::{Abandoned, Machine, Options, Workspace};
+use super::store::AbstractAddress;
+use super::{Abandoned, AbstractMachine, Abstraction, SharedByRuns};
 use crate::core::ExprId;
 use crate::domain::Universe;
 use crate::machine::{Control, Resume};
@@ -22,9 +22,9 @@ const CELLS_PER_STATE: usize = 100;
 pub(crate) struct Graph {
     pub(crate) abandoned: Option<Abandoned>,
     /// In the order in which they were found.
-    pub(crate) states: Vec<Shown>,
+    pub(crate) states: Vec<ShownState>,
     pub(crate) omitted: usize,
-    pub(crate) edges: Vec<Edge>,
+    pub(crate) edges: Vec<Transition>,
     pub(crate) universe: Universe,
     /// The call sites of each time, latest first.
     pub(crate) times: Vec<Vec<ExprId>>,
@@ -32,7 +32,7 @@ pub(crate) struct Graph {
     pub(crate) frames: Vec<Option<ExprId>>,
 }
 
-pub(crate) struct Edge {
+pub(crate) struct Transition {
     pub(crate) from: usize,
     pub(crate) to: usize,
     /// Of its last step.
@@ -40,7 +40,7 @@ pub(crate) struct Edge {
 }
 
 /// A checkpoint, or the end of a path.
-struct Node<'r> {
+struct GraphNode<'r> {
     key: &'r Key,
     last: Option<Last>,
     ways_in: Vec<WayIn<'r>>,
@@ -49,13 +49,14 @@ struct Node<'r> {
 struct WayIn<'r> {
     from: usize,
     site: Option<ExprId>,
-    forgotten: &'r [Address],
+    forgotten: &'r [AbstractAddress],
 }
 
 pub(crate) fn explore(solved: &Solved, settings: &Settings, max_states: usize, poll: &dyn Fn()) -> Graph {
-    let mut workspace = Workspace::new(solved, poll);
-    let mut machine = Machine::new(&mut workspace, Options::of(settings), None, settings.fuel.unwrap_or(MACHINE_FUEL));
-    machine.checkpoints.record = Some(Record::default());
+    let mut workspace = SharedByRuns::new(solved, poll);
+    let mut machine =
+        AbstractMachine::new(&mut workspace, Abstraction::of(settings), None, settings.fuel.unwrap_or(MACHINE_FUEL));
+    machine.checkpoints.record = Some(ExplorationLog::default());
     let abandoned = machine.run_program().err();
     let record = machine.checkpoints.record.take().unwrap_or_default();
     // The machine runs a group's files in one order, and whatever loads them may have another.
@@ -79,8 +80,8 @@ pub(crate) fn explore(solved: &Solved, settings: &Settings, max_states: usize, p
         }
     }
     let ways = sources.into_iter().enumerate().flat_map(|(to, from)| from.into_iter().map(move |way| (to, way)));
-    let mut edges: Vec<Edge> =
-        ways.filter_map(|(to, (from, site))| Some(Edge { from: *numbers.get(&from)?, to, site })).collect();
+    let mut edges: Vec<Transition> =
+        ways.filter_map(|(to, (from, site))| Some(Transition { from: *numbers.get(&from)?, to, site })).collect();
     edges.sort_by_key(|edge| (edge.from, edge.to));
     let omitted = is_shown.iter().filter(|&&it| it).count() - states.len();
     let times = machine.times.iter().map(|sites| sites.to_vec()).collect();
@@ -95,7 +96,11 @@ fn awaited(kont: &Kont) -> Option<ExprId> {
 }
 
 /// The shown nodes that lead to one, each with the site of the last step, and all that is forgotten on those ways.
-fn shown_sources(nodes: &[Node], is_shown: &[bool], to: usize) -> (Vec<(usize, Option<ExprId>)>, Vec<Address>) {
+fn shown_sources(
+    nodes: &[GraphNode],
+    is_shown: &[bool],
+    to: usize,
+) -> (Vec<(usize, Option<ExprId>)>, Vec<AbstractAddress>) {
     let (mut sources, mut forgotten, mut seen) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
     let mut pending: Vec<_> = nodes[to].ways_in.iter().rev().map(|way| (way, way.site)).collect();
     while let Some((way, site)) = pending.pop() {
@@ -111,18 +116,18 @@ fn shown_sources(nodes: &[Node], is_shown: &[bool], to: usize) -> (Vec<(usize, O
     (sources, forgotten)
 }
 
-impl Machine<'_, '_> {
+impl AbstractMachine<'_, '_> {
     /// Each end comes straight after the first checkpoint that leads to it.
-    fn nodes<'r>(&'r self, record: &'r Record) -> Vec<Node<'r>> {
+    fn nodes<'r>(&'r self, record: &'r ExplorationLog) -> Vec<GraphNode<'r>> {
         let (mut nodes, mut numbers) = (Vec::new(), Vec::new());
         let mut ends: FxHashMap<&(Last, Key), usize> = FxHashMap::default();
         for checkpoint in 0..self.checkpoints.len() {
             let from = nodes.len();
             numbers.push(from);
-            nodes.push(Node { key: self.checkpoints.key(checkpoint), last: None, ways_in: Vec::new() });
+            nodes.push(GraphNode { key: self.checkpoints.key(checkpoint), last: None, ways_in: Vec::new() });
             for end in record.ends.get(&checkpoint).into_iter().flatten() {
                 let index = *ends.entry(end).or_insert_with(|| {
-                    nodes.push(Node { key: &end.1, last: Some(end.0), ways_in: Vec::new() });
+                    nodes.push(GraphNode { key: &end.1, last: Some(end.0), ways_in: Vec::new() });
                     nodes.len() - 1
                 });
                 nodes[index].ways_in.push(WayIn { from, site: None, forgotten: &[] });
@@ -138,7 +143,7 @@ impl Machine<'_, '_> {
         self.is_observed(self.layout.places[expr].body)
     }
 
-    fn is_shown(&self, node: &Node) -> bool {
+    fn is_shown(&self, node: &GraphNode) -> bool {
         match node.key.control {
             _ if node.last.is_some() => true,
             Control::Eval(expr) | Control::Done(expr) => self.is_own_code(expr),
@@ -147,7 +152,7 @@ impl Machine<'_, '_> {
     }
 
     /// The expression whose value a return has: the only one that leads there, or else the body that was called.
-    fn returning(&self, node: &Node) -> Option<ExprId> {
+    fn returning(&self, node: &GraphNode) -> Option<ExprId> {
         if node.key.control != Control::Return {
             return None;
         }

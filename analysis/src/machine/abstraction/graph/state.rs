@@ -6,17 +6,17 @@ use super::awaited;
 use crate::core::{Expr, ExprId, Id, Permissions, VarId};
 use crate::domain::{Atom, AtomId, Value};
 use crate::machine::Control;
-use crate::machine::abstraction::Machine;
+use crate::machine::abstraction::AbstractMachine;
 use crate::machine::abstraction::explore::Key;
 use crate::machine::abstraction::record::{Last, site_of};
 use crate::machine::abstraction::stack::{Kont, KontId};
-use crate::machine::abstraction::store::{Address, Sort, Store};
+use crate::machine::abstraction::store::{AbstractAddress, AbstractStore, AddressSort};
 
 /// The most levels of a continuation that are shown.
 const MAX_DEPTH: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Stage {
+pub(crate) enum StateStage {
     /// The start of a top-level form.
     Form,
     Entry,
@@ -31,15 +31,15 @@ pub(crate) enum Stage {
 
 /// An address. The number is a time, or for a field, its index.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Location {
+pub(crate) enum ShownAddress {
     Variable(VarId, u32),
     Field(AtomId, u32),
     /// Under this body or call.
     Frames(ExprId, u32),
 }
 
-pub(crate) struct Cell {
-    pub(crate) location: Location,
+pub(crate) struct ShownCell {
+    pub(crate) location: ShownAddress,
     pub(crate) value: Value,
     pub(crate) is_many: bool,
 }
@@ -52,35 +52,41 @@ pub(crate) enum Waiting {
     More,
 }
 
-pub(crate) struct Shown {
-    pub(crate) stage: Stage,
+pub(crate) struct ShownState {
+    pub(crate) stage: StateStage,
     pub(crate) expr: Option<ExprId>,
     /// It is in the prelude, which `expr` called.
     pub(crate) is_inside: bool,
     /// A value, or a procedure and its arguments.
     pub(crate) operands: Vec<Value>,
-    pub(crate) environment: Vec<Location>,
-    pub(crate) store: Vec<Cell>,
+    pub(crate) environment: Vec<ShownAddress>,
+    pub(crate) store: Vec<ShownCell>,
     /// Innermost first, each with its alternatives.
     pub(crate) continuation: Vec<Vec<Waiting>>,
     pub(crate) time: u32,
     pub(crate) enabled: Option<Permissions>,
-    pub(crate) collected: Vec<Location>,
+    pub(crate) collected: Vec<ShownAddress>,
 }
 
-impl Address {
-    fn location(self) -> Location {
+impl AbstractAddress {
+    fn location(self) -> ShownAddress {
         let (first, second) = self.ids();
         match self.sort() {
-            Sort::Variable(variable) => Location::Variable(variable, second),
-            Sort::Field(object) => Location::Field(object, second),
-            Sort::Frames => Location::Frames(ExprId(first), second),
+            AddressSort::Variable(variable) => ShownAddress::Variable(variable, second),
+            AddressSort::Field(object) => ShownAddress::Field(object, second),
+            AddressSort::Frames => ShownAddress::Frames(ExprId(first), second),
         }
     }
 }
 
-impl Machine<'_, '_> {
-    pub(super) fn show(&self, key: &Key, last: Option<Last>, returning: Option<ExprId>, gone: Vec<Address>) -> Shown {
+impl AbstractMachine<'_, '_> {
+    pub(super) fn show(
+        &self,
+        key: &Key,
+        last: Option<Last>,
+        returning: Option<ExprId>,
+        gone: Vec<AbstractAddress>,
+    ) -> ShownState {
         let store = if self.options.is_global { &self.store } else { &key.store };
         let (site, time) = (site_of(key.control), self.time_of(key.env));
         let own = site.filter(|&site| self.is_own_code(site));
@@ -90,37 +96,40 @@ impl Machine<'_, '_> {
         let waiting =
             if let Some(&[Waiting::For(site)]) = continuation.first().map(Vec::as_slice) { Some(site) } else { None };
         let stage = match (last, key.control) {
-            (Some(Last::Finish), _) => Stage::Finish,
-            (Some(Last::Stop), _) => Stage::Stop,
-            (Some(Last::Unknown), _) => Stage::Unknown,
+            (Some(Last::Finish), _) => StateStage::Finish,
+            (Some(Last::Stop), _) => StateStage::Stop,
+            (Some(Last::Unknown), _) => StateStage::Unknown,
             (None, Control::Eval(root)) if self.layout.lambda_of(self.layout.places[root].body).is_some() => {
-                Stage::Entry
+                StateStage::Entry
             }
-            (None, Control::Eval(_)) => Stage::Form,
-            (None, Control::Done(_)) => Stage::Join,
-            (None, _) => Stage::Return,
+            (None, Control::Eval(_)) => StateStage::Form,
+            (None, Control::Done(_)) => StateStage::Join,
+            (None, _) => StateStage::Return,
         };
         let in_hand = match key.control {
             _ if is_inside => 0,
             Control::Apply(call) | Control::Operate(_, call) => call.count + 1,
-            _ => usize::from(matches!(stage, Stage::Join | Stage::Return | Stage::Finish)),
+            _ => usize::from(matches!(stage, StateStage::Join | StateStage::Return | StateStage::Finish)),
         };
         let variables = own.map(|expr| self.variables_at(expr)).unwrap_or_default();
         let addresses = variables.into_iter().filter_map(|it| Some(self.address(it, self.scope(it, key.env)?)));
         let cells = store.entries.iter();
-        Shown {
+        ShownState {
             stage,
             expr: if is_inside { caller.or(waiting) } else { own.or(returning) },
             is_inside,
             operands: key.operands[key.operands.len().saturating_sub(in_hand)..].to_vec(),
-            environment: addresses.filter(|&address| store.get(address).is_some()).map(Address::location).collect(),
+            environment: addresses
+                .filter(|&address| store.get(address).is_some())
+                .map(AbstractAddress::location)
+                .collect(),
             store: cells
-                .map(|it| Cell { location: it.address.location(), value: it.value, is_many: it.is_many })
+                .map(|it| ShownCell { location: it.address.location(), value: it.value, is_many: it.is_many })
                 .collect(),
             continuation,
             time: time.0,
             enabled: own.filter(|_| self.layout.all_permissions != 0).map(|expr| self.layout.marks_at(expr, key.marks)),
-            collected: gone.into_iter().map(Address::location).collect(),
+            collected: gone.into_iter().map(AbstractAddress::location).collect(),
         }
     }
 
@@ -163,7 +172,7 @@ impl Machine<'_, '_> {
     }
 
     /// The frames that may be at each depth, without the prelude's.
-    fn levels(&self, top: KontId, store: &Store) -> Vec<Vec<Waiting>> {
+    fn levels(&self, top: KontId, store: &AbstractStore) -> Vec<Vec<Waiting>> {
         let (mut levels, mut pending, mut listed) = (Vec::new(), vec![top], FxHashSet::default());
         while !pending.is_empty() {
             let (mut level, mut next, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());

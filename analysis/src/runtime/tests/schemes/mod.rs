@@ -17,10 +17,10 @@ use samples::{Call, SAMPLES};
 
 use super::soundness::number_from_environment;
 use super::{run_watched, with_stack};
-use crate::builtins::{BuiltinId, Changes, Kinds, Passes};
+use crate::builtins::{BuiltinId, Kinds, Mutates, Passes};
 use crate::checks::{AllOwn, flow_findings};
 use crate::core::{Layout, Program};
-use crate::exact::{self, OpenSites, Run};
+use crate::exact::{self, ExactRun, OpenSites};
 use crate::facts::Facts;
 use crate::findings::Code;
 use crate::implementations::{Catalogue, HostMeaning, Implementation, has_word};
@@ -100,7 +100,7 @@ fn subjects(scheme: Implementation) -> Vec<Subject> {
         // Chez Scheme's libraries all have the same procedures. Guile's families of modules each have their own.
         let family = module.split(' ').next().filter(|_| scheme == Implementation::Guile).map(str::to_owned);
         seen.insert((family, name, builtin.original()))
-            && builtin.get().changes != Changes::World
+            && builtin.get().changes != Mutates::World
             && wanted.as_ref().is_none_or(|wanted| has_word(wanted, name))
     };
     let all = libraries.into_iter().map(|(module, id)| (module, id.get().name, id)).chain(listed);
@@ -182,7 +182,7 @@ impl Trial<'_> {
         }
         for &place in &returned.changed {
             let is_allowed = row.changed_kinds().intersects(self.samples[call.arguments[place]].0)
-                && (row.changes != Changes::First || place == 0);
+                && (row.changes != Mutates::First || place == 0);
             if !is_allowed {
                 self.fault(call, returned, format!("it changes argument {place}"));
             }
@@ -248,10 +248,10 @@ impl Trial<'_> {
     fn check_run(&mut self, call: &Call, returned: &Returned, linked: &Linked) {
         let form = linked.program.forms[linked.program.forms.len() - 1];
         match exact::run(&linked.program, &Layout::of(&linked.program), &OpenSites::default(), FUEL, &|| {}) {
-            Run::Failed(_) if !Self::overlooks(call, returned) => {
+            ExactRun::Failed(_) if !Self::overlooks(call, returned) => {
                 self.fault(call, returned, "the exact run fails".to_owned())
             }
-            Run::Finished(sightings) if sightings.exprs[form].kinds != Kinds::NUMBER => {
+            ExactRun::Finished(sightings) if sightings.exprs[form].kinds != Kinds::NUMBER => {
                 self.exact += 1;
                 let mut ours = None;
                 run_watched(linked, false, FUEL as usize, |_, machine, state| {

@@ -3,7 +3,7 @@
 use crate::builtins::Kinds;
 use crate::domain::{self, Atom};
 use crate::runtime::Runtime;
-use crate::runtime::value::Value;
+use crate::runtime::value::ConcreteValue;
 use crate::solver::Solved;
 
 /// What `driver.scm` cannot tell apart.
@@ -74,22 +74,22 @@ pub(super) fn uncovered<'w>(solved: &Solved, result: domain::Value, words: &'w [
 }
 
 /// Whether the words describe the value. Anything may stand for an unspecified one.
-pub(super) fn describes(words: &[String], value: Value, runtime: &Runtime) -> bool {
+pub(super) fn describes(words: &[String], value: ConcreteValue, runtime: &Runtime) -> bool {
     let mut pending = vec![value];
     words.iter().take_while(|&word| word != "more").all(|word| {
-        let ((kinds, parts), value) = (meaning(word), pending.pop().unwrap_or(Value::Unspecified));
+        let ((kinds, parts), value) = (meaning(word), pending.pop().unwrap_or(ConcreteValue::Unspecified));
         let detail = word.split_once(':').map_or("", |(_, detail)| detail);
         let inside = match value {
-            Value::Unspecified => vec![value; parts],
-            Value::Pair(_) => runtime.parts(value).into_iter().flat_map(<[Value; 2]>::from).collect(),
-            Value::Vector(block) | Value::Values(block) => runtime.heap.block(block).to_vec(),
+            ConcreteValue::Unspecified => vec![value; parts],
+            ConcreteValue::Pair(_) => runtime.parts(value).into_iter().flat_map(<[ConcreteValue; 2]>::from).collect(),
+            ConcreteValue::Vector(block) | ConcreteValue::Values(block) => runtime.heap.block(block).to_vec(),
             _ => Vec::new(),
         };
         pending.extend(inside.iter().rev());
         let is_same = match value {
-            Value::Unspecified => return true,
+            ConcreteValue::Unspecified => return true,
             // Libraries differ in the last digits.
-            Value::Real(ours) => match schemeflow_syntax::parse_number(detail, 10) {
+            ConcreteValue::Real(ours) => match schemeflow_syntax::parse_number(detail, 10) {
                 Some(schemeflow_syntax::Number::Real(theirs)) => {
                     ours == theirs
                         || (ours - theirs).abs() <= 1e-12 * ours.abs().max(1.0)
@@ -97,10 +97,12 @@ pub(super) fn describes(words: &[String], value: Value, runtime: &Runtime) -> bo
                 }
                 _ => false,
             },
-            Value::OtherNumber(_) if runtime.number_bits(value) == 0 => word == "complex",
-            Value::Integer(_) | Value::BigInteger(_) | Value::OtherNumber(_) => runtime.displayed(value) == detail,
-            Value::Char(char) => u32::from(char).to_string() == detail,
-            Value::String(_) | Value::Symbol(_) if !runtime.is_generated(value) => {
+            ConcreteValue::OtherNumber(_) if runtime.number_bits(value) == 0 => word == "complex",
+            ConcreteValue::Integer(_) | ConcreteValue::BigInteger(_) | ConcreteValue::OtherNumber(_) => {
+                runtime.displayed(value) == detail
+            }
+            ConcreteValue::Char(char) => u32::from(char).to_string() == detail,
+            ConcreteValue::String(_) | ConcreteValue::Symbol(_) if !runtime.is_generated(value) => {
                 runtime.text(value).unwrap().chars().map(|it| format!(".{}", u32::from(it))).collect::<String>()
                     == detail
             }

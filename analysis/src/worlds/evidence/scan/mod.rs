@@ -20,7 +20,7 @@ type Set = FxHashSet<SmolStr>;
 
 /// How sure we are that a form is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Mode {
+enum ScanMode {
     Code,
     /// An operand of what may be a macro.
     Operand,
@@ -116,10 +116,10 @@ impl<'f> Scanner<'f> {
     fn top_level(&mut self, form: NodeId) {
         let Some((word, operands)) = self.headed(form) else {
             self.found.runs |= !self.forms.items(form).is_empty();
-            return self.expression(form, Mode::Code);
+            return self.expression(form, ScanMode::Code);
         };
         if let Some(inner) = self.spliced(&word, operands) {
-            self.refer(word, Mode::Operand);
+            self.refer(word, ScanMode::Operand);
             return inner.into_iter().for_each(|form| self.top_level(form));
         }
         if let &[path] = operands
@@ -139,7 +139,7 @@ impl<'f> Scanner<'f> {
             }
             _ => None,
         };
-        self.expression(form, Mode::Code);
+        self.expression(form, ScanMode::Code);
         self.procedure = None;
     }
 
@@ -147,11 +147,11 @@ impl<'f> Scanner<'f> {
         self.locals.get(name).is_some_and(|&count| count > 0)
     }
 
-    fn refer(&mut self, name: SmolStr, mode: Mode) {
+    fn refer(&mut self, name: SmolStr, mode: ScanMode) {
         if self.is_local(&name) {
             return;
         }
-        if mode == Mode::Code || self.defines.contains(&name) {
+        if mode == ScanMode::Code || self.defines.contains(&name) {
             self.evaluated.entry(self.procedure.clone()).or_default().push(name.clone());
         }
         self.mentions.insert(name);
@@ -172,7 +172,7 @@ impl<'f> Scanner<'f> {
         }
     }
 
-    fn body(&mut self, forms: &[NodeId], mode: Mode) {
+    fn body(&mut self, forms: &[NodeId], mode: ScanMode) {
         let start = self.bound.len();
         for &form in forms {
             let Some((word, operands)) = self.headed(form) else { continue };
@@ -184,13 +184,13 @@ impl<'f> Scanner<'f> {
         self.all(forms, mode);
     }
 
-    fn all(&mut self, forms: &[NodeId], mode: Mode) {
+    fn all(&mut self, forms: &[NodeId], mode: ScanMode) {
         forms.iter().for_each(|&form| self.expression(form, mode));
     }
 
-    fn expression(&mut self, form: NodeId, mode: Mode) {
+    fn expression(&mut self, form: NodeId, mode: ScanMode) {
         if let Some(name) = self.word(form) {
-            if mode == Mode::Code && self.is_loader(&name) {
+            if mode == ScanMode::Code && self.is_loader(&name) {
                 self.note_computed_load();
             }
             return self.refer(name, mode);
@@ -199,7 +199,7 @@ impl<'f> Scanner<'f> {
         else {
             return match self.forms.get(form) {
                 Datum::List(items) => self.all(items, mode),
-                Datum::Dotted(..) => self.children(form).for_each(|child| self.expression(child, Mode::Operand)),
+                Datum::Dotted(..) => self.children(form).for_each(|child| self.expression(child, ScanMode::Operand)),
                 _ => self.data(form, None),
             };
         };
@@ -215,7 +215,7 @@ impl<'f> Scanner<'f> {
     }
 
     /// Says whether it is one that we know.
-    fn special_form(&mut self, word: &str, operands: &'f [NodeId], mode: Mode) -> bool {
+    fn special_form(&mut self, word: &str, operands: &'f [NodeId], mode: ScanMode) -> bool {
         let forms = self.forms;
         match (word, operands) {
             ("quote", &[datum]) => self.data(datum, None),
@@ -281,7 +281,7 @@ impl<'f> Scanner<'f> {
         true
     }
 
-    fn assignment(&mut self, operands: &[NodeId], mode: Mode) {
+    fn assignment(&mut self, operands: &[NodeId], mode: ScanMode) {
         let name = |&target: &NodeId| match self.headed(target) {
             Some((word, &[_, name])) if word.starts_with('@') => self.word(name),
             _ => self.word(target),
@@ -300,7 +300,7 @@ impl<'f> Scanner<'f> {
         self.found.files.loaders.extend(self.procedure.clone());
     }
 
-    fn call(&mut self, word: SmolStr, operands: &[NodeId], mode: Mode) {
+    fn call(&mut self, word: SmolStr, operands: &[NodeId], mode: ScanMode) {
         let paths: Vec<SmolStr> = operands.iter().filter_map(|&operand| self.path(operand)).collect();
         if paths.is_empty() && !operands.is_empty() && self.is_loader(&word) {
             self.note_computed_load();
@@ -325,9 +325,9 @@ impl<'f> Scanner<'f> {
         }
         let is_own = self.is_local(&word) || self.defines.contains(&word);
         let is_procedure = !self.macros.contains(&word)
-            && (is_builtin || is_own || word == "eval" || mode == Mode::Code && is_procedure_somewhere(&word));
+            && (is_builtin || is_own || word == "eval" || mode == ScanMode::Code && is_procedure_somewhere(&word));
         self.refer(word, mode);
-        self.all(operands, if is_procedure { mode } else { Mode::Operand });
+        self.all(operands, if is_procedure { mode } else { ScanMode::Operand });
     }
 
     fn path(&self, id: NodeId) -> Option<SmolStr> {
@@ -339,7 +339,7 @@ impl<'f> Scanner<'f> {
     }
 
     /// In a quasiquote, `unquoted` is the mode of the code in it.
-    fn data(&mut self, datum: NodeId, unquoted: Option<Mode>) {
+    fn data(&mut self, datum: NodeId, unquoted: Option<ScanMode>) {
         self.quoted.extend(self.word(datum));
         self.found.files.strings.extend(self.path(datum));
         // Code that is built as data may be evaluated.

@@ -2,13 +2,13 @@
 
 use smol_str::SmolStr;
 
-use super::method::{Access, Method};
+use super::method::{Method, SlotOperation};
 use crate::core::{Constant, Expr, ExprId, VarId};
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{BindingKind, ScopeId};
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item, Value};
+use crate::expand::walk::body::{Initialiser, Item, ScannedBody};
 use crate::source_map::Origin;
 
 /// The core levels that a class puts around its parts, beside one for each slot and superclass.
@@ -17,15 +17,15 @@ const LEVELS_PER_CLASS: usize = 12;
 /// The class's procedures count as the prelude's, so that each `make` gets slots of its own.
 const OURS: Origin = Origin::Prelude;
 
-pub(in crate::expand::walk) struct Class<'a> {
+pub(in crate::expand::walk) struct ClassDefinition<'a> {
     name: Name<'a>,
     supers: &'a [Syntax<'a>],
-    slots: Vec<Slot<'a>>,
+    slots: Vec<ClassSlot<'a>>,
     /// The values of the options that we do not follow, such as a metaclass. With any, unknown code makes the class.
     others: Vec<Form<'a>>,
 }
 
-struct Slot<'a> {
+struct ClassSlot<'a> {
     name: Name<'a>,
     keyword: Option<SmolStr>,
     defaults: Vec<(Default, Form<'a>)>,
@@ -39,15 +39,15 @@ enum Default {
 }
 
 /// The generic functions that slots name, each with its slot.
-type Accessors<'a> = Vec<(Name<'a>, Name<'a>, &'static [Access])>;
+type Accessors<'a> = Vec<(Name<'a>, Name<'a>, &'static [SlotOperation])>;
 
 impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn scan_class(
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let parsed = self.parse_class(form).filter(|_| body.home == self.env.top(scope));
         let (class, accessors) = parsed.ok_or(Malformed::unsupported(form))?;
         self.expect_depth(form, LEVELS_PER_CLASS + class.slots.len() + class.supers.len())?;
@@ -55,7 +55,7 @@ impl<'a> Expander<'a> {
             accessors.iter().map(|&(name, ..)| self.ensure_generic(name, form, scope, body)).collect();
         let name = Name { ident: self.env.symbol(class.name.ident), ..class.name };
         let target = self.define_variable(name, form, BindingKind::Variable, body);
-        self.push_item(Item::Define(target, Value::Class(class)), form, scope, body);
+        self.push_item(Item::Define(target, Initialiser::Class(class)), form, scope, body);
         for (generic, (name, slot, accesses)) in generics.into_iter().zip(accessors) {
             for &access in accesses {
                 let method = Method::OfSlot { name, class: target.variable, slot, access };
@@ -74,19 +74,22 @@ impl<'a> Expander<'a> {
         pairs.iter().map(|[keyword, value]| Some((self.keyword_name(keyword)?, value))).collect()
     }
 
-    fn parse_class(&self, form: Form<'a>) -> Option<(Class<'a>, Accessors<'a>)> {
+    fn parse_class(&self, form: Form<'a>) -> Option<(ClassDefinition<'a>, Accessors<'a>)> {
         let [name, supers, rest @ ..] = form.operands() else { return None };
         let (slots, options) = rest.split_at(rest.iter().take_while(|it| self.keyword_name(it).is_none()).count());
         let others = self.keyword_options(options)?.into_iter().map(|(_, value)| value).collect();
-        let mut class = Class { name: Name::of(name)?, supers: supers.list()?, slots: Vec::new(), others };
+        let mut class = ClassDefinition { name: Name::of(name)?, supers: supers.list()?, slots: Vec::new(), others };
         let mut accessors = Accessors::new();
         for spec in slots {
-            let mut slot = Slot { name: Name::of(spec.head().unwrap_or(spec))?, keyword: None, defaults: Vec::new() };
+            let mut slot =
+                ClassSlot { name: Name::of(spec.head().unwrap_or(spec))?, keyword: None, defaults: Vec::new() };
             for (option, value) in self.keyword_options(spec.operands())? {
                 match (option.as_str(), self.keyword_name(value)) {
-                    ("getter", _) => accessors.push((Name::of(value)?, slot.name, &[Access::Get])),
-                    ("setter", _) => accessors.push((Name::of(value)?, slot.name, &[Access::Set])),
-                    ("accessor", _) => accessors.push((Name::of(value)?, slot.name, &[Access::Get, Access::Assign])),
+                    ("getter", _) => accessors.push((Name::of(value)?, slot.name, &[SlotOperation::Get])),
+                    ("setter", _) => accessors.push((Name::of(value)?, slot.name, &[SlotOperation::Set])),
+                    ("accessor", _) => {
+                        accessors.push((Name::of(value)?, slot.name, &[SlotOperation::Get, SlotOperation::Assign]))
+                    }
                     ("init-keyword", Some(keyword)) if slot.keyword.is_none() => slot.keyword = Some(keyword),
                     ("init-value", _) => slot.defaults.push((Default::Value, value)),
                     ("init-form", _) => slot.defaults.push((Default::Form, value)),
@@ -100,7 +103,12 @@ impl<'a> Expander<'a> {
         Some((class, accessors))
     }
 
-    pub(in crate::expand::walk) fn class_value(&mut self, class: &Class<'a>, form: Form<'a>, scope: ScopeId) -> ExprId {
+    pub(in crate::expand::walk) fn class_value(
+        &mut self,
+        class: &ClassDefinition<'a>,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> ExprId {
         let origin = form.derived();
         let mut parts: Vec<(VarId, ExprId)> = Vec::new();
         let mut keep = |this: &mut Self, part: Form<'a>, is_delayed: bool| {
@@ -143,7 +151,7 @@ impl<'a> Expander<'a> {
         self.core.call(procedure, operands, OURS)
     }
 
-    fn slot_adder(&mut self, class: &Class<'a>, supers: &[VarId]) -> ExprId {
+    fn slot_adder(&mut self, class: &ClassDefinition<'a>, supers: &[VarId]) -> ExprId {
         let more = self.core.new_variable("slots", OURS);
         let mut slots = self.core.variable(more, OURS);
         for &parent in supers {
@@ -157,7 +165,12 @@ impl<'a> Expander<'a> {
         self.core.procedure(&[more], slots, OURS)
     }
 
-    fn slot_filler(&mut self, class: &Class<'a>, supers: &[VarId], defaults: &[Vec<(Default, VarId)>]) -> ExprId {
+    fn slot_filler(
+        &mut self,
+        class: &ClassDefinition<'a>,
+        supers: &[VarId],
+        defaults: &[Vec<(Default, VarId)>],
+    ) -> ExprId {
         let parameters = ["instance", "arguments"].map(|name| self.core.new_variable(name, OURS));
         let mut steps = Vec::new();
         for &parent in supers {

@@ -2,11 +2,11 @@
 
 use crate::builtins::Kinds;
 use crate::core::ExprId;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Meaning, Name};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item, Value};
+use crate::expand::walk::body::{Initialiser, Item, ScannedBody};
 use crate::source_map::Origin;
 
 impl<'a> Expander<'a> {
@@ -14,8 +14,8 @@ impl<'a> Expander<'a> {
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let name = form.operands().first().and_then(Name::of).filter(|_| form.operands().len() == 1);
         let name = name.filter(|_| body.home == self.env.top(scope)).ok_or(Malformed::unsupported(form))?;
         self.define_generic(name, self.already_defined(name, scope), form, scope, body);
@@ -42,7 +42,7 @@ impl<'a> Expander<'a> {
         name: Name<'a>,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
+        body: &mut ScannedBody<'a>,
     ) -> BindingId {
         match self.already_defined(name, scope) {
             Some(binding) if self.is_generic(binding) => {
@@ -63,7 +63,7 @@ impl<'a> Expander<'a> {
         previous: Option<BindingId>,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
+        body: &mut ScannedBody<'a>,
     ) -> BindingId {
         // The methods may go to a function that others call too: one that unseen code gave, or one such as `write`.
         let is_shared = match previous.map(|previous| self.env.meaning(previous)) {
@@ -75,7 +75,7 @@ impl<'a> Expander<'a> {
         // The name is defined as it is spelled, whichever macro wrote it.
         let target = self.define_variable(Name { ident: self.env.symbol(name.ident), ..name }, form, kind, body);
         self.env.names.bindings[target.binding].kind = kind;
-        self.push_item(Item::Define(target, Value::Generic(previous)), form, scope, body);
+        self.push_item(Item::Define(target, Initialiser::Generic(previous)), form, scope, body);
         target.binding
     }
 

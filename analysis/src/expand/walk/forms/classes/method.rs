@@ -1,13 +1,13 @@
 //! `define-method`, the methods of slots, and calls of setters.
 
-use crate::builtins::{Changes, Purpose};
+use crate::builtins::{Mutates, Purpose};
 use crate::core::{Clause, Constant, Expr, ExprId, VarId};
 use crate::expand::limits::MAX_ARGUMENTS;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{BindingId, BindingKind, Role, ScopeId};
 use crate::expand::scopes::{Form, Meaning, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item};
+use crate::expand::walk::body::{Item, ScannedBody};
 use crate::implementations::class_procedure;
 use crate::source_map::Origin;
 
@@ -18,19 +18,19 @@ const LEVELS_PER_METHOD: usize = 10;
 const SETTER_MARK: &str = "set! ";
 
 pub(in crate::expand::walk) enum Method<'a> {
-    Written(Written<'a>),
-    OfSlot { name: Name<'a>, class: VarId, slot: Name<'a>, access: Access },
+    Written(WrittenMethod<'a>),
+    OfSlot { name: Name<'a>, class: VarId, slot: Name<'a>, access: SlotOperation },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::expand::walk) enum Access {
+pub(in crate::expand::walk) enum SlotOperation {
     Get,
     Set,
     /// As in `(set! (name instance) value)`.
     Assign,
 }
 
-pub(in crate::expand::walk) struct Written<'a> {
+pub(in crate::expand::walk) struct WrittenMethod<'a> {
     name: Name<'a>,
     is_setter: bool,
     /// The list that the parameters are written in.
@@ -46,8 +46,8 @@ impl<'a> Expander<'a> {
         &mut self,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let method = self.parse_method(form).ok_or(Malformed::unsupported(form))?;
         self.expect_depth(form, LEVELS_PER_METHOD)?;
         let (name, is_top_level) = (method.name, body.home == self.env.top(scope));
@@ -63,7 +63,7 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    fn parse_method(&self, form: Form<'a>) -> Option<Written<'a>> {
+    fn parse_method(&self, form: Form<'a>) -> Option<WrittenMethod<'a>> {
         let [header, body @ ..] = form.operands() else { return None };
         let ([target, parameters @ ..], rest) = header.items_and_tail() else { return None };
         let (name, is_setter) = match target.list() {
@@ -76,7 +76,7 @@ impl<'a> Expander<'a> {
         };
         let parameters = parameters.iter().map(parameter).collect::<Option<Vec<_>>>()?;
         let rest = if let Some(rest) = rest { Some(Name::of(rest)?) } else { None };
-        (parameters.len() <= MAX_ARGUMENTS).then_some(Written { name, is_setter, header, parameters, rest, body })
+        (parameters.len() <= MAX_ARGUMENTS).then_some(WrittenMethod { name, is_setter, header, parameters, rest, body })
     }
 
     pub(in crate::expand::walk) fn add_method(
@@ -117,7 +117,7 @@ impl<'a> Expander<'a> {
         }
         if !self.is_generic(generic) && purpose != Purpose::Initialises {
             // Code that we cannot see calls it, also with instances that a builtin only seems to look at.
-            let port = builtin.and_then(|it| if let Changes::Output(port) = it.changes { Some(port) } else { None });
+            let port = builtin.and_then(|it| if let Mutates::Output(port) = it.changes { Some(port) } else { None });
             let argument = |index| match Some(index) == port {
                 true => self.core.unknown(&[], Origin::Prelude),
                 false => self.prelude_value("%latest-instance", Origin::Prelude),
@@ -132,7 +132,13 @@ impl<'a> Expander<'a> {
         self.core.sequence(effects, origin)
     }
 
-    fn written_method(&mut self, generic: BindingId, method: &Written<'a>, form: Form<'a>, scope: ScopeId) -> ExprId {
+    fn written_method(
+        &mut self,
+        generic: BindingId,
+        method: &WrittenMethod<'a>,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> ExprId {
         let origin = form.derived();
         let inner = self.env.new_scope(scope, form, Some(method.header));
         let (mut parameters, mut named) = (Vec::new(), Vec::new());
@@ -199,7 +205,7 @@ impl<'a> Expander<'a> {
     fn next_method(
         &mut self,
         generic: BindingId,
-        method: &Written<'a>,
+        method: &WrittenMethod<'a>,
         parameters: &[VarId],
         rest: Option<VarId>,
         scope: ScopeId,
@@ -223,22 +229,22 @@ impl<'a> Expander<'a> {
         value
     }
 
-    fn slot_method(&mut self, name: Name<'a>, class: VarId, slot: Name<'a>, access: Access) -> ExprId {
-        let origin = if access == Access::Assign { Origin::Prelude } else { name.form.derived() };
+    fn slot_method(&mut self, name: Name<'a>, class: VarId, slot: Name<'a>, access: SlotOperation) -> ExprId {
+        let origin = if access == SlotOperation::Assign { Origin::Prelude } else { name.form.derived() };
         let mut parameters = vec![self.core.new_variable("instance", origin)];
         let operands = self.core.variables(&[parameters[0], class], origin);
         let mut operands = vec![self.call_class_procedure("%of-class", operands, origin), self.symbol(slot)];
-        if access != Access::Get {
+        if access != SlotOperation::Get {
             parameters.push(self.core.new_variable("value", origin));
             operands.push(self.core.variable(parameters[1], origin));
         }
-        let procedure = if access == Access::Get { "slot-ref" } else { "slot-set!" };
+        let procedure = if access == SlotOperation::Get { "slot-ref" } else { "slot-set!" };
         let mut body = self.call_class_procedure(procedure, operands, origin);
-        if access == Access::Assign {
+        if access == SlotOperation::Assign {
             body = self.for_setter(&mut parameters, body, origin);
         }
         let clause = Clause { parameters: parameters.into(), has_rest: false, body };
-        let place = if access == Access::Assign { origin } else { name.form.origin };
+        let place = if access == SlotOperation::Assign { origin } else { name.form.origin };
         let lambda = self.core.new_lambda([clause].into(), place);
         let value = self.core.emit(Expr::Lambda(lambda), origin);
         self.core.name_lambda(value, self.env.name(name.ident));
@@ -266,7 +272,7 @@ impl<'a> Expander<'a> {
         target: Form<'a>,
         value: Form<'a>,
         scope: ScopeId,
-    ) -> Expanded<'a> {
+    ) -> OrMalformed<'a> {
         let parts = target.list().filter(|parts| parts.len() < MAX_ARGUMENTS).ok_or(Malformed::unsupported(form))?;
         let binding = parts[0].ident().and_then(|ident| self.env.resolve(ident, scope).ok());
         let mut operands = self.expressions(parts, scope);

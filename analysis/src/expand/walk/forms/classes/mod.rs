@@ -7,7 +7,7 @@ mod class;
 mod generic;
 mod method;
 
-pub(in crate::expand::walk) use class::Class;
+pub(in crate::expand::walk) use class::ClassDefinition;
 pub(in crate::expand::walk) use method::Method;
 
 use crate::core::{Constant, ExprId};

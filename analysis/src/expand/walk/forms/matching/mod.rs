@@ -4,15 +4,15 @@ mod overlap;
 mod pattern;
 mod steps;
 
-use pattern::Pattern;
-use steps::{Step, Taking};
+use pattern::MatchPattern;
+use steps::{MatchStep, Taking};
 
 use crate::core::{Constant, ExprId, VarId};
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::expand::walk::placement::Place;
+use crate::expand::walk::placement::SequenceKind;
 use crate::findings::{Code, Severity};
 
 /// The most core levels that one datum of a pattern puts around the clause's body.
@@ -21,7 +21,7 @@ const LEVELS_PER_CLAUSE: usize = 2;
 
 struct MatchClause<'a> {
     form: Form<'a>,
-    pattern: Pattern<'a>,
+    pattern: MatchPattern<'a>,
     /// What follows `#:when`.
     condition: Option<Form<'a>>,
     /// The name after `=>`, for the procedure that tries the next clause.
@@ -30,7 +30,7 @@ struct MatchClause<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(in crate::expand::walk) fn match_form(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn match_form(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [value, clauses @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let largest = clauses.iter().filter_map(Syntax::head).map(|pattern| pattern.size as usize).max().unwrap_or(0);
         let levels = clauses.len() * LEVELS_PER_CLAUSE + largest * LEVELS_PER_DATUM;
@@ -76,11 +76,13 @@ impl<'a> Expander<'a> {
         let next = self.core.new_variable("next", origin);
         let mut taking = Taking::new(inner, origin, false);
         self.take_apart(&clause.pattern, subject, &mut taking);
-        taking.steps.extend(clause.condition.map(|condition| Step::Test(self.expression(condition, inner))));
+        taking.steps.extend(clause.condition.map(|condition| MatchStep::Test(self.expression(condition, inner))));
         if let Some(name) = clause.escape {
-            taking.steps.push(Step::Bind(self.bind_pattern_variable(name, inner), self.core.variable(next, origin)));
+            taking
+                .steps
+                .push(MatchStep::Bind(self.bind_pattern_variable(name, inner), self.core.variable(next, origin)));
         }
-        let body = self.block(clause.form, clause.body, origin, Place::Splice, inner);
+        let body = self.block(clause.form, clause.body, origin, SequenceKind::Splice, inner);
         (next, self.join_steps(taking.steps, body, next, origin))
     }
 }

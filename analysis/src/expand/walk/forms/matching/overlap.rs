@@ -1,7 +1,7 @@
 //! Clauses of `match` that are never chosen, because an earlier one takes all that they would.
 
 use super::MatchClause;
-use super::pattern::Pattern;
+use super::pattern::MatchPattern;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Meaning};
 use crate::expand::walk::Expander;
@@ -13,7 +13,7 @@ use crate::source_map::Origin;
 const MAX_COMPARED: usize = 32;
 const MAX_PATTERN_SIZE: u32 = 64;
 
-impl Pattern<'_> {
+impl MatchPattern<'_> {
     fn variable_count(&self) -> usize {
         match self {
             Self::Variable(_) => 1,
@@ -54,7 +54,7 @@ impl<'a> Expander<'a> {
     }
 
     fn reason(&self, earlier: &MatchClause<'a>, scope: ScopeId) -> String {
-        let Pattern::Variable(name) = earlier.pattern else {
+        let MatchPattern::Variable(name) = earlier.pattern else {
             return "an earlier pattern fits all that this one does".to_owned();
         };
         let word = self.env.name(name.ident);
@@ -67,26 +67,26 @@ impl<'a> Expander<'a> {
     }
 
     /// Whether the wide pattern surely fits all that the narrow one does.
-    fn covers(&self, wide: &Pattern<'a>, narrow: &Pattern<'a>) -> bool {
+    fn covers(&self, wide: &MatchPattern<'a>, narrow: &MatchPattern<'a>) -> bool {
         match (wide, narrow) {
-            (Pattern::Variable(_), _) | (Pattern::Null, Pattern::Null) => true,
-            (Pattern::All(parts), _) => parts.iter().all(|part| self.covers(part, narrow)),
-            (_, Pattern::Any(options)) => options.iter().all(|option| self.covers(wide, option)),
-            (Pattern::Any(options), _) => options.iter().any(|option| self.covers(option, narrow)),
-            (_, Pattern::All(parts)) => parts.iter().any(|part| self.covers(wide, part)),
-            (Pattern::Datum(own), Pattern::Datum(other)) => {
+            (MatchPattern::Variable(_), _) | (MatchPattern::Null, MatchPattern::Null) => true,
+            (MatchPattern::All(parts), _) => parts.iter().all(|part| self.covers(part, narrow)),
+            (_, MatchPattern::Any(options)) => options.iter().all(|option| self.covers(wide, option)),
+            (MatchPattern::Any(options), _) => options.iter().any(|option| self.covers(option, narrow)),
+            (_, MatchPattern::All(parts)) => parts.iter().any(|part| self.covers(wide, part)),
+            (MatchPattern::Datum(own), MatchPattern::Datum(other)) => {
                 let key = |datum: Form<'a>| (self.env.word(datum), self.core.constant_of(datum));
                 key(own) != (None, None) && key(own) == key(other)
             }
-            (Pattern::Pair(own), Pattern::Pair(other)) => {
+            (MatchPattern::Pair(own), MatchPattern::Pair(other)) => {
                 self.covers(&own[0], &other[0]) && self.covers(&own[1], &other[1])
             }
-            (Pattern::Vector(own), Pattern::Vector(other)) => self.covers(own, other),
-            (Pattern::Repeat { left: 0, .. }, Pattern::Null) => true,
-            (Pattern::Repeat { each, left: 0, .. }, Pattern::Pair(parts)) => {
+            (MatchPattern::Vector(own), MatchPattern::Vector(other)) => self.covers(own, other),
+            (MatchPattern::Repeat { left: 0, .. }, MatchPattern::Null) => true,
+            (MatchPattern::Repeat { each, left: 0, .. }, MatchPattern::Pair(parts)) => {
                 self.covers(each, &parts[0]) && self.covers(wide, &parts[1])
             }
-            (Pattern::Repeat { each, left: 0, .. }, Pattern::Repeat { each: other, tail, .. }) => {
+            (MatchPattern::Repeat { each, left: 0, .. }, MatchPattern::Repeat { each: other, tail, .. }) => {
                 self.covers(each, other) && self.covers(wide, tail)
             }
             _ => false,

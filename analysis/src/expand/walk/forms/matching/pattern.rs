@@ -1,12 +1,12 @@
 //! Reads the patterns of `match`: those of Wright and Shinn that Guile and CHICKEN have, and Racket's.
 
 use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Form, Meaning, Name, Shape, Syntax};
+use crate::expand::scopes::{Form, Meaning, Name, Syntax, SyntaxShape};
 use crate::expand::walk::Expander;
 use crate::expand::walk::forms::record::Described;
 use crate::implementations::Quirks;
 
-pub(super) enum Pattern<'a> {
+pub(super) enum MatchPattern<'a> {
     Variable(Name<'a>),
     /// `equal?` to this datum.
     Datum(Form<'a>),
@@ -28,7 +28,7 @@ pub(super) enum Pattern<'a> {
     Record(Option<Described>, Vec<Self>),
 }
 
-impl<'a> Pattern<'a> {
+impl<'a> MatchPattern<'a> {
     const ANYTHING: Self = Self::All(Vec::new());
 
     fn pair(first: Self, rest: Self) -> Self {
@@ -57,53 +57,53 @@ impl<'a> Pattern<'a> {
 }
 
 /// Reads one element of a list.
-type Element<'a> = fn(&mut Expander<'a>, Form<'a>, ScopeId) -> Option<Pattern<'a>>;
+type ElementReader<'a> = fn(&mut Expander<'a>, Form<'a>, ScopeId) -> Option<MatchPattern<'a>>;
 
 impl<'a> Expander<'a> {
     /// Nothing, if it has a part that we do not know.
-    pub(super) fn pattern(&mut self, form: Form<'a>, scope: ScopeId) -> Option<Pattern<'a>> {
+    pub(super) fn pattern(&mut self, form: Form<'a>, scope: ScopeId) -> Option<MatchPattern<'a>> {
         match form.shape {
-            Shape::Identifier(ident) => match self.env.name(ident) {
-                "_" => Some(Pattern::ANYTHING),
+            SyntaxShape::Identifier(ident) => match self.env.name(ident) {
+                "_" => Some(MatchPattern::ANYTHING),
                 word if word == "***" || word.starts_with("..") || word.starts_with("__") => None,
-                _ => Some(Pattern::Variable(Name { form, ident })),
+                _ => Some(MatchPattern::Variable(Name { form, ident })),
             },
-            Shape::Constant(_) | Shape::Bytevector(_) => Some(Pattern::Datum(form)),
-            Shape::Vector(items) => {
-                Some(Pattern::Vector(self.sequence_pattern(items, Pattern::Null, Self::pattern, scope)?.into()))
-            }
-            Shape::List(_) | Shape::Dotted(_) => self.compound_pattern(form, scope),
+            SyntaxShape::Constant(_) | SyntaxShape::Bytevector(_) => Some(MatchPattern::Datum(form)),
+            SyntaxShape::Vector(items) => Some(MatchPattern::Vector(
+                self.sequence_pattern(items, MatchPattern::Null, Self::pattern, scope)?.into(),
+            )),
+            SyntaxShape::List(_) | SyntaxShape::Dotted(_) => self.compound_pattern(form, scope),
             _ => None,
         }
     }
 
-    fn patterns(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId) -> Option<Vec<Pattern<'a>>> {
+    fn patterns(&mut self, forms: &'a [Syntax<'a>], scope: ScopeId) -> Option<Vec<MatchPattern<'a>>> {
         forms.iter().map(|form| self.pattern(form, scope)).collect()
     }
 
-    fn compound_pattern(&mut self, form: Form<'a>, scope: ScopeId) -> Option<Pattern<'a>> {
+    fn compound_pattern(&mut self, form: Form<'a>, scope: ScopeId) -> Option<MatchPattern<'a>> {
         let is_racket = self.has_quirk(Quirks::CONSTRUCTOR_PATTERNS);
         let is_variable = |head| !is_racket && matches!(self.env.meaning_of(head, scope), Some(Meaning::Variable(_)));
         let word = form.list().and(form.head()).filter(|head| !is_variable(head)).and_then(|head| self.env.word(head));
         Some(match (word, form.operands()) {
-            (Some("quote"), [datum]) => Pattern::Datum(datum),
+            (Some("quote"), [datum]) => MatchPattern::Datum(datum),
             (Some("quasiquote"), [template]) => self.quasi_pattern(template, scope)?,
-            (Some("and"), parts) => Pattern::All(self.patterns(parts, scope)?),
+            (Some("and"), parts) => MatchPattern::All(self.patterns(parts, scope)?),
             (Some("or"), parts) => {
                 let options = self.patterns(parts, scope)?;
                 let counts: Vec<usize> = options.iter().map(|option| option.names().len()).collect();
-                let any = Pattern::Any(options);
+                let any = MatchPattern::Any(options);
                 let count = any.names().len();
                 counts.iter().all(|&own| own == count).then_some(any)?
             }
-            (Some("not"), parts) => {
-                Pattern::All(self.patterns(parts, scope)?.into_iter().map(|part| Pattern::Not(part.into())).collect())
-            }
+            (Some("not"), parts) => MatchPattern::All(
+                self.patterns(parts, scope)?.into_iter().map(|part| MatchPattern::Not(part.into())).collect(),
+            ),
             (Some("?"), [test, parts @ ..]) => {
-                Pattern::All([Pattern::Test(test)].into_iter().chain(self.patterns(parts, scope)?).collect())
+                MatchPattern::All([MatchPattern::Test(test)].into_iter().chain(self.patterns(parts, scope)?).collect())
             }
             (Some(word @ ("=" | "app")), [procedure, part]) if is_racket == (word == "app") => {
-                Pattern::Applied(procedure, self.pattern(part, scope)?.into())
+                MatchPattern::Applied(procedure, self.pattern(part, scope)?.into())
             }
             _ if is_racket => self.racket_pattern(form, word?, scope)?,
             (Some("$" | "struct"), [name, fields @ ..]) => self.record_pattern(name, fields, scope)?,
@@ -117,12 +117,13 @@ impl<'a> Expander<'a> {
                 };
                 match items.iter().skip(1).position(starts_tail).filter(|_| tail.is_none()) {
                     Some(before) => {
-                        let rest = self.env.arena.alloc(Syntax::new(Shape::List(&items[before + 1..]), form.derived()));
+                        let rest =
+                            self.env.arena.alloc(Syntax::new(SyntaxShape::List(&items[before + 1..]), form.derived()));
                         let tail = self.compound_pattern(rest, scope)?;
                         self.sequence_pattern(&items[..=before], tail, Self::pattern, scope)?
                     }
                     None => {
-                        let tail = tail.map_or(Some(Pattern::Null), |tail| self.pattern(tail, scope))?;
+                        let tail = tail.map_or(Some(MatchPattern::Null), |tail| self.pattern(tail, scope))?;
                         self.sequence_pattern(items, tail, Self::pattern, scope)?
                     }
                 }
@@ -130,47 +131,49 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn racket_pattern(&mut self, form: Form<'a>, word: &str, scope: ScopeId) -> Option<Pattern<'a>> {
+    fn racket_pattern(&mut self, form: Form<'a>, word: &str, scope: ScopeId) -> Option<MatchPattern<'a>> {
         match (word, form.operands()) {
-            ("list", items) => self.sequence_pattern(items, Pattern::Null, Self::pattern, scope),
+            ("list", items) => self.sequence_pattern(items, MatchPattern::Null, Self::pattern, scope),
             ("cons" | "list*" | "list-rest", [items @ .., tail]) => {
                 let tail = self.pattern(tail, scope)?;
                 self.sequence_pattern(items, tail, Self::pattern, scope)
             }
-            ("vector", items) => {
-                Some(Pattern::Vector(self.sequence_pattern(items, Pattern::Null, Self::pattern, scope)?.into()))
-            }
+            ("vector", items) => Some(MatchPattern::Vector(
+                self.sequence_pattern(items, MatchPattern::Null, Self::pattern, scope)?.into(),
+            )),
             ("struct", [name, fields]) => self.record_pattern(name, fields.list()?, scope),
-            (_, fields) => {
-                self.record_pattern(form.head()?, fields, scope).filter(|it| matches!(it, Pattern::Record(Some(_), _)))
-            }
+            (_, fields) => self
+                .record_pattern(form.head()?, fields, scope)
+                .filter(|it| matches!(it, MatchPattern::Record(Some(_), _))),
         }
     }
 
-    fn record_pattern(&mut self, name: Form<'a>, fields: &'a [Syntax<'a>], scope: ScopeId) -> Option<Pattern<'a>> {
+    fn record_pattern(&mut self, name: Form<'a>, fields: &'a [Syntax<'a>], scope: ScopeId) -> Option<MatchPattern<'a>> {
         let described = self.record_type(Name::of(name)?, scope).filter(|it| fields.len() <= it.getters.len());
-        Some(Pattern::Record(described, self.patterns(fields, scope)?))
+        Some(MatchPattern::Record(described, self.patterns(fields, scope)?))
     }
 
-    fn quasi_pattern(&mut self, form: Form<'a>, scope: ScopeId) -> Option<Pattern<'a>> {
+    fn quasi_pattern(&mut self, form: Form<'a>, scope: ScopeId) -> Option<MatchPattern<'a>> {
         let (items, tail) = form.items_and_tail();
         let is_splice = |item: Form<'a>| self.env.head_word(item) == Some("unquote-splicing");
         let (items, tail) = match (form.shape, items) {
-            (Shape::Vector(items), _) => {
-                return Some(Pattern::Vector(
-                    self.sequence_pattern(items, Pattern::Null, Self::quasi_pattern, scope)?.into(),
+            (SyntaxShape::Vector(items), _) => {
+                return Some(MatchPattern::Vector(
+                    self.sequence_pattern(items, MatchPattern::Null, Self::quasi_pattern, scope)?.into(),
                 ));
             }
-            (Shape::Identifier(_) | Shape::Constant(_) | Shape::Bytevector(_), _) => return Some(Pattern::Datum(form)),
-            (Shape::List(_), [items @ .., marker, tail]) if self.env.word(marker) == Some("unquote") => {
+            (SyntaxShape::Identifier(_) | SyntaxShape::Constant(_) | SyntaxShape::Bytevector(_), _) => {
+                return Some(MatchPattern::Datum(form));
+            }
+            (SyntaxShape::List(_), [items @ .., marker, tail]) if self.env.word(marker) == Some("unquote") => {
                 (items, self.pattern(tail, scope)?)
             }
-            (Shape::List(_), [items @ .., last]) if is_splice(last) => {
+            (SyntaxShape::List(_), [items @ .., last]) if is_splice(last) => {
                 (items, self.pattern(last.operands().first()?, scope)?)
             }
             _ if matches!(self.env.head_word(form), Some("unquote-splicing" | "quasiquote")) => return None,
-            (Shape::List(_), _) => (items, Pattern::Null),
-            (Shape::Dotted(_), _) => (items, self.quasi_pattern(tail?, scope)?),
+            (SyntaxShape::List(_), _) => (items, MatchPattern::Null),
+            (SyntaxShape::Dotted(_), _) => (items, self.quasi_pattern(tail?, scope)?),
             _ => return None,
         };
         self.sequence_pattern(items, tail, Self::quasi_pattern, scope)
@@ -179,25 +182,26 @@ impl<'a> Expander<'a> {
     fn sequence_pattern(
         &mut self,
         items: &'a [Syntax<'a>],
-        tail: Pattern<'a>,
-        element: Element<'a>,
+        tail: MatchPattern<'a>,
+        element: ElementReader<'a>,
         scope: ScopeId,
-    ) -> Option<Pattern<'a>> {
+    ) -> Option<MatchPattern<'a>> {
         // Only one repetition can be followed by a known number of elements.
-        let mut left = matches!(tail, Pattern::Null).then_some(0);
+        let mut left = matches!(tail, MatchPattern::Null).then_some(0);
         let (mut rest, mut items) = (tail, items.iter().rev());
         while let Some(item) = items.next() {
             let word = self.env.word(item);
             if !matches!(word, Some("..." | "___" | "..1")) {
-                rest = Pattern::pair(element(self, item, scope)?, rest);
+                rest = MatchPattern::pair(element(self, item, scope)?, rest);
                 left = left.map(|count| count + 1);
                 continue;
             }
             let (each, left) = (element(self, items.next()?, scope)?.into(), left.take()?);
-            rest = Pattern::Repeat { each, tail: rest.into(), left };
+            rest = MatchPattern::Repeat { each, tail: rest.into(), left };
             if word == Some("..1") {
-                let long_enough = (0..=left).fold(Pattern::ANYTHING, |rest, _| Pattern::pair(Pattern::ANYTHING, rest));
-                rest = Pattern::All(vec![long_enough, rest]);
+                let long_enough =
+                    (0..=left).fold(MatchPattern::ANYTHING, |rest, _| MatchPattern::pair(MatchPattern::ANYTHING, rest));
+                rest = MatchPattern::All(vec![long_enough, rest]);
             }
         }
         Some(rest)

@@ -1,6 +1,6 @@
 //! Turns a pattern into the tests and bindings that take a value apart.
 
-use super::pattern::Pattern;
+use super::pattern::MatchPattern;
 use crate::core::{Constant, Expr, ExprId, VarId};
 use crate::expand::names::{Role, ScopeId};
 use crate::expand::scopes::{Form, Meaning, Name};
@@ -8,17 +8,17 @@ use crate::expand::walk::Expander;
 use crate::source_map::Origin;
 
 /// What follows a step runs inside it.
-pub(super) enum Step {
+pub(super) enum MatchStep {
     Bind(VarId, ExprId),
     Test(ExprId),
     /// The first of the attempts that succeeds gives values for the variables.
     Any(Vec<Attempt>, Vec<VarId>),
-    Not(Vec<Step>),
+    Not(Vec<MatchStep>),
     Repeat(Box<Loop>),
 }
 
 pub(super) struct Attempt {
-    steps: Vec<Step>,
+    steps: Vec<MatchStep>,
     /// What it finds for each variable.
     found: Vec<VarId>,
 }
@@ -35,7 +35,7 @@ pub(super) struct Loop {
 
 /// The steps so far.
 pub(super) struct Taking {
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<MatchStep>,
     scope: ScopeId,
     origin: Origin,
     /// Its variables are not those that the body sees, but give them their values.
@@ -49,11 +49,11 @@ impl Taking {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn take_apart(&mut self, pattern: &Pattern<'a>, subject: VarId, taking: &mut Taking) {
+    pub(super) fn take_apart(&mut self, pattern: &MatchPattern<'a>, subject: VarId, taking: &mut Taking) {
         let origin = taking.origin;
         match pattern {
-            Pattern::Variable(name) => self.take_variable(*name, subject, taking),
-            Pattern::Datum(datum) => {
+            MatchPattern::Variable(name) => self.take_variable(*name, subject, taking),
+            MatchPattern::Datum(datum) => {
                 let key = self.core.variable(subject, origin);
                 let test = match self.atom(datum).filter(|_| self.core.string_of(datum).is_none()) {
                     Some(constant) => self.core.emit(Expr::Matches { key, constants: [constant].into() }, origin),
@@ -62,37 +62,37 @@ impl<'a> Expander<'a> {
                         self.core.call_builtin("equal?", [key, datum], origin)
                     }
                 };
-                taking.steps.push(Step::Test(test));
+                taking.steps.push(MatchStep::Test(test));
             }
-            Pattern::Null => taking.steps.push(Step::Test(self.core.call_on("null?", &[subject], origin))),
-            Pattern::Pair(parts) => self.take_pair(parts, subject, taking),
-            Pattern::Repeat { each, tail, left } => self.take_repeated(each, tail, *left, subject, taking),
-            Pattern::Vector(items) => {
-                taking.steps.push(Step::Test(self.core.call_on("vector?", &[subject], origin)));
+            MatchPattern::Null => taking.steps.push(MatchStep::Test(self.core.call_on("null?", &[subject], origin))),
+            MatchPattern::Pair(parts) => self.take_pair(parts, subject, taking),
+            MatchPattern::Repeat { each, tail, left } => self.take_repeated(each, tail, *left, subject, taking),
+            MatchPattern::Vector(items) => {
+                taking.steps.push(MatchStep::Test(self.core.call_on("vector?", &[subject], origin)));
                 let list = self.core.call_on("vector->list", &[subject], origin);
                 self.take_part(items, list, taking);
             }
-            Pattern::All(parts) => parts.iter().for_each(|part| self.take_apart(part, subject, taking)),
-            Pattern::Any(options) => {
+            MatchPattern::All(parts) => parts.iter().for_each(|part| self.take_apart(part, subject, taking)),
+            MatchPattern::Any(options) => {
                 let names = pattern.names();
                 let attempts = options.iter().map(|option| self.tentatively(option, &names, subject, taking)).collect();
                 let found: Vec<_> = names.iter().map(|_| self.core.new_variable("found", origin)).collect();
-                taking.steps.push(Step::Any(attempts, found.clone()));
+                taking.steps.push(MatchStep::Any(attempts, found.clone()));
                 names.into_iter().zip(found).for_each(|(name, found)| self.take_variable(name, found, taking));
             }
-            Pattern::Not(part) => {
+            MatchPattern::Not(part) => {
                 let attempt = self.tentatively(part, &[], subject, taking);
-                taking.steps.push(Step::Not(attempt.steps));
+                taking.steps.push(MatchStep::Not(attempt.steps));
             }
-            Pattern::Test(test) => {
+            MatchPattern::Test(test) => {
                 let test = self.applied(test, subject, taking);
-                taking.steps.push(Step::Test(test));
+                taking.steps.push(MatchStep::Test(test));
             }
-            Pattern::Applied(procedure, part) => {
+            MatchPattern::Applied(procedure, part) => {
                 let value = self.applied(procedure, subject, taking);
                 self.take_part(part, value, taking);
             }
-            Pattern::Record(described, fields) => {
+            MatchPattern::Record(described, fields) => {
                 let ask = |this: &mut Self, procedure: Option<VarId>| match procedure {
                     Some(procedure) => this.core.call_variable(procedure, &[subject], origin),
                     None => {
@@ -100,7 +100,7 @@ impl<'a> Expander<'a> {
                         this.core.unknown(&[read], origin)
                     }
                 };
-                taking.steps.push(Step::Test(ask(self, described.as_ref().map(|it| it.test))));
+                taking.steps.push(MatchStep::Test(ask(self, described.as_ref().map(|it| it.test))));
                 for (index, field) in fields.iter().enumerate() {
                     let value = ask(self, described.as_ref().map(|it| it.getters[index].1));
                     self.take_part(field, value, taking);
@@ -115,9 +115,9 @@ impl<'a> Expander<'a> {
         self.core.call(operator, [operand], taking.origin)
     }
 
-    fn take_part(&mut self, pattern: &Pattern<'a>, value: ExprId, taking: &mut Taking) {
+    fn take_part(&mut self, pattern: &MatchPattern<'a>, value: ExprId, taking: &mut Taking) {
         let part = self.core.new_variable("part", taking.origin);
-        taking.steps.push(Step::Bind(part, value));
+        taking.steps.push(MatchStep::Bind(part, value));
         self.take_apart(pattern, part, taking);
     }
 
@@ -127,26 +127,29 @@ impl<'a> Expander<'a> {
         {
             Some((binding, Meaning::Variable(first))) => {
                 self.env.occurs(name.form, binding, Role::Use);
-                Step::Test(self.core.call_on("equal?", &[first, subject], taking.origin))
+                MatchStep::Test(self.core.call_on("equal?", &[first, subject], taking.origin))
             }
             _ => {
                 let name = if taking.is_tentative { self.made_up(name.ident, Some(name.form)) } else { name };
-                Step::Bind(self.bind_pattern_variable(name, taking.scope), self.core.variable(subject, taking.origin))
+                MatchStep::Bind(
+                    self.bind_pattern_variable(name, taking.scope),
+                    self.core.variable(subject, taking.origin),
+                )
             }
         };
         taking.steps.push(step);
     }
 
     /// A list that starts with a symbol is told from those that start with another, so their parts are kept apart.
-    fn take_pair(&mut self, [first, rest]: &[Pattern<'a>; 2], mut subject: VarId, taking: &mut Taking) {
+    fn take_pair(&mut self, [first, rest]: &[MatchPattern<'a>; 2], mut subject: VarId, taking: &mut Taking) {
         let origin = taking.origin;
-        if let Pattern::Datum(tag) = first {
+        if let MatchPattern::Datum(tag) = first {
             let operands = [self.quotation(tag, origin), self.core.variable(subject, origin)];
             subject = self.core.new_variable("tagged", origin);
-            taking.steps.push(Step::Bind(subject, self.core.call_builtin("%tagged", operands, origin)));
-            taking.steps.push(Step::Test(self.core.variable(subject, origin)));
+            taking.steps.push(MatchStep::Bind(subject, self.core.call_builtin("%tagged", operands, origin)));
+            taking.steps.push(MatchStep::Test(self.core.variable(subject, origin)));
         } else {
-            taking.steps.push(Step::Test(self.core.call_on("pair?", &[subject], origin)));
+            taking.steps.push(MatchStep::Test(self.core.call_on("pair?", &[subject], origin)));
             let value = self.core.call_on("car", &[subject], origin);
             self.take_part(first, value, taking);
         }
@@ -154,22 +157,29 @@ impl<'a> Expander<'a> {
         self.take_part(rest, value, taking);
     }
 
-    fn take_repeated(&mut self, each: &Pattern<'a>, tail: &Pattern<'a>, left: usize, list: VarId, taking: &mut Taking) {
+    fn take_repeated(
+        &mut self,
+        each: &MatchPattern<'a>,
+        tail: &MatchPattern<'a>,
+        left: usize,
+        list: VarId,
+        taking: &mut Taking,
+    ) {
         let origin = taking.origin;
-        if let (Pattern::Variable(name), 0) = (each, left) {
-            taking.steps.push(Step::Test(self.core.call_on("list?", &[list], origin)));
+        if let (MatchPattern::Variable(name), 0) = (each, left) {
+            taking.steps.push(MatchStep::Test(self.core.call_on("list?", &[list], origin)));
             return self.take_variable(*name, list, taking);
         }
         let [rest, element] = ["rest", "element"].map(|name| self.core.new_variable(name, origin));
         let names = each.names();
         let mut each = self.tentatively(each, &names, element, taking);
-        each.steps.insert(0, Step::Bind(element, self.core.call_on("car", &[rest], origin)));
+        each.steps.insert(0, MatchStep::Bind(element, self.core.call_on("car", &[rest], origin)));
         let columns: Vec<_> = names.iter().map(|_| self.core.new_variable("column", origin)).collect();
         let has_more = self.is_longer(rest, left, origin);
-        taking.steps.push(Step::Repeat(Box::new(Loop { list, rest, has_more, each, columns: columns.clone() })));
+        taking.steps.push(MatchStep::Repeat(Box::new(Loop { list, rest, has_more, each, columns: columns.clone() })));
         for (name, column) in names.into_iter().zip(columns) {
             let in_order = self.core.call_on("reverse", &[column], origin);
-            self.take_part(&Pattern::Variable(name), in_order, taking);
+            self.take_part(&MatchPattern::Variable(name), in_order, taking);
         }
         self.take_apart(tail, rest, taking);
     }
@@ -185,7 +195,13 @@ impl<'a> Expander<'a> {
         self.core.branch(is_pair, then, no, origin)
     }
 
-    fn tentatively(&mut self, pattern: &Pattern<'a>, names: &[Name<'a>], subject: VarId, outer: &Taking) -> Attempt {
+    fn tentatively(
+        &mut self,
+        pattern: &MatchPattern<'a>,
+        names: &[Name<'a>],
+        subject: VarId,
+        outer: &Taking,
+    ) -> Attempt {
         let mut taking = Taking::new(self.env.new_hidden_scope(outer.scope), outer.origin, true);
         self.take_apart(pattern, subject, &mut taking);
         let variable = |name: &Name| match self.env.meaning(self.env.bound_in(taking.scope, name.ident)?) {
@@ -196,14 +212,20 @@ impl<'a> Expander<'a> {
     }
 
     /// Takes the steps and then runs `success`. `failure` is called as soon as a test fails.
-    pub(super) fn join_steps(&mut self, steps: Vec<Step>, success: ExprId, failure: VarId, origin: Origin) -> ExprId {
+    pub(super) fn join_steps(
+        &mut self,
+        steps: Vec<MatchStep>,
+        success: ExprId,
+        failure: VarId,
+        origin: Origin,
+    ) -> ExprId {
         steps.into_iter().rfold(success, |rest, step| match step {
-            Step::Bind(variable, value) => self.core.let_one(variable, value, rest, origin),
-            Step::Test(test) => {
+            MatchStep::Bind(variable, value) => self.core.let_one(variable, value, rest, origin),
+            MatchStep::Test(test) => {
                 let otherwise = self.core.call_variable(failure, &[], origin);
                 self.core.branch(test, rest, otherwise, origin)
             }
-            Step::Any(attempts, variables) => {
+            MatchStep::Any(attempts, variables) => {
                 let matched = self.core.new_variable("matched", origin);
                 let none = self.core.call_variable(failure, &[], origin);
                 let chain = attempts.into_iter().rfold(none, |later, Attempt { steps, found }| {
@@ -213,15 +235,15 @@ impl<'a> Expander<'a> {
                 let rest = self.core.procedure(&variables, rest, origin);
                 self.core.let_one(matched, rest, chain, origin)
             }
-            Step::Not(steps) => {
+            MatchStep::Not(steps) => {
                 let matched = self.core.call_variable(failure, &[], origin);
                 self.try_steps(steps, matched, rest, origin)
             }
-            Step::Repeat(repeat) => self.repeat(*repeat, rest, failure, origin),
+            MatchStep::Repeat(repeat) => self.repeat(*repeat, rest, failure, origin),
         })
     }
 
-    fn try_steps(&mut self, steps: Vec<Step>, success: ExprId, otherwise: ExprId, origin: Origin) -> ExprId {
+    fn try_steps(&mut self, steps: Vec<MatchStep>, success: ExprId, otherwise: ExprId, origin: Origin) -> ExprId {
         let (failure, otherwise) = (self.core.new_variable("next", origin), self.core.thunk(otherwise, origin));
         let attempt = self.join_steps(steps, success, failure, origin);
         self.core.let_one(failure, otherwise, attempt, origin)

@@ -1,14 +1,14 @@
 //! `define-datatype` and `cases`, from Essentials of Programming Languages. Each variant is a subtype.
 
-use super::{Described, Label, Record};
+use super::{Described, Label, RecordDefinition};
 use crate::core::{Expr, ExprId, RecordOperation, VarId};
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{Role, ScopeId};
 use crate::expand::scopes::{Form, Name, Syntax};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item};
+use crate::expand::walk::body::{Item, ScannedBody};
 
-struct Case<'a> {
+struct VariantCase<'a> {
     form: Form<'a>,
     /// With its fields. An `else` clause has none.
     variant: Option<(Name<'a>, Vec<Name<'a>>)>,
@@ -16,13 +16,18 @@ struct Case<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn scan_datatype(&mut self, form: Form<'a>, scope: ScopeId, body: &mut Body<'a>) -> Expanded<'a, ()> {
+    pub(super) fn scan_datatype(
+        &mut self,
+        form: Form<'a>,
+        scope: ScopeId,
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let [name, test, variants @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
-        let mut whole = Record::named(expect_name(name)?);
+        let mut whole = RecordDefinition::named(expect_name(name)?);
         whole.procedures.push((Label::Written(expect_name(test)?), RecordOperation::Test));
         let (mut records, mut tests) = (Vec::new(), Vec::new());
         for variant in variants {
-            let mut record = Record::named(expect_name(variant.head().ok_or(Malformed::shape(variant))?)?);
+            let mut record = RecordDefinition::named(expect_name(variant.head().ok_or(Malformed::shape(variant))?)?);
             for spec in variant.operands() {
                 let Some([field, test]) = spec.list() else { return Err(Malformed::shape(spec)) };
                 record.fields.push(expect_name(field)?);
@@ -37,7 +42,8 @@ impl<'a> Expander<'a> {
         let mut described = Vec::new();
         for record in records {
             let constructor = *self.made_up(record.name.ident, Some(form)).form;
-            let parts = self.define_record(Record { parent: parent.clone(), ..record }, true, form, scope, body);
+            let parts =
+                self.define_record(RecordDefinition { parent: parent.clone(), ..record }, true, form, scope, body);
             described.push(self.list_of(&[&[constructor], &parts[..]].concat(), form));
         }
         self.define_type(name, "datatype", &described, form, body);
@@ -61,15 +67,15 @@ impl<'a> Expander<'a> {
         self.core.unknown(&thunks, origin)
     }
 
-    pub(in crate::expand::walk) fn cases(&mut self, form: Form<'a>, scope: ScopeId) -> Expanded<'a> {
+    pub(in crate::expand::walk) fn cases(&mut self, form: Form<'a>, scope: ScopeId) -> OrMalformed<'a> {
         let [name, value, clauses @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let parse = |clause: Form<'a>| match clause.list() {
             Some([head, body @ ..]) if self.env.word(head) == Some("else") => {
-                Ok(Case { form: clause, variant: None, body })
+                Ok(VariantCase { form: clause, variant: None, body })
             }
             Some([head, fields, body @ ..]) if fields.list().is_some() => {
                 let fields = fields.children().iter().map(expect_name).collect::<Result<_, _>>()?;
-                Ok(Case { form: clause, variant: Some((expect_name(head)?, fields)), body })
+                Ok(VariantCase { form: clause, variant: Some((expect_name(head)?, fields)), body })
             }
             _ => Err(Malformed::shape(clause)),
         };
@@ -90,7 +96,7 @@ impl<'a> Expander<'a> {
     /// A clause's test and its body.
     fn case_arm(
         &mut self,
-        case: &Case<'a>,
+        case: &VariantCase<'a>,
         subject: VarId,
         variants: Option<(&'a [Syntax<'a>], ScopeId)>,
         scope: ScopeId,

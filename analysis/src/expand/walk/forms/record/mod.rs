@@ -1,4 +1,4 @@
-//! Record types. Each way to write one is read into a [`Record`].
+//! Record types. Each way to write one is read into a [`RecordDefinition`].
 //!
 //! Outside R7RS, other forms need a type's procedures: a subtype, a pattern, `cases`. So its name is bound as a macro
 //! is, to a form that lists hidden names for them. That travels between libraries as a macro does.
@@ -15,14 +15,14 @@ use smol_str::SmolStr;
 use crate::core::{RecordOperation, RecordProcedure, RecordProcedureId, RecordType, RecordTypeId, VarId};
 use crate::expand::keyword::Keyword;
 use crate::expand::macros::Macro;
-use crate::expand::malformed::{Expanded, Malformed};
+use crate::expand::malformed::{Malformed, OrMalformed};
 use crate::expand::names::{BindingKind, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Shape, Syntax};
+use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Syntax, SyntaxShape};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Body, Item, Target, Value};
+use crate::expand::walk::body::{DefinedVariable, Initialiser, Item, ScannedBody};
 use crate::source_map::Origin;
 
-struct Record<'a> {
+struct RecordDefinition<'a> {
     name: Name<'a>,
     /// What stands for the type, if its name stands for its constructor.
     descriptor: Option<String>,
@@ -52,7 +52,7 @@ pub(super) struct Described {
     pub(super) getters: Vec<(SmolStr, VarId)>,
 }
 
-impl<'a> Record<'a> {
+impl<'a> RecordDefinition<'a> {
     fn named(name: Name<'a>) -> Self {
         Self {
             name,
@@ -85,8 +85,8 @@ impl<'a> Expander<'a> {
         keyword: Keyword,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> Expanded<'a, ()> {
+        body: &mut ScannedBody<'a>,
+    ) -> OrMalformed<'a, ()> {
         let is_standard = self.env.dialect(scope) == Dialect::Importing;
         let record = match keyword {
             Keyword::DefineDatatype => return self.scan_datatype(form, scope, body),
@@ -101,7 +101,7 @@ impl<'a> Expander<'a> {
             _ => self.parse_structure(keyword, form, scope),
         };
         // A macro's own name would make names that only the macro can see.
-        let is_in_sight = |record: &Record| {
+        let is_in_sight = |record: &RecordDefinition| {
             let is_derived = |(label, _): &(Label, _)| matches!(label, Label::Derived(..));
             self.env.symbol(record.name.ident) == record.name.ident || !record.procedures.iter().any(is_derived)
         };
@@ -124,11 +124,11 @@ impl<'a> Expander<'a> {
     /// Defines the procedures. If it `is_described`, gives names for its test, its maker and each getter.
     fn define_record(
         &mut self,
-        record: Record<'a>,
+        record: RecordDefinition<'a>,
         is_described: bool,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
+        body: &mut ScannedBody<'a>,
     ) -> Vec<Syntax<'a>> {
         let inherited = record.parent.iter().flat_map(|parent| &parent.getters).map(|(name, _)| name.clone());
         let fields: Box<[SmolStr]> =
@@ -154,14 +154,14 @@ impl<'a> Expander<'a> {
             let getters = fields.iter().zip(0..).map(|(field, index)| (field.as_str(), RecordOperation::Get(index)));
             for (word, operation) in [(name, RecordOperation::Test)].into_iter().chain(getters) {
                 let procedure = self.record_procedure(id, word, operation, record.name.form.derived());
-                let (hidden, target) = self.define_hidden(word, Value::Record(procedure), form, scope, body);
+                let (hidden, target) = self.define_hidden(word, Initialiser::Record(procedure), form, scope, body);
                 self.record_tests.extend(parts.is_empty().then_some((target.variable, id)));
                 parts.push(*hidden.form);
             }
-            let made =
-                Protocol::of(&record).map(|it| self.define_hidden("protocol", Value::Protocol(it), form, scope, body));
+            let made = Protocol::of(&record)
+                .map(|it| self.define_hidden("protocol", Initialiser::Protocol(it), form, scope, body));
             maker = made.map(|(_, target)| target.variable);
-            parts.insert(1, made.map_or(Syntax::new(Shape::Unknown, form.derived()), |(hidden, _)| *hidden.form));
+            parts.insert(1, made.map_or(Syntax::new(SyntaxShape::Unknown, form.derived()), |(hidden, _)| *hidden.form));
         }
         for (label, operation) in record.procedures {
             let (target, word, origin) = match label {
@@ -175,7 +175,8 @@ impl<'a> Expander<'a> {
             self.env.bindings[target.binding].expects_use = false;
             let maker = maker.filter(|_| matches!(operation, RecordOperation::Construct(_)));
             let procedure = self.record_procedure(id, &word, operation, origin);
-            let value = maker.map_or(Value::Record(procedure), |maker| Value::Constructor(maker, procedure));
+            let value =
+                maker.map_or(Initialiser::Record(procedure), |maker| Initialiser::Constructor(maker, procedure));
             self.push_item(Item::Define(target, value), form, scope, body);
         }
         parts
@@ -195,11 +196,11 @@ impl<'a> Expander<'a> {
     fn define_hidden(
         &mut self,
         word: &str,
-        value: Value<'a>,
+        value: Initialiser<'a>,
         form: Form<'a>,
         scope: ScopeId,
-        body: &mut Body<'a>,
-    ) -> (Name<'a>, Target) {
+        body: &mut ScannedBody<'a>,
+    ) -> (Name<'a>, DefinedVariable) {
         let symbol = self.env.intern(word);
         let ident = self.env.rename(symbol, scope);
         let name = self.made_up(ident, Some(form));
@@ -208,7 +209,13 @@ impl<'a> Expander<'a> {
         (name, target)
     }
 
-    fn define_derived(&mut self, word: &str, from: Name<'a>, form: Form<'a>, body: &mut Body<'a>) -> Target {
+    fn define_derived(
+        &mut self,
+        word: &str,
+        from: Name<'a>,
+        form: Form<'a>,
+        body: &mut ScannedBody<'a>,
+    ) -> DefinedVariable {
         let ident = self.env.intern(word);
         let target = self.define_variable(self.made_up(ident, Some(from.form)), form, BindingKind::Derived, body);
         if target.is_first {
@@ -218,7 +225,14 @@ impl<'a> Expander<'a> {
         target
     }
 
-    fn define_type(&mut self, name: Name<'a>, sort: &str, parts: &[Syntax<'a>], form: Form<'a>, body: &mut Body<'a>) {
+    fn define_type(
+        &mut self,
+        name: Name<'a>,
+        sort: &str,
+        parts: &[Syntax<'a>],
+        form: Form<'a>,
+        body: &mut ScannedBody<'a>,
+    ) {
         // The constructor may have the type's name.
         let own = self.env.bound_in(body.home, name.ident).map(|binding| &self.env.names.bindings[binding]);
         if own.is_some_and(|own| own.kind == BindingKind::Procedure && own.definition == form.origin.site()) {
@@ -227,7 +241,7 @@ impl<'a> Expander<'a> {
         let meaning = if parts.is_empty() || body.is_optional(self.context) {
             Meaning::UnknownValue
         } else {
-            let head = Syntax::new(Shape::Directive(self.env.intern(sort)), form.derived());
+            let head = Syntax::new(SyntaxShape::Directive(self.env.intern(sort)), form.derived());
             let description = self.env.arena.alloc(self.list_of(&[&[head], parts].concat(), form));
             Meaning::Macro(self.macros.define(Macro::opaque(description, body.home)))
         };
@@ -238,7 +252,7 @@ impl<'a> Expander<'a> {
     }
 
     fn list_of(&self, items: &[Syntax<'a>], form: Form<'a>) -> Syntax<'a> {
-        Syntax::new(Shape::List(self.env.arena.alloc_slice_copy(items)), form.derived())
+        Syntax::new(SyntaxShape::List(self.env.arena.alloc_slice_copy(items)), form.derived())
     }
 
     pub(in crate::expand::walk) fn describes_type(&mut self, id: MacroId) -> bool {

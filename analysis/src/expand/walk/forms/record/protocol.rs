@@ -1,6 +1,6 @@
 //! The protocols of R6RS records, by which a type and each of its ancestors take part in making a record.
 
-use super::Record;
+use super::RecordDefinition;
 use crate::core::{Clause, ExprId, VarId};
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::Form;
@@ -17,7 +17,7 @@ pub(in crate::expand::walk) struct Protocol<'a> {
 }
 
 impl<'a> Protocol<'a> {
-    pub(super) fn of(record: &Record<'a>) -> Option<Self> {
+    pub(super) fn of(record: &RecordDefinition<'a>) -> Option<Self> {
         let parent = record.parent.as_ref().map(|parent| (parent.getters.len(), parent.maker));
         Some(Self { expression: record.protocol?, parent, own_fields: record.fields.len() })
     }

@@ -1,6 +1,6 @@
 //! R6RS's `define-record-type`.
 
-use super::{Label, Record};
+use super::{Label, RecordDefinition};
 use crate::core::RecordOperation;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Name};
@@ -15,10 +15,10 @@ impl<'a> Expander<'a> {
     }
 
     /// Nothing, if it is malformed or its parent is out of sight.
-    pub(super) fn parse_r6rs_record(&mut self, form: Form<'a>, scope: ScopeId) -> Option<Record<'a>> {
+    pub(super) fn parse_r6rs_record(&mut self, form: Form<'a>, scope: ScopeId) -> Option<RecordDefinition<'a>> {
         let [names, clauses @ ..] = form.operands() else { return None };
         let name = Name::of(names.head().unwrap_or(names))?;
-        let (mut record, word, mut specs) = (Record::named(name), self.env.name(name.ident), &[][..]);
+        let (mut record, word, mut specs) = (RecordDefinition::named(name), self.env.name(name.ident), &[][..]);
         for clause in clauses {
             match (self.env.head_word(clause)?, clause.operands()) {
                 ("fields", fields) => specs = fields,

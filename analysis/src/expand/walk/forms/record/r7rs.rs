@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Label, Record};
+use super::{Label, RecordDefinition};
 use crate::core::{Constant, RecordOperation};
-use crate::expand::malformed::{Expanded, Malformed, expect_name};
+use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::scopes::Form;
 use crate::expand::walk::Expander;
 
@@ -20,10 +20,10 @@ impl<'a> Expander<'a> {
             || form.operands().iter().take(3).any(|part| is_true(part) || is_r6rs_clause(part))
     }
 
-    pub(super) fn parse_record(&self, form: Form<'a>) -> Expanded<'a, Record<'a>> {
+    pub(super) fn parse_record(&self, form: Form<'a>) -> OrMalformed<'a, RecordDefinition<'a>> {
         let [name, constructor, predicate, specs @ ..] = form.operands() else { return Err(Malformed::shape(form)) };
         let name = expect_name(if let Some([name]) = name.list() { name } else { name })?;
-        let mut record = Record::named(name);
+        let mut record = RecordDefinition::named(name);
         let mut indices = FxHashMap::default();
         for (spec, index) in specs.iter().zip(0..) {
             let (field, procedures) = match spec.list() {

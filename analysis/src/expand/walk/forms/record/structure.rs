@@ -1,6 +1,6 @@
 //! The record forms that derive every name: `define-structure`, `define-record`, `define-struct` and `struct`.
 
-use super::{Label, Record};
+use super::{Label, RecordDefinition};
 use crate::core::{Constant, RecordOperation};
 use crate::expand::keyword::Keyword;
 use crate::expand::names::ScopeId;
@@ -32,10 +32,15 @@ struct Naming<'a> {
 
 impl<'a> Expander<'a> {
     /// Nothing, if it has an option that we do not know.
-    pub(super) fn parse_structure(&mut self, keyword: Keyword, form: Form<'a>, scope: ScopeId) -> Option<Record<'a>> {
+    pub(super) fn parse_structure(
+        &mut self,
+        keyword: Keyword,
+        form: Form<'a>,
+        scope: ScopeId,
+    ) -> Option<RecordDefinition<'a>> {
         let [target, rest @ ..] = form.operands() else { return None };
         let name = Name::of(target.head().unwrap_or(target))?;
-        let (mut record, word) = (Record::named(name), self.env.name(name.ident));
+        let (mut record, word) = (RecordDefinition::named(name), self.env.name(name.ident));
         let constructor = Label::Derived(format!("make-{word}"), name);
         let mut naming = Naming { constructor, prefix: format!("{word}-"), setters: Setters::Prefixed };
         let fields = match (keyword, rest) {
