@@ -2,7 +2,7 @@
 
 use schemeflow_syntax::Number;
 
-use super::identity::{IdentityRules, are_equal_and_small};
+use super::identity::{IdentityCheck, are_equal_and_small};
 use super::parts::{has_common_text, may_hold};
 use crate::builtins::{Arithmetic, Builtin, Effect, Habits, Kinds, Leeway, Mutates, Sameness, ValueSource};
 use crate::core::{
@@ -43,7 +43,7 @@ pub(super) enum Ambiguity {
 }
 
 pub(super) struct Choices<'p> {
-    identity: IdentityRules<'p>,
+    identity: IdentityCheck<'p>,
     habits: Habits,
     handlers: Option<VarId>,
     /// A list was made that may share its tail with another.
@@ -98,7 +98,7 @@ impl<'p> Choices<'p> {
         };
         let habits = habits_of(program.scheme);
         (!program.constants.iter().any(is_exact_complex)).then(|| Self {
-            identity: IdentityRules::new(rules, machine),
+            identity: IdentityCheck::new(rules, machine),
             habits,
             handlers: program.variables.ids().find(is_handlers),
             has_shared: false,

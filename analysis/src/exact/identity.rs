@@ -17,7 +17,7 @@ const MAX_COMPARED_CLOSURES: usize = 16;
 /// Ends the walk over a literal that has a cycle.
 const MAX_LISTED_PARTS: usize = 1 << 17;
 
-pub(super) struct IdentityRules<'p> {
+pub(super) struct IdentityCheck<'p> {
     rules: Rules<'p>,
     /// What literals have in them.
     integers: FxHashSet<i64>,
@@ -25,7 +25,7 @@ pub(super) struct IdentityRules<'p> {
     free_variables: FxHashMap<LambdaId, Vec<VarId>>,
 }
 
-impl<'p> IdentityRules<'p> {
+impl<'p> IdentityCheck<'p> {
     pub(super) fn new(rules: Rules<'p>, machine: &mut Concrete) -> Self {
         let Rules { program, layout, .. } = rules;
         // Elsewhere, the constant tail of a quasiquotation is a literal.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::interface::ScopeLink;
+use super::interface::BindingLink;
 use super::pieces::may_hold_pairs;
 use super::unit::{External, Unit};
 use crate::builtins::Kinds;
@@ -12,7 +12,7 @@ use crate::core::{Expr, ExprId, Program, VarId};
 #[derive(Default)]
 pub(crate) struct TopLevel {
     /// Each name's macro or import, or nothing for a variable of its own.
-    pub(super) names: FxHashMap<SmolStr, Option<ScopeLink>>,
+    pub(super) names: FxHashMap<SmolStr, Option<BindingLink>>,
     /// What the inputs' procedures may do whenever they are called.
     assigned: FxHashSet<SmolStr>,
     changes_pairs: bool,

@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::import::{Imports, Macros};
 use super::{
-    Anchor, Interface, Resolution, ScopeLink, Shared, SharedBinding, SharedForm, SharedMacro, SharedMeaning,
+    Anchor, BindingLink, Interface, Resolution, Shared, SharedBinding, SharedForm, SharedMacro, SharedMeaning,
     SharedShape, UnitId, Word,
 };
 use crate::core::{Program, VarId};
@@ -91,12 +91,12 @@ impl<'a> Exporter<'_, 'a> {
         }
     }
 
-    fn link(&self, binding: BindingId, needed: &mut Needed) -> ScopeLink {
+    fn link(&self, binding: BindingId, needed: &mut Needed) -> BindingLink {
         if self.env.is_standard(binding) {
-            return ScopeLink::Standard(binding);
+            return BindingLink::Standard(binding);
         }
         let own = || Shared { unit: self.unit, index: needed.bindings.insert_full(binding).0 as u32 };
-        ScopeLink::Shared(self.imports.origin(binding).unwrap_or_else(own))
+        BindingLink::Shared(self.imports.origin(binding).unwrap_or_else(own))
     }
 
     fn binding(&self, id: BindingId, needed: &mut Needed) -> SharedBinding {

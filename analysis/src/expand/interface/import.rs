@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
-    Anchor, Interface, Resolution, ScopeLink, Shared, SharedForm, SharedMacro, SharedMeaning, SharedShape, UnitId, Word,
+    Anchor, BindingLink, Interface, Resolution, Shared, SharedForm, SharedMacro, SharedMeaning, SharedShape, UnitId,
+    Word,
 };
 use crate::core::{Table, VarId};
 use crate::expand::build::CoreBuilder;
@@ -65,34 +66,34 @@ impl Imports {
 /// The macros of a unit. An imported one is compiled when it is first used.
 #[derive(Default)]
 pub(in crate::expand) struct Macros<'a> {
-    slots: Table<MacroId, VariableOwner<'a>>,
+    slots: Table<MacroId, MacroSlot<'a>>,
     /// Our definitions of implementations' forms, once they are compiled.
     pub(in crate::expand) hosted: FxHashMap<MacroId, Rc<Macro<'a>>>,
 }
 
-enum VariableOwner<'a> {
+enum MacroSlot<'a> {
     Own(Rc<Macro<'a>>),
     Imported { origin: Shared, shared: Arc<SharedMacro>, loaded: Option<Rc<Macro<'a>>> },
 }
 
 impl<'a> Macros<'a> {
     pub(in crate::expand) fn define(&mut self, definition: Macro<'a>) -> MacroId {
-        self.slots.push(VariableOwner::Own(Rc::new(definition)))
+        self.slots.push(MacroSlot::Own(Rc::new(definition)))
     }
 
     pub(in crate::expand) fn is_opaque(&self, id: MacroId) -> bool {
         id.as_hosted().is_none()
             && match &self.slots[id] {
-                VariableOwner::Own(definition) => definition.is_opaque(),
-                VariableOwner::Imported { shared, .. } => shared.is_opaque,
+                MacroSlot::Own(definition) => definition.is_opaque(),
+                MacroSlot::Imported { shared, .. } => shared.is_opaque,
             }
     }
 
     /// The unit's own definition, or else where the macro comes from.
     pub(in crate::expand) fn own(&self, id: MacroId) -> Result<&Macro<'a>, Shared> {
         match &self.slots[id] {
-            VariableOwner::Own(definition) => Ok(definition),
-            VariableOwner::Imported { origin, .. } => Err(*origin),
+            MacroSlot::Own(definition) => Ok(definition),
+            MacroSlot::Imported { origin, .. } => Err(*origin),
         }
     }
 }
@@ -121,8 +122,8 @@ impl<'a> Loader<'_, 'a> {
             wanted.retain(|(name, _)| self.env.interned(name).is_some());
             self.imports.abridged.push((Arc::clone(&interface), wanted.len()));
         }
-        let mut follow = |name: &str, link: ScopeLink| match link {
-            ScopeLink::Shared(origin) if origin.unit == unit => {
+        let mut follow = |name: &str, link: BindingLink| match link {
+            BindingLink::Shared(origin) if origin.unit == unit => {
                 (self.env.intern(name), self.binding_in(source, &interface, origin))
             }
             _ => (self.env.intern(name), self.follow(link)),
@@ -140,10 +141,10 @@ impl<'a> Loader<'_, 'a> {
         })
     }
 
-    pub(in crate::expand) fn follow(&mut self, link: ScopeLink) -> BindingId {
+    pub(in crate::expand) fn follow(&mut self, link: BindingLink) -> BindingId {
         match link {
-            ScopeLink::Standard(binding) => binding,
-            ScopeLink::Shared(shared) => self.binding(shared),
+            BindingLink::Standard(binding) => binding,
+            BindingLink::Shared(shared) => self.binding(shared),
         }
     }
 
@@ -165,7 +166,7 @@ impl<'a> Loader<'_, 'a> {
                 (Meaning::Variable(variable), None)
             }
             SharedMeaning::Macro(ref shared) => {
-                let slot = VariableOwner::Imported { origin, shared: Arc::clone(shared), loaded: None };
+                let slot = MacroSlot::Imported { origin, shared: Arc::clone(shared), loaded: None };
                 (Meaning::Macro(self.macros.slots.push(slot)), None)
             }
             SharedMeaning::SameMacro(other) => {
@@ -188,12 +189,12 @@ impl<'a> Loader<'_, 'a> {
 
     pub(in crate::expand) fn definition(&mut self, id: MacroId) -> Rc<Macro<'a>> {
         let (origin, shared) = match &self.macros.slots[id] {
-            VariableOwner::Own(known) | VariableOwner::Imported { loaded: Some(known), .. } => return Rc::clone(known),
-            VariableOwner::Imported { origin, shared, loaded: None } => (*origin, Arc::clone(shared)),
+            MacroSlot::Own(known) | MacroSlot::Imported { loaded: Some(known), .. } => return Rc::clone(known),
+            MacroSlot::Imported { origin, shared, loaded: None } => (*origin, Arc::clone(shared)),
         };
         let source = self.source(origin.unit);
         let definition = Rc::new(self.compile(&shared, source));
-        self.macros.slots[id] = VariableOwner::Imported { origin, shared, loaded: Some(Rc::clone(&definition)) };
+        self.macros.slots[id] = MacroSlot::Imported { origin, shared, loaded: Some(Rc::clone(&definition)) };
         definition
     }
 

@@ -3,14 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::{
-    Anchor, Interface, Resolution, ScopeLink, Shared, SharedForm, SharedMacro, SharedMeaning, SharedShape, UnitId,
+    Anchor, BindingLink, Interface, Resolution, Shared, SharedForm, SharedMacro, SharedMeaning, SharedShape, UnitId,
 };
 
 impl Interface {
     /// The names that an importer would write to come to one of the `targets`. Its own bindings that do are added.
     pub(crate) fn names_leading_to(&self, unit: UnitId, targets: &mut FxHashSet<Shared>) -> Vec<&str> {
-        let is_target =
-            |targets: &FxHashSet<_>, link: ScopeLink| matches!(link, ScopeLink::Shared(it) if targets.contains(&it));
+        let is_target = |targets: &FxHashSet<_>, link: BindingLink| matches!(link, BindingLink::Shared(it) if targets.contains(&it));
         let mentions = |targets: &FxHashSet<_>, text: &SharedMacro| {
             text.words.iter().any(|word| matches!(word.resolution, Resolution::Bound(it) if is_target(targets, it)))
         };

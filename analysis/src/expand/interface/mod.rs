@@ -46,7 +46,7 @@ pub(super) const PRIVATE_PREFIX: &str = "@@ ";
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Interface {
-    pub(super) exports: Vec<(SmolStr, ScopeLink)>,
+    pub(super) exports: Vec<(SmolStr, BindingLink)>,
     bindings: Vec<SharedBinding>,
     /// The patterns and templates of its transformers and their helpers.
     fragments: Vec<SharedMacro>,
@@ -73,7 +73,7 @@ impl Interface {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum ScopeLink {
+pub(super) enum BindingLink {
     Standard(BindingId),
     Shared(Shared),
 }
@@ -96,8 +96,8 @@ enum SharedMeaning {
     Macro(Arc<SharedMacro>),
     /// Another name for an imported macro.
     SameMacro(Shared),
-    Prefixed(ScopeLink),
-    Renamed(ScopeLink),
+    Prefixed(BindingLink),
+    Renamed(BindingLink),
     /// A meaning that is the same in every unit.
     Plain(Meaning),
 }
@@ -122,7 +122,7 @@ struct Word {
 
 #[derive(Debug, PartialEq, Eq)]
 enum Resolution {
-    Bound(ScopeLink),
+    Bound(BindingLink),
     Unbound {
         may_be_defined: bool,
     },
