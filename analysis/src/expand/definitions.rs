@@ -3,11 +3,13 @@
 use std::hash::{BuildHasher, Hash};
 
 use foldhash::quality::FixedState;
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use super::interface::Shared;
 use super::names::{BindingId, ScopeId};
-use super::scopes::{BindingState, ScopeState};
-use crate::core::{ExprId, Table};
+use super::scopes::{BindingState, ScopeState, UnboundNote};
+use crate::core::{ExprId, Table, VarId};
 use crate::source_map::Node;
 
 /// Stands for a value that is too large to keep.
@@ -31,6 +33,17 @@ pub(crate) struct Definitions {
     pub(super) imported: Vec<(BindingId, Shared)>,
     pub(super) mentions: Vec<(Option<BindingId>, BindingId)>,
     pub(super) data: Vec<Node>,
+    /// The bindings that stand for unbound names.
+    pub(super) unbound: FxHashSet<BindingId>,
+    pub(super) notes: Vec<(SmolStr, ScopeId, UnboundNote)>,
+    pub(super) imported_uses: Vec<(OpaqueImport, VarId)>,
+}
+
+/// An imported macro that is not expanded. All its uses of one sort call one procedure.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct OpaqueImport {
+    pub(super) origin: Shared,
+    pub(super) assigns_everything: bool,
 }
 
 /// A `define`, a call or a special form that is written at top level, outside any use of a macro.
@@ -57,7 +70,7 @@ pub(super) struct DefinitionTrace {
 pub(super) enum Influence {
     /// It only added to the tables that [`Lengths`] counts, so a copy does as well.
     Copyable,
-    /// It left more, such as an unbound name, but nothing that another definition reads.
+    /// It left more, such as a finding, but nothing that another definition reads.
     Contained,
     /// Other definitions might expand otherwise without it.
     Wide,
@@ -77,6 +90,8 @@ pub(super) struct Lengths {
     pub(super) transformed: u32,
     pub(super) mentions: u32,
     pub(super) data: u32,
+    pub(super) notes: u32,
+    pub(super) imported_uses: u32,
     pub(super) builtin_references: u32,
     pub(super) numbered_names: u32,
     pub(super) fuel_left: (usize, u64),

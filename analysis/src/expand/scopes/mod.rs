@@ -8,6 +8,7 @@ mod fixed;
 mod marks;
 mod standard;
 mod syntax;
+mod unbound;
 
 use assumed::StandardScopes;
 use std::hash::BuildHasher;
@@ -22,6 +23,7 @@ use smol_str::SmolStr;
 pub(crate) use standard::{VOCABULARY, standard_exports, standard_libraries};
 pub(super) use standard::{is_complete_library, standard_named};
 pub(super) use syntax::{Form, Ident, Name, Syntax, SyntaxShape};
+pub(super) use unbound::{NamePlace, Unbound, UnboundNote};
 
 use super::keyword::Keyword;
 use super::names::{Alias, Binding, BindingId, BindingKind, Names, Occurrence, Role, Scope, ScopeId};
@@ -42,9 +44,8 @@ pub(super) struct NameEnv<'a> {
     pub(super) scopes: Table<ScopeId, ScopeState>,
     pub(super) bindings: BindingStates,
     pub(super) bound: FxHashMap<(ScopeId, Ident), BindingId>,
-    unbound_bindings: FxHashMap<Ident, BindingId>,
-    /// How often something was noted about a name that may be unbound.
-    pub(super) unbound_notes: usize,
+    pub(super) unbound_bindings: FxHashMap<Ident, BindingId>,
+    pub(super) notes: Vec<(Unbound, UnboundNote)>,
     /// What a step has made of an identifier, if that was not all at once, as a rule's template does.
     marked: FxHashMap<(Mark, Ident), Ident>,
     standard: StandardScopes,
@@ -55,7 +56,7 @@ pub(super) struct NameEnv<'a> {
     /// Names that an opaque form in this scope mentions, and so may define.
     pub(super) perhaps_defined: FxHashSet<(ScopeId, Ident)>,
     /// Scopes with a form such as `(define-struct ...)` whose operator is unbound. Only that operator is reported.
-    pub(super) with_unbound_definer: FxHashSet<ScopeId>,
+    with_unbound_definer: FxHashSet<ScopeId>,
     /// The innermost procedure whose definition is being expanded.
     pub(super) definer: Option<BindingId>,
     /// Each use of a binding, after the procedure that has it.
@@ -134,13 +135,6 @@ pub(super) struct ScopeState {
     pub(super) is_open: bool,
 }
 
-/// A name that nothing binds, and the scope in which the search for it ended.
-#[derive(Clone, Copy)]
-pub(super) struct Unbound {
-    pub(super) symbol: Ident,
-    pub(super) scope: ScopeId,
-}
-
 /// Whether a form with this name probably defines or imports something.
 pub(super) fn sounds_like_definer(word: &str) -> bool {
     let parts = ["define", "struct", "import", "require", "include", "load", "uses"];
@@ -159,7 +153,7 @@ impl<'a> NameEnv<'a> {
             bindings: BindingStates::default(),
             bound: FxHashMap::default(),
             unbound_bindings: FxHashMap::default(),
-            unbound_notes: 0,
+            notes: Vec::new(),
             marked: FxHashMap::default(),
             standard: StandardScopes::default(),
             nowhere: None,
@@ -391,28 +385,19 @@ impl<'a> NameEnv<'a> {
         }
     }
 
-    /// Notes an identifier that nothing binds, so that its other occurrences can be found.
-    pub(super) fn occurs_unbound(&mut self, form: Form<'a>, unbound: Unbound) {
-        let binding = self.unbound_bindings.get(&unbound.symbol).copied().unwrap_or_else(|| {
-            let binding = self.new_binding(self.name(unbound.symbol), BindingKind::Unknown, Meaning::Unknown);
-            self.unbound_bindings.insert(unbound.symbol, binding);
-            binding
-        });
-        self.unbound_notes += 1;
-        self.occurs(form, binding, Role::Use);
+    /// What a name would mean if it were written in `scope`. Unlike [`Self::resolve`], it sees copied scopes too.
+    pub(super) fn binding_named(&self, name: &str, scope: ScopeId) -> Option<BindingId> {
+        let ident = self.interned(name)?;
+        self.enclosing(scope).find_map(|scope| match self.top(scope) == scope {
+            true => self.bound_in(scope, ident),
+            false => {
+                self.names.scopes[scope].bindings.iter().copied().rfind(|&it| self.names.bindings[it].name == name)
+            }
+        })
     }
 
     pub(super) fn visible(&self, scope: ScopeId) -> impl Iterator<Item = BindingId> {
         self.enclosing(scope).flat_map(|scope| self.names.scopes[scope].bindings.iter().copied())
-    }
-
-    /// Keeps the names in `form` from being reported as unbound in `home`.
-    pub(super) fn may_define_mentioned(&mut self, form: Form<'a>, home: ScopeId) {
-        for operand in form.operands() {
-            operand.for_each_identifier(&mut |_, ident| {
-                self.perhaps_defined.insert((home, self.idents[ident].symbol));
-            });
-        }
     }
 
     /// Notes that unknown code may take the identifier `form` as data, bind it, or evaluate it.
@@ -433,19 +418,5 @@ impl<'a> NameEnv<'a> {
             nodes.grow(2 * index + 1);
         }
         !nodes.put(index)
-    }
-
-    /// Whether an opaque form in `scope` or around it mentions this name.
-    pub(super) fn is_perhaps_defined(&self, symbol: Ident, scope: ScopeId) -> bool {
-        self.enclosing(scope).any(|scope| self.perhaps_defined.contains(&(scope, symbol)))
-    }
-
-    /// Whether code that we cannot see may define this name in `scope` or around it.
-    pub(super) fn may_define(&self, symbol: Ident, scope: ScopeId) -> bool {
-        self.enclosing(scope).any(|scope| {
-            self.scopes[scope].is_open
-                || self.perhaps_defined.contains(&(scope, symbol))
-                || self.with_unbound_definer.contains(&scope) && !sounds_like_definer(self.name(symbol))
-        })
     }
 }

@@ -10,7 +10,7 @@ use spelling::{MAX_SUGGESTED_LENGTH, MIN_TYPO_LENGTH};
 pub(crate) use spelling::{is_plain_slip, slips};
 
 use super::names::{BindingId, BindingKind, ScopeId};
-use super::scopes::{Form, Ident, Meaning, NameEnv, Unbound, standard_named};
+use super::scopes::{Form, Ident, Meaning, NameEnv, Unbound, UnboundNote, standard_named};
 use crate::core::Program;
 use crate::findings::Finding;
 use crate::implementations::{FOREIGN_MARKERS, has_word, is_procedure_somewhere};
@@ -20,40 +20,22 @@ use crate::worlds::World;
 /// How many different unbound names are compared with all the bound ones.
 const MAX_SUGGESTIONS: usize = 100;
 
-/// A use of a name that nothing in sight binds.
-#[derive(Clone, Copy)]
-pub(super) struct Missing<'a> {
-    pub(super) form: Form<'a>,
-    pub(super) unbound: Unbound,
-    pub(super) used_in: ScopeId,
-    pub(super) place: NamePlace,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum NamePlace {
-    Code,
-    Export,
-    /// It starts a list among the operands of an opaque form, where it may also be data.
-    GuessedCall,
-}
-
 #[derive(Default)]
 pub(super) struct NameUsage<'a> {
-    unbound: Vec<Missing<'a>>,
-    /// The unbound names that are assigned.
-    pub(super) assigned: FxHashSet<Ident>,
     is_typo: FxHashMap<Ident, bool>,
     /// Forms whose identifiers expansion may never reach: templates, macro uses, other implementations' clauses.
     unexpanded: Vec<(Form<'a>, ScopeId)>,
 }
 
 impl<'a> NameUsage<'a> {
-    pub(super) fn note_unbound(&mut self, missing: Missing<'a>) {
-        self.unbound.push(missing);
+    /// Whether an unbound operator is a procedure that is misspelled or not imported, rather than an unknown macro.
+    pub(super) fn is_mistaken_procedure(&mut self, unbound: Unbound, env: &mut NameEnv<'a>) -> bool {
+        let is_procedure = self.judge(unbound, env);
+        env.note(unbound, UnboundNote::Judged { is_procedure });
+        is_procedure
     }
 
-    /// Whether an unbound operator is a procedure that is misspelled or not imported, rather than an unknown macro.
-    pub(super) fn is_mistaken_procedure(&mut self, unbound: Unbound, env: &NameEnv<'a>) -> bool {
+    fn judge(&mut self, unbound: Unbound, env: &NameEnv<'a>) -> bool {
         let top = env.top(unbound.scope);
         if env.scopes[top].is_open {
             return false;
@@ -76,10 +58,6 @@ impl<'a> NameUsage<'a> {
         self.is_typo.insert(unbound.symbol, is_typo);
         is_typo
     }
-
-    pub(super) fn unbound_count(&self) -> usize {
-        self.unbound.len()
-    }
 }
 
 pub(super) struct UsageReporter<'e, 'a> {
@@ -96,7 +74,7 @@ pub(super) struct UsageReporter<'e, 'a> {
 impl<'a> UsageReporter<'_, 'a> {
     pub(super) fn report_all(mut self, mut usage: NameUsage<'a>, is_used_elsewhere: bool) {
         usage.resolve_unexpanded(self.env, (0, 0, 0));
-        self.report_unbound(usage.unbound, &usage.assigned);
+        self.report_unbound();
         self.report_unused(is_used_elsewhere);
     }
 }

@@ -7,22 +7,39 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::spelling::{MAX_SUGGESTED_LENGTH, MIN_TYPO_LENGTH, slips, swaps, with_other_length};
-use super::{MAX_SUGGESTIONS, Missing, NamePlace, UsageReporter};
+use super::{MAX_SUGGESTIONS, UsageReporter};
 use crate::core::Constant;
 use crate::expand::malformed::finding_at;
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Dialect, Ident, Unbound, standard_named};
+use crate::expand::scopes::{Dialect, Ident, NamePlace, Syntax, SyntaxShape, Unbound, UnboundNote, standard_named};
 use crate::findings::{Code, Fix, Severity};
 use crate::implementations::{Catalogue, Quirks, is_name_somewhere, may_be_unlisted};
-use crate::source_map::Node;
+use crate::source_map::{Node, Origin};
 
 /// A file that imports nothing and has more uses of unbound names than this gets one warning for each name.
 const MAX_REPEATED_UNBOUND: usize = 12;
 
 type Advice = (String, Option<Fix>);
 
-impl<'a> UsageReporter<'_, 'a> {
-    pub(super) fn report_unbound(&mut self, mut uses: Vec<Missing<'a>>, assigned: &FxHashSet<Ident>) {
+/// A use of a name that nothing in sight binds.
+#[derive(Clone, Copy)]
+struct Missing {
+    origin: Origin,
+    unbound: Unbound,
+    used_in: ScopeId,
+    place: NamePlace,
+}
+
+impl UsageReporter<'_, '_> {
+    pub(super) fn report_unbound(&mut self) {
+        let (mut uses, mut assigned) = (Vec::new(), FxHashSet::default());
+        for &(unbound, note) in &self.env.notes {
+            match note {
+                UnboundNote::Used { origin, used_in, place } => uses.push(Missing { origin, unbound, used_in, place }),
+                UnboundNote::Assigned => _ = assigned.insert(unbound.symbol),
+                _ => {}
+            }
+        }
         let is_foreign = |it: &Missing| self.env.dialect(it.unbound.scope) == Dialect::Foreign;
         let is_supplied = |it: &Missing| self.world.is_taken_for_given(self.env.name(it.unbound.symbol));
         // Whatever gives it one name may give it others.
@@ -33,10 +50,10 @@ impl<'a> UsageReporter<'_, 'a> {
                 && !self.world.supplies(self.env.name(it.unbound.symbol))
         });
         let (mut sure, unsure): (Vec<_>, Vec<_>) =
-            uses.into_iter().partition(|it| !is_hosted && self.is_sure(it, assigned));
+            uses.into_iter().partition(|it| !is_hosted && self.is_sure(it, &assigned));
         if sure.len() > MAX_REPEATED_UNBOUND {
             let mut seen = FxHashSet::default();
-            sure.sort_by_key(|it| it.form.origin.site());
+            sure.sort_by_key(|it| it.origin.site());
             sure.retain(|it| {
                 seen.insert(it.unbound.symbol) || self.env.dialect(it.unbound.scope) == Dialect::Importing
             });
@@ -51,7 +68,8 @@ impl<'a> UsageReporter<'_, 'a> {
         }
         let repeated = if unsure.is_empty() { FxHashSet::default() } else { self.written_twice() };
         for missing in unsure {
-            let is_once = missing.form.written().is_some() && !repeated.contains(self.env.name(missing.unbound.symbol));
+            let is_once = matches!(missing.origin, Origin::Written(_))
+                && !repeated.contains(self.env.name(missing.unbound.symbol));
             if let Some(meant) = is_once.then(|| self.plainly_meant(missing)).flatten() {
                 let remark = format!(" anywhere in sight; did you mean `{meant}`?");
                 self.report(missing, (remark, Some(Fix::Rename(meant.into()))));
@@ -59,7 +77,8 @@ impl<'a> UsageReporter<'_, 'a> {
         }
     }
 
-    fn report(&mut self, Missing { form, unbound, place, .. }: Missing<'a>, (remark, fix): Advice) {
+    fn report(&mut self, Missing { origin, unbound, place, .. }: Missing, (remark, fix): Advice) {
+        let form = &Syntax::new(SyntaxShape::Identifier(unbound.symbol), origin);
         let claim = if place == NamePlace::Export { "is exported, but not defined" } else { "is not defined" };
         let message = format!("`{}` {claim}{remark}", self.env.name(unbound.symbol));
         let Some(mut finding) = finding_at(Code::UnboundVariable, form, message) else { return };
@@ -81,7 +100,7 @@ impl<'a> UsageReporter<'_, 'a> {
     }
 
     /// Whether nothing out of sight can give this name.
-    fn is_sure(&self, &Missing { unbound, used_in, place, .. }: &Missing<'a>, assigned: &FxHashSet<Ident>) -> bool {
+    fn is_sure(&self, &Missing { unbound, used_in, place, .. }: &Missing, assigned: &FxHashSet<Ident>) -> bool {
         let name = self.env.name(unbound.symbol);
         // A name that is also data may be tested for, or defined, at run time. Some let `set!` define one.
         let may_be_given = || {
@@ -111,13 +130,13 @@ impl<'a> UsageReporter<'_, 'a> {
     }
 
     /// Where any name may be given, a lost letter shows too little: `pane` may be as real as `plane`.
-    fn plainly_meant(&self, Missing { unbound, used_in, place, .. }: Missing<'a>) -> Option<String> {
+    fn plainly_meant(&self, Missing { unbound, used_in, place, .. }: Missing) -> Option<String> {
         let name = self.env.name(unbound.symbol);
         let is_closed = !self.is_open(unbound.scope) && !self.is_open(used_in) && place != NamePlace::GuessedCall;
         // A macro's own words are short and common, as the tags of XML are, and so are the standard names.
         let is_telling = |binding| name.len() > MIN_TYPO_LENGTH && !self.env.is_standard(binding);
         let is_bound = |other: &String| {
-            let binding = self.env.interned(other).and_then(|it| self.env.resolve(it, used_in).ok());
+            let binding = self.env.binding_named(other, used_in);
             binding.is_some_and(|it| place != NamePlace::GuessedCall || is_telling(it))
         };
         let others = is_closed.then(|| with_other_length(name)).into_iter().flatten();

@@ -8,7 +8,7 @@ use crate::expand::keyword::Keyword;
 use crate::expand::limits::{DEPTH_LIMIT, MAX_ARGUMENTS};
 use crate::expand::malformed::{Malformed, OrMalformed, expect_name};
 use crate::expand::names::{BindingId, Role, ScopeId};
-use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Syntax, SyntaxShape, Unbound};
+use crate::expand::scopes::{Dialect, Form, MacroId, Meaning, Name, Syntax, SyntaxShape, Unbound, UnboundNote};
 use crate::implementations::Quirks;
 use crate::source_map::Origin;
 use crate::worlds::is_loader;
@@ -277,7 +277,9 @@ impl<'a> Expander<'a> {
             return Some(self.top_level_variable(name.ident));
         }
         let missed = |this: &mut Self, unbound: Unbound| {
-            this.usage.assigned.extend((!this.has_fixed_names()).then_some(unbound.symbol));
+            if !this.has_fixed_names() {
+                this.env.note(unbound, UnboundNote::Assigned);
+            }
             this.unbound(name, unbound, scope);
         };
         let binding = self.env.resolve(name.ident, scope).map_err(|unbound| missed(self, unbound)).ok()?;

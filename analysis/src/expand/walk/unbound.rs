@@ -3,8 +3,7 @@
 use super::Expander;
 use super::opaque::MayAssign;
 use crate::expand::names::{BindingId, ScopeId};
-use crate::expand::scopes::{Dialect, Form, Name, SyntaxShape, Unbound, sounds_like_definer};
-use crate::expand::usage::{Missing, NamePlace};
+use crate::expand::scopes::{Dialect, Form, Name, NamePlace, SyntaxShape, Unbound, UnboundNote, sounds_like_definer};
 use crate::implementations::{DECLARATIONS, Implementation, has_word};
 use crate::worlds::is_global;
 
@@ -15,23 +14,19 @@ const SYNTAX_WORDS: [&str; 12] =
 impl<'a> Expander<'a> {
     pub(super) fn unbound(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
         self.env.occurs_unbound(name.form, unbound);
-        self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: NamePlace::Code });
+        self.note_missing(name, unbound, scope, NamePlace::Code);
     }
 
     pub(super) fn note_guessed_call(&mut self, name: Name<'a>, unbound: Unbound, scope: ScopeId) {
         if self.context.opaque_depth > 0 && !self.context.is_broken && self.context.reach == MayAssign::Everything {
-            self.usage.note_unbound(Missing {
-                form: name.form,
-                unbound,
-                used_in: scope,
-                place: NamePlace::GuessedCall,
-            });
+            let place = NamePlace::GuessedCall;
+            self.env.note(unbound, UnboundNote::Used { origin: name.form.origin, used_in: scope, place });
         }
     }
 
     pub(super) fn unbound_export(&mut self, name: Name<'a>, unbound: Unbound, top: ScopeId) {
         self.env.occurs_unbound(name.form, unbound);
-        self.note_missing(Missing { form: name.form, unbound, used_in: top, place: NamePlace::Export });
+        self.note_missing(name, unbound, top, NamePlace::Export);
     }
 
     /// Notes a name that is expanded as the standard's although nothing imports it.
@@ -39,17 +34,17 @@ impl<'a> Expander<'a> {
         let is_given = || self.task.unit.library.is_none() && self.env.is_core(name.ident);
         if self.env.is_assumed(name.ident, binding, scope) && !is_given() {
             let unbound = Unbound { symbol: name.ident, scope };
-            self.note_missing(Missing { form: name.form, unbound, used_in: scope, place: NamePlace::Code });
+            self.note_missing(name, unbound, scope, NamePlace::Code);
         }
     }
 
-    fn note_missing(&mut self, missing: Missing<'a>) {
-        let word = self.env.name(missing.unbound.symbol);
-        if self.env.dialect(missing.used_in) == Dialect::Foreign && has_word(DECLARATIONS, word) {
+    fn note_missing(&mut self, name: Name<'a>, unbound: Unbound, used_in: ScopeId, place: NamePlace) {
+        let word = self.env.name(unbound.symbol);
+        if self.env.dialect(used_in) == Dialect::Foreign && has_word(DECLARATIONS, word) {
             // It is taken only at top level, and does its work in other places too.
-            self.lose_sight(missing.used_in);
+            self.lose_sight(used_in);
         } else if !self.context.is_broken && !self.context.is_guessed {
-            self.usage.note_unbound(missing);
+            self.env.note(unbound, UnboundNote::Used { origin: name.form.origin, used_in, place });
         }
     }
 
@@ -70,7 +65,7 @@ impl<'a> Expander<'a> {
         if !is_global(&self.world.globals, word) {
             return self.may_evaluate(unbound)
                 || self.implementation().is_some_and(|own| own.names_primitive(word))
-                || self.world.knows_names && self.usage.is_mistaken_procedure(unbound, &self.env);
+                || self.world.knows_names && self.usage.is_mistaken_procedure(unbound, &mut self.env);
         }
         let is_expression = |operand: Form<'a>| match operand.shape {
             SyntaxShape::List(items) => items.first().is_some_and(|head| head.ident().is_some()),

@@ -74,6 +74,8 @@ fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
         Ok(text) => text,
         Err(reason) => return vec![syntax_error(TextRange::default(), format!("this file is not analysed: {reason}"))],
     };
+    // A hover on another thread needs this only after the expansion, so the two are made side by side.
+    workspace::header(db, file);
     let roots = membership::roots(db, file);
     let own_units = || roots.iter().flat_map(|root| units::of_root(db, root.id(db)));
     let is_lenient =

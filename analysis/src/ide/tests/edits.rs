@@ -136,6 +136,9 @@ const INTRUDERS: &[&str] = &[
     "(let-syntax ((one (lambda (use) 1))) (one))",
     "(cond-expand (absent (ghost)) (else 1))",
     "ghost",
+    "(set! ghost 1)",
+    "(let ((plane 1)) (define-thing ghost) (palne plane))",
+    "(lenght ghost)",
     "(if)",
     "",
 ];
@@ -228,6 +231,32 @@ fn an_edit_inside_a_procedure_expands_that_procedure() {
     assert_eq!(edit(&mut fixture, file, &text.replace("(p0 1 2)", "(p1 1)")), (49, 2));
     assert_eq!(edit(&mut fixture, file, &text.replace("(p0 a 20)", "(set! car a)")), (20, 31), "a wide influence");
     assert_eq!(edit(&mut fixture, file, &text.replace("(p20 a b)", "(renamed a b)")), (0, 51));
+}
+
+#[test]
+fn definitions_with_unbound_names_and_opaque_macros_are_copied_too() {
+    let opaque = "(library (opaque) (export peek) (import (rnrs) (absent)) (define-syntax peek (mystery)))";
+    let text = "(import (rnrs) (opaque))
+      (define (first) (peek 0))
+      (define (edited) 1)
+      (define (slips plane) (peek palne) (lenght palne) (set! ghost 1))
+      (define (hosted) (define-thing thing) (host-macro (thing) plane))";
+    let mut fixture = Fixture::files(&[("main.sps", text), ("opaque.sls", opaque)]);
+    let file = fixture.cursor.file;
+    edit(&mut fixture, file, text);
+    // The first use of the macro makes the procedure that the others call.
+    assert_eq!(edit(&mut fixture, file, &text.replace("(edited) 1", "(edited) (ghost 1 2)")), (2, 2));
+}
+
+#[test]
+fn an_edit_may_change_which_later_operators_are_judged() {
+    let calls: String = (0..99).map(|it| format!("(unknown-{it}) ")).collect();
+    let text = format!("(define (many) {calls} 1) (define (last) (lenght (car 5)))");
+    let mut fixture = Fixture::files(&[("main.scm", &text)]);
+    let file = fixture.cursor.file;
+    edit(&mut fixture, file, &text);
+    assert_eq!(edit(&mut fixture, file, &text.replace(" 1)", " 2)")), (1, 1));
+    assert_eq!(edit(&mut fixture, file, &text.replace(" 1)", " (one-more))")), (0, 2));
 }
 
 #[test]

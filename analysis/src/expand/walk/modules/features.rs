@@ -40,7 +40,6 @@ impl<'a> Expander<'a> {
             if verdict == Some(false) {
                 // The code around it may use what this clause defines, on the implementations that take it.
                 self.env.may_define_mentioned(clause, scope);
-                self.env.unbound_notes += 1;
                 forms.iter().for_each(|form| self.usage.note_unexpanded(form, scope));
             } else {
                 is_settled = verdict.is_some();

@@ -83,7 +83,7 @@ impl<'a> Expander<'a> {
     pub(in crate::expand::walk) fn lacks_imports(&self) -> bool {
         // These suggest a name that is not spelled, let unseen code use one, and forbid a clash between two.
         let needs_all =
-            self.env.unbound_notes > 0 || self.externals.keys().any(External::reaches_others) || self.follows_r6rs();
+            self.env.has_unbound_names() || self.externals.keys().any(External::reaches_others) || self.follows_r6rs();
         self.imports.are_lacking(&self.env, needs_all)
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use crate::expand::keyword::Keyword;
 use crate::expand::macros::Macro;
 use crate::expand::names::{BindingKind, ScopeId};
-use crate::expand::scopes::{Form, MacroId, Meaning, Name, sounds_like_definer};
+use crate::expand::scopes::{Form, MacroId, Meaning, Name, Unbound, UnboundNote, sounds_like_definer};
 use crate::expand::walk::Expander;
 use crate::implementations::{PLAIN_DEFINERS, has_word};
 use crate::source_map::Origin;
@@ -68,7 +68,10 @@ impl<'a> Expander<'a> {
         }
         // It may make names of its own, as `make-point` from `point`.
         match form.head().and_then(|head| self.env.meaning_of(head, scope)) {
-            None => self.env.with_unbound_definer.extend([home]),
+            None => {
+                let symbol = self.env.intern(word);
+                self.env.note(Unbound { symbol, scope: home }, UnboundNote::Definer);
+            }
             Some(Meaning::Keyword(Keyword::DefineRecordType)) if !self.has_record_extension(form) => {}
             Some(Meaning::Unknown | Meaning::UnknownValue)
                 if has_word(PLAIN_DEFINERS, word) && self.is_hosted_operator(form, scope) => {}

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{MayAssign, OpaqueMentions};
 use crate::core::{Expr, ExprId, VarId};
+use crate::expand::definitions::OpaqueImport;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Ident, MacroId};
 use crate::expand::walk::Expander;
@@ -20,8 +21,15 @@ struct MacroEffect<'a> {
 
 #[derive(Default)]
 pub(in crate::expand::walk) struct ImportedUses<'a> {
-    effects: FxHashMap<(MacroId, MayAssign), Rc<MacroEffect<'a>>>,
-    pub(in crate::expand::walk) count: usize,
+    effects: FxHashMap<OpaqueImport, Rc<MacroEffect<'a>>>,
+    /// Each use so far, with the procedure that it calls.
+    pub(in crate::expand::walk) list: Vec<(OpaqueImport, VarId)>,
+}
+
+impl ImportedUses<'_> {
+    pub(in crate::expand::walk) fn procedure(&self, import: OpaqueImport) -> Option<VarId> {
+        self.effects.get(&import).map(|effect| effect.procedure)
+    }
 }
 
 impl<'a> Expander<'a> {
@@ -32,14 +40,16 @@ impl<'a> Expander<'a> {
         scope: ScopeId,
         mentions: &mut OpaqueMentions,
     ) -> Option<ExprId> {
-        let is_imported = id.as_hosted().is_none() && self.macros.own(id).is_err();
+        let origin = id.as_hosted().is_none().then(|| self.macros.own(id).err())??;
         // The code of a transformer is expanded before every global is known.
-        (is_imported && !self.is_staging() && !self.is_input()).then_some(())?;
+        (!self.is_staging() && !self.is_input()).then_some(())?;
         // A syntax parameter may lead to local variables, which no top-level procedure sees.
         self.env.parameterized.is_empty().then_some(())?;
-        let (key, top) = ((id, mentions.reach), self.env.top(scope));
-        let effect = self.imported_uses.effects.get(&key).cloned().unwrap_or_else(|| self.effect_of(key, top).into());
-        self.imported_uses.count += 1;
+        let (reach, top) = (mentions.reach, self.env.top(scope));
+        let key = OpaqueImport { origin, assigns_everything: reach == MayAssign::Everything };
+        let effect =
+            self.imported_uses.effects.get(&key).cloned().unwrap_or_else(|| self.effect_of(id, reach, top).into());
+        self.imported_uses.list.push((key, effect.procedure));
         self.imported_uses.effects.insert(key, Rc::clone(&effect));
         for &(form, ident) in effect.words.iter().filter(|_| scope != top) {
             if self.env.is_ever_local(ident) && self.env.resolve(ident, scope).ok() != self.env.resolve(ident, top).ok()
@@ -51,7 +61,7 @@ impl<'a> Expander<'a> {
         Some(self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude))
     }
 
-    fn effect_of(&mut self, (id, reach): (MacroId, MayAssign), top: ScopeId) -> MacroEffect<'a> {
+    fn effect_of(&mut self, id: MacroId, reach: MayAssign, top: ScopeId) -> MacroEffect<'a> {
         let mut mentions = OpaqueMentions::new(reach, Origin::Prelude, top);
         let (mut searched, mut seen, mut words) = (0, FxHashSet::default(), Vec::new());
         mentions.macros.insert(id);

@@ -12,7 +12,7 @@ use crate::core::{
 };
 use crate::expand::definitions::{DefinitionTrace, Definitions, Influence, Lengths};
 use crate::expand::names::{Binding, BindingId, Names, Occurrence, Scope, ScopeId};
-use crate::expand::scopes::{BindingState, Meaning};
+use crate::expand::scopes::{BindingState, Meaning, Unbound, UnboundNote};
 use crate::expand::unit::{External, Unit};
 use crate::expand::walk::Expander;
 use crate::source_map::{Arm, Node};
@@ -101,7 +101,16 @@ impl<'a> Expander<'a> {
 
     pub(super) fn can_copy(&self, trace: &DefinitionTrace) -> bool {
         let DefinitionTrace { start, end, influence, .. } = trace;
+        let Some(Original { definitions, .. }) = &self.reuse.original else { return false };
+        // A library's scopes are made again only for a macro that is expanded, and so is what its opaque macros call.
+        let is_own = |scope: ScopeId| definitions.scope_states[scope].top == Names::ROOT;
+        let is_repeatable = |&(_, scope, note): &(_, ScopeId, UnboundNote)| {
+            is_own(scope) && !matches!(note, UnboundNote::Used { used_in, .. } if !is_own(used_in))
+        };
+        let uses = part(&definitions.imported_uses, start.imported_uses..end.imported_uses);
         *influence == Influence::Copyable
+            && part(&definitions.notes, start.notes..end.notes).iter().all(is_repeatable)
+            && uses.iter().all(|&(import, _)| self.imported_uses.procedure(import).is_some())
             && (start.numbered_names == end.numbered_names || start.numbered_names == self.env.numbered)
             && self.budget.is_ample_after(trace.fuel())
     }
@@ -112,8 +121,10 @@ impl<'a> Expander<'a> {
         self.budget.charge(trace.fuel());
         self.env.numbered += trace.end.numbered_names - trace.start.numbered_names;
         let mut copying = Copying { first: self.lengths(), trace, from: &mut original, to: self };
+        copying.imported_uses();
         copying.code();
         copying.names();
+        copying.notes();
         let value = copying.expr(trace.value);
         original.copied.push(index);
         self.reuse.original = Some(original);
@@ -157,6 +168,14 @@ struct Copying<'c, 'a> {
 }
 
 impl Copying<'_, '_> {
+    fn imported_uses(&mut self) {
+        let DefinitionTrace { start, end, .. } = self.trace;
+        for &(import, old) in part(&self.from.definitions.imported_uses, start.imported_uses..end.imported_uses) {
+            self.from.variables[old] = self.to.imported_uses.procedure(import);
+            self.to.imported_uses.list.extend(self.from.variables[old].map(|new| (import, new)));
+        }
+    }
+
     fn code(&mut self) {
         let (Unit { program, map, externals, builtin_references, .. }, DefinitionTrace { start, end, .. }) =
             (self.from.unit, self.trace);
@@ -194,7 +213,7 @@ impl Copying<'_, '_> {
             self.from.scopes[id] = Some(ScopeId(copy));
         }
         for id in ids::<BindingId>(start.bindings..end.bindings) {
-            if self.from.bindings[id].is_none() {
+            if self.from.bindings[id].is_none() && !definitions.unbound.contains(&id) {
                 self.own_binding(id);
             }
         }
@@ -228,6 +247,25 @@ impl Copying<'_, '_> {
         self.to.env.data.extend(part(&definitions.data, start.data..end.data).iter().map(|&node| self.from.node(node)));
     }
 
+    fn notes(&mut self) {
+        let DefinitionTrace { start, end, .. } = self.trace;
+        for (name, scope, note) in part(&self.from.definitions.notes, start.notes..end.notes) {
+            let unbound = Unbound { symbol: self.to.env.intern(name), scope: self.scope(*scope) };
+            match *note {
+                UnboundNote::Used { origin, used_in, place } => {
+                    let (origin, used_in) = (origin.map(|node| self.from.node(node)), self.scope(used_in));
+                    self.to.env.note(unbound, UnboundNote::Used { origin, used_in, place });
+                }
+                // Only so many operators are judged, so an edit to an earlier definition may change the answer.
+                UnboundNote::Judged { is_procedure } => {
+                    let now = self.to.usage.is_mistaken_procedure(unbound, &mut self.to.env);
+                    self.to.reuse.has_failed |= now != is_procedure;
+                }
+                other => self.to.env.note(unbound, other),
+            }
+        }
+    }
+
     fn own_binding(&mut self, id: BindingId) {
         let (binding, state) = (&self.from.unit.names.bindings[id], self.from.definitions.binding_states[id]);
         let [site, definition] = [binding.site, binding.definition].map(|node| node.map(|node| self.from.node(node)));
@@ -240,7 +278,14 @@ impl Copying<'_, '_> {
     }
 
     fn binding(&mut self, id: BindingId) -> BindingId {
-        if id.as_fixed().is_some() { id } else { self.or_fail(self.from.bindings[id]) }
+        if id.as_fixed().is_some() {
+            return id;
+        }
+        if self.from.bindings[id].is_none() && self.from.definitions.unbound.contains(&id) {
+            let symbol = self.to.env.intern(&self.from.unit.names.bindings[id].name);
+            self.from.bindings[id] = Some(self.to.env.unbound_binding(symbol));
+        }
+        self.or_fail(self.from.bindings[id])
     }
 
     fn scope(&mut self, id: ScopeId) -> ScopeId {

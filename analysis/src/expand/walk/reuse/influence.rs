@@ -39,7 +39,7 @@ pub(super) struct StateSizes {
     /// What other definitions read.
     shared: (ScopeState, [usize; 4]),
     /// What only the end of the expansion reads.
-    reported: [usize; 8],
+    reported: [usize; 5],
 }
 
 impl Expander<'_> {
@@ -57,6 +57,8 @@ impl Expander<'_> {
             transformed: names.transformed.len() as u32,
             mentions: self.env.mentions.len() as u32,
             data: self.env.data.len() as u32,
+            notes: self.env.notes.len() as u32,
+            imported_uses: self.imported_uses.list.len() as u32,
             builtin_references: self.redefinitions.references.len() as u32,
             numbered_names: self.env.numbered,
             fuel_left: self.budget.left(),
@@ -77,10 +79,7 @@ impl Expander<'_> {
             ),
             reported: [
                 self.problems.len(),
-                self.usage.unbound_count(),
-                self.env.unbound_notes,
                 self.env.names.permissions.len(),
-                self.imported_uses.count,
                 self.staging.size(),
                 program.record_types.len(),
                 program.forms.len() + program.exports.len(),

@@ -125,6 +125,9 @@ impl<'a> Expander<'a> {
             imported: std::mem::take(&mut self.imports.origins),
             mentions: std::mem::take(&mut self.env.mentions),
             data: std::mem::take(&mut self.env.data),
+            unbound: self.env.unbound_bindings.values().copied().collect(),
+            notes: self.env.notes.iter().map(|&(it, note)| (self.env.name(it.symbol).into(), it.scope, note)).collect(),
+            imported_uses: std::mem::take(&mut self.imported_uses.list),
         })
     }
 }
