@@ -72,6 +72,7 @@ impl Host {
             self.db.analyses.release(|root| !root.is_open(&self.db));
             self.db.kept_units.release(|unit| unit.file == id);
             self.db.slices.clear();
+            self.db.last_reading.clear();
         }
     }
 

@@ -37,6 +37,7 @@ use kept_units::KeptUnits;
 pub use presence::folded_file_name;
 use rustc_hash::FxHashMap;
 use slices::Slices;
+use source::LastReading;
 
 use crate::expand::UnitId;
 use crate::source_map::FileId;
@@ -91,6 +92,7 @@ pub(crate) trait Db: salsa::Database {
     fn analyses(&self) -> &Analyses;
     fn kept_units(&self) -> &KeptUnits;
     fn slices(&self) -> &Slices;
+    fn last_reading(&self) -> &LastReading;
 }
 
 #[salsa::db]
@@ -103,6 +105,7 @@ pub(crate) struct Database {
     analyses: Arc<Analyses>,
     kept_units: Arc<KeptUnits>,
     slices: Arc<Slices>,
+    last_reading: Arc<LastReading>,
 }
 
 #[derive(Default)]
@@ -114,8 +117,8 @@ struct FileTable {
 
 impl Database {
     fn new(disk: Arc<dyn Disk>, storage: salsa::Storage<Self>) -> Self {
-        let (files, units, analyses, kept_units, slices) = Default::default();
-        let database = Self { storage, disk, files, units, analyses, kept_units, slices };
+        let (files, units, analyses, kept_units, slices, last_reading) = Default::default();
+        let database = Self { storage, disk, files, units, analyses, kept_units, slices, last_reading };
         let _singleton = Surroundings::new(&database, Vec::new(), 0, 0, 0);
         database
     }
@@ -167,6 +170,10 @@ impl Db for Database {
                 .entry(id)
                 .or_insert_with(|| UnitKey::new(self, id))
         })
+    }
+
+    fn last_reading(&self) -> &LastReading {
+        &self.last_reading
     }
 
     fn analyses(&self) -> &Analyses {

@@ -1,8 +1,8 @@
 //! From a file to its data.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use schemeflow_syntax::{Forms, Parse, Spans};
+use schemeflow_syntax::{Forms, Parse, Reading, Spans};
 use tracing::debug_span;
 
 use super::{Db, File, too_large};
@@ -45,16 +45,40 @@ pub(crate) fn is_readable(db: &dyn Db, file: File) -> bool {
     text(db, file).is_ok()
 }
 
+/// The buffer that was read last. Salsa has no access to a query's earlier result, from which an edit keeps the most.
+#[derive(Default)]
+pub(crate) struct LastReading(Mutex<Option<Reading>>);
+
+impl LastReading {
+    fn of(&self, text: &str) -> Reading {
+        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = last.take().and_then(|it| if it.parse.text() == text { Some(it) } else { it.edited(text) });
+        last.insert(known.unwrap_or_else(|| Reading::of(text))).clone()
+    }
+
+    pub(super) fn clear(&self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
+    }
+}
+
+fn buffer_reading(db: &dyn Db, file: File) -> Option<Reading> {
+    file.is_open(db).then(|| db.last_reading().of(text(db, file).map_or("", |text| text)))
+}
+
 #[salsa::tracked(lru = 1)]
 pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
-    schemeflow_syntax::parse(text(db, file).map_or("", |text| text))
+    let saved = || schemeflow_syntax::parse(text(db, file).map_or("", |text| text));
+    buffer_reading(db, file).map_or_else(saved, |reading| reading.parse)
 }
 
 #[salsa::tracked(no_eq, lru = 1)]
-fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Spans) {
+fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Arc<Spans>) {
     let _timed = debug_span!("read", file = %file.path(db).display()).entered();
+    if let Some(Reading { forms, spans, .. }) = buffer_reading(db, file) {
+        return (forms, spans);
+    }
     let (forms, spans) = schemeflow_syntax::read(parse(db, file));
-    (Arc::new(forms), spans)
+    (forms.into(), spans.into())
 }
 
 #[salsa::tracked(lru = 1)]

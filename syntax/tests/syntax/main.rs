@@ -1,5 +1,6 @@
 //! Tests of the reader's public interface.
 
+mod edits;
 mod errors;
 mod layout;
 mod numbers;
