@@ -127,8 +127,8 @@ impl Reporter<'_> {
 
     /// The data in less near code at which that code's own findings would stand, if it has this mistake by itself.
     fn places_beyond(&self, near: Ownership, failure: &Failure, calls: &[ExprId], all: &[Failure]) -> Vec<Node> {
-        let is_run = matches!(failure.evidence, Proof::Run { .. });
-        let on_the_run = all.iter().filter(|_| is_run).map(|other| &other.site).filter(|&&it| failure.has_run_by(it));
+        let others = if matches!(failure.evidence, Proof::Run { .. }) { all } else { &[] };
+        let on_the_run = others.iter().map(|other| &other.site).filter(|&&it| failure.has_run_by(it));
         let sites = failure.through.iter().chain(calls).chain(on_the_run).chain([&failure.site]);
         let parts = sites.flat_map(|&site| self.facts.program().exprs[site].children().chain([site]));
         let mut places: Vec<Node> = parts.filter_map(|part| self.site(part)).collect();

@@ -10,6 +10,9 @@ use super::kept_units::Audience;
 use super::{Database, Db, Disk, Surroundings, membership, source, units};
 use crate::source_map::FileId;
 
+/// Closing a larger document frees the data of all files, since salsa cannot free those of one.
+const LARGE_DOCUMENT_BYTES: usize = 1 << 20;
+
 /// Owns the analysis. Each change cancels every [`Snapshot`] and waits until they are dropped.
 pub struct Host {
     pub(super) db: Database,
@@ -58,7 +61,7 @@ impl Host {
     /// Gives the editor's text for a file, or with `None` hands it back to the disk.
     pub fn set_buffer(&mut self, id: FileId, text: Option<Arc<str>>) {
         let (file, surroundings, is_open) = (self.db.file(id), Surroundings::get(&self.db), text.is_some());
-        file.set_buffer(&mut self.db).to(text);
+        let earlier = file.set_buffer(&mut self.db).to(text);
         if is_open {
             self.db.kept_units.set_audience(Audience::Editor);
         }
@@ -72,7 +75,10 @@ impl Host {
             self.db.analyses.release(|root| !root.is_open(&self.db));
             self.db.kept_units.release(|unit| unit.file == id);
             self.db.slices.clear();
-            self.db.last_reading.clear();
+            self.db.readings.clear();
+            if earlier.is_some_and(|text| text.len() > LARGE_DOCUMENT_BYTES) {
+                self.evict_data();
+            }
         }
     }
 
@@ -136,6 +142,13 @@ impl Host {
         self.db.analyses.release(|_| true);
         self.db.kept_units.release(|_| true);
         self.db.slices.clear();
+        self.db.readings.clear();
+        self.evict_data();
+    }
+
+    fn evict_data(&mut self) {
+        // Salsa keeps at least the latest result of each query, so that is made an empty one.
+        source::read_nothing(&self.db);
         self.keep(|_| 1);
         self.trim();
         self.keep(|usual| usual);

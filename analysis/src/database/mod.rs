@@ -15,6 +15,7 @@ pub(crate) mod installed;
 mod kept_units;
 pub(crate) mod membership;
 mod presence;
+mod readings;
 pub(crate) mod search;
 pub(crate) mod slices;
 pub(crate) mod source;
@@ -35,9 +36,9 @@ pub use flow::Outcome;
 pub use host::{Cancelled, Host, Interest, Snapshot};
 use kept_units::KeptUnits;
 pub use presence::folded_file_name;
+use readings::Readings;
 use rustc_hash::FxHashMap;
 use slices::Slices;
-use source::LastReading;
 
 use crate::expand::UnitId;
 use crate::source_map::FileId;
@@ -92,7 +93,7 @@ pub(crate) trait Db: salsa::Database {
     fn analyses(&self) -> &Analyses;
     fn kept_units(&self) -> &KeptUnits;
     fn slices(&self) -> &Slices;
-    fn last_reading(&self) -> &LastReading;
+    fn readings(&self) -> &Readings;
 }
 
 #[salsa::db]
@@ -105,7 +106,7 @@ pub(crate) struct Database {
     analyses: Arc<Analyses>,
     kept_units: Arc<KeptUnits>,
     slices: Arc<Slices>,
-    last_reading: Arc<LastReading>,
+    readings: Arc<Readings>,
 }
 
 #[derive(Default)]
@@ -117,8 +118,8 @@ struct FileTable {
 
 impl Database {
     fn new(disk: Arc<dyn Disk>, storage: salsa::Storage<Self>) -> Self {
-        let (files, units, analyses, kept_units, slices, last_reading) = Default::default();
-        let database = Self { storage, disk, files, units, analyses, kept_units, slices, last_reading };
+        let (files, units, analyses, kept_units, slices, readings) = Default::default();
+        let database = Self { storage, disk, files, units, analyses, kept_units, slices, readings };
         let _singleton = Surroundings::new(&database, Vec::new(), 0, 0, 0);
         database
     }
@@ -172,8 +173,8 @@ impl Db for Database {
         })
     }
 
-    fn last_reading(&self) -> &LastReading {
-        &self.last_reading
+    fn readings(&self) -> &Readings {
+        &self.readings
     }
 
     fn analyses(&self) -> &Analyses {

@@ -1,6 +1,7 @@
 //! From a file to its data.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::Path;
+use std::sync::Arc;
 
 use schemeflow_syntax::{Forms, Parse, Reading, Spans};
 use tracing::debug_span;
@@ -45,36 +46,22 @@ pub(crate) fn is_readable(db: &dyn Db, file: File) -> bool {
     text(db, file).is_ok()
 }
 
-/// The buffer that was read last. Salsa has no access to a query's earlier result, from which an edit keeps the most.
-#[derive(Default)]
-pub(crate) struct LastReading(Mutex<Option<Reading>>);
-
-impl LastReading {
-    fn of(&self, text: &str) -> Reading {
-        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = last.take().and_then(|it| if it.parse.text() == text { Some(it) } else { it.edited(text) });
-        last.insert(known.unwrap_or_else(|| Reading::of(text))).clone()
-    }
-
-    pub(super) fn clear(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
-    }
-}
-
-fn buffer_reading(db: &dyn Db, file: File) -> Option<Reading> {
-    file.is_open(db).then(|| db.last_reading().of(text(db, file).map_or("", |text| text)))
+/// A reading that needs no full pass over the text, if there is one.
+fn quick_reading(db: &dyn Db, file: File) -> Option<Reading> {
+    let text = text(db, file).map_or("", |text| text);
+    if file.is_open(db) { Some(db.readings().of_buffer(text)) } else { db.readings().glimpsed(text) }
 }
 
 #[salsa::tracked(lru = 1)]
 pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
-    let saved = || schemeflow_syntax::parse(text(db, file).map_or("", |text| text));
-    buffer_reading(db, file).map_or_else(saved, |reading| reading.parse)
+    let afresh = || schemeflow_syntax::parse(text(db, file).map_or("", |text| text));
+    quick_reading(db, file).map_or_else(afresh, |reading| reading.parse)
 }
 
 #[salsa::tracked(no_eq, lru = 1)]
 fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Arc<Spans>) {
     let _timed = debug_span!("read", file = %file.path(db).display()).entered();
-    if let Some(Reading { forms, spans, .. }) = buffer_reading(db, file) {
+    if let Some(Reading { forms, spans, .. }) = quick_reading(db, file) {
         return (forms, spans);
     }
     let (forms, spans) = schemeflow_syntax::read(parse(db, file));
@@ -91,7 +78,13 @@ pub(super) fn glimpse_forms(db: &dyn Db, file: File) -> Arc<Forms> {
     if file.is_open(db) {
         return Arc::clone(forms(db, file));
     }
-    schemeflow_syntax::read(&schemeflow_syntax::parse(&glimpse(db, file).unwrap_or_default())).0.into()
+    db.readings().glimpse(&glimpse(db, file).unwrap_or_default())
+}
+
+/// Runs each large query on a buffer that does not exist.
+pub(super) fn read_nothing(db: &dyn Db) {
+    let nothing = db.file_at(Path::new(""));
+    let _ = (parse(db, nothing), data(db, nothing), forms(db, nothing));
 }
 
 pub(crate) fn spans(db: &dyn Db, file: File) -> &Spans {

@@ -130,8 +130,8 @@ pub(crate) fn header(db: &dyn Db, file: File) -> Arc<Header> {
     if file.is_open(db) {
         return header_of(forms(db, file)).into();
     }
-    let text = glimpse(db, file).filter(|text| may_have_header(text)).unwrap_or_default();
-    header_of(&schemeflow_syntax::read(&schemeflow_syntax::parse(&text)).0).into()
+    let text = glimpse(db, file).filter(|text| may_have_header(text));
+    text.map(|text| header_of(&db.readings().glimpse(&text))).unwrap_or_default().into()
 }
 
 fn may_have_header(text: &str) -> bool {

@@ -1,9 +1,13 @@
 //! Libraries: what an edit costs, and that it leaves the answers of a fresh start.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use schemeflow_syntax::{TextRange, TextSize};
 
 use crate::database::testing::Fixture;
+use crate::database::units::UnitProvider;
+use crate::expand::Sources;
 use crate::{Callers, FilePosition, FileRange};
 
 const TOOLS: &str = "(define-library (tools) (export twice swap! count) (import (scheme base))
@@ -98,6 +102,17 @@ fn closing_a_library_frees_its_analyses() {
     assert_eq!(fixture.kept_analyses(), 1);
     fixture.host.set_buffer(fixture.file("middle.sld"), None);
     assert_eq!(fixture.kept_analyses(), 0);
+}
+
+#[test]
+fn closing_a_large_document_frees_its_data() {
+    let mut fixture = started(&FILES);
+    let file = fixture.file("tools.sld");
+    fixture.host.set_buffer(file, Some(format!("{TOOLS} {:?}", "x".repeat(2 << 20)).into()));
+    let data = Arc::downgrade(&UnitProvider(&fixture.snapshot().db).forms(file));
+    assert!(data.upgrade().is_some());
+    fixture.host.set_buffer(file, None);
+    assert!(data.upgrade().is_none());
 }
 
 #[test]
