@@ -1,5 +1,6 @@
 """Projects of shapes that invite quadratic work, each at one size and at ten times that."""
 
+import resource
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable
@@ -64,10 +65,12 @@ def importers(count: int) -> Files:
 
 
 def check(binary: Path, root: Path) -> tuple[float, float]:
-    command: list[str | Path] = ["time", "--format=%U %S %M", binary, "check", "--format", "json", root]
+    command: list[str | Path] = ["time", "--format=%M", binary, "check", "--format", "json", root]
+    # GNU time's own hundredths of a second are too coarse for the small sizes.
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     usage = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True).stderr
-    user, system, kilobytes = map(float, usage.split()[-3:])
-    return user + system, kilobytes / 1024
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, float(usage.split()[-1]) / 1024
 
 
 def references(binary: Path, root: Path) -> tuple[float, float]:

@@ -41,7 +41,7 @@ fn an_edit_leaves_unrelated_files_alone() {
     fixture.executed();
     fixture.host.set_buffer(other, Some("(display 2)".into()));
     dead_arm(&fixture);
-    assert_eq!(fixture.executed(), ["parse", "data", "forms", "own_evidence", "header"]);
+    assert_eq!(fixture.executed(), ["data", "forms", "own_evidence", "header"]);
 }
 
 #[test]
