@@ -46,8 +46,8 @@ pub(crate) fn is_readable(db: &dyn Db, file: File) -> bool {
     text(db, file).is_ok()
 }
 
-/// A reading that needs no full pass over the text, if there is one.
-fn quick_reading(db: &dyn Db, file: File) -> Option<Reading> {
+/// A buffer's reading, or that of a closed file which was just glimpsed.
+fn shared_reading(db: &dyn Db, file: File) -> Option<Reading> {
     let text = text(db, file).map_or("", |text| text);
     if file.is_open(db) { Some(db.readings().of_buffer(text)) } else { db.readings().glimpsed(text) }
 }
@@ -55,13 +55,13 @@ fn quick_reading(db: &dyn Db, file: File) -> Option<Reading> {
 #[salsa::tracked(lru = 1)]
 pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
     let afresh = || schemeflow_syntax::parse(text(db, file).map_or("", |text| text));
-    quick_reading(db, file).map_or_else(afresh, |reading| reading.parse)
+    shared_reading(db, file).map_or_else(afresh, |reading| reading.parse)
 }
 
 #[salsa::tracked(no_eq, lru = 1)]
 fn data(db: &dyn Db, file: File) -> (Arc<Forms>, Arc<Spans>) {
     let _timed = debug_span!("read", file = %file.path(db).display()).entered();
-    if let Some(Reading { forms, spans, .. }) = quick_reading(db, file) {
+    if let Some(Reading { forms, spans, .. }) = shared_reading(db, file) {
         return (forms, spans);
     }
     let (forms, spans) = schemeflow_syntax::read(parse(db, file));

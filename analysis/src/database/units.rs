@@ -141,8 +141,7 @@ fn in_cycle(_: &dyn Db, _: salsa::Id, _: UnitKey) -> bool {
 #[salsa::tracked]
 fn look(db: &dyn Db, file: File) -> Arc<Look> {
     // Its ids must be those of the text that is kept, whatever the disk has by now.
-    crate::worlds::look(&schemeflow_syntax::read(&schemeflow_syntax::parse(text(db, file).map_or("", |it| it))).0)
-        .into()
+    crate::worlds::look(&db.readings().glimpse(text(db, file).map_or("", |it| it))).into()
 }
 
 #[salsa::tracked(no_eq, lru = 1)]

@@ -48,13 +48,13 @@ impl<Q: Send + Sync + 'static, A: PartialEq + Send + Sync + 'static> AnsweredQue
 pub(super) struct Questions(IndexMap<Fingerprint, Arc<dyn AnsweredQuestion>, FxBuildHasher>);
 
 /// Sources that note each question.
-pub(super) struct Witness<'s> {
+pub(super) struct SourceRecorder<'s> {
     sources: &'s dyn Sources,
     questions: RefCell<Questions>,
     read: RefCell<IndexSet<FileId, FxBuildHasher>>,
 }
 
-impl<'s> Witness<'s> {
+impl<'s> SourceRecorder<'s> {
     pub(super) fn new(sources: &'s dyn Sources) -> Self {
         Self { sources, questions: RefCell::default(), read: RefCell::default() }
     }
@@ -93,7 +93,7 @@ impl<'s> Witness<'s> {
     }
 }
 
-impl Sources for Witness<'_> {
+impl Sources for SourceRecorder<'_> {
     fn forms(&self, file: FileId) -> Arc<Forms> {
         self.read.borrow_mut().insert(file);
         self.sources.forms(file)

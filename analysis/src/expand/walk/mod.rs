@@ -40,7 +40,7 @@ use super::definitions::Definitions;
 use super::interface::{Exporter, Imports, Loader, Macros, UnitId};
 use super::limits::{ExpansionBudget, WhyUnexpanded};
 use super::names::{BindingId, Names, ScopeId};
-use super::questions::Witness;
+use super::questions::SourceRecorder;
 use super::reader::Labels;
 use super::scopes::{Form, Ident, Name, NameEnv, Syntax, SyntaxShape};
 use super::sources::{DeclaredImports, Sources};
@@ -76,10 +76,11 @@ pub(crate) fn expand_again(
     earlier: Option<(&Unit, &Reusable)>,
     poll: &dyn Fn(),
 ) -> (Unit, Option<Reusable>) {
-    let witness = Witness::new(sources);
-    let purpose = ExpandedFor::Editing(&witness, earlier);
-    let (unit, definitions) = settle(unit, &witness, &Renaming::default(), purpose, poll, |expander| expander.finish());
-    let questions = witness.into_questions(&unit.files);
+    let recorder = SourceRecorder::new(sources);
+    let purpose = ExpandedFor::Editing(&recorder, earlier);
+    let (unit, definitions) =
+        settle(unit, &recorder, &Renaming::default(), purpose, poll, |expander| expander.finish());
+    let questions = recorder.into_questions(&unit.files);
     (unit, definitions.map(|definitions| Reusable { definitions, questions }))
 }
 
@@ -132,12 +133,14 @@ fn settle<T>(
         expander.records_steps = matches!(purpose, ExpandedFor::Display);
         expander.abridges_imports = matches!(purpose, ExpandedFor::Batch);
         expander.input.earlier = if let ExpandedFor::Input(earlier) = purpose { Some(earlier) } else { None };
-        if let (ExpandedFor::Editing(witness, earlier), 0) = (purpose, attempts) {
-            expander.expect_edits(witness, earlier);
+        if let (ExpandedFor::Editing(recorder, earlier), 0) = (purpose, attempts) {
+            expander.expect_edits(recorder, earlier);
         }
         expander.walk_unit();
         let thorough = match purpose {
-            ExpandedFor::Editing(witness, _) if expander.reuse.has_failed => Some(ExpandedFor::Editing(witness, None)),
+            ExpandedFor::Editing(recorder, _) if expander.reuse.has_failed => {
+                Some(ExpandedFor::Editing(recorder, None))
+            }
             ExpandedFor::Batch if expander.lacks_imports() => Some(ExpandedFor::Analysis),
             _ => None,
         };
@@ -183,7 +186,7 @@ enum ExpandedFor<'p> {
     /// Analysis with no editor.
     Batch,
     /// Analysis of a unit that may be edited, perhaps after an earlier one.
-    Editing(&'p Witness<'p>, Option<(&'p Unit, &'p Reusable)>),
+    Editing(&'p SourceRecorder<'p>, Option<(&'p Unit, &'p Reusable)>),
     Input(&'p TopLevel),
     /// Showing what macros expand to.
     Display,

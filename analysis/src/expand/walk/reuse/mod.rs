@@ -14,7 +14,7 @@ use super::Expander;
 use crate::core::{Expr, ExprId};
 use crate::expand::definitions::{Definition, DefinitionTrace, Definitions, Fingerprint, Influence};
 use crate::expand::names::Names;
-use crate::expand::questions::{Questions, Witness};
+use crate::expand::questions::{Questions, SourceRecorder};
 use crate::expand::scopes::Form;
 use crate::expand::unit::Unit;
 
@@ -34,7 +34,7 @@ impl Reusable {
 #[derive(Default)]
 pub(super) struct Reuse<'a> {
     /// With one, the definitions are recorded for the next expansion.
-    witness: Option<&'a Witness<'a>>,
+    recorder: Option<&'a SourceRecorder<'a>>,
     earlier: Option<(&'a Unit, &'a Reusable)>,
     skeleton: Fingerprint,
     /// How many files the skeleton has.
@@ -50,8 +50,8 @@ pub(super) struct Reuse<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn expect_edits(&mut self, witness: &'a Witness<'a>, earlier: Option<(&'a Unit, &'a Reusable)>) {
-        (self.reuse.witness, self.reuse.earlier) = (Some(witness), earlier);
+    pub(super) fn expect_edits(&mut self, recorder: &'a SourceRecorder<'a>, earlier: Option<(&'a Unit, &'a Reusable)>) {
+        (self.reuse.recorder, self.reuse.earlier) = (Some(recorder), earlier);
         let Some((Unit { program, map, names, .. }, _)) = earlier else { return };
         // Growing the tables would cost as much as filling them.
         let room = |length: usize| length + length / 16;
@@ -71,7 +71,7 @@ impl<'a> Expander<'a> {
         let mut edited = definitions.list.iter().zip(&self.reuse.list).filter(|(old, new)| old.text != new.text);
         let is_contained = |old: &Definition| old.trace.is_some_and(|trace| trace.influence < Influence::Wide);
         // Only then is it safe to ask again: a question about an import that is gone might lead back here.
-        (is_alike && edited.all(|(old, _)| is_contained(old)) && self.reuse.witness?.confirms(questions))
+        (is_alike && edited.all(|(old, _)| is_contained(old)) && self.reuse.recorder?.confirms(questions))
             .then(|| self.original(unit, definitions))
     }
 
@@ -116,7 +116,7 @@ impl<'a> Expander<'a> {
     /// Takes what it needs from tables that nothing reads any more.
     pub(super) fn take_definitions(&mut self) -> Option<Definitions> {
         // A file that a definition includes is in no fingerprint.
-        (self.reuse.witness.is_some() && self.reuse.files == self.modules.files.len()).then(|| Definitions {
+        (self.reuse.recorder.is_some() && self.reuse.files == self.modules.files.len()).then(|| Definitions {
             skeleton: self.reuse.skeleton,
             list: std::mem::take(&mut self.reuse.list),
             copied: self.reuse.original.as_ref().map_or(0, Original::copied),

@@ -28,7 +28,7 @@ impl<'a> Expander<'a> {
         let overlapping = overlapping(&spans);
         forms.retain(|(form, _)| overlapping.binary_search(form).is_err());
         self.reuse.list = forms.iter().map(|&(form, size)| Definition { form, size, text: 0, trace: None }).collect();
-        if self.reuse.witness.is_some() && !forms.is_empty() {
+        if self.reuse.recorder.is_some() && !forms.is_empty() {
             self.take_fingerprints(body);
             self.reuse.original = self.find_original();
         }
