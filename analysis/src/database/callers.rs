@@ -237,6 +237,10 @@ impl Linkable for CallerSearch<'_> {
         units::outline(self.db, unit)
     }
 
+    fn lists_all(&self) -> bool {
+        false
+    }
+
     fn users(&self, global: &Global, may_search: bool) -> Users {
         match *global {
             Global::Defined(home, variable) => self.users_of(home, variable, may_search),

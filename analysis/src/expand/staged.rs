@@ -41,6 +41,10 @@ pub(crate) struct Staged {
 }
 
 impl Staged {
+    pub(crate) fn is_transformer(&self, variable: VarId) -> bool {
+        self.transformers.contains_key(&variable)
+    }
+
     pub(crate) fn explains(&self, expr: ExprId) -> bool {
         self.operations.contains_key(&expr)
     }

@@ -132,6 +132,8 @@ impl Outline {
         };
         let exported: Vec<_> = unit.exported.variables.iter().map(|variable| targets[(*variable)?]).collect();
         let mut shared: Vec<_> = exported.iter().zip(0..).filter_map(|(it, index)| Some(((*it)?, index))).collect();
+        // An importer runs a transformer as it is expanded, and never mentions it.
+        shared.retain(|it| !matches!(it.0, KnownGlobal::Here(it) if unit.staged.is_transformer(it)));
         shared.sort_unstable();
         let home =
             |test: &VarId| if let KnownGlobal::Imported(origin) = targets[*test]? { Some(origin.unit) } else { None };

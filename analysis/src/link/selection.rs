@@ -41,6 +41,8 @@ pub(crate) trait Linkable {
     fn outline(&self, unit: UnitId) -> Arc<Outline>;
     /// Unless it `may_search`, it lists only what it knows without effort.
     fn users(&self, global: &Global, may_search: bool) -> Users;
+    /// Whether a search would list nothing more.
+    fn lists_all(&self) -> bool;
 }
 
 /// What the forms that are cut would do.
@@ -210,6 +212,12 @@ impl<'s> Selection<'s> {
         users.sort_by_cached_key(|&((unit, form), _)| self.outline(unit).forms[form as usize].size);
         users.into_iter().filter(|&(_, access)| access >= least).for_each(|(form, _)| _ = self.offer(form));
         is_new
+    }
+
+    /// Whether code that is known not to be linkable may do this to a global.
+    pub(crate) fn is_open(&self, global: &Global, access: GlobalAccess) -> bool {
+        let known = self.searched.get(global).map(|users| users.others);
+        known.or_else(|| self.scope.lists_all().then(|| self.scope.users(global, false).others)) >= Some(access)
     }
 
     /// How many forms are chosen.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::import::{Imports, Macros};
 use super::{
@@ -35,6 +35,7 @@ pub(in crate::expand) struct Exporter<'e, 'a> {
     pub(in crate::expand) fragments: &'e [Macro<'a>],
     /// The variable that stands for the transformer of each procedural macro.
     pub(in crate::expand) transformers: &'e FxHashMap<MacroId, VarId>,
+    pub(in crate::expand) helper_references: &'e FxHashSet<Node>,
 }
 
 /// What the interface has been found to need so far.
@@ -123,10 +124,11 @@ impl<'a> Exporter<'_, 'a> {
     }
 
     fn share_macro(&self, definition: &Macro<'a>, needed: &mut Needed) -> SharedMacro {
-        let mut idents = IndexSet::default();
+        let mut idents = IndexMap::default();
         let source = self.form(definition.source, &mut idents, needed);
         let pattern = definition.pattern.map(|pattern| self.form(pattern, &mut idents, needed));
-        let word = |ident: Ident| Word {
+        let word = |(ident, is_only_run): (Ident, bool)| Word {
+            is_only_run,
             name: self.env.name(ident).into(),
             is_renamed: self.env.symbol(ident) != ident,
             resolution: match self.env.resolve(ident, definition.scope) {
@@ -157,14 +159,24 @@ impl<'a> Exporter<'_, 'a> {
         }
     }
 
-    fn form(&self, form: Form<'a>, idents: &mut IndexSet<Ident, FxBuildHasher>, needed: &mut Needed) -> SharedForm {
+    fn form(
+        &self,
+        form: Form<'a>,
+        idents: &mut IndexMap<Ident, bool, FxBuildHasher>,
+        needed: &mut Needed,
+    ) -> SharedForm {
         let anchor = form.text().map(|node| needed.anchor(node));
         let mut all = |items: &'a [Syntax<'a>]| items.iter().map(|item| self.form(item, idents, needed)).collect();
         let shape = match form.shape {
             SyntaxShape::List(items) => SharedShape::List(all(items)),
             SyntaxShape::Dotted(items) => SharedShape::Dotted(all(items)),
             SyntaxShape::Vector(items) => SharedShape::Vector(all(items)),
-            SyntaxShape::Identifier(ident) => SharedShape::Identifier(idents.insert_full(ident).0),
+            SyntaxShape::Identifier(ident) => {
+                let word = idents.entry(ident);
+                let index = word.index();
+                *word.or_insert(true) &= form.written().is_some_and(|node| self.helper_references.contains(&node));
+                SharedShape::Identifier(index)
+            }
             SyntaxShape::Constant(constant) => SharedShape::Constant(self.program.constant(constant).clone()),
             SyntaxShape::Bytevector(bytes) => SharedShape::Bytevector(bytes.into()),
             SyntaxShape::Reference(label) => SharedShape::Reference(needed.anchor(label)),

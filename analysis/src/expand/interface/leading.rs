@@ -11,7 +11,8 @@ impl Interface {
     pub(crate) fn names_leading_to(&self, unit: UnitId, targets: &mut FxHashSet<Shared>) -> Vec<&str> {
         let is_target = |targets: &FxHashSet<_>, link: BindingLink| matches!(link, BindingLink::Shared(it) if targets.contains(&it));
         let mentions = |targets: &FxHashSet<_>, text: &SharedMacro| {
-            text.words.iter().any(|word| matches!(word.resolution, Resolution::Bound(it) if is_target(targets, it)))
+            let mut written = text.words.iter().filter(|word| !word.is_only_run);
+            written.any(|word| matches!(word.resolution, Resolution::Bound(it) if is_target(targets, it)))
         };
         loop {
             let count = targets.len();

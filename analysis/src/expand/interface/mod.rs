@@ -117,6 +117,8 @@ struct Word {
     name: SmolStr,
     /// Another macro's expansion made it.
     is_renamed: bool,
+    /// The transformer uses it as a variable, and has it in no template or quotation.
+    is_only_run: bool,
     resolution: Resolution,
 }
 

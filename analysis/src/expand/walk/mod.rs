@@ -315,6 +315,7 @@ impl<'a> Expander<'a> {
             imports: &self.imports,
             fragments: &self.staging.fragments,
             transformers: &self.staging.variables,
+            helper_references: &self.staging.helper_references,
         };
         let exported = exporter.export(&self.modules.exports, self.modules.is_partial, has_unseen_code);
         let imported_globals =

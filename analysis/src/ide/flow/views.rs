@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::Flow;
 use crate::database::flow::{self, View};
-use crate::database::slices::{self, Question, Slice};
+use crate::database::slices::{self, Question, Slice, SliceGoal};
 use crate::database::{Analysis, Db, Outcome, units};
 use crate::facts::{Facts, Possibility, Subject};
 use crate::ide::FileRange;
@@ -165,22 +165,28 @@ impl Snapshot {
             };
             let question = Question { is_about, files, subjects: &|slice| subjects(&sliced(slice, false)) };
             let may_slice = patience == Patience::Prompt && !has_permissions;
-            let slice = may_slice.then(|| slices::of_program(&self.db, file, &question)).flatten();
-            let own = slice.map_or_else(|| self.own_flow(root, patience), |slice| sliced(&slice, false));
-
+            let own_flow = |goal| {
+                let slice = may_slice.then(|| slices::of_program(&self.db, file, &question, goal)).flatten();
+                slice.map_or_else(|| self.own_flow(root, patience), |slice| sliced(&slice, false))
+            };
             let is_library = self.is_open_to_callers(root);
+            let own = own_flow(if is_library { SliceGoal::Exactness } else { SliceGoal::AllProcedures });
             let is_beside_program =
                 || self.unit_around(root, place.file, &self.nodes_at(place.start())).library.is_some();
             let is_settled = if is_library { own.is_exact(&subjects(&own)) } else { !is_beside_program() };
             if is_settled || !is_library && !self.has_callers(root) {
                 return own;
             }
+            let goal = match patience {
+                Patience::Prompt => SliceGoal::LikelyProcedures,
+                Patience::Final => SliceGoal::AllProcedures,
+            };
             let callers = match has_permissions || flow::has_few_callers(&self.db, file) {
                 true => self.flow(root, View::Callers, Patience::Final),
-                false => sliced(&slices::among_callers(&self.db, file, &question), true),
+                false => sliced(&slices::among_callers(&self.db, file, &question, goal), true),
             };
             let has_value = subjects(&callers).into_iter().any(|subject| !callers.facts.value_of(subject).is_none());
-            if has_value { callers } else { own }
+            if has_value { callers } else { own_flow(SliceGoal::AllProcedures) }
         };
         self.roots(place.file).into_iter().map(best_flow).collect()
     }

@@ -1,7 +1,7 @@
 //! Questions that are answered from part of a project: what they find, and what they leave alone.
 
-use crate::Hover;
 use crate::database::testing::Fixture;
+use crate::{Callers, Hover};
 
 const TOOLS: &str = "(define-library (tools) (export twice other with-twice) (import (scheme base))
   (begin (define (twice f) ($0f) (f))
@@ -108,6 +108,43 @@ fn an_answer_that_leaves_callers_out_says_so() {
     let small = "(import (scheme base) (tools)) (define (ring) 1) (twice ring)";
     let hover = hover(&Fixture::files(&[("tools.sld", TOOLS), ("large.scm", &large), ("small.scm", small)]));
     assert_eq!((labels(&hover), hover.is_cut_short), (vec!["(ring)", "unknown"], true));
+}
+
+#[test]
+fn a_hover_that_stays_unknown_stops_where_callers_add_nothing_and_an_explanation_goes_on() {
+    let filler = "(list x x) ".repeat(700);
+    let relay = |number: usize| format!("(define (relay-{} job x) {filler} (relay-{number} job x))", number + 1);
+    let program = |start: &str| {
+        let relays: String = (0..8).map(relay).collect();
+        format!(
+            "(import (scheme base) (tools) (absent)) (define (near) 1) (define (far) 2) {start}
+             (define (relay-0 job x) (twice job)) {relays} (relay-8 far 0)"
+        )
+    };
+    let project = |start: &str| Fixture::files(&[("tools.sld", TOOLS), ("main.scm", &program(start))]);
+    let stopped = project("(twice near) (twice mystery)");
+    assert_eq!((labels(&hover(&stopped)), hover(&stopped).is_cut_short), (vec!["(near)", "unknown"], true));
+    let explained = format!("{:?}", stopped.snapshot().explain(stopped.cursor, None, Callers::Project));
+    assert!(explained.contains("(far)"), "{explained}");
+    assert_eq!(labels(&hover(&project("(twice near)"))), ["(far)", "(near)"], "it may yet be exact");
+    assert_eq!(labels(&hover(&project("(twice mystery)"))), ["(far)", "unknown"], "it has no procedure yet");
+}
+
+#[test]
+fn the_users_of_a_macro_are_not_expanded_for_a_helper_that_only_its_transformer_calls() {
+    let library = |template: &str| {
+        format!(
+            "(library (l) (export both) (import (rnrs))
+               (define (each job form) ($0job form)) (define (doubled form) #`(list #,form #,form))
+               (define-syntax both (lambda (use) (syntax-case use () ((_ e) (each doubled {template}))))))"
+        )
+    };
+    let program = "(import (rnrs) (l)) (define (ring x) x) (both ring)";
+    let fixture = Fixture::files(&[("l.sls", &library("#'e")), ("main.sps", program)]);
+    assert_eq!(labels(&hover(&fixture)), ["(doubled form)", "unknown"]);
+    assert_eq!(count(&fixture, "expansion"), 2, "the library and its file's top level");
+    let fixture = Fixture::files(&[("l.sls", &library("#'(each e 1)")), ("main.sps", program)]);
+    assert_eq!(labels(&hover(&fixture)), ["(doubled form)", "(ring x)", "unknown"]);
 }
 
 #[test]

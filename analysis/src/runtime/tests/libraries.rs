@@ -15,7 +15,7 @@ use crate::Settings;
 use crate::checks::{AllOwn, flow_findings};
 use crate::database::Db;
 use crate::database::flow::{View, analysis, imports};
-use crate::database::slices::{self, Question, Slice};
+use crate::database::slices::{self, Question, Slice, SliceGoal};
 use crate::database::testing::Fixture;
 use crate::expand::{UnitId, Units};
 use crate::facts::{Facts, Possibility, Procedure, Subject};
@@ -161,14 +161,12 @@ fn fault_in_slices(run: &Case, random: &mut Rng) -> Option<String> {
             all.filter(|&subject| origin(&slice.linked, subject) == Origin::Written(node)).collect()
         };
         let question = Question { is_about: &|other| other == node, files: &[file], subjects: &subjects };
+        let project = crate::database::units::UnitProvider(db);
         let slices = [
-            slices::within(
-                db,
-                db.file(file),
-                imports(&crate::database::units::UnitProvider(db), db.file(file)),
-                &question,
-            ),
-            Some(slices::among_callers(db, db.file(file), &question)),
+            slices::within(db, db.file(file), imports(&project, db.file(file)), &question, SliceGoal::AllProcedures),
+            slices::within(db, db.file(file), imports(&project, db.file(file)), &question, SliceGoal::Exactness),
+            Some(slices::among_callers(db, db.file(file), &question, SliceGoal::LikelyProcedures)),
+            Some(slices::among_callers(db, db.file(file), &question, SliceGoal::AllProcedures)),
         ];
         let fault = |slice: Slice| fault_in_view(run, &slice.linked, &slice.facts, &|other| other == node);
         slices.into_iter().flatten().find_map(fault).map(|fault| fault + "\nin a slice")

@@ -135,13 +135,22 @@ impl<'a> Expander<'a> {
             (it.0 as usize) < first_variable && self.staging.helpers.contains_key(it) || self.is_imported_variable(*it)
         };
         let (mut called, mut assigned) = (Vec::new(), Vec::new());
-        for (_, expr) in self.core.program.exprs.iter().skip(first) {
+        let mut references = Vec::new();
+        for (id, expr) in self.core.program.exprs.iter().skip(first) {
             match *expr {
-                Expr::Variable(variable) => called.extend(Some(variable).filter(is_global)),
+                Expr::Variable(variable) if is_global(&variable) => {
+                    called.push(variable);
+                    references.extend(if let Origin::Written(node) = self.core.map.exprs[id] {
+                        Some(node)
+                    } else {
+                        None
+                    });
+                }
                 Expr::Set { variable, .. } => assigned.extend(Some(variable).filter(is_global)),
                 _ => {}
             }
         }
+        self.staging.helper_references.extend(references);
         // Its helpers also run with values that the program never passes.
         called.retain(|&variable| !self.core.program.exports.contains(&variable));
         self.core.program.exports.extend(called);

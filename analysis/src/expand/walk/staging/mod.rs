@@ -48,6 +48,8 @@ pub(super) struct Staging<'a> {
     /// The top-level definitions so far, and those that have been expanded for a transformer.
     helpers: FxHashMap<VarId, Option<Helper<'a>>>,
     used_helpers: FxHashMap<VarId, ExprId>,
+    /// The identifiers by which transformers' code uses a global. Unknown code has each such global.
+    pub(super) helper_references: FxHashSet<Node>,
     /// Those of `used_helpers` that turned out to change. If there are any, this attempt is thrown away.
     pub(super) changing_helpers: FxHashSet<SmolStr>,
     transformers: FxHashMap<MacroId, Result<Transformer<'a>, Obstacle>>,
