@@ -46,7 +46,7 @@ pub(super) struct OpaqueImport {
     pub(super) assigns_everything: bool,
 }
 
-/// A `define`, a call or a special form that is written at top level, outside any use of a macro.
+/// A form that is written at top level, and comes to one variable or expression.
 #[derive(Clone)]
 pub(super) struct Definition {
     pub(super) form: Node,

@@ -67,6 +67,7 @@ impl Imports {
 #[derive(Default)]
 pub(in crate::expand) struct Macros<'a> {
     slots: Table<MacroId, MacroSlot<'a>>,
+    pub(in crate::expand) own_count: usize,
     /// Our definitions of implementations' forms, once they are compiled.
     pub(in crate::expand) hosted: FxHashMap<MacroId, Rc<Macro<'a>>>,
 }
@@ -78,6 +79,7 @@ enum MacroSlot<'a> {
 
 impl<'a> Macros<'a> {
     pub(in crate::expand) fn define(&mut self, definition: Macro<'a>) -> MacroId {
+        self.own_count += 1;
         self.slots.push(MacroSlot::Own(Rc::new(definition)))
     }
 

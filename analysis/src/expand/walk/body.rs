@@ -187,7 +187,9 @@ impl<'a> Expander<'a> {
                 self.mark_guessed(form);
             }
             let is_broken = self.context.is_broken || form.is_broken;
-            self.within(FormContext { is_broken, ..self.context }, |this| this.scan(form, scope, body));
+            self.within(FormContext { is_broken, ..self.context }, |this| {
+                this.surveying(form, body, |this, body| this.scan(form, scope, body));
+            });
         }
     }
 
@@ -473,7 +475,7 @@ impl<'a> Expander<'a> {
     ) -> Option<ExprId> {
         Some(match item {
             Item::Expression => self.reusing(form, |this| this.expression(form, scope)),
-            Item::Opaque => self.opaque(form, scope),
+            Item::Opaque => self.reusing(form, |this| this.opaque(form, scope)),
             Item::Transformer(id) => self.place_transformer(id, form, is_top_level, scope),
             Item::Transformed => {
                 self.input.has_transformed = true;

@@ -214,8 +214,30 @@ const MODULE: &str = "(define-module (module) #:use-module (not found) #:use-mod
 const PART: &str = "(define (from-part n) (let* ((m (size n)) (k (* m m))) (list m k 'part)))
 (define (also) (from-part '(1 2 3)))";
 
-const FILES: [(&str, &str); 5] =
-    [("user.sls", USER), ("macros.sls", MACROS), ("main.scm", PROGRAM), ("module.scm", MODULE), ("part.scm", PART)];
+const PASSES: &str = "(library (passes) (export one two three four) (import (rnrs) (macros) (absent))
+  (define-syntax define-who (syntax-rules () ((_ (name . formals) body ...)
+    (define name (let ((who 'name)) (lambda formals body ...))))))
+  (define-syntax define-fresh (lambda (use) (syntax-case use () ((_ name e ...)
+    (with-syntax (((t ...) (generate-temporaries #'(e ...)))) #'(define name (let ((t e) ...) (list t ...))))))))
+  (define-syntax define-keeping (syntax-rules () ((_ name kept e)
+    (begin (define-syntax kept (syntax-rules () ((_) e))) (define name e)))))
+  (define-syntax quietly (syntax-rules () ((_ form) form)))
+  (define-who (one a b) (swap! a b) (case a ((one two) `(b ,b)) (else (both (kept)))))
+  (define-fresh two (one 1 2) '(three) (pair-up 1 2))
+  (define-pass three : L1 (e) -> L2 () (Expr (e) ((if ,x ,y) (one x y)) (else (four e))))
+  (define-keeping five kept (list 1 (car two)))
+  (quietly (define (four e) (let loop ((e e)) (if (pair? e) (loop (cdr e)) (three five)))))
+  (define-fresh six (four 1) 2)
+  (quietly (unknown-check (one 1 2) six)))";
+
+const FILES: [(&str, &str); 6] = [
+    ("user.sls", USER),
+    ("macros.sls", MACROS),
+    ("passes.sls", PASSES),
+    ("main.scm", PROGRAM),
+    ("module.scm", MODULE),
+    ("part.scm", PART),
+];
 
 #[test]
 fn an_edit_inside_a_procedure_expands_that_procedure() {
@@ -246,6 +268,22 @@ fn definitions_with_unbound_names_and_opaque_macros_are_copied_too() {
     edit(&mut fixture, file, text);
     // The first use of the macro makes the procedure that the others call.
     assert_eq!(edit(&mut fixture, file, &text.replace("(edited) 1", "(edited) (ghost 1 2)")), (2, 2));
+}
+
+#[test]
+fn an_edit_inside_a_use_of_a_macro_at_top_level_expands_that_use() {
+    let mut fixture = Fixture::files(&[("passes.sls", PASSES), ("macros.sls", MACROS)]);
+    let file = fixture.cursor.file;
+    let mut counts_after = |old: &str, new: &str| {
+        edit(&mut fixture, file, PASSES);
+        edit(&mut fixture, file, &PASSES.replace(old, new))
+    };
+    assert_eq!(counts_after("(swap! a b)", "(swap! b a)"), (5, 1));
+    assert_eq!(counts_after("(one x y)", "(one y (ghost x))"), (5, 1), "an opaque use");
+    assert_eq!(counts_after("(cdr e)", "(cddr e)"), (5, 1), "a form that is passed on");
+    assert_eq!(counts_after("'(three)", "3 4"), (4, 2), "a later use gets other temporaries");
+    assert_eq!(counts_after("(car two)", "(cdr two)"), (0, 6), "a use that defines a macro");
+    assert_eq!(counts_after("define-pass three", "define-pass ghost"), (0, 6));
 }
 
 #[test]

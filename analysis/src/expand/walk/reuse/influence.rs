@@ -15,6 +15,10 @@ pub(in crate::expand::walk) struct Watched<T> {
 }
 
 impl<T> Watched<T> {
+    pub(super) fn changes(&self) -> usize {
+        self.changes
+    }
+
     pub(in crate::expand::walk) fn into_inner(self) -> T {
         self.value
     }
@@ -71,7 +75,7 @@ impl Expander<'_> {
             shared: (
                 self.env.scopes[Names::ROOT],
                 [
-                    self.modules.changes,
+                    self.modules.changes(),
                     self.redefinitions.assigned_builtins,
                     self.staging.lasting_changes,
                     program.permissions.len(),

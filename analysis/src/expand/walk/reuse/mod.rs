@@ -9,14 +9,16 @@ mod survey;
 
 use copy::Original;
 pub(super) use influence::Watched;
+use rustc_hash::FxHashMap;
 
 use super::Expander;
 use crate::core::{Expr, ExprId};
 use crate::expand::definitions::{Definition, DefinitionTrace, Definitions, Fingerprint, Influence};
 use crate::expand::names::Names;
 use crate::expand::questions::{Questions, SourceRecorder};
-use crate::expand::scopes::Form;
+use crate::expand::scopes::{Form, Syntax};
 use crate::expand::unit::Unit;
+use crate::source_map::Node;
 
 /// A unit, with what its next expansion needs in order to copy from it.
 pub(crate) struct Reusable {
@@ -39,7 +41,12 @@ pub(super) struct Reuse<'a> {
     skeleton: Fingerprint,
     /// How many files the skeleton has.
     files: usize,
+    /// For each form that the first pass has left, the written form that came to just that, and its size.
+    holders: FxHashMap<*const Syntax<'a>, (Node, u32)>,
+    is_listed: bool,
     list: Vec<Definition>,
+    /// What the first pass left of each.
+    forms: Vec<Form<'a>>,
     /// The place in `list` of the next to be expanded.
     next: usize,
     original: Option<Original<'a>>,
@@ -78,7 +85,7 @@ impl<'a> Expander<'a> {
     /// The value of `form`, by `expand` unless it is a definition that can be copied.
     pub(super) fn reusing(&mut self, form: Form<'a>, expand: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
         let index = self.reuse.next;
-        if self.reuse.list.get(index).is_none_or(|next| Some(next.form) != form.written()) {
+        if self.reuse.forms.get(index).is_none_or(|&next| !std::ptr::eq(next, form)) {
             return expand(self);
         }
         self.reuse.next += 1;

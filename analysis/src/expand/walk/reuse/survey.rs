@@ -1,46 +1,75 @@
 //! Tells a top level's definitions from the skeleton around them.
 
+use std::hash::{Hash, Hasher};
+use std::mem::discriminant;
+
 use schemeflow_syntax::NodeId;
 
+use crate::core::Program;
 use crate::expand::definitions::{Definition, fingerprint};
-use crate::expand::keyword::Keyword;
-use crate::expand::names::ScopeId;
-use crate::expand::scopes::{Form, Meaning};
+use crate::expand::names::Binding;
+use crate::expand::scopes::{Form, NameEnv, SyntaxShape};
 use crate::expand::walk::Expander;
-use crate::expand::walk::body::{Item, ScannedBody};
+use crate::expand::walk::body::{Initialiser, Item, ScannedBody};
 use crate::source_map::Node;
 
+/// How much the first pass has made of what a definition may not make.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct SkeletonSizes([usize; 4]);
+
 impl<'a> Expander<'a> {
+    /// The first pass over one form, by `scan`. Notes whether all that it gives is one variable or expression.
+    pub(in crate::expand::walk) fn surveying(
+        &mut self,
+        form: Form<'a>,
+        body: &mut ScannedBody<'a>,
+        scan: impl FnOnce(&mut Self, &mut ScannedBody<'a>),
+    ) {
+        let Some(node) = form.written().filter(|_| !self.reuse.is_listed) else { return scan(self, body) };
+        let (first, before) = (body.items.len(), self.skeleton_sizes());
+        scan(self, body);
+        if let [(item, made, _, context)] = &body.items[first..]
+            && is_only_code(item)
+            && !context.is_broken
+            // `define-public` exports only the name that it defines.
+            && (self.skeleton_sizes() == before || matches!(item, Item::Define(..)) && made.written() == Some(node))
+        {
+            self.reuse.holders.insert(std::ptr::from_ref(*made), (node, form.size));
+        }
+    }
+
+    fn skeleton_sizes(&self) -> SkeletonSizes {
+        let program = &self.core.program;
+        SkeletonSizes([
+            self.macros.own_count,
+            self.modules.changes(),
+            program.record_types.len(),
+            program.permissions.len(),
+        ])
+    }
+
     /// Call this between the two passes over a top level.
     pub(in crate::expand::walk) fn list_definitions(&mut self, body: &ScannedBody<'a>) {
+        self.reuse.is_listed = true;
         // A datum label ties one form to another.
         if self.is_input() || !self.labels.is_empty() {
             return;
         }
-        let candidates = body.items.iter().filter(|(item, form, scope, context)| {
-            !context.is_broken && self.is_read_only_in_second_pass(item, form, *scope)
-        });
-        let mut forms: Vec<(Node, u32)> = candidates.filter_map(|it| Some((it.1.written()?, it.1.size))).collect();
-        // A macro may do more with a form than pass it on, and a file may be included twice.
-        let mut spans: Vec<(Node, u32)> = self.budget.sites().map(|site| (site, self.size_at(site))).collect();
-        spans.extend(&forms);
+        let holder = |form: Form<'a>| Some((*self.reuse.holders.get(&std::ptr::from_ref(form))?, form));
+        let mut found: Vec<((Node, u32), Form<'a>)> = body.items.iter().filter_map(|it| holder(it.1)).collect();
+        let mut spans: Vec<(Node, u32)> = found.iter().map(|it| it.0).collect();
+        spans.sort_unstable();
+        // A macro outside a form may do more than pass it on, and a file may be included twice.
+        let outer_uses: Vec<Node> = self.budget.sites().filter(|&site| !is_within(&spans, site)).collect();
+        spans.extend(outer_uses.into_iter().map(|site| (site, self.size_at(site))));
         spans.sort_unstable();
         let overlapping = overlapping(&spans);
-        forms.retain(|(form, _)| overlapping.binary_search(form).is_err());
-        self.reuse.list = forms.iter().map(|&(form, size)| Definition { form, size, text: 0, trace: None }).collect();
-        if self.reuse.recorder.is_some() && !forms.is_empty() {
+        found.retain(|((form, _), _)| overlapping.binary_search(form).is_err());
+        let definition = |&((form, size), _): &(_, Form)| Definition { form, size, text: 0, trace: None };
+        (self.reuse.list, self.reuse.forms) = found.iter().map(|it| (definition(it), it.1)).unzip();
+        if self.reuse.recorder.is_some() && !found.is_empty() {
             self.take_fingerprints(body);
             self.reuse.original = self.find_original();
-        }
-    }
-
-    fn is_read_only_in_second_pass(&self, item: &Item<'a>, form: Form<'a>, scope: ScopeId) -> bool {
-        match (item, form.head().and_then(|head| self.env.meaning_of(head, scope))) {
-            (Item::Define(..), Some(Meaning::Keyword(keyword))) => {
-                matches!(keyword, Keyword::Define | Keyword::DefineStar)
-            }
-            (Item::Expression, Some(Meaning::Keyword(_) | Meaning::Variable(_) | Meaning::Builtin(_))) => true,
-            _ => false,
         }
     }
 
@@ -62,23 +91,68 @@ impl<'a> Expander<'a> {
             }
             gaps.push(fingerprint((file, forms.stretch(next..NodeId(forms.len() as u32)), forms.preamble())));
         }
+        // A transformer's result need not follow from its operands alone.
+        let made_by_macros =
+            self.reuse.list.iter_mut().zip(&self.reuse.forms).filter(|(it, made)| made.written() != Some(it.form));
+        for (definition, made) in made_by_macros {
+            definition.text = fingerprint((
+                definition.text,
+                Expansion { made, holder: definition.form, env: &self.env, program: &self.core.program },
+            ));
+        }
         // What the first pass took from inside the definitions.
-        let heads = body.items.iter().map(|(item, form, _, context)| {
-            let target = if let Item::Define(target, _) = item { Some(target.binding) } else { None };
-            let kind = target.map(|binding| std::mem::discriminant(&self.env.names.bindings[binding].kind));
-            let name = target.map(|binding| (binding, &self.env.names.bindings[binding].name));
-            fingerprint((
-                std::mem::discriminant(item),
-                self.env.head_word(form).filter(|_| name.is_some()),
-                name,
-                kind,
-                context.is_broken,
-            ))
+        let heads = body.items.iter().map(|(item, form, scope, context)| {
+            let target = if let Item::Define(target, _) = item {
+                Some((target.binding, self.env.head_word(form)))
+            } else {
+                None
+            };
+            fingerprint((discriminant(item), target, scope, context.is_broken, context.is_guessed))
+        });
+        let bindings = self.env.bindings.own.iter().map(|(id, state)| {
+            let Binding { name, kind, .. } = &self.env.names.bindings[id];
+            fingerprint((name, discriminant(kind), discriminant(&state.meaning), state.home))
         });
         let made = self.lengths();
+        let state = (self.env.scopes[body.home].is_open, self.staging.lasting_changes, made.variables, made.scopes);
         self.reuse.files = self.modules.files.len();
-        self.reuse.skeleton = fingerprint((gaps, Vec::from_iter(heads), made.variables, made.bindings, made.scopes));
+        self.reuse.skeleton = fingerprint((gaps, Vec::from_iter(heads.chain(bindings)), state));
     }
+}
+
+/// Whether the second pass does all that there is to do for it, beside binding a name.
+fn is_only_code(item: &Item) -> bool {
+    matches!(
+        item,
+        Item::Expression | Item::Opaque | Item::Define(_, Initialiser::Expression(_) | Initialiser::Procedure(_))
+    )
+}
+
+/// What a macro use has become, without the text of its operands.
+#[derive(Clone, Copy)]
+struct Expansion<'e, 'a> {
+    made: Form<'a>,
+    holder: Node,
+    env: &'e NameEnv<'a>,
+    program: &'e Program,
+}
+
+impl Hash for Expansion<'_, '_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (discriminant(&self.made.shape), self.made.size).hash(state);
+        match (self.made.written(), self.made.shape) {
+            (Some(node), _) => node.id.0.wrapping_sub(self.holder.id.0).hash(state),
+            (_, SyntaxShape::Identifier(ident)) => self.env.name(ident).hash(state),
+            (_, SyntaxShape::Constant(constant)) => self.program.constant(constant).hash(state),
+            _ => self.made.children().iter().for_each(|made| Self { made, ..*self }.hash(state)),
+        }
+    }
+}
+
+/// Whether one of some sorted forms, each with its size, has this datum.
+fn is_within(spans: &[(Node, u32)], node: Node) -> bool {
+    let last = spans[..spans.partition_point(|&(form, _)| form <= node)].last();
+    last.is_some_and(|(form, size)| form.file == node.file && node.id.0 < form.id.0 + size)
 }
 
 /// Those of some sorted forms, each with its size, that share a datum with another.
