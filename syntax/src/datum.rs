@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use rowan::{TextRange, TextSize};
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::Number;
@@ -11,6 +12,9 @@ use crate::Number;
 /// A datum of one file. Ids are dense and in preorder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
+
+/// Most lists are short, and then take no allocation.
+type Items = SmallVec<[NodeId; 4]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Datum {
@@ -22,10 +26,10 @@ pub enum Datum {
     /// `#:key`, without the `#:`.
     Keyword(SmolStr),
     Bytevector(Box<[u8]>),
-    List(Box<[NodeId]>),
+    List(Items),
     /// At least one element, and a tail that is a list only if it carries a label.
-    Dotted(Box<[NodeId]>, NodeId),
-    Vector(Box<[NodeId]>),
+    Dotted(Items, NodeId),
+    Vector(Items),
     /// `#0#`: the labelled datum, which may enclose this one and is never itself a reference.
     Reference(NodeId),
     /// `#!optional`, `#!eof` and the like, without the `#!`.

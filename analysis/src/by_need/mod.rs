@@ -9,11 +9,12 @@
 mod strictness;
 mod wrappers;
 
+use smallvec::smallvec;
 pub(crate) use strictness::PRELUDE_NEEDS;
 use strictness::{Need, named};
 
 use crate::builtins::{BuiltinId, Effect};
-use crate::core::{Clause, Expr, ExprId, Lambda, LambdaId, Program, Table, VarId, Variable};
+use crate::core::{Clause, Expr, ExprId, Lambda, LambdaId, Operands, Program, Table, VarId, Variable};
 use crate::source_map::{Origin, SourceMap};
 
 /// Rewrites a program in which `lazy_forms`, among its top-level forms, are by-need code.
@@ -102,7 +103,7 @@ impl ThunkPass<'_> {
 
     fn passed_to(&mut self, builtin: &str, argument: ExprId) -> ExprId {
         let operator = self.add(Expr::Builtin(named(builtin)), Origin::Prelude);
-        self.wrap(argument, Expr::Call { operator, operands: Box::new([argument]) })
+        self.wrap(argument, Expr::Call { operator, operands: smallvec![argument] })
     }
 
     fn lambda(&mut self, id: LambdaId) {
@@ -229,7 +230,7 @@ impl ThunkPass<'_> {
 
     fn builtin_call(&mut self, id: ExprId, written: BuiltinId, operator: ExprId, operands: &[ExprId]) -> ExprId {
         let fits = written.get().accepts(operands.len());
-        let (mut called, mut operands): (_, Box<[ExprId]>) = (written, operands.into());
+        let (mut called, mut operands): (_, Operands) = (written, operands.into());
         if let Some(path) = strictness::path(written.get()).filter(|_| fits) {
             let step = |letter| if letter == b'a' { "car" } else { "cdr" };
             operands[0] = path.bytes().skip(1).rfold(operands[0], |pair, letter| self.passed_to(step(letter), pair));

@@ -15,6 +15,7 @@ pub(crate) use layout::{Body, BodyId, Layout, VariableLayout};
 pub(crate) use relocation::Relocation;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use schemeflow_syntax::Number;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::builtins::BuiltinId;
@@ -63,6 +64,9 @@ pub(crate) struct Program {
     pub(crate) scheme: Option<Implementation>,
 }
 
+/// Most calls have few, and then take no allocation.
+pub(crate) type Operands = SmallVec<[ExprId; 4]>;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Expr {
     Constant(ConstantId),
@@ -73,7 +77,7 @@ pub(crate) enum Expr {
     Lambda(LambdaId),
     Call {
         operator: ExprId,
-        operands: Box<[ExprId]>,
+        operands: Operands,
     },
     If {
         test: ExprId,

@@ -35,7 +35,7 @@ impl Expr {
             Self::RecordProcedure(id) => Self::RecordProcedure(to.record_procedure(id)),
             Self::Lambda(id) => Self::Lambda(to.lambda(id)),
             Self::Call { operator, ref operands } => {
-                Self::Call { operator: to.expr(operator), operands: to.exprs(operands) }
+                Self::Call { operator: to.expr(operator), operands: operands.iter().map(|&id| to.expr(id)).collect() }
             }
             Self::If { test, then, otherwise } => {
                 Self::If { test: to.expr(test), then: to.expr(then), otherwise: to.expr(otherwise) }

@@ -43,8 +43,9 @@ pub(crate) struct Seen {
 
 #[derive(Default)]
 pub(crate) struct Sightings {
-    pub(crate) exprs: Table<ExprId, Seen>,
-    pub(crate) variables: Table<VarId, Seen>,
+    /// Most runs reach little of a large program.
+    pub(crate) exprs: Table<ExprId, Option<Box<Seen>>>,
+    pub(crate) variables: Table<VarId, Option<Box<Seen>>>,
     pub(crate) evaluated: FixedBitSet,
     /// The kinds that an unspecified value may have had elsewhere.
     unspecified: Kinds,
@@ -116,8 +117,8 @@ fn add_once<T: PartialEq>(items: &mut SmallVec<[T; 2]>, item: T) {
 impl Sightings {
     pub(super) fn new(program: &Program) -> Self {
         Self {
-            exprs: Table::filled(Seen::default(), program.exprs.len()),
-            variables: Table::filled(Seen::default(), program.variables.len()),
+            exprs: Table::filled(None, program.exprs.len()),
+            variables: Table::filled(None, program.variables.len()),
             evaluated: FixedBitSet::with_capacity(program.exprs.len()),
             unspecified: Kinds::empty(),
         }
@@ -148,7 +149,7 @@ impl Sightings {
         let code = &rules.program.exprs[expr];
         // A tail call's value goes straight to the caller, so only part of what such an expression gives is seen.
         if !rules.layout.places[expr].is_tail || code.child(0).is_none() {
-            self.exprs[expr].add(value, &machine.runtime);
+            self.exprs[expr].get_or_insert_default().add(value, &machine.runtime);
         }
         if let Expr::Define { variable, .. } | Expr::Set { variable, .. } = *code {
             self.read(variable, machine, env);
@@ -158,17 +159,17 @@ impl Sightings {
     #[inline]
     fn read(&mut self, variable: VarId, machine: &mut Concrete, env: Address) {
         let value = *machine.location(variable, env);
-        self.variables[variable].add(value, &machine.runtime);
+        self.variables[variable].get_or_insert_default().add(value, &machine.runtime);
     }
 
     /// A symbol means something only in its own run. A run in another order may follow.
     pub(super) fn end_run(&mut self, runtime: &Runtime, unspecified: Kinds) {
         self.unspecified |= unspecified;
-        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.end_run(runtime));
+        self.exprs.iter_mut().chain(self.variables.iter_mut()).flatten().for_each(|seen| seen.end_run(runtime));
     }
 
     pub(super) fn finished(mut self) -> Self {
-        self.exprs.iter_mut().chain(self.variables.iter_mut()).for_each(|seen| seen.settle(self.unspecified));
+        self.exprs.iter_mut().chain(self.variables.iter_mut()).flatten().for_each(|seen| seen.settle(self.unspecified));
         self
     }
 }

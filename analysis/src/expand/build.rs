@@ -27,9 +27,9 @@ impl CoreBuilder<'_> {
         if let Constant::String(text) = self.constant_of(form)? { Some(text) } else { None }
     }
 
-    pub(super) fn new_variable(&mut self, name: &str, origin: Origin) -> VarId {
+    pub(super) fn new_variable(&mut self, name: impl Into<SmolStr>, origin: Origin) -> VarId {
         self.map.variables.push(origin);
-        self.program.variables.push(Variable { name: SmolStr::new(name) })
+        self.program.variables.push(Variable { name: name.into() })
     }
 
     pub(super) fn emit(&mut self, mut expr: Expr, origin: Origin) -> ExprId {
@@ -70,11 +70,11 @@ impl CoreBuilder<'_> {
         self.emit(Expr::Builtin(id), origin)
     }
 
-    pub(super) fn call(&mut self, operator: ExprId, operands: impl Into<Box<[ExprId]>>, origin: Origin) -> ExprId {
-        self.emit(Expr::Call { operator, operands: operands.into() }, origin)
+    pub(super) fn call(&mut self, operator: ExprId, operands: impl AsRef<[ExprId]>, origin: Origin) -> ExprId {
+        self.emit(Expr::Call { operator, operands: operands.as_ref().into() }, origin)
     }
 
-    pub(super) fn call_builtin(&mut self, name: &str, operands: impl Into<Box<[ExprId]>>, origin: Origin) -> ExprId {
+    pub(super) fn call_builtin(&mut self, name: &str, operands: impl AsRef<[ExprId]>, origin: Origin) -> ExprId {
         let derived = if let Origin::Written(node) = origin { Origin::Derived(node) } else { origin };
         let operator = match BuiltinId::named(name) {
             Some(id) => self.builtin(id, derived),

@@ -69,7 +69,7 @@ impl Facts {
             Subject::Expr(expr) => &sightings.exprs[expr],
             Subject::Variable(variable) => &sightings.variables[variable],
         };
-        (!seen.kinds.is_empty()).then_some(seen)
+        seen.as_deref().filter(|seen| !seen.kinds.is_empty())
     }
 
     /// Whether the run finished, and saw the expression give a value.

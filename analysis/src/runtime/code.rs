@@ -55,7 +55,7 @@ impl Writer<'_> {
                 Datum::Vector(items.collect::<Result<_, _>>()?)
             }
             (ConcreteValue::Bytevector(_), _) => Datum::Bytevector(runtime.bytes(value).unwrap_or_default().into()),
-            (_, Some(Constant::Null)) => Datum::List(Box::default()),
+            (_, Some(Constant::Null)) => Datum::List(Default::default()),
             (_, Some(Constant::Boolean(truth))) => Datum::Boolean(truth),
             (_, Some(Constant::Number(number))) => Datum::Number(number),
             (_, Some(Constant::Char(char))) => Datum::Char(char),

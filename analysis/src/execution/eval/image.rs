@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
 use smol_str::SmolStr;
 
 use super::helpers::PieceOrObstacle;
@@ -124,7 +125,7 @@ impl Image {
         let error = BuiltinId::named("error");
         self.add_prelude(error.into_iter(), std::iter::empty());
         let operator = self.emit(error.map_or(Expr::Fail, Expr::Builtin));
-        let operands = [self.constant(Constant::String(message.into()))].into();
+        let operands = smallvec![self.constant(Constant::String(message.into()))];
         self.emit(Expr::Call { operator, operands })
     }
 
@@ -133,7 +134,7 @@ impl Image {
         let names = ["%handlers", "%rewind"].map(SmolStr::new_static);
         self.add_prelude(std::iter::empty(), names.iter());
         let [handlers, rewind] = names.map(|name| self.prelude[&name]);
-        let (operator, operands) = (self.emit(Expr::Variable(rewind)), [self.constant(Constant::Null)].into());
+        let (operator, operands) = (self.emit(Expr::Variable(rewind)), smallvec![self.constant(Constant::Null)]);
         let forgetting = Expr::Set { variable: handlers, value: self.constant(Constant::Null), yields_old: false };
         let steps = [Expr::Call { operator, operands }, forgetting].map(|step| self.emit(step));
         self.emit(Expr::Sequence(steps.into()))

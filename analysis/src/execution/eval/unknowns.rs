@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use crate::FileId;
 use crate::builtins::BuiltinId;
-use crate::core::{Expr, ExprId, Layout, Program, VarId, Variable};
+use crate::core::{Expr, ExprId, Layout, Operands, Program, VarId, Variable};
 use crate::link::Linked;
 use crate::source_map::Origin;
 
@@ -80,7 +80,7 @@ impl UnknownRole {
             Self::Evaluator(builtin) => Expr::Builtin(builtin),
             Self::Unseen => Expr::Opaque { reads: Box::default(), assigns: Box::default() },
             Self::Environment(builtin) => {
-                Expr::Call { operator: program.exprs.push(Expr::Builtin(builtin)), operands: Box::default() }
+                Expr::Call { operator: program.exprs.push(Expr::Builtin(builtin)), operands: Operands::new() }
             }
         }
     }

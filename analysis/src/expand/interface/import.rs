@@ -163,7 +163,7 @@ impl<'a> Loader<'_, 'a> {
         let shared = &interface.bindings[index];
         let (meaning, alias) = match shared.target {
             SharedMeaning::Variable => {
-                let variable = self.core.new_variable(&shared.name, Origin::Prelude);
+                let variable = self.core.new_variable(shared.name.clone(), Origin::Prelude);
                 self.imports.variables.push((variable, origin));
                 (Meaning::Variable(variable), None)
             }
@@ -179,7 +179,7 @@ impl<'a> Loader<'_, 'a> {
             SharedMeaning::Renamed(of) => (Meaning::Unknown, Some(Alias::Renamed(self.follow(of)))),
             SharedMeaning::Plain(meaning) => (meaning, None),
         };
-        let id = self.env.new_binding(&shared.name, shared.kind, meaning);
+        let id = self.env.new_binding(shared.name.clone(), shared.kind, meaning);
         let (binding, node) = (&mut self.env.names.bindings[id], |anchor: Anchor| Node::anchor(source, anchor));
         (binding.site, binding.definition, binding.alias) = (shared.site.map(node), shared.definition.map(node), alias);
         self.env.bindings[id].home = shared.is_own.then_some(top);

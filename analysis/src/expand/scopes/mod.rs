@@ -341,8 +341,8 @@ impl<'a> NameEnv<'a> {
     }
 
     /// A binding that is in no scope yet.
-    pub(super) fn new_binding(&mut self, name: &str, kind: BindingKind, meaning: Meaning) -> BindingId {
-        self.names.bindings.push(Binding { name: SmolStr::new(name), kind, site: None, definition: None, alias: None });
+    pub(super) fn new_binding(&mut self, name: impl Into<SmolStr>, kind: BindingKind, meaning: Meaning) -> BindingId {
+        self.names.bindings.push(Binding { name: name.into(), kind, site: None, definition: None, alias: None });
         self.bindings.own.push(BindingState::new(meaning))
     }
 

@@ -34,7 +34,7 @@ impl<'a> Expander<'a> {
                 Some(link) => self.with_loader(|loader| loader.follow(link)),
                 None => {
                     let variable = self.top_level_variable(ident);
-                    self.env.new_binding(name, BindingKind::Variable, Meaning::Variable(variable))
+                    self.env.new_binding(name.clone(), BindingKind::Variable, Meaning::Variable(variable))
                 }
             };
             self.env.attach(Names::ROOT, ident, binding);

@@ -10,7 +10,7 @@ use smol_str::SmolStr;
 
 use super::{Expander, ExpansionTask, Refusals, Renaming};
 use crate::builtins::{BuiltinId, ControlBuiltin, Effect, PRELUDE};
-use crate::core::{Expr, ExprId, Id, Program, VarId};
+use crate::core::{Expr, ExprId, Id, Operands, Program, VarId};
 use crate::expand::interface::UnitId;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Dialect, Form};
@@ -131,7 +131,7 @@ impl<'a> Expander<'a> {
         let code = if self.world.is_installed { External::UnseenCodeOf(self.task.unit) } else { code };
         let variable = self.external(code, "%unseen");
         let operator = self.core.variable(variable, Origin::Prelude);
-        let effect = self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude);
+        let effect = self.core.emit_as_is(Expr::Call { operator, operands: Operands::new() }, Origin::Prelude);
         self.core.unknown(&[effect], origin)
     }
 

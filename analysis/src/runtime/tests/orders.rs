@@ -206,7 +206,7 @@ fn fault(outline: &str, random: &mut Rng, tally: &mut Tally) -> Option<String> {
         return results.iter().find(|it| !it.starts_with("error")).map(|it| format!("said to fail, but gives {it}"));
     }
     let (variable, _) = linked.program.variables.iter().find(|(_, it)| it.name == "answer").unwrap();
-    let seen = &facts.sightings()?.variables[variable];
+    let seen = facts.sightings()?.variables[variable].clone().unwrap_or_default();
     tally.finished += 1;
     let is_seen = |result: &str| match result.parse() {
         Ok(integer) => {

@@ -181,7 +181,7 @@ impl<'a> Expander<'a> {
         for export in &look.exports {
             let word = self.task.renamed.get(&node(export.node)).unwrap_or(&export.name);
             let meaning = if export.is_value { Meaning::UnknownValue } else { Meaning::Unknown };
-            let binding = self.env.new_binding(word, BindingKind::Unknown, meaning);
+            let binding = self.env.new_binding(word.clone(), BindingKind::Unknown, meaning);
             let made = &mut self.env.names.bindings[binding];
             (made.definition, made.site) = export.definition.map(|(form, name)| (node(form), node(name))).unzip();
             set.names.push((self.env.intern(word), binding));

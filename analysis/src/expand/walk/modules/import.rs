@@ -297,7 +297,7 @@ impl<'a> Expander<'a> {
         let meaning = match self.env.meaning(binding) {
             _ if self.env.is_standard(binding) => return binding,
             Meaning::Variable(imported) => {
-                let variable = self.core.new_variable(&original.name, Origin::Prelude);
+                let variable = self.core.new_variable(original.name.clone(), Origin::Prelude);
                 let (known, other) =
                     (self.core.variable(imported, Origin::Prelude), self.core.unknown(&[], Origin::Prelude));
                 let value = self.core.either(known, other, Origin::Prelude);
@@ -308,7 +308,7 @@ impl<'a> Expander<'a> {
             }
             _ => Meaning::Unknown,
         };
-        let doubted = self.env.new_binding(&original.name, BindingKind::Unknown, meaning);
+        let doubted = self.env.new_binding(original.name.clone(), BindingKind::Unknown, meaning);
         let copy = &mut self.env.names.bindings[doubted];
         (copy.site, copy.definition) = (original.site, original.definition);
         doubted

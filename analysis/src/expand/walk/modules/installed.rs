@@ -41,7 +41,7 @@ impl<'a> Expander<'a> {
         for (id, is_macro) in exports.names {
             let word = forms.symbol(id)?;
             let meaning = if is_macro { Meaning::Unknown } else { Meaning::UnknownValue };
-            let binding = self.env.new_binding(word, BindingKind::Unknown, meaning);
+            let binding = self.env.new_binding(word.clone(), BindingKind::Unknown, meaning);
             self.env.names.bindings[binding].site = exports.texts.is_empty().then_some(Node { file, id });
             set.names.push((self.env.intern(word), binding));
         }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{MayAssign, OpaqueMentions};
-use crate::core::{Expr, ExprId, VarId};
+use crate::core::{Expr, ExprId, Operands, VarId};
 use crate::expand::definitions::OpaqueImport;
 use crate::expand::names::ScopeId;
 use crate::expand::scopes::{Form, Ident, MacroId};
@@ -58,7 +58,7 @@ impl<'a> Expander<'a> {
             }
         }
         let operator = self.core.variable(effect.procedure, Origin::Prelude);
-        Some(self.core.emit_as_is(Expr::Call { operator, operands: Box::default() }, Origin::Prelude))
+        Some(self.core.emit_as_is(Expr::Call { operator, operands: Operands::new() }, Origin::Prelude))
     }
 
     fn effect_of(&mut self, id: MacroId, reach: MayAssign, top: ScopeId) -> MacroEffect<'a> {

@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
 use smol_str::SmolStr;
 
 use crate::builtins::BuiltinId;
-use crate::core::{Clause, Copier, Expr, ExprId, Lambda, Program, RecordTypeId, Relocation, Table, VarId, Variable};
+use crate::core::{
+    Clause, Copier, Expr, ExprId, Lambda, Operands, Program, RecordTypeId, Relocation, Table, VarId, Variable,
+};
 use crate::expand::evaluator::{Obstacle, TransformerMachine};
 use crate::expand::interface::UnitId;
 use crate::expand::macros::Macro;
@@ -254,7 +257,7 @@ impl<'a> Assembler<'a> {
             let (mut value, mut name) = (self.values[&variable].0, Some(self.program.variables[variable].name.clone()));
             if variable == transformer {
                 (value, name) =
-                    (self.program.exprs.push(Expr::Call { operator: value, operands: Box::default() }), None);
+                    (self.program.exprs.push(Expr::Call { operator: value, operands: Operands::new() }), None);
             }
             let value = self.ask(Action::Keep(name), &[value]);
             definitions.push((variable, self.program.exprs.push(Expr::Define { variable, value })));
@@ -264,7 +267,7 @@ impl<'a> Assembler<'a> {
             self.program.exprs.push(lambda)
         });
         let operands =
-            [self.program.exprs.push(Expr::Variable(transformer)), self.ask(Action::Arguments, &given)].into();
+            smallvec![self.program.exprs.push(Expr::Variable(transformer)), self.ask(Action::Arguments, &given)];
         let operator = self.program.exprs.push(BuiltinId::named("apply").map_or(Expr::Fail, Expr::Builtin));
         let result = self.program.exprs.push(Expr::Call { operator, operands });
         let call = self.ask(Action::Deliver, &[result]);

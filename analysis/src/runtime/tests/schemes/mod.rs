@@ -251,7 +251,9 @@ impl Trial<'_> {
             ExactRun::Failed(_) if !Self::overlooks(call, returned) => {
                 self.fault(call, returned, "the exact run fails".to_owned())
             }
-            ExactRun::Finished(sightings) if sightings.exprs[form].kinds != Kinds::NUMBER => {
+            ExactRun::Finished(sightings)
+                if sightings.exprs[form].as_ref().is_none_or(|it| it.kinds != Kinds::NUMBER) =>
+            {
                 self.exact += 1;
                 let mut ours = None;
                 run_watched(linked, false, FUEL as usize, |_, machine, state| {

@@ -18,7 +18,7 @@ use crate::implementations::class_procedure;
 use crate::source_map::Origin;
 
 impl<'a> Expander<'a> {
-    fn call_class_procedure(&mut self, name: &str, operands: impl Into<Box<[ExprId]>>, origin: Origin) -> ExprId {
+    fn call_class_procedure(&mut self, name: &str, operands: impl AsRef<[ExprId]>, origin: Origin) -> ExprId {
         let operator = self.core.builtin(class_procedure(name).expect("Guile's catalogue has it"), origin);
         self.core.call(operator, operands, origin)
     }
