@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rowan::{GreenNode, GreenNodeBuilder, Language, TextRange};
+use rowan::{GreenNode, GreenNodeBuilder, Language, TextRange, TextSize};
 
 use crate::{SchemeLanguage, SyntaxKind, SyntaxNode};
 
@@ -68,30 +68,67 @@ impl Parse {
 
     /// The root of the tree, whose text equals the input.
     pub fn syntax(&self) -> SyntaxNode {
-        SyntaxNode::new_root(self.0.green.get_or_init(|| self.build_tree()).clone())
+        SyntaxNode::new_root(self.0.green.get_or_init(|| self.build_tree(self.events().iter().copied())).clone())
     }
 
     pub(crate) fn events(&self) -> &[Event] {
         &self.0.events
     }
 
-    fn build_tree(&self) -> GreenNode {
+    /// The tokens at an offset, back to the one before the last that is not trivia, and the nodes that they are in.
+    /// The text in front of them counts as whitespace, and that behind them is left out. It costs little to build.
+    pub fn syntax_at(&self, offset: TextSize) -> SyntaxNode {
+        let (mut first, mut previous, mut end, mut position) = (0, 0, self.events().len(), 0);
+        for (index, &event) in self.events().iter().enumerate() {
+            let Event::Token(kind, length) = event else { continue };
+            if position < offset.into() && !kind.is_trivia() {
+                first = previous;
+            }
+            (previous, position) = (index, position + length);
+            if position > offset.into() {
+                end = index + 1;
+                break;
+            }
+        }
+        // The start of each node that is still open, after the length of the text in front of it.
+        let (mut open, mut skipped) = (Vec::new(), 0);
+        for &event in &self.events()[..first] {
+            match event {
+                Event::Start(_) => open.push((std::mem::take(&mut skipped), event)),
+                Event::Token(_, length) => skipped += length,
+                Event::Finish => skipped += open.pop().map_or(0, |(length, _)| length),
+                Event::Broken => {}
+            }
+        }
+        let gap = |length: u32| (length > 0).then_some(Event::Token(SyntaxKind::Whitespace, length));
+        let front = open.into_iter().flat_map(|(length, start)| gap(length).into_iter().chain([start]));
+        SyntaxNode::new_root(
+            self.build_tree(front.chain(gap(skipped)).chain(self.events()[first..end].iter().copied())),
+        )
+    }
+
+    fn build_tree(&self, events: impl Iterator<Item = Event>) -> GreenNode {
         let mut builder = GreenNodeBuilder::new();
-        let mut rest = self.text();
-        builder.start_node(SchemeLanguage::kind_to_raw(SyntaxKind::Root));
-        for event in self.events() {
-            match *event {
-                Event::Start(kind) => builder.start_node(SchemeLanguage::kind_to_raw(kind)),
+        let (mut rest, mut depth) = (self.text(), 0);
+        for event in [Event::Start(SyntaxKind::Root)].into_iter().chain(events) {
+            match event {
+                Event::Start(kind) => {
+                    builder.start_node(SchemeLanguage::kind_to_raw(kind));
+                    depth += 1;
+                }
                 Event::Token(kind, length) => {
                     let (token, after) = rest.split_at(length as usize);
                     builder.token(SchemeLanguage::kind_to_raw(kind), token);
                     rest = after;
                 }
-                Event::Finish => builder.finish_node(),
+                Event::Finish => {
+                    builder.finish_node();
+                    depth -= 1;
+                }
                 Event::Broken => {}
             }
         }
-        builder.finish_node();
+        (0..depth).for_each(|_| builder.finish_node());
         builder.finish()
     }
 }

@@ -16,7 +16,9 @@ use super::{Db, File, installed};
 use crate::builtins::BuiltinId;
 use crate::core::VarId;
 use crate::expand::{Shared, Sources, UnitId, Units};
-use crate::link::{FormId, Global, GlobalAccess, KnownGlobal, Linkable, Outline, Selection, Users, forms_with};
+use crate::link::{
+    FormId, Global, GlobalAccess, KnownGlobal, Linkable, Outline, SearchEffort, Selection, Users, forms_with,
+};
 use crate::source_map::Node;
 use crate::worlds::{Mentions, Spelling};
 
@@ -101,14 +103,19 @@ impl<'db> CallerSearch<'db> {
     /// A root's units, if the budget allows.
     fn units_of(&self, root: File) -> Option<impl Iterator<Item = UnitId>> {
         self.db.unwind_if_revision_cancelled();
-        let mut budget = self.budget.borrow_mut();
-        if !budget.looked_at.contains(&root) {
-            let size = self.size_of(root);
-            budget.is_spent |= size > budget.left;
-            budget.left = budget.left.checked_sub(size)?;
-            budget.looked_at.insert(root);
-        }
+        self.pay_for(std::iter::once(root))?;
         Some(units::of_root(self.db, root.id(self.db)))
+    }
+
+    /// Takes the size of these roots from the budget, if it has that much.
+    fn pay_for(&self, roots: impl Iterator<Item = File>) -> Option<()> {
+        let mut budget = self.budget.borrow_mut();
+        let unpaid: Vec<File> = roots.filter(|root| !budget.looked_at.contains(root)).collect();
+        let size = unpaid.iter().map(|&root| self.size_of(root)).sum();
+        budget.is_spent |= size > budget.left;
+        budget.left = budget.left.checked_sub(size)?;
+        budget.looked_at.extend(unpaid);
+        Some(())
     }
 
     /// The units that may mention one of these bindings of a library, and whether any other code may.
@@ -188,8 +195,11 @@ impl<'db> CallerSearch<'db> {
     /// The forms that evaluate code which we cannot see, unless the budget leaves some out.
     fn evaluating_forms(&self) -> Option<Vec<(FormId, GlobalAccess)>> {
         let evaluates = |files: &[File]| files.iter().any(|file| self.files[file].0.evaluates);
+        let roots = || self.circle.roots.iter().filter(|(_, files)| evaluates(files)).map(|(&root, _)| root);
+        // Some of them would be of no use, so none is expanded unless all fit.
+        self.pay_for(roots())?;
         let mut forms = Vec::new();
-        for (&root, _) in self.circle.roots.iter().filter(|(_, files)| evaluates(files)) {
+        for root in roots() {
             for unit in self.units_of(root)? {
                 forms.extend(self.outline(unit).evaluating_forms().map(|form| ((unit, form), GlobalAccess::Assigns)));
             }
@@ -197,7 +207,7 @@ impl<'db> CallerSearch<'db> {
         Some(forms)
     }
 
-    fn users_of(&self, home: UnitId, variable: VarId, may_search: bool) -> Users {
+    fn users_of(&self, home: UnitId, variable: VarId, effort: SearchEffort) -> Users {
         let outline = self.outline(home);
         let bindings: FxHashSet<Shared> =
             outline.bindings_of(variable).map(|index| Shared { unit: home, index }).collect();
@@ -213,10 +223,14 @@ impl<'db> CallerSearch<'db> {
             return Users { others: by_importers, ..Users::default() };
         }
         let is_spoken = self.spoken().contains(&Spelling::of(name));
-        if !may_search {
+        if effort == SearchEffort::None {
             return Users { others: if is_spoken { GlobalAccess::Assigns } else { by_importers }, ..Users::default() };
         }
-        let evaluating = if is_spoken { self.evaluating_forms() } else { Some(Vec::new()) };
+        let evaluating = match effort {
+            _ if !is_spoken => Some(Vec::new()),
+            SearchEffort::Evaluation => self.evaluating_forms(),
+            _ => None,
+        };
         let (units, has_others) = self.units_reaching(home, bindings.clone());
         let others = match () {
             _ if evaluating.is_none() => GlobalAccess::Assigns,
@@ -241,9 +255,9 @@ impl Linkable for CallerSearch<'_> {
         false
     }
 
-    fn users(&self, global: &Global, may_search: bool) -> Users {
+    fn users(&self, global: &Global, effort: SearchEffort) -> Users {
         match *global {
-            Global::Defined(home, variable) => self.users_of(home, variable, may_search),
+            Global::Defined(home, variable) => self.users_of(home, variable, effort),
             Global::Outside(_) => Users::default(),
         }
     }

@@ -4,6 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
+use super::prefetch::prefetch;
 use super::source::glimpse_forms;
 use super::workspace::{header, index, listing, neighbourhood};
 use super::worlds::{includers, parts, world};
@@ -35,6 +36,7 @@ fn evaluates(db: &dyn Db, file: File) -> bool {
 /// The files under a folder that evaluate code which we cannot see, or import one that does.
 #[salsa::tracked]
 pub(super) fn evaluators(db: &dyn Db, folder: File) -> FxHashSet<FileId> {
+    prefetch(db, listing(db, folder), |db, file| _ = mentions(db, file));
     let mut found: FileSet = listing(db, folder).iter().copied().filter(|&file| evaluates(db, file)).collect();
     let mut next = 0;
     while let Some(&file) = found.get_index(next) {
@@ -67,6 +69,7 @@ pub(super) fn circle(db: &dyn Db, root: File) -> Circle {
         }
         circle.roots.insert(file, files);
     }
+    prefetch(db, &Vec::from_iter(circle.roots.values().flatten().copied()), |db, file| _ = mentions(db, file));
     circle
 }
 

@@ -14,6 +14,7 @@ mod host;
 pub(crate) mod installed;
 mod kept_units;
 pub(crate) mod membership;
+mod prefetch;
 mod presence;
 mod readings;
 pub(crate) mod search;
@@ -94,6 +95,8 @@ pub(crate) trait Db: salsa::Database {
     fn kept_units(&self) -> &KeptUnits;
     fn slices(&self) -> &Slices;
     fn readings(&self) -> &Readings;
+    /// A handle for another thread.
+    fn fork(&self) -> Snapshot;
 }
 
 #[salsa::db]
@@ -175,6 +178,10 @@ impl Db for Database {
 
     fn readings(&self) -> &Readings {
         &self.readings
+    }
+
+    fn fork(&self) -> Snapshot {
+        Snapshot { db: self.clone() }
     }
 
     fn analyses(&self) -> &Analyses {

@@ -8,6 +8,7 @@ use smol_str::SmolStr;
 use tracing::debug_span;
 
 use super::installed::is_installed;
+use super::prefetch::prefetch;
 use super::search::candidates;
 use super::source::{forms, glimpse};
 use super::{Db, File, Project, Surroundings};
@@ -148,6 +149,7 @@ fn may_have_header(text: &str) -> bool {
 pub(crate) fn index(db: &dyn Db, folder: File) -> Index {
     let _timed = debug_span!("index").entered();
     let mut index = Index::default();
+    prefetch(db, listing(db, folder), |db, file| _ = header(db, file));
     for &file in listing(db, folder) {
         let header = header(db, file);
         for (name, _) in &header.libraries {

@@ -11,6 +11,7 @@ use smol_str::SmolStr;
 use tracing::debug_span;
 
 use super::installed::is_installed;
+use super::prefetch::prefetch;
 use super::source::{forms, glimpse, glimpse_forms};
 use super::workspace::{self, index, listing, project, search_path};
 use super::{Db, File, Surroundings, search};
@@ -97,7 +98,9 @@ fn decision(db: &dyn Db, folder: File) -> Decision {
     let _timed = debug_span!("worlds").entered();
     // A folder with settings of its own is another project.
     let is_own = |file: &&File| project(db, **file).root.as_ref().is_none_or(|root| folder.path(db).starts_with(root));
-    let entries: Vec<ProjectFile> = listing(db, folder).iter().filter(is_own).map(|&file| entry(db, file)).collect();
+    let files: Vec<File> = listing(db, folder).iter().filter(is_own).copied().collect();
+    prefetch(db, &files, |db, file| _ = survey(db, file));
+    let entries: Vec<ProjectFile> = files.into_iter().map(|file| entry(db, file)).collect();
     let mut includers: FxHashMap<FileId, Vec<FileId>> = FxHashMap::default();
     for entry in &entries {
         entry.parts.iter().for_each(|&part| includers.entry(part).or_default().push(entry.id));

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::outline::{GlobalAccess, KnownGlobal, Outline};
 use super::passive::Passive;
-use super::selection::{FormId, Global, Linkable, Selection, SelectionLimits, Users};
+use super::selection::{FormId, Global, Linkable, SearchEffort, Selection, SelectionLimits, Users};
 use super::{Cut, LinkedFor, Plan};
 use crate::expand::{External, Shared, UnitId};
 
@@ -205,7 +205,7 @@ impl Linkable for ImportClosure<'_> {
         true
     }
 
-    fn users(&self, global: &Global, _: bool) -> Users {
+    fn users(&self, global: &Global, _: SearchEffort) -> Users {
         let mut users = Users::default();
         let mut add = |unit: UnitId, outline: &Outline, target| {
             users.forms.extend(outline.users(target).map(|(form, access)| ((unit, form), access)));

@@ -25,7 +25,7 @@ pub(crate) use passive::Passive;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 pub(crate) use seeds::forms_with;
 use selection::Cut;
-pub(crate) use selection::{FormId, Global, Linkable, Selection, SelectionLimits, Users};
+pub(crate) use selection::{FormId, Global, Linkable, SearchEffort, Selection, SelectionLimits, Users};
 #[cfg(test)]
 pub(crate) use {
     standalone::{OneFile, link_one_file},

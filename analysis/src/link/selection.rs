@@ -36,11 +36,21 @@ pub(crate) struct Users {
     pub(crate) is_spoken: bool,
 }
 
+/// Which users of a global are listed. The rest count as [`Users::others`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SearchEffort {
+    /// Those that are known without a search.
+    None,
+    /// Those that name it.
+    Mentions,
+    /// Also those that evaluate code. They bring no procedure, but may prove harmless.
+    Evaluation,
+}
+
 /// All the code that may be part of a program.
 pub(crate) trait Linkable {
     fn outline(&self, unit: UnitId) -> Arc<Outline>;
-    /// Unless it `may_search`, it lists only what it knows without effort.
-    fn users(&self, global: &Global, may_search: bool) -> Users;
+    fn users(&self, global: &Global, effort: SearchEffort) -> Users;
     /// Whether a search would list nothing more.
     fn lists_all(&self) -> bool;
 }
@@ -64,6 +74,7 @@ pub(crate) struct Selection<'s> {
     /// How many of those have had their definitions looked at.
     followed: usize,
     searched: FxHashMap<Global, Users>,
+    pub(crate) effort: SearchEffort,
     /// In expressions.
     pub(crate) size: usize,
     limits: SelectionLimits,
@@ -93,6 +104,7 @@ impl<'s> Selection<'s> {
             chosen,
             followed: 0,
             searched,
+            effort: SearchEffort::Evaluation,
             size: 0,
             limits: SelectionLimits::of_size(usize::MAX),
             is_full: false,
@@ -206,7 +218,7 @@ impl<'s> Selection<'s> {
     /// Looks for the forms that do at least this to a global, and offers them. Says whether it had not looked before.
     pub(crate) fn offer_users(&mut self, global: &Global, least: GlobalAccess) -> bool {
         let is_new = !self.searched.contains_key(global);
-        self.searched.extend(is_new.then(|| (global.clone(), self.scope.users(global, true))));
+        self.searched.extend(is_new.then(|| (global.clone(), self.scope.users(global, self.effort))));
         let mut users = self.cut_users(global).forms;
         // The smallest go first, so that the most fit.
         users.sort_by_cached_key(|&((unit, form), _)| self.outline(unit).forms[form as usize].size);
@@ -217,7 +229,8 @@ impl<'s> Selection<'s> {
     /// Whether code that is known not to be linkable may do this to a global.
     pub(crate) fn is_open(&self, global: &Global, access: GlobalAccess) -> bool {
         let known = self.searched.get(global).map(|users| users.others);
-        known.or_else(|| self.scope.lists_all().then(|| self.scope.users(global, false).others)) >= Some(access)
+        known.or_else(|| self.scope.lists_all().then(|| self.scope.users(global, SearchEffort::None).others))
+            >= Some(access)
     }
 
     /// How many forms are chosen.
@@ -250,7 +263,8 @@ impl<'s> Selection<'s> {
 
     /// The code that mentions a global and is cut.
     fn cut_users(&self, global: &Global) -> Users {
-        let mut users = self.searched.get(global).cloned().unwrap_or_else(|| self.scope.users(global, false));
+        let mut users =
+            self.searched.get(global).cloned().unwrap_or_else(|| self.scope.users(global, SearchEffort::None));
         let mut add = |unit: UnitId, outline: &Outline, target| {
             users.forms.extend(outline.users(target).map(|(form, access)| ((unit, form), access)));
         };

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use schemeflow_syntax::{
-    Datum, NodeId, Number, SyntaxKind, apply, parse, parse_number, read, reindent, write_char, write_string,
-    write_symbol,
+    Datum, NodeId, Number, SyntaxKind, SyntaxNode, SyntaxToken, TextSize, apply, parse, parse_number, read, reindent,
+    write_char, write_string, write_symbol,
 };
 
 use crate::layout::{TIDY, formatted};
@@ -52,6 +52,21 @@ proptest! {
         for error in parse.errors() {
             prop_assert!(text.get(std::ops::Range::<usize>::from(error.range)).is_some());
         }
+    }
+
+    #[test]
+    fn the_tree_at_an_offset_has_what_the_whole_tree_has_there(text in any_text(), place in any::<prop::sample::Index>()) {
+        let (parse, offset) = (parse(&text), TextSize::new(text.floor_char_boundary(place.index(text.len() + 1)) as u32));
+        let surroundings = |root: SyntaxNode| {
+            let left = root.token_at_offset(offset).left_biased().filter(|it| it.text_range().start() < offset);
+            let last = std::iter::successors(left.clone(), SyntaxToken::prev_token).find(|it| !it.kind().is_trivia());
+            let before = last.as_ref().and_then(SyntaxToken::prev_token);
+            [left, root.token_at_offset(offset).right_biased(), last, before].map(|token| {
+                let starts = token.iter().flat_map(|it| it.parent_ancestors().map(|it| (it.kind(), it.text_range().start())));
+                format!("{token:?} {:?}", Vec::from_iter(starts))
+            })
+        };
+        prop_assert_eq!(surroundings(parse.syntax_at(offset)), surroundings(parse.syntax()));
     }
 
     #[test]

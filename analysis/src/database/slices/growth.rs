@@ -9,7 +9,7 @@ use super::{Question, Slice};
 use crate::database::Db;
 use crate::database::units::{self, UnitProvider};
 use crate::facts::{Facts, Possibility};
-use crate::link::{FormId, Gaps, GlobalAccess, Linked, Plan, Selection, SelectionLimits, link};
+use crate::link::{FormId, Gaps, GlobalAccess, Linked, Plan, SearchEffort, Selection, SelectionLimits, link};
 use crate::solver::{self, Unseen};
 use crate::source_map::Origin;
 
@@ -65,7 +65,10 @@ pub(super) fn grow(
             && causes.iter().any(|cause| is_lasting(cause, &selection, &slice.linked));
         match goal {
             SliceGoal::Exactness if stays_unknown => return slice,
-            SliceGoal::LikelyProcedures if stays_unknown => harvest.add_round(&answer, size),
+            SliceGoal::LikelyProcedures if stays_unknown => {
+                harvest.add_round(&answer, size);
+                selection.effort = SearchEffort::Mentions;
+            }
             _ => {}
         }
         selection.limit(SelectionLimits::of_size(work_left));

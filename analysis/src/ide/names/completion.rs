@@ -60,7 +60,8 @@ fn word_at(left: Option<&SyntaxToken>, right: Option<&SyntaxToken>, offset: Text
 
 impl Snapshot {
     pub fn completions(&self, at: FilePosition) -> Option<Completions> {
-        let tokens = self.parse(at.file).syntax().token_at_offset(at.offset);
+        let tree = self.parse(at.file).syntax_at(at.offset);
+        let tokens = tree.token_at_offset(at.offset);
         let left = tokens.clone().left_biased().filter(|token| token.text_range().start() < at.offset);
         let range = word_at(left.as_ref(), tokens.right_biased().as_ref(), at.offset)?;
         let lists = self.open_lists(at, left);
@@ -74,7 +75,7 @@ impl Snapshot {
             words.dedup();
             words.iter().map(|word| Completion::plain(write_symbol(word), kind)).collect::<Vec<_>>()
         };
-        let before = self.parse(at.file).syntax().token_at_offset(range.start()).left_biased();
+        let before = tree.token_at_offset(range.start()).left_biased();
         if let Some(symbols) = self.quoted_symbols(at.file, &lists, before, range) {
             return Some(Completions { range, items: listed(symbols, NameKind::Symbol) });
         }

@@ -7,7 +7,7 @@ use schemeflow_syntax::NodeId;
 
 use crate::core::Program;
 use crate::expand::definitions::{Definition, fingerprint};
-use crate::expand::names::Binding;
+use crate::expand::names::{Binding, ScopeId};
 use crate::expand::scopes::{Form, NameEnv, SyntaxShape};
 use crate::expand::walk::Expander;
 use crate::expand::walk::body::{Initialiser, Item, ScannedBody};
@@ -109,12 +109,20 @@ impl<'a> Expander<'a> {
             };
             fingerprint((discriminant(item), target, scope, context.is_broken, context.is_guessed))
         });
-        let bindings = self.env.bindings.own.iter().map(|(id, state)| {
-            let Binding { name, kind, .. } = &self.env.names.bindings[id];
-            fingerprint((name, discriminant(kind), discriminant(&state.meaning), state.home))
-        });
+        let is_own = |home: ScopeId| self.env.top(home) == body.home;
+        let bindings =
+            self.env.bindings.own.iter().filter(|(_, state)| state.home.is_none_or(is_own)).map(|(id, state)| {
+                let Binding { name, kind, .. } = &self.env.names.bindings[id];
+                fingerprint((name, discriminant(kind), discriminant(&state.meaning), state.home))
+            });
         let made = self.lengths();
-        let state = (self.env.scopes[body.home].is_open, self.staging.lasting_changes, made.variables, made.scopes);
+        let state = (
+            self.env.scopes[body.home].is_open,
+            self.staging.lasting_changes,
+            made.variables,
+            made.bindings,
+            made.scopes,
+        );
         self.reuse.files = self.modules.files.len();
         self.reuse.skeleton = fingerprint((gaps, Vec::from_iter(heads.chain(bindings)), state));
     }
