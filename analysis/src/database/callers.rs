@@ -224,7 +224,8 @@ impl<'db> CallerSearch<'db> {
         }
         let is_spoken = self.spoken().contains(&Spelling::of(name));
         if effort == SearchEffort::None {
-            return Users { others: if is_spoken { GlobalAccess::Assigns } else { by_importers }, ..Users::default() };
+            let others = if is_spoken { GlobalAccess::Assigns } else { by_importers };
+            return Users { others, is_partial: true, ..Users::default() };
         }
         let evaluating = match effort {
             _ if !is_spoken => Some(Vec::new()),
@@ -242,17 +243,13 @@ impl<'db> CallerSearch<'db> {
             let users = bindings.iter().flat_map(|&binding| outline.users(KnownGlobal::Imported(binding)));
             forms.extend(users.map(|(form, access)| ((unit, form), access)));
         }
-        Users { forms, others, is_spoken }
+        Users { forms, others, is_spoken, is_partial: is_spoken && effort != SearchEffort::Evaluation }
     }
 }
 
 impl Linkable for CallerSearch<'_> {
     fn outline(&self, unit: UnitId) -> Arc<Outline> {
         units::outline(self.db, unit)
-    }
-
-    fn lists_all(&self) -> bool {
-        false
     }
 
     fn users(&self, global: &Global, effort: SearchEffort) -> Users {

@@ -32,9 +32,6 @@ const MAX_PROMPTLY_PLANNED: usize = 30_000;
 /// Each includer has a copy of the file, so with more of them none is asked.
 const MAX_CALLING_INCLUDERS: usize = 64;
 
-/// Callers of fewer data than this in all are quicker solved together than sliced. Tests slice them all.
-const SMALL_CIRCLE: usize = if cfg!(test) { 1 } else { 6_000 };
-
 /// Callers of more expressions than this have the solver only.
 const MAX_REFINED_CALLERS: usize = 50_000;
 
@@ -149,10 +146,6 @@ pub(crate) fn is_widely_included(db: &dyn Db, root: File) -> bool {
 /// Whether another file of the project may import or include a root file.
 pub(crate) fn has_callers(db: &dyn Db, root: File) -> bool {
     circle::circle(db, root).has_callers
-}
-
-pub(crate) fn has_few_callers(db: &dyn Db, root: File) -> bool {
-    CallerSearch::of(db, root, 0).size() < SMALL_CIRCLE
 }
 
 /// Whether a root file is a module, or defines libraries and has no program of its own.

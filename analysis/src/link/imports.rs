@@ -201,10 +201,6 @@ impl Linkable for ImportClosure<'_> {
         self.closure.get(&unit).map_or_else(|| self.shelf.outline(unit), Arc::clone)
     }
 
-    fn lists_all(&self) -> bool {
-        true
-    }
-
     fn users(&self, global: &Global, _: SearchEffort) -> Users {
         let mut users = Users::default();
         let mut add = |unit: UnitId, outline: &Outline, target| {

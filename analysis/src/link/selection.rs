@@ -34,6 +34,8 @@ pub(crate) struct Users {
     pub(crate) others: GlobalAccess,
     /// Code that the forms evaluate may have its name.
     pub(crate) is_spoken: bool,
+    /// A search with more effort might list some of the `others`.
+    pub(crate) is_partial: bool,
 }
 
 /// Which users of a global are listed. The rest count as [`Users::others`].
@@ -51,8 +53,6 @@ pub(crate) enum SearchEffort {
 pub(crate) trait Linkable {
     fn outline(&self, unit: UnitId) -> Arc<Outline>;
     fn users(&self, global: &Global, effort: SearchEffort) -> Users;
-    /// Whether a search would list nothing more.
-    fn lists_all(&self) -> bool;
 }
 
 /// What the forms that are cut would do.
@@ -74,7 +74,6 @@ pub(crate) struct Selection<'s> {
     /// How many of those have had their definitions looked at.
     followed: usize,
     searched: FxHashMap<Global, Users>,
-    pub(crate) effort: SearchEffort,
     /// In expressions.
     pub(crate) size: usize,
     limits: SelectionLimits,
@@ -104,7 +103,6 @@ impl<'s> Selection<'s> {
             chosen,
             followed: 0,
             searched,
-            effort: SearchEffort::Evaluation,
             size: 0,
             limits: SelectionLimits::of_size(usize::MAX),
             is_full: false,
@@ -216,9 +214,9 @@ impl<'s> Selection<'s> {
     }
 
     /// Looks for the forms that do at least this to a global, and offers them. Says whether it had not looked before.
-    pub(crate) fn offer_users(&mut self, global: &Global, least: GlobalAccess) -> bool {
-        let is_new = !self.searched.contains_key(global);
-        self.searched.extend(is_new.then(|| (global.clone(), self.scope.users(global, self.effort))));
+    pub(crate) fn offer_users(&mut self, global: &Global, least: GlobalAccess, effort: SearchEffort) -> bool {
+        let is_new = self.searched.get(global).is_none_or(|it| it.is_partial && effort == SearchEffort::Evaluation);
+        self.searched.extend(is_new.then(|| (global.clone(), self.scope.users(global, effort))));
         let mut users = self.cut_users(global).forms;
         // The smallest go first, so that the most fit.
         users.sort_by_cached_key(|&((unit, form), _)| self.outline(unit).forms[form as usize].size);
@@ -228,9 +226,8 @@ impl<'s> Selection<'s> {
 
     /// Whether code that is known not to be linkable may do this to a global.
     pub(crate) fn is_open(&self, global: &Global, access: GlobalAccess) -> bool {
-        let known = self.searched.get(global).map(|users| users.others);
-        known.or_else(|| self.scope.lists_all().then(|| self.scope.users(global, SearchEffort::None).others))
-            >= Some(access)
+        let is_open = |users: &Users| !users.is_partial && users.others >= access;
+        self.searched.get(global).map_or_else(|| is_open(&self.scope.users(global, SearchEffort::None)), is_open)
     }
 
     /// How many forms are chosen.
@@ -239,22 +236,26 @@ impl<'s> Selection<'s> {
     }
 
     /// Offers the users of all that was chosen from the `first`th form on, and theirs, until one does not fit.
-    pub(crate) fn climb(&mut self, mut first: usize) {
+    pub(crate) fn climb(&mut self, mut first: usize, effort: SearchEffort) {
         while let Some((&id, _)) = self.chosen.get_index(first).filter(|_| !self.is_full) {
             first += 1;
             for variable in self.form(id).defines.clone() {
-                self.offer_users(&Global::Defined(id.0, variable), GlobalAccess::Reads);
+                self.offer_users(&Global::Defined(id.0, variable), GlobalAccess::Reads, effort);
             }
         }
     }
 
     /// Adds all that can make a difference to the `asked` forms.
     pub(crate) fn complete(&mut self, asked: &[FormId]) {
+        let effort = SearchEffort::Evaluation;
         loop {
             self.follow();
             let (first, searches) = (self.len(), self.searched.len());
-            self.cut(asked, &[]).read.iter().for_each(|global| _ = self.offer_users(global, GlobalAccess::Reads));
-            self.climb(first);
+            self.cut(asked, &[])
+                .read
+                .iter()
+                .for_each(|global| _ = self.offer_users(global, GlobalAccess::Reads, effort));
+            self.climb(first, effort);
             if (first, searches) == (self.len(), self.searched.len()) {
                 return;
             }
@@ -297,7 +298,7 @@ impl<'s> Selection<'s> {
                 cut.defined.push(global.clone());
                 continue;
             }
-            let Users { forms, others, is_spoken } = self.cut_users(global);
+            let Users { forms, others, is_spoken, .. } = self.cut_users(global);
             if let (&Global::Defined(unit, variable), true) = (global, is_spoken) {
                 cut.spoken.push(self.outline(unit).name(variable).clone());
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tracing::debug_span;
 
-use super::{Question, Slice};
+use super::{Question, Slice, SliceEnd};
 use crate::database::Db;
 use crate::database::units::{self, UnitProvider};
 use crate::facts::{Facts, Possibility};
@@ -48,7 +48,7 @@ pub(super) fn grow(
         let _timed = debug_span!("slice", size = plan.size).entered();
         let linked = Arc::new(link(plan, &UnitProvider(db), &|it| units::outline(db, it), &poll));
         let (solved, doubts) = solver::solve_with_doubts(Arc::clone(&linked.program), &poll);
-        (Slice { linked, facts: Arc::new(Facts::from_solver(solved)), is_cut_short: false }, doubts)
+        (Slice { linked, facts: Arc::new(Facts::from_solver(solved)), end: SliceEnd::Complete }, doubts)
     };
     seeds.iter().for_each(|&seed| selection.add(seed));
     selection.limit(SelectionLimits::of_size(selection.size + LEAST_GUESS));
@@ -65,24 +65,27 @@ pub(super) fn grow(
             && causes.iter().any(|cause| is_lasting(cause, &selection, &slice.linked));
         match goal {
             SliceGoal::Exactness if stays_unknown => return slice,
-            SliceGoal::LikelyProcedures if stays_unknown => {
-                harvest.add_round(&answer, size);
-                selection.effort = SearchEffort::Mentions;
-            }
+            SliceGoal::LikelyProcedures if stays_unknown => harvest.add_round(&answer, size),
             _ => {}
         }
         selection.limit(SelectionLimits::of_size(work_left));
-        let has_searched = mend(&mut selection, &slice.linked.gaps, &causes);
+        let mut has_searched = mend(&mut selection, &slice.linked.gaps, &causes, SearchEffort::Mentions);
+        if selection.len() == first && !stays_unknown {
+            has_searched |= mend(&mut selection, &slice.linked.gaps, &causes, SearchEffort::Evaluation);
+        }
+        if harvest.fruitless_work > MAX_FRUITLESS_WORK && (selection.len() > first || selection.is_full) {
+            return Slice { end: SliceEnd::CutShort, ..slice };
+        }
         // A search that adds no form may still take `unknown` away.
         if selection.len() == first && (selection.is_full || !has_searched || stays_unknown && size >= COSTLY_ROUND) {
-            return Slice { is_cut_short: selection.is_full, ..slice };
+            return if selection.is_full { Slice { end: SliceEnd::OutOfWork, ..slice } } else { slice };
         }
-        if size > work_left || harvest.fruitless_work > MAX_FRUITLESS_WORK {
-            return Slice { is_cut_short: true, ..slice };
+        if size > work_left {
+            return Slice { end: SliceEnd::OutOfWork, ..slice };
         }
         selection.limit(SelectionLimits::of_size(work_left.min(selection.size + LEAST_GUESS.max(size / 2))));
         if (round >= FIRST_CLIMB || size >= COSTLY_ROUND) && selection.size - size < size / 4 {
-            selection.climb(first);
+            selection.climb(first, SearchEffort::Mentions);
         }
         selection.follow();
         if std::mem::replace(&mut chosen, plan(&selection)) == chosen {
@@ -121,7 +124,7 @@ fn is_lasting(cause: &Unseen, selection: &Selection, linked: &Linked) -> bool {
 }
 
 /// Offers the cut code that these causes stand for, until some does not fit. Says whether it searched for any.
-fn mend(selection: &mut Selection, gaps: &Gaps, causes: &[Unseen]) -> bool {
+fn mend(selection: &mut Selection, gaps: &Gaps, causes: &[Unseen], effort: SearchEffort) -> bool {
     let mut has_searched = false;
     for cause in causes {
         let (global, access) = match cause {
@@ -134,7 +137,7 @@ fn mend(selection: &mut Selection, gaps: &Gaps, causes: &[Unseen]) -> bool {
             && !selection.offer_definer(global)
             && access != GlobalAccess::None
         {
-            has_searched |= selection.offer_users(global, access);
+            has_searched |= selection.offer_users(global, access, effort);
         }
     }
     has_searched

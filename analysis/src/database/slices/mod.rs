@@ -21,6 +21,11 @@ use crate::source_map::Node;
 const MAX_WORK: usize = 100_000;
 const LEAST_WORK: usize = 2_000;
 const MAX_SEARCHED: usize = 200_000;
+/// A question that waits gets fewer rounds where all callers can be searched, and then solves those together.
+const MAX_WORK_BEFORE_ALL_CALLERS: usize = 30_000;
+
+/// Callers of fewer data than this in all are quicker solved together than sliced. Tests slice them all.
+const SMALL_CIRCLE: usize = if cfg!(test) { 1 } else { 6_000 };
 
 /// The machine narrows an answer among callers if the slice has at most this many expressions.
 const MAX_REFINED_SLICE: usize = 5_000;
@@ -32,8 +37,17 @@ const MAX_KEPT: usize = 4;
 pub(crate) struct Slice {
     pub(crate) linked: Arc<Linked>,
     pub(crate) facts: Arc<Facts>,
-    /// More code would have said more.
-    pub(crate) is_cut_short: bool,
+    pub(crate) end: SliceEnd,
+}
+
+/// Why a slice grew no further.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SliceEnd {
+    /// It has all that its goal needs.
+    Complete,
+    /// More code might have said more, but is not worth the wait.
+    CutShort,
+    OutOfWork,
 }
 
 pub(crate) struct Question<'q> {
@@ -65,17 +79,19 @@ pub(crate) fn within(
             scope.slice(it, &seeds)
         })
     });
-    (!slice.is_cut_short).then_some(slice)
+    (slice.end == SliceEnd::Complete).then_some(slice)
 }
 
-/// What the project's callers pass.
-pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question, goal: SliceGoal) -> Slice {
-    let scope = CallerSearch::of(db, root, MAX_SEARCHED);
+/// What the project's callers pass, unless they are better solved together.
+pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question, goal: SliceGoal) -> Option<Slice> {
+    let scope = Some(CallerSearch::of(db, root, MAX_SEARCHED)).filter(|scope| scope.size() >= SMALL_CIRCLE)?;
+    let can_solve_all = goal == SliceGoal::AllProcedures && scope.size() <= MAX_SEARCHED;
     let seeds = [question.seeds(db, scope.own.iter().copied()), scope.copies(question.is_about)].concat();
-    db.slices().or_make(db, (root, true), goal, &seeds, question, || {
+    let slice = db.slices().or_make(db, (root, true), goal, &seeds, question, || {
         let plan = |selection: &Selection| Plan::among_callers(selection, scope.own.clone(), &seeds);
-        let slice = grow(db, scope.selection(), &seeds, question, (MAX_WORK, goal), &plan);
-        if slice.is_cut_short || scope.is_cut_short() {
+        let most_work = if can_solve_all { MAX_WORK_BEFORE_ALL_CALLERS } else { MAX_WORK };
+        let slice = grow(db, scope.selection(), &seeds, question, (most_work, goal), &plan);
+        if slice.end != SliceEnd::Complete || scope.is_cut_short() {
             return slice.cut_short();
         }
         let has_choice = (question.subjects)(&slice).into_iter().any(|it| slice.facts.possibilities(&[it]).len() > 1);
@@ -83,7 +99,8 @@ pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question, goal: 
         let facts =
             debug_span!("refine").in_scope(|| slice.facts.refined_by(&settings, &|| db.unwind_if_revision_cancelled()));
         Slice { facts: facts.into(), ..slice }
-    })
+    });
+    (slice.end != SliceEnd::OutOfWork || !can_solve_all).then_some(slice)
 }
 
 impl Question<'_> {
@@ -101,7 +118,8 @@ impl Question<'_> {
 impl Slice {
     /// What is unknown may then be any procedure of the project's, so none of it is left out.
     fn cut_short(self) -> Self {
-        Self { facts: Arc::new(self.facts.with_every_unknown()), is_cut_short: true, ..self }
+        let end = if self.end == SliceEnd::Complete { SliceEnd::CutShort } else { self.end };
+        Self { facts: Arc::new(self.facts.with_every_unknown()), end, ..self }
     }
 }
 
@@ -132,8 +150,9 @@ impl Slices {
         let revision = salsa::plumbing::current_revision(db);
         let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         // A search that ended by itself would have gone no further for a higher goal.
-        let meets_goal =
-            |it: &KeptSlice| it.goal == goal || it.goal == SliceGoal::LikelyProcedures && !it.slice.is_cut_short;
+        let meets_goal = |it: &KeptSlice| {
+            it.goal == goal || it.goal == SliceGoal::LikelyProcedures && it.slice.end == SliceEnd::Complete
+        };
         let is_alike =
             |it: &&KeptSlice| (it.revision, it.scope, &it.seeds[..]) == (revision, scope, seeds) && meets_goal(it);
         let alike: Vec<_> = kept().iter().filter(is_alike).map(|it| (it.slice.clone(), it.subjects.clone())).collect();

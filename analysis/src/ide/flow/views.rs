@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::Flow;
 use crate::database::flow::{self, View};
-use crate::database::slices::{self, Question, Slice, SliceGoal};
+use crate::database::slices::{self, Question, Slice, SliceEnd, SliceGoal};
 use crate::database::{Analysis, Db, Outcome, units};
 use crate::facts::{Facts, Possibility, Subject};
 use crate::ide::FileRange;
@@ -157,7 +157,7 @@ impl Snapshot {
             let file = self.db.file(root);
             let sliced = |slice: &Slice, is_among_callers: bool| {
                 let depth = match () {
-                    _ if slice.is_cut_short => Depth::CutShort,
+                    _ if slice.end != SliceEnd::Complete => Depth::CutShort,
                     _ if is_among_callers => Depth::Final,
                     _ => Depth::Provisional,
                 };
@@ -181,10 +181,8 @@ impl Snapshot {
                 Patience::Prompt => SliceGoal::LikelyProcedures,
                 Patience::Final => SliceGoal::AllProcedures,
             };
-            let callers = match has_permissions || flow::has_few_callers(&self.db, file) {
-                true => self.flow(root, View::Callers, Patience::Final),
-                false => sliced(&slices::among_callers(&self.db, file, &question, goal), true),
-            };
+            let slice = (!has_permissions).then(|| slices::among_callers(&self.db, file, &question, goal)).flatten();
+            let callers = slice.map_or_else(|| self.flow(root, View::Callers, Patience::Final), |it| sliced(&it, true));
             let has_value = subjects(&callers).into_iter().any(|subject| !callers.facts.value_of(subject).is_none());
             if has_value { callers } else { own_flow(SliceGoal::AllProcedures) }
         };

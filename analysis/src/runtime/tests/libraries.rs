@@ -165,8 +165,8 @@ fn fault_in_slices(run: &Case, random: &mut Rng) -> Option<String> {
         let slices = [
             slices::within(db, db.file(file), imports(&project, db.file(file)), &question, SliceGoal::AllProcedures),
             slices::within(db, db.file(file), imports(&project, db.file(file)), &question, SliceGoal::Exactness),
-            Some(slices::among_callers(db, db.file(file), &question, SliceGoal::LikelyProcedures)),
-            Some(slices::among_callers(db, db.file(file), &question, SliceGoal::AllProcedures)),
+            slices::among_callers(db, db.file(file), &question, SliceGoal::LikelyProcedures),
+            slices::among_callers(db, db.file(file), &question, SliceGoal::AllProcedures),
         ];
         let fault = |slice: Slice| fault_in_view(run, &slice.linked, &slice.facts, &|other| other == node);
         slices.into_iter().flatten().find_map(fault).map(|fault| fault + "\nin a slice")
