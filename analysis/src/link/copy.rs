@@ -218,8 +218,9 @@ impl<'l> Linker<'l> {
         let (defined, read, assigned) = (linked(&cut.defined), linked(&cut.read), linked(&cut.assigned));
         let joined = &mut self.joined;
         let assigns = assigned.iter().map(|&(variable, _)| variable).collect();
-        let mut forms =
-            Vec::from_iter((!read.is_empty()).then(|| joined.emit(Expr::Opaque { reads: Box::default(), assigns })));
+        joined.gaps.assignments =
+            (!read.is_empty()).then(|| joined.emit(Expr::Opaque { reads: Box::default(), assigns }));
+        let mut forms = Vec::from_iter(joined.gaps.assignments);
         joined.program.exports.extend(read.iter().map(|&(variable, _)| variable));
         joined.gaps.shared.extend(read);
         for (variable, global) in defined {

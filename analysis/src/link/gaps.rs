@@ -11,4 +11,6 @@ pub(crate) struct Gaps {
     pub(crate) definitions: FxHashMap<ExprId, Global>,
     /// The variables that cut code may read or assign.
     pub(crate) shared: FxHashMap<VarId, Global>,
+    /// The expression that stands for all its assignments.
+    pub(crate) assignments: Option<ExprId>,
 }

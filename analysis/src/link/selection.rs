@@ -169,7 +169,7 @@ impl<'s> Selection<'s> {
         }
     }
 
-    fn definer(&self, global: &Global) -> Option<FormId> {
+    pub(crate) fn definer(&self, global: &Global) -> Option<FormId> {
         match *global {
             Global::Defined(unit, variable) => Some((unit, self.outline(unit).definer(variable)?)),
             Global::Outside(External::Imported(origin)) => {

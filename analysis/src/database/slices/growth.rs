@@ -9,9 +9,8 @@ use super::{Question, Slice, SliceEnd};
 use crate::database::Db;
 use crate::database::units::{self, UnitProvider};
 use crate::facts::{Facts, Possibility};
-use crate::link::{FormId, Gaps, GlobalAccess, Linked, Plan, SearchEffort, Selection, SelectionLimits, link};
+use crate::link::{FormId, Gaps, GlobalAccess, Plan, SearchEffort, Selection, SelectionLimits, link};
 use crate::solver::{self, Unseen};
-use crate::source_map::Origin;
 
 /// How many expressions may be solved without finding a further procedure, once the answer is sure to have `unknown`.
 const MAX_FRUITLESS_WORK: usize = 5_000;
@@ -62,7 +61,7 @@ pub(super) fn grow(
         (work_left, round) = (work_left.saturating_sub(size), round + 1);
         let (causes, answer) = (slice.facts.unseen_behind(&subjects, &doubts), slice.facts.possibilities(&subjects));
         let stays_unknown = answer.iter().any(|it| matches!(it, Possibility::Unknown))
-            && causes.iter().any(|cause| is_lasting(cause, &selection, &slice.linked));
+            && causes.iter().any(|cause| is_lasting(cause, &selection, &slice.linked.gaps));
         match goal {
             SliceGoal::Exactness if stays_unknown => return slice,
             SliceGoal::LikelyProcedures if stays_unknown => harvest.add_round(&answer, size),
@@ -113,10 +112,11 @@ impl Harvest {
 }
 
 /// Whether no further form would take this cause away.
-fn is_lasting(cause: &Unseen, selection: &Selection, linked: &Linked) -> bool {
-    let is_open = |variable, access| linked.gaps.shared.get(variable).is_none_or(|it| selection.is_open(it, access));
+fn is_lasting(cause: &Unseen, selection: &Selection, gaps: &Gaps) -> bool {
+    let is_open = |variable, access| gaps.shared.get(variable).is_none_or(|it| selection.is_open(it, access));
     match cause {
-        Unseen::Code(expr) => linked.map.exprs[*expr] != Origin::Prelude,
+        Unseen::Code(expr) if let Some(global) = gaps.definitions.get(expr) => selection.definer(global).is_none(),
+        Unseen::Code(expr) => gaps.assignments != Some(*expr),
         Unseen::Reader(variable) => is_open(variable, GlobalAccess::Reads),
         Unseen::Writer(variable) => is_open(variable, GlobalAccess::Assigns),
         Unseen::Caller(_) => false,
