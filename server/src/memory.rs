@@ -19,12 +19,13 @@ pub(crate) fn keep_plenty() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: as above. The advice changes no contents, and fails harmlessly where nothing is mapped.
     unsafe {
-        const LARGE_PAGE: usize = 2 << 20;
         const THREAD_HEAP: usize = 64 << 20;
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
+        const LARGEST_IN_HEAP: usize = 32 << 20;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGEST_IN_HEAP as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, THREAD_HEAP as i32);
-        libc::mallopt(libc::M_TOP_PAD, 2 * LARGE_PAGE as i32);
-        let inside = libc::malloc(LARGE_PAGE / 16);
+        libc::mallopt(libc::M_TOP_PAD, 4 << 20);
+        // A thread's heap grows by one system call for each page, unless a large block has been there.
+        let inside = libc::malloc(LARGEST_IN_HEAP / 8 * 7);
         libc::madvise(inside.map_addr(|at| at - at % THREAD_HEAP), THREAD_HEAP, libc::MADV_HUGEPAGE);
         libc::free(inside);
     }
