@@ -11,6 +11,8 @@ use crate::STACK_BYTES;
 const MIN_PREFETCHED_FILES: usize = if cfg!(test) { 2 } else { 64 };
 /// Each holds the data of a file, which may be large.
 const MAX_PREFETCHING_THREADS: usize = 4;
+/// No datum is nested as deep as code may be once it is expanded.
+const READING_STACK_BYTES: usize = STACK_BYTES / 8;
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
 /// Runs a query that reads only its own file. The caller comes to depend on none of the results.
@@ -31,7 +33,7 @@ pub(super) fn prefetch(db: &dyn Db, files: &[File], query: fn(&dyn Db, File)) {
         let start = move |fork: Snapshot| {
             let (interest, working) = (fork.interest(), working.clone());
             let work = move || drop((fork.run(take_turns), working));
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok().map(|_| interest)
+            std::thread::Builder::new().stack_size(READING_STACK_BYTES).spawn_scoped(scope, work).ok().map(|_| interest)
         };
         // If this thread is cancelled, dropping these stops the others.
         let _interests: Vec<_> = (0..threads).map(|_| db.fork()).map_while(start).collect();

@@ -191,7 +191,11 @@ impl<'p> Runner<'p> {
         match driver.state.control {
             Control::Eval(expr) if self.own[expr.index()] => {
                 self.entry = None;
-                self.sightings.start(expr, driver.rules, &mut driver.machine, driver.state.env);
+                self.sightings.evaluated.insert(expr.index());
+                // No hover shows the values of a trial.
+                if self.input.is_none() {
+                    self.sightings.start(expr, driver.rules, &mut driver.machine, driver.state.env);
+                }
                 Some(1)
             }
             Control::Done(expr) => {
@@ -199,7 +203,7 @@ impl<'p> Runner<'p> {
                 if matches!(value, ConcreteValue::Unspecified | ConcreteValue::Values(_)) {
                     self.choices.use_vague(expr, value, self.own[expr.index()], program, layout)?;
                 }
-                if self.own[expr.index()] {
+                if self.own[expr.index()] && self.input.is_none() {
                     self.sightings.finish(expr, value, driver.rules, &mut driver.machine, driver.state.env);
                 }
                 let place = &layout.places[expr];

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 
 use super::choices::is_some_number;
 use crate::builtins::Kinds;
-use crate::core::{Expr, ExprId, Id, LambdaId, Primitive, Program, RecordTypeId, Table, VarId};
+use crate::core::{Expr, ExprId, LambdaId, Primitive, Program, RecordTypeId, Table, VarId};
 use crate::machine::Rules;
 use crate::runtime::Runtime;
 use crate::runtime::concrete::Concrete;
@@ -127,7 +127,6 @@ impl Sightings {
     /// An expression starts, perhaps just after variables were bound.
     #[inline]
     pub(super) fn start(&mut self, expr: ExprId, rules: Rules, machine: &mut Concrete, env: Address) {
-        self.evaluated.insert(expr.index());
         let place = &rules.layout.places[expr];
         let bound: &[VarId] = match place.parent.map(|parent| &rules.program.exprs[parent]) {
             None => rules.layout.clause_of(rules.program, place.body).map_or(&[], |clause| &clause.parameters),
