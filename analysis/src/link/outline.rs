@@ -171,6 +171,11 @@ impl Outline {
         &self.globals[&global].0
     }
 
+    /// In expressions.
+    pub(crate) fn size_of(&self, form: u32) -> usize {
+        self.forms[form as usize].size
+    }
+
     pub(crate) fn form_ids(&self) -> std::ops::Range<u32> {
         0..self.forms.len() as u32
     }

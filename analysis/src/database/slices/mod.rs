@@ -21,8 +21,6 @@ use crate::source_map::Node;
 const MAX_WORK: usize = 100_000;
 const LEAST_WORK: usize = 2_000;
 const MAX_SEARCHED: usize = 200_000;
-/// A question that waits gets fewer rounds where all callers can be searched, and then solves those together.
-const MAX_WORK_BEFORE_ALL_CALLERS: usize = 30_000;
 
 /// Callers of fewer data than this in all are quicker solved together than sliced. Tests slice them all.
 const SMALL_CIRCLE: usize = if cfg!(test) { 1 } else { 6_000 };
@@ -74,6 +72,10 @@ pub(crate) fn within(
 ) -> Option<Slice> {
     let scope = scope.for_slices();
     let seeds = question.seeds(db, scope.units());
+    // A round costs about twice as much as a view of its size, which the diagnostics are solving anyway.
+    if 2 * seeds.iter().map(|&(unit, form)| units::outline(db, unit).size_of(form)).sum::<usize>() > scope.size() {
+        return None;
+    }
     let slice = db.slices().or_make(db, (root, false), goal, &seeds, question, || {
         grow(db, scope.selection(), &seeds, question, (scope.size().clamp(LEAST_WORK, MAX_WORK), goal), &|it| {
             scope.slice(it, &seeds)
@@ -85,12 +87,10 @@ pub(crate) fn within(
 /// What the project's callers pass, unless they are better solved together.
 pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question, goal: SliceGoal) -> Option<Slice> {
     let scope = Some(CallerSearch::of(db, root, MAX_SEARCHED)).filter(|scope| scope.size() >= SMALL_CIRCLE)?;
-    let can_solve_all = goal == SliceGoal::AllProcedures && scope.size() <= MAX_SEARCHED;
     let seeds = [question.seeds(db, scope.own.iter().copied()), scope.copies(question.is_about)].concat();
     let slice = db.slices().or_make(db, (root, true), goal, &seeds, question, || {
         let plan = |selection: &Selection| Plan::among_callers(selection, scope.own.clone(), &seeds);
-        let most_work = if can_solve_all { MAX_WORK_BEFORE_ALL_CALLERS } else { MAX_WORK };
-        let slice = grow(db, scope.selection(), &seeds, question, (most_work, goal), &plan);
+        let slice = grow(db, scope.selection(), &seeds, question, (MAX_WORK, goal), &plan);
         if slice.end != SliceEnd::Complete || scope.is_cut_short() {
             return slice.cut_short();
         }
@@ -100,6 +100,7 @@ pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question, goal: 
             debug_span!("refine").in_scope(|| slice.facts.refined_by(&settings, &|| db.unwind_if_revision_cancelled()));
         Slice { facts: facts.into(), ..slice }
     });
+    let can_solve_all = goal == SliceGoal::AllProcedures && scope.size() <= MAX_SEARCHED;
     (slice.end != SliceEnd::OutOfWork || !can_solve_all).then_some(slice)
 }
 
@@ -149,9 +150,9 @@ impl Slices {
     ) -> Slice {
         let revision = salsa::plumbing::current_revision(db);
         let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        // A search that ended by itself would have gone no further for a higher goal.
+        // Unless it was cut short, a slice would have grown no further for a higher goal.
         let meets_goal = |it: &KeptSlice| {
-            it.goal == goal || it.goal == SliceGoal::LikelyProcedures && it.slice.end == SliceEnd::Complete
+            it.goal == goal || it.goal == SliceGoal::LikelyProcedures && it.slice.end != SliceEnd::CutShort
         };
         let is_alike =
             |it: &&KeptSlice| (it.revision, it.scope, &it.seeds[..]) == (revision, scope, seeds) && meets_goal(it);
