@@ -84,7 +84,7 @@ pub(crate) fn within(
     (slice.end == SliceEnd::Complete).then_some(slice)
 }
 
-/// What the project's callers pass, unless they are better solved together.
+/// What the project's callers pass, unless they are so few that they are better solved together.
 pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question, goal: SliceGoal) -> Option<Slice> {
     let scope = Some(CallerSearch::of(db, root, MAX_SEARCHED)).filter(|scope| scope.size() >= SMALL_CIRCLE)?;
     let seeds = [question.seeds(db, scope.own.iter().copied()), scope.copies(question.is_about)].concat();
@@ -100,8 +100,7 @@ pub(crate) fn among_callers(db: &dyn Db, root: File, question: &Question, goal: 
             debug_span!("refine").in_scope(|| slice.facts.refined_by(&settings, &|| db.unwind_if_revision_cancelled()));
         Slice { facts: facts.into(), ..slice }
     });
-    let can_solve_all = goal == SliceGoal::AllProcedures && scope.size() <= MAX_SEARCHED;
-    (slice.end != SliceEnd::OutOfWork || !can_solve_all).then_some(slice)
+    Some(slice)
 }
 
 impl Question<'_> {
