@@ -99,6 +99,11 @@ pub(super) struct Lengths {
 
 impl Definition {
     pub(super) fn holds(&self, node: Node) -> bool {
-        node.file == self.form.file && (self.form.id.0..self.form.id.0 + self.size).contains(&node.id.0)
+        has_datum((self.form, self.size), node)
     }
+}
+
+/// Whether a form of this many data is the datum, or has it at some depth.
+pub(super) fn has_datum((form, size): (Node, u32), node: Node) -> bool {
+    node.file == form.file && (form.id.0..form.id.0 + size).contains(&node.id.0)
 }

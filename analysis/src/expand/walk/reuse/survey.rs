@@ -6,16 +6,12 @@ use std::mem::discriminant;
 use schemeflow_syntax::NodeId;
 
 use crate::core::Program;
-use crate::expand::definitions::{Definition, fingerprint};
+use crate::expand::definitions::{Definition, fingerprint, has_datum};
 use crate::expand::names::{Binding, ScopeId};
 use crate::expand::scopes::{Form, NameEnv, SyntaxShape};
 use crate::expand::walk::Expander;
 use crate::expand::walk::body::{Initialiser, Item, ScannedBody};
 use crate::source_map::Node;
-
-/// How much the first pass has made of what a definition may not make.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct SkeletonSizes([usize; 4]);
 
 impl<'a> Expander<'a> {
     /// The first pass over one form, by `scan`. Notes whether all that it gives is one variable or expression.
@@ -38,14 +34,10 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn skeleton_sizes(&self) -> SkeletonSizes {
+    /// How much the first pass has made of what a definition may not make.
+    fn skeleton_sizes(&self) -> [usize; 4] {
         let program = &self.core.program;
-        SkeletonSizes([
-            self.macros.own_count,
-            self.modules.changes(),
-            program.record_types.len(),
-            program.permissions.len(),
-        ])
+        [self.macros.own_count, self.modules.changes(), program.record_types.len(), program.permissions.len()]
     }
 
     /// Call this between the two passes over a top level.
@@ -160,14 +152,14 @@ impl Hash for Expansion<'_, '_> {
 /// Whether one of some sorted forms, each with its size, has this datum.
 fn is_within(spans: &[(Node, u32)], node: Node) -> bool {
     let last = spans[..spans.partition_point(|&(form, _)| form <= node)].last();
-    last.is_some_and(|(form, size)| form.file == node.file && node.id.0 < form.id.0 + size)
+    last.is_some_and(|&span| has_datum(span, node))
 }
 
 /// Those of some sorted forms, each with its size, that share a datum with another.
 fn overlapping(spans: &[(Node, u32)]) -> Vec<Node> {
     let (mut found, mut outer) = (Vec::new(), None::<(Node, u32)>);
     for &(form, size) in spans {
-        match outer.filter(|(outer, size)| outer.file == form.file && form.id.0 < outer.id.0 + size) {
+        match outer.filter(|&outer| has_datum(outer, form)) {
             Some((outer, _)) => found.extend([outer, form]),
             None => outer = Some((form, size)),
         }
