@@ -48,6 +48,8 @@ pub(super) struct Instance {
     /// Its call has gone over to the shared instance, which covers all that it did.
     is_retired: bool,
     pub(super) is_queued: bool,
+    /// How often the agenda has had it evaluated.
+    pub(super) turns: u32,
     pub(super) is_evaluated: bool,
     pub(super) is_unrecorded: bool,
     /// Its last evaluation met a statement that does not return.
@@ -207,6 +209,7 @@ impl Solver<'_> {
             in_prelude,
             is_retired: false,
             is_queued: false,
+            turns: 0,
             is_evaluated: false,
             is_unrecorded: false,
             is_stuck: false,

@@ -3,6 +3,7 @@
 //! An *instance* is a body in a context. Its variables, its result and the fields of what it allocates
 //! are *cells* that only grow. An instance is evaluated again when a cell that it read grows.
 
+mod agenda;
 mod call_graph;
 mod calls;
 mod cells;
@@ -28,6 +29,7 @@ pub(crate) use solution::{Fields, Solution};
 pub(crate) use stacks::PermissionBounds;
 pub(crate) use trace::{FlowEdge, FlowPoint};
 
+use self::agenda::Agenda;
 use self::cells::{CellId, Cells};
 use self::instances::{InstanceId, Instances};
 use self::objects::Objects;
@@ -128,9 +130,7 @@ struct Solver<'p> {
     objects: Objects,
     instances: Instances,
     first_global: CellId,
-    /// The instances to evaluate, from the end, and those that wait for the next round.
-    round: Vec<InstanceId>,
-    woken: Vec<InstanceId>,
+    agenda: Agenda,
     /// Instances evaluated since the last recording.
     unrecorded: Vec<InstanceId>,
     escaping: Vec<Value>,
@@ -183,8 +183,7 @@ impl<'p> Solver<'p> {
             objects: Objects::new(max_objects),
             instances: Instances::new(program, layout),
             first_global,
-            round: Vec::new(),
-            woken: Vec::new(),
+            agenda: Agenda::default(),
             unrecorded: Vec::new(),
             escaping: Vec::new(),
             escaped: FxHashSet::default(),
@@ -212,30 +211,5 @@ impl<'p> Solver<'p> {
         solver.add_top_level_instances();
         solver.allocate_literals();
         solver
-    }
-
-    fn wake(&mut self, id: InstanceId) {
-        if !std::mem::replace(&mut self.instances[id].is_queued, true) {
-            self.woken.push(id);
-        }
-    }
-
-    /// Evaluates until no cell grows.
-    fn settle(&mut self) {
-        loop {
-            if let Some(value) = self.escaping.pop() {
-                self.hand_to_unknown_code(value);
-            } else if let Some(id) = self.round.pop() {
-                if self.instances[id].is_queued && !self.is_retired(id) {
-                    self.evaluate(id);
-                }
-            } else if self.woken.is_empty() {
-                return;
-            } else {
-                // The newest go first: they are mostly callees, whose results their callers then see at once.
-                self.woken.sort_unstable();
-                std::mem::swap(&mut self.round, &mut self.woken);
-            }
-        }
     }
 }

@@ -67,7 +67,7 @@ impl Solver<'_> {
             self.settle_and_record();
             let (resuming, forms) = (self.resuming_forms(), self.program.forms.len());
             resuming.ones().filter(|&form| form + 1 < forms).for_each(|form| self.start_form(form + 1));
-            if self.round.is_empty() {
+            if self.agenda.is_empty() {
                 return;
             }
         }
@@ -96,7 +96,7 @@ impl Solver<'_> {
         loop {
             self.settle();
             self.record_instances();
-            if self.round.is_empty() && self.woken.is_empty() && self.escaping.is_empty() {
+            if self.agenda.is_empty() && self.escaping.is_empty() {
                 return;
             }
         }
@@ -108,9 +108,7 @@ impl Solver<'_> {
             if self.layout.all_permissions != 0 {
                 self.instances[id].stacks.insert(PermissionBounds::unmarked(self.layout));
             }
-            // Definitions go first, so that what uses them is evaluated less often.
-            self.instances[id].is_queued = true;
-            self.round.push(id);
+            self.queue_form(id);
         }
     }
 
