@@ -26,6 +26,11 @@ pub trait Disk: Send + Sync {
 
     fn project(&self, file: &Path) -> Project;
 
+    /// Those of the project at `root`, then the machine's. Finding them takes longer than a small file's analysis.
+    fn installations(&self, _root: Option<&Path>) -> Vec<Installation> {
+        Vec::new()
+    }
+
     /// The one path that stands for every spelling of this file: through a link, or in another letter case.
     fn name(&self, path: &Path) -> PathBuf {
         path.to_owned()
@@ -48,10 +53,12 @@ pub struct Project {
     /// `None` for a buffer that has no file, in an editor that has no folder.
     pub root: Option<PathBuf>,
     pub library_paths: Vec<PathBuf>,
-    /// Where to look for a library that none of those has.
-    pub installations: Arc<[Installation]>,
-    /// The file is in one of them. It is read, and never reported on or edited.
+    /// Whether a library that none of those has is looked for in [`Disk::installations`].
+    pub reads_installed: bool,
+    /// The file is in an installation. It is read, and never reported on or edited.
     pub is_installed: bool,
+    /// The root of the project whose package manager's libraries it sees.
+    pub packages_root: Option<PathBuf>,
     pub settings: Settings,
     /// What a file is written for, unless it shows that itself.
     pub implementation: Option<Implementation>,

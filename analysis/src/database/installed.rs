@@ -7,21 +7,27 @@ use super::source::is_readable;
 use super::workspace::{header, project};
 use super::{Db, File, Installation};
 use crate::expand::{UnitId, standard_name};
-use crate::implementations::{Catalogue, Implementation, LIBRARY_EXTENSIONS};
+use crate::implementations::{Catalogue, Home, Implementation, LIBRARY_EXTENSIONS};
 
 #[salsa::tracked(returns(copy))]
 pub(crate) fn is_installed(db: &dyn Db, file: File) -> bool {
     project(db, file).is_installed
 }
 
+#[salsa::tracked]
+pub(super) fn all_installations(db: &dyn Db, from: File) -> Vec<Installation> {
+    let project = project(db, from);
+    if project.reads_installed { db.disk().installations(project.packages_root.as_deref()) } else { Vec::new() }
+}
+
 /// Those that an implementation looks in.
 fn installations(db: &dyn Db, from: File, by: Option<Implementation>) -> impl Iterator<Item = &Installation> {
-    project(db, from).installations.iter().filter(move |it| it.home.serves.contains(&by))
+    all_installations(db, from).iter().filter(move |it| it.home.serves.contains(&by))
 }
 
 /// The library to import: one that we do not describe ourselves, or of which only the names are installed.
 pub(super) fn imported(db: &dyn Db, from: File, name: &[SmolStr], by: Option<Implementation>) -> Option<UnitId> {
-    let has_only_names = installations(db, from, by).all(|it| !it.home.compiled.is_empty());
+    let has_only_names = Home::all().iter().any(|it| it.serves.contains(&by) && !it.compiled.is_empty());
     (has_only_names || !Catalogue::describes(&standard_name(name), by)).then(|| library(db, from, name, by))?
 }
 

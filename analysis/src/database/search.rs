@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::installed::{self, is_installed};
+use super::installed::{self, all_installations, is_installed};
 use super::presence::{contents, find, folded_file_name};
 use super::source::is_readable;
 use super::workspace::{header, index, project, search_path};
@@ -26,7 +26,7 @@ fn folders(db: &dyn Db, from: File) -> impl Iterator<Item = &Path> {
     let enclosing = from.path(db).ancestors().skip(1).filter(|folder| folder.is_absolute()).enumerate();
     let within =
         enclosing.take_while(move |(depth, folder)| *depth == 0 || root.is_some_and(|it| folder.starts_with(it)));
-    let installed = project(db, from).installations.iter().filter(move |_| is_installed(db, from));
+    let installed = is_installed(db, from).then(|| all_installations(db, from)).into_iter().flatten();
     let paths = search_path(db, from).iter().map(|folder| folder.path(db));
     within.map(|(_, folder)| folder).chain(paths).chain(installed.map(|it| it.folder.as_path()))
 }

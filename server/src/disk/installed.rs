@@ -70,19 +70,26 @@ pub(super) fn installing_root(file: &Path) -> Option<&Path> {
     })
 }
 
-/// The installation that has a file, unless the user works on that file: a load path often has the project on it.
-pub(super) fn holder<'i>(file: &Path, all: &'i [Installation], options: &DiskOptions) -> Option<&'i Installation> {
-    let holder = all.iter().find(|it| file.starts_with(&it.folder))?;
+/// Whose installation has a file, unless the user works on that file: a load path often has the project on it.
+pub(super) fn home_of(
+    file: &Path,
+    all: impl FnOnce() -> Vec<Installation>,
+    options: &DiskOptions,
+) -> Option<&'static Home> {
+    if options.named_files.iter().any(|it| it == file) {
+        return None;
+    }
+    let holder = all().into_iter().find(|it| file.starts_with(&it.folder))?;
     let is_hidden = |part: Component| part.as_os_str().to_string_lossy().starts_with('.');
     let is_within = |own: &PathBuf| own.starts_with(&holder.folder);
     let shows = |own: &PathBuf| holder.folder.strip_prefix(own).is_ok_and(|rest| !rest.components().any(is_hidden));
     let has_file = |own: &&PathBuf| file.starts_with(own);
-    let mut chosen = options.roots.iter().chain(&options.named_folders).chain(&options.named_files).filter(has_file);
+    let mut chosen = options.roots.iter().chain(&options.named_folders).filter(has_file);
     let is_own = chosen.any(|own| is_within(own) || shows(own))
         || options
             .working_folder
             .iter()
             .filter(has_file)
             .any(|it| is_within(it) || shows(it) && it.join(".git").exists());
-    (!is_own).then_some(holder)
+    (!is_own).then_some(holder.home)
 }

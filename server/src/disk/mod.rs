@@ -89,7 +89,7 @@ pub(crate) struct FileSystem {
     /// The library paths that have been looked for.
     tried_paths: DashSet<PathBuf>,
     names: PathNames,
-    installations: OnceLock<Vec<Installation>>,
+    of_machine: OnceLock<Vec<Installation>>,
     /// Kept only by a server.
     stamps: Option<Stamps>,
     notices: Mutex<Vec<Notice>>,
@@ -329,13 +329,21 @@ impl Disk for FileSystem {
         }
     }
 
+    fn installations(&self, root: Option<&Path>) -> Vec<Installation> {
+        installed::installations(root, self.of_machine.get_or_init(|| installed::of_machine(|it| self.name(it))))
+    }
+
     fn project(&self, file: &Path) -> Project {
         let options = self.options();
-        let of_machine = self.installations.get_or_init(|| installed::of_machine(|folder| self.name(folder)));
-        let around = installed::installations(installed::installing_root(file), of_machine);
-        if let Some(Installation { home, .. }) = installed::holder(file, &around, &options) {
-            let implementation = home.serves.first().copied().flatten();
-            return Project { installations: around.into(), is_installed: true, implementation, ..Project::default() };
+        let packages_root = installed::installing_root(file);
+        if let Some(home) = installed::home_of(file, || self.installations(packages_root), &options) {
+            return Project {
+                reads_installed: true,
+                is_installed: true,
+                packages_root: packages_root.map(Path::to_owned),
+                implementation: home.serves.first().copied().flatten(),
+                ..Project::default()
+            };
         }
         // A buffer with no file belongs to the first folder.
         let home = options.roots.first().or(options.working_folder.as_ref());
@@ -352,15 +360,11 @@ impl Disk for FileSystem {
         let stated = given.chain(config.library_paths.iter().cloned()).inspect(|path| self.try_library_path(path));
         let sets = if options.loaded_together.is_empty() { &config.loaded_together } else { &options.loaded_together };
         let below_root = file.as_ref().zip(root.as_ref()).and_then(|(file, root)| file.strip_prefix(root).ok());
-        let reads_installed =
-            !options.is_run && options.installed_libraries.or(config.installed_libraries) != Some(false);
         Project {
-            installations: if reads_installed {
-                installed::installations(root.as_deref(), of_machine).into()
-            } else {
-                Arc::default()
-            },
+            reads_installed: !options.is_run
+                && options.installed_libraries.or(config.installed_libraries) != Some(false),
             is_installed: false,
+            packages_root: root.clone(),
             library_paths: stated.chain(other_roots.cloned()).collect(),
             loaded_with: below_root.map(|path| sets.holding(path)).unwrap_or_default(),
             globals: [&config.globals[..], &options.globals].concat(),
