@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use annotate_snippets::Renderer;
 use clap::{Args, ColorChoice, ValueEnum};
 use rustc_hash::FxHashSet;
-use schemeflow_analysis::{Diagnostic, Disk, FileRange, Severity, Snapshot};
+use schemeflow_analysis::{Diagnostic, Disk, FileRange, Severity};
 use serde::Serialize;
 
 use super::input::{AnalysisOptions, FilePlace, InputFile, Opened, Workspace};
@@ -92,8 +92,10 @@ pub(super) fn run(arguments: &CheckArguments) -> CommandResult {
     let workspace = Workspace::new(&arguments.analysis, &arguments.paths)?;
     let inputs = inputs(&workspace, &arguments.paths)?;
     let renderer = (arguments.format == CheckFormat::Text).then(|| renderer(arguments.color));
-    let results =
-        batch::each(&workspace, &inputs, &|snapshot, input| check_one(&workspace, snapshot, input, renderer.as_ref()));
+    let results = batch::each(&workspace, &inputs, &|snapshot, input| match workspace.open(snapshot, input) {
+        Ok(opened) => check_one(&opened, renderer.as_ref(), inputs.len() > 1),
+        Err(why) => CheckedFile::Unreadable(why),
+    });
     workspace.guesses(&inputs).iter().for_each(|guess| tell(guess));
 
     let named: FxHashSet<&PathBuf> = arguments.paths.iter().collect();
@@ -182,14 +184,12 @@ fn renderer(color: ColorChoice) -> Renderer {
     if is_colored { Renderer::styled() } else { Renderer::plain() }
 }
 
-fn check_one(workspace: &Workspace, snapshot: Snapshot, input: &InputFile, renderer: Option<&Renderer>) -> CheckedFile {
-    let opened = match workspace.open(snapshot, input) {
-        Ok(opened) => opened,
-        Err(why) => return CheckedFile::Unreadable(why),
-    };
-    let findings = opened.snapshot.diagnostics(opened.file).iter().map(|it| finding(&opened, it, renderer)).collect();
+fn check_one(opened: &Opened, renderer: Option<&Renderer>, makes_room: bool) -> CheckedFile {
+    let findings = opened.snapshot.diagnostics(opened.file).iter().map(|it| finding(opened, it, renderer)).collect();
     let (note, unfollowed) = (opened.analyse(), opened.snapshot.unfollowed(opened.file));
-    opened.snapshot.release(opened.file);
+    if makes_room {
+        opened.snapshot.release(opened.file);
+    }
     CheckedFile::Done { findings, note, unfollowed }
 }
 

@@ -59,8 +59,9 @@ fn texts() -> impl Iterator<Item = &'static str> {
 
 /// Each definition starts a line, and nothing else with a parenthesis does.
 fn definitions_in(text: &'static str) -> impl Iterator<Item = &'static str> {
-    let starts = || text.match_indices('\n').map(|(end, _)| end + 1).filter(|&start| text[start..].starts_with('('));
-    starts().zip(starts().skip(1).chain([text.len()])).map(|(start, end)| &text[start..end])
+    let lines = text.match_indices('\n').map(|(end, _)| end + 1);
+    let mut starts = lines.filter(|&start| text[start..].starts_with('(')).peekable();
+    std::iter::from_fn(move || Some(&text[starts.next()?..starts.peek().copied().unwrap_or(text.len())]))
 }
 
 pub(crate) fn is_prelude_global(name: &str) -> bool {
