@@ -2,6 +2,7 @@
 //!
 //! A [`Host`] holds the files and a [`Snapshot`] of it answers questions. All reading goes through a [`Disk`].
 
+mod beside;
 mod builtins;
 mod by_need;
 mod checks;

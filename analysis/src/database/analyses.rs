@@ -10,6 +10,9 @@ use tracing::debug_span;
 use super::flow::View;
 use super::units::{UnitProvider, outline};
 use super::{Db, File};
+use crate::beside::beside;
+use crate::core::Layout;
+use crate::exact::{Scouting, may_take_samples};
 use crate::facts::Facts;
 use crate::link::{Linked, Plan, link};
 use crate::solver::{self, Solved};
@@ -84,8 +87,15 @@ impl Analysis {
 
     /// The final facts, by the engine that the settings name.
     pub(crate) fn facts(&self, db: &dyn Db) -> &Arc<Facts> {
-        let facts = self.abstract_facts(db);
-        facts.run_exactly(&|| db.unwind_if_revision_cancelled());
+        if let Some(facts) = self.refined_facts.get().filter(|it| it.has_run()) {
+            return facts;
+        }
+        let program = &self.linked(db).program;
+        let (scouting, facts) = match self.settings().engine == Engine::Auto && may_take_samples(program) {
+            true => beside(|poll| Scouting::of(program, &Layout::of(program), poll), || self.abstract_facts(db)),
+            false => (Scouting::default(), self.abstract_facts(db)),
+        };
+        facts.run_exactly(scouting, &|| db.unwind_if_revision_cancelled());
         facts
     }
 

@@ -26,7 +26,7 @@ use order::{Contest, Schedule};
 use outcome::in_every_order;
 pub(crate) use sealed::Sealed;
 pub(crate) use seen::{Scalar, Seen, SeenProcedure, Sightings};
-pub(crate) use trial::{Trial, try_samples};
+pub(crate) use trial::{Scouting, Trial, may_take_samples};
 use trial::{TrialInput, draws_number, reads_datum};
 
 use crate::builtins::{Builtin, BuiltinId, Habits, Kinds, Leniency};
@@ -54,8 +54,6 @@ pub(crate) enum ExactRun {
     Failed(Box<RunFailure>),
     /// Runs may differ, or this one is too large.
     Inexact,
-    /// The same, after it came to read a datum or draw a random number.
-    WorthTrying,
     OutOfFuel,
 }
 
@@ -126,7 +124,6 @@ struct Runner<'p> {
     spread_at: Option<ExprId>,
     /// What the program reads, in a trial.
     input: Option<&'p mut TrialInput>,
-    takes_samples: bool,
 }
 
 impl<'p> Runner<'p> {
@@ -168,7 +165,6 @@ impl<'p> Runner<'p> {
             entry: None,
             spread_at: None,
             input,
-            takes_samples: false,
         };
         Some((runner, Driver::new(rules, machine, state)))
     }
@@ -267,17 +263,13 @@ impl<'p> Runner<'p> {
         let (arguments, runtime) = (&mut driver.state.operands[start..], &mut driver.machine.runtime);
         let mut datum = None;
         if reads_datum(builtin, arguments) {
-            self.takes_samples = true;
             datum = Some(self.input.as_mut()?.read(runtime)?);
         } else if let Some(input) = &mut self.input {
             input.pass(builtin, arguments, runtime)?;
         }
-        if draws_number(builtin, arguments) {
-            self.takes_samples = true;
-            if let Some(input) = &mut self.input {
-                input.has_drawn = true;
-                return Some(1);
-            }
+        if let Some(input) = self.input.as_mut().filter(|_| draws_number(builtin, arguments)) {
+            input.has_drawn = true;
+            return Some(1);
         }
         if call.count > builtin.heeded && builtin.accepts(call.count) && self.own[call.site.index()] {
             return None;

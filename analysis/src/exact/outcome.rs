@@ -44,7 +44,6 @@ pub(super) fn in_every_order(
             (Ok(_), _) => return ExactRun::Inexact,
             (Err(contest), _) => match schedule.alternatives(contest, program, layout) {
                 Some(alternatives) => pending.extend(alternatives.into_iter().rev()),
-                None if runner.takes_samples => return ExactRun::WorthTrying,
                 None => return ExactRun::Inexact,
             },
         }

@@ -6,15 +6,18 @@
 use std::sync::Arc;
 
 use super::choices::writes_to_console;
-use super::{ExactRun, OpenSites, RunFailure, RunFailureCause, in_every_order};
+use super::{ExactRun, MAX_EXACT_EXPRESSIONS, OpenSites, RunFailure, RunFailureCause, in_every_order};
 use crate::builtins::{Builtin, Effect, Kinds, Leeway};
-use crate::core::{Layout, Program};
+use crate::core::{Expr, Layout, Program};
 use crate::runtime::Runtime;
 use crate::runtime::value::ConcreteValue;
 
 /// Small, so that the runs are short, and clear of the base cases.
 const SAMPLES: [i64; 2] = [5, 7];
+const SAMPLE_FUEL: u64 = 200_000;
 const MAX_READS: usize = 8;
+const READ: &str = "read";
+const RANDOM: &str = "random";
 /// What a program commonly gives for input that it has no answer to.
 const EXCUSES: Kinds = Kinds::NULL.union(Kinds::FALSE).union(Kinds::SYMBOL).union(Kinds::STRING).union(Kinds::EOF);
 
@@ -35,36 +38,50 @@ pub(super) struct TrialInput {
     pub(super) has_drawn: bool,
 }
 
-/// A failure that every sample leads to, and that unsuitable input would not explain. Each sample gets `fuel`.
-pub(crate) fn try_samples(
-    program: &Arc<Program>,
-    layout: &Layout,
-    open_order: &OpenSites,
-    fuel: u64,
-    poll: &dyn Fn(),
-) -> Option<Trial> {
-    let failure_on = |input: &mut TrialInput| {
-        let mut fuel = fuel;
-        loop {
-            let known = input.numbers.len();
-            match in_every_order(program, layout, open_order, Some(input), &mut fuel, poll) {
-                ExactRun::Failed(failure) => return is_mistake(&failure).then_some(failure),
-                _ if input.numbers.len() == known => return None,
-                _ => {}
-            }
-        }
-    };
-    let mut input = TrialInput { sample: SAMPLES[0], ..TrialInput::default() };
-    let failure = failure_on(&mut input)?;
-    let sample = (!input.numbers.is_empty()).then_some(input.sample);
-    let fails_alike = |&sample: &i64| {
-        failure_on(&mut TrialInput { sample, ..input.clone() }).is_some_and(|it| it.site == failure.site)
-    };
-    (sample.is_none() || SAMPLES[1..].iter().all(fails_alike)).then_some(Trial {
-        failure,
-        sample,
-        has_drawn: input.has_drawn,
-    })
+/// What the first sample does in the written order. That needs nothing of the solver, and clears most programs.
+#[derive(Default)]
+pub(crate) struct Scouting {
+    /// Then the program has no exact run.
+    pub(crate) has_read: bool,
+    /// The input on which it failed.
+    suspect: Option<TrialInput>,
+}
+
+/// Whether the program so much as names a way to get a sample.
+pub(crate) fn may_take_samples(program: &Program) -> bool {
+    let takes_one = |expr: &Expr| matches!(expr, Expr::Builtin(id) if matches!(id.get().name, READ | RANDOM));
+    program.exprs.len() <= MAX_EXACT_EXPRESSIONS && program.exprs.iter().any(|(_, expr)| takes_one(expr))
+}
+
+impl Scouting {
+    pub(crate) fn of(program: &Arc<Program>, layout: &Layout, poll: &dyn Fn()) -> Self {
+        let mut input = TrialInput { sample: SAMPLES[0], ..TrialInput::default() };
+        let has_failed = input.failure(program, layout, &OpenSites::default(), poll).is_some();
+        let has_read = !input.data.is_empty();
+        Self { has_read, suspect: (has_failed && (has_read || input.has_drawn)).then_some(input) }
+    }
+
+    /// A failure that every sample leads to in every order, and that unsuitable input would not explain.
+    pub(crate) fn confirm(
+        self,
+        program: &Arc<Program>,
+        layout: &Layout,
+        open_order: &OpenSites,
+        poll: &dyn Fn(),
+    ) -> Option<Trial> {
+        let mut input = self.suspect?;
+        let failure = input.failure(program, layout, open_order, poll)?;
+        let sample = (!input.numbers.is_empty()).then_some(input.sample);
+        let fails_alike = |&sample: &i64| {
+            let other = TrialInput { sample, ..input.clone() }.failure(program, layout, open_order, poll);
+            other.is_some_and(|it| it.site == failure.site)
+        };
+        (sample.is_none() || SAMPLES[1..].iter().all(fails_alike)).then_some(Trial {
+            failure,
+            sample,
+            has_drawn: input.has_drawn,
+        })
+    }
 }
 
 fn is_mistake(failure: &RunFailure) -> bool {
@@ -77,17 +94,36 @@ fn is_mistake(failure: &RunFailure) -> bool {
 
 /// Whether the call reads a datum from the standard input.
 pub(super) fn reads_datum(builtin: &Builtin, arguments: &[ConcreteValue]) -> bool {
-    arguments.is_empty() && builtin.name == "read"
+    arguments.is_empty() && builtin.name == READ
 }
 
 /// Whether the call draws a random number, below a limit that every `random` takes.
 pub(super) fn draws_number(builtin: &Builtin, arguments: &[ConcreteValue]) -> bool {
     builtin.leeway == Leeway::Varying
-        && builtin.name == "random"
+        && builtin.name == RANDOM
         && matches!(arguments, [ConcreteValue::Integer(1..) | ConcreteValue::Real(f64::MIN_POSITIVE..f64::MAX)])
 }
 
 impl TrialInput {
+    /// Starts again for each number that the program turns out to demand.
+    fn failure(
+        &mut self,
+        program: &Arc<Program>,
+        layout: &Layout,
+        open_order: &OpenSites,
+        poll: &dyn Fn(),
+    ) -> Option<Box<RunFailure>> {
+        let mut fuel = SAMPLE_FUEL;
+        loop {
+            let known = self.numbers.len();
+            match in_every_order(program, layout, open_order, Some(self), &mut fuel, poll) {
+                ExactRun::Failed(failure) => return is_mistake(&failure).then_some(failure),
+                _ if self.numbers.len() == known => return None,
+                _ => {}
+            }
+        }
+    }
+
     pub(super) fn rewind(&mut self) {
         self.data.clear();
     }

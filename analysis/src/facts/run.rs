@@ -4,30 +4,32 @@
 
 use super::{Facts, Procedure, Subject};
 use crate::core::{ExprId, Primitive};
-use crate::exact::{self, ExactRun, OpenSites, RunFailure, Seen, SeenProcedure, Sightings, Trial};
+use crate::exact::{self, ExactRun, OpenSites, RunFailure, Scouting, Seen, SeenProcedure, Sightings, Trial};
 
 /// The steps that a run may take, and those that a question waits for.
 const EXACT_FUEL: u64 = 12_000_000;
 const PROMPT_EXACT_FUEL: u64 = 30_000;
-/// The steps for each sample of input.
-const TRIAL_FUEL: u64 = 200_000;
 
 impl Facts {
+    pub(crate) fn has_run(&self) -> bool {
+        self.trial.get().is_some()
+    }
+
     /// Runs the program, if that has not been done and the engine is `auto`.
-    pub(crate) fn run_exactly(&self, poll: &dyn Fn()) {
+    pub(crate) fn run_exactly(&self, scouting: Scouting, poll: &dyn Fn()) {
         if self.prompt_run.get().is_none() {
-            self.run.get_or_init(|| self.run_on(EXACT_FUEL, poll));
+            self.run.get_or_init(|| if scouting.has_read { ExactRun::Inexact } else { self.run_on(EXACT_FUEL, poll) });
         }
-        if let (Some(ExactRun::WorthTrying), Some(open_order)) = (self.known_run(), self.open_order()) {
-            self.trial
-                .get_or_init(|| exact::try_samples(&self.solved.program, self.layout(), open_order, TRIAL_FUEL, poll));
-        }
+        self.trial.get_or_init(|| {
+            let open_order = self.open_order().filter(|_| matches!(self.known_run(), Some(ExactRun::Inexact)))?;
+            scouting.confirm(&self.solved.program, self.layout(), open_order, poll)
+        });
     }
 
     /// The same, if it takes no time to speak of.
     pub(crate) fn run_promptly(&self, poll: &dyn Fn()) {
         if self.known_run().is_none()
-            && let run @ (ExactRun::Finished(_) | ExactRun::Failed(_) | ExactRun::Inexact | ExactRun::WorthTrying) =
+            && let run @ (ExactRun::Finished(_) | ExactRun::Failed(_) | ExactRun::Inexact) =
                 self.run_on(PROMPT_EXACT_FUEL, poll)
         {
             // A longer run would end in the same way, and may be under way on another thread.

@@ -17,7 +17,9 @@ pub(super) const MAX_LENGTH: usize = MAX_LIVE_BYTES / CELL_BYTES;
 
 const CELL_BYTES: usize = size_of::<ConcreteValue>();
 /// How many cells may be allocated between two collections, at least. They fit a processor's cache.
-const MIN_ALLOWANCE: usize = 1 << 16;
+const MIN_ALLOWANCE: usize = 1 << 14;
+/// How many cells of emptied space are kept for the next collection.
+const MAX_SPARE: usize = 1 << 22;
 /// What an open port counts as, in bytes, so that forgotten files are closed before too many are open.
 const PORT_BYTES: usize = 8 << 10;
 
@@ -232,7 +234,7 @@ impl Heap {
         }
         let Collector { mut from, marked, .. } = copier;
         follow(&|old| if let ConcreteValue::Moved(new) = from[old.0 as usize] { Some(new) } else { None });
-        if from.capacity() <= 64 * MIN_ALLOWANCE {
+        if from.capacity() <= MAX_SPARE {
             from.clear();
             self.spare = from;
         } else {

@@ -9,6 +9,7 @@ use super::observe::observe;
 use super::soundness::seeds;
 use super::{Run, clean_runs, mistakes, with_stack};
 use crate::checks::{AllOwn, Ownership, Territory, flow_findings};
+use crate::exact::Scouting;
 use crate::facts::Facts;
 use crate::findings::Finding;
 use crate::link::expand_text;
@@ -63,7 +64,7 @@ fn checked(text: &str, libraries: usize, engine: Engine) -> Option<(Vec<Finding>
     let import = Node { file: FileId(0), id: read(&parse(text)).0.top_level()[libraries] };
     let facts =
         Facts::refined(solve(expansion.program.clone(), &|| {}), &Settings { engine, ..Settings::default() }, &|| {});
-    facts.run_exactly(&|| {});
+    facts.run_exactly(Scouting::of(&facts.solved().program, facts.layout(), &|| {}), &|| {});
     let said = |territory: &dyn Territory| {
         let mut findings = flow_findings(&facts, &expansion.map, territory, &|| {});
         findings.retain(|finding| finding.severity <= Severity::Warning && !finding.code.is_faded());

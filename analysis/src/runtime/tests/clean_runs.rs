@@ -10,6 +10,7 @@ use super::soundness::seeds;
 use super::{expanded, with_stack};
 use crate::checks::{AllOwn, flow_findings};
 use crate::core::{Expr, Lambda};
+use crate::exact::Scouting;
 use crate::facts::Facts;
 use crate::solver::solve;
 use crate::source_map::Origin;
@@ -149,7 +150,7 @@ fn false_failure(text: &str, is_exercised: bool) -> Option<String> {
     let solved = solve(program.clone(), &|| {});
     [Engine::Solver, Engine::Auto].into_iter().find_map(|engine| {
         let facts = Facts::refined(solved.clone(), &Settings { engine, ..Settings::default() }, &|| {});
-        facts.run_exactly(&|| {});
+        facts.run_exactly(Scouting::of(&facts.solved().program, facts.layout(), &|| {}), &|| {});
         let mut findings = flow_findings(&facts, &linked.map, &AllOwn, &|| {}).into_iter();
         let found = findings.find(|it| !matches!(it.code, Code::UnreachableBranch | Code::UnreachableCode))?;
         Some(format!("{engine:?} says {:?}: {}\n{}", found.code, found.message, text.replace(PREAMBLE, "")))

@@ -9,6 +9,7 @@ use super::{expanded, run, with_stack};
 use crate::Settings;
 use crate::builtins::Kinds;
 use crate::exact::Scalar;
+use crate::exact::Scouting;
 use crate::facts::Facts;
 use crate::solver::solve;
 
@@ -196,7 +197,7 @@ struct Tally {
 fn fault(outline: &str, random: &mut Rng, tally: &mut Tally) -> Option<String> {
     let linked = expanded(&outline.replace(['[', ']'], "").replace('%', "map"));
     let facts = Facts::refined(solve(linked.program.clone(), &|| {}), &Settings::default(), &|| {});
-    facts.run_exactly(&|| {});
+    facts.run_exactly(Scouting::of(&facts.solved().program, facts.layout(), &|| {}), &|| {});
     let results: Vec<String> = (0..ORDERS_PER_PROGRAM).map(|_| run(&ordered(outline, random)).result).collect();
     let is_varied = results.iter().any(|it| *it != results[0]);
     tally.varied += usize::from(is_varied);
