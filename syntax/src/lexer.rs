@@ -28,6 +28,8 @@ pub(crate) struct Token {
     pub(crate) end: u32,
 }
 
+/// A little less than the mean, in bytes.
+const USUAL_TOKEN_LENGTH: usize = 3;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const FLAGS: [&str; 7] =
     ["fold-case", "no-fold-case", "r6rs", "r7rs", "chezscheme", "curly-infix", "curly-infix-and-bracket-lists"];
@@ -90,7 +92,8 @@ pub(crate) fn is_here_string(token: &str) -> bool {
 }
 
 pub(crate) fn tokens(text: &str) -> Vec<Token> {
-    let tokens: Vec<Token> = Lexer::new(text, false).collect();
+    let mut tokens = Vec::with_capacity(text.len() / USUAL_TOKEN_LENGTH);
+    tokens.extend(Lexer::new(text, false));
     // One missing quote turns every later string inside out, so confine it to its form.
     let lacks_quote = tokens.iter().any(|token| token.flaw == Some(Flaw::UnclosedString));
     let mut tokens = if lacks_quote { Lexer::new(text, true).collect() } else { tokens };

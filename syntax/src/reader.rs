@@ -13,6 +13,11 @@ const MAX_HEADER_LENGTH: usize = 4_096;
 /// The data that a parse spells, and where each is written.
 pub fn read(parse: &Parse) -> (Forms, Spans) {
     let mut reader = Reader::default();
+    // Most data take one event for themselves or their start, and two more for the spaces and parentheses.
+    let expected = parse.events().len() / 3;
+    reader.forms.data.reserve(expected);
+    reader.spans.ranges.reserve(expected);
+    reader.spans.parents.reserve(expected);
     let mut events = parse.events().iter().copied();
     while let Some(event) = events.next() {
         match event {

@@ -17,9 +17,9 @@ pub(super) struct Agenda {
 }
 
 /// Callees are mostly newer than their callers. Results go up if the newest is first, and arguments go down if the
-/// oldest is, so the two alternate. Doing this twice gives the id back.
+/// oldest is, so from the third turn the two alternate. Doing this twice gives the id back.
 fn rank(id: u32, turns: u32) -> u32 {
-    if turns.is_multiple_of(2) { id } else { !id }
+    if turns == 0 || turns % 2 == 1 { id } else { !id }
 }
 
 impl Agenda {
