@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reporter;
 use super::failure::{Failure, Proof};
-use super::territory::Ownership;
+use super::territory::{ImportFinder, Ownership};
 use crate::core::{Expr, ExprId};
 use crate::findings::{Code, Finding};
 use crate::source_map::Node;
@@ -39,7 +39,7 @@ impl Chosen {
 
 impl Reporter<'_> {
     /// Of two failures that could explain each other, the earlier is the mistake.
-    pub(super) fn choose(&mut self, failures: &[Failure]) -> Vec<Finding> {
+    pub(super) fn choose(&mut self, failures: &[Failure], import_of: ImportFinder) -> Vec<Finding> {
         let (runs, mut sure): (Vec<&Failure>, Vec<&Failure>) =
             failures.iter().partition(|it| matches!(it.evidence, Proof::Run { .. }));
         sure.retain(|it| it.finding.code != Code::WrongArity || !self.has_chosen_count(it.site));
@@ -49,7 +49,9 @@ impl Reporter<'_> {
             group.iter().for_each(|failure| self.report_in_place(failure, failures, &mut chosen));
             let elsewhere = group.iter().filter(|it| self.ownership(it.site) != Ownership::Own);
             let traceable = elsewhere.filter(|it| !matches!(it.evidence, Proof::Plain));
-            traceable.take(MAX_TRACED_FAILURES).for_each(|it| self.report_at_own_call(it, failures, &mut chosen));
+            traceable
+                .take(MAX_TRACED_FAILURES)
+                .for_each(|it| self.report_at_own_call(it, failures, import_of, &mut chosen));
         }
         self.failing = chosen.said.into_keys().collect();
         self.without_working_copies(chosen.findings)
@@ -82,7 +84,7 @@ impl Reporter<'_> {
     }
 
     /// The failure is in other code, and the program's values cause it.
-    fn report_at_own_call(&self, failure: &Failure, all: &[Failure], chosen: &mut Chosen) {
+    fn report_at_own_call(&self, failure: &Failure, all: &[Failure], import_of: ImportFinder, chosen: &mut Chosen) {
         if chosen.accounted_for.contains(&failure.site) || chosen.explains(failure, Ownership::Own) {
             return;
         }
@@ -99,7 +101,7 @@ impl Reporter<'_> {
         }
         calls.truncate(own.unwrap_or(calls.len()));
         let outermost = || self.site(calls.last().copied().unwrap_or(failure.site));
-        let place = call.map_or_else(|| self.territory.import_of(outermost()?), |call| self.site(call));
+        let place = call.map_or_else(|| import_of(outermost()?), |call| self.site(call));
         let Some(place) = place else { return };
         chosen.said.insert(failure.site, Ownership::Own);
         if call.is_some_and(|call| chosen.said.insert(call, Ownership::Own).is_some()) {

@@ -36,9 +36,10 @@ use fixedbitset::FixedBitSet;
 pub(crate) use grants::ineffective_grants;
 pub(crate) use missing_names::group_missing_names;
 use rustc_hash::{FxHashMap, FxHashSet};
-pub(crate) use territory::{AllOwn, Ownership, Territory};
+pub(crate) use territory::{AllOwn, ImportFinder, Ownership, Territory};
 
 use self::failure::Failure;
+use crate::beside::beside;
 use crate::core::{BodyId, Expr, ExprId, VarId};
 use crate::domain::Value;
 use crate::facts::{Denial, Exits, Facts, Prober, Procedure, Surface};
@@ -46,35 +47,30 @@ use crate::findings::Finding;
 use crate::solver::Solution;
 use crate::source_map::{Node, Origin, SourceMap};
 
+/// A program of this many expressions is worth a second thread.
+const LEAST_SHARED_WORK: usize = if cfg!(test) { 300 } else { 2_000 };
+
 /// The findings in all code but that which is imported.
 pub(crate) fn flow_findings(
     facts: &Facts,
     map: &SourceMap,
     territory: &dyn Territory,
+    import_of: ImportFinder,
     poll: &dyn Fn(),
 ) -> Vec<Finding> {
     let mut reporter = Reporter::new(facts, map, territory);
-    let (denied_calls, denials): (Vec<Failure>, Vec<Denial>) = reporter.denied_calls(poll).into_iter().unzip();
+    let (surveyed, probed) = match facts.program().exprs.len() >= LEAST_SHARED_WORK {
+        true => beside(|poll| Reporter::new(facts, map, territory).surveyed(poll), || reporter.probed(poll)),
+        false => (reporter.surveyed(poll), reporter.probed(poll)),
+    };
     // The plainest account of a mistake comes first.
-    let failures = [
-        reporter.early_uses(),
-        reporter.refusals(),
-        reporter.failing_slips(),
-        reporter.uncaught_raises(),
-        reporter.misfit_callbacks(),
-        reporter.conflicts(),
-        reporter.doomed_calls(poll),
-        denied_calls,
-        reporter.unfit_procedures(),
-        reporter.endless_recursions(),
-        reporter.missing_arms(),
-        reporter.failed_run(),
-    ];
+    let failures = [surveyed.plain, probed.failures, surveyed.roundabout, reporter.failed_run()];
     let failures: Vec<Failure> = failures.into_iter().flatten().collect();
-    reporter.findings = reporter.choose(&failures);
-    reporter.report_quiet_slips();
+    reporter.findings = reporter.choose(&failures, import_of);
+    let discarded = reporter.discarded_values();
+    reporter.findings.extend(surveyed.quiet.into_iter().chain(discarded));
     reporter.report_dead_code();
-    reporter.report_permissions(&denials);
+    reporter.report_permissions(&probed.denials);
     let is_shown = |node: Node| territory.ownership(node) != Ownership::Imported && !map.guessed.contains(&node);
     reporter.findings.retain(|finding| is_shown(finding.first));
     reporter.findings
@@ -94,6 +90,20 @@ pub(crate) fn dead_code(facts: &Facts, map: &SourceMap) -> Vec<Node> {
     nodes.sort_unstable();
     nodes.dedup();
     nodes
+}
+
+/// What the checks find that only pass over the code.
+struct SurveyedCode<'a> {
+    plain: Vec<Failure<'a>>,
+    roundabout: Vec<Failure<'a>>,
+    /// The slips that a run gets past.
+    quiet: Vec<Finding>,
+}
+
+/// What the checks find that follow single calls.
+struct ProbedCalls<'a> {
+    failures: Vec<Failure<'a>>,
+    denials: Vec<Denial>,
 }
 
 /// A call, its operator and its operands.
@@ -143,6 +153,26 @@ impl<'a> Reporter<'a> {
             failing: FxHashSet::default(),
             findings: Vec::new(),
         }
+    }
+
+    fn surveyed(&self, poll: &dyn Fn()) -> SurveyedCode<'a> {
+        let plain =
+            [Self::early_uses, Self::refusals, Self::failing_slips, Self::uncaught_raises, Self::misfit_callbacks];
+        SurveyedCode {
+            plain: self.each(plain, poll),
+            roundabout: self.each([Self::endless_recursions, Self::missing_arms], poll),
+            quiet: self.each([Self::changed_literals, Self::identity_tests, Self::repeated_tests], poll),
+        }
+    }
+
+    fn each<T, const N: usize>(&self, checks: [fn(&Self) -> Vec<T>; N], poll: &dyn Fn()) -> Vec<T> {
+        checks.into_iter().inspect(|_| poll()).flat_map(|check| check(self)).collect()
+    }
+
+    fn probed(&self, poll: &dyn Fn()) -> ProbedCalls<'a> {
+        let (denied_calls, denials): (Vec<Failure>, _) = self.denied_calls(poll).into_iter().unzip();
+        let failures = [self.conflicts(), self.doomed_calls(poll), denied_calls, self.unfit_procedures()];
+        ProbedCalls { failures: failures.into_iter().flatten().collect(), denials }
     }
 
     fn written(&self, expr: ExprId) -> Option<Node> {

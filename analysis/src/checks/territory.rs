@@ -12,12 +12,12 @@ pub(crate) enum Ownership {
     Imported,
 }
 
-pub(crate) trait Territory {
+pub(crate) trait Territory: Sync {
     fn ownership(&self, node: Node) -> Ownership;
-
-    /// The program's import that makes this top-level code of a library run.
-    fn import_of(&self, node: Node) -> Option<Node>;
 }
+
+/// Gives the program's import that makes this top-level code of a library run.
+pub(crate) type ImportFinder<'f> = &'f dyn Fn(Node) -> Option<Node>;
 
 /// A program that owns all of its code.
 pub(crate) struct AllOwn;
@@ -25,9 +25,5 @@ pub(crate) struct AllOwn;
 impl Territory for AllOwn {
     fn ownership(&self, _: Node) -> Ownership {
         Ownership::Own
-    }
-
-    fn import_of(&self, _: Node) -> Option<Node> {
-        None
     }
 }

@@ -8,7 +8,7 @@ use tracing::debug_span;
 
 use super::analyses::{Analysis, Recipe};
 use super::callers::CallerSearch;
-use super::territory::Holdings;
+use super::territory::{Holdings, import_of};
 use super::units::{self, UnitProvider};
 use super::workspace::{project, search_path};
 use super::worlds::world;
@@ -168,9 +168,9 @@ pub(crate) fn verdict(db: &dyn Db, root: File) -> Verdict {
     let _timed = debug_span!("findings", file = %root.path(db).display()).entered();
     let analysis = analysis(db, root, View::Own);
     let (linked, facts) = (analysis.linked(db), analysis.facts(db));
-    let holdings = Holdings::of(db, root);
+    let (holdings, poll) = (Holdings::of(db, root), || db.unwind_if_revision_cancelled());
     let mut findings: Vec<Finding> = linked.problems.iter().filter(|it| holdings.has(it.first.file)).cloned().collect();
-    findings.extend(flow_findings(facts, &linked.map, &holdings, &|| db.unwind_if_revision_cancelled()));
+    findings.extend(flow_findings(facts, &linked.map, &holdings, &|node| import_of(db, root, node), &poll));
     findings.extend(grants_of(db, root, facts).into_iter().filter(|it| holdings.has(it.first.file)));
     if wants_optional_findings(db, root) {
         findings.extend(optional_findings(facts, &linked.map, &holdings));

@@ -11,14 +11,12 @@ use crate::expand::Units;
 use crate::link::outlines;
 use crate::source_map::Node;
 
-pub(super) struct Holdings<'db> {
-    db: &'db dyn Db,
-    root: File,
+pub(super) struct Holdings {
     files: FxHashMap<FileId, Ownership>,
 }
 
-impl<'db> Holdings<'db> {
-    pub(super) fn of(db: &'db dyn Db, root: File) -> Self {
+impl Holdings {
+    pub(super) fn of(db: &dyn Db, root: File) -> Self {
         let ownership = |file: FileId| match membership::roots(db, db.file(file)) {
             _ if file == root.id(db) => Ownership::Own,
             roots if roots == [root] => Ownership::Own,
@@ -28,7 +26,7 @@ impl<'db> Holdings<'db> {
         let group = world(db, root).group.as_ref();
         let is_company = |file| group.is_some_and(|it| it.files.contains(file) && !it.members.contains(file));
         let files = read.filter(|file| !is_company(*file)).map(|&file| (file, ownership(file))).collect();
-        Self { db, root, files }
+        Self { files }
     }
 
     pub(super) fn has(&self, file: FileId) -> bool {
@@ -36,19 +34,20 @@ impl<'db> Holdings<'db> {
     }
 }
 
-impl Territory for Holdings<'_> {
+impl Territory for Holdings {
     fn ownership(&self, node: Node) -> Ownership {
         self.files.get(&node.file).copied().unwrap_or(Ownership::Imported)
     }
+}
 
-    fn import_of(&self, node: Node) -> Option<Node> {
-        let project = UnitProvider(self.db);
-        let own = units::of_root(self.db, self.root.id(self.db)).map(|unit| project.unit(unit));
-        let mut imports = own.flat_map(|unit| unit.import_sites.clone());
-        let leads_there = |library| {
-            let all = outlines(&[library], &|unit| units::outline(self.db, unit));
-            all.keys().any(|&unit| units::parts(self.db, unit).files.contains(&node.file))
-        };
-        imports.find(|&(library, _)| leads_there(library)).map(|(_, site)| site)
-    }
+/// The root's import that makes this top-level code of a library run.
+pub(super) fn import_of(db: &dyn Db, root: File, node: Node) -> Option<Node> {
+    let project = UnitProvider(db);
+    let own = units::of_root(db, root.id(db)).map(|unit| project.unit(unit));
+    let mut imports = own.flat_map(|unit| unit.import_sites.clone());
+    let leads_there = |library| {
+        let all = outlines(&[library], &|unit| units::outline(db, unit));
+        all.keys().any(|&unit| units::parts(db, unit).files.contains(&node.file))
+    };
+    imports.find(|&(library, _)| leads_there(library)).map(|(_, site)| site)
 }

@@ -15,7 +15,7 @@ const CONTAINERS: Kinds = Kinds::PAIR.union(Kinds::VECTOR).union(Kinds::STRING).
 const MAX_SEARCHED: usize = 100;
 
 impl Reporter<'_> {
-    pub(super) fn discarded_values(&self) -> Vec<Finding> {
+    pub(in crate::checks) fn discarded_values(&self) -> Vec<Finding> {
         let mut found = Vec::new();
         for (id, expr) in self.facts.program().exprs.iter() {
             // A macro's template may evaluate an operand only because it has to put it somewhere.

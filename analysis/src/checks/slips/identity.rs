@@ -10,7 +10,7 @@ use crate::findings::{Code, Finding};
 const MAX_SEARCHED: usize = 16;
 
 impl Reporter<'_> {
-    pub(super) fn identity_tests(&self) -> Vec<Finding> {
+    pub(in crate::checks) fn identity_tests(&self) -> Vec<Finding> {
         let calls = self.live_calls().filter(|&(call, ..)| self.is_checked(call));
         calls.filter_map(|(call, _, operands)| self.identity_test(call, operands)).collect()
     }

@@ -9,7 +9,7 @@ use crate::findings::{Code, Finding, Severity};
 const CHANGEABLE: [Kinds; 4] = [Kinds::PAIR, Kinds::VECTOR, Kinds::STRING, Kinds::BYTEVECTOR];
 
 impl Reporter<'_> {
-    pub(super) fn changed_literals(&self) -> Vec<Finding> {
+    pub(in crate::checks) fn changed_literals(&self) -> Vec<Finding> {
         let calls = self.live_calls().filter(|&(call, ..)| self.is_checked(call));
         let operands = calls.flat_map(|(call, _, operands)| (0..operands.len()).map(move |index| (call, index)));
         let mut found: Vec<Finding> = operands.filter_map(|(call, index)| self.changed_literal(call, index)).collect();

@@ -17,7 +17,6 @@ use super::territory::Ownership;
 use crate::builtins::Builtin;
 use crate::core::{Constant, Expr, ExprId, Primitive, VarId};
 use crate::domain::known_primitive;
-use crate::findings::Finding;
 
 /// Through how many procedures an argument is followed to the builtins that get it.
 const MAX_HANDOVERS: usize = 3;
@@ -42,13 +41,6 @@ impl<'a> Reporter<'a> {
         failures.extend(self.unusable_ports());
         failures.extend(self.returning_handlers());
         failures
-    }
-
-    /// The slips that a run gets past.
-    pub(super) fn report_quiet_slips(&mut self) {
-        let found: [Vec<Finding>; 4] =
-            [self.changed_literals(), self.identity_tests(), self.discarded_values(), self.repeated_tests()];
-        self.findings.extend(found.into_iter().flatten());
     }
 
     /// Whether the user wrote it, in code that is being checked, and it may run.

@@ -9,7 +9,7 @@ use crate::source_map::Origin;
 const MAX_EARLIER_TESTS: usize = 32;
 
 impl Reporter<'_> {
-    pub(super) fn repeated_tests(&self) -> Vec<Finding> {
+    pub(in crate::checks) fn repeated_tests(&self) -> Vec<Finding> {
         self.facts.program().exprs.ids().filter_map(|id| self.repeated_test(id)).collect()
     }
 

@@ -51,10 +51,6 @@ impl Territory for AfterLibraries {
     fn ownership(&self, node: Node) -> Ownership {
         if node < self.import { Ownership::Imported } else { Ownership::Own }
     }
-
-    fn import_of(&self, _: Node) -> Option<Node> {
-        Some(self.import)
-    }
 }
 
 /// What is said in the program, what would be if it owned the libraries, and its run. No finding is false of that run.
@@ -66,7 +62,7 @@ fn checked(text: &str, libraries: usize, engine: Engine) -> Option<(Vec<Finding>
         Facts::refined(solve(expansion.program.clone(), &|| {}), &Settings { engine, ..Settings::default() }, &|| {});
     facts.run_exactly(Scouting::of(&facts.solved().program, facts.layout(), &|| {}), &|| {});
     let said = |territory: &dyn Territory| {
-        let mut findings = flow_findings(&facts, &expansion.map, territory, &|| {});
+        let mut findings = flow_findings(&facts, &expansion.map, territory, &|_| Some(import), &|| {});
         findings.retain(|finding| finding.severity <= Severity::Warning && !finding.code.is_faded());
         findings
     };

@@ -151,7 +151,7 @@ fn false_failure(text: &str, is_exercised: bool) -> Option<String> {
     [Engine::Solver, Engine::Auto].into_iter().find_map(|engine| {
         let facts = Facts::refined(solved.clone(), &Settings { engine, ..Settings::default() }, &|| {});
         facts.run_exactly(Scouting::of(&facts.solved().program, facts.layout(), &|| {}), &|| {});
-        let mut findings = flow_findings(&facts, &linked.map, &AllOwn, &|| {}).into_iter();
+        let mut findings = flow_findings(&facts, &linked.map, &AllOwn, &|_| None, &|| {}).into_iter();
         let found = findings.find(|it| !matches!(it.code, Code::UnreachableBranch | Code::UnreachableCode))?;
         Some(format!("{engine:?} says {:?}: {}\n{}", found.code, found.message, text.replace(PREAMBLE, "")))
     })

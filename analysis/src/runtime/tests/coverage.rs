@@ -58,7 +58,7 @@ impl Case<'_> {
                 return Some(format!("permissions: {} had {enabled:b}", self.shown(Subject::Expr(test))));
             }
         }
-        let finding = flow_findings(facts, &self.expansion.map, &AllOwn, &|| {})
+        let finding = flow_findings(facts, &self.expansion.map, &AllOwn, &|_| None, &|| {})
             .into_iter()
             .find(|finding| self.is_false(finding))?;
         Some(format!("finding: {:?} at {}: {}", finding.code, self.code(finding.first), finding.message))

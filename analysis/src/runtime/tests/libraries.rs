@@ -135,7 +135,7 @@ fn fault_in_view(run: &Case, view: &Linked, facts: &Facts, is_shown: &dyn Fn(Nod
 }
 
 fn false_finding(run: &Case, view: &Linked, facts: &Facts, is_shown: &dyn Fn(Node) -> bool) -> Option<String> {
-    let findings = flow_findings(facts, &view.map, &AllOwn, &|| {});
+    let findings = flow_findings(facts, &view.map, &AllOwn, &|_| None, &|| {});
     findings.into_iter().find(|it| is_shown(it.first) && run.is_false(it)).map(|it| format!("finding: {it:?}"))
 }
 

@@ -140,8 +140,13 @@ fn with_slip(text: &str, random: &mut Rng) -> Option<String> {
 fn tested_findings(text: &str) -> usize {
     let (expansion, spans) = expand_text(text);
     let case = Case { text, expansion: &expansion, spans: &spans, observed: &observe(&expansion, false).0 };
-    let findings =
-        flow_findings(&Facts::from_solver(solve(expansion.program.clone(), &|| {})), &expansion.map, &AllOwn, &|| {});
+    let findings = flow_findings(
+        &Facts::from_solver(solve(expansion.program.clone(), &|| {})),
+        &expansion.map,
+        &AllOwn,
+        &|_| None,
+        &|| {},
+    );
     let is_of_callee =
         |code, message: &str| code == Code::CallAlwaysFails || code == Code::WrongType && !message.contains(" here, ");
     findings.iter().filter(|it| is_of_callee(it.code, &it.message) && case.reaches(it)).count()

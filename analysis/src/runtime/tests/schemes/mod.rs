@@ -215,7 +215,7 @@ impl Trial<'_> {
         let facts = Facts::from_solver(solve(linked.program.clone(), &|| {}));
         let is_failure =
             |code| matches!(code, Code::WrongType | Code::WrongArity | Code::NotAProcedure | Code::CallAlwaysFails);
-        let findings = flow_findings(&facts, &linked.map, &AllOwn, &|| {});
+        let findings = flow_findings(&facts, &linked.map, &AllOwn, &|_| None, &|| {});
         let first = linked.program.forms.len() - calls.len();
         for (index, (call, returned)) in calls.iter().enumerate() {
             self.analysed += 1;
