@@ -198,7 +198,9 @@ impl LanguageServer for Backend {
     async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
         let (uri, own) = (&params.text_document.uri, params.text_document.uri.clone());
         let question = move |context: &RequestContext| diagnostics::of_file(context, context.file(&own));
-        match self.session.ask_with(|state| state.context_about(uri), Patient, question).await {
+        // If two threads took turns at the same work, the allocator would keep room for it twice.
+        let pace = if self.session.state().is_analysed_next(uri) { Pace::Background } else { Patient };
+        match self.session.ask_with(|state| state.context_about(uri), pace, question).await {
             Err(error) if error.code != ErrorCode::ContentModified => Err(error),
             found => Ok(diagnostics::report(found.unwrap_or_default())),
         }

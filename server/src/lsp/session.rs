@@ -43,6 +43,8 @@ pub(super) struct ServerState {
     pub(super) generation: u64,
     /// The generation of the last change that was not to a document: one on disk, or to the settings.
     pub(super) surroundings_changed_in: u64,
+    /// The last generation in which some document's analysis was finished.
+    pub(super) analysed_in: u64,
 }
 
 impl LspSession {
@@ -50,8 +52,16 @@ impl LspSession {
         let disk = Arc::new(FileSystem::watched());
         let (documents, twins, capabilities, settings) = Default::default();
         let host = Host::new(disk.clone());
-        let state =
-            ServerState { host, documents, twins, capabilities, settings, generation: 0, surroundings_changed_in: 0 };
+        let state = ServerState {
+            host,
+            documents,
+            twins,
+            capabilities,
+            settings,
+            generation: 0,
+            surroundings_changed_in: 0,
+            analysed_in: 0,
+        };
         let (changed, edited, closed, stoppable) = Default::default();
         Self { client, disk, changed, edited, closed, stoppable, state: state.into() }
     }
@@ -264,6 +274,11 @@ fn internal_error(cause: &str) -> Error {
 }
 
 impl ServerState {
+    /// Whether the background thread is on this document, or is about to be.
+    pub(super) fn is_analysed_next(&self, uri: &Url) -> bool {
+        self.analysed_in < self.generation && self.document(uri).is_some_and(|(_, it)| it.changed_in == self.generation)
+    }
+
     fn document(&self, uri: &Url) -> Option<(FileId, &Document)> {
         let (path, twins) = (path_of(uri), self.twins.iter().map(|(file, twin)| (file, twin)));
         self.documents.iter().chain(twins).find(|(_, it)| it.path == path).map(|(&file, document)| (file, document))

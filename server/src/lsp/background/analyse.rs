@@ -103,6 +103,7 @@ impl Analyser {
                 self.tell_state(file, document, "analysing", None).await;
             }
             self.update(file, document, &round).await?;
+            self.session.state().analysed_in = generation;
         }
         self.finished = generation;
         if std::mem::take(&mut self.needs_refresh) {
