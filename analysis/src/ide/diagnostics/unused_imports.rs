@@ -30,7 +30,7 @@ struct Import {
 pub(super) fn unused_imports(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let (id, forms) = (file.id(db), source::forms(db, file));
     let all = imports(forms);
-    let Some(mentioned) = (!all.is_empty()).then(|| mentioned_names(db, file, &all)).flatten() else {
+    let Some(mentioned) = (!all.is_empty()).then(|| mentioned_names(db, file).as_ref()).flatten() else {
         return Vec::new();
     };
     let is_mentioned = |name: &str| mentioned.contains(&fold_case(name));
@@ -120,16 +120,16 @@ fn selection(forms: &Forms, set: NodeId) -> Option<Vec<(NodeId, &SmolStr)>> {
 }
 
 /// In lower case. `None` if names may be used in ways that no text shows.
-fn mentioned_names(db: &dyn Db, file: File, imports: &[Import]) -> Option<FxHashSet<String>> {
-    let (id, world, spans) = (file.id(db), worlds::world(db, file), source::spans(db, file));
+#[salsa::tracked(lru = 8)]
+fn mentioned_names(db: &dyn Db, file: File) -> Option<FxHashSet<String>> {
+    let (id, world, own) = (file.id(db), worlds::world(db, file), source::forms(db, file));
     let is_module = units::parts(db, UnitId::top_level(id)).is_module;
     let outsiders = if is_module { UnitProvider(db).outsiders(id) } else { Default::default() };
     if membership::roots(db, file) != [file] || world.is_shared() || outsiders.reflect || outsiders.share_module {
         return None;
     }
-    let is_in_import = |node: Node| {
-        node.file == id && imports.iter().any(|it| spans.range(it.set).contains_range(spans.range(node.id)))
-    };
+    let sets: Vec<_> = imports(own).iter().map(|it| it.set.0..it.set.0 + own.size_of(it.set)).collect();
+    let is_in_import = |node: Node| node.file == id && sets.iter().any(|set| set.contains(&node.id.0));
     let mut names: FxHashSet<SmolStr> = outsiders.private_uses.iter().cloned().collect();
     for unit in units::of_root(db, id).map(|unit| UnitProvider(db).unit(unit)) {
         let is_unclear = !unit.names.uncertain.is_empty()
