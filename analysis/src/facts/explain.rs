@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Facts, Possibility, Procedure, Subject};
 use crate::core::{Expr, ExprId, LambdaId, Primitive};
 use crate::domain::{Atom, Kinds, SetId, Universe, Value, known_primitive};
-use crate::solver::{self, FlowEdge, FlowPoint};
+use crate::solver::{self, FlowEdge, FlowGraph, FlowPoint};
 
 /// How many of the places that a lambda reaches are listed.
 const MAX_DESTINATIONS: usize = 200;
@@ -28,19 +28,14 @@ enum WantedMembers {
 impl Facts {
     /// The steps from where the value is made to the subject.
     pub(crate) fn explain(&self, subject: Subject, possibility: &Possibility, poll: &dyn Fn()) -> Vec<FlowStep> {
-        let (universe, edges) = self.trace(!std::ptr::eq(self.solution(subject), self.closed()), poll);
+        let graph = self.trace(!std::ptr::eq(self.solution(subject), self.closed()), poll);
         let wanted = self.wanted(subject, possibility);
-        let mut sources: FxHashMap<FlowPoint, Vec<FlowPoint>> = FxHashMap::default();
-        let mut makers: FxHashSet<FlowPoint> = FxHashSet::default();
+        let mut carries = carrier_of(&graph.universe, &wanted);
         let mut pending = VecDeque::new();
         let mut onward: FxHashMap<FlowPoint, Option<FlowPoint>> = FxHashMap::default();
-        for edge in carrying(universe, edges, &wanted) {
-            sources.entry(edge.to).or_default().push(edge.from);
-            if allocates(universe, edge, &wanted) {
-                makers.insert(edge.to);
-            }
+        for edge in &graph.edges {
             for place in [edge.from, edge.to] {
-                if subject_of(place) == Some(subject) && onward.insert(place, None).is_none() {
+                if subject_of(place) == Some(subject) && carries(edge) && onward.insert(place, None).is_none() {
                     pending.push_back(place);
                 }
             }
@@ -48,10 +43,13 @@ impl Facts {
         let mut origin = None;
         while let Some(place) = pending.pop_front() {
             origin = Some(place);
-            let Some(before) = sources.get(&place).filter(|_| !makers.contains(&place)) else { break };
-            for &source in before {
-                onward.entry(source).or_insert_with(|| {
-                    pending.push_back(source);
+            let before: Vec<&FlowEdge> = graph.edges_to(place).filter(|edge| carries(edge)).collect();
+            if before.is_empty() || before.iter().any(|edge| allocates(&graph.universe, edge, &wanted)) {
+                break;
+            }
+            for edge in before {
+                onward.entry(edge.from).or_insert_with(|| {
+                    pending.push_back(edge.from);
                     Some(place)
                 });
             }
@@ -70,12 +68,13 @@ impl Facts {
     /// A path from the lambda to each call of it, and to each variable that it is last seen in.
     pub(crate) fn destinations(&self, lambda: LambdaId, poll: &dyn Fn()) -> Vec<Vec<FlowStep>> {
         let Some(maker) = self.layout().makers[lambda] else { return Vec::new() };
-        let (universe, edges) = self.trace(!self.closed().reaches(maker), poll);
+        let graph = self.trace(!self.closed().reaches(maker), poll);
         let wanted = WantedMembers::Procedure(Procedure::Lambda(lambda));
         let mut targets: FxHashMap<FlowPoint, Vec<FlowPoint>> = FxHashMap::default();
         let mut before: FxHashMap<FlowPoint, Option<FlowPoint>> = FxHashMap::default();
         let mut pending = VecDeque::new();
-        for edge in carrying(universe, edges, &wanted) {
+        let mut carries = carrier_of(&graph.universe, &wanted);
+        for edge in graph.edges.iter().filter(|edge| carries(edge)) {
             targets.entry(edge.from).or_default().push(edge.to);
             if subject_of(edge.from) == Some(Subject::Expr(maker)) && before.insert(edge.from, None).is_none() {
                 pending.push_back(edge.from);
@@ -107,7 +106,7 @@ impl Facts {
         paths
     }
 
-    fn trace(&self, with_drafts: bool, poll: &dyn Fn()) -> &(Universe, Vec<FlowEdge>) {
+    fn trace(&self, with_drafts: bool, poll: &dyn Fn()) -> &FlowGraph {
         self.traces[usize::from(with_drafts)].get_or_init(|| solver::trace(&self.solved, with_drafts, poll))
     }
 
@@ -237,15 +236,11 @@ impl Facts {
     }
 }
 
-/// The edges along which something wanted moves.
-fn carrying<'e>(
-    universe: &Universe,
-    edges: &'e [FlowEdge],
-    wanted: &WantedMembers,
-) -> impl Iterator<Item = &'e FlowEdge> {
+/// Tells whether something wanted moves along an edge.
+fn carrier_of(universe: &Universe, wanted: &WantedMembers) -> impl FnMut(&FlowEdge) -> bool {
     // Many edges carry the same large set of procedures.
     let mut searched: FxHashMap<SetId, bool> = FxHashMap::default();
-    edges.iter().filter(move |&&FlowEdge { value, .. }| match *wanted {
+    move |&FlowEdge { value, .. }| match *wanted {
         WantedMembers::Procedure(procedure) => {
             let is_among = || universe.atoms(value.procedures).any(|atom| Procedure::of(atom) == Some(procedure));
             value.procedures != SetId::EMPTY && *searched.entry(value.procedures).or_insert_with(is_among)
@@ -253,7 +248,7 @@ fn carrying<'e>(
         WantedMembers::Constant(constant) => universe.atoms(value.constants).any(|atom| atom == constant),
         WantedMembers::Kinds(kinds) => universe.kinds(value).intersects(kinds),
         WantedMembers::Unknown => value.any.intersects(Kinds::PROCEDURE | Kinds::OTHER),
-    })
+    }
 }
 
 pub(super) fn subject_of(place: FlowPoint) -> Option<Subject> {

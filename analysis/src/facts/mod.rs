@@ -32,7 +32,7 @@ use crate::domain::{Universe, Value};
 use crate::exact::{ExactRun, Trial};
 use crate::refine::{Refinement, Stats, refine};
 use crate::settings::{Engine, Settings};
-use crate::solver::{FlowEdge, Solution, Solved};
+use crate::solver::{FlowGraph, Solution, Solved};
 
 pub(crate) struct Facts {
     solved: Arc<Solved>,
@@ -48,7 +48,7 @@ pub(crate) struct Facts {
     /// For each `call/cc` call, the calls of its continuation.
     landings: OnceLock<FxHashMap<ExprId, Vec<ExprId>>>,
     /// The steps of the closed and the open solution, once someone has asked why.
-    traces: [OnceLock<(Universe, Vec<FlowEdge>)>; 2],
+    traces: [OnceLock<FlowGraph>; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

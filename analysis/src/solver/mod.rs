@@ -27,7 +27,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use solution::{Fields, Solution};
 pub(crate) use stacks::PermissionBounds;
-pub(crate) use trace::{FlowEdge, FlowPoint};
+pub(crate) use trace::{FlowEdge, FlowGraph, FlowPoint};
 
 use self::agenda::Agenda;
 use self::cells::{CellId, Cells};
@@ -110,14 +110,14 @@ fn solve_with(
 }
 
 /// Solves again, and keeps every step that a value takes. Without `with_drafts`, only those of the closed program.
-pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> (Universe, Vec<FlowEdge>) {
+pub(crate) fn trace(solved: &Solved, with_drafts: bool, poll: &dyn Fn()) -> FlowGraph {
     let mut solver = Solver::new(&solved.program, &solved.layout, MAX_OBJECTS, poll);
     solver.trace = Some(FlowTrace::default());
     solver.run_closed();
     if with_drafts || !solved.program.restarts.is_empty() {
         solver.run_open();
     }
-    (solver.universe, solver.trace.unwrap_or_default().edges)
+    FlowGraph::new(solver.universe, solver.trace.unwrap_or_default().edges)
 }
 
 struct Solver<'p> {

@@ -1,11 +1,15 @@
 //! The steps that values take, kept only when someone asks why.
 
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
 use super::Solver;
 use super::cells::CellId;
 use super::doubts::Doubt;
 use super::instances::InstanceId;
 use crate::core::{ExprId, VarId};
-use crate::domain::Value;
+use crate::domain::{Universe, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum FlowPoint {
@@ -24,6 +28,32 @@ pub(crate) struct FlowEdge {
     pub(crate) from: FlowPoint,
     pub(crate) to: FlowPoint,
     pub(crate) value: Value,
+}
+
+/// Every step of one solution.
+pub(crate) struct FlowGraph {
+    pub(crate) universe: Universe,
+    pub(crate) edges: Vec<FlowEdge>,
+    /// For each place the first edge to it, and for each edge the next to the same place. Many findings share this.
+    arrivals: OnceLock<(FxHashMap<FlowPoint, u32>, Vec<Option<u32>>)>,
+}
+
+impl FlowGraph {
+    pub(super) fn new(universe: Universe, edges: Vec<FlowEdge>) -> Self {
+        Self { universe, edges, arrivals: OnceLock::new() }
+    }
+
+    pub(crate) fn edges_to(&self, place: FlowPoint) -> impl Iterator<Item = &FlowEdge> {
+        let (first, next) = self.arrivals.get_or_init(|| {
+            let (mut first, mut next) = (FxHashMap::default(), vec![None; self.edges.len()]);
+            for (index, edge) in self.edges.iter().enumerate().rev() {
+                next[index] = first.insert(edge.to, index as u32);
+            }
+            (first, next)
+        });
+        let indices = std::iter::successors(first.get(&place).copied(), |&index| next[index as usize]);
+        indices.map(|index| &self.edges[index as usize])
+    }
 }
 
 #[derive(Default)]
