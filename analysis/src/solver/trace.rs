@@ -34,8 +34,15 @@ pub(crate) struct FlowEdge {
 pub(crate) struct FlowGraph {
     pub(crate) universe: Universe,
     pub(crate) edges: Vec<FlowEdge>,
-    /// For each place the first edge to it, and for each edge the next to the same place. Many findings share this.
-    arrivals: OnceLock<(FxHashMap<FlowPoint, u32>, Vec<Option<u32>>)>,
+    /// Many findings share this.
+    arrivals: OnceLock<Arrivals>,
+}
+
+struct Arrivals {
+    /// For each place, the first edge to it.
+    first: FxHashMap<FlowPoint, u32>,
+    /// For each edge, the next to the same place.
+    next: Vec<Option<u32>>,
 }
 
 impl FlowGraph {
@@ -44,12 +51,12 @@ impl FlowGraph {
     }
 
     pub(crate) fn edges_to(&self, place: FlowPoint) -> impl Iterator<Item = &FlowEdge> {
-        let (first, next) = self.arrivals.get_or_init(|| {
+        let Arrivals { first, next } = self.arrivals.get_or_init(|| {
             let (mut first, mut next) = (FxHashMap::default(), vec![None; self.edges.len()]);
             for (index, edge) in self.edges.iter().enumerate().rev() {
                 next[index] = first.insert(edge.to, index as u32);
             }
-            (first, next)
+            Arrivals { first, next }
         });
         let indices = std::iter::successors(first.get(&place).copied(), |&index| next[index as usize]);
         indices.map(|index| &self.edges[index as usize])
