@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::cells::CellId;
+use super::chains::Chains;
 use super::instances::InstanceId;
 use super::trace::{FlowEdge, FlowPoint};
 use crate::core::{BodyId, ExprId, VarId};
@@ -48,36 +49,23 @@ pub(super) enum Doubt {
 
 #[derive(Debug, Default)]
 pub(crate) struct Doubts {
-    /// For each doubt, the latest of the links to what causes it.
-    latest: FxHashMap<Doubt, u32>,
-    /// A cause, and the link before it of the same doubt.
-    links: Vec<(Doubt, Option<u32>)>,
+    causes: Chains<Doubt, Doubt>,
     first_cells: FxHashMap<AtomId, CellId>,
 }
 
 impl Doubts {
-    fn add(&mut self, doubt: Doubt, cause: Doubt) {
-        let before = self.latest.insert(doubt, self.links.len() as u32);
-        self.links.push((cause, before));
-    }
-
-    fn causes(&self, doubt: Doubt) -> impl Iterator<Item = Doubt> {
-        let link = |index: Option<u32>| Some(self.links[index? as usize]);
-        std::iter::successors(link(self.latest.get(&doubt).copied()), move |it| link(it.1)).map(|it| it.0)
-    }
-
     pub(crate) fn field(&self, object: AtomId, field: u32) -> Option<FlowPoint> {
         Some(FlowPoint::Field(self.first_cells.get(&object)?.plus(field)))
     }
 
     /// The unseen code behind whatever is unknown at these places, nearest first.
     pub(crate) fn behind(&self, is_asked: impl Fn(FlowPoint) -> bool) -> Vec<Unseen> {
-        let asked = self.latest.keys().filter_map(|doubt| if let Doubt::At(at) = doubt { Some(*at) } else { None });
+        let asked = self.causes.keys().filter_map(|doubt| if let Doubt::At(at) = doubt { Some(*at) } else { None });
         let mut found: Vec<Doubt> = asked.filter(|&place| is_asked(place)).map(Doubt::At).collect();
         let (mut seen, mut next) = (FxHashSet::from_iter(found.iter().copied()), 0);
         while let Some(&doubt) = found.get(next) {
             next += 1;
-            found.extend(self.causes(doubt).filter(|&cause| seen.insert(cause)));
+            found.extend(self.causes.of(doubt).filter(|&cause| seen.insert(cause)));
         }
         found.into_iter().filter_map(|doubt| if let Doubt::Unseen(it) = doubt { Some(it) } else { None }).collect()
     }
@@ -116,30 +104,30 @@ impl Solver<'_> {
             self.blame_escape(self.cells.value(cell), Doubt::Exposed(cell));
         }
         let noted = self.trace.as_mut().map(|trace| std::mem::take(&mut trace.causes)).unwrap_or_default();
-        let (mut doubts, mut met) = (Doubts::default(), FxHashSet::default());
+        let (mut causes, mut met) = (Chains::default(), FxHashSet::default());
         for (doubt, cause) in noted {
-            doubts.add(doubt, cause);
+            causes.add(doubt, cause);
             if let Doubt::EscapedSet(set) = doubt
                 && met.insert(doubt)
             {
                 let members = self.universe.members(set).iter().map(|&it| self.objects.own_or_representative(it));
-                members.for_each(|atom| doubts.add(Doubt::Escaped(atom), doubt));
+                members.for_each(|atom| causes.add(Doubt::Escaped(atom), doubt));
             }
             if let Doubt::Operand(instance, call) = cause
                 && met.insert(cause)
             {
                 let parts = self.program.exprs[call].children().map(|part| FlowPoint::Expr(instance, part));
-                parts.chain([FlowPoint::Builtin(instance, call)]).for_each(|part| doubts.add(cause, Doubt::At(part)));
+                parts.chain([FlowPoint::Builtin(instance, call)]).for_each(|part| causes.add(cause, Doubt::At(part)));
             }
         }
         for edge in edges.iter().filter(|edge| edge.value.any.intersects(CLOSED_BOXES)) {
-            doubts.add(Doubt::At(edge.to), Doubt::At(edge.from));
+            causes.add(Doubt::At(edge.to), Doubt::At(edge.from));
         }
         for (caller, calls) in self.instances.ids().zip(&self.recording.calls) {
-            calls.iter().for_each(|&(_, callee)| doubts.add(Doubt::Handled(callee), Doubt::Handled(caller)));
+            calls.iter().for_each(|&(_, callee)| causes.add(Doubt::Handled(callee), Doubt::Handled(caller)));
         }
-        doubts.first_cells = self.objects.ids().into_iter().map(|id| (id, self.objects.cell(id, 0))).collect();
-        doubts
+        let first_cells = self.objects.ids().into_iter().map(|id| (id, self.objects.cell(id, 0))).collect();
+        Doubts { causes, first_cells }
     }
 
     /// What unknown code does with an atom is because it has it.

@@ -7,6 +7,7 @@ mod agenda;
 mod call_graph;
 mod calls;
 mod cells;
+mod chains;
 mod control;
 mod dispatch;
 mod doubts;

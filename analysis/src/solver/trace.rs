@@ -2,10 +2,9 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
-
 use super::Solver;
 use super::cells::CellId;
+use super::chains::Chains;
 use super::doubts::Doubt;
 use super::instances::InstanceId;
 use crate::core::{ExprId, VarId};
@@ -34,15 +33,8 @@ pub(crate) struct FlowEdge {
 pub(crate) struct FlowGraph {
     pub(crate) universe: Universe,
     pub(crate) edges: Vec<FlowEdge>,
-    /// Many findings share this.
-    arrivals: OnceLock<Arrivals>,
-}
-
-struct Arrivals {
-    /// For each place, the first edge to it.
-    first: FxHashMap<FlowPoint, u32>,
-    /// For each edge, the next to the same place.
-    next: Vec<Option<u32>>,
+    /// The edges to each place. Many findings share this.
+    arrivals: OnceLock<Chains<FlowPoint, u32>>,
 }
 
 impl FlowGraph {
@@ -51,15 +43,12 @@ impl FlowGraph {
     }
 
     pub(crate) fn edges_to(&self, place: FlowPoint) -> impl Iterator<Item = &FlowEdge> {
-        let Arrivals { first, next } = self.arrivals.get_or_init(|| {
-            let (mut first, mut next) = (FxHashMap::default(), vec![None; self.edges.len()]);
-            for (index, edge) in self.edges.iter().enumerate().rev() {
-                next[index] = first.insert(edge.to, index as u32);
-            }
-            Arrivals { first, next }
+        let arrivals = self.arrivals.get_or_init(|| {
+            let mut arrivals = Chains::default();
+            self.edges.iter().enumerate().rev().for_each(|(index, edge)| arrivals.add(edge.to, index as u32));
+            arrivals
         });
-        let indices = std::iter::successors(first.get(&place).copied(), |&index| next[index as usize]);
-        indices.map(|index| &self.edges[index as usize])
+        arrivals.of(place).map(|index| &self.edges[index as usize])
     }
 }
 
