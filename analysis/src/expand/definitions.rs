@@ -104,6 +104,6 @@ impl Definition {
 }
 
 /// Whether a form of this many data is the datum, or has it at some depth.
-pub(super) fn has_datum((form, size): (Node, u32), node: Node) -> bool {
+pub(crate) fn has_datum((form, size): (Node, u32), node: Node) -> bool {
     node.file == form.file && (form.id.0..form.id.0 + size).contains(&node.id.0)
 }

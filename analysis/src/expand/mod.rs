@@ -27,6 +27,7 @@ mod unit;
 mod usage;
 mod walk;
 
+pub(crate) use definitions::has_datum;
 pub(crate) use interface::{Interface, Shared, UnitId};
 pub(crate) use keyword::{Keyword, is_foreign_form};
 pub(crate) use names::{Binding, BindingId, BindingKind, Names, Occurrence, PermissionMention, Role, ScopeId};

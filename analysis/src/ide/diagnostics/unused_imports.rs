@@ -9,7 +9,7 @@ use super::import_fixes::listed_exports;
 use crate::core::{Expr, ExprId, Program};
 use crate::database::units::{self, UnitProvider};
 use crate::database::{Db, File, membership, source, worlds};
-use crate::expand::{External, Sources, UnitId, Units, standard_name};
+use crate::expand::{External, Sources, UnitId, Units, has_datum, standard_name};
 use crate::findings::Fix;
 use crate::implementations::{BASE_LIBRARIES, INERT_SRFIS, has_word, is_import_library};
 use crate::source_map::Node;
@@ -128,8 +128,8 @@ fn mentioned_names(db: &dyn Db, file: File) -> Option<FxHashSet<String>> {
     if membership::roots(db, file) != [file] || world.is_shared() || outsiders.reflect || outsiders.share_module {
         return None;
     }
-    let sets: Vec<_> = imports(own).iter().map(|it| it.set.0..it.set.0 + own.size_of(it.set)).collect();
-    let is_in_import = |node: Node| node.file == id && sets.iter().any(|set| set.contains(&node.id.0));
+    let sets: Vec<_> = imports(own).iter().map(|it| (Node { file: id, id: it.set }, own.size_of(it.set))).collect();
+    let is_in_import = |node: Node| sets.iter().any(|&set| has_datum(set, node));
     let mut names: FxHashSet<SmolStr> = outsiders.private_uses.iter().cloned().collect();
     for unit in units::of_root(db, id).map(|unit| UnitProvider(db).unit(unit)) {
         let is_unclear = !unit.names.uncertain.is_empty()
